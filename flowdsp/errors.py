@@ -1,0 +1,100 @@
+"""The one error and the one warning that users can cause."""
+
+from __future__ import annotations
+
+import difflib
+import sys
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from types import FrameType, TracebackType
+
+_PACKAGE = str(Path(__file__).parent)
+
+
+class FlowError(Exception):
+    """Something in a graph, a file or an argument is wrong.
+
+    Attributes:
+        problem: What is wrong.
+        fix: What would put it right.
+        block: The block at fault, if there is one.
+        origin: The ``file:line`` that made the block.
+    """
+
+    def __init__(
+        self, problem: str, fix: str = "", block: str | None = None, origin: str | None = None
+    ) -> None:
+        super().__init__(problem)
+        self.problem = problem
+        self.fix = fix
+        self.block = block
+        self.origin = origin
+
+    def __str__(self) -> str:
+        place = f"{self.origin}: " if self.origin else ""
+        subject = f"block '{self.block}': " if self.block else ""
+        text = place + subject + self.problem
+        return f"{text}. {self.fix}" if self.fix else text
+
+
+class FlowWarning(UserWarning):
+    """The work went on, but its result may not be what was meant."""
+
+
+class located:
+    """A context that adds a block and a line to each `FlowError` that lacks them."""
+
+    __slots__ = ("block", "origin")
+
+    def __init__(self, block: str | None, origin: str | None) -> None:
+        self.block = block
+        self.origin = origin
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(
+        self, kind: object, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        if isinstance(error, FlowError) and error.block is None:
+            error.block = self.block
+            error.origin = error.origin or self.origin
+
+
+def _outside_frame() -> tuple[FrameType, int]:
+    frame, depth = sys._getframe(1), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, depth = frame.f_back, depth + 1
+    return frame, depth
+
+
+def caller() -> str:
+    """Return ``file:line`` of the nearest caller outside flowdsp."""
+    frame, _ = _outside_frame()
+    return f"{frame.f_code.co_filename}:{frame.f_lineno}"
+
+
+def warn(message: str) -> None:
+    """Issue a `FlowWarning` that points at the user's own line."""
+    warnings.warn(message, FlowWarning, stacklevel=_outside_frame()[1])
+
+
+def suggest(name: object, known: Iterable[str]) -> str:
+    """Return a sentence that offers the nearest known name, or else lists some."""
+    names = {option.lower(): option for option in known}
+    nearest = difflib.get_close_matches(str(name).lower()[:100], names, n=1)
+    if nearest:
+        return f"Did you mean '{names[nearest[0]]}'?"
+    if not names:
+        return "There are none to choose from."
+    listed = ", ".join(list(names.values())[:12])
+    return f"Choose from: {listed}{', ...' if len(names) > 12 else '.'}"
+
+
+def brief(value: object, limit: int = 60) -> str:
+    """Return the ``repr`` of a user's value, short enough to quote in a message."""
+    if isinstance(value, int) and value.bit_length() > 200:
+        return f"an integer of {value.bit_length()} bits"
+    text = " ".join(repr(value).split())
+    return text if len(text) <= limit else text[: limit - 3] + "..."

@@ -1,0 +1,1 @@
+"""The few operations and number formats that every block lowers to."""

@@ -1,0 +1,162 @@
+"""Operations that move the elements of frames about."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from flowdsp import limits
+from flowdsp.errors import FlowError
+from flowdsp.ir.nodes import Node, array, const, elementwise, known
+from flowdsp.ir.types import Number, Shape
+
+
+def describe(shape: Shape) -> str:
+    return f"a frame of {' x '.join(map(str, shape))}" if shape else "a scalar"
+
+
+def check_size(shape: Shape) -> None:
+    if not 0 < math.prod(shape) <= limits.FRAME_VALUES:
+        raise FlowError(
+            f"{describe(shape)} is empty or too large",
+            f"A frame holds from 1 to {limits.FRAME_VALUES} values.",
+        )
+
+
+def row_strides(shape: Shape) -> Shape:
+    """Return the strides, in elements, of a frame stored row by row."""
+    return tuple(math.prod(shape[axis + 1 :]) for axis in range(len(shape)))
+
+
+def layout(node: Node) -> tuple[Node, int, Shape]:
+    """Return the node whose flattened elements these are, with their offset and strides."""
+    if node.op == "view":
+        return node.args[0], node.attr[0], node.attr[1]
+    return node, 0, row_strides(node.shape)
+
+
+def view(base: Node, offset: int, strides: Shape, shape: Shape) -> Node:
+    """Return elements of the flattened `base`, as NumPy's ``as_strided`` would."""
+    check_size(shape)
+    if shape == base.shape and (offset, strides) == (0, row_strides(shape)):
+        return base
+    if base.op == "const":
+        grids = np.indices(shape, sparse=True)
+        at = offset + sum(grid * stride for grid, stride in zip(grids, strides, strict=True))
+        return const(array(base).reshape(-1)[at], base.type)
+    return Node("view", (base,), base.type, shape, (offset, strides))
+
+
+def common_shape(*shapes: Shape) -> Shape:
+    """Return the shape to which these broadcast, by NumPy's rule."""
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:
+        found = " and ".join(describe(shape) for shape in dict.fromkeys(shapes) if shape)
+        raise FlowError(f"{found} cannot be combined", "Give them the same shape.") from None
+
+
+def broadcast(node: Node, shape: Shape) -> Node:
+    if node.shape == shape:
+        return node
+    base, offset, strides = layout(node)
+    kept = tuple(0 if n == 1 else stride for n, stride in zip(node.shape, strides, strict=True))
+    return view(base, offset, (0,) * (len(shape) - len(kept)) + kept, shape)
+
+
+def apply(op: str, args: Sequence[Node], number: Number, attr: Any = None) -> Node:
+    """Return an element-wise operation on operands that are first broadcast."""
+    shapes = {arg.shape for arg in args if arg.shape}
+    if len(shapes) > 1:
+        shape = common_shape(*sorted(shapes))
+        args = [broadcast(arg, shape) if arg.shape else arg for arg in args]
+    return elementwise(op, args, number, attr)
+
+
+def reshape(node: Node, shape: Shape) -> Node:
+    if shape.count(-1) == 1:
+        rest = -math.prod(shape)
+        shape = tuple(node.size // max(rest, 1) if n == -1 else n for n in shape)
+    if math.prod(shape) != node.size or min(shape, default=1) < 1:
+        raise FlowError(
+            f"{describe(node.shape)} cannot become {describe(shape)}",
+            f"Choose a shape of {node.size} values.",
+        )
+    if shape == node.shape:
+        return node
+    base, offset, strides = layout(node)
+    if strides != row_strides(node.shape):
+        base, offset = elementwise("copy", [node], node.type), 0
+    return view(base, offset, row_strides(shape), shape)
+
+
+def transpose(node: Node, axes: Sequence[int]) -> Node:
+    if sorted(axes) != list(range(len(node.shape))):
+        raise FlowError(
+            f"{list(axes)} is not an order of the axes of {describe(node.shape)}",
+            "Name each axis once, counting from 0.",
+        )
+    base, offset, strides = layout(node)
+    return view(base, offset, tuple(strides[a] for a in axes), tuple(node.shape[a] for a in axes))
+
+
+def to_front(node: Node, axis: int) -> Node:
+    """Return the frame with `axis` moved to the first place."""
+    count = len(node.shape)
+    if not -count <= axis < count:
+        raise FlowError(f"{describe(node.shape)} has no axis {axis}", "Axes count from 0.")
+    return transpose(node, [axis % count, *(a for a in range(count) if a != axis % count)])
+
+
+def subscript(node: Node, key: tuple[Any, ...]) -> Node:
+    """Index by integers, slices, None and an ellipsis, as NumPy does."""
+    spare = len(node.shape) - sum(part is not None and part is not ... for part in key)
+    if spare < 0:
+        raise FlowError(f"{describe(node.shape)} has too few axes to index", "Feed it a frame.")
+    at = key.index(...) if ... in key else len(key)
+    key = (*key[:at], *[slice(None)] * spare, *key[at + 1 :])
+    base, offset, old_strides = layout(node)
+    axes = iter(zip(node.shape, old_strides, strict=True))
+    kept: list[tuple[int, int]] = []
+    for part in key:
+        length, stride = (1, 0) if part is None else next(axes)
+        if part is None or isinstance(part, slice):
+            picked = range(length)[part or slice(None)]
+            offset += picked.start * stride
+            kept.append((len(picked), picked.step * stride))
+        elif -length <= part < length:
+            offset += int(part) % length * stride
+        else:
+            raise FlowError(
+                f"index {part} is outside {describe(node.shape)}", f"Use 0 to {length - 1}."
+            )
+    return view(base, offset, tuple(s for _, s in kept), tuple(n for n, _ in kept))
+
+
+def take(node: Node, indices: Node) -> Node:
+    """Return elements of the flattened node; `indices` are integers, and are clamped."""
+    if known((node, indices)):
+        at = np.clip(np.asarray(indices.attr, np.int64), 0, node.size - 1)
+        return const(array(node).reshape(-1)[at], node.type)
+    return Node("take", (node, indices), node.type, indices.shape)
+
+
+def concat(parts: Sequence[Node], number: Number, shape: Shape) -> Node:
+    """Return the flattened parts, which all have type `number`, end to end."""
+    check_size(shape)
+    if known(parts):
+        return const(np.concatenate([array(p).reshape(-1) for p in parts]).reshape(shape), number)
+    return Node("concat", tuple(parts), number, shape)
+
+
+def fold(op: str, node: Node, number: Number) -> Node:
+    """Combine the rows of a frame in order."""
+    if node.op != "const":
+        return Node("fold", (node,), number, node.shape[1:], op)
+    total = const(node.attr[0], number)
+    for row in node.attr[1:]:
+        total = elementwise(op, (total, const(row, node.type)), number)
+    return total

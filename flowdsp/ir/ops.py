@@ -1,0 +1,321 @@
+"""The functions that a block's equation may call, public as ``flowdsp.ops``.
+
+Each takes numbers, arrays or values, and works element by element unless it says otherwise.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from flowdsp.errors import FlowError
+from flowdsp.ir import arithmetic as calc
+from flowdsp.ir import formats, frames, meaning, nodes
+from flowdsp.ir.types import REAL, Fixed, Shape, SignalType, common
+from flowdsp.ir.values import NUMPY_TWINS, Value, real_node, value
+
+
+def _library(name: str) -> Callable[..., Value]:
+    def function(*operands: Any) -> Value:
+        return Value(calc.call(name, *map(real_node, operands)))
+
+    function.__name__ = name
+    function.__doc__ = f"Return the C library's {name} of real values."
+    return function
+
+
+tan, asin, acos, atan, atan2 = map(_library, ("tan", "asin", "acos", "atan", "atan2"))
+sinh, cosh, tanh, hypot = map(_library, ("sinh", "cosh", "tanh", "hypot"))
+expm1, log1p, log2, log10 = map(_library, ("expm1", "log1p", "log2", "log10"))
+
+
+def to_complex(re: Any, im: Any) -> Value:
+    return Value(real_node(re), real_node(im))
+
+
+def angle(x: Any) -> Value:
+    """Return the phase in radians."""
+    return atan2(value(x).imag, value(x).real)
+
+
+def sin(x: Any) -> Value:
+    x = value(x)
+    if x.im is None:
+        return Value(calc.call("sin", x.re))
+    return to_complex(sin(x.real) * cosh(x.imag), cos(x.real) * sinh(x.imag))
+
+
+def cos(x: Any) -> Value:
+    x = value(x)
+    if x.im is None:
+        return Value(calc.call("cos", x.re))
+    return to_complex(cos(x.real) * cosh(x.imag), -sin(x.real) * sinh(x.imag))
+
+
+def exp(x: Any) -> Value:
+    x = value(x)
+    size = Value(calc.call("exp", x.re))
+    return size if x.im is None else size * to_complex(cos(x.imag), sin(x.imag))
+
+
+def log(x: Any) -> Value:
+    x = value(x)
+    return Value(calc.call("log", x.re)) if x.im is None else to_complex(log(abs(x)), angle(x))
+
+
+def sqrt(x: Any) -> Value:
+    x = value(x)
+    if x.im is not None:
+        return sqrt(abs(x)) * exp(to_complex(0.0, angle(x) * 0.5))
+    node = calc.floating(x.re)
+    return Value(frames.apply("sqrt", [node], node.type))
+
+
+def power(x: Any, exponent: Any) -> Value:
+    x, exponent = value(x), value(exponent)
+    if x.im is None and exponent.im is None:
+        return Value(calc.call("pow", x.re, exponent.re))
+    return where(x == 0, 0.0, exp(exponent * log(to_complex(x.real, x.imag))))
+
+
+def floor(x: Any) -> Value:
+    return value(x).each(formats.round_to, "floor")
+
+
+def ceil(x: Any) -> Value:
+    return -floor(-value(x))
+
+
+def round(x: Any, rounding: str = "nearest") -> Value:
+    """Round to a whole number by one of the formats' rules; by default ties go away from 0."""
+    return value(x).each(formats.round_to, rounding)
+
+
+def integer(x: Any, bits: int = 32) -> Value:
+    """Round down to an integer; a real value saturates at `bits` bits."""
+    return Value(calc.whole(real_node(x), bits))
+
+
+def floating(x: Any) -> Value:
+    """Return the value in double precision."""
+    return value(x).each(calc.cast, REAL)
+
+
+def quantize(x: Any, format: Any) -> Value:
+    """Return the value in a format, written as in graph files."""
+    form = formats.Format.parse(format)
+    return value(x).each(lambda part: formats.quantize(part, form)[0])
+
+
+def exact(constant: Any) -> Value:
+    """Return a finite constant in the shortest fixed-point type that holds it exactly."""
+    numbers = np.asarray(constant)
+    if numbers.dtype.kind == "c":
+        return to_complex(exact(numbers.real), exact(numbers.imag))
+    if not all(map(math.isfinite, numbers.flat)):
+        raise FlowError("fixed point cannot hold inf or NaN", "Use a finite value.")
+    ratios = [number.as_integer_ratio() for number in numbers.ravel().tolist()]
+    scale = max(denominator for _, denominator in ratios)
+    raws = [top * scale // bottom for top, bottom in ratios]
+    number = Fixed.holding(*raws, frac=scale.bit_length() - 1)
+    calc.check_width(number)
+    return Value(nodes.const(np.array(raws, object).reshape(numbers.shape), number))
+
+
+def like(constant: Any, x: Value) -> Value:
+    """Return a constant that keeps fixed-point `x` fixed point, if 24 bits hold it exactly."""
+    if x.is_fixed and np.all(np.abs(constant) < 2.0**64):
+        short = np.asarray(constant) * 2.0**64
+        if np.all(np.round(short) == short):
+            held = exact(constant)
+            if held.re.fixed.bits <= 24 or not held.re.fixed.frac:
+                return held
+    return floating(constant)
+
+
+def where(condition: Any, a: Any, b: Any) -> Value:
+    """Return `a` where the condition is not 0, and `b` elsewhere."""
+    test, a, b = real_node(condition), value(a), value(b)
+    if a.im is None and b.im is None:
+        return Value(calc.select(test, a.re, b.re))
+    return Value(calc.select(test, a.re, b.re), calc.select(test, a.imag.re, b.imag.re))
+
+
+def minimum(a: Any, b: Any) -> Value:
+    return Value(calc.extreme("min", real_node(a), real_node(b)))
+
+
+def maximum(a: Any, b: Any) -> Value:
+    return Value(calc.extreme("max", real_node(a), real_node(b)))
+
+
+def clip(x: Any, low: Any, high: Any) -> Value:
+    return minimum(maximum(x, low), high)
+
+
+def sign(x: Any, zero: int = 0) -> Value:
+    """Return 1 or -1, and `zero` at 0."""
+    x = value(x)
+    one, middle = (Value(nodes.const(n, x.re.type)) if not x.is_fixed else n for n in (1, zero))
+    if zero == 1:
+        return where(x < 0, -one, one)
+    return where(x > 0, one, where(x < 0, -one, middle))
+
+
+def bit_length(x: Any) -> Value:
+    """Return how many bits the magnitude of the raw word takes: 0 for 0, 3 for 4 to 7."""
+    return Value(calc.bit_length(real_node(x)))
+
+
+def uniform(counter: Any, seed: int, stream: int = 0) -> Value:
+    """Return number `counter` of a random sequence on (0, 1]; it needs no state."""
+    key = meaning.split_mix(stream + 1, meaning.split_mix(1, seed)) >> 1
+    operands = (calc.whole(real_node(counter)), nodes.const(key, Fixed.word(64)))
+    bits = Value(frames.apply("hash", operands, Fixed(0, 2**53 - 1, 0)))
+    return floating(bits + 1) * 2.0**-53
+
+
+def gaussian(counter: Any, seed: int, stream: int = 0) -> Value:
+    """Return number `counter` of a standard normal sequence, by the Box-Muller transform."""
+    radius = sqrt(-2.0 * log(uniform(counter, seed, 2 * stream)))
+    return radius * cos(2 * math.pi * uniform(counter, seed, 2 * stream + 1))
+
+
+def broadcast(x: Any, shape: Shape) -> Value:
+    own = value(x).shape
+    if frames.common_shape(own, shape) != shape:
+        raise FlowError(
+            f"{frames.describe(own)} does not fit {frames.describe(shape)}",
+            "Give them the same shape.",
+        )
+    return value(x).each(frames.broadcast, shape)
+
+
+def concatenate(parts: Sequence[Any], axis: int = 0) -> Value:
+    """Join frames along an axis; a scalar counts as a frame of one."""
+    rows = [(x if x.shape else x.reshape(1)).each(frames.to_front, axis) for x in map(value, parts)]
+    if len({x.shape[1:] for x in rows}) > 1:
+        found = " and ".join(dict.fromkeys(frames.describe(value(x).shape) for x in parts))
+        raise FlowError(f"{found} cannot be joined", "Their other axes must agree.")
+    number = rows[0].re.type
+    for x in rows[1:]:
+        number = common(number, x.re.type)
+    is_complex = any(x.im is not None for x in rows)
+    rows = [x.to(SignalType(number, is_complex, x.shape)) for x in rows]
+    shape = (sum(map(len, rows)), *rows[0].shape[1:])
+    by_part = zip(*(x.parts for x in rows), strict=True)
+    joined = Value(*(frames.concat(pieces, number, shape) for pieces in by_part))
+    order = list(range(1, len(shape)))
+    order.insert(axis % len(shape), 0)
+    return joined.transpose(*order)
+
+
+def stack(parts: Sequence[Any]) -> Value:
+    """Join values along a new first axis."""
+    shape = frames.common_shape(*(value(part).shape for part in parts))
+    return concatenate([broadcast(part, shape)[None] for part in parts])
+
+
+def _rows(x: Any, axis: int | None) -> Value:
+    return value(x).reshape(-1) if axis is None else value(x).each(frames.to_front, axis)
+
+
+def total(x: Any, axis: int | None = None, order: str = "chain") -> Value:
+    """Add up a frame, or one axis of it.
+
+    A ``chain`` adds first to last. A ``tree`` adds the second half to the first, again and
+    again (an odd last element is set aside, and added at the end), so it takes far fewer steps.
+    """
+    rows = _rows(x, axis)
+    if order == "chain":
+        return rows.each(partial(calc.reduce, "add"))
+    odd: list[Value] = []
+    while (count := len(rows)) > 1:
+        odd += [rows[-1]] * (count % 2)
+        rows = rows[: count // 2] + rows[count // 2 : count - count % 2]
+    return sum(reversed(odd), rows[0])
+
+
+def product(x: Any, axis: int | None = None) -> Value:
+    """Multiply the elements of a real frame, or of one axis of it, first to last."""
+    return Value(calc.reduce("mul", real_node(_rows(x, axis))))
+
+
+def least(x: Any, axis: int | None = None) -> Value:
+    return Value(calc.reduce("min", real_node(_rows(x, axis))))
+
+
+def greatest(x: Any, axis: int | None = None) -> Value:
+    return Value(calc.reduce("max", real_node(_rows(x, axis))))
+
+
+def host(
+    function: Callable[..., Any], *operands: Any, shape: Shape, complex: bool = False
+) -> Value:
+    """Call NumPy or SciPy on whole frames. Such a block cannot be exported as C.
+
+    `function` gets an array for each operand, with time as its first axis, and returns one of
+    ``(time, *shape)``. Each row of its result must depend on the same row of its operands alone.
+    """
+    given = [floating(operand) for operand in operands]
+    widths = [len(x.parts) for x in given]
+    full = (2, *shape) if complex else shape
+    frames.check_size(full)
+
+    def on_parts(*parts: Any) -> Any:
+        rest = iter(parts)
+        joined = [next(rest) if n == 1 else next(rest) + 1j * next(rest) for n in widths]
+        with np.errstate(all="ignore"):
+            result = np.asarray(function(*joined))
+        if result.shape != (len(parts[0]), *shape):
+            raise FlowError(
+                f"its function gave {frames.describe(result.shape[1:])}",
+                f"It must give {frames.describe(shape)} for each sample.",
+            )
+        return np.stack([result.real, result.imag], axis=1) if complex else result
+
+    args = tuple(part for x in given for part in x.parts)
+    if nodes.known(args):
+        result = nodes.const(np.array(on_parts(*(nodes.array(a)[None].copy() for a in args))[0]))
+    else:
+        result = nodes.Node("host", args, REAL, full, on_parts)
+    return to_complex(Value(result)[0], Value(result)[1]) if complex else Value(result)
+
+
+def _as_operator(name: str) -> Callable[..., Any]:
+    return lambda first, *rest: getattr(operator, name)(value(first), *rest)
+
+
+_OPERATORS = {
+    "add": "add",
+    "subtract": "sub",
+    "multiply": "mul",
+    "divide": "truediv",
+    "floor_divide": "floordiv",
+    "remainder": "mod",
+    "negative": "neg",
+    "absolute": "abs",
+    "less": "lt",
+    "less_equal": "le",
+    "greater": "gt",
+    "greater_equal": "ge",
+    "equal": "eq",
+    "not_equal": "ne",
+    "left_shift": "lshift",
+    "right_shift": "rshift",
+    "bitwise_and": "and_",
+    "bitwise_or": "or_",
+    "bitwise_xor": "xor",
+}
+_SAME_NAME = (sin, cos, tan, sinh, cosh, tanh, exp, expm1, log, log1p, log2, log10, sqrt, hypot)
+NUMPY_TWINS.update(
+    {twin: _as_operator(name) for twin, name in _OPERATORS.items()}
+    | {f.__name__: f for f in (*_SAME_NAME, power, floor, ceil, sign, angle, where, clip)}
+    | {"arcsin": asin, "arccos": acos, "arctan": atan, "arctan2": atan2, "sum": total}
+    | {"minimum": minimum, "maximum": maximum, "conjugate": Value.conjugate}
+)
