@@ -1,0 +1,1 @@
+"""Graphs, blocks and signals, and the flattening of a graph into a netlist that can run."""

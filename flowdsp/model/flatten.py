@@ -1,0 +1,158 @@
+"""From a graph to its netlist, and from that back to a flat graph."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from flowdsp.errors import FlowError, brief, located, suggest
+from flowdsp.ir import frames
+from flowdsp.ir.formats import Format
+from flowdsp.ir.types import REAL, Number, Shape, SignalType
+from flowdsp.model import params
+from flowdsp.model.blocks import Clock, Rates, Source
+from flowdsp.model.expand import Expansion
+from flowdsp.model.expressions import Scope, plain
+from flowdsp.model.graph import Graph, Spec, Wire, rate_in_hertz
+from flowdsp.model.inference import infer_types
+from flowdsp.model.netlist import Instance, Netlist, Port
+from flowdsp.model.signals import Ref
+from flowdsp.model.timing import assign_timing
+
+
+class Feed(NamedTuple):
+    """What is known of the data for an input. A shape of None is the declared one."""
+
+    complex: bool = False
+    shape: Shape | None = None
+    fs: float | None = None
+    number: Number = REAL
+
+
+def check_graph(graph: Any) -> None:
+    if not isinstance(graph, Graph):
+        raise FlowError(
+            f"expected a Graph, not {brief(graph)}",
+            "Use fd.load for a file or a library graph, and fd.realize for coefficients.",
+        )
+
+
+def graph_rate(graph: Graph, fs: float | None, feeds: Mapping[str, Feed]) -> float:
+    """Return the graph's own fs, or else the one given, the data's, the default one, or 1."""
+    if fs is not None:
+        fs = rate_in_hertz(fs)
+        if graph.fs is not None and abs(fs / graph.fs - 1) > 1e-9:
+            raise FlowError(
+                f"the graph '{graph.name}' has fs = {graph.fs:.10g} Hz, but is given {fs:.10g} Hz",
+                "Resample the data, or change or remove the graph's fs.",
+                origin=graph.origin,
+            )
+    if rate := graph.fs or fs:
+        return rate
+    for name, feed in feeds.items():
+        written = graph.spec(name).params.get("rate", "fs")
+        if feed.fs and written != "any":
+            own = params.read("rate", params.POSITIVE, written, Scope(graph.params, {}, feed.fs))
+            return rate_in_hertz(feed.fs * (feed.fs / own))
+    free = next((feed.fs for feed in feeds.values() if feed.fs), 1)
+    return rate_in_hertz(graph.defaults.get("fs", free))
+
+
+def declared_shape(graph: Graph, name: str) -> list[Any]:
+    """Return the sizes written for an input's frames; a text that is a param is set by the data."""
+    written = graph.spec(name).params.get("shape", [])
+    return written if isinstance(written, list) else [written]
+
+
+def elaborate(
+    graph: Graph, fs: float | None = None, feeds: Mapping[str, Feed] | None = None
+) -> Netlist:
+    """Check a graph and return its netlist.
+
+    Args:
+        feeds: The inputs that get data. By default all do, with real numbers.
+    """
+    check_graph(graph)
+    feeds = dict.fromkeys(graph.inputs, Feed()) if feeds is None else feeds
+    for name in feeds:
+        if name not in graph.inputs:
+            fix = suggest(name, graph.inputs) if graph.inputs else "It takes none."
+            raise FlowError(f"the graph '{graph.name}' has no input {brief(name)}", fix)
+    for name in graph.inputs:
+        if name not in feeds and not graph.wires(name):
+            fix = f"Give it samples, or a file with -i {name}=FILE."
+            raise FlowError("this input has no data", fix, name, graph.spec(name).origin)
+    with located(None, graph.origin):
+        oversample = params.read("oversample", params.integer(1, 2**16), graph.oversample, {})
+        rates = Rates(graph_rate(graph, fs, feeds), oversample)
+    sizes = {
+        written: size
+        for name, feed in feeds.items()
+        for written, size in zip(declared_shape(graph, name), feed.shape or (), strict=False)
+        if isinstance(written, str) and written in graph.params
+    }
+    names = Scope(graph.params, sizes, rates.fs)
+    given = {name: (_input_type(graph, name, feed, names), feed.fs) for name, feed in feeds.items()}
+    netlist = Expansion(graph, rates, given, sizes).netlist()
+    assign_timing(netlist, infer_types(netlist.instances))
+    return netlist
+
+
+def _input_type(graph: Graph, name: str, feed: Feed, names: Scope) -> SignalType:
+    with located(name, graph.spec(name).origin):
+        shape = params.read("shape", params.SHAPE, declared_shape(graph, name), names)
+        frames.check_size(shape)
+        if feed.shape not in (None, shape):
+            raise FlowError(
+                f"each sample must be {frames.describe(shape)}, "
+                f"not {frames.describe(feed.shape or ())}",
+                "Time is axis 0 of the data, and the frame's axes follow.",
+            )
+    return SignalType(feed.number, feed.complex, shape)
+
+
+def flatten(graph: Graph, fs: float | None = None) -> Graph:
+    """Return the same system as one graph of built-in blocks, with every expression worked out.
+
+    A block inside a nested graph or a generator is called ``outer/inner``. Every input takes
+    data, so the blocks that only make an input's default are left out.
+    """
+    return flat_graph(elaborate(graph, fs), graph.fs or fs or graph.defaults.get("fs"))
+
+
+def flat_graph(netlist: Netlist, fs: float | None) -> Graph:
+    """Return a netlist as a graph."""
+    graph = netlist.graph
+    flat = Graph(graph.name, fs, description=graph.description, oversample=graph.oversample)
+    flat.defaults, flat.show = dict(graph.defaults), dict(graph.show)
+
+    def ref(port: Port) -> Ref:
+        return Ref.parse(netlist.instances[port.block].signal(port.output))
+
+    for name in [*netlist.inputs, *(n for n, i in netlist.instances.items() if not i.is_input)]:
+        instance = netlist.instances[name]
+        signs = instance.block.signs
+        wires = [
+            Wire(ref(s)._replace(sign=k)) for s, k in zip(instance.sources, signs, strict=True)
+        ]
+        flat.insert(name, _flat_spec(instance), wires)
+    for name, port in netlist.outputs.items():
+        flat.set_output(name, ref(port), graph.output_origins[name])
+    return flat
+
+
+def _flat_spec(instance: Instance) -> Spec:
+    spec, block = instance.spec, instance.block
+    values = {} if instance.is_input else {name: getattr(block, name) for name in spec.params}
+    values = {k: v.spec() if isinstance(v, Format) else plain(v) for k, v in values.items()}
+    if instance.is_input and instance.types[0].shape:
+        values["shape"] = list(instance.types[0].shape)
+    if isinstance(block, Source):
+        values.pop("rate", None)
+        if instance.clock.analog:
+            values["analog"] = True
+        elif instance.clock != Clock():
+            values["rate"] = f"fs * {instance.clock.rate}"
+    at = None if "/" in instance.name else spec.at
+    form = block.format and block.format.spec()
+    return Spec(spec.type, spec.definition, values, spec.label, at, form, spec.origin)

@@ -1,0 +1,449 @@
+"""`Graph`: a block diagram, kept in a networkx MultiDiGraph."""
+
+from __future__ import annotations
+
+import builtins
+import copy
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple
+
+import networkx as nx
+
+from flowdsp.errors import FlowError, brief, caller, located, suggest
+from flowdsp.ir.formats import Format
+from flowdsp.model import params as kinds
+from flowdsp.model import registry
+from flowdsp.model.blocks import Definition
+from flowdsp.model.expressions import plain
+from flowdsp.model.signals import Feedback, Ref, Signal
+
+INPUT = "input"
+_OPEN = "."  # starts the stand-in name of a feedback signal, as no real name can
+
+
+@dataclass
+class Spec:
+    """A block or an input, as it was written: its expressions are not yet worked out."""
+
+    type: str
+    definition: builtins.type[Definition] | Graph | None
+    params: dict[str, Any] = field(default_factory=dict)
+    label: str | None = None
+    at: tuple[float, float] | None = None
+    format: Any = None
+    origin: str | None = None
+
+
+class Wire(NamedTuple):
+    """A signal that enters a block, at a named port or, if `port` is None, at the next one."""
+
+    source: Ref
+    port: str | None = None
+
+
+class Graph:
+    """A block diagram.
+
+    Args:
+        name: What drawings and exported C call it.
+        fs: Its sample rate in Hz. Without one it runs at the rate that it is given.
+        params: Values that the blocks' expressions may use, and that users of the graph may set.
+        oversample: How many points of an analog signal stand for one sample period.
+
+    Attributes:
+        defaults: ``fs``, and ``duration`` or ``samples``, for runs that are given none.
+        show: For some outputs, how summaries and plots should present them.
+        measures: Named expressions over the signals, which a run's summary reports.
+        path: The file that it stands for as a block. Other nested graphs are saved in full.
+    """
+
+    #: Paints a graph as SVG for Jupyter; the package fills it in.
+    painter: ClassVar[Callable[[Graph], str]]
+
+    def __init__(
+        self,
+        name: str = "graph",
+        fs: float | None = None,
+        *,
+        description: str = "",
+        params: Mapping[str, Any] | None = None,
+        oversample: int = 64,
+    ) -> None:
+        self.name = name
+        self.description = description
+        self.fs = None if fs is None else rate_in_hertz(fs)
+        self.params: dict[str, Any] = plain(params or {})
+        self.oversample = oversample
+        self.defaults: dict[str, Any] = {}
+        self.show: dict[str, Any] = {}
+        self.measures: dict[str, str] = {}
+        self.path: Path | None = None
+        self.origin: str | None = caller()
+        self.output_origins: dict[str, str] = {}
+        self._outputs: dict[str, Ref] = {}
+        self._net: nx.MultiDiGraph[str] = nx.MultiDiGraph()
+        self._specs: dict[str, Spec] = {}
+        self._bound: dict[str, Ref] = {}
+        self._promised: dict[str, str] = {}
+        self._made: Counter[str] = Counter()
+
+    @property
+    def inputs(self) -> list[str]:
+        return [name for name, spec in self._specs.items() if spec.definition is None]
+
+    @property
+    def outputs(self) -> dict[str, str]:
+        """The signal that each output carries."""
+        return {name: str(self.resolved(ref)) for name, ref in self._outputs.items()}
+
+    @property
+    def blocks(self) -> dict[str, Spec]:
+        """The blocks by name, without the inputs."""
+        return {name: spec for name, spec in self._specs.items() if spec.definition is not None}
+
+    def spec(self, name: str) -> Spec:
+        """Return the block or the input of this name."""
+        if name not in self._specs:
+            raise FlowError(f"unknown signal {brief(name)}", suggest(name, self._specs))
+        return self._specs[name]
+
+    def wires(self, name: str) -> list[Wire]:
+        """Return what enters a block, in order. For an input, that is its default signal."""
+        edges = [
+            (key, u, d) for u, keyed in self._net.pred[name].items() for key, d in keyed.items()
+        ]
+        edges.sort(key=lambda edge: edge[0])
+        return [Wire(Ref(u, d["output"], d["sign"]), d["input"]) for _, u, d in edges]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._specs)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._specs
+
+    def __getitem__(self, name: str) -> Signal:
+        ref = Ref.parse(name)
+        self.spec(ref.block)
+        return Signal(self, ref)
+
+    def input(
+        self,
+        name: str = "x",
+        *,
+        rate: float | str | None = None,
+        shape: Any = None,
+        default: Signal | str | None = None,
+        label: str | None = None,
+        at: Any = None,
+    ) -> Signal:
+        """Add an input, and return its signal.
+
+        Args:
+            rate: In Hz, or an expression such as ``"fs / 2"``; ``"any"`` takes the data's own.
+            shape: Of each sample, if it is a frame. A size may be the name of a param, which the
+                data then sets.
+            default: A signal of this graph that stands in when no data is given.
+        """
+        given = {k: plain(v) for k, v in (("rate", rate), ("shape", shape)) if v is not None}
+        spec = Spec(INPUT, None, given, label, at, origin=caller())
+        return self.insert(name, spec, [] if default is None else [Wire(self.ref(default))])
+
+    def output(self, name: str, signal: Signal | str) -> None:
+        """Make a signal an output."""
+        self.set_output(name, self.ref(signal), caller())
+
+    def set_output(self, name: str, ref: Ref, origin: str) -> None:
+        with located(None, origin):
+            check_name(name)
+            if name in self._outputs:
+                raise FlowError(f"there are two outputs called '{name}'", "Rename one of them.")
+            if ref.sign < 0:
+                raise FlowError(f"the output '{name}' cannot be subtracted", "Use a gain of -1.")
+        self._outputs[name] = ref
+        self.output_origins[name] = origin
+
+    def feedback(self) -> Feedback:
+        """Return a signal to be used now and defined later, by its `define` method."""
+        name = f"{_OPEN}{len(self._promised)}"
+        self._promised[name] = caller()
+        return Feedback(self, Ref(name))
+
+    def add(
+        self,
+        type: str | Path | Graph | type[Definition],
+        /,
+        *inputs: Any,
+        name: str | None = None,
+        label: str | None = None,
+        at: Any = None,
+        format: Any = None,
+        **params: Any,
+    ) -> Signal:
+        """Add a block, and return the signal of its first output.
+
+        Args:
+            type: A block type's name, a library graph's name, a graph file's path, or a `Graph`.
+            inputs: Signals or their names, a list of them, or a mapping from port to signal.
+                A name may be that of a block added later, and ``"-name"`` subtracts.
+            params: The block's parameters; a signal given by keyword goes to that port.
+        """
+        origin = caller()
+        with located(name, origin):
+            if isinstance(type, str | Path):
+                definition = registry.find(str(type))
+            elif (
+                isinstance(type, Graph)
+                or (isinstance(type, builtins.type)
+                and issubclass(type, Definition))
+            ):
+                definition = type
+            else:
+                raise FlowError(
+                    f"{brief(type)} is not a block type", "Give a type's name or a Graph."
+                )
+            ports = {
+                key: params.pop(key) for key in list(params) if isinstance(params[key], Signal)
+            }
+            wires = self.wires_from([*inputs, ports])
+        kind = definition.name if isinstance(definition, Graph) else definition.type_name
+        if isinstance(type, str | Path) and isinstance(definition, Graph):
+            kind = str(type)
+        spec = Spec(kind, definition, plain(params), label, at, plain(format), origin)
+        return self.insert(name if name is not None else self._fresh(kind), spec, wires)
+
+    def wires_from(self, inputs: list[Any]) -> list[Wire]:
+        """Read signals, lists of signals and mappings from port to signal."""
+        wires: list[Wire] = []
+        for given in inputs:
+            for port, signals in given.items() if isinstance(given, Mapping) else [(None, given)]:
+                listed = signals if isinstance(signals, list | tuple) else [signals]
+                wires += [Wire(self.ref(signal), port and str(port)) for signal in listed]
+        return wires
+
+    def insert(self, name: str, spec: Spec, wires: list[Wire]) -> Signal:
+        """Add a block or an input from its parts."""
+        with located(name if isinstance(name, str) else None, spec.origin):
+            check_name(name)
+            if name in self._specs:
+                raise FlowError(
+                    f"this name is already used, at {self._specs[name].origin}",
+                    "Rename one of them.",
+                )
+            _check_spec(spec)
+        self._specs[name] = spec
+        self._net.add_node(name)
+        for position, (ref, port) in enumerate(wires):
+            self._connect(self.resolved(ref), name, position, port)
+        return Signal(self, Ref(name))
+
+    def _connect(self, ref: Ref, block: str, position: int, port: str | None) -> None:
+        self._net.add_edge(ref.block, block, position, output=ref.port, input=port, sign=ref.sign)
+
+    def _fresh(self, kind: str) -> str:
+        stem = kinds.spelled(Path(kind).stem.replace(".", " ")) or "block"
+        while True:
+            self._made[stem] += 1
+            if (name := f"{stem}{self._made[stem]}") not in self._net:
+                return name
+
+    def ref(self, signal: Any) -> Ref:
+        """Return the name of a signal of this graph."""
+        if isinstance(signal, str):
+            return Ref.parse(signal)
+        if not isinstance(signal, Signal):
+            fix = "Give a signal or its name; a number comes from a 'constant' block."
+            raise FlowError(f"{brief(signal)} is not a signal", fix)
+        if signal.graph is not self:
+            raise FlowError(
+                f"the signal '{signal.name}' belongs to another graph, '{signal.graph.name}'",
+                "Add that graph as a block of this one.",
+                origin=caller(),
+            )
+        return signal.ref
+
+    def resolved(self, ref: Ref) -> Ref:
+        """Return a signal's name with feedback signals replaced by their definitions."""
+        while ref.block in self._bound:
+            bound = self._bound[ref.block]
+            ref = Ref(bound.block, ref.port or bound.port, ref.sign * bound.sign)
+        return ref
+
+    def bind(self, promised: str, signal: Signal | str) -> None:
+        """Define a feedback signal."""
+        target = self.resolved(self.ref(signal))
+        if promised in self._bound or target.block == promised:
+            problem = "already defined" if promised in self._bound else "defined as itself"
+            fix = "Define it once, from the blocks of its loop."
+            raise FlowError(f"this feedback signal is {problem}", fix, origin=caller())
+        self._bound[promised] = target
+        if promised in self._net:
+            uses = list(self._net.out_edges(promised, keys=True, data=True))
+            self._net.remove_node(promised)
+            for _, block, position, d in uses:
+                ref = self.resolved(Ref(promised, d["output"], d["sign"]))
+                self._connect(ref, block, position, d["input"])
+
+    def check_signals(self) -> None:
+        """Raise a `FlowError` if a signal is used that does not exist."""
+        uses = [
+            (name, user, self._specs[user].origin)
+            for name in self._net
+            if name not in self._specs
+            for user in self._net.succ[name]
+        ]
+        for output, ref in self._outputs.items():
+            if (name := self.resolved(ref).block) not in self._specs:
+                uses.append((name, "", self.output_origins[output]))
+        for name, user, origin in uses:
+            if name in self._promised:
+                raise FlowError(
+                    "this feedback signal is never defined",
+                    "Call its define() with the signal that closes the loop.",
+                    user or None,
+                    self._promised[name],
+                )
+            with located(user or None, origin):
+                self.spec(name)
+
+    def upstream(self, names: list[str], cut: set[str]) -> set[str]:
+        """Return these blocks and all that feed them, not looking behind those in `cut`."""
+        found, waiting = set(names), list(names)
+        while waiting:
+            if (name := waiting.pop()) not in cut:
+                new = self._net.pred[name].keys() - found
+                found |= new
+                waiting += new
+        return found
+
+    def copy(self, **params: Any) -> Graph:
+        """Return a copy, with other values for some params or for `fs`."""
+        twin = copy.copy(self)
+        for key, held in vars(self).items():
+            if isinstance(held, dict | nx.MultiDiGraph):
+                setattr(twin, key, held.copy())
+        twin.path = None
+        twin._specs = {n: replace(s, params=dict(s.params)) for n, s in self._specs.items()}
+        if "fs" in params:
+            fs = params.pop("fs")
+            twin.fs = None if fs is None else rate_in_hertz(fs)
+        self.check_params(params)
+        twin.params.update(plain(params))
+        return twin
+
+    def check_params(self, given: Mapping[str, Any]) -> None:
+        for name in given:
+            if name not in self.params:
+                raise FlowError(
+                    f"the graph '{self.name}' has no parameter {brief(name)}",
+                    suggest(name, self.params) if self.params else "It takes none.",
+                )
+
+    def to_networkx(self) -> nx.MultiDiGraph[str]:
+        """Return the diagram as a new MultiDiGraph.
+
+        A node has ``type`` (``"input"`` for an input), ``params``, and where they are set
+        ``label``, ``at`` and ``format``; a nested graph is in ``graph``. An edge's key is its
+        place among the block's inputs, and it has ``output`` and ``input`` (port names, or None
+        for the usual ones) and ``sign``. The outputs and the settings are graph attributes.
+        """
+        self.check_signals()
+        settings = {key: copy.deepcopy(getattr(self, key)) for key in _SETTINGS}
+        net: nx.MultiDiGraph[str] = nx.MultiDiGraph(**settings, outputs=self.outputs)
+        for name, spec in self._specs.items():
+            nested = spec.definition if isinstance(spec.definition, Graph) else None
+            extra = {"label": spec.label, "at": spec.at, "format": spec.format, "graph": nested}
+            given = {key: item for key, item in extra.items() if item is not None}
+            net.add_node(name, type=spec.type, params=copy.deepcopy(spec.params), **given)
+        for source, block, place, details in self._net.edges(keys=True, data=True):
+            net.add_edge(source, block, place, **details)
+        return net
+
+    @classmethod
+    def from_networkx(cls, net: nx.DiGraph[Any]) -> Graph:
+        """Return the graph that a networkx graph describes, in the terms of `to_networkx`.
+
+        Parameters may also be node attributes of their own, and edges need no attributes.
+        """
+        graph = cls()
+        multi: Any = net if net.is_multigraph() else nx.MultiDiGraph(net)
+        for key in _SETTINGS:
+            setattr(graph, key, copy.deepcopy(net.graph.get(key, getattr(graph, key))))
+        for node, attributes in net.nodes(data=True):
+            given = {**attributes, **attributes.get("params", {})}
+            given.pop("params", None)
+            if "type" not in given:
+                raise FlowError("it has no 'type'", "Give the node a type attribute.", str(node))
+            kind, nested = given.pop("type"), given.pop("graph", None)
+            edges = sorted(multi.in_edges(node, data=True, keys=True), key=_place)
+            signals = [
+                {d.get("input"): str(Ref(str(u), d.get("output"), d.get("sign", 1)))}
+                for u, *_, d in edges
+            ]
+            if kind == INPUT:
+                graph.input(str(node), default=signals[0][None] if signals else None, **given)
+            else:
+                graph.add(kind if nested is None else nested, *signals, name=str(node), **given)
+                if nested is not None:
+                    graph.spec(str(node)).type = kind
+        for name, signal in net.graph.get("outputs", {}).items():
+            graph.output(name, str(signal))
+        graph.check_signals()
+        return graph
+
+    def __repr__(self) -> str:
+        ports = f"{', '.join(self.inputs)} -> {', '.join(self._outputs)}".strip()
+        return f"<Graph {self.name}: {ports}, {len(self.blocks)} blocks>"
+
+    def _repr_svg_(self) -> str:
+        return Graph.painter(self)
+
+
+_SETTINGS = ("name", "description", "fs", "params", "oversample", "defaults", "show", "measures")
+
+
+def _place(edge: Any) -> int:
+    return edge[2] if isinstance(edge[2], int) else 0
+
+
+def rate_in_hertz(fs: Any) -> float:
+    """Check a sample rate, and return it as an integer if it is one."""
+    hertz = kinds.read("fs", kinds.between(1e-30, 1e30), plain(fs), {})
+    return int(hertz) if hertz.is_integer() else hertz
+
+
+def check_name(name: Any) -> None:
+    legal = isinstance(name, str) and name.isprintable() and name == name.strip()
+    if not (legal and 0 < len(name) <= 1000 and "." not in name and name[0] not in "+-"):
+        raise FlowError(
+            f"{brief(name)} cannot be a name",
+            "A name has no dot in it and no sign in front; a label may be any text.",
+        )
+
+
+def _check_spec(spec: Spec) -> None:
+    if isinstance(spec.definition, Graph):
+        spec.definition.check_params(spec.params)
+    elif spec.definition is not None:
+        spec.definition.check_names(spec.params)
+    if spec.label is not None:
+        spec.label = str(spec.label)
+    if isinstance(spec.format, Format):
+        spec.format = spec.format.spec()
+    for key, given in spec.params.items():
+        if isinstance(given, Format):
+            spec.params[key] = given.spec()
+    if spec.at is not None:
+        place = plain(spec.at)
+        if not (isinstance(place, list) and len(place) == 2):
+            raise FlowError(f"'at' cannot be {brief(place)}", "Write at: [column, row].")
+        for number in place:
+            kinds.read(
+                "at",
+                kinds.Kind("[column, row]", kinds.between(-1e4, 1e4).convert, False),
+                number,
+                {},
+            )
+        spec.at = (place[0], place[1])

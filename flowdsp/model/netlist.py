@@ -1,0 +1,203 @@
+"""A netlist: a graph with nothing nested, nothing symbolic, and every clock and type known."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeVar
+
+import networkx as nx
+
+from flowdsp.errors import FlowError, brief, suggest
+from flowdsp.ir import formats, ops
+from flowdsp.ir.nodes import Node
+from flowdsp.ir.taps import Tap, Timing
+from flowdsp.ir.types import SignalType
+from flowdsp.ir.values import Value, value
+from flowdsp.model.blocks import Block, Clock, Now, Rates, Source
+from flowdsp.model.graph import Graph, Spec
+
+T = TypeVar("T", bound=Hashable)
+
+
+class Port(NamedTuple):
+    """An output of an instance, by its place among them."""
+
+    block: str
+    output: int = 0
+
+
+class Input(Source):
+    """Where data enters a netlist."""
+
+    type_name = "input"
+    type = SignalType()
+
+
+class Outcome(NamedTuple):
+    """What one sample of a block gives."""
+
+    outputs: list[Value]
+    state: dict[str, Value]
+    counts: list[tuple[str, Value]]
+
+
+@dataclass(eq=False)
+class Instance:
+    """A built-in block, or an input, in its place.
+
+    Attributes:
+        clock: The clock of its outputs; that of its inputs is ``block.clock``.
+        types: The type of each output.
+        start: The value of each state variable at time 0.
+        pasts: For each input, its values before time 0, newest first; None if they are all 0.
+        feedthrough: For each output, the inputs on which it depends within the same sample.
+        floats: Whether it closes a loop that no format bounds, and so gives floating point.
+        held: Whether its analog output is a staircase.
+    """
+
+    name: str
+    spec: Spec
+    block: Block
+    clock: Clock
+    sources: list[Port] = field(default_factory=list)
+    taps: list[Tap] = field(default_factory=list)
+    types: list[SignalType] = field(default_factory=list)
+    input_types: list[SignalType] = field(default_factory=list)
+    start: dict[str, Value] = field(default_factory=dict)
+    pasts: list[Value | None] = field(default_factory=list)
+    feedthrough: list[frozenset[int]] = field(default_factory=list)
+    floats: bool = False
+    held: bool = False
+    timing: Timing = field(init=False)
+
+    @property
+    def is_input(self) -> bool:
+        return isinstance(self.block, Input)
+
+    def signal(self, output: int = 0) -> str:
+        """Return what `probe` calls one of the outputs."""
+        return f"{self.name}.{self.block.outputs[output]}" if output else self.name
+
+    def evaluate(
+        self, n: Callable[[], Value], state: Mapping[str, Value], inputs: Sequence[Value]
+    ) -> Outcome:
+        """Apply the equation and the format to one sample, known or symbolic."""
+        now = Now(n, state)
+        given = self.block.step(now, *inputs)
+        outputs = [value(y) for y in given] if isinstance(given, tuple) else [value(given)]
+        after = vars(now)
+        if self.block.format is not None:
+            outputs = [_formatted(y, self.block.format, after["_counts"]) for y in outputs]
+        elif self.floats:
+            outputs = [ops.floating(y) for y in outputs]
+        return Outcome(outputs, {name: after[name] for name in state}, after["_counts"])
+
+
+def _formatted(y: Value, form: formats.Format, counts: list[tuple[str, Value]]) -> Value:
+    parts: list[Node] = []
+    for part in y.parts:
+        fitted, overflow = formats.quantize(part, form)
+        parts.append(fitted)
+        if overflow is not None:
+            counts.append(("overflows", Value(overflow)))
+    return Value(*parts)
+
+
+@dataclass
+class Group:
+    """A nested graph or a generator, as it was expanded. Its blocks are called ``name/inner``."""
+
+    spec: Spec
+    graph: Graph
+    params: Mapping[str, Any]
+    inputs: dict[str, Port] = field(default_factory=dict)
+    outputs: dict[str, Port] = field(default_factory=dict)
+
+
+@dataclass
+class Netlist:
+    """What engines, analysis and drawings work from.
+
+    Attributes:
+        instances: By name, in an order in which each instant can be computed.
+        groups: By name, with the outermost graph under "".
+        inputs: Those that take data; an input left to its default is not among them.
+    """
+
+    graph: Graph
+    rates: Rates
+    instances: dict[str, Instance]
+    groups: dict[str, Group]
+
+    @property
+    def inputs(self) -> list[str]:
+        given = (name for name in self.graph.inputs if name in self.instances)
+        return [name for name in given if self.instances[name].is_input]
+
+    @property
+    def outputs(self) -> dict[str, Port]:
+        return self.groups[""].outputs
+
+    def find(self, signal: str) -> Port:
+        """Return the port that carries ``block``, ``block.port``, ``outer/inner`` or an output."""
+        name, _, port = str(signal).partition(".")
+        outer, _, inner = name.rpartition("/")
+        ports: Mapping[str, Port]
+        if name in self.instances:
+            names = self.instances[name].block.outputs
+            ports = {each: Port(name, place) for place, each in enumerate(names)}
+        elif name and name in self.groups:
+            ports = self.groups[name].outputs
+        elif outer in self.groups and inner in (group := self.groups[outer]).inputs | group.outputs:
+            ports = {inner: (group.outputs | group.inputs)[inner]}
+        else:
+            known = [*self.outputs, *self.instances, *filter(None, self.groups)]
+            raise FlowError(f"unknown signal {brief(signal)}", suggest(name, known))
+        return ports[pick_output(name, port or None, list(ports))]
+
+    def type_of(self, port: Port) -> SignalType:
+        return self.instances[port.block].types[port.output]
+
+    def hertz(self, port: Port) -> float:
+        return self.rates.hertz(self.instances[port.block].clock)
+
+    def upstream(self, ports: Iterable[Port]) -> list[Instance]:
+        """Return the instances that these ports depend on, their own included, in order."""
+        waiting = [port.block for port in ports]
+        found = set(waiting)
+        while waiting:
+            new = {source.block for source in self.instances[waiting.pop()].sources} - found
+            found |= new
+            waiting += new
+        return [instance for name, instance in self.instances.items() if name in found]
+
+
+def pick_output(block: str, port: str | None, outputs: Sequence[str]) -> str:
+    """Return the output that a signal names; without a port that is the first."""
+    if not outputs:
+        raise FlowError(f"'{block}' has no outputs", "Give its graph one.")
+    if port is not None and port not in outputs:
+        raise FlowError(f"'{block}' has no output {brief(port)}", suggest(port, outputs))
+    return port or outputs[0]
+
+
+def components(items: Iterable[T], sources: Callable[[T], Iterable[T]]) -> list[list[T]]:
+    """Return the strongly connected components, each after all that feed it.
+
+    Sources that are not among the items are ignored. Members keep the items' order.
+    """
+    listed = list(items)
+    place = {item: at for at, item in enumerate(listed)}
+    feeds: nx.DiGraph[int] = nx.DiGraph()
+    feeds.add_nodes_from(range(len(listed)))
+    feeds.add_edges_from(
+        (at, place[source])
+        for item, at in place.items()
+        for source in sources(item)
+        if source in place
+    )
+    # The search finishes a component only after those that it can reach: its sources.
+    return [
+        [listed[at] for at in sorted(found)] for found in nx.strongly_connected_components(feeds)
+    ]

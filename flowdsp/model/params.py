@@ -1,0 +1,171 @@
+"""The parameters of blocks: how they are declared, and how their values are checked."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, Self, TypeVar, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flowdsp.errors import FlowError, brief, suggest
+from flowdsp.ir.formats import Format
+from flowdsp.model import expressions
+
+T = TypeVar("T")
+U = TypeVar("U")
+REQUIRED: Any = type("Required", (), {"__repr__": lambda _: "required"})()
+
+
+@dataclass(frozen=True)
+class Kind(Generic[T]):
+    """A sort of value. `convert` raises ValueError or TypeError for any other.
+
+    In a `numeric` kind every text is an expression. In the others a word is itself, unless it
+    is one of the graph's params.
+    """
+
+    description: str
+    convert: Callable[[Any], T]
+    numeric: bool = True
+    choices: tuple[str, ...] = ()
+
+
+def optional(kind: Kind[U]) -> Kind[U | None]:
+    def convert(value: Any) -> U | None:
+        return None if value is None else kind.convert(value)
+
+    return Kind(kind.description, convert, kind.numeric, kind.choices)
+
+
+def _accept(value: U, holds: object) -> U:
+    if not holds:
+        raise ValueError
+    return value
+
+
+def _real(value: Any) -> float:
+    return float(_accept(value, isinstance(value, int | float | np.number) and value == value))
+
+
+def _numbers(value: Any) -> Any:
+    if type(value) is float:
+        return _accept(value, math.isfinite(value))
+    array = np.asarray(float(value) if type(value) is int and abs(value) >> 63 else value)
+    _accept(array, array.dtype.kind in "biufc" and array.size and np.isfinite(array).all())
+    array = array.astype(np.int64) if array.dtype.kind == "b" else array
+    return array if array.ndim else array.item()
+
+
+def _array(dimensions: int) -> Callable[[Any], NDArray[Any]]:
+    def convert(value: Any) -> NDArray[Any]:
+        array = np.array(_numbers(value), ndmin=dimensions)
+        return _accept(array if array.dtype.kind == "c" else array * 1.0, array.ndim == dimensions)
+
+    return convert
+
+
+def integer(low: int | None = None, high: int | None = None) -> Kind[int]:
+    """A whole number within bounds. A fraction is refused, never rounded."""
+
+    def convert(value: Any) -> int:
+        whole = value if isinstance(value, int) else round(_real(value))
+        _accept(value, whole == value or math.isclose(whole, value, rel_tol=1e-14))
+        return _accept(
+            int(whole), (low is None or whole >= low) and (high is None or whole <= high)
+        )
+
+    span = f" from {low} to {high}" if high is not None else f", {low} or more" * (low is not None)
+    return Kind(f"a whole number{span}", convert)
+
+
+def between(low: float, high: float) -> Kind[float]:
+    """A real number from `low` to `high`, both included."""
+    span = f"from {low:g} to {high:g}" if high < math.inf else f"of {low:g} or more"
+    return Kind(f"a number {span}", lambda x: _accept(REAL.convert(x), low <= x <= high))
+
+
+def choice(*words: str) -> Kind[str]:
+    """One of some words, in any letter case."""
+
+    def convert(value: Any) -> str:
+        return words[[spelled(word) for word in words].index(spelled(str(value)))]
+
+    return Kind("one of " + ", ".join(words), convert, numeric=False, choices=words)
+
+
+def spelled(word: str) -> str:
+    """Return a name without regard to letter case, or to spaces and hyphens between words."""
+    return "_".join(word.lower().replace("-", " ").split())
+
+
+def _flag(value: Any) -> bool:
+    words = {"yes": True, "on": True, "no": False, "off": False}
+    value = words.get(value.lower(), value) if isinstance(value, str) else value
+    return bool(_accept(value, isinstance(value, int | np.bool_) and value in (0, 1)))
+
+
+def _shape(value: Any) -> tuple[int, ...]:
+    return tuple(integer(1).convert(n) for n in np.atleast_1d(value).tolist())
+
+
+REAL: Kind[float] = Kind("a finite real number", lambda x: _accept(_real(x), math.isfinite(x)))
+BOUND: Kind[float] = Kind("a real number", _real)
+POSITIVE: Kind[float] = Kind("a number above 0", lambda x: _accept(REAL.convert(x), x > 0))
+NUMBER: Kind[Any] = Kind("a finite number", lambda x: _accept(_numbers(x), np.ndim(x) == 0))
+NUMBERS: Kind[Any] = Kind("a finite number, or a list of them", _numbers)
+VECTOR: Kind[NDArray[Any]] = Kind("a list of finite numbers", _array(1))
+MATRIX: Kind[NDArray[Any]] = Kind("a list of rows of finite numbers", _array(2))
+SHAPE: Kind[tuple[int, ...]] = Kind("a list of sizes", _shape)
+FLAG: Kind[bool] = Kind("true or false", _flag, numeric=False)
+TEXT: Kind[str] = Kind("a text", lambda x: str(_accept(x, isinstance(x, str | int))), numeric=False)
+FORMAT: Kind[Format] = Kind("a number format", Format.parse, numeric=False)
+ANYTHING: Kind[Any] = Kind("any value", lambda x: x, numeric=False)
+
+
+class Param(Generic[T]):
+    """Declares a parameter in a block's class; on an instance, the attribute is its value."""
+
+    name = ""
+
+    def __init__(self, kind: Kind[T], default: Any = REQUIRED, doc: str = "") -> None:
+        self.kind = kind
+        self.default = default
+        self.doc = doc
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    @overload
+    def __get__(self, instance: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, instance: object, owner: type) -> T: ...
+    def __get__(self, instance: object, owner: type) -> Self | T:
+        return self
+
+    def read(self, written: Any, names: Mapping[str, Any]) -> T:
+        """Work out and check a value as a graph gives it."""
+        return read(self.name, self.kind, written, names)
+
+
+def read(name: str, kind: Kind[T], written: Any, names: Mapping[str, Any]) -> T:
+    """Work out the expressions in the value of `name`, and check that it is of a kind."""
+    value = written
+    # A word from the choices is itself, unless a param of that name holds another word.
+    if not (isinstance(written, str) and written in kind.choices) or isinstance(
+        names.get(written), str
+    ):
+        value = expressions.resolve(written, names, strict=kind.numeric)
+    try:
+        return kind.convert(value)
+    except (ValueError, TypeError, OverflowError):
+        fix = "Change its value."
+        if kind.choices:
+            fix = suggest(value, kind.choices)
+        elif "whole" in kind.description and isinstance(value, float):
+            fix = "Use round(...) if the nearest whole number will do."
+        elif isinstance(value, str) and kind.numeric:
+            fix = "Check the spelling of the names in it."
+        raise FlowError(f"'{name}' must be {kind.description}, not {brief(value)}", fix) from None

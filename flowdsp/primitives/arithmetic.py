@@ -1,0 +1,86 @@
+"""Gains, adders and multipliers."""
+
+from __future__ import annotations
+
+import functools
+import math
+import operator
+
+import numpy as np
+
+from flowdsp.errors import FlowError
+from flowdsp.ir import ops
+from flowdsp.ir.values import Value, value
+from flowdsp.model import params
+from flowdsp.model.blocks import Block, Now
+from flowdsp.model.params import Param
+
+
+class Gain(Block, name="gain"):
+    """Multiply by a constant: y = value * x.
+
+    A fixed-point input gives an exact fixed-point product if the gain has a `value_format` or a
+    fixed-point `format`, or if its value is an integer or a power of two. Otherwise the product
+    is real.
+    """
+
+    value = Param(params.NUMBERS, doc="The factor; it may be complex, or a frame.")
+    value_format = Param(params.optional(params.FORMAT), None, "The format that holds the factor.")
+
+    def setup(self) -> None:
+        self.factor = value(self.value)
+        if self.value_format:
+            self.factor = ops.quantize(self.factor, self.value_format)
+
+    @functools.cached_property
+    def fixed_factor(self) -> Value:
+        """The factor for a fixed-point input."""
+        parts = np.ravel([np.real(self.value), np.imag(self.value)]).tolist()
+        simple = all(abs(c) < 2**64 and (c % 1 == 0 or abs(math.frexp(c)[0]) == 0.5) for c in parts)
+        exact = simple or (self.format and self.format.frac is not None)
+        return ops.exact(self.value) if exact and not self.value_format else self.factor
+
+    def step(self, now: Now, x: Value) -> Value:
+        return (self.fixed_factor if x.is_fixed else self.factor) * x
+
+
+class Add(Block, name="add"):
+    """Add the inputs from left to right; one written `-name` is subtracted."""
+
+    repeats = 1
+    signed = True
+
+    def step(self, now: Now, *terms: Value) -> Value:
+        total = terms[0] if self.signs[0] > 0 else -terms[0]
+        for sign, term in zip(self.signs[1:], terms[1:], strict=True):
+            total = total + term if sign > 0 else total - term
+        return total
+
+
+class Multiply(Block, name="multiply"):
+    """Multiply the inputs from left to right."""
+
+    repeats = 1
+
+    def step(self, now: Now, *factors: Value) -> Value:
+        return functools.reduce(operator.mul, factors)
+
+
+class Divide(Block, name="divide"):
+    """Divide in floating point: y = x / by."""
+
+    inputs = ("x", "by")
+
+    def step(self, now: Now, x: Value, by: Value) -> Value:
+        return x / by
+
+
+class Quantize(Block, name="quantize"):
+    """Bring a signal into the block's `format`. This is how an input becomes fixed point."""
+
+    def setup(self) -> None:
+        if self.format is None:
+            raise FlowError("it has no format", "Give it one, such as format: Q15.")
+
+    def step(self, now: Now, x: Value) -> Value:
+        return x
