@@ -1,0 +1,90 @@
+"""flowdsp: a DSP system is a block diagram that runs.
+
+Build a `Graph` or `load` one, then `simulate`, `draw`, analyse, `quantize` or `export` it.
+"""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from typing import TYPE_CHECKING, Any
+
+from flowdsp import primitives, structures
+from flowdsp.engine.data import Result
+from flowdsp.engine.simulator import Simulator, simulate
+from flowdsp.errors import FlowError, FlowWarning
+from flowdsp.files.graph_reader import load
+from flowdsp.files.graph_writer import save
+from flowdsp.ir import ops
+from flowdsp.model.blocks import block
+from flowdsp.model.flatten import flatten
+from flowdsp.model.graph import Graph
+from flowdsp.model.signals import Signal
+from flowdsp.structures.filters import realize
+
+__version__ = "0.1.0"
+
+# These load on first use, so that a run which needs no SciPy or matplotlib waits for neither.
+_LAZY = {
+    "analysis": "flowdsp.analysis",
+    "design": "flowdsp.design",
+    "fixed": "flowdsp.fixed",
+    "draw": "flowdsp.render.drawing:draw",
+    "export_c": "flowdsp.export.c:export_c",
+    "export_cmsis": "flowdsp.export.cmsis:export_cmsis",
+    "plot": "flowdsp.render.plots:plot",
+    "quantize": "flowdsp.fixed.quantizer:quantize",
+    "read_signal": "flowdsp.files.signals:read_signal",
+    "report": "flowdsp.render.report:report",
+    "sweep": "flowdsp.sweeps.sweep:sweep",
+    "transfer_function": "flowdsp.analysis.linear:transfer_function",
+    "write_signal": "flowdsp.files.signals:write_signal",
+}
+
+if TYPE_CHECKING:
+    from flowdsp import analysis, design, fixed
+
+__all__ = [
+    "FlowError",
+    "FlowWarning",
+    "Graph",
+    "Result",
+    "Signal",
+    "Simulator",
+    "analysis",
+    "block",
+    "design",
+    "fixed",
+    "flatten",
+    "load",
+    "ops",
+    "realize",
+    "save",
+    "simulate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'flowdsp' has no attribute {name!r}")
+    globals()[name] = pkgutil.resolve_name(_LAZY[name])
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)
+
+
+def _register_block_types() -> None:
+    for package in (primitives, structures):
+        for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
+            importlib.import_module(module.name)
+
+
+def _paint(graph: Graph) -> str:
+    svg: str = pkgutil.resolve_name("flowdsp.render.drawing:svg_text")(graph)
+    return svg
+
+
+_register_block_types()
+Graph.painter = _paint

@@ -1,0 +1,3 @@
+from flowdsp.cli.main import main
+
+main()

@@ -1,0 +1,89 @@
+"""What `Simulator` asks of an engine."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+from flowdsp.ir.types import Fixed, SignalType
+from flowdsp.model.netlist import Netlist, Port
+
+Array = NDArray[Any]
+#: Events by block and by name, such as ``counts["sum"]["overflows"]``.
+Counts = dict[str, dict[str, int]]
+
+
+class Job(NamedTuple):
+    """What to compute: some ports of a netlist, for each of some channels."""
+
+    netlist: Netlist
+    ports: Sequence[Port]
+    channels: int = 1
+    raw: bool = False
+    flush_to_zero: bool = False
+
+    @property
+    def tick_rate(self) -> Fraction:
+        """The least common multiple of the inputs' rates. Runs count its ticks."""
+        rates = [self.netlist.instances[name].clock.rate for name in self.netlist.inputs]
+        top, bottom = (rate.numerator for rate in rates), (rate.denominator for rate in rates)
+        return Fraction(math.lcm(*top), math.gcd(*bottom) or 1)
+
+    def gives_integers(self, kind: SignalType) -> bool:
+        """Whether a signal comes out as int64, not as doubles."""
+        number = kind.number
+        whole = isinstance(number, Fixed) and number.bits <= 64 and (self.raw or number.frac == 0)
+        return whole and (self.raw or not kind.complex)
+
+
+class Culprit(NamedTuple):
+    """Where a signal first stopped being finite."""
+
+    block: str
+    sample: int
+
+
+class Engine(ABC):
+    """Computes a job's ports, a stretch of time after another.
+
+    Arrays are C-contiguous and hold ``(time, *frame, channels)``, with or without the last axis
+    if there is one channel. A complex signal is two arrays, its real and its imaginary part.
+
+    Attributes:
+        ticks: The present time.
+        finite: Whether the last run gave finite numbers only.
+    """
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.ticks = 0
+        self.finite = True
+
+    @abstractmethod
+    def run(self, inputs: list[Array], ticks: int) -> list[Array]:
+        """Advance by `ticks`, given the input samples of that time. Outputs have every axis."""
+
+    @abstractmethod
+    def culprits(self) -> dict[str, int]:
+        """After a run that was not finite, return the first bad sample of each block with one."""
+
+    @abstractmethod
+    def counts(self) -> Counts:
+        """Return the events since time 0."""
+
+    @abstractmethod
+    def save(self) -> Any:
+        """Return a copy of the state that can be pickled."""
+
+    @abstractmethod
+    def restore(self, saved: Any) -> None:
+        """Go on from a saved state."""
+
+    @abstractmethod
+    def retune(self, job: Job) -> None:
+        """Go on with the values of another job that has the same blocks, clocks and types."""

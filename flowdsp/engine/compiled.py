@@ -1,0 +1,5 @@
+"""The compiled engine."""
+
+from flowdsp.engine.reference import ReferenceEngine
+
+CompiledEngine = ReferenceEngine

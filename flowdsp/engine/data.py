@@ -1,0 +1,116 @@
+"""Arrays on their way into an engine and out of it. Nothing unchecked reaches native code."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flowdsp.engine.base import Array, Counts
+from flowdsp.errors import FlowError, brief, located
+from flowdsp.model.flatten import Feed, declared_shape
+from flowdsp.model.graph import Graph
+
+
+class Result(dict[str, Array]):
+    """The samples of each output and probed signal, by name. Time is axis 0.
+
+    Attributes:
+        fs: The rate of each, in Hz. For an analog signal that is the rate of the grid.
+        kind: For each, "sampled", "analog", or "held" for an analog staircase.
+        shape: The shape of each one's frames; a further axis of the array counts channels.
+    """
+
+    __slots__ = ("_counts", "fs", "kind", "shape")
+    fs: dict[str, float]
+    kind: dict[str, str]
+    shape: dict[str, tuple[int, ...]]
+    _counts: Counts
+
+    @property
+    def counts(self) -> Counts:
+        """Events since time 0, by block and name, such as ``counts["sum"]["overflows"]``."""
+        return self._counts
+
+    def __missing__(self, name: str) -> Array:
+        raise KeyError(f"{name!r} is not among the outputs and probes: {', '.join(self)}")
+
+
+class Data(NamedTuple):
+    """The checked samples for one input. `channels` is None if there is no such axis."""
+
+    samples: Array
+    feed: Feed
+    channels: int | None
+
+
+def read_inputs(graph: Graph, inputs: Any) -> dict[str, Data]:
+    """Check what a user gave as inputs: a mapping, or the samples for the only input."""
+    if inputs is None:
+        return {}
+    if not isinstance(inputs, Mapping):
+        needed = [name for name in graph.inputs if not graph.wires(name)] or graph.inputs
+        if len(needed) != 1:
+            raise FlowError(
+                f"the graph '{graph.name}' has {len(needed)} inputs",
+                'Give them by name, as in {"x": samples}.' if needed else "Give samples= instead.",
+            )
+        inputs = {needed[0]: inputs}
+    found = {}
+    for name, given in inputs.items():
+        if name not in graph.inputs:
+            found[name] = Data(np.empty(0), Feed(), None)  # `elaborate` names the fault
+            continue
+        with located(name, graph.spec(name).origin):
+            found[name] = _read(given, len(declared_shape(graph, name)))
+    return found
+
+
+def _read(given: Any, frame_axes: int) -> Data:
+    fs = None
+    if isinstance(given, tuple) and len(given) == 2 and np.isscalar(given[1]) and np.ndim(given[0]):
+        given, fs = given
+    try:
+        samples = np.asarray(given)
+        if samples.dtype.kind == "O" and all(isinstance(x, int | float) for x in samples.flat):
+            samples = samples.astype(np.float64)
+    except (ValueError, TypeError, OverflowError):
+        samples = np.array(None)
+    if samples.dtype.kind not in "biufc" or np.ma.is_masked(given):
+        raise FlowError(
+            f"its data is not an array of numbers: {brief(given)}",
+            "Give an array or a list of equal rows; fd.read_signal reads a file.",
+        )
+    if frame_axes > 1 and samples.ndim == frame_axes:
+        samples = samples[None]
+    if not frame_axes < samples.ndim <= frame_axes + 2 or 0 in samples.shape[1:]:
+        frame = ", size" * frame_axes
+        raise FlowError(
+            f"its data has the shape {samples.shape}",
+            f"Give an array of (time{frame or ','}) or (time{frame}, channels).",
+        )
+    channels = samples.shape[-1] if samples.ndim == frame_axes + 2 else None
+    shape = samples.shape[1 : 1 + frame_axes]
+    return Data(samples, Feed(samples.dtype.kind == "c", shape, fs), channels)
+
+
+def common_channels(data: Mapping[str, Data]) -> int | None:
+    """Return how many channels there are. An input with one, or with no such axis, serves all."""
+    counts = {name: d.channels for name, d in data.items() if d.channels}
+    if len(set(counts.values()) - {1}) > 1:
+        found = ", ".join(f"'{name}' has {count}" for name, count in counts.items())
+        raise FlowError(
+            f"the inputs differ in their channels: {found}", "Give each the same number, or one."
+        )
+    return max(counts.values(), default=None)
+
+
+def to_parts(data: Data, feed: Feed, channels: int, dtype: Any) -> list[Array]:
+    """Return an input's samples as an engine takes them."""
+    samples = data.samples
+    if channels > 1 and data.channels != channels:
+        each = samples if data.channels else samples[..., None]
+        samples = np.broadcast_to(each, (*each.shape[:-1], channels))
+    parts = (samples.real, samples.imag) if feed.complex else (samples,)
+    return [np.require(part, dtype, ("C", "A")) for part in parts]

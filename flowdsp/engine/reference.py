@@ -1,0 +1,190 @@
+"""The reference engine: each equation, on numbers, instant by instant. It defines the meaning."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections import Counter
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from flowdsp.engine.base import Array, Counts, Engine, Job
+from flowdsp.ir import nodes, ops
+from flowdsp.ir.taps import Timing, history
+from flowdsp.ir.types import INDEX, Float, SignalType
+from flowdsp.ir.values import Value
+from flowdsp.model.netlist import Instance, Port
+from flowdsp.model.timing import instant_order, same_instant
+
+
+def _zero(kind: SignalType) -> Value:
+    return Value(nodes.const(0, kind.number)).to(kind)
+
+
+class _Channel:
+    """The state of one channel: the recent samples of every signal, and the state variables."""
+
+    def __init__(self, live: list[Instance]) -> None:
+        self.samples: dict[Port, dict[int, Value]] = {
+            Port(i.name, output): {} for i in live for output in range(len(i.types))
+        }
+        self.state = {i.name: dict(i.start) for i in live}
+
+
+class ReferenceEngine(Engine):
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        self.retune(job)
+        self.channels = [_Channel(self.live) for _ in range(job.channels)]
+        self.events: Counter[tuple[str, str]] = Counter()
+        self.bad: dict[str, int] = {}
+
+    def retune(self, job: Job) -> None:
+        self.job, netlist = job, job.netlist
+        self.live = netlist.upstream([*job.ports, *map(Port, netlist.inputs)])
+        self.keep = {Port(i.name, k): 1 for i in self.live for k in range(len(i.types))}
+        for instance in self.live:
+            for port, tap in zip(instance.sources, instance.taps, strict=True):
+                needed = history(tap, netlist.instances[port.block].timing, instance.timing)
+                self.keep[port] = max(self.keep[port], needed + 1)
+        # An output that is needed before all the inputs are ready gets a step of its own, with
+        # zeros for the inputs that it does not depend on. The whole block follows at the end.
+        self.steps: list[tuple[Instance, int | None]] = []
+        late = []
+        for (port,) in instant_order(netlist, self.live):
+            instance = netlist.instances[port.block]
+            needed_now = {place for place, _ in same_instant(netlist, instance)}
+            if len(instance.types) == 1 and needed_now <= instance.feedthrough[0]:
+                self.steps.append((instance, None))
+            else:
+                self.steps.append((instance, port.output))
+                late += [(instance, None)] * (port.output == 0)
+        self.steps += late
+
+    def run(self, inputs: list[Array], ticks: int) -> list[Array]:
+        job, netlist = self.job, self.job.netlist
+        begin, end = (t / job.tick_rate for t in (self.ticks, self.ticks + ticks))
+        self.ticks += ticks
+        parts, outputs = iter(inputs), []
+        data = {
+            name: [next(parts) for _ in range(1 + netlist.type_of(Port(name)).complex)]
+            for name in netlist.inputs
+        }
+        with np.errstate(all="ignore"):
+            runs = [self.run_channel(c, data, begin, end) for c in range(job.channels)]
+        for place, port in enumerate(job.ports):
+            kind = netlist.type_of(port)
+            whole = job.gives_integers(kind)
+            for part in range(1 + kind.complex):
+                columns = [
+                    [(y if whole else ops.floating(y)).parts[part].attr for y in run[place]]
+                    for run in runs
+                ]
+                array = np.array(columns, np.int64 if whole else np.float64)
+                outputs.append(
+                    np.moveaxis(array.reshape(job.channels, -1, *kind.shape), 0, -1).copy()
+                )
+        self.finite = all(np.isfinite(array).all() for array in outputs)
+        return outputs
+
+    def run_channel(
+        self, number: int, data: dict[str, list[Array]], begin: Fraction, end: Fraction
+    ) -> list[list[Value]]:
+        channel, results = self.channels[number], [list[Value]() for _ in self.job.ports]
+        timings = list({instance.timing for instance in self.live})
+        first = [timing.count(begin) for timing in timings]
+        instants = _instants(timings, first, [timing.count(end) for timing in timings])
+        steps = [(i, output, timings.index(i.timing)) for i, output in self.steps]
+        wanted = [
+            (p, timings.index(self.job.netlist.instances[p.block].timing)) for p in self.job.ports
+        ]
+        for due in instants:
+            for instance, output, clock in steps:
+                if (m := due.get(clock)) is None:
+                    continue
+                if instance.is_input:
+                    kind = instance.types[0]
+                    rows = (
+                        a[m - first[clock]].reshape(*kind.shape, -1) for a in data[instance.name]
+                    )
+                    given = Value(*(nodes.const(row[..., number], kind.number) for row in rows))
+                    self.record(channel, Port(instance.name), m, given)
+                else:
+                    self.step(channel, instance, output, m)
+            for result, (port, clock) in zip(results, wanted, strict=True):
+                if clock in due:
+                    result.append(channel.samples[port][due[clock]])
+        return results
+
+    def step(self, channel: _Channel, instance: Instance, output: int | None, m: int) -> None:
+        inputs = []
+        for place, tap in enumerate(instance.taps):
+            if output is not None and place not in instance.feedthrough[output]:
+                kind = instance.input_types[place]
+                inputs.append(_zero(kind._replace(shape=(tap.span,) * (tap.span > 0) + kind.shape)))
+            elif tap.span:
+                line = range(tap.newest(m), tap.oldest(m) - 1, -1)
+                inputs.append(_stacked([self.sample(channel, instance, place, k) for k in line]))
+            else:
+                inputs.append(self.sample(channel, instance, place, tap.newest(m)))
+        state = channel.state[instance.name]
+        outcome = instance.evaluate(lambda: Value(nodes.const(m, INDEX)), state, inputs)
+        for place, y in enumerate(outcome.outputs):
+            if output in (None, place):
+                self.record(channel, Port(instance.name, place), m, y)
+        if output is None:
+            for name, new in outcome.state.items():
+                state[name] = new.to(instance.start[name].type)
+            for name, flags in outcome.counts:
+                self.events[instance.name, name] += int(np.sum(flags.re.attr))
+
+    def sample(self, channel: _Channel, instance: Instance, place: int, k: int) -> Value:
+        kind, past = instance.input_types[place], instance.pasts[place]
+        if k >= 0:
+            found = channel.samples[instance.sources[place]][k]
+            return found.to(kind) if instance.taps[place].depth else found
+        return past[-1 - k] if past is not None and -k <= len(past) else _zero(kind)
+
+    def record(self, channel: _Channel, port: Port, m: int, y: Value) -> None:
+        samples = channel.samples[port]
+        samples[m] = y
+        samples.pop(m - self.keep[port], None)
+        if isinstance(y.re.type, Float):
+            for part in y.parts:
+                if not (np.isfinite(part.attr).all() if part.shape else math.isfinite(part.attr)):
+                    self.bad[port.block] = min(m, self.bad.get(port.block, m))
+
+    def culprits(self) -> dict[str, int]:
+        return self.bad
+
+    def counts(self) -> Counts:
+        counts: Counts = {}
+        for (block, name), count in self.events.items():
+            counts.setdefault(block, {})[name] = count
+        return counts
+
+    def save(self) -> Any:
+        return copy.deepcopy((self.ticks, self.channels, self.events, self.bad))
+
+    def restore(self, saved: Any) -> None:
+        self.ticks, self.channels, self.events, self.bad = copy.deepcopy(saved)
+
+
+def _stacked(rows: list[Value]) -> Value:
+    number = rows[0].re.type
+    by_part = zip(*(row.parts for row in rows), strict=True)
+    stacks = (np.array([p.attr for p in parts], nodes.storage(number)) for parts in by_part)
+    return Value(*(nodes.const(stack, number) for stack in stacks))
+
+
+def _instants(timings: list[Timing], first: list[int], last: list[int]) -> list[dict[int, int]]:
+    """Return, for each instant in order, the sample that each clock due then computes."""
+    unit = math.lcm(*(t.rate.numerator * t.lag.denominator for t in timings))
+    due: dict[int, dict[int, int]] = {}
+    for clock, timing in enumerate(timings):
+        period, lag = int(unit / timing.rate), int(unit * timing.lag)
+        for m in range(first[clock], last[clock]):
+            due.setdefault(m * period + lag, {})[clock] = m
+    return [due[time] for time in sorted(due)]

@@ -1,0 +1,1 @@
+"""Graphs as C, and filters as CMSIS-DSP tables."""

@@ -1,0 +1,257 @@
+"""Reading graph files."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from flowdsp import limits
+from flowdsp.errors import FlowError, brief, located, suggest
+from flowdsp.files import library, yaml_text
+from flowdsp.files.text import encoding_of
+from flowdsp.files.yaml_text import Table
+from flowdsp.model import expressions, registry
+from flowdsp.model import params as kinds
+from flowdsp.model.blocks import Definition
+from flowdsp.model.graph import INPUT, Graph, Spec, rate_in_hertz
+from flowdsp.model.signals import Ref
+
+VERSION = 1
+SUFFIXES = (".yaml", ".yml", ".json")
+KEYS = (
+    *("flowdsp", "name", "description", "fs", "oversample", "defaults", "params", "inputs"),
+    *("outputs", "show", "measures", "blocks", "graphs"),
+)
+INPUT_KEYS = ("rate", "shape", "default", "label", "at")
+DEFAULT_KEYS = ("fs", "duration", "samples")
+_BLOCK_KEYS = ("type", "in", "label", "at", "format")
+
+
+def load(source: str | os.PathLike[str], /, **params: Any) -> Graph:
+    """Return the graph in a file, or the library graph of that name. Loading never runs code.
+
+    Args:
+        params: Other values for the graph's params, or for its `fs`.
+    """
+    if not isinstance(source, str | os.PathLike):
+        raise FlowError(f"{brief(source)} is not a path", "Give a file or a library graph's name.")
+    path = Path(source)
+    if not os.path.isfile(path) and kinds.spelled(str(source)) in library.paths():
+        path = library.paths()[kinds.spelled(str(source))]
+    elif not os.path.exists(path) and not path.suffix and len(path.parts) == 1:
+        raise FlowError(
+            f"there is no file or library graph called {brief(str(source))}",
+            f"{suggest(source, library.paths())} `flowdsp list` shows them all.",
+        )
+    graph = _Loader().file(path)
+    with located(None, graph.origin):
+        return graph.copy(**params)
+
+
+def loads(text: str, name: str = "graph") -> Graph:
+    """Return the graph in the text of a graph file; paths in it start from the working folder."""
+    return _Loader().text(text, Path(name))
+
+
+def _read(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.GRAPH_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise FlowError(
+            f"cannot read the graph file '{path}': {reason}", "Check its path."
+        ) from None
+    if len(data) > limits.GRAPH_FILE_BYTES:
+        raise FlowError(
+            f"'{path}' is larger than {limits.GRAPH_FILE_BYTES // 2**20} MiB",
+            "Check that it is a graph file; split a huge graph into nested ones.",
+        )
+    text = data.decode(encoding_of(data), errors="replace").rstrip("\x1a\0")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ").lstrip("\ufeff")
+
+
+class _Loader:
+    """Reads a file and those that it includes, each once."""
+
+    def __init__(self) -> None:
+        self.done: dict[Path, Graph] = {}
+        self.open: list[Path] = []
+
+    def file(self, path: Path) -> Graph:
+        real = Path(os.path.realpath(path)) if "\0" not in str(path) else path
+        if real in self.open or len(self.open) > limits.NESTING:
+            chain = " -> ".join(each.name for each in [*self.open, real])
+            problem = (
+                "includes itself" if real in self.open else f"is nested over {limits.NESTING} deep"
+            )
+            raise FlowError(f"the graph file {problem}: {chain}", "Remove one of those blocks.")
+        if real not in self.done:
+            if self.open and os.path.exists(path) and not os.path.isfile(path):
+                raise FlowError(f"'{path}' is not a regular file", "Name a graph file.")
+            self.open.append(real)
+            self.done[real] = self.text(_read(path), path)
+            self.done[real].path = self.open.pop()
+        return self.done[real]
+
+    def text(self, text: str, path: Path) -> Graph:
+        with located(None, f"{path}:1"):
+            return _Document(self, path).graph(yaml_text.parse(text, str(path)), path.stem, {})
+
+
+class _Document:
+    def __init__(self, loader: _Loader, path: Path) -> None:
+        self.loader = loader
+        self.path = path
+
+    def line(self, table: Table, key: str) -> str:
+        return f"{self.path}:{table.lines.get(key, 1)}"
+
+    def table(self, data: Any, what: str, keys: Iterable[str] = (), only: bool = True) -> Table:
+        """Check for a mapping, and take `keys` in any letter case."""
+        if not isinstance(data, Table):
+            if data is None:
+                return Table()
+            raise FlowError(
+                f"{what} must be a mapping, not {brief(data)}", "Write name: value pairs."
+            )
+        known, table = list(keys), Table()
+        for written, item in data.items():
+            key = kinds.spelled(written) if kinds.spelled(written) in known else written
+            if key in table or (known and only and key not in known):
+                problem = (
+                    f"{what} has {'the key' if key in table else 'an unknown key'} {brief(written)}"
+                )
+                fix = "Give it once." if key in table else suggest(written, known)
+                raise FlowError(problem, fix, origin=self.line(data, written))
+            table[key], table.lines[key] = item, data.lines[written]
+        return table
+
+    def graph(self, data: Any, name: str, local: dict[str, Graph]) -> Graph:
+        if isinstance(data, Table) and data.get("flowdsp", VERSION) != VERSION:
+            raise FlowError(
+                f"the file has format version {brief(data['flowdsp'])}, "
+                f"and this flowdsp reads version {VERSION}",
+                "Upgrade flowdsp.",
+                origin=self.line(data, "flowdsp"),
+            )
+        top = self.table(data, "a graph file", KEYS)
+        if not top:
+            raise FlowError("the graph file is empty", "Give it inputs, outputs and blocks.")
+        graph, local = Graph(name), dict(local)
+        graph.origin = self.line(top, "fs")
+        for key in KEYS[1:-2]:
+            if top.get(key) is not None:
+                with located(None, self.line(top, key)):
+                    self.setting(graph, key, top[key], self.line(top, key))
+        with located(None, self.line(top, "graphs")):
+            for inner, body in self.table(top.get("graphs"), "'graphs'").items():
+                local[inner] = self.graph(body, inner, local)
+        with located(None, self.line(top, "blocks")):
+            blocks = self.table(top.get("blocks"), "'blocks'")
+        for block, body in blocks.items():
+            with located(block, self.line(blocks, block)):
+                self.block(graph, block, body, self.line(blocks, block), local)
+        graph.check_signals()
+        return graph
+
+    def setting(self, graph: Graph, key: str, data: Any, origin: str) -> None:
+        if key in ("name", "description"):
+            setattr(graph, key, _text(data, f"'{key}'").strip())
+        elif key == "fs":
+            graph.fs = rate_in_hertz(data)
+        elif key == "oversample":
+            graph.oversample = kinds.read(key, kinds.integer(1, 2**16), data, {})
+        elif key == "inputs":
+            self.inputs(graph, data, origin)
+        elif key == "outputs":
+            listed = {name: name for name in _names(data)} if not isinstance(data, Table) else data
+            for name, signal in listed.items():
+                line = self.line(data, name) if isinstance(data, Table) else origin
+                graph.set_output(name, Ref.parse(_text(signal, f"the output '{name}'")), line)
+        else:
+            table = self.table(data, f"'{key}'", DEFAULT_KEYS if key == "defaults" else ())
+            if key == "params" and "fs" in table:
+                raise FlowError("'fs' cannot be a param", "Give it at the top level of the file.")
+            _check_commas(table)
+            setattr(graph, key, expressions.plain(table))
+
+    def inputs(self, graph: Graph, data: Any, origin: str) -> None:
+        listed = data.items() if isinstance(data, Table) else [(n, None) for n in _names(data)]
+        for name, body in listed:
+            given = dict(self.table(body, f"the input '{name}'", INPUT_KEYS))
+            wires = graph.wires_from(_names(given.pop("default", []))[:1])
+            label, at = given.pop("label", None), given.pop("at", None)
+            line = self.line(data, name) if isinstance(data, Table) else origin
+            graph.insert(
+                name, Spec(INPUT, None, expressions.plain(given), label, at, origin=line), wires
+            )
+
+    def block(
+        self, graph: Graph, name: str, data: Any, origin: str, local: dict[str, Graph]
+    ) -> None:
+        body = self.table(data, "a block", _BLOCK_KEYS, only=False)
+        _check_commas(body)
+        if body.get("type") is None:
+            raise FlowError("it has no type", "Give it one, such as type: gain.")
+        kind = _text(body["type"], "'type'").strip()
+        definition = self.definition(kind, local)
+        known = definition.params if isinstance(definition, Graph) else definition.parameters
+        given = dict(self.table(body, "a block", (k for k in known if k == k.lower()), only=False))
+        signals = given.pop("in", None)
+        listed = [] if signals is None else signals if isinstance(signals, list) else [signals]
+        wires = graph.wires_from([_ported(item) for item in listed])
+        _, label, at, form = (given.pop(key, None) for key in ("type", "label", "at", "format"))
+        kind = kind if isinstance(definition, Graph) else definition.type_name
+        values, form = expressions.plain(given), expressions.plain(form)
+        graph.insert(name, Spec(kind, definition, values, label, at, form, origin), wires)
+
+    def definition(self, kind: str, local: dict[str, Graph]) -> type[Definition] | Graph:
+        if kind in local:
+            return local[kind]
+        if kind.lower().endswith(SUFFIXES):
+            return self.loader.file(self.path.parent / kind.replace("\\", "/"))
+        name = kinds.spelled(kind)
+        if kind not in registry.TYPES and name not in registry.TYPES and name in library.paths():
+            return self.loader.file(library.paths()[name])
+        return registry.find(kind, local)
+
+
+def _text(data: Any, what: str) -> str:
+    if isinstance(data, list | dict) or data is None:
+        raise FlowError(f"{what} must be a text, not {brief(data)}", "Put it in quotes.")
+    return str(data)
+
+
+def _names(data: Any) -> list[str]:
+    return [_text(item, "a signal's name") for item in (data if isinstance(data, list) else [data])]
+
+
+def _ported(data: Any) -> Any:
+    return (
+        {port: _names(each) for port, each in data.items()}
+        if isinstance(data, Table)
+        else _names(data)
+    )
+
+
+def _check_commas(table: Table) -> None:
+    """Catch ``{value: max(a, b)}`` and ``{value: 0,5}``, which YAML splits at the comma."""
+    for key, item in table.items():
+        if item is None and (key.count(")") > key.count("(") or key.isdecimal()):
+            raise FlowError(
+                f"a comma cuts a value in two, before {brief(key)}",
+                "Put an expression with a comma in quotes, and write decimals with a point.",
+            )
+
+
+def _find(name: str) -> Graph | None:
+    if name.lower().endswith(SUFFIXES):
+        return _Loader().file(Path(name))
+    return _Loader().file(library.paths()[name]) if name in library.paths() else None
+
+
+registry.GraphFiles.find = _find
+registry.GraphFiles.names = library.paths

@@ -1,0 +1,104 @@
+"""Writing graph files. The same graph always gives the same bytes."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from flowdsp import limits
+from flowdsp.errors import FlowError, located
+from flowdsp.files import library
+from flowdsp.files.atomic import write_text
+from flowdsp.files.graph_reader import SUFFIXES, VERSION
+from flowdsp.files.yaml_text import inline
+from flowdsp.model import registry
+from flowdsp.model.expressions import plain
+from flowdsp.model.flatten import check_graph
+from flowdsp.model.graph import Graph, Spec, Wire
+
+
+def save(graph: Graph, path: str | os.PathLike[str]) -> None:
+    """Write a graph file. Nested graphs that have no file of their own are written into it."""
+    write_text(path, dumps(graph, Path(os.path.realpath(path))))
+
+
+def dumps(graph: Graph, path: Path | None = None) -> str:
+    """Return the text of a graph file that is to lie at `path`."""
+    check_graph(graph)
+    return "\n".join([f"flowdsp: {VERSION}", *_lines(graph, path or Path.cwd() / "-", 0)]) + "\n"
+
+
+def _lines(graph: Graph, path: Path, depth: int) -> list[str]:
+    graph.check_signals()
+    if 2 * depth + 6 > limits.YAML_DEPTH:
+        raise FlowError(
+            f"the graph '{graph.name}' contains itself, or is nested too deep for one file",
+            "Save inner graphs to files of their own, and add those by their paths.",
+        )
+    inputs = {name: _input(graph, name) for name in graph.inputs}
+    settings = {
+        "name": graph.name,
+        "description": graph.description.strip(),
+        "fs": graph.fs,
+        "oversample": graph.oversample if graph.oversample != 64 else None,
+        "defaults": graph.defaults,
+        "params": graph.params,
+        "inputs": inputs if any(inputs.values()) else list(inputs),
+        "outputs": graph.outputs,
+        "show": graph.show,
+        "measures": graph.measures,
+    }
+    lines = [f"{key}: {inline(plain(item))}" for key, item in settings.items() if item]
+    nested: dict[str, list[str]] = {}
+    lines += ["blocks:"] * bool(graph.blocks)
+    for name, spec in graph.blocks.items():
+        with located(name, spec.origin):
+            body = {"type": _type(spec, path, depth, nested), **plain(spec.params)}
+            extra = {"in": _signals(graph.wires(name)), "format": spec.format, "label": spec.label}
+            body |= {
+                key: item for key, item in (extra | {"at": spec.at}).items() if item is not None
+            }
+            lines.append(f"  {inline(name)}: {inline(body)}")
+    lines += ["graphs:"] * bool(nested)
+    for name, body_lines in nested.items():
+        lines += [f"  {inline(name)}:", *("    " + line for line in body_lines)]
+    return lines
+
+
+def _input(graph: Graph, name: str) -> dict[str, Any]:
+    spec = graph.spec(name)
+    extra = {"default": _signals(graph.wires(name)), "label": spec.label, "at": spec.at}
+    return spec.params | {key: item for key, item in extra.items() if item is not None}
+
+
+def _signals(wires: list[Wire]) -> Any:
+    if any(port for _, port in wires):
+        if not all(port for _, port in wires):
+            return [{port: str(ref)} if port else str(ref) for ref, port in wires]
+        by_port = {port: [Wire(r) for r, p in wires if p == port] for _, port in wires}
+        return {port: _signals(each) for port, each in by_port.items()}
+    names = [str(ref) for ref, _ in wires]
+    return names if len(names) > 1 else names[0] if names else None
+
+
+def _type(spec: Spec, path: Path, depth: int, nested: dict[str, list[str]]) -> str:
+    """Return the name of a block's type, adding its graph to `nested` if it has no file."""
+    graph = spec.definition
+    if not isinstance(graph, Graph):
+        return spec.type
+    if graph.path and graph.path != path:
+        if not spec.type.lower().endswith(SUFFIXES):
+            return graph.path.stem
+        try:
+            return Path(os.path.relpath(graph.path, path.parent)).as_posix()
+        except ValueError:  # on another Windows drive
+            pass
+    body, count = _lines(graph, path, depth + 1), 1
+    stem = name = Path(spec.type).stem or "graph"
+    while (
+        name in registry.TYPES or name in library.paths() or nested.setdefault(name, body) != body
+    ):
+        count += 1
+        name = f"{stem}_{count}"
+    return name

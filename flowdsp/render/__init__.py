@@ -1,0 +1,1 @@
+"""Layout, symbols, plots and the HTML report."""

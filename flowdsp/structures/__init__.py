@@ -1,0 +1,1 @@
+"""From coefficients to graphs. The package imports every module here, to register generators."""

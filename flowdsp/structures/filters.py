@@ -1,0 +1,131 @@
+"""`realize` and the `filter` block: from coefficients to a graph in a chosen structure."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from flowdsp.design.coefficients import Array, Coefficients
+from flowdsp.engine.simulator import simulate
+from flowdsp.errors import FlowError, warn
+from flowdsp.model import params
+from flowdsp.model.blocks import Generator
+from flowdsp.model.expressions import plain
+from flowdsp.model.graph import Graph
+from flowdsp.model.params import Param
+from flowdsp.structures import forms
+
+SECTIONS = ("direct1", "direct2", "transposed1", "transposed2")
+STRUCTURES = (*SECTIONS, "cascade", "parallel", "lattice", "transversal", "linear_phase")
+_STRUCTURE = params.optional(params.choice(*STRUCTURES))
+_PAST = params.optional(
+    params.Kind("a list of numbers", lambda x: params.VECTOR.convert(x if np.size(x) else 0))
+)
+
+
+def realize(
+    filter: Any,
+    structure: str | None = None,
+    *,
+    section: str = "direct2",
+    fs: float | None = None,
+    name: str | None = None,
+    x_past: Any = None,
+    y_past: Any = None,
+) -> Graph:
+    """Return a filter as a graph of gains, adders and delays, with input `x` and output `y`.
+
+    Args:
+        filter: A design, ``(b, a)``, ``(zeros, poles, gain)``, a SciPy sos array, or FIR taps.
+        structure: By default transversal for an FIR filter, and cascade for any other.
+        section: The form of each section of a cascade or a parallel structure.
+        fs: By default the design's.
+        x_past, y_past: Initial conditions: x(-1), x(-2), ... and y(-1), y(-2), ...
+    """
+    filter = Coefficients.of(filter)
+    structure = params.read("structure", _STRUCTURE, structure, {})
+    structure = structure or ("transversal" if filter.is_fir else "cascade")
+    form = getattr(forms, params.read("section", params.choice(*SECTIONS), section, {}))
+    graph = Graph(name or structure, filter.fs if fs is None else fs)
+    x = graph.input("x")
+    if structure in ("cascade", "parallel"):
+        graph.output("y", getattr(forms, structure)(x, filter, form))
+    else:
+        _check_polynomial(filter, structure)
+        graph.output("y", getattr(forms, structure)(x, filter.b, filter.a))
+    pasts = [
+        params.read(n, _PAST, plain(p), {}) for n, p in (("x_past", x_past), ("y_past", y_past))
+    ]
+    if any(past is not None and past.any() for past in pasts):
+        _start_from(graph, filter, structure, *(np.zeros(0) if p is None else p for p in pasts))
+    return graph
+
+
+def _check_polynomial(filter: Coefficients, structure: str) -> None:
+    """Warn if multiplying stable sections out has moved a pole onto or past the unit circle."""
+    if len(filter.factors) > 1 and not filter.is_fir and abs(filter.zpk[1]).max() < 1:
+        radius = abs(np.roots(filter.a)).max()
+        if radius >= 1:
+            warn(
+                f"the design is stable, but as a {structure} structure it is numerically unstable: "
+                f"rounding moves a pole to radius {radius:.6g}. Use the cascade structure."
+            )
+
+
+def _start_from(graph: Graph, filter: Coefficients, structure: str, xs: Array, ys: Array) -> None:
+    """Fill the delays so that the filter goes on from these past inputs and outputs."""
+    lengths = {n: s.params.get("length", 1) for n, s in graph.blocks.items() if s.type == "delay"}
+    if structure in ("direct1", "transversal", "linear_phase"):
+        for name, length in lengths.items():
+            past, lag = (xs if name[0] == "x" else ys), int(name[1:])
+            if past[lag - length : lag].any():
+                graph.spec(name).params["initial"] = past[lag - length : lag].tolist()
+        return
+    from scipy.signal import lfilter, lfiltic
+
+    # Elsewhere the states are those whose response to no input is the same as direct form I's.
+    b, a, states = filter.b, filter.a, sum(lengths.values())
+    count = 2 * (len(a) + len(b)) + states
+    if max(len(a), len(b)) == 1:
+        return
+    wanted = lfilter(b, a, np.zeros(count), zi=lfiltic(b, a, ys, xs))[0]
+    probe = graph.copy()
+    units = np.split(np.eye(states), np.cumsum(list(lengths.values()))[:-1])
+    for name, rows in zip(lengths, units, strict=True):
+        probe.spec(name).params["initial"] = rows.tolist()
+    responses = simulate(probe, np.zeros(count), engine="reference")["y"]
+    solution = np.linalg.lstsq(responses, wanted, rcond=None)[0]
+    if abs(responses @ solution - wanted).max() > 1e-7 * abs(wanted).max():
+        raise FlowError(
+            f"no state of the {structure} structure matches these initial conditions",
+            "Use direct1, whose delays hold exactly the past inputs and outputs.",
+        )
+    for name, rows in zip(lengths, units, strict=True):
+        graph.spec(name).params["initial"] = (rows @ solution).tolist()
+
+
+class Realized(Generator):
+    """A generator of a filter in a chosen structure."""
+
+    structure = Param(_STRUCTURE, None, "By default transversal for FIR, and cascade for IIR.")
+    section = Param(params.choice(*SECTIONS), "direct2", "The form of each second-order section.")
+
+
+class Filter(Realized, name="filter"):
+    """A filter with given coefficients, wired from gains, adders and delays.
+
+    y(n) = (b0 x(n) + b1 x(n-1) + ... - a1 y(n-1) - a2 y(n-2) - ...) / a0, as in SciPy.
+    """
+
+    b = Param(params.optional(params.VECTOR), None, "The numerator.")
+    a = Param(params.optional(params.VECTOR), None, "The denominator; by default [1].")
+    sos = Param(params.optional(params.MATRIX), None, "Instead: rows [b0, b1, b2, a0, a1, a2].")
+    x_past = Param(_PAST, None, "The inputs before time 0, newest first.")
+    y_past = Param(_PAST, None, "The outputs before time 0, newest first.")
+
+    def build(self) -> Graph:
+        filter = Coefficients(self.b, self.a, sos=self.sos)
+        return realize(
+            filter, self.structure, section=self.section, x_past=self.x_past, y_past=self.y_past
+        )

@@ -1,0 +1,1 @@
+"""Running a graph over a grid of parameters, on many cores or machines."""
