@@ -1,0 +1,239 @@
+"""Measures of a tone and of what spoils it. They are public as part of `measures`.
+
+A sine is fitted by least squares, so a record need not hold a whole number of periods. The fit is
+weighted by a sin^4 window, which keeps out whatever lies more than three DFT bins away.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flowdsp.errors import FlowError, brief
+from flowdsp.model import params
+
+Array = NDArray[Any]
+
+_FEWEST = 16
+
+
+def samples_of(x: Any, skip: int = 0) -> Array:
+    """Return a signal without its first samples, in floating point; it must not be empty."""
+    try:
+        samples = np.atleast_1d(x)
+    except ValueError:
+        samples = np.array([None])
+    if samples.dtype.kind not in "biufc":
+        raise FlowError(f"{brief(x)} is not a signal", "Give an array of numbers.")
+    rest = samples[params.read("skip", params.integer(0), skip, {}) :]
+    if not rest.size:
+        raise FlowError(
+            f"a signal of {len(samples)} samples leaves nothing to measure from sample {skip} on",
+            "Run for longer, or skip less.",
+        )
+    return rest.astype(np.result_type(rest, np.float64), copy=False)
+
+
+def _each_channel(measure: Callable[[Array], float], x: Any, skip: int) -> Any:
+    samples = samples_of(x, skip)
+    if len(samples) < _FEWEST or samples.dtype.kind == "c" or not np.isfinite(samples).all():
+        raise FlowError(
+            f"a tone is measured on {_FEWEST} or more real, finite samples",
+            "Run for longer; of a complex signal, take the real part.",
+        )
+    return (
+        float(measure(samples)) if samples.ndim == 1 else np.apply_along_axis(measure, 0, samples)
+    )
+
+
+def _cycles(name: str, hertz: float | None, fs: float) -> float | None:
+    """Return a frequency in cycles a sample."""
+    fs = params.read("fs", params.POSITIVE, fs, {})
+    if hertz is None:
+        return None
+    if params.read(name, params.between(0, math.inf), hertz, {}) > fs / 2 * (1 + 1e-12):
+        raise FlowError(
+            f"the {name}, {hertz:g} Hz, is above half the rate of the signal, {fs / 2:g} Hz",
+            "Give the signal's fs, or the frequency to which the tone folds.",
+        )
+    return hertz / fs
+
+
+def _window(length: int) -> Array:
+    return np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 4
+
+
+def _solve(columns: Sequence[Array], x: Array) -> tuple[Array, Array]:
+    """Return the weights of the columns that best give x, and what is left of it."""
+    basis, root = np.column_stack(columns), np.sqrt(_window(len(x)))
+    weights = np.linalg.lstsq(basis * root[:, None], x * root, rcond=1e-9)[0]
+    return weights, x - basis @ weights
+
+
+def _waves(length: int, cycles: float, first: int = 0) -> list[Array]:
+    angle = 2 * np.pi * (cycles * np.arange(first, first + length) % 1)
+    return [np.sin(angle), np.cos(angle)]
+
+
+def _fit(x: Array, cycles: float, first: int = 0) -> tuple[complex, Array]:
+    """Return A exp(jp) of the tone A sin(2 pi cycles n + p), and x without it and its offset."""
+    offset = [np.ones(len(x))] if cycles else []
+    weights, rest = _solve([*_waves(len(x), cycles, first), *offset], x)
+    return complex(*weights[:2]), rest
+
+
+def _strongest(x: Array, band: float | None = None) -> float:
+    """Return the frequency of the strongest tone, by Gauss-Newton steps from the DFT's peak."""
+    length, window = len(x), _window(len(x))
+    spectrum = abs(np.fft.rfft((x - np.average(x, weights=window)) * window, 2 * length))
+    top = max(int(2 * length * (band or 0.5)), 1)
+    start = cycles = (1 + int(spectrum[1 : top + 1].argmax())) / (2 * length)
+    time = 2 * np.pi * (np.arange(length) / length - 0.5)
+    for _ in range(8):
+        sine, cosine = _waves(length, cycles)
+        tone = _fit(x, cycles)[0]
+        slope = time * (tone.real * cosine - tone.imag * sine) / (abs(tone) or 1)
+        bins = _solve([slope, sine, cosine, np.ones(length)], x)[0][0] / (abs(tone) or 1)
+        cycles = float(np.clip(cycles + bins / length, start - 0.4 / length, start + 0.4 / length))
+        if abs(bins) < 1e-11:
+            break
+    return min(cycles, 1 - cycles)
+
+
+def _fundamental(x: Array, cycles: float | None, band: float | None) -> tuple[float, float, Array]:
+    """Return the test tone's frequency and amplitude, and the rest of the signal."""
+    cycles = _strongest(x, band) if cycles is None else cycles
+    tone, rest = _fit(x, cycles)
+    if abs(tone) <= 1e-14 * abs(x).max():
+        raise FlowError("the signal holds no tone to measure", "Drive the system with a sine.")
+    return cycles, abs(tone), rest
+
+
+def _noise(rest: Array, band: float | None) -> float:
+    """Return the RMS value, of the part up to `band` if there is one."""
+    if band is None:
+        return math.sqrt(np.mean(rest**2))
+    window = _window(len(rest))
+    power = abs(np.fft.fft(rest * window)) ** 2 / (len(rest) * np.sum(window**2))
+    return math.sqrt(power[abs(np.fft.fftfreq(len(rest))) <= band].sum())
+
+
+def _decibels(top: float, bottom: float) -> float:
+    return 20 * math.log10(top / bottom) if top and bottom else math.inf if top else -math.inf
+
+
+def amplitude(x: Any, frequency: float, skip: int = 0, *, fs: float = 1) -> Any:
+    """Return the peak amplitude of the tone at a frequency in Hz; at 0 Hz, that of the offset."""
+    cycles = _cycles("frequency", frequency, fs) or 0
+    return _each_channel(lambda each: abs(_fit(each, cycles)[0]), x, skip)
+
+
+def phase(x: Any, frequency: float, skip: int = 0, *, fs: float = 1) -> Any:
+    """Return p, in radians, of the tone A sin(2 pi frequency t + p); sample 0 is at t = 0."""
+    cycles = _cycles("frequency", frequency, fs) or 0
+    return _each_channel(lambda each: float(np.angle(_fit(each, cycles, int(skip))[0])), x, skip)
+
+
+def frequency(x: Any, skip: int = 0, *, fs: float = 1) -> Any:
+    """Return the frequency of the strongest tone, in Hz."""
+    rate = params.read("fs", params.POSITIVE, fs, {})
+    return _each_channel(lambda each: rate * _fundamental(each, None, None)[0], x, skip)
+
+
+def sinad(
+    x: Any,
+    frequency: float | None = None,
+    skip: int = 0,
+    band: float | None = None,
+    *,
+    fs: float = 1,
+) -> Any:
+    """Return the power of a tone over that of all noise and distortion, in dB.
+
+    Args:
+        frequency: Of the tone; by default the strongest is found. An offset does not count.
+        band: Count only what lies below this frequency, as for an oversampling converter.
+    """
+    cycles, edge = _cycles("frequency", frequency, fs), _cycles("band", band, fs)
+
+    def measure(each: Array) -> float:
+        _, height, rest = _fundamental(each, cycles, edge)
+        return _decibels(height / math.sqrt(2), _noise(rest, edge))
+
+    return _each_channel(measure, x, skip)
+
+
+def enob(
+    x: Any,
+    frequency: float | None = None,
+    skip: int = 0,
+    band: float | None = None,
+    full_scale: float | None = None,
+    *,
+    fs: float = 1,
+) -> Any:
+    """Return the effective number of bits: log2(full_scale / (sqrt(12) * noise)).
+
+    The noise is the RMS value of what `sinad` counts. `full_scale` is the converter's range from
+    end to end. By default the tone is taken to fill it, which gives (SINAD - 1.76) / 6.02.
+    """
+    cycles, edge = _cycles("frequency", frequency, fs), _cycles("band", band, fs)
+    span = params.read("full_scale", params.optional(params.POSITIVE), full_scale, {})
+
+    def measure(each: Array) -> float:
+        _, height, rest = _fundamental(each, cycles, edge)
+        return _decibels(span or 2 * height, math.sqrt(12) * _noise(rest, edge)) / _decibels(2, 1)
+
+    return _each_channel(measure, x, skip)
+
+
+def thd(
+    x: Any, frequency: float | None = None, skip: int = 0, harmonics: int = 6, *, fs: float = 1
+) -> Any:
+    """Return the power of harmonics 2 to `harmonics` over that of the tone, in dB.
+
+    A harmonic above fs/2 is measured where it folds to, unless that is on the tone or on 0 Hz.
+    """
+    given = _cycles("frequency", frequency, fs)
+    highest = params.read("harmonics", params.integer(2, 1000), harmonics, {})
+
+    def measure(each: Array) -> float:
+        cycles, height, rest = _fundamental(each, given, None)
+        taken, power = [0.0, cycles], 0.0
+        for k in range(2, highest + 1):
+            folded = abs(k * cycles - round(k * cycles))
+            if min(abs(folded - other) for other in taken) * len(each) > 1:
+                tone, rest = _fit(rest, folded)
+                taken.append(folded)
+                power += abs(tone) ** 2
+        return _decibels(math.sqrt(power), height)
+
+    return _each_channel(measure, x, skip)
+
+
+def sfdr(
+    x: Any,
+    frequency: float | None = None,
+    skip: int = 0,
+    band: float | None = None,
+    *,
+    fs: float = 1,
+) -> Any:
+    """Return how far the strongest other line, harmonic or not, lies below the tone, in dB."""
+    cycles, edge = _cycles("frequency", frequency, fs), _cycles("band", band, fs)
+
+    def measure(each: Array) -> float:
+        _, height, rest = _fundamental(each, cycles, edge)
+        window = _window(len(rest))
+        # Padding finds the top of a line that lies between bins, to within 0.02 dB.
+        lines = abs(np.fft.rfft(rest * window, 8 * len(rest)))
+        spur = int(lines[: int(8 * len(rest) * (edge or 0.5)) + 1].argmax())
+        # A line at fs/2 is not shared with a twin at the negative frequency.
+        twins = 1 if spur >= len(lines) - 8 else 2
+        return _decibels(height, twins * lines[spur] / window.sum())
+
+    return _each_channel(measure, x, skip)
