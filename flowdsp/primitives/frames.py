@@ -92,20 +92,3 @@ class OverlapAdd(_FromFrames, name="overlap_add"):
                 (place < self.size)[(..., *[None] * (len(terms.shape) - 1))], terms, 0
             )
         return ops.total(terms, axis=0)
-
-
-class Dot(Block, name="dot"):
-    """The sum of the products of two frames, along the last axis; nothing is conjugated.
-
-    A matrix and a vector give their matrix product.
-    """
-
-    inputs = ("a", "b")
-    order = Param(
-        params.choice("tree", "chain"),
-        "tree",
-        "A tree adds the second half to the first again and again; a chain goes first to last.",
-    )
-
-    def step(self, now: Now, a: Value, b: Value) -> Value:
-        return ops.total(a * b, axis=-1, order=self.order)
