@@ -1,0 +1,272 @@
+"""Amplitude, power and phase spectra, Welch averages and spectrograms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flowdsp.analysis._arguments import Array, checked, signal
+from flowdsp.design import windows
+from flowdsp.errors import FlowError
+from flowdsp.model import params
+from flowdsp.primitives.frames import SIZE
+
+__all__ = ["Peak", "Spectrogram", "Spectrum", "fft_size", "spectrogram", "spectrum", "welch"]
+
+#: Frames are transformed in batches of about this many values.
+_BATCH = 2**20
+
+
+class Peak(NamedTuple):
+    """A tone: its frequency in Hz, its amplitude, and the bin nearest to it."""
+
+    frequency: float
+    amplitude: float
+    bin: int
+
+
+class _Scale:
+    """The window and the padding of some frames, and how their bins become amplitudes."""
+
+    def __init__(
+        self, x: Array, length: int, fs: Any, window: Any, size: Any, one_sided: Any, corrected: Any
+    ) -> None:
+        self.fs = checked("fs", params.POSITIVE, fs)
+        self.size = length if size is None else checked("size", SIZE, size)
+        if self.size < length:
+            raise FlowError(
+                f"{length} samples do not fit a transform of size {self.size}",
+                "Raise the size, cut the signal, or average shorter frames with welch().",
+            )
+        self.one_sided = np.isrealobj(x) if one_sided is None else bool(one_sided)
+        if self.one_sided and np.iscomplexobj(x):
+            raise FlowError("a complex signal has no one-sided spectrum", "Give one_sided=False.")
+        self.window = _window(window, length)
+        self.gain = abs(windows.checked_sum(self.window)) if corrected else self.size
+        self.sides = np.ones(self.size // 2 + 1 if self.one_sided else self.size)
+        if self.one_sided:
+            self.sides[1 : (self.size + 1) // 2 if corrected else None] = 2
+
+    def bins(self, frames: Array) -> Array:
+        """Transform frames that lie along the last axis."""
+        return (np.fft.rfft if self.one_sided else np.fft.fft)(frames * self.window, self.size)
+
+    def batches(self, x: Array, hop: int) -> Iterator[Array]:
+        """Yield |X| of each whole frame, as (frames, channels..., bins)."""
+        frames = np.lib.stride_tricks.sliding_window_view(x, len(self.window), axis=0)[::hop]
+        count = max(_BATCH // (self.size * x[0].size), 1)
+        for first in range(0, len(frames), count):
+            yield np.abs(self.bins(frames[first : first + count]))
+
+    def amplitude(self, magnitude: Array, axis: int) -> Array:
+        return np.moveaxis(magnitude * (self.sides / self.gain), -1, axis)
+
+    def nearby(self, offsets: Array) -> Array:
+        """Return what a bin reads of a unit tone that is these numbers of bins away."""
+        length = len(self.window)
+        # A long window is smooth, so sums over short runs of it stand for its points.
+        starts = np.arange(0, length, -(-length // 4096))
+        sums, centres = (
+            np.add.reduceat(self.window, starts),
+            (starts + np.r_[starts[1:], length]) / 2,
+        )
+        response = np.abs(np.exp(-2j * np.pi / self.size * np.outer(offsets, centres)) @ sums)
+        return np.asarray(response / abs(sums.sum()))
+
+
+def _window(window: Any, length: int) -> Array:
+    if window is None or isinstance(window, str):
+        return windows.window(window or "rectangular", length)
+    values = signal(window, "the window")
+    if values.shape != (length,) or np.iscomplexobj(values):
+        raise FlowError(
+            f"the window has the shape {values.shape}",
+            f"Give a window's name, or {length} real numbers.",
+        )
+    return values
+
+
+@dataclass(frozen=True, eq=False)
+class _Bins:
+    amplitude: Array
+    _scale: _Scale = field(repr=False)
+    _axis = 0
+
+    @property
+    def fs(self) -> float:
+        return self._scale.fs
+
+    @property
+    def one_sided(self) -> bool:
+        return self._scale.one_sided
+
+    @property
+    def resolution(self) -> float:
+        """The distance between bins, in Hz."""
+        return self.fs / self._scale.size
+
+    @property
+    def f(self) -> Array:
+        """The frequency of each bin in Hz: 0 to fs/2, or if it is two-sided, 0 to fs."""
+        return np.arange(len(self._scale.sides)) * self.fs / self._scale.size
+
+    @property
+    def power(self) -> Array:
+        """The power in each bin. One-sided, a tone of amplitude A reads A^2 / 2."""
+        sides = self._scale.sides.reshape(-1, *[1] * (self.amplitude.ndim - 1 - self._axis))
+        return np.asarray(self.amplitude**2 / sides)
+
+    @property
+    def density(self) -> Array:
+        """The power per Hz, in which noise reads the same under any window and size."""
+        energy = float(np.sum(self._scale.window**2)) or math.inf
+        return self.power * (self._scale.gain**2 / (energy * self.fs))
+
+    @property
+    def db(self) -> Array:
+        """20 log10 of the amplitude, and no less than -300."""
+        return np.asarray(20 * np.log10(np.maximum(self.amplitude, 1e-15)))
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum(_Bins):
+    """A spectrum. Its arrays have bins on axis 0, and then the signal's channels.
+
+    Attributes:
+        amplitude: One-sided, a tone on a bin reads its peak value; two-sided, half of that.
+        phase: Of a cosine at n = 0, in degrees from -180 to 180. An average has None.
+    """
+
+    phase: Array | None = None
+
+    def peaks(self, count: int = 1, low: float = 0, high: float = math.inf) -> list[Peak]:
+        """Return the `count` highest peaks from `low` to `high` Hz, the highest first.
+
+        A tone between bins is placed by the ratio of its two highest bins and the window's own
+        response, which also gives its full amplitude.
+        """
+        count = checked("count", params.integer(1), count)
+        low, high = checked("low", params.BOUND, low), checked("high", params.BOUND, high)
+        if self.amplitude.ndim > 1:
+            raise FlowError("the spectrum has several channels", "Analyse one, as x[:, 0].")
+        scale, level = self._scale, self.amplitude / self._scale.sides
+        # The bins beyond the ends of a one-sided spectrum mirror those within.
+        beyond = np.arange(-1, len(level) + 1) % scale.size
+        around = level[np.minimum(beyond, scale.size - beyond) if self.one_sided else beyond]
+        left, right, f = around[:-2], around[2:], self.f
+        is_peak = (level >= left) & (level >= right) & (level > 0) & (low <= f) & (f <= high)
+        is_peak[1:] &= level[1:] > left[1:]
+        found = np.flatnonzero(is_peak)
+        grid = np.linspace(0, 0.5, 129)
+        own, neighbour = scale.nearby(grid), scale.nearby(1 - grid)
+        ratio = np.maximum(left, right)[found] / level[found]
+        offset = np.interp(ratio, np.maximum.accumulate(neighbour / own), grid)
+        offset *= np.sign(right - left)[found] * (not self.one_sided or scale.sides[found] > 1)
+        height = self.amplitude[found] / np.interp(abs(offset), grid, own)
+        place = (found + offset) * self.resolution
+        best = np.argsort(-height, kind="stable")[:count]
+        return [Peak(float(place[k]), float(height[k]), int(found[k])) for k in best]
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrogram(_Bins):
+    """Spectra against time. Its arrays are (frames, bins), and then the signal's channels.
+
+    Attributes:
+        t: The middle of each frame, in seconds.
+    """
+
+    t: Array
+    _axis = 1
+
+
+def spectrum(
+    x: Any,
+    fs: float = 1,
+    *,
+    window: Any = "rectangular",
+    size: int | None = None,
+    one_sided: bool | None = None,
+    corrected: bool = True,
+) -> Spectrum:
+    """Return the spectrum of a whole signal. Its mean is not removed.
+
+    Args:
+        window: A name from `flowdsp.design.windows`, or one value for each sample.
+        size: The length of the DFT, if zeros are to follow the signal.
+        one_sided: Fold the negative frequencies in. By default, if the signal is real.
+        corrected: Divide by the window's sum, so that a tone reads its true amplitude under any
+            window and padding. False is the convention of Tan & Jiang: divide by `size`, and
+            double the bin at fs/2 with the others.
+    """
+    x = signal(x)
+    scale = _Scale(x, len(x), fs, window, size, one_sided, corrected)
+    bins = scale.bins(np.moveaxis(x, 0, -1))
+    phase = np.moveaxis(np.angle(bins, deg=True), -1, 0)
+    return Spectrum(scale.amplitude(abs(bins), 0), scale, np.where(phase < -180 + 1e-9, 180, phase))
+
+
+def _framing(x: Array, length: Any, hop: Any, usual: int) -> tuple[int, int]:
+    length = min(usual, len(x)) if length is None else checked("length", SIZE, length)
+    if length > len(x):
+        raise FlowError(
+            f"a frame of {length} samples is longer than the signal, which has {len(x)}",
+            "Shorten the frames.",
+        )
+    return length, length - length // 2 if hop is None else checked("hop", SIZE, hop)
+
+
+def welch(
+    x: Any,
+    fs: float = 1,
+    *,
+    length: int | None = None,
+    hop: int | None = None,
+    window: Any = "hann",
+    size: int | None = None,
+    one_sided: bool | None = None,
+    corrected: bool = True,
+) -> Spectrum:
+    """Return the mean of the powers of overlapping frames, which steadies the spectrum of noise.
+
+    The other arguments are those of `spectrum`.
+
+    Args:
+        length: Of a frame; by default 1024, or the whole of a shorter signal.
+        hop: From one frame to the next; by default half of `length`. Only whole frames count.
+    """
+    x = signal(x)
+    length, hop = _framing(x, length, hop, 1024)
+    scale = _Scale(x, length, fs, window, size, one_sided, corrected)
+    total: Any = sum(np.sum(batch**2, axis=0) for batch in scale.batches(x, hop))
+    return Spectrum(scale.amplitude(np.sqrt(total / ((len(x) - length) // hop + 1)), 0), scale)
+
+
+def spectrogram(
+    x: Any,
+    fs: float = 1,
+    *,
+    length: int | None = None,
+    hop: int | None = None,
+    window: Any = "hann",
+    size: int | None = None,
+    one_sided: bool | None = None,
+    corrected: bool = True,
+) -> Spectrogram:
+    """Return the spectrum of each frame. The arguments are those of `welch`; `length` is 256."""
+    x = signal(x)
+    length, hop = _framing(x, length, hop, 256)
+    scale = _Scale(x, length, fs, window, size, one_sided, corrected)
+    amplitude = scale.amplitude(np.concatenate(list(scale.batches(x, hop))), 1)
+    return Spectrogram(amplitude, scale, (np.arange(len(amplitude)) * hop + length / 2) / scale.fs)
+
+
+def fft_size(fs: float, resolution: float, *, power_of_two: bool = True) -> int:
+    """Return the fewest samples whose bins are `resolution` Hz apart or closer."""
+    ratio = checked("fs", params.POSITIVE, fs) / checked("resolution", params.POSITIVE, resolution)
+    least = max(math.ceil(checked("fs / resolution", params.REAL, ratio) * (1 - 1e-14)), 1)
+    return 1 << (least - 1).bit_length() if power_of_two else least
