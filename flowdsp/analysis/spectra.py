@@ -14,8 +14,20 @@ from flowdsp.design import windows
 from flowdsp.errors import FlowError
 from flowdsp.model import params
 from flowdsp.primitives.frames import SIZE
+from flowdsp.structures import spectral
 
-__all__ = ["Peak", "Spectrogram", "Spectrum", "fft_size", "spectrogram", "spectrum", "welch"]
+__all__ = [
+    "Bins",
+    "Peak",
+    "Spectrogram",
+    "Spectrum",
+    "bins",
+    "bit_reversed",
+    "multiplications",
+    "spectrogram",
+    "spectrum",
+    "welch",
+]
 
 #: Frames are transformed in batches of about this many values.
 _BATCH = 2**20
@@ -51,7 +63,7 @@ class _Scale:
         if self.one_sided:
             self.sides[1 : (self.size + 1) // 2 if corrected else None] = 2
 
-    def bins(self, frames: Array) -> Array:
+    def transformed(self, frames: Array) -> Array:
         """Transform frames that lie along the last axis."""
         return (np.fft.rfft if self.one_sided else np.fft.fft)(frames * self.window, self.size)
 
@@ -60,7 +72,7 @@ class _Scale:
         frames = np.lib.stride_tricks.sliding_window_view(x, len(self.window), axis=0)[::hop]
         count = max(_BATCH // (self.size * x[0].size), 1)
         for first in range(0, len(frames), count):
-            yield np.abs(self.bins(frames[first : first + count]))
+            yield np.abs(self.transformed(frames[first : first + count]))
 
     def amplitude(self, magnitude: Array, axis: int) -> Array:
         return np.moveaxis(magnitude * (self.sides / self.gain), -1, axis)
@@ -91,7 +103,7 @@ def _window(window: Any, length: int) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class _Bins:
+class _Levels:
     amplitude: Array
     _scale: _Scale = field(repr=False)
     _axis = 0
@@ -133,7 +145,7 @@ class _Bins:
 
 
 @dataclass(frozen=True, eq=False)
-class Spectrum(_Bins):
+class Spectrum(_Levels):
     """A spectrum. Its arrays have bins on axis 0, and then the signal's channels.
 
     Attributes:
@@ -142,6 +154,14 @@ class Spectrum(_Bins):
     """
 
     phase: Array | None = None
+
+    def leakage(self, distance: int = 4) -> Any:
+        """Return the largest amplitude `distance` or more bins from the highest, 0 Hz apart."""
+        k = np.arange(len(self.amplitude)).reshape(-1, *[1] * (self.amplitude.ndim - 1))
+        size, peak = self._scale.size, self.amplitude.argmax(axis=0)
+        apart = np.minimum((k - peak) % size, (peak - k) % size)
+        far = (apart >= checked("distance", params.integer(0), distance)) & (k > 0)
+        return np.max(self.amplitude * far, axis=0)
 
     def peaks(self, count: int = 1, low: float = 0, high: float = math.inf) -> list[Peak]:
         """Return the `count` highest peaks from `low` to `high` Hz, the highest first.
@@ -173,7 +193,7 @@ class Spectrum(_Bins):
 
 
 @dataclass(frozen=True, eq=False)
-class Spectrogram(_Bins):
+class Spectrogram(_Levels):
     """Spectra against time. Its arrays are (frames, bins), and then the signal's channels.
 
     Attributes:
@@ -205,9 +225,11 @@ def spectrum(
     """
     x = signal(x)
     scale = _Scale(x, len(x), fs, window, size, one_sided, corrected)
-    bins = scale.bins(np.moveaxis(x, 0, -1))
-    phase = np.moveaxis(np.angle(bins, deg=True), -1, 0)
-    return Spectrum(scale.amplitude(abs(bins), 0), scale, np.where(phase < -180 + 1e-9, 180, phase))
+    values = scale.transformed(np.moveaxis(x, 0, -1))
+    phase = np.moveaxis(np.angle(values, deg=True), -1, 0)
+    return Spectrum(
+        scale.amplitude(abs(values), 0), scale, np.where(phase < -180 + 1e-9, 180, phase)
+    )
 
 
 def _framing(x: Array, length: Any, hop: Any, usual: int) -> tuple[int, int]:
@@ -265,8 +287,49 @@ def spectrogram(
     return Spectrogram(amplitude, scale, (np.arange(len(amplitude)) * hop + length / 2) / scale.fs)
 
 
-def fft_size(fs: float, resolution: float, *, power_of_two: bool = True) -> int:
-    """Return the fewest samples whose bins are `resolution` Hz apart or closer."""
-    ratio = checked("fs", params.POSITIVE, fs) / checked("resolution", params.POSITIVE, resolution)
-    least = max(math.ceil(checked("fs / resolution", params.REAL, ratio) * (1 - 1e-14)), 1)
-    return 1 << (least - 1).bit_length() if power_of_two else least
+class Bins(NamedTuple):
+    """A DFT's size, the distance between its bins and its top frequency in Hz, and its seconds."""
+
+    size: int
+    resolution: float
+    folding: float
+    duration: float
+
+
+def bins(
+    fs: float, size: int | None = None, *, resolution: float | None = None, radix2: bool = True
+) -> Bins:
+    """Describe a DFT of a `size`, or the shortest that reaches a `resolution` in Hz.
+
+    Args:
+        radix2: Raise the size that a resolution needs to a power of 2.
+    """
+    fs = checked("fs", params.POSITIVE, fs)
+    if (size is None) == (resolution is None):
+        raise FlowError("it needs either a size or a resolution", "Give exactly one of them.")
+    if size is None:
+        ratio = fs / checked("resolution", params.POSITIVE, resolution)
+        size = max(math.ceil(checked("fs / resolution", params.REAL, ratio) * (1 - 1e-14)), 1)
+        size = 1 << (size - 1).bit_length() if radix2 else size
+    size = checked("size", params.integer(1), size)
+    return Bins(size, fs / size, fs / 2, size / fs)
+
+
+def _stages(size: int) -> int:
+    if (size := checked("size", SIZE, size)) & (size - 1):
+        raise FlowError(f"{size} is not a power of 2", f"Pad to {1 << size.bit_length()} points.")
+    return size.bit_length() - 1
+
+
+def bit_reversed(size: int) -> list[int]:
+    """Return the order of the lines of a radix-2 FFT: 0, 4, 2, 6, 1, 5, 3, 7 for a size of 8."""
+    return spectral.bit_reversed(1 << _stages(size))
+
+
+def multiplications(size: int, *, direct: bool = False) -> int:
+    """Return the complex products in a radix-2 FFT, (N/2) log2 N, or in a `direct` DFT, N^2.
+
+    Those by 1 and -j count too.
+    """
+    size = checked("size", SIZE, size)
+    return size**2 if direct else size // 2 * _stages(size)

@@ -1,0 +1,167 @@
+"""Fourier series of the standard waves, and Fourier transforms of the standard pulses."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from flowdsp.analysis._arguments import Array, checked, signal
+from flowdsp.errors import FlowError
+from flowdsp.model import params
+
+__all__ = ["Series", "series", "series_of", "transform", "transform_of"]
+
+
+def _pulse(k: Array, duty: float) -> Array:
+    return duty * np.sinc(k * duty)
+
+
+def _sawtooth(k: Array, duty: float) -> Array:
+    return np.asarray(1j * (-1.0) ** k * (k > 0) / (np.pi * np.maximum(k, 1)))
+
+
+#: c_k of each wave for an amplitude and a period of 1.
+_WAVES: dict[str, Callable[[Array, float], Any]] = {
+    "pulse": _pulse,
+    "square": lambda k, duty: 2 * _pulse(k, duty) - (k == 0),
+    "triangle": lambda k, duty: np.sinc(k / 2) ** 2 * (k > 0),
+    "sawtooth": _sawtooth,
+    "impulses": lambda k, duty: np.ones(len(k)),
+}
+
+
+def _ramp(u: Array) -> Array:
+    # The integral of t exp(-j 2 pi u t) from 0 to 1, in a form that holds at u = 0 too.
+    from scipy.special import spherical_jn
+
+    odd = np.sign(u) * spherical_jn(1, np.pi * abs(u))
+    return np.asarray(np.exp(-1j * np.pi * u) * (np.sinc(u) - 1j * odd) / 2)
+
+
+#: X(f) of each pulse for a height and a tau of 1.
+_PULSES: dict[str, Callable[[Array], Any]] = {
+    "rectangular": np.sinc,
+    "triangular": lambda u: np.sinc(u) ** 2,
+    "cosine": lambda u: (np.sinc(u - 0.5) + np.sinc(u + 0.5)) / 2,
+    "ramp": _ramp,
+    "exponential": lambda u: 1 / (1 + 2j * np.pi * u),
+    "impulse": np.ones_like,
+}
+
+
+def _reals(name: str, given: Any) -> Array:
+    values = np.asarray(checked(name, params.NUMBERS, given))
+    if np.iscomplexobj(values):
+        raise FlowError(f"'{name}' is complex", "Give real numbers.")
+    return values * 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """The series of a real wave, for k = 0, 1, ..., in three forms. With w = 2 pi / period:
+
+    x(t) = sum c_k exp(j k w t), over all k, where c_-k = conj(c_k)
+         = sum a_k cos(k w t) + b_k sin(k w t)
+         = sum amplitude_k cos(k w t + phase_k), the phase in degrees.
+    """
+
+    c: Array
+    period: float = 1
+
+    @property
+    def _folded(self) -> Array:
+        return np.concatenate([self.c[:1], 2 * self.c[1:]])
+
+    @property
+    def f(self) -> Array:
+        """The frequency of each harmonic, in Hz."""
+        return np.arange(len(self.c)) / self.period
+
+    @property
+    def a(self) -> Array:
+        return self._folded.real
+
+    @property
+    def b(self) -> Array:
+        return 0.0 - self._folded.imag
+
+    @property
+    def amplitude(self) -> Array:
+        return np.abs(self._folded)
+
+    @property
+    def phase(self) -> Array:
+        return np.asarray(np.degrees(np.arctan2(0.0 - self.b, self.a)))
+
+    def at(self, t: Any) -> Array:
+        """Return the sum of these harmonics at times in seconds."""
+        turns = np.exp(2j * np.pi * _reals("t", t) / self.period)
+        return np.asarray(np.polyval(self._folded[::-1], turns).real)
+
+
+def series(
+    wave: str,
+    harmonics: int,
+    *,
+    amplitude: float = 1,
+    duty: float = 0.5,
+    period: float = 1,
+    delay: float = 0,
+) -> Series:
+    """Return the series of a standard wave, up to a harmonic.
+
+    Args:
+        wave: ``pulse`` (0 or amplitude) or ``square`` (-amplitude or amplitude), high for `duty`
+            of the period and centred on t = 0; ``triangle``, with its peak at t = 0; ``sawtooth``,
+            rising through 0 there; or ``impulses``, each with the area `amplitude`.
+        delay: Moves the wave later, in seconds. ``duty * period / 2`` makes a pulse rise at t = 0.
+    """
+    wave = checked("wave", params.choice(*_WAVES), wave)
+    k = np.arange(checked("harmonics", params.integer(0, 2**24), harmonics) + 1)
+    period = checked("period", params.POSITIVE, period)
+    c = _WAVES[wave](k, checked("duty", params.between(0, 1), duty))
+    c = np.where(abs(c) < 1e-16, 0, c) * checked("amplitude", params.REAL, amplitude)
+    shift = np.exp(-2j * np.pi * k * checked("delay", params.REAL, delay) / period)
+    return Series(c * shift / (period if wave == "impulses" else 1), period)
+
+
+def series_of(x: Any, fs: float = 1) -> Series:
+    """Return the series through the samples of one period: c_k = X(k) / N, for k up to N/2.
+
+    The term at N/2 is halved, as it stands for -N/2 too. Higher harmonics alias onto these.
+    """
+    x = signal(x)
+    if x.ndim > 1 or np.iscomplexobj(x):
+        raise FlowError("the signal is complex or has channels", "Give one real channel.")
+    c = np.fft.rfft(x) / len(x)
+    c[-1] /= 2 - len(x) % 2
+    return Series(c, len(x) / checked("fs", params.POSITIVE, fs))
+
+
+def transform(
+    shape: str, f: Any, *, amplitude: float = 1, tau: float = 1, delay: float = 0
+) -> Array:
+    """Return X(f), the integral of x(t) exp(-j 2 pi f t) dt, of a single pulse at f in Hz.
+
+    Args:
+        shape: Centred on t = 0: ``rectangular`` (width tau), ``triangular`` (base 2 tau),
+            ``cosine`` (half a cycle, width tau) or ``impulse`` (area `amplitude`). From t = 0:
+            ``ramp`` (rising until tau) or ``exponential`` (exp(-t / tau)).
+        delay: Moves the pulse later, in seconds.
+    """
+    shape, f = checked("shape", params.choice(*_PULSES), shape), _reals("f", f)
+    tau = 1 if shape == "impulse" else checked("tau", params.POSITIVE, tau)
+    shift = np.exp(-2j * np.pi * f * checked("delay", params.REAL, delay))
+    area = checked("amplitude", params.REAL, amplitude) * tau
+    return np.asarray(area * _PULSES[shape](f * tau) * shift)
+
+
+def transform_of(x: Any, fs: float, f: Any, *, start: float = 0) -> Array:
+    """Return about X(f) of a pulse from its samples, the first of which is at `start` seconds."""
+    x, fs, f = signal(x), checked("fs", params.POSITIVE, fs), _reals("f", f)
+    t = checked("start", params.REAL, start) + np.arange(len(x)) / fs
+    sums = [np.tensordot(np.exp(-2j * np.pi * each * t), x, 1) for each in f.flat]
+    return np.reshape(sums, f.shape + x.shape[1:]) / fs

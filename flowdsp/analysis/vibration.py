@@ -1,0 +1,86 @@
+"""Where the faults of gears and bearings show in a spectrum."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flowdsp.analysis._arguments import checked, signal
+from flowdsp.analysis.spectra import spectrum
+from flowdsp.errors import FlowError
+from flowdsp.model import params
+
+__all__ = ["Bearing", "Gear", "bearing", "damage_index", "gear"]
+
+_COUNT = params.integer(1, 10_000)
+
+
+class Gear(NamedTuple):
+    """The lines of a gear in Hz. The sidebands are mesh + k * shaft for k not 0, lowest first."""
+
+    shaft: float
+    mesh: float
+    sidebands: list[float]
+
+
+def gear(rpm: float, teeth: int, orders: int = 2) -> Gear:
+    """Return the lines of a gear, with `orders` sidebands on each side of the mesh."""
+    shaft = checked("rpm", params.POSITIVE, rpm) / 60
+    teeth, orders = checked("teeth", _COUNT, teeth), checked("orders", _COUNT, orders)
+    sidebands = [(teeth + k) * shaft for k in range(-orders, orders + 1) if k]
+    return Gear(shaft, teeth * shaft, sidebands)
+
+
+def damage_index(x: Any, fs: float, rpm: float, teeth: int, orders: int = 2) -> float:
+    """Return the amplitude of the largest sideband of a gear over that of its mesh line.
+
+    Each line is the highest peak of the whole signal's spectrum within 0.4 of the shaft rate of
+    its place, so the speed may be a little off.
+    """
+    lines, x = gear(rpm, teeth, orders), signal(x)
+    found, reach = spectrum(x, fs, window="hann"), 0.4 * lines.shaft
+    if found.resolution > lines.shaft / 4:
+        raise FlowError(
+            f"the signal holds {lines.shaft / found.resolution:.2g} turns of the shaft",
+            "Give 4 turns or more, to tell the sidebands apart.",
+        )
+    if lines.mesh + reach > found.fs / 2:
+        raise FlowError(
+            f"the mesh frequency, {lines.mesh:g} Hz, is beyond what fs = {found.fs:g} Hz shows",
+            "Check fs, the speed and the teeth.",
+        )
+
+    def height(frequency: float) -> float:
+        peaks = found.peaks(1, max(frequency - reach, reach), frequency + reach)
+        return peaks[0].amplitude if peaks else 0.0
+
+    largest, mesh = max(map(height, lines.sidebands)), height(lines.mesh)
+    return largest / mesh if mesh else math.inf if largest else 0.0
+
+
+class Bearing(NamedTuple):
+    """How often a rolling bearing's parts repeat, in Hz: BPFO, BPFI, BSF and FTF.
+
+    A fault on a ball strikes both races, and so shows at twice `ball`.
+    """
+
+    outer_race: float
+    inner_race: float
+    ball: float
+    cage: float
+
+
+def bearing(
+    rpm: float, balls: int, ball_diameter: float, pitch_diameter: float, contact_angle: float = 0
+) -> Bearing:
+    """Return the lines of a bearing whose outer race stands still; the angle is in degrees."""
+    shaft, balls = checked("rpm", params.POSITIVE, rpm) / 60, checked("balls", _COUNT, balls)
+    ratio = checked("ball_diameter", params.POSITIVE, ball_diameter)
+    ratio /= checked("pitch_diameter", params.POSITIVE, pitch_diameter)
+    if ratio >= 1:
+        raise FlowError("the balls are no smaller than their circle", "Exchange the diameters.")
+    slip = ratio * math.cos(np.radians(checked("contact_angle", params.REAL, contact_angle)))
+    cage = shaft * (1 - slip) / 2
+    return Bearing(balls * cage, balls * (shaft - cage), shaft * (1 - slip**2) / (2 * ratio), cage)
