@@ -2,4 +2,9 @@
 
 from flowdsp.namespaces import lazy
 
-__getattr__ = lazy(__name__, {})
+_MEMBERS = {
+    **dict.fromkeys(("IeeeFloat", "QWord", "TeachingFloat"), "words"),
+    "scale": "scaling",
+}
+__all__ = sorted(_MEMBERS)
+__getattr__ = lazy(__name__, _MEMBERS)
