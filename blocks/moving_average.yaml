@@ -1,0 +1,7 @@
+description: >-
+  The mean of the last `taps` samples. It has a null at each multiple of fs / taps.
+params: {taps: 3}
+inputs: [x]
+outputs: {y: mean}
+blocks:
+  mean: {type: filter, b: ones(taps) / taps, in: x}
