@@ -1,5 +1,134 @@
-"""The compiled engine."""
+"""The compiled engine: runs a job as native code, and can go back to find where a NaN began."""
 
-from flowdsp.engine.reference import ReferenceEngine
+from __future__ import annotations
 
-CompiledEngine = ReferenceEngine
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from flowdsp.engine.base import Array, Counts, Engine, Job
+from flowdsp.engine.llvm.machine import Machine, Plan
+from flowdsp.errors import FlowError
+from flowdsp.ir.nodes import Node
+from flowdsp.ir.types import REAL
+
+#: Native code returns after about this many values, so that Python can see Ctrl-C.
+_WORK = 2e8
+#: Checkpoints lie at least this many bytes of signal apart.
+_CHECKPOINT_BYTES = 2**18
+
+
+@dataclass
+class _Checkpoint:
+    """The state at some time, and the runs since then."""
+
+    ticks: int
+    arena: Array
+    runs: list[tuple[list[Array], int]] = field(default_factory=list)
+
+
+class CompiledEngine(Engine):
+    """Kernels do not test each value. If an output is not finite, the run is repeated from a
+    checkpoint by kernels that do."""
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        self.plan = Plan(job)
+        self.machine = Machine(self.plan)
+        memory = self.plan.memory
+        self.interval = int(max(_CHECKPOINT_BYTES, memory.size) / memory.tick_bytes) + 1
+        self.stride = max(1, int(_WORK / self.plan.work / memory.piece)) * memory.piece
+        self.checkpoints: list[_Checkpoint] = []
+
+    def run(self, inputs: list[Array], ticks: int) -> list[Array]:
+        begin, end = self.ticks, self.ticks + ticks
+        if not self.checkpoints or begin - self.checkpoints[-1].ticks >= self.interval:
+            self.checkpoints = [*self.checkpoints[-1:], self._checkpoint(begin)]
+        outputs = self._connect(self.machine, inputs, begin, end)
+        # Only the last stretch of a long run is worth a copy of its inputs.
+        middle = end - self.interval if ticks > 2 * self.interval else begin
+        self.finite = self._advance(self.machine, begin, middle)
+        if middle > begin and self.finite:
+            self.checkpoints = [self._checkpoint(middle)]
+            pairs = zip(inputs, self.plan.program.inputs, strict=True)
+            inputs = [x[self._due(node, begin, middle) :] for x, node in pairs]
+            begin = middle
+        self.finite &= self._advance(self.machine, middle, end)
+        self.checkpoints[-1].runs.append(([x.copy() for x in inputs], end - begin))
+        self.ticks = end
+        return outputs
+
+    def _checkpoint(self, ticks: int) -> _Checkpoint:
+        return _Checkpoint(ticks, self.machine.arena.copy())
+
+    def _due(self, node: Node, begin: int, end: int) -> int:
+        return self.plan.count(node.timing, end) - self.plan.count(node.timing, begin)
+
+    def _connect(self, machine: Machine, inputs: list[Array], begin: int, end: int) -> list[Array]:
+        """Point a machine at the inputs and at new outputs, and return those."""
+        program, channels = machine.plan.program, self.job.channels
+        for samples, node in zip(inputs, program.inputs, strict=True):
+            size = self._due(node, begin, end) * machine.plan.memory.buffers[node].sample_bytes
+            assert samples.flags.c_contiguous and samples.nbytes == size
+        outputs = [
+            np.empty(
+                (self._due(y, begin, end), *y.shape, channels),
+                float if y.type == REAL else np.int64,
+            )
+            for y in program.outputs
+        ]
+        machine.ports[:] = [array.ctypes.data for array in (*inputs, *outputs)]
+        return outputs
+
+    def _advance(self, machine: Machine, begin: int, end: int) -> bool:
+        starts = range(begin, end, self.stride)
+        return all([machine.run(start, min(start + self.stride, end)) for start in starts])  # noqa: C419
+
+    def culprits(self) -> dict[str, int]:
+        plan, now = Plan(self.job, watch=True), self.checkpoints[0].ticks
+        machine, first = Machine(plan), dict[str, int]()
+        machine.arena[:] = self.checkpoints[0].arena
+
+        def note(block: str, sample: int) -> None:
+            first[block] = min(sample, first.get(block, sample))
+
+        for inputs, ticks in (run for checkpoint in self.checkpoints for run in checkpoint.runs):
+            outputs = self._connect(machine, inputs, now, now + ticks)
+            self._advance(machine, now, now + ticks)
+            ends = zip(
+                [*inputs, *outputs], [*plan.program.inputs, *plan.program.outputs], strict=True
+            )
+            for samples, node in ends:
+                bad = np.nonzero(~np.isfinite(samples))[0]
+                if bad.size:
+                    note(node.block, plan.count(node.timing, now) + int(bad[0]))
+            now += ticks
+        for block, sample in machine.faults():
+            note(block, sample)
+        return first
+
+    def counts(self) -> Counts:
+        return self.machine.counts() if self.plan.program.tallies else {}
+
+    def save(self) -> Any:
+        return self.ticks, self.machine.arena.copy()
+
+    def restore(self, saved: Any) -> None:
+        self.ticks, arena = saved
+        if len(arena) != len(self.machine.arena):
+            raise FlowError(
+                "the saved state does not fit its graph", "Load it with the flowdsp that saved it."
+            )
+        self.machine.arena[:] = arena
+        self.checkpoints = []
+
+    def retune(self, job: Job) -> None:
+        plan = Plan(job)
+        if plan.outline != self.plan.outline:
+            raise FlowError(
+                "the new value changes what the graph must remember, in the middle of a run",
+                "Call reset() first.",
+            )
+        self.job, self.plan, self.checkpoints = job, plan, []
+        self.machine = Machine(plan, self.machine.arena)

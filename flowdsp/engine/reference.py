@@ -133,7 +133,7 @@ class ReferenceEngine(Engine):
         outcome = instance.evaluate(lambda: Value(nodes.const(m, INDEX)), state, inputs)
         for place, y in enumerate(outcome.outputs):
             if output in (None, place):
-                self.record(channel, Port(instance.name, place), m, y)
+                self.record(channel, Port(instance.name, place), m, y.to(instance.types[place]))
         if output is None:
             for name, new in outcome.state.items():
                 state[name] = new.to(instance.start[name].type)

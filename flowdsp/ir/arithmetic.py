@@ -5,7 +5,7 @@ from __future__ import annotations
 from flowdsp import limits
 from flowdsp.errors import FlowError
 from flowdsp.ir.frames import apply, fold
-from flowdsp.ir.nodes import Node, array, const, integer
+from flowdsp.ir.nodes import Node, integer
 from flowdsp.ir.types import FLAG, REAL, SINGLE, Fixed, Float, Number, common, scaled
 
 
@@ -34,15 +34,6 @@ def retype(x: Node, number: Fixed) -> Node:
     return x if x.type == number else apply("shift", [x], number, 0)
 
 
-def _weak_type(x: Node, other: Node) -> Number:
-    """A constant that float32 holds exactly does not turn float32 arithmetic into double."""
-    if other.type == SINGLE and x.op == "const":
-        wide = cast(x, REAL)
-        if (array(const(wide.attr, SINGLE)) == array(wide)).all():
-            return SINGLE
-    return x.type
-
-
 def align(a: Node, b: Node) -> tuple[Node, Node]:
     """Return both in one floating-point type, or both with the same fraction bits."""
     if isinstance(a.type, Fixed) and isinstance(b.type, Fixed):
@@ -50,7 +41,7 @@ def align(a: Node, b: Node) -> tuple[Node, Node]:
         return rescale(a, frac), rescale(b, frac)
     if a.type == b.type:
         return a, b
-    number = common(_weak_type(a, b), _weak_type(b, a))
+    number = common(a.type, b.type)
     return cast(a, number), cast(b, number)
 
 

@@ -50,6 +50,15 @@ def view(base: Node, offset: int, strides: Shape, shape: Shape) -> Node:
     return Node("view", (base,), base.type, shape, (offset, strides))
 
 
+def merged_view(outer: Node, inner: Node) -> tuple[int, Shape] | None:
+    """Return the offset and strides of a view of a view, if the inner one is evenly spaced."""
+    (start, strides), (offset, steps) = inner.attr, outer.attr
+    pace = strides[-1] if strides else 0
+    if strides != tuple(pace * stride for stride in row_strides(inner.shape)):
+        return None
+    return start + pace * offset, tuple(pace * step for step in steps)
+
+
 def common_shape(*shapes: Shape) -> Shape:
     """Return the shape to which these broadcast, by NumPy's rule."""
     try:
@@ -141,6 +150,7 @@ def take(node: Node, indices: Node) -> Node:
     if known((node, indices)):
         at = np.clip(np.asarray(indices.attr, np.int64), 0, node.size - 1)
         return const(array(node).reshape(-1)[at], node.type)
+    assert node.op != "view"
     return Node("take", (node, indices), node.type, indices.shape)
 
 

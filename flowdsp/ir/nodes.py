@@ -120,7 +120,7 @@ def elementwise(op: str, args: Sequence[Node], number: Number, attr: Any = None)
         return const(np.frompyfunc(function, len(args), 1)(*operands), number)
 
 
-def walk(roots: Iterable[Node], through_reads: bool = True) -> list[Node]:
+def walk(roots: Iterable[Node]) -> list[Node]:
     """Return what the roots depend on, operands first except where a read closes a loop."""
     order: list[Node] = []
     seen: set[Node] = set()
@@ -133,7 +133,7 @@ def walk(roots: Iterable[Node], through_reads: bool = True) -> list[Node]:
         while stack:
             node, rest = stack[-1]
             if node.op == "read":
-                waiting.extend(node.args if through_reads else ())
+                waiting.extend(node.args)
                 order.append(stack.pop()[0])
                 continue
             for arg in rest:

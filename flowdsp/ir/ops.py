@@ -16,7 +16,7 @@ import numpy as np
 from flowdsp.errors import FlowError
 from flowdsp.ir import arithmetic as calc
 from flowdsp.ir import formats, frames, meaning, nodes
-from flowdsp.ir.types import REAL, Fixed, Shape, SignalType, common
+from flowdsp.ir.types import REAL, SINGLE, Fixed, Shape, SignalType, common
 from flowdsp.ir.values import NUMPY_TWINS, Value, real_node, value
 
 
@@ -128,7 +128,11 @@ def exact(constant: Any) -> Value:
 
 
 def like(constant: Any, x: Value) -> Value:
-    """Return a constant that keeps fixed-point `x` fixed point, if 24 bits hold it exactly."""
+    """Return a constant that keeps `x` fixed point or float32, if 24 bits hold it exactly."""
+    if x.re.type == SINGLE:
+        narrow = floating(constant).each(calc.cast, SINGLE)
+        if np.all(narrow.numbers() == constant):
+            return narrow
     if x.is_fixed and np.all(np.abs(constant) < 2.0**64):
         short = np.asarray(constant) * 2.0**64
         if np.all(np.round(short) == short):

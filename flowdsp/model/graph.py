@@ -194,10 +194,8 @@ class Graph:
         with located(name, origin):
             if isinstance(type, str | Path):
                 definition = registry.find(str(type))
-            elif (
-                isinstance(type, Graph)
-                or (isinstance(type, builtins.type)
-                and issubclass(type, Definition))
+            elif isinstance(type, Graph) or (
+                isinstance(type, builtins.type) and issubclass(type, Definition)
             ):
                 definition = type
             else:

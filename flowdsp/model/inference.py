@@ -35,10 +35,10 @@ def _symbol(kind: SignalType, span: int = 0) -> Value:
     return Value(*(Node("symbol", (), kind.number, shape) for _ in range(1 + kind.complex)))
 
 
-def trace(instance: Instance) -> Trace:
-    """Run an instance's equation on symbols of the types that it has been given."""
-    pairs = list(zip(instance.input_types, instance.taps, strict=True))
-    inputs = [_symbol(kind, tap.span) for kind, tap in pairs]
+def trace(instance: Instance, given: Mapping[int, Value] | None = None) -> Trace:
+    """Run an instance's equation on symbols of its types, or for some inputs on `given` values."""
+    pairs = enumerate(zip(instance.input_types, instance.taps, strict=True))
+    inputs = [given[k] if given and k in given else _symbol(kind, t.span) for k, (kind, t) in pairs]
     seen = [x[::-1] if tap.span else x for x, tap in zip(inputs, instance.taps, strict=True)]
     state = {name: _symbol(start.type) for name, start in instance.start.items()}
     outcome = instance.evaluate(lambda: Value(Node("index", (), INDEX)), state, seen)

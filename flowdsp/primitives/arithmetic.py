@@ -10,6 +10,7 @@ import numpy as np
 
 from flowdsp.errors import FlowError
 from flowdsp.ir import ops
+from flowdsp.ir.types import SINGLE
 from flowdsp.ir.values import Value, value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
@@ -41,6 +42,8 @@ class Gain(Block, name="gain"):
         return ops.exact(self.value) if exact and not self.value_format else self.factor
 
     def step(self, now: Now, x: Value) -> Value:
+        if x.type.number == SINGLE and not self.value_format:
+            return ops.like(self.value, x) * x
         return (self.fixed_factor if x.is_fixed else self.factor) * x
 
 

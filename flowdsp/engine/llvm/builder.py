@@ -1,0 +1,176 @@
+"""Writing one LLVM function as text, which is several times faster than llvmlite's own builder."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterable, Iterator
+
+from flowdsp.ir.types import Float, Number
+
+#: An i64 operand: a known integer, or the name of a value.
+Int = int | str
+
+
+def word_bits(number: Number) -> int:
+    """Return the size of the machine word that holds a number."""
+    return (
+        number.bits if isinstance(number, Float) else max(64, 1 << (number.bits - 1).bit_length())
+    )
+
+
+def element(number: Number) -> str:
+    if isinstance(number, Float):
+        return "double" if number.bits == 64 else "float"
+    return f"i{word_bits(number)}"
+
+
+def vector(item: str, width: int) -> str:
+    return item if width == 1 else f"<{width} x {item}>"
+
+
+def splat(item: str, width: int, literal: object) -> str:
+    return str(literal) if width == 1 else f"splat ({item} {literal})"
+
+
+def integers(values: Iterable[int], item: str = "i64") -> str:
+    listed = list(values)
+    return str(listed[0]) if len(listed) == 1 else f"<{', '.join(f'{item} {n}' for n in listed)}>"
+
+
+class Builder:
+    """Instructions go to `lines`, or within `hoisted` to the function's first block."""
+
+    def __init__(self) -> None:
+        self.entry: list[str] = []
+        self.lines: list[str] = []
+        self.declared: set[str] = set()
+        self.block = "start"
+        self.count = 0
+
+    def text(self) -> str:
+        return "\n".join(["start:", *self.entry, *self.lines])
+
+    def name(self) -> str:
+        self.count += 1
+        return f"v{self.count}"
+
+    def do(self, instruction: str) -> None:
+        self.lines.append(instruction)
+
+    def get(self, instruction: str) -> str:
+        self.count += 1
+        self.lines.append(f"%v{self.count} = {instruction}")
+        return f"%v{self.count}"
+
+    @contextlib.contextmanager
+    def hoisted(self) -> Iterator[None]:
+        lines, self.lines = self.lines, self.entry
+        yield
+        self.lines = lines
+
+    def call(self, result: str, function: str, *args: tuple[str, object]) -> str:
+        self.declared.add(f"declare {result} @{function}({', '.join(kind for kind, _ in args)})")
+        text = f"call {result} @{function}({', '.join(f'{kind} {arg}' for kind, arg in args)})"
+        if result == "void":
+            self.do(text)
+            return ""
+        return self.get(text)
+
+    def variable(self, kind: str, first: object = None) -> str:
+        """Return a place on the stack, which LLVM turns into a register where it can."""
+        with self.hoisted():
+            place = self.get(f"alloca {kind}, align 64")
+        if first is not None:
+            self.store(kind, first, place)
+        return place
+
+    def load(self, kind: str, place: str) -> str:
+        return self.get(f"load {kind}, ptr {place}, align 4")
+
+    def store(self, kind: str, value: object, place: str) -> None:
+        self.do(f"store {kind} {value}, ptr {place}, align 4")
+
+    def offset(self, item: str, place: str, count: Int) -> str:
+        return place if count == 0 else self.get(f"getelementptr {item}, ptr {place}, i64 {count}")
+
+    def add(self, a: Int, b: Int) -> Int:
+        if isinstance(a, int) and isinstance(b, int):
+            return a + b
+        return a if b == 0 else b if a == 0 else self.get(f"add i64 {a}, {b}")
+
+    def sub(self, a: Int, b: Int) -> Int:
+        return self.get(f"sub i64 {a}, {b}")
+
+    def mul(self, a: Int, b: Int) -> Int:
+        if isinstance(a, int) and isinstance(b, int):
+            return a * b
+        return 0 if 0 in (a, b) else a if b == 1 else self.get(f"mul i64 {a}, {b}")
+
+    def less(self, a: Int, b: Int) -> str:
+        return self.get(f"icmp slt i64 {a}, {b}")
+
+    def least(self, a: Int, b: Int) -> str:
+        return self.call("i64", "llvm.smin.i64", ("i64", a), ("i64", b))
+
+    def greatest(self, a: Int, b: Int) -> str:
+        return self.call("i64", "llvm.smax.i64", ("i64", a), ("i64", b))
+
+    def pick(
+        self, item: str, width: int, value: str, places: list[int], other: str = "poison"
+    ) -> str:
+        """Return these elements of a scalar or a vector; places past its width are in `other`."""
+        kind = vector(item, width)
+        if places == list(range(width)):
+            return value
+        if width == 1:
+            value, kind = (
+                self.get(f"insertelement <1 x {item}> poison, {item} {value}, i32 0"),
+                f"<1 x {item}>",
+            )
+        if len(places) == 1:
+            return self.get(f"extractelement {kind} {value}, i32 {places[0]}")
+        mask = f"<{len(places)} x i32> {integers(places, 'i32')}"
+        return self.get(f"shufflevector {kind} {value}, {kind} {other}, {mask}")
+
+    def join(self, item: str, width: int, parts: list[str]) -> str:
+        """Return scalars, or vectors of one width, end to end."""
+        total, whole = width * len(parts), "poison"
+        if len(parts) == 1:
+            return parts[0]
+        for k, part in enumerate(parts):
+            if width == 1:
+                whole = self.get(
+                    f"insertelement <{total} x {item}> {whole}, {item} {part}, i32 {k}"
+                )
+            else:
+                wide = self.pick(item, width, part, [n % width for n in range(total)])
+                places = [n if n // width == k else total + n for n in range(total)]
+                whole = self.pick(item, total, wide, places, whole)
+        return whole
+
+    def label(self, name: str) -> None:
+        self.do(f"{name}:")
+        self.block = name
+
+    @contextlib.contextmanager
+    def loop(self, begin: Int, end: Int, step: Int = 1) -> Iterator[str]:
+        """Repeat the instructions for a counter from `begin` up to, not including, `end`."""
+        body, after, before = self.name(), self.name(), self.block
+        self.do(f"br i1 {self.less(begin, end)}, label %{body}, label %{after}")
+        self.label(body)
+        lines, at, counter = self.lines, len(self.lines), f"%{self.name()}"
+        self.do("")
+        yield counter
+        following = self.get(f"add nsw i64 {counter}, {step}")
+        lines[at] = f"{counter} = phi i64 [{begin}, %{before}], [{following}, %{self.block}]"
+        self.do(f"br i1 {self.less(following, end)}, label %{body}, label %{after}")
+        self.label(after)
+
+    @contextlib.contextmanager
+    def when(self, condition: str) -> Iterator[None]:
+        body, after = self.name(), self.name()
+        self.do(f"br i1 {condition}, label %{body}, label %{after}")
+        self.label(body)
+        yield
+        self.do(f"br label %{after}")
+        self.label(after)
