@@ -12,7 +12,7 @@ from flowdsp.ir.values import Value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
-from flowdsp.primitives.frames import SIZE
+from flowdsp.primitives.frames import SIZE, TappedDelay
 
 NOT_NEGATIVE = params.between(0, math.inf)
 
@@ -31,7 +31,29 @@ def _rounded_down(number: float) -> float:
     return math.floor(number / unit) * unit
 
 
-class LmsMonitor(Block, name="lms_monitor"):
+class _OnReference(Block):
+    references = Param(SIZE, 1, "How many signals x holds.")
+    complex = Param(params.FLAG, False, "Whether the filter is wired for a complex x.")
+
+    def check(self, newest: Value) -> None:
+        if newest.size != self.references:
+            raise FlowError(
+                f"the reference x is {frames.describe(newest.shape)}",
+                f"Give the filter references: {newest.size}, or feed it {self.references}.",
+            )
+        if newest.type.complex and not self.complex:
+            raise FlowError("the reference x is complex", "Give the filter complex: true.")
+
+
+class ReferenceLine(TappedDelay, _OnReference, name="reference_line"):
+    """The `tapped_delay` of an adaptive filter: it refuses an x that the filter is not for."""
+
+    def step(self, now: Now, line: Value) -> Value:
+        self.check(line[0])
+        return line
+
+
+class LmsMonitor(_OnReference, name="lms_monitor"):
     """Pass on the error of an LMS filter, and stop the run if the filter diverges.
 
     It has diverged when |e| is 1000 times the largest |d| so far. The message gives the step size
@@ -42,8 +64,6 @@ class LmsMonitor(Block, name="lms_monitor"):
     state = {"energy": 0.0, "peak": 0.0, "wanted": 0.0, "load": 0}
     taps = Param(SIZE, doc="The filter's length.")
     mu = Param(NOT_NEGATIVE, doc="Its step size.")
-    references = Param(SIZE, 1, "How many signals x holds.")
-    complex = Param(params.FLAG, False, "Whether the filter is wired for a complex x.")
     initial_gain = Param(NOT_NEGATIVE, 0, "The norm of its first weights, which also explains e.")
     path = Param(params.integer(0), 0, "For filtered-x LMS, the length of the secondary path.")
 
@@ -51,15 +71,8 @@ class LmsMonitor(Block, name="lms_monitor"):
         return Tap(span=self.taps) if port == 2 else Tap()
 
     def step(self, now: Now, e: Value, d: Value, line: Value) -> Value:
-        newest = line[0]
-        if newest.size != self.references:
-            raise FlowError(
-                f"the reference x is {frames.describe(newest.shape)}",
-                f"Give the filter references: {newest.size}, or feed it {self.references}.",
-            )
-        if newest.type.complex and not self.complex:
-            raise FlowError("the reference x is complex", "Give the filter complex: true.")
-        energy = now.energy + _power(newest)
+        self.check(line[0])
+        energy = now.energy + _power(line[0])
         now.energy = energy - _power(line[-1])
         now.peak = ops.maximum(now.peak, energy)
         now.wanted = ops.maximum(now.wanted, _power(d))

@@ -76,6 +76,7 @@ class _Adaptive(Generator):
                 "Give one for each tap, in a row for each reference.",
             )
         self.start = np.broadcast_to(np.ravel(self.initial), count) * 1.0
+        self.sizes = {name: getattr(self, name) for name in ("taps", "references", "complex")}
 
     def build(self) -> Graph:
         graph = Graph(self.type_name)
@@ -113,9 +114,9 @@ class _Adaptive(Generator):
         """Return the delay lines of the references, one after another."""
         graph, count = x.graph, self.references
         if self.framed and count == 1:
-            return [graph.add("tapped_delay", x, taps=self.taps, name=name)]
+            return [graph.add("reference_line", x, **self.sizes, name=name)]
         if self.framed:
-            lines = graph.add("tapped_delay", x, taps=self.taps, name=f"{name}_lines")
+            lines = graph.add("reference_line", x, **self.sizes, name=f"{name}_lines")
             rows = graph.add("transpose", lines, name=f"{name}_rows")
             return [graph.add("reshape", rows, shape=count * self.taps, name=name)]
         split = graph.add("split", x, sizes=[1] * count, name=f"{name}_split") if count > 1 else x
@@ -186,9 +187,7 @@ class _Monitored(_Gradient):
         """Make the LMS update; `watched` are the inputs of the monitor, of which e is the first."""
         e = watched[0]
         if self.monitor:
-            options |= {"taps": self.taps, "mu": self.mu}
-            options |= {k: getattr(self, k) for k in ("references", "complex")}
-            options["initial_gain"] = np.linalg.norm(self.start)
+            options |= {**self.sizes, "mu": self.mu, "initial_gain": np.linalg.norm(self.start)}
             e = parts.graph.add("lms_monitor", watched, name="monitor", **options)
         step = parts.graph.add("gain", e, value=2 * self.mu, name="step", label="2μ")
         return self.stepped(parts, step, self.conjugated(line, "conjugate"))

@@ -1,0 +1,17 @@
+description: >
+  The average amplitude spectrum of an ECG, in which mains hum is a spike.
+  `peak` is the highest line above `low` Hz: the hum, if there is any.
+defaults: {fs: 500, duration: 8}
+params: {length: round(4 * fs), window: hamming, low: 45, mains: 60}
+inputs:
+  x: {default: ecg}
+outputs: {amplitude: analyser.average, peak: analyser.peak}
+show:
+  amplitude: {as: spectrum, scale: linear, size: length, stop: 125}
+  peak: last
+blocks:
+  beats: {type: gaussian_pulses, period: round(0.8 * fs), width: 0.01 * fs}
+  hum: {type: sine, frequency: mains, amplitude: 0.1}
+  ecg: {type: add, in: [beats, hum]}
+  analyser:
+    {type: spectrum_analyser, length: length, hop: ceil(length / 2), window: window, low: low, in: x}
