@@ -20,7 +20,7 @@ class Need(NamedTuple):
 
     @property
     def tap(self) -> Tap:
-        return self.read.attr.tap if self.read else DIRECT  # type: ignore[no-any-return]
+        return self.read.attr.tap if self.read else DIRECT
 
 
 class Dependence:

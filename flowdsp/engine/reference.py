@@ -52,16 +52,15 @@ class ReferenceEngine(Engine):
         # An output that is needed before all the inputs are ready gets a step of its own, with
         # zeros for the inputs that it does not depend on. The whole block follows at the end.
         self.steps: list[tuple[Instance, int | None]] = []
-        late = []
+        late: dict[Instance, bool] = {}
         for (port,) in instant_order(netlist, self.live):
             instance = netlist.instances[port.block]
-            needed_now = {place for place, _ in same_instant(netlist, instance)}
-            if len(instance.types) == 1 and needed_now <= instance.feedthrough[0]:
-                self.steps.append((instance, None))
-            else:
-                self.steps.append((instance, port.output))
-                late += [(instance, None)] * (port.output == 0)
-        self.steps += late
+            if instance not in late:
+                now = {place for place, _ in same_instant(netlist, instance)}
+                late[instance] = not all(now <= through for through in instance.feedthrough)
+                self.steps += [(instance, None)] * (not late[instance])
+            self.steps += [(instance, port.output)] * late[instance]
+        self.steps += [(instance, None) for instance in late if late[instance]]
 
     def run(self, inputs: list[Array], ticks: int) -> list[Array]:
         job, netlist = self.job, self.job.netlist

@@ -154,7 +154,7 @@ def _outlined(entry: Node, output: Node, looped: bool) -> Section | None:
             return None
         places = []
         for arg in node.args:
-            # A constant that is used twice is listed twice, since its twin in a like section may differ.
+            # A constant used twice is listed twice, since its twins in a like section may differ.
             if arg not in number or arg.op == "const":
                 number[arg] = len(nodes)
                 nodes.append(arg)

@@ -21,8 +21,8 @@ from flowdsp.model.signals import Ref
 VERSION = 1
 SUFFIXES = (".yaml", ".yml", ".json")
 KEYS = (
-    *("flowdsp", "name", "description", "fs", "oversample", "defaults", "params", "inputs"),
-    *("outputs", "show", "measures", "blocks", "graphs"),
+    *("flowdsp", "name", "description", "fs", "oversample", "defaults", "params", "checks"),
+    *("inputs", "outputs", "show", "measures", "blocks", "graphs"),
 )
 INPUT_KEYS = ("rate", "shape", "default", "label", "at")
 DEFAULT_KEYS = ("fs", "duration", "samples")
@@ -163,7 +163,7 @@ class _Document:
         elif key == "fs":
             graph.fs = rate_in_hertz(data)
         elif key == "oversample":
-            graph.oversample = kinds.read(key, kinds.integer(1, 2**16), data, {})
+            graph.oversample = expressions.plain(data)
         elif key == "inputs":
             self.inputs(graph, data, origin)
         elif key == "outputs":

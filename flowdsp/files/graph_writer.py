@@ -44,6 +44,7 @@ def _lines(graph: Graph, path: Path, depth: int) -> list[str]:
         "oversample": graph.oversample if graph.oversample != 64 else None,
         "defaults": graph.defaults,
         "params": graph.params,
+        "checks": graph.checks,
         "inputs": inputs if any(inputs.values()) else list(inputs),
         "outputs": graph.outputs,
         "show": graph.show,

@@ -22,6 +22,7 @@ from flowdsp.model.expressions import Scope
 from flowdsp.model.graph import Graph, Spec, Wire
 from flowdsp.model.inference import infer_types
 from flowdsp.model.netlist import Group, Input, Instance, Netlist, Port, pick_output
+from flowdsp.model.scopes import scope_of
 from flowdsp.model.signals import Ref
 
 _FORMAT = params.optional(params.FORMAT)
@@ -63,7 +64,7 @@ class Expansion:
 
     Args:
         given: The type of each input that takes data, and its rate in Hz if the data has one.
-        values: Params of the outermost graph that the data sets.
+        names: The params of the outermost graph.
     """
 
     def __init__(
@@ -71,7 +72,7 @@ class Expansion:
         graph: Graph,
         rates: Rates,
         given: Mapping[str, tuple[SignalType, float | None]],
-        values: Mapping[str, Any],
+        names: Scope,
     ) -> None:
         self.graph, self.rates = graph, rates
         self.items: dict[str, _Item] = {}
@@ -81,7 +82,7 @@ class Expansion:
         self.backward: list[_Item] = []
         self.deferred: list[_Item] = []
         self.steady: dict[int, bool] = {}
-        level = _Level("", Scope(graph.params, values, rates.fs), Clock(), (graph,))
+        level = _Level("", names, Clock(), (graph,))
         self.groups[""] = Group(Spec(graph.name, graph), graph, level.names)
         for name, (kind, hertz) in given.items():
             self.add_input(name, kind, hertz, level)
@@ -262,7 +263,7 @@ class Expansion:
                 "Give both graphs the same fs, or resample the signal.",
             )
         generated = spec.origin if graph is not spec.definition else None
-        names = Scope(graph.params, values, hertz)
+        names = scope_of(graph, values, hertz)
         level = _Level(item.name + "/", names, clock, (*outer.within, graph), generated)
         self.groups[item.name] = Group(spec, graph, names)
         item.outputs = {port: f"{item.name}.{port}" for port in graph.outputs}
@@ -353,9 +354,9 @@ class Expansion:
             return False
         changers = [item for item in free if not self.keeps_rate(item.definition)]
         first = next((item for item in changers if self.only_sources_feed(item)), None)
-        item = first or next((item for item in free if not item.wires), free[0])
-        analog = getattr(item.definition, "takes_analog", False)
-        self.offer(item, self.rates.grid if analog else item.level.clock)
+        analog = [item for item in free if getattr(item.definition, "takes_analog", False)]
+        item = first or next(iter(analog or [item for item in free if not item.wires] or free))
+        self.offer(item, self.rates.grid if item in analog else item.level.clock)
         return True
 
     def only_sources_feed(self, item: _Item) -> bool:

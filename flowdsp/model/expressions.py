@@ -240,10 +240,11 @@ class _Interpreter:
                 items_of, at = of(whole), of(index)
                 _check_count(np.size(at) * math.prod(np.shape(items_of)[1:]))
                 return items_of[at]
-            case ast.Call(ast.Name(name), args, []):
+            case ast.Call(ast.Name(name), args, keywords) if all(k.arg for k in keywords):
                 if name not in self.functions:
                     raise FlowError(f"unknown function '{name}'", suggest(name, self.functions))
-                return self.functions[name](*map(of, args))
+                options = {str(k.arg): of(k.value) for k in keywords}
+                return self.functions[name](*map(of, args), **options)
         raise ValueError("only numbers, names, lists, arithmetic and maths functions are allowed")
 
     def look_up(self, name: str) -> Any:

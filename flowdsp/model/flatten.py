@@ -12,10 +12,11 @@ from flowdsp.ir.types import REAL, Number, Shape, SignalType
 from flowdsp.model import params
 from flowdsp.model.blocks import Clock, Rates, Source
 from flowdsp.model.expand import Expansion
-from flowdsp.model.expressions import Scope, plain
+from flowdsp.model.expressions import Scope, plain, resolve
 from flowdsp.model.graph import Graph, Spec, Wire, rate_in_hertz
 from flowdsp.model.inference import infer_types
 from flowdsp.model.netlist import Instance, Netlist, Port
+from flowdsp.model.scopes import scope_of
 from flowdsp.model.signals import Ref
 from flowdsp.model.timing import assign_timing
 
@@ -55,7 +56,8 @@ def graph_rate(graph: Graph, fs: float | None, feeds: Mapping[str, Feed]) -> flo
             own = params.read("rate", params.POSITIVE, written, Scope(graph.params, {}, feed.fs))
             return rate_in_hertz(feed.fs * (feed.fs / own))
     free = next((feed.fs for feed in feeds.values() if feed.fs), 1)
-    return rate_in_hertz(graph.defaults.get("fs", free))
+    written = graph.defaults.get("fs", free)
+    return rate_in_hertz(params.read("fs", params.POSITIVE, written, Scope(graph.params, {}, free)))
 
 
 def declared_shape(graph: Graph, name: str) -> list[Any]:
@@ -65,12 +67,16 @@ def declared_shape(graph: Graph, name: str) -> list[Any]:
 
 
 def elaborate(
-    graph: Graph, fs: float | None = None, feeds: Mapping[str, Feed] | None = None
+    graph: Graph,
+    fs: float | None = None,
+    feeds: Mapping[str, Feed] | None = None,
+    timed: bool = True,
 ) -> Netlist:
     """Check a graph and return its netlist.
 
     Args:
         feeds: The inputs that get data. By default all do, with real numbers.
+        timed: Without it the netlist cannot run, but may hold a loop that has no delay.
     """
     check_graph(graph)
     feeds = dict.fromkeys(graph.inputs, Feed()) if feeds is None else feeds
@@ -82,19 +88,23 @@ def elaborate(
         if name not in feeds and not graph.wires(name):
             fix = f"Give it samples, or a file with -i {name}=FILE."
             raise FlowError("this input has no data", fix, name, graph.spec(name).origin)
-    with located(None, graph.origin):
-        oversample = params.read("oversample", params.integer(1, 2**16), graph.oversample, {})
-        rates = Rates(graph_rate(graph, fs, feeds), oversample)
     sizes = {
         written: size
         for name, feed in feeds.items()
         for written, size in zip(declared_shape(graph, name), feed.shape or (), strict=False)
         if isinstance(written, str) and written in graph.params
     }
-    names = Scope(graph.params, sizes, rates.fs)
+    with located(None, graph.origin):
+        fs = graph_rate(graph, fs, feeds)
+        names = scope_of(graph, sizes, fs)
+        rates = Rates(
+            fs, params.read("oversample", params.integer(1, 2**16), graph.oversample, names)
+        )
     given = {name: (_input_type(graph, name, feed, names), feed.fs) for name, feed in feeds.items()}
-    netlist = Expansion(graph, rates, given, sizes).netlist()
-    assign_timing(netlist, infer_types(netlist.instances))
+    netlist = Expansion(graph, rates, given, names).netlist()
+    in_order = infer_types(netlist.instances)
+    if timed:
+        assign_timing(netlist, in_order)
     return netlist
 
 
@@ -117,14 +127,19 @@ def flatten(graph: Graph, fs: float | None = None) -> Graph:
     A block inside a nested graph or a generator is called ``outer/inner``. Every input takes
     data, so the blocks that only make an input's default are left out.
     """
-    return flat_graph(elaborate(graph, fs), graph.fs or fs or graph.defaults.get("fs"))
+    netlist = elaborate(graph, fs)
+    return flat_graph(
+        netlist, netlist.rates.fs if graph.fs or fs or "fs" in graph.defaults else None
+    )
 
 
 def flat_graph(netlist: Netlist, fs: float | None) -> Graph:
     """Return a netlist as a graph."""
     graph = netlist.graph
-    flat = Graph(graph.name, fs, description=graph.description, oversample=graph.oversample)
-    flat.defaults, flat.show = dict(graph.defaults), dict(graph.show)
+    flat = Graph(graph.name, fs, description=graph.description, oversample=netlist.rates.oversample)
+    names = netlist.groups[""].params
+    flat.defaults = plain(resolve(graph.defaults, names, strict=False))
+    flat.show = dict(graph.show)
 
     def ref(port: Port) -> Ref:
         return Ref.parse(netlist.instances[port.block].signal(port.output))

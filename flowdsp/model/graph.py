@@ -54,6 +54,7 @@ class Graph:
         oversample: How many points of an analog signal stand for one sample period.
 
     Attributes:
+        checks: For some params, a list of the allowed values or an expression that must hold.
         defaults: ``fs``, and ``duration`` or ``samples``, for runs that are given none.
         show: For some outputs, how summaries and plots should present them.
         measures: Named expressions over the signals, which a run's summary reports.
@@ -70,13 +71,14 @@ class Graph:
         *,
         description: str = "",
         params: Mapping[str, Any] | None = None,
-        oversample: int = 64,
+        oversample: int | str = 64,
     ) -> None:
         self.name = name
         self.description = description
         self.fs = None if fs is None else rate_in_hertz(fs)
         self.params: dict[str, Any] = plain(params or {})
         self.oversample = oversample
+        self.checks: dict[str, Any] = {}
         self.defaults: dict[str, Any] = {}
         self.show: dict[str, Any] = {}
         self.measures: dict[str, str] = {}
@@ -399,7 +401,17 @@ class Graph:
         return Graph.painter(self)
 
 
-_SETTINGS = ("name", "description", "fs", "params", "oversample", "defaults", "show", "measures")
+_SETTINGS = (
+    "name",
+    "description",
+    "fs",
+    "params",
+    "checks",
+    "oversample",
+    "defaults",
+    "show",
+    "measures",
+)
 
 
 def _place(edge: Any) -> int:

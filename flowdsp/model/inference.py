@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -65,13 +65,11 @@ def infer_types(instances: Mapping[str, Instance], complete: bool = True) -> lis
         for instance in members:
             instance.block.in_loop = looped
             instance.types, instance.floats, instance.held = [], False, False
+        _find_staircases(members, sources)
         for instance in members:
-            block = instance.block
-            if block.clock.analog or instance.clock.analog:
-                block.held = all(source.held for source in sources(instance))
-                instance.held = instance.clock.analog and block.holds()
             with located(instance.name, instance.spec.origin):
-                instance.taps = [block.tap(port).reduced() for port in range(len(instance.sources))]
+                ports = range(len(instance.sources))
+                instance.taps = [instance.block.tap(port).reduced() for port in ports]
         try:
             if looped:
                 _settle_loop(members, instances)
@@ -81,6 +79,21 @@ def infer_types(instances: Mapping[str, Instance], complete: bool = True) -> lis
             if complete:
                 raise
     return found
+
+
+def _find_staircases(
+    members: list[Instance], sources: Callable[[Instance], list[Instance]]
+) -> None:
+    analog = [i for i in members if i.clock.analog or i.block.clock.analog]
+    for _ in analog:
+        before = [instance.held for instance in analog]
+        for instance in analog:
+            instance.block.held = all(source.held for source in sources(instance))
+            instance.held = instance.clock.analog and instance.block.holds()
+        if before == [instance.held for instance in analog]:
+            break
+    for instance in analog:
+        instance.block.held = all(source.held for source in sources(instance))
 
 
 def _can_start(instance: Instance, instances: Mapping[str, Instance]) -> bool:

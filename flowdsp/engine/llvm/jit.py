@@ -76,7 +76,8 @@ class Target:
         declared = sorted(set().union(*(body.declared for body in bodies.values())))
         named = [text.replace("@(", f"@f{k}(", 1) for k, text in enumerate(bodies)]
         width = 64 * self.doubles
-        attributes = f'attributes #0 = {{ nounwind "prefer-vector-width"="{width}" "min-legal-vector-width"="{width}" }}'
+        widths = f'"prefer-vector-width"="{width}" "min-legal-vector-width"="{width}"'
+        attributes = f"attributes #0 = {{ nounwind {widths} }}"
         machine = llvm.Target.from_triple(self.triple).create_target_machine(
             cpu=self.cpu, features=self.features, opt=0 if hurried else 2, jit=True
         )

@@ -37,7 +37,7 @@ NEVER = 2**63 - 1
 class At(NamedTuple):
     """Which elements are meant: the index of the first, and the axis along which the lanes run."""
 
-    index: tuple[Int, ...] = ()
+    first: tuple[Int, ...] = ()
     axis: int | None = None
     lanes: int = 1
 
@@ -219,7 +219,7 @@ class Kernel:
             return self.compute(node, at)
         place = self.place(base)
         first: Int = offset
-        for index, stride in zip(at.index, strides, strict=True):
+        for index, stride in zip(at.first, strides, strict=True):
             first = self.b.add(first, self.b.mul(index, stride))
         pace = place.pace if at.axis is None else strides[at.axis]
         return self.load(place, node.type, first, pace, at.lanes)
@@ -253,7 +253,7 @@ class Kernel:
         kind, axis = ops.kind(element(node.type)), None if at.axis is None else at.axis + 1
 
         def row(k: Int) -> tuple[str, Number]:
-            return self.element(rows, At((k, *at.index), axis, at.lanes)), rows.type
+            return self.element(rows, At((k, *at.first), axis, at.lanes)), rows.type
 
         first = (self.element(node.args[1], at), node.args[1].type) if node.args[1:] else row(0)
         total = self.b.variable(kind, ops.resize(first[0], element(first[1]), element(node.type)))

@@ -165,7 +165,7 @@ class Machine:
 
     def _link_stages(self, clock: dict[Timing, int]) -> list[int]:
         plan = self.plan
-        table, addresses = self._table(driver.STAGE, [(0,) * len(driver.STAGE)] * len(plan.stages))
+        table, addresses = self._table(driver.STAGE, [0] * len(plan.stages))
         address = dict(zip(plan.stages, addresses, strict=False))
         peers = {stage: set(group) for group in plan.groups for stage in group}
         watch = self._slots.ctypes.data
@@ -228,7 +228,7 @@ class Machine:
         return status == driver.FINITE
 
     def faults(self) -> list[tuple[str, int]]:
-        """Under watch, return samples at which blocks were not finite, the first of each included."""
+        """Under watch, return samples at which blocks were not finite, with the first of each."""
         noted = zip(self._watched, self._slots.tolist(), strict=True)
         return [(block, m) for block, m in noted if m != kernel.NEVER] + self._host_faults
 

@@ -150,7 +150,7 @@ class Layout:
         self.size = start + size
         if self.size > limits.STATE_BYTES:
             raise FlowError(
-                f"the graph needs more than {limits.STATE_BYTES // 2**30} GiB for its delays and frames",
+                f"the graph's delays and frames need more than {limits.STATE_BYTES // 2**30} GiB",
                 "Shorten them, or use fewer channels or a smaller change of rate.",
                 owner.block,
             )

@@ -143,7 +143,7 @@ class _LoopKernel(_Registered):
             for at in self.strips(part.shape):
                 value = self.compute(node, at) if part is node else self.element(part, at)
                 offset: Int = start
-                for index, stride in zip(at.index, row_strides(part.shape), strict=True):
+                for index, stride in zip(at.first, row_strides(part.shape), strict=True):
                     offset = b.add(offset, b.mul(index, stride))
                 for target in targets:
                     spot = b.offset(item, target, b.mul(offset, self.channels))
