@@ -177,7 +177,7 @@ class TransferFunction:
                 values = factor.at(w)
                 h *= values ** (-count if side else count)
                 vanishes[side] |= abs(values) < 1e-11 * abs(factor.at(w + 1e-2 / factor.degree))
-                infinite |= (values == 0) & side
+                infinite |= (values == 0) & bool(side)
         h[infinite] = np.inf
         return h, vanishes.all(axis=0)
 

@@ -1,0 +1,198 @@
+"""The look that all plots share, their basic marks, and writing them to files."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from flowdsp.design.coefficients import Array
+from flowdsp.errors import FlowError
+from flowdsp.files.atomic import replacing
+
+COLOURS = ("#1b5e9e", "#d9661f", "#2e8b57", "#b5305f", "#6f5aa8", "#a88a12", "#2a9db0", "#7a5540")
+INK, GREY, PALE = "#222222", "#6f7782", "#e4e7eb"
+#: The width of a figure, in inches.
+WIDTH = 9.0
+#: The most samples that are drawn as stems, and as a line through every one.
+MOST_STEMS, MOST_POINTS = 130, 4000
+SUFFIXES = (".png", ".svg", ".pdf")
+
+_STYLE: dict[Any, Any] = {
+    "axes.axisbelow": True,
+    "axes.edgecolor": GREY,
+    "axes.formatter.limits": (-4, 6),
+    "axes.formatter.use_mathtext": False,
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "axes.labelsize": 9,
+    "axes.linewidth": 0.7,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlepad": 4,
+    "axes.titlesize": 10,
+    "axes.xmargin": 0,
+    "axes.ymargin": 0.08,
+    "figure.titlesize": 12,
+    "figure.titleweight": "bold",
+    "font.size": 9,
+    "grid.color": PALE,
+    "grid.linewidth": 0.6,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "lines.linewidth": 1.1,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "flowdsp",
+    "text.color": INK,
+    "text.parse_math": False,
+    "text.usetex": False,
+    **{f"{axis}tick.color": GREY for axis in "xy"},
+    **{f"{axis}tick.labelcolor": INK for axis in "xy"},
+    **{f"{axis}tick.labelsize": 8 for axis in "xy"},
+}
+
+
+class Plot(Figure):
+    """A figure that shows itself in Jupyter without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return rendered(self, "png", dpi=100)
+
+
+@contextlib.contextmanager
+def styled() -> Iterator[None]:
+    """Make what is drawn within follow the style. Text is shown as typed, never as mathematics."""
+    with matplotlib.rc_context(_STYLE), np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def new_figure(height: float, title: str = "") -> Figure:
+    figure = Plot((WIDTH, height + 0.3 * bool(title)), layout="constrained", facecolor="white")
+    if title:
+        figure.suptitle(shown(title), x=0.005, ha="left")
+    return figure
+
+
+def shown(text: object, limit: int = 70) -> str:
+    """Return a user's text on one line that is short enough for a title."""
+    line = "".join(c if c.isprintable() else " " for c in str(text))
+    return line if len(line) <= limit else line[: limit - 1] + "…"
+
+
+def rendered(figure: Figure, form: str, dpi: int = 150) -> bytes:
+    """Return a figure as "png", "svg" or "pdf". The same figure gives the same bytes."""
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
+    buffer = io.BytesIO()
+    with styled():
+        figure.savefig(buffer, format=form, dpi=dpi, metadata=undated)
+    return buffer.getvalue()
+
+
+def check_path(path: str | os.PathLike[str]) -> str:
+    """Return the format that a file's name asks for."""
+    if (suffix := Path(path).suffix.lower()) not in SUFFIXES:
+        raise FlowError(
+            f"cannot write a plot to '{path}'", f"End its name with one of {', '.join(SUFFIXES)}."
+        )
+    return suffix[1:]
+
+
+def save(figure: Figure, path: str | os.PathLike[str]) -> None:
+    data = rendered(figure, check_path(path))
+    with replacing(path) as temporary:
+        temporary.write_bytes(data)
+
+
+def drawable(y: Array) -> Array:
+    """Return real values with gaps for those that no axis can hold."""
+    y = np.asarray(y, float)
+    return y if np.all(fits := abs(y) < 1e300) else np.where(fits, y, np.nan)
+
+
+def stems(axes: Axes, x: Array, y: Array, colour: str) -> Any:
+    """Draw samples as stems, and return the artist that stands for them in a legend."""
+    y = drawable(y)
+    axes.axhline(0, color=GREY, linewidth=0.6, zorder=1)
+    axes.vlines(x, 0, y, color=colour, linewidth=0.9)
+    size = 4 if len(x) <= 48 else 2.6
+    return axes.plot(x, y, "o", color=colour, markersize=size, clip_on=False, in_layout=False)[0]
+
+
+def curve(axes: Axes, x: Array, y: Array, colour: str, alpha: float = 1.0) -> Any:
+    """Draw a line or, where points are too many to tell apart, the band from least to greatest."""
+    y = drawable(y)
+    if len(y) <= MOST_POINTS:
+        width = 1.1 if np.nansum(abs(np.diff(y))) <= 60 * spread(y) else 0.6
+        return axes.plot(x, y, color=colour, linewidth=width, alpha=alpha)[0]
+    starts = np.linspace(0, len(y), MOST_POINTS // 4, endpoint=False).astype(int)
+    # Each column also takes the first point of the next, so that neighbours touch.
+    after = np.append(starts[1:], len(y) - 1)
+    low = np.fmin(np.fmin.reduceat(y, starts), y[after])
+    high = np.fmax(np.fmax.reduceat(y, starts), y[after])
+    middles = np.r_[x[0], ((x[starts] + x[after]) / 2)[1:-1], x[-1]]
+    axes.fill_between(middles, low, high, color=colour, linewidth=0.7, alpha=alpha)
+    return axes.plot([], [], color=colour)[0]
+
+
+def sequence(axes: Axes, x: Array, y: Array, colour: str, alpha: float = 1.0) -> Any:
+    """Draw samples as stems if they are few, or mostly zeros, and otherwise as a curve."""
+    if len(y) <= MOST_STEMS:
+        return stems(axes, x, y, colour)
+    if 0 < len(events := np.flatnonzero(y)) <= min(MOST_STEMS, len(y) // 20):
+        axes.plot(x[[0, -1]], [0, 0], color=colour)
+        return stems(axes, x[events], y[events], colour)
+    return curve(axes, x, y, colour, alpha)
+
+
+def spread(y: Array) -> float:
+    finite = y[np.isfinite(y)]
+    return float(np.ptp(finite)) if finite.size else 0.0
+
+
+def legend(axes: Axes, handles: Sequence[Any], names: Sequence[str]) -> None:
+    """Name the curves in a row above the panel, where it hides none of them."""
+    if len(handles) > 1:
+        box = axes.legend(
+            handles,
+            ["name"] * len(handles),
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            ncols=len(handles),
+            borderaxespad=0,
+            borderpad=0.2,
+            handlelength=1.2,
+            handletextpad=0.4,
+            columnspacing=1,
+        )
+        # matplotlib would leave out a name that begins with an underscore.
+        for text, name in zip(box.get_texts(), names, strict=True):
+            text.set_text(shown(name, 24))
+
+
+def note(axes: Axes, text: str) -> None:
+    """Put a remark in place of a panel's curves."""
+    axes.text(0.5, 0.5, text, ha="center", va="center", color=GREY, transform=axes.transAxes)
+    axes.set_yticks([])
+
+
+def frequency_unit(top: float, fs: float | None = None) -> tuple[float, str]:
+    """Return what to divide frequencies up to `top` by, and the label of their axis."""
+    if fs == 1:
+        return 1, "Frequency (cycles/sample)"
+    scale, unit = (1e6, "MHz") if top >= 1e6 else (1e3, "kHz") if top >= 1e4 else (1, "Hz")
+    return scale, f"Frequency ({unit})"
+
+
+def decibels(amplitude: Array) -> Array:
+    return np.asarray(20 * np.log10(np.maximum(abs(amplitude), 1e-20)))
