@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,31 +12,49 @@ from flowdsp.errors import FlowError
 
 
 @contextlib.contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a temporary path beside `path`, and rename it to `path` if all goes well."""
-    target = Path(os.path.realpath(path))
-    special = target.exists() and not (target.is_file() or target.is_dir())
-    temporary = target.with_name(f".{secrets.token_hex(6)}.part{target.suffix[:16]}")
+def blaming(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Turn an error of the system into a `FlowError` that names the file being written."""
     try:
-        if special:  # a device or a pipe must not be replaced
-            yield target
-            return
-        if target.is_dir():
-            raise FlowError(f"cannot write '{path}': it is a folder", "Name a file.")
-        if not target.parent.is_dir():
-            raise FlowError(f"cannot write '{path}': there is no such folder", "Create it first.")
-        yield temporary
-        if target.exists():
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
+        yield
+    except BrokenPipeError:  # the reader has seen enough, as `head` does
+        raise
     except OSError as error:
         raise FlowError(
             f"cannot write '{path}': {error.strerror or error}",
             "Check the free space and the permissions; an existing file is unchanged.",
         ) from None
-    finally:
-        with contextlib.suppress(OSError):
-            temporary.unlink()
+
+
+@contextlib.contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yield a temporary path beside `path`, and rename it to `path` if all goes well."""
+    with blaming(path):
+        if os.path.isdir(path):
+            raise FlowError(f"cannot write '{path}': it is a folder", "Name a file.")
+        if os.path.exists(path) and not os.path.isfile(path):
+            yield Path(path)  # a device or a pipe must not be replaced
+            return
+        target = Path(os.path.realpath(path))
+        if not target.parent.is_dir():
+            raise FlowError(f"cannot write '{path}': there is no such folder", "Create it first.")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise FlowError(f"cannot write '{path}': it is read-only", "Name another file.")
+        temporary = target.with_name(f".{os.urandom(6).hex()}.part{target.suffix[:16]}")
+        try:
+            yield temporary
+            if target.exists():
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
+        finally:
+            with contextlib.suppress(OSError):
+                temporary.unlink()
+
+
+def same_file(first: str | os.PathLike[str], second: str | os.PathLike[str]) -> bool:
+    """Return whether two paths lead to one file, through links too. It need not exist yet."""
+    if os.path.exists(first) and os.path.exists(second):
+        return os.path.isfile(first) and os.path.samefile(first, second)
+    return os.path.realpath(first) == os.path.realpath(second)
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:

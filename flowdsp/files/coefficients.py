@@ -1,0 +1,159 @@
+"""Lists of coefficients as MATLAB, Octave, NumPy, SciPy and C headers print them."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import Any
+
+import numpy as np
+
+from flowdsp import limits
+from flowdsp.errors import FlowError, brief, located, suggest
+from flowdsp.files.formats.base import Array
+from flowdsp.files.tables import cells
+from flowdsp.files.text import decoded, read_file
+
+_COMMENT = re.compile(
+    r"(#(?!N/A|\w+[!?/])|%|//|```|>>).*|/\*.{0,2000}?\*/|dtype=[\w.]+|shape=\(.*?\)"
+)
+_NAME = re.compile(r"\s*(?:\w+\s+){0,4}(\w+)\s*(?:\[\w*\]\s*)*[=:](.*)")
+_SCALE = re.compile(r"\s*(\d\.\d+e[-+]\d{1,3})\s*\*\s*")
+_COLUMNS = re.compile(r"\s*Columns? \d+( (through|and|to) \d+)?:?\s*")
+_WRAPPER = re.compile(r"(?:\w+\.)?(?:array|matrix|float\d\d|complex\d+)\(")
+_NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+_TOKEN = re.compile(
+    rf"(?P<number>[-+]?{_NUMBER}(?: *[-+] *{_NUMBER}[ij]|[ij]|[fFL])?)(?![\w.+-])"
+    r"|(?P<end>[;\]}])|(?P<open>[\[{])|[,()\s\"]+|(?P<word>[^,;\s]+)"
+)
+
+
+def read_coefficients(path: str | os.PathLike[str], name: str | None = None) -> Array:
+    """Return the list or the matrix of numbers in a file.
+
+    Args:
+        name: Which to take if the file holds several, as in ``b = ...`` and ``a = ...``.
+    """
+    if str(path).lower().endswith((".npy", ".npz", ".mat", ".wav", ".flac")):
+        return _binary(path, name)
+    with located(None, str(path)):
+        lists = parse(decoded(read_file(path, limits.GRAPH_FILE_BYTES)), str(path))
+        if len(lists) == 1:
+            return next(iter(lists.values()))
+        if not lists:
+            raise FlowError("there are no numbers in it", "List the coefficients.")
+        usual = {"b": "numerator", "a": "denominator"}.get(name or "")
+        for key, found in lists.items():
+            if key.lower() in ((name or "").lower(), usual):
+                return found
+        raise FlowError(
+            f"it holds several lists, and none is called {brief(name)}",
+            f"{suggest(name, lists)} Choose one with @FILE:NAME.",
+        )
+
+
+def _binary(path: str | os.PathLike[str], name: str | None) -> Array:
+    from flowdsp.files.formats.base import Options
+    from flowdsp.files.signals import reading
+
+    named = str(path).lower().endswith((".npz", ".mat"))
+    with reading(path, Options()) as recording:
+        if not (named and name and recording.doubts):
+            return recording.read_all()
+    with reading(path, Options(name)) as recording:
+        return recording.read_all()
+
+
+class _List:
+    """The rows of one list. MATLAB prints a wide matrix in blocks of columns."""
+
+    def __init__(self) -> None:
+        self.blocks: list[list[list[Any]]] = [[[]]]
+        self.scale, self.depth = 1.0, 0
+
+    def end_row(self) -> None:
+        if self.blocks[-1][-1]:
+            self.blocks[-1].append([])
+
+    def add(self, line: str, bracketed: bool) -> None:
+        for token in _TOKEN.finditer(line):
+            if text := token["number"]:
+                plain = re.sub(r"[ fFL]", "", text).replace("i", "j")
+                number = complex(plain) if "j" in plain else float(plain)
+                self.blocks[-1][-1].append(number * self.scale)
+            elif token["word"]:
+                cut = token["word"] == "..."
+                raise FlowError(
+                    "the list is cut short by '...'"
+                    if cut
+                    else f"{brief(token[0])} is not a number",
+                    "Save it whole, with numpy.savetxt." if cut else "Correct or remove it.",
+                )
+            elif token["end"]:
+                self.end_row()
+        if not bracketed:
+            self.end_row()
+
+    def array(self) -> Array:
+        blocks = [rows for block in self.blocks if (rows := [row for row in block if row])]
+        try:
+            found = np.hstack([np.array(rows) for rows in blocks])
+        except ValueError:
+            if len(blocks) > 1 or any(len(row) > len(blocks[0][0]) for row in blocks[0]):
+                raise FlowError(
+                    "its rows differ in length", "Give one list, or a matrix."
+                ) from None
+            found = np.array([number for row in blocks[0] for number in row])  # wrapped lines
+        if not np.isfinite(found).all():
+            raise FlowError("a number in it is too large", "Correct it.")
+        return found.ravel() if 1 in found.shape else found
+
+
+def parse(text: str, source: str) -> dict[str, Array]:
+    """Return the lists in a text by name; a list without one is called by its place, from 0."""
+    lines = [_COMMENT.sub("", line) for line in text.replace("\u2212", "-").split("\n")]
+    if _has_decimal_commas(lines):
+        lines = [line.replace(",", ".").replace(";", " ") for line in lines]
+    lists: dict[str, _List] = {}
+    current: _List | None = None
+    for number, line in enumerate(lines, 1):
+        with located(None, f"{source}:{number}"):
+            if named := _NAME.fullmatch(line[:200]):
+                current = lists[named[1]] = _List()
+                line = line[named.start(2) :]
+            if line.count("array(") > 1 or (current and current.blocks[0][0] and "array(" in line):
+                pieces = re.split(r"(?=array\()", line)  # the pair (b, a) that SciPy returns
+            else:
+                pieces = [line]
+            for piece in pieces:
+                if not piece.strip() or re.fullmatch(r"\s*[-=]{3,}\s*", piece):
+                    continue
+                if current is None and not re.search(r"(?<![\w.])\.?\d|[\[{(]", piece):
+                    continue  # a title, or a column's name
+                if current is None or (piece.startswith("array(") and current.blocks[0][0]):
+                    current = lists[str(len(lists))] = _List()
+                _add(current, piece)
+    found = {name: each.array() for name, each in lists.items() if any(b[0] for b in each.blocks)}
+    return dict(zip("ba", found.values(), strict=True)) if list(found) == ["0", "1"] else found
+
+
+def _add(current: _List, line: str) -> None:
+    if scale := _SCALE.fullmatch(line):
+        current.scale = float(scale[1])
+    elif _COLUMNS.fullmatch(line):
+        current.blocks.append([[]])
+    else:
+        continued = line.rstrip().endswith(("...", ","))
+        line = _WRAPPER.sub("(", line.rstrip().removesuffix("..."))
+        current.depth += sum(map(line.count, "[{")) - sum(map(line.count, "]}"))
+        current.add(line, current.depth > 0 or continued)
+
+
+def _has_decimal_commas(lines: list[str]) -> bool:
+    """Whether the commas lie inside numbers, as in 0,25; in 1,2,1 they part them."""
+    words = [word for line in lines for word in re.split(r"[\s;]+", line) if "," in word]
+    if not words or not all(re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", word) for word in words):
+        return False
+    if len(words) == 1 and not re.match(r"-?0,", words[0]):
+        return cells.decimal_mark(words) is None or len("".join(lines).split()) > 1
+    return True

@@ -1,0 +1,173 @@
+"""WAV, FLAC, Ogg, MP3 and the other audio formats of libsndfile."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, BinaryIO
+
+import numpy as np
+import soundfile
+
+from flowdsp.errors import FlowError, brief, suggest, warn
+from flowdsp.files.formats import base
+from flowdsp.files.formats.base import Array, Options, Origin, Recording, Track, Writer
+
+#: libsndfile's name for each sample format, and its bits if it is an integer.
+_SAMPLE_FORMATS = {
+    "int16": ("PCM_16", 16),
+    "int24": ("PCM_24", 24),
+    "int32": ("PCM_32", 32),
+    "float32": ("FLOAT", None),
+    "float64": ("DOUBLE", None),
+}
+_BITS = {"PCM_S8": 8, "PCM_U8": 8, "ULAW": 16, "ALAW": 16, **dict(_SAMPLE_FORMATS.values())}
+_LOSSY = {"OGG": "VORBIS", "MP3": "MPEG_LAYER_III"}
+_SHORT_DATA = re.compile(r"(?:data|SSND) *: (\d+) \(should be (\d+)\)")
+#: Programs that write to a pipe cannot know the size, and give one at least this large.
+_UNKNOWN_SIZE = 0x7FFF0000
+_WAV_BYTES = 2**32 - 2**12
+#: libsndfile's Vorbis encoder puts each block on the stack.
+_BLOCK = 2**14
+
+
+def _handle(file: BinaryIO) -> Any:
+    """Return the descriptor if there is one: Ctrl-C would be lost in Python callbacks."""
+    try:
+        descriptor = file.fileno()
+    except io.UnsupportedOperation:
+        return file
+    if file.seekable():
+        getattr(file, "raw", file).seek(0)
+    return descriptor
+
+
+class _Audio(Recording):
+    def __init__(self, origin: Origin, options: Options) -> None:
+        self.name, self.done = origin.name, 0
+        try:
+            self.sound = sound = soundfile.SoundFile(_handle(origin.file), closefd=False)
+        except soundfile.LibsndfileError as error:
+            raise FlowError(
+                f"this is not audio that can be read ({error.error_string.rstrip('.')})",
+                "Convert it to WAV or FLAC; if it has no header, give --pcm and --fs.",
+            ) from None
+        self.fs = sound.samplerate
+        self.length = sound.frames if sound.frames < 2**62 else None
+        self.pick = base.pick_channels(options.column, sound.channels)
+        self.scale = 2.0 ** ((_BITS.get(sound.subtype) or 1) - 1) if options.raw else 1.0
+        formats = {subtype: name for name, (subtype, _) in _SAMPLE_FORMATS.items()}
+        self.sample_format = formats.get(sound.subtype)
+        if sound.channels > 1:
+            whole = isinstance(self.pick, slice)
+            self.taken = f"{sound.channels} channels" if whole else f"channel {self.pick}"
+        short = _SHORT_DATA.search(sound.extra_info)
+        if short and int(short[2]) + 1 < int(short[1]) < _UNKNOWN_SIZE:
+            promised = round(sound.frames * int(short[1]) / max(int(short[2]), 1))
+            self.warn_truncated(sound.frames, promised)
+
+    def warn_truncated(self, found: int, promised: int) -> None:
+        warn(f"{self.name} is truncated: it holds {found} of the {promised} samples in its header")
+
+    def read(self, count: int) -> Array:
+        if self.length is not None:
+            count = min(count, self.length - self.done)
+        try:
+            piece: Array = self.sound.read(count, always_2d=True)
+        except soundfile.LibsndfileError as error:
+            raise FlowError(
+                f"the audio is damaged or truncated after sample {self.done} "
+                f"({error.error_string.rstrip('.')})",
+                "Copy or encode the file again.",
+                origin=self.name,
+            ) from None
+        self.done += len(piece)
+        if len(piece) < count and self.length is not None:
+            if self.sound.format != "MP3":  # whose length is an estimate
+                self.warn_truncated(self.done, self.length)
+            self.length = self.done
+        return piece[:, self.pick] if self.scale == 1 else piece[:, self.pick] * self.scale
+
+    def close(self) -> None:
+        self.sound.close()
+
+
+def read(origin: Origin, options: Options) -> Recording:
+    return _Audio(origin, options)
+
+
+class AudioWriter(Writer):
+    """Writes one signal. A complex one becomes two channels, I and Q."""
+
+    def __init__(self, target: Origin, tracks: Sequence[Track], options: Options) -> None:
+        super().__init__(target, tracks, options)
+        [track] = tracks
+        self.sound: Any = None
+        self.container = "AIFF" if self.suffix == ".aif" else self.suffix[1:].upper()
+        word = options.sample_format or "int16"
+        if word not in _SAMPLE_FORMATS:
+            raise FlowError(f"unknown sample format {brief(word)}", suggest(word, _SAMPLE_FORMATS))
+        if self.container in _LOSSY:
+            self.subtype, bits = _LOSSY[self.container], 16
+        else:
+            fits = soundfile.check_format(self.container, _SAMPLE_FORMATS[word][0])
+            self.subtype, bits = _SAMPLE_FORMATS[word if fits else "int24"]  # type: ignore[assignment]
+        self.scale = base.FullScale(bits, options.raw)
+        self.rate = round(track.fs)
+        if track.shape:
+            raise FlowError(
+                f"'{track.name}' has frames of {track.shape}, which audio cannot hold",
+                "Write .npy or .csv.",
+            )
+        low, high = (8000, 192_000) if self.container in _LOSSY else (1, 2**31 - 1)
+        if not low <= self.rate <= high:
+            raise FlowError(
+                f"{self.container} cannot hold a rate of {track.fs:.10g} Hz",
+                "Write .npy or .csv, or resample the signal.",
+            )
+        if abs(self.rate / track.fs - 1) > 1e-9:
+            warn(f"{self.name}: the rate {track.fs:.10g} Hz is stored as {self.rate} Hz")
+
+    @contextlib.contextmanager
+    def _checked(self) -> Iterator[None]:
+        try:
+            yield
+        except (soundfile.LibsndfileError, AssertionError) as error:
+            # soundfile asserts that all was written; code 2 is an error of the system.
+            if getattr(error, "code", 2) == 2:
+                raise OSError("the disk is full, or the file too large") from None
+            raise FlowError(
+                f"{self.container} cannot hold this signal at {self.rate} Hz "
+                f"({getattr(error, 'error_string', '').rstrip('.')})",
+                "Write .wav, .npy or .csv.",
+            ) from None
+
+    def write(self, pieces: Sequence[Array]) -> None:
+        samples = self.scale.words(base.interleaved(pieces[0]))
+        bits, channels = self.scale.bits, samples.shape[1]
+        samples = samples << 32 - bits if bits else np.asarray(samples, np.float64)
+        with self._checked():
+            if self.sound is None:
+                if self.container in _LOSSY and channels > 8:
+                    raise FlowError(f"{self.container} cannot hold {channels} channels", "Use WAV.")
+                layout = (self.rate, channels, self.subtype, None, self.container)
+                self.sound = soundfile.SoundFile(_handle(self.file), "w", *layout, closefd=False)
+            width = (bits or (64 if self.subtype == "DOUBLE" else 32)) // 8 * channels
+            size = (self.sound.frames + len(samples)) * width
+            if self.container in ("WAV", "AIFF") and size > _WAV_BYTES:
+                raise FlowError(f"{self.container} holds 4 GiB at most", "Write .rf64 or .flac.")
+            for start in range(0, len(samples), _BLOCK):
+                self.sound.write(samples[start : start + _BLOCK])
+
+    def finish(self) -> None:
+        with self._checked():
+            self.sound.close()
+        keep = ", or keep them with the sample format float32" * bool(self.scale.bits)
+        self.scale.report(self.name, f"Lower the gain{keep}.")
+
+    def close(self) -> None:
+        if self.sound is not None:
+            with contextlib.suppress(soundfile.LibsndfileError):
+                self.sound.close()

@@ -1,0 +1,84 @@
+"""NumPy's .npy files. They hold any array exactly, but no rate."""
+
+from __future__ import annotations
+
+import math
+import os
+import tokenize
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as npy
+
+from flowdsp.errors import FlowError
+from flowdsp.files.formats import base
+from flowdsp.files.formats.base import Array, Options, Origin, Recording, Writer
+
+
+class _Npy(Recording):
+    def __init__(self, origin: Origin, options: Options) -> None:
+        self.file = file = origin.file
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                old = npy.read_magic(file) == (1, 0)
+                header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
+                shape, by_columns, self.dtype = header(file)
+        except (ValueError, TypeError, SyntaxError, tokenize.TokenError):
+            raise FlowError("this is not an NPY file", "Save it with numpy.save.") from None
+        if self.dtype.kind not in "biufc" or not shape or min(shape) < 1:
+            raise FlowError(
+                f"it holds an array of {self.dtype} with the shape {shape}",
+                "Save an array of numbers, with time as axis 0.",
+            )
+        start = file.tell()
+        if file.seek(0, os.SEEK_END) - start < math.prod(shape) * self.dtype.itemsize:
+            raise FlowError(f"it is too short for its shape {shape}", "Save or copy it again.")
+        file.seek(start)
+        self.fs, self.length, self.left, self.frame = None, shape[0], shape[0], shape[1:]
+        self.whole = None
+        if by_columns:
+            base.check_loadable(math.prod(shape))
+            self.whole = Recording(self.values(math.prod(shape)).reshape(shape, order="F"))
+        self.pick: Any = slice(None)
+        if options.column is not None:
+            self.frame = self.frame or (1,)
+            self.pick = base.pick_channels(options.column, self.frame[-1])
+            self.taken = f"column {options.column}"
+
+    def values(self, count: int) -> Array:
+        stored = np.frombuffer(self.file.read(count * self.dtype.itemsize), self.dtype)
+        wide = {"f": np.float64, "c": np.complex128}.get(self.dtype.kind)
+        return stored.astype(wide or self.dtype.newbyteorder("="))
+
+    def read(self, count: int) -> Array:
+        count = min(count, self.left)
+        self.left -= count
+        piece = self.whole.read(count) if self.whole else self.values(count * math.prod(self.frame))
+        return piece.reshape(count, *self.frame)[..., self.pick]
+
+
+def read(origin: Origin, options: Options) -> Recording:
+    return _Npy(origin, options)
+
+
+class NpyWriter(Writer):
+    """Writes one signal. NumPy pads the header so that the length can be filled in later."""
+
+    header: dict[str, Any] | None = None
+    length = 0
+
+    def write(self, pieces: Sequence[Array]) -> None:
+        piece = np.ascontiguousarray(pieces[0])
+        if self.header is None:
+            self.header = dict(npy.header_data_from_array_1_0(piece), fortran_order=False)
+            npy.write_array_header_1_0(self.file, self.header)
+        self.length += len(piece)
+        self.file.write(piece.astype(self.header["descr"], copy=False).tobytes())
+
+    def finish(self) -> None:
+        assert self.header is not None
+        self.file.seek(0)
+        shape = (self.length, *self.header["shape"][1:])
+        npy.write_array_header_1_0(self.file, {**self.header, "shape": shape})

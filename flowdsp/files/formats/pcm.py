@@ -1,0 +1,106 @@
+"""Raw PCM: interleaved samples without a header, as sox, arecord and radios pipe them."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from flowdsp.errors import FlowError, brief, warn
+from flowdsp.files.formats import PCM_SUFFIXES, base
+from flowdsp.files.formats.base import Array, Options, Origin, Recording, Track, Writer
+
+_NAME = re.compile(r"(c?)([su](?:8|16|24|32)|f32|f64)_?(le|be)?")
+
+
+class _Encoding:
+    """A sample format such as s16le: c for complex, s, u or f, the bits, and the byte order."""
+
+    def __init__(self, options: Options, suffix: str) -> None:
+        self.name = options.pcm or PCM_SUFFIXES[suffix]
+        if not (match := _NAME.fullmatch(str(self.name).lower())):
+            raise FlowError(
+                f"unknown PCM format {brief(self.name)}",
+                "Use s8, u8, s16, s24, s32, f32 or f64, with be after it for big-endian "
+                "and c before it for complex.",
+            )
+        self.complex, self.kind, self.bits = bool(match[1]), match[2][0], int(match[2][1:])
+        self.order = ">" if match[3] == "be" else "<"
+        self.width = self.bits // 8
+        # An integer is handled as the high bytes of an int32.
+        self.high = slice(self.width) if self.order == ">" else slice(4 - self.width, 4)
+        self.flip = np.int32(-(2**31) if self.kind == "u" else 0)
+
+    def decode(self, data: bytes, raw: bool) -> Array:
+        if self.kind == "f":
+            values = np.frombuffer(data, f"{self.order}f{self.width}").astype(np.float64)
+        else:
+            wide = np.zeros((len(data) // self.width, 4), np.uint8)
+            wide[:, self.high] = np.frombuffer(data, np.uint8).reshape(-1, self.width)
+            words = wide.view(f"{self.order}i4")[:, 0] ^ self.flip
+            values = words * 2.0 ** (self.bits - 32 if raw else -31)
+            if raw and self.kind == "u":
+                values += 2.0 ** (self.bits - 1)
+        return values.view(np.complex128) if self.complex else values
+
+    def encode(self, words: Array) -> bytes:
+        if self.kind == "f":
+            with np.errstate(over="ignore"):
+                return words.astype(f"{self.order}f{self.width}").tobytes()
+        wide = ((words.ravel() << 32 - self.bits) ^ self.flip).astype(f"{self.order}i4")
+        return wide.view(np.uint8).reshape(-1, 4)[:, self.high].tobytes()
+
+
+class _Pcm(Recording):
+    def __init__(self, origin: Origin, options: Options) -> None:
+        self.origin, self.options = origin, options
+        self.encoding = _Encoding(options, origin.suffix)
+        self.stride = self.encoding.width * (1 + self.encoding.complex) * options.channels
+        self.pick = base.pick_channels(options.column, options.channels)
+        self.fs, self.length = None, None
+        self.live = not origin.file.seekable()
+        if not self.live:
+            start = origin.file.tell()
+            self.length = (origin.file.seek(0, os.SEEK_END) - start) // self.stride
+            origin.file.seek(start)
+        self.taken = f"{options.channels} channel{'s' * (options.channels > 1)} of "
+        self.taken += self.encoding.name
+        if not options.pcm and origin.suffix in (".raw", ".pcm"):
+            self.doubts = ["the file does not say its format: give --pcm if it is not s16le"]
+
+    def read(self, count: int) -> Array:
+        data = self.origin.file.read(count * self.stride)
+        if extra := len(data) % self.stride:
+            warn(
+                f"{self.origin.name} ends in the middle of a sample, which is left out; "
+                "check its format and its number of channels"
+            )
+        values = self.encoding.decode(data[: len(data) - extra], self.options.raw)
+        return values.reshape(-1, self.options.channels)[:, self.pick]
+
+
+def read(origin: Origin, options: Options) -> Recording:
+    return _Pcm(origin, options)
+
+
+class PcmWriter(Writer):
+    """Writes one signal, and passes each piece on at once."""
+
+    def __init__(self, target: Origin, tracks: Sequence[Track], options: Options) -> None:
+        super().__init__(target, tracks, options)
+        self.encoding = _Encoding(options, self.suffix)
+        self.scale = base.FullScale(self.encoding.bits, options.raw)
+
+    def write(self, pieces: Sequence[Array]) -> None:
+        encoding = self.encoding
+        samples = base.interleaved(pieces[0].astype(complex) if encoding.complex else pieces[0])
+        if encoding.kind == "u" and self.options.raw:
+            samples = samples - 2.0 ** (encoding.bits - 1)
+        words = samples if encoding.kind == "f" else self.scale.words(samples)
+        self.file.write(encoding.encode(words))
+        self.file.flush()
+
+    def finish(self) -> None:
+        self.scale.report(self.name, "Lower the gain, or use the format f32.")

@@ -1,0 +1,123 @@
+"""The JSON Schema of graph files, generated from the block types and the library."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flowdsp.files import catalogue, library
+from flowdsp.files.graph_reader import VERSION, load
+from flowdsp.ir.formats import OVERFLOWS, ROUNDINGS
+from flowdsp.model import params
+from flowdsp.model.blocks import Definition
+from flowdsp.model.graph import Graph
+
+Schema = dict[str, Any]
+#: Any number may be written as an expression, which is a text.
+_NUMBER: Schema = {"type": ["number", "string"]}
+_TEXT: Schema = {"type": ["string", "number"]}
+_SHOWN = (
+    *("waveform", "text", "spectrum", "spectrogram", "frames", "learning_curve", "bins", "image"),
+    *("last", "hidden"),
+)
+
+
+def _ref(name: str) -> Schema:
+    return {"$ref": f"#/definitions/{name}"}
+
+
+def _mapping(values: Any, about: str) -> Schema:
+    return {"description": about, "type": "object", "additionalProperties": values}
+
+
+def _closed(**properties: Any) -> Schema:
+    return {"type": "object", "properties": properties, "additionalProperties": False}
+
+
+def _word(choices: Any) -> Schema:
+    """Offer some words; any other text may name a param or be an expression."""
+    return {"anyOf": [{"enum": list(choices)}, {"type": ["string", "number", "null"]}]}
+
+
+def _parameter(param: params.Param[Any]) -> Schema:
+    kind = param.kind
+    schema: Schema = {"description": f"{param.doc} ({kind.description})".strip()}
+    if kind.choices:
+        schema |= _word(kind.choices)
+    elif kind.description == params.FORMAT.description:
+        schema["anyOf"] = [_ref("format")]
+    elif kind.numeric:
+        scalar = kind.description.startswith(("a whole number", "a number", "a finite real"))
+        scalar = scalar and " or " not in kind.description.replace(" or more", "")
+        schema["type"] = ["number", "string", "boolean", *["array"] * (not scalar)]
+        schema["type"] += ["null"] * (param.default is None)
+    return schema
+
+
+def _block(definition: type[Definition] | Graph) -> Schema:
+    common = dict.fromkeys(("type", "in", "label", "at", "format"), True)
+    if isinstance(definition, Graph):
+        own = {name: {"default": value} for name, value in definition.params.items()}
+        return _closed(**{**common, **own})
+    declared = definition.parameters
+    schema = _closed(**{**common, **{name: _parameter(p) for name, p in declared.items()}})
+    required = [name for name, p in declared.items() if p.default is params.REQUIRED]
+    return schema | {"required": required}
+
+
+def graph_schema() -> Schema:
+    """Return the schema, in draft 7, which editors know best."""
+    types: dict[str, type[Definition] | Graph] = {**catalogue.built_in_types()}
+    types |= {name: load(path) for name, path in library.paths().items()}
+    offered = [
+        {"const": name, "description": catalogue.describe(name, kind).summary}
+        for name, kind in types.items()
+    ]
+    signals = {"anyOf": [_TEXT, {"type": "array", "items": _TEXT}]}
+    ported = {"anyOf": [signals, _mapping(signals, "The signal for each port.")]}
+    label = {"description": "Shown in drawings.", **_TEXT}
+    at = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}
+    at["description"] = "[column, row] in drawings."
+    block = {
+        "type": "object",
+        "required": ["type"],
+        "properties": {
+            "type": {"anyOf": [*offered, {"description": "A local graph or a file.", **_TEXT}]},
+            "in": {"anyOf": [ported, {"type": "array", "items": ported}]},
+            "label": label,
+            "at": at,
+            "format": _ref("format"),
+        },
+        "allOf": [
+            {
+                "if": {"properties": {"type": {"const": name}}, "required": ["type"]},
+                "then": _block(kind),
+            }
+            for name, kind in types.items()
+        ],
+    }
+    word = _closed(bits=_NUMBER, frac=_NUMBER, rounding=_word(ROUNDINGS), overflow=_word(OVERFLOWS))
+    sizes = {"anyOf": [_NUMBER, {"type": "array", "items": _NUMBER}]}
+    port = _closed(rate=_NUMBER, shape=sizes, default=_TEXT, label=label, at=at)
+    shown = {"anyOf": [_word(_SHOWN), {"type": "object", "properties": {"as": _word(_SHOWN)}}]}
+    graph = _closed(
+        flowdsp={"description": "The format's version.", "const": VERSION},
+        name={"description": "By default the file's stem.", **_TEXT},
+        description=_TEXT,
+        fs={"description": "The rate in Hz; data at another rate is refused.", **_NUMBER},
+        oversample={"description": "Points of an analog signal to a sample.", **_NUMBER},
+        defaults=_closed(fs=_NUMBER, duration=_NUMBER, samples=_NUMBER),
+        params=_mapping(True, "Values that expressions use, and that --set changes."),
+        inputs={"anyOf": [signals, _mapping({"anyOf": [{"type": "null"}, port]}, "By name.")]},
+        outputs={"anyOf": [signals, _mapping(_TEXT, "The signal of each output.")]},
+        show=_mapping(shown, "How summaries and plots present each output."),
+        measures=_mapping(_TEXT, "Expressions over the signals, for a run's summary."),
+        blocks=_mapping(_ref("block"), "The blocks by name, in any order."),
+        graphs=_mapping({"$ref": "#"}, "Graphs that this file uses as block types."),
+    )
+    formats = [_word(("Q15", "Q31", "int16", "float32")), word | {"required": ["bits"]}]
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "flowdsp graph file",
+        **graph,
+        "definitions": {"block": block, "format": {"anyOf": formats}},
+    }

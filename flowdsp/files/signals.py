@@ -1,0 +1,203 @@
+"""Reading and writing signals: audio, tables, NumPy and MATLAB files, and raw PCM."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import logging
+import os
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from flowdsp import limits
+from flowdsp.errors import FlowError, brief, located
+from flowdsp.files import atomic, formats
+from flowdsp.files.formats.base import Array, Column, Options, Origin, Recording, Track, Writer
+from flowdsp.files.text import read_limited
+from flowdsp.model import params
+from flowdsp.model.graph import rate_in_hertz
+
+#: As a path, standard input or standard output.
+STANDARD = "-"
+FilePath = str | os.PathLike[str]
+
+
+def read_signal(
+    path: FilePath,
+    column: Column = None,
+    fs: float | None = None,
+    *,
+    pcm: str | None = None,
+    channels: int = 1,
+) -> tuple[Array, float]:
+    """Return the samples in a file, with time as axis 0, and their rate in Hz.
+
+    Integer audio is scaled to [-1, 1). Whatever had to be guessed or resampled is told through
+    the logger "flowdsp", which by default prints to stderr.
+
+    Args:
+        column: A name, an index from 0, a list of them, or "all". By default every channel of
+            audio, and the first signal of a table.
+        fs: The rate of a file that holds none; uneven time stamps are resampled to it.
+        pcm, channels: The layout of a file without a header, such as "s16le" and 2.
+    """
+    fs = None if fs is None else rate_in_hertz(fs)
+    channels = params.read("channels", params.integer(1, limits.CHANNELS), channels, {})
+    with reading(path, Options(column, fs, pcm=pcm, channels=channels)) as recording:
+        if fs and recording.fs and abs(fs / recording.fs - 1) > 1e-9:
+            raise FlowError(
+                f"its rate is {recording.fs:.10g} Hz, not the {fs:.10g} Hz that is given",
+                "Leave fs out; a resample block changes the rate.",
+                origin=str(path),
+            )
+        samples, rate = recording.read_all(), recording.fs or fs or 1
+    sure = not recording.doubts and (recording.fs or fs)
+    level = logging.INFO if sure else logging.WARNING
+    logging.getLogger("flowdsp").log(level, "%s", describe(str(path), recording, rate, bool(fs)))
+    return samples, rate_in_hertz(rate)
+
+
+def write_signal(
+    path: FilePath,
+    samples: Any,
+    fs: float | None = None,
+    *,
+    sample_format: str | None = None,
+    pcm: str | None = None,
+) -> None:
+    """Write a signal in the format that the file's suffix names. A failure changes no file.
+
+    Args:
+        samples: An array with time as axis 0; or, for a table, .npz or .mat, a mapping from name
+            to array, such as the result of `simulate`, which brings its own rates.
+        sample_format: For audio: int16 (the default), int24, int32, float32 or float64.
+            Full scale is 1, and clipping gives a warning.
+        pcm: For a file without a header, its format, such as "s16le".
+    """
+    named = samples if isinstance(samples, Mapping) else {"y": samples}
+    rates, shapes = getattr(named, "fs", {}), getattr(named, "shape", {})
+    if not named:
+        raise FlowError("there is no signal to write", "Give an array of samples.")
+    if fs is None and not rates and _suffix(path) not in (".npy", *formats.PCM_SUFFIXES):
+        raise FlowError(f"'{path}' needs a rate", "Give fs.")
+    tracks = [
+        Track(
+            str(name), rate_in_hertz(rates.get(name, 1) if fs is None else fs), shapes.get(name, ())
+        )
+        for name in named
+    ]
+    arrays = [_checked(each) for each in named.values()]
+    with writing(path, tracks, Options(pcm=pcm, sample_format=sample_format)) as output:
+        output.write(arrays)
+
+
+def _checked(samples: Any) -> Array:
+    try:
+        array = np.asarray(samples)
+    except ValueError:
+        array = np.array(None)
+    if array.dtype.kind not in "biufc" or not array.ndim or 0 in array.shape[1:]:
+        raise FlowError(
+            f"{brief(samples)} is not a signal", "Give an array of numbers, with time as axis 0."
+        )
+    return array.astype(np.int8) if array.dtype.kind == "b" else array
+
+
+def _suffix(path: FilePath) -> str:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise FlowError(f"{brief(path)} is not a path", "Name a file.")
+    return Path(path).suffix.lower()
+
+
+def describe(name: str, recording: Recording, fs: float, stated: bool) -> str:
+    """Return a line that says what was taken from a file; `stated` is whether the user gave fs."""
+    count = recording.length
+    length = "samples" if count is None else f"{count} sample{'s' * (count != 1)}"
+    facts = ", ".join(filter(None, [recording.taken, f"{length} at {fs:.10g} Hz"]))
+    no_rate = [] if recording.fs or stated else ["the file holds no rate: --fs gives another"]
+    return "; ".join([f"{name}: {facts}", *recording.doubts, *no_rate])
+
+
+@contextlib.contextmanager
+def reading(path: FilePath, options: Options) -> Iterator[Recording]:
+    """Open a signal file, or standard input, to be read in pieces."""
+    suffix = _suffix(path)
+    name = "stdin" if path == STANDARD else str(path)
+    with contextlib.ExitStack() as stack:
+        try:
+            with located(None, name):
+                file = (
+                    sys.stdin.buffer if path == STANDARD else stack.enter_context(open(path, "rb"))
+                )
+                recording = _recording(Origin(file, name, suffix), options)
+        except OSError as error:
+            problem = f"cannot read '{path}': {error.strerror or error}"
+            raise FlowError(problem, "Check its path.") from None
+        stack.callback(recording.close)
+        if recording.length == 0:
+            raise FlowError("it holds no samples", "Record or export it again.", origin=name)
+        yield recording
+
+
+def _recording(origin: Origin, options: Options) -> Recording:
+    if formats.is_pcm(origin.suffix, options):
+        return formats.reader_for(".raw", b"")(origin, options)
+    if not origin.file.seekable():
+        data = read_limited(origin.file, limits.TABLE_BYTES, "Stream it as raw PCM, with --pcm.")
+        origin = origin._replace(file=io.BytesIO(data))
+    head = origin.file.read(16)
+    if not head:
+        raise FlowError("the file is empty", "Record or export it again.")
+    origin.file.seek(0)
+    return formats.reader_for(origin.suffix, head)(origin, options)
+
+
+def holds_several(path: FilePath, options: Options) -> bool:
+    """Return whether a file of this name can hold several signals."""
+    return formats.writer_for(str(path), _suffix(path), options).several
+
+
+class Output:
+    """A file that is being written. Its failures name it, whatever other files are open."""
+
+    def __init__(self, writer: Writer) -> None:
+        self.writer = writer
+        self.finished = False
+
+    def write(self, pieces: Sequence[Array]) -> None:
+        with atomic.blaming(self.writer.name), located(None, self.writer.name):
+            self.writer.write(pieces)
+
+    def finish(self) -> None:
+        """Complete the file, which does not yet replace the old one."""
+        if not self.finished:
+            self.finished = True
+            with atomic.blaming(self.writer.name), located(None, self.writer.name):
+                self.writer.finish()
+                self.writer.file.flush()
+
+
+@contextlib.contextmanager
+def writing(path: FilePath, tracks: Sequence[Track], options: Options) -> Iterator[Output]:
+    """Open a signal file, or standard output. An old file is replaced only if all goes well."""
+    suffix = _suffix(path)
+    name = "stdout" if path == STANDARD else str(path)
+    kind = formats.writer_for(str(path), suffix, options)
+    if len(tracks) > 1 and not kind.several:
+        raise FlowError(
+            f"'{name}' can hold one signal, not {', '.join(track.name for track in tracks)}",
+            "Give each a file of its own, or write .csv, .npz or .mat.",
+        )
+    with contextlib.ExitStack() as stack:
+        file: BinaryIO = sys.stdout.buffer
+        if path != STANDARD:
+            file = stack.enter_context(stack.enter_context(atomic.replacing(path)).open("wb"))
+        with located(None, name):
+            output = Output(kind(Origin(file, name, suffix), tracks, options))
+        stack.callback(output.writer.close)
+        yield output
+        output.finish()

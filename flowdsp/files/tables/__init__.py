@@ -1,0 +1,1 @@
+"""Finding a signal in a text table, however an instrument or a spreadsheet wrote it."""

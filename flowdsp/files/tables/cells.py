@@ -1,0 +1,107 @@
+"""What the cells of a table mean: numbers in either decimal style, dates, and gaps."""
+
+from __future__ import annotations
+
+import cmath
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from flowdsp.errors import FlowError, brief
+from flowdsp.files.formats.base import Array
+from flowdsp.files.tables import dates
+
+_TYPESET = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
+    | {"\uff0e": ".", "\uff0d": "-", "d": "e", "D": "e"}
+)
+_EXPONENT = r"(?:[eE][-+]?\d+)?"
+#: A number by its decimal mark; the other mark, a space or an apostrophe may group thousands.
+_WITH_MARK = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        + _EXPONENT
+    )
+    for mark, other in (".,", ",.")
+}
+_REAL = rf"(?:\d+(?:\.\d*)?|\.\d+){_EXPONENT}"
+_COMPLEX = re.compile(rf"\(?((?:[-+]?{_REAL} ?[-+] ?|[-+])?{_REAL})[ij]\)?")
+_LONGEST = 400
+GAP = re.compile(
+    r"|[-+]?(nan|inf|infinity|\u221e|1\.#\w+)|n\.?/?a\.?|null|none|err(or)?|over(load|flow|range)"
+    r"|missing|[-?*]+|#{3,}|#n/?[av]|#[\w/]+[!?]",
+    re.IGNORECASE,
+)
+#: How a cell begins that was meant as a number, such as "1.5 V" or "(2.25)".
+NUMERAL = re.compile(r"[(\[<>~$]?[-+\u2212]?[.,]?\d")
+
+
+def _marks(cell: str) -> str:
+    """Return the decimal marks with which a cell is a real number."""
+    plain = cell.translate(_TYPESET) if len(cell) < _LONGEST else ""
+    return "".join(mark for mark, pattern in _WITH_MARK.items() if pattern.fullmatch(plain))
+
+
+def is_number(cell: str) -> bool:
+    return bool(_marks(cell) or (len(cell) < _LONGEST and _COMPLEX.fullmatch(cell)))
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or dates.is_stamp(cell)
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """Return the mark of the first cell that allows only one; 1,234 and 1.234 allow both."""
+    return next((marks for marks in map(_marks, cells) if len(marks) == 1), None)
+
+
+class Numbers:
+    """Converts the cells of one column, a batch at a time.
+
+    Args:
+        mark: The decimal mark, if the first rows show it.
+        separator: Between the table's columns. With semicolons, 1,234 is taken for a decimal.
+    """
+
+    def __init__(self, source: str, title: str, mark: str | None, separator: str) -> None:
+        self.source, self.title = source, title
+        self.mark, self.separator = mark, separator
+
+    def convert(self, cells: Sequence[str], lines: Sequence[int]) -> Array:
+        whole = "".join(cells)
+        if self.mark is None and ("," in whole or "." in whole):
+            self.mark = decimal_mark(cells)
+        if "_" not in whole and not (self.mark == "," and "." in whole):
+            try:
+                plain = [cell.replace(",", ".") for cell in cells] if self.mark == "," else cells
+                values = np.array(list(map(float, plain)))
+                if np.isfinite(values).all():
+                    return values
+            except ValueError:
+                pass
+        return np.array([self.one(cell, line) for cell, line in zip(cells, lines, strict=True)])
+
+    def one(self, cell: str, line: int) -> float | complex:
+        marks = _marks(cell)
+        mark = self.mark or ("," if self.separator == ";" and "," in cell else ".")
+        value: float | complex | None = None
+        if len(marks) == 2 and "," in cell and not self.mark and self.separator != ";":
+            problem = f"{brief(cell)}, whose comma may mark decimals or thousands"
+            fix = "Save the numbers with a decimal point and without thousands separators."
+        elif mark in marks:
+            digits = re.sub(rf"[^\d{mark}eE+-]", "", cell.translate(_TYPESET))
+            value = float(digits.replace(",", "."))
+        elif marks:
+            problem = f"{brief(cell)}, but the other numbers have the decimal mark '{mark}'"
+            fix = "Use one decimal mark throughout."
+        elif is_number(cell) and (match := _COMPLEX.fullmatch(cell)):
+            value = complex(match[1].replace(" ", "") + "j")
+        else:
+            problem = f"{brief(cell)}, which is not a number" if cell else "an empty cell"
+            fix = "Write a plain number there, or remove the row."
+        if value is not None:
+            if cmath.isfinite(value):
+                return value
+            problem, fix = f"{brief(cell)}, which is too large", "Correct it, or remove the row."
+        raise FlowError(f"{self.title} has {problem}", fix, origin=f"{self.source}:{line}")

@@ -1,0 +1,256 @@
+"""Where the table lies in a file: its separator, its header, and its first row of data."""
+
+from __future__ import annotations
+
+import csv
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from flowdsp import limits
+from flowdsp.errors import FlowError, brief
+from flowdsp.files.tables import cells, dates, labels
+
+#: The layout is judged by this many lines or characters at the start,
+_HEAD_LINES, _HEAD_CHARACTERS = 1000, 200_000
+#: and the look of a row of data by this many lines at the end of those.
+_BODY_LINES = 100
+_COMMENT = re.compile(r"\s*(#+|%+|//|```|~~~)\s*")
+_OPEN_QUOTE = re.compile(r'(^|[,;\t])"[^"]*$')
+#: A cell between spaces: quoted, a date with its time, or a word with a unit in brackets.
+_SPACED = re.compile(
+    r'"([^"]*)"|(\d+[-/.]\d+[-/.]\d+ \d+:\S+|[^ \t]+(?: [(\[][^()\[\] ]{0,20}[)\]])?)'
+)
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?")
+#: The separator of a table with one column.
+SINGLE = "\n"
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+    comment: bool
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
+    comment: bool = False
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+class Layout(NamedTuple):
+    """A table's shape.
+
+    Attributes:
+        preamble: The rows above the data, the header included.
+        header: The rows of names and units.
+        head: The first rows of data.
+        filled: The columns in which a usual row has numbers or dates.
+    """
+
+    separator: str
+    preamble: list[Row]
+    header: list[Row]
+    head: list[Row]
+    filled: list[int]
+
+
+def lines_of(text: str) -> Iterator[Line]:
+    """Yield the lines that hold something, without the marks of comments."""
+    start, number = 0, 0
+    while start < len(text):
+        end = text.find("\n", start + 2**20) % (len(text) + 1)
+        batch = text[start:end].split("\n")
+        for at, line in enumerate(batch):
+            if '"' in line and line.count('"') % 2 and _OPEN_QUOTE.search(line):
+                following = "".join(batch[at + 1 : at + 2])
+                if following.count('"') % 2:  # a name that is wrapped inside its cell
+                    line, batch[at + 1] = f"{line} {following}", ""
+            bare = line.strip(" \t,;|\u00a0\ufeff")
+            if not bare:
+                continue
+            mark = None if bare[0].isdigit() else _COMMENT.match(line)
+            if mark and not cells.GAP.fullmatch(re.split(r"[,;\t ]", bare, maxsplit=1)[0]):
+                yield Line(number + at + 1, line[mark.end() :], True)
+            else:
+                yield Line(number + at + 1, line, False)
+        start, number = end + 1, number + len(batch)
+
+
+def split(text: str, separator: str) -> list[str]:
+    """Return the cells of a line, trimmed, and without the empty ones at its end."""
+    if separator == " ":
+        parts = [quoted or word for quoted, word in _SPACED.findall(text)]
+    elif separator == SINGLE:
+        parts = [text.strip(' \t,;"')]
+    else:
+        parts = text.split(separator)
+        if '"' in text:
+            try:
+                parts = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+            except csv.Error:
+                parts = [text]
+    parts = [part.strip() for part in parts]
+    while parts and not parts[-1]:
+        parts.pop()
+    return parts
+
+
+def find_layout(text: str, source: str) -> Layout:
+    lines, size = [], 0
+    for line in itertools.islice(lines_of(text), _HEAD_LINES):
+        lines.append(line)
+        size += len(line.text)
+        if size > _HEAD_CHARACTERS and len(lines) > 3:
+            break
+    written = [line for line in lines if not line.comment and re.search(r"\d", line.text)]
+    body = written[max(len(written) // 2, len(written) - _BODY_LINES) :]
+    separator = _separator(lines, body, source)
+    rows = [Row(line.number, split(line.text, separator), line.comment) for line in lines]
+    if len(written) > 1 and max(len(row.cells) for row in rows) > limits.TABLE_COLUMNS:
+        raise FlowError(f"it has more than {limits.TABLE_COLUMNS} columns", "Convert it to NPY.")
+    if len(lines) == 1 and len(rows[0].cells) > 1:  # a row vector
+        vector = [Row(rows[0].number, [cell]) for cell in rows[0].cells]
+        if cells.is_number(rows[0].cells[0]):
+            return Layout(separator, [], [], vector, [0])
+    values = [_values(row) for row in rows]
+    last = {line.number for line in body}
+    usual = Counter(v for row, v in zip(rows, values, strict=True) if v and row.number in last)
+    usual = usual or Counter(filter(None, values))
+    if not usual:
+        raise FlowError(
+            "there are no rows of numbers in it",
+            "Give a table with a sample on each line, or audio, NPY or MAT; for raw PCM, --pcm.",
+        )
+    filled = max(usual, key=lambda columns: (usual[columns], len(columns)))
+    start = _first_row(rows, values, filled)
+    head = [row for row in rows[start:] if not row.comment]
+    header = _header(rows[:start], lines[:start], sorted(filled), separator, source)
+    return Layout(separator, rows[:start], header, head, sorted(filled))
+
+
+def _values(row: Row) -> frozenset[int]:
+    found = (at for at, cell in enumerate(row.cells) if cell and cells.is_value(cell))
+    return frozenset(() if row.comment else found)
+
+
+def _separator(lines: list[Line], body: list[Line], source: str) -> str:
+    if lines and (told := re.fullmatch(r'"?sep=([,;\t| ])"?', lines[0].text, re.IGNORECASE)):
+        return told[1]
+
+    def splits(separator: str) -> bool:
+        rows = [split(line.text, separator) for line in body]
+        good = [row for row in rows if len(row) > 1 and any(map(cells.is_value, row))]
+        return 2 * len(good) > len(rows)
+
+    for separator in "\t;|":
+        if splits(separator):
+            return separator
+    spaced = splits(" ") and all(
+        all(map(cells.is_value, split(line.text, " "))) for line in body if "," in line.text
+    )
+    if spaced and not all(dates.is_stamp(line.text.strip()) for line in body):
+        return " "
+    texts = [line.text.strip() for line in lines if not line.comment]
+    numeric = [text for text in texts if cells.NUMERAL.match(text)]
+    if any("," in text for text in numeric) and all(map(_DECIMAL_COMMA.fullmatch, numeric)):
+        return _comma_between_digits(texts, numeric, body[0], source)
+    if splits(","):
+        return ","
+    # An empty last column leaves one cell in a row, under a header of several.
+    return next((s for s in "\t;," if texts and all(s in t for t in _as_written(lines))), SINGLE)
+
+
+def _as_written(lines: list[Line]) -> list[str]:
+    return [line.text for line in lines if not line.comment]
+
+
+def _comma_between_digits(texts: list[str], numeric: list[str], line: Line, source: str) -> str:
+    """Tell one column of 12,5 from two columns of whole numbers."""
+    above = texts[: texts.index(numeric[0])]
+    pairs = [text.partition(",")[::2] for text in numeric]
+    if above and "," in above[-1]:
+        return ","
+    if any(whole == "-0" or re.match(r"0\d|$|\d+[eE]", rest) for whole, rest in pairs):
+        return SINGLE
+    wholes = [float(whole) for whole, _ in pairs]
+    if len(wholes) > 2 and all(a < b for a, b in itertools.pairwise(wholes)):
+        return ","
+    if above:
+        return SINGLE
+    raise FlowError(
+        f"{brief(line.text)} may be one number with a decimal comma, or two numbers",
+        "Add a header line with a name for each column.",
+        origin=f"{source}:{line.number}",
+    )
+
+
+def _first_row(rows: list[Row], values: list[frozenset[int]], filled: frozenset[int]) -> int:
+    """Return where the data begins. A damaged row at its start is data too, to be refused."""
+    start = next(at for at, found in enumerate(values) if found >= filled)
+    numbered = ["", *map(str, range(len(rows[start].cells) - 1))]
+    if len(numbered) > 1 and rows[max(start - 1, 0)].cells == numbered:  # as pandas writes
+        return start
+    first = start
+    for at in reversed(range(start)):
+        row = rows[at]
+        others = [row.cell(column) for column in filled - values[at]]
+        if row.comment:
+            continue
+        if values[at] & filled:
+            named = at and not values[at - 1] and any(map(labels.names_time, rows[at - 1].cells))
+            below_header = named and all(map(rows[at - 1].cell, filled))
+            damaged = below_header or all(map(_is_damaged, others))
+        else:
+            damaged = at > 0 and all(map(_is_damaged, others)) and not set(others) <= {"-", ""}
+        if not damaged or any(map(labels.names_time, others)):
+            break
+        first = at
+    return first
+
+
+def _is_damaged(cell: str) -> bool:
+    near_number = r"([^\W\d]+\.? )?[(<>~$]?[-+]?\d+([.,]\d+)?(e[-+]?\d+)?[-)%]?( ?[^\W\d]{1,3})?"
+    if cells.GAP.fullmatch(cell):
+        return True
+    # "Channel 1" is a name; "about 1.5" and "15 V" are not.
+    named = re.fullmatch(r"[^\W\d]+\.? \d+", cell)
+    return bool(not named and len(cell) < 100 and re.fullmatch(near_number, cell, re.IGNORECASE))
+
+
+def _header(
+    above: list[Row], lines: list[Line], filled: list[int], separator: str, source: str
+) -> list[Row]:
+    """Return the row of names, and that of units if one stands below it."""
+    if separator == " ":  # names with spaces in them stand further apart
+        for at in range(max(len(above) - 2, 0), len(above)):
+            wide = re.split(r"\s{2,}", lines[at].text.strip())
+            if len(wide) == filled[-1] + 1:
+                above[at] = above[at]._replace(cells=wide)
+
+    def names_all(row: Row) -> bool:
+        loose = separator == " " and len(row.cells) > filled[-1] + 2
+        return len(row.cells) > filled[-1] and any(row.cells) and not loose
+
+    if not above:
+        return []
+    last = above[-1]
+    units = [labels.is_unit(last.cell(column)) for column in filled]
+    if len(above) > 1 and names_all(above[-2]) and any(units) and not names_all(last):
+        return above[-2:]
+    if names_all(last):
+        return above[-2:] if len(above) > 1 and any(units) and names_all(above[-2]) else [last]
+    if not last.comment and len(last.cells) > 1 and any(map(labels.names_time, last.cells)):
+        if separator != ",":
+            return [last]
+        raise FlowError(
+            f"the header has {len(last.cells)} names, but the rows have {filled[-1] + 1} cells",
+            "Name every column; with decimal commas, separate the columns by semicolons.",
+            origin=f"{source}:{last.number}",
+        )
+    return []
