@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import importlib
+import signal
+import sys
+import threading
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import click
@@ -15,6 +20,19 @@ COMMANDS = (
     *("run", "draw", "check", "list", "design", "analyze", "report", "quantize", "export"),
     *("sweep", "copy", "schema", "completion"),
 )
+
+
+@contextlib.contextmanager
+def _tidy_termination() -> Iterator[None]:
+    """Let SIGTERM unwind the command, so that it removes its unfinished files."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 class _Commands(click.Group):
@@ -29,7 +47,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), _tidy_termination():
                 warnings.simplefilter("default", FlowWarning)
                 warnings.showwarning = lambda message, *_, **__: click.echo(
                     f"warning: {message}", err=True
@@ -37,6 +55,9 @@ class _Commands(click.Group):
                 return super().invoke(ctx)
         except FlowError as error:
             click.echo(f"error: {error}", err=True)
+        except KeyboardInterrupt:
+            click.echo("interrupted", err=True)
+            raise click.exceptions.Exit(128 + signal.SIGINT) from None
         except MemoryError:
             click.echo("error: there is not enough memory. Use a smaller graph or input.", err=True)
         raise click.exceptions.Exit(1)

@@ -2,20 +2,36 @@
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import click
 from click.shell_completion import CompletionItem
 
+from flowdsp.errors import FlowError
 from flowdsp.files import library, yaml_text
+from flowdsp.files.atomic import same_file
 from flowdsp.files.graph_reader import load
 from flowdsp.model.graph import Graph
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def _complete_graph(ctx: click.Context, param: click.Parameter, typed: str) -> list[CompletionItem]:
+class _NamedFile(click.types.StringParamType):
+    name = "[NAME=]FILE"
+
+    def shell_complete(
+        self, ctx: click.Context, param: click.Parameter, incomplete: str
+    ) -> list[CompletionItem]:
+        return [CompletionItem(incomplete, type="file")]
+
+
+NAMED_FILE = _NamedFile()
+
+
+def complete_graph(ctx: click.Context, param: click.Parameter, typed: str) -> list[CompletionItem]:
     names = [CompletionItem(name) for name in library.paths() if name.startswith(typed)]
     return names if names and typed else [CompletionItem(typed, type="file")]
 
@@ -23,8 +39,13 @@ def _complete_graph(ctx: click.Context, param: click.Parameter, typed: str) -> l
 def graph_options(command: F) -> F:
     """Add GRAPH, --set and --fs, which arrive as `source`, `settings` and `fs`."""
     decorators = (
-        click.argument("source", metavar="GRAPH", shell_complete=_complete_graph),
-        click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Set a param."),
+        click.argument("source", metavar="GRAPH", shell_complete=complete_graph),
+        click.option(
+            *("--set", "settings"),
+            multiple=True,
+            metavar="KEY=VALUE",
+            help="Set a param; KEY=@FILE reads a list of coefficients.",
+        ),
         click.option("--fs", type=float, metavar="HZ", help="The rate, if nothing else gives one."),
     )
     for decorator in reversed(decorators):
@@ -39,11 +60,30 @@ def split_setting(setting: str, option: str = "--set") -> tuple[str, str]:
     return key.strip(), text.strip()
 
 
-def read_value(text: str) -> Any:
-    """Return a value typed as in a graph file."""
+def read_value(text: str, key: str | None = None) -> Any:
+    """Return a value typed as in a graph file, or the coefficients in ``@FILE[:NAME]``."""
+    if text.startswith("@"):
+        from flowdsp.files.coefficients import read_coefficients
+
+        path, colon, name = text[1:].rpartition(":")
+        if not (colon and re.fullmatch(r"\w+", name)) or os.path.exists(text[1:]):
+            path, name = text[1:], key or ""
+        return read_coefficients(os.path.expanduser(path), name).tolist()
     return yaml_text.parse(text, "--set") if text[:1] in ("[", "{") else yaml_text.scalar(text)
 
 
 def open_graph(source: str, settings: Iterable[str] = ()) -> Graph:
     """Load GRAPH with the values of --set."""
-    return load(source, **{key: read_value(text) for key, text in map(split_setting, settings)})
+    values = {key: read_value(text, key) for key, text in map(split_setting, settings)}
+    return load(source, **values)
+
+
+def protect(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:
+    """Refuse an output that is also an input of the command, or that is named twice."""
+    read = [path for path in inputs if path != "-" and os.path.isfile(path)]
+    written = [path for path in outputs if path and path != "-"]
+    for at, path in enumerate(written):
+        if any(same_file(path, other) for other in read):
+            raise FlowError(f"the output '{path}' would overwrite an input", "Name another file.")
+        if any(same_file(path, other) for other in written[:at]):
+            raise FlowError(f"two outputs would be written to '{path}'", "Name another file.")

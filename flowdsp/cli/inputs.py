@@ -1,0 +1,197 @@
+"""From ``-i [NAME=]FILE``, ``--column``, ``--samples`` and the like to the inputs of a run."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+import click
+
+from flowdsp import limits
+from flowdsp.cli.options import NAMED_FILE
+from flowdsp.errors import FlowError, brief, suggest
+from flowdsp.files import signals
+from flowdsp.files.formats.base import Array, Options, Recording
+from flowdsp.model import params
+from flowdsp.model.flatten import Feed, declared_shape, graph_rate
+from flowdsp.model.graph import Graph, rate_in_hertz
+
+#: More channels than this, and than there are samples, are taken for a transposed array.
+_MANY_CHANNELS = 64
+
+
+class Loaded(NamedTuple):
+    """The arguments of ``simulate(graph, inputs, samples, fs=fs)``.
+
+    An input is the pair (samples, rate), or the samples alone if its file holds no rate.
+    """
+
+    inputs: dict[str, Any]
+    samples: int | None
+    fs: float | None
+
+
+class Opened(NamedTuple):
+    """The files of a run by input, what is in them, and the graph's rate."""
+
+    paths: dict[str, str]
+    recordings: dict[str, Recording]
+    feeds: dict[str, Feed]
+    fs: float
+
+
+@dataclass(frozen=True)
+class InputFiles:
+    """What the options of `input_options` say."""
+
+    files: Sequence[str] = ()
+    columns: Sequence[str] = ()
+    samples: int | None = None
+    duration: float | None = None
+    pcm: str | None = None
+    channels: int = 1
+
+    def paths(self, graph: Graph) -> dict[str, str]:
+        """Return the file for each input. Files without a name go to the inputs in order."""
+        if self.files and not graph.inputs:
+            raise FlowError(f"the graph '{graph.name}' has no inputs", "Leave -i out.")
+        pairs = [split_name(text, graph.inputs, "input") for text in self.files]
+        free = [name for name in graph.inputs if name not in dict(pairs)]
+        free.sort(key=lambda name: bool(graph.wires(name)))
+        found: dict[str, str] = {}
+        for name, path in pairs:
+            if name in found or not (name or free):
+                raise FlowError(
+                    f"there is no input left for '{path}'",
+                    f"Give one -i NAME=FILE for each of: {', '.join(graph.inputs)}.",
+                )
+            found[name or free.pop(0)] = path
+        if list(found.values()).count(signals.STANDARD) > 1:
+            raise FlowError("only one input can come from stdin", "Name files for the others.")
+        return found
+
+    def length(self, fs: float) -> int | None:
+        """Return how many samples to run, if an option says."""
+        if self.duration is None:
+            return self.samples
+        seconds = params.read("--duration", params.between(0, 2**53 / fs), self.duration, {})
+        return max(1, round(seconds * fs))
+
+    def _column(self, graph: Graph, name: str) -> str | None:
+        split = [text.partition("=") for text in self.columns]
+        own = [column for key, equals, column in split if equals and key == name]
+        shared = ["".join(s) for s in split if not (s[1] and s[0] in graph.inputs)]
+        return ",".join(own or shared) or None
+
+    @contextlib.contextmanager
+    def open(
+        self, graph: Graph, fs: float | None, *, raw: bool = False, quiet: bool = False
+    ) -> Iterator[Opened]:
+        """Open the files to be read in pieces, and say on stderr what is taken from each."""
+        fs = None if fs is None else rate_in_hertz(fs)
+        paths, recordings, feeds = self.paths(graph), {}, {}
+        with contextlib.ExitStack() as stack:
+            for name, path in paths.items():
+                axes = len(declared_shape(graph, name))
+                options = Options(self._column(graph, name), fs, axes, self.pcm, self.channels)
+                recording = stack.enter_context(signals.reading(path, options._replace(raw=raw)))
+                recordings[name] = recording = _as_frames(recording, axes, path)
+                empty = recording.read(0)
+                feeds[name] = Feed(empty.dtype.kind == "c", empty.shape[1 : 1 + axes], recording.fs)
+            rate = graph_rate(graph, fs, feeds)
+            for name, recording in recordings.items():
+                if not quiet:
+                    own = recording.fs or rate
+                    line = signals.describe(paths[name], recording, own, bool(fs or graph.fs))
+                    click.echo(f"{name} <- {line}", err=True)
+            yield Opened(paths, recordings, feeds, rate)
+
+    def load(self, graph: Graph, fs: float | None = None) -> Loaded:
+        """Read the files whole."""
+        with self.open(graph, fs) as opened:
+            inputs = {name: with_rate(r.read_all(), r) for name, r in opened.recordings.items()}
+        return Loaded(inputs, self.length(opened.fs), fs)
+
+
+def with_rate(samples: Array, recording: Recording) -> Any:
+    return (samples, recording.fs) if recording.fs else samples
+
+
+def _as_frames(recording: Recording, axes: int, path: str) -> Recording:
+    """Check a file's shape against the input's; a lone matrix is one frame."""
+    shape = recording.read(0).shape
+    if axes > 1 and len(shape) == axes:
+        return Recording(recording.read_all()[None], recording.fs)
+    most = min(max(recording.length or limits.CHANNELS, _MANY_CHANNELS), limits.CHANNELS)
+    if len(shape) == axes + 2 and shape[-1] > most:
+        raise FlowError(
+            f"it has {recording.length} samples of {shape[-1]} channels",
+            "Time is axis 0: transpose the array, or choose channels with --column.",
+            origin=path,
+        )
+    return recording
+
+
+def split_name(text: str, names: Iterable[str], what: str) -> tuple[str | None, str]:
+    """Split ``[NAME=]FILE``. A path may hold an equals sign too."""
+    known = list(names)
+    name = next((name for name in known if text.startswith(f"{name}=")), None)
+    if name is None:
+        name, equals, _ = text.partition("=")
+        if not equals or os.path.exists(text) or os.path.isdir(os.path.dirname(name) or "\0"):
+            return None, text
+        raise FlowError(f"there is no {what} {brief(name)}", suggest(name, known))
+    # A shell leaves the ~ in x=~/a.wav as it is.
+    return name, os.path.expanduser(text[len(name) + 1 :])
+
+
+def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the options that feed a run. They arrive together as `inputs`, an `InputFiles`."""
+
+    @functools.wraps(command)
+    def gathered(**given: Any) -> Any:
+        inputs = InputFiles(**{field.name: given.pop(field.name) for field in fields(InputFiles)})
+        if inputs.samples is not None and inputs.duration is not None:
+            raise click.UsageError("Give --samples or --duration, not both.")
+        return command(inputs=inputs, **given)
+
+    decorators = (
+        click.option(
+            *("-i", "--input", "files"),
+            type=NAMED_FILE,
+            multiple=True,
+            help="Feed an input from a file; - is stdin.",
+        ),
+        click.option(
+            *("--column", "columns"),
+            multiple=True,
+            metavar="[NAME=]COLUMN",
+            help="The column, channel or variable to read: a name, an index from 0, or all.",
+        ),
+        click.option(
+            "--samples", type=click.IntRange(0, 2**53), metavar="N", help="Run for N samples at fs."
+        ),
+        click.option(
+            "--duration",
+            type=click.FloatRange(0, min_open=True),
+            metavar="S",
+            help="Run for S seconds.",
+        ),
+        click.option(
+            "--pcm", metavar="FORMAT", help="- and files without a header are raw PCM, as s16le."
+        ),
+        click.option(
+            "--channels",
+            type=click.IntRange(1, limits.CHANNELS),
+            default=1,
+            metavar="N",
+            help="The channels of raw PCM input.",
+        ),
+    )
+    for decorator in reversed(decorators):
+        gathered = decorator(gathered)
+    return gathered

@@ -1,0 +1,64 @@
+"""`flowdsp list`."""
+
+from __future__ import annotations
+
+import shutil
+import textwrap
+
+import click
+from click.shell_completion import CompletionItem
+
+from flowdsp.files import catalogue, library
+from flowdsp.model import registry
+
+
+def _complete_type(ctx: click.Context, param: click.Parameter, typed: str) -> list[CompletionItem]:
+    names = sorted([*registry.TYPES, *library.paths()])
+    return [CompletionItem(name) for name in names if name.startswith(typed)]
+
+
+@click.command("list")
+@click.argument("name", metavar="[TYPE]", required=False, shell_complete=_complete_type)
+@click.option("--search", metavar="TEXT", help="List only those that mention TEXT.")
+@click.option("--markdown", is_flag=True, help="Print the whole block reference.")
+def command(name: str | None, search: str | None, markdown: bool) -> None:
+    """List the block types and library graphs, or describe one."""
+    if markdown:
+        click.echo(catalogue.markdown().encode(), nl=False)
+    elif name:
+        definition = registry.find(name)
+        _describe(catalogue.describe(getattr(definition, "type_name", name), definition))
+    else:
+        _list((search or "").casefold())
+
+
+def _list(wanted: str) -> None:
+    found = [
+        entry
+        for entry in catalogue.entries()
+        if wanted in f"{entry.name} {entry.family} {entry.description}".casefold()
+    ]
+    width = max((len(entry.name) for entry in found), default=0)
+    for family, members in catalogue.by_family(found).items():
+        click.secho(family, bold=True)
+        for entry in members:
+            click.echo(_hanging(f"  {entry.name:{width}}  ", entry.summary))
+        click.echo()
+    click.echo("`flowdsp list TYPE` describes one." if found else "Nothing matches.", err=True)
+
+
+def _describe(entry: catalogue.Entry) -> None:
+    click.echo(f"{click.style(entry.name, bold=True)} ({entry.family})\n")
+    for line in entry.description.splitlines():
+        click.echo(line if len(line) <= 100 else _hanging("", line))
+    click.echo(f"\nPorts: {entry.ports}" + "\nParameters:" * bool(entry.parameters))
+    heads = [f"  {p.name} ({p.default})" for p in entry.parameters]
+    width = min(max(map(len, heads), default=0), 32)
+    for head, parameter in zip(heads, entry.parameters, strict=True):
+        click.echo(_hanging(f"{head:{width}}  ", parameter.meaning) or head)
+
+
+def _hanging(head: str, text: str) -> str:
+    """Wrap a text beside a heading, to the terminal's width; in a pipe it stays one line."""
+    width = max(shutil.get_terminal_size((10**4, 0)).columns, len(head) + 30)
+    return textwrap.fill(text, width, initial_indent=head, subsequent_indent=" " * len(head))

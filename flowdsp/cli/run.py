@@ -1,0 +1,184 @@
+"""`flowdsp run`."""
+
+from __future__ import annotations
+
+import contextlib
+import copy
+import pkgutil
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import click
+import numpy as np
+
+from flowdsp.cli import summary
+from flowdsp.cli.inputs import InputFiles, Opened, input_options, split_name, with_rate
+from flowdsp.cli.options import NAMED_FILE, graph_options, open_graph, protect
+from flowdsp.cli.streaming import Stream, progress
+from flowdsp.engine import tail
+from flowdsp.engine.data import Result
+from flowdsp.engine.simulator import ENGINES, Simulator
+from flowdsp.errors import FlowError
+from flowdsp.files import signals
+from flowdsp.files.formats.base import Options, Track, check_loadable
+from flowdsp.model.flatten import elaborate
+from flowdsp.model.graph import Graph
+
+_SAMPLE_FORMATS = ("int16", "int24", "int32", "float32", "float64")
+
+
+@click.command("run")
+@graph_options
+@input_options
+@click.option(
+    *("-o", "--output", "outputs"),
+    type=NAMED_FILE,
+    multiple=True,
+    help="Write an output or a probed signal; - is stdout.",
+)
+@click.option("--probe", "probes", multiple=True, metavar="SIGNAL", help="Add an inner signal.")
+@click.option("--plot", type=click.Path(), metavar="FILE", help="Plot the signals.")
+@click.option("--flush", is_flag=True, help="Go on after the inputs end, until the tail has too.")
+@click.option(
+    "--sample-format",
+    type=click.Choice(_SAMPLE_FORMATS),
+    help="Of audio output; by default that of the input, or int16.",
+)
+@click.option("--raw", is_flag=True, help="Take and give integers, without scaling.")
+@click.option(
+    "--chunk", type=click.IntRange(1, 2**24), metavar="N", help="Run N samples at a time."
+)
+@click.option("--engine", type=click.Choice(ENGINES), default=ENGINES[0], show_default=True)
+@click.option("--flush-to-zero", is_flag=True, help="Treat subnormal numbers as 0.")
+@click.option("-q", "--quiet", is_flag=True, help="Print no notes and no progress bar.")
+def command(
+    source: str,
+    settings: Sequence[str],
+    fs: float | None,
+    inputs: InputFiles,
+    outputs: Sequence[str],
+    probes: Sequence[str],
+    plot: str | None,
+    flush: bool,
+    sample_format: str | None,
+    raw: bool,
+    chunk: int | None,
+    quiet: bool,
+    **engine: Any,
+) -> None:
+    """Run a graph on files, or on its own sources.
+
+    Without -o, print a summary of each output.
+    """
+    graph = open_graph(source, settings)
+    options = Options(pcm=inputs.pcm, raw=raw)
+    files = _output_files(graph, probes, outputs, options)
+    lists = [setting.partition("=@")[2] for setting in settings]
+    protect([*files, plot], [source, *inputs.paths(graph).values(), *lists])
+    asked = list(dict.fromkeys([*graph.outputs, *probes]))
+    with contextlib.ExitStack() as stack:
+        opened = stack.enter_context(inputs.open(graph, fs, raw=raw, quiet=quiet))
+        measured = {}
+        if graph.measures and not files:
+            measured = summary.measured_signals(elaborate(graph, opened.fs, opened.feeds))
+        needed = [signal for used in measured.values() for signal in used]
+        simulator = Simulator(graph, fs=opened.fs, probe=[*probes, *needed], raw=raw, **engine)
+        stream = Stream(simulator, opened, inputs.length(opened.fs))
+        formats = (recording.sample_format for recording in opened.recordings.values())
+        options = options._replace(sample_format=sample_format or next(filter(None, formats), None))
+        sinks = [
+            (stack.enter_context(signals.writing(path, _tracks(stream, names), options)), names)
+            for path, names in files.items()
+        ]
+        written = {name for names in files.values() for name in names}
+        listed = [name for name in probes if name not in written] if files else asked
+        tallies = [summary.Tally(name, stream.empty, simulator.netlist) for name in listed]
+        kept = _Kept([*needed, *(asked if plot else ())], bool(plot))
+        advance = stack.enter_context(progress(graph.name, stream.total, not quiet))
+        for fed, result in _chunks(stream, chunk, flush):
+            for sink, names in sinks:
+                sink.write([result[name] for name in names])
+            for tally in tallies:
+                tally.add(result[tally.name])
+            kept.add(fed, result)
+            advance(stream.done)
+        for sink, _ in sinks:
+            sink.finish()
+    lines = [t.line() for t in tallies if t.show["as"] != "hidden" or t.name in probes]
+    whole = kept.whole()
+    if measured:
+        lines += summary.measure_lines(simulator.netlist, list(measured), whole)
+    for line in [*lines, *summary.count_lines(result)]:
+        click.echo(line, err=bool(files))
+    if plot:
+        for name in whole.keys() - asked:
+            del whole[name]
+        draw = pkgutil.resolve_name("flowdsp.render.plots:plot")
+        draw(whole, plot, inputs=kept.inputs(opened), graph=graph)
+
+
+def _output_files(
+    graph: Graph, probes: Sequence[str], outputs: Sequence[str], options: Options
+) -> dict[str, list[str]]:
+    """Return the signals for each file. A file without a name gets those that no other has."""
+    known = list(dict.fromkeys([*graph.outputs, *probes]))
+    pairs = [split_name(text, known, "output or probed signal") for text in outputs]
+    visible = [n for n in known if summary.shown_as(graph.show, n)["as"] != "hidden" or n in probes]
+    rest = [name for name in visible or known if name not in dict(pairs)] or known
+    files: dict[str, list[str]] = {}
+    for name, path in pairs:
+        names = [name] if name else rest
+        if len(names) > 1 and not signals.holds_several(path, options):
+            names = [name for name in names if name in graph.outputs] or names
+            if len(names) > 1:
+                raise FlowError(
+                    f"'{path}' can hold one signal, and there are {', '.join(names)}",
+                    f"Choose one, as in -o {names[0]}={path}.",
+                )
+        files[path] = list(dict.fromkeys([*files.get(path, []), *names]))
+    return files
+
+
+def _tracks(stream: Stream, names: list[str]) -> list[Track]:
+    show, empty = stream.simulator.graph.show, stream.empty
+    return [Track(n, empty.fs[n], empty.shape[n], summary.shown_as(show, n)) for n in names]
+
+
+def _chunks(
+    stream: Stream, size: int | None, flush: bool
+) -> Iterator[tuple[dict[str, Any], Result]]:
+    yield {}, stream.empty
+    yield from stream.chunks(size)
+    if flush:
+        yield {}, stream.simulator.flush()
+
+
+class _Kept:
+    """The signals that a plot or a measure needs whole."""
+
+    def __init__(self, names: list[str], with_inputs: bool) -> None:
+        self.names, self.with_inputs = set(names), with_inputs
+        self.results: list[Result] = []
+        self.fed: list[dict[str, Any]] = []
+        self.size = 0
+
+    def add(self, fed: dict[str, Any], result: Result) -> None:
+        result = copy.copy(result)
+        for name in result.keys() - self.names:
+            del result[name]
+        self.size += sum(samples.size for samples in result.values())
+        check_loadable(self.size)
+        if self.names or not self.results:
+            self.results.append(result)
+        if self.with_inputs and fed:
+            self.fed.append(fed)
+
+    def whole(self) -> Result:
+        return tail.joined(self.results)
+
+    def inputs(self, opened: Opened) -> dict[str, Any]:
+        return {
+            name: with_rate(np.concatenate([fed[name] for fed in self.fed]), recording)
+            for name, recording in opened.recordings.items()
+            if self.fed
+        }

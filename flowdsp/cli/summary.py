@@ -1,0 +1,147 @@
+"""What `flowdsp run` says of a run, gathered as the chunks pass."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from flowdsp.engine.base import Array
+from flowdsp.engine.data import Result
+from flowdsp.errors import FlowError, located
+from flowdsp.model import params
+from flowdsp.model.netlist import Netlist
+
+_LISTED = 16
+_HIGHEST_BINS = 3
+
+
+def shown_as(show: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """Return an output's entry in a graph's `show`, as a mapping with the key "as"."""
+    entry = show.get(name, "waveform")
+    return {"as": "waveform", **entry} if isinstance(entry, Mapping) else {"as": entry}
+
+
+def measured_signals(netlist: Netlist) -> dict[str, list[str]]:
+    """Return the signals of each measure, unless data has replaced a block that it needs."""
+    from flowdsp.analysis import measures
+
+    graph, found = netlist.graph, {}
+    for name, expression in graph.measures.items():
+        with located(None, graph.origin):
+            used = measures.signals_in(expression, graph.params.keys() - {*graph, *graph.outputs})
+            blocks = {signal.partition(".")[0].partition("/")[0] for signal in used}
+            present = {*netlist.instances, *netlist.groups, *graph.inputs, *graph.outputs}
+            if not any(block in graph and block not in present for block in blocks):
+                for signal in used:
+                    netlist.outputs.get(signal) or netlist.find(signal)
+                found[name] = used
+    return found
+
+
+def measure_lines(netlist: Netlist, names: list[str], result: Result) -> Iterator[str]:
+    from flowdsp.analysis import measures
+
+    for name in names:
+        try:
+            expression, scope = netlist.graph.measures[name], netlist.groups[""].params
+            yield f"{name} = {_values(measures.evaluate(expression, result, result.fs, scope))}"
+        except FlowError as error:
+            yield f"{name} is not available: {error}"
+
+
+def count_lines(result: Result) -> list[str]:
+    return [
+        f"{block}: {count} {event.replace('_', ' ')}"
+        for block, events in result.counts.items()
+        for event, count in events.items()
+    ]
+
+
+def _values(data: Any) -> str:
+    array = np.asarray(data)
+    whole = array.dtype.kind not in "fc"
+    texts = [str(x) if whole else f"{x:.6g}" for x in array.flat[:_LISTED].tolist()]
+    if not array.ndim:
+        return texts[0]
+    return f"[{', '.join(texts)}{f', ... ({array.size} in all)' * (array.size > _LISTED)}]"
+
+
+class Tally:
+    """The running figures of one signal."""
+
+    def __init__(self, name: str, empty: Result, netlist: Netlist) -> None:
+        self.name, self.fs, self.shape = name, empty.fs[name], empty.shape[name]
+        self.show = shown_as(netlist.graph.show, name)
+        self.scope = netlist.groups[""].params
+        self.analog = empty.kind[name] != "sampled"
+        self.first = self.last = empty[name]
+        self.channels = math.prod(self.first.shape[1 + len(self.shape) :])
+        self.texts: list[list[int]] = [[] for _ in range(self.channels)]
+        self.count, self.low, self.high, self.total, self.norm = 0, math.inf, -math.inf, 0.0, 0.0
+
+    def add(self, samples: Array) -> None:
+        if not len(samples):
+            return
+        self.count += len(samples)
+        self.last = samples[-1].copy()
+        if len(self.first) <= _LISTED:
+            self.first = np.concatenate([self.first, samples[: _LISTED + 1]])
+        if self.show["as"] == "text":
+            for text, codes in zip(
+                self.texts, samples.real.reshape(-1, self.channels).T, strict=True
+            ):
+                text += codes[codes != 0].tolist()
+            return
+        values = (
+            abs(samples) if np.iscomplexobj(samples) else samples.astype(np.float64, copy=False)
+        )
+        low, high = float(values.min()), float(values.max())
+        self.low, self.high = min(self.low, low), max(self.high, high)
+        if peak := max(high, -low):
+            scaled = values / peak  # so that the squares cannot overflow
+            self.total += peak * float(scaled.sum())
+            self.norm = math.hypot(self.norm, peak * math.sqrt(np.square(scaled).sum()))
+
+    def line(self) -> str:
+        kind = self.show["as"]
+        if kind == "text":
+            return f"{self.name}: " + " | ".join("".join(map(_character, t)) for t in self.texts)
+        if kind == "last" and self.count:
+            return f"{self.name}: {_values(self.last)}"
+        noun = "frame" if self.shape else "analog point" if self.analog else "sample"
+        size = f"{self.count} {noun}{'s' * (self.count != 1)}"
+        size += f" of {' x '.join(map(str, self.shape))}" * bool(self.shape)
+        size += f" in {self.channels} channels" * (self.channels > 1)
+        text = f"{self.name}: {size} at {self.fs:.10g} Hz ({self.count / self.fs:.6g} s)"
+        return f"{text}; {self._figures(kind)}" if self.count else text
+
+    def _figures(self, kind: str) -> str:
+        if kind == "bins" and len(self.shape) == 1:
+            return f"highest in the last: {self._highest()}"
+        if self.first.ndim == 1 and self.count <= _LISTED:
+            return _values(self.first)
+        size = self.count * self.last.size
+        figures = f"min {self.low:.6g}, max {self.high:.6g}, mean {self.total / size:.6g}, "
+        figures += f"rms {self.norm / math.sqrt(size):.6g}"
+        figures = "complex, magnitude " * np.iscomplexobj(self.last) + figures
+        return f"{figures}; last {_values(self.last)}" if kind == "frames" else figures
+
+    def _highest(self) -> str:
+        bins = self.last.reshape(self.shape[0], -1)[:, 0]
+        bins = abs(bins) if np.iscomplexobj(bins) else bins
+        spacing = params.read("spacing", params.POSITIVE, self.show.get("spacing", 1), self.scope)
+        if "upto" in self.show:
+            upto = params.read("upto", params.POSITIVE, self.show["upto"], self.scope)
+            bins = bins[: int(upto / spacing) + 1]
+        padded = np.concatenate([[-np.inf], bins, [-np.inf]])
+        peaks = np.flatnonzero((bins >= padded[:-2]) & (bins > padded[2:]))
+        highest = sorted(peaks, key=lambda k: -bins[k])[:_HIGHEST_BINS]
+        return ", ".join(f"{bins[k]:.4g} at {k * spacing:.6g} Hz" for k in highest)
+
+
+def _character(code: float) -> str:
+    character = chr(round(code)) if 0 < code < 0x10FFFF else "\0"
+    return character if character.isprintable() else "\ufffd"
