@@ -56,7 +56,7 @@ def _reals(name: str, given: Any) -> Array:
     values = np.asarray(checked(name, params.NUMBERS, given))
     if np.iscomplexobj(values):
         raise FlowError(f"'{name}' is complex", "Give real numbers.")
-    return values * 1.0
+    return values.astype(float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +90,7 @@ class Series:
 
     @property
     def amplitude(self) -> Array:
-        return np.abs(self._folded)
+        return np.asarray(abs(self._folded))
 
     @property
     def phase(self) -> Array:

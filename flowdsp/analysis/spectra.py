@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -31,6 +32,7 @@ __all__ = [
 
 #: Frames are transformed in batches of about this many values.
 _BATCH = 2**20
+_OFFSETS = np.linspace(0, 1, 257)
 
 
 class Peak(NamedTuple):
@@ -77,8 +79,9 @@ class _Scale:
     def amplitude(self, magnitude: Array, axis: int) -> Array:
         return np.moveaxis(magnitude * (self.sides / self.gain), -1, axis)
 
-    def nearby(self, offsets: Array) -> Array:
-        """Return what a bin reads of a unit tone that is these numbers of bins away."""
+    @functools.cached_property
+    def nearby(self) -> Array:
+        """What a bin reads of a unit tone, at each of `_OFFSETS` bins away."""
         length = len(self.window)
         # A long window is smooth, so sums over short runs of it stand for its points.
         starts = np.arange(0, length, -(-length // 4096))
@@ -86,7 +89,7 @@ class _Scale:
             np.add.reduceat(self.window, starts),
             (starts + np.r_[starts[1:], length]) / 2,
         )
-        response = np.abs(np.exp(-2j * np.pi / self.size * np.outer(offsets, centres)) @ sums)
+        response = np.abs(np.exp(-2j * np.pi / self.size * np.outer(_OFFSETS, centres)) @ sums)
         return np.asarray(response / abs(sums.sum()))
 
 
@@ -181,8 +184,8 @@ class Spectrum(_Levels):
         is_peak = (level >= left) & (level >= right) & (level > 0) & (low <= f) & (f <= high)
         is_peak[1:] &= level[1:] > left[1:]
         found = np.flatnonzero(is_peak)
-        grid = np.linspace(0, 0.5, 129)
-        own, neighbour = scale.nearby(grid), scale.nearby(1 - grid)
+        half = len(_OFFSETS) // 2 + 1
+        grid, own, neighbour = _OFFSETS[:half], scale.nearby[:half], scale.nearby[::-1][:half]
         ratio = np.maximum(left, right)[found] / level[found]
         offset = np.interp(ratio, np.maximum.accumulate(neighbour / own), grid)
         offset *= np.sign(right - left)[found] * (not self.one_sided or scale.sides[found] > 1)

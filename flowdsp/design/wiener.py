@@ -60,7 +60,7 @@ def _count(name: str, given: Any, least: int = 1) -> int:
 
 def _toeplitz(r: Array) -> Array:
     lags = np.arange(len(r))
-    return r[abs(lags[:, None] - lags)]
+    return np.asarray(r[abs(lags[:, None] - lags)])
 
 
 class Descent(NamedTuple):

@@ -292,8 +292,9 @@ class Rls(_Adaptive, name="rls"):
         learnt = add("multiply", add("outer", column, row, name="QXXQ"), share, name="kXQ")
         rest = add("add", before, learnt.minus, name="rest")
         if self.ceiling:
-            limits = {"delta": self.delta, "ceiling": self.ceiling}
-            rest = add("rls_limiter", rest, parts.x, name="limiter", **limits)
+            rest = add(
+                "rls_limiter", rest, parts.x, delta=self.delta, ceiling=self.ceiling, name="limiter"
+            )
         add("gain", rest, value=1 / self.forgetting, name="Q", label="1/λ")
         self.filter(parts, new, teacher)
         return new
@@ -313,5 +314,8 @@ class AdaptiveFilter(Lms, Nlms, Rls, name="adaptive_filter"):
         return self.algorithm == "rls" or super().framed
 
     def adapt(self, parts: _Parts, teacher: Signal) -> Vector:
-        wiring = {"lms": Lms.adapt, "nlms": Nlms.adapt, "rls": Rls.adapt}
-        return wiring[self.algorithm](self, parts, teacher)
+        if self.algorithm == "rls":
+            return Rls.adapt(self, parts, teacher)
+        if self.algorithm == "nlms":
+            return Nlms.adapt(self, parts, teacher)
+        return Lms.adapt(self, parts, teacher)
