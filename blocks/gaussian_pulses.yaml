@@ -3,6 +3,7 @@ description: >
   `period` and the standard deviation `width` are in samples; each peak is in mid-period.
 defaults: {samples: 4 * period}
 params: {period: 500, width: 6, amplitude: 1}
+checks: {period: period >= 1 and period == int(period), width: width > 0}
 outputs: {y: pulses}
 blocks:
   pulses:

@@ -6,8 +6,11 @@ params: {algorithm: lms, taps: 20, mu: 0.001, forgetting: 0.999, mains: 60}
 inputs:
   x: {default: reference, label: mains}
   d: {default: electrodes, label: ECG and hum}
-outputs: {e: canceller.e, w: canceller.w}
-show: {w: frames}
+outputs: {e: canceller.e, w: canceller.w, d: d}
+show:
+  e: {as: waveform, label: "e, the clean ECG"}
+  w: frames
+  d: {as: waveform, label: "d, with the hum"}
 measures:
   hum_before: amplitude(d, mains, len(d) // 2)
   hum_after: amplitude(e, mains, len(e) // 2)

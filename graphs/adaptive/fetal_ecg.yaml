@@ -6,8 +6,11 @@ params: {algorithm: lms, taps: 4, mu: 0.005, forgetting: 0.999, leads: 4}
 inputs:
   chest: {default: chest_leads, shape: leads}
   abdomen: {default: both}
-outputs: {e: canceller.e, w: canceller.w}
-show: {w: frames}
+outputs: {e: canceller.e, w: canceller.w, abdomen: abdomen}
+show:
+  e: {as: waveform, label: "e, the fetal ECG"}
+  w: frames
+  abdomen: {as: waveform, label: "abdomen, both ECGs"}
 measures:
   maternal_fall_db: db(rms(through_body, len(e) // 2) / rms(e - fetus, len(e) // 2))
 blocks:

@@ -4,9 +4,11 @@ description: >
   theta. It starts at `start` Hz. `mu` suits a tone of amplitude 1.
 defaults: {fs: 8000, duration: 1.5}
 params: {r: 0.95, mu: 0.005, start: fs / 4, frequency: 1000}
+checks: {r: 0 < r < 1, mu: mu >= 0, start: 0 < start < fs / 2}
 inputs:
   x: {default: tone}
 outputs: {f: hertz, y: y}
+show: {f: {as: waveform, unit: Hz, spectrum: false}}
 measures:
   final_hz: last(f)
 blocks:

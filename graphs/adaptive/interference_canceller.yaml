@@ -6,8 +6,11 @@ defaults: {fs: 8000, duration: 1}
 params: {algorithm: lms, taps: 32, mu: 0.002, forgetting: 0.999, delay: 10}
 inputs:
   d: {default: spoiled}
-outputs: {e: enhancer.e, w: enhancer.w}
-show: {w: frames}
+outputs: {e: enhancer.e, w: enhancer.w, d: d}
+show:
+  e: {as: waveform, label: "e, the cleaned signal"}
+  w: frames
+  d: {as: waveform, label: "d, with the tones"}
 measures:
   interference_fall_db: db(rms(hum) / rms(e - audio, len(e) // 2))
 blocks:

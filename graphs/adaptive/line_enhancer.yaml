@@ -4,10 +4,15 @@ description: >
   noise of power 1.
 defaults: {fs: 8000, samples: 801}
 params: {algorithm: lms, taps: 21, mu: 0.001, forgetting: 0.999, delay: 7, frequency: 500, seed: 0}
+checks: {delay: delay >= 1}
 inputs:
   d: {default: noisy}
-outputs: {y: predictor.y, e: predictor.e, w: predictor.w}
-show: {e: hidden, w: frames}
+outputs: {y: predictor.y, e: predictor.e, w: predictor.w, d: d}
+show:
+  y: {as: waveform, label: "y, the tones"}
+  e: hidden
+  w: frames
+  d: {as: waveform, label: "d, the noisy signal"}
 measures:
   snr_before_db: snr(tone, d)
   snr_after_db: snr(tone, y, 0, len(y) // 2)

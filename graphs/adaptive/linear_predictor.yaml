@@ -7,6 +7,7 @@ params:
   a: [-2 * cos(2 * pi * frequency / fs), 1]
   ahead: 1
   offset: 0
+checks: {ahead: ahead >= 1}
 inputs:
   x: {default: tone}
 outputs: {x_hat: x_hat, e: e}

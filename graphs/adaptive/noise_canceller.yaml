@@ -16,8 +16,11 @@ inputs:
   x: {default: noise, label: noise reference}
   d: {default: microphone, label: signal and noise}
   s: {default: wanted, label: clean signal}
-outputs: {e: canceller.e, w: canceller.w}
-show: {w: frames}
+outputs: {e: canceller.e, w: canceller.w, d: d}
+show:
+  e: {as: waveform, label: "e, the cleaned signal"}
+  w: frames
+  d: {as: waveform, label: "d, the noisy signal"}
 measures:
   snr_before_db: snr(s, d)
   snr_after_db: snr(s, e)

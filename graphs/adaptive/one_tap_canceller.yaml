@@ -6,8 +6,11 @@ params: {mu: 0.005, initial: 0.3}
 inputs:
   x: {default: noise}
   d: {default: noisy}
-outputs: {e: canceller.e, w: canceller.w}
-show: {w: frames}
+outputs: {e: canceller.e, w: canceller.w, d: d}
+show:
+  e: {as: waveform, label: "e, the cleaned signal"}
+  w: frames
+  d: {as: waveform, label: "d, the noisy signal"}
 blocks:
   signal: {type: sine, frequency: fs / 8}
   noise: {type: noise, std: 2.5}

@@ -9,6 +9,7 @@ params:
   R: [[1, 0.5], [0.5, 1]]
   initial: [0, -3]
   mu: 0.2
+checks: {mu: mu >= 0, initial: len(initial) == len(P)}
 outputs: {w: w, J: J}
 show: {w: frames}
 measures:

@@ -7,7 +7,7 @@ inputs:
   x: {default: tones}
 outputs: {amplitude: analyser.average, peak: analyser.peak}
 show:
-  amplitude: {as: spectrum, scale: linear, size: length}
+  amplitude: {as: bins, spacing: fs / length}
   peak: last
 blocks:
   first: {type: sine, frequency: 1000, amplitude: 0.5}

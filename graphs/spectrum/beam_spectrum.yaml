@@ -7,7 +7,7 @@ inputs:
   x: {default: ringing}
 outputs: {amplitude: analyser.average, peak: analyser.peak}
 show:
-  amplitude: {as: spectrum, scale: linear, size: length}
+  amplitude: {as: bins, spacing: fs / length}
   peak: last
 blocks:
   mode1: {type: exponential, frequency: fundamental, amplitude: 1, decay: 3, phase: -pi / 2}

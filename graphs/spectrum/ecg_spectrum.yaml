@@ -7,11 +7,12 @@ inputs:
   x: {default: ecg}
 outputs: {amplitude: analyser.average, peak: analyser.peak}
 show:
-  amplitude: {as: spectrum, scale: linear, size: length, stop: 125}
+  amplitude: {as: bins, spacing: fs / length, upto: 125, scale: db}
   peak: last
 blocks:
   beats: {type: gaussian_pulses, period: round(0.8 * fs), width: 0.01 * fs}
   hum: {type: sine, frequency: mains, amplitude: 0.1}
-  ecg: {type: add, in: [beats, hum]}
+  muscles: {type: noise, std: 0.005}
+  ecg: {type: add, in: [beats, hum, muscles]}
   analyser:
     {type: spectrum_analyser, length: length, hop: ceil(length / 2), window: window, low: low, in: x}

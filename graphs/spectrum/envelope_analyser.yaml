@@ -14,11 +14,12 @@ params:
   size: 4 * length
   spacing: fs / size
   edges: round(band * length / fs)
+checks: {band: "len(band) == 2 and 0 <= band[0] < band[1] <= fs / 2"}
 inputs:
   x: {default: vibration}
 outputs: {amplitude: spectrum.average, fault: spectrum.peak}
 show:
-  amplitude: {as: spectrum, scale: linear, size: size, stop: high}
+  amplitude: {as: bins, spacing: spacing, upto: high}
   fault: last
 blocks:
   knock: {type: pulse, frequency: knocks, duty: 2 * knocks / fs, amplitude: 0.2}

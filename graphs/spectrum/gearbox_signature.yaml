@@ -16,11 +16,15 @@ params:
   shaft: rpm / 60
   length: round(turns * fs / shaft)
   first: (teeth - orders) * turns - turns // 2
+checks:
+  rpm: 0 < rpm and (teeth + orders + 0.5) * rpm / 60 < fs / 2
+  orders: 1 <= orders < teeth
+  turns: turns >= 4 and turns == int(turns)
 inputs:
   x: {default: vibration}
 outputs: {amplitude: analyser.average, lines: lines, index: index}
 show:
-  amplitude: {as: spectrum, scale: linear, size: length, stop: 2 * teeth * shaft}
+  amplitude: {as: bins, spacing: fs / length, upto: 2 * teeth * shaft}
   lines: last
   index: last
 blocks:

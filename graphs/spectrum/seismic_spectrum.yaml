@@ -7,7 +7,7 @@ inputs:
   x: {default: tremor}
 outputs: {amplitude: analyser.average, peak: analyser.peak}
 show:
-  amplitude: {as: spectrum, scale: linear, size: length}
+  amplitude: {as: bins, spacing: fs / length}
   peak: last
 blocks:
   shocks: {type: noise, std: 0.01}

@@ -8,8 +8,8 @@ inputs:
   x: {default: tone}
 outputs: {plain: plain.average, windowed: windowed.average}
 show:
-  plain: {as: spectrum, scale: linear, size: length}
-  windowed: {as: spectrum, scale: linear, size: length}
+  plain: {as: bins, spacing: fs / length}
+  windowed: {as: bins, spacing: fs / length}
 blocks:
   tone: {type: sine, frequency: frequency, amplitude: amplitude}
   collect: {type: frame, size: length, in: x}

@@ -7,13 +7,13 @@ params:
   length: 240
   hop: length
   size: length
-  window: hann
+  window: rectangular
   one_sided: true
   corrected: true
   low: 0
   high: inf
   spacing: fs / size
-  sides: "'onesided' if one_sided else 'twosided'"
+checks: {size: size >= length}
 inputs:
   x: {default: tones}
 outputs:
@@ -23,10 +23,10 @@ outputs:
   phase: spectrum.phase
   peak: spectrum.peak
 show:
-  average: {as: spectrum, scale: linear, size: size, bins: sides}
+  average: {as: bins, spacing: spacing}
   amplitude: hidden
-  power: {as: spectrum, of: power, size: size, bins: sides}
-  phase: hidden
+  power: {as: bins, spacing: spacing, of: power}
+  phase: {as: bins, spacing: spacing, unit: degrees}
   peak: last
 blocks:
   first: {type: cosine, frequency: 500, amplitude: 5}

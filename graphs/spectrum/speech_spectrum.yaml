@@ -7,7 +7,7 @@ inputs:
   x: {default: vowel}
 outputs: {amplitude: analyser.average, peak: analyser.peak}
 show:
-  amplitude: {as: spectrum, scale: linear, size: length, stop: 4000}
+  amplitude: {as: bins, spacing: fs / length, upto: 4000}
   peak: last
 blocks:
   vowel: {type: synthetic_vowel}

@@ -7,9 +7,9 @@ inputs:
   x: {default: tones}
 outputs: {unpadded: unpadded.average, padded: padded.average, more_padded: more_padded.average}
 show:
-  unpadded: {as: spectrum, scale: linear, size: length}
-  padded: {as: spectrum, scale: linear, size: "sizes[0]"}
-  more_padded: {as: spectrum, scale: linear, size: "sizes[1]"}
+  unpadded: {as: bins, spacing: fs / length}
+  padded: {as: bins, spacing: "fs / sizes[0]"}
+  more_padded: {as: bins, spacing: "fs / sizes[1]"}
 blocks:
   first: {type: sine, frequency: 10}
   second: {type: sine, frequency: 25}
