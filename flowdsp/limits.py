@@ -1,4 +1,4 @@
-"""Bounds on what a graph may ask for, set well above real use. `docs/limits.md` lists them."""
+"""Bounds on graphs and files, set well above real use. `docs/limits.md` lists them."""
 
 GRAPH_FILE_BYTES = 32 * 2**20
 YAML_DEPTH = 32
@@ -6,7 +6,8 @@ YAML_VALUES = 2_000_000
 EXPRESSION_CHARACTERS = 4000
 EXPRESSION_DEPTH = 100
 INTEGER_BITS = 1024
-LIST_VALUES = 2**22
+LIST_VALUES = 2**20
+EXPRESSION_VALUES = 2**22
 NESTING = 32
 BLOCKS = 200_000
 DELAY_SAMPLES = 2**27

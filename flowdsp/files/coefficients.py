@@ -26,6 +26,9 @@ _TOKEN = re.compile(
     rf"(?P<number>[-+]?{_NUMBER}(?: *[-+] *{_NUMBER}[ij]|[ij]|[fFL])?)(?![\w.+-])"
     r"|(?P<end>[;\]}])|(?P<open>[\[{])|[,()\s\"]+|(?P<word>[^,;\s]+)"
 )
+_OTHER_NAMES = {"b": ("numerator", "num"), "a": ("denominator", "den"), "sos": ("matrix",)}
+#: An empty cell, and a number in brackets, which a spreadsheet may mean as negative.
+_DOUBTFUL = re.compile(rf"[,;][ \t]*[,;][ \t,;]{{0,99}}[-+.\d]|(?<!\w)\( ?{_NUMBER} ?\)")
 
 
 def read_coefficients(path: str | os.PathLike[str], name: str | None = None) -> Array:
@@ -38,18 +41,25 @@ def read_coefficients(path: str | os.PathLike[str], name: str | None = None) -> 
         return _binary(path, name)
     with located(None, str(path)):
         lists = parse(decoded(read_file(path, limits.GRAPH_FILE_BYTES)), str(path))
-        if len(lists) == 1:
-            return next(iter(lists.values()))
-        if not lists:
-            raise FlowError("there are no numbers in it", "List the coefficients.")
-        usual = {"b": "numerator", "a": "denominator"}.get(name or "")
-        for key, found in lists.items():
-            if key.lower() in ((name or "").lower(), usual):
-                return found
-        raise FlowError(
-            f"it holds several lists, and none is called {brief(name)}",
-            f"{suggest(name, lists)} Choose one with @FILE:NAME.",
-        )
+        found = _choose(lists, name or "")
+    if name == "sos" and found.size % 6 == 0 and found.ndim == 1:
+        found = found.reshape(-1, 6)
+    if found.ndim == 2 and "values" in map(str.lower, lists):  # the "Scale Values" of an .fcf file
+        found[0, :3] *= np.prod(_choose(lists, "values"))
+    return found
+
+
+def _choose(lists: dict[str, Array], name: str) -> Array:
+    if not lists:
+        raise FlowError("there are no numbers in it", "List the coefficients.")
+    wanted = (name.lower(), *_OTHER_NAMES.get(name, ()))
+    for key, found in lists.items():
+        if key.lower() in wanted or len(lists) == 1:
+            return found
+    raise FlowError(
+        f"it holds several lists, and none is called {brief(name)}",
+        f"{suggest(name, lists)} Choose one with @FILE:NAME.",
+    )
 
 
 def _binary(path: str | os.PathLike[str], name: str | None) -> Array:
@@ -75,7 +85,10 @@ class _List:
         if self.blocks[-1][-1]:
             self.blocks[-1].append([])
 
-    def add(self, line: str, bracketed: bool) -> None:
+    def add(self, line: str) -> None:
+        """Add a line's numbers. Inside brackets a row ends at ; or ], and outside with the line."""
+        enclosed = self.depth > 0 or "[" in line
+        self.depth += sum(map(line.count, "[{")) - sum(map(line.count, "]}"))
         for token in _TOKEN.finditer(line):
             if text := token["number"]:
                 plain = re.sub(r"[ fFL]", "", text).replace("i", "j")
@@ -89,9 +102,9 @@ class _List:
                     else f"{brief(token[0])} is not a number",
                     "Save it whole, with numpy.savetxt." if cut else "Correct or remove it.",
                 )
-            elif token["end"]:
+            elif token["end"] and (token[0] != ";" or enclosed):
                 self.end_row()
-        if not bracketed:
+        if self.depth <= 0:
             self.end_row()
 
     def array(self) -> Array:
@@ -113,7 +126,7 @@ def parse(text: str, source: str) -> dict[str, Array]:
     """Return the lists in a text by name; a list without one is called by its place, from 0."""
     lines = [_COMMENT.sub("", line) for line in text.replace("\u2212", "-").split("\n")]
     if _has_decimal_commas(lines):
-        lines = [line.replace(",", ".").replace(";", " ") for line in lines]
+        lines = [line.replace(",", ".") for line in lines]
     lists: dict[str, _List] = {}
     current: _List | None = None
     for number, line in enumerate(lines, 1):
@@ -128,13 +141,17 @@ def parse(text: str, source: str) -> dict[str, Array]:
             for piece in pieces:
                 if not piece.strip() or re.fullmatch(r"\s*[-=]{3,}\s*", piece):
                     continue
-                if current is None and not re.search(r"(?<![\w.])\.?\d|[\[{(]", piece):
-                    continue  # a title, or a column's name
+                if current is None and _is_title(piece.strip()):
+                    continue
                 if current is None or (piece.startswith("array(") and current.blocks[0][0]):
                     current = lists[str(len(lists))] = _List()
                 _add(current, piece)
     found = {name: each.array() for name, each in lists.items() if any(b[0] for b in each.blocks)}
     return dict(zip("ba", found.values(), strict=True)) if list(found) == ["0", "1"] else found
+
+
+def _is_title(line: str) -> bool:
+    return not (re.search(r"(?<![\w.])\.?\d|[\[{(]", line) or cells.GAP.fullmatch(line))
 
 
 def _add(current: _List, line: str) -> None:
@@ -143,10 +160,12 @@ def _add(current: _List, line: str) -> None:
     elif _COLUMNS.fullmatch(line):
         current.blocks.append([[]])
     else:
-        continued = line.rstrip().endswith(("...", ","))
-        line = _WRAPPER.sub("(", line.rstrip().removesuffix("..."))
-        current.depth += sum(map(line.count, "[{")) - sum(map(line.count, "]}"))
-        current.add(line, current.depth > 0 or continued)
+        if doubtful := _DOUBTFUL.search(line):
+            raise FlowError(
+                f"{brief(doubtful[0])} holds an empty cell, or a number in brackets",
+                "Write each coefficient as a plain number.",
+            )
+        current.add(_WRAPPER.sub("(", line.rstrip().removesuffix("...")))
 
 
 def _has_decimal_commas(lines: list[str]) -> bool:
@@ -154,6 +173,4 @@ def _has_decimal_commas(lines: list[str]) -> bool:
     words = [word for line in lines for word in re.split(r"[\s;]+", line) if "," in word]
     if not words or not all(re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", word) for word in words):
         return False
-    if len(words) == 1 and not re.match(r"-?0,", words[0]):
-        return cells.decimal_mark(words) is None or len("".join(lines).split()) > 1
-    return True
+    return len(" ".join(lines).replace(";", " ").split()) > 1 and "[" not in "".join(lines)

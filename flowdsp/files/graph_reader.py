@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from flowdsp import limits
-from flowdsp.errors import FlowError, brief, located, suggest
+from flowdsp.errors import FlowError, brief, located, suggest, warn
 from flowdsp.files import library, yaml_text
-from flowdsp.files.text import encoding_of
+from flowdsp.files.text import decoded, foreign_line, read_file
 from flowdsp.files.yaml_text import Table
 from flowdsp.model import expressions, registry
 from flowdsp.model import params as kinds
@@ -26,6 +27,10 @@ KEYS = (
 )
 INPUT_KEYS = ("rate", "shape", "default", "label", "at")
 DEFAULT_KEYS = ("fs", "duration", "samples")
+SHOW_KINDS = (
+    *("waveform", "text", "spectrum", "spectrogram", "frames", "learning_curve", "bins", "image"),
+    *("last", "hidden"),
+)
 _BLOCK_KEYS = ("type", "in", "label", "at", "format")
 
 
@@ -56,21 +61,14 @@ def loads(text: str, name: str = "graph") -> Graph:
 
 
 def _read(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(limits.GRAPH_FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise FlowError(
-            f"cannot read the graph file '{path}': {reason}", "Check its path."
-        ) from None
-    if len(data) > limits.GRAPH_FILE_BYTES:
-        raise FlowError(
-            f"'{path}' is larger than {limits.GRAPH_FILE_BYTES // 2**20} MiB",
-            "Check that it is a graph file; split a huge graph into nested ones.",
-        )
-    text = data.decode(encoding_of(data), errors="replace").rstrip("\x1a\0")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ").lstrip("\ufeff")
+    """Return a graph file's text, without what editors and copying from a page put into it."""
+    data = read_file(path, limits.GRAPH_FILE_BYTES)
+    if line := foreign_line(data):
+        warn(f"{path}:{line}: this text is not UTF-8 and may be garbled; save the file as UTF-8")
+    text = re.sub(r"(?m)^```\w*[ \t]*$", "", decoded(data).replace("\u00a0", " "))
+    if not re.search(r"(?m)^ +[^\s#]", text):  # tabs alone indent it, so their width is no matter
+        text = re.sub(r"(?m)^\t+", lambda tabs: "    " * len(tabs[0]), text)
+    return text
 
 
 class _Loader:
@@ -130,13 +128,14 @@ class _Document:
         return table
 
     def graph(self, data: Any, name: str, local: dict[str, Graph]) -> Graph:
-        if isinstance(data, Table) and data.get("flowdsp", VERSION) != VERSION:
-            raise FlowError(
-                f"the file has format version {brief(data['flowdsp'])}, "
-                f"and this flowdsp reads version {VERSION}",
-                "Upgrade flowdsp.",
-                origin=self.line(data, "flowdsp"),
-            )
+        for key in data if isinstance(data, Table) else ():
+            if kinds.spelled(key) == "flowdsp" and data[key] not in (VERSION, str(VERSION), None):
+                raise FlowError(
+                    f"the file has format version {brief(data[key])}, "
+                    f"and this flowdsp reads version {VERSION}",
+                    "Upgrade flowdsp.",
+                    origin=self.line(data, key),
+                )
         top = self.table(data, "a graph file", KEYS)
         if not top:
             raise FlowError("the graph file is empty", "Give it inputs, outputs and blocks.")
@@ -176,6 +175,9 @@ class _Document:
             if key == "params" and "fs" in table:
                 raise FlowError("'fs' cannot be a param", "Give it at the top level of the file.")
             _check_commas(table)
+            for name in table if key in ("show", "measures") else ():
+                with located(None, self.line(table, name)):
+                    table[name] = (_shown if key == "show" else _measure)(table[name])
             setattr(graph, key, expressions.plain(table))
 
     def inputs(self, graph: Graph, data: Any, origin: str) -> None:
@@ -223,6 +225,18 @@ def _text(data: Any, what: str) -> str:
     if isinstance(data, list | dict) or data is None:
         raise FlowError(f"{what} must be a text, not {brief(data)}", "Put it in quotes.")
     return str(data)
+
+
+def _shown(data: Any) -> Any:
+    """Check an entry of `show`: a kind, or a mapping with one under "as"."""
+    if isinstance(data, dict):
+        return {**data, "as": _shown(_text(data["as"], "'as'"))} if "as" in data else data
+    return kinds.read("show", kinds.choice(*SHOW_KINDS), _text(data, "an entry of 'show'"), {})
+
+
+def _measure(data: Any) -> str:
+    expressions.parse(text := _text(data, "a measure"))
+    return text
 
 
 def _names(data: Any) -> list[str]:

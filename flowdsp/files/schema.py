@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from flowdsp.files import catalogue, library
-from flowdsp.files.graph_reader import VERSION, load
+from flowdsp.files.graph_reader import SHOW_KINDS, VERSION, load
 from flowdsp.ir.formats import OVERFLOWS, ROUNDINGS
 from flowdsp.model import params
 from flowdsp.model.blocks import Definition
@@ -15,10 +15,6 @@ Schema = dict[str, Any]
 #: Any number may be written as an expression, which is a text.
 _NUMBER: Schema = {"type": ["number", "string"]}
 _TEXT: Schema = {"type": ["string", "number"]}
-_SHOWN = (
-    *("waveform", "text", "spectrum", "spectrogram", "frames", "learning_curve", "bins", "image"),
-    *("last", "hidden"),
-)
 
 
 def _ref(name: str) -> Schema:
@@ -98,7 +94,9 @@ def graph_schema() -> Schema:
     word = _closed(bits=_NUMBER, frac=_NUMBER, rounding=_word(ROUNDINGS), overflow=_word(OVERFLOWS))
     sizes = {"anyOf": [_NUMBER, {"type": "array", "items": _NUMBER}]}
     port = _closed(rate=_NUMBER, shape=sizes, default=_TEXT, label=label, at=at)
-    shown = {"anyOf": [_word(_SHOWN), {"type": "object", "properties": {"as": _word(_SHOWN)}}]}
+    shown = {
+        "anyOf": [_word(SHOW_KINDS), {"type": "object", "properties": {"as": _word(SHOW_KINDS)}}]
+    }
     graph = _closed(
         flowdsp={"description": "The format's version.", "const": VERSION},
         name={"description": "By default the file's stem.", **_TEXT},
@@ -107,6 +105,7 @@ def graph_schema() -> Schema:
         oversample={"description": "Points of an analog signal to a sample.", **_NUMBER},
         defaults=_closed(fs=_NUMBER, duration=_NUMBER, samples=_NUMBER),
         params=_mapping(True, "Values that expressions use, and that --set changes."),
+        checks=_mapping({"type": ["array", "string"]}, "Allowed values, or what must hold."),
         inputs={"anyOf": [signals, _mapping({"anyOf": [{"type": "null"}, port]}, "By name.")]},
         outputs={"anyOf": [signals, _mapping(_TEXT, "The signal of each output.")]},
         show=_mapping(shown, "How summaries and plots present each output."),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 from typing import BinaryIO
 
 from flowdsp.errors import FlowError
@@ -11,34 +12,45 @@ from flowdsp.errors import FlowError
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ESCAPED = re.compile(r"[\udc80-\udcff]+")
 
 
-def encoding_of(head: bytes) -> str:
-    """Return the encoding of a file that starts with these bytes.
-
-    A byte-order mark decides; else UTF-16 shows by its zeros; else it is UTF-8 if it can be, and
-    Windows-1252 if not. Digits and punctuation are the same in every Windows code page.
-    """
+def _encoding_of(data: bytes) -> str:
+    """A byte-order mark decides; else UTF-16 shows by its zeros."""
     for mark, encoding in _MARKS:
-        if head.startswith(mark):
+        if data.startswith(mark):
             return encoding
-    even, odd = head[:2000:2].count(0), head[1:2000:2].count(0)
-    if max(even, odd) > len(head[:2000]) / 4:
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if abs(even - odd) > len(data[:2000]) / 4:
         return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
     return "utf-8"
 
 
+def _as_western(escaped: str) -> str:
+    return escaped.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+
+
+def foreign_line(data: bytes) -> int | None:
+    """Return the first line that seems to be in a code page which `decoded` would garble."""
+    text = data.decode("utf-8", "surrogateescape") if _encoding_of(data) == "utf-8" else ""
+    run = re.search(r"[\udc80-\udcff]{2}.?[\udc80-\udcff]{2}", text)
+    return text.count("\n", 0, run.start()) + 1 if run else None
+
+
 def decoded(data: bytes) -> str:
-    """Return a file's text with plain line ends, and without marks at its start and end."""
-    text = data.decode(encoding_of(data), errors="replace").rstrip("\x1a\0").lstrip("\ufeff")
+    """Return a file's text with plain line ends, and without marks at its start and end.
+
+    A byte that is not UTF-8 is read as Windows-1252. Digits and punctuation are the same in every
+    Windows code page, so another one can change only names and labels.
+    """
+    encoding = _encoding_of(data)
+    text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace")
+    if not text.isascii():
+        text = _ESCAPED.sub(lambda run: _as_western(run[0]), text)
+    text = text.rstrip("\x1a\0").lstrip("\ufeff")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

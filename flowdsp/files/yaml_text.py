@@ -19,6 +19,8 @@ _WORDS_AS_FLOATS = {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf, ".n
 _INTEGER = re.compile(r"[-+]?([0-9]{1,300}|0x[0-9a-fA-F]{1,250}|0b[01]{1,300})")
 _FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _SAFE = re.compile(r"-?[A-Za-z0-9_(][A-Za-z0-9_ ()./*+^-]*")
+#: JSON writes a character beyond the first 65536 as two escapes, which YAML does not allow.
+_SURROGATES = re.compile(r"(?<!\\)\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}")
 
 
 class Table(dict[str, Any]):
@@ -38,9 +40,15 @@ def scalar(text: str) -> Any:
     return {**_WORDS, **_WORDS_AS_FLOATS}.get(text.lower(), text)
 
 
+def _joined(escapes: re.Match[str]) -> str:
+    character = json.loads(f'"{escapes[0]}"')
+    return f"\\U{ord(character):08x}"
+
+
 def parse(text: str, source: str) -> Any:
     """Return the one document in a text."""
     try:
+        text = _SURROGATES.sub(_joined, text)
         return _Reader(yaml.parse(text, _LOADER), source).document()
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark

@@ -9,8 +9,9 @@ import keyword
 import math
 import operator
 import re
+import unicodedata
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ def _on_lists(function: Callable[..., Any]) -> Callable[..., Any]:
     """Extend a function of numbers to arrays, element by element."""
 
     def lifted(*args: Any) -> Any:
-        if any(isinstance(arg, str) for arg in args):
+        if any(map(_is_text, args)):
             raise TypeError("text is not a number")
         if not any(isinstance(arg, np.ndarray) for arg in args):
             return function(*args)
@@ -41,6 +42,32 @@ def _on_lists(function: Callable[..., Any]) -> Callable[..., Any]:
         )
 
     return lifted
+
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str) or (isinstance(value, np.ndarray) and value.dtype.kind == "U")
+
+
+def _weight(value: Any) -> int:
+    """Return how many numbers would fill as much memory as a value does, held as an array."""
+    if isinstance(value, np.ndarray):
+        return int(value.size * max(value.itemsize // 16, 1))
+    count, longest, waiting = 0, 0, [value]
+    while waiting and count <= limits.EXPRESSION_VALUES:
+        item = waiting.pop()
+        if isinstance(item, list | tuple | dict):
+            count += len(item)
+            inner = item.values() if isinstance(item, dict) else item
+            waiting += () if set(map(type, inner)) <= {int, float} else inner
+        elif isinstance(item, str):
+            longest = max(longest, len(item))
+        elif isinstance(item, np.ndarray):
+            count += _weight(item)
+    return max(count, 1) * max(longest // 4, 1)
+
+
+def _length(value: Any) -> int:
+    return len(value) if isinstance(value, np.ndarray) and value.ndim else _weight(value)
 
 
 def _check_count(count: float) -> None:
@@ -95,7 +122,7 @@ def _identity(count: int) -> Any:
 
 
 def _join(*parts: Any) -> Any:
-    _check_count(sum(map(np.size, parts)))
+    _check_count(_weight(parts) - len(parts))
     return np.concatenate([np.atleast_1d(part) for part in parts])
 
 
@@ -158,6 +185,12 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
 }
 
 
+def _compare(test: ast.cmpop, left: Any, right: Any) -> Any:
+    if isinstance(left, np.ndarray) and isinstance(right, np.ndarray):
+        _check_count(math.prod(np.broadcast_shapes(left.shape, right.shape)))
+    return _OPERATORS[type(test)](left, right)
+
+
 def _spell(token: re.Match[str]) -> str:
     word = token[0]
     return _MARK + word if word in _RESERVED else {"^": "**", "#": "?"}.get(word, word)
@@ -195,6 +228,8 @@ def evaluate(
         reason = "it divides by zero"
     except OverflowError:
         reason = "a number in it is too large"
+    except MemoryError:
+        reason = "it needs too much memory"
     except (ArithmeticError, ValueError, TypeError, LookupError, AttributeError) as error:
         reason = str(error).replace("math domain error", "a function is outside its domain")
     raise FlowError(f"cannot work out {brief(text)}: {reason}", "Check the values that it uses.")
@@ -204,11 +239,16 @@ class _Interpreter:
     def __init__(self, names: Mapping[str, Any], functions: Mapping[str, Callable[..., Any]]):
         self.names = names
         self.functions = functions
+        self.work = 0
 
     def visit(self, node: ast.expr, depth: int) -> Any:
         if depth > limits.EXPRESSION_DEPTH:
             raise ValueError(f"it is nested more than {limits.EXPRESSION_DEPTH} deep")
         result = self.compute(node, lambda child: self.visit(child, depth + 1))
+        if isinstance(result, np.ndarray):
+            self.work += _weight(result)
+            if self.work > limits.EXPRESSION_VALUES:
+                raise ValueError(f"it handles more than {limits.EXPRESSION_VALUES} values in all")
         return _bounded(result.item() if isinstance(result, np.generic) else result)
 
     def compute(self, node: ast.expr, of: Callable[[ast.expr], Any]) -> Any:
@@ -223,7 +263,7 @@ class _Interpreter:
                 return _OPERATORS[type(unary)](of(operand))
             case ast.Compare(left, tests, rest) if all(type(t) in _OPERATORS for t in tests):
                 sides = [of(side) for side in (left, *rest)]
-                return all(_OPERATORS[type(t)](*sides[i : i + 2]) for i, t in enumerate(tests))
+                return all(_compare(t, *sides[i : i + 2]) for i, t in enumerate(tests))
             case ast.BoolOp(joiner, parts):
                 return (all if isinstance(joiner, ast.And) else any)(map(of, parts))
             case ast.IfExp(test, body, otherwise):
@@ -232,13 +272,13 @@ class _Interpreter:
                 rows, count = [], 0
                 for item in items:
                     rows.append(of(item))
-                    _check_count(count := count + np.size(rows[-1]))
+                    _check_count(count := count + _weight(rows[-1]))
                 return _array(rows)
             case ast.Subscript(whole, ast.Slice(low, high, step)):
                 return of(whole)[slice(*(part and of(part) for part in (low, high, step)))]
             case ast.Subscript(whole, index):
                 items_of, at = of(whole), of(index)
-                _check_count(np.size(at) * math.prod(np.shape(items_of)[1:]))
+                _check_count(np.size(at) * _weight(items_of) / max(_length(items_of), 1))
                 return items_of[at]
             case ast.Call(ast.Name(name), args, keywords) if all(k.arg for k in keywords):
                 if name not in self.functions:
@@ -248,9 +288,14 @@ class _Interpreter:
         raise ValueError("only numbers, names, lists, arithmetic and maths functions are allowed")
 
     def look_up(self, name: str) -> Any:
+        if name not in self.names and not name.isascii():  # the parser turns a micro sign into mu
+            name = next((n for n in self.names if unicodedata.normalize("NFKC", n) == name), name)
         if name in self.names:
             found = self.names[name]
-            return _array(found) if isinstance(found, list | tuple) else found
+            if isinstance(found, list | tuple):
+                _check_count(_weight(found))
+                return _array(found)
+            return found
         if name in CONSTANTS:
             return CONSTANTS[name]
         raise FlowError(
@@ -266,12 +311,24 @@ def resolve(data: Any, names: Mapping[str, Any], *, strict: bool) -> Any:
     if isinstance(data, str):
         return evaluate(data, names) if strict or _is_expression(data, names) else data
     if isinstance(data, list | tuple):
-        return [
-            x if isinstance(x, float) else plain(resolve(x, names, strict=strict)) for x in data
-        ]
+        return [plain(item) for item in _resolved(data, names, strict)]
     if isinstance(data, Mapping):
-        return {key: resolve(item, names, strict=False) for key, item in data.items()}
+        return dict(zip(data, _resolved(data.values(), names, False), strict=True))
     return data
+
+
+def _resolved(items: Iterable[Any], names: Mapping[str, Any], strict: bool) -> list[Any]:
+    """Work out each item. Params that each list the one before twice must not grow for ever."""
+    found, weight = [], 0
+    for item in items:
+        found.append(item if isinstance(item, float) else resolve(item, names, strict=strict))
+        if isinstance(item, str | list | tuple | dict):
+            weight += _weight(found[-1])
+        if weight > limits.EXPRESSION_VALUES:
+            raise FlowError(
+                f"a value holds more than {limits.EXPRESSION_VALUES} numbers", "Make it smaller."
+            )
+    return found
 
 
 def _is_expression(text: str, names: Mapping[str, Any]) -> bool:

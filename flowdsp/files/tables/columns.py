@@ -35,7 +35,9 @@ class Columns:
         self.signals = [c for c in range(self.width) if c not in axis and self._has_numbers(c)]
         # Settings that stand beside the table are not a signal.
         side = [c for c in self.signals if not layout.header and axis and c < axis[0]]
-        self.signals = [c for c in self.signals if c not in side or c in layout.filled]
+        if not layout.header:
+            apart = {*side, *(c for c in self.signals if c and not self._has_numbers(c - 1))}
+            self.signals = [c for c in self.signals if c not in apart or c in layout.filled]
         self.signals.sort(key=side.__contains__)
 
     def cells(self, column: int) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 _SECONDS = {
     **dict.fromkeys("s sec secs second seconds sek sekunden".split(), 1.0),
@@ -34,7 +35,7 @@ _RATE = re.compile(
 
 def key(label: str) -> str:
     """Return a name without regard to letter case and spacing."""
-    return re.sub(r"[\s_]+", "", label.casefold()).removeprefix("'")
+    return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", label).casefold()).removeprefix("'")
 
 
 def without_unit(label: str) -> str:

@@ -127,7 +127,7 @@ def find_layout(text: str, source: str) -> Layout:
             "there are no rows of numbers in it",
             "Give a table with a sample on each line, or audio, NPY or MAT; for raw PCM, --pcm.",
         )
-    filled = max(usual, key=lambda columns: (usual[columns], len(columns)))
+    filled = max(usual, key=lambda columns: (usual[columns], values.count(columns), len(columns)))
     start = _first_row(rows, values, filled)
     head = [row for row in rows[start:] if not row.comment]
     header = _header(rows[:start], lines[:start], sorted(filled), separator, source)

@@ -112,9 +112,14 @@ def _rows(text: str, columns: Columns, doubts: list[str]) -> Iterator[Row]:
     if layout.head[0].number == layout.head[-1].number and len(layout.head) > 1:
         yield from layout.head  # a row vector
         return
-    widths = sorted(len(row.cells) for row in layout.head)
+    widths = sorted(
+        [*row.cells, ""].index("", layout.filled[-1])
+        for row in layout.head
+        if row.cell(layout.filled[-1])
+    )
     named = max([0, *(len(row.cells) for row in layout.header)])
     width = max(named, layout.filled[-1] + 1, 0 if named else widths[len(widths) // 2])
+    worded = width - 1 not in layout.filled and any(map(bool, columns.cells(width - 1)))
     remarks: list[Row] = []
     for number, line, comment in lines_of(text):
         if comment or number < layout.head[0].number:
@@ -123,7 +128,8 @@ def _rows(text: str, columns: Columns, doubts: list[str]) -> Iterator[Row]:
         if number > layout.head[0].number and len(remarks) < _FOOTER_ROWS and _is_remark(row):
             remarks.append(row)
             continue
-        if len(row.cells) > width and any(map(cells.is_number, row.cells[width:])):
+        # Beyond the last column, remarks and settings may stand; a row that spills over may not.
+        if row.cell(width) and (worded or cells.is_number(row.cell(width))):
             raise FlowError(
                 f"this row has {len(row.cells)} cells, but the table has {width} columns",
                 "Remove the extra ones; a number with a comma in it needs quotes.",
