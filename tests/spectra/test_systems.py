@@ -42,7 +42,9 @@ def test_the_scales_of_the_analyser(params, amplitude, power):
 
 def test_the_average_is_welchs():
     x = np.random.default_rng(2).standard_normal(1000)
-    out = last("spectrum_analyser", x, length=64, hop=20, size=75, low=1000, high=2000)
+    out = last(
+        "spectrum_analyser", x, window="hann", length=64, hop=20, size=75, low=1000, high=2000
+    )
     f, power = signal.welch(x, 8000, np.hanning(64), None, 44, 75, False, scaling="spectrum")
     assert_allclose(out["average"][1:] ** 2 / 2, power[1:])
     assert out["peak"] == pytest.approx(f[np.argmax(power * (abs(f - 1500) <= 500))])
