@@ -86,7 +86,7 @@ class Series:
 
     @property
     def b(self) -> Array:
-        return 0.0 - self._folded.imag
+        return np.asarray(0.0 - self._folded.imag)
 
     @property
     def amplitude(self) -> Array:
