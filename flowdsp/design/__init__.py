@@ -1,5 +1,30 @@
 """From a specification to coefficients. Nothing here knows of graphs."""
 
+from typing import TYPE_CHECKING
+
 from flowdsp.namespaces import lazy
 
-__getattr__ = lazy(__name__, {})
+if TYPE_CHECKING:
+    from flowdsp.design import prototypes
+    from flowdsp.design.finite import fir
+    from flowdsp.design.recursive import iir
+    from flowdsp.design.result import Design, quantize
+    from flowdsp.design.specification import Specification, deviations
+
+__all__ = ["Design", "Specification", "deviations", "fir", "iir", "prototypes", "quantize"]
+
+__getattr__ = lazy(
+    __name__,
+    {
+        "Design": "result",
+        "Specification": "specification",
+        "deviations": "specification",
+        "fir": "finite",
+        "iir": "recursive",
+        "quantize": "result",
+    },
+)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,23 @@ def _numbers(data: Any, name: str, dimensions: int = 1, empty: bool = False) -> 
 def trimmed(coefficients: Array) -> Array:
     """Return a polynomial in 1/z without its trailing zeros."""
     return coefficients[: max(len(np.trim_zeros(coefficients, "b")), 1)]
+
+
+def polynomial_at(coefficients: Array, x: Array) -> Array:
+    """Return c[0] + c[1] x + ...; a long polynomial is taken in blocks, as a matrix product."""
+    if len(coefficients) <= 8:
+        total = np.full(np.shape(x), coefficients[-1])
+        for c in coefficients[-2::-1]:
+            total = total * x + c
+        return np.asarray(total)
+    size = math.isqrt(len(coefficients) - 1) + 1
+    blocks = _padded(coefficients, size * size).reshape(size, size)
+    flat, values = np.ravel(x), np.empty(np.size(x), complex)
+    for start in range(0, len(flat), 2048):
+        powers = np.vander(flat[start : start + 2048], size + 1, increasing=True)
+        strides = np.vander(powers[:, -1], size, increasing=True)
+        values[start : start + 2048] = np.einsum("ij,ij->i", powers[:, :-1] @ blocks.T, strides)
+    return values.reshape(np.shape(x))
 
 
 def _normalized(b: Array, a: Array) -> Ratio:
@@ -96,6 +114,13 @@ class Coefficients:
             return cls(zpk=(given[0], given[1], given[2]))
         return cls(sos=given)
 
+    @staticmethod
+    def with_poles(b: Array, poles: Array, fs: float | None = None) -> Coefficients:
+        """Return the real filter with this numerator and these poles, which stay as they are."""
+        delay = int(np.argmax(b != 0))
+        sections = _sectioned(np.roots(b), poles, b[delay], delay, real=True)
+        return Coefficients(sos=[np.concatenate(section) for section in sections], fs=fs)
+
     @functools.cached_property
     def factors(self) -> list[Ratio]:
         """Ratios (b, a) whose product is H: those given, or sections made from the roots."""
@@ -111,7 +136,7 @@ class Coefficients:
         product = functools.reduce(np.convolve, (a for _, a in self.factors))
         return trimmed(product) if self._sectioned or self._roots else product
 
-    @property
+    @functools.cached_property
     def is_fir(self) -> bool:
         return not any(a[1:].any() for _, a in self.factors)
 
@@ -135,15 +160,21 @@ class Coefficients:
             return [(_padded(b, 3), _padded(a, 3)) for b, a in self._given]
         zeros, poles, gain = self.zpk
         delay = 0 if self._roots else int(np.argmax(self.b != 0))
-        sections = _paired(zeros[zeros != 0], poles[poles != 0], gain, not any(self._complex()))
-        for place, (b, a) in enumerate(sections):
-            room = min(3 - len(trimmed(b)), delay)
-            sections[place], delay = (np.roll(b, room), a), delay - room
-        while delay:
-            room = min(2, delay)
-            sections.append((np.roll([1.0, 0, 0], room), np.array([1.0, 0, 0])))
-            delay -= room
-        return sections
+        return _sectioned(zeros, poles, gain, delay, not any(self._complex()))
+
+    @property
+    def pole_radius(self) -> float:
+        """The largest distance of a pole from the origin; below 1 the filter is stable."""
+        return float(max(abs(np.roots(a)).max(initial=0) for _, a in self.factors))
+
+    def response(self, frequencies: Any) -> Array:
+        """Return the complex gain at frequencies in Hz, taking fs as 1 if there is none."""
+        turn = np.exp(-2j * np.pi * np.asarray(frequencies, float) / (self.fs or 1))
+        total = np.ones_like(turn)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            for b, a in self.factors:
+                total = total * (polynomial_at(b, turn) / polynomial_at(a, turn))
+        return total
 
     def _complex(self) -> list[bool]:
         if self._roots:
@@ -159,14 +190,52 @@ class Coefficients:
 
 
 def _padded(coefficients: Array, length: int) -> Array:
-    return np.pad(coefficients[:length], (0, max(length - len(coefficients), 0)))
+    padded = np.zeros(length, coefficients.dtype)
+    padded[: len(coefficients)] = coefficients[:length]
+    return padded
+
+
+def _sectioned(zeros: Array, poles: Array, gain: Any, delay: int, real: bool) -> list[Ratio]:
+    sections = _paired(zeros[zeros != 0], poles[poles != 0], gain, real)
+    for place, (b, a) in enumerate(sections):
+        room = min(3 - len(trimmed(b)), delay)
+        sections[place], delay = (np.roll(b, room), a), delay - room
+    sections = spread_gain(sections)
+    while delay:
+        room = min(2, delay)
+        sections.append((np.roll([1.0, 0, 0], room), np.array([1.0, 0, 0])))
+        delay -= room
+    return sections
+
+
+def spread_gain(sections: list[Ratio]) -> list[Ratio]:
+    """Rescale sections, keeping their product, so that no inner signal is huge or tiny.
+
+    Up to the output of section k of n, the gain peaks at P^(k/n), where P is the whole filter's
+    peak. If a pole is on or outside the unit circle, the peaks are taken on a circle beyond it.
+    """
+    if len(sections) == 1 or not all(b.any() for b, _ in sections):
+        return sections
+    poles: Array = np.concatenate([np.roots(a) for _, a in sections])
+    radius = abs(poles).max(initial=0)
+    near = np.angle(poles)[:, None] + (1 - abs(poles))[:, None] * np.linspace(-2, 2, 17)
+    turn = np.exp(-1j * np.r_[np.linspace(-np.pi, np.pi, 1025), near.ravel()])
+    turn /= 1 if radius < 1 - 1e-12 else 1.01 * radius
+    level, peaks = np.zeros(len(turn)), []
+    for b, a in sections:
+        level += np.log(abs(polynomial_at(b, turn) / polynomial_at(a, turn)) + 1e-300)
+        peaks.append(level.max())
+    wanted = peaks[-1] * np.arange(1, len(peaks) + 1) / len(peaks)
+    scales = np.exp(np.diff(np.r_[0, (wanted - peaks)[:-1], 0]))
+    return [(b * scale, a) for (b, a), scale in zip(sections, scales, strict=True)]
 
 
 def _paired(zeros: Array, poles: Array, gain: Any, real: bool) -> list[Ratio]:
     if real and poles.size:
         import scipy.signal
 
-        return [(row[:3], row[3:]) for row in scipy.signal.zpk2sos(zeros, poles, gain)]
+        rows = scipy.signal.zpk2sos(zeros, poles, gain, pairing="keep_odd")
+        return [(row[:3], row[3:]) for row in rows]
     if real:
         upper, on_axis = zeros[zeros.imag > 0], np.sort(zeros[zeros.imag == 0])
         pairs = [np.array([z, np.conj(z)]) for z in _spread(upper)]

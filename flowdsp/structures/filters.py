@@ -54,6 +54,8 @@ def realize(
     else:
         _check_polynomial(filter, structure)
         graph.output("y", getattr(forms, structure)(x, filter.b, filter.a))
+    if mask := getattr(filter, "mask", None):
+        graph.show["y"] = {"mask": mask}
     pasts = [
         params.read(n, _PAST, plain(p), {}) for n, p in (("x_past", x_past), ("y_past", y_past))
     ]
