@@ -7,18 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowdsp import limits
 from flowdsp.analysis import network as nets
 from flowdsp.analysis.costs import Cost, cost_of
 from flowdsp.analysis.factors import Ratio
+from flowdsp.analysis.masks import Mask
 from flowdsp.analysis.network import SOURCE, Network, Vertex
-from flowdsp.analysis.norms import Norms, Runner, vertex_norms
 from flowdsp.analysis.solving import solve
-from flowdsp.analysis.transfer import TransferFunction, checked
+from flowdsp.analysis.transfer import TransferFunction
 from flowdsp.design.coefficients import Array
-from flowdsp.errors import FlowError, suggest
+from flowdsp.errors import FlowError, located, suggest
 from flowdsp.ir import frames
-from flowdsp.model import params
 from flowdsp.model.flatten import elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port, components
@@ -79,46 +77,33 @@ class LinearSystem(TransferFunction):
                 f"no path leads from '{self.source}' to '{self.target}'",
                 "Choose a target that depends on the source.",
             )
-        self._end = Vertex(*end)
-        self._network = nets.pruned(
-            nets.network_of(netlist, [start], [end], not inject), [self._end]
-        )
+        self._ends = ([start], end)
+        network = nets.network_of(netlist, [start], [end], not inject)
+        self._wired = nets.pruned(network, [Vertex(*end)]), Vertex(*end)
 
     @functools.cached_property
     def _ratio(self) -> Ratio:  # type: ignore[override]
-        return solve(self._network, self._end)
+        return solve(*self._wired)
 
     @property
     def cost(self) -> Cost:
         """The multipliers, adders and delays on the way."""
         return cost_of(self._instances)
 
-    @functools.cached_property
-    def norms(self) -> Norms:
-        """The L1 and L2 norms of the impulse response, and the peak gain."""
-        return vertex_norms(self._network, [self._end]).get(self._end, Norms(0.0, 0.0, 0.0))
-
-    def _respond(self, x: Array) -> Array:
-        if self._end not in self._network:
-            return np.zeros(len(x))
-        y: Array = Runner(self._network, [self._end]).run(x)[0]
-        return y
-
-    def _count(self, samples: int) -> int:
-        count: int = checked("samples", params.integer(0, limits.FRAME_VALUES), samples)
-        return count
-
-    def impulse_response(self, samples: int) -> Array:
-        """Return the first samples of the response to d(n), from rest and without rounding."""
-        return self._respond(np.eye(1, self._count(samples))[0])
-
-    def step_response(self, samples: int) -> Array:
-        """Return the first samples of the response to u(n), from rest and without rounding."""
-        return self._respond(np.ones(self._count(samples)))
+    @property
+    def mask(self) -> Mask | None:
+        """The specification that this filter was designed to meet, if the graph holds one."""
+        for group in self._netlist.groups.values():
+            for name, shown in group.graph.show.items():
+                ends = (list(group.inputs.values()), group.outputs.get(name))
+                if isinstance(shown, dict) and "mask" in shown and ends == self._ends:
+                    with located(None, group.graph.origin):
+                        return Mask.read(shown["mask"], group.params)
+        return None
 
     def state_space(self) -> StateSpace:
         """Return the matrices whose states are the contents of the delays, each line newest first."""
-        return _state_space(self._network, self._end)
+        return _state_space(*self._wired)
 
 
 def _state_space(network: Network, end: Vertex) -> StateSpace:

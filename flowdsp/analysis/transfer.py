@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 from collections import Counter
 from collections.abc import Callable
@@ -10,9 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from flowdsp import limits
 from flowdsp.analysis import inversion, notation, roots
+from flowdsp.analysis._arguments import checked
 from flowdsp.analysis.factors import Factor, Factors, Ratio, added, product
 from flowdsp.analysis.inversion import PartialFractions, Region
+from flowdsp.analysis.network import SOURCE, Network, Term, Vertex, pruned
+from flowdsp.analysis.norms import Norms, Runner, vertex_norms
 from flowdsp.analysis.polynomials import ONE, Polynomial, check_order
 from flowdsp.design.coefficients import Array, Coefficients
 from flowdsp.errors import FlowError, brief
@@ -24,16 +29,10 @@ from flowdsp.model.graph import rate_in_hertz
 NEAR = 1e-6
 
 
-def checked(name: str, kind: params.Kind[Any], given: Any) -> Any:
-    """Return an argument as a value of some kind, or raise a `FlowError` that names it."""
-    return params.read(name, kind, given if isinstance(given, np.ndarray) else plain(given), {})
-
-
 def real_numbers(name: str, given: Any) -> Array:
     """Return a real number, or any array of them, as an array."""
-    numbers = np.asarray(
-        checked(name, params.NUMBERS, list(given) if isinstance(given, range) else given)
-    )
+    listed = np.asarray(given) if isinstance(given, range | np.ndarray) else plain(given)
+    numbers = np.asarray(params.read(name, params.NUMBERS, listed, {}))
     if np.iscomplexobj(numbers):
         raise FlowError(f"'{name}' must be real, not {brief(given)}", "Change its value.")
     return numbers
@@ -200,6 +199,42 @@ class TransferFunction:
                 for factor, count in factors.items():
                     delay += sign * count * factor.delay(w.ravel())
         return delay.reshape(w.shape)[()]
+
+    @functools.cached_property
+    def _wired(self) -> tuple[Network, Vertex]:
+        """A network that has this transfer function, and its last vertex."""
+        scale, top, bottom = self._ratio
+        last = Vertex("0")
+        network: Network = {SOURCE: [], last: [Term(SOURCE, scale.first, scale.degree)]}
+        for pair in itertools.zip_longest(top.elements(), bottom.elements()):
+            before, last = last, Vertex(str(len(network)))
+            above, below = (
+                zip(*map(np.ndarray.tolist, f.sparse), strict=True) if f else [(0, 1.0)]
+                for f in pair
+            )
+            network[last] = [Term(before, c, lag) for lag, c in above]
+            network[last] += [Term(last, -c, lag) for lag, c in below if lag]
+        return pruned(network, [last]), last
+
+    def _respond(self, samples: int, level: float) -> Array:
+        x = np.full(checked("samples", params.integer(0, limits.FRAME_VALUES), samples), level)
+        x[:1] = 1
+        network, last = self._wired
+        return Runner(network, [last]).run(x)[0] if last in network else 0 * x
+
+    def impulse_response(self, samples: int) -> Array:
+        """Return the first samples of the response to d(n), from rest."""
+        return self._respond(samples, 0.0)
+
+    def step_response(self, samples: int) -> Array:
+        """Return the first samples of the response to u(n), from rest."""
+        return self._respond(samples, 1.0)
+
+    @functools.cached_property
+    def norms(self) -> Norms:
+        """The L1 and L2 norms of the impulse response, and the peak gain."""
+        network, last = self._wired
+        return vertex_norms(network, [last]).get(last, Norms(0.0, 0.0, 0.0))
 
     def difference_equation(
         self, *, latex: bool = False, digits: int = 6, terms: int | None = None

@@ -10,11 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
+from flowdsp.analysis.transfer import TransferFunction
 from flowdsp.errors import FlowError, warn
 from flowdsp.model.graph import Graph
 from flowdsp.render import frame_panels, spectrum_panels, time_panels
 from flowdsp.render import plot_style as style
 from flowdsp.render.frame_panels import Picture
+from flowdsp.render.response_plots import response_figure
 from flowdsp.render.time_panels import TimeAxis
 from flowdsp.render.views import View, views_of
 
@@ -29,7 +31,6 @@ _AGAINST_TIME: dict[str, Callable[[Axes, View, TimeAxis], None]] = {
 }
 _ALONE: dict[str, Callable[[Axes, View], None]] = {
     "spectrum": spectrum_panels.spectrum,
-    "bins": spectrum_panels.bins,
     "last": frame_panels.last,
 }
 
@@ -74,7 +75,7 @@ def _rows(views: list[View]) -> list[_Row]:
 
 
 def _zoomed(view: View) -> bool:
-    return "start" in view.options or "stop" in view.options
+    return view.kind == "waveform" and ("start" in view.options or "stop" in view.options)
 
 
 class _Page:
@@ -115,8 +116,9 @@ class _Page:
                 frame_panels.picture(self.figure.add_subplot(cells[k]), picture)
 
     def _time(self, view: View) -> TimeAxis:
-        start, stop = view.options.get("start", 0), view.options.get("stop", self.duration)
-        if "stop" in view.options and stop <= start:
+        asked = view.options if _zoomed(view) else {}
+        start, stop = asked.get("start", 0), asked.get("stop", self.duration)
+        if "stop" in asked and stop <= start:
             raise FlowError(f"'{view.name}' stops before it starts", "Exchange start and stop.")
         start, stop = start if start < self.duration else 0, min(stop, self.duration)
         return TimeAxis.spanning(start, stop, self.counted)
@@ -154,17 +156,18 @@ class _Page:
 
 
 def plot(
-    result: Mapping[str, Any],
+    result: Mapping[str, Any] | TransferFunction,
     path: str | os.PathLike[str] | None = None,
     *,
     inputs: Any = None,
     graph: Graph | None = None,
     show: Mapping[str, Any] | None = None,
 ) -> Figure:
-    """Plot the signals of a run, and return the matplotlib figure.
+    """Plot the signals of a run, or the responses of a system, and return the matplotlib figure.
 
     Args:
-        result: What `simulate` returns, or any mapping from names to (samples, fs).
+        result: What `simulate` returns, or any mapping from names to (samples, fs). Or what
+            `analysis.analyze` returns, or a mapping from names to several such, to compare them.
         path: A .png, .svg or .pdf file to write.
         inputs: What the run was given; they are drawn first.
         graph: The graph that ran. It gives the title, and its `show` says how to draw each signal.
@@ -172,13 +175,21 @@ def plot(
     """
     if path is not None:
         style.check_path(path)
-    views = views_of(result, inputs, graph, show)
+    given = {"": result} if isinstance(result, TransferFunction) else result
+    kinds = [type(each) for each in given.values()] if isinstance(given, Mapping) else []
+    if kinds and all(issubclass(kind, TransferFunction) for kind in kinds):
+        figure = response_figure(given)
+    else:
+        figure = _signal_figure(views_of(result, inputs, graph, show), graph)
+    if path is not None:
+        style.save(figure, path)
+    return figure
+
+
+def _signal_figure(views: list[View], graph: Graph | None) -> Figure:
     if not views:
         raise FlowError("there is nothing to plot", "Probe a signal, or show one that is hidden.")
     if len(views) > MOST_SIGNALS:
         warn(f"only the first {MOST_SIGNALS} of {len(views)} signals are plotted")
     with style.styled():
-        figure = _Page(views[:MOST_SIGNALS], graph.name if graph else "").figure
-    if path is not None:
-        style.save(figure, path)
-    return figure
+        return _Page(views[:MOST_SIGNALS], "" if graph is None else graph.name).figure

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import EngFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import EngFormatter, NullFormatter
 
 from flowdsp.analysis import spectra
 from flowdsp.design.coefficients import Array
@@ -59,8 +59,8 @@ def _measured(view: View) -> tuple[Array, Array]:
 
 def _reach(view: View, f: Array, levels: Array) -> float:
     """Return the highest frequency to show. Most of an analog signal's grid is empty."""
-    if "upto" in view.options or view.nature == "sampled":
-        return float(min(view.options.get("upto", np.inf), view.fs / 2))
+    if view.nature == "sampled":
+        return view.fs / 2
     strong = abs(f[(levels >= 0.02 * levels.max()).any(axis=1)]).max()
     return float(np.clip(1.5 * strong, 16 * abs(f[1] - f[0]), view.fs / 2))
 
@@ -76,14 +76,14 @@ def _decibel_limits(axes: Axes, levels: Array, span: float) -> None:
 def spectrum(axes: Axes, view: View, usual_reach: float = 0) -> None:
     """The amplitude spectrum of samples, in which a tone reads its peak value."""
     if view.shape:
-        return bins(axes, view)
+        return _bins(axes, view)
     views = [each for each in (view, *view.companions) if is_measurable(each)]
     if not views:
         return style.note(axes, "no spectrum: too few samples, or not finite")
     measured = [_measured(each) for each in views]
     top = max(_reach(each, *found) for each, found in zip(views, measured, strict=True))
-    if "upto" in view.options:
-        top = _reach(view, *measured[0])
+    if asked := view.options.get("upto" if view.kind == "waveform" else "stop"):
+        top = min(asked, view.fs / 2)
     elif view.nature != "sampled":
         top = min(max(top, usual_reach), view.fs / 2)
     linear, log = view.options.get("scale") == "linear", view.options.get("log", False)
@@ -93,15 +93,21 @@ def spectrum(axes: Axes, view: View, usual_reach: float = 0) -> None:
         seen = (abs(f) <= top) & (f > 0 if log else True)
         curves += [(f[seen] / scale, y if linear else style.decibels(y)) for y in levels[seen].T]
     for (f, y), colour in zip(curves, style.COLOURS, strict=False):
-        axes.plot(f, style.drawable(y), color=colour, linewidth=0.8, alpha=1 - 0.2 * (len(curves) > 1))
+        axes.plot(
+            f, style.drawable(y), color=colour, linewidth=0.8, alpha=1 - 0.2 * (len(curves) > 1)
+        )
     if log:
         axes.set_xscale("log")
         axes.xaxis.set(major_formatter=EngFormatter(sep=""), minor_formatter=NullFormatter())
     else:
         axes.set_xlim(-top / scale * any(f[0] < 0 for f, _ in measured), top / scale)
     axes.set(xlabel=label, ylabel="Amplitude" if linear else "Amplitude (dB)")
+    if not log:
+        axes.locator_params("x", nbins=5 if view.kind == "waveform" else 10)
     if not linear:
-        _decibel_limits(axes, np.concatenate([y for _, y in curves]), view.options.get("range", RANGE))
+        _decibel_limits(
+            axes, np.concatenate([y for _, y in curves]), view.options.get("range", RANGE)
+        )
     return None
 
 
@@ -115,46 +121,45 @@ def _levels(view: View, values: Array, scale: str) -> tuple[Array, str]:
     return abs(values) if np.iscomplexobj(values) else values, unit or of.title()
 
 
-def _bin_axis(view: View, levels: Array) -> tuple[Array, Array, str]:
+def _bin_axis(options: dict[str, Any], levels: Array) -> tuple[Array, Array, str]:
     """Return the places of the bins in sight, their levels, and the label of the axis."""
-    spacing = view.options.get("spacing", 1)
-    f = np.arange(len(levels)) * spacing
-    if view.options.get("centered"):
-        f, levels = _centered(f, levels, len(f) * spacing)
-    seen = abs(f) <= view.options.get("upto", np.inf) * (1 + 1e-12)
-    if "spacing" not in view.options:
-        return f[seen], levels[seen], "Bin"
-    scale, label = style.frequency_unit(f[seen].max())
+    sides, rate, count = options.get("bins", "onesided"), options["rate"], len(levels)
+    size = options.get("size", max(2 * (count - 1), 1) if sides == "onesided" else count)
+    f = (np.arange(count) - (count // 2 if sides == "centered" else 0)) * rate / size
+    seen = abs(f) <= options.get("stop", np.inf) * (1 + 1e-12)
+    scale, label = style.frequency_unit(f[seen].max(), rate)
     return f[seen] / scale, levels[seen], label
 
 
-def _check_frames(view: View) -> None:
-    if not view.shape:
-        raise FlowError(f"'{view.name}' is a scalar, so it has no bins", "Show it as a spectrum.")
-
-
-def bins(axes: Axes, view: View) -> None:
-    """One frame that is already a spectrum, by default the last."""
-    _check_frames(view)
+def _frame(view: View) -> Array:
     index, count = view.options.get("frame", -1), len(view.samples)
+    if index == "mean":
+        if view.options.get("of", "amplitude") != "amplitude":
+            return np.asarray(view.samples.mean(axis=0))
+        return np.asarray(np.sqrt(np.mean(abs(view.samples) ** 2, axis=0)))
     if not -count <= index < count:
         raise FlowError(f"'{view.name}' has no frame {index}", f"Choose from 0 to {count - 1}.")
-    scale = view.options.get("scale", "linear" if view.kind == "bins" else "db")
-    levels, unit = _levels(view, view.samples[index].reshape(view.shape[0], -1), scale)
-    f, levels, label = _bin_axis(view, levels)
+    return np.asarray(view.samples[index])
+
+
+def _bins(axes: Axes, view: View) -> None:
+    """One frame that is already a spectrum, by default the last."""
+    scale = view.options.get("scale", "db")
+    levels, unit = _levels(view, _frame(view).reshape(view.shape[0], -1), scale)
+    f, levels, label = _bin_axis(view.options, levels)
     in_db = scale == "db" or view.options.get("of") == "db"
-    draw: Any = style.stems if len(f) <= style.MOST_STEMS and not in_db else style.curve
+    few = len(f) <= style.MOST_STEMS and not in_db
+    draw: Any = style.stems if few else style.curve
     handles = [draw(axes, f, y, colour) for y, colour in zip(levels.T, style.COLOURS, strict=False)]
     style.legend(axes, handles, [f"channel {k}" for k in range(len(handles))])
-    axes.set(xlabel=label, ylabel=style.shown(unit, 24), xmargin=0.01)
-    if label == "Bin":
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(xlabel=label, ylabel=style.shown(unit, 24), xmargin=0.01 * few)
     if in_db:
         _decibel_limits(axes, levels, view.options.get("range", RANGE))
 
 
 def spectrogram(axes: Axes, view: View, time: TimeAxis) -> None:
     """Level against time and frequency, of samples or of frames that are spectra."""
+    options = view.options
     if view.shape:
         values = view.samples.reshape(len(view.samples), view.shape[0], -1)[..., 0].T
         start, stop = 0.0, view.duration
@@ -164,19 +169,22 @@ def spectrogram(axes: Axes, view: View, time: TimeAxis) -> None:
         length = int(min(view.options.get("size", usual), len(x)))
         hop = max(length // 8, len(x) // 1500, 1)
         window = "hann" if length > 4 else "rectangular"
-        found = spectra.spectrogram(x, view.fs, length=length, hop=hop, window=window, size=2 * length)
+        found = spectra.spectrogram(
+            x, view.fs, length=length, hop=hop, window=window, size=2 * length
+        )
         values = found.amplitude.T
         start, stop = found.t[0] - hop / view.fs / 2, found.t[-1] + hop / view.fs / 2
-        given = {"spacing": found.resolution, "centered": not found.one_sided, "of": "amplitude"}
-        view.options |= given
+        options = options | {"rate": view.fs, "size": 2 * length, "bins": "onesided"}
+        if not found.one_sided:
+            values, options["bins"] = np.fft.fftshift(values, 0), "centered"
     else:
         return style.note(axes, "no spectrum: too few samples, or not finite")
     scale = view.options.get("scale", "db")
     levels, unit = _levels(view, values, scale)
-    f, levels, label = _bin_axis(view, style.drawable(levels))
+    f, levels, label = _bin_axis(options, style.drawable(levels))
     half, top = (f[1] - f[0]) / 2 if len(f) > 1 else 0.5, np.fmax.reduce(levels, axis=None)
     limits = (top - view.options.get("range", 80), top) if scale == "db" else None
     place = (start * time.scale, stop * time.scale, f[0] - half, f[-1] + half)
     heat_map(axes, levels, place, limits, style.shown(unit, 24))
-    axes.set_ylabel(label.replace("(Hz)", "(cycles/sample)") if view.fs == 1 else label)
+    axes.set_ylabel(label)
     return None

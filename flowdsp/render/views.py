@@ -11,21 +11,25 @@ import numpy as np
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError, brief, located, suggest
 from flowdsp.model import params
-from flowdsp.model.expressions import Scope
-from flowdsp.model.flatten import check_graph, declared_shape
+from flowdsp.model.flatten import check_graph, declared_shape, graph_rate
 from flowdsp.model.graph import Graph, rate_in_hertz
+from flowdsp.model.scopes import scope_of
 
 _COUNT = params.integer(1)
 _OF = params.choice("amplitude", "power", "db")
-_BINS: dict[str, params.Kind[Any]] = {
-    "spacing": params.POSITIVE,
-    "upto": params.POSITIVE,
-    "centered": params.FLAG,
-    "of": _OF,
+_SPECTRUM: dict[str, params.Kind[Any]] = {
+    "size": _COUNT,
+    "stop": params.POSITIVE,
     "scale": params.choice("db", "linear"),
     "range": params.POSITIVE,
+    "bins": params.choice("onesided", "twosided", "centered"),
+    "rate": params.POSITIVE,
+    "of": _OF,
 }
-#: The options of each kind, besides `label` and `unit`.
+_FRAME = params.Kind(
+    "'mean' or a whole number", lambda x: x if x == "mean" else params.integer().convert(x), False
+)
+#: The options of each kind, besides those that all have.
 KINDS: dict[str, dict[str, params.Kind[Any]]] = {
     "waveform": {
         "style": params.choice("stems", "stairs", "line"),
@@ -35,9 +39,8 @@ KINDS: dict[str, dict[str, params.Kind[Any]]] = {
         "stop": params.REAL,
         "upto": params.POSITIVE,
     },
-    "spectrum": {**_BINS, "size": _COUNT, "log": params.FLAG},
-    "bins": {**_BINS, "frame": params.integer()},
-    "spectrogram": {**_BINS, "size": _COUNT},
+    "spectrum": {**_SPECTRUM, "frame": _FRAME, "log": params.FLAG},
+    "spectrogram": _SPECTRUM,
     "frames": {"names": params.ANYTHING},
     "learning_curve": {"of": _OF, "smooth": _COUNT},
     "image": {"range": params.VECTOR, "frames": params.integer(1, 16)},
@@ -45,7 +48,7 @@ KINDS: dict[str, dict[str, params.Kind[Any]]] = {
     "last": {},
     "hidden": {},
 }
-_COMMON = {"label": params.TEXT, "unit": params.TEXT}
+_COMMON = {"label": params.TEXT, "unit": params.TEXT, "mask": params.ANYTHING}
 
 
 @dataclass(eq=False)
@@ -95,7 +98,9 @@ def read_show(name: str, written: Any, names: Mapping[str, Any]) -> tuple[str, d
                 suggest(key, known),
             )
     return kind, {
-        key: params.read(key, known[key], item, names if known[key].numeric else {})
+        key: params.read(
+            key, known[key], item, names if known[key].numeric or known[key].choices else {}
+        )
         for key, item in given.items()
     }
 
@@ -137,8 +142,10 @@ def _graph_rate(result: Any, inputs: Mapping[str, Any], graph: Graph) -> float:
         *(x[1] for name in own if isinstance(x := inputs.get(name), tuple) and len(x) == 2),
         *(rates.get(name) for name in own if kinds.get(name) == "sampled"),
     ]
-    stated = [graph.fs, getattr(result, "graph_fs", None), *given, graph.defaults.get("fs")]
-    return rate_in_hertz(next(filter(None, stated), max(rates.values(), default=1)))
+    fs = next(filter(None, [graph.fs, *given]), None)
+    if fs is None and "fs" not in graph.defaults:
+        fs = max((rate for name, rate in rates.items() if kinds[name] == "sampled"), default=None)
+    return graph_rate(graph, fs, {})
 
 
 def views_of(result: Any, inputs: Any, graph: Graph | None, show: Any) -> list[View]:
@@ -175,11 +182,13 @@ def views_of(result: Any, inputs: Any, graph: Graph | None, show: Any) -> list[V
         for written, size in zip(declared_shape(graph, name), views[name].shape, strict=False)
         if isinstance(written, str) and written in graph.params
     }
-    names, wishes = Scope(graph.params, sizes, fs), {**graph.show, **(show or {})}
+    names, wishes = scope_of(graph, sizes, fs), {**graph.show, **(show or {})}
     for name, view in views.items():
         with located(None, None if name in (show or {}) else graph.origin):
             kind, view.options = read_show(name, wishes.get(name), names)
         view.kind = kind or _usual_kind(view)
+        if view.shape:
+            view.options.setdefault("rate", fs)
         if name in graph.inputs and graph.spec(name).label:
             view.options.setdefault("label", graph.spec(name).label)
     ordered = sorted(views.values(), key=lambda v: v.name in result and v.name not in graph.inputs)
