@@ -2,6 +2,7 @@ description: >-
   An allpass section, whose magnitude is 1 at every frequency.
   H(z) = (z^-length - gain) / (1 - gain z^-length).
 params: {gain: 0.5, length: 1}
+checks: {length: length >= 1}
 inputs: [x]
 outputs: {y: sum}
 blocks:

@@ -1,6 +1,7 @@
 description: >-
   The mean of the last `taps` samples. It has a null at each multiple of fs / taps.
 params: {taps: 3}
+checks: {taps: taps == int(taps) and taps >= 1}
 inputs: [x]
 outputs: {y: mean}
 blocks:

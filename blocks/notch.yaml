@@ -3,6 +3,7 @@ description: >-
   `radius`; the notch is about (1 - radius) fs / pi wide, and its gain is not normalized.
 defaults: {fs: 8000}
 params: {frequency: fs / 8, radius: 0.95}
+checks: {frequency: 0 <= frequency <= fs / 2, radius: 0 <= radius < 1}
 inputs: [x]
 outputs: {y: sum}
 blocks:

@@ -102,12 +102,13 @@ class LinearSystem(TransferFunction):
         return None
 
     def state_space(self) -> StateSpace:
-        """Return the matrices whose states are the contents of the delays, each line newest first."""
+        """Return the matrices whose states are the contents of the delays, those nearest the input first."""
         return _state_space(*self._wired)
 
 
 def _state_space(network: Network, end: Vertex) -> StateSpace:
-    depths = dict.fromkeys(network, 0)
+    onward = nets.reversed_network(network)
+    depths = dict.fromkeys(nets.reach([SOURCE], lambda v: (t.vertex for t in onward[v])), 0)
     for vertex, _, lag in (term for terms in network.values() for term in terms):
         depths[vertex] = max(depths[vertex], lag)
     firsts = dict(zip(depths, np.cumsum([0, *depths.values()]).tolist(), strict=False))

@@ -49,11 +49,12 @@ SOURCE = Vertex(".")
 STEP = Vertex(".", "step")
 
 
-def reach(starts: Iterable[T], onward: Callable[[T], Iterable[T]]) -> set[T]:
-    waiting = list(starts)
-    found = set(waiting)
-    while waiting:
-        new = set(onward(waiting.pop())) - found
+def reach(starts: Iterable[T], onward: Callable[[T], Iterable[T]]) -> dict[T, None]:
+    """Return, as keys, all that can be reached, the nearest first."""
+    found = dict.fromkeys(starts)
+    waiting = list(found)
+    for item in waiting:
+        new = dict.fromkeys(each for each in onward(item) if each not in found)
         found |= new
         waiting += new
     return found
@@ -243,9 +244,9 @@ def reversed_network(network: Network) -> Network:
 def pruned(network: Network, targets: Iterable[Vertex] | None = None) -> Network:
     """Return the vertices that the source reaches and that, if given, reach a target."""
     turned = reversed_network(network)
-    kept = reach([SOURCE], lambda v: (term.vertex for term in turned[v]))
+    kept = set(reach([SOURCE], lambda v: (term.vertex for term in turned[v])))
     if targets is not None:
-        kept &= reach(targets, lambda v: (term.vertex for term in network.get(v, ())))
+        kept &= set(reach(targets, lambda v: (term.vertex for term in network.get(v, ()))))
     return {
         vertex: [term for term in terms if term.vertex in kept]
         for vertex, terms in network.items()

@@ -3,6 +3,7 @@ description: >-
   H(z) = (z^-R - decay) / (1 - decay z^-R), where R is `seconds` in samples.
 defaults: {fs: 8000, duration: 0.6}
 params: {decay: 0.7, seconds: 0.05}
+checks: {decay: abs(decay) < 1, seconds: round(seconds * fs) >= 1}
 inputs:
   x: {default: pluck}
 outputs: {y: sum}

@@ -3,6 +3,7 @@ description: >-
   At 500 Hz, b = [1, -1.4579, 1] and a = [1, -1.3850, 0.9025].
 defaults: {fs: 500, duration: 3}
 params: {mains: 60, radius: 0.95}
+checks: {mains: 0 < mains < fs / 2, radius: 0 <= radius < 1}
 inputs:
   x: {default: noisy}
 outputs: {y: sum}

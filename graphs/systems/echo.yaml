@@ -1,6 +1,7 @@
 description: A repeating echo.
 defaults: {fs: 8000, duration: 1}
 params: {decay: 0.5, seconds: 0.125}
+checks: {seconds: round(seconds * fs) >= 1}
 inputs:
   x: {default: pluck}
 outputs: {y: sum}

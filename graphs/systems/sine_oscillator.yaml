@@ -3,6 +3,7 @@ description: >-
   that y(n) = amplitude sin(W n), where W = 2 pi frequency / fs.
 defaults: {fs: 8000, samples: 64}
 params: {frequency: 440, amplitude: 1}
+checks: {frequency: 0 < frequency < fs / 2}
 outputs: {y: sum}
 blocks:
   sum:  {type: add, in: [back, -y2]}
