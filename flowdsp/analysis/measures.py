@@ -17,7 +17,17 @@ from typing import Any
 
 import numpy as np
 
-from flowdsp.analysis.tones import amplitude, enob, frequency, phase, samples_of, sfdr, sinad, thd
+from flowdsp.analysis.tones import (
+    amplitude,
+    enob,
+    frequency,
+    in_band,
+    phase,
+    samples_of,
+    sfdr,
+    sinad,
+    thd,
+)
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.model import expressions, params
 
@@ -60,8 +70,10 @@ def std(x: Any, skip: int = 0) -> float:
     return float(samples_of(x, skip).std())
 
 
-def rms(x: Any, skip: int = 0) -> float:
-    """Return the root of the mean square; the mean is not removed."""
+def rms(x: Any, skip: int = 0, band: float | None = None, *, fs: float = 1) -> float:
+    """Return the root of the mean square, with the mean in it; with a `band`, up to that in Hz."""
+    if band is not None:
+        return rms(in_band(x, skip, band, fs))
     return math.sqrt(np.mean(abs(samples_of(x, skip)) ** 2))
 
 
@@ -116,8 +128,8 @@ def _aligned(reference: Any, signal: Any, delay: int, skip: int) -> tuple[Any, A
             f"samples of the shapes {a.shape[1:]} and {b.shape[1:]} cannot be compared",
             "Give two signals with the same frames and channels.",
         )
-    a, b = (x.reshape(len(x), -1) for x in (a, b))
-    return tuple(np.broadcast_arrays(a, b))
+    a, b = np.broadcast_arrays(a.reshape(len(a), -1), b.reshape(len(b), -1))
+    return a, b
 
 
 def mse(reference: Any, signal: Any, delay: int = 0, skip: int = 0) -> float:

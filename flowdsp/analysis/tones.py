@@ -122,6 +122,12 @@ def _noise(rest: Array, band: float | None) -> float:
     return math.sqrt(power[abs(np.fft.fftfreq(len(rest))) <= band].sum())
 
 
+def in_band(x: Any, skip: int, band: float, fs: float) -> Any:
+    """Return the RMS value of what lies below a frequency."""
+    edge = _cycles("band", band, fs)
+    return _each_channel(lambda each: _noise(each, edge), x, skip)
+
+
 def _decibels(top: float, bottom: float) -> float:
     return 20 * math.log10(top / bottom) if top and bottom else math.inf if top else -math.inf
 
