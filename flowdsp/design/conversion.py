@@ -1,0 +1,253 @@
+"""The formulas of sampling, holding and quantizing. Frequencies are in Hz, and levels in dB.
+
+They follow Tan & Jiang, Digital Signal Processing, chapters 2 and 11.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flowdsp.design import continuous
+from flowdsp.design.arguments import number, whole
+from flowdsp.design.coefficients import Array
+from flowdsp.design.continuous import hertz
+from flowdsp.errors import FlowError
+
+__all__ = [
+    "alias",
+    "aliasing_level",
+    "anti_alias_order",
+    "anti_image",
+    "effective_bits",
+    "hold_droop",
+    "hold_equalizer",
+    "hold_gain",
+    "in_band_noise",
+    "oversampling_rate",
+    "quantization_snr",
+    "replicas",
+    "sallen_key",
+    "sallen_key_system",
+    "undersampling",
+]
+
+#: A bound that fs/2 itself is still below.
+_HALF = 0.5 * (1 + 1e-12)
+
+
+def alias(frequency: Any, fs: float) -> Any:
+    """Return the frequency from 0 to fs/2 at which a tone appears once it is sampled."""
+    f, fs = hertz(frequency), number("fs", fs)
+    return abs(f - fs * np.round(f / fs))
+
+
+def replicas(frequency: Any, fs: float, upto: float) -> Array:
+    """Return the lines |f + k fs| from 0 to `upto` that sampling makes of tones, in order."""
+    folded = np.ravel(alias(frequency, fs))
+    centres = fs * np.arange(int(number("upto", upto, high=1e6 * fs) / fs) + 2)[:, None]
+    lines = np.sort(abs(np.concatenate([centres - folded, centres + folded])).ravel())
+    lines = lines[np.diff(lines, prepend=-fs) > 1e-9 * fs]
+    return np.asarray(lines[lines <= upto * (1 + 1e-12)])
+
+
+def aliasing_level(
+    frequency: Any,
+    fs: float,
+    cutoff: float,
+    order: int = 2,
+    family: str = "butterworth",
+    *,
+    ripple: float = 1,
+    atten: float = 60,
+) -> Any:
+    """Return 100 |H(fs - f)| / |H(f)|: the percentage of aliasing behind an analog lowpass.
+
+    It is a ratio of amplitudes, for a flat spectrum and the first replica.
+    """
+    lowpass = continuous.classic(family, order, cutoff, ripple=ripple, atten=atten)
+    f = hertz(frequency)
+    return 100 * abs(lowpass.response(number("fs", fs) - f) / lowpass.response(f))
+
+
+def anti_alias_order(
+    frequency: Any,
+    fs: float,
+    cutoff: float,
+    percent: float,
+    family: str = "butterworth",
+    *,
+    ripple: float = 1,
+    atten: float = 60,
+) -> int:
+    """Return the lowest order whose `aliasing_level` is below `percent`."""
+    for order in range(1, continuous.MAX_ORDER + 1):
+        level = aliasing_level(frequency, fs, cutoff, order, family, ripple=ripple, atten=atten)
+        if np.all(level < number("percent", percent)):
+            return order
+    raise FlowError(
+        f"no {family} filter up to order {continuous.MAX_ORDER} aliases under {percent:g} %",
+        "Raise fs, or lower the cutoff and the frequency.",
+    )
+
+
+class SallenKey(NamedTuple):
+    """The parts of a Sallen-Key lowpass, in ohms and farads.
+
+    The input passes r1 and then r2 to a voltage follower. c1 goes from the follower's input to
+    ground, and c2 from between the resistors to the output.
+    """
+
+    r1: float
+    r2: float
+    c1: float
+    c2: float
+
+
+def sallen_key(cutoff: float, c2: float = 10e-9, q: float = math.sqrt(0.5)) -> SallenKey:
+    """Return the parts of a second-order lowpass of unit gain; by default a Butterworth one."""
+    c2, q = number("c2", c2), number("q", q)
+    r = 2 * q / (2 * math.pi * number("cutoff", cutoff) * c2)
+    return SallenKey(r, r, c2 / (2 * q) ** 2, c2)
+
+
+def sallen_key_system(r1: float, r2: float, c1: float, c2: float) -> continuous.AnalogSystem:
+    """Return the H(s) of a Sallen-Key lowpass with these parts."""
+    r1, r2, c1, c2 = map(number, SallenKey._fields, (r1, r2, c1, c2))
+    return continuous.system([1], [r1 * r2 * c1 * c2, (r1 + r2) * c1, 1])
+
+
+def hold_gain(frequency: Any, fs: float) -> Any:
+    """Return |sinc(f / fs)|, the gain of a zero-order hold."""
+    return abs(np.sinc(hertz(frequency) / number("fs", fs)))
+
+
+def hold_droop(frequency: Any, fs: float) -> Any:
+    """Return the percentage of a tone that a zero-order hold loses."""
+    return 100 * (1 - hold_gain(frequency, fs))
+
+
+def hold_equalizer(length: int = 3, passband: float | None = None, fs: float = 1) -> Array:
+    """Return symmetric FIR taps that undo a hold's droop, for use before the DAC.
+
+    They give the least squared error from 0 to `passband`, by default 0.2 fs, and unit gain at 0.
+    """
+    length, fs = whole("length", length, 3, 1001), number("fs", fs)
+    if length % 2 == 0:
+        raise FlowError(f"an equalizer of {length} taps has no middle one", "Use an odd length.")
+    edge = 0.2 if passband is None else number("passband", passband, high=fs * _HALF) / fs
+    f = np.linspace(0, edge, 32 * length)
+    shapes = 2 * (np.cos(2 * np.pi * np.outer(f, np.arange(1, length // 2 + 1))) - 1)
+    side = np.linalg.lstsq(shapes * np.sinc(f)[:, None], 1 - np.sinc(f), rcond=1e-9)[0]
+    return np.concatenate([side[::-1], [1 - 2 * side.sum()], side])
+
+
+class AntiImage(NamedTuple):
+    """A Butterworth lowpass, with the steps that led to it.
+
+    Attributes:
+        cutoff: The -3 dB frequency that meets the passband exactly.
+        ripple, atten: What is left for the filter, once the hold's loss is counted.
+        exact_order: The order before it is rounded up.
+        highest_cutoff: The cutoff that would meet the stopband exactly.
+    """
+
+    order: int
+    cutoff: float
+    ripple: float
+    atten: float
+    exact_order: float
+    highest_cutoff: float
+
+
+def anti_image(
+    fs: float,
+    passband: float,
+    stopband: float | None = None,
+    *,
+    ripple: float,
+    atten: float,
+    hold: bool = True,
+) -> AntiImage:
+    """Return the Butterworth filter that, with the hold before it, meets a specification.
+
+    Args:
+        stopband: By default the first image, fs - passband.
+        ripple, atten: The loss allowed up to `passband`, and that needed at `stopband`.
+        hold: Whether the hold's loss counts. For an anti-aliasing filter it does not, and the
+            stopband begins at fs/2.
+    """
+    low = number("passband", passband)
+    high = number("stopband", number("fs", fs) - low if stopband is None else stopband)
+    if high <= low:
+        raise FlowError("the stopband must lie above the passband", "Raise it, or raise fs.")
+    lost = -20 * np.log10(hold_gain([low, high], fs)) if hold else np.zeros(2)
+    allowed = number("ripple", ripple, high=100) - float(lost[0])
+    needed = number("atten", atten, high=300) - float(lost[1])
+    if allowed <= 0:
+        raise FlowError(
+            f"the hold alone loses {lost[0]:.3g} dB at {low:g} Hz, and {ripple:g} dB is allowed",
+            "Allow more, raise fs, or undo the droop with hold_equalizer.",
+        )
+    passing, stopping = (math.expm1(level * math.log(10) / 10) for level in (allowed, needed))
+    exact = math.log(max(stopping / passing, 1)) / (2 * math.log(high / low))
+    order = max(math.ceil(exact - 1e-9), 1)
+    highest = high / stopping ** (0.5 / order) if needed > 0 else math.inf
+    return AntiImage(order, low / passing ** (0.5 / order), allowed, needed, exact, highest)
+
+
+def quantization_snr(bits: float, rms: float = math.sqrt(0.5), *, truncate: bool = False) -> float:
+    """Return the SNR of a uniform quantizer: 4.77 + 20 log10(rms) + 6.02 bits.
+
+    Args:
+        rms: The signal's RMS value over half the range; by default that of a full-scale sine.
+        truncate: Whether the quantizer truncates, which costs 6.02 dB.
+    """
+    steps = number("rms", rms) * 2 ** (number("bits", bits, high=500) - 1)
+    return 20 * math.log10(steps * math.sqrt(3 if truncate else 12))
+
+
+def _shaping(order: int) -> tuple[float, int]:
+    """Return g and p, where the share of the noise in the band is g / OSR^p."""
+    order = whole("order", order, 0, 32)
+    return math.pi ** (2 * order) / (2 * order + 1), 2 * order + 1
+
+
+def in_band_noise(step: float, fs: float, bandwidth: float, order: int = 0) -> float:
+    """Return the power of the quantization noise from 0 to `bandwidth`.
+
+    With noise shaping of order K and OSR = fs / (2 bandwidth) well above 1, it is
+    step^2 / 12 * pi^(2K) / (2K + 1) / OSR^(2K + 1). Order 0 is plain oversampling.
+    """
+    gain, power = _shaping(order)
+    share = 2 * number("bandwidth", bandwidth, high=number("fs", fs) * _HALF) / fs
+    return number("step", step) ** 2 / 12 * gain * share**power
+
+
+def effective_bits(bits: float, fs: float, bandwidth: float, order: int = 0) -> float:
+    """Return the bits of the plain converter that has the same `in_band_noise`."""
+    return number("bits", bits) - 0.5 * math.log2(12 * in_band_noise(1, fs, bandwidth, order))
+
+
+def oversampling_rate(bits: float, target_bits: float, bandwidth: float, order: int = 0) -> float:
+    """Return the fs at which a converter of `bits` has `target_bits` effective bits."""
+    gain, power = _shaping(order)
+    extra = number("target_bits", target_bits, high=500) - number("bits", bits)
+    return 2 * number("bandwidth", bandwidth) * max(float((gain * 4**extra) ** (1 / power)), 1)
+
+
+class Undersampling(NamedTuple):
+    """A rate at which the carrier is `k` times fs/2; an odd `k` gives a `reversed` spectrum."""
+
+    fs: float
+    k: int
+    reversed: bool
+
+
+def undersampling(carrier: float, bandwidth: float) -> Undersampling:
+    """Return the lowest rate that brings a message of this bandwidth down from its carrier."""
+    carrier = number("carrier", carrier)
+    k = max(math.floor(carrier / number("bandwidth", bandwidth) * (1 + 1e-12)), 1)
+    return Undersampling(2 * carrier / k, k, k % 2 == 1)

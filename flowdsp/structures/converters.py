@@ -1,0 +1,151 @@
+"""Converters wired from comparators, gains and adders: flash, SAR, R-2R and sigma-delta."""
+
+from __future__ import annotations
+
+from flowdsp.errors import FlowError, warn
+from flowdsp.model import params
+from flowdsp.model.blocks import Generator
+from flowdsp.model.graph import Graph
+from flowdsp.model.params import Param
+from flowdsp.model.signals import Signal
+from flowdsp.primitives.converters import BITS, RANGE, Levels
+
+
+class _Sampling(Generator):
+    """A converter that samples its input if that is analog."""
+
+    keeps_rate = False
+    takes_analog = True
+    rate = Param(params.POSITIVE, "fs", "The rate in Hz at which an analog input is sampled.")
+
+    def sampled(self, graph: Graph) -> Signal:
+        x = graph.input("x")
+        if self.clock.analog:
+            return graph.add("sample_hold", x, rate=self.rate, name="held")
+        if self.rates.clock(self.rate) != self.clock:
+            raise FlowError(
+                "its input is sampled already, so 'rate' cannot act",
+                "Resample the input, or feed it the analog signal.",
+            )
+        return x
+
+
+class FlashAdc(Levels, _Sampling, name="flash_adc"):
+    """A comparator at each level but the lowest; the code is how many of them trip.
+
+    It truncates: the code is floor((x - low) / step), held between 0 and 2^bits - 1.
+    """
+
+    bits = Param(params.integer(1, 12), doc="The length of a code.")
+
+    def build(self) -> Graph:
+        graph = Graph("flash_adc")
+        x = self.sampled(graph)
+        tripped = [
+            graph.add("compare", x, threshold=k * self.spacing + self.low, name=f"above{k}")
+            for k in range((1 << self.bits) - 1, 0, -1)
+        ]
+        graph.output("y", graph.add("add", *tripped, name="encoder"))
+        return graph
+
+
+class SarAdc(Levels, _Sampling, name="sar_adc"):
+    """Successive approximation, with its steps side by side. It gives the flash ADC's codes.
+
+    From the top bit down, a bit is tried, and kept if the DAC's voltage does not pass the input.
+    """
+
+    def build(self) -> Graph:
+        graph = Graph("sar_adc")
+        x, kept = self.sampled(graph), list[Signal]()
+        low = graph.add("constant", value=self.low, name="low") if self.low else None
+        for k in reversed(range(self.bits)):
+            trial = graph.add("constant", value=1 << k, exact=True, name=f"try{k}")
+            trial = graph.add("add", *kept, trial, name=f"trial{k}") if kept else trial
+            volts = graph.add("gain", trial, value=self.spacing, name=f"dac{k}")
+            volts = volts if low is None else graph.add("add", volts, low, name=f"volts{k}")
+            bit = graph.add("compare", x, volts, name=f"bit{k}")
+            weight = graph.add("gain", bit, value=1 << k, name=f"weight{k}")
+            kept = [graph.add("add", *kept, weight, name=f"code{k}") if kept else weight]
+        graph.output("y", kept[0])
+        return graph
+
+
+class R2rDac(Levels, Generator, name="r2r_dac"):
+    """The R-2R ladder: from the top, the bits of the code weigh 1/2, 1/4, ... of the range.
+
+    An inverting adder and an inverter follow, so y = low + code * (high - low) / 2^bits.
+    """
+
+    keeps_rate = False
+    hold = Param(params.FLAG, True, "If false it gives samples in volts, not a staircase.")
+
+    def build(self) -> Graph:
+        graph = Graph("r2r_dac")
+        word = {"bits": self.bits + 1, "frac": 0}
+        code = graph.add("quantize", graph.input("x"), format=word, name="code")
+        code = graph.add("clip", code, low=0, high=(1 << self.bits) - 1, name="within")
+        rungs = []
+        for k in reversed(range(self.bits)):
+            bit = graph.add("bit_field", code, low=k, name=f"bit{k}")
+            rungs.append(
+                graph.add("gain", bit, value=2.0 ** (k - self.bits), name=f"rung{k}").minus
+            )
+        total = graph.add("add", *rungs, name="sum")
+        volts = graph.add("gain", total, value=self.low - self.range[1], name="inverter")
+        if self.low:
+            low = graph.add("constant", value=self.low, name="low")
+            volts = graph.add("add", volts, low, name="volts")
+        graph.output("y", graph.add("hold", volts, name="stairs") if self.hold else volts)
+        return graph
+
+
+class SigmaDelta(_Sampling, name="sigma_delta"):
+    """A sigma-delta modulator: Y = X + (1 - z^-1)^order E, where E is the quantizer's error.
+
+    Each stage subtracts the previous output and integrates, and the signal passes with no delay.
+    `y` is in volts and `code` is the quantizer's integer. One bit gives the two ends of the range.
+    """
+
+    outputs = ("y", "code")
+    order = Param(params.integer(0, 8), 1, "Of the noise shaping; 0 is a plain quantizer.")
+    bits = Param(BITS, 1, "Of the quantizer. Above order 2, give it more bits than the order.")
+    range = Param(RANGE, [-1, 1], "[low, high] in volts, as for `adc`.")
+    step = Param(
+        params.optional(params.POSITIVE), None, "Instead: round to multiples of this, unclipped."
+    )
+
+    def quantizer(self, v: Signal) -> tuple[Signal, Signal]:
+        graph, (low, high) = v.graph, self.range
+        if self.step == 1:
+            return (graph.add("round", v, name="quantizer"),) * 2
+        if self.step:
+            steps = graph.add("gain", v, value=1 / self.step, name="steps")
+            code = graph.add("round", steps, name="quantizer")
+            return code, graph.add("gain", code, value=self.step, name="dac")
+        if self.bits == 1:
+            code = graph.add("compare", v, threshold=(low + high) / 2, name="quantizer")
+            return code, graph.add("lookup", code, table=[low, high], name="dac", label="1-bit DAC")
+        code = graph.add("adc", v, bits=self.bits, range=self.range, name="quantizer")
+        return code, graph.add(
+            "dac", code, bits=self.bits, range=self.range, hold=False, name="dac"
+        )
+
+    def build(self) -> Graph:
+        if self.order > 2 and self.bits <= self.order and not self.step:
+            warn(
+                f"a sigma-delta loop of order {self.order} overloads a {self.bits}-bit quantizer, "
+                f"and becomes unstable. Give it {self.order + 1} bits or more."
+            )
+        graph = Graph("sigma_delta")
+        v, y = self.sampled(graph), graph.feedback()
+        back = y.delay(name="previous") if self.order else y
+        for k in range(1, self.order + 1):
+            error = graph.add("add", v, back.minus, name=f"delta{k}")
+            before = graph.add("delay", f"sigma{k}", name=f"state{k}")
+            v = graph.add("add", error, before, name=f"sigma{k}")
+        code, volts = self.quantizer(v)
+        y.define(volts)
+        graph.output("y", volts)
+        graph.output("code", code)
+        return graph
