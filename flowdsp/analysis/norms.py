@@ -16,7 +16,9 @@ from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
 
 #: The most values that are simulated in one search for the ends of impulse responses.
-_MOST_VALUES = 2**24
+_MOST_VALUES = 2**25
+#: How long a response is followed, unless its delays call for more.
+_LONGEST = 2**21
 
 
 class Norms(NamedTuple):
@@ -52,7 +54,7 @@ def _responses(adders: Network, watched: Sequence[Vertex]) -> Array:
     reach = sum(max((term.lag for term in terms), default=0) for terms in adders.values())
     runner = Runner(adders, watched)
     h = runner.run(np.eye(1, 1 << max(2 * reach + 2, 255).bit_length())[0])
-    while 2 * h.size <= _MOST_VALUES:
+    while 2 * h.size <= _MOST_VALUES and h.shape[1] < max(_LONGEST, 64 * reach):
         late, whole = abs(h[:, h.shape[1] // 2 :]).sum(axis=1), abs(h).sum(axis=1)
         if not np.any(late > 1e-9 * whole):
             break
@@ -62,7 +64,7 @@ def _responses(adders: Network, watched: Sequence[Vertex]) -> Array:
 
 def _peak(h: Array) -> float:
     """Return the greatest |H|, from a fine grid and a parabola through its highest points."""
-    size = 1 << (len(h) * (16 if len(h) < 2**16 else 4)).bit_length()
+    size = 1 << max(min(16 * len(h), 2**20), len(h) - 1).bit_length()
     gains = abs(np.fft.fft(h, size) if np.iscomplexobj(h) else np.fft.rfft(h, size))
     top = int(np.argmax(gains))
     if not 0 < top < len(gains) - 1:
