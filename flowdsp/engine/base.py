@@ -6,12 +6,15 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from numpy.typing import NDArray
 
 from flowdsp.ir.types import Fixed, SignalType
 from flowdsp.model.netlist import Netlist, Port
+
+if TYPE_CHECKING:
+    from flowdsp.engine.shortcut import Shortcut
 
 Array = NDArray[Any]
 #: Events by block and by name, such as ``counts["sum"]["overflows"]``.
@@ -67,6 +70,19 @@ class Engine(ABC):
     @abstractmethod
     def run(self, inputs: list[Array], ticks: int) -> list[Array]:
         """Advance by `ticks`, given the input samples of that time. Outputs have every axis."""
+
+    @abstractmethod
+    def reset(self) -> None:
+        """Go back to time 0."""
+
+    def shortcut(self, channels: int | None) -> Shortcut | None:
+        """Return a quicker way to run small chunks, if there is one."""
+        return None
+
+    @property
+    def is_light(self) -> bool:
+        """Whether it takes so little memory that it is worth keeping for another run."""
+        return False
 
     @abstractmethod
     def culprits(self) -> dict[str, int]:

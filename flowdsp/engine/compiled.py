@@ -9,6 +9,7 @@ import numpy as np
 
 from flowdsp.engine.base import Array, Counts, Engine, Job
 from flowdsp.engine.llvm.machine import Machine, Plan
+from flowdsp.engine.shortcut import Shortcut
 from flowdsp.errors import FlowError
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.types import REAL
@@ -17,6 +18,7 @@ from flowdsp.ir.types import REAL
 _WORK = 2e8
 #: Checkpoints lie at least this many bytes of signal apart.
 _CHECKPOINT_BYTES = 2**18
+_LIGHT_BYTES = 2**23
 
 
 @dataclass
@@ -32,19 +34,20 @@ class CompiledEngine(Engine):
     """Kernels do not test each value. If an output is not finite, the run is repeated from a
     checkpoint by kernels that do."""
 
-    def __init__(self, job: Job) -> None:
-        super().__init__(job)
-        self.plan = Plan(job)
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan.job)
+        self.plan = plan
         self.machine = Machine(self.plan)
         memory = self.plan.memory
         self.interval = int(max(_CHECKPOINT_BYTES, memory.size) / memory.tick_bytes) + 1
         self.stride = max(1, int(_WORK / self.plan.work / memory.piece)) * memory.piece
         self.checkpoints: list[_Checkpoint] = []
+        self.tape: list[Array] | None = None
+        self._tape_start = 0
 
     def run(self, inputs: list[Array], ticks: int) -> list[Array]:
         begin, end = self.ticks, self.ticks + ticks
-        if not self.checkpoints or begin - self.checkpoints[-1].ticks >= self.interval:
-            self.checkpoints = [*self.checkpoints[-1:], self._checkpoint(begin)]
+        self._begin_run()
         outputs = self._connect(self.machine, inputs, begin, end)
         # Only the last stretch of a long run is worth a copy of its inputs.
         middle = end - self.interval if ticks > 2 * self.interval else begin
@@ -58,6 +61,38 @@ class CompiledEngine(Engine):
         self.checkpoints[-1].runs.append(([x.copy() for x in inputs], end - begin))
         self.ticks = end
         return outputs
+
+    def reset(self) -> None:
+        self.restore((0, self.plan.memory.arena()))
+
+    def shortcut(self, channels: int | None) -> Shortcut | None:
+        return Shortcut(self, channels) if Shortcut.suits(self) else None
+
+    @property
+    def is_light(self) -> bool:
+        return self.plan.memory.size < _LIGHT_BYTES
+
+    def start_tape(self, inputs: list[Array]) -> list[Array]:
+        """Connect inputs that are filled in a little before each `play`; return the outputs."""
+        self._begin_run()
+        self.tape, self._tape_start = inputs, self.ticks
+        return self._connect(self.machine, inputs, self.ticks, self.ticks + len(inputs[0]))
+
+    def play(self, ticks: int) -> None:
+        """Run on along the tape, which must reach that far."""
+        self.finite = self.machine.run(self.ticks, self.ticks + ticks)
+        self.ticks += ticks
+
+    def _end_tape(self) -> None:
+        if self.tape is not None:
+            played = self.ticks - self._tape_start
+            self.checkpoints[-1].runs.append(([x[:played].copy() for x in self.tape], played))
+            self.tape = None
+
+    def _begin_run(self) -> None:
+        self._end_tape()
+        if not self.checkpoints or self.ticks - self.checkpoints[-1].ticks >= self.interval:
+            self.checkpoints = [*self.checkpoints[-1:], self._checkpoint(self.ticks)]
 
     def _checkpoint(self, ticks: int) -> _Checkpoint:
         return _Checkpoint(ticks, self.machine.arena.copy())
@@ -86,6 +121,7 @@ class CompiledEngine(Engine):
         return all([machine.run(start, min(start + self.stride, end)) for start in starts])  # noqa: C419
 
     def culprits(self) -> dict[str, int]:
+        self._end_tape()
         plan, now = Plan(self.job, watch=True), self.checkpoints[0].ticks
         machine, first = Machine(plan), dict[str, int]()
         machine.arena[:] = self.checkpoints[0].arena
@@ -121,14 +157,17 @@ class CompiledEngine(Engine):
                 "the saved state does not fit its graph", "Load it with the flowdsp that saved it."
             )
         self.machine.arena[:] = arena
-        self.checkpoints = []
+        self.checkpoints, self.tape = [], None
 
     def retune(self, job: Job) -> None:
-        plan = Plan(job)
+        self.adopt(Plan(job))
+
+    def adopt(self, plan: Plan) -> None:
+        """Go on from the same state under another plan."""
         if plan.outline != self.plan.outline:
             raise FlowError(
                 "the new value changes what the graph must remember, in the middle of a run",
                 "Call reset() first.",
             )
-        self.job, self.plan, self.checkpoints = job, plan, []
+        self.job, self.plan, self.checkpoints, self.tape = plan.job, plan, [], None
         self.machine = Machine(plan, self.machine.arena)

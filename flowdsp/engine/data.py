@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from flowdsp import limits
 from flowdsp.engine.base import Array, Counts
 from flowdsp.errors import FlowError, brief, located
 from flowdsp.model.flatten import Feed, declared_shape
@@ -31,7 +32,11 @@ class Result(dict[str, Array]):
     @property
     def counts(self) -> Counts:
         """Events since time 0, by block and name, such as ``counts["sum"]["overflows"]``."""
-        return self._counts
+        shown = {
+            block: {name: n for name, n in events.items() if n and not name.startswith("_")}
+            for block, events in self._counts.items()
+        }
+        return {block: events for block, events in shown.items() if events}
 
     def __missing__(self, name: str) -> Array:
         raise KeyError(f"{name!r} is not among the outputs and probes: {', '.join(self)}")
@@ -91,6 +96,11 @@ def _read(given: Any, frame_axes: int) -> Data:
             f"Give an array of (time{frame or ','}) or (time{frame}, channels).",
         )
     channels = samples.shape[-1] if samples.ndim == frame_axes + 2 else None
+    if (channels or 0) > limits.CHANNELS:
+        raise FlowError(
+            f"its data has {len(samples)} samples of {channels} channels",
+            "Time is axis 0: transpose the array.",
+        )
     shape = samples.shape[1 : 1 + frame_axes]
     return Data(samples, Feed(samples.dtype.kind == "c", shape, fs), channels)
 
@@ -106,11 +116,19 @@ def common_channels(data: Mapping[str, Data]) -> int | None:
     return max(counts.values(), default=None)
 
 
-def to_parts(data: Data, feed: Feed, channels: int, dtype: Any) -> list[Array]:
-    """Return an input's samples as an engine takes them."""
-    samples = data.samples
-    if channels > 1 and data.channels != channels:
-        each = samples if data.channels else samples[..., None]
-        samples = np.broadcast_to(each, (*each.shape[:-1], channels))
-    parts = (samples.real, samples.imag) if feed.complex else (samples,)
-    return [np.require(part, dtype, ("C", "A")) for part in parts]
+def check_same(
+    feeds: Mapping[str, Feed], channels: int | None, first: Mapping[str, Feed], had: int | None
+) -> None:
+    """Raise a `FlowError` unless a chunk can follow the first chunk of a run."""
+    fix = "Call reset() first, or use another Simulator."
+    if feeds.keys() != first.keys():
+        now, then = (", ".join(map(str, given)) or "none" for given in (feeds, first))
+        raise FlowError(f"this chunk has the inputs {now}, but the first had {then}", fix)
+    for name, feed in feeds.items():
+        was = first[name]
+        if feed.complex > was.complex or feed.shape != was.shape or feed.fs not in (None, was.fs):
+            raise FlowError("its type, shape or rate is not that of the first chunk", fix, name)
+    if (channels or 1) != (had or 1):
+        raise FlowError(
+            f"this chunk has {channels or 1} channels, but the first had {had or 1}", fix
+        )

@@ -4,8 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from flowdsp.engine.base import Array, Engine
-from flowdsp.errors import FlowError
+from flowdsp.engine.base import Array, Counts, Engine
+from flowdsp.errors import FlowError, located
+from flowdsp.model.netlist import Instance
+
+
+def check_alarms(instances: list[Instance], counts: Counts) -> None:
+    """Let the blocks that watch for trouble look at their counts."""
+    for instance in instances:
+        with located(instance.name, instance.spec.origin):
+            instance.block.alarm(counts.get(instance.name, {}))
 
 
 def blame(engine: Engine, outputs: list[Array]) -> FlowError:

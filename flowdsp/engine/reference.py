@@ -37,7 +37,11 @@ class ReferenceEngine(Engine):
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         self.retune(job)
-        self.channels = [_Channel(self.live) for _ in range(job.channels)]
+        self.reset()
+
+    def reset(self) -> None:
+        self.ticks = 0
+        self.channels = [_Channel(self.live) for _ in range(self.job.channels)]
         self.events: Counter[tuple[str, str]] = Counter()
         self.bad: dict[str, int] = {}
 

@@ -4,39 +4,52 @@ from __future__ import annotations
 
 import copy
 import math
+import threading
+import weakref
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from flowdsp import limits
 from flowdsp.engine import raw as raw_words
-from flowdsp.engine import tail
+from flowdsp.engine import tail, tuning
 from flowdsp.engine.base import Array, Engine, Job
-from flowdsp.engine.data import Data, Result, common_channels, read_inputs, to_parts
-from flowdsp.engine.faults import blame
-from flowdsp.errors import FlowError, brief, located, suggest, warn
-from flowdsp.ir.types import Fixed
+from flowdsp.engine.data import Data, Result, check_same, common_channels, read_inputs
+from flowdsp.engine.faults import blame, check_alarms
+from flowdsp.engine.feeding import Queues
+from flowdsp.errors import FlowError, brief, suggest, warn
 from flowdsp.model import params
 from flowdsp.model.blocks import Block
 from flowdsp.model.flatten import Feed, check_graph, elaborate
 from flowdsp.model.graph import Graph
-from flowdsp.model.netlist import Netlist, Port
+from flowdsp.model.netlist import Netlist
 from flowdsp.model.signals import Signal
+
+if TYPE_CHECKING:
+    from flowdsp.engine.shortcut import Shortcut
 
 ENGINES = ("llvm", "reference")
 _NONFINITE = ("raise", "warn", "ignore")
+Probes = Iterable[str | Signal] | str | Signal
 
 
-def _engine_class(name: str) -> type[Engine]:
-    if name == "reference":
-        from flowdsp.engine.reference import ReferenceEngine
+class _Options(NamedTuple):
+    fs: float | None
+    engine: str
+    probes: tuple[str, ...]
+    nonfinite: str
+    raw: bool
+    flush_to_zero: bool
 
-        return ReferenceEngine
-    from flowdsp.engine.compiled import CompiledEngine
 
-    return CompiledEngine
+def _options(fs: Any, engine: str, probe: Probes, nonfinite: str, raw: bool, ftz: bool) -> _Options:
+    for what, word, known in (("engine", engine, ENGINES), ("nonfinite", nonfinite, _NONFINITE)):
+        if word not in known:
+            raise FlowError(f"unknown {what} {brief(word)}", suggest(word, known))
+    probes = [probe] if isinstance(probe, str | Signal) else probe or ()
+    names = tuple(each.name if isinstance(each, Signal) else str(each) for each in probes)
+    return _Options(fs, engine, names, nonfinite, bool(raw), bool(ftz))
 
 
 class Simulator:
@@ -51,8 +64,8 @@ class Simulator:
         probe: Inner signals to return beside the outputs.
         nonfinite: What a NaN or an infinity in a result does: "raise", "warn" or "ignore".
         raw: Take and give fixed-point signals as integers, value * 2**frac.
-        flush_to_zero: Treat subnormal numbers as 0, which changes their bits but keeps
-            decaying tails fast on processors that are slow with them.
+        flush_to_zero: In the LLVM engine on x86, treat subnormal numbers as 0. That changes
+            their bits, but keeps decaying tails fast on processors that are slow with them.
     """
 
     def __init__(
@@ -61,105 +74,90 @@ class Simulator:
         *,
         fs: float | None = None,
         engine: str = "llvm",
-        probe: Iterable[str | Signal] | str | Signal = (),
+        probe: Probes = (),
         nonfinite: str = "raise",
         raw: bool = False,
         flush_to_zero: bool = False,
     ) -> None:
-        self._configure(graph, fs, engine, probe, nonfinite, raw, flush_to_zero)
+        self._configure(graph, _options(fs, engine, probe, nonfinite, raw, flush_to_zero))
         # Mistakes in the graph show now, unless they may depend on what the data will be.
-        free = any(graph.spec(name).params or graph.wires(name) for name in graph.inputs)
-        if not free:
+        if not any(graph.spec(name).params or graph.wires(name) for name in graph.inputs):
             self._prepare(dict.fromkeys(graph.inputs, Feed(shape=())))
 
-    def _configure(
-        self, graph: Graph, fs: Any, engine: Any, probe: Any, nonfinite: Any, raw: bool, ftz: bool
-    ) -> None:
+    def _configure(self, graph: Graph, options: _Options) -> None:
         check_graph(graph)
-        for what, word, known in (
-            ("engine", engine, ENGINES),
-            ("nonfinite", nonfinite, _NONFINITE),
-        ):
-            if word not in known:
-                raise FlowError(f"unknown {what} {brief(word)}", suggest(word, known))
-        probes = [probe] if isinstance(probe, str | Signal) else probe or ()
-        self.graph = graph.copy()
-        self._probes = [p.name if isinstance(p, Signal) else p for p in probes]
-        self._fs, self._engine_name, self._nonfinite = fs, engine, nonfinite
-        self._raw, self._flush_to_zero = raw, ftz
+        self._graph, self._options = graph.copy(), options
         self._feeds: dict[str, Feed] | None = None
         self._channels: int | None = None
         self._engine: Engine | None = None
-        self._waiting: dict[str, list[Array]] = {}
-        self._blamed = False
-        self._fast: Any = None
+        self._busy = threading.Lock()
+        self.reset()
+
+    def reset(self) -> None:
+        """Go back to time 0. Values changed by `set` stay."""
+        self._queues: Queues | None = None
+        self._shortcut: Shortcut | None = None
+        self._blamed = self._torn = False
 
     def _prepare(self, feeds: dict[str, Feed]) -> None:
         if feeds != self._feeds:
-            self._adopt(self._elaborate(self.graph, feeds))
-            self._feeds = feeds
+            self._adopt(self._elaborate(self._graph, feeds))
+            self._feeds, self._engine = feeds, None
 
     def _elaborate(self, graph: Graph, feeds: dict[str, Feed]) -> Netlist:
-        netlist = elaborate(graph, self._fs, feeds)
-        return elaborate(graph, self._fs, raw_words.feeds(netlist, feeds)) if self._raw else netlist
+        netlist = elaborate(graph, self._options.fs, feeds)
+        if self._options.raw:
+            return elaborate(graph, self._options.fs, raw_words.feeds(netlist, feeds))
+        return netlist
 
     def _adopt(self, netlist: Netlist) -> None:
-        ports = {name: netlist.find(name) for name in self._probes if name not in netlist.outputs}
-        self._ports = netlist.outputs | ports
-        if not self._ports:
+        probes = (name for name in self._options.probes if name not in netlist.outputs)
+        ports = netlist.outputs | {name: netlist.find(name) for name in probes}
+        if not ports:
             raise FlowError(
-                f"the graph '{self.graph.name}' has no outputs",
+                f"the graph '{self._graph.name}' has no outputs",
                 "Name a signal in its outputs, or probe one.",
-                origin=self.graph.origin,
+                origin=self._graph.origin,
             )
-        self.netlist = netlist
-        live = netlist.upstream(self._ports.values())
-        self._alarms = [i.name for i in live if type(i.block).alarm is not Block.alarm]
-        instances = {name: netlist.instances[port.block] for name, port in self._ports.items()}
-        self._rates = {name: netlist.hertz(port) for name, port in self._ports.items()}
-        self._shapes = {name: netlist.type_of(port).shape for name, port in self._ports.items()}
+        self.netlist, self._ports = netlist, ports
+        live = netlist.upstream(ports.values())
+        self._alarms = [i for i in live if type(i.block).alarm is not Block.alarm]
+        instances = {name: netlist.instances[port.block] for name, port in ports.items()}
+        self._rates = {name: netlist.hertz(port) for name, port in ports.items()}
+        self._shapes = {name: netlist.type_of(port).shape for name, port in ports.items()}
         self._kinds = {
             name: ("held" if i.held else "analog") if i.clock.analog else "sampled"
             for name, i in instances.items()
         }
 
-    def _job(self) -> Job:
-        ports = list(self._ports.values())
-        return Job(self.netlist, ports, self._channels or 1, self._raw, self._flush_to_zero)
+    def _job(self, netlist: Netlist) -> Job:
+        ports, options = list(self._ports.values()), self._options
+        return Job(netlist, ports, self._channels or 1, options.raw, options.flush_to_zero)
 
-    def _start(self, data: Mapping[str, Data]) -> Engine:
-        """Return the engine, first making it for this kind of data if the run is new."""
-        channels = common_channels(data)
-        feeds = {name: d.feed for name, d in data.items()}
-        if self._engine:
-            self._check_same(feeds, channels)
-            return self._engine
+    def _start(self, feeds: dict[str, Feed], channels: int | None) -> Queues:
+        """Begin a run at time 0, with the engine of the last one if that suits the data."""
         self._prepare(feeds)
         self._channels = channels
-        self._engine = _engine_class(self._engine_name)(self._job())
-        return self._engine
+        if self._engine and self._engine.job.channels == (channels or 1):
+            self._engine.reset()
+        elif self._options.engine == "reference":
+            from flowdsp.engine.reference import ReferenceEngine
 
-    def _check_same(self, feeds: dict[str, Feed], channels: int | None) -> None:
-        assert self._feeds is not None
-        fix = "Call reset() first, or use another Simulator."
-        if feeds.keys() != self._feeds.keys():
-            names = [", ".join(map(str, given)) or "none" for given in (feeds, self._feeds)]
-            raise FlowError(
-                f"this chunk has the inputs {names[0]}, but the first had {names[1]}", fix
-            )
-        for name, feed in feeds.items():
-            first = self._feeds[name]
-            if (
-                feed.complex > first.complex
-                or feed.shape != first.shape
-                or feed.fs not in (None, first.fs)
-            ):
-                raise FlowError("its type, shape or rate is not that of the first chunk", fix, name)
-        if (channels or 1) != (self._channels or 1):
-            raise FlowError(
-                f"this chunk has {channels or 1} channels, but the first had {self._channels or 1}",
-                fix,
-            )
+            self._engine = ReferenceEngine(self._job(self.netlist))
+        else:
+            from flowdsp.engine.wide import compiled_engine
+
+            self._engine = compiled_engine(self._job(self.netlist))
+        self._queues = Queues(self._engine)
+        return self._queues
+
+    def _enter(self) -> None:
+        """Native code trusts its state, so it serves one caller, and never after being cut off."""
+        if not self._busy.acquire(blocking=False):
+            raise FlowError("another thread is using this simulator", "Give each thread a copy().")
+        if self._torn:
+            self._busy.release()
+            raise FlowError("the last chunk was stopped halfway", "Call reset() to begin again.")
 
     def process(self, inputs: Any = None, *, samples: int | None = None) -> Result:
         """Run the next chunk.
@@ -171,102 +169,73 @@ class Simulator:
             samples: How far to run, counted at the graph's fs. Inputs are cut to that length or
                 followed by zeros. A graph without inputs needs it.
         """
-        if samples is None and self._fast and (result := self._fast(inputs)) is not None:
-            return result  # type: ignore[no-any-return]
-        data = read_inputs(self.graph, inputs)
-        engine = self._start(data)
-        assert self._feeds is not None
-        queued = {}
-        for name in self.netlist.inputs:
-            number = self.netlist.type_of(Port(name)).number
-            if isinstance(number, Fixed):
-                raw_words.check(name, data[name].samples, number)
-            dtype = np.int64 if isinstance(number, Fixed) else np.float64
-            parts = to_parts(data[name], self._feeds[name], engine.job.channels, dtype)
-            if before := self._waiting.get(name):
-                parts = [
-                    np.concatenate([a, b.reshape(-1, *a.shape[1:])])
-                    for a, b in zip(before, parts, strict=True)
-                ]
-            queued[name] = parts
-        return self._advance(engine, queued, self._ticks(engine, queued, samples))
+        self._enter()
+        try:
+            shortcut = self._shortcut
+            if shortcut and samples is None and (chunks := shortcut.chunks(inputs)):
+                self._torn = True
+                outputs = shortcut.run(chunks)
+                self._torn = False
+                return self._result(shortcut.engine, outputs, outputs)
+            return self._process(read_inputs(self._graph, inputs), samples)
+        finally:
+            self._busy.release()
 
-    def _ticks(self, engine: Engine, queued: dict[str, list[Array]], samples: int | None) -> int:
-        """Return how far the data reaches, or how far `samples` does."""
-        tick_rate, instances = engine.job.tick_rate, self.netlist.instances
-        if samples is not None:
-            return math.ceil(params.read("samples", params.integer(0), samples, {}) * tick_rate)
-        if not queued:
+    def _process(self, data: Mapping[str, Data], samples: int | None) -> Result:
+        feeds, channels = {name: d.feed for name, d in data.items()}, common_channels(data)
+        if queues := self._queues:
+            check_same(feeds, channels, self._feeds or {}, self._channels)
+            self._shortcut = self._shortcut or queues.engine.shortcut(self._channels)
+        queues = queues or self._start(feeds, channels)
+        queued = queues.joined(data)
+        if samples is None and not queued:
             raise FlowError(
-                f"the graph '{self.graph.name}' gets no data, so nothing says how long to run it",
+                f"the graph '{self._graph.name}' gets no data, so nothing says how long to run it",
                 "Give samples= in Python, or --samples or --duration on the command line.",
             )
-        now, ends, lengths = engine.ticks / tick_rate, [], dict[Fraction, dict[int, str]]()
-        for name, parts in queued.items():
-            timing = instances[name].timing
-            ends.append(math.floor((timing.count(now) + len(parts[0])) / timing.rate * tick_rate))
-            lengths.setdefault(timing.rate, {}).setdefault(len(parts[0]), name)
-        for found in lengths.values():
-            if len(found) > 1:
-                told = " and ".join(f"'{name}' has {n} samples" for n, name in found.items())
-                raise FlowError(
-                    f"the inputs differ in length: {told}", "Cut or pad them, or give samples=."
-                )
-        return min(ends) - engine.ticks
+        ticks = queues.reach(queued) if samples is None else _ticks(queues, samples)
+        return self._advance(queues, queued, ticks)
 
-    def _advance(self, engine: Engine, queued: dict[str, list[Array]], ticks: int) -> Result:
-        tick_rate, instances = engine.job.tick_rate, self.netlist.instances
-        begin, end = engine.ticks / tick_rate, (engine.ticks + ticks) / tick_rate
-
-        def due(port: Port) -> int:
-            timing = instances[port.block].timing
-            return timing.count(end) - timing.count(begin)
-
-        size = sum(due(p) * self.netlist.type_of(p).size for p in self._ports.values())
+    def _advance(self, queues: Queues, queued: Mapping[str, list[Array]], ticks: int) -> Result:
+        engine, netlist = queues.engine, self.netlist
+        size = sum(queues.due(p, ticks) * netlist.type_of(p).size for p in self._ports.values())
         if size * 8 * engine.job.channels > limits.OUTPUT_BYTES:
             raise FlowError(f"the result would hold {size} values", "Run it in shorter chunks.")
-        arrays, self._waiting = [], {}
-        one_rate = len({instances[name].timing for name in queued}) == 1
-        for name, parts in queued.items():
-            count = due(Port(name))
-            if len(parts[0]) > count and not one_rate:
-                self._waiting[name] = [part[count:].copy() for part in parts]
-            arrays += [_fitted(part, count) for part in parts]
-        outputs = engine.run(arrays, ticks)
-        for name in self._alarms:
-            instance = instances[name]
-            with located(name, instance.spec.origin):
-                if self._nonfinite == "raise":
-                    instance.block.alarm(engine.counts().get(name, {}))
-        if not engine.finite:
-            self._report(engine, outputs)
-        if not self._fast and self._channels is None:
-            self._fast = self._shortcut(engine)
-        return self._result(engine, outputs)
-
-    def _shortcut(self, engine: Engine) -> Any:
-        return None
-
-    def _report(self, engine: Engine, outputs: list[Array]) -> None:
-        if self._nonfinite == "ignore" or (self._nonfinite == "warn" and self._blamed):
-            return
-        self._blamed = True
-        error = blame(engine, outputs)
-        if self._nonfinite == "raise":
-            raise error
-        warn(str(error))
-
-    def _result(self, engine: Engine, outputs: list[Array]) -> Result:
-        result, parts = Result(), iter(outputs)
-        for name, port in self._ports.items():
-            array = next(parts)
-            if self.netlist.type_of(port).complex:
+        arrays = queues.take(queued, ticks)
+        self._torn = True
+        parts = engine.run(arrays, ticks)
+        self._torn = False
+        rest, outputs = iter(parts), []
+        for port in self._ports.values():
+            array = next(rest)
+            if netlist.type_of(port).complex:
                 array = array.astype(np.complex128)
-                array.imag = next(parts)
-            result[name] = array if self._channels else array[..., 0]
+                array.imag = next(rest)
+            outputs.append(array if self._channels else array[..., 0])
+        return self._result(engine, outputs, parts)
+
+    def _result(self, engine: Engine, outputs: list[Array], parts: list[Array]) -> Result:
+        counts = engine.counts()
+        if self._alarms or not engine.finite:
+            self._report(engine, counts, parts)
+        result = Result(zip(self._ports, outputs, strict=True))
         result.fs, result.kind, result.shape = self._rates, self._kinds, self._shapes
-        result._counts = _nonzero(engine)
+        result._counts = counts
         return result
+
+    def _report(self, engine: Engine, counts: Any, parts: list[Array]) -> None:
+        policy = self._options.nonfinite
+        if policy == "ignore" or (policy == "warn" and self._blamed):
+            return
+        try:
+            check_alarms(self._alarms, counts)
+            if not engine.finite:
+                raise blame(engine, parts)
+        except FlowError as error:
+            if policy == "raise":
+                raise
+            self._blamed = True
+            warn(str(error))
 
     def flush(self, samples: int | None = None) -> Result:
         """Feed zeros, and return the tail: what the inputs so far still have to give.
@@ -274,29 +243,20 @@ class Simulator:
         Without feedback the tail ends with the last sample that they reach. With feedback it ends
         when the outputs have died away, or after `samples` samples at the graph's fs.
         """
-        engine = self._engine
-        if engine is None:
+        queues = self._queues
+        if queues is None:
             raise FlowError("there is nothing to flush yet", "Call process() first.")
 
         def silence(ticks: int) -> Result:
-            queued = {
-                name: self._waiting.get(name) or self._no_samples(name)
-                for name in self.netlist.inputs
-            }
-            return self._advance(engine, queued, ticks)
+            return self._advance(queues, queues.joined({}), ticks)
 
-        if samples is not None:
-            return silence(self._ticks(engine, {}, samples))
-        return tail.drain(engine.job, engine.ticks, silence)
-
-    def _no_samples(self, name: str) -> list[Array]:
-        kind = self.netlist.type_of(Port(name))
-        dtype = np.int64 if isinstance(kind.number, Fixed) else np.float64
-        return [np.zeros((0, *kind.shape, self._channels or 1), dtype)] * (1 + kind.complex)
-
-    def reset(self) -> None:
-        """Go back to time 0. Values changed by `set` stay."""
-        self._engine, self._fast, self._waiting, self._blamed = None, None, {}, False
+        self._enter()
+        try:
+            if samples is not None:
+                return silence(_ticks(queues, samples))
+            return tail.drain(queues.engine.job, queues.engine.ticks, silence)
+        finally:
+            self._busy.release()
 
     def set(self, values: Mapping[str, Any] | None = None, /, **params: Any) -> None:
         """Change values between chunks, keeping the state and the compiled code.
@@ -304,88 +264,48 @@ class Simulator:
         A name is one of the graph's params, or ``"block.parameter"``; the name of a gain or a
         constant alone means its value. What would change the wiring, a delay or a rate is refused.
         """
-        graph = self.graph.copy()
-        for key, new in {**(values or {}), **params}.items():
-            graph = _with_value(graph, key, new)
-        if self._feeds is not None:
-            netlist = self._elaborate(graph, self._feeds)
-            if self._engine:
-                _check_alike(self.netlist, netlist)
-                self._engine.retune(self._job()._replace(netlist=netlist))
-            self._adopt(netlist)
-        self.graph = graph
+        graph = tuning.with_values(self._graph, {**(values or {}), **params})
+        self._enter()
+        try:
+            if self._feeds is not None:
+                netlist = self._elaborate(graph, self._feeds)
+                if self._queues:
+                    tuning.check_alike(self.netlist, netlist)
+                    self._queues.engine.retune(self._job(netlist))
+                else:
+                    self._engine = None
+                self._adopt(netlist)
+            self._graph = graph
+        finally:
+            self._busy.release()
 
     def copy(self) -> Simulator:
         """Return a simulator that goes on from the same state, on its own."""
         return copy.copy(self)
 
-    def __getstate__(self) -> dict[str, Any]:
-        options = (self.graph, self._fs, self._engine_name, self._probes, self._nonfinite)
-        return {
-            "options": (*options, self._raw, self._flush_to_zero),
-            "run": (self._feeds, self._channels, dict(self._waiting), self._blamed),
-            "state": self._engine and self._engine.save(),
-        }
+    def __getstate__(self) -> tuple[Any, ...]:
+        self._enter()
+        try:
+            queues = self._queues
+            run = queues and (self._channels, dict(queues.waiting), queues.engine.save())
+            return self._graph, self._options, self._feeds, run
+        finally:
+            self._busy.release()
 
-    def __setstate__(self, saved: dict[str, Any]) -> None:
-        self._configure(*saved["options"])
-        feeds, self._channels, self._waiting, self._blamed = saved["run"]
-        if feeds is not None:
-            self._prepare(feeds)
-        if saved["state"]:
-            self._engine = _engine_class(self._engine_name)(self._job())
-            self._engine.restore(saved["state"])
-
-
-def _nonzero(engine: Engine) -> dict[str, dict[str, int]]:
-    found = {
-        b: {k: n for k, n in events.items() if n and k[0] != "_"}
-        for b, events in engine.counts().items()
-    }
-    return {block: events for block, events in found.items() if events}
+    def __setstate__(self, saved: tuple[Any, ...]) -> None:
+        graph, options, feeds, run = saved
+        self._configure(graph, options)
+        if run:
+            channels, waiting, state = run
+            queues = self._start(feeds, channels)
+            queues.engine.restore(state)
+            queues.waiting = waiting
 
 
-def _fitted(samples: Array, count: int) -> Array:
-    if len(samples) >= count:
-        return samples[:count]
-    return np.concatenate(
-        [samples, np.zeros((count - len(samples), *samples.shape[1:]), samples.dtype)]
+def _ticks(queues: Queues, samples: Any) -> int:
+    return math.ceil(
+        params.read("samples", params.integer(0, 2**53), samples, {}) * queues.tick_rate
     )
-
-
-def _with_value(graph: Graph, key: str, new: Any) -> Graph:
-    name, _, parameter = key.partition(".")
-    if key in graph.params or name not in graph.blocks:
-        if key not in graph.params:
-            raise FlowError(
-                f"there is no param or block {brief(name)}",
-                suggest(name, [*graph.params, *graph.blocks]),
-            )
-        return graph.copy(**{key: new})
-    graph.spec(name).params[parameter or "value"] = new
-    return graph
-
-
-def _check_alike(old: Netlist, new: Netlist) -> None:
-    def outline(netlist: Netlist, name: str) -> Any:
-        i = netlist.instances.get(name)
-        return i and (
-            i.spec.type,
-            i.sources,
-            i.taps,
-            i.timing,
-            i.types,
-            [v.type for v in i.start.values()],
-        )
-
-    for name in {**old.instances, **new.instances}:
-        if outline(old, name) != outline(new, name):
-            raise FlowError(
-                "the new value changes its wiring, length, rate or type in the middle of a run",
-                "Call reset() first; for a delay that moves, use variable_delay.",
-                name,
-                (old.instances.get(name) or new.instances[name]).spec.origin,
-            )
 
 
 def default_samples(netlist: Netlist) -> int | None:
@@ -399,6 +319,10 @@ def default_samples(netlist: Netlist) -> int | None:
     return None
 
 
+#: The simulator of each graph's last `simulate`, so that the next need not compile it again.
+_IDLE: weakref.WeakKeyDictionary[Graph, tuple[Any, Simulator]] = weakref.WeakKeyDictionary()
+
+
 def simulate(
     graph: Graph,
     inputs: Any = None,
@@ -406,7 +330,7 @@ def simulate(
     *,
     fs: float | None = None,
     engine: str = "llvm",
-    probe: Iterable[str | Signal] | str | Signal = (),
+    probe: Probes = (),
     flush: bool = False,
     nonfinite: str = "raise",
     raw: bool = False,
@@ -417,10 +341,21 @@ def simulate(
     Args:
         flush: Also return the tail that follows the end of the inputs.
     """
-    simulator = Simulator.__new__(Simulator)
-    simulator._configure(graph, fs, engine, probe, nonfinite, raw, flush_to_zero)
-    if samples is None and not read_inputs(graph, inputs):
+    check_graph(graph)
+    options = _options(fs, engine, probe, nonfinite, raw, flush_to_zero)
+    key = (graph.fingerprint(), options)
+    last_key, simulator = _IDLE.pop(graph, (None, Simulator.__new__(Simulator)))
+    if key != last_key:
+        simulator._configure(graph, options)
+    data = read_inputs(graph, inputs)
+    if samples is None and not data:
         simulator._prepare({})
         samples = default_samples(simulator.netlist)
-    result = simulator.process(inputs, samples=samples)
-    return tail.joined([result, simulator.flush()]) if flush else result
+    result = simulator._process(data, samples)
+    if flush:
+        result = tail.joined([result, simulator.flush()])
+    result.fs, result.kind, result.shape = dict(result.fs), dict(result.kind), dict(result.shape)
+    if key[0] is not None and simulator._engine and simulator._engine.is_light:
+        simulator.reset()
+        _IDLE[graph] = (key, simulator)
+    return result

@@ -81,6 +81,7 @@ class Expansion:
         self.ready: deque[_Item] = deque()
         self.backward: list[_Item] = []
         self.deferred: list[_Item] = []
+        self.sampled: list[_Item] = []
         self.steady: dict[int, bool] = {}
         level = _Level("", names, Clock(), (graph,))
         self.groups[""] = Group(Spec(graph.name, graph), graph, level.names)
@@ -94,6 +95,7 @@ class Expansion:
                 item = self.ready.popleft()
                 if getattr(item.definition, "needs_shapes", False):
                     self.deferred.append(item)
+                    self.backward.append(item)
                 else:
                     self.settle(item)
             if not (self.spread_backward() or self.settle_deferred() or self.anchor()):
@@ -161,7 +163,9 @@ class Expansion:
             )
         self.items[item.name] = item
         for ref, _ in item.wires:
-            self.users[ref.block].append(item)
+            exits = self.items[ref.block].outputs.values() if ref.block in self.items else ()
+            for name in (ref.block, *exits):
+                self.users[name].append(item)
         return item
 
     def pin(self, item: _Item) -> None:
@@ -175,6 +179,8 @@ class Expansion:
                 )
                 if analog or rate:
                     self.offer(item, self.rates.grid if analog else self.rates.clock(rate))
+                elif analog is not None:
+                    self.sampled.append(item)
         self.pull(item)
 
     def pull(self, item: _Item) -> None:
@@ -355,6 +361,8 @@ class Expansion:
         changers = [item for item in free if not self.keeps_rate(item.definition)]
         first = next((item for item in changers if self.only_sources_feed(item)), None)
         analog = [item for item in free if getattr(item.definition, "takes_analog", False)]
+        if (not first or first in analog) and analog:
+            first = next((item for item in self.sampled if not item.clock), first)
         item = first or next(iter(analog or [item for item in free if not item.wires] or free))
         self.offer(item, self.rates.grid if item in analog else item.level.clock)
         return True

@@ -4,37 +4,27 @@ from __future__ import annotations
 
 import builtins
 import copy
+import pickle
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
 import networkx as nx
 
 from flowdsp.errors import FlowError, brief, caller, located, suggest
-from flowdsp.ir.formats import Format
 from flowdsp.model import params as kinds
 from flowdsp.model import registry
 from flowdsp.model.blocks import Definition
 from flowdsp.model.expressions import plain
 from flowdsp.model.signals import Feedback, Ref, Signal
+from flowdsp.model.specs import Spec
+
+__all__ = ["INPUT", "Graph", "Spec", "Wire", "rate_in_hertz"]
 
 INPUT = "input"
 _OPEN = "."  # starts the stand-in name of a feedback signal, as no real name can
-
-
-@dataclass
-class Spec:
-    """A block or an input, as it was written: its expressions are not yet worked out."""
-
-    type: str
-    definition: builtins.type[Definition] | Graph | None
-    params: dict[str, Any] = field(default_factory=dict)
-    label: str | None = None
-    at: tuple[float, float] | None = None
-    format: Any = None
-    origin: str | None = None
 
 
 class Wire(NamedTuple):
@@ -232,7 +222,7 @@ class Graph:
                     f"this name is already used, at {self._specs[name].origin}",
                     "Rename one of them.",
                 )
-            _check_spec(spec)
+            spec.check()
         self._specs[name] = spec
         self._net.add_node(name)
         for position, (ref, port) in enumerate(wires):
@@ -333,6 +323,25 @@ class Graph:
         twin.params.update(plain(params))
         return twin
 
+    def fingerprint(self) -> Any:
+        """Return what changes whenever this graph does, or None if that cannot be known."""
+        graphs, found = [self], []
+        for graph in graphs:
+            types = {id(s.definition): s.definition for s in graph._specs.values() if s.definition}
+            for each in types.values():
+                if not isinstance(each, Graph) and not registry.is_built_in(each):
+                    return None  # a user's equation may look at anything
+                graphs += [each] if isinstance(each, Graph) and each not in graphs else []
+            values = [(spec.params, spec.format) for spec in graph._specs.values()]
+            settings = [getattr(graph, key) for key in _SETTINGS]
+            try:
+                found.append(
+                    (*types, pickle.dumps((values, settings, graph._outputs, graph._bound)))
+                )
+            except (pickle.PicklingError, TypeError, AttributeError):
+                return None
+        return found
+
     def check_params(self, given: Mapping[str, Any]) -> None:
         for name in given:
             if name not in self.params:
@@ -431,29 +440,3 @@ def check_name(name: Any) -> None:
             f"{brief(name)} cannot be a name",
             "A name has no dot in it and no sign in front; a label may be any text.",
         )
-
-
-def _check_spec(spec: Spec) -> None:
-    if isinstance(spec.definition, Graph):
-        spec.definition.check_params(spec.params)
-    elif spec.definition is not None:
-        spec.definition.check_names(spec.params)
-    if spec.label is not None:
-        spec.label = str(spec.label)
-    if isinstance(spec.format, Format):
-        spec.format = spec.format.spec()
-    for key, given in spec.params.items():
-        if isinstance(given, Format):
-            spec.params[key] = given.spec()
-    if spec.at is not None:
-        place = plain(spec.at)
-        if not (isinstance(place, list) and len(place) == 2):
-            raise FlowError(f"'at' cannot be {brief(place)}", "Write at: [column, row].")
-        for number in place:
-            kinds.read(
-                "at",
-                kinds.Kind("[column, row]", kinds.between(-1e4, 1e4).convert, False),
-                number,
-                {},
-            )
-        spec.at = (place[0], place[1])

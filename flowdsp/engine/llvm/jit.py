@@ -7,6 +7,7 @@ import functools
 import sys
 import threading
 from collections import OrderedDict
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
@@ -105,8 +106,9 @@ class _Owner:
     def __init__(self, engine: Any, context: Any) -> None:
         self.engine, self.context = engine, context
 
-    def __del__(self) -> None:
-        self.engine.close()
+    def __del__(self, exiting: Callable[[], bool] = sys.is_finalizing) -> None:
+        if not exiting():
+            self.engine.close()
 
 
 @functools.cache

@@ -58,6 +58,7 @@ class Operations:
         if op in _INTEGER_TEST:
             return self.flag(self.binary(_INTEGER_TEST[op], item, *values))
         if op in ("idiv", "imod"):
+            values = [self.opaque(v, item) for v in values] if item == _INLINE else values
             value = self.divide(op, item, values, all(n[0] >= 0 for n in numbers))
         else:
             value = self.integer(op, attr, item, values, result)
@@ -89,6 +90,11 @@ class Operations:
         return self.convert(
             "sext" if int(source[1:]) < int(target[1:]) else "trunc", value, source, target
         )
+
+    def opaque(self, value: str, item: str) -> str:
+        """Hide how a value was made, so that LLVM does not narrow it to 128 bits again."""
+        place = self.b.variable(self.kind(item), value)
+        return self.b.get(f"load volatile {self.kind(item)}, ptr {place}, align 4")
 
     def intrinsic(
         self, name: str, item: str, *values: str, extra: Sequence[tuple[str, str]] = ()
@@ -179,7 +185,10 @@ class Operations:
                 "fpext" if source.bits == 32 else "fptrunc", value, item, element(result)
             )
         wide = _INLINE if item == "i128" else item
-        real = self.convert("sitofp", self.resize(value, item, wide), wide, "double")
+        value = self.resize(value, item, wide)
+        real = self.convert(
+            "sitofp", value if wide == "i64" else self.opaque(value, wide), wide, "double"
+        )
         scale = self.known("double", double(2.0**-source.frac))
         return self.binary("fmul", "double", real, scale) if source.frac else real
 

@@ -1,0 +1,60 @@
+"""What each call, each process and each point of a sweep costs."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from filters import sections
+from rows import NOISE, Row, Run
+from scipy import signal
+
+import flowdsp as fd
+
+
+def chunks() -> Iterator[Row]:
+    sos, pieces = sections(4), np.split(NOISE[: 2**16], 2**10)
+    simulator = fd.Simulator(fd.realize(sos, "cascade"))
+
+    def ours() -> Any:
+        return [simulator.process({"x": piece})["y"] for piece in pieces]
+
+    def theirs() -> Any:
+        state, results = np.zeros((4, 2)), []
+        for piece in pieces:
+            y, state = signal.sosfilt(sos, piece, zi=state)
+            results.append(y)
+        return results
+
+    np.testing.assert_allclose(ours(), theirs(), atol=1e-9)
+    yield Row("1024 chunks of 64 samples, 4 biquads", "sosfilt with zi", 3, ours, [theirs])
+
+
+def python(*words: str) -> Run:
+    return partial(subprocess.run, [sys.executable, *words], check=True, capture_output=True)
+
+
+def start_up() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        source, target = (str(Path(folder) / name) for name in ("in.wav", "out.wav"))
+        fd.write_signal(source, 0.1 * NOISE[:44100], 44100)
+        ours = python("-m", "flowdsp", "run", "echo", "-i", source, "-o", target)
+        theirs = python("-c", "import scipy.signal")
+        yield Row(
+            "flowdsp run echo on 1 s, whole process", "import scipy.signal", 1, ours, [theirs]
+        )
+
+
+def sweep() -> Iterator[Row]:
+    grid = {"decay": np.linspace(0, 0.9, 1000)}
+    run = partial(fd.sweep, fd.load("echo"), grid, NOISE[:44100], measure="rms(y)", fs=44100)
+    assert run().rows == run(workers=1).rows
+    yield Row(
+        "a sweep of 1000 points on all cores", "one core", 1.6, run, [partial(run, workers=1)]
+    )

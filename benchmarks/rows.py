@@ -1,0 +1,36 @@
+"""What a row of the benchmark table is: a literal graph against peers that do the same work."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import flowdsp as fd
+
+SAMPLES = 2**20
+RNG = np.random.default_rng(0)
+NOISE = RNG.standard_normal(SAMPLES)
+Run = Callable[[], Any]
+
+
+class Row(NamedTuple):
+    """The fastest of `theirs` counts; `scale` is how many times more samples flowdsp does."""
+
+    work: str
+    peer: str
+    target: float | None
+    ours: Run
+    theirs: list[Run]
+    scale: float = 1
+
+
+def runner(graph: fd.Graph, inputs: Any, wanted: Any = None, **options: Any) -> Run:
+    """Compile a graph, check its first output, and return a function that runs it once more."""
+    simulator = fd.Simulator(graph, **options)
+    got = next(iter(simulator.process(inputs).values()))
+    if wanted is not None:
+        length = min(len(got), len(wanted))
+        np.testing.assert_allclose(got[:length], wanted[:length], atol=1e-8)
+    return lambda: simulator.process(inputs)

@@ -1,0 +1,49 @@
+"""Changing the values in a graph, and checking that a run can go on with them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from flowdsp.errors import FlowError, brief, located, suggest
+from flowdsp.model.expressions import plain
+from flowdsp.model.graph import Graph
+from flowdsp.model.netlist import Netlist
+
+
+def with_values(graph: Graph, values: Mapping[str, Any]) -> Graph:
+    """Return a copy of a graph with other values.
+
+    A name is one of the graph's params, ``fs``, or ``block.parameter``; the name of a gain or a
+    constant alone means its value.
+    """
+    own = {key: new for key, new in values.items() if key in graph.params or key == "fs"}
+    graph = graph.copy(**own)
+    for key in (key for key in values if key not in own):
+        name, _, parameter = str(key).partition(".")
+        if name not in graph.blocks:
+            known = [*graph.params, *graph.blocks]
+            raise FlowError(f"there is no param or block {brief(name)}", suggest(name, known))
+        spec = graph.spec(name)
+        spec.params[parameter or "value"] = plain(values[key])
+        with located(name, spec.origin):
+            spec.check()
+    return graph
+
+
+def check_alike(old: Netlist, new: Netlist) -> None:
+    """Raise a `FlowError` unless the state of one netlist can serve the other."""
+
+    def outline(netlist: Netlist, name: str) -> Any:
+        if (i := netlist.instances.get(name)) is None:
+            return None
+        return i.spec.type, i.sources, i.taps, i.timing, i.types, [v.type for v in i.start.values()]
+
+    for name, instance in (old.instances | new.instances).items():
+        if outline(old, name) != outline(new, name):
+            raise FlowError(
+                "the new value changes its wiring, length, rate or type in the middle of a run",
+                "Call reset() first; for a delay that moves, use variable_delay.",
+                name,
+                instance.spec.origin,
+            )

@@ -1,0 +1,151 @@
+"""Each rewrite is found from the wiring, and keeps every bit for any chunks and any processor."""
+
+import functools
+import platform
+
+import numpy as np
+import pytest
+from random_graphs import same_bits
+from scipy import signal
+
+import flowdsp as fd
+from flowdsp.engine.base import Job
+from flowdsp.engine.llvm import jit
+from flowdsp.engine.llvm.machine import Plan
+from flowdsp.model.flatten import elaborate
+
+RNG = np.random.default_rng(1)
+FORMS = ["direct1", "direct2", "transposed1", "transposed2"]
+target = functools.cache(jit.Target)
+
+
+@pytest.fixture(params=[None, "x86-64"], ids=["host", "generic"], autouse=True)
+def processor(request, monkeypatch):
+    if request.param and platform.machine() not in ("x86_64", "AMD64"):
+        pytest.skip("needs an x86 processor")
+    monkeypatch.setattr(jit, "host", lambda: target(request.param))
+
+
+def plan(graph, channels=1):
+    netlist = elaborate(graph)
+    return Plan(Job(netlist, list(netlist.outputs.values()), channels))
+
+
+def ops(graph):
+    return [node.op for node in plan(graph).program.nodes]
+
+
+def banks(graph, channels=1):
+    found = (stage.bank for stage in plan(graph, channels).stages if stage.bank)
+    return [(len(bank.sections), bank.in_series) for bank in found]
+
+
+def check_bits(graph, channels=(), length=90):
+    """Compare with the reference engine, in chunks far shorter than a lane's offset and whole."""
+    x = RNG.standard_normal((length, *channels))
+    x[:3] = -0.0
+    wanted = fd.simulate(graph, x, engine="reference")["y"]
+    simulator = fd.Simulator(graph)
+    pieces = [simulator.process(part)["y"] for part in np.split(x, [1, 2, 2, 5, 12, 13, 50])]
+    assert same_bits(np.concatenate(pieces), wanted)
+    assert same_bits(fd.Simulator(graph).process(x)["y"], wanted)
+
+
+def hand_typed_fir(taps):
+    graph = fd.Graph()
+    tap = graph.input("x")
+    total = taps[0] * tap
+    for k, coefficient in enumerate(taps[1:]):
+        tap = tap.delay(initial=[k / 4])
+        total = total + coefficient * tap
+    graph.output("y", total)
+    return graph
+
+
+SPARSE = RNG.standard_normal(40) * (RNG.random(40) < 0.6)
+
+
+@pytest.mark.parametrize("channels", [(), (3,)])
+@pytest.mark.parametrize(
+    "graph",
+    [
+        fd.realize(RNG.standard_normal(25), "transversal"),
+        fd.realize(SPARSE, "transversal"),
+        fd.realize(signal.firwin(31, 0.37), "linear_phase"),
+        hand_typed_fir(RNG.standard_normal(12).tolist()),
+        fd.realize(([1], [1, *RNG.uniform(-0.02, 0.02, 40)]), "direct2"),
+    ],
+    ids=["transversal", "sparse", "linear phase", "typed by hand", "in a loop"],
+)
+def test_long_sums_become_loops(graph, channels):
+    found = ops(graph)
+    assert found.count("fold") == 1 and found.count("mul") <= 2
+    check_bits(graph, channels)
+
+
+def test_two_loops_in_series_share_a_serial_stage():
+    graph = fd.realize(signal.butter(4, 0.2, output="sos"), "cascade")
+    assert [stage.kind for stage in plan(graph).stages].count("serial") == 1
+    check_bits(graph)
+
+
+@pytest.mark.parametrize("channels", [(), (2,)])
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("structure", ["cascade", "parallel"])
+def test_like_sections_get_a_lane_each(structure, form, channels):
+    sos = signal.cheby1(10, 1, 0.3, output="sos")
+    graph = fd.realize(sos, structure, section=form)
+    assert banks(graph, *channels) == [(5, structure == "cascade")]
+    check_bits(graph, channels)
+    check_bits(fd.realize(sos, structure, section=form, x_past=[1, -1], y_past=[0.5]), channels)
+
+
+def test_many_sections_are_split_into_banks():
+    sos = np.tile(signal.butter(2, 0.4, output="sos"), (21, 1))
+    graph = fd.realize(sos, "cascade")
+    assert banks(graph) == [(10, True), (11, True)]
+    check_bits(graph, length=140)
+
+
+def test_nested_library_biquads_get_lanes_and_a_probe_splits_them():
+    graph = fd.Graph()
+    y = graph.input("x")
+    for k, (b0, b1, b2, _, a1, a2) in enumerate(signal.butter(14, 0.3, output="sos")):
+        y = graph.add("biquad", y, b0=b0, b1=b1, b2=b2, a1=a1, a2=a2, name=f"stage{k}")
+    graph.output("y", y)
+    assert banks(graph) == [(7, True)]
+    graph.output("middle", "stage2")
+    assert banks(graph) == [(3, True), (4, True)]
+    check_bits(graph)
+
+
+@pytest.mark.parametrize("channels", [2, 3, 8, 17])
+def test_each_channel_has_its_own_state(channels):
+    sos, x = signal.ellip(7, 1, 50, 0.2, output="sos"), RNG.standard_normal((3000, channels))
+    graph = fd.realize(sos, "cascade")
+    y = fd.simulate(graph, x)["y"]
+    np.testing.assert_allclose(y, signal.sosfilt(sos, x, axis=0), atol=1e-11)
+    assert same_bits(y[:, -1], fd.simulate(graph, x[:, -1])["y"])
+
+
+@pytest.mark.parametrize("factor, phase", [(4, 0), (7, 3), (300, 1)])
+def test_dropped_samples_are_not_computed(factor, phase):
+    graph = fd.Graph()
+    y = graph.add("filter", graph.input("x"), b=RNG.standard_normal(11)) + graph.add("ramp")
+    graph.output(
+        "y", graph.add("downsample", graph.add("tanh", y / 400), factor=factor, phase=phase)
+    )
+    assert {stage.timing.rate * factor for stage in plan(graph).stages} == {1}
+    check_bits(graph, length=max(90, 2 * factor + 2))
+
+
+def test_a_loop_with_a_long_delay_takes_many_samples_a_vector():
+    graph = fd.realize(([1], [1, *[0] * 39, -0.5]), "direct1")
+    assert {stage.kind for stage in plan(graph).stages} == {"vector"}
+    check_bits(graph, length=200)
+
+
+def test_like_stages_share_their_code():
+    small, large = (plan(fd.realize(RNG.standard_normal(n), "transposed2")) for n in (150, 400))
+    assert len(large.stages) > 2 * len(small.stages)
+    assert len(set(large.code.values())) <= len(set(small.code.values())) + 2
