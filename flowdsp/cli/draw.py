@@ -1,0 +1,50 @@
+"""`flowdsp draw`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from flowdsp.cli.options import graph_options, open_graph
+
+
+@click.command("draw")
+@graph_options
+@click.option(
+    "-o", "--output", required=True, metavar="FILE", help=".svg, .png, .pdf or .dot; - prints SVG."
+)
+@click.option("--expand", is_flag=True, help="Draw every nested graph open, in a frame.")
+@click.option("--open", "opened", multiple=True, metavar="BLOCK", help="Draw this one open.")
+@click.option("--inside", default="", metavar="BLOCK", help="Draw only this nested graph.")
+@click.option(
+    "--coefficients",
+    type=click.Choice(["values", "symbols"]),
+    default="values",
+    help="Write gains as numbers, or as b0, -a1 and so on.",
+)
+@click.option("--digits", default=4, show_default=True, help="Significant digits of numbers.")
+@click.option(
+    "--elide",
+    default=10,
+    show_default=True,
+    metavar="N",
+    help="Shorten a run of more like taps than this with dots; 0 draws all.",
+)
+@click.option("--defaults", is_flag=True, help="Draw the sources that stand in for the inputs.")
+@click.option("--theme", type=click.Choice(["light", "dark"]), default="light", help="The colours.")
+def command(
+    source: str,
+    settings: tuple[str, ...],
+    output: str,
+    expand: bool,
+    opened: tuple[str, ...],
+    **options: Any,
+) -> None:
+    """Draw a graph as a block diagram."""
+    from flowdsp.render.drawing import draw
+
+    graph = open_graph(source, settings)
+    drawing = draw(graph, None if output == "-" else output, expand=expand or opened, **options)
+    if output == "-":
+        click.echo(drawing.svg().encode(), nl=False)

@@ -1,0 +1,147 @@
+"""`draw`: a graph as a block diagram."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from flowdsp.errors import FlowError, brief
+from flowdsp.files import atomic
+from flowdsp.model import params
+from flowdsp.model.flatten import Feed, check_graph, elaborate
+from flowdsp.model.graph import Graph
+from flowdsp.model.netlist import Netlist
+from flowdsp.render.layout.compose import compose
+from flowdsp.render.layout.result import Layout
+from flowdsp.render.layout.sheet import Options
+from flowdsp.render.painting.shapes import THEMES
+from flowdsp.render.painting.svg import svg
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["Drawing", "draw", "svg_text"]
+
+FORMATS = (".svg", ".png", ".pdf")
+
+
+@dataclass(repr=False)
+class Drawing:
+    """A diagram that is laid out. In Jupyter it shows itself.
+
+    Attributes:
+        layout: Its symbols and wires, with their coordinates.
+    """
+
+    layout: Layout
+    theme: str = "light"
+
+    def svg(self) -> str:
+        """Return the text of an SVG file."""
+        return svg(self.layout, THEMES[self.theme])
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a file, in the format that its suffix names."""
+        kind = _suffix(path)
+        if kind == ".svg":
+            atomic.write_text(path, self.svg())
+            return
+        from flowdsp.render.painting import canvas
+
+        with atomic.replacing(path) as temporary:
+            canvas.save(self.layout, THEMES[self.theme], temporary, kind[1:])
+
+    def paint(self, ax: Axes) -> None:
+        """Fill a matplotlib Axes, whose data coordinates become those of the layout."""
+        from matplotlib.axes import Axes
+
+        from flowdsp.render.painting import canvas
+
+        if not isinstance(ax, Axes):
+            raise FlowError(f"'ax' cannot be {brief(ax)}", "Give one matplotlib Axes.")
+        canvas.paint(self.layout, THEMES[self.theme], ax)
+
+    def __repr__(self) -> str:
+        return f"<Drawing of {self.layout.name}: {self.layout.width} x {self.layout.height}>"
+
+    def _repr_svg_(self) -> str:
+        return self.svg()
+
+
+def draw(
+    graph: Graph | Netlist,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    expand: bool | int | str | Iterable[str] = False,
+    inside: str = "",
+    coefficients: str = "values",
+    digits: int = 4,
+    elide: int = 10,
+    defaults: bool = False,
+    theme: str = "light",
+    fs: float | None = None,
+    ax: Axes | None = None,
+) -> Drawing:
+    """Draw a graph as a block diagram.
+
+    Args:
+        path: A file to write: .svg, .png, .pdf or .dot.
+        expand: Which nested graphs to draw open, in frames: all, so many levels, or these names.
+        inside: The name of a nested graph to draw by itself.
+        coefficients: "values", or "symbols" for b0, -a1 and so on.
+        digits: How many significant digits numbers have.
+        elide: A run of more like taps than this is shortened with dots; 0 draws them all.
+        defaults: Draw the blocks that stand in for an input that has no data, not that input.
+        theme: "light" or "dark".
+        fs: The sample rate, if the graph has none.
+        ax: A matplotlib Axes to paint into.
+    """
+    if path is not None:
+        _suffix(path)
+    theme = params.read("theme", params.choice(*THEMES), theme, {})
+    options = Options(
+        _levels(expand),
+        params.read("coefficients", params.choice("values", "symbols"), coefficients, {})
+        == "symbols",
+        params.read("digits", params.integer(1, 17), digits, {}),
+        params.read("elide", params.integer(0), elide, {}),
+    )
+    netlist = graph if isinstance(graph, Netlist) else _netlist(graph, fs, defaults)
+    drawing = Drawing(compose(netlist, options, inside), theme)
+    if ax is not None:
+        drawing.paint(ax)
+    if path is not None:
+        drawing.save(path)
+    return drawing
+
+
+def svg_text(graph: Graph | Netlist, **options: Any) -> str:
+    """Return the diagram as SVG, with the options of `draw`."""
+    return draw(graph, **options).svg()
+
+
+def _netlist(graph: Graph, fs: float | None, defaults: bool) -> Netlist:
+    check_graph(graph)
+    fed = [name for name in graph.inputs if not (defaults and graph.wires(name))]
+    return elaborate(graph, fs, dict.fromkeys(fed, Feed()))
+
+
+def _levels(expand: Any) -> int | tuple[str, ...]:
+    if isinstance(expand, str):
+        return (expand,)
+    if isinstance(expand, Iterable):
+        return tuple(map(str, expand))
+    return 1000 if expand is True else params.read("expand", params.integer(0), expand, {})
+
+
+def _suffix(path: Any) -> str:
+    suffix = Path(path).suffix.lower() if isinstance(path, str | os.PathLike) else ""
+    if suffix not in FORMATS:
+        raise FlowError(
+            f"cannot tell a drawing's format from {brief(str(path))}",
+            f"End the name with {', '.join(FORMATS[:-1])} or {FORMATS[-1]}.",
+        )
+    return suffix

@@ -1,0 +1,165 @@
+"""The nodes and nets of one group of a netlist, not yet placed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from flowdsp.model.blocks import Clock
+from flowdsp.model.netlist import Netlist, Port
+from flowdsp.render.layout import symbols, text
+from flowdsp.render.layout.sheet import Link, Net, Node, Sheet
+from flowdsp.render.layout.text import Text
+
+#: The inputs of these types may be taken in any order, or are told apart by their places.
+_UNNAMED_PORTS = {"dot", "hypot", "compare", "divide"}
+
+
+def within(name: str, path: str) -> bool:
+    return not path or name.startswith(path + "/")
+
+
+def members(netlist: Netlist) -> dict[str, list[str]]:
+    """Return the names of the blocks and groups that each group holds itself, as written."""
+    found = {}
+    for path, group in netlist.groups.items():
+        own = [*group.graph.blocks, *(f"{port}:format" for port in group.outputs)]
+        names = (f"{path}/{name}" if path else name for name in own)
+        found[path] = [n for n in names if n in netlist.instances or n in netlist.groups]
+    return found
+
+
+def fed_inputs(netlist: Netlist, path: str) -> dict[str, Port]:
+    """Return the inputs of a group that are not left to their defaults."""
+    group = netlist.groups[path]
+    if not path:
+        return {name: Port(name) for name in netlist.inputs}
+    return {
+        name: port
+        for name, port in group.inputs.items()
+        if not (group.graph.wires(name) and within(port.block, path))
+    }
+
+
+def style(netlist: Netlist, port: Port) -> str:
+    instance = netlist.instances[port.block]
+    if instance.clock.analog:
+        return "analog"
+    return "frame" if instance.types and instance.types[port.output].shape else "sample"
+
+
+def signal(netlist: Netlist, port: Port) -> str:
+    return netlist.instances[port.block].signal(port.output)
+
+
+class Scene:
+    """Fills a sheet. `frames` has a ready node for each group that is drawn open."""
+
+    def __init__(self, netlist: Netlist, sheet: Sheet, frames: Mapping[str, Node]) -> None:
+        self.netlist, self.sheet, self.frames = netlist, sheet, frames
+        self.nets: dict[Port, Net] = {}
+        self.ports: dict[Net, Port] = {}
+
+    def fill(self, path: str, names: list[str]) -> None:
+        netlist, group = self.netlist, self.netlist.groups[path]
+        prefix = path + "/" * bool(path)
+        for name, port in fed_inputs(netlist, path).items():
+            spec = group.graph.spec(name)
+            node = self.terminal(name, prefix, "input", port, spec.label)
+            node.at = spec.at
+            self.emit(node, port)
+        entries = [self.block(name, path) for name in names]
+        for name, port in group.outputs.items():
+            entries.append((self.terminal(name, prefix, "output", port), [(port, 1, None)]))
+        for node, inputs in entries:
+            for port, sign, label in inputs:
+                node.feed(self.nets[port], sign, label)
+        for node, _ in entries:
+            self.shape(node)
+        self.annotate()
+
+    def terminal(
+        self, name: str, prefix: str, kind: str, port: Port, label: str | None = None
+    ) -> Node:
+        analog = style(self.netlist, port) == "analog"
+        node = symbols.terminal(name, prefix + name, kind, analog, label)
+        if self.sheet.framed:
+            node.caption, node.half = [], 0
+        return self.sheet.add(node)
+
+    def emit(self, node: Node, port: Port, label: Text | None = None) -> None:
+        net = Net(node, signal(self.netlist, port), style(self.netlist, port), label)
+        node.outputs.append(net)
+        self.ports[net] = port
+        if node.kind == "input" or within(port.block + "/", node.block):
+            self.nets[port] = net if node.kind != "input" else self.nets.get(port, net)
+
+    def block(self, name: str, path: str) -> tuple[Node, list[tuple[Port, int, Text | None]]]:
+        """Add a block with its outputs, and return what enters it."""
+        netlist, options = self.netlist, self.sheet.options
+        if instance := netlist.instances.get(name):
+            node, block = symbols.primitive(instance, options), instance.block
+            outputs = {port: Port(name, place) for place, port in enumerate(block.outputs)}
+            named = len(block.inputs) >= len(instance.sources) > 1
+            named &= node.shape == "box" and node.kind not in _UNNAMED_PORTS and not node.icon
+            labels = [_port(p) if named else None for p in [*block.inputs] * len(instance.sources)]
+            inputs = list(zip(instance.sources, block.signs, labels, strict=False))
+        else:
+            group, fed = netlist.groups[name], fed_inputs(netlist, name)
+            node = self.frames.get(name) or symbols.nested(
+                name, group, netlist.groups[path], options
+            )
+            named = len(fed) > 1 and not node.inner
+            inputs = [(port, 1, _port(key) if named else None) for key, port in fed.items()]
+            outputs = group.outputs
+        for key, port in outputs.items():
+            self.emit(node, port, _port(key) if len(outputs) > 1 and not node.inner else None)
+        return self.sheet.add(node), inputs
+
+    def shape(self, node: Node) -> None:
+        """Leave out the ports that nothing uses, and make the node large enough."""
+        if node.inner:
+            ends = [s for s in node.inner.symbols if s.shape == "terminal"]
+            pins: list[Link | Net] = [*node.inputs, *node.outputs]
+            for pin, end in zip(pins, ends, strict=True):
+                pin.offset = round(end.box.centre[1])
+        elif node.shape == "box":
+            node.outputs = [net for net in node.outputs if net.links] or node.outputs[:1]
+            node.fit()
+
+    def annotate(self) -> None:
+        """Write the rate and the shape of a signal where they change."""
+        instances = self.netlist.instances
+        clocks = {instances[port.block].clock for port in self.ports.values()}
+        for node in self.sheet.nodes:
+            before = [self.ports[link.net] for link in node.inputs]
+            said = None
+            for net in node.outputs if not (self.sheet.framed and node.kind == "input") else []:
+                port, parts = self.ports[net], list[Text]()
+                clock, shape = instances[port.block].clock, self.shape_of(port)
+                changed = all(instances[p.block].clock != clock for p in before)
+                changed &= bool(before) or node.kind == "input"
+                if changed and len(clocks) > 1 and not clock.analog:
+                    parts.append(self.rate(clock))
+                if shape and shape not in map(self.shape_of, before) and node.kind != "constant":
+                    parts.append(text.line(f"[{' × '.join(map(str, shape))}]"))
+                if parts and parts != said and net.links and not node.inner:
+                    net.note, said = (
+                        text.small(parts[0], *(text.line(" ", p) for p in parts[1:])),
+                        parts,
+                    )
+
+    def shape_of(self, port: Port) -> tuple[int, ...]:
+        types = self.netlist.instances[port.block].types
+        return types[port.output].shape if types else ()
+
+    def rate(self, clock: Clock) -> Text:
+        if self.netlist.rates.fs != 1:
+            return text.line(text.hertz(self.netlist.rates.hertz(clock)))
+        up, down = Fraction(clock.rate).as_integer_ratio()
+        fs = text.line(text.italic("f"), text.Run("s", True, -1))
+        return text.line(f"{up} " * (up > 1), fs, f" / {down}" * (down > 1))
+
+
+def _port(name: str) -> Text:
+    return text.small(text.variable(name))

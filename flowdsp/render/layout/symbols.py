@@ -1,0 +1,244 @@
+"""The symbol of each block type, and the words on it."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from flowdsp.errors import FlowError
+from flowdsp.ir.formats import Format
+from flowdsp.model import expressions
+from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.netlist import Group, Instance
+from flowdsp.render.layout import text
+from flowdsp.render.layout.sheet import EAST, SOUTH, WEST, Node, Options
+from flowdsp.render.layout.text import MINUS, Text, italic, line, small, sub, sup
+
+_CIRCLES = {"add": "plus", "multiply": "times"}
+_WAVES = {
+    **{
+        kind: kind for kind in "sine square sawtooth triangle chirp noise impulse step ramp".split()
+    },
+    "cosine": "sine",
+    "phasor": "sine",
+    "pulse": "square",
+    "uniform_noise": "noise",
+    "exponential": "decay",
+    "sequence": "stems",
+}
+_CURVES = {
+    **dict.fromkeys(("quantize", "quantizer", "uniform_quantizer", "round"), "stairs"),
+    "clip": "clip",
+    "sign": "sign",
+    "sample_hold": "switch",
+    "sampler": "switch",
+    "hold": "held",
+}
+_FORMULAS = {
+    "abs": line("| · |"),
+    "real": line("Re"),
+    "imag": line("Im"),
+    "conjugate": line("( · )*"),
+    "angle": line("arg"),
+    "sqrt": line("√"),
+    "log": line("ln"),
+    "log2": line("log", sub(2)),
+    "log10": line("log", sub(10)),
+    "floor": line("⌊ · ⌋"),
+    "ceil": line("⌈ · ⌉"),
+    "divide": line("÷"),
+    "decibels": line("dB"),
+    "dot": line(italic("a"), text.Run("T", True, 1), italic("b")),
+}
+_CAPITALS = set(
+    "adc agc adpcm am and cic dac dc dct dft dpcm dtmf dwt ecg fft fir fm idct idft ifft iir lms "
+    "mdct nlms not or pcm qmf rls rms snr xor".split()
+)
+_IN_HERTZ = re.compile(
+    r"(.*_)?(frequency|cutoff|passband|stopband|centre|center|bandwidth)|to|rate"
+)
+_UNSAID = {"seed", "analog", "initial", "x_past", "y_past", "exact"}
+_SELF_EVIDENT = {"band", "family", "structure", "method", "window", "interpolation", "frequency"}
+_COUNTED = {"taps", "bits", "branches", "bands", "levels", "stages", "points"}
+_WIDEST = 125
+
+
+def words(name: str) -> str:
+    """Return a name as it is written in a box."""
+    return " ".join(w.upper() if w in _CAPITALS else w for w in name.split("_") if w) or name
+
+
+def terminal(name: str, block: str, kind: str, analog: bool, label: str | None = None) -> Node:
+    """Return an input or an output."""
+    caption = [text.variable(name)]
+    if label is not None:
+        caption = text.typed(label)
+    elif text.is_variable(name):
+        caption = [line(caption[0], "(", italic("t" if analog else "n"), ")")]
+    side, size = (WEST, 3) if kind == "input" else (EAST, 1)
+    return Node(block, kind, "terminal", caption=caption, side=side, half=size, up=3, down=3)
+
+
+def primitive(instance: Instance, options: Options) -> Node:
+    """Return the node of a built-in block."""
+    block: Any = instance.block
+    spec, kind, digits = instance.spec, block.type_name, options.digits
+    node = Node(instance.name, kind, half=16, up=14, down=14, side=SOUTH, at=spec.at)
+    label = None if spec.label is None else text.typed(spec.label)
+    values = {key: getattr(block, key) for key in spec.params}
+    name = _own_name(instance.name, kind)
+    notes = [small(_format(block.format))] if block.format else []
+    if kind == "gain":
+        node = Node(instance.name, kind, "triangle", at=spec.at, named=bool(label), half=11)
+        node.value = block.factor.numbers() if block.value_format else block.value
+        node.caption = (label or [_coefficient(instance, node.value, options)]) + notes
+        node.up = node.down = 11
+    elif kind in _CIRCLES:
+        node = Node(instance.name, kind, "circle", icon=_CIRCLES[kind], side=(1, -1), at=spec.at)
+        node.caption = (label or []) + notes
+    elif kind == "delay":
+        node.value, node.caption, node.up, node.down = block.length, notes, 12, 12
+        node.lines = label or [line(italic("z"), sup(-block.length))]
+        if instance.clock.analog and not label:
+            node.lines = [line("delay ", str(block.length) * (block.length != 1), italic("T"))]
+    elif kind in ("downsample", "upsample"):
+        node.lines = label or [line("↓" if kind == "downsample" else "↑", f" {block.factor}")]
+        node.caption = [small(f"phase {block.phase}")] * bool(block.phase) + notes
+    elif kind == "constant":
+        node.lines = label or [_coefficient(instance, block.value, options)]
+        node.caption, node.up, node.down = notes, 11, 11
+    elif kind in _WAVES or kind in _CURVES:
+        node.icon = _WAVES.get(kind) or _CURVES[kind]
+        node.shape = "circle" if kind in _WAVES else "box"
+        node.half = node.up = node.down = 15 if kind in _WAVES else 18
+        plain = kind in ("cosine", "phasor", "round", "sample_hold", "hold")
+        title = [line(words(name or kind), size=12.5)] * bool(name or plain)
+        node.caption = (label or title) + _settings(values, digits) + notes
+    elif kind in ("adc", "dac"):
+        node.shape, node.icon, node.lines, node.half = "converter", kind, [line(kind.upper())], 28
+        node.caption = (label or []) + _settings(values, digits) + notes
+    elif formula := _formula(block, len(instance.sources), digits):
+        node.lines = [formula]
+        node.caption = (label or [small(words(name))] * bool(name)) + notes
+    else:
+        node.lines = _heading(instance.name, spec, values, digits) + notes
+    return node
+
+
+def nested(path: str, group: Group, outer: Group, options: Options) -> Node:
+    """Return the closed box of a nested graph or a generator."""
+    spec = group.spec
+    values = {}
+    for key, written in spec.params.items():
+        try:
+            own = isinstance(spec.definition, Graph)
+            values[key] = (
+                group.params[key]
+                if own
+                else expressions.resolve(written, outer.params, strict=False)
+            )
+        except FlowError:
+            values[key] = written
+    lines = _heading(path, spec, values, options.digits)
+    return Node(path, spec.type, lines=lines, half=20, up=18, down=18, nested=True, at=spec.at)
+
+
+def title(path: str, spec: Spec) -> Text:
+    """Return the words over a frame."""
+    if spec.label is not None:
+        return text.typed(" ".join(spec.label.splitlines()))[0]._replace(size=12.5)
+    return line(words(path.rpartition("/")[2]), size=12.5)
+
+
+def _own_name(path: str, kind: str) -> str:
+    """Return a block's name, unless that only repeats its type."""
+    name = path.rpartition("/")[2]
+    return (
+        ""
+        if name.rstrip("0123456789") in (kind, kind.rstrip("0123456789")) or ":" in name
+        else name
+    )
+
+
+def _heading(path: str, spec: Spec, values: Mapping[str, Any], digits: int) -> list[Text]:
+    kind = PurePath(spec.type).stem or spec.type
+    name = _own_name(path, kind)
+    if spec.label is not None:
+        lines = text.typed(spec.label)
+    elif text.is_variable(name):
+        lines = [text.variable(name)]
+    else:
+        lines = [line(row) for row in textwrap.wrap(words(name or kind), 18)]
+    said = words(kind).lower() in " ".join(map(str, lines)).lower()
+    return lines + _settings(values, digits, [] if said else text.typed(words(kind))[:1])
+
+
+def _settings(
+    values: Mapping[str, Any], digits: int, first: list[Text] | None = None
+) -> list[Text]:
+    """Return up to four parameters, on as few short lines as will hold them."""
+    shown = [(k, v) for k, v in values.items() if k not in _UNSAID and v is not None][:4]
+    rows: list[Text] = []
+    for item in [*(first or []), *(_setting(key, value, digits) for key, value in shown)]:
+        if rows and (joined := small(rows[-1], ", ", item)).width <= _WIDEST:
+            rows[-1] = joined
+        else:
+            rows.append(small(item))
+    return rows
+
+
+def _setting(key: str, value: Any, digits: int) -> Text:
+    written = _format(value) if isinstance(value, Format) else text.quantity(value, digits)
+    real = isinstance(value, int | float) and not isinstance(value, bool)
+    if _IN_HERTZ.fullmatch(key) and real:
+        written = line(text.hertz(value))
+    if key in _SELF_EVIDENT:
+        return line(written)
+    if key in _COUNTED and real:
+        return line(written, " ", key[:-1] if value == 1 else key)
+    if value is True:
+        return line(words(key))
+    return line(text.variable(key), " = " if text.is_variable(key) else " ", written)
+
+
+def _format(form: Format) -> str:
+    if form.frac is None:
+        return f"float{form.bits}"
+    if form.frac == form.bits - 1:
+        return f"Q{form.frac}"
+    if 0 < form.frac < form.bits:
+        return f"Q{form.bits - form.frac}.{form.frac}"
+    return f"{form.bits} bits" + f", frac {form.frac}".replace("-", MINUS) * bool(form.frac)
+
+
+def _coefficient(instance: Instance, value: Any, options: Options) -> Text:
+    """Return a factor as a number, or as the expression or the name that it was given."""
+    written = instance.spec.params.get("value")
+    name = _own_name(instance.name, instance.block.type_name)
+    if options.symbols and isinstance(written, str) and len(written) <= 24:
+        parts = re.split(r"(?<![\w.])([A-Za-z_]\w*)", " ".join(written.split()))
+        signs = {ord("-"): MINUS, ord("*"): "·"}
+        return line(
+            *(text.variable(p) if k % 2 else p.translate(signs) for k, p in enumerate(parts))
+        )
+    if name and (options.symbols or np.size(value) > 3):
+        return text.variable(name)
+    return text.quantity(value, options.digits)._replace(size=13)
+
+
+def _formula(block: Any, inputs: int, digits: int) -> Text | None:
+    kind = block.type_name
+    if kind == "power":
+        return line("( · )", sup(text.number(block.exponent, digits)))
+    if kind == "compare":
+        test = {">=": "≥", "<=": "≤", "==": "=", "!=": "≠"}.get(block.test, block.test)
+        return line(test) if inputs > 1 else line(test, " ", text.quantity(block.threshold, digits))
+    if kind in ("shift_left", "shift_right"):
+        by = "" if inputs > 1 else f" {block.by}"
+        return line("<<" if kind == "shift_left" else ">>", by)
+    return _FORMULAS.get(kind)
