@@ -1,0 +1,27 @@
+"""Writing the files of an export."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from flowdsp.errors import FlowError, brief
+from flowdsp.files.atomic import write_text
+
+
+def write_files(folder: str | os.PathLike[str], files: Mapping[str, list[str]]) -> list[Path]:
+    """Write some lines to each file, making the folders that are missing, and return the paths."""
+    if not isinstance(folder, str | os.PathLike):
+        raise FlowError(f"{brief(folder)} is not a folder's path", "Give a text or a Path.")
+    paths = [Path(folder, name) for name in files]
+    for path, lines in zip(paths, files.values(), strict=True):
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except (OSError, ValueError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise FlowError(
+                f"cannot make the folder '{path.parent}': {reason}", "Name another folder."
+            ) from None
+        write_text(path, "\n".join(lines) + "\n")
+    return paths
