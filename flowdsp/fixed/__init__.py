@@ -4,6 +4,9 @@ from flowdsp.namespaces import lazy
 
 _MEMBERS = {
     **dict.fromkeys(("IeeeFloat", "QWord", "TeachingFloat"), "words"),
+    "Report": "report",
+    "limit_cycles": "cycles",
+    "quantize_report": "quantizer",
     "scale": "scaling",
 }
 __all__ = sorted(_MEMBERS)

@@ -1,0 +1,193 @@
+"""What `quantize` chose, and what came of it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from flowdsp.fixed.cycles import LimitCycle
+from flowdsp.ir.formats import Format
+from flowdsp.model.graph import Graph
+
+_SCALINGS = {
+    "l1": "the L1 bound",
+    "l2": "the L2 norm",
+    "peak": "the peak gain",
+    "seen": "the ranges seen",
+}
+_MOST_ROWS = 40
+
+
+class SignalReport(NamedTuple):
+    """A signal that is rounded to a word. Noise is a mean square in dB, with 0 dB for 1.
+
+    Attributes:
+        bound: The size that its format was chosen to hold.
+        peak: Its greatest size in the floating-point graph, on the test data.
+        predicted_noise: Of all the roundings that reach it; None if there is no linear model.
+        measured_noise: Against the same coefficients with unrounded signals.
+    """
+
+    format: Format
+    bound: float
+    peak: float
+    overflows: int
+    predicted_noise: float | None
+    measured_noise: float | None
+
+
+class CoefficientReport(NamedTuple):
+    """A gain or a constant, as it was and as its format holds it."""
+
+    format: Format
+    value: Any
+    rounded: Any
+
+
+class OutputReport(NamedTuple):
+    """The SNR against the floating-point graph, and the round-off noise as in `SignalReport`."""
+
+    snr: float
+    predicted_noise: float | None
+    measured_noise: float | None
+
+
+class Movement(NamedTuple):
+    """What rounding the coefficients does to the way from an input to an output.
+
+    Attributes:
+        pole_shift: The farthest that a pole moves.
+        radius, fixed_radius: Of the outermost pole, before and after.
+        response_error: The greatest |H_fixed - H| over the greatest |H|, in dB.
+        passband_shift: The greatest change of gain, in dB, where |H| is within 3 dB of its peak.
+    """
+
+    pole_shift: float
+    radius: float
+    fixed_radius: float
+    response_error: float
+    passband_shift: float
+
+
+@dataclass
+class Report:
+    """A fixed-point graph and its figures; printing it gives tables.
+
+    Attributes:
+        total_bits: The word lengths of all signals and coefficients, added up.
+        uniform: After a search, the shortest single length that reaches the SNR, and its total.
+        movements: By ``"input -> output"``, for a linear graph.
+        limit_cycles: None if the graph is not one that could be searched.
+        problems: What is wrong with the result, each with what would put it right.
+        notes: What limits the figures.
+    """
+
+    graph: Graph
+    scaling: str
+    total_bits: int
+    signals: dict[str, SignalReport]
+    coefficients: dict[str, CoefficientReport]
+    outputs: dict[str, OutputReport]
+    uniform: tuple[int, int] | None = None
+    movements: dict[str, Movement] = field(default_factory=dict)
+    limit_cycles: list[LimitCycle] | None = None
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def snr(self) -> float:
+        """That of the worst output, in dB."""
+        return min(output.snr for output in self.outputs.values())
+
+    @property
+    def overflows(self) -> int:
+        return sum(signal.overflows for signal in self.signals.values())
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the figures as JSON takes them: what is not finite is None."""
+        figures = {key: item for key, item in vars(self).items() if key != "graph"}
+        found: dict[str, Any] = _plain({"snr": self.snr, "overflows": self.overflows, **figures})
+        return found
+
+    def __str__(self) -> str:
+        lines = [
+            f"{self.graph.name}: SNR {self.snr:.1f} dB, {self.overflows} overflows, "
+            f"{self.total_bits} bits in all, scaled by {_SCALINGS[self.scaling]}"
+        ]
+        if self.uniform:
+            lines.append("One length for all would need {} bits, {} in all.".format(*self.uniform))
+        lines += _table(
+            ("signal", "bits", "frac", "bound", "peak", "overflows", "predicted", "measured"),
+            [
+                (name, s.format.bits, s.format.frac, f"{s.bound:.4g}", f"{s.peak:.4g}", s.overflows)
+                + (_decibels(s.predicted_noise), _decibels(s.measured_noise))
+                for name, s in self.signals.items()
+            ],
+        )
+        lines += _table(
+            ("coefficient", "bits", "frac", "value", "rounded"),
+            [
+                (name, c.format.bits, c.format.frac, _number(c.value), _number(c.rounded))
+                for name, c in self.coefficients.items()
+            ],
+        )
+        lines += _table(
+            ("output", "SNR", "predicted noise", "measured noise"),
+            [(name, *map(_decibels, output)) for name, output in self.outputs.items()],
+        )
+        return "\n".join([*lines, *["", *self._findings()] * bool(self._findings())])
+
+    def _findings(self) -> list[str]:
+        lines = []
+        for way, moved in self.movements.items():
+            if moved.radius or moved.fixed_radius:
+                lines.append(
+                    f"{way}: the poles move by up to {moved.pole_shift:.3g}, and the outermost "
+                    f"from radius {moved.radius:.6g} to {moved.fixed_radius:.6g}."
+                )
+            lines.append(
+                f"{way}: the response is off by {_decibels(moved.response_error)} of its peak at "
+                f"most, and the passband gain by {moved.passband_shift:.3g} dB."
+            )
+        if self.limit_cycles == []:
+            lines.append("No limit cycle was found.")
+        lines += [
+            f"Limit cycle: period {cycle.period or 'over 1024'}, up to {cycle.steps} steps in "
+            f"{cycle.signal} and {cycle.amplitude:.3g} at the output."
+            for cycle in (self.limit_cycles or [])[:3]
+        ]
+        lines += [f"Problem: {text}." for text in self.problems]
+        return lines + [f"Note: {text}." for text in self.notes]
+
+
+def _plain(item: Any) -> Any:
+    if isinstance(item, Format):
+        return vars(item).copy()
+    if isinstance(item, dict) or hasattr(item, "_asdict"):
+        pairs = item if isinstance(item, dict) else item._asdict()
+        return {key: _plain(each) for key, each in pairs.items()}
+    if isinstance(item, complex):
+        return [item.real, item.imag]
+    if isinstance(item, list | tuple):
+        return [_plain(each) for each in item]
+    return None if isinstance(item, float) and not math.isfinite(item) else item
+
+
+def _decibels(level: float | None) -> str:
+    return "-" if level is None else f"{level:.1f} dB"
+
+
+def _number(value: Any) -> str:
+    return "a frame" if isinstance(value, list) else f"{value:.8g}"
+
+
+def _table(head: Sequence[str], rows: list[tuple[Any, ...]]) -> list[str]:
+    cells = [list(map(str, row)) for row in [head, *rows[:_MOST_ROWS]]]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = [
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in cells
+    ]
+    more = [f"... and {len(rows) - _MOST_ROWS} more"] * (len(rows) > _MOST_ROWS)
+    return ["", *lines, *more] * bool(rows)
