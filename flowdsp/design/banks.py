@@ -1,0 +1,140 @@
+"""The filters of analysis and synthesis banks, and the windows of the MDCT."""
+
+from __future__ import annotations
+
+import functools
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flowdsp.design.wavelets import Array, highpass, lowpass, real_numbers, whole_number
+from flowdsp.errors import FlowError, brief, suggest
+
+__all__ = ["Band", "Qmf", "band", "cosine_modulated", "mdct_windows", "prototype", "qmf"]
+
+MOST_BANDS = 256
+_MOST_OVERLAP = 32
+_MDCT_WINDOWS = ("sine", "vorbis", "none")
+
+
+class Band(NamedTuple):
+    """A channel of a uniform bank: its edges in Hz, and whether decimation mirrors its spectrum."""
+
+    low: float
+    high: float
+    mirrored: bool
+
+
+def band(index: int, bands: int, fs: float = 1) -> Band:
+    """Return channel `index` of a bank of equal bands, counted up from 0 Hz."""
+    k = whole_number("index", index, 0, whole_number("bands", bands, 1, 2**32) - 1)
+    width = real_numbers("fs", fs).item() / (2 * bands)
+    return Band(k * width, (k + 1) * width, k % 2 == 1)
+
+
+class Qmf(NamedTuple):
+    """A two-channel bank: analysis filters h0 and h1, synthesis filters g0 and g1, output gain."""
+
+    h0: Array
+    h1: Array
+    g0: Array
+    g1: Array
+    gain: float
+
+    @property
+    def delay(self) -> int:
+        """From the input of the analysis to the output of the synthesis, in samples."""
+        return len(self.h0) - 1
+
+    @property
+    def autocorrelation(self) -> Array:
+        """rho(n) = sum h0(k) h0(k + n), from n = 0. A perfect bank has 0 at n = 2, 4, ...."""
+        return np.correlate(self.h0, self.h0, "full")[self.delay :]
+
+
+def qmf(filter: Any) -> Qmf:
+    """Return the conjugate quadrature bank of a lowpass filter, given by name or by its taps.
+
+    h1(k) = (-1)^(k+1) h0(N-1-k), g0(k) = h0(N-1-k) and g1(k) = (-1)^k h0(k), which cancel the
+    alias. The gain is 1 / sum h0^2, taken as exactly 2 or 1 where it is within 0.1 % of that.
+    """
+    h0 = lowpass(filter)
+    gain = float(1 / np.sum(h0**2))
+    gain = next((usual for usual in (1.0, 2.0) if abs(gain / usual - 1) < 1e-3), gain)
+    return Qmf(h0, -highpass(h0), h0[::-1].copy(), h0 * (-1.0) ** np.arange(len(h0)), gain)
+
+
+def prototype(bands: int, taps: int | None = None) -> Array:
+    """Return the linear-phase lowpass filter of a cosine-modulated bank, by default of 16 M taps.
+
+    It starts as a Kaiser-windowed sinc. Newton's method then makes its autocorrelation 0 at the
+    multiples of 2M, so that the bands' powers add up to a constant. Each correction is a sum of
+    shifted copies of the filter under the same window, which keeps it a lowpass filter.
+    """
+    period = 2 * whole_number("bands", bands, 2, MOST_BANDS)
+    taps = 8 * period if taps is None else taps
+    if whole_number("taps", taps, 4 * period, _MOST_OVERLAP * period) % period:
+        raise FlowError(
+            f"a bank of {bands} bands cannot have {taps} taps", f"Use a multiple of {period}."
+        )
+    return _prototype(period, int(taps)).copy()
+
+
+@functools.lru_cache(maxsize=8)
+def _prototype(period: int, taps: int) -> Array:
+    window = np.kaiser(taps, min(1.2 * taps / period, 14))
+    n, lags = np.arange(taps) - (taps - 1) / 2, np.arange(0, taps, period)
+    p = window * np.sinc(n * (1 / period + 1.1 / taps))
+    p /= math.sqrt(2 * np.sum(p**2))
+    for _ in range(20):
+        padded = np.pad(p, taps)
+        slopes = np.array([padded[taps + d :][:taps] + padded[taps - d :][:taps] for d in lags])
+        error = slopes @ p / 2 - 0.5 * (lags == 0)
+        moves = slopes * window
+        # The damping leaves alone the longest lags, which only the window's tails can change.
+        p = p - np.linalg.solve(moves @ slopes.T + 1e-9 * np.eye(len(lags)), error) @ moves
+    return np.asarray((p + p[::-1]) / 2)
+
+
+def modulation(bands: int, taps: int, sign: int) -> Array:
+    """Return 2 cos((2k + 1) pi/2M (n - (taps - 1)/2) + sign (-1)^k pi/4), with a row for each k."""
+    k, n = np.ogrid[:bands, :taps]
+    angle = (2 * k + 1) * (n - (taps - 1) / 2) / (2 * bands) + sign * (-1) ** k / 4
+    return np.asarray(2 * np.cos(np.pi * angle))
+
+
+def cosine_modulated(bands: int, taps: int | None = None) -> tuple[Array, Array]:
+    """Return the analysis and the synthesis filters of a pseudo-QMF bank, a row for each band.
+
+    A band has unit gain in the analysis. The whole bank has unit gain and a delay of taps - 1.
+    """
+    p = prototype(bands, taps)
+    h = p * modulation(int(bands), len(p), 1) / math.sqrt(2 * bands)
+    return h, h[:, ::-1] * bands
+
+
+def mdct_windows(window: Any, size: int) -> tuple[Array, Array]:
+    """Return an analysis window h, and the synthesis window f that makes the MDCT invertible.
+
+    `window` is ``"sine"``, ``"vorbis"``, ``"none"`` or the values of h. The first two have f = h.
+    """
+    if whole_number("size", size, 2, 2**24) % 2:
+        raise FlowError(f"the MDCT cannot take blocks of {size} samples", "Use an even number.")
+    if isinstance(window, str):
+        if window.lower() not in _MDCT_WINDOWS:
+            raise FlowError(f"unknown MDCT window {brief(window)}", suggest(window, _MDCT_WINDOWS))
+        sine = np.sin(np.pi * (np.arange(size) + 0.5) / size)
+        shapes = (sine, np.sin(np.pi / 2 * sine**2), np.ones(len(sine)))
+        window = shapes[_MDCT_WINDOWS.index(window.lower())]
+    h = real_numbers("window", window)
+    if h.shape != (size,):
+        raise FlowError(
+            f"the window has {h.size} values, but a block has {size}", "Give one for each sample."
+        )
+    overlap = h * h[::-1] + np.roll(h * h[::-1], len(h) // 2)
+    if abs(overlap).min() <= 1e-12 * abs(h).max() ** 2:
+        raise FlowError(
+            "this window loses samples, so that no inverse exists", "Use one such as 'sine'."
+        )
+    return h, h[::-1] / overlap

@@ -1,0 +1,209 @@
+"""Wavelet transforms: the DWT of frames with its inverse, and the continuous transform."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from flowdsp.design import wavelets
+from flowdsp.design.wavelets import Array
+from flowdsp.errors import FlowError
+from flowdsp.ir import frames
+from flowdsp.model import params
+from flowdsp.model.blocks import Generator
+from flowdsp.model.graph import Graph
+from flowdsp.model.params import Param
+from flowdsp.model.signals import Signal
+from flowdsp.primitives.elements import INDICES
+
+WAVELET: params.Kind[Any] = params.Kind("a name or a list of taps", lambda x: x, numeric=False)
+_LEVELS = params.optional(params.integer(0, 32))
+
+
+def depth(length: int, levels: int | None) -> int:
+    """Return how many levels a frame of this length gets: `levels`, or else all it allows."""
+    most = (length & -length).bit_length() - 1
+    wanted = max(most, 1) if levels is None else levels
+    if wanted > most:
+        raise FlowError(
+            f"a length of {length} cannot be halved {wanted} time{'s' * (wanted > 1)}",
+            f"Pad it to a multiple of {2**wanted}" + (f", or use levels: {most}." if most else "."),
+        )
+    return wanted
+
+
+class _Pyramid(Generator):
+    needs_shapes = True
+    wavelet = Param(WAVELET, "haar", "A name such as haar, D4 or db2, or the lowpass taps h0.")
+    levels = Param(_LEVELS, None, "How often to split; by default as often as the length allows.")
+    axis = Param(INDICES, -1, "The axis to transform, or a list of axes: [1, 0] for an image.")
+
+    def setup(self) -> None:
+        self.h0 = wavelets.normalized(self.wavelet)
+        self.h1 = wavelets.highpass(self.h0)
+        self.shape = self.shapes[0] if self.shapes else ()
+        count = len(self.shape)
+        if not count:
+            raise FlowError("its input is a scalar", "Feed it frames, from a frame block.")
+        self.axes = [axis % count for axis in self.axis if -count <= axis < count]
+        if len(set(self.axes)) < len(self.axis):
+            raise FlowError(
+                f"{list(self.axis)} are not different axes of {frames.describe(self.shape)}",
+                "Name each once; axes count from 0, or back from -1.",
+            )
+        self.depth = min(depth(self.shape[axis], self.levels) for axis in self.axes)
+
+    def splits(self) -> Iterator[tuple[str, int, int]]:
+        """Yield each split, the finest first: a suffix for names, its axis, and a half's length."""
+        for level in range(1, self.depth + 1):
+            for axis in self.axes:
+                suffix = f"{level}_axis{axis}" if len(self.axes) > 1 else str(level)
+                yield suffix, axis, self.shape[axis] >> level
+
+    def across(self, detail: Signal, axis: int, suffix: str) -> Signal:
+        """Take a detail band through the axes that its level has still to split."""
+        rest = self.axes[self.axes.index(axis) + 1 :]
+        if not rest:
+            return detail
+        options: dict[str, Any] = {"wavelet": self.h0, "levels": 1, "axis": rest}
+        return detail.graph.add(self.type_name, detail, name=f"across{suffix}", **options)
+
+
+class Dwt(_Pyramid, name="dwt"):
+    """The discrete wavelet transform of a frame, which is taken as periodic.
+
+    A level turns v into c(k) = sum h0(m) v((2k + m) mod n) and d(k), likewise with h1, and c feeds
+    the next. The output is [coarsest c, coarsest d, ..., finest d], as long as the input. With
+    several axes each level splits them all in turn, and the next splits the lowpass corner.
+    """
+
+    def build(self) -> Graph:
+        graph = Graph("dwt")
+        coarse, details = graph.input("x"), []
+
+        def half(v: Signal, taps: Array, axis: int, label: str, name: str) -> Signal:
+            options: dict[str, Any] = {"taps": taps, "reversed": True, "label": label}
+            v = graph.add("circular_filter", v, axis=axis, name=f"{name}_filter", **options)
+            return graph.add("slice", v, stride=2, axis=axis, name=name, label="↓2")
+
+        for suffix, axis, _ in self.splits():
+            v, coarse = coarse, half(coarse, self.h0, axis, "h0(-k)", f"c{suffix}")
+            detail = half(v, self.h1, axis, "h1(-k)", f"d{suffix}")
+            details.append((suffix, axis, self.across(detail, axis, suffix)))
+        if len(self.axes) == 1:
+            parts = [detail for *_, detail in reversed(details)]
+            coarse = graph.add("join", coarse, parts, axis=self.axes[0], name="pack")
+        else:
+            for suffix, axis, detail in reversed(details):
+                coarse = graph.add("join", coarse, detail, axis=axis, name=f"pack{suffix}")
+        graph.output("y", coarse)
+        return graph
+
+
+class InverseDwt(_Pyramid, name="idwt"):
+    """The inverse of `dwt`: each level upsamples c and d, filters them by h0 and h1, and adds."""
+
+    def build(self) -> Graph:
+        graph = Graph("idwt")
+        coarse, details = graph.input("x"), []
+
+        def branch(v: Signal, taps: Array, axis: int, label: str, name: str) -> Signal:
+            v = graph.add("insert_zeros", v, axis=axis, name=f"{name}_up", label="↑2")
+            options: dict[str, Any] = {"taps": taps, "axis": axis, "label": label}
+            return graph.add("circular_filter", v, name=f"{name}_filter", **options)
+
+        for suffix, axis, half in self.splits():
+            detail = graph.add("slice", coarse, start=half, axis=axis, name=f"d{suffix}")
+            coarse = graph.add("slice", coarse, stop=half, axis=axis, name=f"c{suffix}")
+            details.append((suffix, axis, self.across(detail, axis, suffix)))
+        for suffix, axis, detail in reversed(details):
+            low = branch(coarse, self.h0, axis, "h0(k)", f"c{suffix}")
+            high = branch(detail, self.h1, axis, "h1(k)", f"d{suffix}")
+            coarse = graph.add("add", low, high, name=f"sum{suffix}")
+        graph.output("y", coarse)
+        return graph
+
+
+class WaveletMap(Generator, name="wavelet_map"):
+    """The time-frequency picture of a `dwt` frame: a row of |d| for each level, finest on top.
+
+    Each coefficient fills the stretch of time that it stands for.
+    """
+
+    needs_shapes = True
+    levels = Param(_LEVELS, None, "As in the `dwt` block.")
+    columns = Param(
+        params.optional(params.integer(1)),
+        None,
+        "The width, by default the frame's length; a column shows the largest value that it spans.",
+    )
+
+    def build(self) -> Graph:
+        shape = self.shapes[0] if self.shapes else ()
+        if len(shape) != 1:
+            raise FlowError(f"its input is {frames.describe(shape)}", "Feed it the vector of a dwt.")
+        length, columns = shape[0], self.columns or shape[0]
+        if length % columns:
+            raise FlowError(
+                f"{length} samples do not fill {columns} columns", f"Use a divisor of {length}."
+            )
+        level = np.arange(1, max(depth(length, self.levels), 1) + 1)[:, None]
+        order = (length >> level) + (np.arange(length) >> level)
+        graph = Graph("wavelet_map")
+        size = graph.add("abs", graph.input("x"), name="magnitude")
+        cells = graph.add("permute", size, order=order.ravel(), name="cells")
+        rows = graph.add("reshape", cells, shape=[len(level), columns, -1], name="rows")
+        graph.output("y", graph.add("largest", rows, axis=2, name="picture"))
+        return graph
+
+
+def _mother(wavelet: Any) -> tuple[Array, Array, float]:
+    """Return a grid of t, the integral of psi up to each, and how early a sample's step begins."""
+    name = params.spelled(wavelet) if isinstance(wavelet, str) else ""
+    if name not in ("mexican_hat", "morlet"):
+        try:
+            t, _, psi = wavelets.cascade(wavelet)
+        except FlowError as error:
+            error.fix += " Here mexican_hat and morlet will do too." * bool(name)
+            raise
+        return np.append(t, t[-1] + t[1]), np.append(0, np.cumsum(psi) * t[1]), 0.0
+    t = np.linspace(-6, 6, 12 * 1024 + 1)
+    middle = (t[1:] + t[:-1]) / 2
+    shape = np.cos(5 * middle) if name == "morlet" else (1 - middle**2) * (16 / (9 * np.pi)) ** 0.25
+    return t, np.append(0, np.cumsum(shape * np.exp(-(middle**2) / 2)) / 1024), 0.5
+
+
+def cwt_taps(wavelet: Any, scales: Array, fs: float) -> tuple[Array, int]:
+    """Return the FIR filter of each scale, and the delay that makes them causal."""
+    if scales.dtype.kind == "c" or scales.min() <= 0:
+        raise FlowError("a scale is not a number above 0", "Give the scales in seconds.")
+    t, integral, early = _mother(wavelet)
+    first, last = (int(np.sign(end) * np.ceil(abs(end) * scales.max() * fs)) for end in t[[0, -1]])
+    if (last - first) * len(scales) > 2**22:
+        raise FlowError(
+            f"{len(scales)} filters of {last - first + 1} taps are too many",
+            "Use fewer or smaller scales; they are in seconds.",
+        )
+    edges = (np.arange(first, last + 2) - early) / fs / scales[:, None]
+    return np.diff(np.interp(edges, t, integral))[:, ::-1] * np.sqrt(scales)[:, None], last
+
+
+class Cwt(Generator, name="cwt"):
+    """The continuous wavelet transform, W(a, b) = integral of x(t) psi((t - b)/a) / sqrt(a) dt.
+
+    The output is a frame with a value for each scale a. It is causal, so b lags by the part of
+    the widest wavelet that lies after t = 0: 6 a for mexican_hat and morlet, else (N - 1) a.
+    """
+
+    scales = Param(params.VECTOR, doc="The values of a, in seconds.")
+    wavelet = Param(WAVELET, "mexican_hat", "mexican_hat, morlet, or any wavelet of `dwt`.")
+
+    def build(self) -> Graph:
+        taps, _ = cwt_taps(self.wavelet, self.scales, self.fs)
+        graph = Graph("cwt")
+        line = graph.add("tapped_delay", graph.input("x"), taps=taps.shape[1], name="line")
+        daughters = graph.add("constant", value=taps, name="wavelets")
+        graph.output("y", graph.add("dot", daughters, line, name="correlate"))
+        return graph
