@@ -68,9 +68,9 @@ def qmf(filter: Any) -> Qmf:
 def prototype(bands: int, taps: int | None = None) -> Array:
     """Return the linear-phase lowpass filter of a cosine-modulated bank, by default of 16 M taps.
 
-    It starts as a Kaiser-windowed sinc. Newton's method then makes its autocorrelation 0 at the
-    multiples of 2M, so that the bands' powers add up to a constant. Each correction is a sum of
-    shifted copies of the filter under the same window, which keeps it a lowpass filter.
+    It starts as a Kaiser-windowed sinc that is 3 dB down at fs/4M. Newton's method then brings its
+    autocorrelation towards 0 at the multiples of 2M, so that the bands' powers add up to a
+    constant. Each correction is a windowed sum of shifted copies of the filter, so it stays lowpass.
     """
     period = 2 * whole_number("bands", bands, 2, MOST_BANDS)
     taps = 8 * period if taps is None else taps
@@ -85,15 +85,20 @@ def prototype(bands: int, taps: int | None = None) -> Array:
 def _prototype(period: int, taps: int) -> Array:
     window = np.kaiser(taps, min(1.2 * taps / period, 14))
     n, lags = np.arange(taps) - (taps - 1) / 2, np.arange(0, taps, period)
-    p = window * np.sinc(n * (1 / period + 1.1 / taps))
+    low, high = 0.5 / period, 2 / period
+    for _ in range(40):
+        cutoff = (low + high) / 2
+        p = window * np.sinc(n * cutoff)
+        narrow = p @ np.cos(np.pi * n / period) < p.sum() / math.sqrt(2)
+        low, high = (cutoff, high) if narrow else (low, cutoff)
     p /= math.sqrt(2 * np.sum(p**2))
     for _ in range(20):
         padded = np.pad(p, taps)
         slopes = np.array([padded[taps + d :][:taps] + padded[taps - d :][:taps] for d in lags])
         error = slopes @ p / 2 - 0.5 * (lags == 0)
         moves = slopes * window
-        # The damping leaves alone the longest lags, which only the window's tails can change.
-        p = p - np.linalg.solve(moves @ slopes.T + 1e-9 * np.eye(len(lags)), error) @ moves
+        # Without the damping, the last errors would be removed at the cost of the stopband.
+        p = p - np.linalg.solve(moves @ slopes.T + 0.01 * np.eye(len(lags)), error) @ moves
     return np.asarray((p + p[::-1]) / 2)
 
 
@@ -110,7 +115,7 @@ def cosine_modulated(bands: int, taps: int | None = None) -> tuple[Array, Array]
     A band has unit gain in the analysis. The whole bank has unit gain and a delay of taps - 1.
     """
     p = prototype(bands, taps)
-    h = p * modulation(int(bands), len(p), 1) / math.sqrt(2 * bands)
+    h = p * modulation(int(bands), len(p), 1) / math.sqrt(bands)
     return h, h[:, ::-1] * bands
 
 

@@ -101,7 +101,7 @@ class _Cosine(_Bank):
     def setup(self) -> None:
         p, period = banks.prototype(self.bands, self.taps), 2 * self.bands
         # The cosines repeat every 2M samples with the opposite sign, which goes into the window.
-        self.window = p * (-1.0) ** (np.arange(len(p)) // period) / np.sqrt(period)
+        self.window = p * (-1.0) ** (np.arange(len(p)) // period) / np.sqrt(self.bands)
         self.matrix = banks.modulation(self.bands, len(p), -1)[:, :period]
 
 

@@ -1,0 +1,13 @@
+description: The smooth mu-law expander, y = x_max sgn(x) ((1 + mu)^|x| - 1) / mu.
+params: {mu: 255, x_max: 1}
+inputs: [x]
+outputs: {y: signed}
+blocks:
+  size: {type: abs, in: x}
+  scaled: {type: gain, value: ln(1 + mu), in: size}
+  exp: {type: exp, in: scaled}
+  one: {type: constant, value: 1}
+  difference: {type: add, in: [exp, -one]}
+  level: {type: gain, value: x_max / mu, in: difference}
+  sign: {type: sign, in: x}
+  signed: {type: multiply, in: [level, sign]}
