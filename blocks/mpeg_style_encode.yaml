@@ -1,0 +1,52 @@
+description: >-
+  A perceptual audio encoder in the shape of MPEG-1; it does not write MP3 files. A frame holds
+  `segment` samples of 32 subbands. Each band of it has a 6-bit scale factor and 0 or 2 to 16 bits
+  a code. With `mdct` the codes are spectral lines, in 25 bands of about critical width.
+defaults: {fs: 44100}
+params:
+  bit_rate: 128000
+  segment: 12
+  mdct: false
+  edges: segment * range(33) if not mdct else round(32 * segment * sinh(0.172 * range(26)) / sinh(4.3))
+inputs: [x]
+outputs: {codes: quantizer, scales: scale_factors, bits: allocation.y, size: allocation.used}
+blocks:
+  bank: {type: cosine_analysis, bands: 32, in: x}
+  segments: {type: to_segments, length: segment, mdct: mdct, in: bank}
+  scale_factors: {type: scale_factors, edges: edges, in: segments}
+  blocks:
+    type: frame
+    size: 1024
+    hop: 32 * segment
+    pad: 783 if mdct else max(783 - 16 * segment, 0)
+    in: x
+  mask: {type: masking_model, edges: edges / (64 * segment), hop: 32 * segment, in: blocks}
+  level: {type: lookup, table: 20 * log10(8 * 2^(-range(64) / 3)) + 10 * log10(32), in: scale_factors}
+  signal_to_mask: {type: add, in: [level, -mask]}
+  allocation:
+    type: bit_allocation
+    budget: floor(bit_rate / fs + 1e-9)
+    widths: edges[1:] - edges[:-1]
+    in: signal_to_mask
+  quantizer: {type: quantizer, edges: edges, in: [segments, scale_factors, allocation.y]}
+graphs:
+  scale_factors:
+    description: For each band the index i of the least factor 8 * 2^(-i/3) that covers its peak.
+    params: {edges: [0, 12]}
+    inputs: [x]
+    outputs: {y: index}
+    blocks:
+      size: {type: abs, in: x}
+      peaks: {type: band_peaks, edges: edges, in: size}
+      index: {type: lookup, points: "8 * 2^(range(-64, 0) / 3)", table: "range(64)[::-1]", in: peaks}
+  quantizer:
+    params: {edges: [0, 12]}
+    inputs: [x, scales, bits]
+    outputs: {y: codes}
+    blocks:
+      steps: {type: mpeg_style_steps, edges: edges, in: [scales, bits]}
+      size: {type: abs, in: x}
+      count: {type: divide, in: [size, steps.step]}
+      limited: {type: min, in: [count, steps.top]}
+      sign: {type: sign, in: x}
+      codes: {type: multiply, format: int16, in: [sign, limited]}

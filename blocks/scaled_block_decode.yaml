@@ -1,0 +1,10 @@
+description: The inverse of scaled_block_encode, y = factor (codes / 2^(bits - 1) - 1).
+params: {bits: 3, scale_bits: 2, x_max: 1}
+inputs: {codes: {shape: [16]}, scale: {}}
+outputs: {y: values}
+blocks:
+  lifted: {type: gain, value: 2^(1 - bits), format: float64, in: codes}
+  one: {type: constant, value: 1}
+  unit: {type: add, in: [lifted, -one]}
+  factor: {type: lookup, table: "x_max / 2^range(2^scale_bits)[::-1]", in: scale}
+  values: {type: multiply, in: [unit, factor]}

@@ -1,0 +1,132 @@
+"""Wavelet transforms of whole arrays, each a run of the block of that name, and expansions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flowdsp.design import wavelets
+from flowdsp.design.wavelets import Array, real_numbers
+from flowdsp.engine.simulator import simulate
+from flowdsp.errors import FlowError, brief
+from flowdsp.model import params
+from flowdsp.model.expressions import plain
+from flowdsp.model.graph import Graph
+from flowdsp.structures.wavelets import cwt_taps, depth
+
+__all__ = ["Expansion", "cwt", "dwt", "expand", "idwt", "time_frequency", "unpack"]
+
+_MOST_POINTS = 2**24
+
+
+def _of_frame(kind: str, x: Any, **options: Any) -> Array:
+    """Run a block on one frame. For a single sample, compiling would take longer than it saves."""
+    frame, graph = real_numbers("x", x), Graph(kind)
+    graph.output("y", graph.add(kind, graph.input(shape=frame.shape), name=kind, **options))
+    return simulate(graph, frame[None], engine="reference")["y"][0]  # type: ignore[no-any-return]
+
+
+def dwt(x: Any, wavelet: Any = "haar", levels: int | None = None, axis: Any = 0) -> Array:
+    """Return [coarsest c, coarsest d, ..., finest d] of a periodic signal; see the `dwt` block."""
+    return _of_frame("dwt", x, wavelet=wavelet, levels=levels, axis=axis)
+
+
+def idwt(w: Any, wavelet: Any = "haar", levels: int | None = None, axis: Any = 0) -> Array:
+    """Return the signal whose `dwt` is w."""
+    return _of_frame("idwt", w, wavelet=wavelet, levels=levels, axis=axis)
+
+
+def unpack(w: Any, levels: int | None = None) -> list[Array]:
+    """Return the bands of a `dwt` along axis 0: the coarsest c, then each d from coarse to fine."""
+    packed = np.atleast_1d(real_numbers("w", w))
+    count = depth(len(packed), params.read("levels", params.optional(params.integer(0, 32)), levels, {}))
+    return np.split(packed, [len(packed) >> level for level in range(count, 0, -1)])
+
+
+def time_frequency(w: Any, levels: int | None = None, columns: int | None = None) -> Array:
+    """Return the picture of a `dwt`: a row of |d| for each level, with the finest in row 0."""
+    return _of_frame("wavelet_map", w, levels=levels, columns=columns)
+
+
+def cwt(x: Any, scales: Any, wavelet: Any = "mexican_hat", fs: float = 1) -> Array:
+    """Return W(a, b) of a signal that is 0 beyond its ends, as (samples, scales[, channels]).
+
+    Row n is b = n / fs, and the scales a are in seconds; see the `cwt` block.
+    """
+    samples, graph = np.atleast_1d(real_numbers("x", x)), Graph("cwt", fs)
+    widths = params.read("scales", params.VECTOR, plain(scales), {})
+    _, delay = cwt_taps(wavelet, widths, graph.fs or 1)
+    graph.output("y", graph.add("cwt", graph.input(), scales=widths, wavelet=wavelet, name="cwt"))
+    return simulate(graph, samples, len(samples) + delay)["y"][delay:]
+
+
+class Expansion(NamedTuple):
+    """A function on 0 <= t < 1 as f_J(t) = sum c(k) phi_Jk(t), with the basis taken as periodic.
+
+    Attributes:
+        c: c_J(k), the integral of f phi_Jk.
+        w: The same function by c_0(0), d_0(0), d_1(0), d_1(1), d_2(0), ..., which is `dwt` of c.
+    """
+
+    wavelet: Array
+    c: Array
+    w: Array
+
+    @property
+    def heights(self) -> Array:
+        """The weights of phi(2^J t - k)."""
+        return self.c * math.sqrt(len(self.c))
+
+    @property
+    def series(self) -> Array:
+        """The weights of phi(t), psi(t), psi(2t), psi(2t - 1), psi(4t), ...."""
+        j = np.floor(np.log2(np.maximum(np.arange(len(self.w)), 1)))
+        return np.asarray(self.w * 2 ** (j / 2))
+
+    def at(self, t: Any) -> Array:
+        """Return the approximation f_J at these times."""
+        places, weights = _overlaps(self.wavelet, len(self.c), real_numbers("t", t))
+        return np.asarray(np.sum(self.c[places] * weights, axis=-1))
+
+
+def _overlaps(h0: Array, count: int, t: Array) -> tuple[Any, Array]:
+    """Return for each time the k whose phi_Jk reach it, and their values there."""
+    scaled = np.round(t * count, 9)[..., None]
+    k = np.floor(scaled) - np.arange(len(h0) - 1)
+    return (k % count).astype(int), wavelets.basis(h0, "phi", scaled - k) * math.sqrt(count)
+
+
+def expand(
+    f: Callable[[Array], Any] | Any, level: int, wavelet: Any = "haar", dt: float | None = None
+) -> Expansion:
+    """Return the expansion of a function on 0 <= t < 1 at level J.
+
+    Args:
+        f: A function of an array of times, or the heights of steps of equal width.
+        dt: Take each integral as dt times the sum over t = 0, dt, 2 dt, .... Without it the
+            integrals are Gauss-Legendre sums over 4096 or more pieces that no step cuts.
+    """
+    count, h0 = 1 << wavelets.whole_number("level", level, 0, 16), wavelets.normalized(wavelet)
+    steps = np.ones(1) if callable(f) else real_numbers("f", f).ravel()
+    if dt is None:
+        pieces = max(4096, count * (1 if len(h0) == 2 else 64))
+        edges = np.union1d(np.arange(pieces + 1) / pieces, np.arange(len(steps)) / len(steps))
+        nodes, shares = np.polynomial.legendre.leggauss(4)
+        t = (edges[:-1, None] + np.diff(edges)[:, None] * (nodes + 1) / 2).ravel()
+        spans = np.outer(np.diff(edges), shares / 2).ravel()
+    else:
+        spacing = params.read("dt", params.between(1 / _MOST_POINTS, 1), plain(dt), {})
+        t = np.arange(math.ceil(round(1 / spacing, 9))) * spacing
+        spans = np.full(len(t), spacing)
+    if len(t) * (len(h0) - 1) > _MOST_POINTS:
+        raise FlowError("the integrals would take too many points", "Lower the level or raise dt.")
+    step = np.minimum(np.round(t * len(steps), 9).astype(int), len(steps) - 1)
+    values = real_numbers("f(t)", f(t)) if callable(f) else steps[step]
+    if values.shape not in ((), t.shape):
+        raise FlowError(f"f gives {brief(values)}", "Return one value for each time.")
+    places, weights = _overlaps(h0, count, t)
+    c = np.bincount(places.ravel(), (weights * (values * spans)[:, None]).ravel(), count)
+    return Expansion(h0, np.asarray(c, float), dwt(c, h0, int(level)))
