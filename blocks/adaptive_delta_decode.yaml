@@ -2,6 +2,7 @@ description: >-
   Adaptive delta demodulator: its step grows while the bits repeat and shrinks when they change.
   The factor is `growth` either way, and the step stays between `step` and `max_step`.
 params: {step: 0.005, max_step: 0.5, growth: 1.5}
+checks: {step: step > 0, max_step: max_step >= step, growth: growth >= 1}
 inputs: [x]
 outputs: {y: x_hat}
 blocks:

@@ -1,5 +1,6 @@
 description: "Delta demodulator: a staircase that goes up a step for each 1 and down for each 0."
 params: {step: 0.02}
+checks: {step: step > 0}
 inputs: [x]
 outputs: {y: x_hat}
 blocks:

@@ -1,5 +1,6 @@
 description: "Delta modulator: the bit is 1 where the input is at or above a staircase that follows it."
 params: {step: 0.02}
+checks: {step: step > 0}
 inputs: [x]
 outputs: {y: bit}
 blocks:

@@ -3,6 +3,8 @@ description: >-
   The magnitude counts the `thresholds` below the size of the difference, and stands for that entry
   of `levels`. `predictor` weighs x_hat(n - 1), x_hat(n - 2), ....
 params: {thresholds: [1, 3, 7], levels: [0, 2, 5, 11], predictor: [1]}
+checks:
+  thresholds: len(thresholds) == len(levels) - 1 and min(thresholds) >= 0 and min(concat(1, thresholds[1:] - thresholds[:-1])) > 0
 inputs: [x]
 outputs: {y: quantizer}
 blocks:

@@ -1,5 +1,6 @@
 description: "The inverse quantizer of DPCM: a word in sign and magnitude to its entry of `levels`."
 params: {levels: [0, 2, 5, 11]}
+checks: {levels: len(levels) >= 2}
 inputs: [x]
 outputs: {y: signed}
 blocks:

@@ -1,6 +1,7 @@
 description: "ITU-T G.711 decoder: bytes as they are sent to 16-bit integers. `law` is mu or a."
 defaults: {fs: 8000}
 params: {law: mu}
+checks: {law: [mu, a]}
 inputs: [x]
 outputs: {y: linear}
 blocks:

@@ -3,6 +3,7 @@ description: >-
   of a negative sample is its one's complement, as in the ITU's test vectors.
 defaults: {fs: 8000}
 params: {law: mu}
+checks: {law: [mu, a]}
 inputs: [x]
 outputs: {y: byte}
 blocks:

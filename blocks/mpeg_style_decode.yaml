@@ -6,6 +6,7 @@ params:
   segment: 12
   mdct: false
   edges: segment * range(33) if not mdct else round(32 * segment * sinh(0.172 * range(26)) / sinh(4.3))
+checks: {segment: segment == int(segment) and 6 <= segment <= 48, mdct: [true, false]}
 inputs:
   codes: {rate: fs / (32 * segment), shape: [32 * segment]}
   scales: {rate: fs / (32 * segment), shape: [len(edges) - 1]}

@@ -8,6 +8,10 @@ params:
   segment: 12
   mdct: false
   edges: segment * range(33) if not mdct else round(32 * segment * sinh(0.172 * range(26)) / sinh(4.3))
+checks:
+  segment: segment == int(segment) and 6 <= segment <= 48
+  mdct: [true, false]
+  bit_rate: bit_rate > 0
 inputs: [x]
 outputs: {codes: quantizer, scales: scale_factors, bits: allocation.y, size: allocation.used}
 blocks:

@@ -2,6 +2,7 @@ description: >-
   The smooth mu-law compressor, y = sgn(x) ln(1 + mu |x| / x_max) / ln(1 + mu). It becomes linear
   as mu goes to 0.
 params: {mu: 255, x_max: 1}
+checks: {x_max: x_max > 0, mu: mu >= 1e-9}
 inputs: [x]
 outputs: {y: signed}
 blocks:

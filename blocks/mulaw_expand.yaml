@@ -1,5 +1,6 @@
 description: The smooth mu-law expander, y = x_max sgn(x) ((1 + mu)^|x| - 1) / mu.
 params: {mu: 255, x_max: 1}
+checks: {x_max: x_max > 0, mu: mu >= 1e-9}
 inputs: [x]
 outputs: {y: signed}
 blocks:

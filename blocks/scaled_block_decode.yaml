@@ -1,5 +1,9 @@
 description: The inverse of scaled_block_encode, y = factor (codes / 2^(bits - 1) - 1).
 params: {bits: 3, scale_bits: 2, x_max: 1}
+checks:
+  x_max: x_max > 0
+  bits: bits == int(bits) and 1 <= bits <= 32
+  scale_bits: scale_bits == int(scale_bits) and 1 <= scale_bits <= 5
 inputs: {codes: {shape: [16]}, scale: {}}
 outputs: {y: values}
 blocks:

@@ -2,6 +2,10 @@ description: >-
   Quantize a frame against one scale factor, to codes from 0 to 2^bits - 1. The factor is the
   nearest to the frame's peak among the 2^scale_bits octaves that end at x_max, so values can clip.
 params: {bits: 3, scale_bits: 2, x_max: 1}
+checks:
+  x_max: x_max > 0
+  bits: bits == int(bits) and 1 <= bits <= 32
+  scale_bits: scale_bits == int(scale_bits) and 1 <= scale_bits <= 5
 inputs: {x: {shape: [16]}}
 outputs: {codes: codes, scale: index}
 blocks:

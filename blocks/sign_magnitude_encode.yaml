@@ -2,6 +2,7 @@ description: >-
   Make a code word of a sign bit and a magnitude. The top bit is 1 where `x` is 0 or more; the
   other bits hold `magnitude`, rounded and saturated.
 params: {bits: 8}
+checks: {bits: bits == int(bits) and 2 <= bits <= 53}
 inputs: [x, magnitude]
 outputs: {y: word}
 blocks:

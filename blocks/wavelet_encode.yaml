@@ -3,6 +3,11 @@ description: >-
   peak / 2^(bits - 1), where `peak` is the largest magnitude, rounded to whole `unit`s. With
   `scaled` false the step is one unit.
 params: {block: 1024, wavelet: D8, levels: null, ratio: 2, bits: 16, scaled: true, unit: 1}
+checks:
+  unit: unit > 0
+  bits: bits == int(bits) and 1 <= bits <= 32
+  ratio: 1 <= ratio <= block
+  scaled: [true, false]
 inputs: [x]
 outputs: {codes: kept, peak: peak}
 blocks:

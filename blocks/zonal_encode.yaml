@@ -2,6 +2,10 @@ description: >-
   DCT encoder with its own number of bits, 2 or more, for each coefficient. The codes are
   round(X / step), and the step is the least unit * 2^scale at which all fit in sign and magnitude.
 params: {bits: [4, 2, 2, 2], scale_bits: 3, unit: 1}
+checks:
+  unit: unit > 0
+  scale_bits: scale_bits == int(scale_bits) and 1 <= scale_bits <= 5
+  bits: len(bits) > 0 and min(bits) >= 2 and max(bits) <= 32 and sum(bits % 1) == 0
 inputs: [x]
 outputs: {codes: codes, scale: index}
 blocks:

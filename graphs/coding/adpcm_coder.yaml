@@ -3,6 +3,7 @@ description: >-
   8192, the full scale of 14 bits.
 defaults: {fs: 8000, duration: 1}
 params: {x_max: 1}
+checks: {x_max: x_max > 0}
 inputs: {x: {default: tones}}
 outputs: {y: level, code: encoder}
 measures: {snr_db: "snr(x, y)", bit_rate: "bit_rate(code, 4)"}

@@ -3,6 +3,7 @@ description: >-
   levels are counted in `unit`s of the input.
 defaults: {fs: 8000, duration: 0.1}
 params: {thresholds: [1, 3, 7], levels: [0, 2, 5, 11], predictor: [1], unit: 1/16}
+checks: {unit: unit > 0}
 inputs: {x: {default: tone}}
 outputs: {y: decoder, code: encoder}
 measures: {snr_db: "snr(x, y)", bit_rate: "bit_rate(code, 1 + ceil(log2(len(levels))))"}

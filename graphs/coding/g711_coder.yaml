@@ -1,6 +1,7 @@
 description: ITU-T G.711 telephony at 8 bits a sample, from encoder to decoder. `law` is mu or a.
 defaults: {fs: 8000, duration: 1}
 params: {law: mu, x_max: 1}
+checks: {x_max: x_max > 0}
 inputs: {x: {default: tones}}
 outputs: {y: level, code: encoder}
 measures: {snr_db: "snr(x, y)", bit_rate: "bit_rate(code, 8)"}

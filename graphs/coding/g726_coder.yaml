@@ -1,6 +1,7 @@
 description: ITU-T G.726 ADPCM at 4 bits a sample, between a G.711 mu-law encoder and decoder.
 defaults: {fs: 8000, duration: 1}
 params: {x_max: 1}
+checks: {x_max: x_max > 0}
 inputs: {x: {default: tones}}
 outputs: {y: level, code: encoder}
 measures: {snr_db: "snr(x, y)", bit_rate: "bit_rate(code, 4)"}

@@ -1,6 +1,7 @@
 description: Digital mu-255 companding from 12 to 8 bits and back. An input of x_max becomes 2047.
 defaults: {fs: 8000, duration: 1}
 params: {x_max: 1}
+checks: {x_max: x_max > 0}
 inputs: {x: {default: tones}}
 outputs: {y: dac, code: encoder}
 measures: {snr_db: "snr(x, y)", bit_rate: "bit_rate(code, 8)"}
