@@ -42,7 +42,9 @@ def idwt(w: Any, wavelet: Any = "haar", levels: int | None = None, axis: Any = 0
 def unpack(w: Any, levels: int | None = None) -> list[Array]:
     """Return the bands of a `dwt` along axis 0: the coarsest c, then each d from coarse to fine."""
     packed = np.atleast_1d(real_numbers("w", w))
-    count = depth(len(packed), params.read("levels", params.optional(params.integer(0, 32)), levels, {}))
+    count = depth(
+        len(packed), params.read("levels", params.optional(params.integer(0, 32)), levels, {})
+    )
     return np.split(packed, [len(packed) >> level for level in range(count, 0, -1)])
 
 
@@ -111,6 +113,7 @@ def expand(
     """
     count, h0 = 1 << wavelets.whole_number("level", level, 0, 16), wavelets.normalized(wavelet)
     steps = np.ones(1) if callable(f) else real_numbers("f", f).ravel()
+    t: Array
     if dt is None:
         pieces = max(4096, count * (1 if len(h0) == 2 else 64))
         edges = np.union1d(np.arange(pieces + 1) / pieces, np.arange(len(steps)) / len(steps))
@@ -119,7 +122,7 @@ def expand(
         spans = np.outer(np.diff(edges), shares / 2).ravel()
     else:
         spacing = params.read("dt", params.between(1 / _MOST_POINTS, 1), plain(dt), {})
-        t = np.arange(math.ceil(round(1 / spacing, 9))) * spacing
+        t = np.arange(math.ceil(round(1 / spacing, 9)), dtype=np.float64) * spacing
         spans = np.full(len(t), spacing)
     if len(t) * (len(h0) - 1) > _MOST_POINTS:
         raise FlowError("the integrals would take too many points", "Lower the level or raise dt.")

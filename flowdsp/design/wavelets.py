@@ -22,7 +22,9 @@ Array = NDArray[np.float64]
 
 _MOST_TAPS = 40
 _MOST_POINTS = 2**24
-_NAMES = f"Use haar, D2 to D{_MOST_TAPS}, db1 to db{_MOST_TAPS // 2}, CQF8, CQF16 or a list of taps."
+_NAMES = (
+    f"Use haar, D2 to D{_MOST_TAPS}, db1 to db{_MOST_TAPS // 2}, CQF8, CQF16 or a list of taps."
+)
 # As tabulated in Tan & Jiang, Digital Signal Processing, chapter 12.
 _SMITH_BARNWELL = {
     "cqf8": """0.0348975582178515 -0.01098301946252854 -0.06286453934951963 0.223907720892568

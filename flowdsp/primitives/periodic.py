@@ -33,7 +33,9 @@ class CircularFilter(Block, name="circular_filter"):
         else:
             line = ops.concatenate(([rows[-rest:]] if rest else []) + [rows] * (turns + 1))
         starts = range(extra + 1)[:: 1 if self.reversed else -1]
-        terms = [line[k : k + length] * h for k, h in zip(starts, self.taps.tolist(), strict=True)]
+        terms: list[Value] = [
+            line[k : k + length] * h for k, h in zip(starts, self.taps.tolist(), strict=True)
+        ]
         return sum(terms[1:], terms[0])
 
 

@@ -64,7 +64,8 @@ class _Uniform(_Packable):
             return banks.cosine_modulated(self.bands, self.taps)[side]
         if self.filters is None or self.bands or self.taps:
             raise FlowError(
-                "it needs either 'bands' or 'filters'", "Give one of them; 'taps' goes with 'bands'."
+                "it needs either 'bands' or 'filters'",
+                "Give one of them; 'taps' goes with 'bands'.",
             )
         return self.filters
 
@@ -129,7 +130,9 @@ class CosineSynthesis(_Cosine, name="cosine_synthesis"):
         graph, window = Graph("cosine_synthesis"), self.window * self.bands
         cosines = graph.add("constant", value=self.matrix.T, name="cosines")
         v = graph.add("dot", cosines, graph.input(rate=f"fs / {self.bands}"), name="modulate")
-        v = graph.add("gain", v, value=window.reshape(-1, 2 * self.bands), name="window", label="p(n)")
+        v = graph.add(
+            "gain", v, value=window.reshape(-1, 2 * self.bands), name="window", label="p(n)"
+        )
         v = graph.add("reshape", v, shape=-1, name="unfold")
         graph.output("y", graph.add("overlap_add", v, hop=self.bands, name="overlap"))
         return graph
@@ -163,7 +166,9 @@ class QmfSynthesis(_TwoChannel, name="qmf_synthesis"):
         low = _band_in(graph.input("low", rate="fs / 2"), bank.g0, 2, "0")
         high = _band_in(graph.input("high", rate="fs / 2"), bank.g1, 2, "1")
         y = graph.add("add", low, high, name="sum")
-        graph.output("y", y if bank.gain == 1 else graph.add("gain", y, value=bank.gain, name="gain"))
+        graph.output(
+            "y", y if bank.gain == 1 else graph.add("gain", y, value=bank.gain, name="gain")
+        )
         return graph
 
 

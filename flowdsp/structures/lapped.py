@@ -53,7 +53,10 @@ class InverseMdct(_Lapped, name="imdct"):
         graph, size = Graph("imdct"), 2 * self.length
         _, f = mdct_windows(self.window, size)
         n, k, shift = np.arange(size), np.arange(size // 2), 0.5 + size / 4
-        before, after = np.exp(2j * np.pi * shift * k / size), np.exp(1j * np.pi * (n + shift) / size)
+        before, after = (
+            np.exp(2j * np.pi * shift * k / size),
+            np.exp(1j * np.pi * (n + shift) / size),
+        )
         v = graph.add("gain", graph.input(), value=before, name="twiddle_in")
         v = graph.add("ifft", v, size=size, name="ifft")
         v = graph.add("gain", v, value=2 * after, name="twiddle_out")

@@ -69,7 +69,9 @@ class ToSegments(_Segments, name="to_segments"):
             v = graph.add("gain", v, value=size**-0.5, name="orthonormal")
         v = graph.add("reshape", v, shape=-1, name="in_line")
         if self.mdct:
-            v = graph.add("permute", v, order=_by_frequency(self.size, self.length), name="unmirror")
+            v = graph.add(
+                "permute", v, order=_by_frequency(self.size, self.length), name="unmirror"
+            )
         graph.output("y", v)
         return graph
 
@@ -121,7 +123,10 @@ class BandPeaks(_Banded, name="band_peaks"):
 
     def build(self) -> Graph:
         self.expect(self.edges[-1], "edges")
-        graph, groups = Graph("band_peaks"), itertools.starmap(range, itertools.pairwise(self.edges))
+        graph, groups = (
+            Graph("band_peaks"),
+            itertools.starmap(range, itertools.pairwise(self.edges)),
+        )
         graph.output("y", _extreme_of(graph.input(), list(groups), "largest"))
         return graph
 
@@ -129,7 +134,9 @@ class BandPeaks(_Banded, name="band_peaks"):
 class BandValues(_Banded, name="band_values"):
     """Repeat the value of each band for all its elements: y[edges[k]:edges[k + 1]] = x[k]."""
 
-    edges = Param(INDICES, doc="From 0: the first index of each band, and the index after the last.")
+    edges = Param(
+        INDICES, doc="From 0: the first index of each band, and the index after the last."
+    )
 
     def build(self) -> Graph:
         self.expect(len(self.edges) - 1, "edges")
@@ -141,7 +148,7 @@ class BandValues(_Banded, name="band_values"):
 
 
 def _bark(hertz: Array) -> Array:
-    return 13 * np.arctan(0.00076 * hertz) + 3.5 * np.arctan((hertz / 7500) ** 2)
+    return np.asarray(13 * np.arctan(0.00076 * hertz) + 3.5 * np.arctan((hertz / 7500) ** 2))
 
 
 def _spreading(barks: Array) -> Array:
@@ -190,7 +197,9 @@ class MaskingModel(_OfVector, name="masking_model"):
         # A Hann window keeps 3/8 of the power, and each bin stands for its mirror image too.
         parts = graph.add("constant", value=members * (16 / 3 / self.size**2), name="half_barks")
         v = graph.add("dot", parts, v, name="excitation")
-        v = graph.add("dot", graph.add("constant", value=spread, name="spreading"), v, name="spread")
+        v = graph.add(
+            "dot", graph.add("constant", value=spread, name="spreading"), v, name="spread"
+        )
         quiet = graph.add("constant", value=_quiet(centres), name="quiet")
         v = graph.add("max", v, quiet, "faded", name="mask")
         last = v.delay(name="last_mask")
@@ -215,7 +224,9 @@ class BitAllocation(_OfVector, name="bit_allocation"):
     widths = Param(INDICES, 1, "How many values a band has: one number, or one for each band.")
     max_bits = Param(params.integer(2, 32), 16, "The most bits a value.")
     side_bits = Param(params.integer(0, 64), 4, "What every band takes to tell its allocation.")
-    scale_bits = Param(params.integer(0, 64), 6, "What a band with bits takes for its scale factor.")
+    scale_bits = Param(
+        params.integer(0, 64), 6, "What a band with bits takes for its scale factor."
+    )
 
     def cost(self) -> Graph:
         """Return the graph that gives the bits for one level, and their total."""

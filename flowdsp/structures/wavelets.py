@@ -143,7 +143,9 @@ class WaveletMap(Generator, name="wavelet_map"):
     def build(self) -> Graph:
         shape = self.shapes[0] if self.shapes else ()
         if len(shape) != 1:
-            raise FlowError(f"its input is {frames.describe(shape)}", "Feed it the vector of a dwt.")
+            raise FlowError(
+                f"its input is {frames.describe(shape)}", "Feed it the vector of a dwt."
+            )
         length, columns = shape[0], self.columns or shape[0]
         if length % columns:
             raise FlowError(
