@@ -1,17 +1,20 @@
 description: >-
   A perceptual audio encoder in the shape of MPEG-1; it does not write MP3 files. A frame holds
   `segment` samples of 32 subbands. Each band of it has a 6-bit scale factor and 0 or 2 to 16 bits
-  a code. With `mdct` the codes are spectral lines, in 25 bands of about critical width.
+  a code. With `mdct` the codes are spectral lines, in 25 bands of about critical width. The noise
+  follows the mask with a `shaping` of 1, and is white with 0.
 defaults: {fs: 44100}
 params:
   bit_rate: 128000
   segment: 12
   mdct: false
+  shaping: 0.6
   edges: segment * range(33) if not mdct else round(32 * segment * sinh(0.172 * range(26)) / sinh(4.3))
 checks:
   segment: segment == int(segment) and 6 <= segment <= 48
   mdct: [true, false]
   bit_rate: bit_rate > 0
+  shaping: 0 <= shaping <= 1
 inputs: [x]
 outputs: {codes: quantizer, scales: scale_factors, bits: allocation.y, size: allocation.used}
 blocks:
@@ -26,7 +29,8 @@ blocks:
     in: x
   mask: {type: masking_model, edges: edges / (64 * segment), hop: 32 * segment, in: blocks}
   level: {type: lookup, table: 20 * log10(8 * 2^(-range(64) / 3)) + 10 * log10(32), in: scale_factors}
-  signal_to_mask: {type: add, in: [level, -mask]}
+  shaped: {type: gain, value: shaping, in: mask}
+  signal_to_mask: {type: add, in: [level, -shaped]}
   allocation:
     type: bit_allocation
     budget: floor(bit_rate / fs + 1e-9)

@@ -48,9 +48,9 @@ def unpack(w: Any, levels: int | None = None) -> list[Array]:
     return np.split(packed, [len(packed) >> level for level in range(count, 0, -1)])
 
 
-def time_frequency(w: Any, levels: int | None = None, columns: int | None = None) -> Array:
-    """Return the picture of a `dwt`: a row of |d| for each level, with the finest in row 0."""
-    return _of_frame("wavelet_map", w, levels=levels, columns=columns)
+def time_frequency(w: Any, levels: int | None = None, instants: int | None = None) -> Array:
+    """Return the picture of a `dwt`: |d| as (instants, levels), with the coarsest level first."""
+    return _of_frame("wavelet_map", w, levels=levels, instants=instants)
 
 
 def cwt(x: Any, scales: Any, wavelet: Any = "mexican_hat", fs: float = 1) -> Array:

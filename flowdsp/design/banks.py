@@ -70,7 +70,7 @@ def prototype(bands: int, taps: int | None = None) -> Array:
 
     It starts as a Kaiser-windowed sinc that is 3 dB down at fs/4M. Newton's method then brings its
     autocorrelation towards 0 at the multiples of 2M, so that the bands' powers add up to a
-    constant. Each correction is a windowed sum of shifted copies of the filter, so it stays lowpass.
+    constant. A correction is a windowed sum of shifted copies of the filter, so it is lowpass.
     """
     period = 2 * whole_number("bands", bands, 2, MOST_BANDS)
     taps = 8 * period if taps is None else taps

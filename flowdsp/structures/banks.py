@@ -160,8 +160,8 @@ class QmfSynthesis(_TwoChannel, name="qmf_synthesis"):
         graph, bank = Graph("qmf_synthesis"), banks.qmf(self.filter)
         if (echo := abs(bank.autocorrelation[2::2]).max(initial=0) * bank.gain) > 1e-2:
             warn(
-                f"this filter does not reconstruct: its autocorrelation at an even lag is {echo:.2g} "
-                "of that at lag 0. Use one whose power responses add up to a constant, such as CQF8."
+                "this filter does not reconstruct: its autocorrelation at an even lag is "
+                f"{echo:.2g} of that at lag 0. Use an orthogonal one, such as CQF8."
             )
         low = _band_in(graph.input("low", rate="fs / 2"), bank.g0, 2, "0")
         high = _band_in(graph.input("high", rate="fs / 2"), bank.g1, 2, "1")

@@ -127,17 +127,18 @@ class InverseDwt(_Pyramid, name="idwt"):
 
 
 class WaveletMap(Generator, name="wavelet_map"):
-    """The time-frequency picture of a `dwt` frame: a row of |d| for each level, finest on top.
+    """The time-frequency picture of a `dwt` frame: |d| as a matrix of instants by levels.
 
-    Each coefficient fills the stretch of time that it stands for.
+    The coarsest level comes first, so at full depth column j holds d_j. Each coefficient fills the
+    stretch of time that it stands for. `unframe` turns the rows into a signal.
     """
 
     needs_shapes = True
     levels = Param(_LEVELS, None, "As in the `dwt` block.")
-    columns = Param(
+    instants = Param(
         params.optional(params.integer(1)),
         None,
-        "The width, by default the frame's length; a column shows the largest value that it spans.",
+        "How many rows, by default one a sample; each shows the largest value that it spans.",
     )
 
     def build(self) -> Graph:
@@ -146,17 +147,19 @@ class WaveletMap(Generator, name="wavelet_map"):
             raise FlowError(
                 f"its input is {frames.describe(shape)}", "Feed it the vector of a dwt."
             )
-        length, columns = shape[0], self.columns or shape[0]
-        if length % columns:
+        length, instants = shape[0], self.instants or shape[0]
+        if length % instants:
             raise FlowError(
-                f"{length} samples do not fill {columns} columns", f"Use a divisor of {length}."
+                f"{length} samples do not make {instants} instants", f"Use a divisor of {length}."
             )
-        level = np.arange(1, max(depth(length, self.levels), 1) + 1)[:, None]
-        order = (length >> level) + (np.arange(length) >> level)
+        level = np.arange(max(depth(length, self.levels), 1), 0, -1)[:, None]
+        # No cell is narrower than two samples, so every other sample will do.
+        starts = np.arange(length).reshape(instants, 1, -1)[..., ::2]
+        order = (length >> level) + (starts >> level)
         graph = Graph("wavelet_map")
         size = graph.add("abs", graph.input("x"), name="magnitude")
         cells = graph.add("permute", size, order=order.ravel(), name="cells")
-        rows = graph.add("reshape", cells, shape=[len(level), columns, -1], name="rows")
+        rows = graph.add("reshape", cells, shape=order.shape, name="rows")
         graph.output("y", graph.add("largest", rows, axis=2, name="picture"))
         return graph
 

@@ -1,16 +1,17 @@
 description: >-
   The DWT of a block as a picture, with time across and octaves upward. The built-in signal has
   80, 180 and 350 Hz one after another, and a faint 0.8 Hz from 8 to 24 s.
-defaults: {fs: 1000, samples: block}
-params: {block: 32768, wavelet: D8, levels: null, columns: 512}
+defaults: {fs: 1000, samples: 2 * block}
+params: {block: 32768, wavelet: D8, levels: null, instants: 512}
 inputs: {x: {default: tones}}
-outputs: {picture: picture}
-show: {picture: image}
+outputs: {y: details}
+show: {y: {as: frames, style: map, axis: Level j, label: "|d|"}}
 blocks:
   tones: {type: timed_tones}
   blocks: {type: frame, size: block, in: x}
   dwt: {type: dwt, wavelet: wavelet, levels: levels, in: blocks}
-  picture: {type: wavelet_map, levels: levels, columns: "min(columns, block)", in: dwt}
+  picture: {type: wavelet_map, levels: levels, instants: "gcd(instants, block)", in: dwt}
+  details: {type: unframe, in: picture}
 graphs:
   burst:
     params: {frequency: 1, amplitude: 1, phase: 0, start: 0, stop: 1}

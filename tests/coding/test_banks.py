@@ -90,11 +90,16 @@ def test_no_bits_give_zeros_and_nothing_clips():
     assert abs(codes).max(axis=0)[2] == 0 and abs(codes).max(axis=0)[3] > 2**10
 
 
-def test_four_bands_beat_two_on_speech(data):
+@pytest.mark.parametrize("bits", [[10, 6], [11, 11, 0, 10]])
+def test_speech_at_half_its_rate(data, bits):
     x, fs = fd.read_signal(data / "speech" / "librispeech_5703_8k.wav")
-    two, four = (reported("subband_coder", x, fs=fs, bits=b) for b in ([10, 6], [11, 11, 0, 10]))
-    assert (two["bit_rate"], two["ratio"]) == (four["bit_rate"], four["ratio"]) == (64000, 2)
-    assert four["snr_db"] > two["snr_db"] > 20
+    found = reported("subband_coder", x, fs=fs, bits=bits)
+    assert (found["bit_rate"], found["ratio"]) == (64000, 2)
+    # The bank is orthogonal, so the SNR of the signal is that of its bands.
+    bands = through("tree_analysis", x, levels=len(bits) // 2, packed=True)
+    steps = 2.0 ** (1 - np.array(bits))
+    kept = steps * rounded(bands / steps) * np.sign(bits)
+    assert found["snr_db"] == pytest.approx(snr(bands, kept), abs=0.01)
 
 
 @pytest.mark.parametrize(

@@ -88,7 +88,7 @@ def test_a_system_reports_its_rate_and_snr(name, bit_rate, least):
         ("pcm_coder", {"bits": 7.5}, "'bits' cannot be 7.5"),
         ("pcm_coder", {"x_max": -1}, "'x_max' cannot be -1"),
         ("mulaw_coder", {"mu": -3}, "'mu' cannot be -3"),
-        ("g711_encode", {"law": "u-law"}, "one of mu, a"),
+        ("g711_encode", {"law": "ulaw"}, "one of mu, a"),
         ("dpcm_coder", {"thresholds": [1, 3]}, "'thresholds' cannot be"),
         ("dpcm_encode", {"thresholds": [1, 7, 3]}, "'thresholds' cannot be"),
         ("delta_coder", {"step": 0}, "'step' cannot be 0"),

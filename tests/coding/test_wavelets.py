@@ -133,13 +133,13 @@ def test_the_haar_cwt_on_the_dyadic_grid_is_the_dwt():
 
 def test_the_cells_of_the_time_frequency_picture():
     w = [9, -1, 2, 3, 4, -5, 6, 7]
-    rows = [[4, 4, 5, 5, 6, 6, 7, 7], [2, 2, 2, 2, 3, 3, 3, 3], [1] * 8]
-    assert wavelets.time_frequency(w).tolist() == rows
-    assert wavelets.time_frequency(w, 2, columns=2).tolist() == [[5, 7], [2, 3]]
+    rows = [[1] * 8, [2, 2, 2, 2, 3, 3, 3, 3], [4, 4, 5, 5, 6, 6, 7, 7]]
+    assert wavelets.time_frequency(w).T.tolist() == rows
+    assert wavelets.time_frequency(w, 2, instants=2).tolist() == [[2, 5], [3, 7]]
 
 
 def test_the_picture_shows_when_each_tone_sounds():
-    picture = run("wavelet_time_frequency")["picture"][0]
+    picture = run("wavelet_time_frequency")["y"][:512].T[::-1]
     seconds = (np.arange(512) + 0.5) * 0.064
     for row, start, stop in [(2, 0, 8), (1, 8, 16), (0, 16, 32)]:
         during = (seconds > start + 0.1) & (seconds < stop - 0.1)
@@ -211,7 +211,7 @@ def test_the_systems_report():
         (lambda: wavelets.dwt(3.0), "its input is a scalar"),
         (lambda: wavelets.dwt([]), "finite real numbers"),
         (lambda: wavelets.dwt([1, np.nan]), "finite real numbers"),
-        (lambda: wavelets.time_frequency(np.ones(8), columns=3), "divisor of 8"),
+        (lambda: wavelets.time_frequency(np.ones(8), instants=3), "divisor of 8"),
         (lambda: wavelets.cwt(np.ones(8), [0]), "not a number above 0"),
         (lambda: wavelets.cwt(np.ones(8), [100], fs=48000), "they are in seconds"),
         (lambda: wavelets.cwt(np.ones(8), [1], "ricker"), "mexican_hat and morlet"),
