@@ -1,7 +1,7 @@
 description: >-
   The DWT of a block as a picture, with time across and octaves upward. The built-in signal has
   80, 180 and 350 Hz one after another, and a faint 0.8 Hz from 8 to 24 s.
-defaults: {fs: 1000, samples: 2 * block}
+defaults: {fs: 1000, samples: 2 * block - 1}
 params: {block: 32768, wavelet: D8, levels: null, instants: 512}
 inputs: {x: {default: tones}}
 outputs: {y: details}
