@@ -76,7 +76,12 @@ class _Adaptive(Generator):
                 "Give one for each tap, in a row for each reference.",
             )
         self.start = np.broadcast_to(np.ravel(self.initial), count) * 1.0
-        self.sizes = {name: getattr(self, name) for name in ("taps", "references", "complex")}
+        # Drawings print what is given, so the usual values are left out.
+        self.sizes: dict[str, Any] = {"taps": self.taps}
+        if self.references > 1:
+            self.sizes["references"] = self.references
+        if self.complex:
+            self.sizes["complex"] = True
 
     def build(self) -> Graph:
         graph = Graph(self.type_name)
@@ -187,7 +192,9 @@ class _Monitored(_Gradient):
         """Make the LMS update; `watched` are the inputs of the monitor, of which e is the first."""
         e = watched[0]
         if self.monitor:
-            options |= {**self.sizes, "mu": self.mu, "initial_gain": np.linalg.norm(self.start)}
+            options |= {**self.sizes, "mu": self.mu}
+            if self.start.any():
+                options["initial_gain"] = np.linalg.norm(self.start)
             e = parts.graph.add("lms_monitor", watched, name="monitor", **options)
         step = parts.graph.add("gain", e, value=2 * self.mu, name="step", label="2μ")
         return self.stepped(parts, step, self.conjugated(line, "conjugate"))
