@@ -145,11 +145,11 @@ def curve(axes: Axes, x: Array, y: Array, colour: str, alpha: float = 1.0) -> An
     return axes.plot([], [], color=colour)[0]
 
 
-def sequence(axes: Axes, x: Array, y: Array, colour: str, alpha: float = 1.0) -> Any:
+def sequence(axes: Axes, x: Array, y: Array, colour: str, alpha: float = 1.0, most: int = MOST_STEMS) -> Any:
     """Draw samples as stems if they are few, or mostly zeros, and otherwise as a curve."""
-    if len(y) <= MOST_STEMS:
+    if len(y) <= most:
         return stems(axes, x, y, colour)
-    if 0 < len(events := np.flatnonzero(y)) <= min(MOST_STEMS, len(y) // 20):
+    if 0 < len(events := np.flatnonzero(y)) <= min(most, len(y) // 20):
         axes.plot(x[[0, -1]], [0, 0], color=colour)
         return stems(axes, x[events], y[events], colour)
     return curve(axes, x, y, colour, alpha)

@@ -67,7 +67,8 @@ def _frequencies(system: TransferFunction, span: Span) -> Array:
     """An even grid, made finer round each sharp resonance and notch."""
     f = span.grid(int(np.clip(16 * system.order, 2000, 2**15)) + 1)
     if system.order <= 200 and (found := _roots(system)):
-        roots = np.concatenate(found)
+        zeros, poles = found
+        roots = np.r_[zeros, poles[abs(abs(poles) - 1) > 1e-9]]
         sharp = roots[abs(abs(roots) - 1) < 0.02, None]
         near = np.angle(sharp) + np.maximum(abs(abs(sharp) - 1), 1e-7) * np.sinh(
             np.linspace(-4, 4, 33)
@@ -114,10 +115,10 @@ def _curves(system: TransferFunction, span: Span) -> _Curves:
     db = style.drawable(style.decibels(h))
     # Phase and delay mean nothing at a null.
     clear = db > np.fmax.reduce(db) - 240
-    phase = np.full(len(f), np.nan)
-    if clear.any():
-        phase[clear] = _unwrapped(h[clear], delay[clear], 2 * np.pi * f[clear] / system.fs)
-    return _Curves(f, db, phase, np.where(clear, delay, np.nan))
+    if not clear.any():
+        return _Curves(f, db, db * np.nan, db * np.nan)
+    phase = _unwrapped(h[clear], delay[clear], 2 * np.pi * f[clear] / system.fs)
+    return _Curves(f, db, *(np.interp(f, f[clear], y) for y in (phase, delay[clear])))
 
 
 def _magnitude_limits(axes: Axes, curves: list[_Curves], mask: Mask | None) -> None:
@@ -170,7 +171,7 @@ def _pole_zero_map(axes: Axes, systems: list[TransferFunction]) -> None:
 
 def _duration(system: TransferFunction) -> int:
     """Return how many samples show an impulse response until it has all but died away."""
-    count = min(2 * system.order + 64, _LONGEST)
+    count = min(4 * system.order + 24, _LONGEST)
     if len(system.a) == 1:
         return min(max(system.order + 3, 8), _LONGEST)
     if system.stability != "stable":
@@ -190,27 +191,42 @@ def _time_panels(impulse: Axes, step: Axes, systems: list[TransferFunction]) -> 
         responses = [getattr(system, f"{name}_response")(len(n)) for system in systems]
         split = len(systems) == 1 and not systems[0].is_real
         curves = [responses[0].real, responses[0].imag] if split else [y.real for y in responses]
-        handles = [
-            style.sequence(axes, n, y, c) for y, c in zip(curves, style.COLOURS, strict=False)
-        ]
-        style.legend(axes, handles[: 2 * split], ["real", "imaginary"][: 2 * split])
+        pairs = zip(curves, style.COLOURS, strict=False)
+        handles = [style.sequence(axes, n, y, colour, most=56) for y, colour in pairs]
+        if split:
+            axes.legend(handles, ["real", "imaginary"], loc="center right", frameon=True)
         axes.set(title=f"{name.title()} response", xlabel="Sample n", xmargin=0.02)
-        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=True))
 
 
-def _passband_detail(axes: Axes, systems: list[TransferFunction], mask: Mask) -> None:
-    fs = systems[0].fs
+def _passband(mask: Mask, fs: float) -> Span:
     bands = mask.bands(fs)[0] or [(0, fs / 2)]
     low, high = bands[0][0], bands[-1][1]
-    span = Span(max(low - 0.1 * (high - low), 0), min(high + 0.1 * (high - low), fs / 2))
-    scale = span.apply(axes, fs)
-    for system, colour in zip(systems, style.COLOURS, strict=False):
-        f = _frequencies(system, span)
-        style.curve(axes, f / scale, style.decibels(system.frequency_response(f)), colour)
-    _draw_mask(axes, mask, fs, scale)
-    room = 0.5 * (mask.ripple + mask.peak)
-    axes.set(title="Passband", ylabel="dB", ylim=(-mask.ripple - room, mask.peak + room))
+    return Span(max(low - 0.1 * (high - low), 0), min(high + 0.1 * (high - low), fs / 2))
+
+
+def _narrow_part(curves: _Curves) -> Span | None:
+    """Return the band round the only resonances, if it is too thin to see in the whole."""
+    f, delay = curves.f, np.nan_to_num(abs(curves.delay))
+    sharp = f[delay > 0.02 * delay.max()]
+    if len(sharp) < 2 or (width := sharp[-1] - sharp[0]) > 0.02 * (f[-1] - f[0]):
+        return None
+    return Span(max(sharp[0] - width, f[0]), min(sharp[-1] + width, f[-1]))
+
+
+def _detail(axes: Axes, systems: list[TransferFunction], span: Span, mask: Mask | None) -> None:
+    scale = span.apply(axes, systems[0].fs)
+    curves = [_curves(system, span) for system in systems]
+    for each, colour in zip(curves, style.COLOURS, strict=False):
+        axes.plot(each.f / scale, each.db, color=colour)
+    axes.set(title="Passband" if mask else "Detail", ylabel="dB")
     axes.locator_params("x", nbins=4)
+    if mask:
+        _draw_mask(axes, mask, systems[0].fs, scale)
+        room = 0.5 * (mask.ripple + abs(mask.peak))
+        axes.set_ylim(-mask.ripple - room, mask.peak + room)
+    else:
+        _magnitude_limits(axes, curves, None)
 
 
 def response_figure(
@@ -232,18 +248,25 @@ def response_figure(
     each, title = list(systems.values()), ""
     if isinstance(first := each[0], LinearSystem):
         mask = mask or first.mask
-        title = f"{first.graph.name}: {first.source} → {first.target}" * (len(each) == 1)
+        if all(getattr(system, "target", None) == first.target for system in each) and (
+            len({system.graph.name for system in each if isinstance(system, LinearSystem)}) == 1
+        ):
+            title = f"{first.graph.name}: {first.source} → {first.target}"
+    if len(each) == 1 and first.stability != "stable":
+        title += f" ({first.stability})"
     spans = [_usual_span(system, log) for system in each]
     span = Span(*band or (min(s.low for s in spans), max(s.high for s in spans)), log)
     with style.styled():
-        figure = style.new_figure(7.6, title)
-        rows = ["MMMMDD" if mask else "MMMMMM", "PPPGGG", "ZZIISS"]
-        panels = figure.subplot_mosaic("\n".join(rows), height_ratios=[2.5, 1.7, 2.3])
+        figure = style.new_figure(7.6, title.strip())
         curves = [_curves(system, span) for system in each]
+        detail = _passband(mask, first.fs) if mask else _narrow_part(curves[0])
+        rows = ["MMMMDD" if detail else "MMMMMM", "PPPGGG", "ZZIISS"]
+        panels = figure.subplot_mosaic("\n".join(rows), height_ratios=[2.5, 1.7, 2.3])
         _frequency_panels(panels, curves, span, first.fs, list(systems))
         if mask:
             _draw_mask(panels["M"], mask, first.fs, span.apply(panels["M"], first.fs))
-            _passband_detail(panels["D"], each, mask)
+        if detail:
+            _detail(panels["D"], each, detail, mask)
         _magnitude_limits(panels["M"], curves, mask)
         _pole_zero_map(panels["Z"], each)
         _time_panels(panels["I"], panels["S"], each)
