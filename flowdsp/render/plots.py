@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.gridspec import SubplotSpec
+from matplotlib.gridspec import GridSpec, SubplotSpec
 
 from flowdsp.analysis.transfer import TransferFunction
 from flowdsp.errors import FlowError, warn
@@ -31,6 +32,7 @@ _AGAINST_TIME: dict[str, Callable[[Axes, View, TimeAxis], None]] = {
 }
 _ALONE: dict[str, Callable[[Axes, View], None]] = {
     "spectrum": spectrum_panels.spectrum,
+    "bins": spectrum_panels.bins,
     "last": frame_panels.last,
 }
 
@@ -90,10 +92,12 @@ class _Page:
         self.reach = max((view.fs for view in every if view.nature == "sampled"), default=0)
         self.timed: dict[TimeAxis, list[Axes]] = {}
         self.spectra: list[Axes] = []
+        self.waves = [view for view in timed if view.kind == "waveform" and not _zoomed(view)]
+        self.close = time_panels.close_up(self.waves, self.counted)
         rows = _rows(views)
         heights = [row.height for row in rows]
         self.figure = style.new_figure(sum(heights) + 0.4 * bool(timed), title)
-        ratios = [5, 3] if self.beside else [1]
+        ratios = [5, *[2.3] * bool(self.close), *[3] * bool(self.beside)]
         grid = self.figure.add_gridspec(
             len(rows), len(ratios), height_ratios=heights, width_ratios=ratios
         )
@@ -102,12 +106,28 @@ class _Page:
                 self._pictures(grid[k, :], row.pictures)
             elif frame_panels.is_number(row.views[0]):
                 frame_panels.numbers(self.figure.add_subplot(grid[k, :]), row.views)
+            elif row.views[0] in timed:
+                self._panel(grid[k, 0], row.views[0])
+                if len(ratios) > 1 and len(row.views[0].samples):
+                    self._sides(grid, k, row.views[0])
             else:
-                self._panel(grid[k, 0 if row.views[0] in timed else slice(None)], row.views[0])
-                if row.views[0] in self.beside:
-                    self.spectra.append(self.figure.add_subplot(grid[k, 1]))
-                    spectrum_panels.spectrum(self.spectra[-1], row.views[0], self.reach)
+                self._panel(grid[k, :], row.views[0])
         self._align()
+
+    def _sides(self, grid: GridSpec, row: int, view: View) -> None:
+        """Beside a waveform, a close-up and a spectrum; beside lines, where they ended."""
+        if self.close and view in self.waves:
+            close_ups = self.timed.setdefault(self.close, [])
+            close_ups.append(axes := self.figure.add_subplot(grid[row, 1]))
+            axes.set_title("close-up" * (len(close_ups) == 1), color=style.GREY, size=9)
+            time_panels.waveform(axes, view, self.close, small=True)
+        if view in self.beside:
+            self.spectra.append(self.figure.add_subplot(grid[row, -1]))
+            spectrum_panels.spectrum(self.spectra[-1], view, self.reach)
+        elif view.kind == "frames" and view.shape and not time_panels.is_map(view):
+            axes = self.figure.add_subplot(grid[row, 1:])
+            axes.set_title("at the end", color=style.GREY, size=9)
+            frame_panels.last(axes, replace(view, samples=view.columns[-1:], shape=view.columns.shape[1:]))
 
     def _pictures(self, place: SubplotSpec, pictures: list[Picture]) -> None:
         cells = place.subgridspec(1, len(pictures))
@@ -142,6 +162,8 @@ class _Page:
             for axes in panels[1:]:
                 axes.sharex(panels[0])
             time.apply(panels[0])
+            if time is self.close:
+                panels[0].locator_params("x", nbins=3)
             panels[-1].set_xlabel(time.label)
         # Spectra whose peaks are alike get one scale, so that what a system removed can be seen.
         top = max((axes.get_ylim()[1] for axes in self.spectra), default=0)

@@ -44,12 +44,15 @@ def _centered(f: Array, levels: Array, fs: float) -> tuple[Array, Array]:
 def _measured(view: View) -> tuple[Array, Array]:
     """Return the frequencies and, in a column for each channel, the amplitudes of a signal."""
     x = view.columns[:, :MOST_NAMED]
+    # A window would fade out a transient at the start; one that has died away needs none.
+    died = abs(x[-max(len(x) // 20, 1) :]).max() < 0.02 * abs(x[: len(x) // 2]).max()
+    died = died and abs(x[: max(len(x) // 20, 1)]).max() > 0.2 * abs(x).max()
     whole = _WHOLE * (1 if view.nature == "sampled" else 64)
+    # A small panel has no room for every bin, and is steadier with an average.
+    whole //= 8 if view.kind == "waveform" and not died else 1
     if "size" in view.options or len(x) > whole:
-        found = spectra.welch(x, view.fs, length=min(view.options.get("size", whole // 4), len(x)))
+        found = spectra.welch(x, view.fs, length=min(view.options.get("size", whole), len(x)))
     else:
-        # A window would fade out a transient at the start; one that has died away needs none.
-        died = abs(x[-max(len(x) // 20, 1) :]).max() < 0.02 * abs(x).max()
         window = "rectangular" if died or len(x) < 8 else "hann"
         found = spectra.spectrum(x, view.fs, window=window, size=max(len(x), 1024))
     if found.one_sided:
@@ -76,13 +79,13 @@ def _decibel_limits(axes: Axes, levels: Array, span: float) -> None:
 def spectrum(axes: Axes, view: View, usual_reach: float = 0) -> None:
     """The amplitude spectrum of samples, in which a tone reads its peak value."""
     if view.shape:
-        return _bins(axes, view)
+        return bins(axes, view)
     views = [each for each in (view, *view.companions) if is_measurable(each)]
     if not views:
         return style.note(axes, "no spectrum: too few samples, or not finite")
     measured = [_measured(each) for each in views]
     top = max(_reach(each, *found) for each, found in zip(views, measured, strict=True))
-    if asked := view.options.get("upto" if view.kind == "waveform" else "stop"):
+    if asked := view.options.get("upto"):
         top = min(asked, view.fs / 2)
     elif view.nature != "sampled":
         top = min(max(top, usual_reach), view.fs / 2)
@@ -123,12 +126,13 @@ def _levels(view: View, values: Array, scale: str) -> tuple[Array, str]:
 
 def _bin_axis(options: dict[str, Any], levels: Array) -> tuple[Array, Array, str]:
     """Return the places of the bins in sight, their levels, and the label of the axis."""
-    sides, rate, count = options.get("bins", "onesided"), options["rate"], len(levels)
-    size = options.get("size", max(2 * (count - 1), 1) if sides == "onesided" else count)
-    f = (np.arange(count) - (count // 2 if sides == "centered" else 0)) * rate / size
-    seen = abs(f) <= options.get("stop", np.inf) * (1 + 1e-12)
-    scale, label = style.frequency_unit(f[seen].max(), rate)
-    return f[seen] / scale, levels[seen], label
+    spacing = options.get("spacing", 1)
+    f = np.arange(len(levels)) * spacing
+    if options.get("centered"):
+        f, levels = _centered(f, levels, len(f) * spacing)
+    seen = abs(f) <= options.get("upto", np.inf) * (1 + 1e-12)
+    scale, label = style.frequency_unit(f[seen].max(), options.get("fs"))
+    return (f[seen] / scale, levels[seen], label) if "spacing" in options else (f[seen], levels[seen], "Bin")
 
 
 def _frame(view: View) -> Array:
@@ -142,9 +146,11 @@ def _frame(view: View) -> Array:
     return np.asarray(view.samples[index])
 
 
-def _bins(axes: Axes, view: View) -> None:
+def bins(axes: Axes, view: View) -> None:
     """One frame that is already a spectrum, by default the last."""
-    scale = view.options.get("scale", "db")
+    if not view.shape:
+        raise FlowError(f"'{view.name}' is a scalar, so it has no bins", "Show it as a spectrum.")
+    scale = view.options.get("scale", "linear" if view.kind == "bins" else "db")
     levels, unit = _levels(view, _frame(view).reshape(view.shape[0], -1), scale)
     f, levels, label = _bin_axis(view.options, levels)
     in_db = scale == "db" or view.options.get("of") == "db"
@@ -174,9 +180,8 @@ def spectrogram(axes: Axes, view: View, time: TimeAxis) -> None:
         )
         values = found.amplitude.T
         start, stop = found.t[0] - hop / view.fs / 2, found.t[-1] + hop / view.fs / 2
-        options = options | {"rate": view.fs, "size": 2 * length, "bins": "onesided"}
-        if not found.one_sided:
-            values, options["bins"] = np.fft.fftshift(values, 0), "centered"
+        sides = {"spacing": found.resolution, "centered": not found.one_sided, "fs": view.fs}
+        options = options | sides
     else:
         return style.note(axes, "no spectrum: too few samples, or not finite")
     scale = view.options.get("scale", "db")

@@ -63,6 +63,27 @@ def parts(view: View) -> Iterator[tuple[str, Array]]:
             yield name, column
 
 
+def swings(view: View) -> float:
+    """Return about how often a waveform crosses its whole range."""
+    y = style.drawable(view.columns[:, 0].real)
+    return float(np.nansum(abs(np.diff(y))) / (style.spread(y) or 1))
+
+
+def close_up(views: list[View], counted: bool) -> TimeAxis | None:
+    """Return a stretch in which the waves can be told apart, if they cannot in the whole."""
+    counts = {view: swings(view) for view in views if len(view.samples) > 400}
+    dense = [view for view, count in counts.items() if count > 150]
+    if not dense or 2 * len(dense) < len(views):
+        return None
+    view = min(dense, key=counts.__getitem__)
+    width = max(view.duration * 8 / counts[view], 32 / view.fs)
+    # Late in the run, when what was starting has settled, at the loudest place there.
+    late = np.nan_to_num(abs(view.columns[len(view.samples) // 2 :, 0]))
+    middle = (len(view.samples) // 2 + np.argmax(late >= 0.9 * late.max())) / view.fs
+    start = min(middle - width / 2, view.duration - width)
+    return TimeAxis.spanning(start, start + width, counted)
+
+
 def _stairs(axes: Axes, t: Array, y: Array, colour: str, period: float) -> Any:
     edges = np.flatnonzero(np.diff(y, prepend=np.nan))
     if len(edges) > style.MOST_POINTS // 2:
@@ -72,12 +93,12 @@ def _stairs(axes: Axes, t: Array, y: Array, colour: str, period: float) -> Any:
     return axes.plot(t, y, color=colour, drawstyle="steps-post", linewidth=width)[0]
 
 
-def waveform(axes: Axes, view: View, time: TimeAxis) -> None:
+def waveform(axes: Axes, view: View, time: TimeAxis, small: bool = False) -> None:
     """Analog signals as curves, held ones as stairs, and samples as stems while they are few."""
     views = [view, *view.companions]
     curves = ((each, name, y) for each in views for name, y in parts(each))
     drawn = list(itertools.islice(curves, MOST_NAMED))
-    handles, names = [], []
+    handles, names, most = [], [], 40 if small else style.MOST_STEMS
     for (each, name, y), colour in zip(drawn, style.COLOURS, strict=False):
         t, seen = time.of(each)
         if not len(t):
@@ -92,21 +113,30 @@ def waveform(axes: Axes, view: View, time: TimeAxis) -> None:
         elif form == "stems" and len(t) <= style.MOST_POINTS:
             handles.append(style.stems(axes, t, y[seen], colour))
         else:
-            handles.append(style.sequence(axes, t, y[seen], colour, alpha))
+            handles.append(style.sequence(axes, t, y[seen], colour, alpha, most))
         names.append(f"{each.label} {name}".strip() if view.companions else name)
+    if small:
+        return
     style.legend(axes, handles, names)
     if next(curves, None):
         axes.set_title(f"{style.shown(view.label, 16)} (first {MOST_NAMED})")
 
 
+def is_map(view: View) -> bool:
+    usual = "map" if view.columns.shape[1] > _MOST_LINES else "lines"
+    return bool(view.options.get("style", usual) == "map")
+
+
 def frames(axes: Axes, view: View, time: TimeAxis) -> None:
     """Each element as a line; very many become the rows of a map."""
     t, seen = time.of(view)
-    if view.columns.shape[1] > _MOST_LINES:
+    if is_map(view):
         rows = view.columns[:: -(-len(view.samples) // 2000)].T
+        unit = style.shown(view.options.get("unit", ""), 24)
         place = (0, view.duration * time.scale, -0.5, len(rows) - 0.5)
-        heat_map(axes, abs(rows) if np.iscomplexobj(rows) else rows, place)
-        axes.set_ylabel("Element")
+        heat_map(axes, abs(rows) if np.iscomplexobj(rows) else rows, place, None, unit)
+        axes.set_ylabel(style.shown(view.options.get("axis", "Element"), 24))
+        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
         return
     curves = list(parts(view))
     shades = matplotlib.colormaps["viridis"](np.linspace(0, 0.9, len(curves)))
@@ -134,6 +164,7 @@ def heat_map(axes: Axes, rows: Array, place: Any, limits: Any = None, unit: str 
         rows,
         "RdBu_r" if signed else "magma",
         aspect="auto",
+        interpolation="nearest" if rows.shape[1] <= 1000 and len(rows) <= 200 else None,
         origin="lower",
         extent=place,
         vmin=low,

@@ -17,15 +17,12 @@ from flowdsp.model.scopes import scope_of
 
 _COUNT = params.integer(1)
 _OF = params.choice("amplitude", "power", "db")
-_SPECTRUM: dict[str, params.Kind[Any]] = {
-    "size": _COUNT,
-    "stop": params.POSITIVE,
+_LEVELS: dict[str, params.Kind[Any]] = {
+    "upto": params.POSITIVE,
     "scale": params.choice("db", "linear"),
     "range": params.POSITIVE,
-    "bins": params.choice("onesided", "twosided", "centered"),
-    "rate": params.POSITIVE,
-    "of": _OF,
 }
+_BINS: dict[str, params.Kind[Any]] = {"spacing": params.POSITIVE, "centered": params.FLAG, "of": _OF}
 _FRAME = params.Kind(
     "'mean' or a whole number", lambda x: x if x == "mean" else params.integer().convert(x), False
 )
@@ -39,9 +36,10 @@ KINDS: dict[str, dict[str, params.Kind[Any]]] = {
         "stop": params.REAL,
         "upto": params.POSITIVE,
     },
-    "spectrum": {**_SPECTRUM, "frame": _FRAME, "log": params.FLAG},
-    "spectrogram": _SPECTRUM,
-    "frames": {"names": params.ANYTHING},
+    "spectrum": {**_LEVELS, "size": _COUNT, "log": params.FLAG},
+    "bins": {**_LEVELS, **_BINS, "frame": _FRAME},
+    "spectrogram": {**_LEVELS, **_BINS, "size": _COUNT},
+    "frames": {"names": params.ANYTHING, "style": params.choice("lines", "map"), "axis": params.TEXT},
     "learning_curve": {"of": _OF, "smooth": _COUNT},
     "image": {"range": params.VECTOR, "frames": params.integer(1, 16)},
     "text": {},
@@ -187,8 +185,6 @@ def views_of(result: Any, inputs: Any, graph: Graph | None, show: Any) -> list[V
         with located(None, None if name in (show or {}) else graph.origin):
             kind, view.options = read_show(name, wishes.get(name), names)
         view.kind = kind or _usual_kind(view)
-        if view.shape:
-            view.options.setdefault("rate", fs)
         if name in graph.inputs and graph.spec(name).label:
             view.options.setdefault("label", graph.spec(name).label)
     ordered = sorted(views.values(), key=lambda v: v.name in result and v.name not in graph.inputs)
