@@ -68,7 +68,7 @@ class Interface:
             timing, stem = netlist.instances[port.block].timing, stems.fresh(name, keep_case=True)
             argument, kind = self.names.fresh(name), netlist.type_of(port)
             if timing not in counts:
-                every_tick = timing == (tick_rate, 0)
+                every_tick = timing.rate == tick_rate and not timing.lag
                 counts[timing] = "i" if every_tick else self.names.fresh(f"{argument}_count")
             share = timing.rate / tick_rate
             return Pin(
@@ -132,7 +132,7 @@ class Interface:
         return paragraphs(
             f"Run for n sample periods of {self._hertz(self.tick_rate)} Hz, and return how many samples were "
             f"written to {self.outputs[0].argument}. {' '.join(slower)}"
-            + " The state's fields called ..._written hold that count for each output."
+            + " The state's fields named ..._written count each output."
             * self.uneven,
             "A port's _SIZE is the numbers in one sample, and its _LENGTH(n) the most numbers that "
             "one call reads or writes. Any split into calls gives the same samples.",

@@ -82,12 +82,12 @@ class Memory:
         self.clocks: dict[Timing, str] = {}
         spans = {t: (tick_rate / t.rate, tick_rate * t.lag) for t in sorted(set(timings))}
         self.steps = math.lcm(*(x.denominator for both in spans.values() for x in both))
-        latest = self.steps * max([1, *(period + lag + 1 for period, lag in spans.values())])
+        latest = self.steps * max(math.ceil(period + lag) + 1 for period, lag in spans.values())
         if latest >= 2**63:
             raise FlowError("its rates have no common step in 64 bits", "Use simpler ratios.")
         self.time_type = "uint32_t" if latest < 2**32 else "uint64_t"
         for timing, (period, lag) in spans.items():
-            if (period, lag) != (1, 0):
+            if period != 1 or lag:
                 note = f"the step of the next sample at {timing.rate} fs"
                 name = self.field(self.time_type, "next", note, start=int(lag * self.steps))
                 self.clocks[timing] = name

@@ -68,7 +68,7 @@ def limit_cycles(graph: Graph, trials: int = 32, *, fs: float | None = None) -> 
     }
     simulator = Simulator(graph, fs=netlist.rates.fs, probe=fracs, nonfinite="ignore")
     simulator.process(bursts)
-    silence, before = {name: x[:0] for name, x in bursts.items()}, np.inf
+    silence, before = {name: x[:0] for name, x in bursts.items()}, np.array(np.inf)
     for _ in range(_MOST_WINDOWS):
         out = simulator.process(silence, samples=_WINDOW)
         steps = np.array(

@@ -16,7 +16,7 @@ import numpy as np
 
 from flowdsp.engine import raw
 from flowdsp.engine.base import Array
-from flowdsp.fixed.stimulus import Stimulus
+from flowdsp.fixed.stimulus import Stimulus, showing
 from flowdsp.ir import ops
 from flowdsp.ir.formats import Format
 from flowdsp.ir.types import Fixed, Float
@@ -254,12 +254,15 @@ class Layout:
         original, net = self.netlist.graph, graph.to_networkx()
         for name in filter(original.wires, original.inputs):
             feeds = {other: feed for other, feed in self.test.feeds.items() if other != name}
-            netlist = elaborate(original, self.netlist.rates.fs, feeds)
-            port, own = netlist.groups[""].inputs[name], flat_graph(netlist, None).to_networkx()
+            netlist = elaborate(showing(original, [name]), self.netlist.rates.fs, feeds)
+            port, own = netlist.outputs[name], flat_graph(netlist, None).to_networkx()
             for instance in netlist.upstream([port]):
                 if instance.name not in graph:
                     net.add_node(instance.name, **own.nodes[instance.name])
-                    net.add_edges_from(own.in_edges(instance.name, keys=True, data=True))
+                    for source, block, place, wire in own.in_edges(
+                        instance.name, keys=True, data=True
+                    ):
+                        net.add_edge(source, block, place, **wire)
             output = (
                 netlist.instances[port.block].block.outputs[port.output] if port.output else None
             )

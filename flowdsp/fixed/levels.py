@@ -45,7 +45,7 @@ def peak(samples: Array) -> float:
 
 
 def input_norms(test: Stimulus, ports: list[Port]) -> dict[str, dict[Port, Norms]]:
-    """Return the norms from each input to some signals, or raise a `FlowError` if there are none."""
+    """Return the norms from each input to some signals; a `FlowError` says why there are none."""
     netlist = test.netlist
     if not netlist.inputs:
         raise FlowError("the graph has no inputs")

@@ -121,8 +121,16 @@ class Report:
         lines += _table(
             ("signal", "bits", "frac", "bound", "peak", "overflows", "predicted", "measured"),
             [
-                (name, s.format.bits, s.format.frac, f"{s.bound:.4g}", f"{s.peak:.4g}", s.overflows)
-                + (_decibels(s.predicted_noise), _decibels(s.measured_noise))
+                (
+                    name,
+                    s.format.bits,
+                    s.format.frac,
+                    f"{s.bound:.4g}",
+                    f"{s.peak:.4g}",
+                    s.overflows,
+                    _decibels(s.predicted_noise),
+                    _decibels(s.measured_noise),
+                )
                 for name, s in self.signals.items()
             ],
         )

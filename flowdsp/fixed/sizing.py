@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from flowdsp.analysis import measures
-from flowdsp.analysis.norms import norms_from
+from flowdsp.analysis.norms import Norms, norms_from
 from flowdsp.engine import raw
 from flowdsp.engine.data import Result
 from flowdsp.errors import FlowError
@@ -89,7 +89,7 @@ class Sizing:
             return max(input_max, seen)
         return math.ldexp(-word.low, -word.frac) if word else 2.0 ** max(above(seen), 0)
 
-    def _bound(self, word: Word, norms: dict[str, dict[Port, levels.Norms]]) -> float:
+    def _bound(self, word: Word, norms: dict[str, dict[Port, Norms]]) -> float:
         """Return a norm's bound, on top of what sources and initial values do by themselves."""
         return max(
             self.free[port]

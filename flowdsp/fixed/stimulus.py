@@ -43,6 +43,13 @@ class Stimulus(NamedTuple):
         return simulate(graph, given, **options)
 
 
+def showing(graph: Graph, inputs: list[str]) -> Graph:
+    """Return a graph whose outputs are some of its inputs, to get at their default signals."""
+    net = graph.to_networkx()
+    net.graph.update(outputs={name: name for name in inputs}, show={}, measures={})
+    return Graph.from_networkx(net)
+
+
 def stimulus(
     graph: Graph,
     inputs: Any,
@@ -79,12 +86,11 @@ def stimulus(
         size = level * (input_max or (math.ldexp(-word.low, -word.frac) if word else 1))
         shape = (math.ceil(count), *netlist.type_of(Port(name)).shape)
         data[name], feeds[name] = random.uniform(-size, size, shape), Feed()
-    if own := {name: netlist.groups[""].inputs[name] for name in missing if name not in noisy}:
-        signals = {n: netlist.instances[p.block].signal(p.output) for n, p in own.items()}
-        made = Stimulus(netlist, feeds, data, samples, noisy).run(graph, probe=signals.values())
-        for name, port in own.items():
-            kind = netlist.type_of(port)
-            data[name] = made[signals[name]]
-            feeds[name] = Feed(kind.complex, kind.shape, netlist.hertz(port))
+    if own := [name for name in missing if name not in noisy]:
+        shown = showing(graph, own)
+        made = Stimulus(netlist, feeds, data, samples, noisy).run(shown)
+        for name in own:
+            data[name] = made[name]
+            feeds[name] = Feed(np.iscomplexobj(made[name]), made.shape[name], made.fs[name])
     feeds = {name: feeds[name] for name in graph.inputs}
     return Stimulus(elaborate(graph, fs, feeds), feeds, data, samples, noisy)
