@@ -174,7 +174,7 @@ class Coefficients:
         with np.errstate(divide="ignore", invalid="ignore"):
             for b, a in self.factors:
                 total = total * (polynomial_at(b, turn) / polynomial_at(a, turn))
-        return total
+        return np.asarray(total)
 
     def _complex(self) -> list[bool]:
         if self._roots:

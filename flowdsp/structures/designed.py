@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from flowdsp import design
 from flowdsp.design import arguments
+from flowdsp.design.result import Design
 from flowdsp.errors import FlowError
 from flowdsp.model import params
+from flowdsp.model.blocks import Generator
 from flowdsp.model.expressions import plain
 from flowdsp.model.graph import Graph
 from flowdsp.model.params import Param
 from flowdsp.structures.filters import Realized, realize
-
-if TYPE_CHECKING:
-    from flowdsp.design.result import Design
 
 _NUMBER = params.optional(params.REAL)
 _LIST = params.optional(params.NUMBERS)
@@ -108,3 +106,37 @@ class Iir(_Designed, name="iir"):
     response = Param(_LIST, None, "The impulse response that pade or shanks fits.")
     zeros = Param(_COUNT, None, "The order of that fit's numerator; by default `order`.")
     scaling = Param(_word(arguments.SCALINGS), None, "How sections share the gain.")
+
+
+class HarmonicNotches(Generator, name="harmonic_notches"):
+    """Second-order notches in series, at a frequency and at its multiples.
+
+    A notch that would reach fs/2 is left out.
+    """
+
+    frequency = Param(params.POSITIVE, doc="The fundamental, in Hz.")
+    harmonics = Param(params.integer(1, 1000), 3, "How many notches, the fundamental's included.")
+    bandwidth = Param(params.POSITIVE, 4, "Of each notch, in Hz.")
+    ripple = Param(
+        params.optional(params.POSITIVE),
+        None,
+        "The loss in dB at the edges of a bilinear design; without it, poles are placed.",
+    )
+
+    def build(self) -> Graph:
+        graph = Graph("harmonic_notches")
+        signal = graph.input("x")
+        method = {"method": "chebyshev1", "order": 1, "ripple": self.ripple}
+        for k in range(1, self.harmonics + 1):
+            if 2 * k * self.frequency + self.bandwidth < self.fs:
+                signal = graph.add(
+                    "iir",
+                    signal,
+                    name=f"notch{k}",
+                    band="bandstop",
+                    center=k * self.frequency,
+                    bandwidth=self.bandwidth,
+                    **(method if self.ripple else {"method": "placement"}),
+                )
+        graph.output("y", signal)
+        return graph

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from flowdsp.design.coefficients import Array, Coefficients
+from flowdsp.design.result import Design
 from flowdsp.engine.simulator import simulate
 from flowdsp.errors import FlowError, warn
 from flowdsp.model import params
@@ -54,8 +55,9 @@ def realize(
     else:
         _check_polynomial(filter, structure)
         graph.output("y", getattr(forms, structure)(x, filter.b, filter.a))
-    if mask := getattr(filter, "mask", None):
-        graph.show["y"] = {"mask": mask}
+    if isinstance(filter, Design):
+        graph.description = f"{filter.title}."
+        graph.show |= {"y": {"mask": filter.mask}} if filter.mask else {}
     pasts = [
         params.read(n, _PAST, plain(p), {}) for n, p in (("x_past", x_past), ("y_past", y_past))
     ]
