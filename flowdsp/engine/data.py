@@ -19,12 +19,14 @@ class Result(dict[str, Array]):
 
     Attributes:
         fs: The rate of each, in Hz. For an analog signal that is the rate of the grid.
+        rate: The fs at which the graph ran.
         kind: For each, "sampled", "analog", or "held" for an analog staircase.
         shape: The shape of each one's frames; a further axis of the array counts channels.
     """
 
-    __slots__ = ("_counts", "fs", "kind", "shape")
+    __slots__ = ("_counts", "fs", "kind", "rate", "shape")
     fs: dict[str, float]
+    rate: float
     kind: dict[str, str]
     shape: dict[str, tuple[int, ...]]
     _counts: Counts
@@ -50,20 +52,23 @@ class Data(NamedTuple):
     channels: int | None
 
 
+def named_inputs(graph: Graph, inputs: Any) -> Mapping[str, Any]:
+    """Return what a user gave as inputs by name: a mapping, or the samples for the only input."""
+    if inputs is None or isinstance(inputs, Mapping):
+        return inputs or {}
+    needed = [name for name in graph.inputs if not graph.wires(name)] or graph.inputs
+    if len(needed) != 1:
+        raise FlowError(
+            f"the graph '{graph.name}' has {len(needed)} inputs",
+            'Give them by name, as in {"x": samples}.' if needed else "Give samples= instead.",
+        )
+    return {needed[0]: inputs}
+
+
 def read_inputs(graph: Graph, inputs: Any) -> dict[str, Data]:
-    """Check what a user gave as inputs: a mapping, or the samples for the only input."""
-    if inputs is None:
-        return {}
-    if not isinstance(inputs, Mapping):
-        needed = [name for name in graph.inputs if not graph.wires(name)] or graph.inputs
-        if len(needed) != 1:
-            raise FlowError(
-                f"the graph '{graph.name}' has {len(needed)} inputs",
-                'Give them by name, as in {"x": samples}.' if needed else "Give samples= instead.",
-            )
-        inputs = {needed[0]: inputs}
+    """Check what a user gave as inputs."""
     found = {}
-    for name, given in inputs.items():
+    for name, given in named_inputs(graph, inputs).items():
         if name not in graph.inputs:
             found[name] = Data(np.empty(0), Feed(), None)  # `elaborate` names the fault
             continue

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from flowdsp.engine.base import Array, Counts, Engine, Job
+from flowdsp.errors import located
 from flowdsp.ir import nodes, ops
 from flowdsp.ir.taps import Timing, history
 from flowdsp.ir.types import INDEX, Float, SignalType
@@ -115,7 +116,8 @@ class ReferenceEngine(Engine):
                     given = Value(*(nodes.const(row[..., number], kind.number) for row in rows))
                     self.record(channel, Port(instance.name), m, given)
                 else:
-                    self.step(channel, instance, output, m)
+                    with located(instance.name, instance.spec.origin):
+                        self.step(channel, instance, output, m)
             for result, (port, clock) in zip(results, wanted, strict=True):
                 if clock in due:
                     result.append(channel.samples[port][due[clock]])

@@ -220,7 +220,7 @@ class Simulator:
             self._report(engine, counts, parts)
         result = Result(zip(self._ports, outputs, strict=True))
         result.fs, result.kind, result.shape = self._rates, self._kinds, self._shapes
-        result._counts = counts
+        result.rate, result._counts = self.netlist.rates.fs, counts
         return result
 
     def _report(self, engine: Engine, counts: Any, parts: list[Array]) -> None:

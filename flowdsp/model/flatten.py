@@ -160,6 +160,10 @@ def _flat_spec(instance: Instance) -> Spec:
     spec, block = instance.spec, instance.block
     values = {} if instance.is_input else {name: getattr(block, name) for name in spec.params}
     values = {k: v.spec() if isinstance(v, Format) else plain(v) for k, v in values.items()}
+    for name, param in block.parameters.items():
+        # A default of "fs" meant the rate of the graph that held the block.
+        if param.default == "fs" and getattr(block, name) != block.rates.fs:
+            values[name] = getattr(block, name)
     if instance.is_input and instance.types[0].shape:
         values["shape"] = list(instance.types[0].shape)
     if isinstance(block, Source):

@@ -4,10 +4,10 @@ import operator
 
 import numpy as np
 import pytest
+from random_graphs import same_bits
 
 import flowdsp as fd
 from flowdsp import ops
-from random_graphs import same_bits
 
 RNG = np.random.default_rng(3)
 EDGES = [0.0, -0.0, 0.5, -0.5, 1.5, -2.5, 0.49999999999999994, 1e-310, 3e15 + 0.5, -1e300]
@@ -111,8 +111,7 @@ def test_integer_division_by_zero_gives_zero():
 
 
 def test_float32_stays_float32_until_a_double_joins():
-    a, b = (x[10:].astype(np.float32) for x in (A, A[::-1]))
-    a, b = a[:15], b[:15]
+    a, b = RNG.standard_normal((2, 15), np.float32)
     single = ("float32", "float32")
     assert same_bits(run(lambda a, b: a * b + a, a, b, single), (a * b + a).astype(float))
     assert same_bits(run(lambda a, b: a * 0.1 + b, a, b, single), a.astype(float) * 0.1 + b)

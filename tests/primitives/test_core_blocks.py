@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from random_graphs import same_bits
 from scipy import signal, stats
 
 import flowdsp as fd
-from random_graphs import same_bits
 
 FS = 1000
 N = np.arange(120)

@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint bench docs
+
+demo: $(VENV)/.with-base
+	mkdir -p out
+	$(BIN)/flowdsp draw echo -o out/echo.svg
+	$(BIN)/flowdsp run echo -o out/echo.wav --plot out/echo.png
+	@echo "The diagram, the plot and the sound are in out/."
+
+test: $(VENV)/.with-test
+	$(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
+
+lint: $(VENV)/.with-lint $(VENV)/.with-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+bench: $(VENV)/.with-bench
+	$(BIN)/python benchmarks/speed.py $(ARGS)
+
+docs: $(VENV)/.with-base
+	$(BIN)/flowdsp list --markdown > docs/blocks.md.new && mv docs/blocks.md.new docs/blocks.md
+	$(BIN)/python docs/build_gallery.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.with-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".$(if $(filter base,$*),,[$*])"
+	touch $@

@@ -1,0 +1,166 @@
+"""`flowdsp sweep`."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import os
+import re
+from decimal import Decimal
+from typing import Any
+
+import click
+
+from flowdsp import limits
+from flowdsp.cli.inputs import InputFiles, input_options
+from flowdsp.cli.options import graph_options, open_graph, protect, read_value, split_setting
+from flowdsp.cli.streaming import progress
+from flowdsp.errors import FlowError
+from flowdsp.model.graph import Graph
+
+_NUMBER = r"\s*([-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*"
+_RANGE = re.compile(rf"{_NUMBER}\.\.{_NUMBER}(?::{_NUMBER})?")
+_ITEM = re.compile(r"[\[({]|[\])}]|,")
+
+
+@click.command("sweep")
+@graph_options
+@click.option(
+    "--vary",
+    multiple=True,
+    metavar="KEY=V1,V2,...",
+    help="A param, block.parameter, seed or input, and its values; 0..1:0.25 is a range.",
+)
+@input_options
+@click.option(
+    "--measure",
+    multiple=True,
+    metavar="EXPR",
+    help='What to record, such as "snr(x, y)"; by default the graph\'s own measures.',
+)
+@click.option("-o", "--output", metavar="FILE.csv", help="Write the table here; - is stdout.")
+@click.option("--plot", metavar="FILE", help="Plot the measures: .png, .svg or .pdf.")
+@click.option("--workers", type=click.IntRange(1), help="How many cores to use; by default all.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+def command(
+    source: str,
+    settings: tuple[str, ...],
+    fs: float | None,
+    vary: tuple[str, ...],
+    inputs: InputFiles,
+    measure: tuple[str, ...],
+    output: str | None,
+    plot: str | None,
+    workers: int | None,
+    scheduler: str | None,
+) -> None:
+    """Run GRAPH over a grid of values, and tabulate measures of each run.
+
+    Several -i files for a graph with one input are swept too.
+    """
+    from flowdsp.sweeps.sweep import sweep
+    from flowdsp.sweeps.table import ERROR, check_path
+
+    graph, grid = open_graph(source, settings), dict[str, Any]()
+    if len(graph.inputs) == 1 and len(inputs.files) > 1:
+        grid[graph.inputs[0]] = [text.removeprefix(f"{graph.inputs[0]}=") for text in inputs.files]
+        inputs = dataclasses.replace(inputs, files=())
+    for key, text in (split_setting(each, "--vary") for each in vary):
+        if key in grid:
+            raise click.BadParameter(f"'{key}' is varied twice", param_hint="--vary")
+        grid[key] = _items(text) if key in graph.inputs else _values(key, text)
+    if not grid:
+        raise click.UsageError("Say what to vary, with --vary KEY=V1,V2,...")
+    files = [path for name in graph.inputs for path in grid.get(name, ())]
+    protect([output, plot], [source, *files, *inputs.paths(graph).values()])
+    _check_outputs(output, plot)
+    if output and output != "-":
+        check_path(output)
+    data, samples = _data(graph, inputs, fs, grid)
+    with progress(graph.name, math.prod(map(len, grid.values())), True) as advance:
+        table = sweep(
+            graph,
+            grid,
+            data,
+            measure=measure or None,
+            samples=samples,
+            fs=fs,
+            workers=workers,
+            scheduler=scheduler,
+            progress=advance,
+        )
+    failed = [error for error in table[ERROR] if error]
+    if len(failed) == len(table) and len(set(failed)) == 1:
+        raise FlowError(f"every point failed: {failed[0]}")
+    if output and output != "-":
+        table.save(output)
+    else:
+        click.echo(table.to_csv() if output else f"{table}\n", nl=False)
+    if plot:
+        table.plot(plot)
+    if failed:
+        click.echo(
+            f"{len(failed)} of {len(table)} points failed; the column 'error' says why", err=True
+        )
+
+
+def _check_outputs(output: str | None, plot: str | None) -> None:
+    """Refuse now what would lose the work later."""
+    if plot:
+        from flowdsp.render.plot_style import check_path
+
+        check_path(plot)
+    for path in filter(None, (output, plot)):
+        if not os.path.isdir(os.path.dirname(path) or "."):
+            raise FlowError(f"cannot write '{path}': there is no such folder", "Create it first.")
+
+
+def _data(
+    graph: Graph, inputs: InputFiles, fs: float | None, grid: dict[str, Any]
+) -> tuple[Any, int | None]:
+    """Read the shared inputs, and replace the paths of varied ones by their samples."""
+    shared = inputs.load(graph, fs)
+    for name in grid.keys() & graph.inputs:
+        files = {}
+        for path in grid[name]:
+            try:
+                one = dataclasses.replace(inputs, files=[f"{name}={path}"]).load(graph, fs)
+                files[path] = one.inputs[name]
+            except FlowError:
+                files[path] = path  # it fails again in its own rows
+        grid[name] = files
+    rates = {
+        x[1]
+        for name in graph.inputs
+        for x in dict(grid.get(name, {})).values()
+        if isinstance(x, tuple)
+    }
+    if inputs.duration is not None and (len(rates) > 1 or "fs" in grid):
+        raise FlowError("--duration means another length at each rate", "Give --samples instead.")
+    return shared.inputs, inputs.length(rates.pop()) if rates else shared.samples
+
+
+def _items(text: str) -> list[str]:
+    """Split at the commas that are outside brackets."""
+    cuts, depth = [-1], 0
+    for match in _ITEM.finditer(text):
+        depth += (match[0] in "[({") - (match[0] in "])}")
+        cuts += [match.start()] * (match[0] == "," and not depth)
+    items = (text[a + 1 : b].strip() for a, b in zip(cuts, [*cuts[1:], len(text)], strict=True))
+    return [item for item in items if item]
+
+
+def _values(key: str, text: str) -> list[Any]:
+    values: list[Any] = []
+    for item in _items(text):
+        if match := _RANGE.fullmatch(item):
+            first, last, step = (Decimal(number or 1) for number in match.groups())
+            if not step or not 0 <= (last - first) / step <= limits.SWEEP_POINTS:
+                raise click.BadParameter(
+                    f"the range '{item}' is empty or too long", param_hint="--vary"
+                )
+            numbers = (first + k * step for k in range(int((last - first) / step) + 1))
+            values += [read_value(str(number)) for number in numbers]
+        else:
+            values.append(read_value(item, key))
+    return values

@@ -1,0 +1,129 @@
+import csv
+import os
+import sys
+from concurrent import futures
+from multiprocessing import get_context
+
+import numpy as np
+import pytest
+
+import flowdsp as fd
+from flowdsp.engine.llvm import jit
+
+DECAYS = [0, 0.25, 0.5, 0.75, 0.9]
+
+
+def echo():
+    return fd.load("echo", fs=8, seconds=0.25)
+
+
+def impulse_energy(**options):
+    return fd.sweep(echo(), {"decay": DECAYS}, [1.0], samples=2000, measure="energy(y)", **options)
+
+
+def test_a_measure_follows_its_closed_form_and_the_points_share_their_code():
+    fd.simulate(echo(), [1.0], probe="y")
+    compiled, table = jit.host().compiled, impulse_energy(workers=1)
+    assert jit.host().compiled == compiled
+    assert table.columns == ["decay", "energy(y)", "error"]
+    np.testing.assert_allclose(table["energy(y)"], 1 / (1 - np.square(DECAYS)))
+
+
+def test_every_way_of_running_gives_the_same_table():
+    wanted = impulse_energy(workers=1).rows
+    assert impulse_energy().rows == impulse_energy(workers=3).rows == wanted
+    for pool in (
+        futures.ThreadPoolExecutor(2),
+        futures.ProcessPoolExecutor(1, get_context("spawn")),
+    ):
+        with pool:
+            assert impulse_energy(executor=pool).rows == wanted
+
+
+def test_the_grid_is_in_order_and_a_function_may_give_several_columns():
+    def ends(out):
+        return {"first": out["y"][0] / out["x"][0], "last": out["y"][-1]}
+
+    table = fd.sweep(echo(), {"back": [2, 3], "line.length": [1, 2]}, [5.0, 0, 0], measure=ends)
+    assert [tuple(row.values()) for row in table.rows] == [
+        (2, 1, 1, 20, ""),
+        (2, 2, 1, 10, ""),
+        (3, 1, 1, 45, ""),
+        (3, 2, 1, 15, ""),
+    ]
+
+
+def test_seeds_give_each_source_another_sequence():
+    graph = fd.Graph()
+    graph.output("y", graph.add("noise") - graph.add("noise"))
+    levels = fd.sweep(graph, {"seed": range(6)}, samples=5000, measure="rms(y)")["rms(y)"]
+    assert len(set(levels)) == 6
+    np.testing.assert_allclose(levels, np.sqrt(2), rtol=0.05)
+
+
+def test_a_failing_point_loses_no_other():
+    table = fd.sweep(
+        echo(), {"decay": [0, 1e200, "oops", 0.5]}, [1.0], samples=9, measure="peak(y)"
+    )
+    np.testing.assert_equal(table["peak(y)"], [1, np.nan, np.nan, 1])
+    assert "block 'back'" in table.rows[1]["error"] and "oops" in table.rows[2]["error"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the workers are threads")
+def test_a_point_that_ends_its_process_loses_no_other():
+    def fatal(out):
+        return os._exit(3) if out["y"][2] == 5 else out["y"][2]
+
+    table = fd.sweep(echo(), {"decay": range(12)}, [1.0, 0, 0], measure=fatal, workers=2)
+    np.testing.assert_equal(table["fatal"], [*range(5), np.nan, *range(6, 12)])
+    assert "its worker failed" in table.rows[5]["error"]
+
+
+@pytest.mark.parametrize(
+    "vary, options, message",
+    [
+        ({"decya": [1]}, {}, "Did you mean 'decay'"),
+        ({"back.valeu": [1]}, {}, "Did you mean 'value'"),
+        ({"decay": []}, {}, "'decay' has no values"),
+        ({"decay": range(2000), "seconds": range(2000)}, {}, "more than 1000000 points"),
+        ({"decay": [1]}, {"measure": None}, "nothing to measure"),
+        ({"decay": [1]}, {"measure": "rms(y"}, "cannot read the expression"),
+    ],
+)
+def test_mistakes_are_refused_before_any_point_runs(vary, options, message):
+    with pytest.raises(fd.FlowError, match=message):
+        fd.sweep(echo(), vary, [1.0], **{"measure": "rms(y)", **options})
+
+
+def test_the_command_sweeps_ranges_and_files(cli, tmp_path):
+    for name, level in (("a.wav", 0.25), ("=b.wav", 0.5)):
+        fd.write_signal(tmp_path / name, [level, 0, 0], 8)
+    (tmp_path / "c.wav").write_text("not audio")
+    files = ["-i", "a.wav", "-i", "x==b.wav", "-i", "c.wav"]
+    measure = ["--measure", "y[1] / x[0]", "--measure", "peak(x)"]
+    done = cli(
+        "sweep",
+        "echo",
+        *files,
+        "--vary",
+        "decay=0..0.3:0.1",
+        *measure,
+        "-o",
+        "t.csv",
+        "--plot",
+        "t.svg",
+    )
+    assert "4 of 12 points failed" in done.stderr and "peak(x)" in (tmp_path / "t.svg").read_text()
+    rows = list(csv.DictReader((tmp_path / "t.csv").read_text().splitlines()))
+    assert [row["x"] for row in rows[::4]] == ["a.wav", "'=b.wav", "c.wav"]
+    assert [row["decay"] for row in rows[:4]] == ["0.0", "0.1", "0.2", "0.3"]
+    assert [float(row["y[1] / x[0]"]) for row in rows[4:8]] == [0, 0.1, 0.2, 0.3]
+    assert "c.wav" in rows[-1]["error"]
+
+
+def test_the_command_explains_its_mistakes(cli):
+    run = ["sweep", "echo", "--vary", "decay=0.1,0.2"]
+    assert "0.2" in cli(*run, "--measure", "rms(y)").stdout
+    assert "unknown signal 'z'" in cli(*run, "--measure", "rms(z)", status=1).stderr
+    assert ".csv" in cli(*run, "--measure", "rms(y)", "-o", "t.wav", status=1).stderr
+    assert "empty" in cli("sweep", "echo", "--vary", "decay=3..1", status=2).stderr
