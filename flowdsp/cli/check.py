@@ -13,6 +13,7 @@ from flowdsp.errors import FlowError, located, suggest, warn
 from flowdsp.model.flatten import Feed, elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
+from flowdsp.render.views import read_show
 
 
 @click.command("check")
@@ -26,6 +27,8 @@ def command(source: str, settings: Sequence[str], fs: float | None) -> None:
         netlists.append(_elaborate(graph, fs, required))
     with located(None, graph.origin):
         default_samples(netlists[-1])
+        for name, entry in graph.show.items():
+            read_show(name, entry, netlists[-1].groups[""].params)
         if graph.measures:
             summary.measured_signals(netlists[-1])
     _warn_of_unused(graph)
@@ -38,6 +41,8 @@ def command(source: str, settings: Sequence[str], fs: float | None) -> None:
             clock = netlist.rates.describe(netlist.instances[port.block].clock)
             optional = ", optional" * (side == "input" and name not in required)
             click.echo(f"  {side:6} {name}: {netlist.type_of(port)}, {clock}{optional}")
+    for line in summary.design_lines(netlist, nested=True):
+        click.echo(f"  {line}")
 
 
 def _elaborate(graph: Graph, fs: float | None, fed: list[str]) -> Netlist:

@@ -13,10 +13,11 @@ import click
 
 from flowdsp import limits
 from flowdsp.cli.options import NAMED_FILE
-from flowdsp.errors import FlowError, brief, suggest
+from flowdsp.errors import FlowError, brief, located, suggest
 from flowdsp.files import signals
 from flowdsp.files.formats.base import Array, Options, Recording
 from flowdsp.model import params
+from flowdsp.model.expressions import Scope
 from flowdsp.model.flatten import Feed, declared_shape, graph_rate
 from flowdsp.model.graph import Graph, rate_in_hertz
 
@@ -99,13 +100,15 @@ class InputFiles:
                 axes = len(declared_shape(graph, name))
                 options = Options(self._column(graph, name), fs, axes, self.pcm, self.channels)
                 recording = stack.enter_context(signals.reading(path, options._replace(raw=raw)))
-                recordings[name] = recording = _as_frames(recording, axes, path)
+                recordings[name] = recording = _as_frames(
+                    recording, declared_shape(graph, name), path
+                )
                 empty = recording.read(0)
                 feeds[name] = Feed(empty.dtype.kind == "c", empty.shape[1 : 1 + axes], recording.fs)
             rate = graph_rate(graph, fs, feeds)
             for name, recording in recordings.items():
+                own = _input_rate(graph, name, rate, recording.fs, paths[name])
                 if not quiet:
-                    own = recording.fs or rate
                     line = signals.describe(paths[name], recording, own, bool(fs or graph.fs))
                     click.echo(f"{name} <- {line}", err=True)
             yield Opened(paths, recordings, feeds, rate)
@@ -121,9 +124,47 @@ def with_rate(samples: Array, recording: Recording) -> Any:
     return (samples, recording.fs) if recording.fs else samples
 
 
-def _as_frames(recording: Recording, axes: int, path: str) -> Recording:
-    """Check a file's shape against the input's; a lone matrix is one frame."""
-    shape = recording.read(0).shape
+def _input_rate(graph: Graph, name: str, fs: float, held: float | None, path: str) -> float:
+    """Return the rate of an input, which its file must have if it holds one."""
+    spec = graph.spec(name)
+    written = spec.params.get("rate", "fs")
+    if written == "any":
+        return held or fs
+    with located(name, spec.origin):
+        rate = params.read("rate", params.POSITIVE, written, Scope(graph.params, {}, fs))
+        if held and abs(held / rate - 1) > 1e-9:
+            other = f"--set fs={held * fs / rate:.12g}" if graph.fs else "no --fs"
+            raise FlowError(
+                f"{path} is at {held:.10g} Hz, but the input runs at {rate:.10g} Hz",
+                f"Resample the file, or run the graph at its rate, with {other}.",
+            )
+    return rate
+
+
+class _Mono(Recording):
+    """One channel, as frames of one value."""
+
+    def __init__(self, inner: Recording) -> None:
+        vars(self).update(vars(inner))
+        self.inner = inner
+
+    def read(self, count: int) -> Array:
+        return self.inner.read(count)[:, None]
+
+
+def _as_frames(recording: Recording, declared: list[Any], path: str) -> Recording:
+    """Fit a file to an input. Its channels make a frame, and a lone matrix is one frame."""
+    shape, axes = recording.read(0).shape, len(declared)
+    if axes == 1 and len(shape) <= 2:
+        channels = shape[1] if len(shape) == 2 else 1
+        if isinstance(declared[0], int) and channels != declared[0]:
+            raise FlowError(
+                f"it has {channels} channel{'s' * (channels > 1)}, "
+                f"but the input takes {declared[0]}",
+                "Give another file, or choose channels with --column, as in --column 0,0.",
+                origin=path,
+            )
+        return recording if len(shape) == 2 else _Mono(recording)
     if axes > 1 and len(shape) == axes:
         return Recording(recording.read_all()[None], recording.fs)
     most = min(max(recording.length or limits.CHANNELS, _MANY_CHANNELS), limits.CHANNELS)

@@ -65,11 +65,21 @@ def read_value(text: str, key: str | None = None) -> Any:
     if text.startswith("@"):
         from flowdsp.files.coefficients import read_coefficients
 
-        path, colon, name = text[1:].rpartition(":")
-        if not (colon and re.fullmatch(r"\w+", name)) or os.path.exists(text[1:]):
-            path, name = text[1:], key or ""
-        return read_coefficients(os.path.expanduser(path), name).tolist()
+        path, name = _split_list_file(text)
+        return read_coefficients(path, name or key).tolist()
     return yaml_text.parse(text, "--set") if text[:1] in ("[", "{") else yaml_text.scalar(text)
+
+
+def _split_list_file(text: str) -> tuple[str, str | None]:
+    whole = os.path.expanduser(text[1:])
+    named = None if os.path.exists(whole) else re.fullmatch(r"(.+):(\w+)", whole)
+    return (named[1], named[2]) if named else (whole, None)
+
+
+def files_in(settings: Iterable[str]) -> list[str]:
+    """Return the files that --set reads."""
+    texts = (text for _, text in map(split_setting, settings))
+    return [_split_list_file(text)[0] for text in texts if text.startswith("@")]
 
 
 def open_graph(source: str, settings: Iterable[str] = ()) -> Graph:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import copy
-import pkgutil
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -13,12 +12,12 @@ import numpy as np
 
 from flowdsp.cli import summary
 from flowdsp.cli.inputs import InputFiles, Opened, input_options, split_name, with_rate
-from flowdsp.cli.options import NAMED_FILE, graph_options, open_graph, protect
+from flowdsp.cli.options import NAMED_FILE, files_in, graph_options, open_graph, protect
 from flowdsp.cli.streaming import Stream, progress
 from flowdsp.engine import tail
 from flowdsp.engine.data import Result
 from flowdsp.engine.simulator import ENGINES, Simulator
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, warn
 from flowdsp.files import signals
 from flowdsp.files.formats.base import Options, Track, check_loadable
 from flowdsp.model.flatten import elaborate
@@ -73,8 +72,11 @@ def command(
     graph = open_graph(source, settings)
     options = Options(pcm=inputs.pcm, raw=raw)
     files = _output_files(graph, probes, outputs, options)
-    lists = [setting.partition("=@")[2] for setting in settings]
-    protect([*files, plot], [source, *inputs.paths(graph).values(), *lists])
+    protect([*files, plot], [source, *inputs.paths(graph).values(), *files_in(settings)])
+    if plot:
+        from flowdsp.render import plot_style, plots
+
+        plot_style.check_path(plot)
     asked = list(dict.fromkeys([*graph.outputs, *probes]))
     with contextlib.ExitStack() as stack:
         opened = stack.enter_context(inputs.open(graph, fs, raw=raw, quiet=quiet))
@@ -84,6 +86,8 @@ def command(
         needed = [signal for used in measured.values() for signal in used]
         simulator = Simulator(graph, fs=opened.fs, probe=[*probes, *needed], raw=raw, **engine)
         stream = Stream(simulator, opened, inputs.length(opened.fs))
+        for line in () if quiet else summary.design_lines(simulator.netlist, nested=False):
+            click.echo(line, err=True)
         formats = (recording.sample_format for recording in opened.recordings.values())
         options = options._replace(sample_format=sample_format or next(filter(None, formats), None))
         sinks = [
@@ -104,6 +108,11 @@ def command(
             advance(stream.done)
         for sink, _ in sinks:
             sink.finish()
+    for name in asked:
+        if name not in kept.started and stream.samples != 0:
+            warn(
+                f"'{name}' has no samples: the run is shorter than its first frame or sample takes"
+            )
     lines = [t.line() for t in tallies if t.show["as"] != "hidden" or t.name in probes]
     whole = kept.whole()
     if measured:
@@ -113,8 +122,7 @@ def command(
     if plot:
         for name in whole.keys() - asked:
             del whole[name]
-        draw = pkgutil.resolve_name("flowdsp.render.plots:plot")
-        draw(whole, plot, inputs=kept.inputs(opened), graph=graph)
+        plots.plot(whole, plot, inputs=kept.inputs(opened), graph=graph)
 
 
 def _output_files(
@@ -140,7 +148,7 @@ def _output_files(
 
 
 def _tracks(stream: Stream, names: list[str]) -> list[Track]:
-    show, empty = stream.simulator.graph.show, stream.empty
+    show, empty = stream.simulator.netlist.graph.show, stream.empty
     return [Track(n, empty.fs[n], empty.shape[n], summary.shown_as(show, n)) for n in names]
 
 
@@ -154,15 +162,17 @@ def _chunks(
 
 
 class _Kept:
-    """The signals that a plot or a measure needs whole."""
+    """The signals that a plot or a measure needs whole, and which ones have had a sample."""
 
     def __init__(self, names: list[str], with_inputs: bool) -> None:
         self.names, self.with_inputs = set(names), with_inputs
         self.results: list[Result] = []
         self.fed: list[dict[str, Any]] = []
+        self.started: set[str] = set()
         self.size = 0
 
     def add(self, fed: dict[str, Any], result: Result) -> None:
+        self.started.update(name for name, samples in result.items() if len(samples))
         result = copy.copy(result)
         for name in result.keys() - self.names:
             del result[name]

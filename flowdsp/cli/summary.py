@@ -11,8 +11,8 @@ import numpy as np
 from flowdsp.engine.base import Array
 from flowdsp.engine.data import Result
 from flowdsp.errors import FlowError, located
-from flowdsp.model import params
 from flowdsp.model.netlist import Netlist
+from flowdsp.render.views import read_show
 
 _LISTED = 16
 _HIGHEST_BINS = 3
@@ -33,7 +33,12 @@ def measured_signals(netlist: Netlist) -> dict[str, list[str]]:
         with located(None, graph.origin):
             used = measures.signals_in(expression, graph.params.keys() - {*graph, *graph.outputs})
             blocks = {signal.partition(".")[0].partition("/")[0] for signal in used}
-            present = {*netlist.instances, *netlist.groups, *graph.inputs, *graph.outputs}
+            present = {
+                *netlist.instances,
+                *netlist.groups,
+                *netlist.groups[""].inputs,
+                *graph.outputs,
+            }
             if not any(block in graph and block not in present for block in blocks):
                 for signal in used:
                     netlist.outputs.get(signal) or netlist.find(signal)
@@ -50,6 +55,17 @@ def measure_lines(netlist: Netlist, names: list[str], result: Result) -> Iterato
             yield f"{name} = {_values(measures.evaluate(expression, result, result.fs, scope))}"
         except FlowError as error:
             yield f"{name} is not available: {error}"
+
+
+def design_lines(netlist: Netlist, nested: bool) -> list[str]:
+    """Return what generators say of what they built, such as a resampler's delay."""
+    return [
+        f"{name}: {group.graph.description}"
+        for name, group in netlist.groups.items()
+        if isinstance(group.spec.definition, type)
+        and group.graph.description
+        and (nested or "/" not in name)
+    ]
 
 
 def count_lines(result: Result) -> list[str]:
@@ -132,14 +148,17 @@ class Tally:
     def _highest(self) -> str:
         bins = self.last.reshape(self.shape[0], -1)[:, 0]
         bins = abs(bins) if np.iscomplexobj(bins) else bins
-        spacing = params.read("spacing", params.POSITIVE, self.show.get("spacing", 1), self.scope)
-        if "upto" in self.show:
-            upto = params.read("upto", params.POSITIVE, self.show["upto"], self.scope)
-            bins = bins[: int(upto / spacing) + 1]
+        _, options = read_show(self.name, self.show, self.scope)
+        places = np.arange(len(bins))
+        if options.get("centered"):
+            places[(len(bins) + 1) // 2 :] -= len(bins)
+        places = places * options.get("spacing", 1)
         padded = np.concatenate([[-np.inf], bins, [-np.inf]])
-        peaks = np.flatnonzero((bins >= padded[:-2]) & (bins > padded[2:]))
-        highest = sorted(peaks, key=lambda k: -bins[k])[:_HIGHEST_BINS]
-        return ", ".join(f"{bins[k]:.4g} at {k * spacing:.6g} Hz" for k in highest)
+        peaks = (bins >= padded[:-2]) & (bins > padded[2:])
+        peaks &= abs(places) <= options.get("upto", np.inf)
+        highest = sorted(np.flatnonzero(peaks), key=lambda k: -bins[k])[:_HIGHEST_BINS]
+        place = "{:.6g} Hz" if "spacing" in options else "bin {}"
+        return ", ".join(f"{bins[k]:.4g} at {place.format(places[k])}" for k in highest)
 
 
 def _character(code: float) -> str:

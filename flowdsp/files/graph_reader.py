@@ -77,6 +77,18 @@ class _Loader:
     def __init__(self) -> None:
         self.done: dict[Path, Graph] = {}
         self.open: list[Path] = []
+        self.sizes: dict[Graph, int] = {}
+
+    def weigh(self, graph: Graph) -> None:
+        """Refuse a nest of graphs that is too large, without the time that expanding it takes."""
+        inner = (spec.definition for spec in graph.blocks.values())
+        size = sum(self.sizes.get(each, 1) if isinstance(each, Graph) else 1 for each in inner)
+        if size > limits.BLOCKS:
+            raise FlowError(
+                f"the graph '{graph.name}' expands to more than {limits.BLOCKS} blocks",
+                "Make it smaller.",
+            )
+        self.sizes[graph] = size
 
     def file(self, path: Path) -> Graph:
         real = Path(os.path.realpath(path)) if "\0" not in str(path) else path
@@ -154,6 +166,7 @@ class _Document:
             with located(block, self.line(blocks, block)):
                 self.block(graph, block, body, self.line(blocks, block), local)
         graph.check_signals()
+        self.loader.weigh(graph)
         return graph
 
     def setting(self, graph: Graph, key: str, data: Any, origin: str) -> None:

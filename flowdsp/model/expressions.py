@@ -56,7 +56,7 @@ def _weight(value: Any) -> int:
     while waiting and count <= limits.EXPRESSION_VALUES:
         item = waiting.pop()
         if isinstance(item, list | tuple | dict):
-            count += len(item)
+            count += len(item) + 16 * (item is not value)  # an inner list costs memory itself
             inner = item.values() if isinstance(item, dict) else item
             waiting += () if set(map(type, inner)) <= {int, float} else inner
         elif isinstance(item, str):
@@ -122,7 +122,9 @@ def _identity(count: int) -> Any:
 
 
 def _join(*parts: Any) -> Any:
-    _check_count(_weight(parts) - len(parts))
+    _check_count(sum(map(_weight, parts)))
+    if any(map(_is_text, parts)):
+        raise TypeError("text is not a number")
     return np.concatenate([np.atleast_1d(part) for part in parts])
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import io
+import os
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
@@ -28,6 +29,7 @@ _LOSSY = {"OGG": "VORBIS", "MP3": "MPEG_LAYER_III"}
 _SHORT_DATA = re.compile(r"(?:data|SSND) *: (\d+) \(should be (\d+)\)")
 #: Programs that write to a pipe cannot know the size, and give one at least this large.
 _UNKNOWN_SIZE = 0x7FFF0000
+_NO_ROOM = "the disk is full, or the file too large"
 _WAV_BYTES = 2**32 - 2**12
 #: libsndfile's Vorbis encoder puts each block on the stack.
 _BLOCK = 2**14
@@ -105,6 +107,7 @@ class AudioWriter(Writer):
         super().__init__(target, tracks, options)
         [track] = tracks
         self.sound: Any = None
+        self.frames = 0
         self.container = "AIFF" if self.suffix == ".aif" else self.suffix[1:].upper()
         word = options.sample_format or "int16"
         if word not in _SAMPLE_FORMATS:
@@ -137,7 +140,7 @@ class AudioWriter(Writer):
         except (soundfile.LibsndfileError, AssertionError) as error:
             # soundfile asserts that all was written; code 2 is an error of the system.
             if getattr(error, "code", 2) == 2:
-                raise OSError("the disk is full, or the file too large") from None
+                raise OSError(_NO_ROOM) from None
             raise FlowError(
                 f"{self.container} cannot hold this signal at {self.rate} Hz "
                 f"({getattr(error, 'error_string', '').rstrip('.')})",
@@ -155,8 +158,8 @@ class AudioWriter(Writer):
                 layout = (self.rate, channels, self.subtype, None, self.container)
                 self.sound = soundfile.SoundFile(_handle(self.file), "w", *layout, closefd=False)
             width = (bits or (64 if self.subtype == "DOUBLE" else 32)) // 8 * channels
-            size = (self.sound.frames + len(samples)) * width
-            if self.container in ("WAV", "AIFF") and size > _WAV_BYTES:
+            self.frames += len(samples)
+            if self.container in ("WAV", "AIFF") and self.frames * width > _WAV_BYTES:
                 raise FlowError(f"{self.container} holds 4 GiB at most", "Write .rf64 or .flac.")
             for start in range(0, len(samples), _BLOCK):
                 self.sound.write(samples[start : start + _BLOCK])
@@ -164,8 +167,24 @@ class AudioWriter(Writer):
     def finish(self) -> None:
         with self._checked():
             self.sound.close()
+        if self.container in ("FLAC", *_LOSSY) and self._frames_on_disk() < self.frames:
+            raise OSError(_NO_ROOM)
         keep = ", or keep them with the sample format float32" * bool(self.scale.bits)
         self.scale.report(self.name, f"Lower the gain{keep}.")
+
+    def _frames_on_disk(self) -> int:
+        """Decode the file again, since libsndfile's encoders do not report a failed write."""
+        if not os.path.isfile(self.file.name):
+            return self.frames
+        count = 0
+        with (
+            contextlib.suppress(soundfile.LibsndfileError),
+            open(self.file.name, "rb") as file,
+            soundfile.SoundFile(file.fileno(), closefd=False) as sound,
+        ):
+            while found := len(sound.read(4 * _BLOCK, "int16")):
+                count += found
+        return count
 
     def close(self) -> None:
         if self.sound is not None:

@@ -8,7 +8,7 @@ import re
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.files.formats.base import Column, listed
 from flowdsp.files.tables import cells, dates, labels
-from flowdsp.files.tables.layout import Layout
+from flowdsp.files.tables.layout import CONVINCING_STEPS, Layout
 
 #: What follows a signal's name in the tables that flowdsp writes: y[0][1].real
 _MEMBER = re.compile(r"(.+?)((?:\[\d{1,6}\])*)(\.real|\.imag)?")
@@ -82,7 +82,9 @@ class Columns:
 
     def _is_index(self, column: int) -> bool:
         named = any(map(labels.names_index, self.labels(column) or [""]))
-        timed = any(labels.hints_time(label) for label in self.labels(column))
+        named = named or self.cells(column)[0] in ("0", "1")
+        axes = (labels.hints_time, labels.names_frequency)
+        timed = any(names(label) for label in self.labels(column) for names in axes)
         others = any(map(self._has_numbers, range(column + 1, self.width)))
         return named and others and not timed and set(self._steps(column)) == {1}
 
@@ -110,10 +112,14 @@ class Columns:
                     "Export a waveform against time, such as a transient analysis.",
                 )
             steps = self._steps(first)
-            even = max(steps) < 2.1 * min(steps) and len(steps) > 1
-            strict = sum(map(bool, steps)) > 0.9 * len(steps)
-            units = any(labels.key(label) in ("s", "x", "x-axis") for label in self.labels(first))
-            if (even or units) if self.layout.header else strict:
+            long = len(steps) >= CONVINCING_STEPS
+            from_zero = not self.cells(first)[0].strip("0.,e+")
+            even = max(steps) < (2.1 if long else 1.1) * min(steps) and (
+                len(steps) > 1 or from_zero
+            )
+            strict = long and sum(map(bool, steps)) > 0.9 * len(steps)
+            axis = any(labels.key(label) in ("s", "x", "x-axis") for label in self.labels(first))
+            if even or (long and axis) or (strict and not self.layout.header):
                 self.guessed = any(map(self._has_numbers, range(first + 1, self.width)))
                 self.time = [first] * self.guessed
 

@@ -67,7 +67,7 @@ def names_date(label: str) -> bool:
 
 
 def names_index(label: str) -> bool:
-    return all(word in _INDEX or word in ("number", "x") for word in _words(label))
+    return all(word in _INDEX or word in ("number", "x", "axis") for word in _words(label))
 
 
 def names_frequency(label: str) -> bool:

@@ -24,6 +24,8 @@ _SPACED = re.compile(
     r'"([^"]*)"|(\d+[-/.]\d+[-/.]\d+ \d+:\S+|[^ \t]+(?: [(\[][^()\[\] ]{0,20}[)\]])?)'
 )
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?")
+#: A column that rises this often in a row is an axis, even if unevenly.
+CONVINCING_STEPS = 7
 #: The separator of a table with one column.
 SINGLE = "\n"
 
@@ -156,30 +158,30 @@ def _separator(lines: list[Line], body: list[Line], source: str) -> str:
     )
     if spaced and not all(dates.is_stamp(line.text.strip()) for line in body):
         return " "
-    texts = [line.text.strip() for line in lines if not line.comment]
+    texts = [line.text.strip(" \t;") for line in lines if not line.comment]
     numeric = [text for text in texts if cells.NUMERAL.match(text)]
     if any("," in text for text in numeric) and all(map(_DECIMAL_COMMA.fullmatch, numeric)):
+        if not body or body[0].text.rstrip(" ").endswith((";", "\t")):
+            return SINGLE
         return _comma_between_digits(texts, numeric, body[0], source)
     if splits(","):
         return ","
     # An empty last column leaves one cell in a row, under a header of several.
-    return next((s for s in "\t;," if texts and all(s in t for t in _as_written(lines))), SINGLE)
-
-
-def _as_written(lines: list[Line]) -> list[str]:
-    return [line.text for line in lines if not line.comment]
+    written = [line.text for line in lines if not line.comment]
+    return next((s for s in "\t;," if written and all(s in text for text in written)), SINGLE)
 
 
 def _comma_between_digits(texts: list[str], numeric: list[str], line: Line, source: str) -> str:
     """Tell one column of 12,5 from two columns of whole numbers."""
     above = texts[: texts.index(numeric[0])]
     pairs = [text.partition(",")[::2] for text in numeric]
-    if above and "," in above[-1]:
+    if above and "," in above[-1] and not any(whole == "-0" for whole, _ in pairs):
         return ","
     if any(whole == "-0" or re.match(r"0\d|$|\d+[eE]", rest) for whole, rest in pairs):
         return SINGLE
-    wholes = [float(whole) for whole, _ in pairs]
-    if len(wholes) > 2 and all(a < b for a, b in itertools.pairwise(wholes)):
+    steps = [float(b[0]) - float(a[0]) for a, b in itertools.pairwise(pairs)]
+    counts = len(steps) > 1 and len(set(steps)) == 1 and pairs[0][0][0] != "-"
+    if (counts or len(steps) >= CONVINCING_STEPS) and min(steps) > 0:
         return ","
     if above:
         return SINGLE
@@ -243,6 +245,10 @@ def _header(
     units = [labels.is_unit(last.cell(column)) for column in filled]
     if len(above) > 1 and names_all(above[-2]) and any(units) and not names_all(last):
         return above[-2:]
+    numbers = [cell for cell in map(last.cell, filled) if cells.is_number(cell)]
+    axis = labels.hints_time(last.cell(filled[0])) or labels.names_index(last.cell(filled[0]))
+    if numbers and not (axis or labels.names_frequency(last.cell(filled[0]))):
+        return []  # a setting, such as "Gain, 20"
     if names_all(last):
         return above[-2:] if len(above) > 1 and any(units) and names_all(above[-2]) else [last]
     if not last.comment and len(last.cells) > 1 and any(map(labels.names_time, last.cells)):
