@@ -81,6 +81,7 @@ def test_a_truncated_wav_is_read_with_a_warning(tmp_path):
         assert fd.read_signal("cut.wav")[0].shape == (20, 2)
 
 
+@pytest.mark.filterwarnings("ignore::scipy.io.wavfile.WavFileWarning")
 def test_every_sample_wav_matches_scipy(data):
     for path in sorted((data / "wav").glob("*.wav")):
         if "early-eof" in path.name:

@@ -99,6 +99,8 @@ def test_a_table_reads_alike_however_it_is_saved(read, form):
         "1.5\n-2.25\n1250.5\n4\n",
         "1,5\n-2,25\n1250,5\n4\n",
         "Wert\n1,5\n-2,25\n1250,5\n4,0\n",
+        "Title, with a comma\n\nWert;\n1,5;\n-2,25;\n1250,5;\n4;\n",
+        "Device,Scope\nGain,20\n\n0,1.5\n1,-2.25\n2,1250.5\n3,4\n",
         "Channel 1\n1.5\n-2.25\n1250.5\n4\n",
         "1.5,-2.25,1250.5,4\n",
         "  1.5000000e+00  -2.2500000e+00   1.2505000D+03   4.0000000e+00",

@@ -1,0 +1,140 @@
+"""`flowdsp check`, `list`, `copy`, `schema` and `completion`."""
+
+import json
+import re
+from pathlib import Path
+
+import jsonschema
+import pytest
+from click.testing import CliRunner
+
+import flowdsp as fd
+from flowdsp.cli.main import main
+from flowdsp.files import catalogue, library, yaml_text
+from flowdsp.files.schema import graph_schema
+
+ROOT = Path(__file__).resolve().parents[2]
+FROZEN = Path(__file__).parent / "version1" / "every_key.yaml"
+
+
+def test_version(cli):
+    assert cli("--version").stdout == f"flowdsp {fd.__version__}\n"
+
+
+def test_check_shows_the_ports(cli):
+    result = cli("check", FROZEN)
+    assert result.stderr == ""
+    assert "input  pair: real[2], at 4000 Hz, optional" in result.stdout
+    assert "output fixed: fixed(8, 2), at 8000 Hz" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("extra", "status", "message"),
+    [
+        ("", 0, "warning: g.yaml:5: 'idle' reaches no output"),
+        ("show: {z: last}", 0, "unknown signal 'z'"),
+        ("show: {x: {as: text, size: 3}}", 1, "no option 'size'"),
+        ("measures: {level: rms(z)}", 1, "unknown signal 'z'"),
+        ("defaults: {duration: -1}", 1, "'duration' must be"),
+        ("  bad: {type: gain, in: x}", 1, "g.yaml:6: block 'bad'"),
+    ],
+)
+def test_check_finds_mistakes(cli, extra, status, message):
+    Path("g.yaml").write_text(
+        "inputs: {x: {default: tone}}\noutputs: [x]\nblocks:\n"
+        f"  tone: {{type: sine, frequency: 0.1}}\n  idle: {{type: delay, in: x}}\n{extra}"
+    )
+    assert message in cli("check", "g.yaml", status=status).stderr
+
+
+def test_list_names_everything(cli):
+    names = {line.split()[0] for line in cli("list").stdout.splitlines() if line.startswith("  ")}
+    assert names == {*catalogue.built_in_types(), *library.paths()}
+    found = cli("list", "--search", "ECHO").stdout
+    assert "single_echo" in found
+    assert "multiply" not in found
+
+
+def test_list_describes_one_type(cli):
+    assert "length (1)" in cli("list", "Delay").stdout
+    assert "decay (0.5)" in cli("list", "echo").stdout
+    assert "Did you mean 'delay'" in cli("list", "dealy", status=1).stderr
+
+
+def test_the_block_reference_is_current():
+    written = (ROOT / "docs" / "blocks.md").read_text(encoding="utf-8")
+    current = written == catalogue.markdown()
+    assert current, "run: flowdsp list --markdown > docs/blocks.md"
+
+
+def test_copy(cli):
+    cli("copy", "echo")
+    assert Path("echo.yaml").read_text() == library.paths()["echo"].read_text()
+    assert cli("run", "echo.yaml").stdout == cli("run", "echo").stdout
+    assert "exists" in cli("copy", "comb", "-o", "echo.yaml", status=1).stderr
+    cli("copy", "comb", "-o", "echo.yaml", "--force")
+    assert Path("echo.yaml").read_text() == cli("copy", "comb", "-o", "-").stdout
+    assert "block type" in cli("copy", "gain", status=1).stderr
+    assert "Did you mean 'echo'" in cli("copy", "eco", status=1).stderr
+
+
+@pytest.fixture(scope="module")
+def schema():
+    return graph_schema()
+
+
+def test_the_schema_command_prints_a_valid_schema(cli, schema):
+    assert json.loads(cli("schema").stdout) == schema
+    jsonschema.Draft7Validator.check_schema(schema)
+
+
+def test_the_library_fits_the_schema(schema):
+    block = schema["definitions"]["block"]
+    rules = {rule["if"]["properties"]["type"]["const"]: rule for rule in block["allOf"]}
+    for path in [FROZEN, *library.paths().values()]:
+        text = path.read_text(encoding="utf-8")
+        # Only the rules for the types in a file can apply, and trying all would take long.
+        used = [rules[name] for name in set(re.findall(r"type: *(\w+)", text)) & rules.keys()]
+        fields = block["properties"] | {"type": {"type": "string"}}
+        smaller = schema["definitions"] | {"block": block | {"allOf": used, "properties": fields}}
+        validator = jsonschema.Draft7Validator(schema | {"definitions": smaller})
+        document = yaml_text.parse(text, path.name)
+        assert not [(path.name, error.message) for error in validator.iter_errors(document)]
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"block": {}},
+        {"flowdsp": 2},
+        {"blocks": {"a": {"value": 1}}},
+        {"blocks": {"a": {"type": "gain"}}},
+        {"blocks": {"a": {"type": "delay", "lenght": 1}}},
+        {"blocks": {"a": {"type": "delay", "length": [1]}}},
+        {"blocks": {"a": {"type": "echo", "decoy": 1}}},
+        {"blocks": {"a": {"type": "delay", "format": {"frac": 1}}}},
+        {"graphs": {"inner": {"inputs": {"x": {"size": 2}}}}},
+    ],
+)
+def test_the_schema_rejects_mistakes(schema, document):
+    assert not jsonschema.Draft7Validator(schema).is_valid(document)
+
+
+@pytest.mark.parametrize("shell", ["bash", "zsh", "fish"])
+def test_the_completion_script(cli, shell):
+    assert f"_FLOWDSP_COMPLETE={shell}_complete" in cli("completion", shell).stdout
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [
+        ("run single_e", "plain,single_echo"),
+        ("run echo --flush-t", "plain,--flush-to-zero"),
+        ("run echo -i rec", "file,rec"),
+        ("list variable_d", "plain,variable_delay"),
+    ],
+)
+def test_completions(typed, offered):
+    words = {"COMP_WORDS": f"flowdsp {typed}", "COMP_CWORD": str(len(typed.split()))}
+    result = CliRunner().invoke(main, env={"_FLOWDSP_COMPLETE": "bash_complete", **words})
+    assert result.stdout.split() == [offered]
