@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, overload
 
+import numpy as np
+
 from flowdsp import limits
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.ir import ops
@@ -177,6 +179,17 @@ class Block(Definition):
     def holds(self) -> bool:
         """Return whether an analog output is a staircase."""
         return self.held and bool(self.inputs) and not self.state
+
+    def stored(self, constants: Any) -> Value:
+        """Return values that the block only passes on: real, or already in its format."""
+        if self.format is None:
+            return ops.floating(constants)
+        fitted = ops.quantize(constants, self.format)
+        # What overflows is left to the format, which counts it.
+        step = 2.0 ** -(self.format.frac or 0)
+        return (
+            fitted if np.all(abs(fitted.numbers() - constants) <= step) else ops.floating(constants)
+        )
 
     def alarm(self, counts: Mapping[str, int]) -> None:
         """Look at the block's counts after each chunk, and raise a `FlowError` to stop the run."""

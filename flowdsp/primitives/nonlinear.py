@@ -118,7 +118,9 @@ class Lookup(Block, name="lookup"):
     )
 
     def setup(self) -> None:
-        self.entries = value(np.atleast_1d(self.table))
+        table = np.atleast_1d(self.table)
+        passed_on = self.format and self.interpolation != "linear"
+        self.entries = self.stored(table) if passed_on else value(table)
         points = self.points
         if points is not None and (
             len(points) != len(self.entries)

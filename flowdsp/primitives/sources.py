@@ -56,7 +56,7 @@ class Impulse(Starting, name="impulse"):
 
     def step(self, now: Now) -> Value:
         height = self.amplitude * (self.fs if self.clock.analog else 1.0)
-        return ops.where(self.since(now) == 0, height, 0.0)
+        return ops.where(self.since(now) == 0, self.stored(height), 0)
 
 
 class Step(Starting, name="step"):
@@ -66,7 +66,7 @@ class Step(Starting, name="step"):
         return True
 
     def step(self, now: Now) -> Value:
-        return ops.where(self.since(now) >= 0, self.amplitude * 1.0, 0.0)
+        return ops.where(self.since(now) >= 0, self.stored(self.amplitude), 0)
 
 
 class Ramp(Starting, name="ramp"):
@@ -110,7 +110,7 @@ class Sequence(Source, name="sequence"):
     start = Param(params.integer(-(2**40), 2**40), 0, "The sample at which it begins.")
 
     def setup(self) -> None:
-        self.table = value(np.atleast_1d(self.values) * 1.0)
+        self.table = self.stored(np.atleast_1d(self.values))
 
     def holds(self) -> bool:
         return True
@@ -119,8 +119,8 @@ class Sequence(Source, name="sequence"):
         m = (now.n // self.rates.oversample if self.clock.analog else now.n) - self.start
         if self.repeat:
             y = self.table[m % len(self.table)]
-            return ops.where(m >= 0, y, 0.0) if self.start > 0 else y
-        return ops.where((m >= 0) & (m < len(self.table)), self.table[m], 0.0)
+            return ops.where(m >= 0, y, 0) if self.start > 0 else y
+        return ops.where((m >= 0) & (m < len(self.table)), self.table[m], 0)
 
 
 class _Random(Source):
