@@ -28,7 +28,10 @@ blocks:
     pad: 783 if mdct else max(783 - 16 * segment, 0)
     in: x
   mask: {type: masking_model, edges: edges / (64 * segment), hop: 32 * segment, in: blocks}
-  level: {type: lookup, table: 20 * log10(8 * 2^(-range(64) / 3)) + 10 * log10(32), in: scale_factors}
+  level:  # in dB, as a white noise like the mask; the last index stands for silence
+    type: lookup
+    table: concat(20 * log10(8 * 2^(-range(63) / 3)) + 10 * log10(32), -1000)
+    in: scale_factors
   shaped: {type: gain, value: shaping, in: mask}
   signal_to_mask: {type: add, in: [level, -shaped]}
   allocation:

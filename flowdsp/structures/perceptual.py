@@ -215,8 +215,9 @@ class BitAllocation(_OfVector, name="bit_allocation"):
 
     The input is each band's ratio of signal to mask in dB, and b bits lower its noise by
     20 log10(2^b - 1) dB. A band gets 0 bits a value, or 2 to `max_bits`: the fewest that bring it
-    down to a common level. That level is found by successive approximation, to 1/128 dB.
-    The outputs are the bits of each band, and how many were `used` in all.
+    down to a common level. That level is found by successive approximation, to 1/128 dB; it
+    stays above -256 dB, so a band below that gets no bits. The outputs are the bits of each band,
+    and how many were `used` in all.
     """
 
     outputs = ("y", "used")
@@ -263,7 +264,7 @@ class BitAllocation(_OfVector, name="bit_allocation"):
         graph = Graph("bit_allocation")
         ratios = graph.input()
         worst = graph.add("largest", ratios, name="worst")
-        level = graph.add("add", worst, graph.add("constant", value=1, name="margin"), name="start")
+        level = graph.add("clip", worst + 1, low=256, high=math.inf, name="start")
         for k in range(16):
             level = graph.add(trial, ratios, level, drop=2.0 ** (8 - k), name=f"trial{k + 1}")
         final = graph.add(cost, ratios, level, name="allocate")

@@ -1,7 +1,7 @@
 description: >-
   A wavelet coder that keeps the coarsest 1/ratio of each block's coefficients. `unit` is the step
   of the source's samples.
-defaults: {fs: 8000, samples: 4096}
+defaults: {fs: 8000, samples: 5 * block - 1}
 params: {block: 1024, wavelet: D8, levels: null, ratio: 2, bits: 16, scaled: true, unit: 1/32768}
 inputs: {x: {default: noisy}}
 outputs: {y: decoder}

@@ -1,7 +1,7 @@
 description: >-
   Add white noise to a signal, and remove it by a threshold on the wavelet coefficients. For a
   recording that is noisy already, set `noise` to 0.
-defaults: {fs: 8000, samples: 4096}
+defaults: {fs: 8000, samples: 5 * block - 1}
 params: {noise: 0.01, threshold: 0.03, soft: false, block: 1024, wavelet: D8, levels: null}
 inputs: {x: {default: tone}}
 outputs: {y: denoiser, noisy: noisy}

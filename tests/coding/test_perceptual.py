@@ -97,6 +97,11 @@ def test_the_coder_keeps_to_its_rate_and_its_word_lengths(mdct, segment):
     assert snr(x, y, 511 + 32 * segment * mdct) > 30
 
 
+def test_silence_takes_no_bits():
+    sent = run("mpeg_style_encode", np.zeros(1000))
+    assert sent["size"].tolist() == [4 * 32] * 2 and not sent["bits"].any()
+
+
 def test_more_bits_give_a_higher_snr():
     low, high = (reported("mpeg_style_coder", bit_rate=rate) for rate in (48000, 192000))
     assert low["bit_rate"] <= 48000 < 180000 < high["bit_rate"] <= 192000
