@@ -20,6 +20,8 @@ from flowdsp.primitives.elements import INDICES
 
 #: The sound pressure level in dB that a sine of amplitude 1 is taken to have.
 _FULL_SCALE = 96
+#: For how many seconds a sound masks what follows it.
+_MEMORY = 0.2
 
 
 class _OfVector(Generator):
@@ -167,9 +169,10 @@ class MaskingModel(_OfVector, name="masking_model"):
     """The level of noise that a block of audio hides, in each of some bands.
 
     The block's power spectrum is summed in parts half a Bark wide and spread over their
-    neighbours. The mask lies `offset` dB below that, fades by `fade` dB a second, and never falls
-    below the threshold of hearing, with a sine of amplitude 1 at 96 dB SPL. A band takes the least
-    mask within it. The output, in dB, is the power of a white noise that just reaches that mask.
+    neighbours. The mask lies `offset` dB below that, fades by `fade` dB a second for 0.2 s, and
+    never falls below the threshold of hearing, with a sine of amplitude 1 at 96 dB SPL. A band
+    takes the least mask within it. The output, in dB, is the power of a white noise that just
+    reaches that mask.
     """
 
     edges = Param(params.VECTOR, doc="Of the bands, as fractions of the audio's rate: 0 to 0.5.")
@@ -201,9 +204,10 @@ class MaskingModel(_OfVector, name="masking_model"):
             "dot", graph.add("constant", value=spread, name="spreading"), v, name="spread"
         )
         quiet = graph.add("constant", value=_quiet(centres), name="quiet")
-        v = graph.add("max", v, quiet, "faded", name="mask")
-        last = v.delay(name="last_mask")
-        graph.add("gain", last, value=10 ** (-self.fade / self.fs / 10), name="faded")
+        ages = np.arange(min(1 + int(_MEMORY * self.fs), 256))[:, None] / self.fs
+        v = graph.add("tapped_delay", v, taps=len(ages), name="recent")
+        v = graph.add("gain", v, value=10 ** (-self.fade * ages / 10), name="faded")
+        v = graph.add("max", graph.add("largest", v, axis=0, name="strongest"), quiet, name="mask")
         v = graph.add("gain", v, value=rate / 2 / critical, name="as_white")
         v = _extreme_of(v, [range(a, b + 1) for a, b in itertools.pairwise(ends)], "smallest")
         graph.output("y", graph.add("decibels", v, of="power", name="level"))
