@@ -15,7 +15,7 @@ from flowdsp.errors import FlowError, brief
 from flowdsp.model import params
 from flowdsp.model.expressions import plain
 from flowdsp.model.graph import Graph
-from flowdsp.structures.wavelets import cwt_taps, depth
+from flowdsp.structures.wavelets import depth
 
 __all__ = ["Expansion", "cwt", "dwt", "expand", "idwt", "time_frequency", "unpack"]
 
@@ -59,10 +59,9 @@ def cwt(x: Any, scales: Any, wavelet: Any = "mexican_hat", fs: float = 1) -> Arr
     Row n is b = n / fs, and the scales a are in seconds; see the `cwt` block.
     """
     samples, graph = np.atleast_1d(real_numbers("x", x)), Graph("cwt", fs)
-    widths = params.read("scales", params.VECTOR, plain(scales), {})
-    _, delay = cwt_taps(wavelet, widths, graph.fs or 1)
-    graph.output("y", graph.add("cwt", graph.input(), scales=widths, wavelet=wavelet, name="cwt"))
-    return simulate(graph, samples, len(samples) + delay)["y"][delay:]
+    options: dict[str, Any] = {"scales": scales, "wavelet": wavelet, "align": True}
+    graph.output("y", graph.add("cwt", graph.input(), name="cwt", **options))
+    return simulate(graph, samples, flush=True)["y"][: len(samples)]
 
 
 class Expansion(NamedTuple):

@@ -180,7 +180,7 @@ def _mother(wavelet: Any) -> tuple[Array, Array, float]:
     return t, np.append(0, np.cumsum(shape * np.exp(-(middle**2) / 2)) / 1024), 0.5
 
 
-def cwt_taps(wavelet: Any, scales: Array, fs: float) -> tuple[Array, int]:
+def _cwt_taps(wavelet: Any, scales: Array, fs: float) -> tuple[Array, int]:
     """Return the FIR filter of each scale, and the delay that makes them causal."""
     if scales.dtype.kind == "c" or scales.min() <= 0:
         raise FlowError("a scale is not a number above 0", "Give the scales in seconds.")
@@ -198,17 +198,19 @@ def cwt_taps(wavelet: Any, scales: Array, fs: float) -> tuple[Array, int]:
 class Cwt(Generator, name="cwt"):
     """The continuous wavelet transform, W(a, b) = integral of x(t) psi((t - b)/a) / sqrt(a) dt.
 
-    The output is a frame with a value for each scale a. It is causal, so b lags by the part of
+    The output is a frame with a value for each scale a. Without `align`, b lags by the part of
     the widest wavelet that lies after t = 0: 6 a for mexican_hat and morlet, else (N - 1) a.
     """
 
     scales = Param(params.VECTOR, doc="The values of a, in seconds.")
     wavelet = Param(WAVELET, "mexican_hat", "mexican_hat, morlet, or any wavelet of `dwt`.")
+    align = Param(params.FLAG, False, "Wait for the later samples, so that output n is b = n / fs.")
 
     def build(self) -> Graph:
-        taps, _ = cwt_taps(self.wavelet, self.scales, self.fs)
+        taps, lag = _cwt_taps(self.wavelet, self.scales, self.fs)
         graph = Graph("cwt")
         line = graph.add("tapped_delay", graph.input("x"), taps=taps.shape[1], name="line")
         daughters = graph.add("constant", value=taps, name="wavelets")
-        graph.output("y", graph.add("dot", daughters, line, name="correlate"))
+        y = graph.add("dot", daughters, line, name="correlate")
+        graph.output("y", graph.add("advance", y, length=lag, name="align") if self.align else y)
         return graph

@@ -90,7 +90,9 @@ def test_the_coder_keeps_to_its_rate_and_its_word_lengths(mdct, segment):
     widths, bits = np.diff(edges).astype(int), sent["bits"]
     size = bits @ widths + 6 * (bits > 0).sum(axis=1) + 4 * len(widths)
     assert np.array_equal(sent.pop("size"), size)
-    assert size[:20].mean() * sent.fs["codes"] > 0.9 * 96000 and size.max() * sent.fs["codes"] <= 96000
+    assert (
+        size[:20].mean() * sent.fs["codes"] > 0.9 * 96000 and size.max() * sent.fs["codes"] <= 96000
+    )
     assert np.all(abs(sent["codes"]) <= np.repeat(2**bits - 1 >> 1, widths, axis=1))
     assert sent["scales"].min() >= 0 and sent["scales"].max() < 64 and 1 not in bits
     y = run("mpeg_style_decode", dict(sent), **options)["y"]

@@ -69,3 +69,12 @@ def test_every_window_cancels_the_alias(window):
 def test_bad_mdcts(shape, window, message):
     with pytest.raises(fd.FlowError, match=message):
         through("mdct", np.zeros((1, *shape)), shape, window=window)
+
+
+@pytest.mark.parametrize("name", ["mdct_coder", "wavelet_coder", "mpeg_style_coder"])
+def test_chunks_are_invisible(name):
+    x, simulator = 0.1 * noise(2600), fd.Simulator(fd.load(name))
+    whole = simulator.process(x)["y"]
+    simulator.reset()
+    pieces = [simulator.process(piece)["y"] for piece in np.split(x, [1, 400, 401, 1500])]
+    assert whole.any() and np.array_equal(np.concatenate(pieces), whole)
