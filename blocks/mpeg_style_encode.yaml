@@ -16,7 +16,7 @@ checks:
   bit_rate: bit_rate > 0
   shaping: 0 <= shaping <= 1
 inputs: [x]
-outputs: {codes: quantizer, scales: scale_factors, bits: allocation.y, size: allocation.used}
+outputs: {codes: quantizer, scales: sent, bits: allocation.y, size: allocation.used}
 blocks:
   bank: {type: cosine_analysis, bands: 32, in: x}
   segments: {type: to_segments, length: segment, mdct: mdct, in: bank}
@@ -40,6 +40,8 @@ blocks:
     widths: edges[1:] - edges[:-1]
     in: signal_to_mask
   quantizer: {type: quantizer, edges: edges, in: [segments, scale_factors, allocation.y]}
+  silent: {type: constant, value: 63, exact: true}
+  sent: {type: select, in: [allocation.y, scale_factors, silent]}
 graphs:
   scale_factors:
     description: For each band the index i of the least factor 8 * 2^(-i/3) that covers its peak.

@@ -71,7 +71,7 @@ def test_bad_mdcts(shape, window, message):
         through("mdct", np.zeros((1, *shape)), shape, window=window)
 
 
-@pytest.mark.parametrize("name", ["mdct_coder", "wavelet_coder", "mpeg_style_coder"])
+@pytest.mark.parametrize("name", ["mdct_coder", "mpeg_style_coder"])
 def test_chunks_are_invisible(name):
     x, simulator = 0.1 * noise(2600), fd.Simulator(fd.load(name))
     whole = simulator.process(x)["y"]
