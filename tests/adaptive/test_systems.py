@@ -193,3 +193,14 @@ def test_linear_predictor():
     x = 3 * np.sin(2 * np.pi / 24 * np.arange(50)) ** 2
     e = run("linear_predictor", x, a=found.a, ahead=found.ahead, offset=found.offset)["e"]
     assert abs(e[5:]).max() < 1e-13
+
+
+def test_the_noise_canceller_takes_two_recordings(cli):
+    x, s = 0.2 * white(1, 8000)[:, 0], 0.1 * np.sin(0.2 * np.arange(8000))
+    soundfile.write("x.wav", x, 16_000)
+    soundfile.write("d.wav", s + signal.lfilter([0, 0.5, 0.3], 1, x), 16_000)
+    assert (
+        "e: 8000 samples" in cli("run", "noise_canceller", "-i", "x=x.wav", "-i", "d=d.wav").stdout
+    )
+    cli("run", "noise_canceller", "-i", "x=x.wav", "-i", "d=d.wav", "-o", "e=e.wav")
+    assert snr(s, soundfile.read("e.wav")[0], 4000) > 15
