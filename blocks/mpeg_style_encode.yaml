@@ -40,8 +40,8 @@ blocks:
     widths: edges[1:] - edges[:-1]
     in: signal_to_mask
   quantizer: {type: quantizer, edges: edges, in: [segments, scale_factors, allocation.y]}
-  silent: {type: constant, value: 63, exact: true}
-  sent: {type: select, in: [allocation.y, scale_factors, silent]}
+  silent: {type: lookup, table: [63, 0], in: allocation.y}
+  sent: {type: max, in: [scale_factors, silent]}
 graphs:
   scale_factors:
     description: For each band the index i of the least factor 8 * 2^(-i/3) that covers its peak.
