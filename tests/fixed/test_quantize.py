@@ -1,0 +1,193 @@
+"""From floating to fixed point, judged by SciPy and by simulations of the saved result."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+from scipy import signal
+
+import flowdsp as fd
+from flowdsp.fixed import limit_cycles, quantize_report
+
+ELLIPTIC = signal.ellip(6, 0.5, 60, 1000, fs=8000, output="sos")
+CASCADE = fd.realize(ELLIPTIC, "cascade", fs=8000)
+NOISE = np.random.default_rng(4).uniform(-0.5, 0.5, 30000)
+IMPULSE = np.eye(1, 800)[0]
+
+
+def snr(ideal, y):
+    return 10 * np.log10(np.sum(ideal**2) / np.sum((y - ideal) ** 2))
+
+
+def lengths(graph):
+    formats = (f for s in graph.blocks.values() for f in (s.format, s.params.get("value_format")))
+    return [form["bits"] for form in formats if form]
+
+
+def test_a_search_on_speech_beats_any_single_length(data, tmp_path):
+    x, _ = fd.read_signal(data / "speech" / "librispeech_5703_8k.wav")
+    ideal, report = signal.sosfilt(ELLIPTIC, x), quantize_report(CASCADE, snr=60, inputs=x)
+    fd.save(report.graph, tmp_path / "fixed.yaml")
+    saved = fd.load(tmp_path / "fixed.yaml")
+    out = fd.simulate(saved, x)
+    assert 60 <= snr(ideal, out["y"]) == pytest.approx(report.snr)
+    assert not out.counts
+    shortest, total = report.uniform
+    enough, too_short = (fd.quantize(CASCADE, n, inputs=x) for n in (shortest, shortest - 1))
+    assert (
+        snr(ideal, fd.simulate(enough, x)["y"]) >= 60 > snr(ideal, fd.simulate(too_short, x)["y"])
+    )
+    assert report.total_bits == sum(lengths(saved)) < 0.75 * total
+    assert total == sum(lengths(enough))
+
+
+@pytest.mark.parametrize(
+    "structure, rounding",
+    [
+        ("cascade", "nearest"),
+        ("cascade", "floor"),
+        ("parallel", "half_up"),
+        ("lattice", "half_even"),
+    ],
+)
+def test_predicted_noise_is_the_measured(structure, rounding):
+    report = quantize_report(fd.realize(ELLIPTIC, structure), 16, inputs=NOISE, rounding=rounding)
+    assert set(lengths(report.graph)) == {16}
+    for row in [*report.signals.values(), report.outputs["y"]]:
+        assert row.predicted_noise == pytest.approx(row.measured_noise, abs=0.5)
+
+
+def test_the_noise_of_one_pole_has_its_closed_form():
+    report = quantize_report(
+        fd.realize(([1], [1, -0.9]), "direct2"), 16, inputs=np.round(NOISE * 256) / 256
+    )
+    assert report.signals["w"].format.frac == 11
+    expected = 10 * np.log10(4.0**-11 / 12 / (1 - 0.81))
+    assert report.signals["w"].predicted_noise == pytest.approx(expected, abs=0.01)
+    assert report.signals["w"].measured_noise == pytest.approx(expected, abs=0.5)
+
+
+def test_the_bounds_are_the_norms():
+    h = signal.lfilter([1], ELLIPTIC[0, 3:], IMPULSE)
+    norms = {"l1": abs(h).sum(), "l2": np.sqrt(h @ h), "peak": abs(np.fft.fft(h, 2**15)).max()}
+    for scaling, norm in norms.items():
+        report = quantize_report(CASCADE, 24, scaling=scaling, input_max=0.25, samples=500)
+        assert report.signals["s1_w"].bound == pytest.approx(0.25 * norm, rel=1e-4)
+        assert report.signals["x_q"].format.frac == 25
+
+
+@pytest.mark.filterwarnings("ignore:the test data overflows")
+@pytest.mark.parametrize("scaling, overflows", [("l1", False), ("l2", True)])
+def test_only_the_l1_bound_survives_the_worst_input(scaling, overflows):
+    report = quantize_report(CASCADE, 10, scaling=scaling, samples=500)
+    responses = fd.simulate(CASCADE, IMPULSE, probe=list(report.signals)[1:])
+    worst = np.sign(np.transpose(list(responses.values())))[::-1] * (1 - 2**-9)
+    assert bool(fd.simulate(report.graph, worst).counts) == overflows
+
+
+def test_the_l1_bound_allows_for_rounded_coefficients():
+    # The taps add up to less than 1, but at 4 bits to more.
+    fixed = fd.quantize(fd.realize([0.22, 0.22, 0.22, 0.33]), 4)
+    assert not fd.simulate(fixed, np.r_[[-1] * 4, [0.875] * 4]).counts
+
+
+def test_several_rates_are_bounded_at_their_worst_phase():
+    g, taps = fd.Graph(), [0.5, -1, 2, 0.25, -3, 0.5]
+    up = g.add("filter", g.add("upsample", g.input(), factor=2), b=taps)
+    g.output("y", g.add("downsample", up, factor=3))
+    report = quantize_report(g, 16)
+    assert report.scaling == "l1"
+    assert report.signals["filter1/sum"].bound == pytest.approx(5.5)
+    assert report.snr > 70
+
+
+def test_a_nonlinear_graph_is_scaled_by_what_is_seen():
+    g = fd.Graph()
+    g.output("e", g.add("lms", x=g.input("x"), d=g.input("d"), taps=4, mu=0.01)["e"])
+    data = {"x": 4 * NOISE[:3000], "d": signal.lfilter([3, -2], 1, NOISE[:3000])}
+    report = quantize_report(g, snr=45, inputs=data)
+    out = fd.simulate(report.graph, data)
+    assert (report.scaling, out.counts) == ("seen", {})
+    assert snr(fd.simulate(g, data)["e"], out["e"]) >= 45
+    assert report.total_bits < report.uniform[1]
+    with pytest.raises(fd.FlowError, match="needs a linear, stable graph"):
+        fd.quantize(g, 16, scaling="l1")
+
+
+def test_initial_values_and_default_inputs_are_kept():
+    g = fd.Graph()
+    x = g.input(default=g.add("sine", frequency=0.01, amplitude=3))
+    g.output("y", g.add("filter", x, b=[0.1], a=[1, -0.9], y_past=[40.1], structure="direct1"))
+    fixed = fd.quantize(g, 20)
+    assert snr(*(fd.simulate(each, samples=300)["y"] for each in (g, fixed))) > 70
+
+
+def test_a_vanishing_coefficient_is_reported_with_the_length_that_would_do():
+    g = fd.realize([0.9, 0.001, 1e-18])
+    with pytest.warns(fd.FlowWarning, match="rounds to zero in 'b1'; 10 bits would do"):
+        fd.quantize(g, 9)
+    assert quantize_report(g, 10).coefficients["b1"].rounded == 2**-9
+
+
+def test_an_escaping_pole_is_reported_with_the_length_that_would_do():
+    g = fd.realize(ELLIPTIC, "direct1")
+    with pytest.warns(fd.FlowWarning, match="no longer stable") as told:
+        fixed = fd.quantize(g, 8, samples=500)
+    assert abs(np.roots(fd.transfer_function(fixed)[1])).max() > 1
+    enough = int(re.search(r"(\d+) bits would do", str(told[0].message))[1])
+    report = quantize_report(g, enough, samples=500)
+    (b, a), moved = fd.transfer_function(report.graph), report.movements["x -> y"]
+    assert 1 > abs(np.roots(a)).max() == pytest.approx(moved.fixed_radius)
+    error = abs(signal.freqz(b, a, 2**14)[1] - signal.sosfreqz(ELLIPTIC, 2**14)[1]).max()
+    assert moved.response_error == pytest.approx(20 * np.log10(error), abs=0.1)
+
+
+@pytest.mark.parametrize("pole, period", [(0.875, 1), (-0.875, 2)])
+def test_limit_cycles_fill_the_dead_band(pole, period):
+    def one_pole(rounding):
+        g = fd.Graph()
+        y, word = g.feedback(), {"bits": 12, "frac": 8, "rounding": rounding}
+        back = g.add("gain", y.delay(), value=pole, value_format="Q15")
+        y.define(
+            g.add("add", g.add("quantize", g.input(), format="Q7"), back, format=word, name="y")
+        )
+        g.output("y", y)
+        return g
+
+    steps = 0.5 / (1 - abs(pole))
+    assert limit_cycles(one_pole("nearest")) == [(period, steps / 256, "y", steps)]
+    assert limit_cycles(one_pole("toward_zero")) == []
+
+
+@pytest.mark.parametrize(
+    "options, message",
+    [
+        ({}, "either a word length or an SNR"),
+        ({"bits": 8, "snr": 40}, "either a word length or an SNR"),
+        ({"bits": 65}, "from 2 to 64"),
+        ({"bits": 8, "scaling": "l3"}, "l1, l2, peak, seen"),
+        ({"bits": 8, "rounding": "up"}, "unknown rounding"),
+        ({"bits": 8, "outputs": "z"}, "no output 'z'"),
+        ({"bits": 8, "inputs": []}, "no samples"),
+        ({"bits": 8, "inputs": [np.nan]}, "NaN"),
+        ({"snr": 40, "inputs": [0, 0]}, "silent"),
+        ({"snr": 399, "samples": 50}, "even words of 64 bits"),
+    ],
+)
+def test_mistakes(options, message):
+    with pytest.raises(fd.FlowError, match=message):
+        fd.quantize(fd.load("one_pole"), **options)
+
+
+def test_the_command(cli):
+    printed = cli("quantize", "one_pole", "--bits", 12, "-o", "fixed.yaml").stdout
+    assert "predicted" in printed and "poles move" in printed and "Limit cycle" in printed
+    assert set(lengths(fd.load("fixed.yaml"))) == {12}
+    assert json.loads(cli("quantize", "one_pole", "--snr", 50, "--json").stdout)["snr"] >= 50
+    cli("quantize", "one_pole", status=2)
+    assert (
+        "overwrite"
+        in cli("quantize", "fixed.yaml", "--bits", 8, "-o", "fixed.yaml", status=1).stderr
+    )
+    assert "no sampled floating" in cli("quantize", "fixed.yaml", "--bits", 8, status=1).stderr
