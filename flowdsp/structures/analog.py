@@ -104,7 +104,7 @@ class AnalogFilter(_Continuous, name="analog_filter"):
     band = Param(params.choice(*arguments.BANDS), "lowpass", "What it passes.")
     order = Param(params.integer(1, continuous.MAX_ORDER), 2, "Of its lowpass prototype.")
     cutoff = Param(
-        _COEFFICIENTS,
+        params.optional(params.NUMBERS),
         None,
         "In Hz, a pair for a band. It is the -3 dB point of butterworth and bessel, the edge of "
         "the passband for chebyshev1 and elliptic, and of the stopband for chebyshev2.",

@@ -8,7 +8,7 @@ inputs:
 outputs: {y: anti_image, source: source, samples: sampler, stairs: dac}
 measures:
   tone: amplitude(y[len(y) // 3:], frequency)
-  image: amplitude(y[len(y) // 3:], abs(fs - frequency))
+  image_or_alias: amplitude(y[len(y) // 3:], abs(fs - frequency))
 blocks:
   tone: {type: sine, frequency: frequency, amplitude: amplitude, analog: true}
   source: {type: analog_input, in: x}

@@ -7,7 +7,10 @@ params: {frequency: 16000, amplitude: 0.5, bits: 14, makeup: true, cutoff: 40000
 inputs:
   x: {default: tone}
 outputs: {y: amplifier, samples: interpolator, stairs: dac}
-show: {y: spectrum, samples: spectrum, stairs: spectrum}
+show:
+  y: {as: spectrum, upto: 5 * fs}
+  samples: spectrum
+  stairs: {as: spectrum, upto: 5 * fs}
 blocks:
   tone: {type: sine, frequency: frequency, amplitude: amplitude}
   disc: {type: quantize, format: Q15, in: x}

@@ -47,7 +47,7 @@ def test_each_system_takes_a_recording(name, cli):
 
 def test_the_chain():
     out, found = run("analog_chain")
-    assert found == approx({"tone": 0.9673, "image": 0.0318}, abs=1e-4)
+    assert found == approx({"tone": 0.9673, "image_or_alias": 0.0318}, abs=1e-4)
     assert [out.kind[k] for k in ("y", "samples", "stairs")] == ["analog", "sampled", "held"]
     averaged = run("analog_chain", b=[0.5, 0.5])[1]
     assert averaged["tone"] == approx(0.9673 * np.cos(np.pi / 8), abs=2e-4)
