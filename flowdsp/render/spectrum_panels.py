@@ -12,7 +12,7 @@ from flowdsp.analysis import spectra
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError
 from flowdsp.render import plot_style as style
-from flowdsp.render.time_panels import MOST_NAMED, TimeAxis, heat_map
+from flowdsp.render.time_panels import MOST_NAMED, TimeAxis, heat_map, swings
 from flowdsp.render.views import View
 
 #: The longest signal that is transformed whole; a longer one is averaged.
@@ -32,6 +32,7 @@ def helps(view: View) -> bool:
     x = view.columns
     changes = np.count_nonzero(np.diff(x, axis=0).any(axis=1))
     lively = changes >= 32 and (changes >= len(x) // 20 or view.nature == "held")
+    lively = lively and (view.nature == "sampled" or swings(view) >= 16)
     return bool(view.options.get("spectrum", lively and len(x) >= 128))
 
 

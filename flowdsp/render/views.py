@@ -187,6 +187,8 @@ def views_of(result: Any, inputs: Any, graph: Graph | None, show: Any) -> list[V
         view.kind = kind or _usual_kind(view)
         if name in graph.inputs and graph.spec(name).label:
             view.options.setdefault("label", graph.spec(name).label)
+        if (host := view.options.get("over")) and host not in {*views, *graph, *graph.outputs}:
+            raise FlowError(f"there is no waveform {brief(host)} for '{name}' to go over", suggest(host, views))
     ordered = sorted(views.values(), key=lambda v: v.name in result and v.name not in graph.inputs)
     return _grouped([view for view in ordered if view.kind != "hidden"])
 
