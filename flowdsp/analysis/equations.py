@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
@@ -52,14 +53,14 @@ class Sum:
     def __mul__(self, factor: Any) -> Sum:
         return Sum({key: weight * factor for key, weight in self.weights.items()})
 
+    def take_in(self, other: Sum) -> Sum:
+        for key, weight in other.weights.items():
+            self.weights[key] = self.weights.get(key, 0.0) + weight
+        return self
+
     @classmethod
     def of(cls, parts: Iterable[Sum]) -> Sum:
-        first, *others = parts
-        weights = dict(first.weights)
-        for part in others:
-            for key, weight in part.weights.items():
-                weights[key] = weights.get(key, 0.0) + weight
-        return cls(weights)
+        return functools.reduce(cls.take_in, parts, cls({}))
 
 
 def variables(keys: Sequence[Hashable], shape: tuple[int, ...]) -> Array:
@@ -93,17 +94,18 @@ def _numbers(node: Node) -> Array:
 class Reader:
     """Finds each element of some nodes as a `Sum` of the variables given for the symbols."""
 
-    def __init__(self, instance: Instance, symbols: dict[Node, Array]) -> None:
+    def __init__(self, instance: Instance, symbols: dict[Node, Array], roots: list[Node]) -> None:
         self.instance = instance
         self.found = symbols
+        nodes = walk(roots)
+        self.uses = Counter([*roots, *(arg for node in nodes for arg in node.args)])
+        for node in nodes:
+            if any(arg in self.found for arg in node.args):
+                sums = np.asarray(self._apply(node), object)
+                same = sums.shape == node.shape
+                self.found[node] = sums if same else np.broadcast_to(sums, node.shape)
 
-    def read(self, roots: Sequence[Node]) -> list[Array]:
-        for node in walk(roots):
-            if any(arg in self.found for arg in node.args) and node not in self.found:
-                self.found[node] = np.broadcast_to(self._apply(node), node.shape)
-        return [self._sums(node) for node in roots]
-
-    def _sums(self, node: Node) -> Array:
+    def sums(self, node: Node) -> Array:
         if node in self.found:
             return self.found[node]
         if node.op == "const":
@@ -124,14 +126,23 @@ class Reader:
             x, factor = args if args[0] in self.found else args[::-1]
             return self.found[x] * self._factor(factor)
         if op == "select":
-            return np.where(self._factor(args[0]) != 0, self._sums(args[1]), self._sums(args[2]))
-        x = self._sums(args[0])
+            return np.where(self._factor(args[0]) != 0, self.sums(args[1]), self.sums(args[2]))
+        x = self.sums(args[0])
         if op in ("copy", "cast"):
             return x
         if op == "neg":
             return x * -1.0
         if op in ("add", "sub"):
-            return x + (self._sums(args[1]) if op == "add" else self._sums(args[1]) * -1.0)
+            y = self.sums(args[1]) if op == "add" else self.sums(args[1]) * -1.0
+            if (
+                args[0].op in ("add", "sub")
+                and self.uses[args[0]] == 1
+                and not node.shape
+                and args[0] in self.found
+            ):
+                # A long adder would otherwise copy its sum so far once for each input.
+                return x.item().take_in(np.asarray(y).item())
+            return x + y
         if op == "div" and self._factor(args[1]).all():
             return x * (1 / self._factor(args[1]))
         if op == "shift":
@@ -146,9 +157,9 @@ class Reader:
         if op == "take":
             return x.reshape(-1)[np.clip(self._factor(args[1]).astype(int), 0, x.size - 1)]
         if op == "concat":
-            return np.concatenate([self._sums(arg).ravel() for arg in args]).reshape(node.shape)
+            return np.concatenate([self.sums(arg).ravel() for arg in args]).reshape(node.shape)
         if op == "fold" and node.attr == "add":
             sums = np.array([Sum.of(column) for column in x.reshape(len(x), -1).T], object)
-            return functools.reduce(np.add, map(self._sums, args[1:]), sums.reshape(node.shape))
+            return functools.reduce(np.add, map(self.sums, args[1:]), sums.reshape(node.shape))
         hidden = "computes whole frames outside the graph"
         raise refusal(self.instance, hidden if op == "host" else "is nonlinear")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowdsp.analysis import roots
-from flowdsp.analysis.polynomials import ONE, ZERO, Polynomial, tidy_total
+from flowdsp.analysis.polynomials import ONE, ZERO, Polynomial, residual_ends, rounded, total
 from flowdsp.design.coefficients import Array
 
 
@@ -21,9 +21,13 @@ class Factor:
     def __init__(self, polynomial: Polynomial) -> None:
         self.polynomial = polynomial
         self.degree = polynomial.degree
+        ends = (
+            rounded(polynomial.terms[k], polynomial.exponent) for k in sorted(polynomial.terms)[:3]
+        )
+        self._hash = hash((self.degree, *ends))
 
     def __hash__(self) -> int:
-        return hash((self.degree, len(self.polynomial.terms)))
+        return self._hash
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Factor):
@@ -128,4 +132,23 @@ def shared(ratios: Sequence[Ratio]) -> tuple[Ratio, list[Polynomial]]:
 
 def added(ratios: Iterable[Ratio]) -> Ratio:
     common, rests = shared(list(ratios))
-    return common.times(Ratio.of(tidy_total(rests)))
+    found = total(rests)
+    if ends := residual_ends(found, rests):
+        found = _without_ends(found, ends, common.bottom)
+    return common.times(Ratio.of(found))
+
+
+def _without_ends(top: Polynomial, ends: list[int], bottom: Factors) -> Polynomial:
+    """Drop terms that are only what rounded gains failed to cancel, if the response allows it.
+
+    Left in, each is a zero near the origin or near infinity that nobody designed. But beside the
+    poles of a narrow filter the numerator is as small as they are, and there they must stay.
+    """
+    if any(factor.degree > roots.EXACT_DEGREE for factor in bottom):
+        return top
+    lags, values = top.sparse()
+    angles = np.angle(np.concatenate([np.zeros(0), *(factor.roots for factor in bottom)]))
+    least = abs(np.exp(-1j * np.outer(angles, lags)) @ values).min(initial=abs(values).max())
+    if least < 1e-12 * abs(values).max() or abs(values[np.isin(lags, ends)]).sum() > 1e-9 * least:
+        return top
+    return Polynomial({lag: top.terms[lag] for lag in top.terms.keys() - set(ends)}, top.exponent)

@@ -137,9 +137,9 @@ class Wiring:
         outputs, after = equations.unformatted(instance, inputs, state)
         results: dict[int | str, Value] = dict(enumerate(outputs))
         results |= {name: new.to(state[name].type) for name, new in after.items()}
-        reader = Reader(instance, symbols)
+        reader = Reader(instance, symbols, [part for y in results.values() for part in y.parts])
         for output, y in results.items():
-            parts = reader.read(y.parts)
+            parts = [reader.sums(part) for part in y.parts]
             sums = parts if y.im is None else [parts[0] + parts[1] * j for j in (1j, -1j)]
             flat = [each for part in sums for each in np.ravel(part)]
             for vertex, each in zip(vertices((instance.name, output), y.type), flat, strict=True):

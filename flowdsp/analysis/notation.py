@@ -31,7 +31,7 @@ class Style:
             if abs(c.real) > 1e-14 * abs(c):
                 text = f"({text} {'-' if c.imag < 0 else '+'} {imaginary})"
             else:
-                text = "-" * (c.imag < 0) + imaginary
+                text = f"-{imaginary}" if c.imag < 0 else imaginary
         if self.latex:
             return re.sub(r"e([+-]\d+)", lambda m: rf" \cdot 10^{{{int(m[1])}}}", text)
         return text

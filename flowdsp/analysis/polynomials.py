@@ -205,24 +205,16 @@ def total(parts: list[Polynomial]) -> Polynomial:
     return Polynomial(terms, exponent)
 
 
-def tidy_total(parts: list[Polynomial]) -> Polynomial:
-    """Add, and drop first and last terms that are only what rounded gains failed to cancel.
-
-    Left in, each would be a zero near the origin or near infinity that nobody designed.
-    """
-    found = total(parts)
+def residual_ends(found: Polynomial, parts: list[Polynomial]) -> list[int]:
+    """Return the first and last lags of a sum at which its parts all but cancelled."""
 
     def size(part: Polynomial, lag: int) -> float:
         return part.terms[lag].bit_length() + part.exponent if lag in part.terms else -math.inf
 
-    lags, small = sorted(found.terms), None
+    lags, ends = sorted(found.terms), []
     for end in (0, -1):
-        while len(lags) > 1:
-            own = size(found, lags[end])
-            if own > max(size(part, lags[end]) for part in parts) - 40:
-                break
-            small = found.bits + found.exponent - 34 if small is None else small
-            if own > small:
-                break
-            del found.terms[lags.pop(end)]
-    return found
+        while (
+            len(lags) > 1 and size(found, lags[end]) < max(size(p, lags[end]) for p in parts) - 40
+        ):
+            ends.append(lags.pop(end))
+    return ends

@@ -79,9 +79,9 @@ class _Elimination:
     def solve(self, needed: set[Vertex]) -> tuple[Row, Polynomial]:
         """Return the numerators of the needed vertices, and the determinant below them all."""
 
-        def cost(v: Vertex) -> tuple[bool, bool, int]:
-            row = self.rows[v]
-            return v in needed, len(row[v].terms) > 1, len(row) * len(self.users[v])
+        def cost(v: Vertex) -> tuple[int, bool]:
+            """How many entries its elimination changes (Markowitz's rule)."""
+            return (len(self.rows[v]) - 1) * (len(self.users[v]) - 1), v in needed
 
         pivot, done = ONE, []
         while self.rows:
@@ -96,6 +96,9 @@ class _Elimination:
             for user in self.users[vertex] - {vertex}:
                 self._substitute(user, vertex, row, pivot)
             done.append((vertex, row, pivot))
+        needed = {vertex for vertex, _, _ in done if vertex in needed}
+        for vertex, row, _ in done:
+            needed.update(row if vertex in needed else ())
         tops = {SOURCE: pivot}
         for vertex, row, own in reversed(done):
             if vertex in needed:

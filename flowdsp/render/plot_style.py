@@ -145,7 +145,9 @@ def curve(axes: Axes, x: Array, y: Array, colour: str, alpha: float = 1.0) -> An
     return axes.plot([], [], color=colour)[0]
 
 
-def sequence(axes: Axes, x: Array, y: Array, colour: str, alpha: float = 1.0, most: int = MOST_STEMS) -> Any:
+def sequence(
+    axes: Axes, x: Array, y: Array, colour: str, alpha: float = 1.0, most: int = MOST_STEMS
+) -> Any:
     """Draw samples as stems if they are few, or mostly zeros, and otherwise as a curve."""
     if len(y) <= most:
         return stems(axes, x, y, colour)

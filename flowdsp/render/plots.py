@@ -30,11 +30,6 @@ _AGAINST_TIME: dict[str, Callable[[Axes, View, TimeAxis], None]] = {
     "text": time_panels.text,
     "spectrogram": spectrum_panels.spectrogram,
 }
-_ALONE: dict[str, Callable[[Axes, View], None]] = {
-    "spectrum": spectrum_panels.spectrum,
-    "bins": spectrum_panels.bins,
-    "last": frame_panels.last,
-}
 
 
 class _Row(NamedTuple):
@@ -62,7 +57,7 @@ def _picture_rows(views: list[View]) -> list[_Row]:
 
 
 def _height(view: View) -> float:
-    if view.kind in _ALONE:
+    if view.kind not in _AGAINST_TIME:
         return 2.1
     return {"text": 0.9, "spectrogram": 2.3, "waveform": 1.55}.get(view.kind, 1.9)
 
@@ -89,11 +84,13 @@ class _Page:
         self.counted = all(view.fs == 1 for view in every)
         self.duration = max((view.duration for view in every), default=0) or 1
         self.beside = [view for view in timed if spectrum_panels.helps(view)]
-        self.reach = max((view.fs for view in every if view.nature == "sampled"), default=0)
+        sampled = [view for view in [*views, *every] if view.nature == "sampled" and not view.shape]
+        self.reach = max((view.fs for view in sampled), default=0)
         self.timed: dict[TimeAxis, list[Axes]] = {}
         self.spectra: list[Axes] = []
         self.waves = [view for view in timed if view.kind == "waveform" and not _zoomed(view)]
-        self.close = time_panels.close_up(self.waves, self.counted)
+        mapped = any(view.kind == "spectrogram" or time_panels.is_map(view) for view in timed)
+        self.close = None if mapped else time_panels.close_up(self.waves, self.counted)
         rows = _rows(views)
         heights = [row.height for row in rows]
         self.figure = style.new_figure(sum(heights) + 0.4 * bool(timed), title)
@@ -127,7 +124,9 @@ class _Page:
         elif view.kind == "frames" and view.shape and not time_panels.is_map(view):
             axes = self.figure.add_subplot(grid[row, 1:])
             axes.set_title("at the end", color=style.GREY, size=9)
-            frame_panels.last(axes, replace(view, samples=view.columns[-1:], shape=view.columns.shape[1:]))
+            frame_panels.last(
+                axes, replace(view, samples=view.columns[-1:], shape=view.columns.shape[1:])
+            )
 
     def _pictures(self, place: SubplotSpec, pictures: list[Picture]) -> None:
         cells = place.subgridspec(1, len(pictures))
@@ -154,8 +153,12 @@ class _Page:
             style.note(axes, "no samples")
         elif view.kind in _AGAINST_TIME:
             _AGAINST_TIME[view.kind](axes, view, time)
+        elif view.kind == "spectrum":
+            spectrum_panels.spectrum(axes, view, self.reach)
+        elif view.kind == "bins":
+            spectrum_panels.bins(axes, view)
         else:
-            _ALONE[view.kind](axes, view)
+            frame_panels.last(axes, view)
 
     def _align(self) -> None:
         for time, panels in self.timed.items():

@@ -33,7 +33,7 @@ def helps(view: View) -> bool:
     changes = np.count_nonzero(np.diff(x, axis=0).any(axis=1))
     lively = changes >= 32 and (changes >= len(x) // 20 or view.nature == "held")
     lively = lively and (view.nature == "sampled" or swings(view) >= 16)
-    return bool(view.options.get("spectrum", lively and len(x) >= 128))
+    return bool(view.options.get("spectrum", lively and len(x) >= 64))
 
 
 def _centered(f: Array, levels: Array, fs: float) -> tuple[Array, Array]:
@@ -77,7 +77,7 @@ def _decibel_limits(axes: Axes, levels: Array, span: float) -> None:
         axes.set_ylim(bottom, top + 0.06 * (top - bottom))
 
 
-def spectrum(axes: Axes, view: View, usual_reach: float = 0) -> None:
+def spectrum(axes: Axes, view: View, sample_rate: float = 0) -> None:
     """The amplitude spectrum of samples, in which a tone reads its peak value."""
     if view.shape:
         return bins(axes, view)
@@ -89,7 +89,10 @@ def spectrum(axes: Axes, view: View, usual_reach: float = 0) -> None:
     if asked := view.options.get("upto"):
         top = min(asked, view.fs / 2)
     elif view.nature != "sampled":
-        top = min(max(top, usual_reach), view.fs / 2)
+        # Far enough for the first images of the fastest samples, and for its own strongest tone.
+        f, levels = measured[0]
+        most = max(2.5 * sample_rate, 1.5 * abs(f[levels[:, 0].argmax()])) if sample_rate else top
+        top = min(max(min(top, most), 1.25 * sample_rate), view.fs / 2)
     linear, log = view.options.get("scale") == "linear", view.options.get("log", False)
     scale, label = style.frequency_unit(0 if log else top, view.fs)
     curves = []
@@ -104,7 +107,8 @@ def spectrum(axes: Axes, view: View, usual_reach: float = 0) -> None:
         axes.set_xscale("log")
         axes.xaxis.set(major_formatter=EngFormatter(sep=""), minor_formatter=NullFormatter())
     else:
-        axes.set_xlim(-top / scale * any(f[0] < 0 for f, _ in measured), top / scale)
+        bottom = -top if any(f[0] < 0 for f, _ in measured) else -0.015 * top
+        axes.set_xlim(bottom / scale, top / scale)
     axes.set(xlabel=label, ylabel="Amplitude" if linear else "Amplitude (dB)")
     if not log:
         axes.locator_params("x", nbins=5 if view.kind == "waveform" else 10)
@@ -133,7 +137,11 @@ def _bin_axis(options: dict[str, Any], levels: Array) -> tuple[Array, Array, str
         f, levels = _centered(f, levels, len(f) * spacing)
     seen = abs(f) <= options.get("upto", np.inf) * (1 + 1e-12)
     scale, label = style.frequency_unit(f[seen].max(), options.get("fs"))
-    return (f[seen] / scale, levels[seen], label) if "spacing" in options else (f[seen], levels[seen], "Bin")
+    return (
+        (f[seen] / scale, levels[seen], label)
+        if "spacing" in options
+        else (f[seen], levels[seen], "Bin")
+    )
 
 
 def _frame(view: View) -> Array:

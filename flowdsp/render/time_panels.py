@@ -73,14 +73,15 @@ def close_up(views: list[View], counted: bool) -> TimeAxis | None:
     """Return a stretch in which the waves can be told apart, if they cannot in the whole."""
     counts = {view: swings(view) for view in views if len(view.samples) > 400}
     dense = [view for view, count in counts.items() if count > 150]
-    if not dense or 2 * len(dense) < len(views):
+    if not dense or 3 * len(dense) < len(views):
         return None
     view = min(dense, key=counts.__getitem__)
     width = max(view.duration * 8 / counts[view], 32 / view.fs)
     # Late in the run, when what was starting has settled, at the loudest place there.
-    late = np.nan_to_num(abs(view.columns[len(view.samples) // 2 :, 0]))
-    middle = (len(view.samples) // 2 + np.argmax(late >= 0.9 * late.max())) / view.fs
-    start = min(middle - width / 2, view.duration - width)
+    sizes, half = np.nan_to_num(abs(view.columns[:, 0])), len(view.samples) // 2
+    first = half if sizes[half:].max() > 0.1 * sizes.max() else 0
+    middle = (first + np.argmax(sizes[first:] >= 0.9 * sizes[first:].max())) / view.fs
+    start = float(np.clip(middle - width / 2, 0, view.duration - width))
     return TimeAxis.spanning(start, start + width, counted)
 
 
@@ -115,6 +116,8 @@ def waveform(axes: Axes, view: View, time: TimeAxis, small: bool = False) -> Non
         else:
             handles.append(style.sequence(axes, t, y[seen], colour, alpha, most))
         names.append(f"{each.label} {name}".strip() if view.companions else name)
+    if not any(style.spread(y) for _, _, y in drawn):
+        axes.update_datalim([(0, 0)], updatex=False)
     if small:
         return
     style.legend(axes, handles, names)
@@ -124,7 +127,7 @@ def waveform(axes: Axes, view: View, time: TimeAxis, small: bool = False) -> Non
 
 def is_map(view: View) -> bool:
     usual = "map" if view.columns.shape[1] > _MOST_LINES else "lines"
-    return bool(view.options.get("style", usual) == "map")
+    return view.kind == "frames" and view.options.get("style", usual) == "map"
 
 
 def frames(axes: Axes, view: View, time: TimeAxis) -> None:

@@ -22,7 +22,11 @@ _LEVELS: dict[str, params.Kind[Any]] = {
     "scale": params.choice("db", "linear"),
     "range": params.POSITIVE,
 }
-_BINS: dict[str, params.Kind[Any]] = {"spacing": params.POSITIVE, "centered": params.FLAG, "of": _OF}
+_BINS: dict[str, params.Kind[Any]] = {
+    "spacing": params.POSITIVE,
+    "centered": params.FLAG,
+    "of": _OF,
+}
 _FRAME = params.Kind(
     "'mean' or a whole number", lambda x: x if x == "mean" else params.integer().convert(x), False
 )
@@ -39,7 +43,11 @@ KINDS: dict[str, dict[str, params.Kind[Any]]] = {
     "spectrum": {**_LEVELS, "size": _COUNT, "log": params.FLAG},
     "bins": {**_LEVELS, **_BINS, "frame": _FRAME},
     "spectrogram": {**_LEVELS, **_BINS, "size": _COUNT},
-    "frames": {"names": params.ANYTHING, "style": params.choice("lines", "map"), "axis": params.TEXT},
+    "frames": {
+        "names": params.ANYTHING,
+        "style": params.choice("lines", "map"),
+        "axis": params.TEXT,
+    },
     "learning_curve": {"of": _OF, "smooth": _COUNT},
     "image": {"range": params.VECTOR, "frames": params.integer(1, 16)},
     "text": {},
@@ -188,7 +196,9 @@ def views_of(result: Any, inputs: Any, graph: Graph | None, show: Any) -> list[V
         if name in graph.inputs and graph.spec(name).label:
             view.options.setdefault("label", graph.spec(name).label)
         if (host := view.options.get("over")) and host not in {*views, *graph, *graph.outputs}:
-            raise FlowError(f"there is no waveform {brief(host)} for '{name}' to go over", suggest(host, views))
+            raise FlowError(
+                f"there is no waveform {brief(host)} for '{name}' to go over", suggest(host, views)
+            )
     ordered = sorted(views.values(), key=lambda v: v.name in result and v.name not in graph.inputs)
     return _grouped([view for view in ordered if view.kind != "hidden"])
 

@@ -45,6 +45,10 @@ def test_text(cli):
     assert lines[1] == "IIR of order 48000, stable; 1 multiplier, 1 adder, 48000 delays"
     assert lines[3:5] == ["H(z) = 1 / (1 - 0.5 z^-48000)", "y(n) = x(n) + 0.5 y(n-48000)"]
     assert len(lines) < 50
+    assert (
+        "response: 1, -0.05j, 0.0475,"
+        in cli("analyze", "complex_notch", "--set", "frequency=2000").stdout
+    )
     text = cli("analyze", "biquad", "--from", "w", "--to", "tap1", "--latex").stdout
     assert r"H(z) = 0.195262\,z^{-1}" in text
 
@@ -52,13 +56,17 @@ def test_text(cli):
 def test_a_specification_is_checked_before_and_after_rounding(cli):
     Path("lp.yaml").write_text(LOWPASS)
     assert "specification: met" in cli("analyze", "lp.yaml").stdout
-    assert "specification: NOT met" in cli("analyze", "lp.yaml", "--bits", 7, "--plot", "h.svg").stdout
+    assert (
+        "specification: NOT met" in cli("analyze", "lp.yaml", "--bits", 7, "--plot", "h.svg").stdout
+    )
     assert all(f">{text}<" in Path("h.svg").read_text("utf-8") for text in ("Passband", "7 bits"))
 
 
 def test_a_graph_without_a_transfer_function_can_be_measured(cli):
     assert "block 'so_far'" in cli("analyze", "running_mean", status=1).stderr
-    text = cli("analyze", "running_mean", "--measure", "--at", 0, "--at", 0.1, "--plot", "m.png").stdout
+    text = cli(
+        "analyze", "running_mean", "--measure", "--at", 0, "--at", 0.1, "--plot", "m.png"
+    ).stdout
     assert "linear, not time-invariant, causal" in text
     assert Path("m.png").read_bytes()[1:4] == b"PNG"
     found = json.loads(cli("analyze", "pre_emphasis", "--measure", "--json", "--at", 4000).stdout)

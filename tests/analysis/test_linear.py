@@ -43,7 +43,9 @@ def tangle(seed):
 
     for node in later:
         terms = [known[-1], gain() * known[rng.integers(len(known))]]
-        terms += [gain() * later[k].delay(int(rng.integers(1, 4))) for k in rng.choice(len(later), 2)]
+        terms += [
+            gain() * later[k].delay(int(rng.integers(1, 4))) for k in rng.choice(len(later), 2)
+        ]
         node.define(g.add("add", terms))
         known.append(g.add("conjugate", node) if seed % 6 == 3 else node)
     g.output("y", known[-1] - 0.5 * known[1].delay())
@@ -97,6 +99,14 @@ def test_narrow_filter_of_order_20_keeps_its_roots(structure):
     sections = signal.zpk2sos(*NARROW)
     delay = sum(signal.group_delay((row[:3], row[3:]), f[80:120], fs=1)[1] for row in sections)
     assert_allclose(system.group_delay(f[80:120]), delay, rtol=1e-5)
+
+
+def test_parallel_sections_that_nearly_cancel():
+    g = fd.realize(signal.butter(20, 0.001, output="zpk"), "parallel")
+    f = np.linspace(0, 0.0006, 7)
+    branches = (fd.transfer_function(g, "x", str(wire.source)) for wire in g.wires("sum"))
+    wanted = sum(signal.freqz(b, a, f, fs=1)[1] for b, a in branches)
+    assert_allclose(analyze(g).frequency_response(f), wanted, atol=1e-4)
 
 
 def test_a_loop_round_a_narrow_cascade_keeps_its_roots():
@@ -198,7 +208,11 @@ def leaky_level(now, x, *, rate=0.25):
             [1],
         ),
         (lambda g, x: g.add("select", g.add("constant", value=0), x, x.delay(2)), [0, 0, 1], [1]),
-        (lambda g, x: g.add("imag", g.add("complex_oscillator", x, frequency=0.25)), [0, 1], [1, 0, 1]),
+        (
+            lambda g, x: g.add("imag", g.add("complex_oscillator", x, frequency=0.25)),
+            [0, 1],
+            [1, 0, 1],
+        ),
         (lambda g, x: g.add("shift_right", g.add("quantize", x, format="Q15"), by=2), [0.25], [1]),
         (
             lambda g, x: g.add(
@@ -280,7 +294,9 @@ def test_stretch_puts_zeros_between_the_coefficients():
 
 def test_quantized_coefficients():
     g = fd.realize(([0.3, 0.999], [1, -1.3, 0.42]), "direct1")
-    check_ratio(fd.transfer_function(quantize_coefficients(g, 6)), [5 / 16, 1], [1, -21 / 16, 7 / 16])
+    check_ratio(
+        fd.transfer_function(quantize_coefficients(g, 6)), [5 / 16, 1], [1, -21 / 16, 7 / 16]
+    )
     saturated = quantize_coefficients(g, format="Q3")
     check_ratio(fd.transfer_function(saturated), [2 / 8, 7 / 8], [1, -7 / 8, 3 / 8])
     rounded_up = quantize_coefficients(fd.realize([0.999, 0.3]), 4)

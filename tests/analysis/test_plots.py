@@ -139,7 +139,9 @@ def test_text_is_shown_as_typed(tmp_path):
     assert shown >= {*names, "$x^2$", "$5 or $6"}
 
 
-@pytest.mark.parametrize("suffix, start", [(".png", b"\x89PNG"), (".SVG", b"<?xm"), (".pdf", b"%PDF")])
+@pytest.mark.parametrize(
+    "suffix, start", [(".png", b"\x89PNG"), (".SVG", b"<?xm"), (".pdf", b"%PDF")]
+)
 def test_files_are_the_same_each_time(tmp_path, suffix, start):
     for name in "ab":
         fd.plot({"y": [1, 2]}, tmp_path / (name + suffix))
@@ -208,7 +210,9 @@ def test_the_figure_of_a_system():
     assert_allclose(y, signal.lfilter(b, a, n == 0), atol=1e-12)
 
 
-@pytest.mark.parametrize("b, a", [(0, 1), (2, 1), (1, [1, -2, 1]), (1, [1, -1e30]), ([0, 1j], [1, 0.5])])
+@pytest.mark.parametrize(
+    "b, a", [(0, 1), (2, 1), (1, [1, -2, 1]), (1, [1, -1e30]), ([0, 1j], [1, 0.5])]
+)
 def test_awkward_systems_are_still_drawn(tmp_path, b, a):
     fd.plot(fd.analysis.TransferFunction(b, a), tmp_path / "h.svg")
     assert ">Step response<" in (tmp_path / "h.svg").read_text("utf-8")
