@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from flowdsp.design import prototypes
-from flowdsp.design.coefficients import Array, Ratio, spread_gain
+from flowdsp.design.coefficients import Array, Ratio, balanced
 from flowdsp.design.prototypes import Prototype, Warped
 from flowdsp.design.result import Design
 from flowdsp.design.specification import Specification
@@ -64,7 +64,7 @@ def sections(prototype: Prototype, placed: Warped, fs: float, scaling: str) -> A
         found += [(prototype.dc * np.eye(3)[0], np.eye(3)[0])] * (prototype.dc != 1)
     else:
         found.sort(key=lambda section: section[1][2])
-        found = spread_gain([(found[0][0] * prototype.dc, found[0][1]), *found[1:]])
+        found = balanced([(found[0][0] * prototype.dc, found[0][1]), *found[1:]])
     return np.array([np.concatenate(section) for section in found])
 
 

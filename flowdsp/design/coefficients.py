@@ -146,7 +146,10 @@ class Coefficients:
         if self._roots:
             return self._roots
         zeros, poles, gain = [], [], 1.0
-        for b, a in self._given:
+        for given, a in self._given:
+            # An end tap that is 0 but for rounding would spoil all the roots.
+            large = np.flatnonzero(abs(given) >= 1e-15 * abs(given).max())
+            b = np.pad(given[large[0] : large[-1] + 1], (large[0], 0)) if len(a) == 1 else given
             length = max(len(trimmed(b)), len(trimmed(a)))
             zeros.append(np.roots(_padded(b, length)))
             poles.append(np.roots(_padded(a, length)))
@@ -159,7 +162,7 @@ class Coefficients:
         if self._given and all(max(len(trimmed(b)), len(trimmed(a))) <= 3 for b, a in self._given):
             return [(_padded(b, 3), _padded(a, 3)) for b, a in self._given]
         zeros, poles, gain = self.zpk
-        delay = 0 if self._roots else int(np.argmax(self.b != 0))
+        delay = 0 if self._roots else len(poles) - len(zeros)
         return _sectioned(zeros, poles, gain, delay, not any(self._complex()))
 
     @property
@@ -200,7 +203,7 @@ def _sectioned(zeros: Array, poles: Array, gain: Any, delay: int, real: bool) ->
     for place, (b, a) in enumerate(sections):
         room = min(3 - len(trimmed(b)), delay)
         sections[place], delay = (np.roll(b, room), a), delay - room
-    sections = spread_gain(sections)
+    sections = balanced(sections)
     while delay:
         room = min(2, delay)
         sections.append((np.roll([1.0, 0, 0], room), np.array([1.0, 0, 0])))
@@ -208,26 +211,44 @@ def _sectioned(zeros: Array, poles: Array, gain: Any, delay: int, real: bool) ->
     return sections
 
 
-def spread_gain(sections: list[Ratio]) -> list[Ratio]:
-    """Rescale sections, keeping their product, so that no inner signal is huge or tiny.
+def probe_points(poles: Array) -> Array:
+    """Return values of 1/z that show every peak of a response.
 
-    Up to the output of section k of n, the gain peaks at P^(k/n), where P is the whole filter's
-    peak. If a pole is on or outside the unit circle, the peaks are taken on a circle beyond it.
+    They lie on the unit circle or, if a pole is on or outside that, on a circle beyond it.
     """
-    if len(sections) == 1 or not all(b.any() for b, _ in sections):
-        return sections
-    poles: Array = np.concatenate([np.roots(a) for _, a in sections])
     radius = abs(poles).max(initial=0)
     near = np.angle(poles)[:, None] + (1 - abs(poles))[:, None] * np.linspace(-2, 2, 17)
     turn = np.exp(-1j * np.r_[np.linspace(-np.pi, np.pi, 1025), near.ravel()])
-    turn /= 1 if radius < 1 - 1e-12 else 1.01 * radius
-    level, peaks = np.zeros(len(turn)), []
-    for b, a in sections:
-        level += np.log(abs(polynomial_at(b, turn) / polynomial_at(a, turn)) + 1e-300)
-        peaks.append(level.max())
+    return np.asarray(turn / (1 if radius < 1 - 1e-12 else 1.01 * radius))
+
+
+def balanced(sections: list[Ratio]) -> list[Ratio]:
+    """Order and rescale sections, keeping their product, so that no inner signal is huge or tiny.
+
+    Up to the output of section k of n, the gain peaks at P^(k/n), where P is the whole filter's
+    peak. The order is kept unless it would magnify rounding errors a hundredfold.
+    """
+    if len(sections) == 1 or not all(b.any() for b, _ in sections):
+        return sections
+    turn = probe_points(np.concatenate([np.roots(a) for _, a in sections]))
+    gains = [polynomial_at(b, turn) / polynomial_at(a, turn) for b, a in sections]
+    levels = np.log(np.abs(gains) + 1e-300)
+    whole, order = levels.sum(axis=0), list(range(len(sections)))
+
+    def magnification(heads: Array) -> Array:
+        return np.asarray(heads.max(axis=1) + (whole - heads).max(axis=1) - whole.max())
+
+    if magnification(levels.cumsum(axis=0)).max() > math.log(100):
+        left, order, head = order, [], np.zeros(len(turn))
+        while left:
+            order.append(left.pop(int(magnification(head + levels[left]).argmin())))
+            head += levels[order[-1]]
+    peaks = levels[order].cumsum(axis=0).max(axis=1)
     wanted = peaks[-1] * np.arange(1, len(peaks) + 1) / len(peaks)
     scales = np.exp(np.diff(np.r_[0, (wanted - peaks)[:-1], 0]))
-    return [(b * scale, a) for (b, a), scale in zip(sections, scales, strict=True)]
+    return [
+        (sections[k][0] * scale, sections[k][1]) for k, scale in zip(order, scales, strict=True)
+    ]
 
 
 def _paired(zeros: Array, poles: Array, gain: Any, real: bool) -> list[Ratio]:

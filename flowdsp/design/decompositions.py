@@ -2,74 +2,106 @@
 
 from __future__ import annotations
 
+import decimal
+import functools
+import itertools
+
 import numpy as np
 
-from flowdsp.design.coefficients import Array, Coefficients, Ratio, trimmed
-from flowdsp.errors import FlowError
+from flowdsp.design.coefficients import (
+    Array,
+    Coefficients,
+    Ratio,
+    polynomial_at,
+    probe_points,
+    trimmed,
+)
+from flowdsp.errors import FlowError, warn
+
+#: The distances within which poles are tried in one section.
+_NEARNESS = (1e-7, 1e-5, 1e-4, 1e-3, 1e-2, 3e-2, 1e-1)
 
 
 def parallel_sections(filter: Coefficients) -> tuple[Array, list[Ratio]]:
     """Return FIR taps and sections (b, a) whose sum is the filter.
 
     A real pole gives a first-order section and a conjugate pair a second-order one. Poles that
-    are repeated, or so close that their sections would cancel, share one section.
+    are repeated, or so close that their sections would cancel, share one section. Where the taps
+    and the sections would cancel, the sections are delayed to begin after the last tap.
     """
-    from scipy.signal import lfilter
-
+    if filter.is_fir:
+        return filter.b, []
     factors = [(trimmed(b), trimmed(a)) for b, a in filter.factors]
-    poles = np.concatenate([np.roots(a) for _, a in factors])
-    spare = sum(len(b) - len(a) for b, a in factors) + 1
+    poles = np.concatenate([np.roots(a) for _, a in factors]).astype(complex)
+    spare = max(sum(len(b) - len(a) for b, a in factors) + 1, 0)
     real = not any(np.iscomplexobj(c) for ratio in factors for c in ratio)
-    impulse = np.eye(1, max(spare, 0) + 2048)[0]
-    wanted = impulse
-    for b, a in factors:
-        wanted = lfilter(b, a, wanted)
-    wanted = wanted[: max(int(np.sum(np.cumprod(abs(wanted) < 1e100))), spare, 1)]
+    turn = probe_points(poles)
+    wanted = np.prod([polynomial_at(b, turn) / polynomial_at(a, turn) for b, a in factors], axis=0)
+    start = _series(factors, spare)
     tries = []
-    for nearness in (1e-7, 1e-5, 1e-4, 1e-3, 1e-2, 3e-2, 1e-1):
-        sections = _sections([b for b, _ in factors], _clusters(poles, nearness, real), real)
-        rest = wanted - sum(lfilter(b, a, impulse[: len(wanted)]) for b, a in sections)
-        error = np.nan_to_num(abs(rest[max(spare, 0) :]).max(initial=0), nan=np.inf)
-        tries.append((error, rest[: max(spare, 0)], sections))
-        if error <= 1e-11 * abs(wanted).max():
+    for nearness, delay in itertools.product(_NEARNESS, sorted({0, spare})):
+        with np.errstate(all="ignore"):
+            sections = _sections([b for b, _ in factors], _clusters(poles, nearness, real), delay)
+            sections = [(b.real, a.real) for b, a in sections] if real else sections
+            taps = start - sum(_series([section], spare) for section in sections)
+            total = sum(polynomial_at(b, turn) / polynomial_at(a, turn) for b, a in sections)
+            error = abs(total + polynomial_at(np.r_[taps, 0], turn) - wanted).max()
+        tries.append((np.nan_to_num(error / (abs(wanted).max() or 1), nan=np.inf), taps, sections))
+        if tries[-1][0] <= 1e-11:
             break
     least = min(error for error, _, _ in tries)
+    if least > 1e-4:
+        warn(
+            f"as a parallel structure the filter is numerically unsound: its sections cancel, "
+            f"leaving errors of about {least:.0e} of its peak gain. Use the cascade structure."
+        )
     return next((taps, sections) for error, taps, sections in tries if error <= 10 * least)
+
+
+def _series(factors: list[Ratio], count: int) -> Array:
+    """Return the first samples of the impulse response of a product."""
+    if not count:
+        return np.zeros(0)
+    samples = np.eye(1, count)[0]
+    for b, a in factors:
+        samples = np.convolve(samples, b)[:count].astype(np.result_type(samples, b, a))
+        for n in range(1, count):
+            recent = samples[n - 1 :: -1][: len(a) - 1]
+            samples[n] -= a[1 : len(recent) + 1] @ recent
+    return samples
 
 
 def _clusters(poles: Array, nearness: float, real: bool) -> list[Array]:
     """Group the poles that are near each other or, in a real filter, each other's conjugates."""
     from scipy.sparse.csgraph import connected_components
 
-    if not poles.size:
-        return []
     folded = poles.real + 1j * abs(poles.imag) if real else poles
     count, labels = connected_components(abs(folded[:, None] - folded) <= nearness)
     return sorted((poles[labels == k] for k in range(count)), key=lambda c: abs(c).max())
 
 
-def _sections(numerators: list[Array], clusters: list[Array], real: bool) -> list[Ratio]:
-    """Find each numerator as (all numerators / the other denominators) modulo its denominator.
+def _sections(numerators: list[Array], clusters: list[Array], delay: int) -> list[Ratio]:
+    """Find each numerator as the polynomial in 1/z that matches the rest of H at its own poles.
 
-    That arithmetic is done on the matrix that multiplies by 1/z modulo the denominator, a factor
-    at a time, which needs neither distinct poles nor a long polynomial.
+    The rest of H is worked out on a bidiagonal matrix with those points on its diagonal. That
+    gives its divided differences, and needs neither distinct poles nor a long polynomial.
     """
-    denominators = [np.poly(c).real if real else np.poly(c) for c in clusters]
     sections = []
-    for own in denominators:
-        shift = np.eye(len(own) - 1, k=-1, dtype=own.dtype)
-        shift[:, -1] -= own[:-1] / own[-1]
-        top = np.eye(1, len(shift))[0]
-        with np.errstate(all="ignore"):
-            for b in numerators:
-                top = _of_matrix(b, shift) @ top
-            for other in denominators:
-                if other is not own:
-                    try:
-                        top = np.linalg.solve(_of_matrix(other, shift), top)
-                    except np.linalg.LinAlgError:
-                        top = top * np.nan
-        sections.append((top, own))
+    for own in clusters:
+        unit = np.eye(len(own), dtype=complex)
+        points = np.diag(1 / own) + np.eye(len(own), k=-1)
+        z = np.linalg.inv(points)
+        degree = sum(len(b) - 1 for b in numerators)
+        differences = np.linalg.matrix_power(points, degree - delay)[:, 0]
+        for b in numerators:
+            differences = _of_matrix(b[::-1], z) @ differences
+        for pole in itertools.chain(*(other for other in clusters if other is not own)):
+            differences = np.linalg.solve(unit - pole * points, differences)
+        top = differences[-1:]
+        for point, difference in zip(1 / own[:-1][::-1], differences[:-1][::-1], strict=True):
+            top = np.convolve(top, [-point, 1])
+            top[0] += difference
+        sections.append((np.pad(top, (delay, 0)), np.poly(own)))
     return sections
 
 
@@ -80,7 +112,7 @@ def _of_matrix(coefficients: Array, matrix: Array) -> Array:
     return total
 
 
-def reflections(monic: Array) -> tuple[Array, list[Array]] | None:
+def reflections(monic: Array, nearness: float = 1e-12) -> tuple[Array, list[Array]] | None:
     """Return the reflection coefficients k1..kN and the polynomial of each order 0..N.
 
     This is the step-down recursion. It returns None if it meets a coefficient of magnitude 1.
@@ -88,26 +120,37 @@ def reflections(monic: Array) -> tuple[Array, list[Array]] | None:
     polynomials = [monic]
     while len(upper := polynomials[-1]) > 2:
         k = upper[-1]
-        if abs(1 - abs(k) ** 2) < 1e-12:
+        if abs(1 - abs(k) ** 2) < nearness:
             return None
         polynomials.append(((upper - k * np.conj(upper[::-1])) / (1 - abs(k) ** 2))[:-1])
-    rising = [np.ones(1), *polynomials[::-1]] if len(monic) > 1 else polynomials
+    rising = [monic[:1], *polynomials[::-1]] if len(monic) > 1 else polynomials
     return np.array([p[-1] for p in rising[1:]]), rising
 
 
-def lattice_ladder(b: Array, a: Array) -> tuple[Array, Array]:
-    """Return the reflection coefficients k1..kN and the ladder's gains v0..vN (Gray and Markel)."""
-    length = max(len(b), len(a))
-    found = reflections(np.pad(a, (0, length - len(a))))
-    if found is None:
-        raise FlowError(
-            "a lattice cannot hold poles on the unit circle, or mirrored in it",
-            "Use the cascade structure.",
-        )
-    ks, polynomials = found
-    rest = np.pad(b, (0, length - len(b))).astype(np.result_type(b, a))
-    ladder = np.zeros_like(rest)
-    for m in reversed(range(length)):
-        ladder[m] = rest[m]
-        rest[: m + 1] -= ladder[m] * np.conj(polynomials[m][::-1])
-    return ks, ladder
+def lattice_ladder(filter: Coefficients) -> tuple[Array, Array]:
+    """Return the reflection coefficients k1..kN and the ladder's gains v0..vN (Gray and Markel).
+
+    The recursion needs the whole polynomials, which 64 bits cannot hold for a narrow filter. So
+    the sections of a real filter are multiplied out, and stepped down, in long decimals.
+    """
+    factors = [(trimmed(b), trimmed(a)) for b, a in filter.factors]
+    kind = np.result_type(*(c for ratio in factors for c in ratio))
+    with decimal.localcontext(prec=40 + 12 * len(factors)):
+        if len(factors) > 1 and kind.kind == "f":
+            exact = np.frompyfunc(decimal.Decimal, 1, 1)
+            factors = [(exact(b), exact(a)) for b, a in factors]
+        b, a = (functools.reduce(np.convolve, side) for side in zip(*factors, strict=True))
+        length = max(len(b), len(a))
+        rest, a = (np.r_[c, np.full(length - len(c), 0 * a[0])] + 0 * (a[0] + b[0]) for c in (b, a))
+        found = reflections(a, 1e-15 if a.dtype == object else 1e-12)
+        if found is None:
+            raise FlowError(
+                "a lattice cannot hold poles on the unit circle, or mirrored in it",
+                "Use the cascade structure.",
+            )
+        ks, polynomials = found
+        ladder = np.zeros_like(rest)
+        for m in reversed(range(length)):
+            ladder[m] = rest[m]
+            rest[: m + 1] -= ladder[m] * np.conj(polynomials[m][::-1])
+    return ks.astype(kind), ladder.astype(kind)

@@ -140,7 +140,8 @@ def shortest(asked: Specification, method: str, window: str | None, beta: float 
         return None
 
     # A longer equiripple filter is never worse than one 2 taps shorter. Other filters may be.
-    effort = {"remez": 0, "window": 500_000 // guess}.get(method, 4_000_000 // guess**2)
+    efforts = {"window": 500_000 // guess, "least_squares": 4_000_000 // guess**2, "remez": 0}
+    effort = efforts.get(method, 500_000 // guess**2)
     most = most if window else min(most, (3 if method == "remez" else 8) * guess + 64)
     best = _search(attempt, range(3, most + 1, 2), guess, effort)
     even_fits = asked.band not in ("highpass", "bandstop") and method in ("remez", "least_squares")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from flowdsp.design.coefficients import Array, Coefficients
+from flowdsp.design.coefficients import Array, Coefficients, polynomial_at
 from flowdsp.design.result import Design
 from flowdsp.engine.simulator import simulate
 from flowdsp.errors import FlowError, warn
@@ -52,8 +52,11 @@ def realize(
     x = graph.input("x")
     if structure in ("cascade", "parallel"):
         graph.output("y", getattr(forms, structure)(x, filter, form))
+    elif structure == "lattice":
+        graph.output("y", forms.lattice(x, filter))
     else:
-        _check_polynomial(filter, structure)
+        if structure in SECTIONS:
+            _check_polynomial(filter, structure)
         graph.output("y", getattr(forms, structure)(x, filter.b, filter.a))
     if isinstance(filter, Design):
         graph.description = f"{filter.title}."
@@ -67,14 +70,25 @@ def realize(
 
 
 def _check_polynomial(filter: Coefficients, structure: str) -> None:
-    """Warn if multiplying stable sections out has moved a pole onto or past the unit circle."""
-    if len(filter.factors) > 1 and not filter.is_fir and abs(filter.zpk[1]).max() < 1:
-        radius = abs(np.roots(filter.a)).max()
-        if radius >= 1:
-            warn(
-                f"the design is stable, but as a {structure} structure it is numerically unstable: "
-                f"rounding moves a pole to radius {radius:.6g}. Use the cascade structure."
-            )
+    """Warn if rounding the one long denominator of a stable filter ruins it."""
+    if len(filter.factors) == 1 or filter.is_fir or filter.pole_radius >= 1:
+        return
+    # Rounding changes A(z) by about eps * sum |a|, to be set against its least size on the circle.
+    turn = np.exp(-1j * np.angle(filter.zpk[1]))
+    least = np.prod([abs(polynomial_at(a, turn)) for _, a in filter.factors], axis=0).min()
+    change = np.finfo(float).eps / 2 * abs(filter.a).sum()
+    if change < 0.01 * least:
+        return
+    radius = abs(np.roots(filter.a)).max()
+    fault = (
+        "on the verge of being numerically unstable: rounding may change its gain by 1 % or more"
+    )
+    if radius >= 1:
+        fault = f"numerically unstable: rounding moves a pole to radius {radius:.6g}"
+    warn(
+        f"the design is stable, but as a {structure} structure it is {fault}. "
+        "Use the cascade structure."
+    )
 
 
 def _start_from(graph: Graph, filter: Coefficients, structure: str, xs: Array, ys: Array) -> None:

@@ -141,15 +141,15 @@ def linear_phase(x: Signal, b: Array, a: Array, prefix: str = "") -> Signal:
     return _total(x, terms, f"{prefix}sum")
 
 
-def lattice(x: Signal, b: Array, a: Array, prefix: str = "") -> Signal:
+def lattice(x: Signal, filter: Coefficients, prefix: str = "") -> Signal:
     """The FIR lattice or, with feedback, the lattice-ladder.
 
     An FIR filter with zeros on the unit circle or mirrored in it, as every linear-phase one has,
     has no lattice of its own. It becomes the ladder with no reflections: a transversal filter.
     """
-    b, a = trimmed(b), trimmed(a)
-    if len(a) > 1:
-        return _lattice_ladder(x, *decompositions.lattice_ladder(b, a), prefix)
+    if not filter.is_fir:
+        return _lattice_ladder(x, *decompositions.lattice_ladder(filter), prefix)
+    b, a = trimmed(filter.b), np.ones(1)
     delay = int(np.argmax(b != 0))
     found = decompositions.reflections(b[delay:] / b[delay]) if b.any() else None
     if found is None or np.prod(1 + abs(found[0])) * abs(b[delay]) > 1e6 * abs(b).max():

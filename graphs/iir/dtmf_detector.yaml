@@ -1,12 +1,13 @@
 description: >-
   Reads telephone keys from a recording. `key` is 0 but for one sample in each press, where it is
   the key's ASCII code. A press is a row tone and a column tone that are loud enough, alike in
-  level, most of the signal's power, and steady.
+  level, no echo, most of the signal's power, and steady.
 defaults: {fs: 8000, duration: 0.7}
 params:
   window: 0.02        # seconds over which each tone is measured
-  level: -42          # the least amplitude of each tone, in dB from 1
-  twist: 12           # how far their levels may differ, in dB
+  level: -45          # the least amplitude of each tone, in dB from 1
+  twist: 16           # how far their levels may differ, in dB
+  echo: 12            # how far below a recent press they may be, in dB
   purity: 0.6         # their least share of the power
   press: 0.02         # how long all this must hold, in seconds
   release: 0.035      # and how long it must fail before the same key counts again
@@ -26,13 +27,15 @@ blocks:
   loud:      {type: compare, threshold: 10 ^ (level / 20), in: weaker}
   allowed:   {type: gain, value: 10 ^ (-twist / 20), in: stronger}
   alike:     {type: compare, in: [weaker, allowed]}
+  recent:    {type: adaptive_threshold, share: 10 ^ (-echo / 20), time: 0.4, in: stronger}
+  direct:    {type: compare, in: [stronger, recent]}
   row2:      {type: power, in: row.amplitude}
   column2:   {type: power, in: column.amplitude}
   tones:     {type: add, in: [row2, column2]}
   energy:    {type: recent_energy, size: size, in: line}
   share:     {type: gain, value: 2 * purity / size, in: energy}
   pure:      {type: compare, in: [tones, share]}
-  candidate: {type: multiply, in: [code, loud, alike, pure]}
+  candidate: {type: multiply, in: [code, loud, alike, direct, pure]}
   held:      {type: debounce, press: press, release: release, in: candidate}
   before:    {type: delay, in: held}
   new:       {type: compare, test: "!=", in: [held, before]}

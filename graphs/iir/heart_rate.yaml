@@ -26,8 +26,8 @@ blocks:
               in: clean}
   mirrored:  {type: gain, value: 1 if threshold else -1, in: qrs}
   height:    {type: max, in: [qrs, mirrored]}
-  level:     {type: following_level, share: 0 if threshold else 0.5, in: height,
-              floor: threshold if threshold else floor}
+  level:     {type: adaptive_threshold, share: 0 if threshold else 0.5, time: 2, initial: 0.35,
+              floor: threshold if threshold else floor, in: height}
   above:     {type: compare, in: [height, level]}
   trigger:   {type: one_shot, rest: refractory, in: above}
   rate:      {type: rate_meter, memory: memory, in: trigger}
@@ -42,17 +42,6 @@ graphs:
       first: {type: select, in: [start, x, kept]}
       kept:  {type: delay, in: first}
       less:  {type: add, in: [x, -first]}
-  following_level:
-    description: A share of the recent peak, which fades with a time constant of 2 s.
-    params: {share: 0.5, floor: 0.1}
-    inputs: [x]
-    outputs: {y: level}
-    blocks:
-      peak:   {type: max, in: [x, faded]}
-      before: {type: delay, initial: 0.35, in: peak}
-      faded:  {type: gain, value: exp(-0.5 / fs), in: before}
-      part:   {type: gain, value: share, in: peak}
-      level:  {type: clip, low: floor, high: inf, in: part}
   one_shot:
     description: 1 where the input rises from 0 to 1, unless it fired within `rest` seconds.
     params: {rest: 0.2}
