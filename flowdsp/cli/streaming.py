@@ -85,11 +85,11 @@ class Stream:
                 self._check_lengths(counts)
             began, length = time.monotonic(), None if self.samples is None else step
             result = self.simulator.process(self._rated(pieces), samples=length)
-            took = time.monotonic() - began
             self.done += step
             yield pieces, result
             if ended:
                 return
+            took = time.monotonic() - began  # with the writing of the chunk
             if adapts and took < _CHUNK_SECONDS:
                 size = min(size * (4 if took < _CHUNK_SECONDS / 8 else 2), largest)
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from flowdsp import limits
 from flowdsp.errors import FlowError, brief, located, suggest
-from flowdsp.files.formats.base import Array
+from flowdsp.files.formats.base import Array, Options
+from flowdsp.files.signals import reading
 from flowdsp.files.tables import cells
 from flowdsp.files.text import decoded, read_file
 
@@ -63,14 +64,7 @@ def _choose(lists: dict[str, Array], name: str) -> Array:
 
 
 def _binary(path: str | os.PathLike[str], name: str | None) -> Array:
-    from flowdsp.files.formats.base import Options
-    from flowdsp.files.signals import reading
-
-    named = str(path).lower().endswith((".npz", ".mat"))
-    with reading(path, Options()) as recording:
-        if not (named and name and recording.doubts):
-            return recording.read_all()
-    with reading(path, Options(name)) as recording:
+    with reading(path, Options(variable=name)) as recording:
         return recording.read_all()
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-import scipy.io
 
 import flowdsp as fd
 from flowdsp.files.coefficients import read_coefficients
@@ -92,7 +91,7 @@ def test_set_reads_a_file(cli, tmp_path):
         "blocks: {x: {type: impulse}, f: {type: filter, b: b, a: a, in: x}}"
     )
     (tmp_path / "c.m").write_text("h = [1 2];\na = [1 -0.5];")
-    scipy.io.savemat(tmp_path / "c.mat", {"b": [1, 2], "a": [1, -0.5], "long": LONG})
-    for b, a in (("@c.m:h", "@c.m"), ("@c.mat", "@c.mat")):
+    np.savez(tmp_path / "c.npz", b=[1, 2], a=[1, -0.5], long=LONG)
+    for b, a in (("@c.m:h", "@c.m"), ("@c.npz", "@c.npz")):
         result = cli("run", "g.yaml", "--set", f"b={b}", "--set", f"a={a}", "--samples", 3)
         assert "[1, 2.5, 1.25]" in result.stdout

@@ -20,7 +20,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".npy", ".npz", ".mat"])
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".npy", ".npz"])
 @pytest.mark.parametrize("x", [RANDOM[:, 0, 0], STEREO, RANDOM, STEREO + 1j * RANDOM[:, :, 1]])
 def test_exact_formats_keep_every_bit(suffix, x):
     fd.write_signal("x" + suffix, x, 44100)
@@ -132,21 +132,23 @@ def test_npy_of_any_order_and_type(x):
     np.testing.assert_array_equal(fd.read_signal("x.npy", 1)[0], x[:, 1])
 
 
-def test_mat_variables_structs_and_time_vectors():
+def test_variables_structs_and_time_vectors():
     x = RANDOM[:, 0, 0]
     scipy.io.savemat("a.mat", {"bearing": {"gs": x[None], "sr": 48828, "note": "text"}})
-    scipy.io.savemat("b.mat", {"t": np.arange(50) / 500, "x": x, "both": STEREO})
+    np.savez("b.npz", t=np.arange(50) / 500, x=x, both=STEREO)
+    fd.write_signal("c.mat", STEREO * 1j, 360)
     for name, column, expected, rate in [
         ("a.mat", None, x, 48828),
-        ("b.mat", "X", x, 500),
-        ("b.mat", None, STEREO, 500),
-        ("b.mat", "both,1", STEREO[:, 1], 500),
+        ("b.npz", "X", x, 500),
+        ("b.npz", None, STEREO, 500),
+        ("b.npz", "both,1", STEREO[:, 1], 500),
+        ("c.mat", None, STEREO * 1j, 360),
     ]:
         samples, fs = fd.read_signal(name, column)
         np.testing.assert_array_equal(samples, expected, strict=True)
         assert fs == rate
     with pytest.raises(fd.FlowError, match="no variable 'bath'. Did you mean 'both'"):
-        fd.read_signal("b.mat", "bath")
+        fd.read_signal("b.npz", "bath")
 
 
 def test_a_result_brings_its_names_and_rates():
@@ -178,7 +180,6 @@ def test_a_name_cannot_become_a_formula(tmp_path, name):
         ("x.npy", b"\x93NUMPY\1\0\4\0{'a'", "not an NPY"),
         ("x.npz", b"PK", "not an NPZ"),
         ("x.mat", b"MATLAB 7.3 MAT-file" + bytes(200), "-v7"),
-        ("x.mat", b"MATLAB 5.0 MAT-file" + bytes(range(200)), "not a MAT"),
         ("x.raw", b"", "no samples"),
     ],
 )
@@ -186,6 +187,14 @@ def test_a_damaged_file_is_refused(tmp_path, name, content, message):
     (tmp_path / name).write_bytes(content)
     with pytest.raises(fd.FlowError, match=f"{name}: .*{message}"):
         fd.read_signal(name)
+
+
+def test_a_mat_file_that_crashes_scipy_is_refused(tmp_path):
+    fd.write_signal("x.mat", STEREO, 1)
+    doubles, unknown = (struct.pack("<2i", kind, STEREO.nbytes) for kind in (9, 8))
+    (tmp_path / "x.mat").write_bytes((tmp_path / "x.mat").read_bytes().replace(doubles, unknown))
+    with pytest.raises(fd.FlowError, match="not a MAT file that can be read"):
+        fd.read_signal("x.mat")
 
 
 def test_arrays_that_are_no_signal_are_refused(tmp_path):

@@ -25,6 +25,7 @@ class Options(NamedTuple):
         pcm, channels: The layout of a file without a header.
         sample_format: That of an audio file that is written.
         raw: Whether integer audio is left as integers, not scaled to [-1, 1).
+        variable: The one to take from a file of several, even if it is a single number.
     """
 
     column: Column = None
@@ -34,6 +35,7 @@ class Options(NamedTuple):
     channels: int = 1
     sample_format: str | None = None
     raw: bool = False
+    variable: str | None = None
 
 
 class Origin(NamedTuple):

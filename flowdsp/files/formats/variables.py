@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import pickle
 import re
+import subprocess
+import sys
 import warnings
 import zipfile
 from collections.abc import Callable, Mapping
@@ -10,23 +13,38 @@ from typing import Any
 
 import numpy as np
 
+from flowdsp import limits
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.files.formats import base
 from flowdsp.files.formats.base import Array, Options, Origin, Recording, WholeWriter
 from flowdsp.files.tables import clock
+from flowdsp.files.text import read_limited
 
 _RATE = re.compile(r"(.*\.)?(fs|sr|s?rate|sampl(e|ing)_?(rate|freq|frequency))", re.IGNORECASE)
 _TIME = re.compile(r"(.*\.)?(t|times?)", re.IGNORECASE)
+#: Reads a MAT file from stdin. A damaged one can crash SciPy's reader, so it gets a process.
+_LOAD_MAT = """
+import io, math, pickle, sys
+from scipy.io import loadmat, whosmat
+file = io.BytesIO(sys.stdin.buffer.read())
+if sum(math.prod(shape) for _, shape, _ in whosmat(file)) > int(sys.argv[1]):
+    sys.exit(f"it holds more than {sys.argv[1]} values")
+pickle.dump(loadmat(file, simplify_cells=True), sys.stdout.buffer)
+"""
 
 
 def read_mat(origin: Origin, options: Options) -> Recording:
-    from scipy.io import loadmat, whosmat
+    data = read_limited(origin.file, 8 * limits.LOADED_VALUES, "Save the signal as WAV.")
+    if data.startswith(b"MATLAB 7.3"):
+        raise FlowError("MAT files of version 7.3 cannot be read", "Save it with -v7.")
 
     def load() -> Mapping[str, Any]:
-        if origin.file.read(10) == b"MATLAB 7.3":
-            raise FlowError("MAT files of version 7.3 cannot be read", "Save it with -v7.")
-        base.check_loadable(sum(np.prod(size, dtype=float) for _, size, _ in whosmat(origin.file)))
-        found: Mapping[str, Any] = loadmat(origin.file, simplify_cells=True)
+        command = [sys.executable, "-P", "-c", _LOAD_MAT, str(limits.LOADED_VALUES)]
+        done = subprocess.run(command, input=data, capture_output=True)
+        if done.returncode:
+            told = done.stderr.decode(errors="replace").splitlines()
+            raise ValueError(told[-1] if told else "it is damaged")
+        found: Mapping[str, Any] = pickle.loads(done.stdout)
         return found
 
     return _choose(_arrays(load, "a MAT"), options)
@@ -64,6 +82,13 @@ def _arrays(load: Callable[[], Mapping[str, Any]], kind: str) -> dict[str, Array
 
 
 def _choose(arrays: dict[str, Array], options: Options) -> Recording:
+    if options.variable and len(arrays) > 1:
+        if options.variable not in arrays:
+            raise FlowError(
+                f"there is no variable {brief(options.variable)}",
+                f"{suggest(options.variable, arrays)} Choose one with @FILE:NAME.",
+            )
+        return Recording(np.atleast_1d(arrays[options.variable]))
     signals = [name for name, array in arrays.items() if array.size > 1]
     times = [name for name in signals if _TIME.fullmatch(name) and arrays[name].ndim == 1]
     signals = [name for name in signals if name not in times] or signals
