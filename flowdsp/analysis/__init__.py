@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from flowdsp.namespaces import lazy
 
 if TYPE_CHECKING:
-    from flowdsp.analysis import fourier, measures, spectra, statistics, vibration
+    from flowdsp.analysis import coding, fourier, measures, spectra, statistics, vibration, wavelets
     from flowdsp.analysis.experiments import convolve, measure_response, properties
     from flowdsp.analysis.linear import LinearSystem, analyze
     from flowdsp.analysis.rewrites import quantize_coefficients, stretch, transpose
@@ -29,6 +29,7 @@ __all__ = [
     "LinearSystem",
     "TransferFunction",
     "analyze",
+    "coding",
     "convolve",
     "fourier",
     "measure_response",
@@ -40,6 +41,7 @@ __all__ = [
     "stretch",
     "transpose",
     "vibration",
+    "wavelets",
     "z_transform",
 ]
 

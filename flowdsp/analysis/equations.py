@@ -123,8 +123,8 @@ class Reader:
     def _apply(self, node: Node) -> Any:
         op, args = node.op, node.args
         if op == "mul":
-            x, factor = args if args[0] in self.found else args[::-1]
-            return self.found[x] * self._factor(factor)
+            varying, factor = args if args[0] in self.found else args[::-1]
+            return self.found[varying] * self._factor(factor)
         if op == "select":
             return np.where(self._factor(args[0]) != 0, self.sums(args[1]), self.sums(args[2]))
         x = self.sums(args[0])
@@ -159,7 +159,7 @@ class Reader:
         if op == "concat":
             return np.concatenate([self.sums(arg).ravel() for arg in args]).reshape(node.shape)
         if op == "fold" and node.attr == "add":
-            sums = np.array([Sum.of(column) for column in x.reshape(len(x), -1).T], object)
+            sums: Array = np.array([Sum.of(column) for column in x.reshape(len(x), -1).T], "O")
             return functools.reduce(np.add, map(self.sums, args[1:]), sums.reshape(node.shape))
         hidden = "computes whole frames outside the graph"
         raise refusal(self.instance, hidden if op == "host" else "is nonlinear")

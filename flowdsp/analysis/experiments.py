@@ -185,7 +185,7 @@ def measure_response(
         if not np.isfinite(tones).all():
             raise FlowError(f"'{bench.target}' does not stay finite", "Check that it is stable.")
         gains += [_tone(y, each / bench.fs_out) for y, each in zip(tones.T, batch, strict=True)]
-    return (np.array(gains) / amplitude).reshape(f.shape)[()]
+    return np.asarray(np.array(gains) / amplitude).reshape(f.shape)[()]
 
 
 def _tone(y: Array, cycles: float) -> complex:

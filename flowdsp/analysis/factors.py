@@ -54,7 +54,7 @@ class Factor:
 
     def _cancels(self, values: Array) -> Array:
         """Return where so many digits cancelled in a sum that the roots serve better."""
-        lost = abs(values) < 1e-5 * abs(self.sparse[1]).sum()
+        lost: Array = abs(values) < 1e-5 * abs(self.sparse[1]).sum()
         return lost & (self.degree <= roots.EXACT_DEGREE)
 
     def at(self, w: Array) -> Array:

@@ -18,7 +18,7 @@ _MOST_POLES = 2000
 
 
 class PoleTerm(NamedTuple):
-    """residue * z / (z - pole)^order, whose causal inverse is residue C(n, order-1) pole^(n-order+1)."""
+    """R z / (z - p)^m, whose causal inverse is R C(n, m - 1) p^(n - m + 1)."""
 
     pole: complex
     order: int

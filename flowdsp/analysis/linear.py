@@ -102,7 +102,7 @@ class LinearSystem(TransferFunction):
         return None
 
     def state_space(self) -> StateSpace:
-        """Return the matrices whose states are the contents of the delays, those nearest the input first."""
+        """Return the matrices whose states are the delays' contents, in order from the input."""
         return _state_space(*self._wired)
 
 

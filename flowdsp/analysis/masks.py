@@ -59,7 +59,7 @@ class Mask(NamedTuple):
         return spans(self.passband, self.stopband), spans(self.stopband, self.passband)
 
     def reached(self, system: TransferFunction) -> tuple[float, float, float]:
-        """Return the least and the greatest dB in the passband, and the greatest in the stopband."""
+        """Return the least and the greatest dB in the passband, and the stopband's greatest."""
         points = int(np.clip(32 * system.order, 4096, 2**18))
 
         def levels(bands: list[Band]) -> Any:

@@ -141,7 +141,7 @@ class Wiring:
         for output, y in results.items():
             parts = [reader.sums(part) for part in y.parts]
             sums = parts if y.im is None else [parts[0] + parts[1] * j for j in (1j, -1j)]
-            flat = [each for part in sums for each in np.ravel(part)]
+            flat: list[Any] = [each for part in sums for each in np.ravel(part)]
             for vertex, each in zip(vertices((instance.name, output), y.type), flat, strict=True):
                 self.network[vertex] = self._terms(instance, each)
 

@@ -55,7 +55,7 @@ def stretch(graph: Graph, factor: int, *, fs: float | None = None) -> Graph:
         written = flat.spec(name).params
         if instance.spec.type == "delay":
             written["length"] = written.get("length", 1) * factor
-            if np.ndim(written.get("initial")):
+            if np.ndim(written.get("initial", 0)):
                 written["initial"] = np.repeat(written["initial"], factor, axis=0).tolist()
         elif instance.sources and (
             instance.start or any(tap.depth or not tap.keeps_rate for tap in instance.taps)

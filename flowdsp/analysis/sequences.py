@@ -41,8 +41,8 @@ def _recurrence(instance: Instance) -> tuple[Array, int]:
         case oscillators.Phasor():
             return np.array([1, -cmath.exp(1j * w)]), 1
         case sources.Exponential() | oscillators.Sine() | oscillators.Cosine():
-            decay = getattr(block, "decay", 0)
-            r = block.ratio if decay is None else math.exp(-decay / block.fs)  # type: ignore[union-attr]
+            ratio, decay = getattr(block, "ratio", None), getattr(block, "decay", None) or 0
+            r = math.exp(-decay / block.fs) if ratio is None else ratio
             if abs(math.sin(w)) < 1e-14:
                 return np.array([1, -r * math.cos(w)]), 1
             return np.array([1, -2 * r * math.cos(w) * (abs(math.cos(w)) > 1e-15), r * r]), 2

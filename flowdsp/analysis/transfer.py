@@ -178,7 +178,7 @@ class TransferFunction:
                 vanishes[side] |= abs(values) < 1e-11 * abs(factor.at(w + 1e-2 / factor.degree))
                 infinite |= (values == 0) & bool(side)
         h[infinite] = np.inf
-        return h, vanishes.all(axis=0)
+        return h, vanishes[0] & vanishes[1]
 
     def frequency_response(self, frequencies: Any) -> Array:
         """Return the complex H(exp(j 2 pi f / fs)) at frequencies in Hz."""
@@ -220,7 +220,7 @@ class TransferFunction:
         x = np.full(checked("samples", params.integer(0, limits.FRAME_VALUES), samples), level)
         x[:1] = 1
         network, last = self._wired
-        return Runner(network, [last]).run(x)[0] if last in network else 0 * x
+        return Runner(network, [last]).run(x).ravel() if last in network else np.zeros(len(x))
 
     def impulse_response(self, samples: int) -> Array:
         """Return the first samples of the response to d(n), from rest."""
@@ -290,10 +290,10 @@ class TransferFunction:
         return self * -1
 
     def __sub__(self, other: Any) -> TransferFunction:
-        return -(-self + other)
+        return (-self).__add__(other) * -1
 
     def __rsub__(self, other: Any) -> TransferFunction:
-        return -self + other
+        return (-self).__add__(other)
 
     def __truediv__(self, other: Any) -> TransferFunction:
         scale, top, bottom = self._other(other)

@@ -175,7 +175,7 @@ def heat_map(axes: Axes, rows: Array, place: Any, limits: Any = None, unit: str 
     )
     axes.grid(False)
     bar = axes.figure.colorbar(picture, axes.inset_axes((1.012, 0, 0.015, 1)), label=unit)
-    bar.outline.set_visible(False)  # type: ignore[operator]
+    bar.outline.set_visible(False)
 
 
 def learning_curve(axes: Axes, view: View, time: TimeAxis) -> None:
