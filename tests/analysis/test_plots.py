@@ -191,7 +191,8 @@ def test_every_show_of_the_library_is_understood():
 
 
 def test_run_plots_its_input_and_output(cli, tmp_path):
-    cli("run", "ecg_notch", "--plot", "p.svg")
+    fd.write_signal("x.wav", TONE, 500)
+    cli("run", "ecg_notch", "-i", "x.wav", "--plot", "p.svg")
     shown = set(ElementTree.parse(tmp_path / "p.svg").getroot().itertext())
     assert shown >= {"ecg_notch", "x", "y", "Frequency (Hz)"}
 
