@@ -37,12 +37,17 @@ class Loaded(NamedTuple):
 
 
 class Opened(NamedTuple):
-    """The files of a run by input, what is in them, and the graph's rate."""
+    """The files of a run by input, what is in them, and the graph's rate.
+
+    Attributes:
+        free: The inputs that run at the rate of their data.
+    """
 
     paths: dict[str, str]
     recordings: dict[str, Recording]
     feeds: dict[str, Feed]
     fs: float
+    free: list[str]
 
 
 @dataclass(frozen=True)
@@ -111,7 +116,8 @@ class InputFiles:
                 if not quiet:
                     line = signals.describe(paths[name], recording, own, bool(fs or graph.fs))
                     click.echo(f"{name} <- {line}", err=True)
-            yield Opened(paths, recordings, feeds, rate)
+            free = [name for name in paths if graph.spec(name).params.get("rate") == "any"]
+            yield Opened(paths, recordings, feeds, rate, free)
 
     def load(self, graph: Graph, fs: float | None = None) -> Loaded:
         """Read the files whole."""

@@ -52,7 +52,10 @@ class Stream:
         self.values = sum(ratio * math.prod(array.shape[1:]) for ratio, array in sizes)
 
     def _rated(self, pieces: dict[str, Any]) -> dict[str, Any]:
-        return {name: with_rate(pieces[name], r) for name, r in self.opened.recordings.items()}
+        """Add the rate where an input takes the data's own; the others were checked on opening."""
+        return pieces | {
+            name: with_rate(pieces[name], self.opened.recordings[name]) for name in self.opened.free
+        }
 
     def _check_lengths(self, lengths: dict[str, int]) -> None:
         first: dict[Fraction, str] = {}

@@ -116,6 +116,11 @@ def test_inputs_and_outputs_at_different_rates(run, options):
         assert (found.tolist(), rate) == (samples.tolist(), fs)
 
 
+def test_an_input_of_any_rate_takes_that_of_its_file(run):
+    Path("g.yaml").write_text("{fs: 1000, inputs: {x: {rate: any}}, outputs: [x]}")
+    assert "5000 samples at 8000 Hz" in run("g.yaml -i mono.wav").stdout
+
+
 def test_each_input_takes_its_own_column(run):
     Path("t.csv").write_text("time,p,q\n0,5,1\n1,7,2\n")
     result = run("two.yaml -i t.csv -i t.csv --column a=q --column b=P -o -")
