@@ -67,7 +67,7 @@ def drain(job: Job, ticks: int, silence: Callable[[int], Result]) -> Result:
         if latest <= _QUIET * peak:
             break
     else:
-        warn("the tail does not die away, so it was cut; give flush() a number of samples")
+        warn("the tail does not die away, so it was cut; run for a number of samples instead")
     return joined(results)
 
 

@@ -61,6 +61,9 @@ class Timing(NamedTuple):
     rate: Fraction
     lag: Fraction
 
+    def __hash__(self) -> int:
+        return hash(self.rate.as_integer_ratio())  # far quicker than hashing the fractions
+
     def count(self, time: Fraction) -> int:
         """Return how many samples are computed before `time`."""
         return max(0, math.ceil((time - self.lag) * self.rate))

@@ -290,6 +290,8 @@ def value(data: Any) -> Value:
         return Value(const(data))
     if isinstance(data, int):
         return Value(integer(int(data)))
+    if isinstance(data, complex):
+        return Value(const(data.real), const(data.imag))
     numbers = np.asarray(data)
     frames.check_size(numbers.shape)
     if numbers.dtype.kind in "biu":

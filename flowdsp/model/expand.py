@@ -20,7 +20,7 @@ from flowdsp.model import expressions, params, registry
 from flowdsp.model.blocks import Block, Clock, Definition, Generator, Rates, Source
 from flowdsp.model.expressions import Scope
 from flowdsp.model.graph import Graph, Spec, Wire
-from flowdsp.model.inference import infer_types
+from flowdsp.model.inference import infer_known_types
 from flowdsp.model.netlist import Group, Input, Instance, Netlist, Port, pick_output
 from flowdsp.model.scopes import scope_of
 from flowdsp.model.signals import Ref
@@ -328,16 +328,7 @@ class Expansion:
         """Make the blocks that need their inputs' shapes, from the types known so far."""
         if not self.deferred:
             return False
-        instances = self.link(complete=False)
-        infer_types(instances, complete=False)
-        known: dict[_Item, list[Shape]] = {}
-        for item in self.deferred:
-            ports = [self.known_port(ref) for ref, _ in item.wires]
-            types = [
-                instances[p.block].types[p.output] for p in ports if p and instances[p.block].types
-            ]
-            if len(types) == len(ports):
-                known[item] = [kind.shape for kind in types]
+        known = self.known_shapes(guess=False) or self.known_shapes(guess=True)
         if not known and self.anchor():
             return True
         if not known:
@@ -352,6 +343,17 @@ class Expansion:
         for item, shapes in known.items():
             self.settle(item, shapes)
         return True
+
+    def known_shapes(self, guess: bool) -> dict[_Item, list[Shape]]:
+        instances = self.link(complete=False)
+        infer_known_types(instances, guess)
+        known = {}
+        for item in self.deferred:
+            ports = [self.known_port(ref) for ref, _ in item.wires]
+            typed = [port for port in ports if port and instances[port.block].types]
+            if len(typed) == len(ports):
+                known[item] = [instances[p.block].types[p.output].shape for p in typed]
+        return known
 
     def anchor(self) -> bool:
         """Run a free source at its graph's fs; first one that feeds a change of rate."""

@@ -15,7 +15,7 @@ from flowdsp.model.expand import Expansion
 from flowdsp.model.expressions import Scope, plain, resolve
 from flowdsp.model.graph import Graph, Spec, Wire, rate_in_hertz
 from flowdsp.model.inference import infer_types
-from flowdsp.model.netlist import Instance, Netlist, Port
+from flowdsp.model.netlist import Instance, Netlist, Port, uncollected
 from flowdsp.model.scopes import scope_of
 from flowdsp.model.signals import Ref
 from flowdsp.model.timing import assign_timing
@@ -66,6 +66,7 @@ def declared_shape(graph: Graph, name: str) -> list[Any]:
     return written if isinstance(written, list) else [written]
 
 
+@uncollected()
 def elaborate(
     graph: Graph,
     fs: float | None = None,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -50,12 +51,36 @@ def join(a: SignalType, b: SignalType) -> SignalType:
     return SignalType(common(a.number, b.number), a.complex or b.complex, shape)
 
 
-def infer_types(instances: Mapping[str, Instance], complete: bool = True) -> list[list[Instance]]:
-    """Give each instance its taps and types, and return the loops and lone blocks in order.
+def infer_types(instances: Mapping[str, Instance]) -> list[list[Instance]]:
+    """Give each instance its taps and types, and return the loops and lone blocks in order."""
+    found = _with_taps(instances)
+    for members in found:
+        _infer_together(members, instances)
+    return found
 
-    Unless `complete`, some sources may be missing, and what cannot be typed yet is left untyped.
+
+def infer_known_types(instances: Mapping[str, Instance], guess: bool) -> None:
+    """Type what can be typed while some sources are missing; the rest is left without types.
+
+    With `guess` one typed input is enough, as it must be in a loop through a missing block.
     """
+    for members in _with_taps(instances):
+        names = {instance.name for instance in members}
+        outer = {s.block for instance in members for s in instance.sources} - names
+        typed = [bool(name and instances[name].types) for name in outer]
+        if all(typed) or (guess and (any(typed) or np.ndim(members[0].block.past(0)))):
+            with contextlib.suppress(FlowError):
+                _infer_together(members, instances)
 
+
+def _infer_together(members: list[Instance], instances: Mapping[str, Instance]) -> None:
+    if members[0].block.in_loop:
+        _settle_loop(members, instances)
+    else:
+        _infer(members[0], instances)
+
+
+def _with_taps(instances: Mapping[str, Instance]) -> list[list[Instance]]:
     def sources(instance: Instance) -> list[Instance]:
         return [instances[s.block] for s in instance.sources if s.block]
 
@@ -70,14 +95,6 @@ def infer_types(instances: Mapping[str, Instance], complete: bool = True) -> lis
             with located(instance.name, instance.spec.origin):
                 ports = range(len(instance.sources))
                 instance.taps = [instance.block.tap(port).reduced() for port in ports]
-        try:
-            if looped:
-                _settle_loop(members, instances)
-            elif complete or _can_start(members[0], instances):
-                _infer(members[0], instances)
-        except FlowError:
-            if complete:
-                raise
     return found
 
 
@@ -94,11 +111,6 @@ def _find_staircases(
             break
     for instance in analog:
         instance.block.held = all(source.held for source in sources(instance))
-
-
-def _can_start(instance: Instance, instances: Mapping[str, Instance]) -> bool:
-    typed = (source.block and instances[source.block].types for source in instance.sources)
-    return not instance.sources or any(typed) or bool(np.ndim(instance.block.past(0)))
 
 
 def _settle_loop(members: list[Instance], instances: Mapping[str, Instance]) -> None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+import contextlib
+import gc
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -171,6 +173,18 @@ class Netlist:
             found |= new
             waiting += new
         return [instance for name, instance in self.instances.items() if name in found]
+
+
+@contextlib.contextmanager
+def uncollected() -> Iterator[None]:
+    """Pause the cycle collector, which would search a growing graph again and again in vain."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 def pick_output(block: str, port: str | None, outputs: Sequence[str]) -> str:

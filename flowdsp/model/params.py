@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import cmath
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, Self, TypeVar, overload
@@ -16,6 +18,7 @@ from flowdsp.model import expressions
 
 T = TypeVar("T")
 U = TypeVar("U")
+_WORDS = re.compile(r"[\w -]+")  # such as linear-phase, which is no subtraction
 REQUIRED: Any = type("Required", (), {"__repr__": lambda _: "required"})()
 
 
@@ -51,8 +54,8 @@ def _real(value: Any) -> float:
 
 
 def _numbers(value: Any) -> Any:
-    if type(value) is float:
-        return _accept(value, math.isfinite(value))
+    if type(value) in (float, complex) or (type(value) is int and not abs(value) >> 63):
+        return _accept(value, cmath.isfinite(value))
     array = np.asarray(float(value) if type(value) is int and abs(value) >> 63 else value)
     _accept(array, array.dtype.kind in "biufc" and array.size and np.isfinite(array).all())
     array = array.astype(np.int64) if array.dtype.kind == "b" else array
@@ -157,7 +160,11 @@ def read(name: str, kind: Kind[T], written: Any, names: Mapping[str, Any]) -> T:
     if not (isinstance(written, str) and written in kind.choices) or isinstance(
         names.get(written), str
     ):
-        value = expressions.resolve(written, names, strict=kind.numeric)
+        try:
+            value = expressions.resolve(written, names, strict=kind.numeric)
+        except FlowError:
+            if not (kind.choices and isinstance(written, str) and _WORDS.fullmatch(written)):
+                raise
     try:
         return kind.convert(value)
     except (ValueError, TypeError, OverflowError):

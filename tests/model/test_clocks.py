@@ -106,3 +106,12 @@ def test_a_long_run_counts_its_samples_exactly():
     graph.output("y", graph.add("downsample", fast, factor=147))
     y = fd.simulate(graph, samples=441_001)["y"]
     assert np.array_equal(y, np.arange(480_002) * 147 // 160)
+
+
+def test_a_block_that_needs_a_shape_waits_for_all_that_decides_it():
+    graph = fd.Graph()
+    frames = graph.add("frame", graph.input("x"), size=4)
+    again = graph.add("frame", graph.add("unframe", frames), size=4)
+    graph.output("y", graph.add("unframe", graph.add("sum", frames) + again))
+    wanted = X + np.repeat(X.reshape(-1, 4).sum(1), 4)
+    assert fd.simulate(graph, X, flush=True)["y"][:24].tolist() == wanted.tolist()

@@ -11,7 +11,6 @@ axis of a frame in a serial stage, and across the sections of a bank.
 from __future__ import annotations
 
 import contextlib
-from collections import ChainMap
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
@@ -79,7 +78,7 @@ class Kernel:
         self.watched: list[str] = []
         self.kept: list[tuple[str, int]] = []
         self.fixed: dict[Hashable, str] = {}
-        self.seen: ChainMap[Hashable, str] = ChainMap()
+        self.seen: dict[Hashable, str] = {}
         self.values: dict[Node, str] = {}
         self.places: dict[Node, Place] = {}
         self.registers: dict[Node, list[str]] = {}
@@ -91,9 +90,9 @@ class Kernel:
     @contextlib.contextmanager
     def loop(self, begin: Int, end: Int, step: int = 1) -> Iterator[str]:
         with self.b.loop(begin, end, step) as counter:
-            self.seen = self.seen.new_child()
+            before = dict(self.seen)
             yield counter
-            self.seen = self.seen.parents
+            self.seen = before
 
     def pooled(self, pool: bytearray, name: str, data: bytes) -> str:
         """Add data to the constants or the state, and return a pointer to it."""
@@ -208,6 +207,8 @@ class Kernel:
         return self.seen[key]
 
     def fetch(self, node: Node, at: At) -> str:
+        if node in self.values and at.lanes == self.steps:
+            return self.values[node]
         base, offset, strides = layout(node)
         if base.op == "const" and not base.shape:
             return self.scalar_constant(base, at.lanes)

@@ -24,6 +24,7 @@ from flowdsp.errors import FlowError, located
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.taps import Timing
 from flowdsp.ir.types import REAL
+from flowdsp.model.netlist import uncollected
 
 _DRIVER = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
 _KERNEL = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 5, ctypes.c_int64, ctypes.c_int64)
@@ -55,6 +56,7 @@ def _prepared(job: Job) -> Program:
 class Plan:
     """All that follows from a job and never changes: its stages, their code and their memory."""
 
+    @uncollected()
     def __init__(self, job: Job, watch: bool = False) -> None:
         self.job, self.watch, self.target = job, watch, jit.host()
         self.program = _prepared(job)

@@ -88,18 +88,19 @@ class Layout:
                 for need in graph.needs[node]:
                     if not self.is_local(stage, need):
                         self.keep(need, stage)
-        per_tick = {node: node.timing.rate / tick_rate for node in self.buffers}
-        rates = {rate: float(rate) for rate in set(per_tick.values())}
-        self.tick_bytes = sum(b.sample_bytes * rates[per_tick[n]] for n, b in self.buffers.items())
+        per_tick = {t: t.rate / tick_rate for t in {node.timing for node in self.buffers}}
+        rates = {timing: float(rate) for timing, rate in per_tick.items()}
+        self.tick_bytes = sum(b.sample_bytes * rates[n.timing] for n, b in self.buffers.items())
         hosted = any(stage.kind == "host" for stage in stages)
         most, budget = (_PIECE_WITH_HOST, 8 * _CACHE_BYTES) if hosted else (_PIECE, _CACHE_BYTES)
         fewest = min(128 / max(rates.values()), 64 * _CACHE_BYTES / self.tick_bytes)
         self.piece = max(1, int(max(min(most, budget / self.tick_bytes), fewest)))
+        pieces = {timing: math.ceil(self.piece * rate) + 1 for timing, rate in per_tick.items()}
         self.size = 8 * len(self.buffers)
         self.scratches: dict[Node, int] = {}
         self.contents: list[tuple[int, bytes]] = []
         for node, buffer in self.buffers.items():
-            self.allot(node, buffer, math.ceil(self.piece * per_tick[node]) + 1)
+            self.allot(node, buffer, pieces[node.timing])
 
     def is_local(self, stage: Stage, need: Need) -> bool:
         """Whether a stage has a value in its own registers or scratch, and needs no buffer."""
