@@ -66,13 +66,13 @@ def command(
         systems[f"{bits} bits"] = analysis.analyze(rounded, start, end, fs=fs)
     system = list(systems.values())[-1]
     facts = _facts(system, systems["exact"].mask, options["at"], options["state_space"])
+    if plot:
+        figure = response_plots.response_figure(systems, band=band, log=options["log"])
+        plot_style.save(figure, plot)
     if options["as_json"]:
         click.echo(json.dumps(_plain(facts)))
     else:
         click.echo("\n".join(_lines(system, facts, options["latex"], options["whole"])))
-    if plot:
-        figure = response_plots.response_figure(systems, band=band, log=options["log"])
-        plot_style.save(figure, plot)
     return None
 
 
@@ -209,6 +209,11 @@ def _measure(
     f = np.array(options["at"]) if options["at"] else edges[1::2]
     h = analysis.measure_response(graph, f, start, end, amplitude=options["amplitude"], fs=fs)
     found = analysis.properties(graph, start, end, fs=fs)._asdict()
+    if plot:
+        from flowdsp.render import plot_style, response_plots
+
+        order, title = np.argsort(f), f"{graph.name}: {start} → {end}"
+        plot_style.save(response_plots.measured_figure(f[order], h[order], rate, title, log), plot)
     if options["as_json"]:
         facts = {"name": graph.name, "from": start, "to": end, "fs": rate, **found}
         click.echo(json.dumps(_plain(facts | {"response": _points(f, h)})))
@@ -219,8 +224,3 @@ def _measure(
         click.echo(f"{graph.name}: {start} -> {end} at {rate:.10g} Hz\n{', '.join(words)}\n")
         every = 1 if options["at"] or options["whole"] else len(f) // 16
         click.echo("\n".join(_table(_points(f, h)[::every])))
-    if plot:
-        from flowdsp.render import plot_style, response_plots
-
-        order, title = np.argsort(f), f"{graph.name}: {start} → {end}"
-        plot_style.save(response_plots.measured_figure(f[order], h[order], rate, title, log), plot)
