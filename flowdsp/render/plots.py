@@ -83,13 +83,15 @@ class _Page:
         every = [each for view in timed for each in (view, *view.companions)]
         self.counted = all(view.fs == 1 for view in every)
         self.duration = max((view.duration for view in every), default=0) or 1
-        self.beside = [view for view in timed if spectrum_panels.helps(view)]
+        # A map needs the whole width, so it leaves only the spectra that were asked for.
+        mapped = any(view.kind == "spectrogram" or time_panels.is_map(view) for view in timed)
+        helped = filter(spectrum_panels.helps, timed)
+        self.beside = [view for view in helped if not mapped or "spectrum" in view.options]
         sampled = [view for view in [*views, *every] if view.nature == "sampled" and not view.shape]
         self.reach = max((view.fs for view in sampled), default=0)
         self.timed: dict[TimeAxis, list[Axes]] = {}
         self.spectra: list[Axes] = []
         self.waves = [view for view in timed if view.kind == "waveform" and not _zoomed(view)]
-        mapped = any(view.kind == "spectrogram" or time_panels.is_map(view) for view in timed)
         self.close = None if mapped else time_panels.close_up(self.waves, self.counted)
         rows = _rows(views)
         heights = [row.height for row in rows]
