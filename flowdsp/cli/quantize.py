@@ -19,6 +19,7 @@ from flowdsp.ir.formats import OVERFLOWS, ROUNDINGS
 @input_options
 @click.option("--bits", type=int, metavar="N", help="The length of coefficients and states.")
 @click.option("--snr", type=float, metavar="DB", help="Search for short words that reach this.")
+@click.option("--float32", "single", is_flag=True, help="Instead: single precision throughout.")
 @click.option(
     "--scaling",
     type=click.Choice(["l1", "l2", "peak", "seen"], case_sensitive=False),
@@ -43,6 +44,7 @@ def command(
     inputs: InputFiles,
     path: str | None,
     as_json: bool,
+    single: bool,
     **options: Any,
 ) -> None:
     """Turn a graph into a fixed-point graph, and report on the result.
@@ -50,12 +52,18 @@ def command(
     It is tried on the files of -i, or else on the graph's default inputs or noise.
     """
     from flowdsp.fixed.quantizer import quantize_report
+    from flowdsp.fixed.single import single_precision
 
-    if (options["bits"] is None) == (options["snr"] is None):
-        raise click.UsageError("Give either --bits or --snr.")
+    if (options["bits"] is not None) + (options["snr"] is not None) + single != 1:
+        raise click.UsageError("Give one of --bits, --snr and --float32.")
+    if single and (as_json or not path):
+        raise click.UsageError("--float32 makes no report: give -o FILE, and no --json.")
     graph = open_graph(source, settings)
     protect([path], [source, *inputs.paths(graph).values()])
     data, samples, fs = inputs.load(graph, fs)
+    if single and path:
+        save(single_precision(graph, data, fs=fs), path)
+        return
     report = quantize_report(graph, inputs=data, samples=samples, fs=fs, **options)
     if path:
         save(report.graph, path)

@@ -64,7 +64,7 @@ def export_c(
         fs: The rate, if the graph has none.
         name: What starts the C names; by default the graph's name.
     """
-    test = stimulus(graph, inputs, samples, fs, _TEST_SAMPLES)
+    test = stimulus(graph, inputs, _TEST_SAMPLES if samples is None else samples, fs)
     netlist = _with_port_types(test)
     job = Job(netlist, list(netlist.outputs.values()), raw=True)
     program = lower(job)
@@ -74,7 +74,7 @@ def export_c(
     header, source = _render(program, nodes, interface)
     if samples is None:
         samples = _test_length(interface)
-        test = stimulus(graph, inputs, samples, fs, samples)
+        test = stimulus(graph, inputs, samples, fs) if samples > test.samples else test
     ticks = math.ceil(samples * job.tick_rate)
     exact = not any(node.op == "call" and node.attr != "fmod" for node in nodes)
     prefix, checker = interface.prefix, test_program(interface, test, ticks, exact)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -123,17 +122,15 @@ class Interface:
         ]
 
     def _manual(self) -> list[str]:
-
         slower = [
-            f"{pin.argument} is read at every {math.ceil(1 / pin.share)} of them, from the first."
+            f"{pin.argument} is read once in {1 / pin.share} periods, starting with the first."
             for pin in self.inputs
             if pin.share != 1
         ]
+        counted = ["The state's fields named ..._written count each output."] * self.uneven
         return paragraphs(
-            f"Run for n sample periods of {self._hertz(self.tick_rate)} Hz, and return how many samples were "
-            f"written to {self.outputs[0].argument}. {' '.join(slower)}"
-            + " The state's fields named ..._written count each output."
-            * self.uneven,
+            f"Run for n sample periods of {self._hertz(self.tick_rate)} Hz, and return how many "
+            f"samples were written to {self.outputs[0].argument}. {' '.join(slower + counted)}",
             "A port's _SIZE is the numbers in one sample, and its _LENGTH(n) the most numbers that "
             "one call reads or writes. Any split into calls gives the same samples.",
         )

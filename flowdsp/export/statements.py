@@ -3,13 +3,22 @@
 from __future__ import annotations
 
 import heapq
+import re
 import textwrap
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from flowdsp.engine.dependence import Need, same_instant
 from flowdsp.engine.program import NAMING, Program
-from flowdsp.export.expressions import BITWISE, COMPARISONS, Expression, assigned, converted
+from flowdsp.export.expressions import (
+    ATOM,
+    BITWISE,
+    COMPARISONS,
+    SUM,
+    Expression,
+    assigned,
+    converted,
+)
 from flowdsp.export.memory import Elements, Index, Memory, repeated
 from flowdsp.export.names import comment
 from flowdsp.ir.frames import row_strides
@@ -30,13 +39,15 @@ def indented(lines: Sequence[str]) -> list[str]:
 
 
 def wrapped(line: str) -> list[str]:
-    """Break a long statement at its spaces."""
+    """Break a long statement at the spaces outside its indices."""
     if len(line) <= 100 or "/*" in line:
         return [line]
     hanging = " " * (len(line) - len(line.lstrip()) + 8)
-    return textwrap.wrap(
-        line, 100, subsequent_indent=hanging, break_long_words=False, break_on_hyphens=False
+    glued = re.sub(r"\[[^]]*]", lambda index: index[0].replace(" ", "@"), line)
+    parts = textwrap.wrap(
+        glued, 100, subsequent_indent=hanging, break_long_words=False, break_on_hyphens=False
     )
+    return [part.replace("@", " ") for part in parts]
 
 
 def braced(head: str, lines: Sequence[str]) -> list[str]:
@@ -69,6 +80,7 @@ class Statements:
         self.inputs, self.outputs = inputs, set(program.outputs)
         self.values: dict[Node, Elements] = {}
         self.shared: list[str] = []
+        self.note = ""
         self.nodes = self._live(program.outputs)
         self.users: dict[Node, list[Node]] = defaultdict(list)
         for node in self.nodes:
@@ -155,6 +167,9 @@ class Statements:
             data, type = array(node), self.maths.type(node)
             if not index.terms or not node.shape:
                 return self.maths.constant(data.flat[index.constant * bool(node.shape)], type)
+            if type in ("int8_t", "int16_t") and data.ravel().tolist() == list(range(data.size)):
+                level = ATOM if str(index).isalnum() else SUM
+                return converted(Expression(str(index), "size_t", level), type)
             table = self.memory.table(type, f"{stem}_table", data)
             self.values[node] = lambda k: Expression(f"{table}[{k}]", type)
         if node in self.aliases:
@@ -223,10 +238,9 @@ class Statements:
                 lines = [f"{'const ' * bool(declared)}{target} = {value};"]
             lines = _loops(node.shape, at, lines)
         note = comment(f"{', '.join(self._blocks(node))}: {instance.spec.type}")
-        if final and len(lines) == 1 and len(lines[0] + note) < 92:
-            lines = [f"{lines[0]} {note}"]
-        elif final or len(lines) > 1:
-            lines.insert(0, note)
+        if note != self.note:
+            short = final and len(lines) == 1 and len(lines[0] + note) < 92
+            lines, self.note = [f"{lines[0]} {note}"] if short else [note, *lines], note
         return lines + (self.stores[node](self.values[node]) if node in self.stores else [])
 
     def _blocks(self, node: Node) -> list[str]:
@@ -272,9 +286,10 @@ def _is_phase(node: Node) -> bool:
     """Whether a node is the sample's number modulo a constant, which a small counter gives."""
     if node.op != "imod" or node.shape:
         return False
-    return (
-        node.args[0].op == "index" and node.args[1].op == "const" and 0 < node.args[1].attr < 2**62
-    )
+    n, modulus = node.args
+    if n.op == "sub" and n.args[1].op == "const" and not n.args[1].attr:
+        n = n.args[0]
+    return n.op == "index" and modulus.op == "const" and 0 < modulus.attr < 2**62
 
 
 def _is_count(node: Node) -> bool:

@@ -8,6 +8,7 @@ _MEMBERS = {
     "limit_cycles": "cycles",
     "quantize_report": "quantizer",
     "scale": "scaling",
+    "single_precision": "single",
 }
 __all__ = sorted(_MEMBERS)
 __getattr__ = lazy(__name__, _MEMBERS)

@@ -49,7 +49,7 @@ def limit_cycles(graph: Graph, trials: int = 32, *, fs: float | None = None) -> 
     and then with zeros until the signals in the loops stop falling. Finding none proves nothing.
     """
     trials = params.read("trials", params.integer(1, 4096), trials, {})
-    test = stimulus(graph, None, _BURST, fs, _BURST, level=1, defaults=False)
+    test = stimulus(graph, None, _BURST, fs, level=1, defaults=False)
     netlist, random = test.netlist, np.random.default_rng(1)
     if not netlist.inputs:
         raise FlowError(f"the graph '{graph.name}' has no inputs", "Give it one to be driven by.")

@@ -33,6 +33,8 @@ _LEVELS = {
     "delay": ("initial",),
     "tapped_delay": ("initial",),
 }
+#: The blocks that hold coefficients, each with the parameter that gives them.
+TABLES = {"gain": "value", "constant": "value", "sequence": "values"}
 _Q15 = Fixed.word(16, 15)
 
 
@@ -142,12 +144,10 @@ class Layout:
         }
         computed = [i for i in real if not (i.is_input or i.name in self.moving)]
         self.signals = [*self.entries.values()] + [
-            self._signal(i, i.name)
-            for i in computed
-            if i.spec.type != "constant" and not self._stays_exact(i)
+            self._signal(i, i.name) for i in computed if not (_is_table(i) or self._stays_exact(i))
         ]
         self.coefficients = self._grouped([i for i in computed if _is_real_gain(i)])
-        self.coefficients += [self._valued([i]) for i in computed if i.spec.type == "constant"]
+        self.coefficients += [self._valued([i]) for i in computed if _is_table(i)]
 
     @property
     def words(self) -> list[Word]:
@@ -163,7 +163,7 @@ class Layout:
         return Word(name, count, tuple(Port(instance.name, k) for k in range(len(instance.types))))
 
     def _valued(self, instances: list[Instance]) -> Word:
-        values = {i.name: np.asarray(i.block.value) for i in instances}  # type: ignore[attr-defined]
+        values = {i.name: np.asarray(getattr(i.block, TABLES[i.spec.type])) for i in instances}
         return Word(instances[0].name, sum(len(parts(v)) for v in values.values()), (), values)
 
     def _accumulates(self, instance: Instance) -> bool:
@@ -225,6 +225,7 @@ class Layout:
         graph = Graph(flat.name, flat.fs, description=flat.description, oversample=flat.oversample)
         graph.defaults, graph.show = dict(flat.defaults), dict(flat.show)
         formats = {word.name: form for word, form in signals.items()}
+        exact = all(form.frac is not None for form in formats.values())
 
         def moved(ref: Ref) -> Ref:
             entry = self.entries.get(ref.block)
@@ -239,6 +240,9 @@ class Layout:
                     spec.params["value_format"] = coefficients[name]
                 elif name in coefficients:
                     spec.format = coefficients[name]
+                elif spec.type == "dot" and exact:
+                    # An exact sum is the same in any order, and in C a chain is a single loop.
+                    spec.params["order"] = "chain"
             for key in spec.params.keys() & _LEVELS.get(spec.type, ()):
                 if not self.netlist.instances[name].clock.analog:
                     spec.params[key] = _short(spec.params[key])
@@ -271,6 +275,10 @@ class Layout:
 
     def elaborated(self, graph: Graph) -> Netlist:
         return elaborate(graph, self.netlist.rates.fs, self.test.feeds)
+
+
+def _is_table(instance: Instance) -> bool:
+    return instance.spec.type in TABLES and not instance.sources
 
 
 def _is_real_gain(instance: Instance) -> bool:

@@ -44,8 +44,12 @@ def peak(samples: Array) -> float:
     return float(abs(parts(samples)).max(initial=0))
 
 
-def input_norms(test: Stimulus, ports: list[Port]) -> dict[str, dict[Port, Norms]]:
-    """Return the norms from each input to some signals; a `FlowError` says why there are none."""
+def input_norms(test: Stimulus, ports: list[Port], restless: bool) -> dict[str, dict[Port, Norms]]:
+    """Return the norms from each input to some signals; a `FlowError` says why there are none.
+
+    Args:
+        restless: Whether some of the signals move even without input.
+    """
     netlist = test.netlist
     if not netlist.inputs:
         raise FlowError("the graph has no inputs")
@@ -53,7 +57,7 @@ def input_norms(test: Stimulus, ports: list[Port]) -> dict[str, dict[Port, Norms
         raise FlowError("an input is complex, or a frame")
     several_rates = len({instance.clock for instance in netlist.instances.values()}) > 1
     found = {
-        name: _periodic_norms(test, name, ports)
+        name: _periodic_norms(test, name, ports, restless)
         if several_rates
         else norms_from(netlist, Port(name))
         for name in netlist.inputs
@@ -65,7 +69,9 @@ def input_norms(test: Stimulus, ports: list[Port]) -> dict[str, dict[Port, Norms
     return found
 
 
-def _periodic_norms(test: Stimulus, name: str, ports: list[Port]) -> dict[Port, Norms]:
+def _periodic_norms(
+    test: Stimulus, name: str, ports: list[Port], restless: bool
+) -> dict[Port, Norms]:
     """Return the norms of a linear graph with several rates, at the worst phase of each signal.
 
     The graph repeats itself after a period, so one impulse at each phase of it shows all it does.
@@ -83,6 +89,9 @@ def _periodic_norms(test: Stimulus, name: str, ports: list[Port]) -> dict[Port, 
             raise FlowError("its impulse responses are too long to follow")
         data = {other: np.zeros(int(periods * period * r)) for other, r in others.items()}
         found = watch(test, ports, data | {name: x}, periods * period)
+        if restless:
+            silent = watch(test, ports, data, periods * period)
+            found = {port: y - silent[port] for port, y in found.items()}
         return {port: _by_period(y, periods, period * rate[port]) for port, y in found.items()}
 
     others = {other: netlist.instances[other].clock.rate for other in netlist.inputs}

@@ -11,6 +11,7 @@ from flowdsp.analysis import equations
 from flowdsp.analysis.linear import LinearSystem
 from flowdsp.analysis.norms import Norms, norms_from
 from flowdsp.engine.base import Array
+from flowdsp.fixed.layout import TABLES
 from flowdsp.ir.types import Fixed
 from flowdsp.model.netlist import Instance, Netlist, Port
 
@@ -67,7 +68,11 @@ class NoiseModel:
         self.paths: dict[Port, dict[Port, Norms]] = {}
         for name, instance in netlist.instances.items():
             form = instance.block.format
-            if form and form.frac is not None and instance.spec.type != "constant":
+            if (
+                form
+                and form.frac is not None
+                and (instance.sources or instance.spec.type not in TABLES)
+            ):
                 entering = instance.spec.type == "quantize" and instance.sources[0].block in data
                 given = data[instance.sources[0].block] if entering else None
                 dropped = _dropped_bits(instance, form.frac, given)

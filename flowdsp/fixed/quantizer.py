@@ -29,7 +29,6 @@ from flowdsp.model.inference import trace
 from flowdsp.model.netlist import Netlist, Port
 
 SCALINGS = ("l1", "l2", "peak", "seen")
-_NOISE_SAMPLES = 2**14
 #: A coefficient this far below the largest of its group is the design's own rounding of a zero.
 _RESIDUE = 1e-12
 
@@ -84,7 +83,7 @@ def quantize_report(
     )
     headroom = params.read("headroom", params.integer(0, 32), headroom, {})
     style = Format(2, 0, rounding, overflow)
-    layout = Layout(stimulus(graph, inputs, samples, fs, _NOISE_SAMPLES, 0.5, input_max))
+    layout = Layout(stimulus(graph, inputs, samples, fs, input_max=input_max))
     if not layout.words:
         raise FlowError(
             f"the graph '{graph.name}' has no sampled floating-point signal that reaches an output",

@@ -57,7 +57,7 @@ class Sizing:
         self.free = dict.fromkeys(ports, 0.0)
         self.scaling = scaling or "l1"
         try:
-            norms = {} if scaling == "seen" else levels.input_norms(test, ports)
+            norms = {} if scaling == "seen" else self._norms(ports)
         except FlowError as error:
             reason = f"block '{error.block}': {error.problem}" if error.block else error.problem
             if scaling:
@@ -73,14 +73,17 @@ class Sizing:
             # Test noise takes only half of an input's range.
             self.bounds = {w: size * (2 if test.noisy else 1) for w, size in self.peaks.items()}
         else:
-            silence = {name: np.zeros_like(x) for name, x in test.data.items()}
-            self.free = {p: levels.peak(y) for p, y in levels.watch(test, ports, silence).items()}
             self.bounds = {word: self._bound(word, norms) for word in layout.signals}
         self.tops = {word: above(bound) + headroom for word, bound in self.bounds.items()}
         for name, word in layout.entries.items():
             if self.scaling != "seen" or input_max or name in test.noisy:
                 self.bounds[word] = self.limits[name]
                 self.tops[word] = math.ceil(math.log2(self.limits[name]))
+
+    def _norms(self, ports: list[Port]) -> dict[str, dict[Port, Norms]]:
+        silence = {name: np.zeros_like(x) for name, x in self.test.data.items()}
+        self.free = {p: levels.peak(y) for p, y in levels.watch(self.test, ports, silence).items()}
+        return levels.input_norms(self.test, ports, any(self.free.values()))
 
     def _limit(self, name: str, input_max: float | None) -> float:
         """Return the greatest size of an input: by default all that its word can hold."""
@@ -187,15 +190,20 @@ class Sizing:
             bounds = {w: self._bound(w, norms) + model.worst(w.ports[0]) for w in inner}
             if not all(map(math.isfinite, bounds.values())):
                 break
-            short = {
-                w: above(b) - fitted[w].top for w, b in bounds.items() if above(b) > fitted[w].top
-            }
-            if not short:
+            before, fitted = fitted, _widened(fitted, bounds, grow)
+            if fitted == before:
                 self.bounds |= bounds
                 return fitted, model
-            for word, extra in short.items():
-                bits, top = fitted[word]
-                fitted[word] = Size(min(bits + extra * grow, LONGEST), top + extra)
             model = self.model(fitted)
-        self.notes.append("the bounds leave out the rounding errors, which may cause an overflow")
-        return sizes, first
+        self.notes.append("the bounds leave out the rounding errors, and allow them 1 % instead")
+        fitted = _widened(sizes, {word: 1.01 * self.bounds[word] for word in inner}, grow)
+        return fitted, first if fitted == sizes else self.model(fitted)
+
+
+def _widened(sizes: Sizes, bounds: dict[Word, float], grow: bool) -> Sizes:
+    wider = dict(sizes)
+    for word, bound in bounds.items():
+        bits, top = sizes[word]
+        if bound and (extra := above(bound) - top) > 0:
+            wider[word] = Size(min(bits + extra * grow, LONGEST), top + extra)
+    return wider

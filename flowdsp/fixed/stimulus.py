@@ -18,6 +18,8 @@ from flowdsp.model.flatten import Feed, check_graph, elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
 
+_NOISE_SAMPLES = 2**14
+
 
 class Stimulus(NamedTuple):
     """Samples for each input, and the netlist of the graph when all its inputs take them.
@@ -55,7 +57,7 @@ def stimulus(
     inputs: Any,
     samples: int | None,
     fs: float | None,
-    usual_samples: int,
+    *,
     level: float = 0.5,
     input_max: float | None = None,
     defaults: bool = True,
@@ -77,7 +79,7 @@ def stimulus(
     elif data:
         samples = min(int(len(x) / netlist.instances[name].clock.rate) for name, x in data.items())
     else:
-        samples = (None if noisy else default_samples(netlist)) or usual_samples
+        samples = (None if noisy else default_samples(netlist)) or _NOISE_SAMPLES
     if not samples:
         raise FlowError("the input holds no samples", "Give a longer one.")
     fs, random = netlist.rates.fs, np.random.default_rng(0)
@@ -92,5 +94,5 @@ def stimulus(
         for name in own:
             data[name] = made[name]
             feeds[name] = Feed(np.iscomplexobj(made[name]), made.shape[name], made.fs[name])
-    feeds = {name: feeds[name] for name in graph.inputs}
-    return Stimulus(elaborate(graph, fs, feeds), feeds, data, samples, noisy)
+        netlist = elaborate(graph, fs, feeds)
+    return Stimulus(netlist, feeds, data, samples, noisy)

@@ -4,6 +4,7 @@ description: >
   interval, so 0 is no output level.
 defaults: {fs: 8000, duration: 0.05}
 params: {bits: 5}
+checks: {bits: "bits == int(bits) and 2 <= bits <= 16"}
 inputs: {x: {default: tone}}
 outputs: {y: dac, code: code}
 measures: {snr_db: "snr(x, y)"}

@@ -113,13 +113,13 @@ def test_names_stay_names(tmp_path):
 
 
 def test_a_long_filter_is_a_loop_and_its_test_can_fail(tmp_path):
-    g = fd.quantize(fd.realize(np.hanning(303)[1:-1] / 200, name="long"), 16)
+    g = fd.quantize(fd.realize(np.hanning(103)[1:-1] / 60, name="long"), 16)
     paths = fd.export_c(g, tmp_path)
     text = paths[1].read_text()
     assert no_floating_point(paths)
-    assert text.count("\n") < 100
+    assert text.count("\n") < 80
     assert "sum" in "".join(re.findall(r"/\*.*?\*/", text))
-    paths[1].write_text(text.replace("k < 301", "k < 150"))
+    paths[1].write_text(text.replace("k < 101", "k < 50"))
     status, printed = run_c(tmp_path, *paths[1:])
     assert status == 1 and "FAILED" in printed
 

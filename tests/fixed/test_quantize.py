@@ -191,3 +191,20 @@ def test_the_command(cli):
         in cli("quantize", "fixed.yaml", "--bits", 8, "-o", "fixed.yaml", status=1).stderr
     )
     assert "no sampled floating" in cli("quantize", "fixed.yaml", "--bits", 8, status=1).stderr
+
+
+def test_single_precision_computes_as_numpy_does(cli, tmp_path):
+    fd.save(fd.realize([0.1, 0.2, 0.3]), "fir.yaml")
+    cli("quantize", "fir.yaml", "--float32", "-o", "single.yaml")
+    g, x, b = fd.load("single.yaml"), NOISE.astype(np.float32), np.float32([0.1, 0.2, 0.3])
+    assert (fd.simulate(g, NOISE)["y"][2:] == b[0] * x[2:] + b[1] * x[1:-1] + b[2] * x[:-2]).all()
+    assert not any("double" in path.read_text() for path in fd.export_c(g, tmp_path))
+
+
+def test_a_resampler_and_an_oscillator_keep_no_floating_point(tmp_path):
+    g = fd.Graph(fs=48000)
+    g.output("y", g.add("resample", g.input(), up=2, down=3, atten=40))
+    for graph in (g, fd.load("sine_oscillator")):
+        report = quantize_report(graph, 24, samples=2000)
+        assert report.snr > 70
+        assert "double" not in fd.export_c(report.graph, tmp_path)[1].read_text()
