@@ -1,12 +1,12 @@
-"""One elliptic lowpass in six structures at 16 bits: what each costs, and how noisy it is."""
+"""One elliptic lowpass in five structures at 16 bits: what each costs, and how noisy it is."""
 
 import flowdsp as fd
 
 lowpass = fd.design.iir(
-    "lowpass", fs=8000, passband=1000, stopband=1500, ripple=0.5, atten=60, method="elliptic"
+    "lowpass", fs=8000, passband=1000, stopband=1600, ripple=0.5, atten=45, method="elliptic"
 )
 print("structure    multipliers  adders  delays  round-off noise  pole shift      SNR")
-for structure in ("direct1", "direct2", "transposed2", "cascade", "parallel", "lattice"):
+for structure in ("direct1", "direct2", "cascade", "parallel", "lattice"):
     graph = fd.realize(lowpass, structure)
     cost = fd.analysis.analyze(graph).cost
     report = fd.fixed.quantize_report(graph, bits=16, samples=4000)
