@@ -51,7 +51,7 @@ def _elaborate(graph: Graph, fs: float | None, fed: list[str]) -> Netlist:
     except FlowError as error:
         if error.block and not (fs or graph.fs or graph.defaults.get("fs")):
             with_rate = "Hz" in error.problem or "fs" in error.problem.split()
-            error.fix += " Nothing gives a rate, so fs is 1; --fs gives another." * with_rate
+            error.fix += " Without --fs, this graph is checked at 1 Hz." * with_rate
         raise
 
 

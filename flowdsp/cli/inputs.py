@@ -114,7 +114,9 @@ class InputFiles:
             for name, recording in recordings.items():
                 own = _input_rate(graph, name, rate, recording.fs, paths[name])
                 if not quiet:
-                    line = signals.describe(paths[name], recording, own, bool(fs or graph.fs))
+                    line = signals.describe(
+                        signals.title(paths[name]), recording, own, bool(fs or graph.fs)
+                    )
                     click.echo(f"{name} <- {line}", err=True)
             free = [name for name in paths if graph.spec(name).params.get("rate") == "any"]
             yield Opened(paths, recordings, feeds, rate, free)
@@ -220,7 +222,7 @@ def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
             help="The column, channel or variable to read: a name, an index from 0, or all.",
         ),
         click.option(
-            "--samples", type=click.IntRange(0, 2**53), metavar="N", help="Run for N samples at fs."
+            "--samples", type=click.IntRange(0), metavar="N", help="Run for N samples at fs."
         ),
         click.option(
             "--duration",
@@ -229,7 +231,7 @@ def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
             help="Run for S seconds.",
         ),
         click.option(
-            "--pcm", metavar="FORMAT", help="- and files without a header are raw PCM, as s16le."
+            "--pcm", metavar="FORMAT", help="The format of raw PCM in - or a file, such as s16le."
         ),
         click.option(
             "--channels",

@@ -22,6 +22,7 @@ from flowdsp.files import signals
 from flowdsp.files.formats.base import Options, Track, check_loadable
 from flowdsp.model.flatten import elaborate
 from flowdsp.model.graph import Graph
+from flowdsp.model.netlist import Netlist
 
 _SAMPLE_FORMATS = ("int16", "int24", "int32", "float32", "float64")
 
@@ -80,10 +81,12 @@ def command(
     asked = list(dict.fromkeys([*graph.outputs, *probes]))
     with contextlib.ExitStack() as stack:
         opened = stack.enter_context(inputs.open(graph, fs, raw=raw, quiet=quiet))
-        measured = {}
-        if graph.measures and not files:
-            measured = summary.measured_signals(elaborate(graph, opened.fs, opened.feeds))
-        needed = [signal for used in measured.values() for signal in used]
+        measured, plotted = {}, []
+        if plot or (graph.measures and not files):
+            netlist = elaborate(graph, opened.fs, opened.feeds)
+            measured = {} if files else summary.measured_signals(netlist)
+            plotted = [*_stand_ins(netlist), *asked] if plot else []
+        needed = [*plotted, *(signal for used in measured.values() for signal in used)]
         simulator = Simulator(graph, fs=opened.fs, probe=[*probes, *needed], raw=raw, **engine)
         stream = Stream(simulator, opened, inputs.length(opened.fs))
         for line in () if quiet else summary.design_lines(simulator.netlist, nested=False):
@@ -97,7 +100,7 @@ def command(
         written = {name for names in files.values() for name in names}
         listed = [name for name in probes if name not in written] if files else asked
         tallies = [summary.Tally(name, stream.empty, simulator.netlist) for name in listed]
-        kept = _Kept([*needed, *(asked if plot else ())], bool(plot))
+        kept = _Kept(needed, bool(plot))
         advance = stack.enter_context(progress(graph.name, stream.total, not quiet))
         for fed, result in _chunks(stream, chunk, flush):
             for sink, names in sinks:
@@ -120,7 +123,7 @@ def command(
     for line in [*lines, *summary.count_lines(result)]:
         click.echo(line, err=bool(files))
     if plot:
-        for name in whole.keys() - asked:
+        for name in whole.keys() - plotted:
             del whole[name]
         plots.plot(whole, plot, inputs=kept.inputs(opened), graph=graph)
 
@@ -145,6 +148,12 @@ def _output_files(
                 )
         files[path] = list(dict.fromkeys([*files.get(path, []), *names]))
     return files
+
+
+def _stand_ins(netlist: Netlist) -> list[str]:
+    """Return the inputs that are left to their defaults, unless an output shows the same signal."""
+    ports, shown = netlist.groups[""].inputs, netlist.outputs.values()
+    return [name for name in ports if name not in netlist.inputs and ports[name] not in shown]
 
 
 def _tracks(stream: Stream, names: list[str]) -> list[Track]:

@@ -113,6 +113,11 @@ def _suffix(path: FilePath) -> str:
     return Path(path).suffix.lower()
 
 
+def title(path: FilePath) -> str:
+    """Return what messages call a file that is read."""
+    return "stdin" if path == STANDARD else str(path)
+
+
 def describe(name: str, recording: Recording, fs: float, stated: bool) -> str:
     """Return a line that says what was taken from a file; `stated` is whether the user gave fs."""
     count = recording.length
@@ -126,7 +131,7 @@ def describe(name: str, recording: Recording, fs: float, stated: bool) -> str:
 def reading(path: FilePath, options: Options) -> Iterator[Recording]:
     """Open a signal file, or standard input, to be read in pieces."""
     suffix = _suffix(path)
-    name = "stdin" if path == STANDARD else str(path)
+    name = title(path)
     with contextlib.ExitStack() as stack:
         try:
             with located(None, name):

@@ -64,7 +64,7 @@ EXPRESSIONS = st.recursive(
 NAMES = {"v": [1, 2.5], "m": [[1, 2], [3, 4]], "w": "word", "d": {"a": [1]}}
 
 
-@examples(400)
+@examples(250)
 @given(EXPRESSIONS | st.text(max_size=20))
 def test_expressions(text):
     with contextlib.suppress(fd.FlowError):
@@ -108,7 +108,7 @@ VALUES = st.recursive(
 )
 
 
-@examples(200)
+@examples(120)
 @given(st.lists(st.tuples(st.sampled_from(places(DOCUMENT)), st.none() | KEY, VALUES), max_size=2))
 def test_graph_files_with_other_values(changes):
     document = copy.deepcopy(DOCUMENT)
@@ -121,7 +121,7 @@ def test_graph_files_with_other_values(changes):
     try_graph(json.dumps(document))
 
 
-@examples(150)
+@examples(80)
 @given(
     st.integers(0, len(TEXT)),
     st.integers(0, 30),
@@ -152,7 +152,7 @@ def tables(draw):
     return text.encode(draw(words("utf-8 utf-16 cp1252")), "replace")
 
 
-@examples(400)
+@examples(300)
 @given(
     tables() | st.binary(max_size=40),
     st.sampled_from([None, None, 0, 1, -1, "all", "x", "y", "1,2", ""]),

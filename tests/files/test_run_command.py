@@ -230,6 +230,16 @@ def test_plot(run):
     assert "back" in Path("p.svg").read_text()
 
 
+def test_a_plot_gets_an_input_that_is_left_to_its_default(run, monkeypatch):
+    plotted = {}
+    monkeypatch.setattr(
+        "flowdsp.render.plots.plot", lambda result, *_, **__: plotted.update(result)
+    )
+    run("told.yaml --plot p.png")
+    assert plotted.keys() == {"x", "word", "total", "secret"}
+    assert plotted["x"].tolist() == [2] * 20
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [

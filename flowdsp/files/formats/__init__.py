@@ -47,7 +47,9 @@ def reader_for(suffix: str, head: bytes) -> Reader:
 
 def is_pcm(suffix: str, options: Options) -> bool:
     """Return whether a file holds bare samples: by its suffix, or because `pcm` says so."""
-    return suffix in PCM_SUFFIXES or bool(options.pcm and suffix not in _BY_SUFFIX)
+    return suffix in PCM_SUFFIXES or bool(
+        options.pcm and (suffix not in _BY_SUFFIX or suffix == ".dat")
+    )
 
 
 def writer_for(path: str, suffix: str, options: Options) -> type[Writer]:

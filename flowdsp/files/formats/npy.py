@@ -72,6 +72,8 @@ class NpyWriter(Writer):
     def write(self, pieces: Sequence[Array]) -> None:
         piece = np.ascontiguousarray(pieces[0])
         if self.header is None:
+            if not self.file.seekable():
+                raise FlowError("NPY cannot be streamed into a pipe", "Write CSV or raw PCM.")
             self.header = dict(npy.header_data_from_array_1_0(piece), fortran_order=False)
             npy.write_array_header_1_0(self.file, self.header)
         self.length += len(piece)
