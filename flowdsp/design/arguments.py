@@ -72,6 +72,11 @@ def number(name: str, given: Any, low: float = 0, high: float = math.inf) -> flo
     return float(given)
 
 
+def limit(name: str, given: Any) -> float:
+    """Check a ripple or an attenuation, in dB."""
+    return number(name, given, 1e-9, 100 if name == "ripple" else 300)
+
+
 def whole(name: str, given: Any, low: int, high: int) -> int:
     count = number(name, given, -math.inf) if given is not None else math.nan
     if not (low <= count <= high and count.is_integer()):
@@ -106,7 +111,7 @@ def edges(name: str, given: Any, count: int, fs: float) -> tuple[float, ...]:
             f"for this band '{name}' must be {wanted}, not {brief(found.tolist())}",
             "Lowpass and highpass filters take one edge; bandpass and bandstop filters take two.",
         )
-    if found.min() <= 0:
+    if found.min() <= 1e-13 * fs:
         fix = "Give edges above 0; a band that starts at 0 Hz needs only its other edge."
         raise FlowError(f"'{name}' has an edge at {found.min():g} Hz", fix)
     if found.max() >= fs / 2:

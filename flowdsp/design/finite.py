@@ -136,7 +136,7 @@ def fir(
         if window == "kaiser" and beta is None:
             if atten is None:
                 raise FlowError("the kaiser window needs 'beta'", "Give beta, or give atten.")
-            beta = shortest.kaiser_beta(arguments.number("atten", atten, 0, 300))
+            beta = shortest.kaiser_beta(arguments.limit("atten", atten))
         b = linear_phase.fourier(target, taps) * windows.window(window, taps, beta=beta or 0)
     else:
         b = _approximate(target, taps, method)

@@ -83,9 +83,9 @@ def prototype(
     family = arguments.word("family", family, arguments.FAMILIES)
     n = arguments.whole("order", order, 1, 40 if family in ("bessel", "elliptic") else MOST_ORDER)
     plain = ripple is None and family not in ("chebyshev1", "elliptic")
-    loss = HALF_POWER if plain else arguments.number("ripple", ripple, 0, 100)
+    loss = HALF_POWER if plain else arguments.limit("ripple", ripple)
     if family in ("chebyshev2", "elliptic"):
-        atten = arguments.number("atten", atten, 0 if plain else loss, 301)
+        atten = arguments.number("atten", atten, 1e-9 if plain else loss, 301)
     eps, dc = _epsilon(loss), 1.0
     if family in ("chebyshev1", "elliptic") and n % 2 == 0:
         dc = 10 ** (-loss / 20)

@@ -139,14 +139,11 @@ def shortest(asked: Specification, method: str, window: str | None, beta: float 
                 return design
         return None
 
-    # A longer equiripple filter is never worse than one 2 taps shorter. Other filters may be.
-    efforts = {"window": 500_000 // guess, "least_squares": 4_000_000 // guess**2, "remez": 0}
-    effort = efforts.get(method, 500_000 // guess**2)
     most = most if window else min(most, (3 if method == "remez" else 8) * guess + 64)
-    best = _search(attempt, range(3, most + 1, 2), guess, effort)
+    best = _search(attempt, range(3, most + 1, 2), guess, method)
     even_fits = asked.band not in ("highpass", "bandstop") and method in ("remez", "least_squares")
     if best and even_fits:
-        best = _search(attempt, range(2, len(best.b), 2), len(best.b), effort) or best
+        best = _search(attempt, range(2, len(best.b), 2), len(best.b), method) or best
     if best is None:
         raise FlowError(
             f"no filter of up to {most} taps by the {window or method} "
@@ -157,10 +154,19 @@ def shortest(asked: Specification, method: str, window: str | None, beta: float 
     return best
 
 
+def _effort(method: str, taps: int) -> int:
+    """Return how many lengths below one that fails are worth trying.
+
+    A longer equiripple filter is never worse than one 2 taps shorter, but other filters may be.
+    """
+    efforts = {"remez": 0, "window": 500_000 // taps, "least_squares": 4_000_000 // taps**2}
+    return efforts.get(method, 500_000 // taps**2)
+
+
 def _search(
-    attempt: Callable[[int], Design | None], lengths: range, guess: int, effort: int
+    attempt: Callable[[int], Design | None], lengths: range, guess: int, method: str
 ) -> Design | None:
-    """Find a length that passes next to one that fails, then try up to `effort` shorter ones."""
+    """Find a length that passes next to one that fails, then look among the shorter ones."""
     tried: dict[int, Design | None] = {}
     failed, passed = -1, len(lengths)
     place = min((guess - lengths.start) // 2, passed - 1)
@@ -174,6 +180,7 @@ def _search(
             place = max(passed - stride, 0) if failed < 0 else (failed + passed) // 2
         stride *= 2
     best = tried.get(passed)
+    effort = _effort(method, lengths[failed]) if failed > 0 else 0
     for place in range(failed - 1, max(failed - 1 - effort, failed // 3 - 2, -1), -1):
         if place not in tried:
             best = attempt(lengths[place]) or best

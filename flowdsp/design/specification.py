@@ -30,8 +30,8 @@ def deviations(ripple: float, atten: float) -> tuple[float, float]:
     The ratio dp/ds is the stopband's weight in an equiripple design whose passband weighs 1.
     """
     ripple, atten = (
-        arguments.number("ripple", ripple, 0, 100),
-        arguments.number("atten", atten, 0, 300),
+        arguments.limit("ripple", ripple),
+        arguments.limit("atten", atten),
     )
     return 10 ** (ripple / 20) - 1, 10 ** (-atten / 20)
 
@@ -76,8 +76,8 @@ class Specification:
         stopband = () if optional else arguments.edges("stopband", stopband, count, fs)
         if optional and atten is not None:
             raise FlowError("'atten' needs a stopband", "Give 'stopband', or leave 'atten' out.")
-        ripple = None if ripple is None else arguments.number("ripple", ripple, 0, 100)
-        atten = None if atten is None else arguments.number("atten", atten, 0, 300)
+        ripple = None if ripple is None else arguments.limit("ripple", ripple)
+        atten = None if atten is None else arguments.limit("atten", atten)
         found = cls(band, fs, passband, stopband, ripple, atten)
         ordered = sorted(found.passbands + found.stopbands)
         if any(lower[1] >= upper[0] for lower, upper in itertools.pairwise(ordered)):

@@ -4,7 +4,7 @@ description: >-
   level, no echo, most of the signal's power, and steady.
 defaults: {fs: 8000, duration: 0.7}
 params:
-  window: 0.02        # seconds over which each tone is measured
+  window: 0.018       # seconds over which each tone is measured
   level: -45          # the least amplitude of each tone, in dB from 1
   twist: 16           # how far their levels may differ, in dB
   echo: 12            # how far below a recent press they may be, in dB
