@@ -43,6 +43,15 @@ _LAZY = {
 
 if TYPE_CHECKING:
     from flowdsp import analysis, design, fixed
+    from flowdsp.analysis.linear import transfer_function
+    from flowdsp.export.c import export_c
+    from flowdsp.export.cmsis import export_cmsis
+    from flowdsp.files.signals import read_signal, write_signal
+    from flowdsp.fixed.quantizer import quantize
+    from flowdsp.render.drawing import draw
+    from flowdsp.render.plots import plot
+    from flowdsp.render.report import report
+    from flowdsp.sweeps.sweep import sweep
 
 __all__ = [
     "FlowError",
@@ -54,13 +63,23 @@ __all__ = [
     "analysis",
     "block",
     "design",
+    "draw",
+    "export_c",
+    "export_cmsis",
     "fixed",
     "flatten",
     "load",
     "ops",
+    "plot",
+    "quantize",
+    "read_signal",
     "realize",
+    "report",
     "save",
     "simulate",
+    "sweep",
+    "transfer_function",
+    "write_signal",
 ]
 
 
