@@ -49,7 +49,8 @@ def command(
 ) -> None:
     """Turn a graph into a fixed-point graph, and report on the result.
 
-    It is tried on the files of -i, or else on the graph's default inputs or noise.
+    It is tried on the files of -i, or else on noise; a graph that is not linear gets its own
+    default inputs.
     """
     from flowdsp.fixed.quantizer import quantize_report
     from flowdsp.fixed.single import single_precision

@@ -97,7 +97,7 @@ def coefficient_size(word: Word, bits: int) -> Size:
 def _shortest(values: Array, frac: int) -> Format:
     """Return the shortest format that gives the same rounded values as `frac` bits do."""
     words = raws(values, frac)
-    idle = min(((k & -k).bit_length() - 1 for k in words if k), default=0)
+    idle = min(((k & -k).bit_length() - 1 for k in words if k), default=max(frac, 0))
     return Format(max(Fixed.holding(*(k >> idle for k in words)).bits, 2), frac - idle)
 
 

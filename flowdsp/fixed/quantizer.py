@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from flowdsp.analysis.measures import db
+from flowdsp.engine.data import read_inputs
 from flowdsp.errors import FlowError, brief, suggest, warn
 from flowdsp.fixed import search
 from flowdsp.fixed.cycles import limit_cycles
@@ -18,7 +19,7 @@ from flowdsp.fixed.movement import EDGE, escaped, movements
 from flowdsp.fixed.noise import NoiseModel
 from flowdsp.fixed.report import CoefficientReport, OutputReport, Report, SignalReport
 from flowdsp.fixed.sizing import Sizing
-from flowdsp.fixed.stimulus import stimulus
+from flowdsp.fixed.stimulus import Stimulus, stimulus
 from flowdsp.ir import ops
 from flowdsp.ir.formats import Format
 from flowdsp.ir.nodes import walk
@@ -64,8 +65,8 @@ def quantize_report(
     Args:
         bits: The word length of every coefficient and stored signal.
         snr: Instead: search for short words that reach this SNR, in dB, without overflow.
-        inputs, samples, fs: The test data, as for `simulate`. An input without data gets the
-            graph's default signal, or else white noise over half its range.
+        inputs, samples, fs: The test data, as for `simulate`. By default white noise over half
+            the inputs' range; a graph that is not linear gets its own default signals instead.
         scaling: What sets the range of a signal. "l1" never overflows, "l2" suits noise and "peak"
             tones; "seen" is its peak on the test data. By default "l1" if the graph is linear.
         input_max: The greatest size of an input; by default 1, or what holds the data.
@@ -83,13 +84,19 @@ def quantize_report(
     )
     headroom = params.read("headroom", params.integer(0, 32), headroom, {})
     style = Format(2, 0, rounding, overflow)
-    layout = Layout(stimulus(graph, inputs, samples, fs, input_max=input_max))
-    if not layout.words:
-        raise FlowError(
-            f"the graph '{graph.name}' has no sampled floating-point signal that reaches an output",
-            "Use it as it is.",
-        )
-    sizing = Sizing(layout, scaling, input_max, headroom, style, _outputs(graph, outputs))
+    test = stimulus(graph, inputs, samples, fs, input_max=input_max)
+    judged = _outputs(graph, outputs)
+    sizing = Sizing(_layout(test), scaling, input_max, headroom, style, judged)
+    if (
+        sizing.scaling != "seen"
+        and not read_inputs(graph, inputs)
+        and len(test.noisy) < len(test.data)
+    ):
+        # Noise tries a linear graph at every frequency; its own signals only gave the level.
+        input_max = max(sizing.limits.values())
+        test = stimulus(graph, None, samples, fs, input_max=input_max, defaults=False)
+        sizing = Sizing(_layout(test), scaling, input_max, headroom, style, judged)
+    layout = sizing.layout
     if snr is not None:
         return _searched(sizing, snr)
     assert bits
@@ -99,6 +106,17 @@ def quantize_report(
     report = _report(sizing, sizes, model, trim=False)
     report.problems[:0] = _vanished(layout, sizes)
     return report
+
+
+def _layout(test: Stimulus) -> Layout:
+    layout = Layout(test)
+    if not layout.words:
+        raise FlowError(
+            f"the graph '{test.netlist.graph.name}' has no sampled floating-point signal that "
+            "reaches an output",
+            "Use it as it is.",
+        )
+    return layout
 
 
 def _outputs(graph: Graph, given: str | Iterable[str] | None) -> list[str]:

@@ -18,6 +18,8 @@ _SCALINGS = {
     "seen": "the ranges seen",
 }
 _MOST_ROWS = 40
+#: A response error below this many dB is that of the doubles in which it is worked out.
+_UNCHANGED = -280
 
 
 class SignalReport(NamedTuple):
@@ -150,6 +152,9 @@ class Report:
     def _findings(self) -> list[str]:
         lines = []
         for way, moved in self.movements.items():
+            if moved.response_error < _UNCHANGED and not moved.pole_shift:
+                lines.append(f"{way}: the poles and the response do not move.")
+                continue
             if moved.radius or moved.fixed_radius:
                 lines.append(
                     f"{way}: the poles move by up to {moved.pole_shift:.3g}, and the outermost "

@@ -48,6 +48,15 @@ def test_biquads(sos, structure, post_shift, noise_gain, kind, step, tmp_path):
     assert abs(y - signal.sosfilt(sos, X)).max() < noise_gain * step
 
 
+def test_the_f32_table_suits_the_transposed_form_too(tmp_path):
+    sos = signal.butter(4, 0.3, output="sos")
+    table, _ = exported(fd.realize(sos), "f32", tmp_path)
+    instance = cmsisdsp.arm_biquad_cascade_df2T_instance_f32()
+    cmsisdsp.arm_biquad_cascade_df2T_init_f32(instance, 2, table, np.zeros(4, np.float32))
+    y = run("arm_biquad_cascade_df2T_f32", instance, "f32")
+    assert abs(y - signal.sosfilt(sos, X)).max() < 1e-6
+
+
 @pytest.mark.filterwarnings("ignore:the taps reach 1")
 @pytest.mark.parametrize("kind, step", [("f32", 1e-7), ("q15", 2**-15), ("q31", 2**-31)])
 @pytest.mark.parametrize(
