@@ -36,7 +36,7 @@ def _as_western(escaped: str) -> str:
 def foreign_line(data: bytes) -> int | None:
     """Return the first line that seems to be in a code page which `decoded` would garble."""
     text = data.decode("utf-8", "surrogateescape") if _encoding_of(data) == "utf-8" else ""
-    run = re.search(r"[\udc80-\udcff]{2}.?[\udc80-\udcff]{2}", text)
+    run = re.search(r"([\udc80-\udcff].?){4}", text)
     return text.count("\n", 0, run.start()) + 1 if run else None
 
 

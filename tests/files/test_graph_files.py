@@ -105,8 +105,9 @@ def test_a_graph_file_reads_alike_however_it_is_saved(write, content):
 def test_text_in_other_encodings(write):
     assert fd.load(write(json.dumps({"description": "🔬"}))).description == "🔬"
     assert fd.load(write("description: é".encode() + b" \xb5")).description == "é µ"
-    with pytest.warns(fd.FlowWarning, match="g.yaml:1: this text is not UTF-8"):
-        fd.load(write("description: Фильтр".encode("cp1251")))
+    for word, code_page in (("Фильтр", "cp1251"), ("フィルタ", "cp932")):
+        with pytest.warns(fd.FlowWarning, match="g.yaml:1: this text is not UTF-8"):
+            fd.load(write(f"description: {word}".encode(code_page)))
     micro = loads(ECHO.replace("decay", "\u00b5"))
     assert fd.simulate(micro, [1.0, 0, 0])["y"].tolist() == [1, 0, 0.5]
 
