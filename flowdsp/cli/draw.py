@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from flowdsp.cli.options import graph_options, open_graph
+from flowdsp.cli.options import graph_options, open_graph, protect
 
 
 @click.command("draw")
@@ -31,6 +31,13 @@ from flowdsp.cli.options import graph_options, open_graph
     metavar="N",
     help="Shorten a run of more like taps than this with dots; 0 draws all.",
 )
+@click.option(
+    "--wrap",
+    default=1200,
+    show_default=True,
+    metavar="PIXELS",
+    help="Break a wider chain; 0 never does.",
+)
 @click.option("--defaults", is_flag=True, help="Draw the sources that stand in for the inputs.")
 @click.option("--theme", type=click.Choice(["light", "dark"]), default="light", help="The colours.")
 def command(
@@ -44,6 +51,7 @@ def command(
     """Draw a graph as a block diagram."""
     from flowdsp.render.drawing import draw
 
+    protect([output], [source])
     graph = open_graph(source, settings)
     drawing = draw(graph, None if output == "-" else output, expand=expand or opened, **options)
     if output == "-":

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+import functools
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from flowdsp.errors import FlowError, brief
+from flowdsp.errors import FlowError, brief, warn
 from flowdsp.files import atomic
 from flowdsp.model import params
 from flowdsp.model.flatten import Feed, check_graph, elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist
-from flowdsp.render.layout.compose import compose
+from flowdsp.render.layout.compose import compose, open_groups
 from flowdsp.render.layout.result import Layout
 from flowdsp.render.layout.sheet import Options
+from flowdsp.render.painting.dot import dot
 from flowdsp.render.painting.shapes import THEMES
 from flowdsp.render.painting.svg import svg
 
@@ -25,34 +26,39 @@ if TYPE_CHECKING:
 
 __all__ = ["Drawing", "draw", "svg_text"]
 
-FORMATS = (".svg", ".png", ".pdf")
+FORMATS = (".svg", ".png", ".pdf", ".dot")
 
 
-@dataclass(repr=False)
 class Drawing:
-    """A diagram that is laid out. In Jupyter it shows itself.
+    """A graph's diagram. In Jupyter it shows itself."""
 
-    Attributes:
-        layout: Its symbols and wires, with their coordinates.
-    """
+    def __init__(self, netlist: Netlist, options: Options, theme: str) -> None:
+        self._netlist, self._options, self._colours = netlist, options, THEMES[theme]
+        self._opened = open_groups(netlist, options)
 
-    layout: Layout
-    theme: str = "light"
+    @functools.cached_property
+    def layout(self) -> Layout:
+        """Its symbols and wires, with their coordinates."""
+        return compose(self._netlist, self._options)
+
+    def dot(self) -> str:
+        """Return its blocks and wires in Graphviz's DOT language, with nothing elided."""
+        return dot(self._netlist, self._options, self._opened)
 
     def svg(self) -> str:
         """Return the text of an SVG file."""
-        return svg(self.layout, THEMES[self.theme])
+        return svg(self.layout, self._colours)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a file, in the format that its suffix names."""
         kind = _suffix(path)
-        if kind == ".svg":
-            atomic.write_text(path, self.svg())
+        if kind in (".svg", ".dot"):
+            atomic.write_text(path, self.svg() if kind == ".svg" else self.dot())
             return
         from flowdsp.render.painting import canvas
 
         with atomic.replacing(path) as temporary:
-            canvas.save(self.layout, THEMES[self.theme], temporary, kind[1:])
+            canvas.save(self.layout, self._colours, temporary, kind[1:])
 
     def paint(self, ax: Axes) -> None:
         """Fill a matplotlib Axes, whose data coordinates become those of the layout."""
@@ -62,10 +68,10 @@ class Drawing:
 
         if not isinstance(ax, Axes):
             raise FlowError(f"'ax' cannot be {brief(ax)}", "Give one matplotlib Axes.")
-        canvas.paint(self.layout, THEMES[self.theme], ax)
+        canvas.paint(self.layout, self._colours, ax)
 
     def __repr__(self) -> str:
-        return f"<Drawing of {self.layout.name}: {self.layout.width} x {self.layout.height}>"
+        return f"<Drawing of {self._options.inside or self._netlist.graph.name}>"
 
     def _repr_svg_(self) -> str:
         return self.svg()
@@ -80,6 +86,7 @@ def draw(
     coefficients: str = "values",
     digits: int = 4,
     elide: int = 10,
+    wrap: int = 1200,
     defaults: bool = False,
     theme: str = "light",
     fs: float | None = None,
@@ -94,6 +101,7 @@ def draw(
         coefficients: "values", or "symbols" for b0, -a1 and so on.
         digits: How many significant digits numbers have.
         elide: A run of more like taps than this is shortened with dots; 0 draws them all.
+        wrap: A chain wider than this many pixels is broken into bands; 0 never breaks it.
         defaults: Draw the blocks that stand in for an input that has no data, not that input.
         theme: "light" or "dark".
         fs: The sample rate, if the graph has none.
@@ -108,9 +116,11 @@ def draw(
         == "symbols",
         params.read("digits", params.integer(1, 17), digits, {}),
         params.read("elide", params.integer(0), elide, {}),
+        params.read("wrap", params.integer(0), wrap, {}),
+        str(inside),
     )
     netlist = graph if isinstance(graph, Netlist) else _netlist(graph, fs, defaults)
-    drawing = Drawing(compose(netlist, options, inside), theme)
+    drawing = Drawing(netlist, options, theme)
     if ax is not None:
         drawing.paint(ax)
     if path is not None:
@@ -126,7 +136,14 @@ def svg_text(graph: Graph | Netlist, **options: Any) -> str:
 def _netlist(graph: Graph, fs: float | None, defaults: bool) -> Netlist:
     check_graph(graph)
     fed = [name for name in graph.inputs if not (defaults and graph.wires(name))]
-    return elaborate(graph, fs, dict.fromkeys(fed, Feed()))
+    feeds = dict.fromkeys(fed, Feed())
+    try:
+        return elaborate(graph, fs, feeds)
+    except FlowError as error:
+        # What can be wired but not timed is still worth seeing.
+        netlist = elaborate(graph, fs, feeds, timed=False)
+        warn(str(error))
+        return netlist
 
 
 def _levels(expand: Any) -> int | tuple[str, ...]:

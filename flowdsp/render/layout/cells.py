@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from flowdsp.render.layout import text
-from flowdsp.render.layout.sheet import EAST, GRID, NORTH, SOUTH, Link, Net, Node, Sheet, Side, snap
+from flowdsp.render.layout.sheet import EAST, GRID, Link, Net, Node, Sheet, Side, snap
 
 #: The column and the row of each node. Only their order matters.
 Cells = dict[Node, tuple[float, float]]
@@ -108,20 +108,25 @@ class Sums:
         return list(dict.fromkeys([top, *members]))
 
 
-def stack(sheet: Sheet, adders: list[Node], rows: Mapping[Link, float]) -> Cells:
+def stack(sheet: Sheet, adders: list[Node], rows: Mapping[Link, float], first: float) -> Cells:
     """Give a tree of adders cells: each in the least row of its terms, the first one farthest.
 
     An adder with terms in several rows becomes a circle for each. Terms that are not in `rows`
-    count as being in the first.
+    count as being in `first`. A long chain that takes the first term first runs the other way.
     """
-    order, members, first = adders[:1], set(adders[1:]), min(rows.values())
+    order, members = adders[:1], set(adders[1:])
     for adder in order:
         order += [link.source for link in adder.inputs if link.source in members]
+    way = 1
+    if len(adders) > 2:
+        ends = [sorted(rows[link] for link in adder.inputs if link in rows) for adder in order]
+        steps = [a[-1] - b[-1] for a, b in itertools.pairwise(filter(None, ends))]
+        way = -1 if len(steps) > 1 and min(steps) > 0 else 1
     cells: Cells = {}
     used: set[tuple[float, float]] = set()
 
     def row(link: Link) -> float:
-        return cells[link.source][1] if link.source in cells else rows.get(link, first)
+        return cells[link.source][1] if link.source in cells else way * rows.get(link, first)
 
     def settle(adder: Node) -> None:
         own = min(map(row, adder.inputs))
@@ -132,7 +137,7 @@ def stack(sheet: Sheet, adders: list[Node], rows: Mapping[Link, float]) -> Cells
         cells[adder], adder.facing = (column, own), EAST
         used.add((column, own))
         for node in below:
-            node.facing = NORTH if cells[node][0] == column else EAST
+            node.facing = (0, -way) if cells[node][0] == column else EAST
 
     for adder in reversed(order):
         by_row = itertools.groupby(sorted(adder.inputs, key=row, reverse=True), row)
@@ -141,16 +146,17 @@ def stack(sheet: Sheet, adders: list[Node], rows: Mapping[Link, float]) -> Cells
         for circle in [*sheet.gather(adder, groups[:-1]), adder]:
             if circle:
                 settle(circle)
-    return cells
+    return {node: (column, way * row) for node, (column, row) in cells.items()}
 
 
 def stack_level(
     sheet: Sheet, adders: list[Node], columns: Mapping[Link, float], row: float
 ) -> Cells:
     """Give cells to adders that gather terms from above, from left to right."""
-    cells = stack(sheet, adders, {link: -column for link, column in columns.items()})
+    rows = {link: -column for link, column in columns.items()}
+    cells = stack(sheet, adders, rows, min(rows.values()))
     for node in cells:
-        node.facing = EAST if node.facing == NORTH or node is adders[0] else SOUTH
+        node.facing = EAST if node is adders[0] else (-node.facing[1], node.facing[0])
         node.side = (1, 1)
     return {node: (-column, row + depth) for node, (depth, column) in cells.items()}
 
@@ -184,8 +190,13 @@ def elide(sheet: Sheet, cells: Cells, axis: int, low: float, high: float) -> boo
     return True
 
 
-def table(sheet: Sheet, cells: Cells, even: int | None = None) -> None:
-    """Turn cells into coordinates. On the axis `even`, all steps are equal."""
+def table(sheet: Sheet, cells: Cells, even: int | None = None, unit: int = 0) -> None:
+    """Turn cells into coordinates.
+
+    Args:
+        even: An axis on which all steps are equal.
+        unit: The least size of a cell, if the columns and rows are whole numbers.
+    """
     gap = 24 + GRID * sheet.room
     for node in cells:
         node.x = node.y = 0
@@ -193,27 +204,31 @@ def table(sheet: Sheet, cells: Cells, even: int | None = None) -> None:
         lanes: dict[float, list[Node]] = defaultdict(list)
         for node in sorted(cells, key=lambda node: cells[node][axis]):
             lanes[cells[node][axis]].append(node)
+        keys = list(lanes)
         # Each need is (earlier lane, later lane, distance).
         needs: list[tuple[int, int, float]] = []
         last: dict[float, list[tuple[int, float, float]]] = defaultdict(list)
-        reach = 0.0
-        for lane, nodes in enumerate(lanes.values()):
-            origin = [(node.x, node.y)[axis] for node in nodes]
-            before = max(at - node.box[axis] for node, at in zip(nodes, origin, strict=True))
-            needs += [(lane - 1, lane, max(reach, before) + gap - 2)] * bool(lane)
-            reach = max(node.box[axis + 2] for node in nodes)
+        reach, wide = 0.0, bool(unit) or (axis == 0 and even == 1)
+        for lane, (key, nodes) in enumerate(lanes.items()):
+            boxes = [node.bounds() if wide and node.kind != "add" else node.box for node in nodes]
+            before = max(-box[axis] for box in boxes)
+            if lane:
+                apart = max(reach, before) + gap - 2, (reach + before + 6) * wide
+                needs.append((lane - 1, lane, max(*apart, unit * min(key - keys[lane - 1], 4))))
+            reach = max(box[axis + 2] for box in boxes)
             for node in nodes:
                 body, box = node.box, node.bounds()
                 across = range(int(box.left // GRID), int(box.right // GRID) + 1)
-                for key in across if axis else [cells[node][1]]:
-                    for other, near, far in last[key][-1:]:
+                for strip in across if axis else [cells[node][1]]:
+                    for other, near, far in last[strip][-1:]:
                         need = max(near - body[axis] + gap - 6 * axis, far - box[axis] + 8)
                         needs += [(other, lane, need)] * (other < lane)
-                    last[key].append((lane, body[axis + 2], box[axis + 2]))
-        places = [0] * len(lanes)
-        step = max((snap(need / (b - a)) for a, b, need in needs), default=0) * (axis == even)
+                    last[strip].append((lane, body[axis + 2], box[axis + 2]))
+        places, gaps = [0] * len(lanes), [nodes[0].kind == "dots" for nodes in lanes.values()]
+        steps = (snap(need / (b - a)) for a, b, need in needs if not (gaps[a] or gaps[b]))
+        step = max(steps, default=0) * (axis == even)
         for a, b, need in needs:
-            places[b] = max(places[b], places[a] + snap(need), b * step)
+            places[b] = max(places[b], places[a] + snap(need), places[b - 1] + step)
         for nodes, place in zip(lanes.values(), places, strict=True):
             for node in nodes:
                 setattr(node, "xy"[axis], place)

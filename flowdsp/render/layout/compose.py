@@ -2,42 +2,39 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Callable
 from dataclasses import replace
 
 from flowdsp.errors import FlowError, brief, suggest
-from flowdsp.model.netlist import Netlist
+from flowdsp.model.netlist import Netlist, Port, components
 from flowdsp.render.layout import scene, symbols
-from flowdsp.render.layout.ladders import Ladders
-from flowdsp.render.layout.lattices import lattices
-from flowdsp.render.layout.result import Layout, Symbol, Wire
-from flowdsp.render.layout.router import Crowded, Router
-from flowdsp.render.layout.rows import Rows
-from flowdsp.render.layout.sheet import Link, Node, Options, Piece, Sheet
-from flowdsp.render.layout.stacking import Stack
+from flowdsp.render.layout.arrange import arrange
+from flowdsp.render.layout.result import Layout
+from flowdsp.render.layout.sheet import Node, Options, Sheet
 
-MOST_SYMBOLS = 4000
 _MARGIN = 14
 
 
-def compose(netlist: Netlist, options: Options, path: str = "") -> Layout:
-    """Return the layout of a netlist, or of one of its groups."""
-    expand = options.expand if isinstance(options.expand, tuple) else ()
+def open_groups(netlist: Netlist, options: Options) -> list[str]:
+    """Return the group that is drawn, and then those that are open in it, outermost first."""
+    path, expand = options.inside, options.expand if isinstance(options.expand, tuple) else ()
     for name in (path, *expand):
         if name not in netlist.groups:
             known = list(filter(None, netlist.groups))
             raise FlowError(f"there is no nested graph {brief(name)}", suggest(name, known))
-    members = scene.members(netlist)
-
-    def is_open(name: str) -> bool:
-        if isinstance(options.expand, tuple):
-            return any(scene.within(chosen + "/", name) for chosen in expand)
-        return name.count("/") - path.count("/") + (not path) <= options.expand
-
+    members, depths = scene.members(netlist), {path: 0}
     opened = [path]
     for outer in opened:
-        opened += [name for name in members[outer] if name in netlist.groups and is_open(name)]
+        for name in (name for name in members[outer] if name in netlist.groups):
+            depths[name] = depths[outer] + 1
+            deep = isinstance(options.expand, int) and depths[name] <= options.expand
+            if deep or any(scene.within(chosen + "/", name) for chosen in expand):
+                opened.append(name)
+    return opened
+
+
+def compose(netlist: Netlist, options: Options) -> Layout:
+    """Return the layout of a netlist, or of one of its groups."""
+    path, members, opened = options.inside, scene.members(netlist), open_groups(netlist, options)
     layouts: dict[str, Layout] = {}
     for name in reversed(opened):
 
@@ -48,8 +45,9 @@ def compose(netlist: Netlist, options: Options, path: str = "") -> Layout:
             scene.Scene(netlist, sheet, frames).fill(name, members[name])
             return sheet
 
-        layouts[name] = _arrange(fresh)
+        layouts[name] = arrange(fresh)
     layout = layouts[path]
+    _mark_loops(netlist, layout)
     closed = [s.block for s in layout.symbols if s.nested and s.shape != "frame"]
     names = {
         scene.signal(netlist, port): f"{name}.{key}" if place else name
@@ -71,71 +69,33 @@ def compose(netlist: Netlist, options: Options, path: str = "") -> Layout:
     )
 
 
-def _place(sheet: Sheet, start: int) -> None:
-    free = dict(sheet.nodes)
-    pieces = list(itertools.chain(lattices(sheet, free), Ladders(sheet, free).pieces()))
-    pieces += [Piece([node]) for node in free]
-    if len(sheet.nodes) > MOST_SYMBOLS:
-        raise FlowError(
-            f"the drawing would have {len(sheet.nodes)} symbols, but the limit is {MOST_SYMBOLS}",
-            "Expand fewer nested graphs, elide long runs, or draw a smaller version.",
-        )
-    Stack(Rows(sheet, pieces, start))
-
-
-def _arrange(fresh: Callable[[int], Sheet]) -> Layout:
-    """Place and route, with more room each time that the wires do not fit."""
-    for room in (0, 1, 2, 4, 8):
-        sheet = fresh(room)
-        if not sheet.nodes:
-            return Layout("", [], [], [])
-        _place(sheet, 0)
-        stuck: list[Link] = []
-        for _ in range(3 if len(sheet.nodes) < 100 else 1):
-            router = Router(sheet)
-            try:
-                return _finish(sheet, router, router.route(stuck))
-            except Crowded as crowded:
-                stuck.insert(0, crowded.link)
-    raise FlowError("the wires of this graph find no room", "Put parts of it in nested graphs.")
-
-
-def _finish(sheet: Sheet, router: Router, wires: list[Wire]) -> Layout:
-    layout = Layout("", [], wires, list(sheet.hidden))
-    for node in sheet.nodes:
-        labels = node.labels() + router.signs[node]
-        layout.symbols.append(
-            Symbol(
-                node.block,
-                node.kind,
-                node.shape,
-                node.box,
-                node.facing,
-                labels,
-                node.icon,
-                node.nested,
-            )
-        )
-        if node.inner:
-            inner = node.inner.moved(node.x, node.y, node.facing[0])
-            layout.symbols += [symbol for symbol in inner.symbols if symbol.shape != "terminal"]
-            layout.wires += inner.wires
-            layout.hidden += inner.hidden
-    joined: dict[object, Wire] = {}
-    for wire in sorted(layout.wires, key=lambda wire: wire.source == ""):
-        first = joined.setdefault(wire.signal or id(wire), wire)
-        if first is not wire:
-            first.strokes += wire.strokes
-            first.junctions += wire.junctions
-            first.labels += wire.labels
-    layout.wires = list(joined.values())
-    return layout
+def _mark_loops(netlist: Netlist, layout: Layout) -> None:
+    """Mark the blocks and wires of each loop that has no delay."""
+    needs = {
+        Port(name, output): [
+            instance.sources[place] for place in through if instance.taps[place].offset >= 0
+        ]
+        for name, instance in netlist.instances.items()
+        if instance.block.in_loop
+        for output, through in enumerate(instance.feedthrough)
+    }
+    for ports in components(needs, needs.__getitem__):
+        if len(ports) > 1 or ports[0] in needs[ports[0]]:
+            parts = [port.block.split("/") for port in ports]
+            blocks = {"/".join(part[: k + 1]) for part in parts for k in range(len(part))}
+            signals = {scene.signal(netlist, port) for port in ports}
+            for symbol in layout.symbols:
+                symbol.faulty |= symbol.block in blocks and symbol.kind != "output"
+            for wire in (wire for wire in layout.wires if wire.signal in signals):
+                wire.strokes = [
+                    s._replace(faulty=s.faulty or s.target in blocks) for s in wire.strokes
+                ]
 
 
 def _frame(netlist: Netlist, path: str, inner: Layout) -> Node:
     """Return a node that holds a layout, whose wires then reach its two ends."""
     spec = netlist.groups[path].spec
-    title, box = symbols.title(path, spec), inner.bounds()
+    title, box = symbols.title(path, spec.label), inner.bounds()
     ends = [symbol for symbol in inner.symbols if symbol.shape == "terminal"]
     kinds = {end.kind for end in ends}
     left, right = box.left - 15 * ("input" not in kinds), box.right + 15 * ("output" not in kinds)

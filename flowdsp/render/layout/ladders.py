@@ -44,10 +44,14 @@ class Line:
 
 
 class Ladders:
-    """Finds the structures among the `free` nodes, and takes their nodes out of those."""
+    """Finds the structures among the `free` nodes, and takes their nodes out of those.
 
-    def __init__(self, sheet: Sheet, free: dict[Node, None]) -> None:
-        self.sheet, self.free = sheet, free
+    Args:
+        strict: Pass over a delay line that also feeds something outside its structure.
+    """
+
+    def __init__(self, sheet: Sheet, free: dict[Node, None], strict: bool) -> None:
+        self.sheet, self.free, self.strict = sheet, free, strict
 
     def pieces(self) -> Iterator[Piece]:
         for spine in self.spines():
@@ -69,7 +73,7 @@ class Ladders:
         piece = Piece(list(cells), pad)
         top = min(cell[1] for cell in cells.values())
         level = min((n.y for n, cell in cells.items() if cell[1] == top), default=0)
-        level -= 30 * (top > 0)
+        level -= 40 * (top > 0)
         for link in piece.entering():
             if link.node.kind == "delay" or not axis:
                 link.level = level - link.node.y
@@ -140,7 +144,7 @@ class Ladders:
             rows.add(k)
 
     def column(self, cells: Cells, adders: list[Node], arms: list[Tapped], column: int) -> None:
-        found = stack(self.sheet, adders, {arm.end: 2 * k for k, arm in arms})
+        found = stack(self.sheet, adders, {arm.end: 2 * k for k, arm in arms}, 0)
         cells.update({node: (column + depth, row) for node, (depth, row) in found.items()})
 
     def recursive(self, line: Line, lines: list[Line]) -> Piece | None:
@@ -156,6 +160,8 @@ class Ladders:
             return None
         cells: Cells = {}
         ahead, adders = self.forward(line, others)
+        if self.strict and sum(k > 0 for k, _ in ahead) < len(others):
+            return None
         spare = [tapped for tapped in others if tapped[1].is_gain and len(tapped[1].nodes) == 1]
         self.upright(cells, line, 0, ahead or spare)
         if adders:
@@ -164,7 +170,7 @@ class Ladders:
             put(cells, arm.nodes, 0, 2 * k, WEST)
             name_gain(self.sheet, arm, "a", line.lags[k], MINUS * (arm.end.sign > 0))
         put(cells, between, -len(between) - 1, 0, EAST)
-        terms = [(0, Arm(k.net, [], k)) for k in root.inputs[:1]] + back
+        terms = list(back)
         for other in lines if not others else ():
             if other is not line and other.delays[0] in self.free:
                 zeros = self.arms(other)
@@ -173,9 +179,20 @@ class Ladders:
                     self.upright(cells, other, -3 * _BAY, firsts[:1] + zeros)
                     terms += firsts[:1] + zeros
                     break
-        adders = sums.joining([arm.end for _, arm in terms[1:]], root, trim=False)
+        adders = sums.joining([arm.end for _, arm in terms], root, trim=False)
         self.column(cells, adders, terms, -2 * _BAY)
-        return self.finish(cells, 1, 1 + int(max(row for _, row in cells.values()) + 1) // 2)
+        sunk = cells[root][1] > 0
+        if sunk:  # its output must climb to the head of the line
+            above = any(
+                cell[0] == cells[root][0] and cell[1] < cells[root][1] for cell in cells.values()
+            )
+            root.facing = WEST if above else NORTH
+        piece = self.finish(
+            cells, 1, 1 + int(max(row for _, row in cells.values()) + 1) // 2, 20 * sunk
+        )
+        if sunk and not between:
+            root.out.level = line.delays[0].y - 40 - root.y
+        return piece
 
     def tapped(self, line: Line, lines: list[Line]) -> Piece | None:
         """A transversal filter, level; or polyphase branches beside an upright line."""
@@ -218,7 +235,7 @@ class Ladders:
         arms += [(k, arm) for k, arm in self.arms(line) if {2 * k} == fold]
         if len(fold) > 1 or not all(len(arm.nodes) == 1 == arm.is_gain for _, arm in arms):
             return None
-        if len({k for k, _ in arms}) < len(arms):
+        if len({k for k, _ in arms}) < max(len(arms), 2):
             return None
         turn, cells = fold.pop(), Cells()
         for k, delay in enumerate(line.delays):
@@ -233,7 +250,7 @@ class Ladders:
             name_gain(self.sheet, arm, "b", lags[k])
         sums = Sums(self.free)
         tops = {sums.top(arm.end) for _, arm in arms}
-        if len(arms) > 1 and len(tops) == 1 and (top := tops.pop()):
+        if len(tops) == 1 and (top := tops.pop()):
             columns = {arm.end: cells[arm.nodes[0]][0] for _, arm in arms}
             adders = self.own_sum(arms, sums.joining(columns, top, trim=True))
             cells |= stack_level(self.sheet, adders, columns, _BAY)
@@ -243,7 +260,7 @@ class Ladders:
             elide(self.sheet, cells, 0, 5, 2 * (turn // 2 - 2) + 0.5)
         table(self.sheet, cells)
         piece = Piece(list(cells))
-        level = min(node.y for node in cells) - 40 * (len(line.delays) == 1)
+        level = min(node.y for node in cells)
         for link in piece.entering():
             link.level = level - link.node.y
         return piece

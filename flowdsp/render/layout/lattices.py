@@ -71,7 +71,14 @@ def lattices(sheet: Sheet, free: dict[Node, None]) -> Iterator[Piece]:
             closed = chain[-1 if recursive else 0].delay.inputs[0].net is end
             downs = [(s.down.start is s.upper.out) == recursive for s in chain if s.down]
             nodes = [node for stage in chain for node in _nodes(stage)]
-            if closed and downs and all(downs) and len(set(nodes) & free.keys()) == len(nodes):
+            rungs = any(arm_from(link, free).is_gain for link in chain[0].lower.links)
+            if (
+                closed
+                and (rungs or chain[1:])
+                and downs
+                and all(downs)
+                and len(set(nodes) & free.keys()) == len(nodes)
+            ):
                 yield _draw(sheet, free, chain, recursive)
 
 
@@ -126,6 +133,8 @@ def _draw(sheet: Sheet, free: dict[Node, None], chain: list[Stage], recursive: b
     piece = Piece(list(cells), pad=20)
     for link in piece.entering():
         link.level = -link.node.y
+    if recursive and any(link.net is chain[0].lower for link in piece.leaving()):
+        chain[0].lower.level = 40
     return piece
 
 

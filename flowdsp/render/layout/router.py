@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +15,9 @@ from flowdsp.render.layout.result import Label, Point, Rect, Stroke, Wire
 from flowdsp.render.layout.sheet import EAST, GRID, NORTH, SOUTH, WEST, Link, Net, Node, Sheet, Side
 from flowdsp.render.layout.text import MINUS, line
 
-_STEP, _NEAR, _CROSSING = 4, 3, 80
+_STEP, _NEAR, _CROSSING = 4, 4, 80
 #: Where the sign of an input goes, for each side of an adder.
-_SIGNS = {WEST: (-16, -11), SOUTH: (-11, 16), NORTH: (-11, -17), EAST: (16, 11)}
+_SIGNS = {WEST: (-19, -9), SOUTH: (-9, 20), NORTH: (-9, -20), EAST: (19, 9)}
 #: With more nodes than this, a good way will do in place of the best.
 _MANY = 100
 
@@ -41,12 +41,17 @@ class _Pin(NamedTuple):
 class Router:
     """Routes a placed sheet.
 
+    Args:
+        kept: Ways from an earlier try, to be used again.
+        first: Wires that found no way then.
+
     Attributes:
         trees: For each net, the cost of starting a branch at each of its cells.
         visits: How many wires run through each cell.
     """
 
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, sheet: Sheet, kept: Mapping[Link, Way], first: list[Link]) -> None:
+        self.ways, self.first = dict(kept), first
         self.nodes = list(sheet.nodes)
         box = Rect.around(node.bounds() for node in self.nodes)
         margin = 5 + 3 * sheet.room
@@ -92,8 +97,7 @@ class Router:
         for pin in pins + [pin for net in node.outputs if net.links for pin in self.exits(net)]:
             (x, y), (dx, dy) = pin.cell, pin.side or EAST
             self.area(Rect.between(self.point(pin.cell), pin.points[0]))[:] = WALL
-            if not node.is_junction:
-                self.cost[abs(dx), x + dx, y + dy] += BEND // 2
+            self.cost[abs(dx), x + dx, y + dy] += BEND // 2
         for link in node.inputs:
             for a, b in itertools.pairwise(link.path()):
                 if a[0] != b[0] and a[1] != b[1]:
@@ -128,8 +132,8 @@ class Router:
             return [self.pin(node, s, 0, 10, 2 * BEND * (s != node.facing)) for s in sides]
         return [self.pin(node, node.facing, net.offset, 10 if node.is_junction else 5)]
 
-    def route(self, first: list[Link]) -> list[Wire]:
-        """Lay the straight wires, then those in `first`, then the rest.
+    def route(self) -> None:
+        """Lay the kept wires, then those in `first`, the straight ones and the rest.
 
         Short nets go first. Within a net the farthest input does, which makes the trunk of a bus.
         """
@@ -139,16 +143,19 @@ class Router:
             return abs(a.x - b.x), abs(a.y + link.net.offset - b.y - link.offset)
 
         nets = [net for node in self.nodes for net in node.outputs if net.links]
+        kept = {link: place for place, link in enumerate(self.ways)}
         spans = {net: max(sum(apart(link)) for link in net.links) for net in nets}
 
         def rank(link: Link) -> tuple[int, ...]:
             a, b, (dx, dy) = link.source, link.node, apart(link)
             ahead = (b.x - a.x) * a.facing[0] + (b.y - a.y) * a.facing[1] > 0
-            if link in first:
-                return 1, first.index(link)
+            if link in kept:
+                return -2, kept[link]
+            if link in self.first and not link.lead:
+                return -1, self.first.index(link)
             if ahead and not (dx and dy) and not link.lead:
                 return 0, dx + dy
-            return 2, spans[link.net], bool(link.lead), -dy, dx
+            return 2, spans[link.net], bool(link.lead or link.level), -dy, dx
 
         for net in nets:
             node = net.source
@@ -157,7 +164,24 @@ class Router:
                 self.taken.add((node, node.facing))
         for link in sorted((link for node in self.nodes for link in node.inputs), key=rank):
             self.connect(link)
-        return list(self.wires.values())
+
+    def ways_clear_of(self, link: Link) -> dict[Link, Way]:
+        """Return the ways of the nets that pass near neither end of a wire."""
+        near = {link.net}
+        for node in (link.source, link.node):
+            box = node.box.grown(5 * GRID, 5 * GRID)
+            (x0, y0), (x1, y1) = self.cell(*box[:2]), self.cell(*box[2:])
+            cells = set(itertools.product(range(x0, x1 + 1), range(y0, y1 + 1)))
+            near |= {net for net, tree in self.trees.items() if not cells.isdisjoint(tree)}
+        return {other: way for other, way in self.ways.items() if other.net not in near}
+
+    def clutter(self) -> float:
+        """Return a measure of the crossings, bends and length of the wires."""
+        paths = [stroke.points for wire in self.wires.values() for stroke in wire.strokes]
+        box = Rect.around(Rect(*point, *point) for path in paths or [[(0, 0)]] for point in path)
+        crossings = sum(count > 1 for count in self.visits.values())
+        bends = sum(len(path) - 2 for path in paths)
+        return 5 * crossings + bends + len(self.visits) / 10 + (box.bottom - box.top) / 80
 
     def connect(self, link: Link) -> None:
         node, wire, goals = link.node, self.wires[link.net], self.entries(link)
@@ -174,6 +198,8 @@ class Router:
         if link.sign < 0:
             side = int(np.sign(points[-2][0] - node.x)), int(np.sign(points[-2][1] - node.y))
             dx, dy = _SIGNS.get(side) or (side[0] * 2, side[1] * 18)
+            if side == WEST and any(k.lead and k.lead[0][1] < 0 for k in node.inputs):
+                dy = -dy
             self.signs[node].append(Label(line(MINUS, size=13), node.x + dx, node.y + dy))
 
     def lay(self, link: Link, goals: list[_Pin]) -> list[Point]:
@@ -184,13 +210,15 @@ class Router:
             starts = [pin for pin in self.exits(net) if not self.visits[pin.cell]]
             if link.source is link.node and link.node.is_junction:
                 starts, goals = starts[-1:], [g for g in goals if g.side != starts[-1].side]
-        way = None
-        for margin in (6, 25, 10**6) if goals and starts else ():
+        way = self.ways.get(link) or (None if tree else self.straight(link, starts, goals))
+        margins = (6, 25, 10**6 if link in self.first else 80)
+        for margin in margins if goals and starts and not way else ():
             way = self.search(starts, goals, margin)
             if way and (margin > 6 or len(self.nodes) > _MANY or way.cost < _plain(way)):
                 break
         if not way:
             raise Crowded(link)
+        self.ways[link] = way
         start = next(pin for pin in starts if pin.cell == way.corners[0])
         goal = next(pin for pin in goals if pin.cell == way.corners[-1])
         self.occupy(net, way.corners, start, goal)
@@ -198,6 +226,20 @@ class Router:
         if tree and self.point(start.cell) not in self.wires[net].junctions:
             self.wires[net].junctions.append(self.point(start.cell))
         return _corners([*start.points, *map(self.point, way.corners), *goal.points])
+
+    def straight(self, link: Link, starts: list[_Pin], goals: list[_Pin]) -> Way | None:
+        """Return the way straight ahead, if that leads to the goal and is free."""
+        dx, dy = ahead = link.source.facing
+        for start, goal in itertools.product(starts, goals):
+            (x0, y0), (x1, y1) = start.cell, goal.cell
+            length = (x1 - x0) * dx + (y1 - y0) * dy
+            facing = start.side == ahead and goal.side == (-dx, -dy) and not goal.cost
+            if facing and length > 0 and (x0 + length * dx, y0 + length * dy) == goal.cell:
+                line = Rect.between(self.point(start.cell), self.point(goal.cell))
+                inner = self.area(line)[abs(dy)].ravel()[1:-1]
+                if not self.visits[goal.cell] and (inner < WALL).all():
+                    return Way([start.cell, goal.cell], 0)
+        return None
 
     def search(self, starts: list[_Pin], goals: list[_Pin], margin: int) -> Way | None:
         """Look for a way within a margin of the goal and the nearest start."""
@@ -213,8 +255,8 @@ class Router:
         for pin, axis in itertools.product(goals, (0, 1)):
             x, y = pin.cell[0] - x0, pin.cell[1] - y0
             if pin.side and not self.visits[pin.cell]:
-                cost[:, x, y] = _STEP
-            turn = 3 * BEND * abs(pin.side[1 - axis]) if pin.side else int(cost[1 - axis, x, y])
+                cost[axis, x, y] = _STEP + 2 * BEND * abs(pin.side[1 - axis])
+            turn = BEND * abs(pin.side[1 - axis]) if pin.side else int(cost[1 - axis, x, y])
             end[axis, x, y] = pin.cost + turn
         way = cheapest(cost, begin, end, 4 if len(self.nodes) > _MANY else 10)
         return way and Way([(x + x0, y + y0) for x, y in way.corners], way.cost)

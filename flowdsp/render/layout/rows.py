@@ -7,6 +7,8 @@ already placed to another: an ear decomposition. A row that closes a loop runs b
 from __future__ import annotations
 
 import graphlib
+import itertools
+import random
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -16,8 +18,6 @@ from flowdsp.render.layout.sheet import EAST, GRID, Link, Net, Piece, Sheet, sna
 
 #: What has a place on the x axis: a piece, or the point at which a net forks.
 Mark = Piece | Net
-#: An input or an output is brought into line with the others if it is this near to them.
-_ALIGN = 160
 
 
 @dataclass(eq=False)
@@ -47,17 +47,19 @@ class Rows:
     """The rows of some pieces. Making them moves each piece to its x, and level within its row.
 
     Args:
-        start: Which of the inputs and sources the first row begins from.
+        chance: Varies the choice of paths; without it the usual ones are taken.
     """
 
-    def __init__(self, sheet: Sheet, pieces: list[Piece], start: int = 0) -> None:
-        self.sheet, self.pieces = sheet, pieces
+    def __init__(self, sheet: Sheet, pieces: list[Piece], chance: random.Random | None) -> None:
+        self.sheet, self.pieces, self.chance = sheet, pieces, chance
+        self.weights = {piece: _weight(piece) + self.jitter(1.5) for piece in pieces}
         self.owner = {node: piece for piece in pieces for node in piece.nodes}
         self.ins: dict[Piece, list[Link]] = {piece: _one_for_each_net(piece) for piece in pieces}
         self.outs: dict[Piece, list[Link]] = {piece: [] for piece in pieces}
         for links in self.ins.values():
             for link in links:
                 self.outs[self.owner[link.source]].append(link)
+        self.loops_first = self.jitter(1) > 0.2
         self.rows: list[Row] = []
         self.row_of: dict[Piece, Row] = {}
         self.after: dict[Mark, dict[Mark, int]] = defaultdict(dict)
@@ -65,14 +67,21 @@ class Rows:
         self.sources = sorted(
             (p for p in pieces if not self.ins[p]), key=lambda p: _kind(p) != "input"
         )
-        self.sources = self.sources[start:] + self.sources[:start]
+        inputs = [piece for piece in self.sources if _kind(piece) == "input" and self.outs[piece]]
+        if starts := inputs or self.sources:
+            self.sources.insert(0, starts[int(abs(self.jitter(len(starts) - 0.01)))])
         while len(self.row_of) < len(pieces):
             self.add(self.next_row())
         used = {link for row in self.rows for link in (*row.links, row.head, row.tail)}
         for links in self.ins.values():
             for link in (link for link in links if link not in used):
                 self.add(Row([], [], link, link))
+        for piece in pieces:
+            self.line_up(piece)
         self.solve()
+
+    def jitter(self, most: float) -> float:
+        return most * (2 * self.chance.random() - 1) if self.chance else 0
 
     def paths(
         self, seeds: dict[Piece, Link | None]
@@ -96,15 +105,15 @@ class Rows:
                 known = [link for link in self.ins[piece] if self.owner[link.source] in length]
                 if known:
                     came[piece] = best = max(known, key=lambda k: length[self.owner[k.source]])
-                    entries[piece] = length[self.owner[best.source]] + _weight(piece)
+                    entries[piece] = length[self.owner[best.source]] + self.weights[piece]
                 elif piece in seeds:
-                    entries[piece] = _weight(piece)
+                    entries[piece] = self.weights[piece]
             length |= entries
             waiting, inside = sorted(entries, key=entries.__getitem__, reverse=True), set(members)
             for piece in waiting:
                 for link in self.outs[piece]:
                     if (target := self.owner[link.node]) in inside and target not in length:
-                        length[target], came[target] = length[piece] + _weight(target), link
+                        length[target], came[target] = length[piece] + self.weights[target], link
                         waiting.append(target)
         return length, came
 
@@ -130,8 +139,10 @@ class Rows:
 
         outputs = [piece for piece in free if piece in length and _kind(piece) == "output"]
         if outputs and not self.rows:
-            longest = max(map(length.__getitem__, outputs))
-            return row(next(piece for piece in outputs if length[piece] >= 0.6 * longest), None)
+            first = outputs[0]
+            return row(
+                max(outputs, key=lambda p: length[p] + 3 * (p is first) + self.jitter(4)), None
+            )
         ends: list[tuple[Piece, Link | None]] = [
             (piece, link)
             for piece in free
@@ -140,7 +151,9 @@ class Rows:
             if self.owner[link.node] in self.row_of
         ]
         ends += [(piece, None) for piece in outputs]
-        ends.sort(key=lambda end: (end[1] is None) * 1.5 - length[end[0]])
+        ends.sort(key=lambda end: (end[1] is None) * 1.5 - length[end[0]] + self.jitter(1))
+        if ends and self.loops_first:
+            return row(*min(ends, key=lambda end: end[1] is None))
         for end in ends[:12]:
             found = row(*end)
             if not (found.head and found.tail and self.closes(found.head, found.tail)):
@@ -176,11 +189,9 @@ class Rows:
             else:
                 row.backward = wanted and _kind(row.pieces[0]) != "input"
         way = -1 if row.backward else 1
-        for piece, link in zip(row.pieces, [head, *row.links], strict=False):
+        for piece in row.pieces:
             if row.backward:
                 piece.mirror()
-            if link and link is not head:
-                piece.move(0, exit_level(link.net) - entry_level(link))
             self.row_of[piece] = row
         if tail and target and self.stands_over(row, tail):
             row.upright, row.pieces[0].nodes[0].side = True, EAST
@@ -195,7 +206,13 @@ class Rows:
                 self.order(link.net, piece, near + self.lead_in(piece) + room, row.backward)
             nets = dict.fromkeys(k.net for k in self.outs[piece])
             for net in nets:
-                gap = 2 + 8 * (len(net.links) > 1) + 5 * min(len(nets) - 1, 8)
+                fork = len(net.links) > 1
+                gap = (
+                    2
+                    + (18 if _kind(piece) else 8) * fork
+                    + 7 * min(len(self.outs[piece]) - 1, 6) * (len(nets) > 1)
+                )
+                gap += 8 * (row.backward and fork)
                 self.order(piece, net, far + gap + room, row.backward)
             self.after[piece] |= {}
         if tail and target:
@@ -219,7 +236,7 @@ class Rows:
 
     def lead_in(self, piece: Piece) -> int:
         pins = 1 if piece.junction else min(len(self.ins[piece]), 9)
-        return 14 + 8 * (pins - 1) + 10 * (_kind(piece) == "output")
+        return 18 + 8 * (pins - 1) + 10 * (_kind(piece) == "output")
 
     def door(self, link: Link) -> int:
         """Return the x at which a wire from another row turns toward a piece."""
@@ -228,6 +245,29 @@ class Rows:
             return link.node.x
         box, gap = piece.bounds(), self.lead_in(piece) - 10
         return snap(box.right + gap) if self.row_of[piece].backward else -snap(gap - box.left)
+
+    def line_up(self, end: Piece) -> None:
+        """Put the like pieces of the branches that meet at a piece in columns."""
+        branches = []
+        for link in self.ins[end] if len(self.ins[end]) > 1 else ():
+            branch: list[Piece] = []
+            piece = self.owner[link.source]
+            while len(self.ins[piece]) == len(self.outs[piece]) == 1 and piece is not end:
+                if self.row_of[piece].backward or self.row_of[end].backward:
+                    break
+                branch.append(piece)
+                piece = self.owner[self.ins[piece][0].source]
+            branches += [branch] * bool(branch)
+        for way in (-1, 1):  # from their starts, or else from their ends
+            columns = [
+                list(filter(None, c)) for c in itertools.zip_longest(*(b[::way] for b in branches))
+            ]
+            if len(branches) > 1 and all(len({piece.kind for piece in c}) == 1 for c in columns):
+                for left, right in itertools.pairwise(columns[::-way]):
+                    for a, b in itertools.product(left, right):
+                        gap = self.lead_in(b) - b.bounds().left + 2 * GRID * self.sheet.room
+                        self.order(self.outs[a][0].net, b, gap, False)
+                return
 
     def solve(self) -> None:
         before: dict[Mark, list[Mark]] = {mark: [] for mark in self.after}
@@ -244,11 +284,11 @@ class Rows:
             gaps = ((a, b, gap) for a in inside for b, gap in self.after[a].items())
             return min((x[b] - x[a] - gap for a, b, gap in gaps if b not in inside), default=0)
 
-        for row in reversed(self.rows):
+        for row in [*reversed(self.rows), *(row for row in self.rows if not row.head)]:
             own: list[Mark] = []
             for piece in row.pieces:
                 own += [piece, *(link.net for link in self.outs[piece])]
-            if row.backward:
+            if row.backward or [piece.kind for piece in row.pieces] == ["dots"]:
                 shift = slack(own) // (2 * GRID) * GRID if row.head and row.tail else 0
                 x.update({mark: x[mark] + shift for mark in own})
             elif not row.head:
@@ -260,18 +300,23 @@ class Rows:
                 x[mark] += slack([mark])
         for piece in self.pieces:
             piece.move(x[piece], 0)
-        self.align("input", -1)
-        self.align("output", 1)
+        if self.sheet.framed:
+            self.align("input", -1)
+            self.align("output", 1)
 
     def align(self, kind: str, way: int) -> None:
-        ends = [p for p in self.pieces if _kind(p) == kind and not self.row_of[p].upright]
-        edge = max((way * piece.nodes[0].x for piece in ends), default=0)
-        if self.sheet.framed:
-            others = [way * p.bounds()[1 + way] for p in self.pieces if p not in ends]
-            edge = max(edge, snap(max(others, default=edge) + 35 + GRID * self.sheet.room))
-        for node in (piece.nodes[0] for piece in ends):
-            if self.sheet.framed or edge - way * node.x <= _ALIGN:
-                node.x = way * edge
+        """Put the inputs, or the outputs, of a frame on its edge."""
+        ends = [piece.nodes[0] for piece in self.pieces if _kind(piece) == kind]
+        others = [way * p.bounds()[1 + way] for p in self.pieces if _kind(p) != kind]
+        forks = [
+            way * x - 10
+            for mark, x in self.x.items()
+            if isinstance(mark, Net) and mark.source not in ends
+        ]
+        edge = snap(max(others + forks, default=0) + 25 + GRID * self.sheet.room)
+        edge = max([edge, *(way * node.x for node in ends)])
+        for node in ends:
+            node.x = way * edge
 
 
 def _kind(piece: Piece) -> str:
@@ -279,7 +324,8 @@ def _kind(piece: Piece) -> str:
 
 
 def _weight(piece: Piece) -> float:
-    return 1 if len(piece.nodes) == 1 else 2
+    """Return how much a piece belongs on a main path. A delayed copy is a side branch."""
+    return {"delay": -0.6, "gain": 0.4}.get(piece.nodes[0].kind, 1) if len(piece.nodes) == 1 else 2
 
 
 def _one_for_each_net(piece: Piece) -> list[Link]:

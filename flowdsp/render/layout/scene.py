@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from flowdsp.model.blocks import Clock
@@ -11,8 +11,10 @@ from flowdsp.render.layout import symbols, text
 from flowdsp.render.layout.sheet import Link, Net, Node, Sheet
 from flowdsp.render.layout.text import Text
 
-#: The inputs of these types may be taken in any order, or are told apart by their places.
-_UNNAMED_PORTS = {"dot", "hypot", "compare", "divide"}
+#: The inputs of these types may be taken in any order.
+_SYMMETRIC = {"dot", "hypot", "and", "or", "xor", "min", "max"}
+_BANKS = {"commutator", "distributor", "split", "join", "stack"}
+_PORTS = {"select": ("if", "then", "else"), "compare": "ab", "divide": "ab"}
 
 
 def within(name: str, path: str) -> bool:
@@ -100,9 +102,16 @@ class Scene:
         if instance := netlist.instances.get(name):
             node, block = symbols.primitive(instance, options), instance.block
             outputs = {port: Port(name, place) for place, port in enumerate(block.outputs)}
-            named = len(block.inputs) >= len(instance.sources) > 1
-            named &= node.shape == "box" and node.kind not in _UNNAMED_PORTS and not node.icon
-            labels = [_port(p) if named else None for p in [*block.inputs] * len(instance.sources)]
+            names: Sequence[str | None] = [None] * len(instance.sources)
+            if len(block.inputs) >= len(names) > 1 and node.kind not in _SYMMETRIC:
+                names = _PORTS.get(node.kind, block.inputs)
+            node.banked = node.kind in _BANKS
+            node.loose = not node.banked and (
+                node.kind in _SYMMETRIC or all(names) or len(names) < 2
+            )
+            if node.banked and len(names) > 2:
+                names = list(map(str, range(len(names))))
+            labels = [_port(name) if name else None for name in names]
             inputs = list(zip(instance.sources, block.signs, labels, strict=False))
         else:
             group, fed = netlist.groups[name], fed_inputs(netlist, name)
@@ -111,8 +120,9 @@ class Scene:
             )
             named = len(fed) > 1 and not node.inner
             inputs = [(port, 1, _port(key) if named else None) for key, port in fed.items()]
-            outputs = group.outputs
+            outputs, node.loose = group.outputs, not node.inner
         for key, port in outputs.items():
+            key = key.lstrip("y") if node.banked else key
             self.emit(node, port, _port(key) if len(outputs) > 1 and not node.inner else None)
         return self.sheet.add(node), inputs
 
@@ -125,6 +135,7 @@ class Scene:
                 pin.offset = round(end.box.centre[1])
         elif node.shape == "box":
             node.outputs = [net for net in node.outputs if net.links] or node.outputs[:1]
+            node.least = node.up
             node.fit()
 
     def annotate(self) -> None:
@@ -139,15 +150,13 @@ class Scene:
                 clock, shape = instances[port.block].clock, self.shape_of(port)
                 changed = all(instances[p.block].clock != clock for p in before)
                 changed &= bool(before) or node.kind == "input"
-                if changed and len(clocks) > 1 and not clock.analog:
+                if changed and len(clocks) > 1 and not clock.analog and clock != said:
+                    said = clock
                     parts.append(self.rate(clock))
                 if shape and shape not in map(self.shape_of, before) and node.kind != "constant":
                     parts.append(text.line(f"[{' × '.join(map(str, shape))}]"))
-                if parts and parts != said and net.links and not node.inner:
-                    net.note, said = (
-                        text.small(parts[0], *(text.line(" ", p) for p in parts[1:])),
-                        parts,
-                    )
+                if parts and net.links and not node.inner:
+                    net.note = text.small(parts[0], *(text.line(", ", p) for p in parts[1:]))
 
     def shape_of(self, port: Port) -> tuple[int, ...]:
         types = self.netlist.instances[port.block].types

@@ -29,6 +29,8 @@ class Options:
     symbols: bool = False
     digits: int = 4
     elide: int = 10
+    wrap: int = 1200
+    inside: str = ""
 
 
 @dataclass(eq=False)
@@ -88,10 +90,13 @@ class Node:
     """A symbol. It reaches `half` to each side of (x, y), and `up` and `down` from there.
 
     Attributes:
+        least: The least that `up` and `down` may be, for a box.
         lines, caption: The text inside it, and the text beside it, on `side`.
         value: A gain's factor, or a delay's length.
         named: Whether its caption is the user's own, which no coefficient's symbol replaces.
         steady: Whether a circle's output must leave on the side that it faces.
+        loose: Whether its ports may be drawn in any order.
+        banked: Whether it deals out, or gathers, like branches.
         inner: For a frame, what it holds, about its own centre.
     """
 
@@ -104,6 +109,7 @@ class Node:
     half: float = 10
     up: float = 10
     down: float = 10
+    least: float = 10
     x: int = 0
     y: int = 0
     facing: Side = EAST
@@ -113,6 +119,8 @@ class Node:
     value: Any = None
     named: bool = False
     steady: bool = False
+    loose: bool = False
+    banked: bool = False
     nested: bool = False
     at: tuple[float, float] | None = None
     inner: Layout | None = None
@@ -161,7 +169,6 @@ class Node:
             (dx, dy), height = self.side, sum(text.height for text in self.caption)
             gap = 2 if dx and dy else 5 if dx else 2
             y = {-1: top - gap - height / 2, 0: self.y, 1: bottom + gap + height / 2}[dy]
-            y += 4 * dy * bool(dx and self.is_junction)
             found += _stack(self.caption, {-1: left - gap, 0: self.x, 1: right + gap}[dx], y, dx)
         return found
 
@@ -183,18 +190,23 @@ class Node:
         signs = [self.box.grown(8, 8)] * self.is_junction
         return Rect.around(self.obstacles() + signs)
 
-    def fit(self, pitch: int = 2 * GRID) -> None:
+    def fit(self) -> None:
         """Size a box for its text and ports, and spread the ports over its ends."""
-        ports = 0.0
-        for pins in (self.inputs, self.outputs):
+        sides: list[Sequence[Link | Net]] = [self.inputs, self.outputs]
+        width = max((text.width for text in self.lines), default=0)
+        for pins in sides:
             for place, pin in enumerate(pins):
-                pin.offset = pitch * (2 * place - len(pins) + 1) // 2
-            ports += max((pin.port.width + 4 for pin in pins if pin.port), default=0)
-        spread = pitch * (max(len(self.inputs), len(self.outputs)) - 1) / 2
-        width = max((text.width for text in self.lines), default=0) + ports
+                pin.offset = GRID * (2 * place - len(pins) + 1)
+            width += max((pin.port.width + 6 for pin in pins if pin.port), default=0)
         self.half = max(self.half, math.ceil(width / 2 + 7))
-        height = sum(text.height for text in self.lines)
-        self.up = self.down = max(self.up, math.ceil(height / 2 + 3.5), spread + 13)
+        self.enclose()
+
+    def enclose(self) -> None:
+        """Make a box just tall enough."""
+        offsets = [link.offset for link in self.inputs] + [net.offset for net in self.outputs]
+        least = max(self.least, math.ceil(sum(text.height for text in self.lines) / 2 + 3.5))
+        self.up = max([least, *(12 - offset for offset in offsets if offset)])
+        self.down = max([least, *(12 + offset for offset in offsets if offset)])
 
     def feed(self, net: Net, sign: int = 1, port: Text | None = None) -> Link:
         link = Link(net, self, sign, port)
@@ -254,9 +266,11 @@ class Piece:
         links = (link for node in self.nodes for net in node.outputs for link in net.links)
         return [link for link in links if link.node not in inside]
 
-    def signature(self) -> tuple[str, ...]:
-        """Return what like pieces share."""
-        return tuple(sorted(node.kind for node in self.nodes))
+    @property
+    def kind(self) -> object:
+        """What like pieces share: a type of block, or for a structure its number of delays."""
+        kinds = [node.kind for node in self.nodes]
+        return kinds[0] if len(kinds) == 1 else kinds.count("delay")
 
 
 class Sheet:

@@ -51,25 +51,33 @@ _FORMULAS = {
     "log10": line("log", sub(10)),
     "floor": line("⌊ · ⌋"),
     "ceil": line("⌈ · ⌉"),
-    "divide": line("÷"),
+    "divide": line(italic("a"), " / ", italic("b")),
+    "matmul": line(italic("a b")),
+    "outer": line(italic("a b"), text.Run("T", True, 1)),
+    "sum": line("Σ"),
+    "integrator": line("∫", size=18),
     "decibels": line("dB"),
     "dot": line(italic("a"), text.Run("T", True, 1), italic("b")),
 }
 _CAPITALS = set(
-    "adc agc adpcm am and cic dac dc dct dft dpcm dtmf dwt ecg fft fir fm idct idft ifft iir lms "
-    "mdct nlms not or pcm qmf rls rms snr xor".split()
+    "adc agc adpcm am cic cwt dac dc dct dft dpcm dtmf dwt ecg fft fir fm idct idft ifft iir lms "
+    "mdct nlms pcm qmf rls rms snr xor".split()
 )
 _IN_HERTZ = re.compile(
     r"(.*_)?(frequency|cutoff|passband|stopband|centre|center|bandwidth)|to|rate"
 )
-_UNSAID = {"seed", "analog", "initial", "x_past", "y_past", "exact"}
-_SELF_EVIDENT = {"band", "family", "structure", "method", "window", "interpolation", "frequency"}
+_UNSAID = {"seed", "analog", "initial", "x_past", "y_past", "exact", "coding"}
+_SELF_EVIDENT = set(
+    "algorithm band family frequency interpolation method structure table values window".split()
+)
 _COUNTED = {"taps", "bits", "branches", "bands", "levels", "stages", "points"}
 _WIDEST = 125
 
 
 def words(name: str) -> str:
     """Return a name as it is written in a box."""
+    if name in ("and", "or", "not"):
+        return name.upper()
     return " ".join(w.upper() if w in _CAPITALS else w for w in name.split("_") if w) or name
 
 
@@ -79,7 +87,9 @@ def terminal(name: str, block: str, kind: str, analog: bool, label: str | None =
     if label is not None:
         caption = text.typed(label)
     elif text.is_variable(name):
-        caption = [line(caption[0], "(", italic("t" if analog else "n"), ")")]
+        caption = [
+            line(caption[0], "(", italic("t" if analog else "k" if name in "XY" else "n"), ")")
+        ]
     side, size = (WEST, 3) if kind == "input" else (EAST, 1)
     return Node(block, kind, "terminal", caption=caption, side=side, half=size, up=3, down=3)
 
@@ -91,6 +101,7 @@ def primitive(instance: Instance, options: Options) -> Node:
     node = Node(instance.name, kind, half=16, up=14, down=14, side=SOUTH, at=spec.at)
     label = None if spec.label is None else text.typed(spec.label)
     values = {key: getattr(block, key) for key in spec.params}
+    values = {key: value for key, value in values.items() if not _is_idle(block, key, value)}
     name = _own_name(instance.name, kind)
     notes = [small(_format(block.format))] if block.format else []
     if kind == "gain":
@@ -148,11 +159,15 @@ def nested(path: str, group: Group, outer: Group, options: Options) -> Node:
     return Node(path, spec.type, lines=lines, half=20, up=18, down=18, nested=True, at=spec.at)
 
 
-def title(path: str, spec: Spec) -> Text:
+def title(path: str, label: str | None) -> Text:
     """Return the words over a frame."""
-    if spec.label is not None:
-        return text.typed(" ".join(spec.label.splitlines()))[0]._replace(size=12.5)
-    return line(words(path.rpartition("/")[2]), size=12.5)
+    name = words(path.rpartition("/")[2]) if label is None else " ".join(label.splitlines())
+    return text.typed(name)[0]._replace(size=12.5)
+
+
+def _is_idle(block: Any, key: str, value: Any) -> bool:
+    """Whether a parameter is 0, as it is by default."""
+    return all(isinstance(v, int | float) and not v for v in (value, block.parameters[key].default))
 
 
 def _own_name(path: str, kind: str) -> str:
@@ -181,8 +196,9 @@ def _heading(path: str, spec: Spec, values: Mapping[str, Any], digits: int) -> l
 def _settings(
     values: Mapping[str, Any], digits: int, first: list[Text] | None = None
 ) -> list[Text]:
-    """Return up to four parameters, on as few short lines as will hold them."""
-    shown = [(k, v) for k, v in values.items() if k not in _UNSAID and v is not None][:4]
+    """Return up to three parameters, on as few short lines as will hold them."""
+    shown = [(k, v) for k, v in values.items() if k not in _UNSAID and v is not None]
+    shown = [(key, value) for key, value in shown if value is not False][:3]
     rows: list[Text] = []
     for item in [*(first or []), *(_setting(key, value, digits) for key, value in shown)]:
         if rows and (joined := small(rows[-1], ", ", item)).width <= _WIDEST:
@@ -195,10 +211,17 @@ def _settings(
 def _setting(key: str, value: Any, digits: int) -> Text:
     written = _format(value) if isinstance(value, Format) else text.quantity(value, digits)
     real = isinstance(value, int | float) and not isinstance(value, bool)
+    if _IN_HERTZ.fullmatch(key) and isinstance(value, list | np.ndarray) and len(value) in (1, 2):
+        edges = [
+            text.hertz(float(edge)) for edge in value if isinstance(edge, int | float | np.floating)
+        ]
+        written = line(" to ".join(edges)) if len(edges) == len(value) else written
     if _IN_HERTZ.fullmatch(key) and real:
         written = line(text.hertz(value))
     if key in _SELF_EVIDENT:
-        return line(written)
+        return line(words(value) if isinstance(value, str) and value in _CAPITALS else written)
+    if str(written).endswith(" values"):
+        return line(text.variable(key), ": ", written)
     if key in _COUNTED and real:
         return line(written, " ", key[:-1] if value == 1 else key)
     if value is True:
@@ -237,8 +260,15 @@ def _formula(block: Any, inputs: int, digits: int) -> Text | None:
         return line("( · )", sup(text.number(block.exponent, digits)))
     if kind == "compare":
         test = {">=": "≥", "<=": "≤", "==": "=", "!=": "≠"}.get(block.test, block.test)
-        return line(test) if inputs > 1 else line(test, " ", text.quantity(block.threshold, digits))
+        if inputs > 1:
+            return line(italic("a"), f" {test} ", italic("b"))
+        return line(test, " ", text.quantity(block.threshold, digits))
     if kind in ("shift_left", "shift_right"):
         by = "" if inputs > 1 else f" {block.by}"
         return line("<<" if kind == "shift_left" else ">>", by)
-    return _FORMULAS.get(kind)
+    if kind in ("and", "or", "xor") and block.value is None:
+        return line(kind.upper())
+    if kind in ("and", "or", "xor"):
+        return line(kind.upper(), " ", text.quantity(block.value, digits))
+    plain = line(words(kind)) if not block.parameters and len(kind) <= 7 else None
+    return _FORMULAS.get(kind, plain)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -47,13 +48,27 @@ class Text(NamedTuple):
     def width_of(self, run: Run) -> float:
         return self.size_of(run) * sum(_advance(character, run.italic) for character in run.text)
 
+    def starts(self) -> Iterator[float]:
+        """Yield where each run begins. A superscript goes over the subscript before it."""
+        start = end = 0.0
+        for run, before in zip(self.runs, (None, *self.runs), strict=False):
+            start = start if before and before.shift < 0 < run.shift else end
+            end = max(end, start + self.width_of(run))
+            yield start
+
     @property
     def width(self) -> float:
-        return sum(map(self.width_of, self.runs))
+        return _width(self)
 
     @property
     def height(self) -> float:
         return self.size * 1.15
+
+
+@functools.lru_cache(4096)
+def _width(text: Text) -> float:
+    starts = zip(text.starts(), text.runs, strict=True)
+    return max((start + text.width_of(run) for start, run in starts), default=0)
 
 
 @functools.cache
@@ -106,11 +121,13 @@ def typed(label: str) -> list[Text]:
 
 
 def is_variable(name: str) -> bool:
-    return bool(re.fullmatch(r"[A-Za-z]_?\d*", name)) or name in _GREEK
+    return bool(re.fullmatch(r"[A-Za-z](_?\d+|_[a-z])?|[a-z]_hat", name)) or name in _GREEK
 
 
 def variable(name: str) -> Text:
     """Write b0 as an italic b with a subscript, mu as a Greek letter, and any other as words."""
+    if re.fullmatch(r"[a-z]_hat", name):
+        return line(italic(name[0] + "\N{COMBINING CIRCUMFLEX ACCENT}"))
     if not is_variable(name):
         return line(name.replace("_", " "))
     if name in _GREEK:

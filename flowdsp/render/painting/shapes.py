@@ -33,7 +33,7 @@ THEMES = {
     },
 }
 LINE = 1.2
-_WIRES = {"sample": ("ink", LINE), "analog": ("analog", 1.8), "frame": ("ink", 3.0)}
+_WIRES = {"sample": ("ink", LINE), "analog": ("analog", 1.8), "frame": ("ink", 2.7)}
 
 
 class Path(NamedTuple):
@@ -127,13 +127,15 @@ def symbol_marks(symbol: Symbol) -> Iterator[Mark]:
         yield Disc((x, y), half, ink, "paper" if symbol.icon in ("plus", "times") else "fill")
     elif symbol.shape == "triangle":
         u, v = dx / math.hypot(dx, dy), dy / math.hypot(dx, dy)
-        tips = ((half, 0), (-half, 0.92 * half), (-half, -0.92 * half))
+        wing = half * (0.68 if dx and dy else 0.9)
+        tips = ((half, 0), (-half, wing), (-half, -wing))
         yield Path([(x + a * u - b * v, y + a * v + b * u) for a, b in tips], ink, "fill")
     elif symbol.shape == "converter":  # it points to its analog side
         way = dx if symbol.icon == "dac" else -dx
         flat, neck, tip = x - way * half, x + way * (half - 12), x + way * half
         yield Path(_pairs(flat, top, neck, top, tip, y, neck, bottom, flat, bottom), ink, "fill")
     elif symbol.shape == "dots":
+        dx, dy = (0, 1) if symbol.icon == "upright" else (dx, dy)
         yield from (Disc((x + k * dx, y + k * dy), 1.4, None, "ink") for k in (-6, 0, 6))
     elif symbol.kind == "input":
         yield Disc((x, y), half)
@@ -165,7 +167,7 @@ def wire_marks(wire: Wire) -> Iterator[Mark]:
 
 def pieces(label: Label) -> Iterator[Piece]:
     text = label.text
-    x, base = label.x - text.width / 2, label.y + 0.3 * text.size
-    for run in text.runs:
-        yield Piece(run, x, base - text.size * (0, 0.36, -0.2)[run.shift], text.size_of(run))
-        x += text.width_of(run)
+    left, base = label.x - text.width / 2, label.y + 0.3 * text.size
+    for run, start in zip(text.runs, text.starts(), strict=True):
+        y = base - text.size * (0, 0.38, -0.22)[run.shift]
+        yield Piece(run, left + start, y, text.size_of(run))

@@ -33,15 +33,17 @@ def _tag(name: str, content: str | None = None, /, **attributes: str | float | N
 def _text(label: Label, colours: Mapping[str, str]) -> str:
     text, spans = label.text, []
     level = base = label.y + 0.3 * text.size
-    for run, _, y, size in pieces(label):
+    end = label.box.left
+    for run, x, y, size in pieces(label):
         style = {
+            "dx": round(x - end, 1) or None,
             "dy": y - level or None,
             "font_size": size if run.shift else None,
             "font_style": "italic" if run.italic else None,
         }
         plain = all(value is None for value in style.values())
         spans.append(_escaped(run.text) if plain else _tag("tspan", _escaped(run.text), **style))
-        level = y
+        level, end = y, x + text.width_of(run)
     size_ = None if text.size == NORMAL else text.size
     colour = colours["muted" if text.muted else "ink"]
     return _tag(
