@@ -73,12 +73,12 @@ def read_inputs(graph: Graph, inputs: Any) -> dict[str, Data]:
             found[name] = Data(np.empty(0), Feed(), None)  # `elaborate` names the fault
             continue
         with located(name, graph.spec(name).origin):
-            found[name] = _read(given, len(declared_shape(graph, name)))
+            found[name] = _read(given, declared_shape(graph, name))
     return found
 
 
-def _read(given: Any, frame_axes: int) -> Data:
-    fs = None
+def _read(given: Any, declared: list[Any]) -> Data:
+    fs, frame_axes = None, len(declared)
     if isinstance(given, tuple) and len(given) == 2 and np.isscalar(given[1]) and np.ndim(given[0]):
         given, fs = given
     try:
@@ -92,7 +92,10 @@ def _read(given: Any, frame_axes: int) -> Data:
             f"its data is not an array of numbers: {brief(given)}",
             "Give an array or a list of equal rows; fd.read_signal reads a file.",
         )
-    if frame_axes > 1 and samples.ndim == frame_axes:
+    # Where the data sets both sizes, (rows, columns, 3) is one picture, not a video 3 columns wide.
+    free = frame_axes == 2 and all(isinstance(size, str) for size in declared)
+    colour = free and samples.shape[2:] == (3,) and min(samples.shape[:2]) > 4
+    if colour or (frame_axes > 1 and samples.ndim == frame_axes):
         samples = samples[None]
     if not frame_axes < samples.ndim <= frame_axes + 2 or 0 in samples.shape[1:]:
         frame = ", size" * frame_axes

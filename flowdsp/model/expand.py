@@ -227,9 +227,8 @@ class Expansion:
         assert spec.definition
         made = spec.definition(spec.params, names, clock, self.rates)
         made.shapes, made.format = shapes, form
-        made.setup()
-        if isinstance(made, Generator):
-            self.expand(item, spec, made.build(), {}, made.format)
+        if graph := _set_up(made):
+            self.expand(item, spec, graph, {}, made.format)
             return
         assert isinstance(made, Block)
         item.wires = _in_port_order(item.wires, made.inputs, made.repeats)
@@ -440,6 +439,19 @@ class Expansion:
             item.name,
             instance.spec.origin,
         )
+
+
+def _set_up(made: Definition) -> Graph | None:
+    """Finish a block, and return its graph if it is a generator."""
+    try:
+        made.setup()
+        return made.build() if isinstance(made, Generator) else None
+    except (ArithmeticError, ValueError) as error:
+        if not registry.is_built_in(type(made)):
+            raise
+        raise FlowError(
+            f"its parameters cannot be worked with: {error}", "Choose less extreme values."
+        ) from error
 
 
 def _refuse_signs(wires: list[Wire]) -> None:

@@ -47,6 +47,8 @@ class _Parts(NamedTuple):
 
 
 class _Adaptive(Generator):
+    inputs: Sequence[str] = ("x", "d")
+    outputs: Sequence[str] = ("y", "e", "w")
     taps = Param(params.integer(1, 2**20), doc="How many weights each reference has.")
     references = Param(
         params.integer(1, 4096),
@@ -224,6 +226,7 @@ class FilteredXLms(_Monitored, name="fxlms"):
     y = W.X, and W <- W + 2 mu e U, where u is x through an estimate of that path and e an input.
     """
 
+    inputs, outputs = ("x", "e"), ("y", "w")
     teacher = "e"
     path = Param(params.VECTOR, doc="The estimate of the secondary path, as FIR taps.")
 

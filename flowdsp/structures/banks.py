@@ -77,6 +77,8 @@ class UniformAnalysis(_Uniform, name="uniform_analysis"):
     is mirrored if k is odd.
     """
 
+    outputs = ("x0", "x1")
+
     def build(self) -> Graph:
         graph, rows = Graph("uniform_analysis"), self.rows(0)
         x = graph.input("x")
@@ -86,6 +88,8 @@ class UniformAnalysis(_Uniform, name="uniform_analysis"):
 
 class UniformSynthesis(_Uniform, name="uniform_synthesis"):
     """Join the M equal bands x0, x1, ...: upsample and filter each, and add."""
+
+    inputs = ("x0", "x1")
 
     def build(self) -> Graph:
         graph, rows = Graph("uniform_synthesis"), self.rows(1)
@@ -145,6 +149,8 @@ class _TwoChannel(_Bank):
 class QmfAnalysis(_TwoChannel, name="qmf_analysis"):
     """Split a signal into the halves `low` and `high`, at fs/2, by conjugate quadrature filters."""
 
+    outputs = ("low", "high")
+
     def build(self) -> Graph:
         graph, bank = Graph("qmf_analysis"), banks.qmf(self.filter)
         x = graph.input("x")
@@ -155,6 +161,8 @@ class QmfAnalysis(_TwoChannel, name="qmf_analysis"):
 
 class QmfSynthesis(_TwoChannel, name="qmf_synthesis"):
     """Join `low` and `high`. After `qmf_analysis` with N taps, y(n) = x(n - N + 1)."""
+
+    inputs = ("low", "high")
 
     def build(self) -> Graph:
         graph, bank = Graph("qmf_synthesis"), banks.qmf(self.filter)
@@ -220,6 +228,8 @@ class TreeAnalysis(_Tree, name="tree_analysis"):
     levels give the octaves LLL, LLH, LH and H.
     """
 
+    outputs = ("LL", "LH", "HL", "HH")
+
     def build(self) -> Graph:
         graph = Graph("tree_analysis")
         bands = {"": graph.input("x")}
@@ -234,6 +244,8 @@ class TreeSynthesis(_Tree, name="tree_synthesis"):
 
     In a dyadic tree each high band waits for the splits and joins of the low band beside it.
     """
+
+    inputs = ("LL", "LH", "HL", "HH")
 
     def build(self) -> Graph:
         graph = Graph("tree_synthesis")

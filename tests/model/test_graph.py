@@ -165,3 +165,21 @@ def test_a_graph_cannot_contain_itself():
     graph.output("y", graph.add(graph, graph.input("x")))
     with pytest.raises(fd.FlowError, match="'again' contains itself"):
         fd.Simulator(graph)
+
+
+@pytest.mark.parametrize(
+    "kind, params",
+    [("resample", {"up": 2, "ripple": 1e-300}), ("harmonic_notches", {"frequency": 1e-300})],
+)
+def test_parameters_beyond_arithmetic_are_a_flow_error(kind, params):
+    graph = fd.Graph(fs=8000)
+    graph.output("y", graph.add(kind, graph.input("x"), name="odd", **params))
+    with pytest.raises(fd.FlowError, match="block 'odd'"):
+        fd.Simulator(graph)
+
+
+def test_a_lone_colour_picture_is_one_frame_of_three_channels():
+    graph = fd.Graph(params={"rows": 8, "columns": 8})
+    graph.output("y", 2 * graph.input("x", shape=["rows", "columns"]))
+    assert fd.simulate(graph, np.ones((6, 7, 3)))["y"].shape == (1, 6, 7, 3)
+    assert fd.simulate(graph, np.ones((6, 7, 5)))["y"].shape == (6, 7, 5)
