@@ -14,7 +14,7 @@ from fractions import Fraction
 from typing import Any
 
 from flowdsp import limits
-from flowdsp.errors import FlowError, brief, located, suggest
+from flowdsp.errors import FlowError, located
 from flowdsp.ir.types import Shape, SignalType
 from flowdsp.model import expressions, params, registry
 from flowdsp.model.blocks import Block, Clock, Definition, Generator, Rates, Source
@@ -22,6 +22,7 @@ from flowdsp.model.expressions import Scope
 from flowdsp.model.graph import Graph, Spec, Wire
 from flowdsp.model.inference import infer_known_types
 from flowdsp.model.netlist import Group, Input, Instance, Netlist, Port, pick_output
+from flowdsp.model.ports import entry_ports, in_port_order, refuse_signs
 from flowdsp.model.scopes import scope_of
 from flowdsp.model.signals import Ref
 
@@ -231,10 +232,10 @@ class Expansion:
             self.expand(item, spec, graph, {}, made.format)
             return
         assert isinstance(made, Block)
-        item.wires = _in_port_order(item.wires, made.inputs, made.repeats)
+        item.wires = in_port_order(item.wires, made.inputs, made.repeats)
         made.signs = [ref.sign for ref, _ in item.wires]
         if not made.signed:
-            _refuse_signs(item.wires)
+            refuse_signs(item.wires)
         if isinstance(made, Source) and made.analog is False and clock.analog:
             raise FlowError("it is sampled but joins an analog signal", "Give it analog: true.")
         output_clock = clock if made.keeps_rate else made.output_clock()
@@ -254,9 +255,9 @@ class Expansion:
                 f"the graph '{graph.name}' contains itself, or nests over {limits.NESTING} deep",
                 "Remove the block that includes it again.",
             )
-        _refuse_signs(item.wires)
+        refuse_signs(item.wires)
         optional = [name for name in graph.inputs if graph.wires(name)]
-        ports = _ports(item.wires, graph.inputs, optional)
+        ports = entry_ports(item.wires, graph.inputs, optional)
         assert item.clock
         clock = outer.clock if item.clock.analog else item.clock
         if ports and not item.clock.analog and not item.because:
@@ -452,41 +453,3 @@ def _set_up(made: Definition) -> Graph | None:
         raise FlowError(
             f"its parameters cannot be worked with: {error}", "Choose less extreme values."
         ) from error
-
-
-def _refuse_signs(wires: list[Wire]) -> None:
-    for ref, _ in wires:
-        if ref.sign < 0:
-            raise FlowError(f"only an adder can subtract, as in '{ref}'", "Use a gain of -1.")
-
-
-def _ports(wires: list[Wire], inputs: Sequence[str], optional: Sequence[str] = ()) -> list[str]:
-    """Return the port at which each wire enters."""
-    named = [port for _, port in wires if port]
-    for port in named:
-        if port not in inputs:
-            raise FlowError(f"it has no input {brief(port)}", suggest(port, inputs))
-        if named.count(port) > 1:
-            raise FlowError(f"two signals enter its input '{port}'", "Join them with an adder.")
-    if len(wires) > len(inputs):
-        raise FlowError(
-            f"it has {len(inputs)} input{'s' * (len(inputs) != 1)} but is given {len(wires)}",
-            "Join signals with an adder." if inputs else "Remove its 'in'.",
-        )
-    free = (port for port in inputs if port not in named)
-    ports = [port or next(free) for _, port in wires]
-    for port in free:
-        if port not in optional:
-            raise FlowError(f"its input '{port}' is not connected", "Name a signal for it in 'in'.")
-    return ports
-
-
-def _in_port_order(wires: list[Wire], inputs: Sequence[str], repeats: int) -> list[Wire]:
-    if not repeats:
-        entering = dict(zip(_ports(wires, inputs), wires, strict=True))
-        return [entering[port] for port in inputs]
-    if len(wires) < repeats:
-        raise FlowError("its input is not connected", "List its signals in 'in'.")
-    if len(inputs) > 1 and any(port for _, port in wires):
-        return _in_port_order(wires, inputs[: max(len(wires), 1)], 0)
-    return wires

@@ -14,8 +14,8 @@ from typing import Any, ClassVar, NamedTuple
 import networkx as nx
 
 from flowdsp.errors import FlowError, brief, caller, located, suggest
+from flowdsp.model import interchange, registry
 from flowdsp.model import params as kinds
-from flowdsp.model import registry
 from flowdsp.model.blocks import Definition
 from flowdsp.model.expressions import plain
 from flowdsp.model.signals import Feedback, Ref, Signal
@@ -333,7 +333,7 @@ class Graph:
                     return None  # a user's equation may look at anything
                 graphs += [each] if isinstance(each, Graph) and each not in graphs else []
             values = [(spec.params, spec.format) for spec in graph._specs.values()]
-            settings = [getattr(graph, key) for key in _SETTINGS]
+            settings = [getattr(graph, key) for key in interchange.SETTINGS]
             try:
                 found.append(
                     (*types, pickle.dumps((values, settings, graph._outputs, graph._bound)))
@@ -358,17 +358,7 @@ class Graph:
         place among the block's inputs, and it has ``output`` and ``input`` (port names, or None
         for the usual ones) and ``sign``. The outputs and the settings are graph attributes.
         """
-        self.check_signals()
-        settings = {key: copy.deepcopy(getattr(self, key)) for key in _SETTINGS}
-        net: nx.MultiDiGraph[str] = nx.MultiDiGraph(**settings, outputs=self.outputs)
-        for name, spec in self._specs.items():
-            nested = spec.definition if isinstance(spec.definition, Graph) else None
-            extra = {"label": spec.label, "at": spec.at, "format": spec.format, "graph": nested}
-            given = {key: item for key, item in extra.items() if item is not None}
-            net.add_node(name, type=spec.type, params=copy.deepcopy(spec.params), **given)
-        for source, block, place, details in self._net.edges(keys=True, data=True):
-            net.add_edge(source, block, place, **details)
-        return net
+        return interchange.to_networkx(self)
 
     @classmethod
     def from_networkx(cls, net: nx.DiGraph[Any]) -> Graph:
@@ -376,31 +366,7 @@ class Graph:
 
         Parameters may also be node attributes of their own, and edges need no attributes.
         """
-        graph = cls()
-        multi: Any = net if net.is_multigraph() else nx.MultiDiGraph(net)
-        for key in _SETTINGS:
-            setattr(graph, key, copy.deepcopy(net.graph.get(key, getattr(graph, key))))
-        for node, attributes in net.nodes(data=True):
-            given = {**attributes, **attributes.get("params", {})}
-            given.pop("params", None)
-            if "type" not in given:
-                raise FlowError("it has no 'type'", "Give the node a type attribute.", str(node))
-            kind, nested = given.pop("type"), given.pop("graph", None)
-            edges = sorted(multi.in_edges(node, data=True, keys=True), key=_place)
-            signals = [
-                {d.get("input"): str(Ref(str(u), d.get("output"), d.get("sign", 1)))}
-                for u, *_, d in edges
-            ]
-            if kind == INPUT:
-                graph.input(str(node), default=signals[0][None] if signals else None, **given)
-            else:
-                graph.add(kind if nested is None else nested, *signals, name=str(node), **given)
-                if nested is not None:
-                    graph.spec(str(node)).type = kind
-        for name, signal in net.graph.get("outputs", {}).items():
-            graph.output(name, str(signal))
-        graph.check_signals()
-        return graph
+        return interchange.fill_from_networkx(cls(), net)
 
     def __repr__(self) -> str:
         ports = f"{', '.join(self.inputs)} -> {', '.join(self._outputs)}".strip()
@@ -408,23 +374,6 @@ class Graph:
 
     def _repr_svg_(self) -> str:
         return Graph.painter(self)
-
-
-_SETTINGS = (
-    "name",
-    "description",
-    "fs",
-    "params",
-    "checks",
-    "oversample",
-    "defaults",
-    "show",
-    "measures",
-)
-
-
-def _place(edge: Any) -> int:
-    return edge[2] if isinstance(edge[2], int) else 0
 
 
 def rate_in_hertz(fs: Any) -> float:

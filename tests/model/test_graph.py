@@ -174,7 +174,7 @@ def test_a_graph_cannot_contain_itself():
 def test_parameters_beyond_arithmetic_are_a_flow_error(kind, params):
     graph = fd.Graph(fs=8000)
     graph.output("y", graph.add(kind, graph.input("x"), name="odd", **params))
-    with pytest.raises(fd.FlowError, match="block 'odd'"):
+    with pytest.raises(fd.FlowError, match="block 'odd['/]"):
         fd.Simulator(graph)
 
 
