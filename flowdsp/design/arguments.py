@@ -54,14 +54,16 @@ def word(name: str, given: Any, words: Sequence[str]) -> str:
     found = known(given, words)
     if found is None:
         problem = f"'{name}' is missing" if given is None else f"unknown {name} {brief(given)}"
-        raise FlowError(problem, suggest(given or "", words))
+        raise FlowError(problem, suggest(given, words))
     return found
 
 
 def number(name: str, given: Any, low: float = 0, high: float = math.inf) -> float:
     """Check a real number strictly between two bounds."""
-    if isinstance(given, np.ndarray | list | tuple) and len(listed := np.ravel(given)) == 1:
-        given = listed[0].item() if isinstance(listed[0], np.generic) else listed[0]
+    if isinstance(given, np.ndarray | np.generic):
+        given = given.tolist()
+    if isinstance(given, list | tuple) and len(given) == 1:
+        given = given[0]
     real = isinstance(given, numbers.Real) and not isinstance(given, bool)
     if not (real and low < given < high and abs(given) < 1e300):
         bounds = [f"above {low:g}"] * (low > -math.inf) + [f"below {high:g}"] * (high < math.inf)

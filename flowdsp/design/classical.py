@@ -33,7 +33,11 @@ def _polynomial(roots: list[complex], fs: float) -> Array:
     """Return the polynomial in 1/z, with 3 coefficients, that has these roots in s."""
     mapped = [-1 if s == math.inf else (2 * fs + s) / (2 * fs - s) for s in roots]
     first, second = (*mapped, 0)[:2]
-    return np.array([1, 0.0 - (first + second).real, 0.0 + (first * second).real])
+    on_circle = len(roots) == 2 and not any(s.real for s in roots if s != math.inf)
+    product = (first * second).real
+    return np.array(
+        [1, 0.0 - (first + second).real, round(product) if on_circle else product + 0.0]
+    )
 
 
 def sections(prototype: Prototype, placed: Warped, fs: float, scaling: str) -> Array:

@@ -172,7 +172,10 @@ class Coefficients:
 
     def response(self, frequencies: Any) -> Array:
         """Return the complex gain at frequencies in Hz, taking fs as 1 if there is none."""
-        turn = np.exp(-2j * np.pi * np.asarray(frequencies, float) / (self.fs or 1))
+        return self.at(np.exp(-2j * np.pi * np.asarray(frequencies, float) / (self.fs or 1)))
+
+    def at(self, turn: Array) -> Array:
+        """Return H at complex values of 1/z."""
         total = np.ones_like(turn)
         with np.errstate(divide="ignore", invalid="ignore"):
             for b, a in self.factors:

@@ -36,7 +36,7 @@ def parallel_sections(filter: Coefficients) -> tuple[Array, list[Ratio]]:
     spare = max(sum(len(b) - len(a) for b, a in factors) + 1, 0)
     real = not any(np.iscomplexobj(c) for ratio in factors for c in ratio)
     turn = probe_points(poles)
-    wanted = np.prod([polynomial_at(b, turn) / polynomial_at(a, turn) for b, a in factors], axis=0)
+    wanted = filter.at(turn)
     start = _series(factors, spare)
     tries = []
     for nearness, delay in itertools.product(_NEARNESS, sorted({0, spare})):

@@ -87,6 +87,8 @@ def fir(
     arguments.only(given, used, f"this {band} filter by the {method} method")
     beta = None if beta is None else arguments.number("beta", beta, -1e-300, 100)
     scales = None if weights is None else arguments.reals("weights", weights)
+    if scales is not None and scales.min() > 0 and not 1e-30 < scales.min() <= scales.max() < 1e30:
+        raise FlowError("a weight is out of range", "Keep each between 1e-30 and 1e30.")
     if scales is not None and method == "least_squares":
         scales = np.sign(scales) * np.sqrt(abs(scales))
 

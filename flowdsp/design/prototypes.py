@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from flowdsp.design import arguments
-from flowdsp.design.coefficients import Array, Coefficients, Ratio, trimmed
+from flowdsp.design.coefficients import Array, Coefficients, Ratio, probe_points, trimmed
 from flowdsp.design.result import Design
 from flowdsp.design.specification import Specification
 from flowdsp.errors import FlowError
@@ -310,6 +310,8 @@ def impulse_invariance(
             "impulse invariance needs an H(s) that falls off, with fewer zeros than poles",
             "Use the bilinear transform, as every highpass and bandstop filter must.",
         )
+    if n > 24:
+        raise FlowError(f"impulse invariance takes 24 poles at most, not {n}", "Lower the order.")
     # With time counted in samples, H(s fs) has the impulse response T h(nT).
     scale = rate ** -np.arange(n + 1.0) / bottom[0]
     top, bottom = np.pad(top, (n + 1 - len(top), 0)) * scale, bottom * scale
@@ -320,6 +322,14 @@ def impulse_invariance(
     poles = np.exp(np.roots(bottom))
     b, a = trimmed(np.convolve(np.poly(poles).real, samples)[:n]), np.poly(poles).real
     found = Coefficients(b, a, fs=fs) if n <= 2 else Coefficients.with_poles(b, poles, fs)
+    # The numerator comes from sums that cancel, so it is checked against the state equations.
+    turn = probe_points(poles)[::8]
+    wanted = np.linalg.solve(np.eye(n) - turn[:, None, None] * step, np.eye(n)[0]) @ top[1:]
+    if not abs(found.at(turn) - wanted).max() <= 1e-4 * abs(wanted).max():
+        raise FlowError(
+            f"with {n} poles this close together, impulse invariance is lost in rounding",
+            "Lower the order, or use the bilinear transform.",
+        )
     gain = 1.0
     if unit_gain_at is not None:
         at = arguments.number("unit_gain_at", unit_gain_at, -1e-300, rate / 2 * (1 + 1e-12))

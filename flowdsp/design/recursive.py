@@ -69,6 +69,8 @@ def iir(
         estimate: Follow Tan & Jiang's formulas, whether or not the result meets the limits.
     """
     given = {name: value for name, value in locals().items() if name not in ("fs", "method")}
+    for name, words in (("transform", arguments.TRANSFORMS), ("scaling", arguments.SCALINGS)):
+        given[name] = None if given[name] is None else arguments.word(name, given[name], words)
     rate, method = arguments.rate(fs), _method(method, given)
     if method in ("pade", "shanks"):
         arguments.only(given, "response order zeros", f"the {method} method")
@@ -163,7 +165,7 @@ def _biquad(band: str, fs: float, given: dict[str, Any]) -> Design:
 
 
 def _classical(family: str, band: str, fs: float, given: dict[str, Any]) -> Design:
-    transform = arguments.word("transform", given["transform"] or "bilinear", arguments.TRANSFORMS)
+    transform = given["transform"] or "bilinear"
     order, center, ripple, atten = (given[name] for name in ("order", "center", "ripple", "atten"))
     count, sampled = arguments.edge_count(band), transform != "bilinear"
     if order is None and (sampled or given["stopband"] is None):
@@ -180,7 +182,7 @@ def _classical(family: str, band: str, fs: float, given: dict[str, Any]) -> Desi
     used += " atten" * (given["stopband"] is not None or family in ("chebyshev2", "elliptic"))
     used += " unit_gain_at" if sampled else " scaling" + " estimate" * (order is None)
     arguments.only(given, used, f"this {family} {band}")
-    scaling = arguments.word("scaling", given["scaling"] or "peak", arguments.SCALINGS)
+    scaling = given["scaling"] or "peak"
     edges = given[name]
     if name == "bandwidth":
         half = arguments.number(name, edges) / 2
@@ -197,6 +199,7 @@ def _classical(family: str, band: str, fs: float, given: dict[str, Any]) -> Desi
     centre = prototypes.warped_centre(center, cutoff, fs)
     prototype = prototypes.prototype(family, order, ripple, atten)
     if sampled:
+        arguments.whole("order", order, 1, 24 // count)
         centre = centre and 2 * math.pi * arguments.number("center", center)
         placed = Warped.of(band, 2 * np.pi * np.array(cutoff), centre)
         # In units of the sample rate, the powers of s stay within range.
@@ -204,7 +207,7 @@ def _classical(family: str, band: str, fs: float, given: dict[str, Any]) -> Desi
             prototype.num, prototype.den, band, placed.w0 / fs, placed.width / fs
         )
         at = given["unit_gain_at"]
-        at = at and arguments.number("unit_gain_at", at, 0, fs / 2) / fs
+        at = None if at is None else arguments.number("unit_gain_at", at, -1e-300, fs / 2) / fs
         sos = prototypes.impulse_invariance(*ratio, unit_gain_at=at).sos
     else:
         placed = Warped.of(band, prototypes.prewarp(cutoff, fs), centre)

@@ -41,7 +41,8 @@ def test_edges_may_be_written_in_several_ways(cli, edges):
     [
         ("lowpass --fs 8000 --taps 3 --cutoff 800", "hamming window"),
         (
-            "highpass --fs 8000 --pass 2500 --stop 1500 --ripple 0.1 --atten 40 --method window --estimate",
+            "highpass --fs 8000 --pass 2500 --stop 1500 --ripple 0.1 --atten 40 "
+            "--method window --estimate",
             "NOT met",
         ),
         ("peak --fs 48000 --center 1000 --q 2 --gain -6", "gain at 1000 Hz: -6 dB"),
@@ -80,9 +81,10 @@ def test_the_blocks_design_for_the_rate_at_which_they_run():
         inputs: [x]
         outputs: {y: second}
         blocks:
-          first: {type: fir, band: lowpass, taps: 21, cutoff: fs / 5, structure: linear_phase, in: x}
+          first: {type: fir, band: lowpass, taps: 21, cutoff: fs / 5, in: x}
           half: {type: downsample, factor: 2, in: first}
-          second: {type: iir, band: bandpass, method: cheby1, ripple: 1, order: 2, cutoff: [300, 900], in: half}
+          second: {type: iir, band: bandpass, method: cheby1, ripple: 1, order: 2,
+                   cutoff: [300, 900], in: half}
     """)
     x = np.random.default_rng(0).standard_normal(400)
     halved = signal.lfilter(signal.firwin(21, 0.4, scale=False), 1, x)[::2]

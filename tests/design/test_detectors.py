@@ -15,7 +15,7 @@ def tones(key, samples, fs, stretch=1.0):
     return np.sin(2 * np.pi * stretch * np.outer(np.arange(samples), pair) / fs).sum(axis=1)
 
 
-def dial(keys, fs, on=0.04, off=0.05, stretch=1.0):
+def dial(keys, fs, on=0.04, off=0.04, stretch=1.0):
     presses = (np.pad(tones(key, round(on * fs), fs, stretch), round(off * fs / 2)) for key in keys)
     return 0.2 * np.concatenate(list(presses))
 
