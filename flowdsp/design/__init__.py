@@ -5,13 +5,37 @@ from typing import TYPE_CHECKING
 from flowdsp.namespaces import lazy
 
 if TYPE_CHECKING:
-    from flowdsp.design import prototypes
+    from flowdsp.design import (
+        banks,
+        continuous,
+        conversion,
+        multirate,
+        prototypes,
+        wavelets,
+        wiener,
+        windows,
+    )
     from flowdsp.design.finite import fir
     from flowdsp.design.recursive import iir
     from flowdsp.design.result import Design, quantize
     from flowdsp.design.specification import Specification, deviations
 
-__all__ = ["Design", "Specification", "deviations", "fir", "iir", "prototypes", "quantize"]
+__all__ = [
+    "Design",
+    "Specification",
+    "banks",
+    "continuous",
+    "conversion",
+    "deviations",
+    "fir",
+    "iir",
+    "multirate",
+    "prototypes",
+    "quantize",
+    "wavelets",
+    "wiener",
+    "windows",
+]
 
 __getattr__ = lazy(
     __name__,

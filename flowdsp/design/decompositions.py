@@ -5,6 +5,7 @@ from __future__ import annotations
 import decimal
 import functools
 import itertools
+from typing import Any
 
 import numpy as np
 
@@ -68,7 +69,7 @@ def _series(factors: list[Ratio], count: int) -> Array:
         for n in range(1, count):
             recent = samples[n - 1 :: -1][: len(a) - 1]
             samples[n] -= a[1 : len(recent) + 1] @ recent
-    return samples
+    return np.asarray(samples)
 
 
 def _clusters(poles: Array, nearness: float, real: bool) -> list[Array]:
@@ -137,7 +138,7 @@ def lattice_ladder(filter: Coefficients) -> tuple[Array, Array]:
     kind = np.result_type(*(c for ratio in factors for c in ratio))
     with decimal.localcontext(prec=40 + 12 * len(factors)):
         if len(factors) > 1 and kind.kind == "f":
-            exact = np.frompyfunc(decimal.Decimal, 1, 1)
+            exact: Any = np.frompyfunc(decimal.Decimal, 1, 1)
             factors = [(exact(b), exact(a)) for b, a in factors]
         b, a = (functools.reduce(np.convolve, side) for side in zip(*factors, strict=True))
         length = max(len(b), len(a))

@@ -69,8 +69,8 @@ def iir(
         estimate: Follow Tan & Jiang's formulas, whether or not the result meets the limits.
     """
     given = {name: value for name, value in locals().items() if name not in ("fs", "method")}
-    for name, words in (("transform", arguments.TRANSFORMS), ("scaling", arguments.SCALINGS)):
-        given[name] = None if given[name] is None else arguments.word(name, given[name], words)
+    for name, known in (("transform", arguments.TRANSFORMS), ("scaling", arguments.SCALINGS)):
+        given[name] = None if given[name] is None else arguments.word(name, given[name], known)
     rate, method = arguments.rate(fs), _method(method, given)
     if method in ("pade", "shanks"):
         arguments.only(given, "response order zeros", f"the {method} method")

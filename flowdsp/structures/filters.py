@@ -77,12 +77,10 @@ def _check_polynomial(filter: Coefficients, structure: str) -> None:
     turn = np.exp(-1j * np.angle(filter.zpk[1]))
     least = np.prod([abs(polynomial_at(a, turn)) for _, a in filter.factors], axis=0).min()
     change = np.finfo(float).eps / 2 * abs(filter.a).sum()
-    if change < 0.01 * least:
+    if change < 1e-3 * least:
         return
     radius = abs(np.roots(filter.a)).max()
-    fault = (
-        "on the verge of being numerically unstable: rounding may change its gain by 1 % or more"
-    )
+    fault = "on the verge of being numerically unstable: rounding may change its gain by 0.1 %"
     if radius >= 1:
         fault = f"numerically unstable: rounding moves a pole to radius {radius:.6g}"
     warn(

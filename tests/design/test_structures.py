@@ -117,6 +117,11 @@ def test_a_narrow_filter_of_order_20_stays_accurate(structure, form, given):
     assert_close(run(fd.realize(signal.butter(*given, output=form), structure), x), wanted, 1e-8)
 
 
+def test_a_very_narrow_parallel_form_keeps_its_gain():
+    graph = fd.realize(signal.butter(20, 0.001, output="sos"), "parallel")
+    assert run(graph, np.ones(100_000))[-1] == pytest.approx(1, abs=1e-6)
+
+
 def test_a_sharp_cascade_is_ordered_so_that_rounding_stays_small():
     design = fd.design.iir("lowpass", method="chebyshev1", order=80, cutoff=0.1, ripple=1)
     x = np.random.default_rng(2).standard_normal(4000)
