@@ -15,6 +15,7 @@ from flowdsp import limits
 from flowdsp.cli.options import NAMED_FILE
 from flowdsp.errors import FlowError, brief, located, suggest
 from flowdsp.files import signals
+from flowdsp.files.formats import series
 from flowdsp.files.formats.base import Array, Options, Recording
 from flowdsp.model import params
 from flowdsp.model.expressions import Scope
@@ -23,6 +24,7 @@ from flowdsp.model.graph import Graph, rate_in_hertz
 
 #: More channels than this, and than there are samples, are taken for a transposed array.
 _MANY_CHANNELS = 64
+_PICTURE = params.choice("gray", "color")
 
 
 class Loaded(NamedTuple):
@@ -70,6 +72,10 @@ class InputFiles:
         free.sort(key=lambda name: bool(graph.wires(name)))
         found: dict[str, str] = {}
         for name, path in pairs:
+            again = name or (graph.inputs[0] if len(graph.inputs) == 1 else "")
+            if series.is_picture(path) and series.is_picture(found.get(again)):
+                found[again] = series.Several.of([found[again], path])
+                continue
             if name in found or not (name or free):
                 raise FlowError(
                     f"there is no input left for '{path}'",
@@ -104,7 +110,10 @@ class InputFiles:
             for name, path in paths.items():
                 axes = len(declared_shape(graph, name))
                 options = Options(self._column(graph, name), fs, axes, self.pcm, self.channels)
-                recording = stack.enter_context(signals.reading(path, options._replace(raw=raw)))
+                picture = graph.defaults.get("picture", "color")
+                gray = params.read("picture", _PICTURE, picture, graph.params) == "gray"
+                options = options._replace(raw=raw, gray=gray and axes == 2)
+                recording = stack.enter_context(signals.reading(path, options))
                 recordings[name] = recording = _as_frames(
                     recording, declared_shape(graph, name), path
                 )
@@ -163,6 +172,14 @@ class _Mono(Recording):
 def _as_frames(recording: Recording, declared: list[Any], path: str) -> Recording:
     """Fit a file to an input. Its channels make a frame, and a lone matrix is one frame."""
     shape, axes = recording.read(0).shape, len(declared)
+    if recording.pictorial:
+        if axes < 2:
+            raise FlowError(
+                "it is a picture, and the input takes no pictures",
+                "Run one of the image systems, or give the input shape: [rows, columns].",
+                origin=path,
+            )
+        return recording
     if axes == 1 and len(shape) <= 2:
         channels = shape[1] if len(shape) == 2 else 1
         if isinstance(declared[0], int) and channels != declared[0]:
@@ -213,7 +230,7 @@ def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
             *("-i", "--input", "files"),
             type=NAMED_FILE,
             multiple=True,
-            help="Feed an input from a file; - is stdin.",
+            help="Feed an input from a file; - is stdin. Several pictures make a video.",
         ),
         click.option(
             *("--column", "columns"),

@@ -19,10 +19,12 @@ from flowdsp.engine.data import Result
 from flowdsp.engine.simulator import ENGINES, Simulator
 from flowdsp.errors import FlowError, warn
 from flowdsp.files import signals
+from flowdsp.files.formats import series
 from flowdsp.files.formats.base import Options, Track, check_loadable
 from flowdsp.model.flatten import elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist
+from flowdsp.render.views import read_show
 
 _SAMPLE_FORMATS = ("int16", "int24", "int32", "float32", "float64")
 
@@ -139,6 +141,9 @@ def _output_files(
     files: dict[str, list[str]] = {}
     for name, path in pairs:
         names = [name] if name else rest
+        if series.is_picture(path):
+            pictures = [n for n in names if summary.shown_as(graph.show, n)["as"] == "image"]
+            names = pictures[:1] or names
         if len(names) > 1 and not signals.holds_several(path, options):
             names = [name for name in names if name in graph.outputs] or names
             if len(names) > 1:
@@ -157,8 +162,9 @@ def _stand_ins(netlist: Netlist) -> list[str]:
 
 
 def _tracks(stream: Stream, names: list[str]) -> list[Track]:
-    show, empty = stream.simulator.netlist.graph.show, stream.empty
-    return [Track(n, empty.fs[n], empty.shape[n], summary.shown_as(show, n)) for n in names]
+    netlist, empty = stream.simulator.netlist, stream.empty
+    shown = {n: read_show(n, netlist.graph.show.get(n), netlist.groups[""].params) for n in names}
+    return [Track(n, empty.fs[n], empty.shape[n], shown[n][1]) for n in names]
 
 
 def _chunks(

@@ -26,7 +26,7 @@ KEYS = (
     *("inputs", "outputs", "show", "measures", "blocks", "graphs"),
 )
 INPUT_KEYS = ("rate", "shape", "default", "label", "at")
-DEFAULT_KEYS = ("fs", "duration", "samples")
+DEFAULT_KEYS = ("fs", "duration", "samples", "picture")
 SHOW_KINDS = (
     *("waveform", "text", "spectrum", "spectrogram", "frames", "learning_curve", "bins", "image"),
     *("last", "hidden"),

@@ -103,7 +103,9 @@ def graph_schema() -> Schema:
         description=_TEXT,
         fs={"description": "The rate in Hz; data at another rate is refused.", **_NUMBER},
         oversample={"description": "Points of an analog signal to a sample.", **_NUMBER},
-        defaults=_closed(fs=_NUMBER, duration=_NUMBER, samples=_NUMBER),
+        defaults=_closed(
+            fs=_NUMBER, duration=_NUMBER, samples=_NUMBER, picture={"enum": ["gray", "color"]}
+        ),
         params=_mapping(True, "Values that expressions use, and that --set changes."),
         checks=_mapping({"type": ["array", "string"]}, "Allowed values, or what must hold."),
         inputs={"anyOf": [signals, _mapping({"anyOf": [{"type": "null"}, port]}, "By name.")]},

@@ -9,13 +9,14 @@ import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, cast
 
 import numpy as np
 
 from flowdsp import limits
 from flowdsp.errors import FlowError, brief, located
 from flowdsp.files import atomic, formats
+from flowdsp.files.formats import series
 from flowdsp.files.formats.base import Array, Column, Options, Origin, Recording, Track, Writer
 from flowdsp.files.text import read_limited
 from flowdsp.model import params
@@ -27,7 +28,7 @@ FilePath = str | os.PathLike[str]
 
 
 def read_signal(
-    path: FilePath,
+    path: FilePath | Sequence[FilePath],
     column: Column = None,
     fs: float | None = None,
     *,
@@ -40,11 +41,15 @@ def read_signal(
     the logger "flowdsp", which by default prints to stderr.
 
     Args:
+        path: A file; or for a video several pictures, as a list or a pattern with * or %03d.
         column: A name, an index from 0, a list of them, or "all". By default every channel of
             audio, and the first signal of a table.
         fs: The rate of a file that holds none; uneven time stamps are resampled to it.
         pcm, channels: The layout of a file without a header, such as "s16le" and 2.
     """
+    if isinstance(path, list | tuple) and path and all(map(series.is_picture, path)):
+        path = series.Several.of(path)
+    path = cast(FilePath, path)
     fs = None if fs is None else rate_in_hertz(fs)
     channels = params.read("channels", params.integer(1, limits.CHANNELS), channels, {})
     with reading(path, Options(column, fs, pcm=pcm, channels=channels)) as recording:
@@ -55,7 +60,7 @@ def read_signal(
                 origin=str(path),
             )
         samples, rate = recording.read_all(), recording.fs or fs or 1
-    sure = not recording.doubts and (recording.fs or fs)
+    sure = not recording.doubts and (recording.fs or fs or _is_still(recording))
     level = logging.INFO if sure else logging.WARNING
     logging.getLogger("flowdsp").log(level, "%s", describe(str(path), recording, rate, bool(fs)))
     return samples, rate_in_hertz(rate)
@@ -82,7 +87,13 @@ def write_signal(
     rates, shapes = getattr(named, "fs", {}), getattr(named, "shape", {})
     if not named:
         raise FlowError("there is no signal to write", "Give an array of samples.")
-    if fs is None and not rates and _suffix(path) not in (".npy", *formats.PCM_SUFFIXES):
+    arrays = [_checked(each) for each in named.values()]
+    timeless = _suffix(path) in (".npy", *formats.PCM_SUFFIXES)
+    if series.is_picture(path) and not shapes:
+        arrays = [series.as_video(array) for array in arrays]
+        shapes = {name: array.shape[1:] for name, array in zip(named, arrays, strict=True)}
+        timeless = len(arrays[0]) == 1 or series.is_numbered(str(path))
+    if fs is None and not rates and not timeless:
         raise FlowError(f"'{path}' needs a rate", "Give fs.")
     tracks = [
         Track(
@@ -90,7 +101,6 @@ def write_signal(
         )
         for name in named
     ]
-    arrays = [_checked(each) for each in named.values()]
     with writing(path, tracks, Options(pcm=pcm, sample_format=sample_format)) as output:
         output.write(arrays)
 
@@ -118,10 +128,16 @@ def title(path: FilePath) -> str:
     return "stdin" if path == STANDARD else str(path)
 
 
+def _is_still(recording: Recording) -> bool:
+    return recording.pictorial and recording.length == 1
+
+
 def describe(name: str, recording: Recording, fs: float, stated: bool) -> str:
     """Return a line that says what was taken from a file; `stated` is whether the user gave fs."""
-    count = recording.length
-    length = "samples" if count is None else f"{count} sample{'s' * (count != 1)}"
+    if _is_still(recording):
+        return "; ".join([f"{name}: {recording.taken}", *recording.doubts])
+    count, noun = recording.length, "frame" if recording.pictorial else "sample"
+    length = "samples" if count is None else f"{count} {noun}{'s' * (count != 1)}"
     facts = ", ".join(filter(None, [recording.taken, f"{length} at {fs:.10g} Hz"]))
     no_rate = [] if recording.fs or stated else ["the file holds no rate: --fs gives another"]
     return "; ".join([f"{name}: {facts}", *recording.doubts, *no_rate])
@@ -135,12 +151,17 @@ def reading(path: FilePath, options: Options) -> Iterator[Recording]:
     with contextlib.ExitStack() as stack:
         try:
             with located(None, name):
-                file = (
-                    sys.stdin.buffer if path == STANDARD else stack.enter_context(open(path, "rb"))
-                )
-                recording = _recording(Origin(file, name, suffix), options)
+                if members := series.members(path):
+                    from flowdsp.files.formats.image import read_series
+
+                    recording = read_series(members, options)
+                else:
+                    file = sys.stdin.buffer
+                    if path != STANDARD:
+                        file = stack.enter_context(open(path, "rb"))
+                    recording = _recording(Origin(file, name, suffix), options)
         except OSError as error:
-            problem = f"cannot read '{path}': {error.strerror or error}"
+            problem = f"cannot read '{error.filename or path}': {error.strerror or error}"
             raise FlowError(problem, "Check its path.") from None
         stack.callback(recording.close)
         if recording.length == 0:
@@ -199,7 +220,9 @@ def writing(path: FilePath, tracks: Sequence[Track], options: Options) -> Iterat
         )
     with contextlib.ExitStack() as stack:
         file: BinaryIO = sys.stdout.buffer
-        if path != STANDARD:
+        if series.is_numbered(name):
+            file = io.BytesIO()  # the writer makes a file for each frame
+        elif path != STANDARD:
             file = stack.enter_context(stack.enter_context(atomic.replacing(path)).open("wb"))
         with located(None, name):
             output = Output(kind(Origin(file, name, suffix), tracks, options))

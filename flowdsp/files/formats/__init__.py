@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from flowdsp.errors import FlowError
+from flowdsp.files.formats import series
 from flowdsp.files.formats.base import Options, Origin, Recording, Writer
 
 Reader = Callable[[Origin, Options], Recording]
@@ -25,6 +26,7 @@ _FORMATS = (
     (".npy", "npy", "read", "NpyWriter"),
     (".npz", "variables", "read_npz", "NpzWriter"),
     (".mat", "variables", "read_mat", "MatWriter"),
+    (series.SUFFIXES, "image", "read", "ImageWriter"),
     (" ".join(PCM_SUFFIXES), "pcm", "read", "PcmWriter"),
 )
 _BY_SUFFIX = {suffix: names for suffixes, *names in _FORMATS for suffix in suffixes.split()}
@@ -32,6 +34,7 @@ _BY_SUFFIX = {suffix: names for suffixes, *names in _FORMATS for suffix in suffi
 #: How files begin. This outweighs the suffix.
 _SIGNATURES = {
     ".wav": (b"RIFF", b"RIFX", b"RF64", b"riff.", b"fLaC", b"OggS", b"ID3\3", b"ID3\4", b"FORM\0"),
+    ".png": (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a"),
     ".npy": (b"\x93NUMPY",),
     ".mat": (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"),
 }
@@ -39,7 +42,11 @@ _SIGNATURES = {
 
 def reader_for(suffix: str, head: bytes) -> Reader:
     """Return the reader of a file that begins with `head`. Any unknown file may be a table."""
-    signed = (known for known, starts in _SIGNATURES.items() if head.startswith(starts))
+    signed: Iterator[str] = (
+        known for known, starts in _SIGNATURES.items() if head.startswith(starts)
+    )
+    if head[8:12] == b"WEBP":  # it begins with RIFF, as WAV does
+        signed = iter([".png"])
     module, name, _ = _BY_SUFFIX.get(next(signed, suffix), _BY_SUFFIX[".csv"])
     reader: Reader = pkgutil.resolve_name(f"{__name__}.{module}:{name}")
     return reader

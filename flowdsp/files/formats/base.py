@@ -26,6 +26,7 @@ class Options(NamedTuple):
         sample_format: That of an audio file that is written.
         raw: Whether integer audio is left as integers, not scaled to [-1, 1).
         variable: The one to take from a file of several, even if it is a single number.
+        gray: Whether a colour picture is taken as grey, unless `column` says otherwise.
     """
 
     column: Column = None
@@ -36,6 +37,7 @@ class Options(NamedTuple):
     sample_format: str | None = None
     raw: bool = False
     variable: str | None = None
+    gray: bool = False
 
 
 class Origin(NamedTuple):
@@ -56,12 +58,14 @@ class Recording:
         doubts: What was guessed or changed on the way, for the user to see.
         sample_format: What an audio file made from it should hold.
         live: Whether the samples arrive as they are made, so that pieces should be short.
+        pictorial: Whether the samples are pictures.
     """
 
     taken = ""
     doubts: Sequence[str] = ()
     sample_format: str | None = None
     live = False
+    pictorial = False
 
     def __init__(self, samples: Array, fs: float | None = None) -> None:
         self.fs = fs

@@ -1,0 +1,18 @@
+description: >-
+  RGB to a plane of Y and smaller planes of Cb and Cr, each the rounded mean of the pixels that it
+  stands for. Cb and Cr are signed.
+params:
+  sampling: "4:2:0"
+  across: "1 if sampling == '4:4:4' else 4 if sampling == '4:1:1' else 2"
+  down: "2 if sampling == '4:2:0' else 1"
+checks: {sampling: ["4:4:4", "4:2:2", "4:1:1", "4:2:0"]}
+inputs: [x]
+outputs: {luma: luma, chroma: chroma}
+blocks:
+  convert: {type: color_matrix, matrix: rgb_to_ycbcr, in: x}
+  planes: {type: split, sizes: [1, 2], axis: 2, in: convert}
+  luma: {type: to_8_bits, in: planes.y0}
+  groups: {type: tiles, size: [down, across], in: planes.y1}
+  mean: {type: mean, axis: [2, 3], in: groups}
+  whole: {type: round_halves, in: mean}
+  chroma: {type: clip, low: -128, high: 127, in: whole}

@@ -1,0 +1,12 @@
+description: >-
+  The 4:2:2 planes of chroma_encode as one stream, Y0 Cb0 Y1 Cr0 Y2 Cb2 Y3 Cr2 and so on, line after
+  line. An odd line repeats its last Y.
+inputs: [luma, chroma]
+outputs: {y: scan}
+blocks:
+  even: {type: pad_picture, multiple: [1, 2], in: luma}
+  lumas: {type: reshape, shape: [-1], in: even}
+  chromas: {type: reshape, shape: [-1], in: chroma}
+  pairs: {type: stack, axis: 1, in: [lumas, chromas]}
+  words: {type: reshape, shape: [-1], in: pairs}
+  scan: {type: unframe, in: words}

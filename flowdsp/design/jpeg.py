@@ -1,0 +1,150 @@
+"""The tables and the bit string of the JPEG-style coder of Tan & Jiang, section 13.7.
+
+A value v is sent as its size, the bit length of |v|, and its amplitude: v in that many bits, or the
+complement of |v| if v < 0. A block is a 4-bit size and an amplitude for its DC difference; a 4-bit
+run of zeros, a 4-bit size and an amplitude for each AC value that is not 0; and eight zero bits.
+Run 15 with size 0 stands for 16 zeros. Standard JPEG has Huffman codes for these fields.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flowdsp.design import arguments
+from flowdsp.errors import FlowError, brief
+
+__all__ = ["Code", "ac_code", "dc_code", "table", "zigzag"]
+
+Array = NDArray[Any]
+
+_LUMINANCE = [
+    [16, 11, 10, 16, 24, 40, 51, 61],
+    [12, 12, 14, 19, 26, 58, 60, 55],
+    [14, 13, 16, 24, 40, 57, 69, 56],
+    [14, 17, 22, 29, 51, 87, 80, 62],
+    [18, 22, 37, 56, 68, 109, 103, 77],
+    [24, 35, 55, 64, 81, 104, 113, 92],
+    [49, 64, 78, 87, 103, 121, 120, 101],
+    [72, 92, 95, 98, 112, 100, 103, 99],
+]
+_CHROMINANCE = [[17, 18, 24, 47], [18, 21, 26, 66], [24, 26, 56, 99], [47, 66, 99, 99]]
+LARGEST = 2**15 - 1
+#: The most that a block can take: every value has 15 bits.
+BLOCK_BYTES = -(-(4 + 15 + 63 * (8 + 15) + 8) // 8)
+
+
+def table(name: str = "luminance") -> Array:
+    """Return the 8 x 8 quantizer steps for "luminance" or "chrominance"."""
+    if arguments.word("table", name, ("luminance", "chrominance")) == "luminance":
+        return np.array(_LUMINANCE)
+    return np.pad(_CHROMINANCE, (0, 4), constant_values=99)
+
+
+def zigzag() -> Array:
+    """Return the zigzag scan as indices into a flattened 8 x 8 block."""
+    row, column = np.divmod(np.arange(64), 8)
+    return np.lexsort((np.where((row + column) % 2, row, column), row + column))
+
+
+class Code(NamedTuple):
+    """What is sent: DC differences or (run, value) pairs, the fields of each, and their bits."""
+
+    symbols: list[Any]
+    words: list[str]
+    bits: int
+
+
+def _whole(values: Any) -> Array:
+    array = np.asarray(values)
+    if array.dtype.kind not in "iuf" or not np.all((abs(array) <= LARGEST) & (array % 1 == 0)):
+        raise FlowError(
+            f"the code holds whole numbers from -{LARGEST} to {LARGEST}, not {brief(values)}",
+            "Round the values, or quantize them more coarsely.",
+        )
+    return array.astype(np.int64)
+
+
+def _fields(values: Array) -> tuple[Array, Array]:
+    """Return the size and the amplitude of each value."""
+    sizes = np.frexp(values)[1].astype(np.int64)
+    return sizes, np.where(values < 0, values + (1 << sizes) - 1, values)
+
+
+def _symbols(blocks: Array) -> tuple[Array, Array, Array]:
+    """Return the run and the value of each symbol in the order sent, and whether it is a DC."""
+    sent = np.pad(blocks != 0, ((0, 0), (0, 1)), constant_values=True)
+    sent[:, 0] = True
+    block, place = np.nonzero(sent)
+    values = np.pad(blocks, ((0, 0), (0, 1)))[block, place]
+    zeros = np.where((place == 0) | (place == 64), 0, np.diff(place, prepend=0) - 1)
+    own = np.cumsum(zeros // 16 + 1) - 1  # after the symbols for 16 zeros that go before it
+    runs, spread, is_dc = (np.full(own[-1] + 1, fill) for fill in (15, 0, False))
+    runs[own], spread[own], is_dc[own] = zeros % 16, values, place == 0
+    return runs, spread, is_dc
+
+
+def _code(symbols: list[Any], heads: list[str], values: Array) -> Code:
+    words = [
+        f"{head}{size:04b}" + f" {amplitude:0{size}b}" * bool(size)
+        for head, size, amplitude in zip(heads, *_fields(values), strict=True)
+    ]
+    return Code(symbols, words, sum(len(word.replace(" ", "")) for word in words))
+
+
+def dc_code(dc: Any) -> Code:
+    """Return the code for the DC values of successive blocks."""
+    differences = _whole(np.diff(_whole(dc).ravel(), prepend=0))
+    return _code(differences.tolist(), [""] * len(differences), differences)
+
+
+def ac_code(ac: Any) -> Code:
+    """Return the code for the AC values of one block, in zigzag order; final zeros are optional."""
+    given = _whole(ac).ravel()
+    if len(given) > 63:
+        raise FlowError(f"a block has 63 AC values, not {len(given)}", "Leave the DC value out.")
+    runs, values, _ = (part[1:] for part in _symbols(np.pad(given, (1, 63 - len(given)))[None]))
+    pairs = list(zip(runs.tolist(), values.tolist(), strict=True))
+    return _code(pairs, [f"{run:04b} " for run in runs], values)
+
+
+def pack(blocks: Array) -> Array:
+    """Return the bits for rows of a DC difference and 63 AC values."""
+    runs, values, is_dc = _symbols(_whole(blocks))
+    sizes, amplitudes = _fields(values)
+    words = ((runs << 4 | sizes) << sizes | amplitudes).astype(">u4")
+    bits = np.unpackbits(words.view(np.uint8)).reshape(-1, 32)
+    return np.asarray(bits[np.arange(32, 0, -1) <= (sizes + np.where(is_dc, 4, 8))[:, None]])
+
+
+def unpack(data: bytes, count: int) -> Array:
+    """Return the `count` rows that `pack` coded. Only zeros may follow them."""
+    blocks, at = np.zeros((count, 64)), 0
+
+    def take(width: int) -> int:
+        nonlocal at
+        word = int.from_bytes(data[at >> 3 : (at >> 3) + 3].ljust(3, b"\0"))
+        word >>= 24 - (at & 7) - width
+        at += width
+        return word & ((1 << width) - 1)
+
+    def value(size: int) -> int:
+        amplitude = take(size)
+        return amplitude if 2 * amplitude >> size else amplitude - (1 << size) + 1
+
+    fault = FlowError(
+        f"its input is not the code of {count} blocks",
+        "Give it the bytes of the encoder, and the size of the picture that was coded.",
+    )
+    for block in blocks:
+        block[0], place = value(take(4)), 0
+        while head := take(8):
+            place += (head >> 4) + 1
+            if place > 63:
+                raise fault
+            block[place] = value(head & 15)
+    if at > 8 * len(data) or take(8) or any(data[at >> 3 :].strip(b"\0")):
+        raise fault
+    return blocks
