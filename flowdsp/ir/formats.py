@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from flowdsp.errors import FlowError, brief, suggest
@@ -14,7 +14,8 @@ from flowdsp.ir.nodes import Node, const, integer
 from flowdsp.ir.types import FLAG, REAL, SINGLE, Fixed, Float, Number
 
 ROUNDINGS = ("floor", "toward_zero", "nearest", "half_up", "half_even")
-OVERFLOWS = ("saturate", "wrap")
+#: "modular" wraps by design, as a CIC filter's registers do, so it is not counted as an overflow.
+OVERFLOWS = ("saturate", "wrap", "modular")
 _FIELDS = ("bits", "frac", "rounding", "overflow")
 _HOW = "Write Q15, Q31, int16, float32 or {bits: 16, frac: 15}."
 
@@ -106,6 +107,8 @@ def round_to(x: Node, rounding: str, frac: int = 0) -> Node:
 
 def quantize(x: Node, form: Format) -> tuple[Node, Node | None]:
     """Return the value in a format, and a flag for overflow unless there can be none."""
+    if form.overflow == "modular":
+        return quantize(x, replace(form, overflow="wrap"))[0], None
     word = form.number
     if isinstance(word, Float):
         return calc.cast(x, word), None

@@ -28,6 +28,16 @@ _FEW_BRANCHES, _FEW_TAPS = 8, 200
 _HERTZ = params.optional(params.POSITIVE)
 
 
+def _listed(value: object) -> Array:
+    """Refuse a lone number, which other blocks take for the count of their taps."""
+    if np.ndim(value) == 0:  # type: ignore[arg-type]
+        raise ValueError
+    return params.VECTOR.convert(value)
+
+
+_TAPS = params.Kind("a list of coefficients (their number is 'length')", _listed)
+
+
 def _fir(x: Signal, h: Array, prefix: str) -> Signal:
     return x if h.tolist() == [1] else forms.transversal(x, h, np.ones(1), prefix)
 
@@ -124,7 +134,7 @@ class _Converter(_RateChanging):
         "kaiser is measured, and meets the specification; the others are textbook estimates.",
     )
     stages = Param(params.ANYTHING, None, "auto, or a list of factors or of [up, down] pairs.")
-    taps = Param(params.optional(params.VECTOR), None, "The coefficients, instead of a design.")
+    taps = Param(params.optional(_TAPS), None, "The coefficients, instead of a design.")
     length = Param(
         params.optional(params.integer(0, multirate.MAX_TAPS)),
         None,
@@ -205,8 +215,9 @@ class Resample(_Converter, name="resample"):
     """Change the rate by up / down: stuff zeros, filter, and keep every `down`-th sample.
 
     By default it has unit gain, keeps 90 % of the narrower band, and holds images and aliases
-    100 dB down. With `taps` it gives what scipy.signal.upfirdn does. Its delay is in its
-    description, and in `design.multirate.resampler(...).delay`.
+    100 dB down. With `taps` and a flush it gives what scipy.signal.upfirdn does, and the zeros
+    that are stuffed after the last sample. Its delay is in its description,
+    and in `design.multirate.resampler(...).delay`.
     """
 
     up = Param(params.optional(FACTOR), None, "By how much the rate rises.")
@@ -239,8 +250,8 @@ class Cic(_RateChanging, name="cic"):
     """Hogenauer's cascaded integrator-comb converter, which needs no multiplier.
 
     At the high rate H(z) = ((1 - z^-RD) / (1 - z^-1))^order, with R the factor and D the `delay`.
-    The integrators would grow without end, so it works in fixed point. They wrap, which is counted
-    as overflows, and the combs undo that exactly.
+    The integrators would grow without end, so it works in fixed point. They wrap, and the combs
+    undo that exactly.
     """
 
     up = Param(FACTOR, 1, "By how much the rate rises.")
@@ -264,7 +275,7 @@ class Cic(_RateChanging, name="cic"):
                 f"its fixed-point registers need {growth} bits more than the input, and have 64",
                 "Give a shorter fixed-point 'input_format', or lower the order or the factor.",
             )
-        return entry, replace(entry, bits=entry.bits + growth, overflow="wrap")
+        return entry, replace(entry, bits=entry.bits + growth, overflow="modular")
 
     def build(self) -> Graph:
         if min(self.up, self.down) > 1:

@@ -142,7 +142,9 @@ def test_cic(up, down, order, delay):
     for _ in range(order):
         h = np.convolve(h, np.ones(up * down * delay))
     shape = {"up": up, "down": down, "order": order, "delay": delay}
-    y = fd.simulate(converter("cic", normalize=False, input_format="int16", **shape), x)["y"]
+    out = fd.simulate(converter("cic", normalize=False, input_format="int16", **shape), x)
+    y = out["y"]
+    assert not out.counts
     assert np.array_equal(y, signal.upfirdn(h, x, up, down)[: len(y)])
     y = fd.simulate(converter("cic", **shape), RANDOM)["y"]
     assert y == approx(signal.upfirdn(h * up / h.sum(), RANDOM, up, down)[: len(y)], abs=1e-9)
@@ -152,6 +154,7 @@ def test_cic(up, down, order, delay):
     "kind, params, message",
     [
         ("resample", {}, "nothing gives the new rate"),
+        ("resample", {"up": 2, "taps": 31}, "a list of coefficients"),
         ("resample", {"to": 2, "up": 2}, "both 'to' and a factor"),
         ("resample", {"down": 2, "passband": 0.25}, "does not fit through"),
         ("resample", {"down": 6, "stages": [2, 2]}, "by 1/4, not by 1/6"),
