@@ -18,6 +18,12 @@ def highest(amplitude, count):
     return sorted(peaks[np.argsort(-amplitude[peaks])[:count]].tolist())
 
 
+@pytest.mark.parametrize("cutoff, alias", [(3400, 0), (20000, 1)])
+def test_the_anti_alias_filter_keeps_5_khz_from_showing_at_3(cutoff, alias):
+    amplitude = last("analog_spectrum_analyser", cutoff=cutoff)["amplitude"]
+    assert_allclose(amplitude[[32, 96]], [1, alias], rtol=0.006, atol=3e-4)
+
+
 @pytest.mark.parametrize("length", [240, 800])
 def test_three_cosines(length):
     out = last("spectrum_analyser", length=length, window="rectangular")
