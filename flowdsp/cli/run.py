@@ -117,6 +117,7 @@ def command(
         if name not in kept.started and stream.samples != 0:
             warn(
                 f"'{name}' has no samples: the run is shorter than its first frame or sample takes"
+                + ". --flush pads it with zeros" * (not flush)
             )
     lines = [t.line() for t in tallies if t.show["as"] != "hidden" or t.name in probes]
     whole = kept.whole()
@@ -174,6 +175,8 @@ def _chunks(
     yield from stream.chunks(size)
     if flush:
         yield {}, stream.simulator.flush()
+    elif (remainder := stream.remainder()) is not None:
+        yield {}, remainder
 
 
 class _Kept:

@@ -14,6 +14,7 @@ from flowdsp.cli.inputs import Opened, with_rate
 from flowdsp.engine.data import Result
 from flowdsp.engine.simulator import Simulator, default_samples
 from flowdsp.errors import FlowError
+from flowdsp.primitives.frames import Frame
 
 #: A chunk grows until it holds this many values of the inputs and outputs, or takes this long.
 _CHUNK_VALUES, _CHUNK_SECONDS = 2**19, 0.1
@@ -27,7 +28,8 @@ class Stream:
     Attributes:
         empty: The result of no samples, which shows each signal's type, shape and rate.
         total: How many samples the run has at the graph's fs, if that is known.
-        done: How many it has had.
+        done: How many it has had, counting the last chunk as a full one.
+        span: How long the run has lasted, in periods of fs.
     """
 
     def __init__(self, simulator: Simulator, opened: Opened, samples: int | None) -> None:
@@ -41,7 +43,7 @@ class Stream:
             self.samples = default_samples(simulator.netlist)
         lengths = {name: recording.length for name, recording in opened.recordings.items()}
         known = {name: length for name, length in lengths.items() if length is not None}
-        self.total, self.done = self.samples, 0
+        self.total, self.done, self.span = self.samples, 0, Fraction(0)
         if self.samples is None:
             self._check_lengths(known)
             self.total = min(
@@ -89,12 +91,37 @@ class Stream:
             began, length = time.monotonic(), None if self.samples is None else step
             result = self.simulator.process(self._rated(pieces), samples=length)
             self.done += step
+            self.span = (
+                min(n / self.ratios[k] for k, n in counts.items()) if ended else Fraction(self.done)
+            )
             yield pieces, result
             if ended:
                 return
             took = time.monotonic() - began  # with the writing of the chunk
             if adapts and took < _CHUNK_SECONDS:
                 size = min(size * (4 if took < _CHUNK_SECONDS / 8 else 2), largest)
+
+    def remainder(self) -> Result | None:
+        """Return the samples within the run's span that still wait for later input, if any do.
+
+        They get zeros for it. Frames are left as they are: half a frame would spoil a spectrum.
+        """
+        netlist, span, owed = self.simulator.netlist, self.span, {}
+        for name in self.empty:
+            port = netlist.outputs.get(name) or netlist.find(name)
+            last = netlist.instances[port.block]
+            rate, lag = last.timing
+            if lag * rate >= 1 and not any(
+                isinstance(i.block, Frame) and i.clock == last.clock
+                for i in netlist.upstream([port])
+            ):
+                owed[name] = math.ceil(span * rate) - last.timing.count(span), lag
+        if not span or not owed:
+            return None
+        result = self.simulator.flush(math.ceil(max(lag for _, lag in owed.values())) + 1)
+        for name in result:
+            result[name] = result[name][: owed[name][0] if name in owed else 0]
+        return result
 
 
 @contextlib.contextmanager

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -25,25 +26,33 @@ def shown_as(show: Mapping[str, Any], name: str) -> dict[str, Any]:
 
 
 def measured_signals(netlist: Netlist) -> dict[str, list[str]]:
-    """Return the signals of each measure, unless data has replaced a block that it needs."""
+    """Return the signals of each measure, unless it is about a default that data has replaced.
+
+    It is if it names one of the default's blocks, or a param that only those use.
+    """
     from flowdsp.analysis import measures
 
     graph, found = netlist.graph, {}
+    present = {*netlist.instances, *netlist.groups, *netlist.groups[""].inputs}
+    replaced = {name for name in graph if name not in present}
+    idle = _words(*(graph.spec(name).params for name in replaced)) & graph.params.keys()
+    idle -= _words(graph.params, *(graph.spec(name).params for name in {*graph} - replaced))
     for name, expression in graph.measures.items():
         with located(None, graph.origin):
             used = measures.signals_in(expression, graph.params.keys() - {*graph, *graph.outputs})
             blocks = {signal.partition(".")[0].partition("/")[0] for signal in used}
-            present = {
-                *netlist.instances,
-                *netlist.groups,
-                *netlist.groups[""].inputs,
-                *graph.outputs,
-            }
-            if not any(block in graph and block not in present for block in blocks):
+            words = _words({name: expression}) - {*used}
+            if not (blocks & replaced - graph.outputs.keys() or words & idle):
                 for signal in used:
                     netlist.outputs.get(signal) or netlist.find(signal)
                 found[name] = used
     return found
+
+
+def _words(*mappings: Mapping[str, Any]) -> set[str]:
+    """Return the names in the values of some mappings, but for those of functions."""
+    text = " ".join(str(value) for mapping in mappings for value in mapping.values())
+    return set(re.findall(r"\b\w+\b(?!\()", text))
 
 
 def measure_lines(netlist: Netlist, names: list[str], result: Result) -> Iterator[str]:
@@ -126,7 +135,8 @@ class Tally:
         if kind == "text":
             return f"{self.name}: " + " | ".join("".join(map(_character, t)) for t in self.texts)
         if kind == "last" and self.count:
-            return f"{self.name}: {_values(self.last)}"
+            lasts = self.last.reshape(*self.shape, -1)
+            return f"{self.name}: " + " | ".join(map(_values, np.moveaxis(lasts, -1, 0)))
         noun = "frame" if self.shape else "analog point" if self.analog else "sample"
         size = f"{self.count} {noun}{'s' * (self.count != 1)}"
         size += f" of {' x '.join(map(str, self.shape))}" * bool(self.shape)

@@ -4,8 +4,8 @@ description: >
 defaults: {fs: 600, duration: 10}
 params: {algorithm: lms, taps: 20, mu: 0.001, forgetting: 0.999, mains: 60}
 inputs:
-  x: {default: reference, label: mains}
   d: {default: electrodes, label: ECG and hum}
+  x: {default: reference, label: mains}
 outputs: {e: canceller.e, w: canceller.w, d: d}
 show:
   e: {as: waveform, label: "e, the clean ECG"}

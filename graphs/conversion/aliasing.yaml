@@ -1,6 +1,6 @@
 description: >-
   Two tones sampled with no filter, and recovered by an almost ideal lowpass. A tone above fs/2
-  comes back folded: at 8 kHz, 5 kHz returns as 3 kHz. The lowpass looks ahead, so y ends early.
+  comes back folded: at 8 kHz, 5 kHz returns as 3 kHz.
 defaults: {fs: 8000, samples: 96}
 params: {frequencies: [2000, 5000], amplitudes: [5, 1], passband: 0.375 * fs}
 inputs:

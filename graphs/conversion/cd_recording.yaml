@@ -10,7 +10,7 @@ inputs:
 outputs: {y: multiplexer}
 measures:
   bits_a_second: bit_rate(y, bits)
-  sinad_db: sinad(y[::channels][500:])
+  sinad_db: sinad(y[::channels][500:], frequencies[0])
 blocks:
   left: {type: sine, frequency: "frequencies[0]", amplitude: amplitude, analog: true}
   right: {type: sine, frequency: "frequencies[1]", amplitude: amplitude, analog: true}

@@ -9,7 +9,7 @@ inputs:
 outputs: {y: anti_image, stored: compressor}
 measures:
   bits_a_second: bit_rate(stored, 8)
-  sinad_db: sinad(y[len(y) // 3:])
+  sinad_db: sinad(y[len(y) // 3:], frequency)
 blocks:
   tone: {type: sine, frequency: frequency, amplitude: amplitude, analog: true}
   source: {type: analog_input, in: x}

@@ -6,8 +6,8 @@ inputs:
   x: {rate: any, default: sensor}
 outputs: {y: lowpass, samples: volts}
 measures:
-  before_db: sinad(samples[taps:])
-  after_db: sinad(y[taps:])
+  before_db: sinad(samples[taps:], frequency)
+  after_db: sinad(y[taps:], frequency)
 blocks:
   tone: {type: sine, frequency: frequency, analog: true}
   hiss: {type: noise, std: noise}

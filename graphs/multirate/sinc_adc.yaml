@@ -10,7 +10,7 @@ inputs:
   x: {rate: any, default: tone}
 outputs: {y: decimator}
 measures:
-  effective_bits: enob(y[8:], full_scale=2)
+  effective_bits: enob(y[8:], frequency, full_scale=2)
 blocks:
   tone: {type: sine, frequency: frequency, amplitude: amplitude, analog: true}
   buffer: {type: analog_input, in: x}

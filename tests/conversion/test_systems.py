@@ -217,7 +217,8 @@ def test_the_sinc_adc(rate, bits):
     out, found = run("sinc_adc", output_rate=rate)
     assert found["effective_bits"] > bits
     assert lines(out, "y", 23) == approx([0.5 * np.sinc(23 / rate) ** 3], abs=1e-4)
-    assert measures.peak(run("sinc_adc", 61440, output_rate=rate, frequency=rate)[0]["y"], 8) < 1e-3
+    notched = fd.simulate(fd.load("sinc_adc", output_rate=rate, frequency=rate), samples=61440)
+    assert measures.peak(notched["y"], 8) < 1e-3
 
 
 @pytest.mark.parametrize(

@@ -296,3 +296,29 @@ def test_long_work_on_a_terminal_shows_a_bar(monkeypatch):
         advance(5)
     assert "[bold]" in terminal.getvalue()
     assert "50%" in terminal.getvalue()
+
+
+@pytest.mark.parametrize("options", ["", "--chunk 100", "--samples 5000"])
+def test_a_block_coder_gives_as_many_samples_as_it_gets(run, options):
+    run(f"dct_coder -i x.wav --set block=64 --set bits=24 --set x_max=64 -o y.npy {options}")
+    np.testing.assert_allclose(np.load("y.npy"), X, atol=1e-5)
+
+
+def test_a_resampler_that_looks_ahead_is_as_long_as_its_input(run):
+    run("convert_rate -i x.wav --set to=6000 --set align=true -o y.npy")
+    whole = fd.simulate(fd.load("convert_rate", to=6000, align=True), X, fs=8000, flush=True)
+    assert np.array_equal(np.load("y.npy"), whole["y"][:3750])
+
+
+def test_half_a_frame_is_not_analysed(run):
+    lines = run("spectrum_analyser -i x.wav --set length=1024 --set hop=512").stdout
+    assert "average: 8 frames" in lines
+    peaks = fd.simulate(fd.load("spectrum_analyser", length=1024, hop=512), X, fs=8000)["peak"]
+    assert "peak: {:.6g} | {:.6g}".format(*peaks[-1]) in lines
+
+
+def test_a_measure_of_the_default_tone_is_left_out_for_a_recording(run):
+    assert "sinad_db" in run("companded_link").stdout
+    lines = run("companded_link -i mono.wav --samples 100").stdout
+    assert "sinad_db" not in lines
+    assert "bits_a_second = 64000" in lines
