@@ -313,6 +313,8 @@ def resolve(data: Any, names: Mapping[str, Any], *, strict: bool) -> Any:
     if isinstance(data, str):
         return evaluate(data, names) if strict or _is_expression(data, names) else data
     if isinstance(data, list | tuple):
+        if {*map(type, data)} <= {int, float}:
+            return list(data)
         return [plain(item) for item in _resolved(data, names, strict)]
     if isinstance(data, Mapping):
         return dict(zip(data, _resolved(data.values(), names, False), strict=True))

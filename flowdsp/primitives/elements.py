@@ -17,10 +17,18 @@ from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
 
 INDEX = params.integer(-limits.FRAME_VALUES, limits.FRAME_VALUES)
-INDICES: params.Kind[tuple[int, ...]] = params.Kind(
-    "a list of whole numbers",
-    lambda given: tuple(map(INDEX.convert, params.VECTOR.convert(given).tolist())),
-)
+
+
+def _indices(given: Any) -> tuple[int, ...]:
+    values = params.VECTOR.convert(given)
+    whole = np.round(values.real)
+    # A permutation may be long, so only what could be wrong is checked one by one.
+    for value in values[(values != whole) | (abs(whole) > limits.FRAME_VALUES)].tolist():
+        INDEX.convert(value)
+    return tuple(whole.astype(np.int64).tolist())
+
+
+INDICES = params.Kind("a list of whole numbers", _indices)
 _COUNT = params.integer(0, limits.FRAME_VALUES)
 
 
