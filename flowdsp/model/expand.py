@@ -361,8 +361,8 @@ class Expansion:
         if not free:
             return False
         changers = [item for item in free if not self.keeps_rate(item.definition)]
-        first = next((item for item in changers if self.only_sources_feed(item)), None)
         analog = [item for item in free if getattr(item.definition, "takes_analog", False)]
+        first = next((item for item in analog + changers if self.only_sources_feed(item)), None)
         if (not first or first in analog) and analog:
             first = next((item for item in self.sampled if not item.clock), first)
         item = first or next(iter(analog or [item for item in free if not item.wires] or free))

@@ -86,7 +86,7 @@ class Adc(_Converter, Sampler, name="adc"):
         if not self.clock.analog and (self.jitter or self.target != self.clock):
             raise FlowError(
                 "its input is sampled already, so 'rate' and 'jitter' cannot act",
-                "Give them to the sample_hold before it, or feed it the analog signal.",
+                "Give them to the sample_hold before it, or give its source analog: true.",
             )
 
     def step(self, now: Now, x: Value) -> Value:

@@ -76,7 +76,6 @@ class Crossing(Block):
 class Sampler(Crossing):
     """A block that reads an analog signal at the instants n / rate."""
 
-    takes_analog = True
     rate = Param(params.POSITIVE, "fs", "The sampling rate in Hz.")
     jitter = Param(params.between(0, math.inf), 0, "The RMS error of the instants, in seconds.")
     seed = SEED
@@ -117,6 +116,7 @@ class Sampler(Crossing):
 class SampleHold(Sampler, name="sample_hold"):
     """Sample an analog signal: y(n) = (1 - droop) x(n / rate + a random jitter)."""
 
+    takes_analog = True
     droop = Param(params.between(0, 1), 0, "The share that leaks away before the value is read.")
 
     def setup(self) -> None:

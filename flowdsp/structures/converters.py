@@ -15,7 +15,6 @@ class _Sampling(Generator):
     """A converter that samples its input if that is analog."""
 
     keeps_rate = False
-    takes_analog = True
     rate = Param(params.POSITIVE, "fs", "The rate in Hz at which an analog input is sampled.")
 
     def sampled(self, graph: Graph) -> Signal:
@@ -25,7 +24,7 @@ class _Sampling(Generator):
         if self.rates.clock(self.rate) != self.clock:
             raise FlowError(
                 "its input is sampled already, so 'rate' cannot act",
-                "Resample the input, or feed it the analog signal.",
+                "Resample the input, or give its source analog: true.",
             )
         return x
 

@@ -8,7 +8,7 @@ outputs: {y: decoder, error: error}
 measures:
   snr_db: snr(x, y)
 blocks:
-  tone: {type: sine, frequency: frequency, amplitude: amplitude, rate: fs}
+  tone: {type: sine, frequency: frequency, amplitude: amplitude}
   encoder: {type: adc, bits: bits, range: range, rounding: rounding, dither: dither, in: x}
   decoder: {type: dac, bits: bits, range: range, hold: false, in: encoder}
   error: {type: add, in: [decoder, -x]}

@@ -115,3 +115,14 @@ def test_a_block_that_needs_a_shape_waits_for_all_that_decides_it():
     graph.output("y", graph.add("unframe", graph.add("sum", frames) + again))
     wanted = X + np.repeat(X.reshape(-1, 4).sum(1), 4)
     assert fd.simulate(graph, X, flush=True)["y"][:24].tolist() == wanted.tolist()
+
+
+@pytest.mark.parametrize("kind", ["adc", "flash_adc"])
+def test_an_adc_leaves_its_source_sampled_unless_an_analog_block_is_between(kind):
+    graph = fd.Graph(fs=8)
+    tone, other = (graph.add("sine", frequency=1, name=name) for name in ("tone", "other"))
+    graph.output("y", graph.add(kind, graph.add("advance", tone), bits=3) + tone)
+    graph.output("direct", graph.add(kind, tone, bits=3) - tone)
+    graph.output("z", graph.add(kind, graph.add("analog_filter", other, cutoff=2), bits=3))
+    out = fd.simulate(graph, samples=8, probe=["tone", "other"])
+    assert (out.kind["tone"], out.kind["other"]) == ("sampled", "analog")
