@@ -6,7 +6,9 @@ params:
   across: "1 if sampling == '4:4:4' else 4 if sampling == '4:1:1' else 2"
   down: "2 if sampling == '4:2:0' else 1"
 checks: {sampling: ["4:4:4", "4:2:2", "4:1:1", "4:2:0"]}
-inputs: [luma, chroma]
+inputs:
+  luma: {shape: [rows, columns]}
+  chroma: {shape: [ceil(rows / down), ceil(columns / across), 2]}
 outputs: {y: levels}
 blocks:
   plane: {type: stack, axis: 2, in: luma}

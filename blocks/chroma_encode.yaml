@@ -5,8 +5,10 @@ params:
   sampling: "4:2:0"
   across: "1 if sampling == '4:4:4' else 4 if sampling == '4:1:1' else 2"
   down: "2 if sampling == '4:2:0' else 1"
+  rows: 96
+  columns: 128
 checks: {sampling: ["4:4:4", "4:2:2", "4:1:1", "4:2:0"]}
-inputs: [x]
+inputs: {x: {shape: [rows, columns, 3]}}
 outputs: {luma: luma, chroma: chroma}
 blocks:
   convert: {type: color_matrix, matrix: rgb_to_ycbcr, in: x}

@@ -1,7 +1,7 @@
 description: >-
   Histogram equalization of each frame. Level v becomes round(max_level (pixels <= v) / all pixels).
-params: {max_level: 255}
-inputs: [x]
+params: {max_level: 255, rows: 96, columns: 128}
+inputs: {x: {shape: [rows, columns]}}
 outputs: {y: look_up, histogram: count, mapping: whole}
 blocks:
   count: {type: histogram, max_level: max_level, in: x}

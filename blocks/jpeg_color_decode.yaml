@@ -1,7 +1,7 @@
 description: JPEG-style decoder, from the bytes of jpeg_color_encode to RGB in 8 bits.
-params: {rows: 96, columns: 128, space: yiq, scale: 1}
+params: {rows: 96, columns: 128, space: yiq, scale: 1, length: 185 * ceil(rows / 8) * ceil(columns / 8)}
 checks: {space: [yiq, yuv, ycbcr]}
-inputs: [bytes]
+inputs: {bytes: {shape: [3, length]}}
 outputs: {y: levels}
 blocks:
   strings: {type: split, parts: 3, in: bytes}

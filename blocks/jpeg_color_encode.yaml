@@ -1,7 +1,7 @@
 description: JPEG-style encoder of RGB, to a bit string for each plane of YIQ, YUV or YCbCr.
-params: {space: yiq, scale: 1}
+params: {space: yiq, scale: 1, rows: 96, columns: 128}
 checks: {space: [yiq, yuv, ycbcr]}
-inputs: [x]
+inputs: {x: {shape: [rows, columns, 3]}}
 outputs: {bytes: strings, bits: total}
 blocks:
   convert:

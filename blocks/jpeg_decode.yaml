@@ -1,8 +1,8 @@
 description: >-
   JPEG-style decoder, from the bytes of jpeg_encode to one plane of rows x columns. The plane is not
   rounded, as it may be a signed one.
-params: {rows: 96, columns: 128, table: luminance, scale: 1}
-inputs: [bytes]
+params: {rows: 96, columns: 128, table: luminance, scale: 1, length: 185 * ceil(rows / 8) * ceil(columns / 8)}
+inputs: {bytes: {shape: [length]}}
 outputs: {y: picture}
 blocks:
   decode: {type: jpeg_unpack, count: ceil(rows / 8) * ceil(columns / 8), in: bytes}

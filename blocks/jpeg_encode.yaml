@@ -1,8 +1,9 @@
 description: >-
   JPEG-style encoder of one plane, to a bit string in `bytes` and its length in `bits`. It has no
   level shift and no Huffman code, so the bytes are not a JPEG file.
-params: {table: luminance, scale: 1}
-inputs: [x]
+defaults: {picture: gray}
+params: {table: luminance, scale: 1, rows: 96, columns: 128}
+inputs: {x: {shape: [rows, columns]}}
 outputs: {bytes: code.bytes, bits: code.bits}
 blocks:
   tiles: {type: tiles, size: 8, in: x}

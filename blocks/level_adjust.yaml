@@ -2,9 +2,9 @@ description: >-
   Move the levels low..high of each frame to bottom..top, and round. By default low and high are the
   frame's own extremes, which makes it the rescaling for display. A gamma below 1 lightens. A flat
   picture becomes bottom.
-params: {bottom: 0, top: 255, gamma: 1, low: null, high: null}
+params: {bottom: 0, top: 255, gamma: 1, low: null, high: null, rows: 96, columns: 128}
 checks: {gamma: gamma > 0, high: high == null or low == null or high > low}
-inputs: [x]
+inputs: {x: {shape: [rows, columns]}}
 outputs: {y: whole}
 blocks:
   least: {type: smallest, in: x}

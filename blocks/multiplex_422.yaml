@@ -1,7 +1,10 @@
 description: >-
   The 4:2:2 planes of chroma_encode as one stream, Y0 Cb0 Y1 Cr0 Y2 Cb2 Y3 Cr2 and so on, line after
   line. An odd line repeats its last Y.
-inputs: [luma, chroma]
+params: {rows: 96, columns: 128}
+inputs:
+  luma: {shape: [rows, columns]}
+  chroma: {shape: [rows, ceil(columns / 2), 2]}
 outputs: {y: scan}
 blocks:
   even: {type: pad_picture, multiple: [1, 2], in: luma}

@@ -3,7 +3,7 @@ description: >-
   clipped; salt_and_pepper makes a share `density` of the pixels black or white.
 params: {noise: gaussian, variance: 0.01, density: 0.05, seed: 0, rows: 96, columns: 128}
 checks: {noise: [gaussian, salt_and_pepper, none], variance: variance >= 0, density: 0 <= density <= 1}
-inputs: [x]
+inputs: {x: {shape: [rows, columns]}}
 outputs: {y: speckled}
 blocks:
   grain: {type: noise, std: "255 * sqrt(variance) * (noise == 'gaussian')", seed: seed, shape: [rows, columns]}

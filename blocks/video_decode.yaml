@@ -1,6 +1,8 @@
 description: The decoder for video_encode, which adds the decoded residual to its moved last picture.
-params: {rows: 96, columns: 128, block: 16, step: 16}
-inputs: [bytes, vectors]
+params: {rows: 96, columns: 128, block: 16, step: 16, length: 185 * ceil(rows / 8) * ceil(columns / 8)}
+inputs:
+  bytes: {shape: [length]}
+  vectors: {shape: [ceil(rows / block), ceil(columns / block), 2]}
 outputs: {y: decoded}
 blocks:
   decode: {type: jpeg_unpack, count: ceil(rows / 8) * ceil(columns / 8), in: bytes}

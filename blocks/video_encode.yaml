@@ -1,8 +1,9 @@
 description: >-
   A predictive video encoder. It sends motion vectors, and the JPEG-style code of what the moved
   last picture, as the decoder has it, leaves unexplained. `bits` counts both.
+defaults: {picture: gray}
 params: {rows: 96, columns: 128, block: 16, search: 16, step: 16}
-inputs: [x]
+inputs: {x: {shape: [rows, columns]}}
 outputs: {bytes: code.bytes, vectors: match, bits: total}
 blocks:
   match: {type: block_match, size: block, search: search, in: [x, last]}

@@ -1,6 +1,8 @@
 description: Wavelet decoder, from the codes and scale of wavelet_image_encode to a picture in 8 bits.
 params: {rows: 96, columns: 128, wavelet: D16, levels: 1, bits: 8}
-inputs: [codes, scale]
+inputs:
+  codes: {shape: [rows + -rows % 2^levels, columns + -columns % 2^levels]}
+  scale: {}
 outputs: {y: pixels}
 blocks:
   step: {type: gain, value: 2^(1 - bits), in: scale}

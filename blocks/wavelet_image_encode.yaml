@@ -1,9 +1,10 @@
 description: >-
   Wavelet encoder of a picture, to codes round(2^(bits - 1) w / scale) for the bands in `keep`. The
   scale is the largest |w| of all bands, and `kept` counts the codes that are sent.
-params: {wavelet: D16, levels: 1, bits: 8, keep: LL}
+defaults: {picture: gray}
+params: {wavelet: D16, levels: 1, bits: 8, keep: LL, rows: 96, columns: 128}
 checks: {bits: bits == int(bits) and 2 <= bits <= 48, levels: levels == int(levels) and 1 <= levels <= 12}
-inputs: [x]
+inputs: {x: {shape: [rows, columns]}}
 outputs: {codes: bands.y, scale: scale, kept: bands.kept}
 blocks:
   fill: {type: pad_picture, multiple: 2^levels, in: x}

@@ -144,7 +144,7 @@ def _output_files(
         names = [name] if name else rest
         if series.is_picture(path):
             pictures = [n for n in names if summary.shown_as(graph.show, n)["as"] == "image"]
-            names = pictures[:1] or names
+            names = ["y"] if "y" in pictures else pictures[:1] or names
         if len(names) > 1 and not signals.holds_several(path, options):
             names = [name for name in names if name in graph.outputs] or names
             if len(names) > 1:

@@ -148,7 +148,7 @@ def _graph_rate(result: Any, inputs: Mapping[str, Any], graph: Graph) -> float:
         *(x[1] for name in own if isinstance(x := inputs.get(name), tuple) and len(x) == 2),
         *(rates.get(name) for name in own if kinds.get(name) == "sampled"),
     ]
-    fs = next(filter(None, [graph.fs, *given]), None)
+    fs = next(filter(None, [graph.fs, getattr(result, "rate", None), *given]), None)
     if fs is None and "fs" not in graph.defaults:
         fs = max((rate for name, rate in rates.items() if kinds[name] == "sampled"), default=None)
     return graph_rate(graph, fs, {})

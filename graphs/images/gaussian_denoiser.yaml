@@ -1,8 +1,8 @@
 description: Adds noise to a picture, unless `noise` is none, and lowers it with a Gaussian lowpass.
-defaults: {samples: 1, picture: gray}
+defaults: {samples: 1}
 params: {noise: gaussian, variance: 0.01, density: 0.05, size: 5, sigma: 0.8, border: zeros, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns], default: scene}}
-outputs: {y: levels, noisy: noisy}
+outputs: {noisy: noisy, y: levels}
 show: {y: image, noisy: image}
 measures: {noisy_psnr_db: "psnr(x, noisy)", psnr_db: "psnr(x, y)"}
 blocks:

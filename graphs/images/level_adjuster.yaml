@@ -1,5 +1,5 @@
 description: Moves a picture's levels to bottom..top, for more contrast or to lighten or darken it.
-defaults: {samples: 1}
+defaults: {samples: 1, picture: gray}
 params: {bottom: 0, top: 255, gamma: 1, low: null, high: null, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns], default: dull}}
 outputs: {y: adjust}

@@ -1,8 +1,8 @@
 description: Adds specks to a picture, unless `noise` is none, and removes them with a median filter.
-defaults: {samples: 1, picture: gray}
+defaults: {samples: 1}
 params: {noise: salt_and_pepper, variance: 0.01, density: 0.05, size: 3, border: zeros, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns], default: scene}}
-outputs: {y: median, noisy: noisy}
+outputs: {noisy: noisy, y: median}
 show: {y: image, noisy: image}
 measures: {noisy_psnr_db: "psnr(x, noisy)", psnr_db: "psnr(x, y)"}
 blocks:

@@ -1,6 +1,6 @@
 description: >-
-  Predicts each frame of a video from moved blocks of the one before. The first has only black before
-  it, and is left out of the measures.
+  Predicts each frame of a video from moved blocks of the one before. The outputs begin with the
+  second frame, so two pictures give one prediction.
 defaults: {fs: 12.5, samples: 2, picture: gray}
 params: {block: 16, search: 16, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns], default: scene}}
@@ -11,13 +11,15 @@ show:
   residual: {as: image, range: [-255, 255]}
   vectors: hidden
 measures:
-  mad_before: mean(abs(difference), skip=1)
-  mad_after: mean(abs(residual), skip=1)
-  psnr_db: psnr(x, y, skip=1)
+  mad_before: mean(abs(difference))
+  mad_after: mean(abs(residual))
+  psnr_db: psnr(target, y)
 blocks:
   scene: {type: scene, right: 6, down: 4, rows: rows, columns: columns}
   last: {type: delay, label: one frame, in: x}
-  match: {type: block_match, size: block, search: search, in: [x, last]}
-  prediction: {type: motion_compensate, size: block, in: [last, match]}
-  difference: {type: add, in: [x, -last]}
-  residual: {type: add, in: [x, -prediction]}
+  target: {type: advance, length: 1, in: x}
+  reference: {type: advance, length: 1, in: last}
+  match: {type: block_match, size: block, search: search, in: [target, reference]}
+  prediction: {type: motion_compensate, size: block, in: [reference, match]}
+  difference: {type: add, in: [target, -reference]}
+  residual: {type: add, in: [target, -prediction]}

@@ -1,5 +1,5 @@
 description: >-
-  A 3 x 3 filter as video hardware has it, with two line delays and two pixel delays after each. A
+  A 3 x 3 filter as video hardware has it, with two line delays and an FIR filter on each line. A
   zero after each line keeps the window from wrapping. `filter2d` with `form: raster` makes any size.
 defaults: {samples: 1}
 params: {kernel: [[1, 2, 1], [2, 4, 2], [1, 2, 1]], divisor: 16, rows: 96, columns: 128}
@@ -12,24 +12,9 @@ blocks:
   scan: {type: scanner, in: x}
   line1: {type: delay, length: columns + 1, in: scan}
   line2: {type: delay, length: columns + 1, in: line1}
-  below1: {type: delay, in: scan}
-  below2: {type: delay, in: below1}
-  level1: {type: delay, in: line1}
-  level2: {type: delay, in: level1}
-  above1: {type: delay, in: line2}
-  above2: {type: delay, in: above1}
-  k22: {type: gain, value: "kernel[2][2]", in: scan}
-  k21: {type: gain, value: "kernel[2][1]", in: below1}
-  k20: {type: gain, value: "kernel[2][0]", in: below2}
-  k12: {type: gain, value: "kernel[1][2]", in: line1}
-  k11: {type: gain, value: "kernel[1][1]", in: level1}
-  k10: {type: gain, value: "kernel[1][0]", in: level2}
-  k02: {type: gain, value: "kernel[0][2]", in: line2}
-  k01: {type: gain, value: "kernel[0][1]", in: above1}
-  k00: {type: gain, value: "kernel[0][0]", in: above2}
-  below: {type: add, in: [k22, k21, k20]}
-  level: {type: add, in: [k12, k11, k10]}
-  above: {type: add, in: [k02, k01, k00]}
+  below: {type: filter, b: "kernel[2][::-1]", structure: transversal, in: scan}
+  level: {type: filter, b: "kernel[1][::-1]", structure: transversal, in: line1}
+  above: {type: filter, b: "kernel[0][::-1]", structure: transversal, in: line2}
   sum: {type: add, in: [below, level, above]}
   scale: {type: gain, value: 1 / divisor, in: sum}
   collect: {type: collector, rows: rows, columns: columns, in: scale}

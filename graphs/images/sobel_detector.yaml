@@ -2,7 +2,7 @@ description: The horizontal and the vertical edges of a picture, and their sum, 
 defaults: {samples: 1, picture: gray}
 params: {border: zeros, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns], default: scene}}
-outputs: {y: rescale, horizontal: rescale_horizontal, vertical: rescale_vertical}
+outputs: {horizontal: rescale_horizontal, vertical: rescale_vertical, y: rescale}
 show: {y: {as: image, range: [0, 255]}, horizontal: {as: image, range: [0, 255]}, vertical: {as: image, range: [0, 255]}}
 blocks:
   scene: {type: scene, rows: rows, columns: columns}

@@ -118,6 +118,6 @@ def motion(size, block, search, right, down):
     framed = np.pad(reference, [[abs(down)] * 2, [abs(right)] * 2])
     video = [reference, framed[top : top + size, left : left + size]]
     out = fd.simulate(fd.load("motion_compensator", block=block, search=search), video)
-    vectors = out["vectors"][1].reshape(-1, 2)
+    vectors = out["vectors"][0].reshape(-1, 2)
     ((vertical, horizontal),) = np.unique(vectors, axis=0)
     return {"blocks": len(vectors), "horizontal": horizontal, "vertical": vertical}

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
-from PIL import Image, ImageOps
+from PIL import Image, ImageOps, UnidentifiedImageError
 
 from flowdsp import limits
 from flowdsp.errors import FlowError, brief, located, suggest, warn
@@ -36,7 +36,7 @@ def _decoding() -> Iterator[None]:
         raise
     except Image.DecompressionBombError:
         raise FlowError(*_TOO_LARGE) from None
-    except Image.UnidentifiedImageError:
+    except UnidentifiedImageError:
         raise FlowError("this is not a picture that can be read", "Save it as PNG.") from None
     except _FAULTS as error:
         problem = f"the picture is damaged or cut short: {brief(str(error))}"
@@ -87,7 +87,7 @@ class _Pictures(Recording):
             image = ImageOps.exif_transpose(image) or image
         if image.mode.startswith("I;16") or (image.mode, image.format) == ("I", "PPM"):
             self.notes["its 16-bit levels are divided by 257"] = None
-            return np.asarray(image) / 257
+            return np.asarray(np.asarray(image) / 257)
         if image.mode in ("I", "F"):
             self.notes["its 32-bit levels are not scaled"] = None
             return np.asarray(image)
@@ -184,7 +184,7 @@ class ImageWriter(Writer):
         for frame in piece:
             levels = (frame - float(ends[0])) * (255 / (ends[1] - ends[0]))
             rounded = np.floor(levels + 0.5)
-            self.clipped += np.count_nonzero((rounded < 0) | (rounded > 255))
+            self.clipped += int(np.count_nonzero((rounded < 0) | (rounded > 255)))
             self.low, self.high = min(self.low, levels.min()), max(self.high, levels.max())
             self.whole &= np.array_equal(levels, rounded)
             pixels = np.clip(rounded, 0, 255).astype(np.uint8)
@@ -195,7 +195,7 @@ class ImageWriter(Writer):
 
     def finish(self) -> None:
         if not self.images:
-            raise FlowError("there is no frame to write", "Run for one sample or more.")
+            raise FlowError("there is no frame to write", "Run for longer; a system that compares frames needs two.")
         try:
             self.save()
         except (ValueError, struct.error) as error:
