@@ -190,7 +190,9 @@ def _as_frames(recording: Recording, declared: list[Any], path: str) -> Recordin
                 origin=path,
             )
         return recording if len(shape) == 2 else _Mono(recording)
-    if axes > 1 and len(shape) == axes:
+    free = axes == 2 and all(isinstance(size, str) for size in declared)
+    colour = free and shape[2:] == (3,) and min(recording.length or 0, shape[1]) > 4
+    if colour or (axes > 1 and len(shape) == axes):
         return Recording(recording.read_all()[None], recording.fs)
     most = min(max(recording.length or limits.CHANNELS, _MANY_CHANNELS), limits.CHANNELS)
     if len(shape) == axes + 2 and shape[-1] > most:

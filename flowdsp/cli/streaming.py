@@ -105,12 +105,15 @@ class Stream:
         """Return the samples within the run's span that still wait for later input, if any do.
 
         They get zeros for it. Frames are left as they are: half a frame would spoil a spectrum.
+        So are pictures, as a video does not go on in black.
         """
         netlist, span, owed = self.simulator.netlist, self.span, {}
         for name in self.empty:
             port = netlist.outputs.get(name) or netlist.find(name)
             last = netlist.instances[port.block]
             rate, lag = last.timing
+            if len(self.empty.shape[name]) > 1:
+                continue
             if lag * rate >= 1 and not any(
                 isinstance(i.block, Frame) and i.clock == last.clock
                 for i in netlist.upstream([port])

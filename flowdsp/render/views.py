@@ -131,12 +131,13 @@ def _numbers(name: str, given: Any) -> Array:
     return samples.astype(complex if samples.dtype.kind == "c" else float, copy=False)
 
 
-def _paired(name: str, given: Any, fs: float, axes: int) -> View:
+def _paired(name: str, given: Any, fs: float, axes: int, free: bool) -> View:
     """Return the view of an array, or of a pair (array, rate), whose frames have some axes."""
     if isinstance(given, tuple) and len(given) == 2 and np.ndim(given[0]) and not np.ndim(given[1]):
         given, fs = given[0], given[1] or fs
     samples = _numbers(name, given)
-    samples = samples[None] if axes > 1 and samples.ndim == axes else samples
+    colour = axes == 2 and samples.shape[2:] == (3,) and min(samples.shape[:2]) > 4
+    samples = samples[None] if (free and colour) or (axes > 1 and samples.ndim == axes) else samples
     return View(name, samples, rate_in_hertz(fs), "sampled", samples.shape[1 : 1 + axes])
 
 
@@ -173,8 +174,8 @@ def views_of(result: Any, inputs: Any, graph: Graph | None, show: Any) -> list[V
             about = result.fs[name], result.kind[name], result.shape[name]
             view = View(name, _numbers(name, given), *about)
         else:
-            axes = len(declared_shape(graph, name)) if name in graph.inputs else 0
-            view = _paired(str(name), given, fs, axes)
+            sides = declared_shape(graph, name) if name in graph.inputs else []
+            view = _paired(str(name), given, fs, len(sides), all(isinstance(n, str) for n in sides))
         if name in views and name in graph.outputs and graph.outputs[name] != name:
             views[f"{name} (input)"] = views.pop(name)
             views[f"{name} (input)"].name += " (input)"
