@@ -1,0 +1,141 @@
+// The open diagram: what can be chosen in it, and the values on its wires and in its delays.
+
+const CELLS = 16;
+const diagram = { picture: null, scale: 1, fitted: true, chips: [], registers: [], targets: [] };
+
+function openSheet(name) {
+  const place = Math.max(report.sheets.findIndex((sheet) => sheet.name === name), 0);
+  const sheet = (state.sheet = report.sheets[place]);
+  sheet.places = new Map([...(place ? [] : report.main), ...sheet.signals]);
+  const picture = document.querySelectorAll("template.drawing")[place].content.firstElementChild?.cloneNode(true);
+  Object.assign(diagram, { picture, fitted: true, chips: [], registers: [], targets: [] });
+  byId("sheet").replaceChildren(picture ?? html("p", { class: "empty" }, sheet.problem));
+  byId("registers").replaceChildren();
+  if (picture) {
+    picture.querySelector("title")?.remove();
+    wireUp(picture, sheet);
+    fitDiagram();
+  }
+  const opens = sheet.blocks.some(([, block]) => block.opens);
+  byId("hint").textContent = `Click a wire or a block to see its signal${opens ? ", and a blue block to open it" : ""}.`;
+  byId("back").hidden = !place;
+  const trail = report.sheets.filter((outer) => !outer.name || sheet.name.startsWith(`${outer.name}/`));
+  const title = (each) => each.name.split("/").at(-1) || (place ? report.name : "Diagram");
+  const crumb = (outer) => [html("button", { class: "link", click: () => visit(outer.name) }, title(outer)), " / "];
+  sheet.outer = place ? trail.at(-1).name : null;
+  byId("crumbs").replaceChildren(...(place ? trail.flatMap(crumb) : []), title(sheet));
+}
+
+function wireUp(picture, sheet) {
+  const target = (element, name, block, act) => {
+    element.classList.add("target");
+    element.addEventListener("click", act);
+    diagram.targets.push({ element, name, block });
+  };
+  for (const wire of picture.querySelectorAll(".wire[data-signal]")) {
+    const name = wire.dataset.signal;
+    const d = [...wire.querySelectorAll("path:not([fill])")].map((path) => path.getAttribute("d")).join("");
+    wire.prepend(svg("title", {}, name), svg("path", { class: "reach", d }));
+    target(wire, name, null, () => choose(name));
+  }
+  for (const { name, at } of sheet.wires) addChip(name, at, "chip");
+  const elements = new Map([...picture.querySelectorAll("g[id]")].map((g) => [g.id, g]));
+  for (const [id, block] of sheet.blocks) {
+    const element = elements.get(id);
+    if (!element) continue;
+    const text = `${block.name}: ${block.about}`;
+    filled(element, { role: "button", tabindex: -1, "aria-label": text }, [svg("title", {}, text)]);
+    target(element, block.signal, block, () => (block.opens ? visit(block.name) : choose(block.signal, block)));
+    if (block.delay?.length) addDelay(block);
+  }
+  diagram.targets.find(({ block }) => block)?.element.setAttribute("tabindex", 0);
+}
+
+function addChip(name, [x, y], kind, block = null) {
+  const [box, text] = [svg("rect", { y: y - 6, height: 12, rx: block ? 2 : 6 }), svg("text", { x, y: y + 3 })];
+  const tip = svg("title");
+  const element = svg("g", { class: kind, "data-name": name, click: () => choose(name, block) }, box, text, tip);
+  diagram.picture.append(element);
+  diagram.chips.push({ name, x, element, box, text, tip });
+}
+
+/** A delay shows its oldest value on its box, and a longer one all that it holds below. */
+function addDelay(block) {
+  const [left, , right, bottom] = block.delay.box;
+  addChip(block.signal, [(left + right) / 2, bottom - 1], "chip stored", block);
+  const { length, source } = block.delay;
+  if (length < 2 || !source) return;
+  const cells = Array.from({ length: Math.min(length, CELLS) }, () => html("span", { class: "cell" }));
+  const name = html("b", {}, `${block.name.split("/").at(-1)} holds, newest first`);
+  const row = html("div", { class: "register", "data-name": block.name }, name, ...cells.slice(0, -1));
+  row.append(length > CELLS ? "…" : "", cells.at(-1));
+  byId("registers").append(row);
+  diagram.registers.push({ block, cells });
+}
+
+/** Return the input that a delay took `age` samples before sample `index`. */
+function stored({ delay, signal }, index, age) {
+  if (age === delay.length) return elementsAt(signalNamed(signal), index);
+  if (index >= age) return elementsAt(signalNamed(delay.source), index - age);
+  const place = delay.repeats ? 0 : age - index - 1;
+  const past = unpacked(delay.past);
+  return [[past[2 * place] ?? 0, past[2 * place + 1] ?? 0]];
+}
+
+function showValues() {
+  for (const { name, x, element, box, text, tip } of diagram.chips) {
+    const signal = signalNamed(name);
+    const { index, fresh } = sampleNow(signal);
+    const elements = elementsAt(signal, index);
+    const [digits, most] = signal.complex || signal.shape.length ? [2, 1] : [3, 1];
+    const shown = sampleText(signal, elements, digits, most);
+    text.textContent = signal.complex && signal.shape.length && elements ? "[…]" : shown;
+    tip.textContent = `${name}[${index}] = ${sampleText(signal, elements, 10)}`;
+    const width = Math.max(5 * text.textContent.length + 5, 14);
+    filled(box, { x: x - width / 2, width }, []);
+    element.classList.toggle("stale", !fresh || !elements);
+    element.classList.toggle("bad", Boolean(elements) && !elements.flat().every(Number.isFinite));
+  }
+  for (const { block, cells } of diagram.registers) {
+    const signal = signalNamed(block.signal);
+    cells.forEach((cell, k) => {
+      const age = k === cells.length - 1 ? block.delay.length : k + 1;
+      cell.textContent = sampleText(signal, stored(block, sampleNow(signal).index, age), 4);
+      cell.title = `${plural(age, "sample")} old`;
+    });
+  }
+}
+
+function highlight() {
+  const chosen = (name) => signalNamed(name) === signalNamed(state.name);
+  for (const { element, name, block } of diagram.targets) {
+    element.classList.toggle("chosen", block ? block === state.block : chosen(name));
+  }
+  for (const { element, name } of diagram.chips) element.classList.toggle("chosen", chosen(name));
+}
+
+/** Give the keyboard's focus to the block `by` places further on, or to the one of this name. */
+function focusBlock(by, name = null) {
+  const blocks = diagram.targets.filter(({ block }) => block);
+  const now = blocks.findIndex(({ element, block }) => (name ? block.name === name : element === document.activeElement));
+  const next = blocks.at((Math.max(now, 0) + by) % blocks.length);
+  for (const { element } of blocks) element.setAttribute("tabindex", element === next.element ? 0 : -1);
+  next?.element.focus({ preventScroll: !by });
+  return next?.block;
+}
+
+function scaleDiagram(scale) {
+  if (!diagram.picture) return;
+  const { width, height } = diagram.picture.viewBox.baseVal;
+  diagram.scale = clamp(scale, 0.02, 4);
+  filled(diagram.picture, { width: width * diagram.scale, height: height * diagram.scale }, []);
+}
+
+/** Fit the diagram to its place. Unless `whole`, it scrolls before it gets too small to read. */
+function fitDiagram(whole = false) {
+  if (!diagram.picture) return;
+  const { width, height } = diagram.picture.viewBox.baseVal;
+  const across = (byId("sheet").offsetWidth - 18) / width;
+  const scale = Math.min(across, (innerHeight * (whole ? 0.6 : 0.46)) / height, 1.7);
+  scaleDiagram(whole ? scale : Math.max(scale, clamp(across, 0.8, 0.95)));
+}

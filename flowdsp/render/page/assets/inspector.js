@@ -1,0 +1,187 @@
+// The chosen signal: its plots, its value at the slider's instant, and its sound.
+
+const MOST_LINES = 8;
+const TIME = counted ? "n" : "s";
+const FREQUENCY = counted ? "cycles/sample" : "Hz";
+const inspector = { timeChart: null, view: null, context: null, sound: null };
+
+const durationOf = (signal) => traceOf(signal).count / signal.fs;
+
+/** Use single samples where the page has them, and the envelope elsewhere. */
+function waveSeries(signal, to) {
+  const { first, envelope } = traceOf(signal);
+  const [samples, parts, period] = [unpacked(first), signal.complex ? 2 : 1, 1 / signal.fs];
+  const stems = signal.nature === "sampled" && !["line", "stairs"].includes(signal.show.style);
+  const stairs = signal.nature === "held" || signal.show.style === "stairs";
+  return [0, 1].slice(0, parts).map((part) => {
+    if (!envelope || to * signal.fs <= samples.length / parts) {
+      return seriesOf(samples, 0, period, { part, parts, stems, stairs });
+    }
+    const [lows, highs] = [envelope.low, envelope.high].map((edge) =>
+      seriesOf(unpacked(edge), ((envelope.width - 1) / 2) * period, envelope.width * period, { part, parts }));
+    return { ...lows, high: highs.high };
+  });
+}
+
+function timeChart(signal, options = {}) {
+  const { course, spoiled } = traceOf(signal);
+  const common = {
+    title: "Waveform",
+    note: signal.show.unit,
+    unit: TIME,
+    span: [0, durationOf(signal)],
+    finest: 4 / signal.fs,
+    spoiled: spoiled === null ? NaN : spoiled / signal.fs,
+  };
+  if (!course) {
+    const names = signal.complex ? ["real", "imaginary"] : [];
+    return new Chart({ ...common, names, series: (_, to) => waveSeries(signal, to), ...options });
+  }
+  const [values, parts, spacing] = [unpacked(course.values), course.across, course.stride / signal.fs];
+  common.title = signal.complex ? "Magnitudes" : "Elements";
+  const every = course.stride > 1 ? `one frame in ${course.stride}` : "every frame";
+  if (parts > MOST_LINES) {
+    const { url, note } = heatMap(values, parts);
+    const map = { url, elements: parts * course.run, end: (values.length / parts) * spacing };
+    return new Chart({ ...common, note: `${note}; ${every}`, map, ...options });
+  }
+  const lines = Array.from({ length: parts }, (_, part) => seriesOf(values, 0, spacing, { part, parts }));
+  const names = lines.map((_, k) => String(k * course.run));
+  return new Chart({ ...common, note: every, names, series: () => lines, ...options });
+}
+
+function spectrumChart(signal, options = {}) {
+  const { spectrum } = traceOf(signal);
+  if (!spectrum) return null;
+  const levels = seriesOf(unpacked(spectrum.levels), spectrum.start, spectrum.spacing);
+  const span = [levels.start, levels.start + (levels.count - 1) * levels.spacing];
+  const toggle = (chart, button) => {
+    chart.log = !chart.log;
+    button.setAttribute("aria-pressed", chart.log);
+    chart.draw();
+  };
+  return new Chart({
+    title: "Spectrum",
+    note: `dB; ${spectrum.method}`,
+    unit: FREQUENCY,
+    span,
+    view: signal.complex ? span : [0, Math.min(signal.show.upto ?? Infinity, span[1])],
+    finest: 4 * levels.spacing,
+    levels: true,
+    series: () => [levels],
+    buttons: signal.complex ? [] : [["Log", toggle, "Logarithmic frequency axis"]],
+    ...options,
+  });
+}
+
+function lastFrameChart(signal, options = {}) {
+  const { last, run } = traceOf(signal);
+  const { spacing, upto, centered } = signal.show;
+  let values = unpacked(last);
+  const below = centered ? Math.floor(values.length / 2) : 0;
+  if (below) values = [...values.slice(-below), ...values.slice(0, -below)];
+  const step = run * (spacing ?? 1);
+  const frame = seriesOf(values, -below * step, step, { stems: signal.show.of !== "db" });
+  const span = [frame.start - step / 2, frame.start + (frame.count - 0.5) * step];
+  return new Chart({
+    title: "Last frame",
+    note: [signal.complex && "magnitudes", run > 1 && `the extreme of each ${run}`, signal.show.unit].filter(Boolean).join("; "),
+    unit: spacing ? FREQUENCY : "element",
+    span,
+    view: [Math.max(span[0], -(upto ?? Infinity)), Math.min(span[1], upto ?? Infinity)],
+    finest: 4 * step,
+    levels: signal.show.of === "db",
+    series: () => [frame],
+    ...options,
+  });
+}
+
+function picturesOf(signal) {
+  const { pictures, stride, count } = traceOf(signal);
+  const figure = (src, k) =>
+    html("figure", {}, html("img", { src, alt: `Frame ${k * stride}` }),
+      count > 1 && html("figcaption", { class: "muted" }, `frame ${k * stride}`));
+  return html("div", { class: pictures.length > 2 ? "pictures film" : "pictures" }, ...pictures.map(figure));
+}
+
+function panelsOf(signal) {
+  const trace = traceOf(signal);
+  const empty = (text) => html("p", { class: "empty" }, text);
+  if (!trace.count) return [empty("The run ends before this signal's first sample.")];
+  if (trace.pictures) return [picturesOf(signal)];
+  if (trace.course && trace.count === 1) return [lastFrameChart(signal).element];
+  const stepped = (Number(byId("step").max) + 1) * (state.sheet.rate[1] / state.sheet.rate[0] / report.fs);
+  const buttons = [["Start", (chart) => chart.show(0, stepped), "Show the samples that the slider steps through"]];
+  const chart = (inspector.timeChart = timeChart(signal, { buttons }));
+  if (inspector.view) chart.show(...inspector.view);
+  const second = trace.course ? lastFrameChart(signal) : spectrumChart(signal);
+  return [chart.element, second?.element ?? empty("No spectrum: the signal is zero, too short or not finite.")];
+}
+
+/** Show a signal of the open diagram. A zoom in time is kept, so that signals can be compared. */
+function choose(name, block = null) {
+  const signal = signalNamed(name);
+  byId("inspector").hidden = !signal && !state.sheet.places.size;
+  if (!signal) return;
+  const [before, playing] = [inspector.timeChart, inspector.sound];
+  if (before) inspector.view = before.view[1] - before.view[0] < 0.999 * before.span[1] ? before.view : null;
+  block ??= state.sheet.blocks.find(([id]) => id === `block-${name}`)?.[1] ?? null;
+  Object.assign(state, { name, block });
+  inspector.timeChart = null;
+  silence();
+  byId("signal").value = name;
+  byId("about").textContent = [block?.label ?? signal.show.label, block?.about].filter(Boolean).join(" · ");
+  byId("panels").replaceChildren(...panelsOf(signal));
+  byId("figures").textContent = [signal.type, extentText(signal), figuresText(signal)].filter(Boolean).join(" · ");
+  const seconds = signal.audio && traceOf(signal).count ? unpacked(traceOf(signal).first).length / signal.fs : 0;
+  const part = seconds < durationOf(signal) ? "the first " : "";
+  byId("listen").hidden = seconds < 0.05;
+  byId("listen").textContent = byId("listen").dataset.offer = `Listen to ${part}${withUnit(seconds, "s", 2)}`;
+  highlight();
+  showValue();
+  if (playing) listen();
+}
+
+function showValue() {
+  const signal = signalNamed(state.name);
+  if (!signal) return;
+  const { index } = sampleNow(signal);
+  const elements = elementsAt(signal, index);
+  const word = elements && signal.frac && !signal.shape.length && !signal.complex && elements[0][0] * 2 ** signal.frac;
+  const raw = word && Number.isSafeInteger(word) ? ` = ${number(word, 16)} / 2^${signal.frac}` : "";
+  const place = signal.nature === "sampled" ? `[${index}]` : "now";
+  byId("value").textContent = `${place} = ${sampleText(signal, elements, signal.shape.length ? 5 : 12)}${raw}`;
+  if (!inspector.sound) inspector.timeChart?.mark(secondsNow());
+}
+
+/** Play the chosen signal without its mean: at its own level, or scaled down if it would clip. */
+function listen() {
+  if (byId("listen").hidden) return;
+  const signal = signalNamed(state.name);
+  const samples = Float32Array.from(unpacked(traceOf(signal).first), (x) => clamp(x || 0, -1e30, 1e30));
+  const mean = samples.reduce((a, b) => a + b, 0) / samples.length;
+  const peak = samples.reduce((most, x) => Math.max(most, Math.abs(x - mean)), 1);
+  const context = (inspector.context ??= new AudioContext());
+  const buffer = context.createBuffer(1, samples.length, clamp(Math.round(signal.fs), 8000, 96000));
+  buffer.copyToChannel(samples.map((x) => (x - mean) / peak), 0);
+  const sound = new AudioBufferSourceNode(context, { buffer, playbackRate: signal.fs / buffer.sampleRate });
+  const began = context.currentTime;
+  const follow = () => {
+    if (inspector.sound !== sound) return;
+    inspector.timeChart?.mark(context.currentTime - began);
+    requestAnimationFrame(follow);
+  };
+  sound.onended = () => inspector.sound === sound && silence();
+  sound.connect(context.destination);
+  sound.start();
+  inspector.sound = sound;
+  byId("listen").textContent = "Stop";
+  follow();
+}
+
+function silence() {
+  inspector.sound?.stop();
+  inspector.sound = null;
+  inspector.timeChart?.mark(secondsNow());
+  byId("listen").textContent = byId("listen").dataset.offer;
+}

@@ -1,0 +1,128 @@
+// The controls and the keys.
+
+const STEP_MILLISECONDS = 700;
+let animation = null;
+
+/** Open a diagram, and note it in the address, so that the browser's Back returns from it. */
+function visit(name) {
+  if (name === state.sheet?.name) return;
+  const [from, focused] = [state.sheet?.name, byId("board").contains(document.activeElement)];
+  const seconds = state.sheet ? secondsNow() : 0;
+  openSheet(name);
+  const { sheet } = state;
+  if (addressed() !== sheet.name) location.hash = encodeURIComponent(sheet.name);
+  const perSample = sheet.rate[0] / sheet.rate[1];
+  byId("step").max = clamp(Math.ceil(report.samples * perSample), 1, report.steps) - 1;
+  const names = [...sheet.places.keys()].sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
+  byId("signal").replaceChildren(...names.map((each) => html("option", { value: each }, each)));
+  const outputs = sheet.blocks.filter(([id]) => id.startsWith("output-")).map(([, block]) => block.signal);
+  const listed = sheet.name ? [] : report.main.map(([each]) => each).filter((each) => outputs.includes(each));
+  state.name = [from, "y", ...listed.reverse(), ...outputs, ...names].find((each) => sheet.places.has(each));
+  setStep(Math.floor(seconds * report.fs * perSample + 1e-9));
+  choose(state.name);
+  if (focused) focusBlock(0, from);
+}
+
+function addressed() {
+  const names = report.sheets.map((sheet) => sheet.name);
+  return names.find((name) => `#${encodeURIComponent(name)}` === location.hash) ?? "";
+}
+
+function setStep(step) {
+  state.step = byId("step").value = clamp(step, 0, Number(byId("step").max));
+  const text = `n = ${state.step}${counted ? "" : `, t = ${withUnit(secondsNow(), "s", 4)}`}`;
+  byId("instant").textContent = text;
+  byId("step").setAttribute("aria-valuetext", text);
+  showValues();
+  showValue();
+}
+
+/** Step as the user asks, which brings the values back if they were put away. */
+function stepTo(step) {
+  byId("values").checked = true;
+  byId("board").classList.remove("plain");
+  setStep(step);
+}
+
+function toggleAnimation() {
+  const atEnd = () => state.step >= Number(byId("step").max);
+  if (!animation) stepTo(atEnd() ? 0 : state.step);
+  const tick = () => (atEnd() ? toggleAnimation() : stepTo(state.step + 1));
+  animation = animation ? clearInterval(animation) : setInterval(tick, STEP_MILLISECONDS);
+  byId("animate").textContent = animation ? "Pause" : "Play";
+  byId("animate").setAttribute("aria-pressed", Boolean(animation));
+}
+
+function setTheme(dark) {
+  document.documentElement.className = dark ? "dark" : "light";
+}
+
+function zoomDiagram(by) {
+  diagram.fitted = false;
+  scaleDiagram(diagram.scale * by);
+}
+
+const toggleSound = () => (inspector.sound ? silence() : listen());
+const goBack = () => state.sheet.outer !== null && visit(state.sheet.outer);
+
+function onKey(event) {
+  if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("select")) return;
+  const keys = {
+    ArrowLeft: () => stepTo(state.step - 1),
+    ArrowRight: () => stepTo(state.step + 1),
+    Escape: goBack,
+    s: toggleAnimation,
+    l: toggleSound,
+  };
+  if (event.target.matches("#sheet .target")) {
+    const move = (by) => {
+      const block = focusBlock(by);
+      choose(block.signal, block);
+    };
+    const press = () => event.target.dispatchEvent(new MouseEvent("click"));
+    Object.assign(keys, { ArrowUp: () => move(-1), ArrowDown: () => move(1), Enter: press, " ": press });
+  }
+  const act = keys[event.key] ?? keys[event.key.toLowerCase()];
+  if (!act) return;
+  event.preventDefault();
+  act();
+}
+
+function start() {
+  const clicks = {
+    theme: () => setTheme(document.documentElement.className !== "dark"),
+    back: goBack,
+    smaller: () => zoomDiagram(1 / 1.25),
+    larger: () => zoomDiagram(1.25),
+    fit: () => fitDiagram(true),
+    previous: () => stepTo(state.step - 1),
+    next: () => stepTo(state.step + 1),
+    animate: toggleAnimation,
+    listen: toggleSound,
+    values: (event) => byId("board").classList.toggle("plain", !event.target.checked),
+  };
+  for (const [id, act] of Object.entries(clicks)) byId(id).addEventListener("click", act);
+  byId("step").addEventListener("input", (event) => stepTo(Number(event.target.value)));
+  byId("signal").addEventListener("change", (event) => choose(event.target.value));
+  const channels = report.signals[0]?.traces.length ?? 1;
+  byId("channel").hidden = channels < 2;
+  byId("channel").append(...Array.from({ length: channels }, (_, k) => html("option", {}, `Channel ${k}`)));
+  byId("channel").addEventListener("change", (event) => {
+    state.channel = event.target.selectedIndex;
+    showValues();
+    choose(state.name, state.block);
+    showRun();
+  });
+  addEventListener("keydown", onKey);
+  addEventListener("hashchange", () => visit(addressed()));
+  addEventListener("resize", () => diagram.fitted && fitDiagram());
+  const preference = matchMedia("(prefers-color-scheme: dark)");
+  preference.addEventListener("change", () => setTheme(preference.matches));
+  setTheme(preference.matches);
+  showHeading();
+  showRun();
+  showAnalysis();
+  visit(addressed());
+}
+
+start();
