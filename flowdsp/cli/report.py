@@ -30,7 +30,12 @@ from flowdsp.engine.simulator import ENGINES
     default=None,
     help="Draw all nested graphs open, or none; by default a lone one is.",
 )
-@click.option("--symbols", is_flag=True, help="Write b0, -a1 and so on, not values.")
+@click.option(
+    "--coefficients",
+    type=click.Choice(["values", "symbols"]),
+    default="values",
+    help="Label gains with their values, or as b0, -a1 and so on.",
+)
 @click.option(
     "--elide",
     default=10,
@@ -49,7 +54,7 @@ def command(
     probes: Sequence[str],
     steps: int,
     expand: bool | None,
-    symbols: bool,
+    coefficients: str,
     elide: int,
     engine: str,
     quiet: bool,
@@ -61,7 +66,7 @@ def command(
     check_path(output)
     graph = open_graph(source, settings)
     protect([output], [source, *inputs.paths(graph).values(), *files_in(settings)])
-    drawing = {"expand": expand, "coefficients": "symbols" if symbols else "values", "elide": elide}
+    drawing = {"expand": expand, "coefficients": coefficients, "elide": elide}
     with inputs.open(graph, fs, quiet=quiet) as opened:
         feeder = Feeder(graph, opened.recordings, inputs.length(opened.fs), opened.fs)
         with progress(graph.name, feeder.total, not quiet) as advance:

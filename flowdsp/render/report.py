@@ -13,6 +13,7 @@ from flowdsp.errors import FlowError, brief
 from flowdsp.files import atomic
 from flowdsp.files.formats.base import Recording
 from flowdsp.model import params
+from flowdsp.model.expressions import plain
 from flowdsp.model.flatten import check_graph
 from flowdsp.model.graph import Graph
 from flowdsp.model.signals import Signal
@@ -20,7 +21,7 @@ from flowdsp.render.page.document import document
 from flowdsp.render.page.feeding import Feeder
 from flowdsp.render.page.linear import analysis_of
 from flowdsp.render.page.run import Run
-from flowdsp.render.page.sheets import sheets_of
+from flowdsp.render.page.sheets import sheets_of, short
 
 __all__ = ["report"]
 
@@ -91,9 +92,10 @@ def write_report(
             "description": graph.description,
             "fs": netlist.rates.fs,
             "blocks": len(netlist.instances) - len(netlist.inputs),
-            "params": [[name, brief(value, 80)] for name, value in graph.params.items()],
+            "params": [[name, short(plain(value))] for name, value in graph.params.items()],
             "channels": feeder.channels or 1,
             "main": [[name, run.places[port]] for name, port in run.main.items()],
+            "inputs": run.inputs,
             "analysis": analysis_of(netlist),
             "sheets": [
                 {

@@ -10,14 +10,15 @@ import numpy as np
 
 from flowdsp.engine.data import Result, common_channels, read_inputs
 from flowdsp.engine.simulator import Simulator, default_samples
+from flowdsp.errors import FlowError
 from flowdsp.files.formats.base import Recording
 from flowdsp.model import params
 from flowdsp.model.flatten import Feed, elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
 
-#: About this many values of all the signals are in memory at once.
-CHUNK_VALUES = 2**22
+#: A chunk has about this many values in all or, if the signals are very many, this many of each.
+CHUNK_VALUES, _EACH = 2**21, 4096
 _SHORTEST, _LONGEST = 256, 2**16
 
 
@@ -73,7 +74,12 @@ class Feeder:
         rates = {port: netlist.instances[port.block].clock.rate for port in ports}
         values = sum(rate * netlist.type_of(port).size for port, rate in rates.items())
         unit = math.lcm(*(ratio.denominator for ratio in self.ratios.values()))
-        size = math.ceil(CHUNK_VALUES / (values * (self.channels or 1)) / unit) * unit
+        size = (
+            math.ceil(
+                max(CHUNK_VALUES, _EACH * len(ports)) / (values * (self.channels or 1)) / unit
+            )
+            * unit
+        )
         ends: dict[str, int] = {}
         while (self.bounds and len(ends) < len(self.bounds)) or self.done < (self.total or 0):
             step = size if self.bounds else min(size, (self.total or 0) - self.done)
@@ -88,6 +94,8 @@ class Feeder:
                 step = self.total - self.done
             yield simulator.process(pieces, samples=None if last and len(pieces) == 1 else step)
             self.done += step
+        if not self.done:
+            raise FlowError("the inputs have no samples", "Give longer ones, or leave them out.")
         self.notes += [
             f"The input '{name}' is shorter than the run, so zeros follow it."
             for name, end in ends.items()

@@ -35,7 +35,8 @@ def analysis_of(run: Netlist) -> dict[str, Any]:
     figures: list[dict[str, Any]] = []
     reasons: dict[str, list[str]] = {}
     for source in starts:
-        systems, paths = {}, []
+        systems: dict[str, LinearSystem] = {}
+        paths = []
         for target, port in netlist.outputs.items():
             fed = source in (instance.name for instance in netlist.upstream([port]))
             if not fed or (port == Port(source) and len(netlist.outputs) > 1):
@@ -52,7 +53,10 @@ def analysis_of(run: Netlist) -> dict[str, Any]:
         if systems:
             figures.append({"source": source, "image": _image(systems), "paths": paths})
     told = [[", ".join(paths[:8]), reason] for reason, paths in reasons.items()][:_REASONS]
-    return {"figures": figures, "reasons": told or [["", "No input reaches an output."]] * (not figures)}
+    return {
+        "figures": figures,
+        "reasons": told or [["", "No input reaches an output."]] * (not figures),
+    }
 
 
 def _image(systems: dict[str, LinearSystem]) -> str:
@@ -91,4 +95,4 @@ def _roots(roots: Array) -> str:
             text = f"{z.real:.5g} ± {z.imag:.5g}j" if paired else Style(digits=5).number(z)
             texts.append(text + f" ({known[z]} times)" * (known[z] > 1))
     rest = f"\n… ({len(roots)} in all)" * (len(texts) > _ROOTS)
-    return "\n".join(texts[: _ROOTS]) + rest or "none"
+    return "\n".join(texts[:_ROOTS]) + rest or "none"

@@ -44,6 +44,7 @@ class Run:
 
     Attributes:
         main: The inputs, outputs and probes, by name.
+        inputs: How many of those, at the front, are inputs.
         places: The number of each signal in the page's list.
         faults: What the run warned of.
     """
@@ -65,6 +66,7 @@ class Run:
             if self.shows.get(name, [""])[0] != "hidden"
         }
         self.main = shown | {name: _port(netlist, name) for name in probes}
+        self.inputs = len(given.keys() & self.main.keys())
         self.weights = dict.fromkeys(self.main.values(), _MAIN)
         for sheet in sheets:
             for port in sheet.ports.values():
@@ -126,7 +128,11 @@ class Run:
         netlist, traces = self.netlist, self._plan(steps, size)
         names = {port: _name(netlist, port) for port in [*traces, *self.measures.ports.values()]}
         simulator = Simulator(
-            netlist.graph, fs=netlist.rates.fs, engine=engine, probe=names.values(), nonfinite="warn"
+            netlist.graph,
+            fs=netlist.rates.fs,
+            engine=engine,
+            probe=names.values(),
+            nonfinite="warn",
         )
         with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
             warnings.simplefilter("always", FlowWarning)

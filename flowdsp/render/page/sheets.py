@@ -13,6 +13,7 @@ import numpy as np
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError, brief
 from flowdsp.ir.types import SignalType
+from flowdsp.model import params
 from flowdsp.model.expressions import plain
 from flowdsp.model.netlist import Netlist, Port
 from flowdsp.primitives.delays import Delay
@@ -49,6 +50,8 @@ class Sheet:
 
 def sheets_of(netlist: Netlist, options: Mapping[str, Any]) -> list[Sheet]:
     """Draw a netlist, and then each nested graph that a drawing shows closed."""
+    params.read("coefficients", params.choice("values", "symbols"), options["coefficients"], {})
+    params.read("elide", params.integer(0), options["elide"], {})
     sheets: list[Sheet] = []
     names = [""]
     members = Counter(name.rpartition("/")[0] for name in {*netlist.instances, *netlist.groups})
@@ -64,7 +67,7 @@ def sheets_of(netlist: Netlist, options: Mapping[str, Any]) -> list[Sheet]:
         try:
             drawing = draw(netlist, inside=name, **own)
         except FlowError as error:
-            if "'" in error.problem:  # it names an option, not a size
+            if not name and options["expand"]:
                 raise
             sheet.problem = f"This graph cannot be drawn: {error}"
             continue
@@ -98,7 +101,7 @@ def _block(sheet: Sheet, netlist: Netlist, symbol: Symbol, role: str) -> dict[st
         spec = (netlist.groups.get(name) or netlist.instances[name]).spec
         block = None if symbol.nested else netlist.instances[name].block
         values = {key: plain(getattr(block, key, given)) for key, given in spec.params.items()}
-        written = (f"{key} = {_short(value)}" for key, value in values.items())
+        written = (f"{key} = {short(value)}" for key, value in values.items())
         found["about"] = ", ".join([spec.type, *written])[:200]
         found["label"] = spec.label
         ports = netlist.groups[name].outputs.values() if symbol.nested else [Port(name)]
@@ -129,14 +132,17 @@ def _block(sheet: Sheet, netlist: Netlist, symbol: Symbol, role: str) -> dict[st
     return found
 
 
-def _short(value: Any) -> str:
+def short(value: Any) -> str:
+    """Return a parameter's value in a few characters."""
+    if isinstance(value, list) and all(isinstance(x, int | float | complex) for x in value):
+        return f"[{', '.join(f'{x:.5g}' for x in value[:6])}{', …' * (len(value) > 6)}]"
     if isinstance(value, float | complex):
         return f"{value:.8g}"
     return value[:40] if isinstance(value, str) else brief(value, 40)
 
 
 def _width(kind: SignalType) -> int:
-    return 58 if kind.complex and not kind.shape else 40 if kind.shape else 32
+    return 56 if kind.complex and not kind.shape else 42 if kind.shape else 34
 
 
 def _length(wire: Wire) -> float:
@@ -149,6 +155,8 @@ class _Places:
     def __init__(self, layout: Layout) -> None:
         self.page = np.array([0, 0, layout.width, layout.height])
         solid = [symbol.box for symbol in layout.symbols if symbol.shape != "frame"]
+        delays = (symbol.box for symbol in layout.symbols if symbol.kind == "delay")
+        solid += [Rect(box.left, box.bottom, box.right, box.bottom + 8) for box in delays]
         solid += [label.box for label in layout.labels()]
         tips = [s.points[-1] for wire in layout.wires for s in wire.strokes if s.arrow]
         lines = [Rect.between(*ends).grown(2, 2) for w in layout.wires for ends in w.segments()]

@@ -164,7 +164,7 @@ class _Spectrum:
 
     def finish(self, energy: float) -> dict[str, Any] | None:
         first, fs = self.first, self.view.fs
-        if len(first) < 4 or not first.any() and not np.any(self.power):
+        if len(first) < 4 or not (first.any() or np.any(self.power)):
             return None
         if np.square(abs(first[: len(first) * 3 // 4])).sum() > (1 - 1e-5) * energy:
             transform = np.fft.fft if np.iscomplexobj(first) else np.fft.rfft

@@ -219,7 +219,7 @@ class Chart {
       const clear = x + 3.5 * text.length + 6 < this.right - 6.5 * unit.length;
       if (clear) axes.push(svg("text", { x, y: bottom + 15, "text-anchor": "middle" }, text));
     }
-    for (const value of ticksBetween(low, high, Math.max((bottom - top) / 30, 3), Boolean(this.map))) {
+    for (const value of ticksBetween(low, high, Math.max((bottom - top) / 26, 4.4), Boolean(this.map))) {
       const text = number(value, Math.abs(value) < 1e-3 ? 2 : 6);
       axes.push(svg("path", { class: value || this.levels ? "rule" : "axis", d: `M${this.left} ${y(value)}H${this.right}` }));
       axes.push(svg("text", { x: this.left - 7, y: y(value) + 4, "text-anchor": "end" }, text));

@@ -52,7 +52,7 @@ function wireUp(picture, sheet) {
 }
 
 function addChip(name, [x, y], kind, block = null) {
-  const [box, text] = [svg("rect", { y: y - 6, height: 12, rx: block ? 2 : 6 }), svg("text", { x, y: y + 3 })];
+  const [box, text] = [svg("rect", { y: y - 5.5, height: 11, rx: block ? 1.5 : 4 }), svg("text", { x, y: y + 2.8 })];
   const tip = svg("title");
   const element = svg("g", { class: kind, "data-name": name, click: () => choose(name, block) }, box, text, tip);
   diagram.picture.append(element);
@@ -62,7 +62,7 @@ function addChip(name, [x, y], kind, block = null) {
 /** A delay shows its oldest value on its box, and a longer one all that it holds below. */
 function addDelay(block) {
   const [left, , right, bottom] = block.delay.box;
-  addChip(block.signal, [(left + right) / 2, bottom - 1], "chip stored", block);
+  addChip(block.signal, [(left + right) / 2, bottom + 2], "chip stored", block);
   const { length, source } = block.delay;
   if (length < 2 || !source) return;
   const cells = Array.from({ length: Math.min(length, CELLS) }, () => html("span", { class: "cell" }));
@@ -91,7 +91,7 @@ function showValues() {
     const shown = sampleText(signal, elements, digits, most);
     text.textContent = signal.complex && signal.shape.length && elements ? "[…]" : shown;
     tip.textContent = `${name}[${index}] = ${sampleText(signal, elements, 10)}`;
-    const width = Math.max(5 * text.textContent.length + 5, 14);
+    const width = Math.max(4.4 * text.textContent.length + 6, 14);
     filled(box, { x: x - width / 2, width }, []);
     element.classList.toggle("stale", !fresh || !elements);
     element.classList.toggle("bad", Boolean(elements) && !elements.flat().every(Number.isFinite));

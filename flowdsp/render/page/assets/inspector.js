@@ -7,6 +7,20 @@ const inspector = { timeChart: null, view: null, context: null, sound: null };
 
 const durationOf = (signal) => traceOf(signal).count / signal.fs;
 
+/** If the inputs and outputs all die away early, as after an impulse, return the time they last. */
+function livelyPart() {
+  let end = 0;
+  for (const signal of report.main.map(([, place]) => report.signals[place])) {
+    const { first, envelope, spoiled } = traceOf(signal);
+    if (!first || envelope || spoiled !== null) return null;
+    const sizes = unpacked(first).map(Math.abs);
+    const peak = sizes.reduce((a, b) => Math.max(a, b), 0);
+    const last = sizes.findLastIndex((size) => size > 1e-3 * peak) / (signal.complex ? 2 : 1);
+    end = Math.max(end, Math.max(1.25 * last, 32) / signal.fs);
+  }
+  return end && end < (0.5 * report.samples) / report.fs ? [0, end] : null;
+}
+
 /** Use single samples where the page has them, and the envelope elsewhere. */
 function waveSeries(signal, to) {
   const { first, envelope } = traceOf(signal);
@@ -149,7 +163,7 @@ function showValue() {
   const elements = elementsAt(signal, index);
   const word = elements && signal.frac && !signal.shape.length && !signal.complex && elements[0][0] * 2 ** signal.frac;
   const raw = word && Number.isSafeInteger(word) ? ` = ${number(word, 16)} / 2^${signal.frac}` : "";
-  const place = signal.nature === "sampled" ? `[${index}]` : "now";
+  const place = signal.nature === "sampled" ? `${signal.shape.length ? "frame" : "sample"} ${index}` : "now";
   byId("value").textContent = `${place} = ${sampleText(signal, elements, signal.shape.length ? 5 : 12)}${raw}`;
   if (!inspector.sound) inspector.timeChart?.mark(secondsNow());
 }

@@ -16,8 +16,8 @@ function visit(name) {
   const names = [...sheet.places.keys()].sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
   byId("signal").replaceChildren(...names.map((each) => html("option", { value: each }, each)));
   const outputs = sheet.blocks.filter(([id]) => id.startsWith("output-")).map(([, block]) => block.signal);
-  const listed = sheet.name ? [] : report.main.map(([each]) => each).filter((each) => outputs.includes(each));
-  state.name = [from, "y", ...listed.reverse(), ...outputs, ...names].find((each) => sheet.places.has(each));
+  const listed = sheet.name ? [] : report.main.slice(report.inputs).map(([each]) => each);
+  state.name = [from, "y", ...listed, ...outputs, ...names].find((each) => sheet.places.has(each));
   setStep(Math.floor(seconds * report.fs * perSample + 1e-9));
   choose(state.name);
   if (focused) focusBlock(0, from);
@@ -119,6 +119,7 @@ function start() {
   const preference = matchMedia("(prefers-color-scheme: dark)");
   preference.addEventListener("change", () => setTheme(preference.matches));
   setTheme(preference.matches);
+  inspector.view = livelyPart();
   showHeading();
   showRun();
   showAnalysis();

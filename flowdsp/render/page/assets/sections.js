@@ -11,13 +11,14 @@ function showHeading() {
   if (!counted) facts.push(rateText(report.fs), withUnit(report.samples / report.fs, "s", 4));
   if (report.channels > 1) facts.push(plural(report.channels, "channel"));
   byId("facts").textContent = facts.join(" · ");
-  byId("description").textContent = report.description;
+  const quoted = report.description.split(/`([^`]+)`/);
+  byId("description").append(...quoted.map((text, k) => (k % 2 ? html("code", {}, text) : text)));
   byId("notices").append(...report.faults.map((text) => html("p", { class: "notice fault", role: "alert" }, text)));
   if (report.notes.length) byId("notices").append(html("p", { class: "notice" }, report.notes.join(" ")));
 }
 
 /** Return a small view of an input or an output, of the kind that the graph's `show` asks for. */
-function glimpse(signal) {
+function glimpse(signal, lively) {
   const trace = traceOf(signal);
   const reading = (text) => html("p", { class: "reading" }, text);
   const small = { bare: true, height: 96 };
@@ -27,25 +28,25 @@ function glimpse(signal) {
   const final = ["last", "bins"].includes(signal.show.as) || trace.count === 1;
   if (final && !trace.course) return reading(`${scalar(unpacked(trace.last), 7)} ${signal.show.unit ?? ""}`);
   if (final) return lastFrameChart(signal, small).element;
-  const { start = 0, stop = Infinity } = signal.show;
+  const { start = 0, stop = lively?.[1] ?? Infinity } = signal.show;
   if (start < durationOf(signal) && start < stop) small.view = [start, Math.min(stop, durationOf(signal))];
   const spectrum = signal.show.as === "spectrum" && spectrumChart(signal, { bare: true, height: 96 });
   return (spectrum || timeChart(signal, small)).element;
 }
 
-function runRow([name, place]) {
+function runRow([name, place], lively) {
   const signal = report.signals[place];
   const inspect = () => {
     visit("");
     choose(name);
     byId("inspector").scrollIntoView({ block: "nearest" });
   };
-  const label = signal.show.label ? ` ${signal.show.label}` : "";
+  const label = ` ${signal.show.label ?? ""}`.replace(` ${name}, `, " ");
   const words = html("div", {},
     html("button", { class: "link", click: inspect }, name), label,
     html("p", { class: "muted" }, `${signal.type} · ${extentText(signal)}`),
     html("p", { class: "muted" }, figuresText(signal)));
-  return html("div", { class: "row" }, words, filled(glimpse(signal), { click: inspect }, []));
+  return html("div", { class: "row" }, words, filled(glimpse(signal, lively), { click: inspect }, []));
 }
 
 function showRun() {
@@ -55,15 +56,22 @@ function showRun() {
     card("measures", "Measures", report.measures.rows, report.measures.note),
     card("counts", "Counts", report.counts),
     card("params", "Parameters", report.params));
-  const rows = html("div", { class: "card" }, ...report.main.map(runRow));
+  const lively = livelyPart();
+  const rows = html("div", { class: "card" }, ...report.main.map((entry) => runRow(entry, lively)));
   rows.hidden = !report.main.length;
   byId("run").replaceChildren(byId("run").firstChild, rows, tables);
 }
 
-/** Set an equation with raised powers and true minus signs. */
+/** Set an equation with raised powers, true minus signs, and a ratio as a fraction. */
 function equation(text) {
-  const pieces = text.replaceAll(/(?<!e)-/g, "−").split(/\^(−?\d+)/);
-  return html("p", { class: "equation" }, ...pieces.map((piece, k) => (k % 2 ? html("sup", {}, piece) : piece)));
+  const set = (part) => {
+    const pieces = part.replaceAll("-", "−").replaceAll(/ (?=[xyz])/g, "\u00a0").split(/\^(−?\d+)/);
+    return html("span", {}, ...pieces.map((piece, k) => (k % 2 ? html("sup", {}, piece) : piece)));
+  };
+  const ratio = text.match(/^(.+?=) (?:\((.+)\)|(.+)) \/ \((.+)\)$/);
+  if (!ratio) return html("p", { class: "equation" }, set(text));
+  const fraction = html("span", { class: "fraction" }, set(ratio[2] ?? ratio[3]), set(ratio[4]));
+  return html("p", { class: "equation" }, set(ratio[1]), fraction);
 }
 
 function showAnalysis() {
