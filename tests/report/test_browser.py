@@ -68,7 +68,7 @@ def click_wire(page, name):
             .map(k => path.getPointAtLength(path.getTotalLength() * (k + 0.5) / 40))
             .map(p => p.matrixTransform(path.getScreenCTM()))
             .map(({x, y}) => ({x, y}))
-            .find(p => document.elementFromPoint(p.x, p.y) === path)""",
+            .find(p => document.elementFromPoint(p.x, p.y).parentNode === path.parentNode)""",
     )
     page.mouse.click(point["x"], point["y"])
 
@@ -177,7 +177,8 @@ def test_audio_is_played_and_the_spectrum_reads_true(visit):
     assert page.inner_text("#listen") == "Listen to 5 s"
     reading = page.evaluate(
         """() => { const chart = spectrumChart(signalNamed("x"));
-                   document.body.append(chart.element); chart.draw(); return chart.reading(1000); }"""
+                   document.body.append(chart.element); chart.draw();
+                   return chart.reading(1000); }"""
     )
     assert reading.startswith("1 kHz: −6.02")
     plot = page.locator("#panels .chart").first

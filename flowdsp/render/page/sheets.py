@@ -18,7 +18,7 @@ from flowdsp.model.expressions import plain
 from flowdsp.model.netlist import Netlist, Port
 from flowdsp.primitives.delays import Delay
 from flowdsp.render.drawing import draw
-from flowdsp.render.layout.result import Layout, Rect, Symbol, Wire
+from flowdsp.render.layout.result import Layout, Point, Rect, Symbol, Wire
 from flowdsp.render.page.traces import exact
 
 #: Nested graphs are drawn, outermost first, until there are this many diagrams or wires.
@@ -145,6 +145,10 @@ def _width(kind: SignalType) -> int:
     return 56 if kind.complex and not kind.shape else 42 if kind.shape else 34
 
 
+def _slants(a: Point, b: Point) -> bool:
+    return a[0] != b[0] and a[1] != b[1]
+
+
 def _length(wire: Wire) -> float:
     return sum(abs(a[0] - b[0]) + abs(a[1] - b[1]) for a, b in wire.segments())
 
@@ -159,7 +163,8 @@ class _Places:
         solid += [Rect(box.left, box.bottom, box.right, box.bottom + 8) for box in delays]
         solid += [label.box for label in layout.labels()]
         tips = [s.points[-1] for wire in layout.wires for s in wire.strokes if s.arrow]
-        lines = [Rect.between(*ends).grown(2, 2) for w in layout.wires for ends in w.segments()]
+        segments = (ends for wire in layout.wires for ends in wire.segments())
+        lines = [Rect.between(a, b).grown(2, 2) for a, b in segments if not _slants(a, b)]
         groups = [(solid, 3.0), ([Rect(*p, *p).grown(7, 7) for p in tips], 0.7), (lines, 0.5)]
         spare = [Rect(0, 0, 0, 0)] * len(layout.wires)
         self.boxes = np.array([*spare, *(box for boxes, _ in groups for box in boxes)], float)
@@ -174,6 +179,7 @@ class _Places:
             dx, dy = (0, _HEIGHT / 2 + 2) if abs(x1 - x0) > abs(y1 - y0) else (width / 2 + 2, 0)
             for t in np.linspace(0, 1, count).tolist():
                 x, y, cost = x0 + t * (x1 - x0), y0 + t * (y1 - y0), 40 * abs(t - 0.5)
+                cost += 250 * _slants((x0, y0), (x1, y1))  # such wires cross each other
                 yield x, y, cost
                 for side in (-1, 1):
                     yield x + side * dx, y + side * dy, cost + 90 + side

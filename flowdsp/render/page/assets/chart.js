@@ -206,7 +206,7 @@ class Chart {
     const width = this.plot.getBoundingClientRect().width;
     if (!width) return;
     const [top, bottom] = [6, this.height - 20];
-    [this.left, this.right] = [52, width - 8];
+    [this.left, this.right] = [56, width - 8];
     this.shown = this.map ? [] : this.series(...this.view);
     const drawn = this.shown.map((series) => this.columns(series));
     drawn.forEach((d, k) => (d.stems = this.shown[k].stems && d.points <= (this.right - this.left) / 5));
@@ -220,7 +220,7 @@ class Chart {
       if (clear) axes.push(svg("text", { x, y: bottom + 15, "text-anchor": "middle" }, text));
     }
     for (const value of ticksBetween(low, high, Math.max((bottom - top) / 26, 4.4), Boolean(this.map))) {
-      const text = number(value, Math.abs(value) < 1e-3 ? 2 : 6);
+      const text = number(value, Math.abs(value) < 1e-3 ? 2 : 6) + (this.levels ? " dB" : "");
       axes.push(svg("path", { class: value || this.levels ? "rule" : "axis", d: `M${this.left} ${y(value)}H${this.right}` }));
       axes.push(svg("text", { x: this.left - 7, y: y(value) + 4, "text-anchor": "end" }, text));
     }

@@ -50,9 +50,10 @@ function number(x, digits = 4) {
   return (x < 0 ? "-" + text : text).replaceAll("-", "−");
 }
 
-/** Write a real number [x], or a complex one [re, im]. */
+/** Write a real number [x], or a complex one [re, im] without a part that is only rounding. */
 function scalar([re, im], digits) {
-  if (!im && !Number.isNaN(im)) return number(re, digits);
+  if (im === undefined || Math.abs(im) <= 1e-14 * Math.abs(re)) return number(re, digits);
+  if (Math.abs(re) <= 1e-14 * Math.abs(im)) return `${number(im, digits)}j`;
   return `${number(re, digits)}${im < 0 ? "−" : "+"}${number(Math.abs(im), digits)}j`;
 }
 

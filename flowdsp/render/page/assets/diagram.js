@@ -136,6 +136,6 @@ function fitDiagram(whole = false) {
   if (!diagram.picture) return;
   const { width, height } = diagram.picture.viewBox.baseVal;
   const across = (byId("sheet").offsetWidth - 18) / width;
-  const scale = Math.min(across, (innerHeight * (whole ? 0.6 : 0.46)) / height, 1.7);
-  scaleDiagram(whole ? scale : Math.max(scale, clamp(across, 0.8, 0.95)));
+  const scale = Math.min(across, (innerHeight * (whole ? 0.6 : 0.42)) / height, 1.6);
+  scaleDiagram(whole ? scale : Math.max(scale, clamp(across, 0.8, 1)));
 }

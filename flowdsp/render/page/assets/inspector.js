@@ -76,7 +76,7 @@ function spectrumChart(signal, options = {}) {
   };
   return new Chart({
     title: "Spectrum",
-    note: `dB; ${spectrum.method}`,
+    note: spectrum.method,
     unit: FREQUENCY,
     span,
     view: signal.complex ? span : [0, Math.min(signal.show.upto ?? Infinity, span[1])],

@@ -54,12 +54,14 @@ function showRun() {
     rows.length && html("div", { class: "card", id }, html("h3", {}, title), table(rows), html("p", { class: "muted" }, note));
   const tables = html("div", { class: "tables" },
     card("measures", "Measures", report.measures.rows, report.measures.note),
-    card("counts", "Counts", report.counts),
-    card("params", "Parameters", report.params));
+    card("counts", "Counts", report.counts));
+  const setting = ([name, value]) => html("span", {}, html("span", { class: "muted" }, `${name} `), value);
+  const settings = html("div", { class: "card bar", id: "params" }, html("h3", {}, "Parameters"), ...report.params.map(setting));
+  settings.hidden = !report.params.length;
   const lively = livelyPart();
   const rows = html("div", { class: "card" }, ...report.main.map((entry) => runRow(entry, lively)));
   rows.hidden = !report.main.length;
-  byId("run").replaceChildren(byId("run").firstChild, rows, tables);
+  byId("run").replaceChildren(byId("run").firstChild, rows, tables, settings);
 }
 
 /** Set an equation with raised powers, true minus signs, and a ratio as a fraction. */
