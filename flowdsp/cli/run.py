@@ -128,7 +128,9 @@ def command(
     if plot:
         for name in whole.keys() - plotted:
             del whole[name]
-        plots.plot(whole, plot, inputs=kept.inputs(opened), graph=graph)
+        # A probe is drawn in its usual way, even if the graph hides it.
+        show = {n: None for n in probes if summary.shown_as(graph.show, n)["as"] == "hidden"}
+        plots.plot(whole, plot, inputs=kept.inputs(opened), graph=graph, show=show)
 
 
 def _output_files(

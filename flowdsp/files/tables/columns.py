@@ -12,6 +12,8 @@ from flowdsp.files.tables.layout import CONVINCING_STEPS, Layout
 
 #: What follows a signal's name in the tables that flowdsp writes: y[0][1].real
 _MEMBER = re.compile(r"(.+?)((?:\[\d{1,6}\])*)(\.real|\.imag)?")
+#: Without a header, the time is sought in this many columns.
+_LATEST_TIME = 20
 
 
 class Columns:
@@ -122,6 +124,15 @@ class Columns:
             if even or (long and axis) or (strict and not self.layout.header):
                 self.guessed = any(map(self._has_numbers, range(first + 1, self.width)))
                 self.time = [first] * self.guessed
+        elif not self.layout.header and len(filled) > 1 + (self.index is not None):
+            self.time = [*filter(self._ticks, filled[1:_LATEST_TIME])][:1]
+            self.guessed = bool(self.time)
+
+    def _ticks(self, column: int) -> bool:
+        """Whether a column rises as a clock does: for long, evenly, and not as a count of rows."""
+        steps = self._steps(column)
+        even = len(steps) >= CONVINCING_STEPS and 0 < max(steps) < 2.1 * min(steps)
+        return even and set(steps) != {1}
 
     def choose(self, column: Column, everything: bool) -> tuple[list[int], tuple[int, ...], bool]:
         """Return the columns to read, the shape of a sample, and whether pairs are complex."""

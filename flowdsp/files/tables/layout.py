@@ -17,6 +17,8 @@ from flowdsp.files.tables import cells, dates, labels
 _HEAD_LINES, _HEAD_CHARACTERS = 1000, 200_000
 #: and the look of a row of data by this many lines at the end of those.
 _BODY_LINES = 100
+#: A table whose samples run along its lines has at most this many: the time and its signals.
+_TURNED_LINES = 3
 _COMMENT = re.compile(r"\s*(#+|%+|//|```|~~~)\s*")
 _OPEN_QUOTE = re.compile(r'(^|[,;\t])"[^"]*$')
 #: A cell between spaces: quoted, a date with its time, or a word with a unit in brackets.
@@ -53,6 +55,7 @@ class Layout(NamedTuple):
         header: The rows of names and units.
         head: The first rows of data.
         filled: The columns in which a usual row has numbers or dates.
+        turned: Whether the samples run along the file's lines. `head` then holds them all.
     """
 
     separator: str
@@ -60,6 +63,7 @@ class Layout(NamedTuple):
     header: list[Row]
     head: list[Row]
     filled: list[int]
+    turned: bool = False
 
 
 def lines_of(text: str) -> Iterator[Line]:
@@ -103,23 +107,26 @@ def split(text: str, separator: str) -> list[str]:
     return parts
 
 
-def find_layout(text: str, source: str) -> Layout:
+def find_layout(text: str, source: str, frames: bool = False) -> Layout:
+    """Return the layout of a table. With `frames`, a line is expected to hold many values."""
     lines, size = [], 0
     for line in itertools.islice(lines_of(text), _HEAD_LINES):
         lines.append(line)
         size += len(line.text)
-        if size > _HEAD_CHARACTERS and len(lines) > 3:
+        if size > _HEAD_CHARACTERS and len(lines) > _TURNED_LINES:
             break
     written = [line for line in lines if not line.comment and re.search(r"\d", line.text)]
     body = written[max(len(written) // 2, len(written) - _BODY_LINES) :]
     separator = _separator(lines, body, source)
     rows = [Row(line.number, split(line.text, separator), line.comment) for line in lines]
+    if not frames and (turned := _turned(rows, separator)):
+        return turned
     if len(written) > 1 and max(len(row.cells) for row in rows) > limits.TABLE_COLUMNS:
         raise FlowError(f"it has more than {limits.TABLE_COLUMNS} columns", "Convert it to NPY.")
     if len(lines) == 1 and len(rows[0].cells) > 1:  # a row vector
         vector = [Row(rows[0].number, [cell]) for cell in rows[0].cells]
         if cells.is_number(rows[0].cells[0]):
-            return Layout(separator, [], [], vector, [0])
+            return Layout(separator, [], [], vector, [0], turned=True)
     values = [_values(row) for row in rows]
     last = {line.number for line in body}
     usual = Counter(v for row, v in zip(rows, values, strict=True) if v and row.number in last)
@@ -134,6 +141,27 @@ def find_layout(text: str, source: str) -> Layout:
     head = [row for row in rows[start:] if not row.comment]
     header = _header(rows[:start], lines[:start], sorted(filled), separator, source)
     return Layout(separator, rows[:start], header, head, sorted(filled))
+
+
+def _turned(rows: list[Row], separator: str) -> Layout | None:
+    """Return the layout of a table whose first line is the time, as ``[t; x]`` is saved."""
+    if not 1 < len(rows) <= _TURNED_LINES or any(row.comment or not row.cells for row in rows):
+        return None
+    named = not any(cells.is_number(row.cell(0)) for row in rows)
+    times = rows[0].cells[named:]
+    try:
+        numbers = [float(cell.replace(",", ".")) for cell in times[:_HEAD_LINES]]
+    except ValueError:
+        return None
+    steps = [b - a for a, b in itertools.pairwise(numbers)]
+    if len(steps) < CONVINCING_STEPS or not 0 < max(steps) < 2.1 * min(steps):
+        return None
+    if not labels.hints_time(rows[0].cell(0)) and (named or set(steps) == {1}):
+        return None  # a header that numbers the channels
+    width = max(len(row.cells) for row in rows)
+    columns = [Row(rows[0].number, [row.cell(at) for row in rows]) for at in range(width)]
+    header, filled = columns[:named], list(range(len(rows)))
+    return Layout(separator, header, header, columns[named:], filled, turned=True)
 
 
 def _values(row: Row) -> frozenset[int]:
@@ -198,6 +226,8 @@ def _first_row(rows: list[Row], values: list[frozenset[int]], filled: frozenset[
     numbered = ["", *map(str, range(len(rows[start].cells) - 1))]
     if len(numbered) > 1 and rows[max(start - 1, 0)].cells == numbered:  # as pandas writes
         return start
+    if _numbers_columns(rows[start : start + 2]):
+        return start + 1
     first = start
     for at in reversed(range(start)):
         row = rows[at]
@@ -214,6 +244,17 @@ def _first_row(rows: list[Row], values: list[frozenset[int]], filled: frozenset[
             break
         first = at
     return first
+
+
+def _numbers_columns(rows: list[Row]) -> bool:
+    """Whether the first of two rows is the 0,1,2 that pandas writes above unnamed columns.
+
+    0,1 may as well be the first sample, so two columns must go on with the time 0.0.
+    """
+    names, below = rows[0].cells, rows[-1].cells
+    if len(names) < 2 or names != [*map(str, range(len(below)))]:
+        return False
+    return all("." in cell for cell in below) and (len(names) > 2 or below[0] == "0.0")
 
 
 def _is_damaged(cell: str) -> bool:

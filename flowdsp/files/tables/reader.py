@@ -24,7 +24,7 @@ def read_table(data: bytes, source: str, options: Options) -> Recording:
     """Return the signal in the bytes of a table. `source` is the file's name in messages."""
     _check_text(data)
     text = decoded(data)
-    layout = find_layout(text, source)
+    layout = find_layout(text, source, frames=options.frame_axes > 0)
     columns = Columns(layout, source, timed=options.frame_axes < 2)
     chosen, shape, paired = columns.choose(options.column, options.frame_axes > 0)
     table = _convert(text, columns, chosen)
@@ -34,6 +34,8 @@ def read_table(data: bytes, source: str, options: Options) -> Recording:
     taken = columns.title(chosen[0])
     if len(chosen) > 1:
         taken = f"{len(chosen)} columns from {taken.removeprefix('column ')}"
+    if layout.turned and len(layout.filled) > 1:
+        doubts.append("the samples run along the lines, so each line counts as a column")
     if table.stamps:
         samples, fs, more = clock.on_even_grid(samples, table.stamps, options.fs)
         taken += f" against the time in {columns.title(columns.time[0])}"
@@ -109,8 +111,8 @@ def _convert(text: str, columns: Columns, chosen: list[int]) -> _Table:
 def _rows(text: str, columns: Columns, doubts: list[str]) -> Iterator[Row]:
     """Yield the rows of data, without the remarks that may follow the last."""
     layout = columns.layout
-    if layout.head[0].number == layout.head[-1].number and len(layout.head) > 1:
-        yield from layout.head  # a row vector
+    if layout.turned:
+        yield from layout.head
         return
     widths = sorted(
         [*row.cells, ""].index("", layout.filled[-1])
@@ -121,6 +123,7 @@ def _rows(text: str, columns: Columns, doubts: list[str]) -> Iterator[Row]:
     width = max(named, layout.filled[-1] + 1, 0 if named else widths[len(widths) // 2])
     worded = width - 1 not in layout.filled and any(map(bool, columns.cells(width - 1)))
     remarks: list[Row] = []
+    unended = text.count("\n") + 1
     for number, line, comment in lines_of(text):
         if comment or number < layout.head[0].number:
             continue
@@ -138,6 +141,8 @@ def _rows(text: str, columns: Columns, doubts: list[str]) -> Iterator[Row]:
         if remarks:
             yield from remarks
             remarks = []
+        if number == unended and len(row.cells) <= layout.filled[-1]:
+            doubts.append(f"the file ends in the middle of line {number}, which may be cut short")
         yield row
     if remarks:
         first = brief(" ".join(remarks[0].cells))
