@@ -195,7 +195,10 @@ class ImageWriter(Writer):
 
     def finish(self) -> None:
         if not self.images:
-            raise FlowError("there is no frame to write", "Run for longer; a system that compares frames needs two.")
+            raise FlowError(
+                "there is no frame to write",
+                "Run for longer; a system that compares frames needs two.",
+            )
         try:
             self.save()
         except (ValueError, struct.error) as error:
