@@ -54,21 +54,24 @@ def chosen_value(page):
     return number(page.inner_text("#value").split(" = ")[1])
 
 
-def chips(page, kind=".chip:not(.stored)"):
+def chips(page, kind=".chip:not(.stored, .partial)"):
     """Return the text on each chip, by signal."""
     script = "all => all.map(e => [e.dataset.name, e.querySelector('text').textContent])"
     return dict(page.eval_on_selector_all(kind, script))
 
 
 def click_wire(page, name):
-    """Click with the mouse, at a point of the wire that nothing covers."""
+    """Click with the mouse, at a point of the wire that at most its own value covers."""
     point = page.eval_on_selector(
         f'.wire[data-signal="{name}"] .reach',
         """path => [...Array(40).keys()]
             .map(k => path.getPointAtLength(path.getTotalLength() * (k + 0.5) / 40))
             .map(p => p.matrixTransform(path.getScreenCTM()))
             .map(({x, y}) => ({x, y}))
-            .find(p => document.elementFromPoint(p.x, p.y).parentNode === path.parentNode)""",
+            .find(p => {
+                const {dataset} = document.elementFromPoint(p.x, p.y).parentNode;
+                return (dataset.signal ?? dataset.name) === path.parentNode.dataset.signal;
+            })""",
     )
     page.mouse.click(point["x"], point["y"])
 
@@ -104,6 +107,14 @@ def test_clicking_wires_and_stepping_shows_what_simulate_gives(visit):
     page.locator("#instant", has_text="n = 1,").wait_for()
     assert "IIR of order 2, stable" in page.inner_text("#analysis")
     assert page.eval_on_selector("#analysis img", "image => image.naturalWidth") > 0
+
+
+def test_the_wires_inside_an_adder_show_partial_sums(visit):
+    page = visit(fd.realize(([1, 20, 300, 4000], [1]), "transversal"), [4, 3, 2, 1])
+    page.fill("#step", "3")
+    shown = set(map(number, page.locator(".partial text").all_text_contents()))
+    terms = np.array([1 * 1, 20 * 2, 300 * 3, 4000 * 4])
+    assert shown in (set(np.cumsum(terms)[1:-1]), set(np.cumsum(terms[::-1])[1:-1]))
 
 
 def test_a_long_delay_lists_what_it_holds(visit):

@@ -19,6 +19,7 @@ from flowdsp.model.netlist import Netlist, Port
 from flowdsp.primitives.delays import Delay
 from flowdsp.render.drawing import draw
 from flowdsp.render.layout.result import Layout, Point, Rect, Symbol, Wire
+from flowdsp.render.page.partials import partial_sums
 from flowdsp.render.page.traces import exact
 
 #: Nested graphs are drawn, outermost first, until there are this many diagrams or wires.
@@ -85,6 +86,9 @@ def _fill(sheet: Sheet, netlist: Netlist, layout: Layout) -> None:
         port = sheet.ports[str(wire.signal)] = netlist.find(str(wire.signal))
         width = _width(netlist.type_of(port))
         sheet.wires.append({"name": wire.signal, "at": places.take(wire, width)})
+    for wire, terms in partial_sums(netlist, layout, sheet.ports):
+        width = _width(netlist.type_of(Port(wire.source)))
+        sheet.wires.append({"name": wire.source, "at": places.take(wire, width), "terms": terms})
     for symbol in sorted(layout.symbols, key=lambda symbol: symbol.box.centre):
         role = symbol.kind if symbol.shape == "terminal" else "block"
         if symbol.block and symbol.shape != "frame":

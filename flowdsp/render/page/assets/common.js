@@ -52,7 +52,7 @@ function number(x, digits = 4) {
 
 /** Write a real number [x], or a complex one [re, im] without a part that is only rounding. */
 function scalar([re, im], digits) {
-  if (im === undefined || Math.abs(im) <= 1e-14 * Math.abs(re)) return number(re, digits);
+  if (!(im || Number.isNaN(im)) || Math.abs(im) <= 1e-14 * Math.abs(re)) return number(re, digits);
   if (Math.abs(re) <= 1e-14 * Math.abs(im)) return `${number(im, digits)}j`;
   return `${number(re, digits)}${im < 0 ? "−" : "+"}${number(Math.abs(im), digits)}j`;
 }
@@ -109,7 +109,8 @@ function extentText(signal) {
 }
 
 function figuresText(signal) {
-  const { figures, spoiled } = traceOf(signal);
+  const { figures, spoiled, count } = traceOf(signal);
+  if (count === 1 && !signal.shape.length) return "";
   const texts = (figures ?? []).map((x, k) => `${["min", "max", "mean", "rms"][k]}\u00a0${number(x)}`);
   if (figures && signal.complex) texts[0] = `magnitude: ${texts[0]}`;
   if (spoiled !== null) texts.push(`NaN or beyond 1e150 from sample ${spoiled}`);

@@ -38,7 +38,7 @@ function wireUp(picture, sheet) {
     wire.prepend(svg("title", {}, name), svg("path", { class: "reach", d }));
     target(wire, name, null, () => choose(name));
   }
-  for (const { name, at } of sheet.wires) addChip(name, at, "chip");
+  for (const { name, at, terms } of sheet.wires) addChip(name, at, terms ? "chip partial" : "chip", { terms });
   const elements = new Map([...picture.querySelectorAll("g[id]")].map((g) => [g.id, g]));
   for (const [id, block] of sheet.blocks) {
     const element = elements.get(id);
@@ -51,18 +51,18 @@ function wireUp(picture, sheet) {
   diagram.targets.find(({ block }) => block)?.element.setAttribute("tabindex", 0);
 }
 
-function addChip(name, [x, y], kind, block = null) {
+function addChip(name, [x, y], kind, { block = null, terms = null }) {
   const [box, text] = [svg("rect", { y: y - 5.5, height: 11, rx: block ? 1.5 : 4 }), svg("text", { x, y: y + 2.8 })];
   const tip = svg("title");
-  const element = svg("g", { class: kind, "data-name": name, click: () => choose(name, block) }, box, text, tip);
+  const element = svg("g", { class: kind, "data-name": name, click: () => terms || choose(name, block) }, box, text, tip);
   diagram.picture.append(element);
-  diagram.chips.push({ name, x, element, box, text, tip });
+  diagram.chips.push({ name, x, element, box, text, tip, terms });
 }
 
 /** A delay shows its oldest value on its box, and a longer one all that it holds below. */
 function addDelay(block) {
   const [left, , right, bottom] = block.delay.box;
-  addChip(block.signal, [(left + right) / 2, bottom + 2], "chip stored", block);
+  addChip(block.signal, [(left + right) / 2, bottom + 2], "chip stored", { block });
   const { length, source } = block.delay;
   if (length < 2 || !source) return;
   const cells = Array.from({ length: Math.min(length, CELLS) }, () => html("span", { class: "cell" }));
@@ -82,15 +82,24 @@ function stored({ delay, signal }, index, age) {
   return [[past[2 * place] ?? 0, past[2 * place + 1] ?? 0]];
 }
 
+function partialSum(terms, index) {
+  const sum = [0, 0];
+  for (const [name, sign] of terms) {
+    const elements = elementsAt(signalNamed(name), index);
+    if (!elements) return null;
+    elements[0].forEach((part, k) => (sum[k] += sign * part));
+  }
+  return [sum];
+}
+
 function showValues() {
-  for (const { name, x, element, box, text, tip } of diagram.chips) {
+  for (const { name, x, element, box, text, tip, terms } of diagram.chips) {
     const signal = signalNamed(name);
     const { index, fresh } = sampleNow(signal);
-    const elements = elementsAt(signal, index);
-    const [digits, most] = signal.complex || signal.shape.length ? [2, 1] : [3, 1];
-    const shown = sampleText(signal, elements, digits, most);
+    const elements = terms ? partialSum(terms, index) : elementsAt(signal, index);
+    const shown = sampleText(signal, elements, signal.complex || signal.shape.length ? 2 : 3, 1);
     text.textContent = signal.complex && signal.shape.length && elements ? "[…]" : shown;
-    tip.textContent = `${name}[${index}] = ${sampleText(signal, elements, 10)}`;
+    tip.textContent = `${terms ? "part of " : ""}${name}[${index}] = ${sampleText(signal, elements, 10)}`;
     const width = Math.max(4.4 * text.textContent.length + 6, 14);
     filled(box, { x: x - width / 2, width }, []);
     element.classList.toggle("stale", !fresh || !elements);
@@ -111,7 +120,7 @@ function highlight() {
   for (const { element, name, block } of diagram.targets) {
     element.classList.toggle("chosen", block ? block === state.block : chosen(name));
   }
-  for (const { element, name } of diagram.chips) element.classList.toggle("chosen", chosen(name));
+  for (const { element, name, terms } of diagram.chips) element.classList.toggle("chosen", !terms && chosen(name));
 }
 
 /** Give the keyboard's focus to the block `by` places further on, or to the one of this name. */

@@ -13,6 +13,7 @@ function visit(name) {
   if (addressed() !== sheet.name) location.hash = encodeURIComponent(sheet.name);
   const perSample = sheet.rate[0] / sheet.rate[1];
   byId("step").max = clamp(Math.ceil(report.samples * perSample), 1, report.steps) - 1;
+  for (const id of ["previous", "animate", "next", "step"]) byId(id).disabled = byId("step").max === "0";
   const names = [...sheet.places.keys()].sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
   byId("signal").replaceChildren(...names.map((each) => html("option", { value: each }, each)));
   const outputs = sheet.blocks.filter(([id]) => id.startsWith("output-")).map(([, block]) => block.signal);

@@ -88,7 +88,7 @@ function showAnalysis() {
   if (!reasons.length) return;
   const reason = ([paths, why]) => html("p", { class: "reason" }, paths && html("b", {}, `${paths}: `), why);
   const title = figures.length ? "Paths that are not analysed" : "There is no transfer function";
-  const rule = "H(z) exists where every block on the way is linear, constant in time and runs at one rate.";
+  const rule = "H(z) exists where the signals are scalars at one rate, and every block on the way is linear and constant in time.";
   byId("analysis").append(
     html("div", { class: "card" }, html("h3", {}, title), html("p", { class: "muted" }, rule), ...reasons.map(reason)));
 }
