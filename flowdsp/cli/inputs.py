@@ -19,8 +19,9 @@ from flowdsp.files.formats import series
 from flowdsp.files.formats.base import Array, Options, Recording
 from flowdsp.model import params
 from flowdsp.model.expressions import Scope
-from flowdsp.model.flatten import Feed, declared_shape, graph_rate
+from flowdsp.model.flatten import Feed, graph_rate
 from flowdsp.model.graph import Graph, rate_in_hertz
+from flowdsp.model.scopes import declared_shape
 
 #: More channels than this, and than there are samples, are taken for a transposed array.
 _MANY_CHANNELS = 64

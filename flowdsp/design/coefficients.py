@@ -258,7 +258,10 @@ def _paired(zeros: Array, poles: Array, gain: Any, real: bool) -> list[Ratio]:
     if real and poles.size:
         import scipy.signal
 
-        rows = scipy.signal.zpk2sos(zeros, poles, gain, pairing="keep_odd")
+        try:
+            rows = scipy.signal.zpk2sos(zeros, poles, gain, pairing="keep_odd")
+        except IndexError:  # that pairing can run out of real zeros
+            rows = scipy.signal.zpk2sos(zeros, poles, gain, pairing="nearest")
         return [(row[:3], row[3:]) for row in rows]
     if real:
         upper, on_axis = zeros[zeros.imag > 0], np.sort(zeros[zeros.imag == 0])

@@ -10,8 +10,9 @@ import numpy as np
 from flowdsp import limits
 from flowdsp.engine.base import Array, Counts
 from flowdsp.errors import FlowError, brief, located
-from flowdsp.model.flatten import Feed, declared_shape
+from flowdsp.model.flatten import Feed
 from flowdsp.model.graph import Graph
+from flowdsp.model.scopes import declared_shape
 
 
 class Result(dict[str, Array]):

@@ -23,7 +23,7 @@ from flowdsp.model.graph import Graph, Spec, Wire
 from flowdsp.model.inference import infer_known_types
 from flowdsp.model.netlist import Group, Input, Instance, Netlist, Port, pick_output
 from flowdsp.model.ports import entry_ports, in_port_order, refuse_signs
-from flowdsp.model.scopes import scope_of
+from flowdsp.model.scopes import scope_of, size_params, sizes_from
 from flowdsp.model.signals import Ref
 
 _FORMAT = params.optional(params.FORMAT)
@@ -58,6 +58,12 @@ class _Item:
     @property
     def definition(self) -> type[Definition] | Graph | None:
         return self.spec.definition if self.spec else None
+
+    @property
+    def needs_shapes(self) -> bool:
+        if self.spec and isinstance(graph := self.definition, Graph):
+            return bool(self.wires and size_params(graph) - self.spec.params.keys())
+        return getattr(self.definition, "needs_shapes", False)
 
 
 class Expansion:
@@ -94,7 +100,7 @@ class Expansion:
         while True:
             while self.ready:
                 item = self.ready.popleft()
-                if getattr(item.definition, "needs_shapes", False):
+                if item.needs_shapes:
                     self.deferred.append(item)
                     self.backward.append(item)
                 else:
@@ -223,7 +229,9 @@ class Expansion:
         if isinstance(spec.definition, Graph):
             spec.definition.check_params(spec.params)
             values = expressions.resolve(spec.params, names, strict=False)
-            self.expand(item, spec, spec.definition, values, form)
+            ports = entry_ports(item.wires, spec.definition.inputs, spec.definition.inputs)
+            sizes = sizes_from(spec.definition, dict(zip(ports, shapes, strict=False)))
+            self.expand(item, spec, spec.definition, sizes | values, form)
             return
         assert spec.definition
         made = spec.definition(spec.params, names, clock, self.rates)
@@ -331,6 +339,11 @@ class Expansion:
         known = self.known_shapes(guess=False) or self.known_shapes(guess=True)
         if not known and self.anchor():
             return True
+        if not known:
+            if failure := infer_known_types(self.link(complete=False), guess=False):
+                raise failure
+            # In a loop, a nested graph keeps the sizes that its params have.
+            known = {item: [] for item in self.deferred if isinstance(item.definition, Graph)}
         if not known:
             item = self.deferred[0]
             raise FlowError(

@@ -16,7 +16,7 @@ from flowdsp.model.expressions import Scope, plain, resolve
 from flowdsp.model.graph import Graph, Spec, Wire, rate_in_hertz
 from flowdsp.model.inference import infer_types
 from flowdsp.model.netlist import Instance, Netlist, Port, uncollected
-from flowdsp.model.scopes import scope_of
+from flowdsp.model.scopes import declared_shape, scope_of, sizes_from
 from flowdsp.model.signals import Ref
 from flowdsp.model.timing import assign_timing
 
@@ -60,12 +60,6 @@ def graph_rate(graph: Graph, fs: float | None, feeds: Mapping[str, Feed]) -> flo
     return rate_in_hertz(params.read("fs", params.POSITIVE, written, Scope(graph.params, {}, free)))
 
 
-def declared_shape(graph: Graph, name: str) -> list[Any]:
-    """Return the sizes written for an input's frames; a text that is a param is set by the data."""
-    written = graph.spec(name).params.get("shape", [])
-    return written if isinstance(written, list) else [written]
-
-
 @uncollected()
 def elaborate(
     graph: Graph,
@@ -89,12 +83,7 @@ def elaborate(
         if name not in feeds and not graph.wires(name):
             fix = f"Give it samples, or a file with -i {name}=FILE."
             raise FlowError("this input has no data", fix, name, graph.spec(name).origin)
-    sizes = {
-        written: size
-        for name, feed in feeds.items()
-        for written, size in zip(declared_shape(graph, name), feed.shape or (), strict=False)
-        if isinstance(written, str) and written in graph.params
-    }
+    sizes = sizes_from(graph, {name: feed.shape or () for name, feed in feeds.items()})
     with located(None, graph.origin):
         fs = graph_rate(graph, fs, feeds)
         names = scope_of(graph, sizes, fs)

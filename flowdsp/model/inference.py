@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -59,18 +58,23 @@ def infer_types(instances: Mapping[str, Instance]) -> list[list[Instance]]:
     return found
 
 
-def infer_known_types(instances: Mapping[str, Instance], guess: bool) -> None:
+def infer_known_types(instances: Mapping[str, Instance], guess: bool) -> FlowError | None:
     """Type what can be typed while some sources are missing; the rest is left without types.
 
     With `guess` one typed input is enough, as it must be in a loop through a missing block.
+    Returns the first error that was met.
     """
+    failure = None
     for members in _with_taps(instances):
         names = {instance.name for instance in members}
         outer = {s.block for instance in members for s in instance.sources} - names
         typed = [bool(name and instances[name].types) for name in outer]
         if all(typed) or (guess and (any(typed) or np.ndim(members[0].block.past(0)))):
-            with contextlib.suppress(FlowError):
+            try:
                 _infer_together(members, instances)
+            except FlowError as error:
+                failure = failure or error
+    return failure
 
 
 def _infer_together(members: list[Instance], instances: Mapping[str, Instance]) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from flowdsp.errors import FlowError, brief, suggest
+from flowdsp.ir.types import Shape
 from flowdsp.model import expressions, params
 from flowdsp.model.expressions import Scope
 from flowdsp.model.graph import Graph
@@ -35,6 +36,30 @@ def scope_of(graph: Graph, given: Mapping[str, Any], fs: float) -> Scope:
                 f"Choose it so that {rule}.",
             )
     return names
+
+
+def declared_shape(graph: Graph, name: str) -> list[Any]:
+    """Return the sizes written for an input's frames; a text that is a param is set by the data."""
+    written = graph.spec(name).params.get("shape", [])
+    return written if isinstance(written, list) else [written]
+
+
+def size_params(graph: Graph) -> set[str]:
+    """Return the params that the shapes of the inputs set."""
+    written = (size for name in graph.inputs for size in declared_shape(graph, name))
+    return {size for size in written if isinstance(size, str) and size in graph.params}
+
+
+def sizes_from(graph: Graph, shapes: Mapping[str, Shape]) -> dict[str, int]:
+    """Return the values that inputs of these shapes give to params."""
+    free = size_params(graph)
+    return {
+        written: size
+        for name, shape in shapes.items()
+        if len(shape) == len(declared := declared_shape(graph, name))
+        for written, size in zip(declared, shape, strict=True)
+        if isinstance(written, str) and written in free
+    }
 
 
 def _holds(rule: str, names: Scope) -> bool:

@@ -11,9 +11,9 @@ import numpy as np
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError, brief, located, suggest
 from flowdsp.model import params
-from flowdsp.model.flatten import check_graph, declared_shape, graph_rate
+from flowdsp.model.flatten import check_graph, graph_rate
 from flowdsp.model.graph import Graph, rate_in_hertz
-from flowdsp.model.scopes import scope_of
+from flowdsp.model.scopes import declared_shape, scope_of
 
 _COUNT = params.integer(1)
 _OF = params.choice("amplitude", "power", "db")

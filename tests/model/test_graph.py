@@ -183,3 +183,19 @@ def test_a_lone_colour_picture_is_one_frame_of_three_channels():
     graph.output("y", 2 * graph.input("x", shape=["rows", "columns"]))
     assert fd.simulate(graph, np.ones((6, 7, 3)))["y"].shape == (1, 6, 7, 3)
     assert fd.simulate(graph, np.ones((6, 7, 5)))["y"].shape == (6, 7, 5)
+
+
+def test_a_nested_graph_takes_its_sizes_from_the_signal():
+    inner = fd.Graph("scaled", params={"size": 2})
+    inner.output("y", inner.input("x", shape=["size"]) * "size")
+    graph = fd.Graph()
+    graph.output("y", graph.add(inner, graph.input("x", shape=3)))
+    assert fd.simulate(graph, [[1, 2, 3]])["y"].tolist() == [[3, 6, 9]]
+
+
+def test_an_error_before_a_block_that_needs_a_shape_is_not_hidden():
+    graph = fd.Graph()
+    clash = graph.input("x", shape=3) * [1, 2]
+    graph.output("y", graph.add("unframe", clash))
+    with pytest.raises(fd.FlowError, match="frame of 2 and a frame of 3"):
+        fd.flatten(graph)
