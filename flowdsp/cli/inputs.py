@@ -17,6 +17,7 @@ from flowdsp.errors import FlowError, brief, located, suggest
 from flowdsp.files import signals
 from flowdsp.files.formats import series
 from flowdsp.files.formats.base import Array, Options, Recording
+from flowdsp.ir import frames
 from flowdsp.model import params
 from flowdsp.model.expressions import Scope
 from flowdsp.model.flatten import Feed, graph_rate
@@ -120,6 +121,7 @@ class InputFiles:
                 )
                 empty = recording.read(0)
                 feeds[name] = Feed(empty.dtype.kind == "c", empty.shape[1 : 1 + axes], recording.fs)
+            _check_sizes(graph, feeds, paths)
             rate = graph_rate(graph, fs, feeds)
             for name, recording in recordings.items():
                 own = _input_rate(graph, name, rate, recording.fs, paths[name])
@@ -140,6 +142,19 @@ class InputFiles:
 
 def with_rate(samples: Array, recording: Recording) -> Any:
     return (samples, recording.fs) if recording.fs else samples
+
+
+def _check_sizes(graph: Graph, feeds: dict[str, Feed], paths: dict[str, str]) -> None:
+    """Refuse files whose frames differ, for inputs that declare the same shape."""
+    first: dict[str, str] = {}
+    for name, feed in feeds.items():
+        other = first.setdefault(str(declared_shape(graph, name)), name)
+        if feeds[other].shape != feed.shape:
+            one, two = (frames.describe(feeds[each].shape or ()) for each in (other, name))
+            raise FlowError(
+                f"the inputs differ in size: '{paths[other]}' has {one} and '{paths[name]}' {two}",
+                "Crop or scale one to the size of the other.",
+            )
 
 
 def _input_rate(graph: Graph, name: str, fs: float, held: float | None, path: str) -> float:
@@ -192,6 +207,12 @@ def _as_frames(recording: Recording, declared: list[Any], path: str) -> Recordin
             )
         return recording if len(shape) == 2 else _Mono(recording)
     free = axes == 2 and all(isinstance(size, str) for size in declared)
+    if free and len(shape) <= 2 and recording.fs:
+        raise FlowError(
+            "it is a signal in time, and the input takes pictures",
+            "Give a picture, such as a PNG file, or a matrix in an NPY file.",
+            origin=path,
+        )
     colour = free and shape[2:] == (3,) and min(recording.length or 0, shape[1]) > 4
     if colour or (axes > 1 and len(shape) == axes):
         return Recording(recording.read_all()[None], recording.fs)

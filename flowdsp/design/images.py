@@ -47,7 +47,6 @@ _TABLES: dict[str, Any] = {
     **{name: np.pad(corner, (0, 2), "reflect") for name, corner in _CORNERS.items()},
 }
 KERNELS = ("average", "gaussian", "log", *_TABLES)
-WIDEST = 33
 
 
 def color_matrix(conversion: str) -> Array:
@@ -62,7 +61,7 @@ def color_matrix(conversion: str) -> Array:
 def weights(name: str, size: int | None, sigma: float) -> tuple[Array, float]:
     """Return a kernel as weights and their divisor, so that whole weights stay whole."""
     name = arguments.word("kernel", name, KERNELS)
-    size = None if size is None else arguments.whole("size", size, 1, WIDEST)
+    size = None if size is None else arguments.whole("size", size, 1, 1024)
     sigma = arguments.number("sigma", sigma, 0.05, 1000)
     if name in _TABLES:
         table = np.array(_TABLES[name], float)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from flowdsp.design.images import WIDEST
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.ir import frames, ops
 from flowdsp.ir.types import Shape
@@ -20,7 +19,7 @@ from flowdsp.primitives.elements import INDEX, along, checked_axis, padded
 Array = NDArray[Any]
 
 SIDE = params.integer(1, 2**20)
-WINDOW = params.integer(1, WIDEST)
+WINDOW = params.integer(1, 33)
 BORDER = params.choice("zeros", "edge", "symmetric", "reflect", "wrap")
 _SIDES: params.Kind[tuple[int, ...]] = params.Kind(
     "a size, or a pair of sizes",

@@ -2,8 +2,8 @@ description: A JPEG-style coder of grey pictures, down to its bit string and bac
 defaults: {samples: 1, picture: gray}
 params: {scale: 1, table: luminance, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns], default: scene}}
-outputs: {y: levels, bytes: encoder.bytes, bits: encoder.bits}
-show: {y: image, bytes: hidden, bits: last}
+outputs: {y: levels, bits: encoder.bits}
+show: {y: image, bits: last}
 measures:
   snr_db: snr(x, y)
   psnr_db: psnr(x, y)

@@ -2,8 +2,8 @@ description: A JPEG-style coder of colour pictures, with a luminance plane and t
 defaults: {samples: 1}
 params: {scale: 1, space: yiq, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns, 3], default: scene}}
-outputs: {y: decoder, bytes: encoder.bytes, bits: encoder.bits}
-show: {y: image, bytes: hidden, bits: last}
+outputs: {y: decoder, bits: encoder.bits}
+show: {y: image, bits: last}
 measures:
   snr_db: snr(x, y)
   psnr_db: psnr(x, y)

@@ -149,6 +149,7 @@ def test_the_search_takes_the_first_least_difference(scale):
         ("jpeg_pack", np.full((1, 1, 64), 40000), {}, "whole numbers from -32767"),
         ("jpeg_unpack", [[0.5, 0]], {"count": 1}, "not bytes"),
         ("jpeg_encode", GRAY, {"table": [[1, 2]]}, "not 8 x 8"),
+        ("jpeg_encode", RGB, {}, "cannot be combined"),
     ],
 )
 def test_bad_input_is_named(kind, video, params, message):

@@ -193,6 +193,11 @@ def test_the_command_fits_grey_and_colour_to_the_system(cli):
         cli("run", "image_filter", "--set", "size=1", "-i", name, "-o", "y.png")
         assert np.array_equal(pixels("y.png"), RGB)
     assert "takes no pictures" in cli("run", "echo", "-i", "rgb.png", status=1).stderr
+    fd.write_signal("a.wav", np.zeros((8, 2)), 8000)
+    assert "takes pictures" in cli("run", "image_filter", "-i", "a.wav", status=1).stderr
+    fd.write_signal("tall.png", GRAY.T)
+    refusal = cli("run", "image_mixer", "-i", "rgb.png", "-i", "tall.png", status=1)
+    assert "differ in size" in refusal.stderr
     assert "no picture" in cli("run", "echo", "-o", "y.png", status=1).stderr
 
 

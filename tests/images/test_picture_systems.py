@@ -257,3 +257,10 @@ def test_motion_compensation_lowers_the_difference_of_the_car_frames(cli, data):
     figures = {key: float(x) for key, _, x in (line.partition(" = ") for line in lines) if x}
     assert figures["mad_before"] == pytest.approx(7.25, abs=0.005)
     assert figures["mad_after"] < figures["mad_before"] / 2
+
+
+@pytest.mark.parametrize("name", ["image_dct", "raster_filter", "wavelet_image_coder"])
+def test_a_system_inside_a_graph_takes_the_size_of_its_signal(name):
+    g = fd.Graph()
+    g.output("y", g.add(name, g.input(shape=GRAY.shape[1:]))["y"])
+    assert np.array_equal(fd.simulate(g, GRAY)["y"], run(name, GRAY)["y"])

@@ -24,6 +24,7 @@ _FAULTS = (OSError, SyntaxError, ValueError, EOFError, LookupError, TypeError, s
 _PLANES = {"red": 0, "green": 1, "blue": 2, "0": 0, "1": 1, "2": 2}
 _COLUMNS = {"gray": "gray", "grey": "gray", "rgb": "rgb", "all": ""} | {k: k for k in _PLANES}
 _ORIENTATION = 0x0112
+_LARGE = 4_000_000
 _TOO_LARGE = (f"it has more than {limits.PICTURE_PIXELS} pixels", "Scale it down, or crop it.")
 
 
@@ -126,6 +127,8 @@ class _Pictures(Recording):
             self.notes["taken as R = G = B"] = None
         self.size = self.frames[0].shape[:2]
         self.taken = f"{self.size[0]} x {self.size[1]} pixels in {'colour' if colour else 'grey'}"
+        if self.size[0] * self.size[1] > _LARGE:
+            self.notes["a run may take 1 GB of memory for each million pixels"] = None
         self.length, self.doubts = len(self.frames), list(self.notes)
         return self
 
