@@ -25,6 +25,8 @@ MOST_SYMBOLS = 4000
 _TRIES, _EFFORT = 12, 360
 #: How many of the most promising placements are routed.
 _FINALISTS = 3
+#: Another placement must have less than this share of the usual one's clutter.
+_FAVOUR = 0.8
 _RETRIES = 20
 
 
@@ -36,7 +38,7 @@ def arrange(fresh: Callable[[int], Sheet]) -> Layout:
             return Layout("", [], [], [])
         tries = min(_TRIES, 10 * _EFFORT // len(sheet.nodes))
         usual = _place(sheet, None)
-        placed = {0.85 * usual.cost: sheet}
+        placed = {_FAVOUR * usual.cost: sheet}
         tries = min(tries, _EFFORT // len(sheet.nodes))
         for seed in range(tries if usual.is_tangled and tries > 2 else 0):
             other = fresh(room)
@@ -45,7 +47,7 @@ def arrange(fresh: Callable[[int], Sheet]) -> Layout:
         routed = [(each, router) for each in finalists or [sheet] if (router := _route(each))]
         if routed:
             return _finish(
-                *min(routed, key=lambda r: r[1].clutter() * (1 - 0.15 * (r[0] is sheet)))
+                *min(routed, key=lambda r: r[1].clutter() * _FAVOUR ** (r[0] is sheet))
             )
     raise FlowError("the wires of this graph find no room", "Put parts of it in nested graphs.")
 
@@ -76,7 +78,7 @@ def _place(sheet: Sheet, chance: random.Random | None) -> Stack:
 
 
 def _wrap(sheet: Sheet, pieces: list[Piece]) -> None:
-    """Break a long, low diagram into bands, at places that only one or two signals pass."""
+    """Break a long, low diagram into bands, at places that only one signal passes."""
     loose = sheet.nodes.keys() - {node for piece in pieces for node in piece.nodes}
     pieces = pieces + [Piece([node]) for node in sheet.nodes if node in loose]
     boxes = {piece: piece.bounds() for piece in pieces}
@@ -85,7 +87,7 @@ def _wrap(sheet: Sheet, pieces: list[Piece]) -> None:
     bands = min(
         math.ceil(width / sheet.options.wrap), round(math.sqrt(width / (height + 60) / 1.2))
     )
-    if bands < 2:
+    if bands < 2 or width < 4 * height:
         return
     links = [link for node in sheet.nodes for link in node.inputs]
     ordered, cuts, reach = sorted(pieces, key=lambda piece: boxes[piece].left), {}, whole.left
@@ -93,20 +95,20 @@ def _wrap(sheet: Sheet, pieces: list[Piece]) -> None:
         x = boxes[piece].left
         passing = [k for k in links if (k.source.x < x) != (k.node.x < x)] if x > reach else []
         nets = {link.net for link in passing}
-        if 0 < len(nets) <= 2 and all(link.source.x < x for link in passing):
-            cuts[x] = 100 * (len(nets) + len(passing) - 2)
+        if len(nets) == 1 and all(k.source.x < x and k.node.x < x + 300 for k in passing):
+            cuts[x] = 60 * (len(passing) - 1)
         reach = max(reach, boxes[piece].right)
     edges = [whole.left]
     for band in range(bands, 1, -1):
         wanted = edges[-1] + (whole.right - edges[-1]) / band
-        options = [x for x in cuts if edges[-1] + 250 < x < whole.right - 250]
+        options = [x for x in cuts if abs(x - wanted) < 0.4 * (wanted - edges[-1])]
         if options:
             edges.append(min(options, key=lambda x: abs(x - wanted) + cuts[x]))
     bottom = None
     for left, right in itertools.pairwise([*edges, math.inf]):
         members = [piece for piece in ordered if left <= boxes[piece].left < right]
         box = Rect.around(boxes[piece] for piece in members)
-        dy = 0 if bottom is None else snap(bottom - box.top + 45 + 20 * bool(cuts[left]))
+        dy = 0 if bottom is None else snap(bottom - box.top + 45)
         for piece in members if bottom is not None else ():
             piece.move(snap(whole.left + 50 - left), dy)
         bottom = box.bottom + dy

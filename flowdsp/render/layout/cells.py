@@ -172,11 +172,16 @@ def elide(sheet: Sheet, cells: Cells, axis: int, low: float, high: float) -> boo
     for node, lane in hidden.items():
         entering[lane] += [link for link in node.inputs if link.source not in hidden]
         leaving[lane] += [k for net in node.outputs for k in net.links if k.node not in hidden]
+    joined = [k for links in leaving.values() for k in links if k.node.banked and k.node.inputs[0] is not k]
     for lane, links in leaving.items():
+        links[:] = [link for link in links if link not in joined]
         nets = {link.net for link in links}, {link.net for link in entering[lane]}
         if links and (max(map(len, nets)) > 1 or any(link.node not in cells for link in links)):
             return False
     sheet.hide(hidden)
+    for link in joined:
+        link.node.inputs.remove(link)
+        link.node.fit()
     for node in hidden:
         del cells[node]
     for lane, links in leaving.items():
@@ -190,12 +195,12 @@ def elide(sheet: Sheet, cells: Cells, axis: int, low: float, high: float) -> boo
     return True
 
 
-def table(sheet: Sheet, cells: Cells, even: int | None = None, unit: int = 0) -> None:
+def table(sheet: Sheet, cells: Cells, even: int | None = None, unit: tuple[int, int] = (0, 0)) -> None:
     """Turn cells into coordinates.
 
     Args:
         even: An axis on which all steps are equal.
-        unit: The least size of a cell, if the columns and rows are whole numbers.
+        unit: The least width and height of a cell, if the columns and rows are whole numbers.
     """
     gap = 24 + GRID * sheet.room
     for node in cells:
@@ -204,17 +209,18 @@ def table(sheet: Sheet, cells: Cells, even: int | None = None, unit: int = 0) ->
         lanes: dict[float, list[Node]] = defaultdict(list)
         for node in sorted(cells, key=lambda node: cells[node][axis]):
             lanes[cells[node][axis]].append(node)
-        keys = list(lanes)
+        keys, gaps = list(lanes), [nodes[0].kind == "dots" for nodes in lanes.values()]
         # Each need is (earlier lane, later lane, distance).
         needs: list[tuple[int, int, float]] = []
         last: dict[float, list[tuple[int, float, float]]] = defaultdict(list)
-        reach, wide = 0.0, bool(unit) or (axis == 0 and even == 1)
+        reach, wide = 0.0, any(unit) or (axis == 0 and even == 1)
         for lane, (key, nodes) in enumerate(lanes.items()):
             boxes = [node.bounds() if wide and node.kind != "add" else node.box for node in nodes]
             before = max(-box[axis] for box in boxes)
             if lane:
+                cells_apart = 1 if gaps[lane] or gaps[lane - 1] else min(key - keys[lane - 1], 8)
                 apart = max(reach, before) + gap - 2, (reach + before + 6) * wide
-                needs.append((lane - 1, lane, max(*apart, unit * min(key - keys[lane - 1], 4))))
+                needs.append((lane - 1, lane, max(*apart, unit[axis] * cells_apart)))
             reach = max(box[axis + 2] for box in boxes)
             for node in nodes:
                 body, box = node.box, node.bounds()
@@ -224,7 +230,7 @@ def table(sheet: Sheet, cells: Cells, even: int | None = None, unit: int = 0) ->
                         need = max(near - body[axis] + gap - 6 * axis, far - box[axis] + 8)
                         needs += [(other, lane, need)] * (other < lane)
                     last[strip].append((lane, body[axis + 2], box[axis + 2]))
-        places, gaps = [0] * len(lanes), [nodes[0].kind == "dots" for nodes in lanes.values()]
+        places = [0] * len(lanes)
         steps = (snap(need / (b - a)) for a, b, need in needs if not (gaps[a] or gaps[b]))
         step = max(steps, default=0) * (axis == even)
         for a, b, need in needs:

@@ -21,6 +21,7 @@ from flowdsp.render.layout.cells import (
 )
 from flowdsp.render.layout.sheet import EAST, NORTH, SOUTH, WEST, Net, Node, Piece, Sheet
 from flowdsp.render.layout.text import MINUS
+from flowdsp.render.layout.weights import weighted
 
 #: An arm, with the place of its tap on the line.
 Tapped = tuple[int, Arm]
@@ -58,7 +59,7 @@ class Ladders:
             if all(node in self.free for node in spine) and (piece := self.transposed(spine)):
                 yield piece
         lines = self.lines()
-        for rule in (self.recursive, self.folded, self.tapped):
+        for rule in (self.recursive, self.folded, self.tapped, self.adaptive):
             for line in lines:
                 if line.delays[0] in self.free and (piece := rule(line, lines)):
                     yield piece
@@ -156,7 +157,8 @@ class Ladders:
         if not back or any(node.inner for _, arm in back for node in arm.nodes):
             return None
         lone = len(line.delays) == 1
-        if lone and not (len(back[0][1].nodes) == back[0][1].is_gain == line.lags[1]):
+        plain = len(back[0][1].nodes) == 1 == back[0][1].is_gain
+        if lone and not (plain and (line.lags[1] == 1 or others)):
             return None
         cells: Cells = {}
         ahead, adders = self.forward(line, others)
@@ -217,6 +219,9 @@ class Ladders:
         return self.finish(
             cells, 0, len(line.taps), pad=10 * (arms[0][0] == 0 == len(arms[0][1].nodes))
         )
+
+    def adaptive(self, line: Line, lines: list[Line]) -> Piece | None:
+        return weighted(self.sheet, self.free, line.delays, line.taps)
 
     def folded(self, line: Line, lines: list[Line]) -> Piece | None:
         """The linear-phase structure: a line that turns back, with an adder between like taps."""

@@ -65,7 +65,7 @@ def pin(sheet: Sheet) -> None:
         _to_edges(cells)
     for node in cells:
         _face(node, cells, sheet.framed)
-    table(sheet, cells, unit=_ROW)
+    table(sheet, cells, unit=(_ROW, _ROW))
 
 
 def _to_edges(cells: Cells) -> None:

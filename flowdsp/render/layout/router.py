@@ -119,7 +119,8 @@ class Router:
             return [_Pin(self.cell(*first), None, rest)]
         if node.is_junction:
             busy = node.facing if node.out.links and node.out not in self.trees else None
-            return [self.pin(node, s, 0, 10, 6 * BEND * (s == busy)) for s in self.sides(node)]
+            sides = [side for side in self.sides(node) if link.side in (None, side)]
+            return [self.pin(node, side, 0, 10, 6 * BEND * (side == busy)) for side in sides]
         reach = 5 if node.shape in ("triangle", "dots") else 8
         return [self.pin(node, (-node.facing[0], -node.facing[1]), link.offset, reach)]
 
@@ -155,6 +156,8 @@ class Router:
                 return -1, self.first.index(link)
             if ahead and not (dx and dy) and not link.lead:
                 return 0, dx + dy
+            if link.side:
+                return (1, 0, -dy, -dx) if link.side[1] else (1, 1, dy, dx)
             return 2, spans[link.net], bool(link.lead or link.level), -dy, dx
 
         for net in nets:
@@ -213,7 +216,7 @@ class Router:
         way = self.ways.get(link) or (None if tree else self.straight(link, starts, goals))
         margins = (6, 25, 10**6 if link in self.first else 80)
         for margin in margins if goals and starts and not way else ():
-            way = self.search(starts, goals, margin)
+            way = self.search(starts, goals, margin, bool(link.side))
             if way and (margin > 6 or len(self.nodes) > _MANY or way.cost < _plain(way)):
                 break
         if not way:
@@ -241,13 +244,18 @@ class Router:
                     return Way([start.cell, goal.cell], 0)
         return None
 
-    def search(self, starts: list[_Pin], goals: list[_Pin], margin: int) -> Way | None:
-        """Look for a way within a margin of the goal and the nearest start."""
+    def search(self, starts: list[_Pin], goals: list[_Pin], margin: int, bold: bool) -> Way | None:
+        """Look for a way within a margin of the goal and the nearest start.
+
+        A `bold` way does not mind crossings.
+        """
         gx, gy = goals[0].cell
         nx, ny = min((pin.cell for pin in starts), key=lambda c: abs(c[0] - gx) + abs(c[1] - gy))
         x0, y0 = max(min(nx, gx) - margin, 0), max(min(ny, gy) - margin, 0)
         window = self.cost[:, x0 : max(nx, gx) + margin + 1, y0 : max(ny, gy) + margin + 1]
         cost, begin, end = np.minimum(window, WALL), {}, {}
+        if bold:
+            cost[(cost > _CROSSING) & (cost < WALL)] = _STEP
         for pin, axis in itertools.product(starts, (0, 1)):
             x, y = pin.cell[0] - x0, pin.cell[1] - y0
             if 0 <= x < cost.shape[1] and 0 <= y < cost.shape[2]:

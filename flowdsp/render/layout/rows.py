@@ -139,7 +139,7 @@ class Rows:
 
         outputs = [piece for piece in free if piece in length and _kind(piece) == "output"]
         if outputs and not self.rows:
-            first = outputs[0]
+            first = next((p for p in outputs if p.nodes[0].block.rpartition("/")[2] == "y"), outputs[0])
             return row(
                 max(outputs, key=lambda p: length[p] + 3 * (p is first) + self.jitter(4)), None
             )
@@ -241,7 +241,7 @@ class Rows:
     def door(self, link: Link) -> int:
         """Return the x at which a wire from another row turns toward a piece."""
         piece = self.owner[link.node]
-        if link.node.is_junction:
+        if link.node.is_junction and not link.side:
             return link.node.x
         box, gap = piece.bounds(), self.lead_in(piece) - 10
         return snap(box.right + gap) if self.row_of[piece].backward else -snap(gap - box.left)
@@ -291,7 +291,7 @@ class Rows:
             if row.backward or [piece.kind for piece in row.pieces] == ["dots"]:
                 shift = slack(own) // (2 * GRID) * GRID if row.head and row.tail else 0
                 x.update({mark: x[mark] + shift for mark in own})
-            elif not row.head:
+            elif not row.head and not (self.sheet.framed and _kind(row.pieces[0])):
                 last = len(own) if row.tail else 1 + len(self.outs[row.pieces[0]])
                 for mark in sorted(set(own[:last]), key=marks.index, reverse=True):
                     x[mark] += slack([mark])

@@ -43,6 +43,17 @@ def fed_inputs(netlist: Netlist, path: str) -> dict[str, Port]:
     }
 
 
+def used_outputs(netlist: Netlist, path: str) -> dict[str, Port]:
+    """Return the outputs of a group that lead somewhere."""
+    used = {p for name, i in netlist.instances.items() if not within(name, path) for p in i.sources}
+    for name, group in netlist.groups.items():
+        if within(path, name):
+            used.update(group.outputs.values())
+        elif not within(name + "/", path):
+            used.update(group.inputs.values())
+    return {name: port for name, port in netlist.groups[path].outputs.items() if port in used}
+
+
 def style(netlist: Netlist, port: Port) -> str:
     instance = netlist.instances[port.block]
     if instance.clock.analog:
@@ -71,14 +82,22 @@ class Scene:
             node.at = spec.at
             self.emit(node, port)
         entries = [self.block(name, path) for name in names]
-        for name, port in group.outputs.items():
+        outputs = used_outputs(netlist, path) if self.sheet.framed else group.outputs
+        for name, port in outputs.items():
             entries.append((self.terminal(name, prefix, "output", port), [(port, 1, None)]))
         for node, inputs in entries:
             for port, sign, label in inputs:
                 node.feed(self.nets[port], sign, label)
+        for node in [node for node in self.sheet.nodes if node.shape == "terminal" and node.outputs and not path]:
+            if group.graph.wires(node.block) and not node.out.links:  # it only made other defaults
+                del self.sheet.nodes[node]
         for node, _ in entries:
             self.shape(node)
         self.annotate()
+        for name, port in group.inputs.items() if not self.sheet.framed else ():
+            net = self.nets.get(port)
+            if net and net.links and net.source.kind != "input" and not net.source.inner:
+                net.note = text.small(text.variable(name), *([", ", net.note] if net.note else []))
 
     def terminal(
         self, name: str, prefix: str, kind: str, port: Port, label: str | None = None
@@ -115,12 +134,11 @@ class Scene:
             inputs = list(zip(instance.sources, block.signs, labels, strict=False))
         else:
             group, fed = netlist.groups[name], fed_inputs(netlist, name)
-            node = self.frames.get(name) or symbols.nested(
-                name, group, netlist.groups[path], options
-            )
+            node = self.frames.get(name) or symbols.nested(netlist, name, path, options)
             named = len(fed) > 1 and not node.inner
             inputs = [(port, 1, _port(key) if named else None) for key, port in fed.items()]
-            outputs, node.loose = group.outputs, not node.inner
+            outputs = used_outputs(netlist, name) if node.inner else dict(group.outputs)
+            node.loose = not node.inner
         for key, port in outputs.items():
             key = key.lstrip("y") if node.banked else key
             self.emit(node, port, _port(key) if len(outputs) > 1 and not node.inner else None)

@@ -65,6 +65,7 @@ class Link:
     Attributes:
         lead: A fixed last stretch, such as a diagonal, relative to the node's centre. It starts
             on the grid or, if it is `whole`, at the source.
+        side: Where a structure wants it to enter. Such a wire crosses others sooner than go round.
     """
 
     net: Net = field(repr=False)
@@ -75,6 +76,7 @@ class Link:
     level: int = 0
     lead: Sequence[Point] = ()
     whole: bool = False
+    side: Side | None = None
 
     @property
     def source(self) -> Node:
@@ -256,6 +258,7 @@ class Piece:
             node.side = -node.side[0], node.side[1]
             for link in node.inputs:
                 link.lead = [(-dx, dy) for dx, dy in link.lead]
+                link.side = link.side and (-link.side[0], link.side[1])
 
     def entering(self) -> list[Link]:
         inside = set(self.nodes) if len(self.nodes) > 1 else ()

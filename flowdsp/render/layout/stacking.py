@@ -126,7 +126,7 @@ class Stack:
                     if not (_siblings(row, other) if forks else merge):
                         found.append((other, row, riser.other, 1.0))
                 elif len(self.rows) < 60 and _overlap(span, self.spans[row]):
-                    found += [(other, row, riser.other, 0.04)] * (
+                    found += [(other, row, riser.other, min((span.bottom - span.top + 12) / 1500, 0.08))] * (
                         not merge and not _siblings(row, other)
                     )
             if row.tail and row.tail.node.is_junction and len(row.tail.node.inputs) == 3:
@@ -166,22 +166,14 @@ class Stack:
                 adds = row.upright and row.tail and row.tail.node.kind == "add"
                 over = adds or not (row.pieces or row.backward)
                 found[(riser.other, row) if over else (row, riser.other)] += 0.1
-            for link, riser in zip(
-                filter(None, (row.head, row.tail)), self.risers[row], strict=True
-            ):
-                # From inside a structure, the way out is away from its own row.
-                node = (
-                    link.source if link is row.head and riser is self.risers[row][0] else link.node
-                )
-                through = [
-                    k for k in self.row_at(node).links if k.node in self.plan.owner[node].nodes
-                ]
-                if (
-                    len(self.plan.owner[node].nodes) > 1
-                    and through
-                    and riser.other_level > entry_level(through[0])
-                ):
-                    found[row, riser.other] += 1
+            ends = [(link, leaves) for link, leaves in ((row.head, 1), (row.tail, 0)) if link]
+            for riser, (link, leaves) in zip(self.risers[row], ends, strict=True):
+                # Beside a structure, a row keeps to its own side of the structure's row.
+                piece = self.plan.owner[link.source if leaves else link.node]
+                for own in riser.other.links if piece.nodes[1:] else ():
+                    if self.plan.owner[own.source if leaves else own.node] is piece:
+                        lower = riser.other_level - entry_level(own)
+                        found[(row, riser.other) if lower > 0 else (riser.other, row)] += bool(lower)
         return {rows: cost for rows, cost in found.items() if rows[0] is not rows[1]}
 
     def order(self) -> list[Row]:
@@ -274,6 +266,11 @@ class Stack:
             offsets = [0, *itertools.accumulate(g if 20 <= g <= most else 30 for g in gaps)]
             for pin, offset in zip(ordered, offsets, strict=False):
                 pin.offset = offset - offsets[-1] // (2 * GRID) * GRID
+        own = set(self.row_at(node).links)
+        through = [k for k in node.inputs if k in own], [n for n in node.outputs if own & set(n.links)]
+        for pins, other in zip(sides, through[::-1], strict=True):
+            if len(pins) == 1 and other and not node.banked:  # the row goes straight on
+                pins[0].offset = other[0].offset
         node.enclose()
         return True
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 import textwrap
+from collections import ChainMap
 from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
@@ -14,7 +16,7 @@ from flowdsp.errors import FlowError
 from flowdsp.ir.formats import Format
 from flowdsp.model import expressions
 from flowdsp.model.graph import Graph, Spec
-from flowdsp.model.netlist import Group, Instance
+from flowdsp.model.netlist import Instance, Netlist
 from flowdsp.render.layout import text
 from flowdsp.render.layout.sheet import EAST, SOUTH, WEST, Node, Options
 from flowdsp.render.layout.text import MINUS, Text, italic, line, small, sub, sup
@@ -60,8 +62,8 @@ _FORMULAS = {
     "dot": line(italic("a"), text.Run("T", True, 1), italic("b")),
 }
 _CAPITALS = set(
-    "adc agc adpcm am cic cwt dac dc dct dft dpcm dtmf dwt ecg fft fir fm idct idft ifft iir lms "
-    "mdct nlms pcm qmf rls rms snr xor".split()
+    "adc agc adpcm am cic cwt dac dc dct dft dpcm dtmf dwt ecg fft fir fm idct idft idwt ifft iir lms "
+    "mdct nlms pcm qmf qrs rls rms snr xor".split()
 )
 _IN_HERTZ = re.compile(
     r"(.*_)?(frequency|cutoff|passband|stopband|centre|center|bandwidth)|to|rate"
@@ -141,20 +143,17 @@ def primitive(instance: Instance, options: Options) -> Node:
     return node
 
 
-def nested(path: str, group: Group, outer: Group, options: Options) -> Node:
+def nested(netlist: Netlist, path: str, outer: str, options: Options) -> Node:
     """Return the closed box of a nested graph or a generator."""
-    spec = group.spec
-    values = {}
+    group, names = netlist.groups[path], ChainMap[str, Any]({}, netlist.groups[outer].params)  # type: ignore[arg-type]
+    for port in list(group.inputs.values() or group.outputs.values())[:1]:
+        if not netlist.instances[port.block].clock.analog:
+            names["fs"] = netlist.hertz(port)
+    spec, values = group.spec, dict(group.spec.params)
     for key, written in spec.params.items():
-        try:
+        with contextlib.suppress(FlowError):
             own = isinstance(spec.definition, Graph)
-            values[key] = (
-                group.params[key]
-                if own
-                else expressions.resolve(written, outer.params, strict=False)
-            )
-        except FlowError:
-            values[key] = written
+            values[key] = group.params[key] if own else expressions.resolve(written, names, strict=False)
     lines = _heading(path, spec, values, options.digits)
     return Node(path, spec.type, lines=lines, half=20, up=18, down=18, nested=True, at=spec.at)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -83,7 +84,7 @@ def _advance(character: str, italic: bool) -> float:
     """Return a character's width in ems; one that the font lacks counts as a full one."""
     font = _font(italic)
     if not font.get_char_index(ord(character)):
-        return 1.0
+        return 0.0 if unicodedata.combining(character) else 1.0
     return font.load_char(ord(character)).linearHoriAdvance / 65536 / 1000
 
 
@@ -121,13 +122,11 @@ def typed(label: str) -> list[Text]:
 
 
 def is_variable(name: str) -> bool:
-    return bool(re.fullmatch(r"[A-Za-z](_?\d+|_[a-z])?|[a-z]_hat", name)) or name in _GREEK
+    return bool(re.fullmatch(r"[A-Za-z](_?\d+|_[a-z])?", name)) or name in _GREEK
 
 
 def variable(name: str) -> Text:
     """Write b0 as an italic b with a subscript, mu as a Greek letter, and any other as words."""
-    if re.fullmatch(r"[a-z]_hat", name):
-        return line(italic(name[0] + "\N{COMBINING CIRCUMFLEX ACCENT}"))
     if not is_variable(name):
         return line(name.replace("_", " "))
     if name in _GREEK:

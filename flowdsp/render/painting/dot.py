@@ -64,7 +64,7 @@ def dot(netlist: Netlist, options: Options, opened: list[str]) -> str:
                 edges.append((port, block, "−" if instance.block.signs[place] < 0 else word))
         else:
             group, fed = netlist.groups[block], scene.fed_inputs(netlist, block)
-            lines.append(_node(block, symbols.nested(block, group, netlist.groups[outer], options)))
+            lines.append(_node(block, symbols.nested(netlist, block, outer, options)))
             makers |= {p: block for p in group.outputs.values() if scene.within(p.block, block)}
             edges += [(port, block, name * (len(fed) > 1)) for name, port in fed.items()]
     for name, port in top.outputs.items():
