@@ -46,9 +46,7 @@ def arrange(fresh: Callable[[int], Sheet]) -> Layout:
         finalists = [placed[cost] for cost in sorted(placed)[:_FINALISTS] if cost < usual.cost]
         routed = [(each, router) for each in finalists or [sheet] if (router := _route(each))]
         if routed:
-            return _finish(
-                *min(routed, key=lambda r: r[1].clutter() * _FAVOUR ** (r[0] is sheet))
-            )
+            return _finish(*min(routed, key=lambda r: r[1].clutter() * _FAVOUR ** (r[0] is sheet)))
     raise FlowError("the wires of this graph find no room", "Put parts of it in nested graphs.")
 
 

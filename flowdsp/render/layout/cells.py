@@ -172,7 +172,12 @@ def elide(sheet: Sheet, cells: Cells, axis: int, low: float, high: float) -> boo
     for node, lane in hidden.items():
         entering[lane] += [link for link in node.inputs if link.source not in hidden]
         leaving[lane] += [k for net in node.outputs for k in net.links if k.node not in hidden]
-    joined = [k for links in leaving.values() for k in links if k.node.banked and k.node.inputs[0] is not k]
+    joined = [
+        k
+        for links in leaving.values()
+        for k in links
+        if k.node.banked and k.node.inputs[0] is not k
+    ]
     for lane, links in leaving.items():
         links[:] = [link for link in links if link not in joined]
         nets = {link.net for link in links}, {link.net for link in entering[lane]}
@@ -195,7 +200,9 @@ def elide(sheet: Sheet, cells: Cells, axis: int, low: float, high: float) -> boo
     return True
 
 
-def table(sheet: Sheet, cells: Cells, even: int | None = None, unit: tuple[int, int] = (0, 0)) -> None:
+def table(
+    sheet: Sheet, cells: Cells, even: int | None = None, unit: tuple[int, int] = (0, 0)
+) -> None:
     """Turn cells into coordinates.
 
     Args:

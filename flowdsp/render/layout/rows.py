@@ -139,7 +139,9 @@ class Rows:
 
         outputs = [piece for piece in free if piece in length and _kind(piece) == "output"]
         if outputs and not self.rows:
-            first = next((p for p in outputs if p.nodes[0].block.rpartition("/")[2] == "y"), outputs[0])
+            first = next(
+                (p for p in outputs if p.nodes[0].block.rpartition("/")[2] == "y"), outputs[0]
+            )
             return row(
                 max(outputs, key=lambda p: length[p] + 3 * (p is first) + self.jitter(4)), None
             )

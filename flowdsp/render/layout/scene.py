@@ -88,7 +88,11 @@ class Scene:
         for node, inputs in entries:
             for port, sign, label in inputs:
                 node.feed(self.nets[port], sign, label)
-        for node in [node for node in self.sheet.nodes if node.shape == "terminal" and node.outputs and not path]:
+        for node in [
+            node
+            for node in self.sheet.nodes
+            if node.shape == "terminal" and node.outputs and not path
+        ]:
             if group.graph.wires(node.block) and not node.out.links:  # it only made other defaults
                 del self.sheet.nodes[node]
         for node, _ in entries:

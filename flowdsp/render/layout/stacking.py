@@ -126,9 +126,9 @@ class Stack:
                     if not (_siblings(row, other) if forks else merge):
                         found.append((other, row, riser.other, 1.0))
                 elif len(self.rows) < 60 and _overlap(span, self.spans[row]):
-                    found += [(other, row, riser.other, min((span.bottom - span.top + 12) / 1500, 0.08))] * (
-                        not merge and not _siblings(row, other)
-                    )
+                    found += [
+                        (other, row, riser.other, min((span.bottom - span.top + 12) / 1500, 0.08))
+                    ] * (not merge and not _siblings(row, other))
             if row.tail and row.tail.node.is_junction and len(row.tail.node.inputs) == 3:
                 entering[row.tail.node].append(row)
         for node, (a, *others) in entering.items():
@@ -173,7 +173,9 @@ class Stack:
                 for own in riser.other.links if piece.nodes[1:] else ():
                     if self.plan.owner[own.source if leaves else own.node] is piece:
                         lower = riser.other_level - entry_level(own)
-                        found[(row, riser.other) if lower > 0 else (riser.other, row)] += bool(lower)
+                        found[(row, riser.other) if lower > 0 else (riser.other, row)] += bool(
+                            lower
+                        )
         return {rows: cost for rows, cost in found.items() if rows[0] is not rows[1]}
 
     def order(self) -> list[Row]:
@@ -267,7 +269,10 @@ class Stack:
             for pin, offset in zip(ordered, offsets, strict=False):
                 pin.offset = offset - offsets[-1] // (2 * GRID) * GRID
         own = set(self.row_at(node).links)
-        through = [k for k in node.inputs if k in own], [n for n in node.outputs if own & set(n.links)]
+        through = (
+            [k for k in node.inputs if k in own],
+            [n for n in node.outputs if own & set(n.links)],
+        )
         for pins, other in zip(sides, through[::-1], strict=True):
             if len(pins) == 1 and other and not node.banked:  # the row goes straight on
                 pins[0].offset = other[0].offset

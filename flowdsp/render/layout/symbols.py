@@ -153,7 +153,9 @@ def nested(netlist: Netlist, path: str, outer: str, options: Options) -> Node:
     for key, written in spec.params.items():
         with contextlib.suppress(FlowError):
             own = isinstance(spec.definition, Graph)
-            values[key] = group.params[key] if own else expressions.resolve(written, names, strict=False)
+            values[key] = (
+                group.params[key] if own else expressions.resolve(written, names, strict=False)
+            )
     lines = _heading(path, spec, values, options.digits)
     return Node(path, spec.type, lines=lines, half=20, up=18, down=18, nested=True, at=spec.at)
 

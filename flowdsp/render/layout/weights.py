@@ -3,7 +3,18 @@
 from __future__ import annotations
 
 from flowdsp.render.layout.cells import Cells, Sums, elide, stack_level, table
-from flowdsp.render.layout.sheet import EAST, NORTH, SOUTH, WEST, Link, Net, Node, Piece, Sheet, snap
+from flowdsp.render.layout.sheet import (
+    EAST,
+    NORTH,
+    SOUTH,
+    WEST,
+    Link,
+    Net,
+    Node,
+    Piece,
+    Sheet,
+    snap,
+)
 
 _LONGEST_UPDATE = 4
 #: Rows are this many pixels high; those that are left empty carry the step and the weights.
@@ -23,7 +34,9 @@ def _update(tap: Net, product: Node, free: dict[Node, None]) -> list[Node]:
     return []
 
 
-def weighted(sheet: Sheet, free: dict[Node, None], delays: list[Node], taps: list[Net]) -> Piece | None:
+def weighted(
+    sheet: Sheet, free: dict[Node, None], delays: list[Node], taps: list[Net]
+) -> Piece | None:
     """Lay out a delay line if its taps are multiplied by signals and then added up."""
     sums, trees = Sums(free), dict[Node, dict[int, Link]]()
     for k, tap in enumerate(taps):
@@ -78,5 +91,7 @@ def weighted(sheet: Sheet, free: dict[Node, None], delays: list[Node], taps: lis
             link.side = WEST
     piece = Piece(list(cells), pad=20)
     for link in piece.entering():
-        link.level = delays[0].y - link.node.y if link.net is taps[0] else -40 * (link.side == NORTH)
+        link.level = (
+            delays[0].y - link.node.y if link.net is taps[0] else -40 * (link.side == NORTH)
+        )
     return piece
