@@ -114,7 +114,7 @@ class InputFiles:
                 options = Options(self._column(graph, name), fs, axes, self.pcm, self.channels)
                 picture = graph.defaults.get("picture", "color")
                 gray = params.read("picture", _PICTURE, picture, graph.params) == "gray"
-                options = options._replace(raw=raw, gray=gray and axes == 2)
+                options = options._replace(raw=raw, gray=gray and axes == 2, port=name)
                 recording = stack.enter_context(signals.reading(path, options))
                 recordings[name] = recording = _as_frames(
                     recording, declared_shape(graph, name), path

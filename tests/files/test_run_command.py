@@ -322,3 +322,10 @@ def test_a_measure_of_the_default_tone_is_left_out_for_a_recording(run):
     lines = run("companded_link -i mono.wav --samples 100").stdout
     assert "sinad_db" not in lines
     assert "bits_a_second = 64000" in lines
+
+
+def test_each_input_takes_the_variable_of_its_name(run):
+    settings = "--set bits=24 --set x_max=64"
+    run(f"dct_encode -i mono.wav {settings} --flush -o sent.npz")
+    run(f"dct_decode -i codes=sent.npz -i scale=sent.npz {settings} -o y.npy")
+    np.testing.assert_allclose(np.load("y.npy")[: len(X)], X[:, 0], atol=1e-5)

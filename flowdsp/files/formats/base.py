@@ -27,6 +27,7 @@ class Options(NamedTuple):
         raw: Whether integer audio is left as integers, not scaled to [-1, 1).
         variable: The one to take from a file of several, even if it is a single number.
         gray: Whether a colour picture is taken as grey, unless `column` says otherwise.
+        port: The input that is fed. A variable of that name is taken, unless `column` names one.
     """
 
     column: Column = None
@@ -38,6 +39,7 @@ class Options(NamedTuple):
     raw: bool = False
     variable: str | None = None
     gray: bool = False
+    port: str | None = None
 
 
 class Origin(NamedTuple):

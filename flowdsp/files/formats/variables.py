@@ -103,6 +103,7 @@ def _choose(arrays: dict[str, Array], options: Options) -> Recording:
         if not name:
             raise FlowError(f"there is no variable {brief(written)}", suggest(written, signals))
     elif len(signals) > 1:
+        name = options.port if options.port in signals else name
         doubts.append(f"--column chooses among {', '.join(signals[:12])}")
     samples = arrays[name]
     if asked:
