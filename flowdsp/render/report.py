@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from flowdsp.model import params
 from flowdsp.model.expressions import plain
 from flowdsp.model.flatten import check_graph
 from flowdsp.model.graph import Graph
+from flowdsp.model.netlist import Netlist
 from flowdsp.model.signals import Signal
 from flowdsp.render.page.document import document
 from flowdsp.render.page.feeding import Feeder
@@ -72,6 +74,13 @@ def check_path(path: Any) -> None:
         raise FlowError(f"cannot write a report to {brief(str(path))}", "End its name with .html.")
 
 
+def _setting(netlist: Netlist, name: str) -> str:
+    try:
+        return short(plain(netlist.groups[""].params[name]))
+    except FlowError:  # nothing in this run needed it
+        return short(netlist.graph.params[name])
+
+
 def write_report(
     feeder: Feeder,
     path: str | os.PathLike[str],
@@ -92,7 +101,7 @@ def write_report(
             "description": graph.description,
             "fs": netlist.rates.fs,
             "blocks": len(netlist.instances) - len(netlist.inputs),
-            "params": [[name, short(plain(value))] for name, value in graph.params.items()],
+            "params": [[name, _setting(netlist, name)] for name in graph.params],
             "channels": feeder.channels or 1,
             "main": [[name, run.places[port]] for name, port in run.main.items()],
             "inputs": run.inputs,
@@ -125,7 +134,8 @@ def write_report(
             "samples": feeder.done,
             "steps": run.steps,
             "notes": feeder.notes,
-            "faults": run.faults,
+            # A page is passed on, so it names files without their folders.
+            "faults": [re.sub(r"^.*[\\/](?=[^\\/]*:\d+: )", "", fault) for fault in run.faults],
             "measures": run.measures.table(),
             "counts": counts[:_MOST_COUNTS] + [["…", "", ""]] * (len(counts) > _MOST_COUNTS),
         }

@@ -117,12 +117,15 @@ def test_frames_and_images(made):
     files = [base64.b64decode(url.partition(",")[2]) for url in y["pictures"]]
     assert np.array_equal([Image.open(io.BytesIO(file)) for file in files], video[:: y["stride"]])
     assert "noise" in made(rectifier(shape=[16, 16]))["notes"][0]
+    with pytest.raises(fd.FlowError, match="not bytes.*got a test signal"):
+        made(fd.load("jpeg_decode"))
 
 
 def test_data_that_is_not_finite_is_marked(made):
     with pytest.warns(fd.FlowWarning, match="at sample 5000"):
         page = made(rectifier(), np.r_[NOISE[:5000], np.nan, NOISE[:100]])
     x = trace(page, "x")
+    assert page["faults"][0].startswith("test_page.py:")
     assert x["spoiled"] == 5000 and x["figures"][1] == NOISE[:5000].max() and x["spectrum"]
     assert np.flatnonzero(np.isnan(numbers(x["first"]))).tolist() == [5000]
 

@@ -54,6 +54,7 @@ class Feeder:
         if lengths and None not in lengths:
             ends = (math.ceil((given[name].length or 0) / self.ratios[name]) for name in given)
             self.total = max(ends)
+        self.lacking = lacking
         for name in lacking:
             self.recordings[name] = self._stand_in(name, netlist.type_of(Port(name)).shape)
 
@@ -67,6 +68,14 @@ class Feeder:
         pieces = {name: self.recordings[name].read(count) for name, count in counts.items()}
         rates = {name: self.recordings[name].fs for name in counts}
         return {name: (x, rates[name]) if rates[name] else x for name, x in pieces.items()}
+
+    def _process(self, simulator: Simulator, pieces: dict[str, Any], samples: int | None) -> Result:
+        try:
+            return simulator.process(pieces, samples=samples)
+        except FlowError as error:
+            if self.lacking:
+                error.fix += f" The input '{self.lacking[0]}' got a test signal: give it data."
+            raise
 
     def chunks(self, simulator: Simulator, ports: set[Port]) -> Iterator[Result]:
         """Run to the end of the longest input, or for `total` samples."""
@@ -92,7 +101,7 @@ class Feeder:
             if last := bool(self.bounds) and len(ends) == len(self.bounds):
                 self.total = max(ends.values())
                 step = self.total - self.done
-            yield simulator.process(pieces, samples=None if last and len(pieces) == 1 else step)
+            yield self._process(simulator, pieces, None if last and len(pieces) == 1 else step)
             self.done += step
         if not self.done:
             raise FlowError("the inputs have no samples", "Give longer ones, or leave them out.")

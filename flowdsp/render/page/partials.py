@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -23,6 +24,7 @@ def partial_sums(
         if symbol.kind == "add" and symbol.shape == "circle":
             circles[symbol.block].append(symbol.box.centre)
 
+    @functools.cache
     def circle(block: str, point: Point) -> Point:
         return min(circles[block], key=lambda centre: math.dist(centre, point))
 

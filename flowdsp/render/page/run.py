@@ -71,6 +71,10 @@ class Run:
         for sheet in sheets:
             for port in sheet.ports.values():
                 self.weights.setdefault(port, _INNER if sheet.name else _OUTER)
+        # However many the inner signals are, the main ones get more than half of the room.
+        chief = set(self.main.values())
+        weight = max(_MAIN, sum(self.weights.values()) // max(len(chief), 1))
+        self.weights |= dict.fromkeys(chief, weight)
         self.places = {port: place for place, port in enumerate(self.weights)}
         most = min(MOST_CHANNELS, max(MOST_TRACES // max(len(self.places), 1), 1))
         self.channels = min(feeder.channels or 1, most)

@@ -142,7 +142,7 @@ def short(value: Any) -> str:
         return f"[{', '.join(f'{x:.5g}' for x in value[:6])}{', …' * (len(value) > 6)}]"
     if isinstance(value, float | complex):
         return f"{value:.8g}"
-    return value[:40] if isinstance(value, str) else brief(value, 40)
+    return value[:40] + "…" * (len(value) > 40) if isinstance(value, str) else brief(value, 40)
 
 
 def _width(kind: SignalType) -> int:
@@ -162,7 +162,12 @@ class _Places:
 
     def __init__(self, layout: Layout) -> None:
         self.page = np.array([0, 0, layout.width, layout.height])
-        solid = [symbol.box for symbol in layout.symbols if symbol.shape != "frame"]
+        solid = [
+            symbol.box.grown(-4, -4) if symbol.shape in ("circle", "triangle") else symbol.box
+            for symbol in layout.symbols
+            if symbol.shape != "frame"
+        ]
+        solid += [Rect(*p, *p).grown(3, 3) for wire in layout.wires for p in wire.junctions]
         delays = (symbol.box for symbol in layout.symbols if symbol.kind == "delay")
         solid += [Rect(box.left, box.bottom, box.right, box.bottom + 8) for box in delays]
         solid += [label.box for label in layout.labels()]
@@ -180,7 +185,7 @@ class _Places:
         """Yield centres, each with its cost: nothing on the wire, and more beside it."""
         for (x0, y0), (x1, y1) in list(wire.segments())[:12]:
             count = min(int((abs(x1 - x0) + abs(y1 - y0)) // 8) + 2, 15) | 1
-            dx, dy = (0, _HEIGHT / 2 + 2) if abs(x1 - x0) > abs(y1 - y0) else (width / 2 + 2, 0)
+            dx, dy = (0, _HEIGHT / 2 + 3) if abs(x1 - x0) > abs(y1 - y0) else (width / 2 + 2, 0)
             for t in np.linspace(0, 1, count).tolist():
                 x, y, cost = x0 + t * (x1 - x0), y0 + t * (y1 - y0), 40 * abs(t - 0.5)
                 cost += 250 * _slants((x0, y0), (x1, y1))  # such wires cross each other
@@ -188,7 +193,7 @@ class _Places:
                 for side in (-1, 1):
                     yield x + side * dx, y + side * dy, cost + 90 + side
                     if dy:
-                        yield x, y + side * 2.4 * dy, cost + 330 + side
+                        yield x, y + side * 2.4 * dy, cost + 420 + side
 
     def take(self, wire: Wire, width: int) -> list[float]:
         spots = np.array(list(self._spots(wire, width)))
