@@ -23,10 +23,10 @@ _LIGHT_BYTES = 2**23
 
 @dataclass
 class _Checkpoint:
-    """The state at some time, and the runs since then."""
+    """The state at some time, which at time 0 needs no copy, and the runs since then."""
 
     ticks: int
-    arena: Array
+    arena: Array | None
     runs: list[tuple[list[Array], int]] = field(default_factory=list)
 
 
@@ -95,7 +95,7 @@ class CompiledEngine(Engine):
             self.checkpoints = [*self.checkpoints[-1:], self._checkpoint(self.ticks)]
 
     def _checkpoint(self, ticks: int) -> _Checkpoint:
-        return _Checkpoint(ticks, self.machine.arena.copy())
+        return _Checkpoint(ticks, self.machine.arena.copy() if ticks else None)
 
     def _due(self, node: Node, begin: int, end: int) -> int:
         return self.plan.count(node.timing, end) - self.plan.count(node.timing, begin)
@@ -124,7 +124,8 @@ class CompiledEngine(Engine):
         self._end_tape()
         plan, now = Plan(self.job, watch=True), self.checkpoints[0].ticks
         machine, first = Machine(plan), dict[str, int]()
-        machine.arena[:] = self.checkpoints[0].arena
+        if self.checkpoints[0].arena is not None:
+            machine.arena[:] = self.checkpoints[0].arena
 
         def note(block: str, sample: int) -> None:
             first[block] = min(sample, first.get(block, sample))

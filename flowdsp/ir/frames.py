@@ -10,7 +10,7 @@ import numpy as np
 
 from flowdsp import limits
 from flowdsp.errors import FlowError
-from flowdsp.ir.nodes import Node, array, const, elementwise, known
+from flowdsp.ir.nodes import Node, array, const, elementwise, known, storage
 from flowdsp.ir.types import Number, Shape
 
 
@@ -44,9 +44,13 @@ def view(base: Node, offset: int, strides: Shape, shape: Shape) -> Node:
     if shape == base.shape and (offset, strides) == (0, row_strides(shape)):
         return base
     if base.op == "const":
-        grids = np.indices(shape, sparse=True)
+        # An axis that is broadcast takes no memory, here or in compiled code.
+        grids = np.indices(
+            [n if s else 1 for n, s in zip(shape, strides, strict=True)], sparse=True
+        )
         at = offset + sum(grid * stride for grid, stride in zip(grids, strides, strict=True))
-        return const(array(base).reshape(-1)[at], base.type)
+        picked = np.asarray(array(base).reshape(-1)[at], storage(base.type))
+        return const(np.broadcast_to(picked, shape), base.type)
     return Node("view", (base,), base.type, shape, (offset, strides))
 
 

@@ -21,7 +21,7 @@ from flowdsp.engine.llvm.builder import Builder, Int, element, integers, splat, 
 from flowdsp.engine.llvm.memory import Layout, to_bytes
 from flowdsp.engine.llvm.operations import Operations, double
 from flowdsp.engine.schedule import Stage
-from flowdsp.ir.frames import layout
+from flowdsp.ir.frames import broadcast, layout
 from flowdsp.ir.meaning import ELEMENTWISE
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.taps import DIRECT, Tap
@@ -80,6 +80,7 @@ class Kernel:
         self.fixed: dict[Hashable, str] = {}
         self.seen: dict[Hashable, str] = {}
         self.values: dict[Node, str] = {}
+        self.compact: dict[Node, Node] = {}
         self.places: dict[Node, Place] = {}
         self.registers: dict[Node, list[str]] = {}
         self.m = "%begin"
@@ -218,6 +219,12 @@ class Kernel:
             return self.spread(self.values[base], base.type, at.lanes)
         if node in self.memory.graph.inlined:
             return self.compute(node, at)
+        if base.op == "const" and 0 in base.attr.strides and base is node:
+            core = base.attr[tuple(slice(None if step else 1) for step in base.attr.strides)]
+            base = self.compact.setdefault(base, Node("const", (), base.type, core.shape, core))
+            _, offset, strides = layout(
+                broadcast(Node("copy", (), base.type, core.shape), node.shape)
+            )
         place = self.place(base)
         first: Int = offset
         for index, stride in zip(at.first, strides, strict=True):

@@ -95,7 +95,7 @@ class Layout:
         most, budget = (_PIECE_WITH_HOST, 8 * _CACHE_BYTES) if hosted else (_PIECE, _CACHE_BYTES)
         fewest = min(128 / max(rates.values()), 64 * _CACHE_BYTES / self.tick_bytes)
         self.piece = max(1, int(max(min(most, budget / self.tick_bytes), fewest)))
-        pieces = {timing: math.ceil(self.piece * rate) + 1 for timing, rate in per_tick.items()}
+        pieces = {timing: math.ceil(self.piece * rate) for timing, rate in per_tick.items()}
         self.size = 8 * len(self.buffers)
         self.scratches: dict[Node, int] = {}
         self.contents: list[tuple[int, bytes]] = []
