@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import click
 
+from flowdsp.analysis.declared import measured_signals
 from flowdsp.cli import summary
 from flowdsp.cli.options import graph_options, open_graph
 from flowdsp.engine.simulator import default_samples
@@ -30,7 +31,7 @@ def command(source: str, settings: Sequence[str], fs: float | None) -> None:
         for name, entry in graph.show.items():
             read_show(name, entry, netlists[-1].groups[""].params)
         if graph.measures:
-            summary.measured_signals(netlists[-1])
+            measured_signals(netlists[-1])
     _warn_of_unused(graph)
     netlist = netlists[0]
     count = len(netlist.instances) - len(netlist.inputs)

@@ -10,12 +10,14 @@ from typing import Any
 import click
 import numpy as np
 
+from flowdsp.analysis.declared import measured_signals
 from flowdsp.cli import summary
 from flowdsp.cli.inputs import InputFiles, Opened, input_options, split_name, with_rate
 from flowdsp.cli.options import NAMED_FILE, files_in, graph_options, open_graph, protect
 from flowdsp.cli.streaming import Stream, progress
 from flowdsp.engine import tail
 from flowdsp.engine.data import Result
+from flowdsp.engine.raw import input_word
 from flowdsp.engine.simulator import ENGINES, Simulator
 from flowdsp.errors import FlowError, warn
 from flowdsp.files import signals
@@ -86,13 +88,15 @@ def command(
         measured, plotted = {}, []
         if plot or (graph.measures and not files):
             netlist = elaborate(graph, opened.fs, opened.feeds)
-            measured = {} if files else summary.measured_signals(netlist)
+            measured = {} if files else measured_signals(netlist)
             plotted = [*_stand_ins(netlist), *asked] if plot else []
         needed = [*plotted, *(signal for used in measured.values() for signal in used)]
         simulator = Simulator(graph, fs=opened.fs, probe=[*probes, *needed], raw=raw, **engine)
         stream = Stream(simulator, opened, inputs.length(opened.fs))
         for line in () if quiet else summary.design_lines(simulator.netlist, nested=False):
             click.echo(line, err=True)
+        if not raw:
+            _check_scale(simulator.netlist, opened)
         formats = (recording.sample_format for recording in opened.recordings.values())
         options = options._replace(sample_format=sample_format or next(filter(None, formats), None))
         sinks = [
@@ -156,6 +160,13 @@ def _output_files(
                 )
         files[path] = list(dict.fromkeys([*files.get(path, []), *names]))
     return files
+
+
+def _check_scale(netlist: Netlist, opened: Opened) -> None:
+    for name, recording in opened.recordings.items():
+        word = input_word(netlist, name)
+        if word and not word.frac and (recording.sample_format or "").startswith("int"):
+            warn(f"'{name}' takes integers, but audio is scaled to [-1, 1). Give --raw.")
 
 
 def _stand_ins(netlist: Netlist) -> list[str]:

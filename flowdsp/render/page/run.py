@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from flowdsp.analysis import measures
+from flowdsp.analysis.declared import measured_signals
 from flowdsp.design.coefficients import Array
 from flowdsp.engine.data import Result
 from flowdsp.engine.simulator import Simulator
@@ -186,21 +187,9 @@ class _Measures:
     """Holds the signals that a graph's measures need, as far as memory allows."""
 
     def __init__(self, netlist: Netlist) -> None:
-        self.netlist, graph = netlist, netlist.graph
-        self.ports: dict[str, Port] = {}
-        self.expressions: dict[str, str] = {}
-        for name, expression in graph.measures.items():
-            with located(None, graph.origin):
-                used = measures.signals_in(
-                    expression, graph.params.keys() - {*graph, *graph.outputs}
-                )
-            try:
-                self.ports |= {signal: _port(netlist, signal) for signal in used}
-            except FlowError:
-                if not any(map(graph.wires, netlist.inputs)):
-                    raise
-            else:  # data for an input has not replaced any block that it needs
-                self.expressions[name] = expression
+        self.netlist, found = netlist, measured_signals(netlist)
+        self.ports = {signal: _port(netlist, signal) for used in found.values() for signal in used}
+        self.expressions = {name: netlist.graph.measures[name] for name in found}
         self.pieces: dict[str, list[Array]] = {name: [] for name in self.ports}
         self.size, self.cut = 0, False
 
