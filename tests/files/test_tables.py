@@ -253,3 +253,41 @@ def test_real_exports(data, name, column, rows, fs, first):
 def test_a_real_ac_sweep_is_refused(data):
     with pytest.raises(fd.FlowError, match="not a time signal"):
         fd.read_signal(data / "csv/ltspice_ac.txt")
+
+
+WAVE = [0.5, -0.25, 0.125, 0.75, -0.5, 0.3, 0.1, -0.7, 0.2, 0.9, -0.1, 0.4]
+TIMES = [k / 1000 for k in range(len(WAVE))]
+
+
+def lines(rows):
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [*zip(WAVE, TIMES, strict=True)],
+        [*zip(range(12), TIMES, WAVE, strict=True)],
+        [TIMES, WAVE],
+        [["t", *TIMES], ["volts", *WAVE]],
+        [[0, 1], *zip(TIMES, WAVE, strict=True)],
+        [[0, 1, 2], *zip(TIMES, WAVE, WAVE, strict=True)],
+    ],
+    ids=["time last", "index first", "rows", "named rows", "pandas", "pandas of 3"],
+)
+def test_a_bare_array_is_read_however_it_is_laid_out(read, rows):
+    assert read(lines(rows)) == (WAVE, 1000)
+
+
+def test_a_later_column_that_rises_can_be_the_signal(read):
+    assert read(lines(zip(WAVE, TIMES, strict=True)), column=1) == (TIMES, 1)
+    assert read(lines(zip(WAVE, range(12), strict=True)), fs=8000) == (WAVE, 8000)
+
+
+def test_an_impulse_at_time_zero_is_no_header(read):
+    assert read("0,1\n0.5,0.5\n1.0,0.25\n") == ([1, 0.5, 0.25], 2)
+
+
+def test_a_file_that_is_cut_in_its_last_row_gets_a_note(read, caplog):
+    read(CLEAN + "0.004,1")
+    assert "ends in the middle of line 6" in caplog.text
