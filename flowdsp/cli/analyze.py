@@ -11,7 +11,7 @@ import click
 import numpy as np
 
 from flowdsp import analysis
-from flowdsp.cli.options import graph_options, open_graph, protect
+from flowdsp.cli.options import files_in, graph_options, open_graph, protect
 from flowdsp.errors import FlowError, warn
 from flowdsp.model.flatten import elaborate
 
@@ -53,7 +53,7 @@ def command(
     if band and not ((0 if options["log"] else -math.inf) < band[0] < band[1] < math.inf):
         raise click.BadParameter("give LOW below HIGH, and above 0 with --log", param_hint="--band")
     graph = open_graph(source, settings)
-    protect([plot], [source])
+    protect([plot], [source, *files_in(settings)])
     if plot:
         from flowdsp.render import plot_style, response_plots
 

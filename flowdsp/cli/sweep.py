@@ -13,7 +13,14 @@ import click
 
 from flowdsp import limits
 from flowdsp.cli.inputs import InputFiles, input_options
-from flowdsp.cli.options import graph_options, open_graph, protect, read_value, split_setting
+from flowdsp.cli.options import (
+    files_in,
+    graph_options,
+    open_graph,
+    protect,
+    read_value,
+    split_setting,
+)
 from flowdsp.cli.streaming import progress
 from flowdsp.errors import FlowError
 from flowdsp.model.graph import Graph
@@ -72,6 +79,8 @@ def command(
     if not grid:
         raise click.UsageError("Say what to vary, with --vary KEY=V1,V2,...")
     files = [path for name in graph.inputs for path in grid.get(name, ())]
+    lists = [f"{key}={item}" for key, text in map(split_setting, vary) for item in _items(text)]
+    files += files_in([*settings, *lists])
     protect([output, plot], [source, *files, *inputs.paths(graph).values()])
     _check_outputs(output, plot)
     if output and output != "-":
@@ -121,13 +130,13 @@ def _data(
     """Read the shared inputs, and replace the paths of varied ones by their samples."""
     shared = inputs.load(graph, fs)
     for name in grid.keys() & graph.inputs:
-        files = {}
+        files: dict[str, Any] = {}
         for path in grid[name]:
             try:
                 one = dataclasses.replace(inputs, files=[f"{name}={path}"]).load(graph, fs)
                 files[path] = one.inputs[name]
-            except FlowError:
-                files[path] = path  # it fails again in its own rows
+            except FlowError as error:
+                files[path] = error
         grid[name] = files
     rates = {
         x[1]

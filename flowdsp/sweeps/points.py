@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -13,7 +14,8 @@ from flowdsp.engine.data import Result
 from flowdsp.engine.simulator import simulate
 from flowdsp.engine.tuning import with_values
 from flowdsp.errors import FlowError, brief
-from flowdsp.files.signals import read_signal
+from flowdsp.files import signals
+from flowdsp.files.formats.base import Options
 from flowdsp.model.expressions import plain
 from flowdsp.model.graph import Graph
 from flowdsp.model.scopes import scope_of
@@ -71,11 +73,25 @@ class Task(NamedTuple):
 
 
 def loaded(inputs: Mapping[str, Any], fs: float | None) -> dict[str, Any]:
-    """Return inputs with each path replaced by its samples and their rate."""
+    """Return inputs with each path replaced by its samples, and their rate if it holds one.
+
+    An error stands for a file that could not be read earlier, and is raised now.
+    """
+    for given in inputs.values():
+        if isinstance(given, FlowError):
+            raise given
     return {
-        name: read_signal(given, fs=fs) if isinstance(given, str | os.PathLike) else given
+        name: _read(given, fs) if isinstance(given, str | os.PathLike) else given
         for name, given in inputs.items()
     }
+
+
+def _read(path: signals.FilePath, fs: float | None) -> Any:
+    with signals.reading(path, Options(fs=fs)) as recording:
+        samples = recording.read_all()
+    if recording.doubts:
+        logging.getLogger("flowdsp").warning("%s: %s", path, "; ".join(recording.doubts))
+    return (samples, recording.fs) if recording.fs else samples
 
 
 def seeded_blocks(graph: Graph) -> list[str]:

@@ -72,7 +72,7 @@ def sweep(
     )
     if scheduler:  # its workers need not see this machine's files
         for name in axes.keys() & graph.inputs:
-            axes[name] = [(label, _read_or_keep(x, fs or graph.fs)) for label, x in axes[name]]
+            axes[name] = [(label, _read_or_fail(x, fs or graph.fs)) for label, x in axes[name]]
     grid = list(itertools.product(*axes.values()))
     points = [{name: value for name, (_, value) in zip(axes, row, strict=True)} for row in grid]
     count = (
@@ -152,12 +152,12 @@ def _named_measures(graph: Graph, measure: Any) -> dict[str, Measure]:
     return dict(measure)
 
 
-def _read_or_keep(given: Any, fs: float | None) -> Any:
+def _read_or_fail(given: Any, fs: float | None) -> Any:
     """Read a file; one that cannot be read is left to fail in its own rows."""
     try:
         return loaded({"": given}, fs)[""]
-    except FlowError:
-        return given
+    except FlowError as error:
+        return error
 
 
 def _check_portable(executor: futures.Executor, task: Task) -> None:

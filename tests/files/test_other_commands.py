@@ -138,3 +138,29 @@ def test_completions(typed, offered):
     words = {"COMP_WORDS": f"flowdsp {typed}", "COMP_CWORD": str(len(typed.split()))}
     result = CliRunner().invoke(main, env={"_FLOWDSP_COMPLETE": "bash_complete", **words})
     assert result.stdout.split() == [offered]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "sweep f.yaml --set b=@b.csv --vary fs=1,2 --measure rms(y) -o b.csv",
+        "sweep f.yaml --vary b=1,@b.csv --measure rms(y) -o b.csv",
+        "quantize f.yaml --set b=@b.csv --bits 16 -o b.csv",
+    ],
+)
+def test_no_output_replaces_a_list_of_coefficients(cli, command):
+    Path("b.csv").write_text("1,2,3\n")
+    Path("f.yaml").write_text(
+        "params: {b: [1]}\ninputs: [x]\noutputs: {y: f}\nblocks: {f: {type: filter, b: b, in: x}}"
+    )
+    assert "would overwrite an input" in cli(*command.split(), status=1).stderr
+    assert Path("b.csv").read_text() == "1,2,3\n"
+
+
+def test_a_hidden_signal_is_plotted_when_it_is_probed(cli):
+    Path("g.yaml").write_text(
+        "outputs: {y: s, covert: s}\nshow: {covert: hidden}\nblocks: {s: {type: step}}"
+    )
+    for probe in ([], ["--probe", "covert"]):
+        cli("run", "g.yaml", "--samples", 8, "--plot", "p.svg", *probe)
+        assert ("covert" in Path("p.svg").read_text()) == bool(probe)

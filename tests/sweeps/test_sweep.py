@@ -127,3 +127,19 @@ def test_the_command_explains_its_mistakes(cli):
     assert "unknown signal 'z'" in cli(*run, "--measure", "rms(z)", status=1).stderr
     assert ".csv" in cli(*run, "--measure", "rms(y)", "-o", "t.wav", status=1).stderr
     assert "empty" in cli("sweep", "echo", "--vary", "decay=3..1", status=2).stderr
+
+
+def test_a_file_without_the_column_fails_in_its_own_row(cli, tmp_path):
+    (tmp_path / "u.csv").write_text("time,a,b\n0,1,10\n0.5,1,10\n")
+    (tmp_path / "v.csv").write_text("time,a,c\n0,2,10\n0.5,2,10\n")
+    command = "sweep pre_emphasis -i u.csv -i v.csv --column b --measure peak(x) -o -"
+    _, first, second = cli(*command.split()).stdout.splitlines()
+    assert first == "u.csv,10.0,"
+    assert second.startswith("v.csv,,") and "there is no column 'b'" in second
+
+
+def test_a_file_without_a_rate_runs_at_the_graphs(tmp_path):
+    np.save(tmp_path / "x.npy", np.ones(3000))
+    grid = {"decay": [0.5], "seconds": [0.125]}
+    table = fd.sweep(fd.load("single_echo"), grid, tmp_path / "x.npy", measure="mean(y)")
+    assert table["mean(y)"] == pytest.approx([1 + 0.5 * 2000 / 3000])
