@@ -10,6 +10,7 @@ import numpy as np
 
 from flowdsp.analysis.linear import LinearSystem, analyze
 from flowdsp.design.coefficients import Array, Coefficients, trimmed
+from flowdsp.engine.simulator import simulate
 from flowdsp.errors import FlowError, warn
 from flowdsp.export.expressions import spelled
 from flowdsp.export.folder import write_files
@@ -42,6 +43,7 @@ def export_cmsis(
     system = analyze(graph, fs=fs)
     if not system.is_real:
         raise FlowError("the filter has complex coefficients", "CMSIS-DSP's filters are real.")
+    _check_at_rest(graph, system, fs)
     prefix = prefix_for(graph.name if name is None else name)
     guard = f"FLOWDSP_{prefix.upper()}_CMSIS_H"
     tables = _fir(system.b.real, prefix) if len(system.a) == 1 else _biquads(system, prefix)
@@ -55,6 +57,13 @@ def export_cmsis(
         *(*tables, "#endif"),
     ]
     return write_files(folder, {f"{prefix}_cmsis.h": lines})
+
+
+def _check_at_rest(graph: Graph, system: LinearSystem, fs: float | None) -> None:
+    """Warn if the graph has an output without an input, which no table can give."""
+    silence = np.zeros(min(system.order, _MOST_TAPS) + 16)
+    if simulate(graph, {system.source: silence}, fs=fs)[system.target].any():
+        warn("the tables hold H(z) alone, without the graph's offsets, sources and initial values")
 
 
 def _words(values: Array, kind: str) -> tuple[Array, int]:

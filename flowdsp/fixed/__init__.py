@@ -12,3 +12,7 @@ _MEMBERS = {
 }
 __all__ = sorted(_MEMBERS)
 __getattr__ = lazy(__name__, _MEMBERS)
+
+
+def __dir__() -> list[str]:
+    return __all__

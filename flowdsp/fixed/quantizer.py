@@ -159,13 +159,12 @@ def _vanished(layout: Layout, sizes: Sizes) -> list[str]:
         lost = [n for n, c in least.items() if c < math.inf and not raws(c, sizes[word].frac)[0]]
         if lost:
             smallest = min(least[name] for name in lost)
-            enough = next(
-                n for n in range(2, 65) if raws(smallest, coefficient_size(word, n).frac)[0]
-            )
+            lengths = (n for n in range(2, 65) if raws(smallest, coefficient_size(word, n).frac)[0])
+            enough = next((f"{n} bits would do" for n in lengths), "no word of 64 bits holds it")
             more = f" and {len(lost) - 3} more" * (len(lost) > 3)
             found.append(
                 f"at {sizes[word].bits} bits a coefficient rounds to zero in "
-                f"{', '.join(map(repr, lost[:3]))}{more}; {enough} bits would do"
+                f"{', '.join(map(repr, lost[:3]))}{more}; {enough}"
             )
     return found
 

@@ -14,8 +14,6 @@ from flowdsp.model import params
 from flowdsp.model.graph import Graph
 from flowdsp.model.signals import Signal
 
-__all__ = ["ScaledFilter", "ScaledSection", "scale"]
-
 _STRUCTURE = params.optional(params.choice("transversal", "direct1", "direct2", "cascade"))
 #: A sum that is a power of two but for rounding counts as that power.
 _SLACK = 1e-9

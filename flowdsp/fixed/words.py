@@ -20,8 +20,6 @@ from flowdsp.ir.formats import Format
 from flowdsp.ir.nodes import Node, const, integer
 from flowdsp.model import params
 
-__all__ = ["IeeeFloat", "QWord", "TeachingFloat"]
-
 
 def _digits(bits: str, lengths: range | tuple[int, ...], wanted: str) -> str:
     digits = "".join(c for c in bits if c not in " _.") if isinstance(bits, str) else ""

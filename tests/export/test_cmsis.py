@@ -98,3 +98,11 @@ def test_what_q15_cannot_hold_is_pointed_out(tmp_path):
     ]
     with pytest.raises(fd.FlowError, match="complex"):
         fd.export_cmsis(fd.realize([1, 1j]), tmp_path)
+
+
+@pytest.mark.parametrize("offset, initial", [(0.1, 0), (0, 0.1)])
+def test_what_the_tables_leave_out_gets_a_warning(offset, initial, tmp_path):
+    g = fd.Graph()
+    g.output("y", 0.5 * g.add("delay", g.input("x"), length=40, initial=initial) + offset)
+    with pytest.warns(fd.FlowWarning, match="offsets, sources and initial values"):
+        fd.export_cmsis(g, tmp_path)

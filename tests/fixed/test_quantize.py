@@ -208,3 +208,9 @@ def test_a_resampler_and_an_oscillator_keep_no_floating_point(tmp_path):
         report = quantize_report(graph, 24, samples=2000)
         assert report.snr > 70
         assert "double" not in fd.export_c(report.graph, tmp_path)[1].read_text()
+
+
+def test_a_coefficient_that_no_word_holds_is_reported():
+    g = fd.Graph()
+    g.output("y", 1e-300 * g.input("x"))
+    assert "no word of 64 bits holds it" in fd.fixed.quantize_report(g, bits=16).problems[0]
