@@ -18,6 +18,8 @@ _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _WORDS_AS_FLOATS = {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf, ".nan": math.nan}
 _INTEGER = re.compile(r"[-+]?([0-9]{1,300}|0x[0-9a-fA-F]{1,250}|0b[01]{1,300})")
 _FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+#: A list as MATLAB writes it, [1 -0.9], is one item to YAML, and would be a subtraction.
+_SPACED_NUMBERS = re.compile(r"[-+]?[0-9.][0-9.eE+-]*([ \t]+[-+]?[0-9.][0-9.eE+-]*)+")
 _SAFE = re.compile(r"-?[A-Za-z0-9_(][A-Za-z0-9_ ()./*+^-]*")
 #: JSON writes a character beyond the first 65536 as two escapes, which YAML does not allow.
 _SURROGATES = re.compile(r"(?<!\\)\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}")
@@ -118,6 +120,13 @@ class _Reader:
             return self.table(depth)
         items = []
         while not isinstance(item := next(self.events), yaml.SequenceEndEvent):
+            bare = isinstance(item, yaml.ScalarEvent) and not item.style
+            if bare and _SPACED_NUMBERS.fullmatch(item.value):
+                raise self.fail(
+                    item,
+                    f"the numbers {brief(item.value)} have no commas between them",
+                    "Write a list as [1, -0.9], and a difference as 1 - 0.9.",
+                )
             items.append(self.node(item, depth + 1))
         return items
 
@@ -150,7 +159,7 @@ def inline(data: Any) -> str:
     """Return a value as one line of YAML that `parse` reads back exactly."""
     if isinstance(data, str):
         bare = _SAFE.fullmatch(data) and data == data.strip() and scalar(data) == data
-        return data if bare else _quoted(data)
+        return data if bare and not _SPACED_NUMBERS.fullmatch(data) else _quoted(data)
     if isinstance(data, Mapping):
         return "{" + ", ".join(f"{inline(str(k))}: {inline(v)}" for k, v in data.items()) + "}"
     if isinstance(data, list | tuple):

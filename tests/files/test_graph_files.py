@@ -130,6 +130,8 @@ def test_text_in_other_encodings(write):
         ("length: 2", "length: max(1, 2)", "line", 8, "comma cuts a value", "quotes"),
         ("{y: sum}", "{y: sun}", None, 5, "unknown signal 'sun'", "'sum'"),
         ("outputs", "output", None, 5, "unknown key 'output'", "'outputs'"),
+        ("0.5", "[1 -0.9]", None, 3, "have no commas", "Write a list"),
+        ("0.5", "[1 2 1]", None, 3, "have no commas", "Write a list"),
         ("0.5", "0,5", None, 3, "comma cuts a value", "point"),
         ("[x, back]", "[x, back", None, 7, "not valid YAML", "brackets"),
         ("fs: 8000", "flowdsp: 2", None, 2, "format version 2", "Upgrade"),
