@@ -83,6 +83,15 @@ def files_in(settings: Iterable[str]) -> list[str]:
     return [_split_list_file(text)[0] for text in texts if text.startswith("@")]
 
 
+def nested_files(graph: Graph) -> list[str]:
+    """Return the graph files that a graph includes."""
+    graphs = [graph]
+    for each in graphs:
+        inner = {spec.definition for spec in each.blocks.values()}
+        graphs += [g for g in inner if isinstance(g, Graph) and g not in graphs]
+    return [str(each.path) for each in graphs if each.path]
+
+
 def open_graph(source: str, settings: Iterable[str] = ()) -> Graph:
     """Load GRAPH with the values of --set."""
     values = {key: read_value(text, key) for key, text in map(split_setting, settings)}

@@ -164,3 +164,12 @@ def test_a_hidden_signal_is_plotted_when_it_is_probed(cli):
     for probe in ([], ["--probe", "covert"]):
         cli("run", "g.yaml", "--samples", 8, "--plot", "p.svg", *probe)
         assert ("covert" in Path("p.svg").read_text()) == bool(probe)
+
+
+def test_quantize_does_not_overwrite_an_included_graph(cli, tmp_path):
+    inner = "inputs: [x]\noutputs: [y]\nblocks: {y: {type: gain, value: 0.3, in: x}}\n"
+    (tmp_path / "inner.yaml").write_text(inner)
+    (tmp_path / "outer.yaml").write_text(inner.replace("gain, value: 0.3", "inner.yaml"))
+    refused = cli("quantize", "outer.yaml", "--bits", 8, "-o", "inner.yaml", status=1)
+    assert "would overwrite an input" in refused.stderr
+    assert (tmp_path / "inner.yaml").read_text() == inner
