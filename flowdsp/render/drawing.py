@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -33,7 +34,8 @@ class Drawing:
     """A graph's diagram. In Jupyter it shows itself."""
 
     def __init__(self, netlist: Netlist, options: Options, theme: str) -> None:
-        self._netlist, self._options, self._colours = netlist, options, THEMES[theme]
+        self._netlist, self._colours = netlist, THEMES[theme]
+        self._options = replace(options, rated=netlist.rates.fs != 1)
         self._opened = open_groups(netlist, options)
 
     @functools.cached_property

@@ -38,15 +38,21 @@ def arrange(fresh: Callable[[int], Sheet]) -> Layout:
             return Layout("", [], [], [])
         tries = min(_TRIES, 10 * _EFFORT // len(sheet.nodes))
         usual = _place(sheet, None)
-        placed = {_FAVOUR * usual.cost: sheet}
+        stacks = [usual]
         tries = min(tries, _EFFORT // len(sheet.nodes))
-        for seed in range(tries if usual.is_tangled and tries > 2 else 0):
-            other = fresh(room)
-            placed.setdefault(_place(other, random.Random(seed)).cost, other)
-        finalists = [placed[cost] for cost in sorted(placed)[:_FINALISTS] if cost < usual.cost]
-        routed = [(each, router) for each in finalists or [sheet] if (router := _route(each))]
+        if usual.is_tangled and tries > 2:
+            stacks += [_place(fresh(room), random.Random(seed)) for seed in range(tries)]
+        favour = {stack: _FAVOUR if stack is usual else 1 for stack in stacks}
+        ranked = sorted({s.cost * favour[s]: s for s in reversed(stacks)}.items())
+        routed = {}
+        for stack in (stack for cost, stack in ranked[:_FINALISTS] if cost <= usual.cost):
+            if router := _route(stack.plan.sheet):
+                routed[(router.clutter() + stack.oddness) * favour[stack]] = (
+                    stack.plan.sheet,
+                    router,
+                )
         if routed:
-            return _finish(*min(routed, key=lambda r: r[1].clutter() * _FAVOUR ** (r[0] is sheet)))
+            return _finish(*routed[min(routed)])
     raise FlowError("the wires of this graph find no room", "Put parts of it in nested graphs.")
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.model.netlist import Netlist, Port, components
-from flowdsp.render.layout import scene, symbols
+from flowdsp.render.layout import scene, symbols, text
 from flowdsp.render.layout.arrange import arrange
 from flowdsp.render.layout.result import Layout
 from flowdsp.render.layout.sheet import Node, Options, Sheet
@@ -41,7 +41,12 @@ def compose(netlist: Netlist, options: Options) -> Layout:
         def fresh(room: int, name: str = name) -> Sheet:
             sheet = Sheet(options, room, framed=name != path)
             inner = (each for each in members[name] if each in layouts)
-            frames = {each: _frame(netlist, each, layouts[each]) for each in inner}
+            frames = {
+                each: _frame(
+                    netlist, each, layouts[each], symbols.nested(netlist, each, name, options)
+                )
+                for each in inner
+            }
             scene.Scene(netlist, sheet, frames).fill(name, members[name])
             return sheet
 
@@ -92,13 +97,18 @@ def _mark_loops(netlist: Netlist, layout: Layout) -> None:
                 ]
 
 
-def _frame(netlist: Netlist, path: str, inner: Layout) -> Node:
+def _frame(netlist: Netlist, path: str, inner: Layout, closed: Node) -> Node:
     """Return a node that holds a layout, whose wires then reach its two ends."""
     spec = netlist.groups[path].spec
     title, box = symbols.title(path, spec.label), inner.bounds()
     ends = [symbol for symbol in inner.symbols if symbol.shape == "terminal"]
     kinds = {end.kind for end in ends}
     left, right = box.left - 15 * ("input" not in kinds), box.right + 15 * ("output" not in kinds)
+    for mark, said in zip(":,,,,,", (line for line in closed.lines if line.muted), strict=False):
+        longer = text.line(title, f"{mark} ", said, size=title.size)
+        if longer.width + 16 > right - left:
+            break
+        title = longer
     level = ends[0].box.centre[1] if ends else 0
     inner = inner.moved(-(left + right) / 2, -level)
     half = max(right - left, title.width + 16) / 2

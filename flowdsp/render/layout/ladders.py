@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -83,15 +84,20 @@ class Ladders:
     def lines(self) -> list[Line]:
         delays = [node for node in self.free if node.kind == "delay"]
         after: dict[Node, Node] = {}
+        forks = Counter(delay.inputs[0].net for delay in delays)
         for delay in delays:
-            if delay.inputs[0].source.kind == "delay" and delay.inputs[0].source in self.free:
-                after.setdefault(delay.inputs[0].source, delay)
+            before = delay.inputs[0].source
+            if before.kind == "delay" and before in self.free:
+                # Where lines branch, as in a filter of rows and columns, each has one length.
+                branches = max(forks[before.out], forks[before.inputs[0].net]) > 1
+                if before.value == delay.value or not branches:
+                    after.setdefault(before, delay)
         followers = set(after.values())
         lines = [Line([delay]) for delay in delays if delay not in followers]
         for line in lines:
             while line.delays[-1] in after:
                 line.delays.append(after[line.delays[-1]])
-        return lines
+        return sorted(lines, key=lambda line: line.delays[0].value)
 
     def arms(self, line: Line, first: bool = False) -> list[Tapped]:
         """Return the arms of the delayed taps, or of the first tap."""

@@ -71,7 +71,7 @@ class Router:
             if sheet.framed:
                 self.cost[:, beyond] = WALL
             elif node.facing[0] and not node.side[1]:  # going round an end is a last resort
-                self.cost[1, slice(x) if node.side[0] < 0 else slice(x, None), y] += _CROSSING // 2
+                self.cost[1, slice(x) if node.side[0] < 0 else slice(x, None), y] += _CROSSING
 
     def cell(self, x: float, y: float) -> Cell:
         return round(x / GRID) - self.x0, round(y / GRID) - self.y0

@@ -211,7 +211,7 @@ class Rows:
                 fork = len(net.links) > 1
                 gap = (
                     2
-                    + (18 if _kind(piece) else 8) * fork
+                    + (18 if _kind(piece) else 12) * fork
                     + 7 * min(len(self.outs[piece]) - 1, 6) * (len(nets) > 1)
                 )
                 gap += 8 * (row.backward and fork)
@@ -297,9 +297,9 @@ class Rows:
                 last = len(own) if row.tail else 1 + len(self.outs[row.pieces[0]])
                 for mark in sorted(set(own[:last]), key=marks.index, reverse=True):
                     x[mark] += slack([mark])
-        for mark in marks:
-            if isinstance(mark, Net) and not self.row_of[self.owner[mark.source]].backward:
-                x[mark] += slack([mark])
+        for row in (row for row in self.rows if row.pieces and not row.backward):
+            for link in filter(None, (*row.links, row.tail)):  # a fork goes as late as it can
+                x[link.net] += slack([link.net])
         for piece in self.pieces:
             piece.move(x[piece], 0)
         if self.sheet.framed:

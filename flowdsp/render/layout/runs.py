@@ -16,7 +16,7 @@ class Runs:
         self.owner = {node: piece for piece in pieces for node in piece.nodes}
         if sheet.options.elide:
             for piece in pieces:
-                if piece in self.pieces and len(piece.nodes) == 1:
+                if piece in self.pieces and len(piece.nodes) == 1 and not piece.nodes[0].inner:
                     self.side_by_side(piece.nodes[0].inputs)
             self.in_series()
 

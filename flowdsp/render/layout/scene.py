@@ -51,7 +51,8 @@ def used_outputs(netlist: Netlist, path: str) -> dict[str, Port]:
             used.update(group.outputs.values())
         elif not within(name + "/", path):
             used.update(group.inputs.values())
-    return {name: port for name, port in netlist.groups[path].outputs.items() if port in used}
+    outputs = netlist.groups[path].outputs.items()
+    return {name: port for name, port in outputs if port in used and within(port.block, path)}
 
 
 def style(netlist: Netlist, port: Port) -> str:
@@ -101,7 +102,8 @@ class Scene:
         for name, port in group.inputs.items() if not self.sheet.framed else ():
             net = self.nets.get(port)
             if net and net.links and net.source.kind != "input" and not net.source.inner:
-                net.note = text.small(text.variable(name), *([", ", net.note] if net.note else []))
+                rest = text.line(", ", net.note) if net.note else ""
+                net.note = text.small(text.variable(name), rest)
 
     def terminal(
         self, name: str, prefix: str, kind: str, port: Port, label: str | None = None
@@ -109,7 +111,7 @@ class Scene:
         analog = style(self.netlist, port) == "analog"
         node = symbols.terminal(name, prefix + name, kind, analog, label)
         if self.sheet.framed:
-            node.caption, node.half = [], 0
+            node.caption, node.half, node.up, node.down = [], 0, 8, 8
         return self.sheet.add(node)
 
     def emit(self, node: Node, port: Port, label: Text | None = None) -> None:
@@ -132,7 +134,7 @@ class Scene:
             node.loose = not node.banked and (
                 node.kind in _SYMMETRIC or all(names) or len(names) < 2
             )
-            if node.banked and len(names) > 2:
+            if node.banked and len(names) > 1:
                 names = list(map(str, range(len(names))))
             labels = [_port(name) if name else None for name in names]
             inputs = list(zip(instance.sources, block.signs, labels, strict=False))
@@ -157,6 +159,8 @@ class Scene:
                 pin.offset = round(end.box.centre[1])
         elif node.shape == "box":
             node.outputs = [net for net in node.outputs if net.links] or node.outputs[:1]
+            if len(node.outputs) == 1 and str(node.out.port) == "y":
+                node.out.port = None
             node.least = node.up
             node.fit()
 
@@ -185,11 +189,10 @@ class Scene:
         return types[port.output].shape if types else ()
 
     def rate(self, clock: Clock) -> Text:
-        if self.netlist.rates.fs != 1:
-            return text.line(text.hertz(self.netlist.rates.hertz(clock)))
+        if self.sheet.options.rated:
+            return text.frequency(self.netlist.rates.hertz(clock), rated=True)
         up, down = Fraction(clock.rate).as_integer_ratio()
-        fs = text.line(text.italic("f"), text.Run("s", True, -1))
-        return text.line(f"{up} " * (up > 1), fs, f" / {down}" * (down > 1))
+        return text.line(f"{up} " * (up > 1), text.FS, f" / {down}" * (down > 1))
 
 
 def _port(name: str) -> Text:

@@ -31,6 +31,8 @@ class Options:
     elide: int = 10
     wrap: int = 1200
     inside: str = ""
+    #: Whether frequencies are in Hz. Without a sample rate they are fractions of fs.
+    rated: bool = True
 
 
 @dataclass(eq=False)

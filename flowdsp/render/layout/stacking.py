@@ -36,6 +36,7 @@ class Stack:
 
     Attributes:
         cost: An estimate of how cluttered the wires will be.
+        oddness: The part of that cost which is for outputs taken from rows that run backward.
         is_tangled: Whether other rows might well do better.
     """
 
@@ -61,8 +62,18 @@ class Stack:
         kinds = {(row.head and row.head.net, row.tail and row.tail.node) for row in self.rows}
         self.is_tangled = self.crossings > 0.5 or len(kinds) > 4
         self.cost = 5 * self.crossings + len(uprights) + (length + whole.bottom - whole.top) / 80
+        ends = (
+            p
+            for p in rows.pieces
+            if p.nodes[0].kind == "output"
+            for k in rows.ins[p]
+            if self.row_at(k.source).backward
+        )
+        self.oddness = 3 * len(list(ends))
+        self.cost += self.oddness
         if not rows.sheet.framed:
             self.align(uprights)
+        self.widen(uprights)
         self.join()
 
     def measure_all(self) -> None:
@@ -137,12 +148,18 @@ class Stack:
                 found += [(middle, a, others[0], -0.3)] * (middle not in (a, *others))
         return found
 
-    def carrier(self, pin: Link | Net) -> Row | None:
-        """Return the row of the wire at a port; for an output, the nearest of them."""
+    def carriers_of(self, pin: Link | Net) -> list[Row]:
         links = [pin] if isinstance(pin, Link) else pin.links
-        links = [link for link in links if link in self.carriers]
-        rows = [self.carriers[link] for link in links if link.node.shape != "terminal"]
-        return min(rows or map(self.carriers.__getitem__, links), key=self.rows.index, default=None)
+        return [self.carriers[link] for link in links if link in self.carriers]
+
+    def carrier(self, pin: Link | Net) -> Row | None:
+        """Return the row of the wire at a port; for an output, the chief one."""
+
+        def rank(row: Row) -> tuple[bool, int]:
+            bare = len(row.pieces) == 1 and row.pieces[0].nodes[0].kind == "output"
+            return bare, self.rows.index(row)
+
+        return min(self.carriers_of(pin), key=rank, default=None)
 
     def gathers_branches(self, adder: Node) -> bool:
         """Whether an adder ends a parallel form, whose branches should keep their order."""
@@ -157,9 +174,10 @@ class Stack:
                 continue
             for pins in (node.inputs, node.outputs):
                 ordered: Sequence[Link | Net] = sorted(pins, key=lambda pin: pin.offset)
-                rows = list(filter(None, map(self.carrier, ordered))) if len(pins) > 1 else []
-                for k, upper in enumerate(rows):
-                    for lower in rows[k + 1 : k + 9]:
+                rows = [self.carriers_of(pin) for pin in ordered] if len(pins) > 1 else []
+                for k, uppers in enumerate(rows):
+                    lowers = dict.fromkeys(itertools.chain(*rows[k + 1 : k + 9]))
+                    for upper, lower in itertools.product(uppers, lowers):
                         found[lower, upper] += 0.4 if node.loose or node.is_junction else 1
         for row in self.rows:
             for riser in self.risers[row][-1:]:
@@ -172,10 +190,8 @@ class Stack:
                 piece = self.plan.owner[link.source if leaves else link.node]
                 for own in riser.other.links if piece.nodes[1:] else ():
                     if self.plan.owner[own.source if leaves else own.node] is piece:
-                        lower = riser.other_level - entry_level(own)
-                        found[(row, riser.other) if lower > 0 else (riser.other, row)] += bool(
-                            lower
-                        )
+                        drop = riser.other_level - entry_level(own)
+                        found[(row, riser.other) if drop > 0 else (riser.other, row)] += bool(drop)
         return {rows: cost for rows, cost in found.items() if rows[0] is not rows[1]}
 
     def order(self) -> list[Row]:
@@ -253,7 +269,8 @@ class Stack:
 
     def parallel(self, row: Row) -> list[Link]:
         """Return the wires that join the same two nodes as one of a row's own."""
-        return [k for link in row.links for k in link.node.inputs if k.source is link.source]
+        links = (link for link in row.links if not link.node.is_junction)
+        return [k for link in links for k in link.node.inputs if k.source is link.source]
 
     def sort_ports(self, node: Node) -> bool:
         """Put the ports of a box in the order of their rows, and level with those that are near."""
@@ -269,10 +286,10 @@ class Stack:
             for pin, offset in zip(ordered, offsets, strict=False):
                 pin.offset = offset - offsets[-1] // (2 * GRID) * GRID
         own = set(self.row_at(node).links)
-        through = (
-            [k for k in node.inputs if k in own],
-            [n for n in node.outputs if own & set(n.links)],
-        )
+        through: list[Sequence[Link | Net]] = [
+            [link for link in node.inputs if link in own],
+            [net for net in node.outputs if own.intersection(net.links)],
+        ]
         for pins, other in zip(sides, through[::-1], strict=True):
             if len(pins) == 1 and other and not node.banked:  # the row goes straight on
                 pins[0].offset = other[0].offset
@@ -299,6 +316,30 @@ class Stack:
                     )
                 ):
                     node.x = edge
+
+    def widen(self, uprights: list[Rect]) -> None:
+        """Make room wherever several signals must rise side by side."""
+        nets: list[object] = []
+        for row in self.rows:
+            nets += [row.head.net] if row.head else []
+            if tail := row.tail:  # the terms of an adder share one column
+                nets.append(tail.node if tail.node.is_junction else tail.net)
+        rising = sorted(
+            (p for p in zip(uprights, nets, strict=True) if p[0].top < p[0].bottom),
+            key=lambda p: p[0],
+        )
+        extra: dict[float, int] = {}
+        while rising:
+            group = [pair for pair in rising if pair[0].left < rising[0][0].left + 35]
+            rising = rising[len(group) :]
+            abreast = max(
+                len({net for box, net in group if box.top <= own.top < box.bottom})
+                for own, _ in group
+            )
+            extra[group[0][0].left + 1] = 2 * GRID * min(abreast - 1, 6)
+        for piece in self.plan.pieces:
+            middle = Rect.around(node.box for node in piece.nodes).centre[0]
+            piece.move(sum(more for x, more in extra.items() if x < middle), 0)
 
     def join(self) -> None:
         """Turn lone sources toward their adders, and give crowded adders a circle for each row."""

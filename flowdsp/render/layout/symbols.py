@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import numbers
 import re
 import textwrap
 from collections import ChainMap
@@ -61,17 +62,18 @@ _FORMULAS = {
     "decibels": line("dB"),
     "dot": line(italic("a"), text.Run("T", True, 1), italic("b")),
 }
-_CAPITALS = set(
-    "adc agc adpcm am cic cwt dac dc dct dft dpcm dtmf dwt ecg fft fir fm idct idft idwt ifft iir lms "
-    "mdct nlms pcm qmf qrs rls rms snr xor".split()
-)
+_CAPITALS = {
+    *"ac adc adpcm agc am cic cwt dac dc dct dft dpcm dtmf dwt ecg fft fir fm idct idft".split(),
+    *"idwt ifft iir imdct jpeg lms mdct mpeg nlms pcm qmf qrs rgb rls rms snr xor yiq".split(),
+}
 _IN_HERTZ = re.compile(
     r"(.*_)?(frequency|cutoff|passband|stopband|centre|center|bandwidth)|to|rate"
 )
 _UNSAID = {"seed", "analog", "initial", "x_past", "y_past", "exact", "coding"}
-_SELF_EVIDENT = set(
-    "algorithm band family frequency interpolation method structure table values window".split()
-)
+_SELF_EVIDENT = {
+    *"algorithm band family frequency interpolation kernel matrix method".split(),
+    *"structure table values window".split(),
+}
 _COUNTED = {"taps", "bits", "branches", "bands", "levels", "stages", "points"}
 _WIDEST = 125
 
@@ -90,7 +92,7 @@ def terminal(name: str, block: str, kind: str, analog: bool, label: str | None =
         caption = text.typed(label)
     elif text.is_variable(name):
         caption = [
-            line(caption[0], "(", italic("t" if analog else "k" if name in "XY" else "n"), ")")
+            line(caption[0], "(", italic("t" if analog else "k" if name == "X" else "n"), ")")
         ]
     side, size = (WEST, 3) if kind == "input" else (EAST, 1)
     return Node(block, kind, "terminal", caption=caption, side=side, half=size, up=3, down=3)
@@ -129,17 +131,19 @@ def primitive(instance: Instance, options: Options) -> Node:
         node.icon = _WAVES.get(kind) or _CURVES[kind]
         node.shape = "circle" if kind in _WAVES else "box"
         node.half = node.up = node.down = 15 if kind in _WAVES else 18
-        plain = kind in ("cosine", "phasor", "round", "sample_hold", "hold")
+        plain = kind in ("cosine", "phasor", "round", "sign", "sample_hold", "hold")
         title = [line(words(name or kind), size=12.5)] * bool(name or plain)
-        node.caption = (label or title) + _settings(values, digits) + notes
+        node.caption = (label or title) + _settings(values, options) + notes
     elif kind in ("adc", "dac"):
         node.shape, node.icon, node.lines, node.half = "converter", kind, [line(kind.upper())], 28
-        node.caption = (label or []) + _settings(values, digits) + notes
+        node.caption = (label or []) + _settings(values, options) + notes
+    elif kind in ("commutator", "distributor"):
+        node.icon, node.half, node.caption = "rotor", 34, (label or [small(kind)]) + notes
     elif formula := _formula(block, len(instance.sources), digits):
         node.lines = [formula]
         node.caption = (label or [small(words(name))] * bool(name)) + notes
     else:
-        node.lines = _heading(instance.name, spec, values, digits) + notes
+        node.lines = _heading(instance.name, spec, values, options) + notes
     return node
 
 
@@ -156,7 +160,7 @@ def nested(netlist: Netlist, path: str, outer: str, options: Options) -> Node:
             values[key] = (
                 group.params[key] if own else expressions.resolve(written, names, strict=False)
             )
-    lines = _heading(path, spec, values, options.digits)
+    lines = _heading(path, spec, values, options)
     return Node(path, spec.type, lines=lines, half=20, up=18, down=18, nested=True, at=spec.at)
 
 
@@ -181,7 +185,7 @@ def _own_name(path: str, kind: str) -> str:
     )
 
 
-def _heading(path: str, spec: Spec, values: Mapping[str, Any], digits: int) -> list[Text]:
+def _heading(path: str, spec: Spec, values: Mapping[str, Any], options: Options) -> list[Text]:
     kind = PurePath(spec.type).stem or spec.type
     name = _own_name(path, kind)
     if spec.label is not None:
@@ -191,17 +195,17 @@ def _heading(path: str, spec: Spec, values: Mapping[str, Any], digits: int) -> l
     else:
         lines = [line(row) for row in textwrap.wrap(words(name or kind), 18)]
     said = words(kind).lower() in " ".join(map(str, lines)).lower()
-    return lines + _settings(values, digits, [] if said else text.typed(words(kind))[:1])
+    return lines + _settings(values, options, [] if said else text.typed(words(kind))[:1])
 
 
 def _settings(
-    values: Mapping[str, Any], digits: int, first: list[Text] | None = None
+    values: Mapping[str, Any], options: Options, first: list[Text] | None = None
 ) -> list[Text]:
     """Return up to three parameters, on as few short lines as will hold them."""
     shown = [(k, v) for k, v in values.items() if k not in _UNSAID and v is not None]
     shown = [(key, value) for key, value in shown if value is not False][:3]
     rows: list[Text] = []
-    for item in [*(first or []), *(_setting(key, value, digits) for key, value in shown)]:
+    for item in [*(first or []), *(_setting(key, value, options) for key, value in shown)]:
         if rows and (joined := small(rows[-1], ", ", item)).width <= _WIDEST:
             rows[-1] = joined
         else:
@@ -209,16 +213,18 @@ def _settings(
     return rows
 
 
-def _setting(key: str, value: Any, digits: int) -> Text:
+def _setting(key: str, value: Any, options: Options) -> Text:
+    digits = options.digits
     written = _format(value) if isinstance(value, Format) else text.quantity(value, digits)
     real = isinstance(value, int | float) and not isinstance(value, bool)
-    if _IN_HERTZ.fullmatch(key) and isinstance(value, list | np.ndarray) and len(value) in (1, 2):
-        edges = [
-            text.hertz(float(edge)) for edge in value if isinstance(edge, int | float | np.floating)
-        ]
-        written = line(" to ".join(edges)) if len(edges) == len(value) else written
-    if _IN_HERTZ.fullmatch(key) and real:
-        written = line(text.hertz(value))
+    edges = list(value) if isinstance(value, list) or getattr(value, "ndim", False) else [value]
+    if (
+        _IN_HERTZ.fullmatch(key)
+        and len(edges) < 3
+        and all(isinstance(e, numbers.Real) for e in edges)
+    ):
+        first, *last = (text.frequency(float(edge), options.rated) for edge in edges)
+        written = line(first, " to " * len(last), *last)
     if key in _SELF_EVIDENT:
         return line(words(value) if isinstance(value, str) and value in _CAPITALS else written)
     if str(written).endswith(" values"):
@@ -263,7 +269,8 @@ def _formula(block: Any, inputs: int, digits: int) -> Text | None:
         test = {">=": "≥", "<=": "≤", "==": "=", "!=": "≠"}.get(block.test, block.test)
         if inputs > 1:
             return line(italic("a"), f" {test} ", italic("b"))
-        return line(test, " ", text.quantity(block.threshold, digits))
+        many = np.size(block.threshold) > 3
+        return line(test, " ", "thresholds" if many else text.quantity(block.threshold, digits))
     if kind in ("shift_left", "shift_right"):
         by = "" if inputs > 1 else f" {block.by}"
         return line("<<" if kind == "shift_left" else ">>", by)

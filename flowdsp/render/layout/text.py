@@ -115,6 +115,9 @@ def sup(text: object) -> Run:
     return Run(str(text).replace("-", MINUS), shift=1)
 
 
+FS = line(italic("f"), Run("s", True, -1))
+
+
 def typed(label: str) -> list[Text]:
     """Return the lines of a user's label, with a space for each character that has no shape."""
     rows = label.splitlines() or [""]
@@ -156,11 +159,14 @@ def number(value: Any, digits: int) -> Text:
     return line(factor + "10", sup(int(power)))
 
 
-def hertz(rate: float) -> str:
-    scale, unit = next(
-        ((s, u) for s, u in ((1e6, "MHz"), (1e3, "kHz")) if abs(rate) >= s), (1, "Hz")
+def frequency(hertz: float, rated: bool) -> Text:
+    """Write a frequency with its unit, or as a multiple of fs if there is no sample rate."""
+    if not rated:
+        return line(number(hertz, 4), " ", FS)
+    scale, unit = (
+        (1e6, "MHz") if abs(hertz) >= 1e6 else (1e3, "kHz") if abs(hertz) >= 1e3 else (1, "Hz")
     )
-    return f"{rate / scale:.5g} {unit}".replace("-", MINUS)
+    return line(f"{hertz / scale:.5g} {unit}".replace("-", MINUS))
 
 
 def quantity(value: Any, digits: int) -> Text:

@@ -81,7 +81,7 @@ def weighted(
         free.pop(node, None)
     if shown < len(taps):
         elide(sheet, cells, 0, 4, 2 * len(taps) - 2.25)
-    table(sheet, cells, unit=(70, _ROW))
+    table(sheet, cells, unit=(80, _ROW))
     if join and all(link.source in cells for link in join.inputs):
         del free[join]
         join.x = snap(Piece(list(cells)).bounds().right + join.half + 50)

@@ -23,7 +23,7 @@ from flowdsp.render.painting.shapes import LINE, Disc, pieces, symbol_marks, wir
 #: A layout's pixels to an inch, and how many dots a PNG has for each unless it would be too large.
 _PER_INCH, _DOTS, _MOST_DOTS, _LONGEST = 96, 2, 60e6, 2**15
 _FONTS = [
-    FontProperties(["STIXGeneral", "DejaVu Sans"], style, "normal", "normal", "normal")
+    FontProperties(family=["STIXGeneral", "DejaVu Sans"], style=style, weight="normal")
     for style in ("normal", "italic")
 ]
 

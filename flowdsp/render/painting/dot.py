@@ -28,7 +28,7 @@ def _label(lines: list[Text]) -> str:
 def _node(name: str, node: Node) -> str:
     sign = {"plus": '"+"', "times": '"×"'}.get(node.icon)
     words = node.lines + node.caption
-    if node.icon and not sign:
+    if node.icon and not sign and node.icon not in ("rotor", "adc", "dac"):
         words = [symbols.title(node.kind, None), *node.caption]
     shape = "box" if node.icon and not sign else _SHAPES.get(node.shape, "box")
     beside = f", xlabel={_label(words)}" if sign and words else ""

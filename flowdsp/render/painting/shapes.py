@@ -139,10 +139,25 @@ def symbol_marks(symbol: Symbol) -> Iterator[Mark]:
         yield from (Disc((x + k * dx, y + k * dy), 1.4, None, "ink") for k in (-6, 0, 6))
     elif symbol.kind == "input":
         yield Disc((x, y), half)
+    if symbol.icon == "rotor":
+        yield from _rotor(symbol)
     scale = half * 0.66
     for points in _ICONS.get(symbol.icon, ()):
         yield Path([(x + a * scale, y - b * scale) for a, b in points], ink)
     yield from symbol.labels
+
+
+def _rotor(symbol: Symbol) -> Iterator[Mark]:
+    """Yield the arm of a rotary switch: on its first contact, and dashed on the others."""
+    (x, y), half = symbol.box.centre, (symbol.box.right - symbol.box.left) / 2
+    way = symbol.facing[0] * (1 if symbol.kind == "commutator" else -1)
+    pivot = x + way * (half - 6), y
+    ports = [t for t in symbol.labels if symbol.box.top < t.y < symbol.box.bottom]
+    for place, port in enumerate(ports):
+        contact = x - way * (half - 22), port.y
+        yield Path([pivot, contact], "frame" if place else "ink", dashed=bool(place))
+        yield Disc(contact, 2.5)
+    yield Disc(pivot, 2.7, None, "ink")
 
 
 def wire_marks(wire: Wire) -> Iterator[Mark]:
