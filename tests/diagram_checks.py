@@ -142,7 +142,8 @@ def check_wiring(layout, netlist):
             assert source.block == target.block and source is not target and sign == 1
         else:
             port = netlist.find(wire.signal)
-            assert shown(port.block) == source.block
+            handed_on = source.nested and port in netlist.groups[source.block].outputs.values()
+            assert shown(port.block) == source.block or handed_on
             drawn[port, target.block, target.kind == "output", sign] += 1
     wanted = Counter((port, name, True, 1) for name, port in netlist.outputs.items())
     for name, instance in netlist.instances.items():

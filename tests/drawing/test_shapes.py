@@ -197,3 +197,27 @@ def test_wires_enter_the_ports_that_they_are_given_to():
         ports = [str(t.text) for t in target.labels if t.y == y and t.text.muted]
         found.add((source.block, *ports))
     assert found >= {("r", "a"), ("p", "b"), ("divide1", "if"), ("q", "then"), ("p", "else")}
+
+
+@pytest.mark.parametrize("expand", [False, True])
+def test_a_wire_runs_through_a_group_that_only_hands_it_on(expand):
+    inner, graph = fd.Graph("wire"), fd.Graph()
+    inner.output("y", inner.input())
+    graph.output("y", 2 * graph.add(inner, graph.input(), name="same"))
+    layout = laid_out(graph, expand=expand)
+    check_wiring(layout, elaborate(graph))
+    (x0, y0), (x1, y1), (x2, y2) = (places(layout)[name] for name in ("x", "same", "gain1"))
+    assert x0 < x1 < x2 and y0 == y2 and abs(y1 - y0) < 10
+    assert not any(wire.junctions for wire in layout.wires)
+
+
+@pytest.mark.parametrize("coefficients", [(B, A), [1, 0.5, 0.2, 0.1]])
+def test_a_lattice_that_subtracts_and_is_tapped_elsewhere(coefficients):
+    plain, graph = fd.realize(coefficients, "lattice"), fd.Graph()
+    graph.input("x")
+    for name, spec in plain.blocks.items():
+        inputs = ["-" * (spec.type == "add") + wire.source.block for wire in plain.wires(name)]
+        graph.add(spec.type, *inputs, name=name, format="Q15", **spec.params)
+    graph.output("y", plain.outputs["y"])
+    graph.output("state", "z1")
+    check_wiring(laid_out(graph), elaborate(graph))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flowdsp.render.layout.cells import Arm, Cells, Sums, arm_from, elide, name_gain, stack_level
 from flowdsp.render.layout.sheet import EAST, SOUTH, WEST, Link, Net, Node, Piece, Sheet, snap
-from flowdsp.render.layout.text import MINUS
+from flowdsp.render.layout.text import MINUS, line
 
 #: The distance between the rails, and the width of a cross.
 _SIZE = 100
@@ -95,6 +95,10 @@ def _draw(sheet: Sheet, free: dict[Node, None], chain: list[Stage], recursive: b
         if stage.down:
             name_gain(sheet, stage.down, "k", m)
     nodes = [node for stage in chain for node in _nodes(stage)]
+    for gain in (node for node in nodes if node.kind == "gain"):  # there is room for one line
+        first, *others = gain.caption
+        parts = (part for other in others for part in (" ", other))
+        gain.caption = [line(first, *parts, size=13)]
     widest = max(
         text.width for node in nodes for text in node.caption or node.lines or nodes[0].lines
     )
@@ -115,6 +119,7 @@ def _draw(sheet: Sheet, free: dict[Node, None], chain: list[Stage], recursive: b
                 gain.inputs[0].lead = [(-70 * way, -70 * dy), (-tip * way, -tip * dy)]
                 arm.end.lead = [((tip - 30) * way, (tip - 30) * dy), (-near * way, -near * dy)]
                 arm.end.whole = True
+                adder.inputs[adder.inputs[0] is arm.end].side = -adder.facing[0], 0
     for node in cells:
         del free[node]
     if recursive:

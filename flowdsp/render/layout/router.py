@@ -70,7 +70,9 @@ class Router:
             beyond = slice(x + 2) if node.kind == "input" else slice(x - 1, None)
             if sheet.framed:
                 self.cost[:, beyond] = WALL
-            elif node.facing[0] and not node.side[1]:  # going round an end is a last resort
+            elif (
+                abs(node.bounds()[1 + node.side[0]] - box[1 + node.side[0]]) < 60
+            ):  # going round an end is a last resort
                 self.cost[1, slice(x) if node.side[0] < 0 else slice(x, None), y] += _CROSSING
 
     def cell(self, x: float, y: float) -> Cell:
@@ -99,9 +101,13 @@ class Router:
             self.area(Rect.between(self.point(pin.cell), pin.points[0]))[:] = WALL
             self.cost[abs(dx), x + dx, y + dy] += BEND // 2
         for link in node.inputs:
+            if link.lead and not link.whole:  # only its own rail may pass where it starts
+                self.cost[1, *self.cell(*link.path()[0])] = WALL
             for a, b in itertools.pairwise(link.path()):
                 if a[0] != b[0] and a[1] != b[1]:
-                    self.area(Rect.between(a, b).grown(-1, -1))[:] += _CROSSING
+                    level, upright = self.area(Rect.between(a, b).grown(-1, -1))
+                    level += _CROSSING
+                    upright[:] = WALL
 
     def pin(self, node: Node, side: Side, offset: int, reach: int, cost: int = 0) -> _Pin:
         x, y = node.edge(side, offset)
@@ -200,9 +206,9 @@ class Router:
         wire.strokes.append(Stroke(points, node.block, arrow))
         if link.sign < 0:
             side = int(np.sign(points[-2][0] - node.x)), int(np.sign(points[-2][1] - node.y))
-            dx, dy = _SIGNS.get(side) or (side[0] * 2, side[1] * 18)
-            if side == WEST and any(k.lead and k.lead[0][1] < 0 for k in node.inputs):
-                dy = -dy
+            dx, dy = _SIGNS.get(side) or (0, side[1] * 14.5)
+            for other in (k for k in node.inputs if k.lead and not side[1]):
+                dy = -9 if other.lead[0][1] > 0 else 9  # away from a slanted wire
             self.signs[node].append(Label(line(MINUS, size=13), node.x + dx, node.y + dy))
 
     def lay(self, link: Link, goals: list[_Pin]) -> list[Point]:
@@ -264,7 +270,7 @@ class Router:
             x, y = pin.cell[0] - x0, pin.cell[1] - y0
             if pin.side and not self.visits[pin.cell]:
                 cost[axis, x, y] = _STEP + 2 * BEND * abs(pin.side[1 - axis])
-            turn = BEND * abs(pin.side[1 - axis]) if pin.side else int(cost[1 - axis, x, y])
+            turn = BEND * abs(pin.side[1 - axis]) if pin.side else 0
             end[axis, x, y] = pin.cost + turn
         way = cheapest(cost, begin, end, 4 if len(self.nodes) > _MANY else 10)
         return way and Way([(x + x0, y + y0) for x, y in way.corners], way.cost)

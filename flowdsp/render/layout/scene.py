@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from flowdsp.model.blocks import Clock
 from flowdsp.model.netlist import Netlist, Port
+from flowdsp.model.signals import Ref
 from flowdsp.render.layout import symbols, text
 from flowdsp.render.layout.sheet import Link, Net, Node, Sheet
 from flowdsp.render.layout.text import Text
@@ -51,8 +53,13 @@ def used_outputs(netlist: Netlist, path: str) -> dict[str, Port]:
             used.update(group.outputs.values())
         elif not within(name + "/", path):
             used.update(group.inputs.values())
-    outputs = netlist.groups[path].outputs.items()
-    return {name: port for name, port in outputs if port in used and within(port.block, path)}
+    outer = max((name for name in netlist.groups if within(path, name)), key=len)
+    graph, outputs = netlist.groups[outer].graph, netlist.groups[path].outputs
+    refs = [wire.source for name in graph for wire in graph.wires(name)]
+    refs += map(Ref.parse, graph.outputs.values())
+    own = path.removeprefix(outer + "/")
+    named = {ref.port or next(iter(outputs)) for ref in refs if ref.block == own}
+    return {name: port for name, port in outputs.items() if port in used and name in named}
 
 
 def style(netlist: Netlist, port: Port) -> str:
@@ -73,6 +80,7 @@ class Scene:
         self.netlist, self.sheet, self.frames = netlist, sheet, frames
         self.nets: dict[Port, Net] = {}
         self.ports: dict[Net, Port] = {}
+        self.exits: dict[tuple[str, Port], Net] = {}
 
     def fill(self, path: str, names: list[str]) -> None:
         netlist, group = self.netlist, self.netlist.groups[path]
@@ -87,8 +95,9 @@ class Scene:
         for name, port in outputs.items():
             entries.append((self.terminal(name, prefix, "output", port), [(port, 1, None)]))
         for node, inputs in entries:
+            nets = ChainMap(self.passed(path, node), self.nets)
             for port, sign, label in inputs:
-                node.feed(self.nets[port], sign, label)
+                node.feed(nets[port], sign, label)
         for node in [
             node
             for node in self.sheet.nodes
@@ -105,6 +114,22 @@ class Scene:
                 rest = text.line(", ", net.note) if net.note else ""
                 net.note = text.small(text.variable(name), rest)
 
+    def passed(self, path: str, node: Node) -> dict[Port, Net]:
+        """Return the signals that reach a node through a group which only hands them on."""
+        graph, prefix = self.netlist.groups[path].graph, path + "/" * bool(path)
+        name = node.block.removeprefix(prefix)
+        if node.shape == "terminal":
+            refs = [Ref.parse(graph.outputs[name])]
+        else:
+            refs = [wire.source for wire in graph.wires(name)] if name in graph else []
+        found = {}
+        for ref in (ref for ref in refs if prefix + ref.block in self.netlist.groups):
+            outputs = self.netlist.groups[prefix + ref.block].outputs
+            port = outputs[ref.port or next(iter(outputs))]
+            if net := self.exits.get((prefix + ref.block, port)):
+                found[port] = net
+        return found
+
     def terminal(
         self, name: str, prefix: str, kind: str, port: Port, label: str | None = None
     ) -> Node:
@@ -117,7 +142,7 @@ class Scene:
     def emit(self, node: Node, port: Port, label: Text | None = None) -> None:
         net = Net(node, signal(self.netlist, port), style(self.netlist, port), label)
         node.outputs.append(net)
-        self.ports[net] = port
+        self.ports[net], self.exits[node.block, port] = port, net
         if node.kind == "input" or within(port.block + "/", node.block):
             self.nets[port] = net if node.kind != "input" else self.nets.get(port, net)
 

@@ -173,6 +173,7 @@ class Node:
             (dx, dy), height = self.side, sum(text.height for text in self.caption)
             gap = 2 if dx and dy else 5 if dx else 2
             y = {-1: top - gap - height / 2, 0: self.y, 1: bottom + gap + height / 2}[dy]
+            y += 5 * dy * any(link.sign < 0 for link in self.inputs)
             found += _stack(self.caption, {-1: left - gap, 0: self.x, 1: right + gap}[dx], y, dx)
         return found
 
