@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import functools
 import itertools
 import shlex
 import tempfile
@@ -14,7 +13,6 @@ from typing import NamedTuple
 import flowdsp as fd
 from flowdsp.cli.main import main
 from flowdsp.files import library
-from flowdsp.model.flatten import elaborate
 
 DOCS = Path(__file__).resolve().parent
 BIQUAD = "b: [0.2066, 0.4131, 0.2066], a: [1, -0.3695, 0.1958]"
@@ -120,16 +118,6 @@ def telling_options(graph: fd.Graph) -> str:
     return " ".join(options)
 
 
-@functools.cache
-def uses() -> dict[str, str]:
-    """Return the arguments that draw each type of nested graph within a library system."""
-    found: dict[str, str] = {}
-    for name in (name for name in library.paths() if library.subject(name) != "blocks"):
-        for path, group in elaborate(fd.load(name)).groups.items():
-            found.setdefault(group.spec.type, f"{name} --inside {shlex.quote(path)}")
-    return found
-
-
 def systems() -> Iterator[Entry]:
     def place(name: str) -> tuple[bool, str, str]:
         subject = library.subject(name)
@@ -139,18 +127,11 @@ def systems() -> Iterator[Entry]:
         graph, subject = fd.load(name), library.subject(name)
         words = " ".join(graph.description.split())
         run = "" if subject == "blocks" else name
-        try:
-            draw = f"{name} {telling_options(graph)}".strip()
-        except fd.FlowError:  # a block for pictures has no shape until it is used
-            if run:
-                raise
-            draw = uses().get(name, "")
+        draw = f"{name} {telling_options(graph)}".strip()
         yield Entry(SUBJECTS.get(subject, subject.capitalize()), name, name, words, draw, run)
 
 
 def markdown(entry: Entry) -> str:
-    if not entry.draw:
-        return f"### {entry.title}\n\n{entry.words} It is drawn only where it is used."
     commands = [f"flowdsp run {entry.run}"] * bool(entry.run)
     commands.append(f"flowdsp draw {entry.draw} -o {entry.name}.svg")
     parts = [
@@ -168,7 +149,7 @@ def build(docs: Path, entries: list[Entry]) -> None:
     pictures = docs / "gallery"
     pictures.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        for entry in (entry for entry in entries if entry.draw):
+        for entry in entries:
             if entry.file:
                 Path(entry.run.split()[0]).write_text(entry.file, "utf-8")
             target = str(pictures / f"{entry.name}.svg")

@@ -62,13 +62,7 @@ def test_zero_coefficients_leave_a_valid_drawing(structure):
 
 @pytest.mark.parametrize("name", library.paths())
 def test_library_graphs(name):
-    graph = fd.load(name)
-    try:
-        elaborate(graph)
-    except fd.FlowError:
-        assert library.subject(name) == "blocks"
-        pytest.skip("it has no shape until it is used")
-    checked(graph)
+    checked(fd.load(name))
 
 
 @pytest.mark.parametrize(

@@ -163,7 +163,7 @@ class Router:
             if ahead and not (dx and dy) and not link.lead:
                 return 0, dx + dy
             if link.side:
-                return (1, 0, -dy, -dx) if link.side[1] else (1, 1, dy, dx)
+                return 1, spans[link.net], *((0, -dy, -dx) if link.side[1] else (1, dy, dx))
             return 2, spans[link.net], bool(link.lead or link.level), -dy, dx
 
         for net in nets:
