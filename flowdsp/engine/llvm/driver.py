@@ -28,9 +28,11 @@ JOB = _table(
     "inputs inputs_end outputs outputs_end groups groups_end"
 )
 #: Before tick t a clock has computed ceil((t * times - minus) / per) samples.
-CLOCK = _table("times minus per begin end")
-BUFFER = _table("clock origin size history overrun start end")
-PORT = _table("data buffer is_real")
+#: `first` and `last` bound the samples of the call, and `begin` and `end` those of the piece.
+CLOCK = _table("times minus per first last begin end")
+#: While a buffer is `lent`, its origin points into the caller's own array.
+BUFFER = _table("clock origin size history overrun start end lent")
+PORT = _table("data buffer is_real may_lend")
 GROUP = _table("stages stages_end")
 STAGE = _table("clock done kernel buffers constants state watch waits waits_end")
 #: A stage of the same group whose samples this one reads, and the tap by which it does.
@@ -66,6 +68,8 @@ def write_driver(x86: bool) -> Builder:
     b = Builder()
     job = _Record(b, JOB, "%job")
     arena, status = job.address("arena"), b.variable("i64", FINITE)
+    with job.each("clocks", CLOCK) as clock:
+        clock["first"], clock["last"] = _count(b, clock, "%begin"), _count(b, clock, "%end")
     with (
         _flushing(b, job) if x86 else contextlib.nullcontext(),
         b.loop("%begin", "%end", job["piece"]) as begin,
@@ -73,15 +77,22 @@ def write_driver(x86: bool) -> Builder:
         end = b.least(b.add(begin, job["piece"]), "%end")
         with job.each("clocks", CLOCK) as clock:
             clock["begin"], clock["end"] = _count(b, clock, begin), _count(b, clock, end)
-        with job.each("buffers", BUFFER) as buffer:
+        for ports in ("inputs", "outputs"):
+            with job.each(ports, PORT) as port:
+                _lend(b, job, port)
+        with job.each("buffers", BUFFER) as buffer, b.when(b.less(buffer["lent"], 1)):
             _slide(b, arena, buffer)
         with job.each("inputs", PORT) as port:
             data, inside, size = _transfer(b, arena, port)
-            _move(b, inside, data, size)
+            with b.when(b.less(port.follow("buffer", BUFFER)["lent"], 1)):
+                _move(b, inside, data, size)
         with job.each("groups", GROUP) as group:
             _take_turns(b, arena, group, status)
         with job.each("outputs", PORT) as port:
-            bad = _copy_checked(b, *_transfer(b, arena, port))
+            data, inside, size = _transfer(b, arena, port)
+            with b.when(b.less(port.follow("buffer", BUFFER)["lent"], 1)):
+                _move(b, data, inside, size)
+            bad = _not_finite(b, inside, size)
             _raise_status(
                 b, status, b.get(f"and i1 {bad}, {b.less(0, port['is_real'])}"), NOT_FINITE
             )
@@ -124,15 +135,42 @@ def _move(b: Builder, target: str, source: str, size: Int) -> None:
     b.call("void", "llvm.memmove.p0.p0.i64", *args)
 
 
+def _lend(b: Builder, job: _Record, port: _Record) -> None:
+    """Let the kernels use the caller's array in place, if their history and overrun lie within it.
+
+    That saves a copy, and memory is then fetched while they compute. The last piece of a call is
+    never lent, so the state always ends up in the arena.
+    """
+    buffer = port.follow("buffer", BUFFER)
+    clock, size, kept = buffer.follow("clock", CLOCK), buffer["size"], buffer["history"]
+    oldest = b.sub(clock["begin"], kept)
+    after_first = b.less(b.add(clock["first"], -1), oldest)
+    before_last = b.less(b.add(clock["end"], buffer["overrun"]), clock["last"])
+    within = b.get(f"zext i1 {b.get(f'and i1 {after_first}, {before_last}')} to i64")
+    lent = b.mul(within, port["may_lend"])
+    with b.when(b.less(0, lent)):
+        origin = b.sub(b.sub(port["data"], job["arena"]), b.mul(clock["begin"], size))
+        b.store("i64", origin, buffer.address("origin"))
+    with b.when(b.less(lent, buffer["lent"])):
+        _rewind(b, job.address("arena"), buffer)
+    buffer["lent"] = lent
+
+
 def _slide(b: Builder, arena: str, buffer: _Record) -> None:
     clock, size = buffer.follow("clock", CLOCK), buffer["size"]
     origin = b.load("i64", buffer.address("origin"))
     reach = b.add(origin, b.mul(b.add(clock["end"], buffer["overrun"]), size))
     with b.when(b.less(buffer["end"], reach)):
-        oldest = b.mul(b.sub(clock["begin"], buffer["history"]), size)
-        kept = b.offset("i8", arena, b.add(origin, oldest))
-        _move(b, b.offset("i8", arena, buffer["start"]), kept, b.mul(buffer["history"], size))
-        b.store("i64", b.sub(buffer["start"], oldest), buffer.address("origin"))
+        _rewind(b, arena, buffer)
+
+
+def _rewind(b: Builder, arena: str, buffer: _Record) -> None:
+    """Bring a buffer's history, from wherever it lies, to the start of its room."""
+    size, kept = buffer["size"], buffer["history"]
+    oldest = b.mul(b.sub(buffer.follow("clock", CLOCK)["begin"], kept), size)
+    source = b.offset("i8", arena, b.add(b.load("i64", buffer.address("origin")), oldest))
+    _move(b, b.offset("i8", arena, buffer["start"]), source, b.mul(kept, size))
+    b.store("i64", b.sub(buffer["start"], oldest), buffer.address("origin"))
 
 
 def _transfer(b: Builder, arena: str, port: _Record) -> tuple[str, str, Int]:
@@ -145,8 +183,8 @@ def _transfer(b: Builder, arena: str, port: _Record) -> tuple[str, str, Int]:
     return data, b.offset("i8", arena, first), size
 
 
-def _copy_checked(b: Builder, target: str, source: str, size: Int) -> str:
-    """Copy 64-bit words, and return whether any of them, as a double, is not finite."""
+def _not_finite(b: Builder, source: str, size: Int) -> str:
+    """Return whether any of some 64-bit words, taken as a double, is not finite."""
     whole = b.get(f"and i64 {size}, -128")
     bad = "false"
     for kind, begin, end, step in (
@@ -158,7 +196,6 @@ def _copy_checked(b: Builder, target: str, source: str, size: Int) -> str:
         trace = b.variable(bits, "zeroinitializer")
         with b.loop(begin, end, step) as at:
             words = b.load(kind, b.offset("i8", source, at))
-            b.store(kind, words, b.offset("i8", target, at))
             zeros = b.get(f"bitcast {kind} {b.get(f'fsub {kind} {words}, {words}')} to {bits}")
             b.store(bits, b.get(f"or {bits} {b.load(bits, trace)}, {zeros}"), trace)
         found = b.call("i64", f"llvm.vector.reduce.or.v{step // 8}i64", (bits, b.load(bits, trace)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import functools
 import math
+from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
@@ -134,7 +135,7 @@ class Machine:
 
     def _link(self) -> int:
         plan, memory, base = self.plan, self.plan.memory, self.arena.ctypes.data
-        _, clocks = self._table(driver.CLOCK, [(*ratio, 0, 0) for ratio in plan.clocks.values()])
+        _, clocks = self._table(driver.CLOCK, [(*ratio, 0, 0, 0, 0) for ratio in plan.clocks.values()])
         clock = dict(zip(plan.clocks, clocks, strict=False))
         rows = [
             (
@@ -145,12 +146,17 @@ class Machine:
                 b.overrun,
                 b.start,
                 b.end,
+                False,
             )
             for n, b in memory.buffers.items()
         ]
         _, buffers = self._table(driver.BUFFER, rows)
         ends = (*plan.program.inputs, *plan.program.outputs)
-        port_rows = [(0, buffers[memory.buffers[n].number], n.type == REAL) for n in ends]
+        # Host blocks see their samples through the arena, and a node can lie in one array only.
+        lends, uses = all(stage.kind != "host" for stage in plan.stages), Counter(ends)
+        port_rows = [
+            (0, buffers[memory.buffers[n].number], n.type == REAL, lends and uses[n] == 1) for n in ends
+        ]
         table, ports = self._table(driver.PORT, port_rows)
         self.ports = table["data"]
         first, bounds = 0, []

@@ -6,6 +6,7 @@ import contextlib
 from collections.abc import Iterator
 
 from flowdsp.engine.llvm.builder import Int, element, vector, word_bits
+from flowdsp.engine.llvm.convolution import convolve
 from flowdsp.engine.llvm.kernel import At, Kernel, Place
 from flowdsp.engine.llvm.memory import OVERRUN, SMALL, STRIDE, Layout, past_bytes, to_bytes
 from flowdsp.engine.schedule import Stage
@@ -70,6 +71,7 @@ class _LoopKernel(_Registered):
         super().__init__(stage, memory, watch)
         self.needs = [need for node in stage.nodes for need in memory.graph.needs[node]]
         self.strip = max(1, min(4 * doubles, 32) // self.channels)
+        self.lanes = max(1, doubles // self.channels)
         if stage.kind == "vector":
             self.steps = max(1, min(self.vector_width(doubles), OVERRUN) // self.channels)
 
@@ -105,7 +107,7 @@ class _LoopKernel(_Registered):
                 elif node.shape:
                     self.frame(node)
                 else:
-                    self.values[node] = value = self.compute(node, At(lanes=self.steps))
+                    self.values[node] = value = self.scalar(node)
                     if node in self.memory.buffers:
                         kind = self.ops(self.steps).kind(element(node.type))
                         self.b.store(kind, value, self.buffer_place(node).pointer)
@@ -115,6 +117,10 @@ class _LoopKernel(_Registered):
                 )
                 self.shift(registers, self.kind(node), now)
         self.save()
+
+    def scalar(self, node: Node) -> str:
+        quick = node.op == "fold" and not self.watch and self.steps % self.lanes == 0
+        return (quick and convolve(self, node, self.lanes)) or self.compute(node, At(lanes=self.steps))
 
     def tally(self, node: Node) -> None:
         b, amount = self.b, node.args[0]
