@@ -62,7 +62,7 @@ def streaming_megabytes(minutes: int) -> float:
         # A small process in between, because a child's peak starts from that of its parent.
         code = "import os, sys; child = os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]); "
         code += "print(os.wait4(child, 0)[2].ru_maxrss)"
-        command = [sys.executable, "-m", "flowdsp", "run", "echo", "-i", source, "-o", target]
+        command = [sys.executable, "-m", "flowdsp", "run", "echo", "-q", "-i", source, "-o", target]
         peak = subprocess.check_output([sys.executable, "-c", code, *map(os.fspath, command)])
         assert soundfile.info(target).frames == 60 * minutes * 44100
         return int(peak) / (1e6 if sys.platform == "darwin" else 1e3)

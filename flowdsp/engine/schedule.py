@@ -23,6 +23,9 @@ Kind = Literal["vector", "serial", "bank", "host"]
 _LONG = 32
 #: Statements are not added to a stage that has this many, since registers would run out.
 _FULL = 96
+#: From this many channels on, they fill the vectors by themselves, and a serial stage does best
+#: with this few statements, whose constants all stay in registers.
+_WIDE, _FULL_IF_WIDE = 4, 36
 #: A bank fills at most this many lanes, counting each channel.
 _LANES = 16
 
@@ -45,7 +48,10 @@ def schedule(graph: Dependence, channels: int) -> list[list[Stage]]:
         for node in section.nodes
         if node in graph.needs
     }
-    placer = _Placer(graph, _before_serial(graph, units))
+    if channels >= _WIDE:
+        placer = _Placer(graph, set(graph.statements), _FULL_IF_WIDE)
+    else:
+        placer = _Placer(graph, _before_serial(graph, units), _FULL)
     for unit in units:
         inside = set(unit)
         inner = [
@@ -108,7 +114,7 @@ def _cut(graph: Dependence, loop: list[Node]) -> list[Stage]:
 
     stages = []
     for _, nodes in sorted(buckets.items()):
-        placer = _Placer(graph, set(), _LONG)
+        placer = _Placer(graph, set(), _FULL, _LONG)
         for unit in components(nodes, near):
             placer.place(unit, len(unit) > 1 or unit[0] in near(unit[0]))
         stages += [stage for (stage,) in placer.groups]
@@ -118,8 +124,10 @@ def _cut(graph: Dependence, loop: list[Node]) -> list[Stage]:
 class _Placer:
     """Puts each statement in the latest stage of its kind that comes after all that it needs."""
 
-    def __init__(self, graph: Dependence, before_serial: set[Node], far: int | None = None) -> None:
-        self.graph, self.before_serial, self.far = graph, before_serial, far
+    def __init__(
+        self, graph: Dependence, before_serial: set[Node], full: int, far: int | None = None
+    ) -> None:
+        self.graph, self.before_serial, self.full, self.far = graph, before_serial, full, far
         self.groups: list[list[Stage]] = []
         self.stage_of: dict[Node, tuple[int, Stage]] = {}
         self.latest: dict[Hashable, tuple[int, Stage]] = {}
@@ -151,7 +159,7 @@ class _Placer:
         if (
             stage is None
             or kind == "host"
-            or len(stage.nodes) + len(unit) > _FULL
+            or len(stage.nodes) + len(unit) > self.full
             or any(k > at or (k == at and kind == "vector" and need.read) for k, _, need in needs)
         ):
             at, stage = self.latest[key] = len(self.groups), Stage(kind, first.timing)

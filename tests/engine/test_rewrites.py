@@ -11,6 +11,7 @@ from scipy import signal
 import flowdsp as fd
 from flowdsp.engine.base import Job
 from flowdsp.engine.llvm import jit
+from flowdsp.engine.llvm.decisions import find_decision
 from flowdsp.engine.llvm.machine import Plan
 from flowdsp.model.flatten import elaborate
 
@@ -149,3 +150,33 @@ def test_like_stages_share_their_code():
     small, large = (plan(fd.realize(RNG.standard_normal(n), "transposed2")) for n in (150, 400))
     assert len(large.stages) > 2 * len(small.stages)
     assert len(set(large.code.values())) <= len(set(small.code.values())) + 2
+
+
+@pytest.mark.parametrize("initial", [0, 0.3])
+def test_a_loop_works_ahead_of_a_two_valued_decision(initial):
+    graph = fd.Graph()
+    y, stage = graph.feedback(), 0.2 * graph.input("x")
+    last = y.delay(initial=initial)
+    for weight in (1, 2):
+        total = graph.feedback()
+        total.define(total.delay() + stage - weight * last)
+        stage = total
+    y.define(graph.add("sign", stage, zero=1))
+    graph.output("y", y + graph.add("quantize", stage, format="Q7"))
+    assert any(find_decision(stage.nodes) for stage in plan(graph).stages)
+    check_bits(graph, length=300)
+
+
+@pytest.mark.parametrize("taps", [8, 9, 57, 65, 200])
+@pytest.mark.parametrize("oldest_first", [False, True])
+def test_vectors_share_their_loads_at_any_length_and_in_either_order(taps, oldest_first):
+    graph, h = fd.Graph(), RNG.standard_normal(taps)
+    line = [graph.input("x")]
+    line += [line[0].delay(k) for k in range(1, taps)]
+    terms = [c * tap for c, tap in zip(h, line, strict=True)]
+    graph.output("y", graph.add("add", [abs(line[0]), *terms[:: -1 if oldest_first else 1]]))
+    x = RNG.standard_normal((5000, 1 + taps % 2))
+    wanted = abs(x)
+    for k in range(taps)[:: -1 if oldest_first else 1]:
+        wanted = wanted + h[k] * np.pad(x, ((k, 0), (0, 0)))[: len(x)]
+    assert same_bits(fd.Simulator(graph).process(x)["y"], wanted)

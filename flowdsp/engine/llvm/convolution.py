@@ -48,7 +48,9 @@ def convolve(kernel: Kernel, node: Node, lanes: int) -> str | None:
         x = kernel.load(data, node.type, b.add(offset, b.mul(s, pace)), 1, lanes)
         for j in busy:
             c = kernel.load(table, node.type, b.add(s, -firsts[j]), 0, lanes)
-            total = ops.binary("fadd", item, b.load(kind, totals[j]), ops.binary("fmul", item, c, x))
+            total = ops.binary(
+                "fadd", item, b.load(kind, totals[j]), ops.binary("fmul", item, c, x)
+            )
             b.store(kind, total, totals[j])
 
     length = taps.size

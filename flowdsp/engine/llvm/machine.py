@@ -135,7 +135,9 @@ class Machine:
 
     def _link(self) -> int:
         plan, memory, base = self.plan, self.plan.memory, self.arena.ctypes.data
-        _, clocks = self._table(driver.CLOCK, [(*ratio, 0, 0, 0, 0) for ratio in plan.clocks.values()])
+        _, clocks = self._table(
+            driver.CLOCK, [(*ratio, 0, 0, 0, 0) for ratio in plan.clocks.values()]
+        )
         clock = dict(zip(plan.clocks, clocks, strict=False))
         rows = [
             (
@@ -155,7 +157,8 @@ class Machine:
         # Host blocks see their samples through the arena, and a node can lie in one array only.
         lends, uses = all(stage.kind != "host" for stage in plan.stages), Counter(ends)
         port_rows = [
-            (0, buffers[memory.buffers[n].number], n.type == REAL, lends and uses[n] == 1) for n in ends
+            (0, buffers[memory.buffers[n].number], n.type == REAL, lends and uses[n] == 1)
+            for n in ends
         ]
         table, ports = self._table(driver.PORT, port_rows)
         self.ports = table["data"]

@@ -92,7 +92,11 @@ class Layout:
         rates = {timing: float(rate) for timing, rate in per_tick.items()}
         self.tick_bytes = sum(b.sample_bytes * rates[n.timing] for n, b in self.buffers.items())
         hosted = any(stage.kind == "host" for stage in stages)
-        most, budget = (_PIECE_WITH_HOST, 8 * _CACHE_BYTES) if hosted else (_PIECE, _CACHE_BYTES)
+        most, budget = (
+            (_PIECE_WITH_HOST, 8 * _CACHE_BYTES)
+            if hosted
+            else (max(128, _PIECE // channels), _CACHE_BYTES)
+        )
         fewest = min(128 / max(rates.values()), 64 * _CACHE_BYTES / self.tick_bytes)
         self.piece = max(1, int(max(min(most, budget / self.tick_bytes), fewest)))
         pieces = {timing: math.ceil(self.piece * rate) for timing, rate in per_tick.items()}

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from flowdsp.engine.llvm.builder import Int, element, vector, word_bits
 from flowdsp.engine.llvm.convolution import convolve
+from flowdsp.engine.llvm.decisions import Lookahead, find_decision
 from flowdsp.engine.llvm.kernel import At, Kernel, Place
 from flowdsp.engine.llvm.memory import OVERRUN, SMALL, STRIDE, Layout, past_bytes, to_bytes
 from flowdsp.engine.schedule import Stage
@@ -19,6 +20,7 @@ from flowdsp.model.netlist import components
 #: In a bank each section runs this many samples behind the one before, which hides the time that
 #: a sample takes to pass through it.
 _SKEW = 4
+_AHEAD = 8192
 
 
 def write_kernel(stage: Stage, memory: Layout, doubles: int, watch: bool) -> Kernel:
@@ -100,32 +102,60 @@ class _LoopKernel(_Registered):
         for node, depth in depths.items():
             pasts = past_bytes(self.memory.program, node, depth, self.channels)
             self.registers[node] = [self.persistent(node, self.kind(node), past) for past in pasts]
-        with self.loop("%begin", "%end", self.steps) as self.m:
-            for node in self.stage.nodes:
-                if node.op == "tally":
-                    self.tally(node)
-                elif node.shape:
-                    self.frame(node)
-                else:
-                    self.values[node] = value = self.scalar(node)
-                    if node in self.memory.buffers:
-                        kind = self.ops(self.steps).kind(element(node.type))
-                        self.b.store(kind, value, self.buffer_place(node).pointer)
-            for node, registers in self.registers.items():
-                now = self.values.get(node) or self.b.load(
-                    self.kind(node), self.places[node].pointer
-                )
-                self.shift(registers, self.kind(node), now)
+        scalars = self.steps == 1 and self.memory.graph.framed.isdisjoint(self.stage.nodes)
+        decision = find_decision(self.stage.nodes) if scalars and not self.watch else None
+        lookahead = decision and Lookahead(self, decision)
+        second = self.b.add("%begin", 1) if lookahead else "%end"
+        with self.loop("%begin", second, self.steps) as self.m:
+            self.sample(lookahead, ahead=False)
+        if lookahead:
+            with self.loop(second, "%end") as self.m:
+                self.sample(lookahead, ahead=True)
         self.save()
+
+    def sample(self, lookahead: Lookahead | None, ahead: bool) -> None:
+        self.prefetch()
+        for node in self.stage.nodes:
+            if node.op == "tally":
+                self.tally(node)
+            elif node.shape:
+                self.frame(node)
+            else:
+                if ahead and lookahead and node in lookahead.decision.arithmetic:
+                    self.values[node] = lookahead.compute(node)
+                else:
+                    self.values[node] = self.scalar(node)
+                if node in self.memory.buffers:
+                    kind = self.ops(self.steps).kind(element(node.type))
+                    self.b.store(kind, self.values[node], self.buffer_place(node).pointer)
+        if lookahead:
+            lookahead.remember()
+        for node, registers in self.registers.items():
+            now = self.values.get(node) or self.b.load(self.kind(node), self.places[node].pointer)
+            self.shift(registers, self.kind(node), now)
+
+    def prefetch(self) -> None:
+        """With many channels, ask early for the next piece of the caller's arrays."""
+        program, used = self.memory.program, {*self.stage.nodes, *(n.source for n in self.needs)}
+        for writes, ends in enumerate((program.inputs, program.outputs)):
+            for node in ends if self.steps == 1 and self.channels >= 4 else ():
+                if node in used and not node.shape and node.timing == self.stage.timing:
+                    ahead = self.b.offset("i8", self.buffer_place(node).pointer, _AHEAD)
+                    how = ("i32", writes), ("i32", 2), ("i32", 1)
+                    self.b.call("void", "llvm.prefetch.p0", ("ptr", ahead), *how)
 
     def scalar(self, node: Node) -> str:
         quick = node.op == "fold" and not self.watch and self.steps % self.lanes == 0
-        return (quick and convolve(self, node, self.lanes)) or self.compute(node, At(lanes=self.steps))
+        return (quick and convolve(self, node, self.lanes)) or self.compute(
+            node, At(lanes=self.steps)
+        )
 
     def tally(self, node: Node) -> None:
         b, amount = self.b, node.args[0]
-        total = self.persistent(node, "i64", bytes(8))
-        self.tallies.append((node, len(self.state) - 8))
+        if node not in self.fixed:
+            self.fixed[node] = self.persistent(node, "i64", bytes(8))
+            self.tallies.append((node, len(self.state) - 8))
+        total = self.fixed[node]
         for at in self.strips(amount.shape):
             ops = self.ops(at.lanes)
             value = ops.resize(self.element(amount, at), element(amount.type), "i64")
