@@ -17,7 +17,11 @@ def same_bits(bits):
 
 @adapter("q-encode", SUBJECT)
 def q_encode(value, frac_bits, rounding="toward-zero"):
-    return {"bits": same_bits(fd.fixed.QWord.encode(value, frac_bits, rounding=rounding.replace("-", "_")).bits)}
+    return {
+        "bits": same_bits(
+            fd.fixed.QWord.encode(value, frac_bits, rounding=rounding.replace("-", "_")).bits
+        )
+    }
 
 
 @adapter("q-decode", SUBJECT)
