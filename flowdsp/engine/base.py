@@ -44,13 +44,6 @@ class Job(NamedTuple):
         return whole and (self.raw or not kind.complex)
 
 
-class Culprit(NamedTuple):
-    """Where a signal first stopped being finite."""
-
-    block: str
-    sample: int
-
-
 class Engine(ABC):
     """Computes a job's ports, a stretch of time after another.
 

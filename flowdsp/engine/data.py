@@ -53,6 +53,16 @@ class Data(NamedTuple):
     channels: int | None
 
 
+def as_signal(given: Any) -> Array | None:
+    """Return an array of numbers with time as axis 0, or None if this is none."""
+    try:
+        samples = np.asarray(given)
+    except ValueError:
+        return None
+    sound = samples.dtype.kind in "biufc" and samples.ndim and 0 not in samples.shape[1:]
+    return samples if sound else None
+
+
 def named_inputs(graph: Graph, inputs: Any) -> Mapping[str, Any]:
     """Return what a user gave as inputs by name: a mapping, or the samples for the only input."""
     if inputs is None or isinstance(inputs, Mapping):

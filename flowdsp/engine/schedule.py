@@ -25,7 +25,7 @@ _LONG = 32
 _FULL = 96
 #: From this many channels on, they fill the vectors by themselves, and a serial stage does best
 #: with this few statements, whose constants all stay in registers.
-_WIDE, _FULL_IF_WIDE = 4, 36
+WIDE, _FULL_IF_WIDE = 4, 36
 #: A bank fills at most this many lanes, counting each channel.
 _LANES = 16
 
@@ -48,7 +48,7 @@ def schedule(graph: Dependence, channels: int) -> list[list[Stage]]:
         for node in section.nodes
         if node in graph.needs
     }
-    if channels >= _WIDE:
+    if channels >= WIDE:
         placer = _Placer(graph, set(graph.statements), _FULL_IF_WIDE)
     else:
         placer = _Placer(graph, _before_serial(graph, units), _FULL)

@@ -14,6 +14,7 @@ from typing import Any, BinaryIO, cast
 import numpy as np
 
 from flowdsp import limits
+from flowdsp.engine.data import as_signal
 from flowdsp.errors import FlowError, brief, located
 from flowdsp.files import atomic, formats
 from flowdsp.files.formats import series
@@ -106,11 +107,7 @@ def write_signal(
 
 
 def _checked(samples: Any) -> Array:
-    try:
-        array = np.asarray(samples)
-    except ValueError:
-        array = np.array(None)
-    if array.dtype.kind not in "biufc" or not array.ndim or 0 in array.shape[1:]:
+    if (array := as_signal(samples)) is None:
         raise FlowError(
             f"{brief(samples)} is not a signal", "Give an array of numbers, with time as axis 0."
         )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from flowdsp.design.coefficients import Array
+from flowdsp.engine.data import as_signal
 from flowdsp.errors import FlowError, brief, located, suggest
 from flowdsp.model import params
 from flowdsp.model.flatten import check_graph, graph_rate
@@ -120,11 +121,7 @@ def _usual_kind(view: View) -> str:
 
 
 def _numbers(name: str, given: Any) -> Array:
-    try:
-        samples = np.asarray(given)
-    except ValueError:
-        samples = np.array(None)
-    if samples.dtype.kind not in "biufc" or not samples.ndim or 0 in samples.shape[1:]:
+    if (samples := as_signal(given)) is None:
         raise FlowError(
             f"'{name}' is not an array of samples: {brief(given)}", "Give numbers, time on axis 0."
         )

@@ -10,7 +10,7 @@ from flowdsp.engine.llvm.convolution import convolve
 from flowdsp.engine.llvm.decisions import Lookahead, find_decision
 from flowdsp.engine.llvm.kernel import At, Kernel, Place
 from flowdsp.engine.llvm.memory import OVERRUN, SMALL, STRIDE, Layout, past_bytes, to_bytes
-from flowdsp.engine.schedule import Stage
+from flowdsp.engine.schedule import WIDE, Stage
 from flowdsp.engine.sections import Section
 from flowdsp.ir.frames import row_strides
 from flowdsp.ir.nodes import Node
@@ -136,9 +136,11 @@ class _LoopKernel(_Registered):
 
     def prefetch(self) -> None:
         """With many channels, ask early for the next piece of the caller's arrays."""
+        if self.steps > 1 or self.channels < WIDE:
+            return
         program, used = self.memory.program, {*self.stage.nodes, *(n.source for n in self.needs)}
         for writes, ends in enumerate((program.inputs, program.outputs)):
-            for node in ends if self.steps == 1 and self.channels >= 4 else ():
+            for node in ends:
                 if node in used and not node.shape and node.timing == self.stage.timing:
                     ahead = self.b.offset("i8", self.buffer_place(node).pointer, _AHEAD)
                     how = ("i32", writes), ("i32", 2), ("i32", 1)
