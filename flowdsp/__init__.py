@@ -10,16 +10,16 @@ import pkgutil
 from typing import TYPE_CHECKING, Any
 
 from flowdsp import primitives, structures
-from flowdsp.engine.data import Result
+from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import Simulator, simulate
 from flowdsp.errors import FlowError, FlowWarning
 from flowdsp.files.graph_reader import load
 from flowdsp.files.graph_writer import save
 from flowdsp.ir import ops
-from flowdsp.model.blocks import block
 from flowdsp.model.flatten import flatten
 from flowdsp.model.graph import Graph
 from flowdsp.model.signals import Signal
+from flowdsp.model.user_blocks import block
 from flowdsp.structures.filters import realize
 
 __version__ = "0.1.0"
@@ -32,25 +32,25 @@ _LAZY = {
     "draw": "flowdsp.render.drawing:draw",
     "export_c": "flowdsp.export.c:export_c",
     "export_cmsis": "flowdsp.export.cmsis:export_cmsis",
-    "plot": "flowdsp.render.plots:plot",
+    "plot": "flowdsp.render.plots.run_figure:plot",
     "quantize": "flowdsp.fixed.quantizer:quantize",
     "read_signal": "flowdsp.files.signals:read_signal",
-    "report": "flowdsp.render.report:report",
+    "report": "flowdsp.render.web.report:report",
     "sweep": "flowdsp.sweeps.sweep:sweep",
-    "transfer_function": "flowdsp.analysis.linear:transfer_function",
+    "transfer_function": "flowdsp.analysis.linear.system:transfer_function",
     "write_signal": "flowdsp.files.signals:write_signal",
 }
 
 if TYPE_CHECKING:
     from flowdsp import analysis, design, fixed
-    from flowdsp.analysis.linear import transfer_function
+    from flowdsp.analysis.linear.system import transfer_function
     from flowdsp.export.c import export_c
     from flowdsp.export.cmsis import export_cmsis
     from flowdsp.files.signals import read_signal, write_signal
     from flowdsp.fixed.quantizer import quantize
     from flowdsp.render.drawing import draw
-    from flowdsp.render.plots import plot
-    from flowdsp.render.report import report
+    from flowdsp.render.plots.run_figure import plot
+    from flowdsp.render.web.report import report
     from flowdsp.sweeps.sweep import sweep
 
 __all__ = [

@@ -8,7 +8,7 @@ from collections import Counter
 import numpy as np
 
 import flowdsp as fd
-from flowdsp.render.layout.scene import fed_inputs
+from flowdsp.render.diagram.layout.scene import fed_inputs
 
 CLOSE = 1e-6
 

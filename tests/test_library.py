@@ -6,7 +6,8 @@ import pytest
 import flowdsp as fd
 from flowdsp.engine.simulator import default_samples
 from flowdsp.files import library
-from flowdsp.model.flatten import elaborate, flat_graph
+from flowdsp.model.elaborate import elaborate
+from flowdsp.model.flatten import flat_graph
 
 NAMES = list(library.paths())
 SYSTEMS = [name for name in NAMES if library.subject(name) != "blocks"]

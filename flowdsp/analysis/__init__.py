@@ -6,23 +6,23 @@ from flowdsp.namespaces import lazy
 
 if TYPE_CHECKING:
     from flowdsp.analysis import coding, fourier, measures, spectra, statistics, vibration, wavelets
-    from flowdsp.analysis.experiments import convolve, measure_response, properties
-    from flowdsp.analysis.linear import LinearSystem, analyze
-    from flowdsp.analysis.rewrites import quantize_coefficients, stretch, transpose
-    from flowdsp.analysis.sequences import z_transform
-    from flowdsp.analysis.transfer import TransferFunction
+    from flowdsp.analysis.black_box import convolve, measure_response, properties
+    from flowdsp.analysis.linear.graph_transforms import quantize_coefficients, stretch, transpose
+    from flowdsp.analysis.linear.signal_z_transform import z_transform
+    from flowdsp.analysis.linear.system import LinearSystem, analyze
+    from flowdsp.analysis.linear.transfer_function import TransferFunction
 
 _MEMBERS = {
-    "LinearSystem": "linear",
-    "TransferFunction": "transfer",
-    "analyze": "linear",
-    "convolve": "experiments",
-    "measure_response": "experiments",
-    "properties": "experiments",
-    "quantize_coefficients": "rewrites",
-    "stretch": "rewrites",
-    "transpose": "rewrites",
-    "z_transform": "sequences",
+    "LinearSystem": "linear.system",
+    "TransferFunction": "linear.transfer_function",
+    "analyze": "linear.system",
+    "convolve": "black_box",
+    "measure_response": "black_box",
+    "properties": "black_box",
+    "quantize_coefficients": "linear.graph_transforms",
+    "stretch": "linear.graph_transforms",
+    "transpose": "linear.graph_transforms",
+    "z_transform": "linear.signal_z_transform",
 }
 
 __all__ = [

@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from flowdsp.analysis.tones import (
+from flowdsp.analysis.tone_measures import (
     amplitude,
     enob,
     frequency,

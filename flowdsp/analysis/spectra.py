@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowdsp.analysis._arguments import Array, checked, signal
+from flowdsp.analysis.arguments import Array, checked, signal
 from flowdsp.design import windows
 from flowdsp.errors import FlowError
 from flowdsp.model import params

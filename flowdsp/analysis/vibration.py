@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowdsp.analysis._arguments import checked, signal
+from flowdsp.analysis.arguments import checked, signal
 from flowdsp.analysis.spectra import spectrum
 from flowdsp.errors import FlowError
 from flowdsp.model import params

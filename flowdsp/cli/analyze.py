@@ -13,10 +13,10 @@ import numpy as np
 from flowdsp import analysis
 from flowdsp.cli.options import files_in, graph_options, open_graph, protect
 from flowdsp.errors import FlowError, warn
-from flowdsp.model.flatten import elaborate
+from flowdsp.model.elaborate import elaborate
 
 if TYPE_CHECKING:
-    from flowdsp.analysis.linear import LinearSystem
+    from flowdsp.analysis.linear.system import LinearSystem
     from flowdsp.design.coefficients import Array
     from flowdsp.model.graph import Graph
 
@@ -55,9 +55,9 @@ def command(
     graph = open_graph(source, settings)
     protect([plot], [source, *files_in(settings)])
     if plot:
-        from flowdsp.render import plot_style, response_plots
+        from flowdsp.render.plots import response_figure, style
 
-        plot_style.check_path(plot)
+        style.check_path(plot)
     rounded = graph if bits is None else analysis.quantize_coefficients(graph, bits, fs=fs)
     if options["measure"]:
         return _measure(rounded, start, end, fs, options)
@@ -67,8 +67,8 @@ def command(
     system = list(systems.values())[-1]
     facts = _facts(system, systems["exact"].mask, options["at"], options["state_space"])
     if plot:
-        figure = response_plots.response_figure(systems, band=band, log=options["log"])
-        plot_style.save(figure, plot)
+        figure = response_figure.response_figure(systems, band=band, log=options["log"])
+        style.save(figure, plot)
     if options["as_json"]:
         click.echo(json.dumps(_plain(facts)))
     else:
@@ -152,7 +152,7 @@ def _root_lines(title: str, roots: Array | None, fs: float, whole: bool) -> list
 
 
 def _lines(system: LinearSystem, facts: dict[str, Any], latex: bool, whole: bool) -> list[str]:
-    from flowdsp.analysis.notation import Style
+    from flowdsp.analysis.linear.notation import Style
 
     terms, verdict = None if whole else _TERMS, system.stability
     if verdict == "stable" and facts["poles"] is not None and any(abs(facts["poles"]) >= 1):
@@ -195,7 +195,7 @@ def _lines(system: LinearSystem, facts: dict[str, Any], latex: bool, whole: bool
 def _measure(
     graph: Graph, start: str | None, end: str | None, fs: float | None, options: dict[str, Any]
 ) -> None:
-    from flowdsp.analysis.linear import pick_signal
+    from flowdsp.analysis.linear.system import pick_signal
 
     netlist = elaborate(graph, fs)
     (start, port), (end, _) = (
@@ -210,10 +210,10 @@ def _measure(
     h = analysis.measure_response(graph, f, start, end, amplitude=options["amplitude"], fs=fs)
     found = analysis.properties(graph, start, end, fs=fs)._asdict()
     if plot:
-        from flowdsp.render import plot_style, response_plots
+        from flowdsp.render.plots import response_figure, style
 
         order, title = np.argsort(f), f"{graph.name}: {start} → {end}"
-        plot_style.save(response_plots.measured_figure(f[order], h[order], rate, title, log), plot)
+        style.save(response_figure.measured_figure(f[order], h[order], rate, title, log), plot)
     if options["as_json"]:
         facts = {"name": graph.name, "from": start, "to": end, "fs": rate, **found}
         click.echo(json.dumps(_plain(facts | {"response": _points(f, h)})))

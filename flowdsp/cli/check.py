@@ -6,15 +6,15 @@ from collections.abc import Sequence
 
 import click
 
-from flowdsp.analysis.declared import measured_signals
+from flowdsp.analysis.graph_measures import measured_signals
 from flowdsp.cli import summary
 from flowdsp.cli.options import graph_options, open_graph
 from flowdsp.engine.simulator import default_samples
 from flowdsp.errors import FlowError, located, suggest, warn
-from flowdsp.model.flatten import Feed, elaborate
+from flowdsp.model.elaborate import Feed, elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
-from flowdsp.render.views import read_show
+from flowdsp.render.plots.views import read_show
 
 
 @click.command("check")

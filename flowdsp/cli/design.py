@@ -14,7 +14,7 @@ import click
 
 from flowdsp import design
 from flowdsp.design import arguments
-from flowdsp.design.result import Design
+from flowdsp.design.designed_filter import Design
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.files.graph_writer import dumps, save
 from flowdsp.model.expressions import plain

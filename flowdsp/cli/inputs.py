@@ -15,12 +15,12 @@ from flowdsp import limits
 from flowdsp.cli.options import NAMED_FILE
 from flowdsp.errors import FlowError, brief, located, suggest
 from flowdsp.files import signals
-from flowdsp.files.formats import series
+from flowdsp.files.formats import image_sequences
 from flowdsp.files.formats.base import Array, Options, Recording
 from flowdsp.ir import frames
 from flowdsp.model import params
+from flowdsp.model.elaborate import Feed, graph_rate
 from flowdsp.model.expressions import Scope
-from flowdsp.model.flatten import Feed, graph_rate
 from flowdsp.model.graph import Graph, rate_in_hertz
 from flowdsp.model.scopes import declared_shape
 
@@ -75,8 +75,8 @@ class InputFiles:
         found: dict[str, str] = {}
         for name, path in pairs:
             again = name or (graph.inputs[0] if len(graph.inputs) == 1 else "")
-            if series.is_picture(path) and series.is_picture(found.get(again)):
-                found[again] = series.Several.of([found[again], path])
+            if image_sequences.is_picture(path) and image_sequences.is_picture(found.get(again)):
+                found[again] = image_sequences.Several.of([found[again], path])
                 continue
             if name in found or not (name or free):
                 raise FlowError(

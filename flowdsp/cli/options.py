@@ -13,7 +13,7 @@ from click.shell_completion import CompletionItem
 from flowdsp.errors import FlowError
 from flowdsp.files import library, yaml_text
 from flowdsp.files.atomic import same_file
-from flowdsp.files.formats import series
+from flowdsp.files.formats import image_sequences
 from flowdsp.files.graph_reader import load
 from flowdsp.model.graph import Graph
 
@@ -100,11 +100,11 @@ def open_graph(source: str, settings: Iterable[str] = ()) -> Graph:
 
 def protect(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:
     """Refuse an output that is also an input of the command, or that is named twice."""
-    inputs = [each for path in inputs for each in series.members(path) or [path]]
+    inputs = [each for path in inputs for each in image_sequences.members(path) or [path]]
     read = [path for path in inputs if path != "-" and os.path.isfile(path)]
     written = [path for path in outputs if path and path != "-"]
     for at, path in enumerate(written):
-        files = series.members(path) or [path]
+        files = image_sequences.members(path) or [path]
         if any(same_file(file, other) for file in files for other in read):
             raise FlowError(f"the output '{path}' would overwrite an input", "Name another file.")
         if any(same_file(path, other) for other in written[:at]):

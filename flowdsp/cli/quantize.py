@@ -52,8 +52,8 @@ def command(
     It is tried on the files of -i, or else on noise; a graph that is not linear gets its own
     default inputs.
     """
+    from flowdsp.fixed.float32 import single_precision
     from flowdsp.fixed.quantizer import quantize_report
-    from flowdsp.fixed.single import single_precision
 
     if (options["bits"] is not None) + (options["snr"] is not None) + single != 1:
         raise click.UsageError("Give one of --bits, --snr and --float32.")

@@ -60,8 +60,8 @@ def command(
     quiet: bool,
 ) -> None:
     """Write one HTML page to explore: the diagram, every signal of a run, and the analysis."""
-    from flowdsp.render.page.feeding import Feeder
-    from flowdsp.render.report import check_path, write_report
+    from flowdsp.render.web.feeding import Feeder
+    from flowdsp.render.web.report import check_path, write_report
 
     check_path(output)
     graph = open_graph(source, settings)

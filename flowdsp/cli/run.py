@@ -10,23 +10,23 @@ from typing import Any
 import click
 import numpy as np
 
-from flowdsp.analysis.declared import measured_signals
+from flowdsp.analysis.graph_measures import measured_signals
 from flowdsp.cli import summary
 from flowdsp.cli.inputs import InputFiles, Opened, input_options, split_name, with_rate
 from flowdsp.cli.options import NAMED_FILE, files_in, graph_options, open_graph, protect
 from flowdsp.cli.streaming import Stream, progress
-from flowdsp.engine import tail
-from flowdsp.engine.data import Result
-from flowdsp.engine.raw import input_word
+from flowdsp.engine import flushing
+from flowdsp.engine.integer_inputs import input_word
+from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import ENGINES, Simulator
 from flowdsp.errors import FlowError, warn
 from flowdsp.files import signals
-from flowdsp.files.formats import series
+from flowdsp.files.formats import image_sequences
 from flowdsp.files.formats.base import Options, Track, check_loadable
-from flowdsp.model.flatten import elaborate
+from flowdsp.model.elaborate import elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist
-from flowdsp.render.views import read_show
+from flowdsp.render.plots.views import read_show
 
 _SAMPLE_FORMATS = ("int16", "int24", "int32", "float32", "float64")
 
@@ -79,9 +79,9 @@ def command(
     files = _output_files(graph, probes, outputs, options)
     protect([*files, plot], [source, *inputs.paths(graph).values(), *files_in(settings)])
     if plot:
-        from flowdsp.render import plot_style, plots
+        from flowdsp.render.plots import run_figure, style
 
-        plot_style.check_path(plot)
+        style.check_path(plot)
     asked = list(dict.fromkeys([*graph.outputs, *probes]))
     with contextlib.ExitStack() as stack:
         opened = stack.enter_context(inputs.open(graph, fs, raw=raw, quiet=quiet))
@@ -134,7 +134,7 @@ def command(
             del whole[name]
         # A probe is drawn in its usual way, even if the graph hides it.
         show = {n: None for n in probes if summary.shown_as(graph.show, n)["as"] == "hidden"}
-        plots.plot(whole, plot, inputs=kept.inputs(opened), graph=graph, show=show)
+        run_figure.plot(whole, plot, inputs=kept.inputs(opened), graph=graph, show=show)
 
 
 def _output_files(
@@ -148,7 +148,7 @@ def _output_files(
     files: dict[str, list[str]] = {}
     for name, path in pairs:
         names = [name] if name else rest
-        if series.is_picture(path):
+        if image_sequences.is_picture(path):
             pictures = [n for n in names if summary.shown_as(graph.show, n)["as"] == "image"]
             names = ["y"] if "y" in pictures else pictures[:1] or names
         if len(names) > 1 and not signals.holds_several(path, options):
@@ -215,7 +215,7 @@ class _Kept:
             self.fed.append(fed)
 
     def whole(self) -> Result:
-        return tail.joined(self.results)
+        return flushing.joined(self.results)
 
     def inputs(self, opened: Opened) -> dict[str, Any]:
         return {

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from flowdsp.cli.inputs import Opened, with_rate
-from flowdsp.engine.data import Result
+from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import Simulator, default_samples
 from flowdsp.errors import FlowError
 from flowdsp.primitives.frames import Frame

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from flowdsp.engine.base import Array
-from flowdsp.engine.data import Result
+from flowdsp.engine.interface import Array
+from flowdsp.engine.result import Result
 from flowdsp.errors import FlowError
 from flowdsp.model.netlist import Netlist
-from flowdsp.render.views import read_show
+from flowdsp.render.plots.views import read_show
 
 _LISTED = 16
 _HIGHEST_BINS = 3

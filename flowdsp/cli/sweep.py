@@ -116,7 +116,7 @@ def command(
 def _check_outputs(output: str | None, plot: str | None) -> None:
     """Refuse now what would lose the work later."""
     if plot:
-        from flowdsp.render.plot_style import check_path
+        from flowdsp.render.plots.style import check_path
 
         check_path(plot)
     for path in filter(None, (output, plot)):

@@ -17,9 +17,9 @@ if TYPE_CHECKING:
         wiener,
         windows,
     )
-    from flowdsp.design.finite import fir
-    from flowdsp.design.recursive import iir
-    from flowdsp.design.result import Design, quantize
+    from flowdsp.design.designed_filter import Design, quantize
+    from flowdsp.design.fir_filters import fir
+    from flowdsp.design.iir_filters import iir
     from flowdsp.design.specification import Specification, deviations
 
 __all__ = [
@@ -44,12 +44,12 @@ __all__ = [
 __getattr__ = lazy(
     __name__,
     {
-        "Design": "result",
+        "Design": "designed_filter",
         "Specification": "specification",
         "deviations": "specification",
-        "fir": "finite",
-        "iir": "recursive",
-        "quantize": "result",
+        "fir": "fir_filters",
+        "iir": "iir_filters",
+        "quantize": "designed_filter",
     },
 )
 

@@ -15,8 +15,8 @@ import numpy as np
 from flowdsp import limits
 from flowdsp.design.arguments import number, reals, whole, word
 from flowdsp.design.coefficients import Array
-from flowdsp.design.finite import fir
-from flowdsp.design.shortest import kaiser_beta
+from flowdsp.design.fir_filters import fir
+from flowdsp.design.fir_order_search import kaiser_beta
 from flowdsp.design.windows import window
 from flowdsp.errors import FlowError, brief
 

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from flowdsp.design import arguments
 from flowdsp.design.coefficients import Array, Coefficients, Ratio, probe_points, trimmed
-from flowdsp.design.result import Design
+from flowdsp.design.designed_filter import Design
 from flowdsp.design.specification import Specification
 from flowdsp.errors import FlowError
 

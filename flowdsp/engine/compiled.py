@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from flowdsp.engine.base import Array, Counts, Engine, Job
-from flowdsp.engine.llvm.machine import Machine, Plan
-from flowdsp.engine.shortcut import Shortcut
+from flowdsp.backends.llvm.machine import Machine, Plan
+from flowdsp.compiler.job import Counts, Job
+from flowdsp.engine.interface import Array, Engine
+from flowdsp.engine.small_chunks import Shortcut
 from flowdsp.errors import FlowError
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.types import REAL

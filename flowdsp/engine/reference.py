@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from flowdsp.engine.base import Array, Counts, Engine, Job
+from flowdsp.compiler.job import Counts, Job
+from flowdsp.engine.interface import Array, Engine
 from flowdsp.errors import located
 from flowdsp.ir import nodes, ops
 from flowdsp.ir.taps import Timing, history

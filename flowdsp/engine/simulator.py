@@ -12,22 +12,23 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from flowdsp import limits
-from flowdsp.engine import raw as raw_words
-from flowdsp.engine import tail, tuning
-from flowdsp.engine.base import Array, Engine, Job
-from flowdsp.engine.data import Data, Result, check_same, common_channels, read_inputs
-from flowdsp.engine.faults import blame, check_alarms
-from flowdsp.engine.feeding import Queues
+from flowdsp.compiler.job import Job
+from flowdsp.engine import flushing, integer_inputs, param_changes
+from flowdsp.engine.input_queues import Queues
+from flowdsp.engine.inputs import Data, check_same, common_channels, read_inputs
+from flowdsp.engine.interface import Array, Engine
+from flowdsp.engine.nonfinite import blame, check_alarms
+from flowdsp.engine.result import Result
 from flowdsp.errors import FlowError, brief, suggest, warn
 from flowdsp.model import params
 from flowdsp.model.blocks import Block
-from flowdsp.model.flatten import Feed, check_graph, elaborate
+from flowdsp.model.elaborate import Feed, check_graph, elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist
 from flowdsp.model.signals import Signal
 
 if TYPE_CHECKING:
-    from flowdsp.engine.shortcut import Shortcut
+    from flowdsp.engine.small_chunks import Shortcut
 
 ENGINES = ("llvm", "reference")
 _NONFINITE = ("raise", "warn", "ignore")
@@ -107,7 +108,7 @@ class Simulator:
     def _elaborate(self, graph: Graph, feeds: dict[str, Feed]) -> Netlist:
         netlist = elaborate(graph, self._options.fs, feeds)
         if self._options.raw:
-            return elaborate(graph, self._options.fs, raw_words.feeds(netlist, feeds))
+            return elaborate(graph, self._options.fs, integer_inputs.feeds(netlist, feeds))
         return netlist
 
     def _adopt(self, netlist: Netlist) -> None:
@@ -145,7 +146,7 @@ class Simulator:
 
             self._engine = ReferenceEngine(self._job(self.netlist))
         else:
-            from flowdsp.engine.wide import compiled_engine
+            from flowdsp.engine.channel_groups import compiled_engine
 
             self._engine = compiled_engine(self._job(self.netlist))
         self._queues = Queues(self._engine)
@@ -254,7 +255,7 @@ class Simulator:
         try:
             if samples is not None:
                 return silence(_ticks(queues, samples))
-            return tail.drain(queues.engine.job, queues.engine.ticks, silence)
+            return flushing.drain(queues.engine.job, queues.engine.ticks, silence)
         finally:
             self._busy.release()
 
@@ -264,13 +265,13 @@ class Simulator:
         A name is one of the graph's params, or ``"block.parameter"``; the name of a gain or a
         constant alone means its value. What would change the wiring, a delay or a rate is refused.
         """
-        graph = tuning.with_values(self._graph, {**(values or {}), **params})
+        graph = param_changes.with_values(self._graph, {**(values or {}), **params})
         self._enter()
         try:
             if self._feeds is not None:
                 netlist = self._elaborate(graph, self._feeds)
                 if self._queues:
-                    tuning.check_alike(self.netlist, netlist)
+                    param_changes.check_alike(self.netlist, netlist)
                     self._queues.engine.retune(self._job(netlist))
                 else:
                     self._engine = None
@@ -353,7 +354,7 @@ def simulate(
         samples = default_samples(simulator.netlist)
     result = simulator._process(data, samples)
     if flush:
-        result = tail.joined([result, simulator.flush()])
+        result = flushing.joined([result, simulator.flush()])
     result.fs, result.kind, result.shape = dict(result.fs), dict(result.kind), dict(result.shape)
     if key[0] is not None and simulator._engine and simulator._engine.is_light:
         simulator.reset()

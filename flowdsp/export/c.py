@@ -7,24 +7,24 @@ import os
 from pathlib import Path
 from typing import Any
 
-from flowdsp.engine import raw
-from flowdsp.engine.base import Job
-from flowdsp.engine.lowering import lower
-from flowdsp.engine.program import Program
+from flowdsp.backends.c import helpers
+from flowdsp.backends.c.expressions import Arithmetic
+from flowdsp.backends.c.interface import Interface, Pin
+from flowdsp.backends.c.names import paragraphs
+from flowdsp.backends.c.state import Memory
+from flowdsp.backends.c.statements import Statements, braced, indented, wrapped
+from flowdsp.compiler.job import Job
+from flowdsp.compiler.lowering import lower
+from flowdsp.compiler.program import Program
+from flowdsp.compiler.value_ranges import Ranges
+from flowdsp.engine import integer_inputs
 from flowdsp.errors import FlowError, warn
-from flowdsp.export import support
-from flowdsp.export.expressions import Arithmetic
+from flowdsp.export.c_test_program import test_program
 from flowdsp.export.folder import write_files
-from flowdsp.export.interface import Interface, Pin
-from flowdsp.export.memory import Memory
-from flowdsp.export.names import paragraphs
-from flowdsp.export.ranges import Ranges
-from flowdsp.export.selftest import test_program
-from flowdsp.export.statements import Statements, braced, indented, wrapped
 from flowdsp.fixed.stimulus import Stimulus, stimulus
 from flowdsp.ir.nodes import Node, walk
 from flowdsp.ir.types import SINGLE, Fixed, Float
-from flowdsp.model.flatten import elaborate
+from flowdsp.model.elaborate import elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
 
@@ -84,7 +84,7 @@ def export_c(
 
 def _with_port_types(test: Stimulus) -> Netlist:
     """Return the netlist in which each input comes in the format that it is given first."""
-    netlist, feeds = test.netlist, raw.feeds(test.netlist, test.feeds)
+    netlist, feeds = test.netlist, integer_inputs.feeds(test.netlist, test.feeds)
     for name, feed in feeds.items():
         users = (i for i in netlist.instances.values() if Port(name) in i.sources)
         if {(i.spec.type, i.types[0].number) for i in users} == {("quantize", SINGLE)}:
@@ -150,8 +150,8 @@ def _render(program: Program, nodes: list[Node], interface: Interface) -> tuple[
             "}",
         ),
     ]
-    code = "\n\n".join([*support.needed_by("\n".join(functions)), "\n".join(functions)])
-    words = support.words(code + "\n".join(memory.fields))
+    code = "\n\n".join([*helpers.needed_by("\n".join(functions)), "\n".join(functions)])
+    words = helpers.words(code + "\n".join(memory.fields))
     floating, wide = bool(words & {"float", "double"}), "wide" in words
     origin = "Written by flowdsp; change the graph and export it again."
     source = [
@@ -208,6 +208,6 @@ def _process(program: Program, interface: Interface, memory: Memory) -> list[str
         *written,
         f"return {next(iter(counts.values()))};",
     ]
-    used = support.words("\n".join(body))
+    used = helpers.words("\n".join(body))
     unused = (name for name in ("s", *(p.argument for p in interface.inputs)) if name not in used)
     return [*(f"(void){name};" for name in unused), *body]

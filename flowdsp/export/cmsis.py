@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from flowdsp.analysis.linear import LinearSystem, analyze
+from flowdsp.analysis.linear.system import LinearSystem, analyze
+from flowdsp.backends.c.expressions import spelled
+from flowdsp.backends.c.names import initializer, paragraphs, prefix_for
 from flowdsp.design.coefficients import Array, Coefficients, trimmed
 from flowdsp.engine.simulator import simulate
 from flowdsp.errors import FlowError, warn
-from flowdsp.export.expressions import spelled
 from flowdsp.export.folder import write_files
-from flowdsp.export.names import initializer, paragraphs, prefix_for
 from flowdsp.model.graph import Graph
 
 #: For each of the library's formats: its C type, its fraction bits, and Helium's lanes.

@@ -11,8 +11,9 @@ from flowdsp.files import library
 from flowdsp.files.graph_reader import load
 from flowdsp.files.yaml_text import inline
 from flowdsp.model import registry
-from flowdsp.model.blocks import Definition, Generator, Source
+from flowdsp.model.blocks import Definition, Source
 from flowdsp.model.expressions import plain
+from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
 from flowdsp.model.params import REQUIRED
 

@@ -17,7 +17,7 @@ from flowdsp.model import expressions, registry
 from flowdsp.model import params as kinds
 from flowdsp.model.blocks import Definition
 from flowdsp.model.graph import INPUT, Graph, Spec, rate_in_hertz
-from flowdsp.model.signals import Ref
+from flowdsp.model.wires import Ref
 
 VERSION = 1
 SUFFIXES = (".yaml", ".yml", ".json")

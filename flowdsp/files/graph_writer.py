@@ -13,9 +13,10 @@ from flowdsp.files.atomic import write_text
 from flowdsp.files.graph_reader import SUFFIXES, VERSION
 from flowdsp.files.yaml_text import inline
 from flowdsp.model import registry
+from flowdsp.model.elaborate import check_graph
 from flowdsp.model.expressions import plain
-from flowdsp.model.flatten import check_graph
-from flowdsp.model.graph import Graph, Spec, Wire
+from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.wires import Wire
 
 
 def save(graph: Graph, path: str | os.PathLike[str]) -> None:

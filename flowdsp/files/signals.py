@@ -14,10 +14,10 @@ from typing import Any, BinaryIO, cast
 import numpy as np
 
 from flowdsp import limits
-from flowdsp.engine.data import as_signal
+from flowdsp.engine.inputs import as_signal
 from flowdsp.errors import FlowError, brief, located
 from flowdsp.files import atomic, formats
-from flowdsp.files.formats import series
+from flowdsp.files.formats import image_sequences
 from flowdsp.files.formats.base import Array, Column, Options, Origin, Recording, Track, Writer
 from flowdsp.files.text import read_limited
 from flowdsp.model import params
@@ -48,8 +48,8 @@ def read_signal(
         fs: The rate of a file that holds none; uneven time stamps are resampled to it.
         pcm, channels: The layout of a file without a header, such as "s16le" and 2.
     """
-    if isinstance(path, list | tuple) and path and all(map(series.is_picture, path)):
-        path = series.Several.of(path)
+    if isinstance(path, list | tuple) and path and all(map(image_sequences.is_picture, path)):
+        path = image_sequences.Several.of(path)
     path = cast(FilePath, path)
     fs = None if fs is None else rate_in_hertz(fs)
     channels = params.read("channels", params.integer(1, limits.CHANNELS), channels, {})
@@ -90,10 +90,10 @@ def write_signal(
         raise FlowError("there is no signal to write", "Give an array of samples.")
     arrays = [_checked(each) for each in named.values()]
     timeless = _suffix(path) in (".npy", *formats.PCM_SUFFIXES)
-    if series.is_picture(path) and not shapes:
-        arrays = [series.as_video(array) for array in arrays]
+    if image_sequences.is_picture(path) and not shapes:
+        arrays = [image_sequences.as_video(array) for array in arrays]
         shapes = {name: array.shape[1:] for name, array in zip(named, arrays, strict=True)}
-        timeless = len(arrays[0]) == 1 or series.is_numbered(str(path))
+        timeless = len(arrays[0]) == 1 or image_sequences.is_numbered(str(path))
     if fs is None and not rates and not timeless:
         raise FlowError(f"'{path}' needs a rate", "Give fs.")
     tracks = [
@@ -148,7 +148,7 @@ def reading(path: FilePath, options: Options) -> Iterator[Recording]:
     with contextlib.ExitStack() as stack:
         try:
             with located(None, name):
-                if members := series.members(path):
+                if members := image_sequences.members(path):
                     from flowdsp.files.formats.image import read_series
 
                     recording = read_series(members, options)
@@ -217,7 +217,7 @@ def writing(path: FilePath, tracks: Sequence[Track], options: Options) -> Iterat
         )
     with contextlib.ExitStack() as stack:
         file: BinaryIO = sys.stdout.buffer
-        if series.is_numbered(name):
+        if image_sequences.is_numbered(name):
             file = io.BytesIO()  # the writer makes a file for each frame
         elif path != STANDARD:
             file = stack.enter_context(stack.enter_context(atomic.replacing(path)).open("wb"))

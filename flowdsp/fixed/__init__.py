@@ -3,12 +3,12 @@
 from flowdsp.namespaces import lazy
 
 _MEMBERS = {
-    **dict.fromkeys(("IeeeFloat", "QWord", "TeachingFloat"), "words"),
+    **dict.fromkeys(("IeeeFloat", "QWord", "TeachingFloat"), "number_formats"),
     "Report": "report",
-    "limit_cycles": "cycles",
+    "limit_cycles": "limit_cycle_search",
     "quantize_report": "quantizer",
     "scale": "scaling",
-    "single_precision": "single",
+    "single_precision": "float32",
 }
 __all__ = sorted(_MEMBERS)
 __getattr__ = lazy(__name__, _MEMBERS)

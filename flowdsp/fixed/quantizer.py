@@ -9,25 +9,25 @@ from typing import Any
 import numpy as np
 
 from flowdsp.analysis.measures import db
-from flowdsp.engine.data import read_inputs
+from flowdsp.engine.inputs import read_inputs
 from flowdsp.errors import FlowError, brief, suggest, warn
-from flowdsp.fixed import search
-from flowdsp.fixed.cycles import limit_cycles
-from flowdsp.fixed.layout import Layout, Sizes, coefficient_size, parts, raws
-from flowdsp.fixed.levels import signal_name
-from flowdsp.fixed.movement import EDGE, escaped, movements
-from flowdsp.fixed.noise import NoiseModel
+from flowdsp.fixed import word_length_search
+from flowdsp.fixed.binary_points import Sizing
+from flowdsp.fixed.coefficient_error import EDGE, escaped, movements
+from flowdsp.fixed.limit_cycle_search import limit_cycles
 from flowdsp.fixed.report import CoefficientReport, OutputReport, Report, SignalReport
-from flowdsp.fixed.sizing import Sizing
+from flowdsp.fixed.roundoff_noise import NoiseModel
+from flowdsp.fixed.signal_levels import signal_name
 from flowdsp.fixed.stimulus import Stimulus, stimulus
+from flowdsp.fixed.word_placement import Layout, Sizes, coefficient_size, parts, raws
 from flowdsp.ir import ops
 from flowdsp.ir.formats import Format
 from flowdsp.ir.nodes import walk
 from flowdsp.ir.types import Float
 from flowdsp.model import params
 from flowdsp.model.graph import Graph
-from flowdsp.model.inference import trace
 from flowdsp.model.netlist import Netlist, Port
+from flowdsp.model.tracing import trace
 
 SCALINGS = ("l1", "l2", "peak", "seen")
 #: A coefficient this far below the largest of its group is the design's own rounding of a zero.
@@ -131,9 +131,9 @@ def _searched(sizing: Sizing, target: float) -> Report:
     layout = sizing.layout
     if not any(y.any() for y in sizing.reference.values()):
         raise FlowError("the outputs are silent, so they have no SNR", "Give another input.")
-    uniform = search.uniform_length(layout.words, sizing.trial, target)
+    uniform = word_length_search.uniform_length(layout.words, sizing.trial, target)
     even = dict.fromkeys(layout.words, uniform)
-    uneven = search.short_lengths(layout.words, sizing.trial, target, uniform)
+    uneven = word_length_search.short_lengths(layout.words, sizing.trial, target, uniform)
     choices = (sizing.without_overflow(sizing.sizes(c), layout.signals) for c in (uneven, even))
     best = min(choices, key=lambda sizes: _total_bits(layout, sizes, trim=True))
     report = _report(sizing, *sizing.guaranteed(best, grow=True), trim=True)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from flowdsp.fixed.cycles import LimitCycle
+from flowdsp.fixed.limit_cycle_search import LimitCycle
 from flowdsp.ir.formats import Format
 from flowdsp.model.graph import Graph
 

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowdsp.engine import raw
-from flowdsp.engine.base import Array
-from flowdsp.engine.data import Result, read_inputs
+from flowdsp.engine import integer_inputs
+from flowdsp.engine.inputs import read_inputs
+from flowdsp.engine.interface import Array
+from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import default_samples, simulate
 from flowdsp.errors import FlowError
 from flowdsp.model import params
-from flowdsp.model.flatten import Feed, check_graph, elaborate
+from flowdsp.model.elaborate import Feed, check_graph, elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
 
@@ -84,7 +85,10 @@ def stimulus(
         raise FlowError("the input holds no samples", "Give a longer one.")
     fs, random = netlist.rates.fs, np.random.default_rng(0)
     for name in noisy:
-        word, count = raw.input_word(netlist, name), samples * netlist.instances[name].clock.rate
+        word, count = (
+            integer_inputs.input_word(netlist, name),
+            samples * netlist.instances[name].clock.rate,
+        )
         size = level * (input_max or (math.ldexp(-word.low, -word.frac) if word else 1))
         shape = (math.ceil(count), *netlist.type_of(Port(name)).shape)
         data[name], feeds[name] = random.uniform(-size, size, shape), Feed()

@@ -1,6 +1,6 @@
 """IR nodes. Each is a stream of samples; an operation on known numbers gives a known number.
 
-Besides the element-wise operations of `flowdsp.ir.meaning`, whose operands are scalars or have
+Besides the element-wise operations of `flowdsp.ir.evaluation`, whose operands are scalars or have
 the node's shape, there are:
 
 ======  ======================================================================================
@@ -26,7 +26,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flowdsp.ir import meaning
+from flowdsp.ir import evaluation
 from flowdsp.ir.taps import Tap, Timing
 from flowdsp.ir.types import REAL, SINGLE, Fixed, Float, Number, Shape
 
@@ -110,12 +110,12 @@ def elementwise(op: str, args: Sequence[Node], number: Number, attr: Any = None)
     if not known(args):
         return Node(op, tuple(args), number, shape, attr)
     data = [arg.attr for arg in args]
-    function = meaning.scalar_function(op, attr, args[0].type, number)
+    function = evaluation.scalar_function(op, attr, args[0].type, number)
     with np.errstate(all="ignore"):
         if not shape:
             return const(function(*data), number)
-        if isinstance(number, Float) and op in meaning.ON_ARRAYS:
-            return const(meaning.ON_ARRAYS[op](*data), number)
+        if isinstance(number, Float) and op in evaluation.ON_ARRAYS:
+            return const(evaluation.ON_ARRAYS[op](*data), number)
         operands = [array(arg).astype(object) for arg in args]
         return const(np.frompyfunc(function, len(args), 1)(*operands), number)
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from flowdsp.errors import FlowError
 from flowdsp.ir import arithmetic as calc
-from flowdsp.ir import formats, frames, meaning, nodes
+from flowdsp.ir import evaluation, formats, frames, nodes
 from flowdsp.ir.types import REAL, SINGLE, Fixed, Shape, SignalType, common
 from flowdsp.ir.values import NUMPY_TWINS, Value, real_node, value
 
@@ -226,7 +226,7 @@ def bit_length(x: Any) -> Value:
 
 def uniform(counter: Any, seed: int, stream: int = 0) -> Value:
     """Return number `counter` of a random sequence on (0, 1]; it needs no state."""
-    key = meaning.split_mix(stream + 1, meaning.split_mix(1, seed)) >> 1
+    key = evaluation.split_mix(stream + 1, evaluation.split_mix(1, seed)) >> 1
     operands = (calc.whole(real_node(counter)), nodes.const(key, Fixed.word(64)))
     bits = Value(frames.apply("hash", operands, Fixed(0, 2**53 - 1, 0)))
     return floating(bits + 1) * 2.0**-53

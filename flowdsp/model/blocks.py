@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable, Mapping, Sequence
-from fractions import Fraction
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from flowdsp import limits
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.ir import ops
 from flowdsp.ir.formats import Format
@@ -17,45 +14,11 @@ from flowdsp.ir.taps import DIRECT, Tap
 from flowdsp.ir.types import Shape
 from flowdsp.ir.values import Value, value
 from flowdsp.model import params, registry
+from flowdsp.model.clocks import Clock, Rates
 from flowdsp.model.params import REQUIRED, Param
 
 if TYPE_CHECKING:
-    from flowdsp.model.graph import Graph
-
-
-class Clock(NamedTuple):
-    """A signal's rate as an exact multiple of the graph's fs. Analog signals share one grid."""
-
-    rate: Fraction = Fraction(1)
-    analog: bool = False
-
-
-class Rates(NamedTuple):
-    """The outermost graph's fs, and how many analog grid points it has to a sample."""
-
-    fs: float = 1.0
-    oversample: int = 64
-
-    @property
-    def grid(self) -> Clock:
-        return Clock(Fraction(self.oversample), analog=True)
-
-    def hertz(self, clock: Clock) -> float:
-        return float(Fraction(self.fs) * clock.rate)
-
-    def clock(self, hertz: float) -> Clock:
-        """Return the sample clock of a rate in Hz, taking 8000/3 as a third of 8000."""
-        ratio = Fraction(hertz) / Fraction(self.fs)
-        near = ratio.limit_denominator(limits.RATE_RATIO)
-        if not near or abs(near / ratio - 1) > 1e-12:
-            raise FlowError(
-                f"{hertz:.10g} Hz is no simple fraction of fs = {self.fs:.10g} Hz",
-                "Write the rate as fs * L / M.",
-            )
-        return Clock(near)
-
-    def describe(self, clock: Clock) -> str:
-        return "analog" if clock.analog else f"at {self.hertz(clock):.10g} Hz"
+    pass
 
 
 class Definition:
@@ -201,89 +164,3 @@ class Source(Block):
     inputs: Sequence[str] = ()
     analog = Param(params.optional(params.FLAG), None, "Whether it is a continuous signal.")
     rate = Param(params.optional(params.POSITIVE), None, "Its rate in Hz, if not the inferred one.")
-
-
-class Generator(Definition):
-    """A block that stands for a graph whose size or wiring depends on the parameters."""
-
-    def build(self) -> Graph:
-        """Return the graph. Its inputs and outputs are the block's ports."""
-        raise NotImplementedError
-
-
-Equation = Callable[..., Any]
-
-
-@overload
-def block(equation: Equation, /) -> type[Block]: ...
-@overload
-def block(
-    *, name: str = "", outputs: Sequence[str] = ..., state: Mapping[str, Any] | None = None
-) -> Callable[[Equation], type[Block]]: ...
-def block(
-    equation: Equation | None = None,
-    /,
-    *,
-    name: str = "",
-    outputs: Sequence[str] = ("y",),
-    state: Mapping[str, Any] | None = None,
-) -> type[Block] | Callable[[Equation], type[Block]]:
-    """Make a block type from a function of one sample. It is compiled like a built-in.
-
-    Positional arguments are the inputs and keyword-only ones the parameters; one called `fs`
-    gets the block's rate. A first argument called `now` gets the sample's number, ``now.n``,
-    and the variables declared in `state`::
-
-        @fd.block(state={"peak": 0.0})
-        def peak_follower(now, x, *, decay=0.99):
-            now.peak = fd.ops.maximum(abs(x), decay * now.peak)
-            return now.peak
-    """
-
-    def define(function: Equation) -> type[Block]:
-        arguments = inspect.signature(function).parameters.values()
-        ports = [a.name for a in arguments if a.kind is not a.KEYWORD_ONLY]
-        keywords = [a for a in arguments if a.kind is a.KEYWORD_ONLY]
-        has_now = ports[:1] == ["now"]
-        if state and not has_now:
-            raise FlowError(
-                f"'{function.__name__}' has state but cannot reach it",
-                "Call its first argument `now`.",
-            )
-        declared = {a.name: _parameter(a) for a in keywords if a.name != "fs"}
-        base = Block if ports[has_now:] else Source
-        for taken in declared.keys() & {
-            *dir(base),
-            "name",
-            "label",
-            "at",
-            "clock",
-            "rates",
-            "step",
-        }:
-            raise FlowError(f"a parameter cannot be called '{taken}'", "Give it another name.")
-
-        def step(self: Block, now: Now, *inputs: Value) -> Any:
-            given = {a.name: getattr(self, a.name) for a in keywords}
-            return function(*[now][:has_now], *inputs, **given)
-
-        body = {
-            **declared,
-            "inputs": tuple(ports[has_now:]),
-            "outputs": tuple(outputs),
-            "step": step,
-            "state": dict(state or {}),
-            "__doc__": function.__doc__,
-            "__module__": function.__module__,
-            "__qualname__": function.__qualname__,
-        }
-        return type(function.__name__, (base,), body, name=name or function.__name__)
-
-    return define(equation) if equation else define
-
-
-def _parameter(argument: inspect.Parameter) -> Param[Any]:
-    default = REQUIRED if argument.default is argument.empty else argument.default
-    if isinstance(default, bool | str) or default is None:
-        return Param(params.ANYTHING, default)
-    return Param(params.NUMBERS, default)

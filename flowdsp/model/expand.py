@@ -17,14 +17,15 @@ from flowdsp import limits
 from flowdsp.errors import FlowError, located
 from flowdsp.ir.types import Shape, SignalType
 from flowdsp.model import expressions, params, registry
-from flowdsp.model.blocks import Block, Clock, Definition, Generator, Rates, Source
+from flowdsp.model.blocks import Block, Definition, Source
+from flowdsp.model.clocks import Clock, Rates
 from flowdsp.model.expressions import Scope
-from flowdsp.model.graph import Graph, Spec, Wire
-from flowdsp.model.inference import infer_known_types
+from flowdsp.model.generators import Generator
+from flowdsp.model.graph import Graph, Spec
 from flowdsp.model.netlist import Group, Input, Instance, Netlist, Port, pick_output
-from flowdsp.model.ports import entry_ports, in_port_order, refuse_signs
 from flowdsp.model.scopes import scope_of, size_params, sizes_from
-from flowdsp.model.signals import Ref
+from flowdsp.model.type_inference import infer_known_types
+from flowdsp.model.wires import Ref, Wire, entry_ports, in_port_order, refuse_signs
 
 _FORMAT = params.optional(params.FORMAT)
 

@@ -2,113 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
-
-from flowdsp.errors import FlowError, brief, located, suggest
-from flowdsp.ir import frames
 from flowdsp.ir.formats import Format
-from flowdsp.ir.types import REAL, Number, Shape, SignalType
-from flowdsp.model import params
-from flowdsp.model.blocks import Clock, Rates, Source
-from flowdsp.model.expand import Expansion
-from flowdsp.model.expressions import Scope, plain, resolve
-from flowdsp.model.graph import Graph, Spec, Wire, rate_in_hertz
-from flowdsp.model.inference import infer_types
-from flowdsp.model.netlist import Instance, Netlist, Port, uncollected
-from flowdsp.model.scopes import declared_shape, scope_of, sizes_from
-from flowdsp.model.signals import Ref
-from flowdsp.model.timing import assign_timing
-
-
-class Feed(NamedTuple):
-    """What is known of the data for an input. A shape of None is the declared one."""
-
-    complex: bool = False
-    shape: Shape | None = None
-    fs: float | None = None
-    number: Number = REAL
-
-
-def check_graph(graph: Any) -> None:
-    if not isinstance(graph, Graph):
-        raise FlowError(
-            f"expected a Graph, not {brief(graph)}",
-            "Use fd.load for a file or a library graph, and fd.realize for coefficients.",
-        )
-
-
-def graph_rate(graph: Graph, fs: float | None, feeds: Mapping[str, Feed]) -> float:
-    """Return the graph's own fs, or else the one given, the data's, the default one, or 1."""
-    if fs is not None:
-        fs = rate_in_hertz(fs)
-        if graph.fs is not None and abs(fs / graph.fs - 1) > 1e-9:
-            raise FlowError(
-                f"the graph '{graph.name}' has fs = {graph.fs:.10g} Hz, but is given {fs:.10g} Hz",
-                "Resample the data, or change or remove the graph's fs.",
-                origin=graph.origin,
-            )
-    if rate := graph.fs or fs:
-        return rate
-    for name, feed in feeds.items():
-        written = graph.spec(name).params.get("rate", "fs")
-        if feed.fs and written != "any":
-            own = params.read("rate", params.POSITIVE, written, Scope(graph.params, {}, feed.fs))
-            return rate_in_hertz(feed.fs * (feed.fs / own))
-    free = next((feed.fs for feed in feeds.values() if feed.fs), 1)
-    written = graph.defaults.get("fs", free)
-    return rate_in_hertz(params.read("fs", params.POSITIVE, written, Scope(graph.params, {}, free)))
-
-
-@uncollected()
-def elaborate(
-    graph: Graph,
-    fs: float | None = None,
-    feeds: Mapping[str, Feed] | None = None,
-    timed: bool = True,
-) -> Netlist:
-    """Check a graph and return its netlist.
-
-    Args:
-        feeds: The inputs that get data. By default all do, with real numbers.
-        timed: Without it the netlist cannot run, but may hold a loop that has no delay.
-    """
-    check_graph(graph)
-    feeds = dict.fromkeys(graph.inputs, Feed()) if feeds is None else feeds
-    for name in feeds:
-        if name not in graph.inputs:
-            fix = suggest(name, graph.inputs) if graph.inputs else "It takes none."
-            raise FlowError(f"the graph '{graph.name}' has no input {brief(name)}", fix)
-    for name in graph.inputs:
-        if name not in feeds and not graph.wires(name):
-            fix = f"Give it samples, or a file with -i {name}=FILE."
-            raise FlowError("this input has no data", fix, name, graph.spec(name).origin)
-    sizes = sizes_from(graph, {name: feed.shape or () for name, feed in feeds.items()})
-    with located(None, graph.origin):
-        fs = graph_rate(graph, fs, feeds)
-        names = scope_of(graph, sizes, fs)
-        rates = Rates(
-            fs, params.read("oversample", params.integer(1, 2**16), graph.oversample, names)
-        )
-    given = {name: (_input_type(graph, name, feed, names), feed.fs) for name, feed in feeds.items()}
-    netlist = Expansion(graph, rates, given, names).netlist()
-    in_order = infer_types(netlist.instances)
-    if timed:
-        assign_timing(netlist, in_order)
-    return netlist
-
-
-def _input_type(graph: Graph, name: str, feed: Feed, names: Scope) -> SignalType:
-    with located(name, graph.spec(name).origin):
-        shape = params.read("shape", params.SHAPE, declared_shape(graph, name), names)
-        frames.check_size(shape)
-        if feed.shape not in (None, shape):
-            raise FlowError(
-                f"each sample must be {frames.describe(shape)}, "
-                f"not {frames.describe(feed.shape or ())}",
-                "Time is axis 0 of the data, and the frame's axes follow.",
-            )
-    return SignalType(feed.number, feed.complex, shape)
+from flowdsp.model.blocks import Source
+from flowdsp.model.clocks import Clock
+from flowdsp.model.elaborate import elaborate
+from flowdsp.model.expressions import plain, resolve
+from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.netlist import Instance, Netlist, Port
+from flowdsp.model.wires import Ref, Wire
 
 
 def flatten(graph: Graph, fs: float | None = None) -> Graph:

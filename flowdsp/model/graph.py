@@ -7,31 +7,23 @@ import copy
 import pickle
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import networkx as nx
 
 from flowdsp.errors import FlowError, brief, caller, located, suggest
+from flowdsp.ir.formats import Format
 from flowdsp.model import interchange, registry
 from flowdsp.model import params as kinds
 from flowdsp.model.blocks import Definition
 from flowdsp.model.expressions import plain
-from flowdsp.model.signals import Feedback, Ref, Signal
-from flowdsp.model.specs import Spec
-
-__all__ = ["INPUT", "Graph", "Spec", "Wire", "rate_in_hertz"]
+from flowdsp.model.signals import Feedback, Signal
+from flowdsp.model.wires import Ref, Wire
 
 INPUT = "input"
 _OPEN = "."  # starts the stand-in name of a feedback signal, as no real name can
-
-
-class Wire(NamedTuple):
-    """A signal that enters a block, at a named port or, if `port` is None, at the next one."""
-
-    source: Ref
-    port: str | None = None
 
 
 class Graph:
@@ -389,3 +381,39 @@ def check_name(name: Any) -> None:
             f"{brief(name)} cannot be a name",
             "A name has no dot in it and no sign in front; a label may be any text.",
         )
+
+
+_FARTHEST = 10_000
+
+
+@dataclass
+class Spec:
+    """A block, or an input if it has no `definition`. Its expressions are not yet worked out."""
+
+    type: str
+    definition: builtins.type[Definition] | Graph | None
+    params: dict[str, Any] = field(default_factory=dict)
+    label: str | None = None
+    at: tuple[float, float] | None = None
+    format: Any = None
+    origin: str | None = None
+
+    def check(self) -> None:
+        """Check the names of the parameters, and bring the rest into the form of graph files."""
+        if isinstance(self.definition, builtins.type):
+            self.definition.check_names(self.params)
+        elif self.definition is not None:
+            self.definition.check_params(self.params)
+        if self.label is not None:
+            self.label = str(self.label)
+        if isinstance(self.format, Format):
+            self.format = self.format.spec()
+        for key, given in self.params.items():
+            if isinstance(given, Format):
+                self.params[key] = given.spec()
+        if self.at is not None:
+            match plain(self.at):
+                case [int() | float() as x, int() | float() as y] if abs(x) + abs(y) <= _FARTHEST:
+                    self.at = (x, y)
+                case other:
+                    raise FlowError(f"'at' cannot be {brief(other)}", "Write at: [column, row].")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 
 from flowdsp.errors import FlowError
-from flowdsp.model.signals import Ref
+from flowdsp.model.wires import Ref
 
 if TYPE_CHECKING:
     from flowdsp.model.graph import Graph

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import gc
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar
-
-import networkx as nx
+from typing import Any, NamedTuple
 
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.ir import formats, ops
@@ -16,10 +14,9 @@ from flowdsp.ir.nodes import Node
 from flowdsp.ir.taps import Tap, Timing
 from flowdsp.ir.types import SignalType
 from flowdsp.ir.values import Value, value
-from flowdsp.model.blocks import Block, Clock, Now, Rates, Source
+from flowdsp.model.blocks import Block, Now, Source
+from flowdsp.model.clocks import Clock, Rates
 from flowdsp.model.graph import Graph, Spec
-
-T = TypeVar("T", bound=Hashable)
 
 
 class Port(NamedTuple):
@@ -194,24 +191,3 @@ def pick_output(block: str, port: str | None, outputs: Sequence[str]) -> str:
     if port is not None and port not in outputs:
         raise FlowError(f"'{block}' has no output {brief(port)}", suggest(port, outputs))
     return port or outputs[0]
-
-
-def components(items: Iterable[T], sources: Callable[[T], Iterable[T]]) -> list[list[T]]:
-    """Return the strongly connected components, each after all that feed it.
-
-    Sources that are not among the items are ignored. Members keep the items' order.
-    """
-    listed = list(items)
-    place = {item: at for at, item in enumerate(listed)}
-    feeds: nx.DiGraph[int] = nx.DiGraph()
-    feeds.add_nodes_from(range(len(listed)))
-    feeds.add_edges_from(
-        (at, place[source])
-        for item, at in place.items()
-        for source in sources(item)
-        if source in place
-    )
-    # The search finishes a component only after those that it can reach: its sources.
-    return [
-        [listed[at] for at in sorted(found)] for found in nx.strongly_connected_components(feeds)
-    ]

@@ -2,30 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from flowdsp.errors import FlowError, caller
+from flowdsp.model.wires import Ref
 
 if TYPE_CHECKING:
     from flowdsp.model.graph import Graph
-
-
-class Ref(NamedTuple):
-    """A signal as graph files write it: ``block``, ``block.port`` or, subtracted, ``-block``."""
-
-    block: str
-    port: str | None = None
-    sign: int = 1
-
-    @classmethod
-    def parse(cls, text: str) -> Ref:
-        text = text.strip()
-        sign = -1 if text.startswith("-") else 1
-        block, _, port = text.removeprefix("-" if sign < 0 else "+").partition(".")
-        return cls(block.strip(), port.strip() or None, sign)
-
-    def __str__(self) -> str:
-        return "-" * (self.sign < 0) + self.block + (f".{self.port}" if self.port else "")
 
 
 class Signal:

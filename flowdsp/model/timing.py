@@ -8,8 +8,9 @@ from fractions import Fraction
 import networkx as nx
 
 from flowdsp.errors import FlowError
+from flowdsp.graph_walks import components
 from flowdsp.ir.taps import Timing
-from flowdsp.model.netlist import Instance, Netlist, Port, components
+from flowdsp.model.netlist import Instance, Netlist, Port
 
 _ZERO = Fraction(0)
 

@@ -15,7 +15,8 @@ from flowdsp.ir import ops
 from flowdsp.ir.taps import Tap
 from flowdsp.ir.values import Value
 from flowdsp.model import params
-from flowdsp.model.blocks import Block, Clock, Now
+from flowdsp.model.blocks import Block, Now
+from flowdsp.model.clocks import Clock
 from flowdsp.model.params import Param
 from flowdsp.primitives.rates import RateChanger
 

@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING, Any
 from flowdsp.errors import FlowError, brief, warn
 from flowdsp.files import atomic
 from flowdsp.model import params
-from flowdsp.model.flatten import Feed, check_graph, elaborate
+from flowdsp.model.elaborate import Feed, check_graph, elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist
-from flowdsp.render.layout.compose import compose, open_groups
-from flowdsp.render.layout.result import Layout
-from flowdsp.render.layout.sheet import Options
-from flowdsp.render.painting.dot import dot
-from flowdsp.render.painting.shapes import THEMES
-from flowdsp.render.painting.svg import svg
+from flowdsp.render.diagram.layout.geometry import Layout
+from flowdsp.render.diagram.layout.nested_groups import compose, open_groups
+from flowdsp.render.diagram.layout.sheet import Options
+from flowdsp.render.diagram.painting.dot import dot
+from flowdsp.render.diagram.painting.shapes import THEMES
+from flowdsp.render.diagram.painting.svg import svg
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,7 +57,7 @@ class Drawing:
         if kind in (".svg", ".dot"):
             atomic.write_text(path, self.svg() if kind == ".svg" else self.dot())
             return
-        from flowdsp.render.painting import canvas
+        from flowdsp.render.diagram.painting import canvas
 
         with atomic.replacing(path) as temporary:
             canvas.save(self.layout, self._colours, temporary, kind[1:])
@@ -66,7 +66,7 @@ class Drawing:
         """Fill a matplotlib Axes, whose data coordinates become those of the layout."""
         from matplotlib.axes import Axes
 
-        from flowdsp.render.painting import canvas
+        from flowdsp.render.diagram.painting import canvas
 
         if not isinstance(ax, Axes):
             raise FlowError(f"'ax' cannot be {brief(ax)}", "Give one matplotlib Axes.")

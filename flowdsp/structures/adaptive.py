@@ -13,12 +13,12 @@ import numpy as np
 
 from flowdsp.errors import FlowError
 from flowdsp.model import params
-from flowdsp.model.blocks import Generator
+from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
 from flowdsp.model.params import Param
 from flowdsp.model.signals import Feedback, Signal
 from flowdsp.primitives.guards import NOT_NEGATIVE
-from flowdsp.structures import forms
+from flowdsp.structures import filter_forms
 
 #: A vector in a graph: one signal of frames, or a scalar signal for each element.
 Vector = Sequence[Signal]
@@ -232,7 +232,7 @@ class FilteredXLms(_Monitored, name="fxlms"):
 
     def adapt(self, parts: _Parts, teacher: Signal) -> Vector:
         e = self.filter(parts, parts.weights, teacher)
-        u = forms.transversal(parts.x, self.path, np.ones(1), "path_")
+        u = filter_forms.transversal(parts.x, self.path, np.ones(1), "path_")
         # The disturbance is not measured, so e is judged against the reference, with room to spare.
         room = [parts.graph.add("gain", parts.x, value=1e3, name="room")] if self.monitor else []
         return self.descend(parts, self.line(u, "U"), [e, *room, u], path=len(self.path))

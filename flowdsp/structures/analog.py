@@ -12,7 +12,8 @@ from flowdsp.errors import FlowError, warn
 from flowdsp.ir import ops
 from flowdsp.ir.values import Value
 from flowdsp.model import params
-from flowdsp.model.blocks import Block, Generator, Now
+from flowdsp.model.blocks import Block, Now
+from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
 from flowdsp.model.params import Param
 

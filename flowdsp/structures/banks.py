@@ -12,7 +12,7 @@ from flowdsp.design import banks
 from flowdsp.design.wavelets import Array, lowpass
 from flowdsp.errors import FlowError, warn
 from flowdsp.model import params
-from flowdsp.model.blocks import Generator
+from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
 from flowdsp.model.params import Param
 from flowdsp.model.signals import Signal

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from flowdsp.errors import FlowError, warn
 from flowdsp.model import params
-from flowdsp.model.blocks import Generator
+from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
 from flowdsp.model.params import Param
 from flowdsp.model.signals import Signal

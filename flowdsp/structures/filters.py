@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from flowdsp.design.coefficients import Array, Coefficients, polynomial_at
-from flowdsp.design.result import Design
+from flowdsp.design.designed_filter import Design
 from flowdsp.engine.simulator import simulate
 from flowdsp.errors import FlowError, warn
 from flowdsp.model import params
-from flowdsp.model.blocks import Generator
 from flowdsp.model.expressions import plain
+from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
 from flowdsp.model.params import Param
-from flowdsp.structures import forms
+from flowdsp.structures import filter_forms
 
 SECTIONS = ("direct1", "direct2", "transposed1", "transposed2")
 STRUCTURES = (*SECTIONS, "cascade", "parallel", "lattice", "transversal", "linear_phase")
@@ -47,17 +47,17 @@ def realize(
     filter = Coefficients.of(filter)
     structure = params.read("structure", _STRUCTURE, structure, {})
     structure = structure or ("transversal" if filter.is_fir else "cascade")
-    form = getattr(forms, params.read("section", params.choice(*SECTIONS), section, {}))
+    form = getattr(filter_forms, params.read("section", params.choice(*SECTIONS), section, {}))
     graph = Graph(name or structure, filter.fs if fs is None else fs)
     x = graph.input("x")
     if structure in ("cascade", "parallel"):
-        graph.output("y", getattr(forms, structure)(x, filter, form))
+        graph.output("y", getattr(filter_forms, structure)(x, filter, form))
     elif structure == "lattice":
-        graph.output("y", forms.lattice(x, filter))
+        graph.output("y", filter_forms.lattice(x, filter))
     else:
         if structure in SECTIONS:
             _check_polynomial(filter, structure)
-        graph.output("y", getattr(forms, structure)(x, filter.b, filter.a))
+        graph.output("y", getattr(filter_forms, structure)(x, filter.b, filter.a))
     if isinstance(filter, Design):
         graph.description = f"{filter.title}."
         graph.show |= {"y": {"mask": filter.mask}} if filter.mask else {}

@@ -12,7 +12,7 @@ from flowdsp.design.wavelets import Array
 from flowdsp.errors import FlowError
 from flowdsp.ir import frames
 from flowdsp.model import params
-from flowdsp.model.blocks import Generator
+from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
 from flowdsp.model.params import Param
 from flowdsp.model.signals import Signal

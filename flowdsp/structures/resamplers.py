@@ -16,12 +16,12 @@ from flowdsp.design.multirate import Resampler, Stage
 from flowdsp.errors import FlowError
 from flowdsp.ir.formats import Format
 from flowdsp.model import params
-from flowdsp.model.blocks import Generator
+from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
 from flowdsp.model.params import Param
 from flowdsp.model.signals import Signal
 from flowdsp.primitives.rates import FACTOR
-from flowdsp.structures import forms
+from flowdsp.structures import filter_forms
 
 #: Up to this many branches and taps, the default form is one whose every gain can be drawn.
 _FEW_BRANCHES, _FEW_TAPS = 8, 200
@@ -39,7 +39,7 @@ _TAPS = params.Kind("a list of coefficients (their number is 'length')", _listed
 
 
 def _fir(x: Signal, h: Array, prefix: str) -> Signal:
-    return x if h.tolist() == [1] else forms.transversal(x, h, np.ones(1), prefix)
+    return x if h.tolist() == [1] else filter_forms.transversal(x, h, np.ones(1), prefix)
 
 
 def _by(kind: str, x: Signal, factor: int, name: str) -> Signal:

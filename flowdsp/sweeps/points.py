@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flowdsp.analysis import measures
-from flowdsp.engine.data import Result
+from flowdsp.engine.param_changes import with_values
+from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import simulate
-from flowdsp.engine.tuning import with_values
 from flowdsp.errors import FlowError, brief
 from flowdsp.files import signals
 from flowdsp.files.formats.base import Options

@@ -15,12 +15,12 @@ import numpy as np
 
 from flowdsp import limits
 from flowdsp.analysis import measures
-from flowdsp.engine.data import named_inputs
-from flowdsp.engine.tuning import with_values
+from flowdsp.engine.inputs import named_inputs
+from flowdsp.engine.param_changes import with_values
 from flowdsp.errors import FlowError, brief
 from flowdsp.model import params
+from flowdsp.model.elaborate import check_graph
 from flowdsp.model.expressions import plain
-from flowdsp.model.flatten import check_graph
 from flowdsp.model.graph import Graph
 from flowdsp.sweeps import workers as pools
 from flowdsp.sweeps.points import Measure, Outcome, Task, loaded, run_points, seeded_blocks

@@ -71,7 +71,7 @@ class Table:
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
         """Plot each measure against what was varied, and save that if a path is given."""
-        from flowdsp.render.sweep_plot import plot_sweep
+        from flowdsp.render.plots.sweep_figure import plot_sweep
 
         columns = {name: self[name] for name in (*self.varied, *self.measured)}
         return plot_sweep(columns, self.varied, self.title, path)

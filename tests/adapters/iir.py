@@ -3,7 +3,7 @@ import numpy as np
 import flowdsp as fd
 from adapters import adapter
 from flowdsp.design import prototypes
-from flowdsp.model.flatten import elaborate
+from flowdsp.model.elaborate import elaborate
 
 
 def ratio(design):

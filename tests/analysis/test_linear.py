@@ -7,8 +7,8 @@ from scipy import signal
 
 import flowdsp as fd
 from flowdsp.analysis import analyze, quantize_coefficients, stretch, transpose
-from flowdsp.analysis.norms import norms_from, norms_to
-from flowdsp.model.flatten import elaborate
+from flowdsp.analysis.linear.norms import norms_from, norms_to
+from flowdsp.model.elaborate import elaborate
 from flowdsp.model.netlist import Port
 
 IIR = ("direct1", "direct2", "transposed1", "transposed2", "cascade", "parallel", "lattice")

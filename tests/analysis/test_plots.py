@@ -8,11 +8,11 @@ from numpy.testing import assert_allclose
 from scipy import signal
 
 import flowdsp as fd
-from flowdsp.engine.data import Result
+from flowdsp.engine.result import Result
 from flowdsp.files import library
-from flowdsp.model.flatten import graph_rate
+from flowdsp.model.elaborate import graph_rate
 from flowdsp.model.scopes import scope_of
-from flowdsp.render.views import read_show
+from flowdsp.render.plots.views import read_show
 
 T = np.arange(2000) / 8000
 TONE = 0.5 * np.sin(2 * np.pi * 1000 * T)

@@ -4,7 +4,7 @@ import numpy as np
 
 import flowdsp as fd
 from flowdsp.analysis import measures
-from flowdsp.model.flatten import elaborate
+from flowdsp.model.elaborate import elaborate
 
 _t = 2 * np.pi * np.arange(8000) / 8000
 #: One second of three tones at 8 kHz, with a peak just below 1.

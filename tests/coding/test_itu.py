@@ -6,7 +6,7 @@ from coding.helpers import TONES, noise, run, snr
 
 import flowdsp as fd
 from flowdsp.ir.types import Fixed
-from flowdsp.model.flatten import elaborate
+from flowdsp.model.elaborate import elaborate
 
 SWEEP = np.arange(-32768, 32768)
 

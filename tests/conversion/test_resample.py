@@ -8,7 +8,7 @@ from scipy import signal
 import flowdsp as fd
 from flowdsp.analysis import measures
 from flowdsp.design import multirate
-from flowdsp.model.flatten import elaborate
+from flowdsp.model.elaborate import elaborate
 
 RANDOM = np.random.default_rng(4).standard_normal(600)
 

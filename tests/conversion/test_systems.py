@@ -11,7 +11,7 @@ from scipy import signal
 import flowdsp as fd
 from flowdsp.analysis import measures
 from flowdsp.design import conversion
-from flowdsp.model.flatten import elaborate
+from flowdsp.model.elaborate import elaborate
 
 GRAPHS = Path(__file__).parents[2] / "graphs"
 NAMES = [

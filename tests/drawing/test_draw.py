@@ -16,8 +16,8 @@ from PIL import Image
 
 import flowdsp as fd
 from flowdsp.files import library
+from flowdsp.render.diagram.layout import text
 from flowdsp.render.drawing import svg_text
-from flowdsp.render.layout import text
 
 ROOT = Path(__file__).resolve().parents[2]
 SVG = "{http://www.w3.org/2000/svg}"

@@ -8,8 +8,8 @@ from scipy import signal
 
 import flowdsp as fd
 from flowdsp.files import library
-from flowdsp.model.flatten import elaborate
-from flowdsp.render.layout.result import Rect
+from flowdsp.model.elaborate import elaborate
+from flowdsp.render.diagram.layout.geometry import Rect
 
 SECTIONS = ["direct1", "direct2", "transposed1", "transposed2"]
 ORDERS = range(1, 9)

@@ -8,7 +8,7 @@ from diagram_checks import check_wiring, crossings, faults, trace
 from scipy import signal
 
 import flowdsp as fd
-from flowdsp.model.flatten import elaborate
+from flowdsp.model.elaborate import elaborate
 
 B, A = [0.2, 0.4, 0.3], [1, -0.5, 0.25]
 

@@ -8,7 +8,7 @@ import pytest
 from random_graphs import random_cuts, random_graph, same_bits
 
 import flowdsp as fd
-from flowdsp.engine.llvm import jit
+from flowdsp.backends.llvm import jit
 
 FAMILIES = {
     "feedback": {"functions": True},

@@ -9,11 +9,11 @@ from random_graphs import same_bits
 from scipy import signal
 
 import flowdsp as fd
-from flowdsp.engine.base import Job
-from flowdsp.engine.llvm import jit
-from flowdsp.engine.llvm.decisions import find_decision
-from flowdsp.engine.llvm.machine import Plan
-from flowdsp.model.flatten import elaborate
+from flowdsp.backends.llvm import jit
+from flowdsp.backends.llvm.decisions import find_decision
+from flowdsp.backends.llvm.machine import Plan
+from flowdsp.compiler.job import Job
+from flowdsp.model.elaborate import elaborate
 
 RNG = np.random.default_rng(1)
 FORMS = ["direct1", "direct2", "transposed1", "transposed2"]

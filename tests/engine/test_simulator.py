@@ -7,7 +7,7 @@ from random_graphs import same_bits
 from scipy import signal
 
 import flowdsp as fd
-from flowdsp.engine.llvm import jit
+from flowdsp.backends.llvm import jit
 
 X = np.random.default_rng(2).standard_normal(300)
 engines = pytest.mark.parametrize("engine", ["llvm", "reference"])

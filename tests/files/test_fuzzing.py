@@ -21,7 +21,7 @@ from flowdsp.files.graph_reader import KEYS, loads
 from flowdsp.files.graph_writer import dumps
 from flowdsp.files.tables.reader import read_table
 from flowdsp.model import expressions
-from flowdsp.model.flatten import elaborate
+from flowdsp.model.elaborate import elaborate
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowdsp.FlowWarning")
 FROZEN = Path(__file__).parent / "version1" / "every_key.yaml"

@@ -11,7 +11,7 @@ import flowdsp as fd
 from flowdsp.files import library
 from flowdsp.files.graph_reader import KEYS, SHOW_KINDS, loads
 from flowdsp.files.graph_writer import dumps
-from flowdsp.model.flatten import elaborate
+from flowdsp.model.elaborate import elaborate
 
 FROZEN = Path(__file__).parent / "version1" / "every_key.yaml"
 ECHO = """\
@@ -177,6 +177,6 @@ def test_graphs_without_a_file_are_saved_inline_and_told_apart():
 
 
 def test_files_and_plots_know_the_same_kinds_of_show():
-    from flowdsp.render.views import KINDS
+    from flowdsp.render.plots.views import KINDS
 
     assert set(SHOW_KINDS) >= set(KINDS)

@@ -12,7 +12,7 @@ from PIL import Image
 from scipy import signal
 
 import flowdsp as fd
-from flowdsp.render.page import feeding, run, sheets
+from flowdsp.render.web import feeding, run, sheets
 
 RANDOM = np.random.default_rng(2)
 NOISE = RANDOM.uniform(-0.5, 0.5, 70_001)

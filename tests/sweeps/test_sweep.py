@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import flowdsp as fd
-from flowdsp.engine.llvm import jit
+from flowdsp.backends.llvm import jit
 
 DECAYS = [0, 0.25, 0.5, 0.75, 0.9]
 

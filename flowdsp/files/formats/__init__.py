@@ -6,7 +6,7 @@ import pkgutil
 from collections.abc import Callable, Iterator
 
 from flowdsp.errors import FlowError
-from flowdsp.files.formats import series
+from flowdsp.files.formats import image_sequences
 from flowdsp.files.formats.base import Options, Origin, Recording, Writer
 
 Reader = Callable[[Origin, Options], Recording]
@@ -24,9 +24,9 @@ _FORMATS = (
     (_AUDIO, "audio", "read", "AudioWriter"),
     (".csv .tsv .txt .dat", "table", "read", "TableWriter"),
     (".npy", "npy", "read", "NpyWriter"),
-    (".npz", "variables", "read_npz", "NpzWriter"),
-    (".mat", "variables", "read_mat", "MatWriter"),
-    (series.SUFFIXES, "image", "read", "ImageWriter"),
+    (".npz", "mat_and_npz", "read_npz", "NpzWriter"),
+    (".mat", "mat_and_npz", "read_mat", "MatWriter"),
+    (image_sequences.SUFFIXES, "image", "read", "ImageWriter"),
     (" ".join(PCM_SUFFIXES), "pcm", "read", "PcmWriter"),
 )
 _BY_SUFFIX = {suffix: names for suffixes, *names in _FORMATS for suffix in suffixes.split()}

@@ -16,7 +16,7 @@ from PIL import Image, ImageOps, UnidentifiedImageError
 from flowdsp import limits
 from flowdsp.errors import FlowError, brief, located, suggest, warn
 from flowdsp.files import atomic
-from flowdsp.files.formats import base, series
+from flowdsp.files.formats import base, image_sequences
 from flowdsp.files.formats.base import Array, Options, Origin, Recording, Track, Writer
 
 _READ = ("PNG", "JPEG", "GIF", "BMP", "TIFF", "WEBP", "PPM")
@@ -214,18 +214,18 @@ class ImageWriter(Writer):
 
     def save(self) -> None:
         settings: dict[str, Any] = {"quality": 95, "lossless": True}
-        if series.is_numbered(self.name):
+        if image_sequences.is_numbered(self.name):
             return self.save_each(settings)
         if len(self.images) > 1:
             settings |= self.animation()
         return self.images[0].save(self.file, self.format, **settings)
 
     def save_each(self, settings: dict[str, Any]) -> None:
-        names = [series.numbered(self.name, k) for k in range(len(self.images))]
+        names = [image_sequences.numbered(self.name, k) for k in range(len(self.images))]
         with contextlib.ExitStack() as stack:
             for name, image in zip(names, self.images, strict=True):
                 image.save(stack.enter_context(atomic.replacing(name)), self.format, **settings)
-        if older := [each for each in series.members(self.name) if each not in names]:
+        if older := [each for each in image_sequences.members(self.name) if each not in names]:
             warn(f"{len(older)} older files also match {self.name}, such as {older[0]}")
 
     def animation(self) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from flowdsp.errors import FlowError, brief
 from flowdsp.files.formats.base import Array, Options, Recording
-from flowdsp.files.tables import cells, clock, dates, labels
+from flowdsp.files.tables import cells, dates, labels, time_stamps
 from flowdsp.files.tables.columns import Columns
 from flowdsp.files.tables.layout import Layout, Row, find_layout, lines_of, split
 from flowdsp.files.text import decoded
@@ -37,7 +37,7 @@ def read_table(data: bytes, source: str, options: Options) -> Recording:
     if layout.turned and len(layout.filled) > 1:
         doubts.append("the samples run along the lines, so each line counts as a column")
     if table.stamps:
-        samples, fs, more = clock.on_even_grid(samples, table.stamps, options.fs)
+        samples, fs, more = time_stamps.on_even_grid(samples, table.stamps, options.fs)
         taken += f" against the time in {columns.title(columns.time[0])}"
         doubts += more
         if columns.guessed:
@@ -64,7 +64,7 @@ def _check_text(data: bytes) -> None:
 
 class _Table(NamedTuple):
     signals: list[Array]
-    stamps: clock.Stamps | None
+    stamps: time_stamps.Stamps | None
     doubts: list[str]
 
 
@@ -95,7 +95,7 @@ def _convert(text: str, columns: Columns, chosen: list[int]) -> _Table:
         told = columns.labels(time[0])
         unit = 1.0 if dated else next(filter(None, map(labels.time_unit, told[::-1])), None)
         values = dated.seconds(found[0], lines[0]) if dated else found[0].real
-        axis = clock.Stamps(values, unit, place, any(map(labels.names_date, told)))
+        axis = time_stamps.Stamps(values, unit, place, any(map(labels.names_date, told)))
         return _Table(found[1:], axis, doubts)
     if index and (jumps := np.flatnonzero(found[0][1:] - 1 != found[0][:-1])).size:
         raise FlowError(

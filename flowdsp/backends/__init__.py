@@ -1,0 +1,1 @@
+"""Renderers of a compiled program. Each writes what `flowdsp.compiler` has decided."""

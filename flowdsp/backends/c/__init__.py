@@ -1,0 +1,1 @@
+"""From a program to the lines of a C99 header and source."""

@@ -1,0 +1,240 @@
+"""The driver: one native function that runs any program, from tables, a piece of time at once.
+
+For each piece it works out the samples due on each clock, slides the buffers that are full, copies
+the inputs in, calls the kernels and copies the outputs out. It never returns to Python in between.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+
+import numpy as np
+
+from flowdsp.backends.llvm.builder import Builder, Int
+
+SIGNATURE = "(ptr %job, i64 %begin, i64 %end)"
+#: What the driver returns.
+FINITE, NOT_FINITE, STUCK = 0, 1, 2
+
+
+def _table(fields: str) -> np.dtype[np.void]:
+    return np.dtype([(name, np.int64) for name in fields.split()])
+
+
+# Fields that name another record hold its address. A list is its first address and the one after.
+JOB = _table(
+    "arena piece flush clocks clocks_end buffers buffers_end "
+    "inputs inputs_end outputs outputs_end groups groups_end"
+)
+#: Before tick t a clock has computed ceil((t * times - minus) / per) samples.
+#: `first` and `last` bound the samples of the call, and `begin` and `end` those of the piece.
+CLOCK = _table("times minus per first last begin end")
+#: While a buffer is `lent`, its origin points into the caller's own array.
+BUFFER = _table("clock origin size history overrun start end lent")
+PORT = _table("data buffer is_real may_lend")
+GROUP = _table("stages stages_end")
+STAGE = _table("clock done kernel buffers constants state watch waits waits_end")
+#: A stage of the same group whose samples this one reads, and the tap by which it does.
+WAIT = _table("stage offset step hold")
+
+
+class _Record:
+    def __init__(self, b: Builder, table: np.dtype[np.void], pointer: str) -> None:
+        self.b, self.fields, self.pointer = b, table.names or (), pointer
+
+    def spot(self, field: str) -> str:
+        return self.b.offset("i64", self.pointer, self.fields.index(field))
+
+    def __getitem__(self, field: str) -> str:
+        return self.b.load("i64", self.spot(field))
+
+    def __setitem__(self, field: str, value: Int) -> None:
+        self.b.store("i64", value, self.spot(field))
+
+    def address(self, field: str) -> str:
+        return self.b.get(f"inttoptr i64 {self[field]} to ptr")
+
+    def follow(self, field: str, table: np.dtype[np.void]) -> _Record:
+        return _Record(self.b, table, self.address(field))
+
+    @contextlib.contextmanager
+    def each(self, field: str, table: np.dtype[np.void]) -> Iterator[_Record]:
+        with self.b.loop(self[field], self[field + "_end"], table.itemsize) as address:
+            yield _Record(self.b, table, self.b.get(f"inttoptr i64 {address} to ptr"))
+
+
+def write_driver(x86: bool) -> Builder:
+    b = Builder()
+    job = _Record(b, JOB, "%job")
+    arena, status = job.address("arena"), b.variable("i64", FINITE)
+    with job.each("clocks", CLOCK) as clock:
+        clock["first"], clock["last"] = _count(b, clock, "%begin"), _count(b, clock, "%end")
+    with (
+        _flushing(b, job) if x86 else contextlib.nullcontext(),
+        b.loop("%begin", "%end", job["piece"]) as begin,
+    ):
+        end = b.least(b.add(begin, job["piece"]), "%end")
+        with job.each("clocks", CLOCK) as clock:
+            clock["begin"], clock["end"] = _count(b, clock, begin), _count(b, clock, end)
+        for ports in ("inputs", "outputs"):
+            with job.each(ports, PORT) as port:
+                _lend(b, job, port)
+        with job.each("buffers", BUFFER) as buffer, b.when(b.less(buffer["lent"], 1)):
+            _slide(b, arena, buffer)
+        with job.each("inputs", PORT) as port:
+            data, inside, size = _transfer(b, arena, port)
+            with b.when(b.less(port.follow("buffer", BUFFER)["lent"], 1)):
+                _move(b, inside, data, size)
+        with job.each("groups", GROUP) as group:
+            _take_turns(b, arena, group, status)
+        with job.each("outputs", PORT) as port:
+            data, inside, size = _transfer(b, arena, port)
+            with b.when(b.less(port.follow("buffer", BUFFER)["lent"], 1)):
+                _move(b, data, inside, size)
+            bad = _not_finite(b, inside, size)
+            _raise_status(
+                b, status, b.get(f"and i1 {bad}, {b.less(0, port['is_real'])}"), NOT_FINITE
+            )
+    b.do(f"ret i64 {b.load('i64', status)}")
+    return b
+
+
+@contextlib.contextmanager
+def _flushing(b: Builder, job: _Record) -> Iterator[None]:
+    """On request, set the processor's flush-to-zero and denormals-are-zero flags for a while."""
+    before, during = b.variable("i32"), b.variable("i32")
+    with b.when(b.less(0, job["flush"])):
+        b.call("void", "llvm.x86.sse.stmxcsr", ("ptr", before))
+        b.store("i32", b.get(f"or i32 {b.load('i32', before)}, {0x8040}"), during)
+        b.call("void", "llvm.x86.sse.ldmxcsr", ("ptr", during))
+    yield
+    with b.when(b.less(0, job["flush"])):
+        b.call("void", "llvm.x86.sse.ldmxcsr", ("ptr", before))
+
+
+def _raise_status(b: Builder, status: str, condition: str, level: int) -> None:
+    new = b.get(f"select i1 {condition}, i64 {level}, i64 0")
+    b.store("i64", b.greatest(b.load("i64", status), new), status)
+
+
+def _ceiling(b: Builder, top: Int, bottom: Int) -> str:
+    quotient, rest = (b.get(f"{op} i64 {top}, {bottom}") for op in ("sdiv", "srem"))
+    return str(b.add(quotient, b.get(f"zext i1 {b.less(0, rest)} to i64")))
+
+
+def _count(b: Builder, clock: _Record, tick: Int) -> str:
+    # Whole periods are taken out first, so that no product overflows however long the run.
+    periods, rest = (b.get(f"{op} i64 {tick}, {clock['per']}") for op in ("sdiv", "srem"))
+    part = _ceiling(b, b.sub(b.mul(rest, clock["times"]), clock["minus"]), clock["per"])
+    return b.greatest(b.add(b.mul(periods, clock["times"]), part), 0)
+
+
+def _move(b: Builder, target: str, source: str, size: Int) -> None:
+    args = ("ptr", target), ("ptr", source), ("i64", size), ("i1", "false")
+    b.call("void", "llvm.memmove.p0.p0.i64", *args)
+
+
+def _lend(b: Builder, job: _Record, port: _Record) -> None:
+    """Let the kernels use the caller's array in place, if their history and overrun lie within it.
+
+    That saves a copy, and memory is then fetched while they compute. The last piece of a call is
+    never lent, so the state always ends up in the arena.
+    """
+    buffer = port.follow("buffer", BUFFER)
+    clock, size, kept = buffer.follow("clock", CLOCK), buffer["size"], buffer["history"]
+    oldest = b.sub(clock["begin"], kept)
+    after_first = b.less(b.add(clock["first"], -1), oldest)
+    before_last = b.less(b.add(clock["end"], buffer["overrun"]), clock["last"])
+    within = b.get(f"zext i1 {b.get(f'and i1 {after_first}, {before_last}')} to i64")
+    lent = b.mul(within, port["may_lend"])
+    with b.when(b.less(0, lent)):
+        origin = b.sub(b.sub(port["data"], job["arena"]), b.mul(clock["begin"], size))
+        b.store("i64", origin, buffer.address("origin"))
+    with b.when(b.less(lent, buffer["lent"])):
+        _rewind(b, job.address("arena"), buffer)
+    buffer["lent"] = lent
+
+
+def _slide(b: Builder, arena: str, buffer: _Record) -> None:
+    clock, size = buffer.follow("clock", CLOCK), buffer["size"]
+    origin = b.load("i64", buffer.address("origin"))
+    reach = b.add(origin, b.mul(b.add(clock["end"], buffer["overrun"]), size))
+    with b.when(b.less(buffer["end"], reach)):
+        _rewind(b, arena, buffer)
+
+
+def _rewind(b: Builder, arena: str, buffer: _Record) -> None:
+    """Bring a buffer's history, from wherever it lies, to the start of its room."""
+    size, kept = buffer["size"], buffer["history"]
+    oldest = b.mul(b.sub(buffer.follow("clock", CLOCK)["begin"], kept), size)
+    source = b.offset("i8", arena, b.add(b.load("i64", buffer.address("origin")), oldest))
+    _move(b, b.offset("i8", arena, buffer["start"]), source, b.mul(kept, size))
+    b.store("i64", b.sub(buffer["start"], oldest), buffer.address("origin"))
+
+
+def _transfer(b: Builder, arena: str, port: _Record) -> tuple[str, str, Int]:
+    """Return where a port's piece lies outside and inside, and its size; then move the port on."""
+    buffer = port.follow("buffer", BUFFER)
+    clock, data = buffer.follow("clock", CLOCK), port.address("data")
+    first = b.add(b.load("i64", buffer.address("origin")), b.mul(clock["begin"], buffer["size"]))
+    size = b.mul(b.sub(clock["end"], clock["begin"]), buffer["size"])
+    port["data"] = b.add(port["data"], size)
+    return data, b.offset("i8", arena, first), size
+
+
+def _not_finite(b: Builder, source: str, size: Int) -> str:
+    """Return whether any of some 64-bit words, taken as a double, is not finite."""
+    whole = b.get(f"and i64 {size}, -128")
+    bad = "false"
+    for kind, begin, end, step in (
+        ("<16 x double>", 0, whole, 128),
+        ("<1 x double>", whole, size, 8),
+    ):
+        # x - x is 0 for a finite x and NaN otherwise, so or-ing its bits leaves a trace.
+        bits = kind.replace("double", "i64")
+        trace = b.variable(bits, "zeroinitializer")
+        with b.loop(begin, end, step) as at:
+            words = b.load(kind, b.offset("i8", source, at))
+            zeros = b.get(f"bitcast {kind} {b.get(f'fsub {kind} {words}, {words}')} to {bits}")
+            b.store(bits, b.get(f"or {bits} {b.load(bits, trace)}, {zeros}"), trace)
+        found = b.call("i64", f"llvm.vector.reduce.or.v{step // 8}i64", (bits, b.load(bits, trace)))
+        bad = b.get(f"or i1 {bad}, {b.get(f'icmp ne i64 {found}, 0')}")
+    return bad
+
+
+def _take_turns(b: Builder, arena: str, group: _Record, status: str) -> None:
+    """Call each stage of a group as far as its waits allow, again and again until all are done."""
+    with group.each("stages", STAGE) as stage:
+        stage["done"] = stage.follow("clock", CLOCK)["begin"]
+    again, after = b.name(), b.name()
+    b.do(f"br label %{again}")
+    b.label(again)
+    moved, unfinished, limit = (
+        b.variable("i1", "false"),
+        b.variable("i1", "false"),
+        b.variable("i64"),
+    )
+    with group.each("stages", STAGE) as stage:
+        end = stage.follow("clock", CLOCK)["end"]
+        b.store("i64", end, limit)
+        with stage.each("waits", WAIT) as wait:
+            ready = b.sub(b.mul(wait.follow("stage", STAGE)["done"], wait["hold"]), wait["offset"])
+            b.store("i64", b.least(b.load("i64", limit), _ceiling(b, ready, wait["step"])), limit)
+        with b.when(b.less(stage["done"], b.load("i64", limit))):
+            pointers = [arena, *map(stage.address, ("buffers", "constants", "state", "watch"))]
+            args = [
+                *(f"ptr {p}" for p in pointers),
+                f"i64 {stage['done']}",
+                f"i64 {b.load('i64', limit)}",
+            ]
+            b.do(f"call void {stage.address('kernel')}({', '.join(args)})")
+            stage["done"] = b.load("i64", limit)
+            b.store("i1", "true", moved)
+        with b.when(b.less(stage["done"], end)):
+            b.store("i1", "true", unfinished)
+    left = b.load("i1", unfinished)
+    go_on = b.get(f"and i1 {left}, {b.load('i1', moved)}")
+    b.do(f"br i1 {go_on}, label %{again}, label %{after}")
+    b.label(after)
+    _raise_status(b, status, left, STUCK)

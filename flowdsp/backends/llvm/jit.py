@@ -1,0 +1,128 @@
+"""Turning LLVM text into machine code for this processor. Like functions are compiled once."""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+import sys
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import llvmlite.binding as llvm
+
+from flowdsp.backends.llvm.builder import Builder
+from flowdsp.ir.evaluation import LIBRARY
+
+_KEPT = 2000
+#: Beyond this many instructions, in one function and in all, compiling well would take too long.
+_HUGE_FUNCTION, _HUGE_MODULE = 4000, 40_000
+_LOCK = threading.RLock()
+
+
+class Function(NamedTuple):
+    """Machine code, which lives as long as its `owner`."""
+
+    address: int
+    owner: Any
+
+
+class Target:
+    """A kind of processor: by default the host's own.
+
+    Attributes:
+        doubles: How many doubles one of its vectors holds.
+        compiled: How many functions have been compiled for it.
+    """
+
+    def __init__(self, cpu: str | None = None) -> None:
+        _start()
+        self.triple = llvm.get_process_triple()
+        self.x86 = self.triple.startswith("x86_64")
+        self.cpu = cpu or llvm.get_host_cpu_name()
+        self.features = "" if cpu else llvm.get_host_cpu_features().flatten()
+        has = self.features.split(",")
+        self.doubles = 8 if "+avx512f" in has else 4 if "+avx" in has or cpu == "x86-64-v3" else 2
+        self.compiled = 0
+        self._cache: OrderedDict[str, Function] = OrderedDict()
+
+    def compile(self, sources: list[tuple[str, Builder]]) -> list[Function]:
+        """Return the code for functions, each given as ``result @(arguments)`` and its body."""
+        texts = [f"define {head} #0 {{\n{body.text()}\n}}" for head, body in sources]
+        with _LOCK:
+            new = {
+                text: body
+                for text, (_, body) in zip(texts, sources, strict=True)
+                if text not in self._cache
+            }
+            sizes = {text: len(body.lines) + len(body.entry) for text, body in new.items()}
+            quickly = sum(sizes.values()) > _HUGE_MODULE
+            for hurried in (False, True):
+                batch = {
+                    t: b
+                    for t, b in new.items()
+                    if hurried == (quickly or sizes[t] > _HUGE_FUNCTION)
+                }
+                if batch:
+                    self._cache.update(zip(batch, self._module(batch, hurried), strict=True))
+            functions = [self._cache[text] for text in texts]
+            for text in texts:
+                self._cache.move_to_end(text)
+            while len(self._cache) > _KEPT:
+                self._cache.popitem(last=False)
+            return functions
+
+    def _module(self, bodies: dict[str, Builder], hurried: bool) -> list[Function]:
+        declared = sorted(set().union(*(body.declared for body in bodies.values())))
+        named = [text.replace("@(", f"@f{k}(", 1) for k, text in enumerate(bodies)]
+        width = 64 * self.doubles
+        widths = f'"prefer-vector-width"="{width}" "min-legal-vector-width"="{width}"'
+        attributes = f"attributes #0 = {{ nounwind {widths} }}"
+        machine = llvm.Target.from_triple(self.triple).create_target_machine(
+            cpu=self.cpu, features=self.features, opt=0 if hurried else 2, jit=True
+        )
+        head = [f'target triple = "{self.triple}"', f'target datalayout = "{machine.target_data}"']
+        context = llvm.create_context()
+        module = llvm.parse_assembly("\n".join([*head, *declared, *named, attributes]), context)
+        module.verify()
+        if not hurried:
+            manager = llvm.create_new_module_pass_manager()
+            manager.add_sroa_pass()
+            manager.add_instruction_combine_pass()
+            manager.add_simplify_cfg_pass()
+            options = llvm.create_pipeline_tuning_options(speed_level=1)
+            manager.run(module, llvm.create_pass_builder(machine, options))
+        engine = llvm.create_mcjit_compiler(module, machine)
+        engine.finalize_object()
+        self.compiled += len(named)
+        owner = _Owner(engine, context)
+        return [Function(engine.get_function_address(f"f{k}"), owner) for k in range(len(named))]
+
+
+class _Owner:
+    """Frees compiled code before the context that it was made in."""
+
+    def __init__(self, engine: Any, context: Any) -> None:
+        self.engine, self.context = engine, context
+
+    def __del__(self, exiting: Callable[[], bool] = sys.is_finalizing) -> None:
+        if not exiting():
+            self.engine.close()
+
+
+@functools.cache
+def _start() -> None:
+    """Set LLVM up. The maths functions get names of their own, so that LLVM never rewrites them."""
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    library = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
+    for name in LIBRARY:
+        llvm.add_symbol(
+            f"flowdsp.{name}", ctypes.cast(getattr(library, name), ctypes.c_void_p).value
+        )
+
+
+@functools.cache
+def host() -> Target:
+    return Target()

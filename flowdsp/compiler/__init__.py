@@ -1,0 +1,1 @@
+"""From a netlist to a scheduled program: lowering, passes, value ranges and order."""

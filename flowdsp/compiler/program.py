@@ -1,0 +1,88 @@
+"""A lowered program, and the rules that every pass leaves it in."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+from flowdsp.ir.evaluation import ELEMENTWISE
+from flowdsp.ir.nodes import Node, walk
+from flowdsp.ir.taps import Timing
+from flowdsp.ir.types import Number, Shape
+
+#: Operations that only name values which exist already, and so compute and store nothing.
+NAMING = frozenset({"const", "index", "read", "view"})
+
+
+@dataclass
+class Program:
+    """Streams of samples that depend on each other.
+
+    Every loop passes through a read. Only a read joins two timings, and its source is a node that
+    computes something, or an input. The reads of one source agree on its past.
+
+    Attributes:
+        inputs, outputs: A node for each real signal and two for each complex one, in the order
+            of the netlist's inputs and of the job's ports.
+        pasts: The raw values that a source had before time 0, newest first, unless all are 0.
+    """
+
+    inputs: list[Node]
+    outputs: list[Node]
+    tallies: list[Node]
+    pasts: dict[Node, NDArray[Any]] = field(default_factory=dict)
+
+    @property
+    def nodes(self) -> list[Node]:
+        """All live nodes, each after its operands, except that a read may precede its source."""
+        return walk([*self.inputs, *self.outputs, *self.tallies])
+
+    def users(self, nodes: list[Node]) -> dict[Node, list[Node | None]]:
+        """Return what uses each node, once for each use; None stands for an output."""
+        users: dict[Node, list[Node | None]] = defaultdict(list)
+        for node in nodes:
+            for arg in node.args:
+                users[arg].append(node)
+        for node in self.outputs:
+            users[node].append(None)
+        return users
+
+    def check(self) -> None:
+        """Verify the rules above, so that a faulty pass fails here and not in native code."""
+        for node in self.nodes:
+            for arg in node.args:
+                if node.op == "read":
+                    assert arg.op not in NAMING, (node.block, node, arg)
+                    assert arg.shape == node.shape[node.attr.tap.span > 0 :], (node.block, node)
+                else:
+                    assert arg.op == "const" or arg.timing == node.timing, (node.block, node, arg)
+                if node.op in ("view", "take"):
+                    assert node.args[0].op != "view", (node.block, node)
+                if node.op in ELEMENTWISE:
+                    assert arg.shape in ((), node.shape), (node.block, node, arg)
+
+
+def beside(
+    model: Node, op: str, args: tuple[Node, ...], number: Number, shape: Shape, attr: Any = None
+) -> Node:
+    """Return a new node with the block and the timing of another."""
+    node = Node(op, args, number, shape, attr)
+    node.block, node.timing = model.block, model.timing
+    return node
+
+
+def stored(node: Node, block: str, timing: Timing, reads_too: bool = False) -> Node:
+    """Return a node that computes these values, so that they can be kept."""
+    if node.op not in NAMING or (node.op == "read" and not reads_too):
+        return node
+    copy = Node("copy", (node,), node.type, node.shape)
+    copy.block, copy.timing = block, timing
+    return copy
+
+
+def become(node: Node, other: Node) -> None:
+    """Make a node compute what another does, for all of its users at once."""
+    node.op, node.args, node.attr = other.op, other.args, other.attr

@@ -1,0 +1,44 @@
+"""Saying where a NaN or an infinity began."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from flowdsp.compiler.job import Counts
+from flowdsp.engine.interface import Array, Engine
+from flowdsp.errors import FlowError, located
+from flowdsp.model.netlist import Instance
+
+
+def check_alarms(instances: list[Instance], counts: Counts) -> None:
+    """Let the blocks that watch for trouble look at their counts."""
+    for instance in instances:
+        with located(instance.name, instance.spec.origin):
+            instance.block.alarm(counts.get(instance.name, {}))
+
+
+def blame(engine: Engine, outputs: list[Array]) -> FlowError:
+    """Return the error for a run whose outputs were not all finite."""
+    netlist, parts = engine.job.netlist, iter(outputs)
+    spoiled = []
+    for port in engine.job.ports:
+        arrays = [next(parts) for _ in range(1 + netlist.type_of(port).complex)]
+        if not all(np.isfinite(array).all() for array in arrays):
+            spoiled.append(port)
+    first = engine.culprits()
+    suspects = [instance for instance in netlist.upstream(spoiled) if instance.name in first]
+    culprit = min(suspects, key=lambda i: first[i.name] / i.timing.rate + i.timing.lag)
+    sample = first[culprit.name]
+    if culprit.is_input:
+        fix = "Remove or fill in that sample of the data."
+    elif culprit.block.in_loop:
+        fix = "Its loop is probably unstable: lower the gain round it, or check its coefficients."
+    else:
+        fix = "Keep its input within its domain, and away from 0 if it divides."
+    seconds = sample / netlist.rates.hertz(culprit.clock)
+    return FlowError(
+        f"the signal became NaN or infinite here, at sample {sample} ({seconds:.6g} s)",
+        fix,
+        culprit.name,
+        culprit.spec.origin,
+    )

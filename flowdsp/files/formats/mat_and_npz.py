@@ -1,0 +1,154 @@
+"""Files of named arrays: MATLAB's .mat and NumPy's .npz."""
+
+from __future__ import annotations
+
+import pickle
+import re
+import subprocess
+import sys
+import warnings
+import zipfile
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from flowdsp import limits
+from flowdsp.errors import FlowError, brief, suggest
+from flowdsp.files.formats import base
+from flowdsp.files.formats.base import Array, Options, Origin, Recording, WholeWriter
+from flowdsp.files.tables import time_stamps
+from flowdsp.files.text import read_limited
+
+_RATE = re.compile(r"(.*\.)?(fs|sr|s?rate|sampl(e|ing)_?(rate|freq|frequency))", re.IGNORECASE)
+_TIME = re.compile(r"(.*\.)?(t|times?)", re.IGNORECASE)
+#: Reads a MAT file from stdin. A damaged one can crash SciPy's reader, so it gets a process.
+_LOAD_MAT = """
+import io, math, pickle, sys
+from scipy.io import loadmat, whosmat
+file = io.BytesIO(sys.stdin.buffer.read())
+if sum(math.prod(shape) for _, shape, _ in whosmat(file)) > int(sys.argv[1]):
+    sys.exit(f"it holds more than {sys.argv[1]} values")
+pickle.dump(loadmat(file, simplify_cells=True), sys.stdout.buffer)
+"""
+
+
+def read_mat(origin: Origin, options: Options) -> Recording:
+    data = read_limited(origin.file, 8 * limits.LOADED_VALUES, "Save the signal as WAV.")
+    if data.startswith(b"MATLAB 7.3"):
+        raise FlowError("MAT files of version 7.3 cannot be read", "Save it with -v7.")
+
+    def load() -> Mapping[str, Any]:
+        command = [sys.executable, "-P", "-c", _LOAD_MAT, str(limits.LOADED_VALUES)]
+        done = subprocess.run(command, input=data, capture_output=True)
+        if done.returncode:
+            told = done.stderr.decode(errors="replace").splitlines()
+            raise ValueError(told[-1] if told else "it is damaged")
+        found: Mapping[str, Any] = pickle.loads(done.stdout)
+        return found
+
+    return _choose(_arrays(load, "a MAT"), options)
+
+
+def read_npz(origin: Origin, options: Options) -> Recording:
+    def load() -> Mapping[str, Any]:
+        with zipfile.ZipFile(origin.file) as archive:
+            base.check_loadable(sum(entry.file_size for entry in archive.infolist()) / 8)
+        origin.file.seek(0)
+        return dict(np.load(origin.file, allow_pickle=False))
+
+    return _choose(_arrays(load, "an NPZ"), options)
+
+
+def _arrays(load: Callable[[], Mapping[str, Any]], kind: str) -> dict[str, Array]:
+    """Return the numeric variables; the field of a struct is called ``struct.field``."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            waiting = list(load().items())
+    except FlowError:
+        raise
+    except Exception as error:  # a damaged file makes these loaders raise almost anything
+        problem = f"this is not {kind} file that can be read: {brief(str(error))}"
+        raise FlowError(problem, "Save it again, with arrays of numbers only.") from None
+    found = {}
+    for name, item in waiting:
+        if isinstance(item, dict):
+            waiting += [(f"{name}.{field}", inner) for field, inner in item.items()]
+        elif isinstance(item, np.ndarray | np.number | int | float | complex):
+            array = np.asarray(item)
+            if array.dtype.kind in "biufc" and array.size:
+                found[name] = array.astype(np.result_type(array, np.float64))
+    return found
+
+
+def _choose(arrays: dict[str, Array], options: Options) -> Recording:
+    if options.variable and len(arrays) > 1:
+        if options.variable not in arrays:
+            raise FlowError(
+                f"there is no variable {brief(options.variable)}",
+                f"{suggest(options.variable, arrays)} Choose one with @FILE:NAME.",
+            )
+        return Recording(np.atleast_1d(arrays[options.variable]))
+    signals = [name for name, array in arrays.items() if array.size > 1]
+    times = [name for name in signals if _TIME.fullmatch(name) and arrays[name].ndim == 1]
+    signals = [name for name in signals if name not in times] or signals
+    if not signals:
+        raise FlowError("it holds no array of numbers", "Save the signal as a numeric variable.")
+    asked = [] if options.column is None else base.listed(options.column)
+    by_name = {name.lower(): name for name in signals} | {name: name for name in signals}
+    name, doubts = max(signals, key=lambda name: arrays[name].size), []
+    if asked and isinstance(asked[0], str) and not asked[0].isdecimal() and asked[0] != "all":
+        written = str(asked.pop(0))
+        name = by_name.get(written) or by_name.get(written.lower(), "")
+        if not name:
+            raise FlowError(f"there is no variable {brief(written)}", suggest(written, signals))
+    elif len(signals) > 1:
+        name = options.port if options.port in signals else name
+        doubts.append(f"--column chooses among {', '.join(signals[:12])}")
+    samples = arrays[name]
+    if asked:
+        samples = samples if samples.ndim > 1 else samples[:, None]
+        samples = samples[..., base.pick_channels(asked, samples.shape[-1])]
+    rates = [f"{name}_fs", *filter(_RATE.fullmatch, arrays)]
+    found = (arrays[key].item() for key in rates if key in arrays and arrays[key].size == 1)
+    fs = next((rate for rate in found if isinstance(rate, float) and 0 < rate < np.inf), None)
+    stamps = next((arrays[t] for t in times if t != name and len(arrays[t]) == len(samples)), None)
+    if fs is None and stamps is not None:
+        axis = time_stamps.Stamps(stamps.real, 1.0, lambda row: f"element {row}")
+        samples, fs, more = time_stamps.on_even_grid(samples, axis, options.fs)
+        doubts += more
+    recording = Recording(samples, fs)
+    recording.taken, recording.doubts = f"variable '{name}'", doubts
+    return recording
+
+
+class NpzWriter(WholeWriter):
+    """Writes each signal under its name, and the rate as `fs`, or each one's as `NAME_fs`."""
+
+    several = True
+
+    def variables(self, signals: list[Array]) -> dict[str, Any]:
+        names = [re.sub(r"^(?=[^A-Za-z])", "x", track.name) for track in self.tracks]
+        names = [re.sub(r"[^A-Za-z0-9]", "_", name)[:60] for name in names]
+        rates = {f"{n}_fs": float(track.fs) for n, track in zip(names, self.tracks, strict=True)}
+        if len(set(rates.values())) == 1:
+            rates = {"fs": float(self.tracks[0].fs)}
+        variables = dict(zip(names, signals, strict=True)) | rates
+        if len(variables) < len(names) + len(rates):
+            raise FlowError("two variables would have one name", "Write them to separate files.")
+        return variables
+
+    def save(self, signals: list[Array]) -> None:
+        with zipfile.ZipFile(self.file, "w") as archive:
+            for name, array in self.variables(signals).items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as entry:
+                    np.save(entry, array)
+
+
+class MatWriter(NpzWriter):
+    def save(self, signals: list[Array]) -> None:
+        from scipy.io import savemat
+
+        if max(signal.nbytes for signal in signals) >= 2**31:
+            raise FlowError("a variable in a MAT file holds 2 GiB at most", "Write .npy.")
+        savemat(self.file, self.variables(signals), oned_as="column")

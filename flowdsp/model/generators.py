@@ -1,0 +1,14 @@
+"""Block types that stand for a graph which Python code wires from their parameters."""
+
+from __future__ import annotations
+
+from flowdsp.model.blocks import Definition
+from flowdsp.model.graph import Graph
+
+
+class Generator(Definition):
+    """A block that stands for a graph whose size or wiring depends on the parameters."""
+
+    def build(self) -> Graph:
+        """Return the graph. Its inputs and outputs are the block's ports."""
+        raise NotImplementedError

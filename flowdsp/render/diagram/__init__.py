@@ -1,0 +1,1 @@
+"""Block diagrams: `layout` places the symbols and wires, and `painting` puts them down."""

@@ -1,0 +1,155 @@
+"""A finished layout. Coordinates are pixels of the SVG, with y downward."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from flowdsp.render.diagram.layout.text import Text
+
+Point = tuple[float, float]
+
+
+class Rect(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    @classmethod
+    def around(cls, rects: Iterable[Rect]) -> Rect:
+        lefts, tops, rights, bottoms = zip(*rects, strict=True)
+        return cls(min(lefts), min(tops), max(rights), max(bottoms))
+
+    @classmethod
+    def between(cls, a: Point, b: Point) -> Rect:
+        return cls(min(a[0], b[0]), min(a[1], b[1]), max(a[0], b[0]), max(a[1], b[1]))
+
+    @property
+    def centre(self) -> Point:
+        return (self.left + self.right) / 2, (self.top + self.bottom) / 2
+
+    def grown(self, x: float, y: float) -> Rect:
+        return Rect(self.left - x, self.top - y, self.right + x, self.bottom + y)
+
+
+class Label(NamedTuple):
+    """A line of text, by its centre."""
+
+    text: Text
+    x: float
+    y: float
+
+    @property
+    def box(self) -> Rect:
+        return Rect(self.x, self.y, self.x, self.y).grown(self.text.width / 2, self.text.height / 2)
+
+
+@dataclass
+class Symbol:
+    """One shape. An adder with many inputs has several, all with the same `block`.
+
+    Attributes:
+        block: The block's name in the netlist, or the name of an input or output; "" for dots.
+        kind: The block's type, or "input", "output" or "dots".
+        shape: box, circle, triangle, converter, terminal, dots or frame.
+        facing: The direction of the signal, as (dx, dy).
+        nested: Whether it stands for a group of the netlist.
+    """
+
+    block: str
+    kind: str
+    shape: str
+    box: Rect
+    facing: tuple[int, int]
+    labels: list[Label]
+    icon: str = ""
+    nested: bool = False
+    faulty: bool = False
+
+
+class Stroke(NamedTuple):
+    """A stretch of wire from its source, or from a junction, to the block `target`."""
+
+    points: list[Point]
+    target: str
+    arrow: bool = True
+    faulty: bool = False
+
+
+@dataclass
+class Wire:
+    """Everything that carries one signal.
+
+    Attributes:
+        signal: Its name for `probe`. None inside an adder drawn as several circles, and after dots.
+        source: The `block` of the symbol from which it starts.
+        style: sample, analog or frame.
+    """
+
+    signal: str | None
+    source: str
+    style: str
+    strokes: list[Stroke]
+    junctions: list[Point] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+
+    def segments(self) -> Iterator[tuple[Point, Point]]:
+        for stroke in self.strokes:
+            yield from itertools.pairwise(stroke.points)
+
+    @property
+    def anchor(self) -> Point:
+        """A place for its value: the middle of its longest stretch, level ones counting double."""
+        a, b = max(
+            self.segments(), key=lambda s: 2 * abs(s[0][0] - s[1][0]) + abs(s[0][1] - s[1][1])
+        )
+        return (a[0] + b[0]) / 2, (a[1] + b[1]) / 2
+
+
+@dataclass
+class Layout:
+    """A diagram, from (0, 0) to (width, height). `hidden` names the blocks that dots stand for."""
+
+    name: str
+    symbols: list[Symbol]
+    wires: list[Wire]
+    hidden: list[str]
+    width: float = 0
+    height: float = 0
+
+    def labels(self) -> list[Label]:
+        return [label for s in self.symbols for label in s.labels] + [
+            label for wire in self.wires for label in wire.labels
+        ]
+
+    def bounds(self) -> Rect:
+        points = (p for wire in self.wires for stroke in wire.strokes for p in stroke.points)
+        boxes = [symbol.box for symbol in self.symbols] + [label.box for label in self.labels()]
+        return Rect.around([*boxes, *(Rect(*p, *p) for p in points)] or [Rect(0, 0, 0, 0)])
+
+    def moved(self, dx: float, dy: float, mirror: int = 1) -> Layout:
+        """Return a copy, first turned left for right about x = 0 if `mirror` is -1."""
+
+        def point(x: float, y: float) -> Point:
+            return mirror * x + dx, y + dy
+
+        def labels(old: list[Label]) -> list[Label]:
+            return [Label(label.text, *point(label.x, label.y)) for label in old]
+
+        def symbol(old: Symbol) -> Symbol:
+            (a, top), (b, bottom) = point(*old.box[:2]), point(*old.box[2:])
+            box = Rect(min(a, b), top, max(a, b), bottom)
+            facing = mirror * old.facing[0], old.facing[1]
+            return replace(old, box=box, facing=facing, labels=labels(old.labels))
+
+        def wire(old: Wire) -> Wire:
+            strokes = [s._replace(points=[point(*p) for p in s.points]) for s in old.strokes]
+            junctions = [point(*p) for p in old.junctions]
+            return replace(old, strokes=strokes, junctions=junctions, labels=labels(old.labels))
+
+        return replace(
+            self, symbols=list(map(symbol, self.symbols)), wires=list(map(wire, self.wires))
+        )

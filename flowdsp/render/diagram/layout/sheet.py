@@ -1,0 +1,343 @@
+"""The diagram while it is being laid out: nodes, the nets between them, and rigid pieces."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from flowdsp.render.diagram.layout.geometry import Label, Layout, Point, Rect
+from flowdsp.render.diagram.layout.text import Text
+
+#: Wires run on a grid of this many pixels, and the centres of nodes lie on it.
+GRID = 10
+Side = tuple[int, int]
+EAST, WEST, NORTH, SOUTH = (1, 0), (-1, 0), (0, -1), (0, 1)
+
+
+def snap(length: float) -> int:
+    """Round up to the grid."""
+    return math.ceil(length / GRID - 1e-9) * GRID
+
+
+@dataclass(frozen=True)
+class Options:
+    """What to show; `flowdsp.draw` explains each."""
+
+    expand: int | tuple[str, ...] = 0
+    symbols: bool = False
+    digits: int = 4
+    elide: int = 10
+    wrap: int = 1200
+    inside: str = ""
+    #: Whether frequencies are in Hz. Without a sample rate they are fractions of fs.
+    rated: bool = True
+
+
+@dataclass(eq=False)
+class Net:
+    """An output of a node, with all that it feeds.
+
+    Attributes:
+        note: Its rate or shape, written over the wire.
+        offset: How far below the centre of its node it starts.
+        level: How far below that it leaves the node's piece.
+    """
+
+    source: Node = field(repr=False)
+    signal: str | None
+    style: str = "sample"
+    port: Text | None = None
+    note: Text | None = None
+    links: list[Link] = field(default_factory=list)
+    offset: int = 0
+    level: int = 0
+
+    @property
+    def only(self) -> Node | None:
+        """The node that it feeds, if it feeds nothing else."""
+        return self.links[0].node if len(self.links) == 1 else None
+
+
+@dataclass(eq=False)
+class Link:
+    """An input of a node. `offset` and `level` are as for a net.
+
+    Attributes:
+        lead: A fixed last stretch, such as a diagonal, relative to the node's centre. It starts
+            on the grid or, if it is `whole`, at the source.
+        side: Where a structure wants it to enter. Such a wire crosses others sooner than go round.
+    """
+
+    net: Net = field(repr=False)
+    node: Node = field(repr=False)
+    sign: int = 1
+    port: Text | None = None
+    offset: int = 0
+    level: int = 0
+    lead: Sequence[Point] = ()
+    whole: bool = False
+    side: Side | None = None
+
+    @property
+    def source(self) -> Node:
+        return self.net.source
+
+    def path(self) -> list[Point]:
+        """Return the lead where it now lies."""
+        return [(self.node.x + dx, self.node.y + dy) for dx, dy in self.lead]
+
+
+@dataclass(eq=False)
+class Node:
+    """A symbol. It reaches `half` to each side of (x, y), and `up` and `down` from there.
+
+    Attributes:
+        least: The least that `up` and `down` may be, for a box.
+        lines, caption: The text inside it, and the text beside it, on `side`.
+        value: A gain's factor, or a delay's length.
+        named: Whether its caption is the user's own, which no coefficient's symbol replaces.
+        steady: Whether a circle's output must leave on the side that it faces.
+        loose: Whether its ports may be drawn in any order.
+        banked: Whether it deals out, or gathers, like branches.
+        inner: For a frame, what it holds, about its own centre.
+    """
+
+    block: str
+    kind: str
+    shape: str = "box"
+    lines: list[Text] = field(default_factory=list)
+    caption: list[Text] = field(default_factory=list)
+    icon: str = ""
+    half: float = 10
+    up: float = 10
+    down: float = 10
+    least: float = 10
+    x: int = 0
+    y: int = 0
+    facing: Side = EAST
+    side: Side = NORTH
+    inputs: list[Link] = field(default_factory=list)
+    outputs: list[Net] = field(default_factory=list)
+    value: Any = None
+    named: bool = False
+    steady: bool = False
+    loose: bool = False
+    banked: bool = False
+    nested: bool = False
+    at: tuple[float, float] | None = None
+    inner: Layout | None = None
+
+    @property
+    def is_junction(self) -> bool:
+        """Whether it is a circle that wires may meet on any side."""
+        return self.shape == "circle" and bool(self.inputs)
+
+    @property
+    def is_simple(self) -> bool:
+        """Whether it has one input and one output."""
+        return len(self.inputs) == len(self.outputs) == 1
+
+    @property
+    def out(self) -> Net:
+        return self.outputs[0]
+
+    @property
+    def box(self) -> Rect:
+        return Rect(self.x - self.half, self.y - self.up, self.x + self.half, self.y + self.down)
+
+    def edge(self, side: Side, offset: int = 0) -> Point:
+        """Return where a wire meets one side of the outline."""
+        if side[0] and side[1]:
+            return self.x + side[0] * self.half / 2**0.5, self.y + side[1] * self.half / 2**0.5
+        if side[0]:
+            return self.x + side[0] * self.half, self.y + offset
+        return self.x, self.y + (self.down if side[1] > 0 else -self.up)
+
+    def labels(self) -> list[Label]:
+        """Return its own text: inside, beside, and at its ports."""
+        left, top, right, bottom = self.box
+        ports = [[p.port.width for p in pins if p.port] for pins in (self.inputs, self.outputs)]
+        shift = (max(ports[0], default=0) - max(ports[1], default=0)) / 2
+        shift -= 4 * (self.shape == "converter") * (1 if self.icon == "dac" else -1)
+        middle = top + 12 if self.shape == "frame" else (top + bottom) / 2
+        found = _stack(self.lines, self.x + shift * self.facing[0], middle)
+        for end, pins in ((-self.facing[0], self.inputs), (self.facing[0], self.outputs)):
+            found += [
+                Label(p.port, self.x + end * (self.half - 4 - p.port.width / 2), self.y + p.offset)
+                for p in pins
+                if p.port
+            ]
+        if self.caption:
+            (dx, dy), height = self.side, sum(text.height for text in self.caption)
+            gap = 2 if dx and dy else 5 if dx else 2
+            y = {-1: top - gap - height / 2, 0: self.y, 1: bottom + gap + height / 2}[dy]
+            y += 5 * dy * any(link.sign < 0 for link in self.inputs)
+            found += _stack(self.caption, {-1: left - gap, 0: self.x, 1: right + gap}[dx], y, dx)
+        return found
+
+    def note(self, net: Net) -> list[Label]:
+        """Return the rate or shape of an output, beside the start of its wire."""
+        if not net.note:
+            return []
+        (x, y), (dx, dy) = self.edge(self.facing, net.offset), self.facing
+        if dx:
+            away = 15 if self.is_junction else 6
+            return [Label(net.note, x + dx * (away + net.note.width / 2), y - 10)]
+        return [Label(net.note, x + 7 + net.note.width / 2, y + dy * 12)]
+
+    def obstacles(self) -> list[Rect]:
+        notes = [label for net in self.outputs for label in self.note(net)]
+        return [self.box, *(label.box for label in self.labels() + notes)]
+
+    def bounds(self) -> Rect:
+        signs = [self.box.grown(8, 8)] * self.is_junction
+        return Rect.around(self.obstacles() + signs)
+
+    def fit(self) -> None:
+        """Size a box for its text and ports, and spread the ports over its ends."""
+        sides: list[Sequence[Link | Net]] = [self.inputs, self.outputs]
+        width = max((text.width for text in self.lines), default=0)
+        for pins in sides:
+            for place, pin in enumerate(pins):
+                pin.offset = GRID * (2 * place - len(pins) + 1)
+            width += max((pin.port.width + 6 for pin in pins if pin.port), default=0)
+        self.half = max(self.half, math.ceil(width / 2 + 7))
+        self.enclose()
+
+    def enclose(self) -> None:
+        """Make a box just tall enough."""
+        offsets = [link.offset for link in self.inputs] + [net.offset for net in self.outputs]
+        least = max(self.least, math.ceil(sum(text.height for text in self.lines) / 2 + 3.5))
+        self.up = max([least, *(12 - offset for offset in offsets if offset)])
+        self.down = max([least, *(12 + offset for offset in offsets if offset)])
+
+    def feed(self, net: Net, sign: int = 1, port: Text | None = None) -> Link:
+        link = Link(net, self, sign, port)
+        self.inputs.append(link)
+        net.links.append(link)
+        return link
+
+
+def _stack(lines: list[Text], x: float, y: float, away: int = 0) -> list[Label]:
+    """Set lines about the height y: centred on x, or to its left or right."""
+    y -= sum(text.height for text in lines) / 2
+    found = []
+    for text in lines:
+        found.append(Label(text, x + away * text.width / 2, y + text.height / 2))
+        y += text.height
+    return found
+
+
+@dataclass(eq=False)
+class Piece:
+    """Nodes that keep their places among each other. Signals run through it from left to right.
+
+    Attributes:
+        pad: The room that its own wires need on each side.
+    """
+
+    nodes: list[Node]
+    pad: int = 0
+
+    @property
+    def junction(self) -> Node | None:
+        """Its only node, if that is an adder or a multiplier."""
+        return self.nodes[0] if len(self.nodes) == 1 and self.nodes[0].is_junction else None
+
+    def bounds(self) -> Rect:
+        leads = [Rect(*p, *p) for node in self.nodes for k in node.inputs for p in k.path()]
+        return Rect.around([node.bounds() for node in self.nodes] + leads).grown(self.pad, 0)
+
+    def move(self, dx: int, dy: int) -> None:
+        for node in self.nodes:
+            node.x, node.y = node.x + dx, node.y + dy
+
+    def mirror(self) -> None:
+        for node in self.nodes:
+            node.x = -node.x
+            node.facing = -node.facing[0], node.facing[1]
+            node.side = -node.side[0], node.side[1]
+            for link in node.inputs:
+                link.lead = [(-dx, dy) for dx, dy in link.lead]
+                link.side = link.side and (-link.side[0], link.side[1])
+
+    def entering(self) -> list[Link]:
+        inside = set(self.nodes) if len(self.nodes) > 1 else ()
+        return [link for node in self.nodes for link in node.inputs if link.source not in inside]
+
+    def leaving(self) -> list[Link]:
+        inside = set(self.nodes)
+        links = (link for node in self.nodes for net in node.outputs for link in net.links)
+        return [link for link in links if link.node not in inside]
+
+    @property
+    def kind(self) -> object:
+        """What like pieces share: a type of block, or for a structure its number of delays."""
+        kinds = [node.kind for node in self.nodes]
+        return kinds[0] if len(kinds) == 1 else kinds.count("delay")
+
+
+class Sheet:
+    """The nodes of one graph.
+
+    Args:
+        room: How much wider than usual the gaps between nodes are.
+        framed: Whether the inputs and outputs must lie on the left and right edges.
+    """
+
+    def __init__(self, options: Options, room: int = 0, framed: bool = False) -> None:
+        self.options, self.room, self.framed = options, room, framed
+        self.nodes: dict[Node, None] = {}
+        self.hidden: list[str] = []
+
+    def add(self, node: Node) -> Node:
+        self.nodes[node] = None
+        return node
+
+    def split(self, adder: Node, links: Sequence[Link]) -> Node:
+        """Move some inputs of an adder or multiplier to a new circle, which then feeds it."""
+        part = replace(adder, inputs=list(links), outputs=[], caption=[], at=None)
+        part.outputs.append(Net(part, None, adder.out.style))
+        for link in links:
+            adder.inputs.remove(link)
+            link.node = part
+        adder.feed(part.out)
+        return self.add(part)
+
+    def gather(self, adder: Node, groups: Sequence[Sequence[Link]]) -> list[Node | None]:
+        """Chain groups of inputs to an adder, farthest first, and return the circle of each.
+
+        A first group of one input needs no circle.
+        """
+        circles: list[Node | None] = []
+        carried: list[Link] = []
+        for group in groups:
+            carried = [*carried, *group]
+            circles.append(self.split(adder, carried) if len(carried) > 1 else None)
+            carried = adder.inputs[-1:] if circles[-1] else carried
+        return circles
+
+    def hide(self, nodes: Iterable[Node]) -> None:
+        """Take nodes out, with the wires that enter them."""
+        for node in nodes:
+            del self.nodes[node]
+            self.hidden += [node.block, *(symbol.block for symbol in _held(node))]
+            self.hidden += node.inner.hidden if node.inner else []
+            for link in node.inputs:
+                link.net.links.remove(link)
+
+    def dots(self, facing: Side = EAST) -> Node:
+        return self.add(Node("", "dots", "dots", half=13, up=13, down=13, facing=facing))
+
+    def take_over(self, dots: Node, link: Link) -> None:
+        """Feed an input from dots, in place of its hidden source."""
+        if not dots.outputs:
+            dots.outputs.append(Net(dots, None, link.net.style))
+        link.net = dots.out
+        dots.out.links.append(link)
+
+
+def _held(node: Node) -> list[Any]:
+    return node.inner.symbols if node.inner else []

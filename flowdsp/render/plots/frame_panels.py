@@ -1,0 +1,109 @@
+"""Panels that show single frames: pictures, and final values."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from flowdsp.analysis.linear.notation import Style
+from flowdsp.design.coefficients import Array
+from flowdsp.errors import FlowError
+from flowdsp.render.plots import style
+from flowdsp.render.plots.time_panels import heat_map
+from flowdsp.render.plots.views import View
+
+
+class Picture(NamedTuple):
+    """Pixels from 0 to 1, grey or in colour."""
+
+    title: str
+    pixels: Array
+
+
+def _limits(view: View, pixels: Array) -> tuple[float, float]:
+    """Return the values of black and white."""
+    if (given := view.options.get("range")) is not None:
+        if len(given) != 2 or np.iscomplexobj(given) or given[0] >= given[1]:
+            raise FlowError(
+                f"the range of '{view.name}' is not two rising numbers", "Write it as [low, high]."
+            )
+        return given[0], given[1]
+    finite = pixels[np.isfinite(pixels)]
+    low, high = (finite.min(), finite.max()) if finite.size else (0, 1)
+    # Filters ring a little past the ends of the usual scales.
+    for white in (1, 255):
+        if -0.2 * white <= low and high <= 1.25 * white and (white == 1 or high > 32):
+            return 0, white
+    return low, high if high > low else low + 1
+
+
+def pictures(view: View) -> list[Picture]:
+    """Return an image, or a few evenly spaced frames of a video."""
+    if view.samples.ndim < 3:
+        raise FlowError(f"'{view.name}' has no rows and columns", "Show it as another kind.")
+    count = len(view.samples)
+    chosen = np.unique(np.linspace(0, count - 1, view.options.get("frames", 4)).round().astype(int))
+    pixels = view.samples[chosen].reshape(len(chosen), *view.samples.shape[1:3], -1)
+    pixels = style.drawable(abs(pixels) if np.iscomplexobj(pixels) else pixels)
+    pixels = pixels[..., :3] if pixels.shape[-1] in (3, 4) else pixels[..., 0]
+    low, high = _limits(view, pixels)
+    pixels = np.clip(np.nan_to_num((pixels - low) / (high - low)), 0, 1)
+    name = style.shown(view.label, 28)
+    return [
+        Picture(name if count == 1 else f"{name}, frame {k}", frame)
+        for k, frame in zip(chosen, pixels, strict=True)
+    ]
+
+
+def picture(axes: Axes, shown: Picture) -> None:
+    coarse = max(shown.pixels.shape) <= 200
+    axes.imshow(shown.pixels, "gray", vmin=0, vmax=1, interpolation="nearest" if coarse else None)
+    axes.set(title=shown.title, xticks=[], yticks=[], anchor="NW")
+    axes.spines[:].set(visible=True, color=style.PALE)
+
+
+def is_number(view: View) -> bool:
+    """Return whether a view is only a final value that fits in a line of text."""
+    return view.kind == "last" and (not len(view.samples) or view.columns.shape[1] <= 2)
+
+
+def numbers(axes: Axes, views: list[View]) -> None:
+    """Final values, written out three to a line."""
+    lines = -(-len(views) // 3)
+    for k, view in enumerate(views):
+        values = ", ".join(Style().number(complex(c)) for c in view.samples[-1:].ravel()) or "none"
+        line = f"{style.shown(view.label, 20)} = {values} {view.options.get('unit', '')}"
+        place = (k % 3 / 3, 1 - (k // 3 + 0.5) / lines)
+        axes.text(*place, style.shown(line, 40), va="center", size=10, transform=axes.transAxes)
+    axes.set_axis_off()
+
+
+def last(axes: Axes, view: View) -> None:
+    """The final frame: stems for a vector, and a map for a matrix."""
+    frame = view.samples[-1]
+    if len(view.shape) > 1:
+        rows = frame.reshape(*view.shape[:2], -1)[..., 0]
+        rows = abs(rows) if np.iscomplexobj(rows) else rows
+        heat_map(axes, rows, (-0.5, rows.shape[1] - 0.5, -0.5, len(rows) - 0.5))
+        axes.invert_yaxis()
+        axes.set(xlabel="Column", ylabel="Row")
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        for (row, column), number in np.ndenumerate(rows if max(rows.shape) <= 12 else []):
+            box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
+            axes.text(column, row, f"{number:.4g}", ha="center", va="center", size=7, bbox=box)
+    else:
+        curves = {f"channel {k}": y for k, y in enumerate(frame.reshape(len(frame), -1).T)}
+        if np.iscomplexobj(frame):
+            curves = {"real": curves["channel 0"].real, "imaginary": curves["channel 0"].imag}
+        # Stems of several curves stand a little apart, so that none hides another.
+        shifts = 0.12 * (np.arange(len(curves)) - (len(curves) - 1) / 2)
+        handles = [
+            style.sequence(axes, np.arange(len(y)) + shift, y, colour)
+            for y, shift, colour in zip(curves.values(), shifts, style.COLOURS, strict=False)
+        ]
+        style.legend(axes, handles, list(curves)[: len(handles)])
+        axes.set(xlabel="Element" if view.shape else "Channel", xmargin=0.02)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -1,0 +1,217 @@
+"""Panels that show a signal against time."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from flowdsp.design.coefficients import Array
+from flowdsp.errors import FlowError, brief
+from flowdsp.render.plots import style
+from flowdsp.render.plots.views import View
+
+#: The most curves that get a colour and a name of their own.
+MOST_NAMED = len(style.COLOURS)
+_MOST_LINES = 64
+
+
+class TimeAxis(NamedTuple):
+    """What a second is worth on the axis, its label, and the seconds that it spans."""
+
+    scale: float
+    label: str
+    start: float
+    stop: float
+
+    @classmethod
+    def spanning(cls, start: float, stop: float, counted: bool) -> TimeAxis:
+        if counted:
+            return cls(1, "Sample n", start, stop)
+        scale, unit = (1, "s") if stop >= 0.5 else (1e3, "ms") if stop >= 1e-3 else (1e6, "µs")
+        return cls(scale, f"Time ({unit})", start, stop)
+
+    def of(self, view: View) -> tuple[Array, slice]:
+        """Return the places of a signal's samples that are in sight, and which those are."""
+        count = len(view.samples)
+        first, last = (np.clip(t * view.fs, 0, count) for t in (self.start, self.stop))
+        seen = slice(math.ceil(first - 1e-9), min(math.floor(last + 1e-9) + 1, count))
+        return np.arange(seen.start, seen.stop) * (self.scale / view.fs), seen
+
+    def apply(self, axes: Axes) -> None:
+        margin = 0.01 * (self.stop - self.start)
+        axes.set_xlim((self.start - margin) * self.scale, (self.stop + margin) * self.scale)
+        if self.label == "Sample n":
+            axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+
+
+def parts(view: View) -> Iterator[tuple[str, Array]]:
+    """Yield each real curve of a signal, with what tells it from the others."""
+    columns = view.columns
+    for k, column in enumerate(columns.T):
+        name = "" if columns.shape[1] == 1 else f"[{k}]" if view.shape else f"channel {k}"
+        if np.iscomplexobj(column):
+            yield f"{name} real".strip(), column.real
+            yield f"{name} imaginary".strip(), column.imag
+        else:
+            yield name, column
+
+
+def swings(view: View) -> float:
+    """Return about how often a waveform crosses its whole range."""
+    y = style.drawable(view.columns[:, 0].real)
+    return float(np.nansum(abs(np.diff(y))) / (style.spread(y) or 1))
+
+
+def close_up(views: list[View], counted: bool) -> TimeAxis | None:
+    """Return a stretch in which the waves can be told apart, if they cannot in the whole."""
+    counts = {view: swings(view) for view in views if len(view.samples) > 400}
+    dense = [view for view, count in counts.items() if count > 150]
+    if not dense or 3 * len(dense) < len(views):
+        return None
+    view = min(dense, key=counts.__getitem__)
+    width = max(view.duration * 8 / counts[view], 32 / view.fs)
+    # Late in the run, when what was starting has settled, at the loudest place there.
+    sizes, half = np.nan_to_num(abs(view.columns[:, 0])), len(view.samples) // 2
+    first = half if sizes[half:].max() > 0.1 * sizes.max() else 0
+    middle = (first + np.argmax(sizes[first:] >= 0.9 * sizes[first:].max())) / view.fs
+    start = float(np.clip(middle - width / 2, 0, view.duration - width))
+    return TimeAxis.spanning(start, start + width, counted)
+
+
+def _stairs(axes: Axes, t: Array, y: Array, colour: str, period: float) -> Any:
+    edges = np.flatnonzero(np.diff(y, prepend=np.nan))
+    if len(edges) > style.MOST_POINTS // 2:
+        return style.curve(axes, t, y, colour)
+    t, y = np.append(t[edges], t[-1] + period), style.drawable(np.append(y[edges], y[-1]))
+    width = 1.1 if len(edges) <= 200 else 0.6
+    return axes.plot(t, y, color=colour, drawstyle="steps-post", linewidth=width)[0]
+
+
+def waveform(axes: Axes, view: View, time: TimeAxis, small: bool = False) -> None:
+    """Analog signals as curves, held ones as stairs, and samples as stems while they are few."""
+    views = [view, *view.companions]
+    curves = ((each, name, y) for each in views for name, y in parts(each))
+    drawn = list(itertools.islice(curves, MOST_NAMED))
+    handles, names, most = [], [], 40 if small else style.MOST_STEMS
+    for (each, name, y), colour in zip(drawn, style.COLOURS, strict=False):
+        t, seen = time.of(each)
+        if not len(t):
+            continue
+        usual = {"analog": "line", "held": "stairs"}.get(each.nature)
+        form = each.options.get("style", usual)
+        alpha = 0.75 if len(drawn) > 1 and len(t) > 1000 and not usual else 1.0
+        if form == "stairs":
+            handles.append(_stairs(axes, t, y[seen], colour, time.scale / each.fs))
+        elif form == "line":
+            handles.append(style.curve(axes, t, y[seen], colour, alpha))
+        elif form == "stems" and len(t) <= style.MOST_POINTS:
+            handles.append(style.stems(axes, t, y[seen], colour))
+        else:
+            handles.append(style.sequence(axes, t, y[seen], colour, alpha, most))
+        names.append(f"{each.label} {name}".strip() if view.companions else name)
+    if not any(style.spread(y) for _, _, y in drawn):
+        axes.update_datalim([(0, 0)], updatex=False)
+    if small:
+        return
+    style.legend(axes, handles, names)
+    if next(curves, None):
+        axes.set_title(f"{style.shown(view.label, 16)} (first {MOST_NAMED})")
+
+
+def is_map(view: View) -> bool:
+    usual = "map" if view.columns.shape[1] > _MOST_LINES else "lines"
+    return view.kind == "frames" and view.options.get("style", usual) == "map"
+
+
+def frames(axes: Axes, view: View, time: TimeAxis) -> None:
+    """Each element as a line; very many become the rows of a map."""
+    t, seen = time.of(view)
+    if is_map(view):
+        rows = view.columns[:: -(-len(view.samples) // 2000)].T
+        unit = style.shown(view.options.get("unit", ""), 24)
+        place = (0, view.duration * time.scale, -0.5, len(rows) - 0.5)
+        heat_map(axes, abs(rows) if np.iscomplexobj(rows) else rows, place, None, unit)
+        axes.set_ylabel(style.shown(view.options.get("axis", "Element"), 24))
+        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+        return
+    curves = list(parts(view))
+    shades = matplotlib.colormaps["viridis"](np.linspace(0, 0.9, len(curves)))
+    colours: Any = style.COLOURS if len(curves) <= MOST_NAMED else list(map(tuple, shades))
+    handles = [style.curve(axes, t, y[seen], c) for (_, y), c in zip(curves, colours, strict=False)]
+    names = view.options.get("names", [name for name, _ in curves])
+    if not isinstance(names, list | tuple | np.ndarray) or len(names) != len(curves):
+        raise FlowError(
+            f"'{view.name}' has {len(curves)} curves, but its names are {brief(names)}",
+            "Give a list with one name for each.",
+        )
+    if len(curves) <= MOST_NAMED:
+        style.legend(axes, handles, list(names))
+    else:
+        style.legend(axes, [handles[0], handles[-1]], [names[0], f"to {names[-1]}"])
+
+
+def heat_map(axes: Axes, rows: Array, place: Any, limits: Any = None, unit: str = "") -> None:
+    """Draw values as colours, with their scale beside the panel."""
+    rows = style.drawable(rows)
+    peak = np.fmax.reduce(abs(rows), axis=None)
+    signed = limits is None and bool((rows < 0).any())
+    low, high = (-peak, peak) if signed else limits or (None, None)
+    picture = axes.imshow(
+        rows,
+        "RdBu_r" if signed else "magma",
+        aspect="auto",
+        interpolation="nearest" if rows.shape[1] <= 1000 and len(rows) <= 200 else None,
+        origin="lower",
+        extent=place,
+        vmin=low,
+        vmax=high,
+    )
+    axes.grid(False)
+    bar = axes.figure.colorbar(picture, axes.inset_axes((1.012, 0, 0.015, 1)), label=unit)
+    bar.outline.set_visible(False)
+
+
+def learning_curve(axes: Axes, view: View, time: TimeAxis) -> None:
+    """The mean square of an error over its channels and its last few samples, in dB."""
+    from scipy.ndimage import convolve1d
+
+    x, of = abs(view.columns), view.options.get("of", "amplitude")
+    power = {"amplitude": x**2, "power": x, "db": 10 ** (view.columns.real / 10)}[of].mean(axis=1)
+    width = min(view.options.get("smooth", max(len(power) // 100, 1)), len(power))
+    # Sums of blocks, not a running sum, which would lose a small error after a large one.
+    hop = -(-width // 32)
+    starts = np.arange(0, len(power), hop)
+    sums, counts = np.add.reduceat(power, starts), np.diff(starts, append=len(power)) * 1.0
+    box = np.ones(max(round(width / hop), 1))
+    mean = convolve1d(sums, box, mode="constant") / convolve1d(counts, box, mode="constant")
+    t = (starts + (counts - 1) / 2) * time.scale / view.fs
+    style.curve(axes, t, np.where(mean > 0, 10 * np.log10(mean), np.nan), style.COLOURS[0])
+    axes.set_ylabel("Mean square (dB)")
+
+
+def text(axes: Axes, view: View, time: TimeAxis) -> None:
+    """Each sample that is not 0 as the character with that code, at its instant."""
+    codes = np.nan_to_num(view.columns.real[:, :MOST_NAMED])
+    lanes = codes.shape[1]
+    for lane, column in enumerate(codes.T):
+        events = np.flatnonzero(column)
+        letters = [chr(int(c)) if 0 < c < 0x110000 else "?" for c in column[events[:200]]]
+        t, base = events * time.scale / view.fs, lanes - 1 - lane
+        axes.vlines(t[:4000], base, base + 0.3, color=style.COLOURS[lane], linewidth=1.2)
+        if len(events) > 60:
+            line = style.shown("".join(letters), 80)
+            axes.text(time.start * time.scale, base + 0.4, line, family="monospace")
+            continue
+        for when, letter in zip(t, letters, strict=True):
+            axes.text(when, base + 0.4, style.shown(letter), ha="center", size=12 - lanes)
+    if not codes.any():
+        style.note(axes, "no characters")
+    axes.set(ylim=(0, lanes), yticks=[])
+    axes.spines["left"].set_visible(False)

@@ -1,0 +1,210 @@
+"""The signals of a run, each with the way that its graph's `show` asks to present it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from flowdsp.design.coefficients import Array
+from flowdsp.engine.inputs import as_signal
+from flowdsp.errors import FlowError, brief, located, suggest
+from flowdsp.model import params
+from flowdsp.model.elaborate import check_graph, graph_rate
+from flowdsp.model.graph import Graph, rate_in_hertz
+from flowdsp.model.scopes import declared_shape, scope_of
+
+_COUNT = params.integer(1)
+_OF = params.choice("amplitude", "power", "db")
+_LEVELS: dict[str, params.Kind[Any]] = {
+    "upto": params.POSITIVE,
+    "scale": params.choice("db", "linear"),
+    "range": params.POSITIVE,
+}
+_BINS: dict[str, params.Kind[Any]] = {
+    "spacing": params.POSITIVE,
+    "centered": params.FLAG,
+    "of": _OF,
+}
+_FRAME = params.Kind(
+    "'mean' or a whole number", lambda x: x if x == "mean" else params.integer().convert(x), False
+)
+#: The options of each kind, besides those that all have.
+KINDS: dict[str, dict[str, params.Kind[Any]]] = {
+    "waveform": {
+        "style": params.choice("stems", "stairs", "line"),
+        "spectrum": params.FLAG,
+        "over": params.TEXT,
+        "start": params.REAL,
+        "stop": params.REAL,
+        "upto": params.POSITIVE,
+    },
+    "spectrum": {**_LEVELS, "size": _COUNT, "log": params.FLAG},
+    "bins": {**_LEVELS, **_BINS, "frame": _FRAME},
+    "spectrogram": {**_LEVELS, **_BINS, "size": _COUNT},
+    "frames": {
+        "names": params.ANYTHING,
+        "style": params.choice("lines", "map"),
+        "axis": params.TEXT,
+    },
+    "learning_curve": {"of": _OF, "smooth": _COUNT},
+    "image": {"range": params.VECTOR, "frames": params.integer(1, 16)},
+    "text": {},
+    "last": {},
+    "hidden": {},
+}
+_COMMON = {"label": params.TEXT, "unit": params.TEXT, "mask": params.ANYTHING}
+
+
+@dataclass(eq=False)
+class View:
+    """A signal to plot.
+
+    Attributes:
+        nature: "sampled", "analog" or "held".
+        shape: Of its frames; a further axis of the samples counts channels.
+        kind, options: What `show` says.
+        companions: Signals that are drawn in its panel.
+    """
+
+    name: str
+    samples: Array
+    fs: float
+    nature: str
+    shape: tuple[int, ...]
+    kind: str = ""
+    options: dict[str, Any] = field(default_factory=dict)
+    companions: list[View] = field(default_factory=list)
+
+    @property
+    def label(self) -> str:
+        return str(self.options.get("label", self.name))
+
+    @property
+    def duration(self) -> float:
+        return len(self.samples) / self.fs
+
+    @property
+    def columns(self) -> Array:
+        """The samples with one column for each element and channel."""
+        return self.samples.reshape(len(self.samples), int(np.prod(self.samples.shape[1:])))
+
+
+def read_show(name: str, written: Any, names: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+    """Check one entry of `show`, and return its kind ("" if it gives none) and its options."""
+    given = dict(written) if isinstance(written, Mapping) else {"as": written}
+    kind = given.pop("as", None)
+    kind = "" if kind is None else params.read(f"show: {name}", params.choice(*KINDS), kind, {})
+    known = _COMMON | KINDS[kind or "waveform"]
+    for key in given:
+        if key not in known:
+            raise FlowError(
+                f"'{name}' is shown as {kind or 'waveform'}, which has no option {brief(key)}",
+                suggest(key, known),
+            )
+    return kind, {
+        key: params.read(
+            key, known[key], item, names if known[key].numeric or known[key].choices else {}
+        )
+        for key, item in given.items()
+    }
+
+
+def _usual_kind(view: View) -> str:
+    if not view.shape:
+        return "waveform"
+    if len(view.shape) > 1 and min(view.shape[:2]) >= 8 and view.shape[2:] in ((), (3,), (4,)):
+        return "image"
+    return "frames" if len(view.samples) > 1 else "last"
+
+
+def _numbers(name: str, given: Any) -> Array:
+    if (samples := as_signal(given)) is None:
+        raise FlowError(
+            f"'{name}' is not an array of samples: {brief(given)}", "Give numbers, time on axis 0."
+        )
+    return samples.astype(complex if samples.dtype.kind == "c" else float, copy=False)
+
+
+def _paired(name: str, given: Any, fs: float, axes: int, free: bool) -> View:
+    """Return the view of an array, or of a pair (array, rate), whose frames have some axes."""
+    if isinstance(given, tuple) and len(given) == 2 and np.ndim(given[0]) and not np.ndim(given[1]):
+        given, fs = given[0], given[1] or fs
+    samples = _numbers(name, given)
+    colour = axes == 2 and samples.shape[2:] == (3,) and min(samples.shape[:2]) > 4
+    samples = samples[None] if (free and colour) or (axes > 1 and samples.ndim == axes) else samples
+    return View(name, samples, rate_in_hertz(fs), "sampled", samples.shape[1 : 1 + axes])
+
+
+def _graph_rate(result: Any, inputs: Mapping[str, Any], graph: Graph) -> float:
+    """Return the graph's fs in a run, as far as the signals tell it."""
+    rates, kinds = getattr(result, "fs", {}), getattr(result, "kind", {})
+    own = [name for name in graph.inputs if "rate" not in graph.spec(name).params]
+    given = [
+        *(x[1] for name in own if isinstance(x := inputs.get(name), tuple) and len(x) == 2),
+        *(rates.get(name) for name in own if kinds.get(name) == "sampled"),
+    ]
+    fs = next(filter(None, [graph.fs, getattr(result, "rate", None), *given]), None)
+    if fs is None and "fs" not in graph.defaults:
+        fs = max((rate for name, rate in rates.items() if kinds[name] == "sampled"), default=None)
+    return graph_rate(graph, fs, {})
+
+
+def views_of(result: Any, inputs: Any, graph: Graph | None, show: Any) -> list[View]:
+    """Return what to draw: the inputs, then the outputs and probes, without the hidden ones."""
+    check_graph(graph := Graph() if graph is None else graph)
+    if inputs is not None and not isinstance(inputs, Mapping):
+        inputs = {next(iter(graph.inputs), "x"): inputs}
+    inputs = inputs or {}
+    for what, given in (("the result", result), ("show", show or {})):
+        if not isinstance(given, Mapping):
+            raise FlowError(
+                f"{what} must map names to signals or kinds, not be {brief(given)}",
+                'Give what fd.simulate returns, or {"y": (samples, fs)}; show={"y": "spectrum"}.',
+            )
+    fs = _graph_rate(result, inputs, graph)
+    views: dict[str, View] = {}
+    for name, given in [*inputs.items(), *result.items()]:
+        if name in getattr(result, "fs", {}) and given is result[name]:
+            about = result.fs[name], result.kind[name], result.shape[name]
+            view = View(name, _numbers(name, given), *about)
+        else:
+            sides = declared_shape(graph, name) if name in graph.inputs else []
+            view = _paired(str(name), given, fs, len(sides), all(isinstance(n, str) for n in sides))
+        if name in views and name in graph.outputs and graph.outputs[name] != name:
+            views[f"{name} (input)"] = views.pop(name)
+            views[f"{name} (input)"].name += " (input)"
+        views[view.name] = view
+    for name in (show or {}).keys() - views.keys():
+        raise FlowError(f"there is no signal {brief(name)} to show", suggest(name, views))
+    sizes = {
+        written: size
+        for name in graph.inputs
+        if name in views
+        for written, size in zip(declared_shape(graph, name), views[name].shape, strict=False)
+        if isinstance(written, str) and written in graph.params
+    }
+    names, wishes = scope_of(graph, sizes, fs), {**graph.show, **(show or {})}
+    for name, view in views.items():
+        with located(None, None if name in (show or {}) else graph.origin):
+            kind, view.options = read_show(name, wishes.get(name), names)
+        view.kind = kind or _usual_kind(view)
+        if name in graph.inputs and graph.spec(name).label:
+            view.options.setdefault("label", graph.spec(name).label)
+        if (host := view.options.get("over")) and host not in {*views, *graph, *graph.outputs}:
+            raise FlowError(
+                f"there is no waveform {brief(host)} for '{name}' to go over", suggest(host, views)
+            )
+    ordered = sorted(views.values(), key=lambda v: v.name in result and v.name not in graph.inputs)
+    return _grouped([view for view in ordered if view.kind != "hidden"])
+
+
+def _grouped(views: list[View]) -> list[View]:
+    """Move each waveform that is `over` another into that one's panel."""
+    hosts = {v.name: v for v in views if v.kind == "waveform" and "over" not in v.options}
+    for view in views:
+        if view.options.get("over") in hosts:
+            hosts[view.options["over"]].companions.append(view)
+    return [view for view in views if view.options.get("over") not in hosts]

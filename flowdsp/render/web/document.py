@@ -1,0 +1,56 @@
+"""The page itself: its template, style, scripts and data, in one file that loads nothing."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import html
+import json
+import string
+from collections.abc import Iterable
+from importlib import resources
+from typing import Any
+
+from flowdsp.render.diagram.painting.shapes import THEMES
+
+_SCRIPTS = ("common.js", "chart.js", "diagram.js", "inspector.js", "sections.js", "main.js")
+
+
+def _asset(name: str) -> str:
+    return resources.files(__package__).joinpath("assets", name).read_text("utf-8")
+
+
+def _style() -> str:
+    """Return the style sheet, with rules that give the diagrams their dark theme."""
+    rules = [
+        f'#sheet [{paint}="{light}"] {{ {paint}: light-dark({light}, {THEMES["dark"][role]}); }}'
+        for role, light in THEMES["light"].items()
+        for paint in ("fill", "stroke")
+    ]
+    return "\n".join([*rules, _asset("page.css")])
+
+
+def _digest(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
+
+
+def _encoded(data: Any) -> str:
+    """Return JSON that can stand in a script element: no text in it can end that."""
+    return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def document(title: str, drawings: Iterable[str], data: Any) -> str:
+    style = _style()
+    script = "\n".join(['"use strict";', *map(_asset, _SCRIPTS)])
+    policy = (
+        f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
+        "img-src data:; base-uri 'none'; form-action 'none'"
+    )
+    return string.Template(_asset("page.html")).substitute(
+        title=html.escape("".join(c if c.isprintable() else " " for c in title)),
+        policy=policy,
+        style=style,
+        script=script,
+        drawings="\n".join(f'<template class="drawing">{svg}</template>' for svg in drawings),
+        data=_encoded(data),
+    )

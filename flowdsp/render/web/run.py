@@ -1,0 +1,217 @@
+"""A run with every drawn wire probed, reduced to what fits in a page."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from flowdsp.analysis import measures
+from flowdsp.analysis.graph_measures import measured_signals
+from flowdsp.design.coefficients import Array
+from flowdsp.engine.result import Result
+from flowdsp.engine.simulator import Simulator
+from flowdsp.errors import FlowError, FlowWarning, located, warn
+from flowdsp.ir.types import Fixed
+from flowdsp.model.netlist import Netlist, Port
+from flowdsp.render.plots.views import View, read_show
+from flowdsp.render.web.feeding import Feeder
+from flowdsp.render.web.sheets import Sheet
+from flowdsp.render.web.traces import STEPPED_ELEMENTS, Trace, is_audio, trace_type
+
+MOST_CHANNELS, MOST_TRACES = 8, 4000
+#: Measures see no more values than this, of all their signals together.
+MEASURED_VALUES = 2**24
+#: What describes a trace takes up to this many bytes, besides its arrays.
+_OVERHEAD = 700
+#: How the room is shared: inputs, outputs and probes; the outermost diagram; the rest.
+_MAIN, _OUTER, _INNER = 40, 4, 1
+
+
+def shares(wishes: Sequence[float], weights: Sequence[float], room: float) -> list[int]:
+    """Divide the room by weight, and give what one does not wish for to the others."""
+    found, weight = [0] * len(wishes), sum(weights)
+    for k in sorted(range(len(wishes)), key=lambda k: wishes[k] / weights[k]):
+        found[k] = int(min(wishes[k], room * weights[k] / weight))
+        room, weight = room - found[k], weight - weights[k]
+    return found
+
+
+class Run:
+    """The signals of some sheets, and the measures and counts of their graph.
+
+    Attributes:
+        main: The inputs, outputs and probes, by name.
+        inputs: How many of those, at the front, are inputs.
+        places: The number of each signal in the page's list.
+        faults: What the run warned of.
+    """
+
+    def __init__(self, feeder: Feeder, sheets: list[Sheet], probes: Iterable[str]) -> None:
+        self.feeder, self.sheets, self.netlist = feeder, sheets, feeder.netlist
+        netlist, graph = self.netlist, self.netlist.graph
+        self.shows = {}
+        for name, written in graph.show.items():
+            with located(None, graph.origin):
+                self.shows[name] = read_show(name, written, netlist.groups[""].params)
+        given = {
+            f"{name} (input)" if netlist.outputs.get(name, port) != port else name: port
+            for name, port in netlist.groups[""].inputs.items()
+        }
+        shown = {
+            name: port
+            for name, port in (given | netlist.outputs).items()
+            if self.shows.get(name, [""])[0] != "hidden"
+        }
+        self.main = shown | {name: _port(netlist, name) for name in probes}
+        self.inputs = len(given.keys() & self.main.keys())
+        self.weights = dict.fromkeys(self.main.values(), _MAIN)
+        for sheet in sheets:
+            for port in sheet.ports.values():
+                self.weights.setdefault(port, _INNER if sheet.name else _OUTER)
+        # However many the inner signals are, the main ones get more than half of the room.
+        chief = set(self.main.values())
+        weight = max(_MAIN, sum(self.weights.values()) // max(len(chief), 1))
+        self.weights |= dict.fromkeys(chief, weight)
+        self.places = {port: place for place, port in enumerate(self.weights)}
+        most = min(MOST_CHANNELS, max(MOST_TRACES // max(len(self.places), 1), 1))
+        self.channels = min(feeder.channels or 1, most)
+        self.measures = _Measures(netlist)
+        self.faults: list[str] = []
+        self.counts: dict[str, dict[str, int]] = {}
+
+    def _view(self, port: Port) -> View:
+        instance, kind = self.netlist.instances[port.block], self.netlist.type_of(port)
+        nature = ("held" if instance.held else "analog") if instance.clock.analog else "sampled"
+        empty = np.zeros((0, *kind.shape), complex if kind.complex else float)
+        view = View(_name(self.netlist, port), empty, self.netlist.hertz(port), nature, kind.shape)
+        shows = (self.shows[k] for k, p in self.main.items() if p == port and k in self.shows)
+        view.kind, view.options = next(shows, ("", {}))
+        if len(kind.shape) > 1 and min(kind.shape[:2]) >= 8 and kind.shape[2:] in ((), (3,), (4,)):
+            view.kind = view.kind or "image"
+        return view
+
+    def _stepped(self, steps: int) -> dict[Port, Array]:
+        """Return the samples of each signal that the sliders of its sheets come to."""
+        found: dict[Port, set[int]] = {port: {0} for port in self.places}
+        for sheet in self.sheets:
+            for port in sheet.ports.values():
+                ratio = self.netlist.instances[port.block].clock.rate / sheet.rate
+                found[port].update(k * ratio.numerator // ratio.denominator for k in range(steps))
+        return {port: np.array(sorted(numbers)) for port, numbers in found.items()}
+
+    def _plan(self, steps: int, size: int) -> dict[Port, list[Trace]]:
+        """Return the traces of each signal, which will take no more than `size` characters."""
+        netlist, views = self.netlist, [self._view(port) for port in self.places]
+        room = 0.75 * (size / self.channels - _OVERHEAD * len(views))
+        kinds = {port: netlist.type_of(port) for port in self.places}
+        while True:
+            stepped = self._stepped(steps)
+            heads = sum(
+                len(stepped[port]) * (8 * min(k.size, STEPPED_ELEMENTS) * (1 + k.complex) + 3)
+                for port, k in kinds.items()
+            )
+            if heads <= room / 2 or steps == 1:
+                break
+            steps //= 2
+        self.steps = steps
+        seconds = (self.feeder.total or math.inf) / netlist.rates.fs
+        wishes = [trace_type(view).wish(view, seconds * view.fs + 1) for view in views]
+        rooms = shares(wishes, list(self.weights.values()), max(room - heads, 0))
+        return {
+            port: [trace_type(view)(view, stepped[port], own) for _ in range(self.channels)]
+            for port, view, own in zip(self.places, views, rooms, strict=True)
+        }
+
+    def signals(
+        self, steps: int, size: int, engine: str, advance: Callable[[int], None]
+    ) -> list[dict[str, Any]]:
+        """Run the graph, and return what the page holds of each signal."""
+        netlist, traces = self.netlist, self._plan(steps, size)
+        names = {port: _name(netlist, port) for port in [*traces, *self.measures.ports.values()]}
+        simulator = Simulator(
+            netlist.graph,
+            fs=netlist.rates.fs,
+            engine=engine,
+            probe=names.values(),
+            nonfinite="warn",
+        )
+        with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
+            warnings.simplefilter("always", FlowWarning)
+            for result in self.feeder.chunks(simulator, {*names, *netlist.outputs.values()}):
+                for port, own in traces.items():
+                    if len(samples := result[names[port]]):
+                        for channel, trace in enumerate(own):
+                            trace.add(samples[..., channel] if self.feeder.channels else samples)
+                self.measures.add(result)
+                self.counts = result.counts
+                advance(self.feeder.done)
+            found = [self._signal(port, own) for port, own in traces.items()]
+        self.faults = list(dict.fromkeys(str(each.message) for each in caught))
+        for fault in self.faults:
+            warn(fault)
+        return found
+
+    def _signal(self, port: Port, traces: list[Trace]) -> dict[str, Any]:
+        view, stepped, kind = traces[0].view, traces[0].stepped, self.netlist.type_of(port)
+        rate = self.netlist.instances[port.block].clock.rate
+        asked = ("unit", "label", "spacing", "upto", "centered", "of", "start", "stop", "style")
+        return {
+            "type": str(kind),
+            "complex": kind.complex,
+            "shape": kind.shape,
+            "frac": kind.number.frac if isinstance(kind.number, Fixed) else None,
+            "fs": view.fs,
+            "rate": [rate.numerator, rate.denominator],
+            "nature": view.nature,
+            "audio": is_audio(view),
+            "show": {"as": view.kind} | {k: view.options[k] for k in asked if k in view.options},
+            "stepped": None if stepped[-1] == len(stepped) - 1 else stepped.tolist(),
+            "traces": [trace.finish() for trace in traces],
+        }
+
+
+def _port(netlist: Netlist, name: str) -> Port:
+    return netlist.outputs.get(name) or netlist.find(name)
+
+
+def _name(netlist: Netlist, port: Port) -> str:
+    """Return a name for `probe` that no output hides."""
+    return f"{port.block}.{netlist.instances[port.block].block.outputs[port.output]}"
+
+
+class _Measures:
+    """Holds the signals that a graph's measures need, as far as memory allows."""
+
+    def __init__(self, netlist: Netlist) -> None:
+        self.netlist, found = netlist, measured_signals(netlist)
+        self.ports = {signal: _port(netlist, signal) for used in found.values() for signal in used}
+        self.expressions = {name: netlist.graph.measures[name] for name in found}
+        self.pieces: dict[str, list[Array]] = {name: [] for name in self.ports}
+        self.size, self.cut = 0, False
+
+    def add(self, result: Result) -> None:
+        self.cut = self.size >= MEASURED_VALUES
+        for name, port in () if self.cut else self.ports.items():
+            self.pieces[name].append(result[_name(self.netlist, port)])
+            self.size += self.pieces[name][-1].size
+
+    def table(self) -> dict[str, Any]:
+        """Return the rows (name, expression, value), and a note if they cover only a beginning."""
+        signals = {name: np.concatenate(self.pieces.pop(name)) for name in self.ports}
+        rates = {name: self.netlist.hertz(port) for name, port in self.ports.items()}
+        rows, scope = [], self.netlist.groups[""].params
+        for name, expression in self.expressions.items():
+            try:
+                with np.errstate(all="ignore"):
+                    values = np.ravel(measures.evaluate(expression, signals, rates, scope)).tolist()
+                texts = [f"{x:.6g}" if isinstance(x, float | complex) else str(x) for x in values]
+                text = ", ".join(texts[:16]) + ", …" * (len(texts) > 16)
+            except FlowError as error:
+                text = f"not available: {error.problem}"
+            rows.append([name, expression, text])
+        seconds = max((len(x) / rates[name] for name, x in signals.items()), default=0)
+        return {"rows": rows, "note": f"Over the first {seconds:.4g} s of the run." * self.cut}
