@@ -5,11 +5,9 @@ Build a `Graph` or `load` one, then `simulate`, `draw`, analyse, `quantize` or `
 
 from __future__ import annotations
 
-import importlib
 import pkgutil
 from typing import TYPE_CHECKING, Any
 
-from flowdsp import primitives, structures
 from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import Simulator, simulate
 from flowdsp.errors import FlowError, FlowWarning
@@ -20,6 +18,7 @@ from flowdsp.model.flatten import flatten
 from flowdsp.model.graph import Graph
 from flowdsp.model.signals import Signal
 from flowdsp.model.user_blocks import block
+from flowdsp.registration import register_package
 from flowdsp.structures.filters import realize
 
 __version__ = "0.1.0"
@@ -94,16 +93,4 @@ def __dir__() -> list[str]:
     return sorted(__all__)
 
 
-def _register_block_types() -> None:
-    for package in (primitives, structures):
-        for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
-            importlib.import_module(module.name)
-
-
-def _paint(graph: Graph) -> str:
-    svg: str = pkgutil.resolve_name("flowdsp.render.drawing:svg_text")(graph)
-    return svg
-
-
-_register_block_types()
-Graph.painter = _paint
+register_package()

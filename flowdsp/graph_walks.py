@@ -1,4 +1,7 @@
-"""Walks over directed graphs of any kind: blocks, IR nodes or symbols."""
+"""Walks over directed graphs of any kind: blocks, IR nodes or symbols of a drawing.
+
+A graph is given as a function from an item to the items that feed it.
+"""
 
 from __future__ import annotations
 
@@ -10,10 +13,26 @@ import networkx as nx
 T = TypeVar("T", bound=Hashable)
 
 
+def upstream(items: Iterable[T], sources: Callable[[T], Iterable[T]]) -> list[T]:
+    """Return these items and then all that feed them, the nearest first.
+
+    networkx would need the whole graph built first, where this visits only what it returns.
+    """
+    found = list(dict.fromkeys(items))
+    seen = set(found)
+    for item in found:  # the list grows as the search goes on
+        for source in sources(item):
+            if source not in seen:
+                seen.add(source)
+                found.append(source)
+    return found
+
+
 def components(items: Iterable[T], sources: Callable[[T], Iterable[T]]) -> list[list[T]]:
     """Return the strongly connected components, each after all that feed it.
 
-    Sources that are not among the items are ignored. Members keep the items' order.
+    A component is a feedback loop, or else a lone item. Sources that are not among the items are
+    ignored. Members keep the items' order.
     """
     listed = list(items)
     place = {item: at for at, item in enumerate(listed)}
@@ -29,3 +48,8 @@ def components(items: Iterable[T], sources: Callable[[T], Iterable[T]]) -> list[
     return [
         [listed[at] for at in sorted(found)] for found in nx.strongly_connected_components(feeds)
     ]
+
+
+def is_loop(component: list[T], sources: Callable[[T], Iterable[T]]) -> bool:
+    """Return whether a strongly connected component has feedback."""
+    return len(component) > 1 or component[0] in sources(component[0])

@@ -10,6 +10,7 @@ from click.shell_completion import CompletionItem
 
 from flowdsp.files import catalogue, library
 from flowdsp.model import registry
+from flowdsp.model.graph import find_type
 
 
 def _complete_type(ctx: click.Context, param: click.Parameter, typed: str) -> list[CompletionItem]:
@@ -26,7 +27,7 @@ def command(name: str | None, search: str | None, markdown: bool) -> None:
     if markdown:
         click.echo(catalogue.markdown().encode(), nl=False)
     elif name:
-        definition = registry.find(name)
+        definition = find_type(name)
         _describe(catalogue.describe(getattr(definition, "type_name", name), definition))
     else:
         _list((search or "").casefold())

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from flowdsp.compiler.program import NAMING, Program
-from flowdsp.ir.evaluation import ELEMENTWISE
 from flowdsp.ir.nodes import Node, walk
-from flowdsp.ir.taps import DIRECT, Tap
+from flowdsp.ir.operations import ELEMENTWISE, Op
+from flowdsp.ir.taps import DIRECT, Tap, same_instant
 
 _INLINE_DEPTH = 24
 
@@ -20,7 +20,11 @@ class Need(NamedTuple):
 
     @property
     def tap(self) -> Tap:
-        return self.read.attr.tap if self.read else DIRECT
+        return self.read.tap if self.read else DIRECT
+
+    def is_present(self, user: Node) -> bool:
+        """Return whether the sample may be computed at the very instant at which it is used."""
+        return same_instant(self.tap, self.source.timing, user.timing)
 
 
 class Dependence:
@@ -47,7 +51,7 @@ class Dependence:
                     depth[node] = level
         self.inlined = set(depth)
         self.statements = [
-            n for n in nodes if n.op not in NAMING and n.op != "input" and n not in depth
+            n for n in nodes if n.op not in NAMING and n.op != Op.INPUT and n not in depth
         ]
         self.needs = {node: self._needs(node) for node in self.statements}
         self.users: dict[Node, list[Node]] = {n: [] for n in (*program.inputs, *self.statements)}
@@ -59,7 +63,7 @@ class Dependence:
             node
             for node, needs in self.needs.items()
             if node.shape
-            or (node.op == "tally" and node.args[0].shape)
+            or (node.op == Op.TALLY and node.args[0].shape)
             or any(n.source.shape for n in needs)
         }
         self.side = set(self.statements) - set(walk(program.outputs)) if program.tallies else set()
@@ -67,9 +71,9 @@ class Dependence:
     def _needs(self, node: Node) -> list[Need]:
         needs, waiting = [], list(node.args)
         for arg in waiting:
-            if arg.op == "read":
+            if arg.op == Op.READ:
                 needs.append(Need(arg.args[0], arg))
-            elif arg.op == "view" or arg in self.inlined:
+            elif arg.op == Op.VIEW or arg in self.inlined:
                 waiting += arg.args
             elif arg.op not in NAMING:
                 needs.append(Need(arg, None))
@@ -80,16 +84,8 @@ class Dependence:
 
 
 def _inlines(user: Node, frame: Node) -> bool:
-    if frame.op not in ELEMENTWISE and frame.op not in ("take", "fold"):
+    if frame.op not in ELEMENTWISE and frame.op not in (Op.TAKE, Op.FOLD):
         return False
-    if user.op == "take":
+    if user.op == Op.TAKE:
         return frame is user.args[1]
-    return user.op in ELEMENTWISE or user.op in ("fold", "tally", "concat")
-
-
-def same_instant(node: Node, need: Need) -> bool:
-    """Whether a statement may need a sample that is computed at its own instant."""
-    source, tap = need.source.timing, need.tap
-    if source.lag == node.timing.lag:
-        return tap.offset == 0
-    return source.lag + tap.lead(source.rate) == node.timing.lag
+    return user.op in ELEMENTWISE or user.op in (Op.FOLD, Op.TALLY, Op.CONCAT)

@@ -12,6 +12,7 @@ from flowdsp.compiler.job import Job
 from flowdsp.compiler.merge_reads import merge_views, settle_pasts, simplify_reads
 from flowdsp.compiler.program import Program, stored
 from flowdsp.ir.nodes import Node, Read, array
+from flowdsp.ir.operations import Op
 from flowdsp.ir.taps import DIRECT, Tap
 from flowdsp.ir.values import Value
 from flowdsp.model.netlist import Input, Instance, Port
@@ -56,7 +57,7 @@ class _Lowering:
         if isinstance(instance.block, Input):
             number, is_complex, shape = instance.block.type
             parts = [
-                Node("input", (), number, shape, (instance.name, k)) for k in range(1 + is_complex)
+                Node(Op.INPUT, (), number, shape, (instance.name, k)) for k in range(1 + is_complex)
             ]
             self.values[Port(instance.name)] = Value(*parts)
             _claim(parts, instance)
@@ -71,7 +72,7 @@ class _Lowering:
         inputs, state, outcome = trace(instance, given)
         outputs = [y.to(kind) for y, kind in zip(outcome.outputs, instance.types, strict=True)]
         after = {name: outcome.state[name].to(old.type) for name, old in state.items()}
-        tallies = [Node("tally", (n.re,), n.re.type, (), name) for name, n in outcome.counts]
+        tallies = [Node(Op.TALLY, (n.re,), n.re.type, (), name) for name, n in outcome.counts]
         values = (*inputs, *state.values(), *outputs, *after.values())
         _claim([*tallies, *(part for each in values for part in each.parts)], instance)
         self.tallies += tallies
@@ -92,13 +93,13 @@ class _Lowering:
     ) -> None:
         """Turn a symbol into a read of a signal."""
         for k, (node, source) in enumerate(zip(symbol.parts, signal.parts, strict=True)):
-            if source.op == "const" and not (tap.depth or tap.span):
-                node.op, node.attr = "const", source.attr
+            if source.op == Op.CONST and not (tap.depth or tap.span):
+                node.op, node.attr = Op.CONST, source.attr
                 continue
-            if source.op in ("const", "index"):
+            if source.op in (Op.CONST, Op.INDEX):
                 source = stored(source, owner.name, owner.timing)
             before: NDArray[Any] | None = None if past is None else array(past.parts[k])
-            node.op, node.args, node.attr = "read", (source,), Read(tap, before)
+            node.op, node.args, node.attr = Op.READ, (source,), Read(tap, before)
             self.reads.append(node)
 
 
@@ -107,6 +108,6 @@ def _claim(roots: Iterable[Node], instance: Instance) -> None:
     waiting = list(roots)
     while waiting:
         node = waiting.pop()
-        if node.op != "const" and not hasattr(node, "block"):
+        if node.op != Op.CONST and not hasattr(node, "block"):
             node.block, node.timing = instance.name, instance.timing
             waiting += node.args

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from flowdsp.compiler.program import NAMING, Program, become, beside
 from flowdsp.ir import frames
 from flowdsp.ir.nodes import Node, Read
+from flowdsp.ir.operations import Op
 from flowdsp.ir.taps import DIRECT, Tap
 
 
@@ -45,38 +46,40 @@ def simplify_reads(reads: list[Node]) -> None:
         path = {first: None}
         while path:
             node = next(reversed(path))
-            if node.op != "read" or node in done:
+            if node.op != Op.READ or node in done:
                 del path[node]
                 continue
             source = node.args[0]
-            behind = source.args[0] if source.op == "view" else source
-            if behind.op == "read" and behind not in done and behind not in path:
+            behind = source.args[0] if source.op == Op.VIEW else source
+            if behind.op == Op.READ and behind not in done and behind not in path:
                 path[behind] = None
                 continue
             done.add(node)
-            if behind.op == "read" and behind not in path and _merge(node, source, behind):
-                done.add(node.args[0] if node.op == "view" else node)
+            if behind.op == Op.READ and behind not in path and _merge(node, source, behind):
+                done.add(node.args[0] if node.op == Op.VIEW else node)
             elif source.op in NAMING:
                 if source not in copies:
-                    copies[source] = beside(source, "copy", (source,), source.type, source.shape)
+                    copies[source] = beside(source, Op.COPY, (source,), source.type, source.shape)
                 node.args = (copies[source],)
     for node in done:
-        if node.op == "read" and node.attr.tap == DIRECT and node.timing == node.args[0].timing:
-            node.op, node.attr = "copy", None
+        if node.op == Op.READ and node.tap == DIRECT and node.timing == node.args[0].timing:
+            node.op, node.attr = Op.COPY, None
 
 
 def _merge(node: Node, source: Node, behind: Node) -> bool:
     """Merge a read with the read behind it, which it may see through a view."""
     through_view = source is not behind
-    if through_view and (node.attr.tap.span or node.attr.past is not None):
+    if through_view and (node.tap.span or node.read.past is not None):
         return False
     merged = compose(node.attr, behind.attr)
     if merged is None:
         return False
-    read = beside(node, "read", behind.args, behind.type, behind.shape, merged)
+    read = beside(node, Op.READ, behind.args, behind.type, behind.shape, merged)
     become(
         node,
-        beside(node, "view", (read,), node.type, node.shape, source.attr) if through_view else read,
+        beside(node, Op.VIEW, (read,), node.type, node.shape, source.attr)
+        if through_view
+        else read,
     )
     return True
 
@@ -84,13 +87,13 @@ def _merge(node: Node, source: Node, behind: Node) -> bool:
 def merge_views(program: Program) -> None:
     """Where a read has become a view, merge it into the views of it, or else store it."""
     for node in program.nodes:
-        if node.op in ("view", "take") and (inner := node.args[0]).op == "view":
-            merged = frames.merged_view(node, inner) if node.op == "view" else None
+        if node.op in (Op.VIEW, Op.TAKE) and (inner := node.args[0]).op == Op.VIEW:
+            merged = frames.merged_view(node, inner) if node.op == Op.VIEW else None
             if merged:
                 node.args, node.attr = inner.args, merged
             else:
                 node.args = (
-                    beside(inner, "copy", (inner,), inner.type, inner.shape),
+                    beside(inner, Op.COPY, (inner,), inner.type, inner.shape),
                     *node.args[1:],
                 )
 
@@ -99,18 +102,18 @@ def settle_pasts(program: Program) -> None:
     """Give each source one past; reads that want another get a copy of the source."""
     readers: dict[Node, list[Node]] = defaultdict(list)
     for node in program.nodes:
-        if node.op == "read" and node.attr.tap.depth:
+        if node.op == Op.READ and node.tap.depth:
             readers[node.args[0]].append(node)
     for source, reads in readers.items():
-        like = next((read.attr.past for read in reads if read.attr.past is not None), None)
+        like = next((read.read.past for read in reads if read.read.past is not None), None)
         if like is None:
             continue
         versions: list[Node] = []
-        for read in sorted(reads, key=lambda read: -read.attr.tap.depth):
-            wanted = _padded(read.attr.past, read.attr.tap.depth, like)
+        for read in sorted(reads, key=lambda read: -read.tap.depth):
+            wanted = _padded(read.read.past, read.tap.depth, like)
             holder = next((v for v in versions if _starts_with(program.pasts[v], wanted)), None)
             if holder is None:
-                copy = beside(source, "copy", (source,), source.type, source.shape)
+                copy = beside(source, Op.COPY, (source,), source.type, source.shape)
                 versions.append(holder := copy if versions else source)
                 program.pasts[holder] = wanted
             read.args = (holder,)

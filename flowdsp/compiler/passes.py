@@ -10,8 +10,8 @@ import numpy as np
 
 from flowdsp.compiler.merge_reads import compose
 from flowdsp.compiler.program import Program, become, beside
-from flowdsp.ir.evaluation import ELEMENTWISE
-from flowdsp.ir.nodes import Node, Read, const, integer, storage
+from flowdsp.ir.nodes import Node, Read, View, const, integer, storage
+from flowdsp.ir.operations import ELEMENTWISE, Op
 from flowdsp.ir.taps import DIRECT, Tap
 from flowdsp.ir.types import Fixed
 
@@ -54,12 +54,12 @@ def roll_sums(program: Program, looped: set[str]) -> None:
             if len(rest) + 1 >= least:
                 total = totals[rest[-1]]
                 frame = _stack(terms[first : rest[-1] + 1], total, users, _TERM_DEPTH, program)
-                total.op, total.attr = "fold", "add"
+                total.op, total.attr = Op.FOLD, Op.ADD
                 total.args = (frame, totals[first - 1]) if first else (frame,)
 
 
 def _is_sum(node: Node) -> bool:
-    return node.op == "add" and not node.shape
+    return node.op == Op.ADD and not node.shape
 
 
 def _is_inner(node: Node, users: Users, depth: int) -> bool:
@@ -68,22 +68,22 @@ def _is_inner(node: Node, users: Users, depth: int) -> bool:
 
 
 def _tapped(node: Node) -> tuple[Node, Tap]:
-    return (node.args[0], node.attr.tap) if node.op == "read" else (node, DIRECT)
+    return (node.args[0], node.tap) if node.op == Op.READ else (node, DIRECT)
 
 
 def _outline(node: Node, users: Users, depth: int) -> Hashable:
-    if node.op == "const":
+    if node.op == Op.CONST:
         return node.type
     if _is_inner(node, users, depth):
         return (node.op, node.attr, node.type, *(_outline(a, users, depth - 1) for a in node.args))
     source, tap = _tapped(node)
-    return (source, tap.step) if tap.hold == 1 and source.op not in ("view", "index") else node
+    return (source, tap.step) if tap.hold == 1 and source.op not in (Op.VIEW, Op.INDEX) else node
 
 
 def _stack(terms: list[Node], total: Node, users: Users, depth: int, program: Program) -> Node:
     """Return the frame whose elements are these like terms."""
     first, shape = terms[0], (len(terms),)
-    if first.op == "const":
+    if first.op == Op.CONST:
         return const(np.array([term.attr for term in terms], storage(first.type)), first.type)
     if _is_inner(first, users, depth):
         columns = zip(*(term.args for term in terms), strict=True)
@@ -93,31 +93,31 @@ def _stack(terms: list[Node], total: Node, users: Users, depth: int, program: Pr
         return (
             first
             if depth < _TERM_DEPTH
-            else beside(total, "view", (first,), first.type, shape, (0, (0,)))
+            else beside(total, Op.VIEW, (first,), first.type, shape, View(0, (0,)))
         )
     source, tap = _tapped(first)
     offsets = np.array([_tapped(term)[1].offset for term in terms])
     places, span = offsets - offsets.min(), int(np.ptp(offsets)) + 1
     read = Read(Tap(int(offsets.max()), tap.step, 1, span), program.pasts.get(source))
-    line = beside(total, "read", (source,), first.type, (span,), read)
+    line = beside(total, Op.READ, (source,), first.type, (span,), read)
     strides = set(np.diff(places).tolist())
     if len(strides) == 1:
-        return beside(total, "view", (line,), first.type, shape, (int(places[0]), (*strides,)))
-    return beside(total, "take", (line, const(places, Fixed(0, span - 1, 0))), first.type, shape)
+        return beside(total, Op.VIEW, (line,), first.type, shape, View(int(places[0]), (*strides,)))
+    return beside(total, Op.TAKE, (line, const(places, Fixed(0, span - 1, 0))), first.type, shape)
 
 
 def skip_dropped(program: Program) -> None:
     """Move work that only a downsampler uses behind it, so that dropped samples cost nothing."""
     nodes = program.nodes
     users = program.users(nodes)
-    waiting = [node for node in nodes if node.op == "read"]
+    waiting = [node for node in nodes if node.op == Op.READ]
     for read in waiting:
-        if read.op != "read":
+        if read.op != Op.READ:
             continue
-        tap, source = read.attr.tap, read.args[0]
+        tap, source = read.tap, read.args[0]
         if tap.step < _SKIP * tap.hold or tap.depth or tap.span or users[source] != [read]:
             continue
-        if source.op != "input" and (cone := _cone(source, read, users)):
+        if source.op != Op.INPUT and (cone := _cone(source, read, users)):
             moved = _move(cone, read, users)
             waiting += moved
 
@@ -128,19 +128,21 @@ def _cone(source: Node, read: Node, users: Users) -> list[Node]:
     for node in cone:
         for arg in node.args:
             uses[arg] = uses.get(arg, 0) + 1
-            if arg.op == "read" and compose(read.attr, arg.attr) is None:
+            if arg.op == Op.READ and compose(read.attr, arg.attr) is None:
                 return []
-            if arg.op == "index" and read.attr.tap.hold > 1:
+            if arg.op == Op.INDEX and read.tap.hold > 1:
                 return []
-            if arg.op not in ("const", "index", "read", "input") and uses[arg] == len(users[arg]):
+            if arg.op not in (Op.CONST, Op.INDEX, Op.READ, Op.INPUT) and uses[arg] == len(
+                users[arg]
+            ):
                 cone.append(arg)
     inside = set(cone)
-    return [] if any(arg.op == "view" and arg not in inside for arg in uses) else cone
+    return [] if any(arg.op == Op.VIEW and arg not in inside for arg in uses) else cone
 
 
 def _move(cone: list[Node], read: Node, users: Users) -> list[Node]:
     """Put copies of a cone's nodes on a read's timing in its place, and return their reads."""
-    tap, twins, reads = read.attr.tap, dict[Node, Node](), []
+    tap, twins, reads = read.tap, dict[Node, Node](), []
 
     def made(model: Node, op: str, args: tuple[Node, ...], attr: Any = None) -> Node:
         node = beside(read, op, args, model.type, model.shape, attr)
@@ -150,24 +152,24 @@ def _move(cone: list[Node], read: Node, users: Users) -> list[Node]:
         return node
 
     def twin(arg: Node) -> Node:
-        if arg.op == "index":
-            scaled = made(arg, "mul", (made(arg, "index", ()), integer(tap.step)))
-            return made(arg, "add", (scaled, integer(tap.offset)))
-        inner = arg.op == "read"
+        if arg.op == Op.INDEX:
+            scaled = made(arg, Op.MUL, (made(arg, Op.INDEX, ()), integer(tap.step)))
+            return made(arg, Op.ADD, (scaled, integer(tap.offset)))
+        inner = arg.op == Op.READ
         how = compose(read.attr, arg.attr) if inner else read.attr
-        reads.append(made(arg, "read", arg.args if inner else (arg,), how))
+        reads.append(made(arg, Op.READ, arg.args if inner else (arg,), how))
         return reads[-1]
 
     for node in reversed(cone):
         for arg in node.args:
             if arg not in twins:
-                twins[arg] = arg if arg.op == "const" else twin(arg)
+                twins[arg] = arg if arg.op == Op.CONST else twin(arg)
         twins[node] = made(node, node.op, tuple(twins[arg] for arg in node.args), node.attr)
     gone = list(cone)
     for node in gone:
         for arg in node.args:
             users[arg].remove(node)
-            if arg.op == "read" and not users[arg]:
+            if arg.op == Op.READ and not users[arg]:
                 gone.append(arg)
     top = twins[cone[0]]
     become(read, top)

@@ -8,13 +8,13 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from flowdsp.ir.evaluation import ELEMENTWISE
 from flowdsp.ir.nodes import Node, walk
+from flowdsp.ir.operations import ELEMENTWISE, Op
 from flowdsp.ir.taps import Timing
 from flowdsp.ir.types import Number, Shape
 
 #: Operations that only name values which exist already, and so compute and store nothing.
-NAMING = frozenset({"const", "index", "read", "view"})
+NAMING = frozenset({Op.CONST, Op.INDEX, Op.READ, Op.VIEW})
 
 
 @dataclass
@@ -54,13 +54,13 @@ class Program:
         """Verify the rules above, so that a faulty pass fails here and not in native code."""
         for node in self.nodes:
             for arg in node.args:
-                if node.op == "read":
+                if node.op == Op.READ:
                     assert arg.op not in NAMING, (node.block, node, arg)
-                    assert arg.shape == node.shape[node.attr.tap.span > 0 :], (node.block, node)
+                    assert arg.shape == node.shape[node.tap.span > 0 :], (node.block, node)
                 else:
-                    assert arg.op == "const" or arg.timing == node.timing, (node.block, node, arg)
-                if node.op in ("view", "take"):
-                    assert node.args[0].op != "view", (node.block, node)
+                    assert arg.op == Op.CONST or arg.timing == node.timing, (node.block, node, arg)
+                if node.op in (Op.VIEW, Op.TAKE):
+                    assert node.args[0].op != Op.VIEW, (node.block, node)
                 if node.op in ELEMENTWISE:
                     assert arg.shape in ((), node.shape), (node.block, node, arg)
 
@@ -76,9 +76,9 @@ def beside(
 
 def stored(node: Node, block: str, timing: Timing, reads_too: bool = False) -> Node:
     """Return a node that computes these values, so that they can be kept."""
-    if node.op not in NAMING or (node.op == "read" and not reads_too):
+    if node.op not in NAMING or (node.op == Op.READ and not reads_too):
         return node
-    copy = Node("copy", (node,), node.type, node.shape)
+    copy = Node(Op.COPY, (node,), node.type, node.shape)
     copy.block, copy.timing = block, timing
     return copy
 

@@ -11,13 +11,14 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from flowdsp.compiler.dependence import Dependence, Need, same_instant
+from flowdsp.compiler.dependence import Dependence, Need
 from flowdsp.compiler.sections import Bank, find_banks
 from flowdsp.graph_walks import components
 from flowdsp.ir.nodes import Node
+from flowdsp.ir.operations import Op
 from flowdsp.ir.taps import Timing
 
-Kind = Literal["vector", "serial", "bank", "host"]
+Kind = Literal["vector", "serial", "bank", Op.HOST]
 
 #: A loop is cut at a delay this long.
 _LONG = 32
@@ -85,12 +86,12 @@ def _before_serial(graph: Dependence, units: list[list[Node]]) -> set[Node]:
 
 
 def _crosses(node: Node, need: Need) -> bool:
-    return node.timing != need.source.timing or "host" in (node.op, need.source.op)
+    return node.timing != need.source.timing or Op.HOST in (node.op, need.source.op)
 
 
 def _instant_order(graph: Dependence, nodes: list[Node]) -> list[Node]:
     def now(node: Node) -> list[Node]:
-        return [need.source for need in graph.needs[node] if same_instant(node, need)]
+        return [need.source for need in graph.needs[node] if need.is_present(node)]
 
     return [node for (node,) in components(nodes, now)]
 
@@ -104,7 +105,7 @@ def _cut(graph: Dependence, loop: list[Node]) -> list[Stage]:
     level: dict[Node, int] = {}
     buckets: dict[tuple[int, Timing], list[Node]] = {}
     for node in _instant_order(graph, loop):
-        before = (n for n in graph.needs[node] if n.source in level and same_instant(node, n))
+        before = (n for n in graph.needs[node] if n.source in level and n.is_present(node))
         level[node] = max((level[n.source] + _crosses(node, n) for n in before), default=0)
         buckets.setdefault((level[node], node.timing), []).append(node)
 
@@ -146,19 +147,19 @@ class _Placer:
             if need.source in self.stage_of and not (self.far and need.tap.offset <= -self.far)
         ]
         kind: Kind = "serial" if looped or first in graph.framed else "vector"
-        if first.op == "host":
-            kind = "host"
-        elif first.op not in ("fold", "call") and (
+        if first.op == Op.HOST:
+            kind = Op.HOST
+        elif first.op not in (Op.FOLD, Op.CALL) and (
             first in self.before_serial or first in graph.side
         ):
             # Light work between two loops is done while they wait for their own results.
             _, serial = self.latest.get(("serial", first.timing, False), (0, None))
             kind = "serial" if any(stage is serial for _, stage, _ in needs) else kind
-        key = (kind, first.timing, kind == "vector" and first.op == "fold")
+        key = (kind, first.timing, kind == "vector" and first.op == Op.FOLD)
         at, stage = self.latest.get(key, (-1, None))
         if (
             stage is None
-            or kind == "host"
+            or kind == Op.HOST
             or len(stage.nodes) + len(unit) > self.full
             or any(k > at or (k == at and kind == "vector" and need.read) for k, _, need in needs)
         ):

@@ -7,8 +7,8 @@ from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 from flowdsp.compiler.dependence import Dependence
-from flowdsp.ir.evaluation import ELEMENTWISE
 from flowdsp.ir.nodes import Node
+from flowdsp.ir.operations import ELEMENTWISE, Op
 from flowdsp.ir.types import Float
 
 #: A section has at most this many statements in each part, parts, and samples of delay.
@@ -146,21 +146,21 @@ class _Finder:
 def _outlined(entry: Node, output: Node, looped: bool) -> Section | None:
     nodes, number, outline = [output], {entry: -1, output: 0}, []
     for node in nodes:
-        tap = node.attr.tap if node.op == "read" else None
-        plain = node.op in ELEMENTWISE or node.op == "const"
+        tap = node.tap if node.op == Op.READ else None
+        plain = node.op in ELEMENTWISE or node.op == Op.CONST
         if node.shape or not (plain or (tap and tap.keeps_rate and 0 < tap.depth <= DEPTH)):
             return None
-        if node.op != "const" and node.timing != entry.timing:
+        if node.op != Op.CONST and node.timing != entry.timing:
             return None
         places = []
         for arg in node.args:
             # A constant used twice is listed twice, since its twins in a like section may differ.
-            if arg not in number or arg.op == "const":
+            if arg not in number or arg.op == Op.CONST:
                 number[arg] = len(nodes)
                 nodes.append(arg)
             places.append(number[arg])
         outline.append(
-            (node.op, None if node.op == "const" else tap or node.attr, node.type, *places)
+            (node.op, None if node.op == Op.CONST else tap or node.attr, node.type, *places)
         )
     if not isinstance(entry.type, Float) or entry.type != output.type:
         return None

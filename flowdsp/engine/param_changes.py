@@ -17,7 +17,8 @@ def with_values(graph: Graph, values: Mapping[str, Any]) -> Graph:
     A name is one of the graph's params, ``fs``, or ``block.parameter``; the name of a gain or a
     constant alone means its value.
     """
-    own = {key: new for key, new in values.items() if key in graph.params or key == "fs"}
+    own_names = {"fs", *graph.params, *graph.aliases}
+    own = {key: new for key, new in values.items() if key in own_names}
     graph = graph.copy(**own)
     for key in (key for key in values if key not in own):
         name, _, parameter = str(key).partition(".")
@@ -25,7 +26,8 @@ def with_values(graph: Graph, values: Mapping[str, Any]) -> Graph:
             known = [*graph.params, *graph.blocks]
             raise FlowError(f"there is no param or block {brief(name)}", suggest(name, known))
         spec = graph.spec(name)
-        spec.params[parameter or "value"] = plain(values[key])
+        parameter = spec.aliases.get(parameter, parameter) or "value"
+        spec.params[parameter] = plain(values[key])
         with located(name, spec.origin):
             spec.check()
     return graph

@@ -18,7 +18,7 @@ from flowdsp.ir.taps import Timing, history
 from flowdsp.ir.types import INDEX, Float, SignalType
 from flowdsp.ir.values import Value
 from flowdsp.model.netlist import Instance, Port
-from flowdsp.model.timing import instant_order, same_instant
+from flowdsp.model.timing import instant_order, present_inputs
 
 
 def _zero(kind: SignalType) -> Value:
@@ -62,7 +62,7 @@ class ReferenceEngine(Engine):
         for (port,) in instant_order(netlist, self.live):
             instance = netlist.instances[port.block]
             if instance not in late:
-                now = {place for place, _ in same_instant(netlist, instance)}
+                now = set(present_inputs(netlist, instance))
                 late[instance] = not all(now <= through for through in instance.feedthrough)
                 self.steps += [(instance, None)] * (not late[instance])
             self.steps += [(instance, port.output)] * late[instance]
@@ -84,7 +84,7 @@ class ReferenceEngine(Engine):
             whole = job.gives_integers(kind)
             for part in range(1 + kind.complex):
                 columns = [
-                    [(y if whole else ops.floating(y)).parts[part].attr for y in run[place]]
+                    [(y if whole else ops.floating(y)).parts[part].data for y in run[place]]
                     for run in runs
                 ]
                 array = np.array(columns, np.int64 if whole else np.float64)
@@ -144,7 +144,7 @@ class ReferenceEngine(Engine):
             for name, new in outcome.state.items():
                 state[name] = new.to(instance.start[name].type)
             for name, flags in outcome.counts:
-                self.events[instance.name, name] += int(np.sum(flags.re.attr))
+                self.events[instance.name, name] += int(np.sum(flags.re.data))
 
     def sample(self, channel: _Channel, instance: Instance, place: int, k: int) -> Value:
         kind, past = instance.input_types[place], instance.pasts[place]
@@ -159,7 +159,7 @@ class ReferenceEngine(Engine):
         samples.pop(m - self.keep[port], None)
         if isinstance(y.re.type, Float):
             for part in y.parts:
-                if not (np.isfinite(part.attr).all() if part.shape else math.isfinite(part.attr)):
+                if not (np.isfinite(part.data).all() if part.shape else math.isfinite(part.data)):
                     self.bad[port.block] = min(m, self.bad.get(port.block, m))
 
     def culprits(self) -> dict[str, int]:
@@ -181,7 +181,7 @@ class ReferenceEngine(Engine):
 def _stacked(rows: list[Value]) -> Value:
     number = rows[0].re.type
     by_part = zip(*(row.parts for row in rows), strict=True)
-    stacks = (np.array([p.attr for p in parts], nodes.storage(number)) for parts in by_part)
+    stacks = (np.array([p.data for p in parts], nodes.storage(number)) for parts in by_part)
     return Value(*(nodes.const(stack, number) for stack in stacks))
 
 

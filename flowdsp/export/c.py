@@ -16,7 +16,7 @@ from flowdsp.backends.c.statements import Statements, braced, indented, wrapped
 from flowdsp.compiler.job import Job
 from flowdsp.compiler.lowering import lower
 from flowdsp.compiler.program import Program
-from flowdsp.compiler.value_ranges import Ranges
+from flowdsp.compiler.value_ranges import ValueRanges
 from flowdsp.engine import integer_inputs
 from flowdsp.errors import FlowError, warn
 from flowdsp.export.c_test_program import test_program
@@ -135,7 +135,7 @@ def _parts(pins: list[Pin]) -> list[tuple[Pin, int]]:
 
 def _render(program: Program, nodes: list[Node], interface: Interface) -> tuple[list[str], ...]:
     """Return the lines of the header and of the source."""
-    prefix, graph, maths = interface.prefix, interface.netlist.graph, Arithmetic(Ranges(nodes))
+    prefix, graph, maths = interface.prefix, interface.netlist.graph, Arithmetic(ValueRanges(nodes))
     timings = [*(node.timing for node in nodes if node.op != "const"), *interface.counts]
     memory = Memory(timings, interface.tick_rate, interface.names, maths)
     body = _process(program, interface, memory)

@@ -36,7 +36,7 @@ def _port_data(pin: Pin, samples: Array, test: Stimulus, count: int) -> Array:
     if not isinstance(number, Fixed):
         return np.asarray(ops.quantize(samples, Format(number.bits, None)).numbers())
     user = next(i for i in test.netlist.instances.values() if Port(pin.name) in i.sources)
-    re, *im = (p.attr.astype(np.int64) for p in ops.quantize(samples, user.block.format).parts)
+    re, *im = (p.data.astype(np.int64) for p in ops.quantize(samples, user.block.format).parts)
     return np.asarray(re + 1j * im[0] if im else re)
 
 

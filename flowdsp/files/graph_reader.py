@@ -1,4 +1,4 @@
-"""Reading graph files."""
+"""Reading graph files: from YAML text to a `Graph`, with the line of every block for errors."""
 
 from __future__ import annotations
 
@@ -16,20 +16,31 @@ from flowdsp.files.yaml_text import Table
 from flowdsp.model import expressions, registry
 from flowdsp.model import params as kinds
 from flowdsp.model.blocks import Definition
-from flowdsp.model.graph import INPUT, Graph, Spec, rate_in_hertz
+from flowdsp.model.graph import INPUT, Graph, Spec, find_type, rate_in_hertz
 from flowdsp.model.wires import Ref
 
 VERSION = 1
 SUFFIXES = (".yaml", ".yml", ".json")
-KEYS = (
-    *("flowdsp", "name", "description", "fs", "oversample", "defaults", "params", "checks"),
-    *("inputs", "outputs", "show", "measures", "blocks", "graphs"),
+_SETTING_KEYS = (
+    "name description fs oversample defaults params checks inputs outputs show measures".split()
 )
+#: The keys that say what a system is.
+KEYS = ("flowdsp", *_SETTING_KEYS, "blocks", "graphs")
+#: The keys that say how its params are offered to people. They change no result.
+OFFER_KEYS = ("aliases",)
 INPUT_KEYS = ("rate", "shape", "default", "label", "at")
 DEFAULT_KEYS = ("fs", "duration", "samples", "picture")
 SHOW_KINDS = (
-    *("waveform", "text", "spectrum", "spectrogram", "frames", "learning_curve", "bins", "image"),
-    *("last", "hidden"),
+    "waveform",
+    "text",
+    "spectrum",
+    "spectrogram",
+    "frames",
+    "learning_curve",
+    "bins",
+    "image",
+    "last",
+    "hidden",
 )
 _BLOCK_KEYS = ("type", "in", "label", "at", "format")
 
@@ -148,12 +159,12 @@ class _Document:
                     "Upgrade flowdsp.",
                     origin=self.line(data, key),
                 )
-        top = self.table(data, "a graph file", KEYS)
+        top = self.table(data, "a graph file", (*KEYS, *OFFER_KEYS))
         if not top:
             raise FlowError("the graph file is empty", "Give it inputs, outputs and blocks.")
         graph, local = Graph(name), dict(local)
         graph.origin = self.line(top, "fs")
-        for key in KEYS[1:-2]:
+        for key in (*_SETTING_KEYS, *OFFER_KEYS):
             if top.get(key) is not None:
                 with located(None, self.line(top, key)):
                     self.setting(graph, key, top[key], self.line(top, key))
@@ -174,6 +185,8 @@ class _Document:
             setattr(graph, key, _text(data, f"'{key}'").strip())
         elif key == "fs":
             graph.fs = rate_in_hertz(data)
+        elif key == "aliases":
+            graph.aliases = _aliases(self.table(data, "'aliases'"), graph)
         elif key == "oversample":
             graph.oversample = expressions.plain(data)
         elif key == "inputs":
@@ -213,7 +226,10 @@ class _Document:
             raise FlowError("it has no type", "Give it one, such as type: gain.")
         kind = _text(body["type"], "'type'").strip()
         definition = self.definition(kind, local)
-        known = definition.params if isinstance(definition, Graph) else definition.parameters
+        if isinstance(definition, Graph):
+            known = [*definition.params, *definition.aliases]
+        else:
+            known = [*definition.parameters, *definition.parameter_aliases]
         given = dict(self.table(body, "a block", (k for k in known if k == k.lower()), only=False))
         signals = given.pop("in", None)
         listed = [] if signals is None else signals if isinstance(signals, list) else [signals]
@@ -229,15 +245,30 @@ class _Document:
         if kind.lower().endswith(SUFFIXES):
             return self.loader.file(self.path.parent / kind.replace("\\", "/"))
         name = kinds.spelled(kind)
-        if kind not in registry.TYPES and name not in registry.TYPES and name in library.paths():
+        # A user's block may hide a library graph from the user's files, but not from the library.
+        hidden = kind in registry.TYPES or name in registry.TYPES
+        if name in library.paths() and (not hidden or self.path in library.paths().values()):
             return self.loader.file(library.paths()[name])
-        return registry.find(kind, local)
+        return find_type(kind, local)
 
 
 def _text(data: Any, what: str) -> str:
     if isinstance(data, list | dict) or data is None:
         raise FlowError(f"{what} must be a text, not {brief(data)}", "Put it in quotes.")
     return str(data)
+
+
+def _aliases(table: Table, graph: Graph) -> dict[str, str]:
+    aliases = {alias: _text(name, f"the alias '{alias}'") for alias, name in table.items()}
+    for alias, name in aliases.items():
+        if alias in graph.params or alias == "fs":
+            raise FlowError(f"the alias '{alias}' is a name already", "Choose another alias.")
+        if name not in graph.params:
+            raise FlowError(
+                f"the alias '{alias}' stands for the unknown param {brief(name)}",
+                suggest(name, graph.params),
+            )
+    return aliases
 
 
 def _shown(data: Any) -> Any:
@@ -274,11 +305,10 @@ def _check_commas(table: Table) -> None:
             )
 
 
-def _find(name: str) -> Graph | None:
+def find_graph(name: str) -> Graph | None:
+    """Return the graph that a block type names by its path or its library name, if it does."""
     if name.lower().endswith(SUFFIXES):
         return _Loader().file(Path(name))
-    return _Loader().file(library.paths()[name]) if name in library.paths() else None
-
-
-registry.GraphFiles.find = _find
-registry.GraphFiles.names = library.paths
+    if name in library.paths():
+        return _Loader().file(library.paths()[name])
+    return None

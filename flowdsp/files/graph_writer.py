@@ -45,6 +45,7 @@ def _lines(graph: Graph, path: Path, depth: int) -> list[str]:
         "oversample": graph.oversample if graph.oversample != 64 else None,
         "defaults": graph.defaults,
         "params": graph.params,
+        "aliases": graph.aliases,
         "checks": graph.checks,
         "inputs": inputs if any(inputs.values()) else list(inputs),
         "outputs": graph.outputs,
@@ -53,16 +54,17 @@ def _lines(graph: Graph, path: Path, depth: int) -> list[str]:
     }
     lines = [f"{key}: {inline(plain(item))}" for key, item in settings.items() if item]
     nested: dict[str, list[str]] = {}
-    lines += ["blocks:"] * bool(graph.blocks)
+    if graph.blocks:
+        lines.append("blocks:")
     for name, spec in graph.blocks.items():
         with located(name, spec.origin):
-            body = {"type": _type(spec, path, depth, nested), **plain(spec.params)}
-            extra = {"in": _signals(graph.wires(name)), "format": spec.format, "label": spec.label}
-            body |= {
-                key: item for key, item in (extra | {"at": spec.at}).items() if item is not None
-            }
+            body = {"type": _type(spec, path, depth, nested), **plain(spec.params_as_written)}
+            signals = _signals(graph.wires(name))
+            optional = {"in": signals, "format": spec.format, "label": spec.label, "at": spec.at}
+            body |= {key: item for key, item in optional.items() if item is not None}
             lines.append(f"  {inline(name)}: {inline(body)}")
-    lines += ["graphs:"] * bool(nested)
+    if nested:
+        lines.append("graphs:")
     for name, body_lines in nested.items():
         lines += [f"  {inline(name)}:", *("    " + line for line in body_lines)]
     return lines
@@ -75,13 +77,16 @@ def _input(graph: Graph, name: str) -> dict[str, Any]:
 
 
 def _signals(wires: list[Wire]) -> Any:
+    """Return the plainest form of ``in``: a name, a list, a mapping by port, or a mixed list."""
     if any(port for _, port in wires):
         if not all(port for _, port in wires):
             return [{port: str(ref)} if port else str(ref) for ref, port in wires]
         by_port = {port: [Wire(r) for r, p in wires if p == port] for _, port in wires}
         return {port: _signals(each) for port, each in by_port.items()}
     names = [str(ref) for ref, _ in wires]
-    return names if len(names) > 1 else names[0] if names else None
+    if not names:
+        return None
+    return names if len(names) > 1 else names[0]
 
 
 def _type(spec: Spec, path: Path, depth: int, nested: dict[str, list[str]]) -> str:
@@ -96,11 +101,13 @@ def _type(spec: Spec, path: Path, depth: int, nested: dict[str, list[str]]) -> s
             return Path(os.path.relpath(graph.path, path.parent)).as_posix()
         except ValueError:  # on another Windows drive
             pass
-    body, count = _lines(graph, path, depth + 1), 1
-    stem = name = Path(spec.type).stem or "graph"
-    while (
-        name in registry.TYPES or name in library.paths() or nested.setdefault(name, body) != body
-    ):
+    body = _lines(graph, path, depth + 1)
+    stem = Path(spec.type).stem or "graph"
+    name = stem
+    count = 1
+    # The name must not hide a block type or another nested graph. Equal graphs share one name.
+    while name in registry.TYPES or name in library.paths() or nested.get(name, body) != body:
         count += 1
         name = f"{stem}_{count}"
+    nested[name] = body
     return name

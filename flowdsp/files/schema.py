@@ -107,6 +107,7 @@ def graph_schema() -> Schema:
             fs=_NUMBER, duration=_NUMBER, samples=_NUMBER, picture={"enum": ["gray", "color"]}
         ),
         params=_mapping(True, "Values that expressions use, and that --set changes."),
+        aliases=_mapping(_TEXT, "Second names for params: for each, the param's own name."),
         checks=_mapping({"type": ["array", "string"]}, "Allowed values, or what must hold."),
         inputs={"anyOf": [signals, _mapping({"anyOf": [{"type": "null"}, port]}, "By name.")]},
         outputs={"anyOf": [signals, _mapping(_TEXT, "The signal of each output.")]},

@@ -69,7 +69,7 @@ class QWord:
     @classmethod
     def _fitted(cls, exact: Node, form: Format) -> QWord:
         word, overflow = formats.quantize(exact, form)
-        return cls(word.attr, form.bits, word.fixed.frac, bool(overflow and overflow.attr))
+        return cls(word.data, form.bits, word.fixed.frac, bool(overflow and overflow.data))
 
     @property
     def value(self) -> float:

@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowdsp.analysis.linear import weighted_sums
 from flowdsp.analysis.linear.norms import Norms, norms_from
 from flowdsp.analysis.linear.system import LinearSystem
 from flowdsp.engine.interface import Array
 from flowdsp.fixed.word_placement import TABLES
 from flowdsp.ir.types import Fixed
 from flowdsp.model.netlist import Instance, Netlist, Port
-from flowdsp.model.tracing import symbol
+from flowdsp.model.tracing import trace
 
 _UNREACHED = Norms(0.0, 0.0, 0.0)
 
@@ -49,10 +48,7 @@ def _dropped_bits(instance: Instance, frac: int, data: Array | None) -> float:
     if data is not None:
         scaled = np.ldexp(data * 1.0, frac)
         return next((k for k in range(8) if not (scaled * 2**k % 1).any()), math.inf)
-    pairs = zip(instance.input_types, instance.taps, strict=True)
-    symbols = [symbol(kind, tap.span) for kind, tap in pairs]
-    state = {name: symbol(start.type) for name, start in instance.start.items()}
-    exact = weighted_sums.unformatted(instance, symbols, state)[0][0].re.type
+    exact = trace(instance, formatted=False).outcome.outputs[0].re.type
     return exact.frac - frac if isinstance(exact, Fixed) else math.inf
 
 

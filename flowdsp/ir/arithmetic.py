@@ -1,4 +1,7 @@
-"""Typed arithmetic on nodes: fixed point stays exact, and anything mixed is floating point."""
+"""Typed arithmetic: from operand nodes to a result node, with the type that holds every result.
+
+Fixed point stays exact, and anything mixed is floating point.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +9,7 @@ from flowdsp import limits
 from flowdsp.errors import FlowError
 from flowdsp.ir.frames import apply, fold
 from flowdsp.ir.nodes import Node, integer
+from flowdsp.ir.operations import Op
 from flowdsp.ir.types import FLAG, REAL, SINGLE, Fixed, Float, Number, common, scaled
 
 
@@ -14,10 +18,10 @@ def cast(x: Node, number: Number) -> Node:
     if x.type == number:
         return x
     if isinstance(number, Fixed):
-        return apply("shift", [x], number, number.frac - x.fixed.frac)
+        return apply(Op.SHIFT, [x], number, number.frac - x.fixed.frac)
     if number == SINGLE and isinstance(x.type, Fixed):
         x = cast(x, REAL)
-    return apply("cast", [x], number)
+    return apply(Op.CAST, [x], number)
 
 
 def floating(x: Node) -> Node:
@@ -31,7 +35,7 @@ def rescale(x: Node, frac: int) -> Node:
 
 def retype(x: Node, number: Fixed) -> Node:
     """Read the same raw integers as another type, whose range must hold them."""
-    return x if x.type == number else apply("shift", [x], number, 0)
+    return x if x.type == number else apply(Op.SHIFT, [x], number, 0)
 
 
 def align(a: Node, b: Node) -> tuple[Node, Node]:
@@ -47,76 +51,79 @@ def align(a: Node, b: Node) -> tuple[Node, Node]:
 
 def add(a: Node, b: Node) -> Node:
     a, b = align(a, b)
-    if isinstance(p := a.type, Fixed):
-        return apply("add", (a, b), Fixed(p.low + b.fixed.low, p.high + b.fixed.high, p.frac))
-    return apply("add", (a, b), p)
+    number = a.type
+    if isinstance(number, Fixed):
+        number = Fixed(*number.interval.plus(b.fixed.interval), number.frac)
+    return apply(Op.ADD, (a, b), number)
 
 
 def sub(a: Node, b: Node) -> Node:
     a, b = align(a, b)
-    if isinstance(p := a.type, Fixed):
-        return apply("sub", (a, b), Fixed(p.low - b.fixed.high, p.high - b.fixed.low, p.frac))
-    return apply("sub", (a, b), p)
+    number = a.type
+    if isinstance(number, Fixed):
+        number = Fixed(*number.interval.minus(b.fixed.interval), number.frac)
+    return apply(Op.SUB, (a, b), number)
 
 
 def mul(a: Node, b: Node) -> Node:
-    if isinstance(p := a.type, Fixed) and isinstance(q := b.type, Fixed):
-        corners = (p.low * q.low, p.low * q.high, p.high * q.low, p.high * q.high)
-        return apply("mul", (a, b), Fixed.holding(*corners, frac=p.frac + q.frac))
+    if isinstance(a.type, Fixed) and isinstance(b.type, Fixed):
+        products = a.type.interval.times(b.type.interval)
+        return apply(Op.MUL, (a, b), Fixed.holding(*products, frac=a.type.frac + b.type.frac))
     a, b = align(a, b)
-    return apply("mul", (a, b), a.type)
+    return apply(Op.MUL, (a, b), a.type)
 
 
 def div(a: Node, b: Node) -> Node:
     a, b = (floating(x) for x in align(a, b))
-    return apply("div", (a, b), a.type)
+    return apply(Op.DIV, (a, b), a.type)
 
 
 def neg(x: Node) -> Node:
-    p = x.type
-    return apply("neg", [x], Fixed(-p.high, -p.low, p.frac) if isinstance(p, Fixed) else p)
+    number = x.type
+    if isinstance(number, Fixed):
+        number = Fixed(*number.interval.negated(), number.frac)
+    return apply(Op.NEG, [x], number)
 
 
 def absolute(x: Node) -> Node:
-    if isinstance(p := x.type, Fixed):
-        return apply("max", (x, neg(x)), Fixed(0, max(p.high, -p.low), p.frac))
-    return apply("abs", [x], p)
+    if isinstance(x.type, Fixed):
+        return apply(Op.MAX, (x, neg(x)), Fixed(0, max(x.type.high, -x.type.low), x.type.frac))
+    return apply(Op.ABS, [x], x.type)
 
 
-def extreme(op: str, a: Node, b: Node) -> Node:
-    """Return the ``min`` or the ``max``."""
+def extreme(op: Op, a: Node, b: Node) -> Node:
+    """Return the lesser of two values for `Op.MIN`, and the greater for `Op.MAX`."""
     a, b = align(a, b)
-    if isinstance(p := a.type, Fixed):
-        pick = min if op == "min" else max
-        return apply(
-            op, (a, b), Fixed(pick(p.low, b.fixed.low), pick(p.high, b.fixed.high), p.frac)
-        )
-    return apply(op, (a, b), p)
+    number = a.type
+    if isinstance(number, Fixed):
+        pick = min if op == Op.MIN else max
+        number = Fixed(pick(number.low, b.fixed.low), pick(number.high, b.fixed.high), number.frac)
+    return apply(op, (a, b), number)
 
 
 def clamp(x: Node, low: int, high: int) -> Node:
     """Limit the raw integers of a fixed-point value."""
     frac = x.fixed.frac
     if x.fixed.low < low or low > 0:
-        x = extreme("max", x, integer(low, frac))
-    return extreme("min", x, integer(high, frac)) if x.fixed.high > high else x
+        x = extreme(Op.MAX, x, integer(low, frac))
+    return extreme(Op.MIN, x, integer(high, frac)) if x.fixed.high > high else x
 
 
-def compare(op: str, a: Node, b: Node) -> Node:
-    """Return the flag ``lt``, ``le``, ``eq`` or ``ne``."""
+def compare(op: Op, a: Node, b: Node) -> Node:
+    """Return 1 where one of the four comparisons holds, and 0 elsewhere."""
     return apply(op, align(a, b), FLAG)
 
 
 def select(condition: Node, a: Node, b: Node) -> Node:
     if condition.type != FLAG:
-        condition = compare("ne", condition, integer(0))
+        condition = compare(Op.NE, condition, integer(0))
     a, b = align(a, b)
-    return apply("select", (condition, a, b), common(a.type, b.type))
+    return apply(Op.SELECT, (condition, a, b), common(a.type, b.type))
 
 
 def call(name: str, *args: Node) -> Node:
     """Call the C library on doubles; float32 operands give a float32 result."""
-    result = apply("call", [cast(arg, REAL) for arg in args], REAL, name)
+    result = apply(Op.CALL, [cast(arg, REAL) for arg in args], REAL, name)
     return cast(result, SINGLE) if all(arg.type == SINGLE for arg in args) else result
 
 
@@ -124,82 +131,95 @@ def whole(x: Node, bits: int = 54) -> Node:
     """Return an integer: the value rounded down and, if it is floating point, saturated."""
     if isinstance(x.type, Fixed):
         return rescale(x, 0)
-    return apply("to_int", [apply("floor", [cast(x, REAL)], REAL)], Fixed.word(bits))
+    return apply(Op.TO_INT, [apply(Op.FLOOR, [cast(x, REAL)], REAL)], Fixed.word(bits))
 
 
-def _exact(x: Node) -> Node:
+def _as_fixed(x: Node) -> Node:
     return x if isinstance(x.type, Fixed) else whole(x)
 
 
-def bitwise(op: str, a: Node, b: Node) -> Node:
-    """Return ``and``, ``or`` or ``xor`` of two's complement words with their points aligned."""
-    a, b = align(_exact(a), _exact(b))
-    p, q = a.fixed, b.fixed
-    number = Fixed.word(max(p.bits, q.bits), p.frac)
-    unsigned = [n.high for n in (p, q) if n.low == 0]
-    if op == "and" and unsigned:
-        number = Fixed(0, min(unsigned), p.frac)
-    elif len(unsigned) == 2:
-        number = Fixed(0, number.high, p.frac)
+def bitwise(op: Op, a: Node, b: Node) -> Node:
+    """Return the and, or or xor of two's complement words with their points aligned."""
+    a, b = align(_as_fixed(a), _as_fixed(b))
+    frac = a.fixed.frac
+    number = Fixed.word(max(a.fixed.bits, b.fixed.bits), frac)
+    unsigned_highs = [x.fixed.high for x in (a, b) if x.fixed.low == 0]
+    if op == Op.AND and unsigned_highs:
+        number = Fixed(0, min(unsigned_highs), frac)
+    elif len(unsigned_highs) == 2:
+        number = Fixed(0, number.high, frac)
     return apply(op, (a, b), number)
 
 
 def invert(x: Node) -> Node:
-    x = _exact(x)
+    """Flip every bit of the raw word."""
+    x = _as_fixed(x)
     return sub(integer(-1, x.fixed.frac), x)
 
 
 def shift(x: Node, count: Node, left: bool) -> Node:
     """Shift the raw word; bits that leave on the right are lost. Counts are held to 0..64."""
-    x, count = _exact(x), clamp(whole(count), 0, 64)
-    p = x.fixed
-    if count.op == "const" and not count.shape:
-        by = count.attr if left else -count.attr
-        return apply("shift", [x], scaled(p, p.frac + by)._replace(frac=p.frac), by)
+    x = _as_fixed(x)
+    count = clamp(whole(count), 0, 64)
+    word = x.fixed
+    if count.op == Op.CONST and not count.shape:
+        places = count.data if left else -count.data
+        return apply(Op.SHIFT, [x], Fixed(*word.interval.shifted(places), word.frac), places)
     if left:
-        most = count.fixed.high
-        return apply("shl", (x, count), Fixed(p.low << most, p.high << most, p.frac))
-    return apply("shr", (x, clamp(count, 0, p.bits - 1)), p)
+        return apply(Op.SHL, (x, count), Fixed(*word.interval.shifted(count.fixed.high), word.frac))
+    return apply(Op.SHR, (x, clamp(count, 0, word.bits - 1)), word)
 
 
 def bit_length(x: Node) -> Node:
     """Return how many bits the magnitude of the raw word takes."""
-    x = absolute(_exact(x))
-    return apply("bit_length", [x], Fixed(0, x.fixed.high.bit_length(), 0))
+    x = absolute(_as_fixed(x))
+    return apply(Op.BIT_LENGTH, [x], Fixed(0, x.fixed.high.bit_length(), 0))
 
 
 def floor_divide(a: Node, b: Node) -> Node:
     a, b = align(a, b)
-    if isinstance(p := a.type, Float):
-        return apply("floor", [div(a, b)], p)
-    if b.op == "const" and not b.shape and b.attr > 0:
-        return apply("idiv", (a, b), Fixed(p.low // b.attr, p.high // b.attr, 0))
-    most = max(p.high, -p.low)
-    return apply("idiv", (a, b), Fixed(-most, most, 0))
+    if isinstance(a.type, Float):
+        return apply(Op.FLOOR, [div(a, b)], a.type)
+    low, high = a.type.interval
+    if b.op == Op.CONST and not b.shape and b.data > 0:
+        return apply(Op.IDIV, (a, b), Fixed(low // b.data, high // b.data, 0))
+    largest = max(high, -low)
+    return apply(Op.IDIV, (a, b), Fixed(-largest, largest, 0))
 
 
 def modulo(a: Node, b: Node) -> Node:
     """Return the remainder that has the sign of `b`."""
     a, b = align(a, b)
-    if isinstance(q := b.type, Fixed):
-        return apply("imod", (a, b), Fixed(min(q.low + 1, 0), max(q.high - 1, 0), q.frac))
-    rest, zero = call("fmod", a, b), integer(0)
-    opposed = select(compare("lt", b, zero), compare("lt", zero, rest), compare("lt", rest, zero))
-    return select(opposed, add(rest, b), rest)
+    if isinstance(b.type, Fixed):
+        low, high = b.type.interval
+        return apply(Op.IMOD, (a, b), Fixed(min(low + 1, 0), max(high - 1, 0), b.type.frac))
+    # C's remainder has the sign of `a`. Where that is not the sign of `b`, one more `b` is added.
+    remainder = call("fmod", a, b)
+    zero = integer(0)
+    signs_differ = select(
+        compare(Op.LT, b, zero), compare(Op.LT, zero, remainder), compare(Op.LT, remainder, zero)
+    )
+    return select(signs_differ, add(remainder, b), remainder)
 
 
-def reduce(op: str, x: Node) -> Node:
-    """Combine the rows of a frame, first to last, by ``add``, ``mul``, ``min`` or ``max``."""
-    if op == "mul":
+def reduce(op: Op, x: Node) -> Node:
+    """Combine the rows of a frame, first to last, by adding, multiplying, min or max."""
+    if op == Op.MUL:
         x = floating(x)
-    p, rows = x.type, x.shape[0]
-    grows = op == "add" and isinstance(p, Fixed)
-    return fold(op, x, Fixed(x.fixed.low * rows, x.fixed.high * rows, x.fixed.frac) if grows else p)
+    number = x.type
+    if op == Op.ADD and isinstance(number, Fixed):
+        rows = x.shape[0]
+        number = Fixed(number.low * rows, number.high * rows, number.frac)
+    return fold(op, x, number)
+
+
+class WordTooWide(FlowError):
+    """An exact fixed-point result needs more bits than any engine will compute with."""
 
 
 def check_width(number: Number) -> None:
     if isinstance(number, Fixed) and max(number.bits, abs(number.frac)) > limits.WORD_BITS:
-        raise FlowError(
+        raise WordTooWide(
             f"its exact result has grown past {limits.WORD_BITS} bits",
             "Give this block, or one before it, a format.",
         )

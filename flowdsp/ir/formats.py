@@ -11,13 +11,28 @@ from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.ir import arithmetic as calc
 from flowdsp.ir.frames import apply
 from flowdsp.ir.nodes import Node, const, integer
+from flowdsp.ir.operations import Op
 from flowdsp.ir.types import FLAG, REAL, SINGLE, Fixed, Float, Number
 
 ROUNDINGS = ("floor", "toward_zero", "nearest", "half_up", "half_even")
 #: "modular" wraps by design, as a CIC filter's registers do, so it is not counted as an overflow.
-OVERFLOWS = ("saturate", "wrap", "modular")
+OVERFLOWS = ("saturate", Op.WRAP, "modular")
 _FIELDS = ("bits", "frac", "rounding", "overflow")
 _HOW = "Write Q15, Q31, int16, float32 or {bits: 16, frac: 15}."
+_ROUNDING_OPS = {
+    "floor": Op.FLOOR,
+    "toward_zero": Op.TRUNC,
+    "nearest": Op.ROUND,
+    "half_even": Op.RINT,
+}
+
+
+def _check_range(field: str, value: Any, low: int, high: int) -> None:
+    if not (isinstance(value, int) and low <= value <= high):
+        raise FlowError(
+            f"a format cannot have {field} = {brief(value)}",
+            f"Use a whole number from {low} to {high}.",
+        )
 
 
 @dataclass(frozen=True)
@@ -33,15 +48,9 @@ class Format:
     overflow: str = "saturate"
 
     def __post_init__(self) -> None:
-        for field, low, high in (("bits", 2, 64), ("frac", -256, 256)):
-            value = getattr(self, field)
-            if (field, value) != ("frac", None) and not (
-                isinstance(value, int) and low <= value <= high
-            ):
-                raise FlowError(
-                    f"a format cannot have {field} = {brief(value)}",
-                    f"Use a whole number from {low} to {high}.",
-                )
+        _check_range("bits", self.bits, 2, 64)
+        if self.frac is not None:
+            _check_range("frac", self.frac, -256, 256)
         for field, known in (("rounding", ROUNDINGS), ("overflow", OVERFLOWS)):
             if (value := getattr(self, field)) not in known:
                 raise FlowError(f"unknown {field} {brief(value)}", suggest(value, known))
@@ -64,8 +73,10 @@ class Format:
         name = spec.strip().lower() if isinstance(spec, str) else ""
         if not (match := re.fullmatch(r"(q|int|float)-?([0-9]{1,2})", name)):
             raise FlowError(f"{brief(spec)} is not a format", _HOW)
-        kind, n = match[1], int(match[2])
-        return cls(n + 1, n) if kind == "q" else cls(n, 0 if kind == "int" else None)
+        kind, digits = match[1], int(match[2])
+        if kind == "q":
+            return cls(bits=digits + 1, frac=digits)
+        return cls(bits=digits, frac=0 if kind == "int" else None)
 
     def spec(self) -> str | dict[str, Any]:
         """Return the format as graph files write it."""
@@ -85,22 +96,22 @@ def round_to(x: Node, rounding: str, frac: int = 0) -> Node:
     """Round fixed point to `frac` fraction bits, or floating point to a whole number."""
     if isinstance(x.type, Float):
         if rounding != "half_up":
-            op = {"toward_zero": "trunc", "nearest": "round", "half_even": "rint"}
-            return apply(op.get(rounding, rounding), [x], x.type)
-        below = apply("floor", [x], x.type)
-        return calc.add(below, calc.compare("le", const(0.5), calc.sub(x, below)))
+            return apply(_ROUNDING_OPS[rounding], [x], x.type)
+        below = apply(Op.FLOOR, [x], x.type)
+        return calc.add(below, calc.compare(Op.LE, const(0.5), calc.sub(x, below)))
     fine = x.type.frac
     if fine <= frac or rounding == "floor":
         return calc.rescale(x, frac)
-    half = 1 << fine - frac - 1
+    # Every other rule adds a bias of about half a step, and then rounds down.
+    half = 1 << (fine - frac - 1)
     if rounding == "half_up":
         bias = integer(half, fine)
     elif rounding == "half_even":
-        odd = calc.bitwise("and", calc.rescale(x, frac), integer(1, frac))
+        odd = calc.bitwise(Op.AND, calc.rescale(x, frac), integer(1, frac))
         bias = calc.add(calc.retype(odd, Fixed(0, 1, fine)), integer(half - 1, fine))
     else:
         below_zero, otherwise = (half - 1, half) if rounding == "nearest" else (2 * half - 1, 0)
-        negative = calc.compare("lt", x, integer(0))
+        negative = calc.compare(Op.LT, x, integer(0))
         bias = calc.select(negative, integer(below_zero, fine), integer(otherwise, fine))
     return calc.rescale(calc.add(x, bias), frac)
 
@@ -108,7 +119,7 @@ def round_to(x: Node, rounding: str, frac: int = 0) -> Node:
 def quantize(x: Node, form: Format) -> tuple[Node, Node | None]:
     """Return the value in a format, and a flag for overflow unless there can be none."""
     if form.overflow == "modular":
-        return quantize(x, replace(form, overflow="wrap"))[0], None
+        return quantize(x, replace(form, overflow=Op.WRAP))[0], None
     word = form.number
     if isinstance(word, Float):
         return calc.cast(x, word), None
@@ -117,20 +128,21 @@ def quantize(x: Node, form: Format) -> tuple[Node, Node | None]:
     x = round_to(x, form.rounding, word.frac)
     if word.low <= x.fixed.low and x.fixed.high <= word.high:
         return calc.retype(x, word), None
-    if form.overflow == "wrap":
-        fitted = apply("wrap", [x], word)
+    if form.overflow == Op.WRAP:
+        fitted = apply(Op.WRAP, [x], word)
     else:
         fitted = calc.retype(calc.clamp(x, word.low, word.high), word)
-    return fitted, calc.compare("ne", fitted, x)
+    return fitted, calc.compare(Op.NE, fitted, x)
 
 
 def _quantize_real(x: Node, form: Format, word: Fixed) -> tuple[Node, Node]:
     raw = round_to(calc.mul(x, const(2.0**word.frac)), form.rounding)
-    low, high, turn = const(word.low), const(-word.low), const(2.0**word.bits)
-    fits = apply("and", (calc.compare("le", low, raw), calc.compare("lt", raw, high)), FLAG)
-    if form.overflow == "wrap":
+    low, high = const(word.low), const(-word.low)
+    fits = apply(Op.AND, (calc.compare(Op.LE, low, raw), calc.compare(Op.LT, raw, high)), FLAG)
+    if form.overflow == Op.WRAP:
+        turn = const(2.0**word.bits)
         # Every step is exact: a power of two divides, and the differences are small.
-        raw = calc.sub(raw, calc.mul(apply("trunc", [calc.div(raw, turn)], REAL), turn))
-        raw = calc.select(calc.compare("le", high, raw), calc.sub(raw, turn), raw)
-        raw = calc.select(calc.compare("lt", raw, low), calc.add(raw, turn), raw)
-    return apply("to_int", [raw], word), calc.compare("eq", fits, integer(0))
+        raw = calc.sub(raw, calc.mul(apply(Op.TRUNC, [calc.div(raw, turn)], REAL), turn))
+        raw = calc.select(calc.compare(Op.LE, high, raw), calc.sub(raw, turn), raw)
+        raw = calc.select(calc.compare(Op.LT, raw, low), calc.add(raw, turn), raw)
+    return apply(Op.TO_INT, [raw], word), calc.compare(Op.EQ, fits, integer(0))

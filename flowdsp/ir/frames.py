@@ -1,4 +1,7 @@
-"""Operations that move the elements of frames about."""
+"""Operations that move the elements of frames about: from nodes to views, takes and joins.
+
+Slicing, transposing and broadcasting copy nothing. Each gives a view, as it does in NumPy.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,8 @@ import numpy as np
 
 from flowdsp import limits
 from flowdsp.errors import FlowError
-from flowdsp.ir.nodes import Node, array, const, elementwise, known, storage
+from flowdsp.ir.nodes import Node, View, array, const, elementwise, known, storage
+from flowdsp.ir.operations import Op
 from flowdsp.ir.types import Number, Shape
 
 
@@ -33,8 +37,8 @@ def row_strides(shape: Shape) -> Shape:
 
 def layout(node: Node) -> tuple[Node, int, Shape]:
     """Return the node whose flattened elements these are, with their offset and strides."""
-    if node.op == "view":
-        return node.args[0], node.attr[0], node.attr[1]
+    if node.op == Op.VIEW:
+        return node.args[0], node.view.offset, node.view.strides
     return node, 0, row_strides(node.shape)
 
 
@@ -43,7 +47,7 @@ def view(base: Node, offset: int, strides: Shape, shape: Shape) -> Node:
     check_size(shape)
     if shape == base.shape and (offset, strides) == (0, row_strides(shape)):
         return base
-    if base.op == "const":
+    if base.op == Op.CONST:
         # An axis that is broadcast takes no memory, here or in compiled code.
         grids = np.indices(
             [n if s else 1 for n, s in zip(shape, strides, strict=True)], sparse=True
@@ -51,16 +55,18 @@ def view(base: Node, offset: int, strides: Shape, shape: Shape) -> Node:
         at = offset + sum(grid * stride for grid, stride in zip(grids, strides, strict=True))
         picked = np.asarray(array(base).reshape(-1)[at], storage(base.type))
         return const(np.broadcast_to(picked, shape), base.type)
-    return Node("view", (base,), base.type, shape, (offset, strides))
+    return Node(Op.VIEW, (base,), base.type, shape, View(offset, strides))
 
 
-def merged_view(outer: Node, inner: Node) -> tuple[int, Shape] | None:
-    """Return the offset and strides of a view of a view, if the inner one is evenly spaced."""
-    (start, strides), (offset, steps) = inner.attr, outer.attr
-    pace = strides[-1] if strides else 0
-    if strides != tuple(pace * stride for stride in row_strides(inner.shape)):
+def merged_view(outer: Node, inner: Node) -> View | None:
+    """Return one view in place of a view of a view, if the inner one is evenly spaced."""
+    start, strides = inner.view
+    spacing = strides[-1] if strides else 0
+    if strides != tuple(spacing * stride for stride in row_strides(inner.shape)):
         return None
-    return start + pace * offset, tuple(pace * step for step in steps)
+    return View(
+        start + spacing * outer.view.offset, tuple(spacing * step for step in outer.view.strides)
+    )
 
 
 def common_shape(*shapes: Shape) -> Shape:
@@ -80,7 +86,7 @@ def broadcast(node: Node, shape: Shape) -> Node:
     return view(base, offset, (0,) * (len(shape) - len(kept)) + kept, shape)
 
 
-def apply(op: str, args: Sequence[Node], number: Number, attr: Any = None) -> Node:
+def apply(op: Op, args: Sequence[Node], number: Number, attr: int | str | None = None) -> Node:
     """Return an element-wise operation on operands that are first broadcast."""
     shapes = {arg.shape for arg in args if arg.shape}
     if len(shapes) > 1:
@@ -102,7 +108,7 @@ def reshape(node: Node, shape: Shape) -> Node:
         return node
     base, offset, strides = layout(node)
     if strides != row_strides(node.shape):
-        base, offset = elementwise("copy", [node], node.type), 0
+        base, offset = elementwise(Op.COPY, [node], node.type), 0
     return view(base, offset, row_strides(shape), shape)
 
 
@@ -126,36 +132,44 @@ def to_front(node: Node, axis: int) -> Node:
 
 def subscript(node: Node, key: tuple[Any, ...]) -> Node:
     """Index by integers, slices, None and an ellipsis, as NumPy does."""
-    spare = len(node.shape) - sum(part is not None and part is not ... for part in key)
+    indexing = [part for part in key if part is not None and part is not ...]
+    spare = len(node.shape) - len(indexing)
     if spare < 0:
         raise FlowError(f"{describe(node.shape)} has too few axes to index", "Feed it a frame.")
+    # The axes that the key leaves out are taken whole, at its ellipsis or else at its end.
     at = key.index(...) if ... in key else len(key)
     key = (*key[:at], *[slice(None)] * spare, *key[at + 1 :])
     base, offset, old_strides = layout(node)
     axes = iter(zip(node.shape, old_strides, strict=True))
-    kept: list[tuple[int, int]] = []
+    shape: list[int] = []
+    strides: list[int] = []
     for part in key:
-        length, stride = (1, 0) if part is None else next(axes)
-        if part is None or isinstance(part, slice):
-            picked = range(length)[part or slice(None)]
+        if part is None:
+            shape.append(1)
+            strides.append(0)
+            continue
+        length, stride = next(axes)
+        if isinstance(part, slice):
+            picked = range(length)[part]
             offset += picked.start * stride
-            kept.append((len(picked), picked.step * stride))
+            shape.append(len(picked))
+            strides.append(picked.step * stride)
         elif -length <= part < length:
             offset += int(part) % length * stride
         else:
             raise FlowError(
                 f"index {part} is outside {describe(node.shape)}", f"Use 0 to {length - 1}."
             )
-    return view(base, offset, tuple(s for _, s in kept), tuple(n for n, _ in kept))
+    return view(base, offset, tuple(strides), tuple(shape))
 
 
 def take(node: Node, indices: Node) -> Node:
     """Return elements of the flattened node; `indices` are integers, and are clamped."""
     if known((node, indices)):
-        at = np.clip(np.asarray(indices.attr, np.int64), 0, node.size - 1)
+        at = np.clip(np.asarray(indices.data, np.int64), 0, node.size - 1)
         return const(array(node).reshape(-1)[at], node.type)
-    assert node.op != "view"
-    return Node("take", (node, indices), node.type, indices.shape)
+    assert node.op != Op.VIEW
+    return Node(Op.TAKE, (node, indices), node.type, indices.shape)
 
 
 def concat(parts: Sequence[Node], number: Number, shape: Shape) -> Node:
@@ -163,14 +177,14 @@ def concat(parts: Sequence[Node], number: Number, shape: Shape) -> Node:
     check_size(shape)
     if known(parts):
         return const(np.concatenate([array(p).reshape(-1) for p in parts]).reshape(shape), number)
-    return Node("concat", tuple(parts), number, shape)
+    return Node(Op.CONCAT, tuple(parts), number, shape)
 
 
-def fold(op: str, node: Node, number: Number) -> Node:
+def fold(op: Op, node: Node, number: Number) -> Node:
     """Combine the rows of a frame in order."""
-    if node.op != "const":
-        return Node("fold", (node,), number, node.shape[1:], op)
-    total = const(node.attr[0], number)
-    for row in node.attr[1:]:
+    if node.op != Op.CONST:
+        return Node(Op.FOLD, (node,), number, node.shape[1:], op)
+    total = const(node.data[0], number)
+    for row in node.data[1:]:
         total = elementwise(op, (total, const(row, node.type)), number)
     return total

@@ -1,32 +1,20 @@
-"""IR nodes. Each is a stream of samples; an operation on known numbers gives a known number.
+"""IR nodes. Each stands for a stream of samples; `flowdsp.ir.operations` lists what they compute.
 
-Besides the element-wise operations of `flowdsp.ir.evaluation`, whose operands are scalars or have
-the node's shape, there are:
-
-======  ======================================================================================
-const   the attribute: a float, a raw integer, or an array of either
-input   part ``attr[1]`` (0 real, 1 imaginary) of the graph's input ``attr[0]``
-index   the sample's number
-read    other samples of its operand, by a `Read`; a span adds a first axis, oldest first
-view    elements of its flattened operand, by ``(offset, strides)``
-take    elements of its flattened first operand, at the indices in the second, clamped
-concat  its flattened operands, end to end
-fold    the operation ``attr`` along the first axis, in order, from the second operand if any
-host    ``attr(*operands)`` in Python, on arrays of doubles that have time as their first axis
-tally   nothing; it adds up its operand under the name ``attr``
-======  ======================================================================================
+An operation on known numbers makes no new operation: it is worked out at once, and gives a
+constant. That is how the reference engine runs a block's equation.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flowdsp.ir import evaluation
+from flowdsp.ir.operations import Op
 from flowdsp.ir.taps import Tap, Timing
 from flowdsp.ir.types import REAL, SINGLE, Fixed, Float, Number, Shape
 
@@ -41,15 +29,50 @@ class Read(NamedTuple):
     past: NDArray[Any] | None = None
 
 
+class View(NamedTuple):
+    """Element (i, j, ...) lies at ``offset + i * strides[0] + j * strides[1] + ...``."""
+
+    offset: int
+    strides: Shape
+
+
+class InputPart(NamedTuple):
+    """The real (0) or the imaginary (1) part of one of the graph's inputs."""
+
+    name: str
+    part: int
+
+
+HostFunction: TypeAlias = Callable[..., NDArray[Any]]
+#: Known values: floats, or the raw integers of fixed point.
+Data: TypeAlias = float | int | NDArray[Any]
+Attribute: TypeAlias = Data | Read | View | InputPart | Op | str | HostFunction | None
+
+
 class Node:
-    """One operation. Lowering sets `block`, the name of the block it came from, and `timing`."""
+    """One operation on some operands.
+
+    Passes rewrite nodes in place, so there is one class for all operations. Each kind of attribute
+    has a property, which checks that the node has that kind.
+
+    Attributes:
+        type: The number type of the result.
+        shape: The shape of one sample, or () for a scalar.
+        block: The name of the block that it came from. Lowering sets it, except on constants.
+        timing: When its samples are computed. Lowering sets it, except on constants.
+    """
 
     __slots__ = ("args", "attr", "block", "op", "shape", "timing", "type")
     block: str
     timing: Timing
 
     def __init__(
-        self, op: str, args: tuple[Node, ...], number: Number, shape: Shape = (), attr: Any = None
+        self,
+        op: Op,
+        args: tuple[Node, ...],
+        number: Number,
+        shape: Shape = (),
+        attr: Attribute = None,
     ) -> None:
         self.op = op
         self.args = args
@@ -67,6 +90,58 @@ class Node:
         assert isinstance(self.type, Fixed)
         return self.type
 
+    @property
+    def data(self) -> Any:
+        """The values of a constant: a Python number if it is a scalar, and otherwise an array."""
+        assert isinstance(self.attr, float | int | np.ndarray)
+        return self.attr
+
+    @property
+    def read(self) -> Read:
+        assert isinstance(self.attr, Read)
+        return self.attr
+
+    @property
+    def tap(self) -> Tap:
+        """Which samples of its source a read sees."""
+        return self.read.tap
+
+    @property
+    def view(self) -> View:
+        assert isinstance(self.attr, View)
+        return self.attr
+
+    @property
+    def input_part(self) -> InputPart:
+        assert isinstance(self.attr, InputPart)
+        return self.attr
+
+    @property
+    def fold_op(self) -> Op:
+        assert isinstance(self.attr, Op)
+        return self.attr
+
+    @property
+    def places(self) -> int:
+        """How many places a shift moves its operand to the left."""
+        assert self.op == Op.SHIFT and isinstance(self.attr, int)
+        return self.attr
+
+    @property
+    def function_name(self) -> str:
+        assert self.op == Op.CALL and isinstance(self.attr, str)
+        return self.attr
+
+    @property
+    def count_name(self) -> str:
+        assert self.op == Op.TALLY and isinstance(self.attr, str)
+        return self.attr
+
+    @property
+    def host_function(self) -> HostFunction:
+        assert callable(self.attr)
+        return self.attr
+
     def __repr__(self) -> str:
         return f"<{self.op} {self.type}{list(self.shape) or ''}>"
 
@@ -83,30 +158,34 @@ def const(data: Any, number: Number = REAL) -> Node:
             data = np.asarray(data, np.float64).astype(np.float32)
     if isinstance(data, np.ndarray):
         if data.ndim:
-            return Node("const", (), number, data.shape, data.astype(storage(number), copy=False))
+            return Node(Op.CONST, (), number, data.shape, data.astype(storage(number), copy=False))
         data = data.item()
-    return Node("const", (), number, (), float(data) if isinstance(number, Float) else int(data))
+    return Node(Op.CONST, (), number, (), float(data) if isinstance(number, Float) else int(data))
 
 
 def integer(value: int, frac: int = 0) -> Node:
     """Return a known raw integer, in the narrowest type that holds it."""
-    return Node("const", (), Fixed.holding(value, frac=frac), (), value)
+    return Node(Op.CONST, (), Fixed.holding(value, frac=frac), (), value)
 
 
 def known(nodes: Iterable[Node]) -> bool:
-    return all(node.op == "const" for node in nodes)
+    """Return whether all of these nodes are constants."""
+    return all(node.op == Op.CONST for node in nodes)
 
 
 def array(node: Node) -> NDArray[Any]:
-    """Return the data of a known node as an array."""
-    return np.asarray(node.attr, storage(node.type))
+    """Return the data of a constant as an array."""
+    return np.asarray(node.data, storage(node.type))
 
 
-def elementwise(op: str, args: Sequence[Node], number: Number, attr: Any = None) -> Node:
+def elementwise(
+    op: Op, args: Sequence[Node], number: Number, attr: int | str | None = None
+) -> Node:
     """Return an element-wise operation on operands that are scalars or share one shape."""
     shape: Shape = ()
     for arg in args:
-        shape = arg.shape or shape
+        if arg.shape:
+            shape = arg.shape
     if not known(args):
         return Node(op, tuple(args), number, shape, attr)
     data = [arg.attr for arg in args]
@@ -121,22 +200,26 @@ def elementwise(op: str, args: Sequence[Node], number: Number, attr: Any = None)
 
 
 def walk(roots: Iterable[Node]) -> list[Node]:
-    """Return what the roots depend on, operands first except where a read closes a loop."""
+    """Return what the roots depend on, operands first except where a read closes a loop.
+
+    This is a depth-first search with a stack of its own. It treats a read as a leaf, and visits
+    the read's source later as a new root, so feedback never leads it back to an open node.
+    """
     order: list[Node] = []
     seen: set[Node] = set()
     waiting = list(roots)
-    for root in waiting:
+    for root in waiting:  # the list grows as reads are met
         if root in seen:
             continue
         seen.add(root)
         stack = [(root, iter(root.args))]
         while stack:
-            node, rest = stack[-1]
-            if node.op == "read":
+            node, unvisited = stack[-1]
+            if node.op == Op.READ:
                 waiting.extend(node.args)
                 order.append(stack.pop()[0])
                 continue
-            for arg in rest:
+            for arg in unvisited:
                 if arg not in seen:
                     seen.add(arg)
                     stack.append((arg, iter(arg.args)))

@@ -6,7 +6,6 @@ Each takes numbers, arrays or values, and works element by element unless it say
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -16,8 +15,9 @@ import numpy as np
 from flowdsp.errors import FlowError
 from flowdsp.ir import arithmetic as calc
 from flowdsp.ir import evaluation, formats, frames, nodes
-from flowdsp.ir.types import REAL, SINGLE, Fixed, Shape, SignalType, common
-from flowdsp.ir.values import NUMPY_TWINS, Value, real_node, value
+from flowdsp.ir.operations import Op
+from flowdsp.ir.types import REAL, SINGLE, SINGLE_DIGITS, Fixed, Shape, SignalType, common
+from flowdsp.ir.values import Value, real_node, value
 
 __all__ = [
     "acos",
@@ -121,7 +121,7 @@ def sqrt(x: Any) -> Value:
     if x.im is not None:
         return sqrt(abs(x)) * exp(to_complex(0.0, angle(x) * 0.5))
     node = calc.floating(x.re)
-    return Value(frames.apply("sqrt", [node], node.type))
+    return Value(frames.apply(Op.SQRT, [node], node.type))
 
 
 def power(x: Any, exponent: Any) -> Value:
@@ -182,10 +182,10 @@ def like(constant: Any, x: Value) -> Value:
         if np.all(narrow.numbers() == constant):
             return narrow
     if x.is_fixed and np.all(np.abs(constant) < 2.0**64):
-        short = np.asarray(constant) * 2.0**64
-        if np.all(np.round(short) == short):
+        raw = np.asarray(constant) * 2.0**64
+        if np.all(np.round(raw) == raw):  # 64 fraction bits hold it
             held = exact(constant)
-            if held.re.fixed.bits <= 24 or not held.re.fixed.frac:
+            if held.re.fixed.bits <= SINGLE_DIGITS or not held.re.fixed.frac:
                 return held
     return floating(constant)
 
@@ -199,11 +199,11 @@ def where(condition: Any, a: Any, b: Any) -> Value:
 
 
 def minimum(a: Any, b: Any) -> Value:
-    return Value(calc.extreme("min", real_node(a), real_node(b)))
+    return Value(calc.extreme(Op.MIN, real_node(a), real_node(b)))
 
 
 def maximum(a: Any, b: Any) -> Value:
-    return Value(calc.extreme("max", real_node(a), real_node(b)))
+    return Value(calc.extreme(Op.MAX, real_node(a), real_node(b)))
 
 
 def clip(x: Any, low: Any, high: Any) -> Value:
@@ -213,10 +213,12 @@ def clip(x: Any, low: Any, high: Any) -> Value:
 def sign(x: Any, zero: int = 0) -> Value:
     """Return 1 or -1, and `zero` at 0."""
     x = value(x)
-    one, middle = (Value(nodes.const(n, x.re.type)) if not x.is_fixed else n for n in (1, zero))
+    one, at_zero = value(1), value(zero)
+    if not x.is_fixed:
+        one, at_zero = Value(nodes.const(1, x.re.type)), Value(nodes.const(zero, x.re.type))
     if zero == 1:
         return where(x < 0, -one, one)
-    return where(x > 0, one, where(x < 0, -one, middle))
+    return where(x > 0, one, where(x < 0, -one, at_zero))
 
 
 def bit_length(x: Any) -> Value:
@@ -228,7 +230,7 @@ def uniform(counter: Any, seed: int, stream: int = 0) -> Value:
     """Return number `counter` of a random sequence on (0, 1]; it needs no state."""
     key = evaluation.split_mix(stream + 1, evaluation.split_mix(1, seed)) >> 1
     operands = (calc.whole(real_node(counter)), nodes.const(key, Fixed.word(64)))
-    bits = Value(frames.apply("hash", operands, Fixed(0, 2**53 - 1, 0)))
+    bits = Value(frames.apply(Op.HASH, operands, Fixed(0, 2**53 - 1, 0)))
     return floating(bits + 1) * 2.0**-53
 
 
@@ -250,7 +252,8 @@ def broadcast(x: Any, shape: Shape) -> Value:
 
 def concatenate(parts: Sequence[Any], axis: int = 0) -> Value:
     """Join frames along an axis; a scalar counts as a frame of one."""
-    rows = [(x if x.shape else x.reshape(1)).each(frames.to_front, axis) for x in map(value, parts)]
+    given = [x if x.shape else x.reshape(1) for x in map(value, parts)]
+    rows = [x.each(frames.to_front, axis) for x in given]
     if len({x.shape[1:] for x in rows}) > 1:
         found = " and ".join(dict.fromkeys(frames.describe(value(x).shape) for x in parts))
         raise FlowError(f"{found} cannot be joined", "Their other axes must agree.")
@@ -285,25 +288,26 @@ def total(x: Any, axis: int | None = None, order: str = "chain") -> Value:
     """
     rows = _rows(x, axis)
     if order == "chain":
-        return rows.each(partial(calc.reduce, "add"))
+        return rows.each(partial(calc.reduce, Op.ADD))
     odd: list[Value] = []
     while (count := len(rows)) > 1:
-        odd += [rows[-1]] * (count % 2)
+        if count % 2:
+            odd.append(rows[-1])
         rows = rows[: count // 2] + rows[count // 2 : count - count % 2]
     return sum(reversed(odd), rows[0])
 
 
 def product(x: Any, axis: int | None = None) -> Value:
     """Multiply the elements of a real frame, or of one axis of it, first to last."""
-    return Value(calc.reduce("mul", real_node(_rows(x, axis))))
+    return Value(calc.reduce(Op.MUL, real_node(_rows(x, axis))))
 
 
 def least(x: Any, axis: int | None = None) -> Value:
-    return Value(calc.reduce("min", real_node(_rows(x, axis))))
+    return Value(calc.reduce(Op.MIN, real_node(_rows(x, axis))))
 
 
 def greatest(x: Any, axis: int | None = None) -> Value:
-    return Value(calc.reduce("max", real_node(_rows(x, axis))))
+    return Value(calc.reduce(Op.MAX, real_node(_rows(x, axis))))
 
 
 def host(
@@ -315,13 +319,16 @@ def host(
     ``(time, *shape)``. Each row of its result must depend on the same row of its operands alone.
     """
     given = [floating(operand) for operand in operands]
-    widths = [len(x.parts) for x in given]
+    are_complex = [x.im is not None for x in given]
     full = (2, *shape) if complex else shape
     frames.check_size(full)
 
     def on_parts(*parts: Any) -> Any:
         rest = iter(parts)
-        joined = [next(rest) if n == 1 else next(rest) + 1j * next(rest) for n in widths]
+        joined = []
+        for is_complex in are_complex:
+            real = next(rest)
+            joined.append(real + 1j * next(rest) if is_complex else real)
         with np.errstate(all="ignore"):
             result = np.asarray(function(*joined))
         if result.shape != (len(parts[0]), *shape):
@@ -333,41 +340,8 @@ def host(
 
     args = tuple(part for x in given for part in x.parts)
     if nodes.known(args):
-        result = nodes.const(np.array(on_parts(*(nodes.array(a)[None].copy() for a in args))[0]))
+        one_sample = [nodes.array(arg)[None].copy() for arg in args]
+        result = nodes.const(np.array(on_parts(*one_sample)[0]))
     else:
-        result = nodes.Node("host", args, REAL, full, on_parts)
+        result = nodes.Node(Op.HOST, args, REAL, full, on_parts)
     return to_complex(Value(result)[0], Value(result)[1]) if complex else Value(result)
-
-
-def _as_operator(name: str) -> Callable[..., Any]:
-    return lambda first, *rest: getattr(operator, name)(value(first), *rest)
-
-
-_OPERATORS = {
-    "add": "add",
-    "subtract": "sub",
-    "multiply": "mul",
-    "divide": "truediv",
-    "floor_divide": "floordiv",
-    "remainder": "mod",
-    "negative": "neg",
-    "absolute": "abs",
-    "less": "lt",
-    "less_equal": "le",
-    "greater": "gt",
-    "greater_equal": "ge",
-    "equal": "eq",
-    "not_equal": "ne",
-    "left_shift": "lshift",
-    "right_shift": "rshift",
-    "bitwise_and": "and_",
-    "bitwise_or": "or_",
-    "bitwise_xor": "xor",
-}
-_SAME_NAME = (sin, cos, tan, sinh, cosh, tanh, exp, expm1, log, log1p, log2, log10, sqrt, hypot)
-NUMPY_TWINS.update(
-    {twin: _as_operator(name) for twin, name in _OPERATORS.items()}
-    | {f.__name__: f for f in (*_SAME_NAME, power, floor, ceil, sign, angle, where, clip)}
-    | {"arcsin": asin, "arccos": acos, "arctan": atan, "arctan2": atan2, "sum": total}
-    | {"minimum": minimum, "maximum": maximum, "conjugate": Value.conjugate}
-)

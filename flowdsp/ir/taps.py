@@ -75,3 +75,10 @@ def history(tap: Tap, source: Timing, reader: Timing) -> int:
         return tap.depth
     behind = (reader.lag - source.lag - tap.lead(source.rate)) * source.rate
     return max(math.ceil(behind) + max(tap.span, 1), tap.depth)
+
+
+def same_instant(tap: Tap, source: Timing, reader: Timing) -> bool:
+    """Return whether a reader may need a sample that is computed at the reader's own instant."""
+    if source.lag == reader.lag:
+        return tap.offset == 0
+    return source.lag + tap.lead(source.rate) == reader.lag

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple, TypeAlias
 
+from flowdsp.ir.intervals import Interval
+
 Shape: TypeAlias = tuple[int, ...]
 
 
@@ -31,12 +33,18 @@ class Fixed(NamedTuple):
     @classmethod
     def word(cls, bits: int, frac: int = 0) -> Fixed:
         """Return the type of a two's complement word; `bits` includes the sign."""
-        return cls(-(1 << bits - 1), (1 << bits - 1) - 1, frac)
+        half = 1 << (bits - 1)
+        return cls(-half, half - 1, frac)
 
     @classmethod
     def holding(cls, *raws: int, frac: int = 0) -> Fixed:
         """Return the narrowest type that holds these raw values."""
         return cls(min(0, *raws), max(0, *raws), frac)
+
+    @property
+    def interval(self) -> Interval:
+        """The range of the raw integers."""
+        return Interval(self.low, self.high)
 
     @property
     def bits(self) -> int:
@@ -51,26 +59,27 @@ Number: TypeAlias = Float | Fixed
 
 REAL = Float(64)
 SINGLE = Float(32)
+#: A float32 holds every integer of this many bits.
+SINGLE_DIGITS = 24
+#: The result of a comparison.
 FLAG = Fixed(0, 1, 0)
+#: The number of a sample.
 INDEX = Fixed(0, 2**53, 0)
 
 
 def scaled(number: Fixed, frac: int) -> Fixed:
     """Return the type of the same values with `frac` fraction bits, rounded down."""
-    by = frac - number.frac
-    if by >= 0:
-        return Fixed(number.low << by, number.high << by, frac)
-    return Fixed(number.low >> -by, number.high >> -by, frac)
+    return Fixed(*number.interval.shifted(frac - number.frac), frac)
 
 
 def common(first: Number, second: Number) -> Number:
     """Return a type that holds the values of both."""
     if isinstance(first, Fixed) and isinstance(second, Fixed):
         frac = max(first.frac, second.frac)
-        a, b = scaled(first, frac), scaled(second, frac)
-        return Fixed(min(a.low, b.low), max(a.high, b.high), frac)
-    narrow = all(n == SINGLE or n.bits <= 24 for n in (first, second))
-    return SINGLE if narrow else REAL
+        return Fixed(*scaled(first, frac).interval.union(scaled(second, frac).interval), frac)
+    if all(number == SINGLE or number.bits <= SINGLE_DIGITS for number in (first, second)):
+        return SINGLE
+    return REAL
 
 
 class SignalType(NamedTuple):
@@ -83,6 +92,11 @@ class SignalType(NamedTuple):
     @property
     def size(self) -> int:
         return math.prod(self.shape)
+
+    @property
+    def parts(self) -> int:
+        """How many real signals it takes: two if it is complex."""
+        return 2 if self.complex else 1
 
     def __str__(self) -> str:
         name = str(self.number)

@@ -11,10 +11,8 @@ from flowdsp.errors import FlowError, brief
 from flowdsp.ir import arithmetic as calc
 from flowdsp.ir import frames
 from flowdsp.ir.nodes import Node, array, const, integer
+from flowdsp.ir.operations import Op
 from flowdsp.ir.types import REAL, Fixed, Shape, SignalType, common
-
-#: What stands in for each NumPy function that is given a `Value`; `flowdsp.ir.ops` fills it.
-NUMPY_TWINS: dict[str, Callable[..., Any]] = {}
 
 
 class Value:
@@ -91,8 +89,8 @@ class Value:
 
     def __add__(self, other: Any) -> Value:
         other = value(other)
-        if _plain(self, other):
-            return Value(Node("const", (), REAL, (), self.re.attr + other.re.attr))
+        if _known_reals(self, other):
+            return Value(Node(Op.CONST, (), REAL, (), self.re.data + other.re.data))
         if self.im is None or other.im is None:
             return Value(calc.add(self.re, other.re), self.im or other.im)
         return Value(calc.add(self.re, other.re), calc.add(self.im, other.im))
@@ -106,8 +104,8 @@ class Value:
 
     def __mul__(self, operand: Any) -> Value:
         other = value(operand)
-        if _plain(self, other):
-            return Value(Node("const", (), REAL, (), self.re.attr * other.re.attr))
+        if _known_reals(self, other):
+            return Value(Node(Op.CONST, (), REAL, (), self.re.data * other.re.data))
         if other.im is None:
             return self.each(calc.mul, other.re)
         if self.im is None:
@@ -123,8 +121,11 @@ class Value:
 
     def __pow__(self, power: Any) -> Value:
         if isinstance(power, int) and 1 <= power <= 4:
-            return self if power == 1 else value(self ** (power - 1)) * self
-        return value(NUMPY_TWINS["power"](self, power))
+            product = self
+            for _ in range(power - 1):
+                product = product * self
+            return product
+        return value(self.__array_function__(np.power, (), (self, power), {}))
 
     def __neg__(self) -> Value:
         return self.each(calc.neg)
@@ -133,7 +134,9 @@ class Value:
         return self
 
     def __abs__(self) -> Value:
-        return Value(calc.absolute(self.re) if self.im is None else calc.call("hypot", *self.parts))
+        if self.im is None:
+            return Value(calc.absolute(self.re))
+        return Value(calc.call("hypot", self.re, self.im))
 
     def __invert__(self) -> Value:
         return Value(calc.invert(real_node(self)))
@@ -145,13 +148,13 @@ class Value:
         return Value(calc.modulo(real_node(self), real_node(other)))
 
     def __and__(self, other: Any) -> Value:
-        return Value(calc.bitwise("and", real_node(self), real_node(other)))
+        return Value(calc.bitwise(Op.AND, real_node(self), real_node(other)))
 
     def __or__(self, other: Any) -> Value:
-        return Value(calc.bitwise("or", real_node(self), real_node(other)))
+        return Value(calc.bitwise(Op.OR, real_node(self), real_node(other)))
 
     def __xor__(self, other: Any) -> Value:
-        return Value(calc.bitwise("xor", real_node(self), real_node(other)))
+        return Value(calc.bitwise(Op.XOR, real_node(self), real_node(other)))
 
     def __lshift__(self, count: Any) -> Value:
         return Value(calc.shift(real_node(self), real_node(count), left=True))
@@ -160,10 +163,10 @@ class Value:
         return Value(calc.shift(real_node(self), real_node(count), left=False))
 
     def __lt__(self, other: Any) -> Value:
-        return Value(calc.compare("lt", real_node(self), real_node(other)))
+        return Value(calc.compare(Op.LT, real_node(self), real_node(other)))
 
     def __le__(self, other: Any) -> Value:
-        return Value(calc.compare("le", real_node(self), real_node(other)))
+        return Value(calc.compare(Op.LE, real_node(self), real_node(other)))
 
     def __gt__(self, other: Any) -> Value:
         return value(other) < self
@@ -173,8 +176,10 @@ class Value:
 
     def __eq__(self, operand: Any) -> Value:  # type: ignore[override]
         other = value(operand)
-        same = Value(calc.compare("eq", self.re, other.re))
-        return same if self.im is None and other.im is None else same & (self.imag == other.imag)
+        same = Value(calc.compare(Op.EQ, self.re, other.re))
+        if self.im is None and other.im is None:
+            return same
+        return same & (self.imag == other.imag)
 
     def __ne__(self, other: Any) -> Value:  # type: ignore[override]
         return value(self == other) ^ 1
@@ -246,23 +251,29 @@ class Value:
         return self.__array_function__(function, (), args, {})
 
     def __array_function__(self, function: Any, _: Any, args: Any, options: Any) -> Any:
-        if function.__name__ not in NUMPY_TWINS:
+        # The functions are written in terms of this class, so they cannot be imported before it.
+        from flowdsp.ir.numpy_functions import NUMPY_FUNCTIONS
+
+        if function.__name__ not in NUMPY_FUNCTIONS:
             raise FlowError(
                 f"numpy.{function.__name__} cannot be compiled", "Use the functions of flowdsp.ops."
             )
-        return NUMPY_TWINS[function.__name__](*args, **options)
+        return NUMPY_FUNCTIONS[function.__name__](*args, **options)
 
     def __repr__(self) -> str:
-        return f"Value({self.numbers() if self.re.op == 'const' else self.type})"
+        return f"Value({self.numbers() if self.re.op == Op.CONST else self.type})"
 
 
-def _plain(a: Value, b: Value) -> bool:
+def _known_reals(a: Value, b: Value) -> bool:
     """Whether both are known real scalars, the reference engine's common case."""
     x, y = a.re, b.re
     return (
-        x.op == y.op == "const"
-        and x.type is y.type is REAL
-        and a.im is b.im is None
+        x.op == Op.CONST
+        and y.op == Op.CONST
+        and x.type is REAL
+        and y.type is REAL
+        and a.im is None
+        and b.im is None
         and not (x.shape or y.shape)
     )
 

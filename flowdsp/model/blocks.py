@@ -1,9 +1,9 @@
-"""What a block type is: ports, parameters, and either one equation or a graph to generate."""
+"""What a block type is: ports, parameters, and one equation."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,16 +13,13 @@ from flowdsp.ir.formats import Format
 from flowdsp.ir.taps import DIRECT, Tap
 from flowdsp.ir.types import Shape
 from flowdsp.ir.values import Value, value
-from flowdsp.model import params, registry
+from flowdsp.model import params
 from flowdsp.model.clocks import Clock, Rates
 from flowdsp.model.params import REQUIRED, Param
 
-if TYPE_CHECKING:
-    pass
-
 
 class Definition:
-    """What blocks and generators share. Subclass with ``name=`` to register a type.
+    """What blocks and generators share. A subclass that is given ``name=`` is a block type.
 
     Attributes:
         inputs, outputs: The names of the ports. `setup` may set them from the parameters.
@@ -30,11 +27,16 @@ class Definition:
         keeps_rate: Whether the outputs run on the inputs' clock.
         needs_shapes: Whether `setup` looks at `shapes`, those of the inputs, in the order given.
         takes_analog: Whether a source that only feeds this block is analog by default.
+        is_inner_part: Whether it is only a part of other blocks. It works like any other, but
+            the default list and the reference leave it out.
+        parameter_aliases: For each parameter's alias, the parameter's own name.
         clock, fs: The clock of the inputs, and its rate in Hz.
     """
 
     type_name: ClassVar[str] = ""
     parameters: ClassVar[dict[str, Param[Any]]] = {}
+    parameter_aliases: ClassVar[dict[str, str]] = {}
+    is_inner_part: ClassVar[bool] = False
     repeats: ClassVar[int] = 0
     keeps_rate: ClassVar[bool] = True
     needs_shapes: ClassVar[bool] = False
@@ -47,9 +49,11 @@ class Definition:
     def __init_subclass__(cls, name: str = "") -> None:
         found = (item for base in reversed(cls.__mro__) for item in vars(base).items())
         cls.parameters = {key: param for key, param in found if isinstance(param, Param)}
+        cls.parameter_aliases = {
+            param.alias: key for key, param in cls.parameters.items() if param.alias
+        }
         if name:
             cls.type_name = name
-            registry.register(cls)
 
     def __init__(
         self, written: Mapping[str, Any], names: Mapping[str, Any], clock: Clock, rates: Rates
@@ -58,20 +62,25 @@ class Definition:
         self.rates = rates
         self.check_names(written)
         for name, param in self.parameters.items():
-            setattr(self, name, param.read(written.get(name, param.default), names))
+            spelling = name if name in written else param.taught_name
+            value = params.read(spelling, param.kind, written.get(spelling, param.default), names)
+            setattr(self, name, value)
 
     @classmethod
     def check_names(cls, written: Mapping[str, Any]) -> None:
+        """Raise a `FlowError` if a parameter is unknown, or a required one is missing."""
         for name in written:
-            if name not in cls.parameters:
+            if name not in cls.parameters and name not in cls.parameter_aliases:
+                known = [param.taught_name for param in cls.parameters.values()]
                 raise FlowError(
                     f"a block of type '{cls.type_name}' has no parameter {brief(name)}",
-                    suggest(name, cls.parameters) if cls.parameters else "It takes none.",
+                    suggest(name, known) if known else "It takes none.",
                 )
         for name, param in cls.parameters.items():
-            if param.default is REQUIRED and name not in written:
+            if param.default is REQUIRED and name not in written and param.alias not in written:
                 raise FlowError(
-                    f"the parameter '{name}' is missing", f"Give it {param.kind.description}."
+                    f"the parameter '{param.taught_name}' is missing",
+                    f"Give it {param.kind.description}.",
                 )
 
     @property
@@ -103,7 +112,7 @@ class Now:
         raise FlowError(f"its equation uses the unknown state '{name}'", "Declare it in `state`.")
 
     def __setattr__(self, name: str, new: Any) -> None:
-        getattr(self, name)
+        getattr(self, name)  # this raises the error for an undeclared variable
         vars(self)[name] = value(new)
 
 
@@ -148,11 +157,11 @@ class Block(Definition):
         if self.format is None:
             return ops.floating(constants)
         fitted = ops.quantize(constants, self.format)
-        # What overflows is left to the format, which counts it.
         step = 2.0 ** -(self.format.frac or 0)
-        return (
-            fitted if np.all(abs(fitted.numbers() - constants) <= step) else ops.floating(constants)
-        )
+        if np.all(abs(fitted.numbers() - constants) <= step):
+            return fitted
+        # Some values overflow. They stay real, so that the format counts each overflow in the run.
+        return ops.floating(constants)
 
     def alarm(self, counts: Mapping[str, int]) -> None:
         """Look at the block's counts after each chunk, and raise a `FlowError` to stop the run."""

@@ -42,3 +42,8 @@ class Rates(NamedTuple):
 
     def describe(self, clock: Clock) -> str:
         return "analog" if clock.analog else f"at {self.hertz(clock):.10g} Hz"
+
+
+def same_rate(first: float, second: float) -> bool:
+    """Return whether two rates in Hz differ by no more than the rounding of their digits."""
+    return abs(first / second - 1) <= 1e-9

@@ -1,4 +1,7 @@
-"""From a graph to its netlist."""
+"""From a graph, and what is known of its data, to a checked netlist.
+
+The steps are expansion with rate inference, then type inference, and then timing.
+"""
 
 from __future__ import annotations
 
@@ -9,8 +12,8 @@ from flowdsp.errors import FlowError, brief, located, suggest
 from flowdsp.ir import frames
 from flowdsp.ir.types import REAL, Number, Shape, SignalType
 from flowdsp.model import params
-from flowdsp.model.clocks import Rates
-from flowdsp.model.expand import Expansion
+from flowdsp.model.clocks import Rates, same_rate
+from flowdsp.model.expansion.expand import GivenInput, expand
 from flowdsp.model.expressions import Scope
 from flowdsp.model.graph import Graph, rate_in_hertz
 from flowdsp.model.netlist import Netlist, uncollected
@@ -40,7 +43,7 @@ def graph_rate(graph: Graph, fs: float | None, feeds: Mapping[str, Feed]) -> flo
     """Return the graph's own fs, or else the one given, the data's, the default one, or 1."""
     if fs is not None:
         fs = rate_in_hertz(fs)
-        if graph.fs is not None and abs(fs / graph.fs - 1) > 1e-9:
+        if graph.fs is not None and not same_rate(fs, graph.fs):
             raise FlowError(
                 f"the graph '{graph.name}' has fs = {graph.fs:.10g} Hz, but is given {fs:.10g} Hz",
                 "Resample the data, or change or remove the graph's fs.",
@@ -51,11 +54,14 @@ def graph_rate(graph: Graph, fs: float | None, feeds: Mapping[str, Feed]) -> flo
     for name, feed in feeds.items():
         written = graph.spec(name).params.get("rate", "fs")
         if feed.fs and written != "any":
-            own = params.read("rate", params.POSITIVE, written, Scope(graph.params, {}, feed.fs))
-            return rate_in_hertz(feed.fs * (feed.fs / own))
-    free = next((feed.fs for feed in feeds.values() if feed.fs), 1)
-    written = graph.defaults.get("fs", free)
-    return rate_in_hertz(params.read("fs", params.POSITIVE, written, Scope(graph.params, {}, free)))
+            # If the input is declared at fs / 2, the graph runs at twice the rate of its data.
+            names = Scope(graph.params, {}, feed.fs)
+            declared = params.read("rate", params.POSITIVE, written, names)
+            return rate_in_hertz(feed.fs * (feed.fs / declared))
+    fallback = next((feed.fs for feed in feeds.values() if feed.fs), 1)
+    written = graph.defaults.get("fs", fallback)
+    names = Scope(graph.params, {}, fallback)
+    return rate_in_hertz(params.read("fs", params.POSITIVE, written, names))
 
 
 @uncollected()
@@ -72,7 +78,8 @@ def elaborate(
         timed: Without it the netlist cannot run, but may hold a loop that has no delay.
     """
     check_graph(graph)
-    feeds = dict.fromkeys(graph.inputs, Feed()) if feeds is None else feeds
+    if feeds is None:
+        feeds = dict.fromkeys(graph.inputs, Feed())
     for name in feeds:
         if name not in graph.inputs:
             fix = suggest(name, graph.inputs) if graph.inputs else "It takes none."
@@ -88,8 +95,11 @@ def elaborate(
         rates = Rates(
             fs, params.read("oversample", params.integer(1, 2**16), graph.oversample, names)
         )
-    given = {name: (_input_type(graph, name, feed, names), feed.fs) for name, feed in feeds.items()}
-    netlist = Expansion(graph, rates, given, names).netlist()
+    given = {
+        name: GivenInput(_input_type(graph, name, feed, names), feed.fs)
+        for name, feed in feeds.items()
+    }
+    netlist = expand(graph, rates, given, names)
     in_order = infer_types(netlist.instances)
     if timed:
         assign_timing(netlist, in_order)

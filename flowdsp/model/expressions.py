@@ -28,6 +28,10 @@ _MARK = "reserved__"
 _TOKEN = re.compile(r"""'[^']*'|"[^"]*"|\w+|\^|#""")
 
 
+class BadValue(FlowError):
+    """An expression is well formed, but cannot be worked out with the values that it uses."""
+
+
 def _on_lists(function: Callable[..., Any]) -> Callable[..., Any]:
     """Extend a function of numbers to arrays, element by element."""
 
@@ -234,7 +238,7 @@ def evaluate(
         reason = "it needs too much memory"
     except (ArithmeticError, ValueError, TypeError, LookupError, AttributeError) as error:
         reason = str(error).replace("math domain error", "a function is outside its domain")
-    raise FlowError(f"cannot work out {brief(text)}: {reason}", "Check the values that it uses.")
+    raise BadValue(f"cannot work out {brief(text)}: {reason}", "Check the values that it uses.")
 
 
 class _Interpreter:

@@ -1,6 +1,8 @@
-"""From a graph to its netlist, and from that back to a flat graph."""
+"""From a netlist back to a graph: one with only built-in blocks, and numbers for expressions."""
 
 from __future__ import annotations
+
+from typing import Any
 
 from flowdsp.ir.formats import Format
 from flowdsp.model.blocks import Source
@@ -19,9 +21,8 @@ def flatten(graph: Graph, fs: float | None = None) -> Graph:
     data, so the blocks that only make an input's default are left out.
     """
     netlist = elaborate(graph, fs)
-    return flat_graph(
-        netlist, netlist.rates.fs if graph.fs or fs or "fs" in graph.defaults else None
-    )
+    has_rate = graph.fs or fs or "fs" in graph.defaults
+    return flat_graph(netlist, netlist.rates.fs if has_rate else None)
 
 
 def flat_graph(netlist: Netlist, fs: float | None) -> Graph:
@@ -35,12 +36,11 @@ def flat_graph(netlist: Netlist, fs: float | None) -> Graph:
     def ref(port: Port) -> Ref:
         return Ref.parse(netlist.instances[port.block].signal(port.output))
 
-    for name in [*netlist.inputs, *(n for n, i in netlist.instances.items() if not i.is_input)]:
+    blocks = [name for name, instance in netlist.instances.items() if not instance.is_input]
+    for name in netlist.inputs + blocks:
         instance = netlist.instances[name]
-        signs = instance.block.signs
-        wires = [
-            Wire(ref(s)._replace(sign=k)) for s, k in zip(instance.sources, signs, strict=True)
-        ]
+        signed = zip(instance.sources, instance.block.signs, strict=True)
+        wires = [Wire(ref(source)._replace(sign=sign)) for source, sign in signed]
         flat.insert(name, _flat_spec(instance), wires)
     for name, port in netlist.outputs.items():
         flat.set_output(name, ref(port), graph.output_origins[name])
@@ -49,8 +49,11 @@ def flat_graph(netlist: Netlist, fs: float | None) -> Graph:
 
 def _flat_spec(instance: Instance) -> Spec:
     spec, block = instance.spec, instance.block
-    values = {} if instance.is_input else {name: getattr(block, name) for name in spec.params}
-    values = {k: v.spec() if isinstance(v, Format) else plain(v) for k, v in values.items()}
+    values: dict[str, Any] = {}
+    if not instance.is_input:
+        for name in spec.params:
+            value = getattr(block, name)
+            values[name] = value.spec() if isinstance(value, Format) else plain(value)
     for name, param in block.parameters.items():
         # A default of "fs" meant the rate of the graph that held the block.
         if param.default == "fs" and getattr(block, name) != block.rates.fs:
@@ -64,5 +67,7 @@ def _flat_spec(instance: Instance) -> Spec:
         elif instance.clock != Clock():
             values["rate"] = f"fs * {instance.clock.rate}"
     at = None if "/" in instance.name else spec.at
-    form = block.format and block.format.spec()
-    return Spec(spec.type, spec.definition, values, spec.label, at, form, spec.origin)
+    form = None if block.format is None else block.format.spec()
+    return Spec(
+        spec.type, spec.definition, values, spec.label, at, form, spec.origin, dict(spec.spellings)
+    )

@@ -1,4 +1,8 @@
-"""`Graph`: a block diagram, kept in a networkx MultiDiGraph."""
+"""`Graph`: a block diagram as its author wrote it, kept in a networkx MultiDiGraph.
+
+Blocks and wires go in, from Python or from a graph file. Nothing is worked out here: `elaborate`
+turns a graph into a netlist.
+"""
 
 from __future__ import annotations
 
@@ -6,14 +10,15 @@ import builtins
 import copy
 import pickle
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import networkx as nx
 
 from flowdsp.errors import FlowError, brief, caller, located, suggest
+from flowdsp.graph_walks import upstream
 from flowdsp.ir.formats import Format
 from flowdsp.model import interchange, registry
 from flowdsp.model import params as kinds
@@ -24,6 +29,77 @@ from flowdsp.model.wires import Ref, Wire
 
 INPUT = "input"
 _OPEN = "."  # starts the stand-in name of a feedback signal, as no real name can
+
+
+#: The attributes of a graph that are neither blocks nor wires.
+SETTINGS = (
+    "name",
+    "description",
+    "fs",
+    "params",
+    "checks",
+    "oversample",
+    "defaults",
+    "show",
+    "measures",
+    "aliases",
+)
+#: A block can be pinned this many columns and rows from the origin of a drawing.
+_FARTHEST = 10_000
+
+
+@dataclass
+class Spec:
+    """A block as it was written, or an input if it has no `definition`.
+
+    Attributes:
+        params: The parameters under their own names. Their expressions are not yet worked out.
+        origin: The ``file:line`` that made it.
+        spellings: For each parameter that was written under an alias, that alias.
+    """
+
+    type: str
+    definition: builtins.type[Definition] | Graph | None
+    params: dict[str, Any] = field(default_factory=dict)
+    label: str | None = None
+    at: tuple[float, float] | None = None
+    format: Any = None
+    origin: str | None = None
+    spellings: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def aliases(self) -> Mapping[str, str]:
+        """For each alias that its type knows, the parameter's own name."""
+        if isinstance(self.definition, Graph):
+            return self.definition.aliases
+        return self.definition.parameter_aliases if self.definition else {}
+
+    @property
+    def params_as_written(self) -> dict[str, Any]:
+        return {self.spellings.get(name, name): value for name, value in self.params.items()}
+
+    def check(self) -> None:
+        """Check the names of the parameters, and bring the rest into the form of graph files."""
+        if isinstance(self.definition, Graph):
+            self.definition.check_params(self.params)
+        elif self.definition is not None:
+            self.definition.check_names(self.params)
+        if used := {name: alias for alias, name in self.aliases.items() if alias in self.params}:
+            self.spellings = self.spellings | used
+            self.params = kinds.under_own_names(self.params, self.aliases)
+        if self.label is not None:
+            self.label = str(self.label)
+        if isinstance(self.format, Format):
+            self.format = self.format.spec()
+        for key, given in self.params.items():
+            if isinstance(given, Format):
+                self.params[key] = given.spec()
+        if self.at is not None:
+            match plain(self.at):
+                case [int() | float() as x, int() | float() as y] if abs(x) + abs(y) <= _FARTHEST:
+                    self.at = (x, y)
+                case other:
+                    raise FlowError(f"'at' cannot be {brief(other)}", "Write at: [column, row].")
 
 
 class Graph:
@@ -40,11 +116,9 @@ class Graph:
         defaults: ``fs``, and ``duration`` or ``samples``, for runs that are given none.
         show: For some outputs, how summaries and plots should present them.
         measures: Named expressions over the signals, which a run's summary reports.
+        aliases: Second names for some params: for each, the param's own name.
         path: The file that it stands for as a block. Other nested graphs are saved in full.
     """
-
-    #: Paints a graph as SVG for Jupyter; the package fills it in.
-    painter: ClassVar[Callable[[Graph], str]]
 
     def __init__(
         self,
@@ -64,14 +138,17 @@ class Graph:
         self.defaults: dict[str, Any] = {}
         self.show: dict[str, Any] = {}
         self.measures: dict[str, str] = {}
+        self.aliases: dict[str, str] = {}
         self.path: Path | None = None
         self.origin: str | None = caller()
         self.output_origins: dict[str, str] = {}
         self._outputs: dict[str, Ref] = {}
         self._net: nx.MultiDiGraph[str] = nx.MultiDiGraph()
         self._specs: dict[str, Spec] = {}
-        self._bound: dict[str, Ref] = {}
+        # Feedback signals have stand-in names: the line that made each, and its definition.
         self._promised: dict[str, str] = {}
+        self._bound: dict[str, Ref] = {}
+        # How many names have been invented from each type's name.
         self._made: Counter[str] = Counter()
 
     @property
@@ -96,11 +173,7 @@ class Graph:
 
     def wires(self, name: str) -> list[Wire]:
         """Return what enters a block, in order. For an input, that is its default signal."""
-        edges = [
-            (key, u, d) for u, keyed in self._net.pred[name].items() for key, d in keyed.items()
-        ]
-        edges.sort(key=lambda edge: edge[0])
-        return [Wire(Ref(u, d["output"], d["sign"]), d["input"]) for _, u, d in edges]
+        return interchange.wires_into(self._net, name)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._specs)
@@ -177,7 +250,7 @@ class Graph:
         origin = caller()
         with located(name, origin):
             if isinstance(type, str | Path):
-                definition = registry.find(str(type))
+                definition = find_type(str(type))
             elif isinstance(type, Graph) or (
                 isinstance(type, builtins.type) and issubclass(type, Definition)
             ):
@@ -186,13 +259,15 @@ class Graph:
                 raise FlowError(
                     f"{brief(type)} is not a block type", "Give a type's name or a Graph."
                 )
-            ports = {
-                key: params.pop(key) for key in list(params) if isinstance(params[key], Signal)
-            }
+            ports = {key: given for key, given in params.items() if isinstance(given, Signal)}
+            params = {key: given for key, given in params.items() if key not in ports}
             wires = self.wires_from([*inputs, ports])
-        kind = definition.name if isinstance(definition, Graph) else definition.type_name
-        if isinstance(type, str | Path) and isinstance(definition, Graph):
+        if not isinstance(definition, Graph):
+            kind = definition.type_name
+        elif isinstance(type, str | Path):
             kind = str(type)
+        else:
+            kind = definition.name
         spec = Spec(kind, definition, plain(params), label, at, plain(format), origin)
         return self.insert(name if name is not None else self._fresh(kind), spec, wires)
 
@@ -200,9 +275,10 @@ class Graph:
         """Read signals, lists of signals and mappings from port to signal."""
         wires: list[Wire] = []
         for given in inputs:
-            for port, signals in given.items() if isinstance(given, Mapping) else [(None, given)]:
+            by_port = given if isinstance(given, Mapping) else {None: given}
+            for port, signals in by_port.items():
                 listed = signals if isinstance(signals, list | tuple) else [signals]
-                wires += [Wire(self.ref(signal), port and str(port)) for signal in listed]
+                wires += [Wire(self.ref(signal), str(port) if port else None) for signal in listed]
         return wires
 
     def insert(self, name: str, spec: Spec, wires: list[Wire]) -> Signal:
@@ -218,13 +294,11 @@ class Graph:
         self._specs[name] = spec
         self._net.add_node(name)
         for position, (ref, port) in enumerate(wires):
-            self._connect(self.resolved(ref), name, position, port)
+            interchange.add_wire(self._net, name, position, Wire(self.resolved(ref), port))
         return Signal(self, Ref(name))
 
-    def _connect(self, ref: Ref, block: str, position: int, port: str | None) -> None:
-        self._net.add_edge(ref.block, block, position, output=ref.port, input=port, sign=ref.sign)
-
     def _fresh(self, kind: str) -> str:
+        """Invent a name for a block: its type's name and a number."""
         stem = kinds.spelled(Path(kind).stem.replace(".", " ")) or "block"
         while True:
             self._made[stem] += 1
@@ -264,9 +338,9 @@ class Graph:
         if promised in self._net:
             uses = list(self._net.out_edges(promised, keys=True, data=True))
             self._net.remove_node(promised)
-            for _, block, position, d in uses:
-                ref = self.resolved(Ref(promised, d["output"], d["sign"]))
-                self._connect(ref, block, position, d["input"])
+            for _, block, position, edge in uses:
+                ref = self.resolved(Ref(promised, edge["output"], edge["sign"]))
+                interchange.add_wire(self._net, block, position, Wire(ref, edge["input"]))
 
     def check_signals(self) -> None:
         """Raise a `FlowError` if a signal is used that does not exist."""
@@ -292,13 +366,7 @@ class Graph:
 
     def upstream(self, names: list[str], cut: set[str]) -> set[str]:
         """Return these blocks and all that feed them, not looking behind those in `cut`."""
-        found, waiting = set(names), list(names)
-        while waiting:
-            if (name := waiting.pop()) not in cut:
-                new = self._net.pred[name].keys() - found
-                found |= new
-                waiting += new
-        return found
+        return set(upstream(names, lambda name: () if name in cut else self._net.pred[name]))
 
     def copy(self, **params: Any) -> Graph:
         """Return a copy, with other values for some params or for `fs`."""
@@ -312,34 +380,38 @@ class Graph:
             fs = params.pop("fs")
             twin.fs = None if fs is None else rate_in_hertz(fs)
         self.check_params(params)
-        twin.params.update(plain(params))
+        twin.params.update(plain(kinds.under_own_names(params, self.aliases)))
         return twin
 
     def fingerprint(self) -> Any:
         """Return what changes whenever this graph does, or None if that cannot be known."""
-        graphs, found = [self], []
-        for graph in graphs:
-            types = {id(s.definition): s.definition for s in graph._specs.values() if s.definition}
-            for each in types.values():
-                if not isinstance(each, Graph) and not registry.is_built_in(each):
-                    return None  # a user's equation may look at anything
-                graphs += [each] if isinstance(each, Graph) and each not in graphs else []
+        found = []
+        for graph in upstream([self], Graph._nested_graphs):
+            definitions = (spec.definition for spec in graph._specs.values() if spec.definition)
+            types = list(dict.fromkeys(definitions))
+            if any(isinstance(each, type) and not registry.is_built_in(each) for each in types):
+                return None  # a user's equation may look at anything
             values = [(spec.params, spec.format) for spec in graph._specs.values()]
-            settings = [getattr(graph, key) for key in interchange.SETTINGS]
+            settings = [getattr(graph, key) for key in SETTINGS]
             try:
-                found.append(
-                    (*types, pickle.dumps((values, settings, graph._outputs, graph._bound)))
-                )
+                contents = pickle.dumps((values, settings, graph._outputs, graph._bound))
             except (pickle.PicklingError, TypeError, AttributeError):
                 return None
+            found.append((*types, contents))
         return found
+
+    def _nested_graphs(self) -> list[Graph]:
+        definitions = (spec.definition for spec in self._specs.values())
+        return [definition for definition in definitions if isinstance(definition, Graph)]
 
     def check_params(self, given: Mapping[str, Any]) -> None:
         for name in given:
-            if name not in self.params:
+            if name not in self.params and name not in self.aliases:
+                alias_of = {own: alias for alias, own in self.aliases.items()}
+                known = [alias_of.get(own, own) for own in self.params]
                 raise FlowError(
                     f"the graph '{self.name}' has no parameter {brief(name)}",
-                    suggest(name, self.params) if self.params else "It takes none.",
+                    suggest(name, known) if known else "It takes none.",
                 )
 
     def to_networkx(self) -> nx.MultiDiGraph[str]:
@@ -350,7 +422,16 @@ class Graph:
         place among the block's inputs, and it has ``output`` and ``input`` (port names, or None
         for the usual ones) and ``sign``. The outputs and the settings are graph attributes.
         """
-        return interchange.to_networkx(self)
+        self.check_signals()
+        vertices = []
+        for name, spec in self._specs.items():
+            attributes = {"type": spec.type, "params": copy.deepcopy(spec.params)}
+            nested = spec.definition if isinstance(spec.definition, Graph) else None
+            optional = {"label": spec.label, "at": spec.at, "format": spec.format, "graph": nested}
+            attributes |= {key: given for key, given in optional.items() if given is not None}
+            vertices.append(interchange.Vertex(name, attributes, self.wires(name)))
+        settings = {key: copy.deepcopy(getattr(self, key)) for key in SETTINGS}
+        return interchange.to_networkx(settings | {"outputs": self.outputs}, vertices)
 
     @classmethod
     def from_networkx(cls, net: nx.DiGraph[Any]) -> Graph:
@@ -358,14 +439,50 @@ class Graph:
 
         Parameters may also be node attributes of their own, and edges need no attributes.
         """
-        return interchange.fill_from_networkx(cls(), net)
+        graph = cls()
+        for key in SETTINGS:
+            if key in net.graph:
+                setattr(graph, key, copy.deepcopy(net.graph[key]))
+        for name, attributes, wires in interchange.vertices_of(net):
+            kind = attributes.pop("type")
+            nested = attributes.pop("graph", None)
+            if kind == INPUT:
+                graph.input(name, default=str(wires[0].source) if wires else None, **attributes)
+                continue
+            signals = [{port: str(ref)} for ref, port in wires]
+            graph.add(kind if nested is None else nested, *signals, name=name, **attributes)
+            if nested is not None:
+                graph.spec(name).type = kind
+        for name, signal in net.graph.get("outputs", {}).items():
+            graph.output(name, str(signal))
+        graph.check_signals()
+        return graph
 
     def __repr__(self) -> str:
         ports = f"{', '.join(self.inputs)} -> {', '.join(self._outputs)}".strip()
         return f"<Graph {self.name}: {ports}, {len(self.blocks)} blocks>"
 
+    def painter(self) -> str:
+        """Return the diagram as SVG."""
+        return registry.services.svg_text(self)
+
     def _repr_svg_(self) -> str:
         return Graph.painter(self)
+
+
+def find_type(name: str, local: Iterable[str] = ()) -> type[Definition] | Graph:
+    """Return the block class or the graph that a type names; `local` only adds to the advice."""
+    for spelling in (name, kinds.spelled(name)):
+        if spelling in registry.TYPES:
+            return registry.TYPES[spelling]
+        graph: Graph | None = registry.services.find_graph(spelling)
+        if graph is not None:
+            return graph
+    known = [*registry.TYPES, *registry.services.library_names(), *local]
+    raise FlowError(
+        f"unknown block type {brief(name)}",
+        f"{suggest(name, known)} `flowdsp list` shows them all.",
+    )
 
 
 def rate_in_hertz(fs: Any) -> float:
@@ -381,39 +498,3 @@ def check_name(name: Any) -> None:
             f"{brief(name)} cannot be a name",
             "A name has no dot in it and no sign in front; a label may be any text.",
         )
-
-
-_FARTHEST = 10_000
-
-
-@dataclass
-class Spec:
-    """A block, or an input if it has no `definition`. Its expressions are not yet worked out."""
-
-    type: str
-    definition: builtins.type[Definition] | Graph | None
-    params: dict[str, Any] = field(default_factory=dict)
-    label: str | None = None
-    at: tuple[float, float] | None = None
-    format: Any = None
-    origin: str | None = None
-
-    def check(self) -> None:
-        """Check the names of the parameters, and bring the rest into the form of graph files."""
-        if isinstance(self.definition, builtins.type):
-            self.definition.check_names(self.params)
-        elif self.definition is not None:
-            self.definition.check_params(self.params)
-        if self.label is not None:
-            self.label = str(self.label)
-        if isinstance(self.format, Format):
-            self.format = self.format.spec()
-        for key, given in self.params.items():
-            if isinstance(given, Format):
-                self.params[key] = given.spec()
-        if self.at is not None:
-            match plain(self.at):
-                case [int() | float() as x, int() | float() as y] if abs(x) + abs(y) <= _FARTHEST:
-                    self.at = (x, y)
-                case other:
-                    raise FlowError(f"'at' cannot be {brief(other)}", "Write at: [column, row].")

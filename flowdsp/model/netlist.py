@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from flowdsp.errors import FlowError, brief, suggest
+from flowdsp.graph_walks import upstream
 from flowdsp.ir import formats, ops
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.taps import Tap, Timing
@@ -79,16 +80,20 @@ class Instance:
         return f"{self.name}.{self.block.outputs[output]}" if output else self.name
 
     def evaluate(
-        self, n: Callable[[], Value], state: Mapping[str, Value], inputs: Sequence[Value]
+        self,
+        n: Callable[[], Value],
+        state: Mapping[str, Value],
+        inputs: Sequence[Value],
+        formatted: bool = True,
     ) -> Outcome:
-        """Apply the equation and the format to one sample, known or symbolic."""
+        """Apply the equation and, if `formatted`, the format to one sample, known or symbolic."""
         now = Now(n, state)
         given = self.block.step(now, *inputs)
         outputs = [value(y) for y in given] if isinstance(given, tuple) else [value(given)]
         after = vars(now)
-        if self.block.format is not None:
+        if formatted and self.block.format is not None:
             outputs = [_formatted(y, self.block.format, after["_counts"]) for y in outputs]
-        elif self.floats:
+        elif formatted and self.floats:
             outputs = [ops.floating(y) for y in outputs]
         return Outcome(outputs, {name: after[name] for name in state}, after["_counts"])
 
@@ -112,6 +117,11 @@ class Group:
     params: Mapping[str, Any]
     inputs: dict[str, Port] = field(default_factory=dict)
     outputs: dict[str, Port] = field(default_factory=dict)
+
+    @property
+    def ports(self) -> dict[str, Port]:
+        """Its inputs and its outputs. Where both have one name, that means the input."""
+        return self.outputs | self.inputs
 
 
 @dataclass
@@ -148,8 +158,8 @@ class Netlist:
             ports = {each: Port(name, place) for place, each in enumerate(names)}
         elif name and name in self.groups:
             ports = self.groups[name].outputs
-        elif outer in self.groups and inner in (group := self.groups[outer]).inputs | group.outputs:
-            ports = {inner: (group.outputs | group.inputs)[inner]}
+        elif outer in self.groups and inner in self.groups[outer].ports:
+            ports = {inner: self.groups[outer].ports[inner]}
         else:
             known = [*self.outputs, *self.instances, *filter(None, self.groups)]
             raise FlowError(f"unknown signal {brief(signal)}", suggest(name, known))
@@ -163,12 +173,11 @@ class Netlist:
 
     def upstream(self, ports: Iterable[Port]) -> list[Instance]:
         """Return the instances that these ports depend on, their own included, in order."""
-        waiting = [port.block for port in ports]
-        found = set(waiting)
-        while waiting:
-            new = {source.block for source in self.instances[waiting.pop()].sources} - found
-            found |= new
-            waiting += new
+
+        def sources(name: str) -> list[str]:
+            return [source.block for source in self.instances[name].sources]
+
+        found = set(upstream((port.block for port in ports), sources))
         return [instance for name, instance in self.instances.items() if name in found]
 
 

@@ -19,7 +19,15 @@ from flowdsp.model import expressions
 T = TypeVar("T")
 U = TypeVar("U")
 _WORDS = re.compile(r"[\w -]+")  # such as linear-phase, which is no subtraction
-REQUIRED: Any = type("Required", (), {"__repr__": lambda _: "required"})()
+
+
+class _Required:
+    def __repr__(self) -> str:
+        return "required"
+
+
+#: The default of a parameter that has none.
+REQUIRED: Any = _Required()
 
 
 @dataclass(frozen=True)
@@ -27,38 +35,44 @@ class Kind(Generic[T]):
     """A sort of value. `convert` raises ValueError or TypeError for any other.
 
     In a `numeric` kind every text is an expression. In the others a word is itself, unless it
-    is one of the graph's params.
+    is one of the graph's params. A `whole` kind takes only whole numbers.
     """
 
     description: str
     convert: Callable[[Any], T]
     numeric: bool = True
     choices: tuple[str, ...] = ()
+    whole: bool = False
 
 
 def optional(kind: Kind[U]) -> Kind[U | None]:
     def convert(value: Any) -> U | None:
         return None if value is None else kind.convert(value)
 
-    return Kind(kind.description, convert, kind.numeric, kind.choices)
+    return Kind(kind.description, convert, kind.numeric, kind.choices, kind.whole)
 
 
 def _accept(value: U, holds: object) -> U:
+    """Return a value if a condition holds, and otherwise refuse it."""
     if not holds:
         raise ValueError
     return value
 
 
 def _real(value: Any) -> float:
-    return float(_accept(value, isinstance(value, int | float | np.number) and value == value))
+    number = float(_accept(value, isinstance(value, int | float | np.number)))
+    return _accept(number, not math.isnan(number))
 
 
 def _numbers(value: Any) -> Any:
-    if type(value) in (float, complex) or (type(value) is int and not abs(value) >> 63):
+    if type(value) is int and abs(value) >= 2**63:
+        value = float(value)
+    if type(value) in (int, float, complex):
         return _accept(value, cmath.isfinite(value))
-    array = np.asarray(float(value) if type(value) is int and abs(value) >> 63 else value)
+    array = np.asarray(value)
     _accept(array, array.dtype.kind in "biufc" and array.size and np.isfinite(array).all())
-    array = array.astype(np.int64) if array.dtype.kind == "b" else array
+    if array.dtype.kind == "b":
+        array = array.astype(np.int64)
     return array if array.ndim else array.item()
 
 
@@ -80,8 +94,12 @@ def integer(low: int | None = None, high: int | None = None) -> Kind[int]:
             int(whole), (low is None or whole >= low) and (high is None or whole <= high)
         )
 
-    span = f" from {low} to {high}" if high is not None else f", {low} or more" * (low is not None)
-    return Kind(f"a whole number{span}", convert)
+    description = "a whole number"
+    if high is not None:
+        description += f" from {low} to {high}"
+    elif low is not None:
+        description += f", {low} or more"
+    return Kind(description, convert, whole=True)
 
 
 def between(low: float, high: float) -> Kind[float]:
@@ -129,17 +147,27 @@ ANYTHING: Kind[Any] = Kind("any value", lambda x: x, numeric=False)
 
 
 class Param(Generic[T]):
-    """Declares a parameter in a block's class; on an instance, the attribute is its value."""
+    """Declares a parameter in a block's class; on an instance, the attribute is its value.
+
+    An `alias` is a second spelling. Both work, and the manual teaches the alias.
+    """
 
     name = ""
 
-    def __init__(self, kind: Kind[T], default: Any = REQUIRED, doc: str = "") -> None:
+    def __init__(
+        self, kind: Kind[T], default: Any = REQUIRED, doc: str = "", alias: str = ""
+    ) -> None:
+        self.alias = alias
         self.kind = kind
         self.default = default
         self.doc = doc
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
+
+    @property
+    def taught_name(self) -> str:
+        return self.alias or self.name
 
     @overload
     def __get__(self, instance: None, owner: type) -> Self: ...
@@ -153,13 +181,22 @@ class Param(Generic[T]):
         return read(self.name, self.kind, written, names)
 
 
+def under_own_names(given: Mapping[str, Any], aliases: Mapping[str, str]) -> dict[str, Any]:
+    """Return the values of some parameters with each alias replaced by the name it stands for."""
+    for alias, name in aliases.items():
+        if alias in given and name in given:
+            raise FlowError(
+                f"'{alias}' and '{name}' are the same parameter", f"Give only '{alias}'."
+            )
+    return {aliases.get(key, key): value for key, value in given.items()}
+
+
 def read(name: str, kind: Kind[T], written: Any, names: Mapping[str, Any]) -> T:
     """Work out the expressions in the value of `name`, and check that it is of a kind."""
     value = written
     # A word from the choices is itself, unless a param of that name holds another word.
-    if not (isinstance(written, str) and written in kind.choices) or isinstance(
-        names.get(written), str
-    ):
+    is_choice = isinstance(written, str) and written in kind.choices
+    if not is_choice or isinstance(names.get(written), str):
         try:
             value = expressions.resolve(written, names, strict=kind.numeric)
         except FlowError:
@@ -171,7 +208,7 @@ def read(name: str, kind: Kind[T], written: Any, names: Mapping[str, Any]) -> T:
         fix = "Change its value."
         if kind.choices:
             fix = suggest(value, kind.choices)
-        elif "whole" in kind.description and isinstance(value, float):
+        elif kind.whole and isinstance(value, float):
             fix = "Use round(...) if the nearest whole number will do."
         elif isinstance(value, str) and kind.numeric:
             fix = "Check the spelling of the names in it."

@@ -1,48 +1,59 @@
-"""The block types, by name."""
+"""The table of block types by name, and the services that a graph needs from later stages.
+
+`flowdsp.registration` fills in both when the package is imported. Users add their own types with
+the `block` decorator.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, NamedTuple
 
-from flowdsp.errors import FlowError, brief, suggest
-from flowdsp.model.params import spelled
-
-if TYPE_CHECKING:
-    from flowdsp.model.blocks import Definition
-    from flowdsp.model.graph import Graph
+from flowdsp.errors import FlowError, warn
+from flowdsp.model.blocks import Definition
 
 #: Built-in blocks, generators and users' blocks.
 TYPES: dict[str, type[Definition]] = {}
 
 
-class GraphFiles:
-    """How to reach the standard library and graph files. The `files` layer fills this in."""
+class Services(NamedTuple):
+    """Reading and drawing come after the model, but `Graph.add` and Jupyter need them.
 
-    names: Callable[[], Iterable[str]]
-    find: Callable[[str], Graph | None]
+    Attributes:
+        library_names: Returns the names of the library's graphs.
+        find_graph: Returns the `Graph` that a library name or a file's path stands for, or None.
+        svg_text: Returns the drawing of a `Graph`.
+    """
+
+    library_names: Callable[[], Collection[str]]
+    find_graph: Callable[[str], Any]
+    svg_text: Callable[[Any], str]
+
+
+services: Services
+
+
+def register_package(built_in: Iterable[type[Definition]], given: Services) -> None:
+    """Enter all that comes with flowdsp."""
+    global services
+    services = given
+    for definition in built_in:
+        assert TYPES.get(definition.type_name, definition) is definition, definition.type_name
+        TYPES[definition.type_name] = definition
 
 
 def register(definition: type[Definition]) -> None:
-    """Add a type. A user's block may replace an earlier one of the user's, never a built-in."""
+    """Add a user's type. It may replace an earlier one of the user's, but never a built-in."""
     name = definition.type_name
     if name in ("input", "output") or (name in TYPES and is_built_in(TYPES[name])):
         raise FlowError(f"'{name}' is a built-in block type", "Give your block another name.")
+    if name in services.library_names():
+        warn(
+            f"your block '{name}' hides the library graph of that name; "
+            "give yours another name if you want to use both"
+        )
     TYPES[name] = definition
 
 
 def is_built_in(definition: type[Definition]) -> bool:
     return definition.__module__.startswith("flowdsp.")
-
-
-def find(name: str, local: Iterable[str] = ()) -> type[Definition] | Graph:
-    """Return the block class or the graph that a type names; `local` only adds to the advice."""
-    for spelling in (name, spelled(name)):
-        found = TYPES.get(spelling) or GraphFiles.find(spelling)
-        if found is not None:
-            return found
-    known = [*TYPES, *GraphFiles.names(), *local]
-    raise FlowError(
-        f"unknown block type {brief(name)}",
-        f"{suggest(name, known)} `flowdsp list` shows them all.",
-    )

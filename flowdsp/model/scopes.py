@@ -20,13 +20,14 @@ def scope_of(graph: Graph, given: Mapping[str, Any], fs: float) -> Scope:
             raise FlowError(
                 f"'checks' names the unknown param {brief(name)}", suggest(name, graph.params)
             )
-        if isinstance(rule, list):
-            words = all(isinstance(each, str) for each in rule)
+        if not isinstance(rule, list):
+            continue
+        if all(isinstance(allowed, str) for allowed in rule):
             written = values.get(name, graph.params[name])
-            found = written if words else Scope(graph.params, values, fs)[name]
-            if words:
-                values[name] = params.read(name, params.choice(*rule), found, {})
-            elif not isinstance(found, int | float | str) or found not in rule:
+            values[name] = params.read(name, params.choice(*rule), written, {})
+        else:
+            found = Scope(graph.params, values, fs)[name]
+            if not isinstance(found, int | float | str) or found not in rule:
                 raise FlowError(f"'{name}' cannot be {brief(found)}", f"Choose from {rule}.")
     names = Scope(graph.params, values, fs)
     for name, rule in graph.checks.items():
@@ -53,19 +54,18 @@ def size_params(graph: Graph) -> set[str]:
 def sizes_from(graph: Graph, shapes: Mapping[str, Shape]) -> dict[str, int]:
     """Return the values that inputs of these shapes give to params."""
     free = size_params(graph)
-    return {
-        written: size
-        for name, shape in shapes.items()
-        if len(shape) == len(declared := declared_shape(graph, name))
-        for written, size in zip(declared, shape, strict=True)
-        if isinstance(written, str) and written in free
-    }
+    sizes = {}
+    for name, shape in shapes.items():
+        declared = declared_shape(graph, name)
+        if len(declared) == len(shape):
+            for written, size in zip(declared, shape, strict=True):
+                if isinstance(written, str) and written in free:
+                    sizes[written] = size
+    return sizes
 
 
 def _holds(rule: str, names: Scope) -> bool:
     try:
         return expressions.evaluate(rule, names) is True
-    except FlowError as error:
-        if error.problem.startswith("cannot work out"):  # such as a word where a number belongs
-            return False
-        raise
+    except expressions.BadValue:  # such as a word where a number belongs
+        return False

@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from flowdsp.errors import FlowError, caller
 from flowdsp.model.wires import Ref
 
-if TYPE_CHECKING:
-    from flowdsp.model.graph import Graph
+
+class Wiring(Protocol):
+    """What signals need of the `Graph` that they belong to."""
+
+    name: str
+
+    def add(self, type: Any, /, *inputs: Any, **params: Any) -> Signal: ...
+    def output(self, name: str, signal: Signal | str) -> None: ...
+    def feedback(self) -> Feedback: ...
+    def bind(self, promised: str, signal: Signal | str) -> None: ...
+    def resolved(self, ref: Ref) -> Ref: ...
 
 
 class Signal:
@@ -20,7 +29,7 @@ class Signal:
 
     __array_ufunc__ = None
 
-    def __init__(self, graph: Graph, ref: Ref) -> None:
+    def __init__(self, graph: Wiring, ref: Ref) -> None:
         self.graph = graph
         self.ref = ref
 

@@ -1,15 +1,17 @@
-"""When each sample can be computed, and in what order; loops that allow no order are refused."""
+"""Timing: from typed instances to the lag of each, and an order in which to compute an instant.
+
+A loop that allows no such order is refused.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from fractions import Fraction
 
 import networkx as nx
 
 from flowdsp.errors import FlowError
-from flowdsp.graph_walks import components
-from flowdsp.ir.taps import Timing
+from flowdsp.graph_walks import components, is_loop
+from flowdsp.ir.taps import Tap, Timing, same_instant
 from flowdsp.model.netlist import Instance, Netlist, Port
 
 _ZERO = Fraction(0)
@@ -21,29 +23,30 @@ def assign_timing(netlist: Netlist, in_order: list[list[Instance]]) -> None:
     shared: dict[Timing, Timing] = {}
     ordered: list[Instance] = []
     for members in in_order:
-        first, inside = members[0], set(members)
-        outer = [
-            (instances[source.block].timing, tap)
-            for instance in members
-            for source, tap in zip(instance.sources, instance.taps, strict=True)
-            if instances[source.block] not in inside
-        ]
-        # A plain delay does not lessen a lag, so a whole filter keeps one timing.
-        waits = {
-            t.lag + tap.lead(t.rate) if tap.offset > 0 or tap.hold > 1 else t.lag
-            for t, tap in outer
-        }
-        lag = max([_ZERO, *waits])
+        inside = set(members)
+        lag = _ZERO
+        for instance in members:
+            for source, tap in zip(instance.sources, instance.taps, strict=True):
+                if instances[source.block] not in inside:
+                    lag = max(lag, _lag_after(instances[source.block].timing, tap))
         for instance in members:
             instance.timing = Timing(instance.clock.rate, lag)
-        if first.block.in_loop:
-            if not all(tap.offset <= 0 for instance in members for tap in instance.taps):
+        if members[0].block.in_loop:
+            if any(tap.offset > 0 for instance in members for tap in instance.taps):
                 _relax(members, netlist)
             members = _order_loop(members, netlist)
+        # Equal timings become one object, which makes the many comparisons of them quick.
         for instance in members:
             instance.timing = shared.setdefault(instance.timing, instance.timing)
         ordered += members
     netlist.instances = {instance.name: instance for instance in ordered}
+
+
+def _lag_after(source: Timing, tap: Tap) -> Fraction:
+    """Return the lag of a block that reads a source through a tap."""
+    if tap.offset > 0 or tap.hold > 1:
+        return source.lag + tap.lead(source.rate)
+    return source.lag  # a plain delay does not lessen it, so that a whole filter keeps one timing
 
 
 def _relax(members: list[Instance], netlist: Netlist) -> None:
@@ -58,9 +61,11 @@ def _relax(members: list[Instance], netlist: Netlist) -> None:
                     ready = source.timing.lag + tap.lead(source.timing.rate)
                     if ready > instance.timing.lag:
                         instance.timing = instance.timing._replace(lag=ready)
-                        cause[instance], late = source, instance
+                        cause[instance] = source
+                        late = instance
         if late is None:
             return
+    # The lags never settled. Following their causes back leads into the loop that raises them.
     assert late
     trail: list[Instance] = []
     while late not in trail:
@@ -73,29 +78,26 @@ def _relax(members: list[Instance], netlist: Netlist) -> None:
     )
 
 
-def same_instant(netlist: Netlist, instance: Instance) -> Iterator[tuple[int, Port]]:
-    """Yield the inputs that may be computed at the very instant at which they are used."""
-    for place, (port, tap) in enumerate(zip(instance.sources, instance.taps, strict=True)):
-        source, own = netlist.instances[port.block].timing, instance.timing
-        if (
-            tap.offset == 0
-            if source.lag == own.lag
-            else source.lag + tap.lead(source.rate) == own.lag
-        ):
-            yield place, port
+def present_inputs(netlist: Netlist, instance: Instance) -> dict[int, Port]:
+    """Return, by place, the inputs that may be computed at the very instant of their use."""
+    return {
+        place: port
+        for place, (port, tap) in enumerate(zip(instance.sources, instance.taps, strict=True))
+        if same_instant(tap, netlist.instances[port.block].timing, instance.timing)
+    }
 
 
 def instant_order(netlist: Netlist, members: list[Instance]) -> list[list[Port]]:
     """Order the outputs of some instances; a list of several is a delay-free loop."""
-    needs = {
-        Port(instance.name, output): [port for place, port in now if place in through]
-        for instance in members
-        for now in [list(same_instant(netlist, instance))]
-        for output, through in enumerate(instance.feedthrough)
-    }
+    needs: dict[Port, list[Port]] = {}
+    for instance in members:
+        present = present_inputs(netlist, instance)
+        for output, through in enumerate(instance.feedthrough):
+            needed = [port for place, port in present.items() if place in through]
+            needs[Port(instance.name, output)] = needed
     found = components(needs, needs.__getitem__)
     for ports in found:
-        if len(ports) > 1 or ports[0] in needs[ports[0]]:
+        if is_loop(ports, needs.__getitem__):
             inside = set(ports)
             edges = [(source, port) for port in ports for source in needs[port] if source in inside]
             cycle = nx.find_cycle(nx.DiGraph(edges), ports[0])
@@ -113,10 +115,12 @@ def _order_loop(members: list[Instance], netlist: Netlist) -> list[Instance]:
 
 
 def _loop_error(path: list[Instance], problem: str, fix: str) -> FlowError:
+    first_file = (path[0].spec.origin or "").rpartition(":")[0]
+
     def step(instance: Instance) -> str:
-        origin, first = instance.spec.origin or "", path[0].spec.origin or ""
-        same_file = origin.rpartition(":")[0] == first.rpartition(":")[0]
-        return f"{instance.name} ({'line ' + origin.rpartition(':')[2] if same_file else origin})"
+        file, _, line = (instance.spec.origin or "").rpartition(":")
+        place = f"line {line}" if file == first_file else instance.spec.origin
+        return f"{instance.name} ({place})"
 
     names = " -> ".join(instance.name for instance in [*path, path[0]])
     lines = ", ".join(map(step, path[:20]))

@@ -1,4 +1,4 @@
-"""Tracing: running a block's equation on symbols, which gives its IR nodes."""
+"""Tracing: a block's equation is run on symbols, and what it computes comes out as IR nodes."""
 
 from __future__ import annotations
 
@@ -6,13 +6,17 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from flowdsp.ir.nodes import Node
+from flowdsp.ir.operations import Op
 from flowdsp.ir.types import INDEX, SignalType
 from flowdsp.ir.values import Value
 from flowdsp.model.netlist import Instance, Outcome
 
 
 class Trace(NamedTuple):
-    """One sample of a block in symbols. Its leaves have the op "symbol" until they are lowered."""
+    """One sample of a block: the symbols that went into its equation, and what came out.
+
+    An input with a span has its samples on the first axis, oldest first.
+    """
 
     inputs: list[Value]
     state: dict[str, Value]
@@ -20,15 +24,32 @@ class Trace(NamedTuple):
 
 
 def symbol(kind: SignalType, span: int = 0) -> Value:
+    """Return an unknown sample of a type or, with a `span`, that many samples as one frame."""
     shape = (span, *kind.shape) if span else kind.shape
-    return Value(*(Node("symbol", (), kind.number, shape) for _ in range(1 + kind.complex)))
+    return Value(*(Node(Op.SYMBOL, (), kind.number, shape) for _ in range(kind.parts)))
 
 
-def trace(instance: Instance, given: Mapping[int, Value] | None = None) -> Trace:
-    """Run an instance's equation on symbols of its types, or for some inputs on `given` values."""
-    pairs = enumerate(zip(instance.input_types, instance.taps, strict=True))
-    inputs = [given[k] if given and k in given else symbol(kind, t.span) for k, (kind, t) in pairs]
-    seen = [x[::-1] if tap.span else x for x, tap in zip(inputs, instance.taps, strict=True)]
+def sample_number() -> Value:
+    """Return the symbol that an equation gets for ``now.n``."""
+    return Value(Node(Op.INDEX, (), INDEX))
+
+
+def trace(
+    instance: Instance, given: Mapping[int, Value] | None = None, *, formatted: bool = True
+) -> Trace:
+    """Run an instance's equation on symbols of its types.
+
+    Args:
+        given: Values to use in place of symbols, by the place of their input.
+        formatted: Without it, the outputs are as the equation gives them, before any rounding
+            to the block's format.
+    """
+    inputs: list[Value] = []
+    newest_first: list[Value] = []
+    for place, (kind, tap) in enumerate(zip(instance.input_types, instance.taps, strict=True)):
+        x = given[place] if given and place in given else symbol(kind, tap.span)
+        inputs.append(x)
+        newest_first.append(x[::-1] if tap.span else x)
     state = {name: symbol(start.type) for name, start in instance.start.items()}
-    outcome = instance.evaluate(lambda: Value(Node("index", (), INDEX)), state, seen)
+    outcome = instance.evaluate(sample_number, state, newest_first, formatted=formatted)
     return Trace(inputs, state, outcome)

@@ -8,11 +8,13 @@ from typing import Any, overload
 
 from flowdsp.errors import FlowError
 from flowdsp.ir.values import Value
-from flowdsp.model import params
+from flowdsp.model import params, registry
 from flowdsp.model.blocks import Block, Now, Source
 from flowdsp.model.params import REQUIRED, Param
 
 Equation = Callable[..., Any]
+#: `Graph.add` and the instances of a block use these names, besides those of the `Block` class.
+_RESERVED = ("name", "label", "at", "clock", "rates", "step")
 
 
 @overload
@@ -46,45 +48,48 @@ def block(
     """
 
     def define(function: Equation) -> type[Block]:
-        arguments = inspect.signature(function).parameters.values()
-        ports = [a.name for a in arguments if a.kind is not a.KEYWORD_ONLY]
-        keywords = [a for a in arguments if a.kind is a.KEYWORD_ONLY]
-        has_now = ports[:1] == ["now"]
-        if state and not has_now:
-            raise FlowError(
-                f"'{function.__name__}' has state but cannot reach it",
-                "Call its first argument `now`.",
-            )
-        declared = {a.name: _parameter(a) for a in keywords if a.name != "fs"}
-        base = Block if ports[has_now:] else Source
-        for taken in declared.keys() & {
-            *dir(base),
-            "name",
-            "label",
-            "at",
-            "clock",
-            "rates",
-            "step",
-        }:
-            raise FlowError(f"a parameter cannot be called '{taken}'", "Give it another name.")
-
-        def step(self: Block, now: Now, *inputs: Value) -> Any:
-            given = {a.name: getattr(self, a.name) for a in keywords}
-            return function(*[now][:has_now], *inputs, **given)
-
-        body = {
-            **declared,
-            "inputs": tuple(ports[has_now:]),
-            "outputs": tuple(outputs),
-            "step": step,
-            "state": dict(state or {}),
-            "__doc__": function.__doc__,
-            "__module__": function.__module__,
-            "__qualname__": function.__qualname__,
-        }
-        return type(function.__name__, (base,), body, name=name or function.__name__)
+        definition = _block_type(function, name or function.__name__, outputs, state or {})
+        registry.register(definition)
+        return definition
 
     return define(equation) if equation else define
+
+
+def _block_type(
+    function: Equation, name: str, outputs: Sequence[str], state: Mapping[str, Any]
+) -> type[Block]:
+    arguments = inspect.signature(function).parameters.values()
+    positional = [each.name for each in arguments if each.kind is not each.KEYWORD_ONLY]
+    keywords = [each for each in arguments if each.kind is each.KEYWORD_ONLY]
+    takes_now = positional[:1] == ["now"]
+    if state and not takes_now:
+        raise FlowError(
+            f"'{function.__name__}' has state but cannot reach it", "Call its first argument `now`."
+        )
+    ports = positional[1:] if takes_now else positional
+    base = Block if ports else Source
+    declared = {each.name: _parameter(each) for each in keywords if each.name != "fs"}
+    for parameter in declared:
+        if parameter in _RESERVED or parameter in dir(base):
+            raise FlowError(f"a parameter cannot be called '{parameter}'", "Give it another name.")
+
+    def step(self: Block, now: Now, *inputs: Value) -> Any:
+        values = {each.name: getattr(self, each.name) for each in keywords}
+        if takes_now:
+            return function(now, *inputs, **values)
+        return function(*inputs, **values)
+
+    body = {
+        **declared,
+        "inputs": tuple(ports),
+        "outputs": tuple(outputs),
+        "step": step,
+        "state": dict(state),
+        "__doc__": function.__doc__,
+        "__module__": function.__module__,
+        "__qualname__": function.__qualname__,
+    }
+    return type(function.__name__, (base,), body, name=name)
 
 
 def _parameter(argument: inspect.Parameter) -> Param[Any]:

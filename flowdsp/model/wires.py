@@ -1,4 +1,4 @@
-"""Signal names, and the wires that enter a block."""
+"""The names of signals, and matching the wires that enter a block to its input ports."""
 
 from __future__ import annotations
 
@@ -23,7 +23,8 @@ class Ref(NamedTuple):
         return cls(block.strip(), port.strip() or None, sign)
 
     def __str__(self) -> str:
-        return "-" * (self.sign < 0) + self.block + (f".{self.port}" if self.port else "")
+        name = f"{self.block}.{self.port}" if self.port else self.block
+        return f"-{name}" if self.sign < 0 else name
 
 
 class Wire(NamedTuple):
@@ -50,8 +51,9 @@ def entry_ports(
         if named.count(port) > 1:
             raise FlowError(f"two signals enter its input '{port}'", "Join them with an adder.")
     if len(wires) > len(inputs):
+        noun = "input" if len(inputs) == 1 else "inputs"
         raise FlowError(
-            f"it has {len(inputs)} input{'s' * (len(inputs) != 1)} but is given {len(wires)}",
+            f"it has {len(inputs)} {noun} but is given {len(wires)}",
             "Join signals with an adder." if inputs else "Remove its 'in'.",
         )
     free = (port for port in inputs if port not in named)
@@ -63,6 +65,7 @@ def entry_ports(
 
 
 def in_port_order(wires: list[Wire], inputs: Sequence[str], repeats: int) -> list[Wire]:
+    """Return the wires in the order of a block's inputs; see `Definition` for `repeats`."""
     if not repeats:
         entering = dict(zip(entry_ports(wires, inputs), wires, strict=True))
         return [entering[port] for port in inputs]

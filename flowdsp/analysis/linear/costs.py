@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from flowdsp.analysis.linear import weighted_sums
 from flowdsp.ir.nodes import walk
+from flowdsp.ir.operations import Op
 from flowdsp.model.netlist import Instance
-from flowdsp.model.tracing import symbol
+from flowdsp.model.tracing import trace
 
 
 class Cost(NamedTuple):
@@ -22,17 +22,15 @@ class Cost(NamedTuple):
 
 def cost_of(instances: Iterable[Instance]) -> Cost:
     """Count the operations in the blocks' equations, and the samples that they remember."""
-    counts, delays = Counter[str](), 0
+    counts, delays = Counter[Op](), 0
     for instance in instances:
         pairs = list(zip(instance.input_types, instance.taps, strict=True))
-        inputs = [symbol(kind, tap.span) for kind, tap in pairs]
-        state = {name: symbol(start.type) for name, start in instance.start.items()}
-        outputs, after = weighted_sums.unformatted(instance, inputs, state)
+        outputs, after, _ = trace(instance, formatted=False).outcome
         for node in walk(part for y in [*outputs, *after.values()] for part in y.parts):
-            if node.op == "fold":
-                counts[node.attr] += sum(arg.size for arg in node.args) - node.size
+            if node.op == Op.FOLD:
+                counts[node.fold_op] += sum(arg.size for arg in node.args) - node.size
             else:
                 counts[node.op] += node.size
         delays += sum(kind.size * tap.depth for kind, tap in pairs)
         delays += sum(start.size for start in instance.start.values())
-    return Cost(counts["mul"] + counts["div"], counts["add"] + counts["sub"], delays)
+    return Cost(counts[Op.MUL] + counts[Op.DIV], counts[Op.ADD] + counts[Op.SUB], delays)

@@ -17,12 +17,13 @@ from flowdsp.analysis.linear.weighted_sums import CONSTANT, FOREIGN, Reader, Sum
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError
 from flowdsp.ir.nodes import Node
+from flowdsp.ir.operations import Op
 from flowdsp.ir.types import SignalType
 from flowdsp.ir.values import Value
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Instance, Netlist, Port
 from flowdsp.model.signals import Signal
-from flowdsp.model.tracing import symbol
+from flowdsp.model.tracing import sample_number, symbol, trace
 
 T = TypeVar("T", bound=Hashable)
 
@@ -87,9 +88,9 @@ def constants(netlist: Netlist) -> dict[Port, Value]:
         if instance.is_input or remembers or not all(s in known for s in instance.sources):
             continue
         inputs = [known[source] for source in instance.sources]
-        outputs = instance.evaluate(weighted_sums.index, {}, inputs).outputs
+        outputs = instance.evaluate(sample_number, {}, inputs).outputs
         for k, y in enumerate(outputs):
-            if all(part.op == "const" for part in y.parts):
+            if all(part.op == Op.CONST for part in y.parts):
                 known[Port(name, k)] = y
     return known
 
@@ -119,7 +120,7 @@ class Wiring:
     def add(self, instance: Instance) -> None:
         _check_timing(instance)
         symbols: dict[Node, Array] = {}
-        inputs, state = [], {}
+        inputs = []
         for source, tap, kind, past in zip(
             instance.sources, instance.taps, instance.input_types, instance.pasts, strict=True
         ):
@@ -131,11 +132,10 @@ class Wiring:
                 lags = range(max(tap.span, 1) - 1 - tap.offset, -1 - tap.offset, -1)
                 own = self.netlist.type_of(source)
                 symbols |= self._variables(inputs[-1], source, own, lags, past)
+        _, state, (outputs, after, _) = trace(instance, dict(enumerate(inputs)), formatted=False)
         for name, start in instance.start.items():
-            state[name] = symbol(start.type)
             place = (instance.name, name)
             symbols |= self._variables(state[name], place, start.type, [1], start[None])
-        outputs, after = weighted_sums.unformatted(instance, inputs, state)
         results: dict[int | str, Value] = dict(enumerate(outputs))
         results |= {name: new.to(state[name].type) for name, new in after.items()}
         reader = Reader(instance, symbols, [part for y in results.values() for part in y.parts])

@@ -14,9 +14,8 @@ from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError
 from flowdsp.ir import arithmetic
 from flowdsp.ir.nodes import Node, array, walk
-from flowdsp.ir.types import INDEX, REAL
-from flowdsp.ir.values import Value, value
-from flowdsp.model.blocks import Now
+from flowdsp.ir.operations import Op
+from flowdsp.ir.types import REAL
 from flowdsp.model.netlist import Instance
 
 #: The most values that the inputs of one block may hold.
@@ -67,21 +66,6 @@ def variables(keys: Sequence[Hashable], shape: tuple[int, ...]) -> Array:
     return np.array([Sum({key: 1.0}) for key in keys], object).reshape(shape)
 
 
-def index() -> Value:
-    return Value(Node("index", (), INDEX))
-
-
-def unformatted(
-    instance: Instance, inputs: Sequence[Value], state: dict[str, Value]
-) -> tuple[list[Value], dict[str, Value]]:
-    """Return the outputs and the next state of a block, as they are before its format."""
-    now = Now(index, state)
-    seen = [x[::-1] if tap.span else x for x, tap in zip(inputs, instance.taps, strict=True)]
-    given = instance.block.step(now, *seen)
-    outputs = [value(y) for y in (given if isinstance(given, tuple) else [given])]
-    return outputs, {name: getattr(now, name) for name in state}
-
-
 def _numbers(node: Node) -> Array:
     return array(arithmetic.cast(node, REAL))
 
@@ -103,7 +87,7 @@ class Reader:
     def sums(self, node: Node) -> Array:
         if node in self.found:
             return self.found[node]
-        if node.op == "const":
+        if node.op == Op.CONST:
             return np.asarray(variables([CONSTANT], ()) * _numbers(node), object)
         return np.broadcast_to(variables([FOREIGN], ()), node.shape)
 
@@ -111,26 +95,26 @@ class Reader:
         """Return the numbers of an operand that must be a constant."""
         if node in self.found:
             raise refusal(self.instance, "is nonlinear")
-        if node.op != "const":
+        if node.op != Op.CONST:
             raise refusal(self.instance, "varies with time or with another signal")
         return _numbers(node)
 
     def _apply(self, node: Node) -> Any:
         op, args = node.op, node.args
-        if op == "mul":
+        if op == Op.MUL:
             varying, factor = args if args[0] in self.found else args[::-1]
             return self.found[varying] * self._factor(factor)
-        if op == "select":
+        if op == Op.SELECT:
             return np.where(self._factor(args[0]) != 0, self.sums(args[1]), self.sums(args[2]))
         x = self.sums(args[0])
-        if op in ("copy", "cast"):
+        if op in (Op.COPY, Op.CAST):
             return x
-        if op == "neg":
+        if op == Op.NEG:
             return x * -1.0
-        if op in ("add", "sub"):
-            y = self.sums(args[1]) if op == "add" else self.sums(args[1]) * -1.0
+        if op in (Op.ADD, Op.SUB):
+            y = self.sums(args[1]) if op == Op.ADD else self.sums(args[1]) * -1.0
             if (
-                args[0].op in ("add", "sub")
+                args[0].op in (Op.ADD, Op.SUB)
                 and self.uses[args[0]] == 1
                 and not node.shape
                 and args[0] in self.found
@@ -138,23 +122,23 @@ class Reader:
                 # A long adder would otherwise copy its sum so far once for each input.
                 return x.item().take_in(np.asarray(y).item())
             return x + y
-        if op == "div" and self._factor(args[1]).all():
+        if op == Op.DIV and self._factor(args[1]).all():
             return x * (1 / self._factor(args[1]))
-        if op == "shift":
+        if op == Op.SHIFT:
             moved = args[0].fixed.frac - node.fixed.frac
             # A word that is shifted right is scaled, whereas one that drops its fraction is not.
-            if node.attr >= 0 or not moved:
-                return x * math.ldexp(1, node.attr + moved)
-        if op == "view":
-            offset, strides = node.attr
+            if node.places >= 0 or not moved:
+                return x * math.ldexp(1, node.places + moved)
+        if op == Op.VIEW:
+            offset, strides = node.view
             grids = np.indices(node.shape, sparse=True)
             return x.reshape(-1)[offset + sum(g * s for g, s in zip(grids, strides, strict=True))]
-        if op == "take":
+        if op == Op.TAKE:
             return x.reshape(-1)[np.clip(self._factor(args[1]).astype(int), 0, x.size - 1)]
-        if op == "concat":
+        if op == Op.CONCAT:
             return np.concatenate([self.sums(arg).ravel() for arg in args]).reshape(node.shape)
-        if op == "fold" and node.attr == "add":
+        if op == Op.FOLD and node.fold_op == Op.ADD:
             sums: Array = np.array([Sum.of(column) for column in x.reshape(len(x), -1).T], "O")
             return functools.reduce(np.add, map(self.sums, args[1:]), sums.reshape(node.shape))
         hidden = "computes whole frames outside the graph"
-        raise refusal(self.instance, hidden if op == "host" else "is nonlinear")
+        raise refusal(self.instance, hidden if op == Op.HOST else "is nonlinear")

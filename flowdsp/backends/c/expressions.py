@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowdsp.compiler.value_ranges import Ranges
+from flowdsp.compiler.value_ranges import ValueRanges
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.types import Fixed, Float, Number
 
@@ -94,7 +94,7 @@ def _choice(args: Sequence[Expression], type: str) -> Expression:
 class Arithmetic:
     """Writes operations in the narrowest C type in which they are exact."""
 
-    def __init__(self, ranges: Ranges) -> None:
+    def __init__(self, ranges: ValueRanges) -> None:
         self.ranges = ranges
         fixed = [n for n, number in ranges.types.items() if isinstance(number, Fixed)]
         # One spare bit lets the magnitude of the most negative value be held.
@@ -125,7 +125,7 @@ class Arithmetic:
         operands = () if node.op == "read" else node.args
         bits = [self.ranges.types[n].bits for n in (node, *operands) if isinstance(n.type, Fixed)]
         if node.op in ("shl", "shr"):
-            bits.append(self.ranges.span(node.args[1])[1] + 2)
+            bits.append(self.ranges.interval(node.args[1])[1] + 2)
         elif node.op == "shift":
             bits.append(node.attr + 2)
         elif node.op == "wrap":

@@ -129,10 +129,10 @@ class Memory:
 
         Returns a function of the source's present sample that gives the statements which store it.
         """
-        depth = max(history(read.attr.tap, source.timing, read.timing) for read in reads)
+        depth = max(history(read.tap, source.timing, read.timing) for read in reads)
         users = ", ".join(dict.fromkeys(read.block for read in reads[:8]))
         note = f"{source.block} for {users}" + ", ..." * (len(reads) > 8)
-        plain = all(read.timing == source.timing and not read.attr.tap.span for read in reads)
+        plain = all(read.timing == source.timing and not read.tap.span for read in reads)
         if plain and depth <= (1 if source.shape else _REGISTERS):
             return self._registers(source, reads, past, depth, note)
         return self._ring(source, reads, past, depth + 1, note)
@@ -148,7 +148,7 @@ class Memory:
         def reader(first: int) -> Elements:
             return lambda k: Expression(f"{name}[{k.plus(first)}]", type)
 
-        self.reads.update((read, reader((read.attr.tap.depth - 1) * size)) for read in reads)
+        self.reads.update((read, reader((read.tap.depth - 1) * size)) for read in reads)
 
         def store(now: Elements) -> list[str]:
             ending = self.endings[source.timing]
@@ -163,7 +163,7 @@ class Memory:
     ) -> Callable[[Elements], list[str]]:
         type, size, stem = c_type(source.type), source.size, source.block
         total = length * size
-        copies = 1 + (total <= _DOUBLED and any(read.attr.tap.span > 1 for read in reads))
+        copies = 1 + (total <= _DOUBLED and any(read.tap.span > 1 for read in reads))
         note += "; a ring buffer" + ", kept twice" * (copies - 1)
         name = self.field(type, f"{stem}_line", note, copies * total)
         head = self.field("size_t", f"{stem}_head", "where the present sample goes")
@@ -173,7 +173,7 @@ class Memory:
             self._fill(name, copy * total - kept.size, kept[::-1], type, stem)
 
         def reader(read: Node) -> Elements:
-            tap = read.attr.tap
+            tap = read.tap
             if read.timing == source.timing:
                 first = Index.named(head).plus(tap.oldest(0) % length * size)
             else:
@@ -196,7 +196,7 @@ class Memory:
 
     def _pointer(self, read: Node, length: int, size: int) -> str:
         """Add what follows the oldest sample that a read on another clock sees."""
-        tap, total, ending = read.attr.tap, length * size, self.endings[read.timing]
+        tap, total, ending = read.tap, length * size, self.endings[read.timing]
         start = tap.oldest(0) % length * size
         name = self.field("size_t", f"{read.block}_at", f"where {read.block} reads", start=start)
         whole, rest = divmod(tap.step, tap.hold)

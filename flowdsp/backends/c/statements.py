@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import heapq
 import re
 import textwrap
 from collections import defaultdict
@@ -19,12 +18,11 @@ from flowdsp.backends.c.expressions import (
 )
 from flowdsp.backends.c.names import comment
 from flowdsp.backends.c.state import Elements, Index, Memory, repeated
-from flowdsp.compiler.dependence import Need, same_instant
+from flowdsp.compiler.instant_order import order_instant
 from flowdsp.compiler.program import NAMING, Program
-from flowdsp.ir.evaluation import ELEMENTWISE
 from flowdsp.ir.frames import row_strides
 from flowdsp.ir.nodes import Node, array, walk
-from flowdsp.ir.taps import Timing
+from flowdsp.ir.operations import ELEMENTWISE
 from flowdsp.ir.types import Fixed, Shape
 from flowdsp.model.netlist import Netlist
 
@@ -93,7 +91,7 @@ class Statements:
             for node in self.nodes
             if (reads := [user for user in self.users[node] if user.op == "read"])
         }
-        order = self._order()
+        order = order_instant(self.nodes, self.operands, list(netlist.instances))
         last = {timing: place for place, (timing, _) in enumerate(order)}
         self.runs = [
             (timing, [line for n in nodes for line in self._define(n, place < last[timing])])
@@ -128,38 +126,6 @@ class Statements:
             if _can_inline(node, self.users[node][0]) and weight < _WEIGHT:
                 weights[node] = weight
         return set(weights)
-
-    def _order(self) -> list[tuple[Timing, list[Node]]]:
-        """Order the nodes as the netlist does its blocks, staying on a clock as long as it can."""
-        nodes = [node for node in self.nodes if node.op != "const"]
-        blocks = {name: place for place, name in enumerate(self.netlist.instances)}
-        keys = {node: (blocks[node.block], place) for place, node in enumerate(nodes)}
-        needs = {
-            node: {
-                arg
-                for arg in self.operands(node)
-                if arg.op != "const" and (node.op != "read" or same_instant(node, Need(arg, node)))
-            }
-            for node in nodes
-        }
-        ready: dict[Timing, list[tuple[int, int]]] = defaultdict(list)
-        for node in nodes:
-            if not needs[node]:
-                heapq.heappush(ready[node.timing], keys[node])
-        runs: list[tuple[Timing, list[Node]]] = []
-        while any(ready.values()):
-            timing = min(filter(ready.get, ready), key=lambda t: ready[t][0])
-            runs.append((timing, []))
-            while ready[timing]:
-                node = nodes[heapq.heappop(ready[timing])[1]]
-                runs[-1][1].append(node)
-                for user in self.users[node]:
-                    if node in needs[user]:
-                        needs[user].remove(node)
-                        if not needs[user]:
-                            heapq.heappush(ready[user.timing], keys[user])
-        assert not any(needs.values())
-        return runs
 
     def flattened(self, node: Node, index: Index, stem: str) -> Expression:
         """Return an element of a node that lies in memory."""
@@ -198,7 +164,10 @@ class Statements:
             return self.memory.counter(node.timing, node.args[1].attr)
         if node.op == "take":
             base, indices = node.args
-            place, (low, high) = self.element(indices, at, node.block), maths.ranges.span(indices)
+            place, (low, high) = (
+                self.element(indices, at, node.block),
+                maths.ranges.interval(indices),
+            )
             if low < 0 or high >= base.size:
                 place = maths.clamp(place, 0, base.size - 1)
             return self.flattened(base, Index.named(converted(place, "size_t").text), node.block)

@@ -30,7 +30,7 @@ def convolve(kernel: Kernel, node: Node, lanes: int) -> str | None:
     line, offset, strides = layout(samples)
     if not (taps.op == "const" and taps.shape and isinstance(node.type, Float)):
         return None
-    if line.op != "read" or not line.attr.tap.keeps_rate or strides not in ((1,), (-1,)):
+    if line.op != "read" or not line.tap.keeps_rate or strides not in ((1,), (-1,)):
         return None
     b, ops, item, (pace,) = kernel.b, kernel.ops(lanes), element(node.type), strides
     kind, data, table = ops.kind(item), kernel.place(line), kernel.constant_place(taps)

@@ -29,7 +29,7 @@ class Decision(NamedTuple):
         return self.choice.args[0]
 
     def is_last(self, node: Node) -> bool:
-        return node.op == "read" and node.args[0] is self.choice and node.attr.tap == Tap(-1)
+        return node.op == "read" and node.args[0] is self.choice and node.tap == Tap(-1)
 
 
 def find_decision(nodes: list[Node]) -> Decision | None:

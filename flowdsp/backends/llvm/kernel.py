@@ -21,9 +21,9 @@ from flowdsp.backends.llvm.memory import Layout, to_bytes
 from flowdsp.backends.llvm.operations import Operations, double
 from flowdsp.compiler.dependence import Need
 from flowdsp.compiler.schedule import Stage
-from flowdsp.ir.evaluation import ELEMENTWISE
 from flowdsp.ir.frames import broadcast, layout
 from flowdsp.ir.nodes import Node
+from flowdsp.ir.operations import ELEMENTWISE
 from flowdsp.ir.taps import DIRECT, Tap
 from flowdsp.ir.types import Fixed, Float, Number
 
@@ -146,8 +146,8 @@ class Kernel:
         if node.op != "read":
             return self.places.get(node) or self.buffer_place(node)
         if self.memory.is_local(self.stage, Need(node.args[0], node)):
-            return Place(self.registers[node.args[0]][node.attr.tap.depth - 1])
-        return self.buffer_place(node.args[0], node.attr.tap)
+            return Place(self.registers[node.args[0]][node.tap.depth - 1])
+        return self.buffer_place(node.args[0], node.tap)
 
     def load(self, place: Place, number: Number, offset: Int, stride: Int, lanes: int) -> str:
         """Load `lanes` elements, `stride` apart or at a vector of further offsets."""
@@ -202,7 +202,7 @@ class Kernel:
         """Return some elements of an operand; a scalar fills every lane."""
         if not node.shape:
             at = At(lanes=at.lanes)
-        key = (node.args[0], node.attr.tap, at) if node.op == "read" else (node, at)
+        key = (node.args[0], node.tap, at) if node.op == "read" else (node, at)
         if key not in self.seen:
             self.seen[key] = self.fetch(node, at)
         return self.seen[key]

@@ -243,7 +243,7 @@ class _BankKernel(_Registered):
         self.operands: dict[tuple[Node, int], str] = {}
         for nodes in zip(*(section.nodes for section in self.sections), strict=True):
             if (node := nodes[0]).op == "read":
-                depths[node.args[0]] = max(depths.get(node.args[0], 0), node.attr.tap.depth)
+                depths[node.args[0]] = max(depths.get(node.args[0], 0), node.tap.depth)
             for place, arg in enumerate(node.args):
                 if arg.op == "const":
                     data = to_bytes([twin.args[place].attr for twin in nodes], arg.type)
@@ -270,7 +270,7 @@ class _BankKernel(_Registered):
         values = {model.entry: entering}
         for node in self.order(model):
             if node.op == "read":
-                register = self.registers[node.args[0]][node.attr.tap.depth - 1]
+                register = self.registers[node.args[0]][node.tap.depth - 1]
                 values[node] = b.load(ops.kind(element(node.type)), register)
                 continue
             operands = [
