@@ -23,6 +23,7 @@ from flowdsp.export.c_test_program import test_program
 from flowdsp.export.folder import write_files
 from flowdsp.fixed.stimulus import Stimulus, stimulus
 from flowdsp.ir.nodes import Node, walk
+from flowdsp.ir.operations import Op
 from flowdsp.ir.types import SINGLE, Fixed, Float
 from flowdsp.model.elaborate import elaborate
 from flowdsp.model.graph import Graph
@@ -76,7 +77,7 @@ def export_c(
         samples = _test_length(interface)
         test = stimulus(graph, inputs, samples, fs) if samples > test.samples else test
     ticks = math.ceil(samples * job.tick_rate)
-    exact = not any(node.op == "call" and node.attr != "fmod" for node in nodes)
+    exact = not any(node.op == Op.CALL and node.function_name != "fmod" for node in nodes)
     prefix, checker = interface.prefix, test_program(interface, test, ticks, exact)
     files = {f"{prefix}.h": header, f"{prefix}.c": source, f"test/{prefix}_test.c": checker}
     return write_files(folder, files)
@@ -99,7 +100,7 @@ def _check(netlist: Netlist, nodes: list[Node]) -> None:
     if not netlist.outputs:
         raise FlowError(f"the graph '{netlist.graph.name}' has no outputs", "Give it one.")
     for node in nodes:
-        if node.op == "host":
+        if node.op == Op.HOST:
             block = netlist.instances[node.block].block
             raise refusal(
                 node.block,
@@ -116,7 +117,7 @@ def _check(netlist: Netlist, nodes: list[Node]) -> None:
     ports = [*netlist.outputs.values(), *map(Port, netlist.inputs)]
     whole = all(isinstance(netlist.type_of(port).number, Fixed) for port in ports)
     if whole and not any(node.type == SINGLE for node in nodes):
-        real = (n.block for n in nodes if n.op != "const" and n.type == Float(64))
+        real = (n.block for n in nodes if n.op != Op.CONST and n.type == Float(64))
         if (block_name := next(real, None)) is not None:
             warn(f"the ports are fixed point, but the block '{block_name}' computes with doubles")
 
@@ -136,7 +137,7 @@ def _parts(pins: list[Pin]) -> list[tuple[Pin, int]]:
 def _render(program: Program, nodes: list[Node], interface: Interface) -> tuple[list[str], ...]:
     """Return the lines of the header and of the source."""
     prefix, graph, maths = interface.prefix, interface.netlist.graph, Arithmetic(ValueRanges(nodes))
-    timings = [*(node.timing for node in nodes if node.op != "const"), *interface.counts]
+    timings = [*(node.timing for node in nodes if node.op != Op.CONST), *interface.counts]
     memory = Memory(timings, interface.tick_rate, interface.names, maths)
     body = _process(program, interface, memory)
     functions = [

@@ -22,7 +22,7 @@ from flowdsp.compiler.instant_order import order_instant
 from flowdsp.compiler.program import NAMING, Program
 from flowdsp.ir.frames import row_strides
 from flowdsp.ir.nodes import Node, array, walk
-from flowdsp.ir.operations import ELEMENTWISE
+from flowdsp.ir.operations import ELEMENTWISE, Op
 from flowdsp.ir.types import Fixed, Shape
 from flowdsp.model.netlist import Netlist
 
@@ -89,7 +89,7 @@ class Statements:
         self.stores = {
             node: memory.keep(node, reads, program.pasts.get(node))
             for node in self.nodes
-            if (reads := [user for user in self.users[node] if user.op == "read"])
+            if (reads := [user for user in self.users[node] if user.op == Op.READ])
         }
         order = order_instant(self.nodes, self.operands, list(netlist.instances))
         last = {timing: place for place, (timing, _) in enumerate(order)}
@@ -111,9 +111,9 @@ class Statements:
 
     def _is_alias(self, node: Node) -> bool:
         """Whether a node is the copy of a vector whose elements can be reached where they lie."""
-        if node.op != "copy" or len(node.shape) != 1 or node in self.outputs:
+        if node.op != Op.COPY or len(node.shape) != 1 or node in self.outputs:
             return False
-        kept = any(user.op == "read" for user in self.users[node])
+        kept = any(user.op == Op.READ for user in self.users[node])
         return node.args[0].op in NAMING and not kept
 
     def _inlined(self) -> set[Node]:
@@ -122,14 +122,15 @@ class Statements:
             if len(self.users[node]) != 1 or node in self.outputs or node in self.aliases:
                 continue
             weight = 1 + sum(weights.get(arg, 0) for arg in node.args)
-            weight -= node.op in ("copy", "shift") and not node.attr
+            if node.op == Op.COPY or (node.op == Op.SHIFT and node.places == 0):
+                weight -= 1
             if _can_inline(node, self.users[node][0]) and weight < _WEIGHT:
                 weights[node] = weight
         return set(weights)
 
     def flattened(self, node: Node, index: Index, stem: str) -> Expression:
         """Return an element of a node that lies in memory."""
-        if node.op == "const" and node not in self.values:
+        if node.op == Op.CONST and node not in self.values:
             data, type = array(node), self.maths.type(node)
             if not index.terms or not node.shape:
                 return self.maths.constant(data.flat[index.constant * bool(node.shape)], type)
@@ -140,7 +141,7 @@ class Statements:
             self.values[node] = lambda k: Expression(f"{table}[{k}]", type)
         if node in self.aliases:
             return self.element(node.args[0], [index], stem)
-        if node.op == "index":
+        if node.op == Op.INDEX:
             return self.memory.counter(node.timing)
         elements = self.memory.reads.get(node) or self.values[node]
         return elements(index if node.shape else Index())
@@ -148,8 +149,10 @@ class Statements:
     def element(self, node: Node, at: At, stem: str) -> Expression:
         """Return an element of any node; a scalar has the same one everywhere."""
         at = at if node.shape else ()
-        if node.op == "view":
-            return self.flattened(node.args[0], _flat(at, node.attr[1], node.attr[0]), stem)
+        if node.op == Op.VIEW:
+            return self.flattened(
+                node.args[0], _flat(at, node.view.strides, node.view.offset), stem
+            )
         if node in self.inlined:
             return self._computed(node, at)
         return self.flattened(node, _flat(at, row_strides(node.shape)), stem)
@@ -158,11 +161,11 @@ class Statements:
         maths = self.maths
         if node in maths.ranges.decided:
             return maths.constant(maths.ranges.decided[node])
-        if node.op == "input":
+        if node.op == Op.INPUT:
             return self.inputs[node](_flat(at, row_strides(node.shape)))
         if _is_phase(node):
-            return self.memory.counter(node.timing, node.args[1].attr)
-        if node.op == "take":
+            return self.memory.counter(node.timing, node.args[1].data)
+        if node.op == Op.TAKE:
             base, indices = node.args
             place, (low, high) = (
                 self.element(indices, at, node.block),
@@ -171,11 +174,11 @@ class Statements:
             if low < 0 or high >= base.size:
                 place = maths.clamp(place, 0, base.size - 1)
             return self.flattened(base, Index.named(converted(place, "size_t").text), node.block)
-        if node.op == "cast" and (inner := node.args[0]) in self.inlined and _is_count(inner):
+        if node.op == Op.CAST and (inner := node.args[0]) in self.inlined and _is_count(inner):
             return converted(self.element(inner.args[0], at, node.block), maths.type(node))
-        if node.op == "min" and (inner := node.args[0]) in self.inlined and _is_clamp(node, inner):
+        if node.op == Op.MIN and (inner := node.args[0]) in self.inlined and _is_clamp(node, inner):
             x = self.element(inner.args[0], at, node.block)
-            return maths.clamp(x, inner.args[1].attr, node.args[1].attr)
+            return maths.clamp(x, inner.args[1].data, node.args[1].data)
         return maths.apply(node.op, node, [self.element(a, at, node.block) for a in node.args])
 
     def _define(self, node: Node, outlives: bool) -> list[str]:
@@ -183,24 +186,24 @@ class Statements:
             return []
         type, instance = self.maths.type(node), self.netlist.instances[node.block]
         final = node in self.outputs or any(
-            user.op == "read" or user.block != node.block for user in self.users[node]
+            user.op == Op.READ or user.block != node.block for user in self.users[node]
         )
         stem, declared = node.block + ("" if final else f"_{node.op}"), ""
         if node.shape:
             name = self.memory.field(type, stem, f"{node.block}, at this instant", node.size)
             self.values[node] = lambda k: Expression(f"{name}[{k}]", type)
         else:
-            name = self.memory.names.fresh(f"{stem}_in" if node.op == "input" else stem)
+            name = self.memory.names.fresh(f"{stem}_in" if node.op == Op.INPUT else stem)
             self.values[node] = lambda _: Expression(name, type)
             zero = self.maths.item(0, type)
             self.shared += [f"{type} {name} = {zero};"] * outlives
             declared = "" if outlives else f"{type} "
-        if node.op == "concat":
+        if node.op == Op.CONCAT:
             lines = self._concat(node, type)
         else:
             at = _loop_indices(node.shape)
             target = declared + self.element(node, at, stem).text
-            if node.op == "fold":
+            if node.op == Op.FOLD:
                 lines = self._fold(node, at, target, type)
             else:
                 value = assigned(self._computed(node, at), type)
@@ -223,12 +226,12 @@ class Statements:
         rows, first, total = node.args[0], 0, self.element(node, at, node.block)
         if len(node.args) > 1:
             start = self.element(node.args[1], at, node.block)
-        elif node.attr == "add":  # adding to -0.0 changes nothing, not even the sign of a zero
+        elif node.fold_op == Op.ADD:  # adding to -0.0 changes nothing, not even the sign of a zero
             start = self.maths.constant(-0.0, type)
         else:
             start, first = self.element(rows, [Index(), *at], node.block), 1
         term = self.element(rows, [Index.named("k"), *at], node.block)
-        step = self.maths.apply(node.attr, node, [total, term])
+        step = self.maths.apply(node.fold_op, node, [total, term])
         update = f"{total.text} = {assigned(step, type)};"
         if step.type == type and step.text.startswith(f"{total.text} + "):
             update = f"{total.text} += {term.text};"
@@ -253,40 +256,40 @@ class Statements:
 
 def _is_phase(node: Node) -> bool:
     """Whether a node is the sample's number modulo a constant, which a small counter gives."""
-    if node.op != "imod" or node.shape:
+    if node.op != Op.IMOD or node.shape:
         return False
     n, modulus = node.args
-    if n.op == "sub" and n.args[1].op == "const" and not n.args[1].attr:
+    if n.op == Op.SUB and n.args[1].op == Op.CONST and not n.args[1].data:
         n = n.args[0]
-    return n.op == "index" and modulus.op == "const" and 0 < modulus.attr < 2**62
+    return n.op == Op.INDEX and modulus.op == Op.CONST and 0 < modulus.data < 2**62
 
 
 def _is_count(node: Node) -> bool:
     """Whether a node is the double of a short integer, which may as well be cast at once."""
-    number = node.args[0].type if node.op == "cast" else None
+    number = node.args[0].type if node.op == Op.CAST else None
     return isinstance(number, Fixed) and not number.frac and number.bits <= 24
 
 
 def _is_clamp(outer: Node, inner: Node) -> bool:
-    if inner.op != "max" or not isinstance(outer.type, Fixed):
+    if inner.op != Op.MAX or not isinstance(outer.type, Fixed):
         return False
     low, high = inner.args[1], outer.args[1]
-    return all(n.op == "const" and not n.shape for n in (low, high)) and low.attr <= high.attr
+    return all(n.op == Op.CONST and not n.shape for n in (low, high)) and low.data <= high.data
 
 
 def _can_inline(node: Node, user: Node) -> bool:
-    if node.op not in ELEMENTWISE and node.op != "take":
+    if node.op not in ELEMENTWISE and node.op != Op.TAKE:
         return False
     # Compilers take a comparison of these for a slip of the pen, and warn.
     if user.op in COMPARISONS and (
-        node.op in COMPARISONS | BITWISE or node.op in ("select", "copy")
+        node.op in COMPARISONS | BITWISE or node.op in (Op.SELECT, Op.COPY)
     ):
         return False
-    if user.op == "take" and node is user.args[0]:
+    if user.op == Op.TAKE and node is user.args[0]:
         return False
     if node.shape:
-        return user.op in ELEMENTWISE or user.op in ("take", "fold", "concat")
-    alike = user.op in ELEMENTWISE or user.op == "take"
+        return user.op in ELEMENTWISE or user.op in (Op.TAKE, Op.FOLD, Op.CONCAT)
+    alike = user.op in ELEMENTWISE or user.op == Op.TAKE
     return alike and not user.shape and user.block == node.block
 
 

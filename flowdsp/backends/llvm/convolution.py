@@ -14,6 +14,7 @@ from flowdsp.backends.llvm.builder import Int, element
 from flowdsp.backends.llvm.kernel import At, Kernel
 from flowdsp.ir.frames import layout
 from flowdsp.ir.nodes import Node
+from flowdsp.ir.operations import Op
 from flowdsp.ir.types import Float
 
 #: A stretch of at most this many steps is written out, without a loop.
@@ -24,13 +25,13 @@ def convolve(kernel: Kernel, node: Node, lanes: int) -> str | None:
     """Return a fold's value, in vectors of `lanes` time steps; None if it is no such sum."""
     products, count = node.args[0], kernel.steps // lanes
     inlined = products in kernel.memory.graph.inlined
-    if not (inlined and products.op == "mul" and node.attr == "add" and count > 1):
+    if not (inlined and products.op == Op.MUL and node.fold_op == Op.ADD and count > 1):
         return None
-    taps, samples = sorted(products.args, key=lambda arg: arg.op != "const")
+    taps, samples = sorted(products.args, key=lambda arg: arg.op != Op.CONST)
     line, offset, strides = layout(samples)
-    if not (taps.op == "const" and taps.shape and isinstance(node.type, Float)):
+    if not (taps.op == Op.CONST and taps.shape and isinstance(node.type, Float)):
         return None
-    if line.op != "read" or not line.tap.keeps_rate or strides not in ((1,), (-1,)):
+    if line.op != Op.READ or not line.tap.keeps_rate or strides not in ((1,), (-1,)):
         return None
     b, ops, item, (pace,) = kernel.b, kernel.ops(lanes), element(node.type), strides
     kind, data, table = ops.kind(item), kernel.place(line), kernel.constant_place(taps)

@@ -12,6 +12,7 @@ from flowdsp.backends.llvm.builder import element
 from flowdsp.backends.llvm.kernel import At, Kernel
 from flowdsp.backends.llvm.operations import Operations
 from flowdsp.ir.nodes import Node, known
+from flowdsp.ir.operations import Op
 from flowdsp.ir.taps import Tap
 from flowdsp.ir.types import REAL
 
@@ -29,19 +30,19 @@ class Decision(NamedTuple):
         return self.choice.args[0]
 
     def is_last(self, node: Node) -> bool:
-        return node.op == "read" and node.args[0] is self.choice and node.tap == Tap(-1)
+        return node.op == Op.READ and node.args[0] is self.choice and node.tap == Tap(-1)
 
 
 def find_decision(nodes: list[Node]) -> Decision | None:
     """Return a decision among a stage's statements that is worth working ahead of."""
-    for choice in (node for node in nodes if node.op == "select" and known(node.args[1:])):
+    for choice in (node for node in nodes if node.op == Op.SELECT and known(node.args[1:])):
         decision = Decision(choice, set())
         for node in nodes:
             fed = any(decision.is_last(arg) or arg in decision.arithmetic for arg in node.args)
-            if fed and node.op in ("add", "sub", "mul") and node.type == REAL:
+            if fed and node.op in (Op.ADD, Op.SUB, Op.MUL) and node.type == REAL:
                 decision.arithmetic.add(node)
         test = decision.test
-        tested = test in nodes and test.op in ("lt", "le") and decision.arithmetic & {*test.args}
+        tested = test in nodes and test.op in (Op.LT, Op.LE) and decision.arithmetic & {*test.args}
         if tested and choice.type == REAL and len(decision.arithmetic) <= _MOST:
             return decision
     return None
@@ -81,5 +82,5 @@ class Lookahead:
         values = (*(b.load(self.kind, variable) for variable in self.compared), *self.both[node])
         left, right, *sides = ((b.pick("double", ops.width, v, lanes), REAL) for v in values)
         flag = wide.apply(decision.test.op, None, [left, right], decision.test.type)
-        chosen = wide.apply("select", None, [(flag, decision.test.type), *sides], REAL)
+        chosen = wide.apply(Op.SELECT, None, [(flag, decision.test.type), *sides], REAL)
         return b.pick("double", wide.width, chosen, list(range(ops.width)))

@@ -23,7 +23,7 @@ from flowdsp.compiler.dependence import Need
 from flowdsp.compiler.schedule import Stage
 from flowdsp.ir.frames import broadcast, layout
 from flowdsp.ir.nodes import Node
-from flowdsp.ir.operations import ELEMENTWISE
+from flowdsp.ir.operations import ELEMENTWISE, Op
 from flowdsp.ir.taps import DIRECT, Tap
 from flowdsp.ir.types import Fixed, Float, Number
 
@@ -106,7 +106,7 @@ class Kernel:
     def constant_place(self, node: Node) -> Place:
         if node not in self.fixed:
             self.fixed[node] = self.pooled(
-                self.constants, "%constants", to_bytes(node.attr, node.type)
+                self.constants, "%constants", to_bytes(node.data, node.type)
             )
         return Place(self.fixed[node], shared=True)
 
@@ -141,9 +141,9 @@ class Kernel:
         return Place(first, pace if self.steps > 1 else 0)
 
     def place(self, node: Node) -> Place:
-        if node.op == "const":
+        if node.op == Op.CONST:
             return self.constant_place(node)
-        if node.op != "read":
+        if node.op != Op.READ:
             return self.places.get(node) or self.buffer_place(node)
         if self.memory.is_local(self.stage, Need(node.args[0], node)):
             return Place(self.registers[node.args[0]][node.tap.depth - 1])
@@ -202,7 +202,7 @@ class Kernel:
         """Return some elements of an operand; a scalar fills every lane."""
         if not node.shape:
             at = At(lanes=at.lanes)
-        key = (node.args[0], node.tap, at) if node.op == "read" else (node, at)
+        key = (node.args[0], node.tap, at) if node.op == Op.READ else (node, at)
         if key not in self.seen:
             self.seen[key] = self.fetch(node, at)
         return self.seen[key]
@@ -211,19 +211,19 @@ class Kernel:
         if node in self.values and at.lanes == self.steps:
             return self.values[node]
         base, offset, strides = layout(node)
-        if base.op == "const" and not base.shape:
+        if base.op == Op.CONST and not base.shape:
             return self.scalar_constant(base, at.lanes)
-        if base.op == "index":
+        if base.op == Op.INDEX:
             return self.spread(self.samples(self.steps), base.type, at.lanes)
         if base in self.values:
             return self.spread(self.values[base], base.type, at.lanes)
         if node in self.memory.graph.inlined:
             return self.compute(node, at)
-        if base.op == "const" and 0 in base.attr.strides and base is node:
-            core = base.attr[tuple(slice(None if step else 1) for step in base.attr.strides)]
-            base = self.compact.setdefault(base, Node("const", (), base.type, core.shape, core))
+        if base.op == Op.CONST and 0 in base.data.strides and base is node:
+            core = base.data[tuple(slice(None if step else 1) for step in base.data.strides)]
+            base = self.compact.setdefault(base, Node(Op.CONST, (), base.type, core.shape, core))
             _, offset, strides = layout(
-                broadcast(Node("copy", (), base.type, core.shape), node.shape)
+                broadcast(Node(Op.COPY, (), base.type, core.shape), node.shape)
             )
         place = self.place(base)
         first: Int = offset
@@ -235,8 +235,8 @@ class Kernel:
     def scalar_constant(self, node: Node, lanes: int) -> str:
         number, key = node.type, (node, lanes)
         # An integer whose type is made to fit it belongs to the equation, as a mask or a divisor.
-        if isinstance(number, Fixed) and number == Fixed.holding(node.attr, frac=number.frac):
-            return splat(element(number), lanes * self.channels, node.attr)
+        if isinstance(number, Fixed) and number == Fixed.holding(node.data, frac=number.frac):
+            return splat(element(number), lanes * self.channels, node.data)
         if key not in self.fixed:
             place = self.constant_place(node)
             with self.b.hoisted():
@@ -245,9 +245,9 @@ class Kernel:
 
     def compute(self, node: Node, at: At) -> str:
         """Work out some elements of a node from its operands."""
-        if node.op == "fold":
+        if node.op == Op.FOLD:
             value = self.fold(node, at)
-        elif node.op == "take":
+        elif node.op == Op.TAKE:
             value = self.take(node, at)
         else:
             operands = [(self.element(arg, at), arg.type) for arg in node.args]
@@ -267,7 +267,7 @@ class Kernel:
         total = self.b.variable(kind, ops.resize(first[0], element(first[1]), element(node.type)))
         with self.loop(2 - len(node.args), rows.shape[0]) as k:
             operands = [(self.b.load(kind, total), node.type), row(k)]
-            self.b.store(kind, ops.apply(node.attr, None, operands, node.type), total)
+            self.b.store(kind, ops.apply(node.fold_op, None, operands, node.type), total)
         return self.b.load(kind, total)
 
     def take(self, node: Node, at: At) -> str:
@@ -301,25 +301,28 @@ class Kernel:
         """Return the even step from one lane's index to the next, if no channel's differs."""
         if element(indices.type) != "i64":
             return None
-        if indices.op == "const" and at.axis is None:
+        if indices.op == Op.CONST and at.axis is None:
             return 0
-        if indices.op != "add" or at.axis is None or indices.fixed.low < 0:
+        if indices.op != Op.ADD or at.axis is None or indices.fixed.low < 0:
             return None
         start, within = indices.args
         if (
             start.shape
-            or within.op != "const"
+            or within.op != Op.CONST
             or not (self.channels == 1 or self.is_uniform(start))
         ):
             return None
-        steps = np.unique(np.diff(within.attr.astype(np.int64), axis=at.axis))
+        steps = np.unique(np.diff(within.data.astype(np.int64), axis=at.axis))
         return int(steps[0]) if len(steps) == 1 else None
 
     def is_uniform(self, node: Node) -> bool:
         """Whether a node depends only on time, and so is the same in every channel."""
         waiting, found = [node], {node}
         while waiting and len(found) < 64:
-            if (each := waiting.pop()).op not in ELEMENTWISE and each.op not in ("const", "index"):
+            if (each := waiting.pop()).op not in ELEMENTWISE and each.op not in (
+                Op.CONST,
+                Op.INDEX,
+            ):
                 return False
             waiting += set(each.args) - found
             found.update(each.args)

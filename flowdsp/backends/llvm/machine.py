@@ -23,6 +23,7 @@ from flowdsp.compiler.program import Program, beside, stored
 from flowdsp.compiler.schedule import Stage, schedule
 from flowdsp.errors import FlowError, located
 from flowdsp.ir.nodes import Node
+from flowdsp.ir.operations import Op
 from flowdsp.ir.taps import Timing
 from flowdsp.ir.types import REAL
 from flowdsp.model.netlist import uncollected
@@ -43,11 +44,11 @@ def _prepared(job: Job) -> Program:
     kinds = [job.netlist.type_of(port) for port in job.ports]
     whole = [job.gives_integers(kind) for kind in kinds for _ in range(1 + kind.complex)]
     program.outputs = [
-        node if keep or node.type == REAL else beside(node, "cast", (node,), REAL, node.shape)
+        node if keep or node.type == REAL else beside(node, Op.CAST, (node,), REAL, node.shape)
         for node, keep in zip(program.outputs, whole, strict=True)
     ]
     for node in program.nodes:
-        if node.op == "host":
+        if node.op == Op.HOST:
             node.args = tuple(
                 stored(arg, node.block, node.timing, reads_too=True) for arg in node.args
             )
@@ -223,7 +224,7 @@ class Machine:
                     operands = (
                         self.samples(arg, begin, end)[..., channel].copy() for arg in node.args
                     )
-                    result[..., channel] = node.attr(*operands)
+                    result[..., channel] = node.host_function(*operands)
             if self.plan.watch and (bad := np.nonzero(~np.isfinite(result))[0]).size:
                 self._host_faults.append((node.block, begin + int(bad[0])))
         except BaseException as error:  # nothing can be raised through native code
@@ -249,5 +250,5 @@ class Machine:
             for node, offset in written.tallies:
                 total = int(self.arena[self.plan.states[stage] + offset :][:8].view(np.int64)[0])
                 events = counts.setdefault(node.block, {})
-                events[node.attr] = events.get(node.attr, 0) + total
+                events[node.count_name] = events.get(node.count_name, 0) + total
         return counts

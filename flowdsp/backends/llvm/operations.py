@@ -8,16 +8,31 @@ from typing import Any
 
 from flowdsp.backends.llvm.builder import Builder, element, splat, vector, word_bits
 from flowdsp.ir import evaluation
+from flowdsp.ir.operations import Op
 from flowdsp.ir.types import Fixed, Float, Number
 
-_FLOAT = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
+_FLOAT = {Op.ADD: "fadd", Op.SUB: "fsub", Op.MUL: "fmul", Op.DIV: "fdiv"}
 _INTRINSIC = {
-    "abs": "fabs",
-    **{op: op for op in ("sqrt", "floor", "ceil", "trunc", "rint", "round")},
+    Op.ABS: "fabs",
+    Op.SQRT: "sqrt",
+    Op.FLOOR: "floor",
+    Op.CEIL: "ceil",
+    Op.TRUNC: "trunc",
+    Op.RINT: "rint",
+    Op.ROUND: "round",
 }
-_INTEGER = {"shr": "ashr", **{op: op for op in ("add", "sub", "mul", "and", "or", "xor", "shl")}}
-_FLOAT_TEST = {"lt": "fcmp olt", "le": "fcmp ole", "eq": "fcmp oeq", "ne": "fcmp une"}
-_INTEGER_TEST = {"lt": "icmp slt", "le": "icmp sle", "eq": "icmp eq", "ne": "icmp ne"}
+_INTEGER = {
+    Op.ADD: "add",
+    Op.SUB: "sub",
+    Op.MUL: "mul",
+    Op.AND: "and",
+    Op.OR: "or",
+    Op.XOR: "xor",
+    Op.SHL: "shl",
+    Op.SHR: "ashr",
+}
+_FLOAT_TEST = {Op.LT: "fcmp olt", Op.LE: "fcmp ole", Op.EQ: "fcmp oeq", Op.NE: "fcmp une"}
+_INTEGER_TEST = {Op.LT: "icmp slt", Op.LE: "icmp sle", Op.EQ: "icmp eq", Op.NE: "icmp ne"}
 #: LLVM does division and conversion of words this wide inline; at 128 bits it calls a library
 #: that need not be there.
 _INLINE = "i256"
@@ -35,16 +50,16 @@ class Operations:
     def __init__(self, builder: Builder, width: int) -> None:
         self.b, self.width = builder, width
 
-    def apply(self, op: str, attr: Any, operands: Sequence[Operand], result: Number) -> str:
+    def apply(self, op: Op, attr: Any, operands: Sequence[Operand], result: Number) -> str:
         values, numbers = [v for v, _ in operands], [n for _, n in operands]
-        if op == "copy":
+        if op == Op.COPY:
             return values[0]
-        if op == "cast":
+        if op == Op.CAST:
             return self.cast(values[0], numbers[0], result)
-        if op == "to_int":
+        if op == Op.TO_INT:
             assert isinstance(result, Fixed)
             return self.to_int(values[0], result)
-        if op == "select":
+        if op == Op.SELECT:
             item = element(result)
             test = self.binary("icmp ne", "i64", values[0], "zeroinitializer")
             return self.select(
@@ -53,11 +68,11 @@ class Operations:
         if isinstance(numbers[0], Float):
             return self.floating(op, attr, element(numbers[0]), values)
         bits = max(map(word_bits, [*numbers, result]))
-        item = _INLINE if bits == 128 and op in ("idiv", "imod") else f"i{bits}"
+        item = _INLINE if bits == 128 and op in (Op.IDIV, Op.IMOD) else f"i{bits}"
         values = [self.resize(v, element(n), item) for v, n in operands]
         if op in _INTEGER_TEST:
             return self.flag(self.binary(_INTEGER_TEST[op], item, *values))
-        if op in ("idiv", "imod"):
+        if op in (Op.IDIV, Op.IMOD):
             values = [self.opaque(v, item) for v in values] if item == _INLINE else values
             value = self.divide(op, item, values, all(n[0] >= 0 for n in numbers))
         else:
@@ -103,16 +118,16 @@ class Operations:
         full = f"llvm.{name}.{f'v{self.width}' * (self.width > 1)}{suffix}"
         return self.b.call(self.kind(item), full, *((self.kind(item), v) for v in values), *extra)
 
-    def floating(self, op: str, attr: Any, item: str, values: list[str]) -> str:
+    def floating(self, op: Op, attr: Any, item: str, values: list[str]) -> str:
         if op in _FLOAT:
             return self.binary(_FLOAT[op], item, *values)
         if op in _FLOAT_TEST:
             return self.flag(self.binary(_FLOAT_TEST[op], item, *values))
         if op in _INTRINSIC:
             return self.intrinsic(_INTRINSIC[op], item, *values)
-        if op == "neg":
+        if op == Op.NEG:
             return self.b.get(f"fneg {self.kind(item)} {values[0]}")
-        if op == "call":
+        if op == Op.CALL:
             lanes = [
                 [self.b.pick(item, self.width, v, [k]) for v in values] for k in range(self.width)
             ]
@@ -122,24 +137,24 @@ class Operations:
             return self.b.join(item, 1, results)
         a, b = values
         return self.select(
-            self.binary("fcmp olt" if op == "min" else "fcmp ogt", item, b, a), item, b, a
+            self.binary("fcmp olt" if op == Op.MIN else "fcmp ogt", item, b, a), item, b, a
         )
 
-    def integer(self, op: str, attr: Any, item: str, values: list[str], result: Number) -> str:
+    def integer(self, op: Op, attr: Any, item: str, values: list[str], result: Number) -> str:
         bits, a = int(item[1:]), values[0]
         if op in _INTEGER:
             return self.binary(_INTEGER[op], item, *values)
-        if op == "neg":
+        if op == Op.NEG:
             return self.binary("sub", item, "zeroinitializer", a)
-        if op in ("min", "max"):
+        if op in (Op.MIN, Op.MAX):
             return self.intrinsic("s" + op, item, *values)
-        if op == "shift":
+        if op == Op.SHIFT:
             by = self.known(item, min(abs(attr), bits - 1))
             return self.binary("shl" if attr > 0 else "ashr", item, a, by) if attr else a
-        if op == "wrap":
+        if op == Op.WRAP:
             by = self.known(item, bits - result.bits)
             return self.binary("ashr", item, self.binary("shl", item, a, by), by)
-        if op == "bit_length":
+        if op == Op.BIT_LENGTH:
             zeros = self.intrinsic("ctlz", item, a, extra=[("i1", "false")])
             return self.binary("sub", item, self.known(item, bits), zeros)
         return self.resize(self.hash(*(self.resize(v, item, "i64") for v in values)), "i64", item)
@@ -156,21 +171,21 @@ class Operations:
             z = times(self.binary("xor", "i64", z, down(z, by)), factor)
         return down(self.binary("xor", "i64", z, down(z, 31)), 11)
 
-    def divide(self, op: str, item: str, values: list[str], unsigned: bool) -> str:
+    def divide(self, op: Op, item: str, values: list[str], unsigned: bool) -> str:
         (a, b), zero, one = values, "zeroinitializer", self.known(item, 1)
         by_zero = self.binary("icmp eq", item, b, zero)
-        if op == "imod":  # the remainder by -1 is 0 too, but the processor may trap on it
+        if op == Op.IMOD:  # the remainder by -1 is 0 too, but the processor may trap on it
             by_zero = self.binary(
                 "or", "i1", by_zero, self.binary("icmp eq", item, b, self.known(item, -1))
             )
         b = self.select(by_zero, item, one, b)
         if unsigned:
-            value = self.binary("udiv" if op == "idiv" else "urem", item, a, b)
+            value = self.binary("udiv" if op == Op.IDIV else "urem", item, a, b)
         else:
             rest = self.binary("srem", item, a, b)
             opposed = self.binary("icmp slt", item, self.binary("xor", item, rest, b), zero)
             over = self.binary("and", "i1", opposed, self.binary("icmp ne", item, rest, zero))
-            if op == "idiv":
+            if op == Op.IDIV:
                 value = self.binary(
                     "sub", item, self.binary("sdiv", item, a, b), self.select(over, item, one, zero)
                 )

@@ -15,6 +15,7 @@ from flowdsp.compiler.sections import Section
 from flowdsp.graph_walks import components
 from flowdsp.ir.frames import row_strides
 from flowdsp.ir.nodes import Node
+from flowdsp.ir.operations import Op
 from flowdsp.ir.types import Float, Shape
 
 #: In a bank each section runs this many samples behind the one before, which hides the time that
@@ -84,12 +85,12 @@ class _LoopKernel(_Registered):
             t.step > STRIDE * t.hold for t in taps
         ):
             return 1
-        if any(n.op in ("call", "idiv", "imod", "take") for n in nodes):
+        if any(n.op in (Op.CALL, Op.IDIV, Op.IMOD, Op.TAKE) for n in nodes):
             return min(4, doubles)
         if not all(tap.keeps_rate for tap in taps):
-            return doubles * (1 + (nodes[0].op == "fold"))
+            return doubles * (1 + (nodes[0].op == Op.FOLD))
         # A sum waits for its own last addition, so several vectors of it must be under way.
-        return doubles * (8 if nodes[0].op == "fold" else 1)
+        return doubles * (8 if nodes[0].op == Op.FOLD else 1)
 
     def kind(self, node: Node) -> str:
         return vector(element(node.type), node.size * self.channels)
@@ -116,7 +117,7 @@ class _LoopKernel(_Registered):
     def sample(self, lookahead: Lookahead | None, ahead: bool) -> None:
         self.prefetch()
         for node in self.stage.nodes:
-            if node.op == "tally":
+            if node.op == Op.TALLY:
                 self.tally(node)
             elif node.shape:
                 self.frame(node)
@@ -147,7 +148,7 @@ class _LoopKernel(_Registered):
                     self.b.call("void", "llvm.prefetch.p0", ("ptr", ahead), *how)
 
     def scalar(self, node: Node) -> str:
-        quick = node.op == "fold" and not self.watch and self.steps % self.lanes == 0
+        quick = node.op == Op.FOLD and not self.watch and self.steps % self.lanes == 0
         return (quick and convolve(self, node, self.lanes)) or self.compute(
             node, At(lanes=self.steps)
         )
@@ -177,7 +178,7 @@ class _LoopKernel(_Registered):
         elif not targets:
             targets.append(self.scratch(node, values * word_bits(node.type) // 8))
         start = 0
-        for part in node.args if node.op == "concat" else [node]:
+        for part in node.args if node.op == Op.CONCAT else [node]:
             for at in self.strips(part.shape):
                 value = self.compute(node, at) if part is node else self.element(part, at)
                 offset: Int = start
@@ -242,11 +243,11 @@ class _BankKernel(_Registered):
         depths: dict[Node, int] = {}
         self.operands: dict[tuple[Node, int], str] = {}
         for nodes in zip(*(section.nodes for section in self.sections), strict=True):
-            if (node := nodes[0]).op == "read":
+            if (node := nodes[0]).op == Op.READ:
                 depths[node.args[0]] = max(depths.get(node.args[0], 0), node.tap.depth)
             for place, arg in enumerate(node.args):
-                if arg.op == "const":
-                    data = to_bytes([twin.args[place].attr for twin in nodes], arg.type)
+                if arg.op == Op.CONST:
+                    data = to_bytes([twin.args[place].data for twin in nodes], arg.type)
                     where = Place(self.pooled(self.constants, "%constants", data), shared=True)
                     self.operands[node, place] = self.load(where, arg.type, 0, 1, lanes)
         for node, depth in depths.items():
@@ -269,7 +270,7 @@ class _BankKernel(_Registered):
             )
         values = {model.entry: entering}
         for node in self.order(model):
-            if node.op == "read":
+            if node.op == Op.READ:
                 register = self.registers[node.args[0]][node.tap.depth - 1]
                 values[node] = b.load(ops.kind(element(node.type)), register)
                 continue
@@ -297,5 +298,5 @@ class _BankKernel(_Registered):
 
     def order(self, model: Section) -> list[Node]:
         """Return a section's reads and statements, each after its operands."""
-        inside = dict.fromkeys(node for node in model.nodes if node.op != "const")
-        return [node for (node,) in components(inside, lambda n: () if n.op == "read" else n.args)]
+        inside = dict.fromkeys(node for node in model.nodes if node.op != Op.CONST)
+        return [node for (node,) in components(inside, lambda n: () if n.op == Op.READ else n.args)]
