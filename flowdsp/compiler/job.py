@@ -20,18 +20,24 @@ class Job(NamedTuple):
     netlist: Netlist
     ports: Sequence[Port]
     channels: int = 1
+    #: Whether fixed-point signals come out as their raw integers.
     raw: bool = False
+    #: Whether subnormal numbers are taken as 0, which is faster in a decaying loop.
     flush_to_zero: bool = False
 
     @property
     def tick_rate(self) -> Fraction:
         """The least common multiple of the inputs' rates. Runs count its ticks."""
         rates = [self.netlist.instances[name].clock.rate for name in self.netlist.inputs]
-        top, bottom = (rate.numerator for rate in rates), (rate.denominator for rate in rates)
-        return Fraction(math.lcm(*top), math.gcd(*bottom) or 1)
+        if not rates:
+            return Fraction(1)
+        numerator = math.lcm(*(rate.numerator for rate in rates))
+        denominator = math.gcd(*(rate.denominator for rate in rates))
+        return Fraction(numerator, denominator)
 
     def gives_integers(self, kind: SignalType) -> bool:
-        """Whether a signal comes out as int64, not as doubles."""
+        """Return whether a signal comes out as int64, not as doubles."""
         number = kind.number
-        whole = isinstance(number, Fixed) and number.bits <= 64 and (self.raw or number.frac == 0)
-        return whole and (self.raw or not kind.complex)
+        if not isinstance(number, Fixed) or number.bits > 64:
+            return False
+        return self.raw or (number.frac == 0 and not kind.complex)

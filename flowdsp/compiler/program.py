@@ -1,20 +1,22 @@
-"""A lowered program, and the rules that every pass leaves it in."""
+"""A lowered program, the rules that every pass must keep, and the edits that passes make."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
 
-from flowdsp.ir.nodes import Node, walk
+from flowdsp.ir.nodes import Attribute, Node, walk
 from flowdsp.ir.operations import ELEMENTWISE, Op
 from flowdsp.ir.taps import Timing
 from flowdsp.ir.types import Number, Shape
 
 #: Operations that only name values which exist already, and so compute and store nothing.
 NAMING = frozenset({Op.CONST, Op.INDEX, Op.READ, Op.VIEW})
+#: What uses each node, once for each use. None stands for an output of the program.
+Users: TypeAlias = dict[Node, list[Node | None]]
 
 
 @dataclass
@@ -27,6 +29,7 @@ class Program:
     Attributes:
         inputs, outputs: A node for each real signal and two for each complex one, in the order
             of the netlist's inputs and of the job's ports.
+        tallies: The nodes that count events, such as overflows.
         pasts: The raw values that a source had before time 0, newest first, unless all are 0.
     """
 
@@ -40,9 +43,8 @@ class Program:
         """All live nodes, each after its operands, except that a read may precede its source."""
         return walk([*self.inputs, *self.outputs, *self.tallies])
 
-    def users(self, nodes: list[Node]) -> dict[Node, list[Node | None]]:
-        """Return what uses each node, once for each use; None stands for an output."""
-        users: dict[Node, list[Node | None]] = defaultdict(list)
+    def users(self, nodes: list[Node]) -> Users:
+        users: Users = defaultdict(list)
         for node in nodes:
             for arg in node.args:
                 users[arg].append(node)
@@ -56,7 +58,8 @@ class Program:
             for arg in node.args:
                 if node.op == Op.READ:
                     assert arg.op not in NAMING, (node.block, node, arg)
-                    assert arg.shape == node.shape[node.tap.span > 0 :], (node.block, node)
+                    sample_shape = node.shape[1:] if node.tap.span else node.shape
+                    assert arg.shape == sample_shape, (node.block, node)
                 else:
                     assert arg.op == Op.CONST or arg.timing == node.timing, (node.block, node, arg)
                 if node.op in (Op.VIEW, Op.TAKE):
@@ -66,12 +69,22 @@ class Program:
 
 
 def beside(
-    model: Node, op: str, args: tuple[Node, ...], number: Number, shape: Shape, attr: Any = None
+    model: Node,
+    op: Op,
+    args: tuple[Node, ...],
+    number: Number,
+    shape: Shape,
+    attr: Attribute = None,
 ) -> Node:
     """Return a new node with the block and the timing of another."""
     node = Node(op, args, number, shape, attr)
     node.block, node.timing = model.block, model.timing
     return node
+
+
+def copy_of(node: Node) -> Node:
+    """Return a node with the same values and a buffer of its own."""
+    return beside(node, Op.COPY, (node,), node.type, node.shape)
 
 
 def stored(node: Node, block: str, timing: Timing, reads_too: bool = False) -> Node:

@@ -1,38 +1,46 @@
-"""Cutting a program into stages, each a loop over one piece of time.
+"""Scheduling: a dependence graph goes in, and stages come out, each a loop over a piece of time.
 
-Outside feedback a stage takes many time steps a vector. Feedback loops share a serial stage, with
-their states in registers. A loop that crosses rates, or that has only long delays, is cut into
-stages that take turns, each going as far as the samples of the others allow.
+Outside feedback, a *vector* stage holds many time steps in each SIMD vector. Feedback loops share
+a *serial* stage, which takes one sample at a time with its states in registers::
+
+    before:  u = tanh(x)    s = u + g    g = 0.5 * read(s, -1)    y = s * s
+    after:   vector stage: u        serial stage: g, s        vector stage: y
+
+A loop that crosses rates, or that has only long delays, is cut into stages that take turns, each
+going as far as the samples of the others allow. Like sections become a *bank* (see `sections`).
 """
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from flowdsp.compiler.dependence import Dependence, Need
 from flowdsp.compiler.sections import Bank, find_banks
-from flowdsp.graph_walks import components
+from flowdsp.graph_walks import components, is_loop
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
 from flowdsp.ir.taps import Timing
 
-Kind = Literal["vector", "serial", "bank", Op.HOST]
+#: A "host" stage is one call of a NumPy function, which Python makes.
+Kind = Literal["vector", "serial", "bank", "host"]
 
-#: A loop is cut at a delay this long.
-_LONG = 32
-#: Statements are not added to a stage that has this many, since registers would run out.
-_FULL = 96
-#: From this many channels on, they fill the vectors by themselves, and a serial stage does best
-#: with this few statements, whose constants all stay in registers.
-WIDE, _FULL_IF_WIDE = 4, 36
+#: A loop is cut at a delay of this many samples or more.
+_LONG_DELAY = 32
+#: A stage takes at most this many statements, since registers would run out.
+_MOST_STATEMENTS = 96
+#: From this many channels on, the channels fill the vectors by themselves.
+WIDE = 4
+#: A serial stage then does best with so few statements that its constants stay in registers.
+_MOST_STATEMENTS_IF_WIDE = 36
 #: A bank fills at most this many lanes, counting each channel.
 _LANES = 16
 
 
 @dataclass(eq=False)
 class Stage:
+    """Statements on one clock that become one loop over time, in the order of `nodes`."""
+
     kind: Kind
     timing: Timing
     nodes: list[Node] = field(default_factory=list)
@@ -40,130 +48,184 @@ class Stage:
 
 
 def schedule(graph: Dependence, channels: int) -> list[list[Stage]]:
-    """Return the stages in order. Those in one inner list take turns until all are done."""
+    """Return groups of stages, in order. The stages of a group take turns until all are done."""
+    # A unit is a whole feedback loop, or a lone statement.
     units = components(graph.statements, graph.sources)
-    banks = {
-        node: bank
-        for bank in find_banks(graph, units, _LANES // channels)
-        for section in bank.sections
-        for node in section.nodes
-        if node in graph.needs
-    }
+    bank_of: dict[Node, Bank] = {}
+    for bank in find_banks(graph, units, _LANES // channels):
+        bank_of.update(dict.fromkeys(_statements_of(bank, graph), bank))
     if channels >= WIDE:
-        placer = _Placer(graph, set(graph.statements), _FULL_IF_WIDE)
+        placer = _Placer(graph, set(graph.statements), _MOST_STATEMENTS_IF_WIDE)
     else:
-        placer = _Placer(graph, _before_serial(graph, units), _FULL)
+        placer = _Placer(graph, _leading_to_serial_work(graph, units), _MOST_STATEMENTS)
+
     for unit in units:
-        inside = set(unit)
-        inner = [
-            (node, need) for node in unit for need in graph.needs[node] if need.source in inside
-        ]
-        if unit[0] in placer.stage_of:
-            continue
-        if bank := banks.get(unit[0]):
-            nodes = [n for section in bank.sections for n in section.nodes if n in graph.needs]
-            placer.append([Stage("bank", unit[0].timing, nodes, bank)])
-        elif any(_crosses(node, need) or need.tap.offset <= -_LONG for node, need in inner):
-            placer.append(_cut(graph, unit))
+        first = unit[0]
+        if first in placer.places:
+            continue  # it came with an earlier section of its bank
+        if first in bank_of:
+            bank = bank_of[first]
+            placer.add_group([Stage("bank", first.timing, _statements_of(bank, graph), bank)])
+        elif _has_a_cut(graph, unit):
+            placer.add_group(_cut_loop(graph, unit))
         else:
-            placer.place(unit, bool(inner))
+            placer.place(unit, is_loop(unit, graph.sources))
     return placer.groups
 
 
-def _before_serial(graph: Dependence, units: list[list[Node]]) -> set[Node]:
-    """Return the statements that lead to a loop or to frames on their own timing."""
-    found: set[Node] = set()
+def _statements_of(bank: Bank, graph: Dependence) -> list[Node]:
+    return [node for section in bank.sections for node in section.nodes if node in graph.needs]
+
+
+def _leading_to_serial_work(graph: Dependence, units: list[list[Node]]) -> set[Node]:
+    """Return the statements that feed a loop or work on frames, without a change of clock."""
+    leading: set[Node] = set()
     for unit in reversed(units):
-        first = unit[0]
-        if (
-            len(unit) > 1
-            or first in graph.framed
-            or first in found
-            or first in graph.sources(first)
-        ):
-            found.update(s for n in unit for s in graph.sources(n) if s.timing == n.timing)
-    return found
+        if is_loop(unit, graph.sources) or unit[0] in graph.framed or unit[0] in leading:
+            for node in unit:
+                leading.update(each for each in graph.sources(node) if each.timing == node.timing)
+    return leading
 
 
-def _crosses(node: Node, need: Need) -> bool:
-    return node.timing != need.source.timing or Op.HOST in (node.op, need.source.op)
+def _crosses(user: Node, need: Need) -> bool:
+    """Return whether a sample passes to another clock, or to or from Python."""
+    return user.timing != need.source.timing or Op.HOST in (user.op, need.source.op)
 
 
-def _instant_order(graph: Dependence, nodes: list[Node]) -> list[Node]:
-    def now(node: Node) -> list[Node]:
+def _is_long_delay(need: Need) -> bool:
+    return need.tap.offset <= -_LONG_DELAY
+
+
+def _has_a_cut(graph: Dependence, unit: list[Node]) -> bool:
+    inside = set(unit)
+    for node in unit:
+        for need in graph.needs[node]:
+            if need.source in inside and (_crosses(node, need) or _is_long_delay(need)):
+                return True
+    return False
+
+
+def _in_order_of_an_instant(graph: Dependence, nodes: list[Node]) -> list[Node]:
+    def needed_now(node: Node) -> list[Node]:
         return [need.source for need in graph.needs[node] if need.is_present(node)]
 
-    return [node for (node,) in components(nodes, now)]
+    return [node for (node,) in components(nodes, needed_now)]
 
 
-def _cut(graph: Dependence, loop: list[Node]) -> list[Stage]:
+def _cut_loop(graph: Dependence, loop: list[Node]) -> list[Stage]:
     """Return the stages of a loop that is cut at its crossings and long delays.
 
     A statement's level counts the crossings before it within one instant. Statements of
     different levels never share a stage, so no stage ever waits for itself.
     """
-    level: dict[Node, int] = {}
-    buckets: dict[tuple[int, Timing], list[Node]] = {}
-    for node in _instant_order(graph, loop):
-        before = (n for n in graph.needs[node] if n.source in level and n.is_present(node))
-        level[node] = max((level[n.source] + _crosses(node, n) for n in before), default=0)
-        buckets.setdefault((level[node], node.timing), []).append(node)
+    levels: dict[Node, int] = {}
+    layers: dict[tuple[int, Timing], list[Node]] = {}
+    for node in _in_order_of_an_instant(graph, loop):
+        level = 0
+        for need in graph.needs[node]:
+            if need.source in levels and need.is_present(node):
+                step = 1 if _crosses(node, need) else 0
+                level = max(level, levels[need.source] + step)
+        levels[node] = level
+        layers.setdefault((level, node.timing), []).append(node)
 
-    def near(node: Node) -> list[Node]:
-        needs = graph.needs[node]
-        return [n.source for n in needs if n.tap.offset > -_LONG and not _crosses(node, n)]
+    def uncut_sources(node: Node) -> list[Node]:
+        return [
+            need.source
+            for need in graph.needs[node]
+            if not _is_long_delay(need) and not _crosses(node, need)
+        ]
 
     stages = []
-    for _, nodes in sorted(buckets.items()):
-        placer = _Placer(graph, set(), _FULL, _LONG)
-        for unit in components(nodes, near):
-            placer.place(unit, len(unit) > 1 or unit[0] in near(unit[0]))
+    for _, nodes in sorted(layers.items()):
+        placer = _Placer(graph, set(), _MOST_STATEMENTS, ignores_long_delays=True)
+        for unit in components(nodes, uncut_sources):
+            placer.place(unit, is_loop(unit, uncut_sources))
         stages += [stage for (stage,) in placer.groups]
     return stages
 
 
+class _Place(NamedTuple):
+    """A stage, and the number of its group."""
+
+    group: int
+    stage: Stage
+
+
+class _Family(NamedTuple):
+    """Statements of one family may share a stage. Rolled sums keep to themselves."""
+
+    kind: Kind
+    timing: Timing
+    is_rolled_sum: bool = False
+
+
 class _Placer:
-    """Puts each statement in the latest stage of its kind that comes after all that it needs."""
+    """Puts each statement in the latest stage of its family, if that follows all that it needs."""
 
     def __init__(
-        self, graph: Dependence, before_serial: set[Node], full: int, far: int | None = None
+        self,
+        graph: Dependence,
+        may_be_serial: set[Node],
+        most_statements: int,
+        ignores_long_delays: bool = False,
     ) -> None:
-        self.graph, self.before_serial, self.full, self.far = graph, before_serial, full, far
+        self.graph = graph
+        self.may_be_serial = may_be_serial
+        self.most_statements = most_statements
+        self.ignores_long_delays = ignores_long_delays
         self.groups: list[list[Stage]] = []
-        self.stage_of: dict[Node, tuple[int, Stage]] = {}
-        self.latest: dict[Hashable, tuple[int, Stage]] = {}
+        self.places: dict[Node, _Place] = {}
+        self.latest: dict[_Family, _Place] = {}
 
-    def append(self, stages: list[Stage]) -> None:
+    def add_group(self, stages: list[Stage]) -> None:
         for stage in stages:
-            self.stage_of.update(dict.fromkeys(stage.nodes, (len(self.groups), stage)))
+            self.places.update(dict.fromkeys(stage.nodes, _Place(len(self.groups), stage)))
         self.groups.append(stages)
 
-    def place(self, unit: list[Node], looped: bool) -> None:
-        graph, first = self.graph, unit[0]
-        needs = [
-            (*self.stage_of[need.source], need)
-            for node in unit
-            for need in graph.needs[node]
-            if need.source in self.stage_of and not (self.far and need.tap.offset <= -self.far)
-        ]
-        kind: Kind = "serial" if looped or first in graph.framed else "vector"
-        if first.op == Op.HOST:
-            kind = Op.HOST
-        elif first.op not in (Op.FOLD, Op.CALL) and (
-            first in self.before_serial or first in graph.side
-        ):
-            # Light work between two loops is done while they wait for their own results.
-            _, serial = self.latest.get(("serial", first.timing, False), (0, None))
-            kind = "serial" if any(stage is serial for _, stage, _ in needs) else kind
-        key = (kind, first.timing, kind == "vector" and first.op == Op.FOLD)
-        at, stage = self.latest.get(key, (-1, None))
-        if (
-            stage is None
-            or kind == Op.HOST
-            or len(stage.nodes) + len(unit) > self.full
-            or any(k > at or (k == at and kind == "vector" and need.read) for k, _, need in needs)
-        ):
-            at, stage = self.latest[key] = len(self.groups), Stage(kind, first.timing)
-            self.groups.append([stage])
-        stage.nodes += _instant_order(graph, unit) if looped else unit
-        self.stage_of.update(dict.fromkeys(unit, (at, stage)))
+    def place(self, unit: list[Node], is_feedback: bool) -> None:
+        first = unit[0]
+        needs = self._placed_needs(unit)
+        kind = self._kind(first, is_feedback, needs)
+        family = _Family(kind, first.timing, kind == "vector" and first.op == Op.FOLD)
+        place = self.latest.get(family)
+        if place is None or not self._can_join(place, unit, needs):
+            place = _Place(len(self.groups), Stage(kind, first.timing))
+            self.latest[family] = place
+            self.groups.append([place.stage])
+        if is_feedback:
+            unit = _in_order_of_an_instant(self.graph, unit)
+        place.stage.nodes += unit
+        self.places.update(dict.fromkeys(unit, place))
+
+    def _placed_needs(self, unit: list[Node]) -> list[Need]:
+        needs = [need for node in unit for need in self.graph.needs[node]]
+        if self.ignores_long_delays:
+            needs = [need for need in needs if not _is_long_delay(need)]
+        return [need for need in needs if need.source in self.places]
+
+    def _kind(self, node: Node, is_feedback: bool, needs: list[Need]) -> Kind:
+        if node.op == Op.HOST:
+            return "host"
+        if is_feedback or node in self.graph.framed:
+            return "serial"
+        # Light work between two loops costs nothing there: each waits for its own results anyway.
+        is_light = node.op not in (Op.FOLD, Op.CALL)
+        if is_light and (node in self.may_be_serial or node in self.graph.side):
+            serial = self.latest.get(_Family("serial", node.timing))
+            if serial and any(self.places[need.source].stage is serial.stage for need in needs):
+                return "serial"
+        return "vector"
+
+    def _can_join(self, place: _Place, unit: list[Node], needs: list[Need]) -> bool:
+        stage = place.stage
+        if stage.kind == "host" or len(stage.nodes) + len(unit) > self.most_statements:
+            return False
+        for need in needs:
+            group = self.places[need.source].group
+            if group > place.group:
+                return False
+            # A vector stage cannot read an earlier sample that the same vector is computing.
+            if group == place.group and stage.kind == "vector" and need.read:
+                return False
+        return True
