@@ -1,0 +1,17 @@
+flowdsp: 1
+name: analog_spectrum_analyser
+description: "The spectrum analyser behind an anti-alias filter and an ADC. The default input has tones of 1 V at 1 and 5 kHz. The filter takes out the second; with cutoff=20000 it shows as an alias at 3 kHz."
+defaults: {fs: 8000, samples: 4 * length}
+params: {cutoff: 0.425 * fs, order: 8, bits: 12, range: [-2.5, 2.5], length: 256, hop: length, size: length, window: hann, frequencies: [1000, 5000]}
+inputs: {x: {rate: any, default: tones}}
+outputs: {average: analyser.average, amplitude: analyser.amplitude, power: analyser.power, phase: analyser.phase, peak: analyser.peak}
+show: {average: hidden, amplitude: {as: bins, spacing: fs / size}, power: {as: bins, spacing: fs / size, of: power}, phase: hidden, peak: last}
+blocks:
+  first: {type: cosine, frequency: "frequencies[0]", analog: true}
+  second: {type: cosine, frequency: "frequencies[1]", analog: true}
+  tones: {type: add, in: [first, second]}
+  source: {type: analog_input, in: x}
+  anti_alias: {type: analog_filter, family: elliptic, order: order, cutoff: cutoff, ripple: 0.05, atten: 80, in: source}
+  adc: {type: adc, bits: bits, range: range, in: anti_alias}
+  volts: {type: dac, bits: bits, range: range, hold: false, in: adc, label: decoder}
+  analyser: {type: spectrum_analyser, length: length, hop: hop, size: size, window: window, in: volts}

@@ -1,0 +1,13 @@
+flowdsp: 1
+name: binary_tree_bank
+description: "Four equal bands from a tree of two-channel banks. From low to high they are LL, LH, HH, HL."
+defaults: {fs: 8000, duration: 0.25}
+params: {filter: CQF8}
+inputs: {x: {default: tones}}
+outputs: {y: synthesis, LL: analysis.LL, LH: analysis.LH, HH: analysis.HH, HL: analysis.HL}
+measures: {snr_db: "snr(reference, y)"}
+blocks:
+  tones: {type: three_tones}
+  analysis: {type: tree_analysis, filter: filter, levels: 2, in: x}
+  synthesis: {type: tree_synthesis, filter: filter, levels: 2, in: [analysis.LL, analysis.LH, analysis.HL, analysis.HH]}
+  reference: {type: tree_delay, filter: filter, levels: 2, in: x}

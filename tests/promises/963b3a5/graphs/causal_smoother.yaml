@@ -1,0 +1,14 @@
+flowdsp: 1
+name: causal_smoother
+description: "The noncausal smoother x(n + 1) / 4 + x(n) / 2 + x(n - 1) / 4, made causal by one sample of delay. Its taps are symmetric, so every frequency comes exactly one sample late, as in `late`."
+defaults: {samples: 40}
+inputs: {x: {default: pulses}}
+outputs: {y: sum, late: x1}
+blocks:
+  x1: {type: delay, in: x}
+  x2: {type: delay, in: x1}
+  ahead: {type: gain, value: 0.25, in: x}
+  centre: {type: gain, value: 0.5, in: x1}
+  behind: {type: gain, value: 0.25, in: x2}
+  sum: {type: add, in: [ahead, centre, behind]}
+  pulses: {type: pulse, frequency: fs / 16, phase: pi}

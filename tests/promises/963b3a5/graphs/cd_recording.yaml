@@ -1,0 +1,18 @@
+flowdsp: 1
+name: cd_recording
+description: "CD recording: an anti-alias filter and a 16-bit ADC for each channel, and a multiplexer. The stream has 1,411,200 bits a second. The disc's channel coding is not modelled."
+fs: 44100
+oversample: 16
+defaults: {samples: 4096}
+params: {channels: 2, bits: 16, frequencies: [997, 3001], amplitude: 0.999, dither: 0}
+inputs: {x: {rate: any, shape: [channels], default: stereo, label: microphones}}
+outputs: {y: multiplexer}
+measures: {bits_a_second: "bit_rate(y, bits)", sinad_db: "sinad(y[::channels][500:], frequencies[0])"}
+blocks:
+  left: {type: sine, frequency: "frequencies[0]", amplitude: amplitude, analog: true}
+  right: {type: sine, frequency: "frequencies[1]", amplitude: amplitude, analog: true}
+  stereo: {type: stack, in: [left, right]}
+  source: {type: analog_input, in: x}
+  anti_alias: {type: analog_filter, family: elliptic, order: 11, cutoff: 20000, ripple: 0.05, atten: 96, in: source}
+  adc: {type: adc, bits: bits, coding: twos_complement, dither: dither, in: anti_alias}
+  multiplexer: {type: unframe, in: adc}

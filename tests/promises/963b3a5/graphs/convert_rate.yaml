@@ -1,0 +1,11 @@
+flowdsp: 1
+name: convert_rate
+description: "A recording at another rate, by default from 44.1 to 48 kHz. It keeps 90 % of the band at unit gain, with all else 100 dB down. For three stages set stages to [[4, 3], [8, 7], [5, 7]]."
+defaults: {fs: 44100, duration: 0.25}
+params: {to: 48000, atten: 100, passband: null, stages: null, method: kaiser, align: false, frequency: 19000}
+inputs: {x: {default: tone}}
+outputs: {y: converter}
+measures: {level_db: "db(rms(y[len(y) // 10:]) / rms(x[len(x) // 10:]))"}
+blocks:
+  tone: {type: sine, frequency: frequency, amplitude: 0.5}
+  converter: {type: resample, to: to, atten: atten, passband: passband, stages: stages, method: method, align: align, in: x}

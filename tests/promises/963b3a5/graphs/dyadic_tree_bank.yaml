@@ -1,0 +1,13 @@
+flowdsp: 1
+name: dyadic_tree_bank
+description: "Four octave bands from splitting the low band three times, joined with matching delays."
+defaults: {fs: 8000, duration: 0.25}
+params: {filter: CQF8}
+inputs: {x: {default: tones}}
+outputs: {y: synthesis, LLL: analysis.LLL, LLH: analysis.LLH, LH: analysis.LH, H: analysis.H}
+measures: {snr_db: "snr(reference, y)"}
+blocks:
+  tones: {type: three_tones}
+  analysis: {type: tree_analysis, tree: dyadic, filter: filter, levels: 3, in: x}
+  synthesis: {type: tree_synthesis, tree: dyadic, filter: filter, levels: 3, in: [analysis.LLL, analysis.LLH, analysis.LH, analysis.H]}
+  reference: {type: tree_delay, filter: filter, levels: 3, in: x}

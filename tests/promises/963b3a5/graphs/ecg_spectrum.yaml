@@ -1,0 +1,14 @@
+flowdsp: 1
+name: ecg_spectrum
+description: "The average amplitude spectrum of an ECG, in which mains hum is a spike. `peak` is the highest line above `low` Hz: the hum, if there is any."
+defaults: {fs: 500, duration: 8}
+params: {length: round(4 * fs), window: hamming, low: 45, mains: 60}
+inputs: {x: {default: ecg}}
+outputs: {amplitude: analyser.average, peak: analyser.peak}
+show: {amplitude: {as: bins, spacing: fs / length, upto: 125, scale: db}, peak: last}
+blocks:
+  beats: {type: gaussian_pulses, period: round(0.8 * fs), width: 0.01 * fs}
+  hum: {type: sine, frequency: mains, amplitude: 0.1}
+  muscles: {type: noise, std: 0.005}
+  ecg: {type: add, in: [beats, hum, muscles]}
+  analyser: {type: spectrum_analyser, length: length, hop: ceil(length / 2), window: window, low: low, in: x}

@@ -1,0 +1,16 @@
+flowdsp: 1
+name: edge_detector
+description: "The edges of a picture by a Sobel, Laplacian or LoG kernel, rescaled for display. `contours` is white where the response is above `threshold` times its largest value."
+defaults: {samples: 1, picture: gray}
+params: {kernel: log, size: null, sigma: 0.9, threshold: 0.1, border: zeros, rows: 96, columns: 128}
+checks: {threshold: "0 <= threshold <= 1"}
+inputs: {x: {shape: [rows, columns], default: scene}}
+outputs: {y: rescale, contours: above}
+show: {y: {as: image, range: [0, 255]}, contours: {as: image, range: [0, 1]}}
+blocks:
+  scene: {type: scene, rows: rows, columns: columns}
+  filter: {type: filter2d, kernel: kernel, size: size, sigma: sigma, border: border, in: x}
+  rescale: {type: level_adjust, in: filter}
+  peak: {type: largest, in: filter}
+  limit: {type: gain, value: threshold, in: peak}
+  above: {type: compare, test: ">", in: [filter, limit]}

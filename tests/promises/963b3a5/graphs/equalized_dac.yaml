@@ -1,0 +1,29 @@
+flowdsp: 1
+name: equalized_dac
+description: "The droop of a DAC's hold, and its three remedies side by side. They are an FIR filter before the DAC (within 0.15 dB up to 0.2 fs), an analog filter after it (within 0.02 dB up to fs/2), and oversampling."
+defaults: {fs: 8000, samples: 128}
+params: {frequency: 1500, amplitude: 1, bits: 16, range: [-2, 2], taps: [-0.0625, 1.125, -0.0625], factor: 4, cutoff: 0.55 * fs, order: 8}
+inputs: {x: {default: tone}}
+outputs: {plain: plain, digital: digital, analog: analog, oversampled: oversampled}
+measures: {plain_db: "db(amplitude(plain[len(plain) // 2:], frequency) / amplitude)", digital_db: "db(amplitude(digital[len(plain) // 2:], frequency) / amplitude)", analog_db: "db(amplitude(analog[len(plain) // 2:], frequency) / amplitude)", oversampled_db: "db(amplitude(oversampled[len(plain) // 2:], frequency) / amplitude)"}
+blocks:
+  tone: {type: sine, frequency: frequency, amplitude: amplitude}
+  dac: {type: converter, bits: bits, range: range, in: x}
+  plain: {type: analog_filter, order: order, cutoff: cutoff, in: dac}
+  boost: {type: analog_filter, den: [1.832 / (2 * pi * fs)^2, 0.671 / (2 * pi * fs), 1], in: dac, label: 1 / sinc}
+  analog: {type: analog_filter, order: order, cutoff: cutoff, in: boost}
+  pre_equalizer: {type: filter, b: taps, in: x}
+  equalized_dac: {type: converter, bits: bits, range: range, in: pre_equalizer}
+  digital: {type: analog_filter, order: order, cutoff: cutoff, in: equalized_dac}
+  interpolator: {type: interpolator, factor: factor, atten: 60, passband: 0.425 * fs, in: x}
+  fast_dac: {type: converter, bits: bits, range: range, in: interpolator}
+  oversampled: {type: analog_filter, order: 2, cutoff: factor * fs / 4, in: fast_dac}
+graphs:
+  converter:
+    name: converter
+    params: {bits: 16, range: [-2, 2]}
+    inputs: [x]
+    outputs: {y: dac}
+    blocks:
+      code: {type: adc, bits: bits, range: range, in: x, label: encoder}
+      dac: {type: dac, bits: bits, range: range, in: code}

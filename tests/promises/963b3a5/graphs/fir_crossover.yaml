@@ -1,0 +1,15 @@
+flowdsp: 1
+name: fir_crossover
+description: "A two-band loudspeaker crossover whose halves add up to the delayed input (Tan & Jiang, section 7.4.4). Each channel of a stereo file gets its own; the book's stereo project has cutoff 1200."
+defaults: {fs: 44100, duration: 0.5}
+params: {cutoff: 1000, width: 800, taps: 2 * ceil(1.65 * fs / width - 0.500001) + 1, woofer_gain: 1, tweeter_gain: 1}
+checks: {width: "width > 0"}
+inputs: {x: {default: sweep}}
+outputs: {woofer: low_level, tweeter: high_level}
+measures: {sum_error: "max_error(x, low + high, delay=taps // 2)"}
+blocks:
+  low: {type: fir, band: lowpass, taps: taps, cutoff: cutoff, in: x}
+  high: {type: fir, band: highpass, taps: taps, cutoff: cutoff, in: x}
+  low_level: {type: gain, value: woofer_gain, in: low}
+  high_level: {type: gain, value: tweeter_gain, in: high}
+  sweep: {type: chirp, start_frequency: 100, end_frequency: fs / 4, duration: 0.5, sweep: logarithmic, amplitude: 0.5}

@@ -1,0 +1,36 @@
+flowdsp: 1
+name: frequency_tracker
+description: "Tracks the frequency f of one tone with a notch filter that moves to where its output y is least. The notch is at the angle theta and about 2 (1 - r) radians wide; beta is the slope of y against theta. It starts at `start` Hz. `mu` suits a tone of amplitude 1."
+defaults: {fs: 8000, duration: 1.5}
+params: {r: 0.95, mu: 0.005, start: fs / 4, frequency: 1000}
+checks: {r: "0 < r < 1", mu: "mu >= 0", start: "0 < start < fs / 2"}
+inputs: {x: {default: tone}}
+outputs: {f: hertz, y: y}
+show: {f: {as: waveform, unit: Hz, spectrum: false}}
+measures: {final_hz: last(f)}
+blocks:
+  tone: {type: cosine, frequency: frequency}
+  theta: {type: delay, initial: 2 * pi * start / fs, in: next_theta}
+  cos: {type: cos, in: theta}
+  sin: {type: sin, in: theta}
+  x1: {type: delay, in: x}
+  x2: {type: delay, in: x1}
+  y1: {type: delay, in: y}
+  y2: {type: delay, in: y1}
+  r_y1: {type: gain, value: r, in: y1}
+  middle: {type: add, in: [x1, -r_y1]}
+  twice: {type: gain, value: 2, in: middle}
+  cos_term: {type: multiply, in: [cos, twice]}
+  r2_y2: {type: gain, value: r^2, in: y2}
+  y: {type: add, in: [x, x2, -r2_y2, -cos_term]}
+  sin_term: {type: multiply, in: [sin, twice]}
+  beta1: {type: delay, in: beta}
+  beta2: {type: delay, in: beta1}
+  r_beta1: {type: gain, value: 2 * r, in: beta1}
+  cos_beta1: {type: multiply, in: [cos, r_beta1]}
+  r2_beta2: {type: gain, value: r^2, in: beta2}
+  beta: {type: add, in: [sin_term, -r2_beta2, cos_beta1]}
+  slope: {type: multiply, in: [y, beta]}
+  step: {type: gain, value: -2 * mu, in: slope}
+  next_theta: {type: add, in: [theta, step]}
+  hertz: {type: gain, value: fs / (2 * pi), in: theta}

@@ -1,0 +1,15 @@
+flowdsp: 1
+name: g711_coder
+description: "ITU-T G.711 telephony at 8 bits a sample, from encoder to decoder. `law` is mu or a."
+defaults: {fs: 8000, duration: 1}
+params: {law: mu, x_max: 1}
+checks: {x_max: "x_max > 0"}
+inputs: {x: {default: tones}}
+outputs: {y: level, code: encoder}
+measures: {snr_db: "snr(x, y)", bit_rate: "bit_rate(code, 8)"}
+blocks:
+  tones: {type: three_tones, level: x_max / 2}
+  linear: {type: gain, value: 32768 / x_max, in: x}
+  encoder: {type: g711_encode, law: law, in: linear}
+  decoder: {type: g711_decode, law: law, in: encoder}
+  level: {type: gain, value: x_max / 32768, in: decoder, format: float64}

@@ -1,0 +1,13 @@
+flowdsp: 1
+name: hilbert_transformer
+description: "A signal and its copy turned by -90 degrees, which makes a cosine a sine. The in-phase path is delayed to match, and the two give the envelope."
+defaults: {fs: 8000, samples: 1000}
+params: {taps: 401, window: hamming}
+checks: {taps: "taps % 2 == 1"}
+inputs: {x: {default: tone}}
+outputs: {in_phase: direct, quadrature: turned, envelope: size}
+blocks:
+  direct: {type: delay, length: taps // 2, in: x}
+  turned: {type: fir, band: hilbert, taps: taps, window: window, in: x}
+  size: {type: hypot, in: [direct, turned]}
+  tone: {type: cosine, frequency: 200}

@@ -1,0 +1,11 @@
+flowdsp: 1
+name: hum_eliminator
+description: "Takes mains hum and its harmonics out of an electrocardiogram or audio (Tan & Jiang, section 8.9). Each notch is `bandwidth` Hz wide; those that would lie past fs/2 are left out."
+defaults: {fs: 600, duration: 5}
+params: {mains: 60, harmonics: 3, bandwidth: 4}
+checks: {mains: "0 < mains < (fs - bandwidth) / 2"}
+inputs: {x: {default: electrode}}
+outputs: {y: notches}
+blocks:
+  notches: {type: harmonic_notches, frequency: mains, harmonics: harmonics, bandwidth: bandwidth, in: x}
+  electrode: {type: humming_ecg, mains: mains}

@@ -1,0 +1,12 @@
+flowdsp: 1
+name: iir_speech_denoiser
+description: The recursive lowpass of lowest order that keeps speech below 3000 Hz and lowers noise from 4000 Hz by 25 dB. The test signal has a tone in each band.
+defaults: {fs: 10000, samples: 500}
+params: {method: butterworth, structure: cascade, passband: 3000, stopband: 4000, ripple: 3, atten: 25}
+inputs: {x: {default: tones}}
+outputs: {y: lowpass}
+blocks:
+  lowpass: {type: iir, band: lowpass, method: method, passband: passband, stopband: stopband, ripple: ripple, atten: atten, structure: structure, in: x}
+  voice: {type: sine, frequency: 1000, amplitude: 1.2}
+  whine: {type: cosine, frequency: 4000, amplitude: 1.5}
+  tones: {type: add, in: [voice, -whine]}

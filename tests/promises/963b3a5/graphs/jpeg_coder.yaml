@@ -1,0 +1,14 @@
+flowdsp: 1
+name: jpeg_coder
+description: "A JPEG-style coder of grey pictures, down to its bit string and back. It writes no JPEG file."
+defaults: {samples: 1, picture: gray}
+params: {scale: 1, table: luminance, rows: 96, columns: 128}
+inputs: {x: {shape: [rows, columns], default: scene}}
+outputs: {y: levels, bits: encoder.bits}
+show: {y: image, bits: last}
+measures: {snr_db: "snr(x, y)", psnr_db: "psnr(x, y)", bits_per_pixel: mean(bits) / (rows * columns), ratio: 8 * rows * columns / mean(bits)}
+blocks:
+  scene: {type: scene, rows: rows, columns: columns}
+  encoder: {type: jpeg_encode, table: table, scale: scale, in: x}
+  decoder: {type: jpeg_decode, table: table, scale: scale, rows: rows, columns: columns, in: encoder.bytes}
+  levels: {type: to_8_bits, in: decoder}

@@ -1,0 +1,13 @@
+flowdsp: 1
+name: jpeg_color_coder
+description: "A JPEG-style coder of colour pictures, with a luminance plane and two chrominance planes."
+defaults: {samples: 1}
+params: {scale: 1, space: yiq, rows: 96, columns: 128}
+inputs: {x: {shape: [rows, columns, 3], default: scene}}
+outputs: {y: decoder, bits: encoder.bits}
+show: {y: image, bits: last}
+measures: {snr_db: "snr(x, y)", psnr_db: "psnr(x, y)", bits_per_pixel: mean(bits) / (rows * columns), ratio: 24 * rows * columns / mean(bits)}
+blocks:
+  scene: {type: scene, color: true, rows: rows, columns: columns}
+  encoder: {type: jpeg_color_encode, space: space, scale: scale, in: x}
+  decoder: {type: jpeg_color_decode, space: space, scale: scale, rows: rows, columns: columns, in: encoder.bytes}

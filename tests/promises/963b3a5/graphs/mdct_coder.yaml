@@ -1,0 +1,12 @@
+flowdsp: 1
+name: mdct_coder
+description: A windowed MDCT transform coder. Its overlapping blocks leave no clicks at their edges.
+defaults: {fs: 8000, duration: 1}
+params: {block: 16, window: sine, bits: 3, scale_bits: 2, x_max: 1}
+inputs: {x: {default: tones}}
+outputs: {y: decoder}
+measures: {snr_db: "snr(x, y, block / 2)", bit_rate: "bit_rate('encoder.codes', bits) + bit_rate('encoder.scale', scale_bits)"}
+blocks:
+  tones: {type: three_tones, level: x_max * 8000 / 32768}
+  encoder: {type: mdct_encode, block: block, window: window, bits: bits, scale_bits: scale_bits, x_max: x_max, in: x}
+  decoder: {type: mdct_decode, block: block, window: window, bits: bits, scale_bits: scale_bits, x_max: x_max, in: [encoder.codes, encoder.scale]}

@@ -1,0 +1,18 @@
+flowdsp: 1
+name: motion_compensator
+description: "Predicts each frame of a video from moved blocks of the one before. The outputs begin with the second frame, so two pictures give one prediction."
+defaults: {fs: 12.5, samples: 2, picture: gray}
+params: {block: 16, search: 16, rows: 96, columns: 128}
+inputs: {x: {shape: [rows, columns], default: scene}}
+outputs: {y: prediction, difference: difference, residual: residual, vectors: match}
+show: {y: image, difference: {as: image, range: [-255, 255]}, residual: {as: image, range: [-255, 255]}, vectors: hidden}
+measures: {mad_before: mean(abs(difference)), mad_after: mean(abs(residual)), psnr_db: "psnr(target, y)"}
+blocks:
+  scene: {type: scene, right: 6, down: 4, rows: rows, columns: columns}
+  last: {type: delay, in: x, label: one frame}
+  target: {type: advance, length: 1, in: x}
+  reference: {type: advance, length: 1, in: last}
+  match: {type: block_match, size: block, search: search, in: [target, reference]}
+  prediction: {type: motion_compensate, size: block, in: [reference, match]}
+  difference: {type: add, in: [target, -reference]}
+  residual: {type: add, in: [target, -prediction]}

@@ -1,0 +1,12 @@
+flowdsp: 1
+name: mulaw_coder
+description: Analog mu-law companding round a midtread quantizer. The SNR hardly depends on the level.
+defaults: {fs: 8000, duration: 1}
+params: {mu: 255, bits: 8, x_max: 1}
+inputs: {x: {default: tones}}
+outputs: {y: decoder, code: encoder}
+measures: {snr_db: "snr(x, y)", bit_rate: "bit_rate(code, bits)"}
+blocks:
+  tones: {type: three_tones, level: x_max}
+  encoder: {type: mulaw_encode, mu: mu, bits: bits, x_max: x_max, in: x}
+  decoder: {type: mulaw_decode, mu: mu, bits: bits, x_max: x_max, in: encoder}

@@ -1,0 +1,14 @@
+flowdsp: 1
+name: one_sided_notch
+description: "A complex notch that nulls +frequency alone, followed by its conjugate. `half` still holds the tone at -frequency; `y` is what the real notch gives."
+defaults: {fs: 8000, duration: 0.25}
+params: {frequency: 1000, radius: 0.95}
+inputs: {x: {default: tones}}
+outputs: {y: real, half: positive}
+blocks:
+  positive: {type: complex_notch, frequency: frequency, radius: radius, in: x}
+  negative: {type: complex_notch, frequency: -frequency, radius: radius, in: positive}
+  real: {type: real, in: negative}
+  wanted: {type: sine, frequency: 300, amplitude: 0.4}
+  whistle: {type: sine, frequency: frequency, amplitude: 0.4}
+  tones: {type: add, in: [wanted, whistle]}

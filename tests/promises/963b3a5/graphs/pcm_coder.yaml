@@ -1,0 +1,12 @@
+flowdsp: 1
+name: pcm_coder
+description: Midtread PCM from encoder to decoder. Each further bit adds about 6 dB to the SNR.
+defaults: {fs: 8000, duration: 1}
+params: {bits: 8, x_max: 1}
+inputs: {x: {default: tones}}
+outputs: {y: decoder, code: encoder}
+measures: {snr_db: "snr(x, y)", bit_rate: "bit_rate(code, bits)"}
+blocks:
+  tones: {type: three_tones, level: x_max}
+  encoder: {type: midtread_encode, bits: bits, x_max: x_max, in: x}
+  decoder: {type: midtread_decode, bits: bits, x_max: x_max, in: encoder}

@@ -1,0 +1,12 @@
+flowdsp: 1
+name: pre_emphasis
+description: "Speech pre-emphasis, which lifts the high frequencies. y(n) = x(n) - alpha x(n - 1) (Tan & Jiang, section 6.7.1)."
+defaults: {fs: 8000, duration: 0.25}
+params: {alpha: 0.9}
+inputs: {x: {default: voice}}
+outputs: {y: sum}
+blocks:
+  x1: {type: delay, in: x}
+  tap: {type: gain, value: -alpha, in: x1}
+  sum: {type: add, in: [x, tap]}
+  voice: {type: sawtooth, frequency: 125, amplitude: 0.5}

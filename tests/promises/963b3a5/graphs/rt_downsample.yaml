@@ -1,0 +1,15 @@
+flowdsp: 1
+name: rt_downsample
+description: "Lowering the rate on one clock, with a lowpass and a hold that takes one sample in `factor`. The lowpass has 67 taps under a Hamming window. The hold takes the last sample of each group."
+defaults: {fs: 8000, duration: 0.1}
+params: {factor: 2, lags: range(67) - 33, cutoff: 0.9 / factor, taps: cutoff * sinc(cutoff * lags) * (0.54 + 0.46 * cos(pi * lags / 33))}
+inputs: {x: {default: tone}}
+outputs: {y: dac}
+blocks:
+  tone: {type: sine, frequency: 500, amplitude: 0.5}
+  adc: {type: codec_in, in: x}
+  lowpass: {type: float32_filter, b: taps, in: adc}
+  counter: {type: sequence, values: "concat(zeros(factor - 1), 1)", repeat: true}
+  hold: {type: select, in: {condition: counter, a: lowpass, b: held}}
+  held: {type: delay, in: hold}
+  dac: {type: codec_out, in: hold}

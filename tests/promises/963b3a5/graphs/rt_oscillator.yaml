@@ -1,0 +1,11 @@
+flowdsp: 1
+name: rt_oscillator
+description: "A tone from a resonator in single precision that is struck once, with no ADC."
+defaults: {fs: 8000, duration: 0.05}
+params: {pitch: 800, counts: 5000, angle: 2 * pi * pitch / fs}
+outputs: {y: dac}
+measures: {hertz: frequency(y)}
+blocks:
+  strike: {type: impulse, amplitude: counts}
+  resonator: {type: float32_filter, b: [0, sin(angle)], a: [1, -2 * cos(angle), 1], structure: direct1, in: strike}
+  dac: {type: codec_out, in: resonator}

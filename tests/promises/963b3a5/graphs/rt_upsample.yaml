@@ -1,0 +1,15 @@
+flowdsp: 1
+name: rt_upsample
+description: "Raising the rate on one clock, with a gate that passes one sample in `factor` and a lowpass. The gate passes the last sample of each group. The lowpass has 67 taps under a Hamming window."
+defaults: {fs: 8000, duration: 0.1}
+params: {factor: 2, lags: range(67) - 33, cutoff: 0.9 / factor, taps: cutoff * sinc(cutoff * lags) * (0.54 + 0.46 * cos(pi * lags / 33))}
+inputs: {x: {default: tone}}
+outputs: {y: dac}
+blocks:
+  tone: {type: sine, frequency: 500, amplitude: 0.5}
+  adc: {type: codec_in, in: x}
+  counter: {type: sequence, values: "concat(zeros(factor - 1), 1)", repeat: true, format: int2}
+  gate: {type: multiply, in: [adc, counter]}
+  lowpass: {type: float32_filter, b: taps, in: gate}
+  restore: {type: gain, value: factor, value_format: float32, in: lowpass}
+  dac: {type: codec_out, in: restore}

@@ -1,0 +1,14 @@
+flowdsp: 1
+name: seismic_spectrum
+description: "The average amplitude spectrum of the ground's acceleration. The default input is a tremor that lies mostly below 3 Hz."
+defaults: {fs: 15, samples: 6700}
+params: {length: 1024, window: hamming, low: 0.1}
+inputs: {x: {default: tremor}}
+outputs: {amplitude: analyser.average, peak: analyser.peak}
+show: {amplitude: {as: bins, spacing: fs / length}, peak: last}
+blocks:
+  shocks: {type: noise, std: 0.01}
+  ground: {type: filter, b: [1, 2, 1], a: [1, -1.5, 0.72], structure: direct2, in: shocks}
+  fading: {type: exponential, decay: 0.005, start: 500}
+  tremor: {type: multiply, in: [ground, fading]}
+  analyser: {type: spectrum_analyser, length: length, hop: ceil(length / 2), window: window, low: low, in: x}

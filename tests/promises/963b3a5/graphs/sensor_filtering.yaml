@@ -1,0 +1,17 @@
+flowdsp: 1
+name: sensor_filtering
+description: "A slow signal in wideband noise, through an ADC and a digital lowpass that removes the noise."
+oversample: 8
+defaults: {fs: 8000, samples: 2000}
+params: {frequency: 100, noise: 0.2, bits: 12, range: [-2.5, 2.5], cutoff: 400, taps: 101}
+inputs: {x: {rate: any, default: sensor}}
+outputs: {y: lowpass, samples: volts}
+measures: {before_db: "sinad(samples[taps:], frequency)", after_db: "sinad(y[taps:], frequency)"}
+blocks:
+  tone: {type: sine, frequency: frequency, analog: true}
+  hiss: {type: noise, std: noise}
+  sensor: {type: add, in: [tone, hiss]}
+  source: {type: analog_input, in: x}
+  adc: {type: adc, bits: bits, range: range, in: source}
+  volts: {type: dac, bits: bits, range: range, hold: false, in: adc, label: decoder}
+  lowpass: {type: fir, band: lowpass, cutoff: cutoff, taps: taps, in: volts}

@@ -1,0 +1,13 @@
+flowdsp: 1
+name: spectral_leakage
+description: "Shows a tone leaking into other bins when a frame holds no whole number of its cycles. `plain` has no window; `windowed` has a lower and wider peak, and far less leakage. The scale is that of Tan & Jiang unless it is `corrected`."
+defaults: {fs: 8000, samples: length}
+params: {frequency: 1000, amplitude: 2, length: 51, window: triangular, corrected: false}
+inputs: {x: {default: tone}}
+outputs: {plain: plain.average, windowed: windowed.average}
+show: {plain: {as: bins, spacing: fs / length}, windowed: {as: bins, spacing: fs / length}}
+blocks:
+  tone: {type: sine, frequency: frequency, amplitude: amplitude}
+  collect: {type: frame, size: length, in: x}
+  plain: {type: frame_spectrum, length: length, window: rectangular, corrected: corrected, in: collect}
+  windowed: {type: frame_spectrum, length: length, window: window, corrected: corrected, in: collect}

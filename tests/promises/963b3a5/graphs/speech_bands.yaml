@@ -1,0 +1,12 @@
+flowdsp: 1
+name: speech_bands
+description: "Speech through one of four window designs, chosen by `band` (Tan & Jiang, examples 7.8 to 7.11). The specification picks the window and the length."
+defaults: {fs: 8000, duration: 1}
+params: {band: lowpass, estimate: false, examples: {lowpass: {passband: 1850, stopband: 2150, ripple: 1, atten: 20}, highpass: {passband: 2500, stopband: 1500, ripple: 0.1, atten: 40}, bandpass: {passband: [1600, 2300], stopband: [500, 3500], ripple: 0.05, atten: 50}, bandstop: {passband: [500, 3500], stopband: [2000, 2200], ripple: 0.02, atten: 60}}}
+checks: {band: [lowpass, highpass, bandpass, bandstop]}
+inputs: {x: {default: speech}}
+outputs: {y: filter}
+show: {y: spectrum}
+blocks:
+  filter: {type: fir, band: band, passband: "examples[band]['passband']", stopband: "examples[band]['stopband']", ripple: "examples[band]['ripple']", atten: "examples[band]['atten']", estimate: estimate, in: x}
+  speech: {type: synthetic_vowel}

@@ -1,0 +1,14 @@
+flowdsp: 1
+name: speech_tone_remover
+description: "Takes a whistle out of speech with a Chebyshev notch, and one more for each harmonic. Each notch loses `ripple` dB at about `bandwidth` / 2 to either side."
+defaults: {fs: 8000, duration: 1}
+params: {frequency: 360, harmonics: 1, bandwidth: 60, ripple: 0.5}
+checks: {frequency: "bandwidth / 2 < frequency < (fs - bandwidth) / 2"}
+inputs: {x: {default: spoiled}}
+outputs: {y: notches}
+show: {y: spectrum}
+blocks:
+  notches: {type: harmonic_notches, frequency: frequency, harmonics: harmonics, bandwidth: bandwidth, ripple: ripple, in: x}
+  speech: {type: synthetic_vowel}
+  whistle: {type: sine, frequency: frequency, amplitude: 0.3}
+  spoiled: {type: add, in: [speech, whistle]}

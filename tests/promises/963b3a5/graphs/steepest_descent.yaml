@@ -1,0 +1,21 @@
+flowdsp: 1
+name: steepest_descent
+description: "Walks down the error surface J = sigma2 - 2 w.P + w.R.w, one step a sample, to the Wiener weights. Sample k of w and of J holds them after k steps. It converges for mu below 1 / the largest eigenvalue of R."
+defaults: {samples: 50}
+params: {sigma2: 4, P: [0.5, -0.5], R: [[1, 0.5], [0.5, 1]], initial: [0, -3], mu: 0.2}
+checks: {mu: "mu >= 0", initial: "len(initial) == len(P)"}
+outputs: {w: w, J: J}
+show: {w: frames}
+measures: {final_w: last(w), final_J: last(J)}
+blocks:
+  w: {type: delay, initial: [initial], in: next}
+  R: {type: constant, value: R}
+  P: {type: constant, value: P}
+  Rw: {type: matmul, in: [R, w]}
+  half_gradient: {type: add, in: [Rw, -P]}
+  step: {type: gain, value: -2 * mu, in: half_gradient}
+  next: {type: add, in: [w, step]}
+  inner: {type: add, in: [half_gradient, -P]}
+  excess: {type: dot, in: [w, inner]}
+  sigma2: {type: constant, value: sigma2}
+  J: {type: add, in: [sigma2, excess]}

@@ -1,0 +1,11 @@
+flowdsp: 1
+name: tone_generator
+description: "A filter with poles on the unit circle, which one impulse sets ringing for ever (Tan & Jiang, section 8.11.1). An impulse of height A gives A sin(2 pi frequency n / fs), or the cosine."
+defaults: {fs: 8000, samples: 80}
+params: {frequency: 1000, amplitude: 1, wave: sine, angle: 2 * pi * frequency / fs}
+checks: {wave: [sine, cosine], frequency: "0 < frequency < fs / 2"}
+inputs: {x: {default: kick}}
+outputs: {y: resonator}
+blocks:
+  resonator: {type: filter, b: "[0, sin(angle)] if wave == 'sine' else [1, -cos(angle)]", a: [1, -2 * cos(angle), 1], structure: direct2, in: x}
+  kick: {type: impulse, amplitude: amplitude}

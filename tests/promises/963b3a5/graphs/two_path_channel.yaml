@@ -1,0 +1,11 @@
+flowdsp: 1
+name: two_path_channel
+description: "A signal that arrives twice, `lag` samples apart, and so fades at the odd multiples of fs / (2 lag)."
+defaults: {fs: 8000, duration: 1}
+params: {lag: 8}
+inputs: {x: {default: sweep}}
+outputs: {y: sum}
+blocks:
+  path: {type: delay, length: lag, in: x}
+  sum: {type: add, in: [x, path]}
+  sweep: {type: chirp, end_frequency: fs / 2, duration: 1, amplitude: 0.45}

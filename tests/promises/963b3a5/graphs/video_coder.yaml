@@ -1,0 +1,14 @@
+flowdsp: 1
+name: video_coder
+description: "A predictive video coder, which sends motion vectors and the quantized DCT of what they miss."
+defaults: {fs: 12.5, samples: 4, picture: gray}
+params: {step: 16, block: 16, search: 16, rows: 96, columns: 128}
+checks: {step: "step >= 0.125"}
+inputs: {x: {shape: [rows, columns], default: scene}}
+outputs: {y: decoder, bits: encoder.bits}
+show: {y: image, bits: {style: stems, spectrum: false}}
+measures: {snr_db: "snr(x, y)", psnr_db: "psnr(x, y)", bits_per_pixel: mean(bits) / (rows * columns), bit_rate: mean(bits) * rate(bits)}
+blocks:
+  scene: {type: scene, right: 6, down: 4, rows: rows, columns: columns}
+  encoder: {type: video_encode, step: step, block: block, search: search, rows: rows, columns: columns, in: x}
+  decoder: {type: video_decode, step: step, block: block, rows: rows, columns: columns, in: [encoder.bytes, encoder.vectors]}

@@ -1,0 +1,14 @@
+flowdsp: 1
+name: wavelet_coder
+description: "A wavelet coder that keeps the coarsest 1/ratio of each block's coefficients. `unit` is the step of the source's samples."
+defaults: {fs: 8000, samples: 5 * block - 1}
+params: {block: 1024, wavelet: D8, levels: null, ratio: 2, bits: 16, scaled: true, unit: 1/32768}
+inputs: {x: {default: noisy}}
+outputs: {y: decoder}
+measures: {snr_db: "snr(x, y)", bit_rate: "bit_rate('encoder.codes', bits) + bit_rate('encoder.peak', 32 if scaled else 0)"}
+blocks:
+  tone: {type: cosine, frequency: 40, amplitude: 100 * unit}
+  noise: {type: noise, std: 10 * unit}
+  noisy: {type: add, in: [tone, noise]}
+  encoder: {type: wavelet_encode, block: block, wavelet: wavelet, levels: levels, ratio: ratio, bits: bits, scaled: scaled, unit: unit, in: x}
+  decoder: {type: wavelet_decode, block: block, wavelet: wavelet, levels: levels, ratio: ratio, bits: bits, unit: unit, in: [encoder.codes, encoder.peak]}

@@ -1,0 +1,15 @@
+flowdsp: 1
+name: yiq_converter
+description: "RGB to the planes Y, I and Q, and back by a matrix that is nearly the inverse."
+defaults: {samples: 1}
+params: {rows: 96, columns: 128}
+inputs: {x: {shape: [rows, columns, 3], default: scene}}
+outputs: {y: levels, Y: planes.y0, I: planes.y1, Q: planes.y2}
+show: {y: image, Y: image, I: {as: image, range: [-152, 152]}, Q: {as: image, range: [-134, 134]}}
+measures: {max_error: "max_error(x, y)", luminance_share: energy(Y) / energy(yiq)}
+blocks:
+  scene: {type: scene, color: true, rows: rows, columns: columns}
+  yiq: {type: color_matrix, matrix: rgb_to_yiq, in: x}
+  planes: {type: split, parts: 3, axis: 2, in: yiq}
+  rgb: {type: color_matrix, matrix: yiq_to_rgb, in: yiq}
+  levels: {type: to_8_bits, in: rgb}

@@ -1,0 +1,16 @@
+flowdsp: 1
+name: zero_padding
+description: "Shows that padding a frame with zeros interpolates its spectrum, but resolves nothing new. The default input has tones at 10 and 25 Hz."
+defaults: {fs: 100, samples: length}
+params: {length: 12, sizes: [16, 32], window: rectangular, corrected: true}
+inputs: {x: {default: tones}}
+outputs: {unpadded: unpadded.average, padded: padded.average, more_padded: more_padded.average}
+show: {unpadded: {as: bins, spacing: fs / length}, padded: {as: bins, spacing: "fs / sizes[0]"}, more_padded: {as: bins, spacing: "fs / sizes[1]"}}
+blocks:
+  first: {type: sine, frequency: 10}
+  second: {type: sine, frequency: 25}
+  tones: {type: add, in: [first, second]}
+  collect: {type: frame, size: length, in: x}
+  unpadded: {type: frame_spectrum, length: length, window: window, corrected: corrected, in: collect}
+  padded: {type: frame_spectrum, length: length, size: "sizes[0]", window: window, corrected: corrected, in: collect}
+  more_padded: {type: frame_spectrum, length: length, size: "sizes[1]", window: window, corrected: corrected, in: collect}
