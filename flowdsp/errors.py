@@ -1,4 +1,4 @@
-"""The one error and the one warning that users can cause."""
+"""The error and the warning that users can cause, and helpers that word their messages."""
 
 from __future__ import annotations
 
@@ -36,6 +36,10 @@ class FlowError(Exception):
         subject = f"block '{self.block}': " if self.block else ""
         text = place + subject + self.problem
         return f"{text}. {self.fix}" if self.fix else text
+
+
+class FrequencyError(FlowError):
+    """A frequency is out of range, or does not suit the sample rate."""
 
 
 class FlowWarning(UserWarning):
@@ -98,3 +102,8 @@ def brief(value: object, limit: int = 60) -> str:
         return f"an integer of {value.bit_length()} bits"
     text = " ".join(repr(value).split())
     return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, as in "1 sample" and "2 samples"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

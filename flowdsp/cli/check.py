@@ -10,7 +10,7 @@ from flowdsp.analysis.graph_measures import measured_signals
 from flowdsp.cli import summary
 from flowdsp.cli.options import graph_options, open_graph
 from flowdsp.engine.simulator import default_samples
-from flowdsp.errors import FlowError, located, suggest, warn
+from flowdsp.errors import FrequencyError, located, suggest, warn
 from flowdsp.model.elaborate import Feed, elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
@@ -49,10 +49,10 @@ def command(source: str, settings: Sequence[str], fs: float | None) -> None:
 def _elaborate(graph: Graph, fs: float | None, fed: list[str]) -> Netlist:
     try:
         return elaborate(graph, fs, dict.fromkeys(fed, Feed()))
-    except FlowError as error:
-        if error.block and not (fs or graph.fs or graph.defaults.get("fs")):
-            with_rate = "Hz" in error.problem or "fs" in error.problem.split()
-            error.fix += " Without --fs, this graph is checked at 1 Hz." * with_rate
+    except FrequencyError as error:
+        rate_is_given = fs or graph.fs or graph.defaults.get("fs")
+        if error.block and not rate_is_given:
+            error.fix += " Without --fs, this graph is checked at 1 Hz."
         raise
 
 

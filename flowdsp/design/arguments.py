@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from flowdsp.design import windows
-from flowdsp.errors import FlowError, brief, suggest
+from flowdsp.errors import FlowError, FrequencyError, brief, suggest
 
 BANDS = ("lowpass", "highpass", "bandpass", "bandstop")
 FIR_BANDS = (*BANDS, "differentiator", "hilbert", "arbitrary")
@@ -115,14 +115,14 @@ def edges(name: str, given: Any, count: int, fs: float) -> tuple[float, ...]:
         )
     if found.min() <= 1e-13 * fs:
         fix = "Give edges above 0; a band that starts at 0 Hz needs only its other edge."
-        raise FlowError(f"'{name}' has an edge at {found.min():g} Hz", fix)
+        raise FrequencyError(f"'{name}' has an edge at {found.min():g} Hz", fix)
     if found.max() >= fs / 2:
-        raise FlowError(
+        raise FrequencyError(
             f"'{name}' has an edge at {found.max():g} Hz, at or past fs/2 = {fs / 2:g} Hz",
             "Give fs, the sample rate." if fs == 1 else "Lower the edge, or raise fs.",
         )
     if found[0] >= found[-1] and count > 1:
-        raise FlowError(
+        raise FrequencyError(
             f"the edges of '{name}' are crossed: {found[0]:g} Hz is not below {found[1]:g} Hz",
             "Give the low edge first.",
         )

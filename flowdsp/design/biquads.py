@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from flowdsp.errors import FlowError
+from flowdsp.errors import FrequencyError
 
 Section = tuple[list[float], list[float]]
 
@@ -13,7 +13,7 @@ def placed_first_order(band: str, cutoff: float, fs: float) -> Section:
     """Return Tan & Jiang's lowpass or highpass with one real pole near z = 1 or z = -1."""
     angle = 2 * math.pi * cutoff / fs
     if 1 <= angle <= math.pi - 1:
-        raise FlowError(
+        raise FrequencyError(
             f"placement cannot put a cutoff between {fs / (2 * math.pi):.4g} and "
             f"{fs / 2 - fs / (2 * math.pi):.4g} Hz (0.159 and 0.341 of fs)",
             "Use the butterworth method with order 1.",
@@ -28,7 +28,7 @@ def placed_second_order(band: str, center: float, bandwidth: float, fs: float) -
     """Return a resonator or a notch with poles at radius 1 - pi bandwidth / fs."""
     angle, r = 2 * math.pi * center / fs, 1 - math.pi * bandwidth / fs
     if r <= 0:
-        raise FlowError(
+        raise FrequencyError(
             f"placement cannot make a band wider than fs/pi = {fs / math.pi:.4g} Hz",
             "Use the butterworth method.",
         )

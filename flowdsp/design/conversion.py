@@ -14,7 +14,7 @@ from flowdsp.design import continuous
 from flowdsp.design.arguments import number, whole
 from flowdsp.design.coefficients import Array
 from flowdsp.design.continuous import hertz
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, FrequencyError
 
 __all__ = [
     "alias",
@@ -187,7 +187,7 @@ def anti_image(
     allowed = number("ripple", ripple, high=100) - float(lost[0])
     needed = number("atten", atten, high=300) - float(lost[1])
     if allowed <= 0:
-        raise FlowError(
+        raise FrequencyError(
             f"the hold alone loses {lost[0]:.3g} dB at {low:g} Hz, and {ripple:g} dB is allowed",
             "Allow more, raise fs, or undo the droop with hold_equalizer.",
         )

@@ -12,7 +12,7 @@ from flowdsp.design import arguments
 from flowdsp.design.coefficients import Array
 from flowdsp.design.linear_phase import Curve, Line, Piece, Target
 from flowdsp.design.specification import Specification, spans
-from flowdsp.errors import FlowError, brief
+from flowdsp.errors import FlowError, FrequencyError, brief
 
 _ANTISYMMETRIC = ("differentiator", "hilbert")
 
@@ -104,7 +104,7 @@ def arbitrary(fs: float, frequencies: Any, bands: Any, gains: Any, weights: Arra
             "Give rising frequencies, at least two; a band is [low, high], with low below high.",
         )
     if points[0] < 0 or points[-1] > fs / 2:
-        raise FlowError(
+        raise FrequencyError(
             f"'{name}' runs from {points[0]:g} to {points[-1]:g} Hz, "
             f"outside 0 to fs/2 = {fs / 2:g} Hz",
             "Change the frequencies, or fs.",

@@ -18,7 +18,7 @@ from flowdsp.design.coefficients import Array
 from flowdsp.design.fir_filters import fir
 from flowdsp.design.fir_order_search import kaiser_beta
 from flowdsp.design.windows import window
-from flowdsp.errors import FlowError, brief
+from flowdsp.errors import FlowError, FrequencyError, brief
 
 __all__ = ["Resampler", "Stage", "polyphase", "resampler"]
 
@@ -124,7 +124,7 @@ def resampler(
     rates = [fs * float(math.prod(steps[:k], start=Fraction(1))) for k in range(len(steps) + 1)]
     edge = min(edge, min(rates) / 2)
     if band >= edge:
-        raise FlowError(
+        raise FrequencyError(
             f"a band of {band:g} Hz does not fit through the rate of {2 * edge:g} Hz",
             "Lower 'passband'" + ", or put the stages that go up first" * (len(steps) > 1) + ".",
         )
@@ -157,7 +157,7 @@ def ratio_of(fs: float, to: float | None, up: int | None, down: int | None) -> F
     exact = Fraction(number("to", to)) / Fraction(fs)
     near = min(exact, 1 / exact).limit_denominator(limits.RATE_RATIO // (2 * _FINE))
     if not near:
-        raise FlowError(f"{to:g} Hz is too far from {fs:g} Hz", "Check the two rates.")
+        raise FrequencyError(f"{to:g} Hz is too far from {fs:g} Hz", "Check the two rates.")
     return near if exact <= 1 else 1 / near
 
 

@@ -16,7 +16,7 @@ from flowdsp.design import arguments
 from flowdsp.design.coefficients import Array, Coefficients, Ratio, probe_points, trimmed
 from flowdsp.design.designed_filter import Design
 from flowdsp.design.specification import Specification
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, FrequencyError
 
 __all__ = [
     "Order",
@@ -335,7 +335,9 @@ def impulse_invariance(
         at = arguments.number("unit_gain_at", unit_gain_at, -1e-300, rate / 2 * (1 + 1e-12))
         gain = float(abs(found.response(at)))
         if not 1e-12 < gain < math.inf:
-            raise FlowError(f"the gain at {at:g} Hz is {gain:.3g}", "Choose another frequency.")
+            raise FrequencyError(
+                f"the gain at {at:g} Hz is {gain:.3g}", "Choose another frequency."
+            )
     if n <= 2:
         return Design(b / gain, a, fs=fs, method="impulse_invariance")
     sos = found.sos

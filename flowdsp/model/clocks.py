@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from flowdsp import limits
-from flowdsp.errors import FlowError
+from flowdsp.errors import FrequencyError
 
 
 class Clock(NamedTuple):
@@ -34,7 +34,7 @@ class Rates(NamedTuple):
         ratio = Fraction(hertz) / Fraction(self.fs)
         near = ratio.limit_denominator(limits.RATE_RATIO)
         if not near or abs(near / ratio - 1) > 1e-12:
-            raise FlowError(
+            raise FrequencyError(
                 f"{hertz:.10g} Hz is no simple fraction of fs = {self.fs:.10g} Hz",
                 "Write the rate as fs * L / M.",
             )

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
-from flowdsp.errors import FlowError
+from flowdsp.errors import FrequencyError
 from flowdsp.ir import ops
 from flowdsp.ir.formats import Format
 from flowdsp.ir.nodes import const
@@ -132,7 +132,7 @@ class Chirp(Source, name="chirp"):
 
     def setup(self) -> None:
         if self.sweep == "logarithmic" and min(self.start_frequency, self.end_frequency) <= 0:
-            raise FlowError(
+            raise FrequencyError(
                 "a logarithmic sweep cannot reach 0 Hz", "Give two frequencies above 0."
             )
 

@@ -174,3 +174,17 @@ def test_quantize_does_not_overwrite_an_included_graph(cli, tmp_path):
     refused = cli("quantize", "outer.yaml", "--bits", 8, "-o", "inner.yaml", status=1)
     assert "would overwrite an input" in refused.stderr
     assert (tmp_path / "inner.yaml").read_text() == inner
+
+
+@pytest.mark.parametrize(
+    ("block", "hinted"),
+    [("fir, band: lowpass, cutoff: 900, taps: 11", True), ("gain, value: Hz", False)],
+)
+def test_check_names_its_default_rate_only_when_a_frequency_is_at_fault(
+    cli, tmp_path, block, hinted
+):
+    path = tmp_path / "no_rate.yaml"
+    path.write_text(f"inputs: [x]\noutputs: [y]\nblocks:\n  y: {{type: {block}, in: x}}\n")
+    message = cli("check", str(path), status=1).stderr
+    assert "block 'y'" in message
+    assert ("checked at 1 Hz" in message) == hinted

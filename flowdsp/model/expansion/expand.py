@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from flowdsp import limits
-from flowdsp.errors import FlowError, located
+from flowdsp.errors import FlowError, FrequencyError, located
 from flowdsp.ir.formats import Format
 from flowdsp.ir.types import Shape, SignalType
 from flowdsp.model import expressions, params, registry
@@ -147,7 +147,7 @@ class _Expansion:
         clock = self.clocks.graph_clock(item, graph, ports, values)
         hertz = self.rates.hertz(clock)
         if graph.fs is not None and not same_rate(graph.fs, hertz):
-            raise FlowError(
+            raise FrequencyError(
                 f"its graph is made for {graph.fs:.10g} Hz, but would run at {hertz:.10g} Hz",
                 "Give both graphs the same fs, or resample the signal.",
             )
@@ -188,7 +188,7 @@ def _instance(item: Item, spec: Spec, block: Block) -> Instance:
         raise FlowError("it is sampled but joins an analog signal", "Give it analog: true.")
     output_clock = block.clock if block.keeps_rate else block.output_clock()
     if max(output_clock.rate.as_integer_ratio()) > limits.RATE_RATIO:
-        raise FlowError(
+        raise FrequencyError(
             f"its rate is {output_clock.rate} of fs",
             f"Keep both terms of that ratio within {limits.RATE_RATIO}.",
         )
