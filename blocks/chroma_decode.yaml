@@ -12,8 +12,8 @@ inputs:
 outputs: {y: levels}
 blocks:
   plane: {type: stack, axis: 2, in: luma}
-  taller: {type: permute, order: range(rows) // down, in: chroma}
-  wider: {type: permute, order: range(columns) // across, axis: 1, in: taller}
+  taller: {type: permute, indices: range(rows) // down, in: chroma}
+  wider: {type: permute, indices: range(columns) // across, axis: 1, in: taller}
   planes: {type: join, axis: 2, in: [plane, wider]}
   convert: {type: color_matrix, matrix: ycbcr_to_rgb, in: planes}
   levels: {type: to_8_bits, in: convert}

@@ -1,5 +1,6 @@
 description: "DCT transform decoder: frames of codes and their scale indices to samples."
 params: {block: 16, bits: 3, scale_bits: 2, x_max: 1}
+aliases: {size: block}
 inputs:
   codes: {rate: fs / block, shape: [block]}
   scale: {rate: fs / block}

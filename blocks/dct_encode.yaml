@@ -1,5 +1,6 @@
 description: "DCT transform encoder: each block of samples to a frame of codes and a scale index."
 params: {block: 16, bits: 3, scale_bits: 2, x_max: 1}
+aliases: {size: block}
 inputs: [x]
 outputs: {codes: quantizer.codes, scale: quantizer.scale}
 blocks:

@@ -7,7 +7,7 @@ outputs: {y: estimate, e: error, w: weights}
 blocks:
   single:   {type: quantize, format: float32, in: x}
   line:     {type: tapped_delay, taps: taps, in: single}
-  estimate: {type: dot, order: chain, in: [weights, line]}
+  estimate: {type: dot, summation: chain, in: [weights, line]}
   error:    {type: add, in: [d, -estimate], format: float32}
   step:     {type: gain, value: 2 * mu, value_format: float32, in: error}
   change:   {type: multiply, in: [step, line]}

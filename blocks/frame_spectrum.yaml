@@ -1,7 +1,7 @@
 description: >
   The amplitude, power and phase spectra of frames, with their average so far and its peak.
-  A frame of `length` samples is windowed and padded to `size`. `corrected` makes a tone read its
-  true amplitude; without it the scale is that of Tan & Jiang. The phase is in degrees, and
+  A frame of `frame_size` samples is windowed and padded to `fft_size`. `corrected` makes a tone
+  read its true amplitude; without it the scale is that of Tan & Jiang. The phase is in degrees, and
   0 in an empty bin. `average` is the RMS of `amplitude` over the frames, and `peak` its highest
   bin from `low` to `high`, in the unit of `spacing`, the distance between bins.
 params:
@@ -17,6 +17,7 @@ params:
   doubled: ((size - 1) // 2 if corrected else size // 2) if one_sided else 0
   sides: concat(1, 2 * ones(doubled), ones(bins - 1 - doubled))
   first: min(ceil(max(low, 0) / spacing), bins - 1)
+aliases: {frame_size: length, fft_size: size}
 checks:
   size: size >= length
   one_sided: [true, false]

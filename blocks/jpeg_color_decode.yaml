@@ -1,5 +1,6 @@
 description: JPEG-style decoder, from the bytes of jpeg_color_encode to RGB in 8 bits.
 params: {rows: 96, columns: 128, space: yiq, scale: 1, length: 185 * ceil(rows / 8) * ceil(columns / 8)}
+aliases: {byte_count: length}
 checks: {space: [yiq, yuv, ycbcr]}
 inputs: {bytes: {shape: [3, length]}}
 outputs: {y: levels}

@@ -2,6 +2,7 @@ description: >-
   JPEG-style decoder, from the bytes of jpeg_encode to one plane of rows x columns. The plane is not
   rounded, as it may be a signed one.
 params: {rows: 96, columns: 128, table: luminance, scale: 1, length: 185 * ceil(rows / 8) * ceil(columns / 8)}
+aliases: {byte_count: length}
 inputs: {bytes: {shape: [length]}}
 outputs: {y: picture}
 blocks:

@@ -1,5 +1,6 @@
-description: "MDCT transform decoder: frames of codes and their scale indices to samples, block/2 late."
+description: "MDCT transform decoder: frames of codes and their scale indices to samples, size/2 late."
 params: {block: 16, window: sine, bits: 3, scale_bits: 2, x_max: 1}
+aliases: {size: block}
 checks: {block: block % 2 == 0 and block > 0}
 inputs:
   codes: {rate: 2 * fs / block, shape: [block / 2]}

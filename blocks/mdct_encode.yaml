@@ -1,7 +1,8 @@
 description: >-
-  MDCT transform encoder: half-overlapping blocks to frames of block/2 codes and a scale index.
+  MDCT transform encoder: half-overlapping blocks to frames of size/2 codes and a scale index.
   Half a block of zeros goes before the signal.
 params: {block: 16, window: sine, bits: 3, scale_bits: 2, x_max: 1}
+aliases: {size: block}
 checks: {block: block % 2 == 0 and block > 0}
 inputs: [x]
 outputs: {codes: quantizer.codes, scale: quantizer.scale}

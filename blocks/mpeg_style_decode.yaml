@@ -15,5 +15,5 @@ outputs: {y: bank}
 blocks:
   steps: {type: mpeg_style_steps, edges: edges, in: [scales, bits]}
   values: {type: multiply, in: [codes, steps.step]}
-  subbands: {type: from_segments, length: segment, mdct: mdct, in: values}
+  subbands: {type: from_segments, size: segment, mdct: mdct, in: values}
   bank: {type: cosine_synthesis, bands: 32, in: subbands}

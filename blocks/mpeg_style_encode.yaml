@@ -19,7 +19,7 @@ inputs: [x]
 outputs: {codes: quantizer, scales: sent, bits: allocation.y, size: allocation.used}
 blocks:
   bank: {type: cosine_analysis, bands: 32, in: x}
-  segments: {type: to_segments, length: segment, mdct: mdct, in: bank}
+  segments: {type: to_segments, size: segment, mdct: mdct, in: bank}
   scale_factors: {type: scale_factors, edges: edges, in: segments}
   blocks:
     type: frame

@@ -1,5 +1,6 @@
 description: The decoder for video_encode, which adds the decoded residual to its moved last picture.
 params: {rows: 96, columns: 128, block: 16, step: 16, length: 185 * ceil(rows / 8) * ceil(columns / 8)}
+aliases: {size: block, byte_count: length}
 inputs:
   bytes: {shape: [length]}
   vectors: {shape: [ceil(rows / block), ceil(columns / block), 2]}

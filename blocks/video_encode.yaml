@@ -3,6 +3,7 @@ description: >-
   last picture, as the decoder has it, leaves unexplained. `bits` counts both.
 defaults: {picture: gray}
 params: {rows: 96, columns: 128, block: 16, search: 16, step: 16}
+aliases: {size: block}
 inputs: {x: {shape: [rows, columns]}}
 outputs: {bytes: code.bytes, vectors: match, bits: total}
 blocks:

@@ -1,5 +1,6 @@
 description: "Wavelet decoder: it scales the codes, puts zeros for the fine details, and inverts the DWT."
 params: {block: 1024, wavelet: D8, levels: null, ratio: 2, bits: 16, unit: 1}
+aliases: {size: block}
 checks: {unit: unit > 0, bits: bits == int(bits) and 1 <= bits <= 32, ratio: 1 <= ratio <= block}
 inputs:
   codes: {rate: fs / block, shape: [block // ratio]}

@@ -2,6 +2,7 @@ description: >-
   Zero the wavelet coefficients that are smaller than `threshold`, block by block. With `soft` the
   others shrink by as much. About three times the noise's standard deviation works well.
 params: {threshold: 0.03, soft: false, block: 1024, wavelet: D8, levels: null}
+aliases: {size: block}
 checks: {threshold: threshold >= 0, soft: [true, false]}
 inputs: [x]
 outputs: {y: samples}

@@ -3,6 +3,7 @@ description: >-
   peak / 2^(bits - 1), where `peak` is the largest magnitude, rounded to whole `unit`s. With
   `scaled` false the step is one unit.
 params: {block: 1024, wavelet: D8, levels: null, ratio: 2, bits: 16, scaled: true, unit: 1}
+aliases: {size: block}
 checks:
   unit: unit > 0
   bits: bits == int(bits) and 1 <= bits <= 32

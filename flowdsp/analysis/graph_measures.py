@@ -23,7 +23,9 @@ def measured_signals(netlist: Netlist) -> dict[str, list[str]]:
     idle -= _words(graph.params, *(graph.spec(name).params for name in {*graph} - replaced))
     for name, expression in graph.measures.items():
         with located(None, graph.origin):
-            used = measures.signals_in(expression, graph.params.keys() - {*graph, *graph.outputs})
+            used = measures.signals_in(
+                expression, {*graph.params, *graph.aliases} - {*graph, *graph.outputs}
+            )
             blocks = {signal.partition(".")[0].partition("/")[0] for signal in used}
             words = _words({name: expression}) - {*used}
             if not (blocks & replaced - graph.outputs.keys() or words & idle):

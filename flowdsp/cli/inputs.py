@@ -20,9 +20,8 @@ from flowdsp.files.formats.base import Array, Options, Recording
 from flowdsp.ir import frames
 from flowdsp.model import params
 from flowdsp.model.elaborate import Feed, graph_rate
-from flowdsp.model.expressions import Scope
 from flowdsp.model.graph import Graph, rate_in_hertz
-from flowdsp.model.scopes import declared_shape
+from flowdsp.model.scopes import declared_shape, unchecked_scope
 
 #: More channels than this, and than there are samples, are taken for a transposed array.
 _MANY_CHANNELS = 64
@@ -164,7 +163,7 @@ def _input_rate(graph: Graph, name: str, fs: float, held: float | None, path: st
     if written == "any":
         return held or fs
     with located(name, spec.origin):
-        rate = params.read("rate", params.POSITIVE, written, Scope(graph.params, {}, fs))
+        rate = params.read("rate", params.POSITIVE, written, unchecked_scope(graph, {}, fs))
         if held and abs(held / rate - 1) > 1e-9:
             other = f"--set fs={held * fs / rate:.12g}" if graph.fs else "no --fs"
             raise FlowError(

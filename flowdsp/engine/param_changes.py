@@ -9,6 +9,7 @@ from flowdsp.errors import FlowError, brief, located, suggest
 from flowdsp.model.expressions import plain
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist
+from flowdsp.model.params import taught_names
 
 
 def with_values(graph: Graph, values: Mapping[str, Any]) -> Graph:
@@ -20,16 +21,16 @@ def with_values(graph: Graph, values: Mapping[str, Any]) -> Graph:
     own_names = {"fs", *graph.params, *graph.aliases}
     own = {key: new for key, new in values.items() if key in own_names}
     graph = graph.copy(**own)
+    by_block: dict[str, dict[str, Any]] = {}
     for key in (key for key in values if key not in own):
         name, _, parameter = str(key).partition(".")
         if name not in graph.blocks:
-            known = [*graph.params, *graph.blocks]
+            known = [*taught_names(graph.params, graph.aliases).values(), *graph.blocks]
             raise FlowError(f"there is no param or block {brief(name)}", suggest(name, known))
-        spec = graph.spec(name)
-        parameter = spec.aliases.get(parameter, parameter) or "value"
-        spec.params[parameter] = plain(values[key])
-        with located(name, spec.origin):
-            spec.check()
+        by_block.setdefault(name, {})[parameter or "value"] = plain(values[key])
+    for name, changes in by_block.items():
+        with located(name, graph.spec(name).origin):
+            graph.spec(name).change(changes)
     return graph
 
 

@@ -1,9 +1,10 @@
-"""Every block type and library graph, described from its definition."""
+"""From block types and library graphs to the entries of `flowdsp list` and of docs/blocks.md."""
 
 from __future__ import annotations
 
 import inspect
 import re
+import textwrap
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -15,7 +16,11 @@ from flowdsp.model.blocks import Definition, Source
 from flowdsp.model.expressions import plain
 from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
-from flowdsp.model.params import REQUIRED
+from flowdsp.model.params import REQUIRED, taught_names
+
+_INNER_PARTS = "Inner parts"
+#: A default that takes more characters than this is cut short.
+_LONGEST_DEFAULT = 100
 
 
 class Parameter(NamedTuple):
@@ -48,24 +53,51 @@ class Entry(NamedTuple):
 def describe(name: str, definition: type[Definition] | Graph) -> Entry:
     if isinstance(definition, Graph):
         return _of_graph(name, definition)
-    module = definition.__module__.split(".")[2:3] or ["yours"]
-    sort = "Generators" if issubclass(definition, Generator) else "Built-in blocks"
-    own = sorted(definition.parameters.values(), key=lambda p: p in Source.parameters.values())
-    parameters = [
-        Parameter(p.name, _written(p.default), f"{p.doc} {_sentence(p.kind.description)}".strip())
-        for p in own
-    ]
-    inputs = [*definition.inputs, *["..."] * bool(definition.repeats)]
+    return _of_type(name, definition)
+
+
+def _of_type(name: str, definition: type[Definition]) -> Entry:
+    # The parameters that all sources share come last.
+    declared = sorted(definition.parameters.values(), key=lambda p: p in Source.parameters.values())
+    parameters = []
+    for param in declared:
+        meaning = f"{param.doc} {_sentence(param.kind.description)}".strip()
+        parameters.append(Parameter(param.taught_name, _written(param.default), meaning))
+    inputs = list(definition.inputs)
+    if definition.repeats:
+        inputs.append("...")
     description = inspect.cleandoc(definition.__doc__ or "")
-    family = f"{sort}: {module[0].replace('_', ' ')}"
-    return Entry(name, family, description, inputs, list(definition.outputs), parameters)
+    outputs = list(definition.outputs)
+    return Entry(name, _family(definition), description, inputs, outputs, parameters)
+
+
+def _family(definition: type[Definition]) -> str:
+    """Return the heading of a block type, which follows from the module that defines it."""
+    sort = "Generators" if issubclass(definition, Generator) else "Built-in blocks"
+    if not registry.is_built_in(definition):
+        return f"{sort}: yours"
+    if definition.is_inner_part:
+        return _INNER_PARTS
+    module = definition.__module__.split(".")[2]
+    return f"{sort}: {module.replace('_', ' ')}"
 
 
 def _of_graph(name: str, graph: Graph) -> Entry:
-    subject = library.subject(name) if name in library.paths() else "yours"
-    family = "Library blocks" if subject == "blocks" else f"Library graphs: {subject}"
+    if name not in library.paths():
+        family = "Library graphs: yours"
+    elif library.is_inner_part(name):
+        family = _INNER_PARTS
+    elif library.subject(name) == "blocks":
+        family = "Library blocks"
+    else:
+        family = f"Library graphs: {library.subject(name)}"
     inputs = [f"{port} (optional)" if graph.wires(port) else port for port in graph.inputs]
-    parameters = [Parameter(key, _written(value)) for key, value in graph.params.items()]
+    taught = taught_names(graph.params, graph.aliases)
+    parameters = []
+    for key, default in graph.params.items():
+        if isinstance(default, str):  # an expression, which may name other params
+            default = re.sub(r"\w+", lambda word: taught.get(word[0], word[0]), default)
+        parameters.append(Parameter(taught[key], _written(default)))
     return Entry(name, family, graph.description, inputs, list(graph.outputs), parameters)
 
 
@@ -74,10 +106,14 @@ def _sentence(phrase: str) -> str:
 
 
 def _written(default: Any) -> str:
-    if default is REQUIRED or default is None:
-        return "required" if default is REQUIRED else "none"
+    if default is REQUIRED:
+        return "required"
+    if default is None:
+        return "none"
     text = inline(plain(default))
-    return text if len(text) <= 100 else text[:96].rpartition(" ")[0] + " ..."
+    if len(text) <= _LONGEST_DEFAULT:
+        return text
+    return textwrap.shorten(text, _LONGEST_DEFAULT, placeholder=" ...")
 
 
 def built_in_types() -> dict[str, type[Definition]]:
@@ -86,11 +122,13 @@ def built_in_types() -> dict[str, type[Definition]]:
     }
 
 
-def entries() -> list[Entry]:
-    """Return all that comes with flowdsp, by family and name."""
+def entries(inner_parts: bool = False) -> list[Entry]:
+    """Return what comes with flowdsp, by family and name, with any inner parts last."""
     found = [describe(name, kind) for name, kind in built_in_types().items()]
     found += [describe(name, load(path)) for name, path in library.paths().items()]
-    return sorted(found, key=lambda entry: (entry.family, entry.name))
+    if not inner_parts:
+        found = [entry for entry in found if entry.family != _INNER_PARTS]
+    return sorted(found, key=lambda entry: (entry.family == _INNER_PARTS, entry.family, entry.name))
 
 
 def by_family(listed: Iterable[Entry]) -> dict[str, list[Entry]]:
@@ -109,23 +147,28 @@ def markdown() -> str:
         "`flowdsp list --markdown` writes this page from the blocks themselves, and",
         "`flowdsp list TYPE` prints one entry. Every block also takes `label`, `at` and `format`:",
         "see [graph files](graph-files.md). A generator expands into built-in blocks; its ports",
-        "may depend on its parameters.",
+        "may depend on its parameters. Types that are only inner parts of others are left out;",
+        "`flowdsp list --all` shows them.",
         "",
         *_table(["Family", "Types"], ([name, _links(each)] for name, each in families.items())),
     ]
     for family, members in families.items():
         lines += ["", f"## {family}"]
         for entry in members:
-            lines += ["", f"### {entry.name}", "", *_paragraphs(entry.description)]
-            lines += [f"Ports: `{entry.ports}`"]
-            rows = [
-                [f"`{p.name}`", _code(p.default), _escaped(p.meaning)] for p in entry.parameters
-            ]
-            if any(p.meaning for p in entry.parameters):
-                lines += ["", *_table(["Parameter", "Default", "Meaning"], rows)]
-            elif rows:
-                lines += ["", "Parameters: " + ", ".join(f"{a} ({b})" for a, b, _ in rows)]
+            lines += _section(entry)
     return "\n".join(lines) + "\n"
+
+
+def _section(entry: Entry) -> list[str]:
+    lines = ["", f"### {entry.name}", "", *_paragraphs(entry.description)]
+    lines.append(f"Ports: `{entry.ports}`")
+    rows = [[f"`{p.name}`", _code(p.default), _escaped(p.meaning)] for p in entry.parameters]
+    if any(p.meaning for p in entry.parameters):
+        lines += ["", *_table(["Parameter", "Default", "Meaning"], rows)]
+    elif rows:
+        listed = ", ".join(f"{name} ({default})" for name, default, _ in rows)
+        lines += ["", f"Parameters: {listed}"]
+    return lines
 
 
 def _links(members: list[Entry]) -> str:

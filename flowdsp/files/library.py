@@ -19,4 +19,9 @@ def paths() -> dict[str, Path]:
 
 def subject(name: str) -> str:
     """Return "blocks", or the folder of graphs/ that holds a library graph."""
-    return paths()[name].parent.name
+    return "blocks" if is_inner_part(name) else paths()[name].parent.name
+
+
+def is_inner_part(name: str) -> bool:
+    """Return whether a library graph is only a part of others, which lists leave out."""
+    return paths()[name].parent == ROOT / "blocks" / "parts"

@@ -15,6 +15,15 @@ Schema = dict[str, Any]
 #: Any number may be written as an expression, which is a text.
 _NUMBER: Schema = {"type": ["number", "string"]}
 _TEXT: Schema = {"type": ["string", "number"]}
+_SIGNALS: Schema = {"anyOf": [_TEXT, {"type": "array", "items": _TEXT}]}
+_LABEL: Schema = {"description": "Shown in drawings.", **_TEXT}
+_AT: Schema = {
+    "description": "[column, row] in drawings.",
+    "type": "array",
+    "items": {"type": "number"},
+    "minItems": 2,
+    "maxItems": 2,
+}
 
 
 def _ref(name: str) -> Schema:
@@ -39,48 +48,63 @@ def _parameter(param: params.Param[Any]) -> Schema:
     schema: Schema = {"description": f"{param.doc} ({kind.description})".strip()}
     if kind.choices:
         schema |= _word(kind.choices)
-    elif kind.description == params.FORMAT.description:
+    elif kind.is_format:
         schema["anyOf"] = [_ref("format")]
     elif kind.numeric:
-        scalar = kind.description.startswith(("a whole number", "a number", "a finite real"))
-        scalar = scalar and " or " not in kind.description.replace(" or more", "")
-        schema["type"] = ["number", "string", "boolean", *["array"] * (not scalar)]
-        schema["type"] += ["null"] * (param.default is None)
+        schema["type"] = ["number", "string", "boolean"]
+        if not kind.scalar:
+            schema["type"].append("array")
+        if param.default is None:
+            schema["type"].append("null")
     return schema
 
 
 def _block(definition: type[Definition] | Graph) -> Schema:
-    common = dict.fromkeys(("type", "in", "label", "at", "format"), True)
+    """Return the keys that a block of one type may have, and those that it must have."""
     if isinstance(definition, Graph):
         own = {name: {"default": value} for name, value in definition.params.items()}
-        return _closed(**{**common, **own})
-    declared = definition.parameters
-    schema = _closed(**{**common, **{name: _parameter(p) for name, p in declared.items()}})
-    required = [name for name, p in declared.items() if p.default is params.REQUIRED]
-    return schema | {"required": required}
+        aliases = definition.aliases
+        required = []
+    else:
+        declared = definition.parameters
+        own = {name: _parameter(param) for name, param in declared.items()}
+        aliases = definition.parameter_aliases
+        required = [name for name, param in declared.items() if param.default is params.REQUIRED]
+
+    # A parameter with an alias is valid under either name, but editors offer only the alias.
+    rules: list[Schema] = []
+    for alias, name in aliases.items():
+        own[alias] = own[name]
+        own[name] = own[name] | {"description": f"The same as {alias}.", "doNotSuggest": True}
+        rules.append({"not": {"required": [alias, name]}})
+        if name in required:
+            required.remove(name)
+            rules.append({"anyOf": [{"required": [alias]}, {"required": [name]}]})
+
+    common: Schema = dict.fromkeys(("type", "in", "label", "at", "format"), True)
+    schema = _closed(**(common | own))
+    if required:
+        schema["required"] = required
+    if rules:
+        schema["allOf"] = rules
+    return schema
 
 
-def graph_schema() -> Schema:
-    """Return the schema, in draft 7, which editors know best."""
+def _any_block() -> Schema:
+    """Return the schema of a block, whose parameters depend on its type."""
     types: dict[str, type[Definition] | Graph] = {**catalogue.built_in_types()}
     types |= {name: load(path) for name, path in library.paths().items()}
-    offered = [
-        {"const": name, "description": catalogue.describe(name, kind).summary}
-        for name, kind in types.items()
-    ]
-    signals = {"anyOf": [_TEXT, {"type": "array", "items": _TEXT}]}
-    ported = {"anyOf": [signals, _mapping(signals, "The signal for each port.")]}
-    label = {"description": "Shown in drawings.", **_TEXT}
-    at = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}
-    at["description"] = "[column, row] in drawings."
-    block = {
+    # An inner part is checked like any other type, but it is not offered.
+    offered = [{"const": entry.name, "description": entry.summary} for entry in catalogue.entries()]
+    ported = {"anyOf": [_SIGNALS, _mapping(_SIGNALS, "The signal for each port.")]}
+    return {
         "type": "object",
         "required": ["type"],
         "properties": {
             "type": {"anyOf": [*offered, {"description": "A local graph or a file.", **_TEXT}]},
             "in": {"anyOf": [ported, {"type": "array", "items": ported}]},
-            "label": label,
-            "at": at,
+            "label": _LABEL,
+            "at": _AT,
             "format": _ref("format"),
         },
         "allOf": [
@@ -91,9 +115,13 @@ def graph_schema() -> Schema:
             for name, kind in types.items()
         ],
     }
+
+
+def graph_schema() -> Schema:
+    """Return the schema, in draft 7, which editors know best."""
     word = _closed(bits=_NUMBER, frac=_NUMBER, rounding=_word(ROUNDINGS), overflow=_word(OVERFLOWS))
     sizes = {"anyOf": [_NUMBER, {"type": "array", "items": _NUMBER}]}
-    port = _closed(rate=_NUMBER, shape=sizes, default=_TEXT, label=label, at=at)
+    port = _closed(rate=_NUMBER, shape=sizes, default=_TEXT, label=_LABEL, at=_AT)
     shown = {
         "anyOf": [_word(SHOW_KINDS), {"type": "object", "properties": {"as": _word(SHOW_KINDS)}}]
     }
@@ -109,8 +137,8 @@ def graph_schema() -> Schema:
         params=_mapping(True, "Values that expressions use, and that --set changes."),
         aliases=_mapping(_TEXT, "Second names for params: for each, the param's own name."),
         checks=_mapping({"type": ["array", "string"]}, "Allowed values, or what must hold."),
-        inputs={"anyOf": [signals, _mapping({"anyOf": [{"type": "null"}, port]}, "By name.")]},
-        outputs={"anyOf": [signals, _mapping(_TEXT, "The signal of each output.")]},
+        inputs={"anyOf": [_SIGNALS, _mapping({"anyOf": [{"type": "null"}, port]}, "By name.")]},
+        outputs={"anyOf": [_SIGNALS, _mapping(_TEXT, "The signal of each output.")]},
         show=_mapping(shown, "How summaries and plots present each output."),
         measures=_mapping(_TEXT, "Expressions over the signals, for a run's summary."),
         blocks=_mapping(_ref("block"), "The blocks by name, in any order."),
@@ -121,5 +149,5 @@ def graph_schema() -> Schema:
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "flowdsp graph file",
         **graph,
-        "definitions": {"block": block, "format": {"anyOf": formats}},
+        "definitions": {"block": _any_block(), "format": {"anyOf": formats}},
     }

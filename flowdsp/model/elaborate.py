@@ -17,7 +17,7 @@ from flowdsp.model.expansion.expand import GivenInput, expand
 from flowdsp.model.expressions import Scope
 from flowdsp.model.graph import Graph, rate_in_hertz
 from flowdsp.model.netlist import Netlist, uncollected
-from flowdsp.model.scopes import declared_shape, scope_of, sizes_from
+from flowdsp.model.scopes import declared_shape, scope_of, sizes_from, unchecked_scope
 from flowdsp.model.timing import assign_timing
 from flowdsp.model.type_inference import infer_types
 
@@ -55,12 +55,12 @@ def graph_rate(graph: Graph, fs: float | None, feeds: Mapping[str, Feed]) -> flo
         written = graph.spec(name).params.get("rate", "fs")
         if feed.fs and written != "any":
             # If the input is declared at fs / 2, the graph runs at twice the rate of its data.
-            names = Scope(graph.params, {}, feed.fs)
+            names = unchecked_scope(graph, {}, feed.fs)
             declared = params.read("rate", params.POSITIVE, written, names)
             return rate_in_hertz(feed.fs * (feed.fs / declared))
     fallback = next((feed.fs for feed in feeds.values() if feed.fs), 1)
     written = graph.defaults.get("fs", fallback)
-    names = Scope(graph.params, {}, fallback)
+    names = unchecked_scope(graph, {}, fallback)
     return rate_in_hertz(params.read("fs", params.POSITIVE, written, names))
 
 

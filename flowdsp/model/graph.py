@@ -78,6 +78,13 @@ class Spec:
     def params_as_written(self) -> dict[str, Any]:
         return {self.spellings.get(name, name): value for name, value in self.params.items()}
 
+    def change(self, values: Mapping[str, Any]) -> None:
+        """Give some parameters new values, each under either of its names."""
+        own = kinds.under_own_names(values, self.aliases)
+        self.params.update(own)
+        self.spellings = self.spellings | dict(zip(own, values, strict=True))
+        self.check()
+
     def check(self) -> None:
         """Check the names of the parameters, and bring the rest into the form of graph files."""
         if isinstance(self.definition, Graph):
@@ -407,8 +414,7 @@ class Graph:
     def check_params(self, given: Mapping[str, Any]) -> None:
         for name in given:
             if name not in self.params and name not in self.aliases:
-                alias_of = {own: alias for alias, own in self.aliases.items()}
-                known = [alias_of.get(own, own) for own in self.params]
+                known = list(kinds.taught_names(self.params, self.aliases).values())
                 raise FlowError(
                     f"the graph '{self.name}' has no parameter {brief(name)}",
                     suggest(name, known) if known else "It takes none.",

@@ -5,9 +5,9 @@ from __future__ import annotations
 import cmath
 import math
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any, Generic, Self, TypeVar, overload
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Generic, Self, TypeVar, cast, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +35,8 @@ class Kind(Generic[T]):
     """A sort of value. `convert` raises ValueError or TypeError for any other.
 
     In a `numeric` kind every text is an expression. In the others a word is itself, unless it
-    is one of the graph's params. A `whole` kind takes only whole numbers.
+    is one of the graph's params. A `scalar` kind takes one number and no list, a `whole` kind
+    only a whole number, and an `is_format` kind a number format.
     """
 
     description: str
@@ -43,13 +44,15 @@ class Kind(Generic[T]):
     numeric: bool = True
     choices: tuple[str, ...] = ()
     whole: bool = False
+    scalar: bool = False
+    is_format: bool = False
 
 
 def optional(kind: Kind[U]) -> Kind[U | None]:
     def convert(value: Any) -> U | None:
         return None if value is None else kind.convert(value)
 
-    return Kind(kind.description, convert, kind.numeric, kind.choices, kind.whole)
+    return replace(cast("Kind[U | None]", kind), convert=convert)
 
 
 def _accept(value: U, holds: object) -> U:
@@ -99,13 +102,15 @@ def integer(low: int | None = None, high: int | None = None) -> Kind[int]:
         description += f" from {low} to {high}"
     elif low is not None:
         description += f", {low} or more"
-    return Kind(description, convert, whole=True)
+    return Kind(description, convert, whole=True, scalar=True)
 
 
 def between(low: float, high: float) -> Kind[float]:
     """A real number from `low` to `high`, both included."""
     span = f"from {low:g} to {high:g}" if high < math.inf else f"of {low:g} or more"
-    return Kind(f"a number {span}", lambda x: _accept(REAL.convert(x), low <= x <= high))
+    return Kind(
+        f"a number {span}", lambda x: _accept(REAL.convert(x), low <= x <= high), scalar=True
+    )
 
 
 def choice(*words: str) -> Kind[str]:
@@ -132,17 +137,23 @@ def _shape(value: Any) -> tuple[int, ...]:
     return tuple(integer(1).convert(n) for n in np.atleast_1d(value).tolist())
 
 
-REAL: Kind[float] = Kind("a finite real number", lambda x: _accept(_real(x), math.isfinite(x)))
-BOUND: Kind[float] = Kind("a real number", _real)
-POSITIVE: Kind[float] = Kind("a number above 0", lambda x: _accept(REAL.convert(x), x > 0))
-NUMBER: Kind[Any] = Kind("a finite number", lambda x: _accept(_numbers(x), np.ndim(x) == 0))
+REAL: Kind[float] = Kind(
+    "a finite real number", lambda x: _accept(_real(x), math.isfinite(x)), scalar=True
+)
+BOUND: Kind[float] = Kind("a real number", _real, scalar=True)
+POSITIVE: Kind[float] = Kind(
+    "a number above 0", lambda x: _accept(REAL.convert(x), x > 0), scalar=True
+)
+NUMBER: Kind[Any] = Kind(
+    "a finite number", lambda x: _accept(_numbers(x), np.ndim(x) == 0), scalar=True
+)
 NUMBERS: Kind[Any] = Kind("a finite number, or a list of them", _numbers)
 VECTOR: Kind[NDArray[Any]] = Kind("a list of finite numbers", _array(1))
 MATRIX: Kind[NDArray[Any]] = Kind("a list of rows of finite numbers", _array(2))
 SHAPE: Kind[tuple[int, ...]] = Kind("a list of sizes", _shape)
 FLAG: Kind[bool] = Kind("true or false", _flag, numeric=False)
 TEXT: Kind[str] = Kind("a text", lambda x: str(_accept(x, isinstance(x, str | int))), numeric=False)
-FORMAT: Kind[Format] = Kind("a number format", Format.parse, numeric=False)
+FORMAT: Kind[Format] = Kind("a number format", Format.parse, numeric=False, is_format=True)
 ANYTHING: Kind[Any] = Kind("any value", lambda x: x, numeric=False)
 
 
@@ -181,14 +192,24 @@ class Param(Generic[T]):
         return read(self.name, self.kind, written, names)
 
 
+def taught_names(names: Iterable[str], aliases: Mapping[str, str]) -> dict[str, str]:
+    """Return the spelling that the manual teaches for each parameter: its alias, if it has one."""
+    alias_of = {name: alias for alias, name in aliases.items()}
+    return {name: alias_of.get(name, name) for name in names}
+
+
 def under_own_names(given: Mapping[str, Any], aliases: Mapping[str, str]) -> dict[str, Any]:
     """Return the values of some parameters with each alias replaced by the name it stands for."""
-    for alias, name in aliases.items():
-        if alias in given and name in given:
+    spellings: dict[str, str] = {}
+    for key in given:
+        name = aliases.get(key, key)
+        if name in spellings:
+            alias = key if key in aliases else spellings[name]
             raise FlowError(
-                f"'{alias}' and '{name}' are the same parameter", f"Give only '{alias}'."
+                f"'{spellings[name]}' and '{key}' are the same parameter", f"Give only '{alias}'."
             )
-    return {aliases.get(key, key): value for key, value in given.items()}
+        spellings[name] = key
+    return {name: given[key] for name, key in spellings.items()}
 
 
 def read(name: str, kind: Kind[T], written: Any, names: Mapping[str, Any]) -> T:

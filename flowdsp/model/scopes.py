@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +11,11 @@ from flowdsp.ir.types import Shape
 from flowdsp.model import expressions, params
 from flowdsp.model.expressions import Scope
 from flowdsp.model.graph import Graph
+
+
+def unchecked_scope(graph: Graph, given: Mapping[str, Any], fs: float) -> Scope:
+    """Return the params of a graph. An alias is one more param, whose value is the other's name."""
+    return Scope(graph.params | graph.aliases, given, fs)
 
 
 def scope_of(graph: Graph, given: Mapping[str, Any], fs: float) -> Scope:
@@ -26,16 +32,17 @@ def scope_of(graph: Graph, given: Mapping[str, Any], fs: float) -> Scope:
             written = values.get(name, graph.params[name])
             values[name] = params.read(name, params.choice(*rule), written, {})
         else:
-            found = Scope(graph.params, values, fs)[name]
+            found = unchecked_scope(graph, values, fs)[name]
             if not isinstance(found, int | float | str) or found not in rule:
                 raise FlowError(f"'{name}' cannot be {brief(found)}", f"Choose from {rule}.")
-    names = Scope(graph.params, values, fs)
+    names = unchecked_scope(graph, values, fs)
     for name, rule in graph.checks.items():
         if not isinstance(rule, list) and not _holds(str(rule), names):
-            raise FlowError(
-                f"'{name}' cannot be {brief(expressions.plain(names[name]))}",
-                f"Choose it so that {rule}.",
-            )
+            fix = f"Choose it so that {rule}."
+            for alias, own in graph.aliases.items():
+                if re.search(rf"\b{re.escape(own)}\b", f"{name} {rule}"):
+                    fix += f" Here '{own}' is the parameter '{alias}'."
+            raise FlowError(f"'{name}' cannot be {brief(expressions.plain(names[name]))}", fix)
     return names
 
 

@@ -15,6 +15,8 @@ from flowdsp.model.params import REQUIRED, Param
 Equation = Callable[..., Any]
 #: `Graph.add` and the instances of a block use these names, besides those of the `Block` class.
 _RESERVED = ("name", "label", "at", "clock", "rates", "step")
+#: These are only ever read from a built-in block or from the class, so a parameter may share them.
+_SHAREABLE = ("is_inner_part", "parameter_aliases")
 
 
 @overload
@@ -70,7 +72,7 @@ def _block_type(
     base = Block if ports else Source
     declared = {each.name: _parameter(each) for each in keywords if each.name != "fs"}
     for parameter in declared:
-        if parameter in _RESERVED or parameter in dir(base):
+        if parameter in _RESERVED or (parameter in dir(base) and parameter not in _SHAREABLE):
             raise FlowError(f"a parameter cannot be called '{parameter}'", "Give it another name.")
 
     def step(self: Block, now: Now, *inputs: Value) -> Any:

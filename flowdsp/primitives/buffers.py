@@ -12,15 +12,15 @@ from flowdsp.model.params import Param
 
 
 class CircularBuffer(Block, name="circular_buffer"):
-    """Write each sample over the oldest: p = n mod length, memory[p] = x(n).
+    """Write each sample over the oldest: p = n mod size, memory[p] = x(n).
 
-    The frame y holds x(n - k) = memory[(p - k) mod length], just as a `tapped_delay` does. Use
+    The frame y holds x(n - k) = memory[(p - k) mod size], just as a `tapped_delay` does. Use
     that block unless the outputs `memory` and `pointer` are what you want to see.
     """
 
     outputs = ("y", "memory", "pointer")
     state = {"memory": 0}
-    length = Param(params.integer(1, 2**16), doc="How many cells it has.")
+    length = Param(params.integer(1, 2**16), doc="How many cells it has.", alias="size")
 
     def step(self, now: Now, x: Value) -> tuple[Value, Value, Value]:
         cells, pointer = np.arange(self.length), now.n % self.length

@@ -98,9 +98,11 @@ class Slice(_OnAxis, name="slice"):
 
 
 class Permute(_OnAxis, name="permute"):
-    """Elements in another order: y[k] = x[order[k]]. Some may be repeated or left out."""
+    """Elements in another order: y[k] = x[indices[k]]. Some may be repeated or left out."""
 
-    order = Param(INDICES, doc="For each element of the output, its index in the input.")
+    order = Param(
+        INDICES, doc="For each element of the output, its index in the input.", alias="indices"
+    )
 
     def step(self, now: Now, x: Value) -> Value:
         length, order = x.shape[checked_axis(x, self.axis)], np.array(self.order)

@@ -48,6 +48,8 @@ class _OnReference(Block):
 class ReferenceLine(TappedDelay, _OnReference, name="reference_line"):
     """The `tapped_delay` of an adaptive filter: it refuses an x that the filter is not for."""
 
+    is_inner_part = True
+
     def step(self, now: Now, line: Value) -> Value:
         self.check(line[0])
         return line
@@ -60,6 +62,7 @@ class LmsMonitor(_OnReference, name="lms_monitor"):
     1 / (2 max |X|^2), X being the samples in the taps, with which no update can overshoot.
     """
 
+    is_inner_part = True
     inputs = ("e", "d", "x")
     state = {"energy": 0.0, "peak": 0.0, "wanted": 0.0, "load": 0}
     taps = Param(SIZE, doc="The filter's length.")
@@ -117,6 +120,7 @@ class RlsLimiter(Block, name="rls_limiter"):
     positive, and the filter goes on tracking. Each time counts as `limited`.
     """
 
+    is_inner_part = True
     inputs = ("q", "x")
     state = {"peak": 0.0}
     delta = Param(params.POSITIVE, 1, "The first value of the diagonal.")

@@ -15,10 +15,10 @@ _AXIS = "The axis of the frame: 0 for rows, 1 for columns, -1 for the last."
 class CircularFilter(Block, name="circular_filter"):
     """An FIR filter that wraps round a frame of L: y(n) = sum h(m) x((n - m) mod L).
 
-    The taps may outnumber the elements.
+    The coefficients may outnumber the elements.
     """
 
-    taps = Param(params.VECTOR, doc="h(0), h(1), ....")
+    taps = Param(params.VECTOR, doc="h(0), h(1), ....", alias="coefficients")
     reversed = Param(params.FLAG, False, "Use h(-m), so that y(n) = sum h(m) x((n + m) mod L).")
     axis = Param(INDEX, -1, _AXIS)
 

@@ -20,6 +20,7 @@ class _Adding(Block):
         params.choice("tree", "chain"),
         "tree",
         "A tree adds the second half to the first again and again; a chain goes first to last.",
+        alias="summation",
     )
 
 

@@ -183,6 +183,7 @@ class QmfSynthesis(_TwoChannel, name="qmf_synthesis"):
 class TreeDelay(_TwoChannel, name="tree_delay"):
     """The delay of a signal that a tree splits and joins: (N - 1)(2^levels - 1) samples."""
 
+    is_inner_part = True
     keeps_rate = True
     levels = Param(params.integer(0, 16), 1, "How many splits follow one another.")
 
@@ -240,7 +241,7 @@ class TreeAnalysis(_Tree, name="tree_analysis"):
 
 
 class TreeSynthesis(_Tree, name="tree_synthesis"):
-    """The inverse of `tree_analysis`, with the delay of `tree_delay`.
+    """The inverse of `tree_analysis`, (N - 1)(2^levels - 1) samples late with N taps.
 
     In a dyadic tree each high band waits for the splits and joins of the low band beside it.
     """

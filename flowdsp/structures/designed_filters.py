@@ -98,7 +98,7 @@ class Iir(_Designed, name="iir"):
     center = Param(_NUMBER, None, "The frequency of the peak or the null, in Hz.")
     bandwidth = Param(_NUMBER, None, "The width about `center`, in Hz.")
     q = Param(_NUMBER, None, "A biquad's quality factor; by default 0.7071.")
-    gain = Param(_NUMBER, None, "The boost of a peak or a shelf, in dB.")
+    gain = Param(_NUMBER, None, "The boost of a peak or a shelf, in dB.", alias="gain_db")
     transform = Param(_word(arguments.TRANSFORMS), None, "From analog; by default bilinear.")
     num = Param(_LIST, None, "The numerator of an H(s), highest power first.")
     den = Param(_LIST, None, "Its denominator.")

@@ -49,8 +49,11 @@ def _by_frequency(bands: int, length: int) -> Any:
 
 
 class _Segments(_OfVector):
+    is_inner_part = True
     keeps_rate = False
-    length = Param(params.integer(1, 4096), 12, "How many samples of a subband make a segment.")
+    length = Param(
+        params.integer(1, 4096), 12, "How many samples of a subband make a segment.", alias="size"
+    )
     mdct = Param(params.FLAG, False, "Whether each segment is turned into spectral lines.")
 
 
@@ -72,7 +75,7 @@ class ToSegments(_Segments, name="to_segments"):
         v = graph.add("reshape", v, shape=-1, name="in_line")
         if self.mdct:
             v = graph.add(
-                "permute", v, order=_by_frequency(self.size, self.length), name="unmirror"
+                "permute", v, indices=_by_frequency(self.size, self.length), name="unmirror"
             )
         graph.output("y", v)
         return graph
@@ -86,7 +89,7 @@ class FromSegments(_Segments, name="from_segments"):
         self.expect(bands * self.length, "segments")
         v = graph.input()
         if self.mdct:
-            v = graph.add("permute", v, order=_by_frequency(bands, self.length), name="mirror")
+            v = graph.add("permute", v, indices=_by_frequency(bands, self.length), name="mirror")
         v = graph.add("reshape", v, shape=[bands, self.length], name="by_band")
         if self.mdct:
             v = graph.add("gain", v, value=math.sqrt(2 * self.length), name="orthonormal")
@@ -107,12 +110,13 @@ def _extreme_of(x: Signal, groups: list[range], kind: str) -> Signal:
     """Add the blocks that find the `largest` or the `smallest` in each group of elements."""
     widest = max(map(len, groups))
     order = np.concatenate([np.resize(group, widest) for group in groups])
-    gathered = x.graph.add("permute", x, order=order, name="gather")
+    gathered = x.graph.add("permute", x, indices=order, name="gather")
     rows = x.graph.add("reshape", gathered, shape=[len(groups), widest], name="by_band")
     return x.graph.add(kind, rows, axis=1, name=kind)
 
 
 class _Banded(_OfVector):
+    is_inner_part = True
     edges = Param(INDICES, doc="The first index of each band, and the index after the last.")
 
     def setup(self) -> None:
@@ -145,7 +149,7 @@ class BandValues(_Banded, name="band_values"):
         if self.edges[0] or self.edges[-1] > 2**22:
             raise FlowError("its edges are out of range", f"Go from 0 to {2**22} at most.")
         graph, order = Graph("band_values"), np.repeat(range(self.size), np.diff(self.edges))
-        graph.output("y", graph.add("permute", graph.input(), order=order, name="repeat"))
+        graph.output("y", graph.add("permute", graph.input(), indices=order, name="repeat"))
         return graph
 
 

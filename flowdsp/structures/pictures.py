@@ -188,7 +188,7 @@ class Zigzag(Generator, name="zigzag"):
         graph, order = Graph("zigzag"), jpeg.zigzag()
         rows = graph.add("reshape", graph.input("x"), shape=[-1, 64], name="rows")
         y = graph.add(
-            "permute", rows, order=order.argsort() if self.inverse else order, axis=1, name="scan"
+            "permute", rows, indices=order.argsort() if self.inverse else order, axis=1, name="scan"
         )
         graph.output(
             "y", graph.add("reshape", y, shape=[-1, 8, 8], name="tiles") if self.inverse else y

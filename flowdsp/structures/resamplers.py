@@ -35,7 +35,7 @@ def _listed(value: object) -> Array:
     return params.VECTOR.convert(value)
 
 
-_TAPS = params.Kind("a list of coefficients (their number is 'length')", _listed)
+_TAPS = params.Kind("a list of coefficients (their number is 'sinc_taps')", _listed)
 
 
 def _fir(x: Signal, h: Array, prefix: str) -> Signal:
@@ -134,17 +134,20 @@ class _Converter(_RateChanging):
         "kaiser is measured, and meets the specification; the others are textbook estimates.",
     )
     stages = Param(params.ANYTHING, None, "auto, or a list of factors or of [up, down] pairs.")
-    taps = Param(params.optional(_TAPS), None, "The coefficients, instead of a design.")
+    taps = Param(
+        params.optional(_TAPS), None, "The filter, instead of a design.", alias="coefficients"
+    )
     length = Param(
         params.optional(params.integer(0, multirate.MAX_TAPS)),
         None,
         "With `cutoff`, instead of a design: the taps of a windowed sinc. 0 is no filter.",
+        alias="sinc_taps",
     )
     cutoff = Param(_HERTZ, None, "Of that sinc, in Hz. Its window is `method`, or else hamming.")
     makeup = Param(
         params.optional(params.FLAG),
         None,
-        "Whether the filter gains `up`, to keep the level; by default yes, but not for `taps`.",
+        "Whether the filter gains `up`, to keep the level; by default only a designed one does.",
     )
     align = Param(params.FLAG, False, "Whether to drop the first samples, to undo the delay.")
     structure = Param(
@@ -167,7 +170,8 @@ class _Converter(_RateChanging):
         if self.stages is not None or not (windowed if self.taps is None else listed):
             raise FlowError(
                 "its filter is given in part, or twice",
-                "Give 'taps', or 'length' and 'cutoff', or neither; 'stages' goes with neither.",
+                "Give 'coefficients', or 'sinc_taps' and 'cutoff', or neither; "
+                "'stages' goes with neither.",
             )
         ratio = multirate.ratio_of(self.fs, **change) or Fraction(1)
         up, down = (change["up"] or ratio.numerator), (change["down"] or ratio.denominator)
@@ -215,9 +219,9 @@ class Resample(_Converter, name="resample"):
     """Change the rate by up / down: stuff zeros, filter, and keep every `down`-th sample.
 
     By default it has unit gain, keeps 90 % of the narrower band, and holds images and aliases
-    100 dB down. With `taps` and a flush it gives what scipy.signal.upfirdn does, and the zeros
-    that are stuffed after the last sample. Its delay is in its description,
-    and in `design.multirate.resampler(...).delay`.
+    100 dB down. With `coefficients` and a flush it gives what scipy.signal.upfirdn does, and the
+    zeros that are stuffed after the last sample. Its delay is in its description, and in
+    `design.multirate.resampler(...).delay`.
     """
 
     up = Param(params.optional(FACTOR), None, "By how much the rate rises.")

@@ -84,7 +84,7 @@ class Dwt(_Pyramid, name="dwt"):
         coarse, details = graph.input("x"), []
 
         def half(v: Signal, taps: Array, axis: int, label: str, name: str) -> Signal:
-            options: dict[str, Any] = {"taps": taps, "reversed": True, "label": label}
+            options: dict[str, Any] = {"coefficients": taps, "reversed": True, "label": label}
             v = graph.add("circular_filter", v, axis=axis, name=f"{name}_filter", **options)
             return graph.add("slice", v, stride=2, axis=axis, name=name, label="↓2")
 
@@ -111,7 +111,7 @@ class InverseDwt(_Pyramid, name="idwt"):
 
         def branch(v: Signal, taps: Array, axis: int, label: str, name: str) -> Signal:
             v = graph.add("insert_zeros", v, axis=axis, name=f"{name}_up", label="↑2")
-            options: dict[str, Any] = {"taps": taps, "axis": axis, "label": label}
+            options: dict[str, Any] = {"coefficients": taps, "axis": axis, "label": label}
             return graph.add("circular_filter", v, name=f"{name}_filter", **options)
 
         for suffix, axis, half in self.splits():
@@ -158,7 +158,7 @@ class WaveletMap(Generator, name="wavelet_map"):
         order = (length >> level) + (starts >> level)
         graph = Graph("wavelet_map")
         size = graph.add("abs", graph.input("x"), name="magnitude")
-        cells = graph.add("permute", size, order=order.ravel(), name="cells")
+        cells = graph.add("permute", size, indices=order.ravel(), name="cells")
         rows = graph.add("reshape", cells, shape=order.shape, name="rows")
         graph.output("y", graph.add("largest", rows, axis=2, name="picture"))
         return graph

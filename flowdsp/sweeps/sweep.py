@@ -63,7 +63,7 @@ def sweep(
         raise FlowError("workers, executor and scheduler exclude each other", "Give one of them.")
     axes = _axes(graph, vary)
     named = _named_measures(graph, measure)
-    own = graph.params.keys() - {*graph, *graph.outputs}
+    own = {*graph.params, *graph.aliases} - {*graph, *graph.outputs}
     used = (measures.signals_in(m, own) for m in named.values() if isinstance(m, str))
     probes = [probe] if isinstance(probe, str) else list(probe)
     shared = loaded(named_inputs(graph, inputs), fs or graph.fs)
@@ -105,6 +105,7 @@ def _axes(graph: Graph, vary: Any) -> dict[str, list[tuple[Any, Any]]]:
     if not isinstance(vary, Mapping) or not vary:
         raise FlowError("there is nothing to vary", 'Give a mapping such as {"gain": [1, 2, 3]}.')
     axes = {}
+    changed = []
     for name, values in vary.items():
         single = isinstance(values, str | os.PathLike) or not np.iterable(values)
         listed = [values] if single else list(itertools.islice(values, limits.SWEEP_POINTS + 1))
@@ -118,12 +119,14 @@ def _axes(graph: Graph, vary: Any) -> dict[str, list[tuple[Any, Any]]]:
             ]
         else:
             if name != "seed" or not seeded_blocks(graph):
-                with_values(graph, {name: 1})
+                changed.append(name)
             axes[name] = [(value, value) for value in plain(listed)]
     if math.prod(map(len, axes.values())) > limits.SWEEP_POINTS:
         raise FlowError(
             f"the grid has more than {limits.SWEEP_POINTS} points", "Sweep it in parts."
         )
+    # Trying all the names together also finds a parameter that is given under both its names.
+    with_values(graph, dict.fromkeys(changed, 1))
     return axes
 
 

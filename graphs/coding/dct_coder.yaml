@@ -1,6 +1,7 @@
 description: A DCT transform coder with one scale factor a block. Its error jumps at the blocks' edges.
 defaults: {fs: 8000, duration: 1}
 params: {block: 16, bits: 3, scale_bits: 2, x_max: 1}
+aliases: {size: block}
 inputs: {x: {default: tones}}
 outputs: {y: decoder}
 measures:
@@ -8,10 +9,10 @@ measures:
   bit_rate: bit_rate('encoder.codes', bits) + bit_rate('encoder.scale', scale_bits)
 blocks:
   tones: {type: three_tones, level: x_max * 8000 / 32768}
-  encoder: {type: dct_encode, block: block, bits: bits, scale_bits: scale_bits, x_max: x_max, in: x}
+  encoder: {type: dct_encode, size: block, bits: bits, scale_bits: scale_bits, x_max: x_max, in: x}
   decoder:
     type: dct_decode
-    block: block
+    size: block
     bits: bits
     scale_bits: scale_bits
     x_max: x_max

@@ -1,6 +1,7 @@
 description: A windowed MDCT transform coder. Its overlapping blocks leave no clicks at their edges.
 defaults: {fs: 8000, duration: 1}
 params: {block: 16, window: sine, bits: 3, scale_bits: 2, x_max: 1}
+aliases: {size: block}
 inputs: {x: {default: tones}}
 outputs: {y: decoder}
 measures:
@@ -10,7 +11,7 @@ blocks:
   tones: {type: three_tones, level: x_max * 8000 / 32768}
   encoder:
     type: mdct_encode
-    block: block
+    size: block
     window: window
     bits: bits
     scale_bits: scale_bits
@@ -18,7 +19,7 @@ blocks:
     in: x
   decoder:
     type: mdct_decode
-    block: block
+    size: block
     window: window
     bits: bits
     scale_bits: scale_bits

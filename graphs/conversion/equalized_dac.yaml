@@ -12,6 +12,7 @@ params:
   factor: 4
   cutoff: 0.55 * fs
   order: 8
+aliases: {coefficients: taps}
 inputs:
   x: {default: tone}
 outputs: {plain: plain, digital: digital, analog: analog, oversampled: oversampled}

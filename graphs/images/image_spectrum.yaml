@@ -11,8 +11,8 @@ blocks:
   scene: {type: scene, subject: rectangle, rows: rows, columns: columns}
   fft: {type: fft, axis: [0, 1], in: x}
   size: {type: abs, in: fft}
-  turn_rows: {type: permute, order: range(rows) - centered * (rows // 2), in: size}
-  turn_lines: {type: permute, order: range(columns) - centered * (columns // 2), axis: 1, in: turn_rows}
+  turn_rows: {type: permute, indices: range(rows) - centered * (rows // 2), in: size}
+  turn_lines: {type: permute, indices: range(columns) - centered * (columns // 2), axis: 1, in: turn_rows}
   amplitude: {type: gain, value: 1 / (rows * columns), in: turn_lines}
   rescale: {type: level_adjust, top: 255 * boost, in: amplitude}
   limit: {type: clip, low: 0, high: 255, in: rescale}

@@ -3,6 +3,7 @@ description: >-
   second frame, so two pictures give one prediction.
 defaults: {fs: 12.5, samples: 2, picture: gray}
 params: {block: 16, search: 16, rows: 96, columns: 128}
+aliases: {size: block}
 inputs: {x: {shape: [rows, columns], default: scene}}
 outputs: {y: prediction, difference: difference, residual: residual, vectors: match}
 show:

@@ -1,6 +1,7 @@
 description: A predictive video coder, which sends motion vectors and the quantized DCT of what they miss.
 defaults: {fs: 12.5, samples: 4, picture: gray}
 params: {step: 16, block: 16, search: 16, rows: 96, columns: 128}
+aliases: {size: block}
 checks: {step: step >= 0.125}
 inputs: {x: {shape: [rows, columns], default: scene}}
 outputs: {y: decoder, bits: encoder.bits}
@@ -12,11 +13,11 @@ measures:
   bit_rate: mean(bits) * rate(bits)
 blocks:
   scene: {type: scene, right: 6, down: 4, rows: rows, columns: columns}
-  encoder: {type: video_encode, step: step, block: block, search: search, rows: rows, columns: columns, in: x}
+  encoder: {type: video_encode, step: step, size: block, search: search, rows: rows, columns: columns, in: x}
   decoder:
     type: video_decode
     step: step
-    block: block
+    size: block
     rows: rows
     columns: columns
     in: [encoder.bytes, encoder.vectors]

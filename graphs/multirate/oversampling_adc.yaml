@@ -23,7 +23,7 @@ blocks:
   decimator:
     type: resample
     down: factor
-    length: "64 * factor + 1 if factor > 1 else 0"
+    sinc_taps: "64 * factor + 1 if factor > 1 else 0"
     cutoff: fs / factor / 2
     in: modulator
   exact: {type: sample_hold, in: anti_alias}

@@ -7,6 +7,7 @@ params:
   lags: range(67) - 33
   cutoff: 0.9 / factor
   taps: cutoff * sinc(cutoff * lags) * (0.54 + 0.46 * cos(pi * lags / 33))
+aliases: {coefficients: taps}
 inputs: {x: {default: tone}}
 outputs: {y: dac}
 blocks:

@@ -12,6 +12,7 @@ params:
   size: length
   window: hann
   frequencies: [1000, 5000]
+aliases: {frame_size: length, fft_size: size}
 inputs:
   x: {rate: any, default: tones}
 outputs:
@@ -35,4 +36,4 @@ blocks:
     {type: analog_filter, family: elliptic, order: order, cutoff: cutoff, ripple: 0.05, atten: 80, in: source}
   adc: {type: adc, bits: bits, range: range, in: anti_alias}
   volts: {type: dac, bits: bits, range: range, hold: false, label: decoder, in: adc}
-  analyser: {type: spectrum_analyser, length: length, hop: hop, size: size, window: window, in: volts}
+  analyser: {type: spectrum_analyser, frame_size: length, hop: hop, fft_size: size, window: window, in: volts}

@@ -3,6 +3,7 @@ description: >
   The default input has tones at 1000 and 3000 Hz.
 defaults: {fs: 16000, duration: 0.25}
 params: {length: 1024, window: hamming, low: 20}
+aliases: {size: length}
 inputs:
   x: {default: tones}
 outputs: {amplitude: analyser.average, peak: analyser.peak}
@@ -14,4 +15,4 @@ blocks:
   second: {type: sine, frequency: 3000, amplitude: 0.25}
   tones: {type: add, in: [first, second]}
   analyser:
-    {type: spectrum_analyser, length: length, hop: ceil(length / 2), window: window, low: low, in: x}
+    {type: spectrum_analyser, frame_size: length, hop: ceil(length / 2), window: window, low: low, in: x}

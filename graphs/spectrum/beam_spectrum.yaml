@@ -3,6 +3,7 @@ description: >
   The modes of the default input, a simply supported beam, are 1, 4, 9 and 16 times `fundamental`.
 defaults: {fs: 1000, samples: length}
 params: {length: round(fs), window: rectangular, low: 2, fundamental: 25}
+aliases: {size: length}
 inputs:
   x: {default: ringing}
 outputs: {amplitude: analyser.average, peak: analyser.peak}
@@ -16,4 +17,4 @@ blocks:
   mode4: {type: exponential, frequency: 16 * fundamental, amplitude: 0.6, decay: 6, phase: -pi / 2}
   ringing: {type: add, in: [mode1, mode2, mode3, mode4]}
   analyser:
-    {type: spectrum_analyser, length: length, hop: ceil(length / 2), window: window, low: low, in: x}
+    {type: spectrum_analyser, frame_size: length, hop: ceil(length / 2), window: window, low: low, in: x}

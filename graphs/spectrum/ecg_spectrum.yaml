@@ -3,6 +3,7 @@ description: >
   `peak` is the highest line above `low` Hz: the hum, if there is any.
 defaults: {fs: 500, duration: 8}
 params: {length: round(4 * fs), window: hamming, low: 45, mains: 60}
+aliases: {size: length}
 inputs:
   x: {default: ecg}
 outputs: {amplitude: analyser.average, peak: analyser.peak}
@@ -15,4 +16,4 @@ blocks:
   muscles: {type: noise, std: 0.005}
   ecg: {type: add, in: [beats, hum, muscles]}
   analyser:
-    {type: spectrum_analyser, length: length, hop: ceil(length / 2), window: window, low: low, in: x}
+    {type: spectrum_analyser, frame_size: length, hop: ceil(length / 2), window: window, low: low, in: x}

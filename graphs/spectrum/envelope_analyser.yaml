@@ -14,6 +14,7 @@ params:
   size: 4 * length
   spacing: fs / size
   edges: round(band * length / fs)
+aliases: {frame_size: length, fft_size: size}
 checks: {band: "len(band) == 2 and 0 <= band[0] < band[1] <= fs / 2"}
 inputs:
   x: {default: vibration}
@@ -36,5 +37,5 @@ blocks:
   level: {type: mean, in: envelope}
   ripple: {type: add, in: [envelope, -level]}
   spectrum:
-    {type: frame_spectrum, length: length, size: size, spacing: spacing, low: low, high: high,
+    {type: frame_spectrum, frame_size: length, fft_size: size, spacing: spacing, low: low, high: high,
      in: ripple}

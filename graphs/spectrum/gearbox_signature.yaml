@@ -16,6 +16,7 @@ params:
   shaft: rpm / 60
   length: round(turns * fs / shaft)
   first: (teeth - orders) * turns - turns // 2
+aliases: {size: length}
 checks:
   rpm: 0 < rpm and (teeth + orders + 0.5) * rpm / 60 < fs / 2
   orders: 1 <= orders < teeth
@@ -34,11 +35,11 @@ blocks:
   load: {type: add, in: [one, wobble, knock]}
   meshing: {type: cosine, frequency: teeth * shaft}
   vibration: {type: multiply, in: [load, meshing]}
-  analyser: {type: spectrum_analyser, length: length, hop: ceil(length / 2), window: window, in: x}
-  near: {type: permute, order: first + range((2 * orders + 1) * turns), in: analyser.average}
+  analyser: {type: spectrum_analyser, frame_size: length, hop: ceil(length / 2), window: window, in: x}
+  near: {type: permute, indices: first + range((2 * orders + 1) * turns), in: analyser.average}
   by_order: {type: reshape, shape: [-1, turns], in: near}
   lines: {type: largest, axis: 1, in: by_order}
-  sidebands: {type: permute, order: "concat(range(orders), range(-orders, 0))", in: lines}
+  sidebands: {type: permute, indices: "concat(range(orders), range(-orders, 0))", in: lines}
   worst: {type: largest, in: sidebands}
   mesh: {type: element, index: orders, in: lines}
   not_zero: {type: clip, low: 1e-150, high: inf, in: mesh}

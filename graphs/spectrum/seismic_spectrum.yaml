@@ -3,6 +3,7 @@ description: >
   The default input is a tremor that lies mostly below 3 Hz.
 defaults: {fs: 15, samples: 6700}
 params: {length: 1024, window: hamming, low: 0.1}
+aliases: {size: length}
 inputs:
   x: {default: tremor}
 outputs: {amplitude: analyser.average, peak: analyser.peak}
@@ -15,4 +16,4 @@ blocks:
   fading: {type: exponential, decay: 0.005, start: 500}
   tremor: {type: multiply, in: [ground, fading]}
   analyser:
-    {type: spectrum_analyser, length: length, hop: ceil(length / 2), window: window, low: low, in: x}
+    {type: spectrum_analyser, frame_size: length, hop: ceil(length / 2), window: window, low: low, in: x}

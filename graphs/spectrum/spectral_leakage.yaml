@@ -4,6 +4,7 @@ description: >
   is that of Tan & Jiang unless it is `corrected`.
 defaults: {fs: 8000, samples: length}
 params: {frequency: 1000, amplitude: 2, length: 51, window: triangular, corrected: false}
+aliases: {size: length}
 inputs:
   x: {default: tone}
 outputs: {plain: plain.average, windowed: windowed.average}
@@ -13,5 +14,5 @@ show:
 blocks:
   tone: {type: sine, frequency: frequency, amplitude: amplitude}
   collect: {type: frame, size: length, in: x}
-  plain: {type: frame_spectrum, length: length, window: rectangular, corrected: corrected, in: collect}
-  windowed: {type: frame_spectrum, length: length, window: window, corrected: corrected, in: collect}
+  plain: {type: frame_spectrum, frame_size: length, window: rectangular, corrected: corrected, in: collect}
+  windowed: {type: frame_spectrum, frame_size: length, window: window, corrected: corrected, in: collect}

@@ -13,6 +13,7 @@ params:
   low: 0
   high: inf
   spacing: fs / size
+aliases: {frame_size: length, fft_size: size}
 checks: {size: size >= length}
 inputs:
   x: {default: tones}
@@ -36,8 +37,8 @@ blocks:
   collect: {type: frame, size: length, hop: hop, in: x}
   spectrum:
     type: frame_spectrum
-    length: length
-    size: size
+    frame_size: length
+    fft_size: size
     window: window
     one_sided: one_sided
     corrected: corrected

@@ -3,6 +3,7 @@ description: >
   Frames last a quarter of a second, and are averaged.
 defaults: {fs: 8000, samples: length}
 params: {length: round(fs / 4) + 1, window: hamming, low: 50}
+aliases: {size: length}
 inputs:
   x: {default: vowel}
 outputs: {amplitude: analyser.average, peak: analyser.peak}
@@ -12,4 +13,4 @@ show:
 blocks:
   vowel: {type: synthetic_vowel}
   analyser:
-    {type: spectrum_analyser, length: length, hop: ceil(length / 2), window: window, low: low, in: x}
+    {type: spectrum_analyser, frame_size: length, hop: ceil(length / 2), window: window, low: low, in: x}

@@ -3,6 +3,7 @@ description: >
   The default input has tones at 10 and 25 Hz.
 defaults: {fs: 100, samples: length}
 params: {length: 12, sizes: [16, 32], window: rectangular, corrected: true}
+aliases: {frame_size: length, fft_sizes: sizes}
 inputs:
   x: {default: tones}
 outputs: {unpadded: unpadded.average, padded: padded.average, more_padded: more_padded.average}
@@ -15,10 +16,10 @@ blocks:
   second: {type: sine, frequency: 25}
   tones: {type: add, in: [first, second]}
   collect: {type: frame, size: length, in: x}
-  unpadded: {type: frame_spectrum, length: length, window: window, corrected: corrected, in: collect}
+  unpadded: {type: frame_spectrum, frame_size: length, window: window, corrected: corrected, in: collect}
   padded:
-    {type: frame_spectrum, length: length, size: "sizes[0]", window: window, corrected: corrected,
+    {type: frame_spectrum, frame_size: length, fft_size: "sizes[0]", window: window, corrected: corrected,
      in: collect}
   more_padded:
-    {type: frame_spectrum, length: length, size: "sizes[1]", window: window, corrected: corrected,
+    {type: frame_spectrum, frame_size: length, fft_size: "sizes[1]", window: window, corrected: corrected,
      in: collect}

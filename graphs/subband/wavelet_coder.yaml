@@ -3,6 +3,7 @@ description: >-
   of the source's samples.
 defaults: {fs: 8000, samples: 5 * block - 1}
 params: {block: 1024, wavelet: D8, levels: null, ratio: 2, bits: 16, scaled: true, unit: 1/32768}
+aliases: {size: block}
 inputs: {x: {default: noisy}}
 outputs: {y: decoder}
 measures:
@@ -14,7 +15,7 @@ blocks:
   noisy: {type: add, in: [tone, noise]}
   encoder:
     type: wavelet_encode
-    block: block
+    size: block
     wavelet: wavelet
     levels: levels
     ratio: ratio
@@ -24,7 +25,7 @@ blocks:
     in: x
   decoder:
     type: wavelet_decode
-    block: block
+    size: block
     wavelet: wavelet
     levels: levels
     ratio: ratio

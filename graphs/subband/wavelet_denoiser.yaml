@@ -3,6 +3,7 @@ description: >-
   recording that is noisy already, set `noise` to 0.
 defaults: {fs: 8000, samples: 5 * block - 1}
 params: {noise: 0.01, threshold: 0.03, soft: false, block: 1024, wavelet: D8, levels: null}
+aliases: {size: block}
 inputs: {x: {default: tone}}
 outputs: {y: denoiser, noisy: noisy}
 measures:
@@ -17,7 +18,7 @@ blocks:
     type: wavelet_denoise
     threshold: threshold
     soft: soft
-    block: block
+    size: block
     wavelet: wavelet
     levels: levels
     in: noisy

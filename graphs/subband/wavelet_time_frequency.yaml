@@ -3,6 +3,7 @@ description: >-
   80, 180 and 350 Hz one after another, and a faint 0.8 Hz from 8 to 24 s.
 defaults: {fs: 1000, samples: 2 * block - 1}
 params: {block: 32768, wavelet: D8, levels: null, instants: 512}
+aliases: {size: block}
 inputs: {x: {default: tones}}
 outputs: {y: details}
 show: {y: {as: frames, style: map, axis: Level j, label: "|d|"}}

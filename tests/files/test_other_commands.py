@@ -49,7 +49,7 @@ def test_check_finds_mistakes(cli, extra, status, message):
 
 def test_list_names_everything(cli):
     # In a narrow terminal a summary goes on in lines that are indented further.
-    names = set(re.findall(r"^  (\S+)", cli("list").stdout, re.MULTILINE))
+    names = set(re.findall(r"^  (\S+)", cli("list", "--all").stdout, re.MULTILINE))
     assert names == {*catalogue.built_in_types(), *library.paths()}
     found = cli("list", "--search", "ECHO").stdout
     assert "single_echo" in found

@@ -22,6 +22,7 @@ from flowdsp.model.expansion.nesting import Item, Nest
 from flowdsp.model.expressions import Scope
 from flowdsp.model.graph import Graph, Spec
 from flowdsp.model.netlist import Instance
+from flowdsp.model.scopes import unchecked_scope
 
 
 class RateInference:
@@ -66,7 +67,9 @@ class RateInference:
         if written == "any":
             return item.level.clock
         hertz = self.rates.hertz(item.clock)
-        declared = params.read("rate", params.POSITIVE, written, Scope(graph.params, values, hertz))
+        declared = params.read(
+            "rate", params.POSITIVE, written, unchecked_scope(graph, values, hertz)
+        )
         ratio = Fraction(hertz / declared).limit_denominator(limits.RATE_RATIO)
         return Clock(item.clock.rate * ratio)
 

@@ -18,6 +18,7 @@ from flowdsp.model.elaborate import check_graph
 from flowdsp.model.expressions import plain
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist
+from flowdsp.model.params import taught_names
 from flowdsp.model.signals import Signal
 from flowdsp.render.web.document import document
 from flowdsp.render.web.feeding import Feeder
@@ -101,7 +102,10 @@ def write_report(
             "description": graph.description,
             "fs": netlist.rates.fs,
             "blocks": len(netlist.instances) - len(netlist.inputs),
-            "params": [[name, _setting(netlist, name)] for name in graph.params],
+            "params": [
+                [taught, _setting(netlist, name)]
+                for name, taught in taught_names(graph.params, graph.aliases).items()
+            ],
             "channels": feeder.channels or 1,
             "main": [[name, run.places[port]] for name, port in run.main.items()],
             "inputs": run.inputs,

@@ -105,7 +105,9 @@ def _block(sheet: Sheet, netlist: Netlist, symbol: Symbol, role: str) -> dict[st
         spec = (netlist.groups.get(name) or netlist.instances[name]).spec
         block = None if symbol.nested else netlist.instances[name].block
         values = {key: plain(getattr(block, key, given)) for key, given in spec.params.items()}
-        written = (f"{key} = {short(value)}" for key, value in values.items())
+        written = (
+            f"{spec.spellings.get(key, key)} = {short(value)}" for key, value in values.items()
+        )
         found["about"] = ", ".join([spec.type, *written])[:200]
         found["label"] = spec.label
         ports = netlist.groups[name].outputs.values() if symbol.nested else [Port(name)]

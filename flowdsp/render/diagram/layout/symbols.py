@@ -195,6 +195,7 @@ def _heading(path: str, spec: Spec, values: Mapping[str, Any], options: Options)
     else:
         lines = [line(row) for row in textwrap.wrap(words(name or kind), 18)]
     said = words(kind).lower() in " ".join(map(str, lines)).lower()
+    values = {spec.spellings.get(key, key): value for key, value in values.items()}
     return lines + _settings(values, options, [] if said else text.typed(words(kind))[:1])
 
 

@@ -20,7 +20,7 @@ graphs:
     outputs: {sez: sez}
     blocks:
       line: {type: tapped_delay, taps: 6, first: 1, in: dq}
-      sez: {type: dot, order: chain, in: [b, line]}
+      sez: {type: dot, summation: chain, in: [b, line]}
       sign: {type: sign, in: dq}
       signs: {type: sign, zero: 1, in: line}
       agreement: {type: multiply, in: [sign, signs]}
