@@ -1,4 +1,4 @@
-"""More channels than a few vectors hold: they run in groups that share their code."""
+"""Running more channels than a few SIMD vectors hold, in groups that share their code."""
 
 from __future__ import annotations
 
@@ -13,14 +13,17 @@ from flowdsp.engine.compiled import CompiledEngine
 from flowdsp.engine.interface import Array, Engine
 from flowdsp.errors import FlowError
 
-LANES = 16
+_GROUP_CHANNELS = 16
 
 
 def compiled_engine(job: Job) -> Engine:
-    return CompiledEngine(Plan(job)) if job.channels <= LANES else WideEngine(job)
+    """Return the native engine for a job of any number of channels."""
+    if job.channels <= _GROUP_CHANNELS:
+        return CompiledEngine(Plan(job))
+    return GroupedEngine(job)
 
 
-class WideEngine(Engine):
+class GroupedEngine(Engine):
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         plans = self._plans(job)
@@ -29,17 +32,17 @@ class WideEngine(Engine):
         self.groups = [CompiledEngine(plan) for plan in plans]
 
     def _plans(self, job: Job) -> list[Plan]:
-        widths = [min(LANES, job.channels - first) for first in range(0, job.channels, LANES)]
+        firsts = range(0, job.channels, _GROUP_CHANNELS)
+        widths = [min(_GROUP_CHANNELS, job.channels - first) for first in firsts]
         plans = {width: Plan(job._replace(channels=width)) for width in set(widths)}
         return [plans[width] for width in widths]
 
     def run(self, inputs: list[Array], ticks: int) -> list[Array]:
-        results = [
-            group.run(
-                [np.ascontiguousarray(x[..., k * LANES :][..., :LANES]) for x in inputs], ticks
-            )
-            for k, group in enumerate(self.groups)
-        ]
+        results = []
+        for number, group in enumerate(self.groups):
+            channels = slice(number * _GROUP_CHANNELS, (number + 1) * _GROUP_CHANNELS)
+            own_inputs = [np.ascontiguousarray(x[..., channels]) for x in inputs]
+            results.append(group.run(own_inputs, ticks))
         self.ticks += ticks
         self.finite = all(group.finite for group in self.groups)
         return [np.concatenate(parts, axis=-1) for parts in zip(*results, strict=True)]
@@ -50,14 +53,21 @@ class WideEngine(Engine):
             group.reset()
 
     def culprits(self) -> dict[str, int]:
-        found = [
-            pair for group in self.groups if not group.finite for pair in group.culprits().items()
-        ]
-        return dict(sorted(found, key=lambda pair: -pair[1]))
+        first_bad: dict[str, int] = {}
+        for group in self.groups:
+            if not group.finite:
+                for block, sample in group.culprits().items():
+                    first_bad[block] = min(sample, first_bad.get(block, sample))
+        return first_bad
 
     def counts(self) -> Counts:
-        each = [group.counts() for group in self.groups]
-        return {b: {k: sum(c[b][k] for c in each) for k in events} for b, events in each[0].items()}
+        totals: Counts = {}
+        for group in self.groups:
+            for block, events in group.counts().items():
+                block_totals = totals.setdefault(block, {})
+                for name, count in events.items():
+                    block_totals[name] = block_totals.get(name, 0) + count
+        return totals
 
     def save(self) -> Any:
         return self.ticks, [group.save() for group in self.groups]

@@ -10,7 +10,6 @@ import numpy as np
 from flowdsp.backends.llvm.machine import Machine, Plan
 from flowdsp.compiler.job import Counts, Job
 from flowdsp.engine.interface import Array, Engine
-from flowdsp.engine.small_chunks import Shortcut
 from flowdsp.errors import FlowError
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.types import REAL
@@ -19,12 +18,16 @@ from flowdsp.ir.types import REAL
 _WORK = 2e8
 #: Checkpoints lie at least this many bytes of signal apart.
 _CHECKPOINT_BYTES = 2**18
+#: An engine with less state than this may be kept after its run.
 _LIGHT_BYTES = 2**23
 
 
 @dataclass
 class _Checkpoint:
-    """The state at some time, which at time 0 needs no copy, and the runs since then."""
+    """The state at some time, and the inputs and length of each run since then.
+
+    The state at time 0 needs no copy, and is None.
+    """
 
     ticks: int
     arena: Array | None
@@ -32,16 +35,24 @@ class _Checkpoint:
 
 
 class CompiledEngine(Engine):
-    """Kernels do not test each value. If an output is not finite, the run is repeated from a
-    checkpoint by kernels that do."""
+    """Runs a plan's kernels.
+
+    Kernels do not test each value. If an output is not finite, `culprits` repeats the run from a
+    checkpoint with kernels that do.
+
+    Attributes:
+        checkpoint_ticks: The least time between two checkpoints.
+        call_ticks: The longest time that one call of native code covers.
+        tape: The long input arrays that `start_tape` connected, while they are in use.
+    """
 
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan.job)
         self.plan = plan
         self.machine = Machine(self.plan)
         memory = self.plan.memory
-        self.interval = int(max(_CHECKPOINT_BYTES, memory.size) / memory.tick_bytes) + 1
-        self.stride = max(1, int(_WORK / self.plan.work / memory.piece)) * memory.piece
+        self.checkpoint_ticks = int(max(_CHECKPOINT_BYTES, memory.size) / memory.tick_bytes) + 1
+        self.call_ticks = max(1, int(_WORK / self.plan.work / memory.piece)) * memory.piece
         self.checkpoints: list[_Checkpoint] = []
         self.tape: list[Array] | None = None
         self._tape_start = 0
@@ -50,8 +61,8 @@ class CompiledEngine(Engine):
         begin, end = self.ticks, self.ticks + ticks
         self._begin_run()
         outputs = self._connect(self.machine, inputs, begin, end)
-        # Only the last stretch of a long run is worth a copy of its inputs.
-        middle = end - self.interval if ticks > 2 * self.interval else begin
+        # A long run gets a checkpoint near its end, so that only that stretch's inputs are copied.
+        middle = end - self.checkpoint_ticks if ticks > 2 * self.checkpoint_ticks else begin
         self.finite = self._advance(self.machine, begin, middle)
         if middle > begin and self.finite:
             self.checkpoints = [self._checkpoint(middle)]
@@ -65,9 +76,6 @@ class CompiledEngine(Engine):
 
     def reset(self) -> None:
         self.restore((0, self.plan.memory.arena()))
-
-    def shortcut(self, channels: int | None) -> Shortcut | None:
-        return Shortcut(self, channels) if Shortcut.suits(self) else None
 
     @property
     def is_light(self) -> bool:
@@ -92,13 +100,15 @@ class CompiledEngine(Engine):
 
     def _begin_run(self) -> None:
         self._end_tape()
-        if not self.checkpoints or self.ticks - self.checkpoints[-1].ticks >= self.interval:
+        # Two checkpoints are kept, since a NaN may reach an output well after it began.
+        if not self.checkpoints or self.ticks - self.checkpoints[-1].ticks >= self.checkpoint_ticks:
             self.checkpoints = [*self.checkpoints[-1:], self._checkpoint(self.ticks)]
 
     def _checkpoint(self, ticks: int) -> _Checkpoint:
         return _Checkpoint(ticks, self.machine.arena.copy() if ticks else None)
 
     def _due(self, node: Node, begin: int, end: int) -> int:
+        """Return how many samples a node has between two times."""
         return self.plan.count(node.timing, end) - self.plan.count(node.timing, begin)
 
     def _connect(self, machine: Machine, inputs: list[Array], begin: int, end: int) -> list[Array]:
@@ -107,44 +117,47 @@ class CompiledEngine(Engine):
         for samples, node in zip(inputs, program.inputs, strict=True):
             size = self._due(node, begin, end) * machine.plan.memory.buffers[node].sample_bytes
             assert samples.flags.c_contiguous and samples.nbytes == size
-        outputs = [
-            np.empty(
-                (self._due(y, begin, end), *y.shape, channels),
-                float if y.type == REAL else np.int64,
-            )
-            for y in program.outputs
-        ]
+        outputs = []
+        for node in program.outputs:
+            shape = (self._due(node, begin, end), *node.shape, channels)
+            outputs.append(np.empty(shape, np.float64 if node.type == REAL else np.int64))
         machine.ports[:] = [array.ctypes.data for array in (*inputs, *outputs)]
         return outputs
 
     def _advance(self, machine: Machine, begin: int, end: int) -> bool:
-        starts = range(begin, end, self.stride)
-        return all([machine.run(start, min(start + self.stride, end)) for start in starts])  # noqa: C419
+        """Run a machine to the end, whatever it gives, and return whether all was finite."""
+        finite = True
+        for start in range(begin, end, self.call_ticks):
+            if not machine.run(start, min(start + self.call_ticks, end)):
+                finite = False
+        return finite
 
     def culprits(self) -> dict[str, int]:
         self._end_tape()
-        plan, now = Plan(self.job, watch=True), self.checkpoints[0].ticks
-        machine, first = Machine(plan), dict[str, int]()
-        if self.checkpoints[0].arena is not None:
-            machine.arena[:] = self.checkpoints[0].arena
+        plan = Plan(self.job, watch=True)
+        machine = Machine(plan)
+        oldest = self.checkpoints[0]
+        if oldest.arena is not None:
+            machine.arena[:] = oldest.arena
+        first_bad: dict[str, int] = {}
 
         def note(block: str, sample: int) -> None:
-            first[block] = min(sample, first.get(block, sample))
+            first_bad[block] = min(sample, first_bad.get(block, sample))
 
-        for inputs, ticks in (run for checkpoint in self.checkpoints for run in checkpoint.runs):
+        now = oldest.ticks
+        nodes = [*plan.program.inputs, *plan.program.outputs]
+        runs = [run for checkpoint in self.checkpoints for run in checkpoint.runs]
+        for inputs, ticks in runs:
             outputs = self._connect(machine, inputs, now, now + ticks)
             self._advance(machine, now, now + ticks)
-            ends = zip(
-                [*inputs, *outputs], [*plan.program.inputs, *plan.program.outputs], strict=True
-            )
-            for samples, node in ends:
+            for samples, node in zip([*inputs, *outputs], nodes, strict=True):
                 bad = np.nonzero(~np.isfinite(samples))[0]
                 if bad.size:
                     note(node.block, plan.count(node.timing, now) + int(bad[0]))
             now += ticks
         for block, sample in machine.faults():
             note(block, sample)
-        return first
+        return first_bad
 
     def counts(self) -> Counts:
         return self.machine.counts() if self.plan.program.tallies else {}
@@ -159,7 +172,8 @@ class CompiledEngine(Engine):
                 "the saved state does not fit its graph", "Load it with the flowdsp that saved it."
             )
         self.machine.arena[:] = arena
-        self.checkpoints, self.tape = [], None
+        self.checkpoints = []
+        self.tape = None
 
     def retune(self, job: Job) -> None:
         self.adopt(Plan(job))
@@ -171,5 +185,8 @@ class CompiledEngine(Engine):
                 "the new value changes what the graph must remember, in the middle of a run",
                 "Call reset() first.",
             )
-        self.job, self.plan, self.checkpoints, self.tape = plan.job, plan, [], None
+        self.job = plan.job
+        self.plan = plan
+        self.checkpoints = []
+        self.tape = None
         self.machine = Machine(plan, self.machine.arena)

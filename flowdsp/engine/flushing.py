@@ -1,4 +1,8 @@
-"""The tail of a run: what comes out after the inputs have ended."""
+"""Flushing: running on zeros after the inputs have ended, until the outputs have ended too.
+
+Without feedback the length of this tail follows from the delays. With feedback it ends when the
+outputs have died away.
+"""
 
 from __future__ import annotations
 
@@ -13,10 +17,12 @@ from flowdsp.engine.result import Result
 from flowdsp.errors import warn
 from flowdsp.model.netlist import Instance
 
-#: A tail with feedback ends when it has fallen to this share of its peak,
+#: A tail with feedback has died away when it has fallen to this share of its peak.
 _QUIET = 1e-10
-#: or, with a warning, after this many ticks.
-_LONGEST = 2**22
+#: Its level is measured over stretches of at least this many ticks.
+_SHORTEST_STRETCH = 256
+#: It is cut, with a warning, after this many ticks.
+_LONGEST_TAIL = 2**22
 
 
 def joined(results: list[Result]) -> Result:
@@ -26,42 +32,55 @@ def joined(results: list[Result]) -> Result:
     return whole
 
 
-def reach(job: Job, now: Fraction) -> dict[str, int]:
+def drain(job: Job, ticks: int, run_on_zeros: Callable[[int], Result]) -> Result:
+    """Return the tail of a run that has lasted `ticks`; `run_on_zeros` advances by some more."""
+    now = ticks / job.tick_rate
+    live = job.netlist.upstream(job.ports)
+    lengths = _lengths_reached(live, now)
+    outputs = [job.netlist.instances[port.block] for port in job.ports]
+
+    def end_tick(instance: Instance) -> int:
+        last_time = (lengths[instance.name] - 1) / instance.timing.rate + instance.timing.lag
+        return math.floor(last_time * job.tick_rate) + 1
+
+    tail_ticks = max(0, max(map(end_tick, outputs)) - ticks)
+    tail = run_on_zeros(tail_ticks)
+    if any(_can_ring(instance) for instance in live):
+        return _until_quiet(tail, max(tail_ticks, _SHORTEST_STRETCH), run_on_zeros)
+    for name, instance in zip(tail, outputs, strict=True):
+        tail[name] = tail[name][: lengths[instance.name] - instance.timing.count(now)]
+    return tail
+
+
+def _can_ring(instance: Instance) -> bool:
+    """Return whether a block may remember its input for ever, by feedback or by its state."""
+    return instance.block.in_loop or bool(instance.start and instance.sources)
+
+
+def _lengths_reached(live: list[Instance], now: Fraction) -> dict[str, int]:
     """Return how many samples of each block the inputs before `now` reach, once round each loop."""
-    counts: dict[str, int] = {}
-    live = job.netlist.upstream(job.ports)
-    for instance in (
-        live + [i for i in live if i.block.in_loop] + live * any(i.block.in_loop for i in live)
-    ):
-        reached = [
-            math.ceil(Fraction((counts[s.block] + max(t.span - 1, 0)) * t.hold - t.offset, t.step))
-            for s, t in zip(instance.sources, instance.taps, strict=True)
-            if s.block in counts
-        ]
-        counts[instance.name] = max([instance.timing.count(now), *reached])
-    return counts
+    visits = list(live)
+    in_loops = [instance for instance in live if instance.block.in_loop]
+    if in_loops:
+        # The first visit to a block cannot see what is fed back to it, so the loops are visited
+        # again, and then all that follows them.
+        visits += in_loops + live
+    lengths: dict[str, int] = {}
+    for instance in visits:
+        length = instance.timing.count(now)
+        for source, tap in zip(instance.sources, instance.taps, strict=True):
+            if source.block in lengths:
+                seen = lengths[source.block] + max(tap.span - 1, 0)
+                length = max(length, math.ceil(Fraction(seen * tap.hold - tap.offset, tap.step)))
+        lengths[instance.name] = length
+    return lengths
 
 
-def drain(job: Job, ticks: int, silence: Callable[[int], Result]) -> Result:
-    """Run on zeros, by calling `silence` with a number of ticks, until the tail has ended."""
-    now, instances = ticks / job.tick_rate, job.netlist.instances
-    counts = reach(job, now)
-    ends = [instances[port.block] for port in job.ports]
-
-    def last_tick(instance: Instance) -> int:
-        time = (counts[instance.name] - 1) / instance.timing.rate + instance.timing.lag
-        return math.floor(time * job.tick_rate) + 1
-
-    length = max(0, max(map(last_tick, ends)) - ticks)
-    results = [silence(length)]
-    live = job.netlist.upstream(job.ports)
-    if not any(i.block.in_loop or (i.start and i.sources) for i in live):
-        for name, end in zip(results[0], ends, strict=True):
-            results[0][name] = results[0][name][: counts[end.name] - end.timing.count(now)]
-        return results[0]
-    stretch, peak = max(length, 256), _peak(results[0])
-    for _ in range(max(_LONGEST // stretch, 1)):
-        results.append(silence(stretch))
+def _until_quiet(start: Result, stretch: int, run_on_zeros: Callable[[int], Result]) -> Result:
+    results = [start]
+    peak = _peak(start)
+    for _ in range(max(_LONGEST_TAIL // stretch, 1)):
+        results.append(run_on_zeros(stretch))
         latest = _peak(results[-1])
         peak = max(peak, latest)
         if latest <= _QUIET * peak:

@@ -1,4 +1,4 @@
-"""How far the data for a chunk reaches, when inputs may have different rates."""
+"""Queues between the chunks that a user gives and the stretches of time that an engine runs."""
 
 from __future__ import annotations
 
@@ -23,16 +23,17 @@ class Queues:
     Samples wait only where inputs have different rates, and one reaches further than another.
     """
 
-    def __init__(self, engine: Engine, waiting: Mapping[str, list[Array]] | None = None) -> None:
+    def __init__(self, engine: Engine) -> None:
         self.engine = engine
-        self.waiting = dict(waiting or {})
-        instances = engine.job.netlist.instances
-        self.timings = {name: instances[name].timing for name in engine.job.netlist.inputs}
+        self.waiting: dict[str, list[Array]] = {}
+        netlist = engine.job.netlist
+        self.timings = {name: netlist.instances[name].timing for name in netlist.inputs}
         self.tick_rate = engine.job.tick_rate
 
     def joined(self, data: Mapping[str, Data]) -> dict[str, list[Array]]:
-        """Return what waits, followed by new data."""
-        queued, job = {}, self.engine.job
+        """Return what waits, followed by new data: for each input, its real and imaginary part."""
+        job = self.engine.job
+        queued = {}
         for name in self.timings:
             number, is_complex, shape = job.netlist.type_of(Port(name))
             samples: Any = data[name].samples if data else np.zeros((0, *shape))
@@ -42,43 +43,54 @@ class Queues:
                 samples = samples[..., None]
             if samples.shape[-1] != job.channels:
                 samples = np.broadcast_to(samples, (*samples.shape[:-1], job.channels))
-            dtype = np.int64 if isinstance(number, Fixed) else np.float64
             parts = [samples.real, samples.imag] if is_complex else [samples]
             if name in self.waiting:
-                parts = [
-                    np.concatenate(pair) for pair in zip(self.waiting[name], parts, strict=True)
-                ]
+                pairs = zip(self.waiting[name], parts, strict=True)
+                parts = [np.concatenate(pair) for pair in pairs]
+            dtype = np.int64 if isinstance(number, Fixed) else np.float64
             queued[name] = [np.require(part, dtype, ("C", "A")) for part in parts]
         return queued
 
-    def reach(self, queued: Mapping[str, list[Array]]) -> int:
+    def ticks_covered(self, queued: Mapping[str, list[Array]]) -> int:
         """Return for how many ticks every input has samples."""
-        now, ends = self.engine.ticks / self.tick_rate, []
-        lengths: dict[Fraction, dict[int, str]] = {}
+        self._check_lengths(queued)
+        now = self.engine.ticks / self.tick_rate
+        end_times = [
+            (timing.count(now) + len(queued[name][0])) / timing.rate
+            for name, timing in self.timings.items()
+        ]
+        return math.floor(min(end_times) * self.tick_rate) - self.engine.ticks
+
+    def _check_lengths(self, queued: Mapping[str, list[Array]]) -> None:
+        """Raise a `FlowError` if two inputs of one rate differ in length."""
+        by_rate: dict[Fraction, dict[int, str]] = {}
         for name, timing in self.timings.items():
-            length = len(queued[name][0])
-            ends.append(math.floor((timing.count(now) + length) / timing.rate * self.tick_rate))
-            lengths.setdefault(timing.rate, {}).setdefault(length, name)
-        for found in lengths.values():
-            if len(found) > 1:
-                told = " and ".join(f"'{name}' has {n} samples" for n, name in found.items())
+            by_rate.setdefault(timing.rate, {}).setdefault(len(queued[name][0]), name)
+        for by_length in by_rate.values():
+            if len(by_length) > 1:
+                told = " and ".join(f"'{name}' has {n} samples" for n, name in by_length.items())
                 raise FlowError(
                     f"the inputs differ in length: {told}", "Cut or pad them, or give samples=."
                 )
-        return min(ends) - self.engine.ticks
 
     def due(self, port: Port, ticks: int) -> int:
         """Return how many samples a signal has in the next ticks."""
-        timing, now = self.engine.job.netlist.instances[port.block].timing, self.engine.ticks
+        timing = self.engine.job.netlist.instances[port.block].timing
+        now = self.engine.ticks
         return timing.count((now + ticks) / self.tick_rate) - timing.count(now / self.tick_rate)
 
     def take(self, queued: Mapping[str, list[Array]], ticks: int) -> list[Array]:
         """Return just the samples of the next ticks, with zeros for those that are missing."""
-        arrays, self.waiting = [], {}
+        arrays = []
+        self.waiting = {}
         for name, parts in queued.items():
-            count, length = self.due(Port(name), ticks), len(parts[0])
-            if length > count and len(set(self.timings.values())) > 1:
-                self.waiting[name] = [part[count:].copy() for part in parts]
-            room = [(0, count - length)] + [(0, 0)] * (parts[0].ndim - 1)
-            arrays += [part[:count] if length >= count else np.pad(part, room) for part in parts]
+            wanted = self.due(Port(name), ticks)
+            missing = wanted - len(parts[0])
+            if missing > 0:
+                padding = [(0, missing)] + [(0, 0)] * (parts[0].ndim - 1)
+                arrays += [np.pad(part, padding) for part in parts]
+                continue
+            arrays += [part[:wanted] for part in parts]
+            if missing < 0 and len(set(self.timings.values())) > 1:
+                self.waiting[name] = [part[wanted:].copy() for part in parts]
         return arrays

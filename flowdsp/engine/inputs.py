@@ -1,4 +1,4 @@
-"""Arrays on their way into an engine and out of it. Nothing unchecked reaches native code."""
+"""From whatever a user gives as inputs to checked arrays. Nothing unchecked reaches native code."""
 
 from __future__ import annotations
 
@@ -29,8 +29,9 @@ def as_signal(given: Any) -> Array | None:
         samples = np.asarray(given)
     except ValueError:
         return None
-    sound = samples.dtype.kind in "biufc" and samples.ndim and 0 not in samples.shape[1:]
-    return samples if sound else None
+    if samples.dtype.kind not in "biufc" or samples.ndim == 0 or 0 in samples.shape[1:]:
+        return None
+    return samples
 
 
 def named_inputs(graph: Graph, inputs: Any) -> Mapping[str, Any]:
@@ -58,26 +59,38 @@ def read_inputs(graph: Graph, inputs: Any) -> dict[str, Data]:
     return found
 
 
-def _read(given: Any, declared: list[Any]) -> Data:
-    fs, frame_axes = None, len(declared)
-    if isinstance(given, tuple) and len(given) == 2 and np.isscalar(given[1]) and np.ndim(given[0]):
-        given, fs = given
+def _as_numbers(given: Any) -> Array:
     try:
         samples = np.asarray(given)
         if samples.dtype.kind == "O" and all(isinstance(x, int | float) for x in samples.flat):
-            samples = samples.astype(np.float64)
+            samples = samples.astype(np.float64)  # integers that are too large for NumPy's
+        if samples.dtype.kind in "biufc" and not np.ma.is_masked(given):
+            return samples
     except (ValueError, TypeError, OverflowError):
-        samples = np.array(None)
-    if samples.dtype.kind not in "biufc" or np.ma.is_masked(given):
-        raise FlowError(
-            f"its data is not an array of numbers: {brief(given)}",
-            "Give an array or a list of equal rows; fd.read_signal reads a file.",
-        )
+        pass
+    raise FlowError(
+        f"its data is not an array of numbers: {brief(given)}",
+        "Give an array or a list of equal rows; fd.read_signal reads a file.",
+    )
+
+
+def _is_one_picture(samples: Array, declared: list[Any]) -> bool:
+    """Return whether an array is a single frame of two or more axes, given without a time axis."""
+    if len(declared) > 1 and samples.ndim == len(declared):
+        return True
     # Where the data sets both sizes, (rows, columns, 3) is one picture, not a video 3 columns wide.
-    free = frame_axes == 2 and all(isinstance(size, str) for size in declared)
-    colour = free and samples.shape[2:] == (3,) and min(samples.shape[:2]) > 4
-    if colour or (frame_axes > 1 and samples.ndim == frame_axes):
+    data_sets_sizes = len(declared) == 2 and all(isinstance(size, str) for size in declared)
+    return data_sets_sizes and samples.shape[2:] == (3,) and min(samples.shape[:2]) > 4
+
+
+def _read(given: Any, declared: list[Any]) -> Data:
+    fs = None
+    if isinstance(given, tuple) and len(given) == 2 and np.isscalar(given[1]) and np.ndim(given[0]):
+        given, fs = given
+    samples = _as_numbers(given)
+    if _is_one_picture(samples, declared):
         samples = samples[None]
+    frame_axes = len(declared)
     if not frame_axes < samples.ndim <= frame_axes + 2 or 0 in samples.shape[1:]:
         frame = ", size" * frame_axes
         raise FlowError(
@@ -106,7 +119,10 @@ def common_channels(data: Mapping[str, Data]) -> int | None:
 
 
 def check_same(
-    feeds: Mapping[str, Feed], channels: int | None, first: Mapping[str, Feed], had: int | None
+    feeds: Mapping[str, Feed],
+    channels: int | None,
+    first: Mapping[str, Feed],
+    first_channels: int | None,
 ) -> None:
     """Raise a `FlowError` unless a chunk can follow the first chunk of a run."""
     fix = "Call reset() first, or use another Simulator."
@@ -115,9 +131,10 @@ def check_same(
         raise FlowError(f"this chunk has the inputs {now}, but the first had {then}", fix)
     for name, feed in feeds.items():
         was = first[name]
-        if feed.complex > was.complex or feed.shape != was.shape or feed.fs not in (None, was.fs):
+        became_complex = feed.complex and not was.complex
+        if became_complex or feed.shape != was.shape or feed.fs not in (None, was.fs):
             raise FlowError("its type, shape or rate is not that of the first chunk", fix, name)
-    if (channels or 1) != (had or 1):
+    if (channels or 1) != (first_channels or 1):
         raise FlowError(
-            f"this chunk has {channels or 1} channels, but the first had {had or 1}", fix
+            f"this chunk has {channels or 1} channels, but the first had {first_channels or 1}", fix
         )

@@ -28,15 +28,19 @@ def feeds(netlist: Netlist, given: dict[str, Feed]) -> dict[str, Feed]:
 
 
 def check(name: str, samples: Array, word: Fixed) -> None:
-    for part in (samples.real, samples.imag) if np.iscomplexobj(samples) else (samples,):
-        whole = part.dtype.kind in "biu" or bool(
-            np.all(np.isfinite(part) & (part == np.trunc(part)))
+    """Raise a `FlowError` unless the samples for an input are raw integers of its word."""
+    parts = (samples.real, samples.imag) if np.iscomplexobj(samples) else (samples,)
+    if samples.size and not all(_fits(part, word) for part in parts):
+        raise FlowError(
+            f"its raw data must be integers from {word.low} to {word.high}",
+            f"Give value * 2**{word.frac}, or leave raw off.",
+            name,
         )
-        if part.size and not (
-            whole and word.low <= int(part.min()) and int(part.max()) <= word.high
-        ):
-            raise FlowError(
-                f"its raw data must be integers from {word.low} to {word.high}",
-                f"Give value * 2**{word.frac}, or leave raw off.",
-                name,
-            )
+
+
+def _fits(samples: Array, word: Fixed) -> bool:
+    if samples.dtype.kind == "f":
+        is_whole = np.isfinite(samples) & (samples == np.trunc(samples))
+        if not is_whole.all():
+            return False
+    return word.low <= int(samples.min()) and int(samples.max()) <= word.high

@@ -1,28 +1,25 @@
-"""What `Simulator` asks of an engine."""
+"""What `Simulator` asks of an engine: input arrays go in, and output arrays come out."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from numpy.typing import NDArray
 
 from flowdsp.compiler.job import Counts, Job
 
-if TYPE_CHECKING:
-    from flowdsp.engine.small_chunks import Shortcut
-
 Array = NDArray[Any]
 
 
 class Engine(ABC):
-    """Computes a job's ports, a stretch of time after another.
+    """Computes a job's ports, one stretch of time after another.
 
     Arrays are C-contiguous and hold ``(time, *frame, channels)``, with or without the last axis
     if there is one channel. A complex signal is two arrays, its real and its imaginary part.
 
     Attributes:
-        ticks: The present time.
+        ticks: The present time, counted in periods of the job's `tick_rate`.
         finite: Whether the last run gave finite numbers only.
     """
 
@@ -39,13 +36,9 @@ class Engine(ABC):
     def reset(self) -> None:
         """Go back to time 0."""
 
-    def shortcut(self, channels: int | None) -> Shortcut | None:
-        """Return a quicker way to run small chunks, if there is one."""
-        return None
-
     @property
     def is_light(self) -> bool:
-        """Whether it takes so little memory that it is worth keeping for another run."""
+        """Whether the engine takes so little memory that it may be kept for another run."""
         return False
 
     @abstractmethod

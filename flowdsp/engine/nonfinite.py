@@ -1,4 +1,4 @@
-"""Saying where a NaN or an infinity began."""
+"""From a run whose outputs hold a NaN or an infinity to the error that says where it began."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from flowdsp.model.netlist import Instance
 
 
 def check_alarms(instances: list[Instance], counts: Counts) -> None:
-    """Let the blocks that watch for trouble look at their counts."""
+    """Let each block that guards a run, such as against divergence, raise its `FlowError`."""
     for instance in instances:
         with located(instance.name, instance.spec.origin):
             instance.block.alarm(counts.get(instance.name, {}))
@@ -22,7 +22,7 @@ def blame(engine: Engine, outputs: list[Array]) -> FlowError:
     netlist, parts = engine.job.netlist, iter(outputs)
     spoiled = []
     for port in engine.job.ports:
-        arrays = [next(parts) for _ in range(1 + netlist.type_of(port).complex)]
+        arrays = [next(parts) for _ in range(netlist.type_of(port).parts)]
         if not all(np.isfinite(array).all() for array in arrays):
             spoiled.append(port)
     first = engine.culprits()

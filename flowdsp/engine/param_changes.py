@@ -38,9 +38,11 @@ def check_alike(old: Netlist, new: Netlist) -> None:
     """Raise a `FlowError` unless the state of one netlist can serve the other."""
 
     def outline(netlist: Netlist, name: str) -> Any:
-        if (i := netlist.instances.get(name)) is None:
+        if name not in netlist.instances:
             return None
-        return i.spec.type, i.sources, i.taps, i.timing, i.types, [v.type for v in i.start.values()]
+        each = netlist.instances[name]
+        state_types = [variable.type for variable in each.start.values()]
+        return each.spec.type, each.sources, each.taps, each.timing, each.types, state_types
 
     for name, instance in (old.instances | new.instances).items():
         if outline(old, name) != outline(new, name):

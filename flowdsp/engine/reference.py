@@ -50,6 +50,7 @@ class ReferenceEngine(Engine):
     def retune(self, job: Job) -> None:
         self.job, netlist = job, job.netlist
         self.live = netlist.upstream([*job.ports, *map(Port, netlist.inputs)])
+        # How many of its latest samples each signal must keep.
         self.keep = {Port(i.name, k): 1 for i in self.live for k in range(len(i.types))}
         for instance in self.live:
             for port, tap in zip(instance.sources, instance.taps, strict=True):
@@ -58,63 +59,70 @@ class ReferenceEngine(Engine):
         # An output that is needed before all the inputs are ready gets a step of its own, with
         # zeros for the inputs that it does not depend on. The whole block follows at the end.
         self.steps: list[tuple[Instance, int | None]] = []
-        late: dict[Instance, bool] = {}
+        has_early_outputs: dict[Instance, bool] = {}
         for (port,) in instant_order(netlist, self.live):
             instance = netlist.instances[port.block]
-            if instance not in late:
-                now = set(present_inputs(netlist, instance))
-                late[instance] = not all(now <= through for through in instance.feedthrough)
-                self.steps += [(instance, None)] * (not late[instance])
-            self.steps += [(instance, port.output)] * late[instance]
-        self.steps += [(instance, None) for instance in late if late[instance]]
+            if instance not in has_early_outputs:
+                present = set(present_inputs(netlist, instance))
+                early = any(not present <= needed for needed in instance.feedthrough)
+                has_early_outputs[instance] = early
+                if not early:
+                    self.steps.append((instance, None))
+            if has_early_outputs[instance]:
+                self.steps.append((instance, port.output))
+        self.steps += [(instance, None) for instance, early in has_early_outputs.items() if early]
 
     def run(self, inputs: list[Array], ticks: int) -> list[Array]:
         job, netlist = self.job, self.job.netlist
         begin, end = (t / job.tick_rate for t in (self.ticks, self.ticks + ticks))
         self.ticks += ticks
-        parts, outputs = iter(inputs), []
+        parts = iter(inputs)
         data = {
-            name: [next(parts) for _ in range(1 + netlist.type_of(Port(name)).complex)]
+            name: [next(parts) for _ in range(netlist.type_of(Port(name)).parts)]
             for name in netlist.inputs
         }
         with np.errstate(all="ignore"):
-            runs = [self.run_channel(c, data, begin, end) for c in range(job.channels)]
+            runs = [self.run_channel(number, data, begin, end) for number in range(job.channels)]
+        outputs = []
         for place, port in enumerate(job.ports):
-            kind = netlist.type_of(port)
-            whole = job.gives_integers(kind)
-            for part in range(1 + kind.complex):
-                columns = [
-                    [(y if whole else ops.floating(y)).parts[part].data for y in run[place]]
-                    for run in runs
-                ]
-                array = np.array(columns, np.int64 if whole else np.float64)
-                outputs.append(
-                    np.moveaxis(array.reshape(job.channels, -1, *kind.shape), 0, -1).copy()
-                )
+            outputs += self.as_arrays([run[place] for run in runs], netlist.type_of(port))
         self.finite = all(np.isfinite(array).all() for array in outputs)
         return outputs
+
+    def as_arrays(self, channels: list[list[Value]], kind: SignalType) -> list[Array]:
+        """Return the samples of a signal in each channel as an array for each of its parts."""
+        dtype: type = np.int64
+        if not self.job.gives_integers(kind):
+            dtype = np.float64
+            channels = [[ops.floating(y) for y in samples] for samples in channels]
+        arrays = []
+        for part in range(kind.parts):
+            rows = [[y.parts[part].data for y in samples] for samples in channels]
+            by_channel: Array = np.array(rows, dtype).reshape(len(channels), -1, *kind.shape)
+            arrays.append(np.moveaxis(by_channel, 0, -1).copy())
+        return arrays
 
     def run_channel(
         self, number: int, data: dict[str, list[Array]], begin: Fraction, end: Fraction
     ) -> list[list[Value]]:
-        channel, results = self.channels[number], [list[Value]() for _ in self.job.ports]
+        """Return the samples of each of the job's ports between two times, in one channel."""
+        channel = self.channels[number]
+        instances = self.job.netlist.instances
+        # Clocks are numbered, since comparing their fractions at every step would be slow.
         timings = list({instance.timing for instance in self.live})
+        steps = [(each, output, timings.index(each.timing)) for each, output in self.steps]
+        wanted = [(port, timings.index(instances[port.block].timing)) for port in self.job.ports]
         first = [timing.count(begin) for timing in timings]
-        instants = _instants(timings, first, [timing.count(end) for timing in timings])
-        steps = [(i, output, timings.index(i.timing)) for i, output in self.steps]
-        wanted = [
-            (p, timings.index(self.job.netlist.instances[p.block].timing)) for p in self.job.ports
-        ]
-        for due in instants:
+        last = [timing.count(end) for timing in timings]
+        results: list[list[Value]] = [[] for _ in wanted]
+        for due in _instants(timings, first, last):
             for instance, output, clock in steps:
-                if (m := due.get(clock)) is None:
+                if clock not in due:
                     continue
+                m = due[clock]
                 if instance.is_input:
-                    kind = instance.types[0]
-                    rows = (
-                        a[m - first[clock]].reshape(*kind.shape, -1) for a in data[instance.name]
-                    )
-                    given = Value(*(nodes.const(row[..., number], kind.number) for row in rows))
+                    rows = [part[m - first[clock]] for part in data[instance.name]]
+                    given = _input_sample(rows, instance.types[0], number)
                     self.record(channel, Port(instance.name), m, given)
                 else:
                     with located(instance.name, instance.spec.origin):
@@ -125,11 +133,14 @@ class ReferenceEngine(Engine):
         return results
 
     def step(self, channel: _Channel, instance: Instance, output: int | None, m: int) -> None:
+        """Compute sample `m` of one early output of a block or, given None, the whole block."""
         inputs = []
         for place, tap in enumerate(instance.taps):
             if output is not None and place not in instance.feedthrough[output]:
                 kind = instance.input_types[place]
-                inputs.append(_zero(kind._replace(shape=(tap.span,) * (tap.span > 0) + kind.shape)))
+                if tap.span:
+                    kind = kind._replace(shape=(tap.span, *kind.shape))
+                inputs.append(_zero(kind))
             elif tap.span:
                 line = range(tap.newest(m), tap.oldest(m) - 1, -1)
                 inputs.append(_stacked([self.sample(channel, instance, place, k) for k in line]))
@@ -147,11 +158,14 @@ class ReferenceEngine(Engine):
                 self.events[instance.name, name] += int(np.sum(flags.re.data))
 
     def sample(self, channel: _Channel, instance: Instance, place: int, k: int) -> Value:
+        """Return sample `k` of the signal at one of a block's inputs, also from before time 0."""
         kind, past = instance.input_types[place], instance.pasts[place]
         if k >= 0:
             found = channel.samples[instance.sources[place]][k]
             return found.to(kind) if instance.taps[place].depth else found
-        return past[-1 - k] if past is not None and -k <= len(past) else _zero(kind)
+        if past is not None and -k <= len(past):
+            return past[-1 - k]
+        return _zero(kind)
 
     def record(self, channel: _Channel, port: Port, m: int, y: Value) -> None:
         samples = channel.samples[port]
@@ -178,6 +192,11 @@ class ReferenceEngine(Engine):
         self.ticks, self.channels, self.events, self.bad = copy.deepcopy(saved)
 
 
+def _input_sample(parts: list[Array], kind: SignalType, channel: int) -> Value:
+    frames = (part.reshape(*kind.shape, -1)[..., channel] for part in parts)
+    return Value(*(nodes.const(frame, kind.number) for frame in frames))
+
+
 def _stacked(rows: list[Value]) -> Value:
     number = rows[0].re.type
     by_part = zip(*(row.parts for row in rows), strict=True)
@@ -187,6 +206,7 @@ def _stacked(rows: list[Value]) -> Value:
 
 def _instants(timings: list[Timing], first: list[int], last: list[int]) -> list[dict[int, int]]:
     """Return, for each instant in order, the sample that each clock due then computes."""
+    # Times are counted in a unit so short that every sample falls on a whole number of them.
     unit = math.lcm(*(t.rate.numerator * t.lag.denominator for t in timings))
     due: dict[int, dict[int, int]] = {}
     for clock, timing in enumerate(timings):

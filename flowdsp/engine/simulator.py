@@ -1,4 +1,4 @@
-"""`Simulator` and `simulate`: running a graph on data."""
+"""`Simulator` and `simulate`: a graph and arrays of samples go in, and a `Result` comes out."""
 
 from __future__ import annotations
 
@@ -24,11 +24,11 @@ from flowdsp.model import params
 from flowdsp.model.blocks import Block
 from flowdsp.model.elaborate import Feed, check_graph, elaborate
 from flowdsp.model.graph import Graph
-from flowdsp.model.netlist import Netlist
+from flowdsp.model.netlist import Instance, Netlist
 from flowdsp.model.signals import Signal
 
 if TYPE_CHECKING:
-    from flowdsp.engine.small_chunks import Shortcut
+    from flowdsp.engine.small_chunks import TapeRunner
 
 ENGINES = ("llvm", "reference")
 _NONFINITE = ("raise", "warn", "ignore")
@@ -44,13 +44,15 @@ class _Options(NamedTuple):
     flush_to_zero: bool
 
 
-def _options(fs: Any, engine: str, probe: Probes, nonfinite: str, raw: bool, ftz: bool) -> _Options:
+def _options(
+    fs: Any, engine: str, probe: Probes, nonfinite: str, raw: bool, flush_to_zero: bool
+) -> _Options:
     for what, word, known in (("engine", engine, ENGINES), ("nonfinite", nonfinite, _NONFINITE)):
         if word not in known:
             raise FlowError(f"unknown {what} {brief(word)}", suggest(word, known))
     probes = [probe] if isinstance(probe, str | Signal) else probe or ()
     names = tuple(each.name if isinstance(each, Signal) else str(each) for each in probes)
-    return _Options(fs, engine, names, nonfinite, bool(raw), bool(ftz))
+    return _Options(fs, engine, names, nonfinite, bool(raw), bool(flush_to_zero))
 
 
 class Simulator:
@@ -97,8 +99,9 @@ class Simulator:
     def reset(self) -> None:
         """Go back to time 0. Values changed by `set` stay."""
         self._queues: Queues | None = None
-        self._shortcut: Shortcut | None = None
-        self._blamed = self._torn = False
+        self._tape_runner: TapeRunner | None = None
+        self._has_warned = False
+        self._stopped_halfway = False
 
     def _prepare(self, feeds: dict[str, Feed]) -> None:
         if feeds != self._feeds:
@@ -107,7 +110,7 @@ class Simulator:
 
     def _elaborate(self, graph: Graph, feeds: dict[str, Feed]) -> Netlist:
         netlist = elaborate(graph, self._options.fs, feeds)
-        if self._options.raw:
+        if self._options.raw:  # the first netlist tells which word each input has
             return elaborate(graph, self._options.fs, integer_inputs.feeds(netlist, feeds))
         return netlist
 
@@ -120,16 +123,13 @@ class Simulator:
                 "Name a signal in its outputs, or probe one.",
                 origin=self._graph.origin,
             )
-        self.netlist, self._ports = netlist, ports
+        self.netlist = netlist
+        self._ports = ports
         live = netlist.upstream(ports.values())
-        self._alarms = [i for i in live if type(i.block).alarm is not Block.alarm]
-        instances = {name: netlist.instances[port.block] for name, port in ports.items()}
+        self._alarms = [each for each in live if type(each.block).alarm is not Block.alarm]
         self._rates = {name: netlist.hertz(port) for name, port in ports.items()}
         self._shapes = {name: netlist.type_of(port).shape for name, port in ports.items()}
-        self._kinds = {
-            name: ("held" if i.held else "analog") if i.clock.analog else "sampled"
-            for name, i in instances.items()
-        }
+        self._kinds = {name: _kind(netlist.instances[port.block]) for name, port in ports.items()}
 
     def _job(self, netlist: Netlist) -> Job:
         ports, options = list(self._ports.values()), self._options
@@ -153,10 +153,10 @@ class Simulator:
         return self._queues
 
     def _enter(self) -> None:
-        """Native code trusts its state, so it serves one caller, and never after being cut off."""
+        """Take the lock. Native code trusts its state, so that must be whole and have one user."""
         if not self._busy.acquire(blocking=False):
             raise FlowError("another thread is using this simulator", "Give each thread a copy().")
-        if self._torn:
+        if self._stopped_halfway:
             self._busy.release()
             raise FlowError("the last chunk was stopped halfway", "Call reset() to begin again.")
 
@@ -172,29 +172,37 @@ class Simulator:
         """
         self._enter()
         try:
-            shortcut = self._shortcut
-            if shortcut and samples is None and (chunks := shortcut.chunks(inputs)):
-                self._torn = True
-                outputs = shortcut.run(chunks)
-                self._torn = False
-                return self._result(shortcut.engine, outputs, outputs)
+            runner = self._tape_runner
+            chunks = runner.chunks(inputs) if runner and samples is None else None
+            if runner and chunks:
+                self._stopped_halfway = True
+                outputs = runner.run(chunks)
+                self._stopped_halfway = False
+                return self._result(runner.engine, outputs, outputs)
             return self._process(read_inputs(self._graph, inputs), samples)
         finally:
             self._busy.release()
 
     def _process(self, data: Mapping[str, Data], samples: int | None) -> Result:
-        feeds, channels = {name: d.feed for name, d in data.items()}, common_channels(data)
-        if queues := self._queues:
+        feeds = {name: given.feed for name, given in data.items()}
+        channels = common_channels(data)
+        queues = self._queues
+        if queues is None:
+            queues = self._start(feeds, channels)
+        else:
             check_same(feeds, channels, self._feeds or {}, self._channels)
-            self._shortcut = self._shortcut or queues.engine.shortcut(self._channels)
-        queues = queues or self._start(feeds, channels)
+            # A second chunk shows that this is a stream, for which the fast path may pay.
+            if self._tape_runner is None and self._options.engine == "llvm":
+                from flowdsp.engine.small_chunks import tape_runner
+
+                self._tape_runner = tape_runner(queues.engine, self._channels)
         queued = queues.joined(data)
         if samples is None and not queued:
             raise FlowError(
                 f"the graph '{self._graph.name}' gets no data, so nothing says how long to run it",
                 "Give samples= in Python, or --samples or --duration on the command line.",
             )
-        ticks = queues.reach(queued) if samples is None else _ticks(queues, samples)
+        ticks = queues.ticks_covered(queued) if samples is None else _ticks(queues, samples)
         return self._advance(queues, queued, ticks)
 
     def _advance(self, queues: Queues, queued: Mapping[str, list[Array]], ticks: int) -> Result:
@@ -203,10 +211,11 @@ class Simulator:
         if size * 8 * engine.job.channels > limits.OUTPUT_BYTES:
             raise FlowError(f"the result would hold {size} values", "Run it in shorter chunks.")
         arrays = queues.take(queued, ticks)
-        self._torn = True
+        self._stopped_halfway = True
         parts = engine.run(arrays, ticks)
-        self._torn = False
-        rest, outputs = iter(parts), []
+        self._stopped_halfway = False
+        rest = iter(parts)
+        outputs = []
         for port in self._ports.values():
             array = next(rest)
             if netlist.type_of(port).complex:
@@ -226,7 +235,7 @@ class Simulator:
 
     def _report(self, engine: Engine, counts: Any, parts: list[Array]) -> None:
         policy = self._options.nonfinite
-        if policy == "ignore" or (policy == "warn" and self._blamed):
+        if policy == "ignore" or (policy == "warn" and self._has_warned):
             return
         try:
             check_alarms(self._alarms, counts)
@@ -235,7 +244,7 @@ class Simulator:
         except FlowError as error:
             if policy == "raise":
                 raise
-            self._blamed = True
+            self._has_warned = True
             warn(str(error))
 
     def flush(self, samples: int | None = None) -> Result:
@@ -248,14 +257,14 @@ class Simulator:
         if queues is None:
             raise FlowError("there is nothing to flush yet", "Call process() first.")
 
-        def silence(ticks: int) -> Result:
+        def run_on_zeros(ticks: int) -> Result:
             return self._advance(queues, queues.joined({}), ticks)
 
         self._enter()
         try:
             if samples is not None:
-                return silence(_ticks(queues, samples))
-            return flushing.drain(queues.engine.job, queues.engine.ticks, silence)
+                return run_on_zeros(_ticks(queues, samples))
+            return flushing.drain(queues.engine.job, queues.engine.ticks, run_on_zeros)
         finally:
             self._busy.release()
 
@@ -288,7 +297,9 @@ class Simulator:
         self._enter()
         try:
             queues = self._queues
-            run = queues and (self._channels, dict(queues.waiting), queues.engine.save())
+            run = None
+            if queues:
+                run = (self._channels, dict(queues.waiting), queues.engine.save())
             return self._graph, self._options, self._feeds, run
         finally:
             self._busy.release()
@@ -301,6 +312,12 @@ class Simulator:
             queues = self._start(feeds, channels)
             queues.engine.restore(state)
             queues.waiting = waiting
+
+
+def _kind(instance: Instance) -> str:
+    if not instance.clock.analog:
+        return "sampled"
+    return "held" if instance.held else "analog"
 
 
 def _ticks(queues: Queues, samples: Any) -> int:
@@ -344,9 +361,12 @@ def simulate(
     """
     check_graph(graph)
     options = _options(fs, engine, probe, nonfinite, raw, flush_to_zero)
-    key = (graph.fingerprint(), options)
-    last_key, simulator = _IDLE.pop(graph, (None, Simulator.__new__(Simulator)))
-    if key != last_key:
+    fingerprint = graph.fingerprint()
+    key = (fingerprint, options)
+    last_key, simulator = _IDLE.pop(graph, (None, None))
+    if simulator is None or key != last_key:
+        # The constructor would check the graph with made-up data, which is work done twice here.
+        simulator = Simulator.__new__(Simulator)
         simulator._configure(graph, options)
     data = read_inputs(graph, inputs)
     if samples is None and not data:
@@ -355,8 +375,9 @@ def simulate(
     result = simulator._process(data, samples)
     if flush:
         result = flushing.joined([result, simulator.flush()])
+    # The simulator may run again, so this result gets tables of its own.
     result.fs, result.kind, result.shape = dict(result.fs), dict(result.kind), dict(result.shape)
-    if key[0] is not None and simulator._engine and simulator._engine.is_light:
+    if fingerprint is not None and simulator._engine and simulator._engine.is_light:
         simulator.reset()
         _IDLE[graph] = (key, simulator)
     return result

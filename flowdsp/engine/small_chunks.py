@@ -1,59 +1,66 @@
-"""A short way through `Simulator.process` for small chunks, where Python would be the main cost."""
+"""The fast path of `Simulator.process` for small chunks, where Python would be the main cost.
+
+A chunk is copied onto a *tape*: a long array whose address the native code has already. The code
+moves along the tape by itself, so no sizes, addresses or clocks are worked out for each chunk.
+"""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from flowdsp.engine.interface import Array
+from flowdsp.engine.compiled import CompiledEngine
+from flowdsp.engine.interface import Array, Engine
 from flowdsp.ir.types import REAL
 from flowdsp.model.netlist import Port
 
-if TYPE_CHECKING:
-    from flowdsp.engine.compiled import CompiledEngine
-
 _TAPE_VALUES = 2**15
+#: A chunk is small if a tape holds at least this many like it.
+_CHUNKS_ON_A_TAPE = 4
 _DOUBLE = np.dtype(np.float64)
 
 
-class Shortcut:
-    """Runs chunks through long arrays that the engine is already connected to.
+def tape_runner(engine: Engine, channels: int | None) -> TapeRunner | None:
+    """Return a runner if the inputs are real scalars, and each gives one real output sample."""
+    netlist = engine.job.netlist
+    inputs = [Port(name) for name in netlist.inputs]
+    if not isinstance(engine, CompiledEngine) or not inputs:
+        return None
+    if any(netlist.type_of(port).number != REAL for port in inputs):
+        return None
+    ports = [*inputs, *engine.job.ports]
+    if any(kind.complex or kind.shape for kind in map(netlist.type_of, ports)):
+        return None
+    if len({netlist.instances[port.block].timing for port in ports}) > 1:
+        return None
+    return TapeRunner(engine, channels)
 
-    The driver moves on through those by itself, so a chunk needs no address and no clock.
-    """
 
+class TapeRunner:
     def __init__(self, engine: CompiledEngine, channels: int | None) -> None:
-        self.engine, self.inputs = engine, engine.job.netlist.inputs
-        self.trailing = (channels,) if channels else ()
-        self.length = _TAPE_VALUES // (channels or 1)
-        self.given: list[Array] = []
-        self.made: list[Array] = []
-        self.first = 0
-
-    @staticmethod
-    def suits(engine: CompiledEngine) -> bool:
-        """Whether all inputs are real scalars, and all outputs come one for each input sample."""
-        netlist = engine.job.netlist
-        inputs = [Port(name) for name in netlist.inputs]
-        ends = [*inputs, *engine.job.ports]
-        return (
-            bool(inputs)
-            and all(netlist.type_of(port).number == REAL for port in inputs)
-            and not any(
-                netlist.type_of(port).complex or netlist.type_of(port).shape for port in ends
-            )
-            and len({netlist.instances[port.block].timing for port in ends}) == 1
-        )
+        self.engine = engine
+        self.input_names = engine.job.netlist.inputs
+        self.channel_axis = (channels,) if channels else ()
+        self.tape_length = _TAPE_VALUES // (channels or 1)
+        self.input_tapes: list[Array] = []
+        self.output_tapes: list[Array] = []
+        self.tape_start = 0
 
     def chunks(self, inputs: Any) -> list[Any] | None:
-        """Return the array for each input, or None if this chunk must take the long way."""
-        named = type(inputs) is dict
-        if (len(inputs) if named else 1) != len(self.inputs):
+        """Return the array for each input, or None unless all are small arrays of doubles."""
+        if type(inputs) is dict:
+            if len(inputs) != len(self.input_names):
+                return None
+            chunks = [inputs.get(name) for name in self.input_names]
+        elif len(self.input_names) == 1:
+            chunks = [inputs]
+        else:
             return None
-        chunks = [inputs.get(name) for name in self.inputs] if named else [inputs]
         shape = getattr(chunks[0], "shape", ())
-        if not shape or shape[1:] != self.trailing or 4 * shape[0] > self.length:
+        if not shape or shape[1:] != self.channel_axis:
+            return None
+        if _CHUNKS_ON_A_TAPE * shape[0] > self.tape_length:
             return None
         for chunk in chunks:
             if type(chunk) is not np.ndarray or chunk.dtype is not _DOUBLE or chunk.shape != shape:
@@ -61,15 +68,22 @@ class Shortcut:
         return chunks
 
     def run(self, chunks: list[Array]) -> list[Array]:
-        engine, count = self.engine, len(chunks[0])
-        if engine.tape is not self.given or engine.ticks + count > self.first + self.length:
-            self.first = engine.ticks
-            self.given = [np.empty((self.length, *self.trailing)) for _ in chunks]
-            self.made = [
-                y.reshape(self.length, *self.trailing) for y in engine.start_tape(self.given)
-            ]
-        part = slice(engine.ticks - self.first, engine.ticks - self.first + count)
-        for tape, chunk in zip(self.given, chunks, strict=True):
-            tape[part] = chunk
+        """Run the arrays that `chunks` returned, and return the outputs."""
+        engine = self.engine
+        count = len(chunks[0])
+        start = engine.ticks - self.tape_start
+        if engine.tape is not self.input_tapes or start + count > self.tape_length:
+            self._start_new_tapes()
+            start = 0
+        stretch = slice(start, start + count)
+        for tape, chunk in zip(self.input_tapes, chunks, strict=True):
+            tape[stretch] = chunk
         engine.play(count)
-        return [tape[part].copy() for tape in self.made]
+        return [tape[stretch].copy() for tape in self.output_tapes]
+
+    def _start_new_tapes(self) -> None:
+        shape = (self.tape_length, *self.channel_axis)
+        self.tape_start = self.engine.ticks
+        self.input_tapes = [np.empty(shape) for _ in self.input_names]
+        outputs = self.engine.start_tape(self.input_tapes)
+        self.output_tapes = [output.reshape(shape) for output in outputs]

@@ -77,7 +77,8 @@ def _read(path: Path) -> str:
     if line := foreign_line(data):
         warn(f"{path}:{line}: this text is not UTF-8 and may be garbled; save the file as UTF-8")
     text = re.sub(r"(?m)^```\w*[ \t]*$", "", decoded(data).replace("\u00a0", " "))
-    if not re.search(r"(?m)^ +[^\s#]", text):  # tabs alone indent it, so their width is no matter
+    # YAML forbids tabs. If no line is indented by spaces, any width of a tab keeps the structure.
+    if not re.search(r"(?m)^ +[^\s#]", text):
         text = re.sub(r"(?m)^\t+", lambda tabs: "    " * len(tabs[0]), text)
     return text
 
@@ -90,7 +91,7 @@ class _Loader:
         self.open: list[Path] = []
         self.sizes: dict[Graph, int] = {}
 
-    def weigh(self, graph: Graph) -> None:
+    def check_size(self, graph: Graph) -> None:
         """Refuse a nest of graphs that is too large, without the time that expanding it takes."""
         inner = (spec.definition for spec in graph.blocks.values())
         size = sum(self.sizes.get(each, 1) if isinstance(each, Graph) else 1 for each in inner)
@@ -113,8 +114,10 @@ class _Loader:
             if self.open and os.path.exists(path) and not os.path.isfile(path):
                 raise FlowError(f"'{path}' is not a regular file", "Name a graph file.")
             self.open.append(real)
-            self.done[real] = self.text(_read(path), path)
-            self.done[real].path = self.open.pop()
+            graph = self.text(_read(path), path)
+            self.open.pop()
+            graph.path = real
+            self.done[real] = graph
         return self.done[real]
 
     def text(self, text: str, path: Path) -> Graph:
@@ -130,39 +133,51 @@ class _Document:
     def line(self, table: Table, key: str) -> str:
         return f"{self.path}:{table.lines.get(key, 1)}"
 
-    def table(self, data: Any, what: str, keys: Iterable[str] = (), only: bool = True) -> Table:
-        """Check for a mapping, and take `keys` in any letter case."""
+    def table(
+        self, data: Any, what: str, keys: Iterable[str] = (), allows_others: bool = False
+    ) -> Table:
+        """Return a mapping in which these keys, written in any letter case, are spelled alike."""
+        if data is None:
+            return Table()
         if not isinstance(data, Table):
-            if data is None:
-                return Table()
             raise FlowError(
                 f"{what} must be a mapping, not {brief(data)}", "Write name: value pairs."
             )
-        known, table = list(keys), Table()
+        known = list(keys)
+        table = Table()
         for written, item in data.items():
             key = kinds.spelled(written) if kinds.spelled(written) in known else written
-            if key in table or (known and only and key not in known):
-                problem = (
-                    f"{what} has {'the key' if key in table else 'an unknown key'} {brief(written)}"
-                )
-                fix = "Give it once." if key in table else suggest(written, known)
-                raise FlowError(problem, fix, origin=self.line(data, written))
-            table[key], table.lines[key] = item, data.lines[written]
+            origin = self.line(data, written)
+            if key in table:
+                problem = f"{what} has the key {brief(written)}"
+                raise FlowError(problem, "Give it once.", origin=origin)
+            if known and key not in known and not allows_others:
+                problem = f"{what} has an unknown key {brief(written)}"
+                raise FlowError(problem, suggest(written, known), origin=origin)
+            table[key] = item
+            table.lines[key] = data.lines[written]
         return table
 
-    def graph(self, data: Any, name: str, local: dict[str, Graph]) -> Graph:
-        for key in data if isinstance(data, Table) else ():
-            if kinds.spelled(key) == "flowdsp" and data[key] not in (VERSION, str(VERSION), None):
+    def check_version(self, data: Table) -> None:
+        """Refuse a newer format before anything else, since its keys may be unknown here."""
+        for key, version in data.items():
+            if kinds.spelled(key) == "flowdsp" and version not in (VERSION, str(VERSION), None):
                 raise FlowError(
-                    f"the file has format version {brief(data[key])}, "
+                    f"the file has format version {brief(version)}, "
                     f"and this flowdsp reads version {VERSION}",
                     "Upgrade flowdsp.",
                     origin=self.line(data, key),
                 )
+
+    def graph(self, data: Any, name: str, local: dict[str, Graph]) -> Graph:
+        """Return the graph of a file, or of an entry of `graphs`; `local` are those above it."""
+        if isinstance(data, Table):
+            self.check_version(data)
         top = self.table(data, "a graph file", (*KEYS, *OFFER_KEYS))
         if not top:
             raise FlowError("the graph file is empty", "Give it inputs, outputs and blocks.")
-        graph, local = Graph(name), dict(local)
+        graph = Graph(name)
+        local = dict(local)
         graph.origin = self.line(top, "fs")
         for key in (*_SETTING_KEYS, *OFFER_KEYS):
             if top.get(key) is not None:
@@ -177,7 +192,7 @@ class _Document:
             with located(block, self.line(blocks, block)):
                 self.block(graph, block, body, self.line(blocks, block), local)
         graph.check_signals()
-        self.loader.weigh(graph)
+        self.loader.check_size(graph)
         return graph
 
     def setting(self, graph: Graph, key: str, data: Any, origin: str) -> None:
@@ -192,19 +207,32 @@ class _Document:
         elif key == "inputs":
             self.inputs(graph, data, origin)
         elif key == "outputs":
-            listed = {name: name for name in _names(data)} if not isinstance(data, Table) else data
-            for name, signal in listed.items():
-                line = self.line(data, name) if isinstance(data, Table) else origin
-                graph.set_output(name, Ref.parse(_text(signal, f"the output '{name}'")), line)
+            self.outputs(graph, data, origin)
         else:
-            table = self.table(data, f"'{key}'", DEFAULT_KEYS if key == "defaults" else ())
-            if key == "params" and "fs" in table:
-                raise FlowError("'fs' cannot be a param", "Give it at the top level of the file.")
-            _check_commas(table)
-            for name in table if key in ("show", "measures") else ():
-                with located(None, self.line(table, name)):
-                    table[name] = (_shown if key == "show" else _measure)(table[name])
-            setattr(graph, key, expressions.plain(table))
+            setattr(graph, key, expressions.plain(self.named_values(key, data)))
+
+    def named_values(self, key: str, data: Any) -> Table:
+        """Return the mapping under a key such as `params`, `defaults` or `measures`."""
+        table = self.table(data, f"'{key}'", DEFAULT_KEYS if key == "defaults" else ())
+        if key == "params" and "fs" in table:
+            raise FlowError("'fs' cannot be a param", "Give it at the top level of the file.")
+        _check_commas(table)
+        for name, item in table.items():
+            with located(None, self.line(table, name)):
+                if key == "show":
+                    table[name] = _shown(item)
+                elif key == "measures":
+                    table[name] = _measure(item)
+        return table
+
+    def outputs(self, graph: Graph, data: Any, origin: str) -> None:
+        if not isinstance(data, Table):
+            for name in dict.fromkeys(_names(data)):
+                graph.set_output(name, Ref.parse(name), origin)
+            return
+        for name, signal in data.items():
+            ref = Ref.parse(_text(signal, f"the output '{name}'"))
+            graph.set_output(name, ref, self.line(data, name))
 
     def inputs(self, graph: Graph, data: Any, origin: str) -> None:
         listed = data.items() if isinstance(data, Table) else [(n, None) for n in _names(data)]
@@ -220,7 +248,7 @@ class _Document:
     def block(
         self, graph: Graph, name: str, data: Any, origin: str, local: dict[str, Graph]
     ) -> None:
-        body = self.table(data, "a block", _BLOCK_KEYS, only=False)
+        body = self.table(data, "a block", _BLOCK_KEYS, allows_others=True)
         _check_commas(body)
         if body.get("type") is None:
             raise FlowError("it has no type", "Give it one, such as type: gain.")
@@ -230,14 +258,21 @@ class _Document:
             known = [*definition.params, *definition.aliases]
         else:
             known = [*definition.parameters, *definition.parameter_aliases]
-        given = dict(self.table(body, "a block", (k for k in known if k == k.lower()), only=False))
+        # A parameter with a capital, such as Q, may have a namesake in lower case.
+        caseless = [key for key in known if key == key.lower()]
+        given = dict(self.table(body, "a block", caseless, allows_others=True))
+        del given["type"]
         signals = given.pop("in", None)
-        listed = [] if signals is None else signals if isinstance(signals, list) else [signals]
-        wires = graph.wires_from([_ported(item) for item in listed])
-        _, label, at, form = (given.pop(key, None) for key in ("type", "label", "at", "format"))
-        kind = kind if isinstance(definition, Graph) else definition.type_name
-        values, form = expressions.plain(given), expressions.plain(form)
-        graph.insert(name, Spec(kind, definition, values, label, at, form, origin), wires)
+        if not isinstance(signals, list):
+            signals = [] if signals is None else [signals]
+        wires = graph.wires_from([_ported(item) for item in signals])
+        label = given.pop("label", None)
+        at = given.pop("at", None)
+        form = expressions.plain(given.pop("format", None))
+        if not isinstance(definition, Graph):
+            kind = definition.type_name
+        spec = Spec(kind, definition, expressions.plain(given), label, at, form, origin)
+        graph.insert(name, spec, wires)
 
     def definition(self, kind: str, local: dict[str, Graph]) -> type[Definition] | Graph:
         if kind in local:
@@ -279,7 +314,8 @@ def _shown(data: Any) -> Any:
 
 
 def _measure(data: Any) -> str:
-    expressions.parse(text := _text(data, "a measure"))
+    text = _text(data, "a measure")
+    expressions.parse(text)
     return text
 
 
@@ -288,11 +324,10 @@ def _names(data: Any) -> list[str]:
 
 
 def _ported(data: Any) -> Any:
-    return (
-        {port: _names(each) for port, each in data.items()}
-        if isinstance(data, Table)
-        else _names(data)
-    )
+    """Return the signals of an entry of `in`, by port if it names ports."""
+    if isinstance(data, Table):
+        return {port: _names(each) for port, each in data.items()}
+    return _names(data)
 
 
 def _check_commas(table: Table) -> None:

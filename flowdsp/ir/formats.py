@@ -16,7 +16,7 @@ from flowdsp.ir.types import FLAG, REAL, SINGLE, Fixed, Float, Number
 
 ROUNDINGS = ("floor", "toward_zero", "nearest", "half_up", "half_even")
 #: "modular" wraps by design, as a CIC filter's registers do, so it is not counted as an overflow.
-OVERFLOWS = ("saturate", Op.WRAP, "modular")
+OVERFLOWS = ("saturate", "wrap", "modular")
 _FIELDS = ("bits", "frac", "rounding", "overflow")
 _HOW = "Write Q15, Q31, int16, float32 or {bits: 16, frac: 15}."
 _ROUNDING_OPS = {
@@ -119,7 +119,7 @@ def round_to(x: Node, rounding: str, frac: int = 0) -> Node:
 def quantize(x: Node, form: Format) -> tuple[Node, Node | None]:
     """Return the value in a format, and a flag for overflow unless there can be none."""
     if form.overflow == "modular":
-        return quantize(x, replace(form, overflow=Op.WRAP))[0], None
+        return quantize(x, replace(form, overflow="wrap"))[0], None
     word = form.number
     if isinstance(word, Float):
         return calc.cast(x, word), None
@@ -128,7 +128,7 @@ def quantize(x: Node, form: Format) -> tuple[Node, Node | None]:
     x = round_to(x, form.rounding, word.frac)
     if word.low <= x.fixed.low and x.fixed.high <= word.high:
         return calc.retype(x, word), None
-    if form.overflow == Op.WRAP:
+    if form.overflow == "wrap":
         fitted = apply(Op.WRAP, [x], word)
     else:
         fitted = calc.retype(calc.clamp(x, word.low, word.high), word)
@@ -139,7 +139,7 @@ def _quantize_real(x: Node, form: Format, word: Fixed) -> tuple[Node, Node]:
     raw = round_to(calc.mul(x, const(2.0**word.frac)), form.rounding)
     low, high = const(word.low), const(-word.low)
     fits = apply(Op.AND, (calc.compare(Op.LE, low, raw), calc.compare(Op.LT, raw, high)), FLAG)
-    if form.overflow == Op.WRAP:
+    if form.overflow == "wrap":
         turn = const(2.0**word.bits)
         # Every step is exact: a power of two divides, and the differences are small.
         raw = calc.sub(raw, calc.mul(apply(Op.TRUNC, [calc.div(raw, turn)], REAL), turn))

@@ -82,7 +82,9 @@ def _numbers(value: Any) -> Any:
 def _array(dimensions: int) -> Callable[[Any], NDArray[Any]]:
     def convert(value: Any) -> NDArray[Any]:
         array = np.array(_numbers(value), ndmin=dimensions)
-        return _accept(array if array.dtype.kind == "c" else array * 1.0, array.ndim == dimensions)
+        if array.dtype.kind != "c":
+            array = array * 1.0
+        return _accept(array, array.ndim == dimensions)
 
     return convert
 

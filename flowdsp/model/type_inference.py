@@ -1,14 +1,21 @@
-"""Inferring the type of every signal, by running each equation on symbols."""
+"""Type inference: from linked instances to the number type and the shape of every signal.
+
+Each block's equation is run on symbols of its inputs' types. In a feedback loop that is repeated
+until no type changes. If the words in a loop keep growing, no format bounds them, and the blocks
+that hold the loop's memory change to floating point.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from flowdsp import limits
 from flowdsp.errors import FlowError, located
-from flowdsp.graph_walks import components
+from flowdsp.graph_walks import components, is_loop
 from flowdsp.ir import arithmetic, frames, ops
 from flowdsp.ir.formats import Format, quantize
 from flowdsp.ir.nodes import walk
@@ -21,16 +28,19 @@ from flowdsp.model.tracing import Trace, symbol, trace
 _NOTHING = SignalType(Fixed(0, 0, 0))
 #: A loop whose words still grow after this many rounds has no format to bound it.
 _ROUNDS = 8
+#: A state variable that grows wider than this is taken to grow for ever.
+_WIDEST_STATE = 256
 
 
 def join(a: SignalType, b: SignalType) -> SignalType:
+    """Return a type that holds the samples of both."""
     shape = a.shape if a.shape == b.shape else frames.common_shape(a.shape, b.shape)
     return SignalType(common(a.number, b.number), a.complex or b.complex, shape)
 
 
 def infer_types(instances: Mapping[str, Instance]) -> list[list[Instance]]:
     """Give each instance its taps and types, and return the loops and lone blocks in order."""
-    found = _with_taps(instances)
+    found = _loops_and_lone_blocks(instances)
     for members in found:
         _infer_together(members, instances)
     return found
@@ -43,16 +53,20 @@ def infer_known_types(instances: Mapping[str, Instance], guess: bool) -> FlowErr
     Returns the first error that was met.
     """
     failure = None
-    for members in _with_taps(instances):
+    for members in _loops_and_lone_blocks(instances):
         names = {instance.name for instance in members}
         outer = {s.block for instance in members for s in instance.sources} - names
         typed = [bool(name and instances[name].types) for name in outer]
-        if all(typed) or (guess and (any(typed) or np.ndim(members[0].block.past(0)))):
+        if all(typed) or (guess and (any(typed) or _has_initial_frame(members[0]))):
             try:
                 _infer_together(members, instances)
             except FlowError as error:
                 failure = failure or error
     return failure
+
+
+def _has_initial_frame(instance: Instance) -> bool:
+    return np.ndim(instance.block.past(0)) > 0
 
 
 def _infer_together(members: list[Instance], instances: Mapping[str, Instance]) -> None:
@@ -62,16 +76,20 @@ def _infer_together(members: list[Instance], instances: Mapping[str, Instance]) 
         _infer(members[0], instances)
 
 
-def _with_taps(instances: Mapping[str, Instance]) -> list[list[Instance]]:
+def _loops_and_lone_blocks(instances: Mapping[str, Instance]) -> list[list[Instance]]:
+    """Return the instances in order, after giving each its taps and clearing its types."""
+
     def sources(instance: Instance) -> list[Instance]:
-        return [instances[s.block] for s in instance.sources if s.block]
+        return [instances[port.block] for port in instance.sources if port.block]
 
     found = components(instances.values(), sources)
     for members in found:
-        looped = len(members) > 1 or members[0] in sources(members[0])
+        in_loop = is_loop(members, sources)
         for instance in members:
-            instance.block.in_loop = looped
-            instance.types, instance.floats, instance.held = [], False, False
+            instance.block.in_loop = in_loop
+            instance.types = []
+            instance.floats = False
+            instance.held = False
         _find_staircases(members, sources)
         for instance in members:
             with located(instance.name, instance.spec.origin):
@@ -83,8 +101,9 @@ def _with_taps(instances: Mapping[str, Instance]) -> list[list[Instance]]:
 def _find_staircases(
     members: list[Instance], sources: Callable[[Instance], list[Instance]]
 ) -> None:
-    analog = [i for i in members if i.clock.analog or i.block.clock.analog]
-    for _ in analog:
+    """Mark the analog signals that are constant between grid points, as after a hold."""
+    analog = [each for each in members if each.clock.analog or each.block.clock.analog]
+    for _ in range(len(analog)):  # each round carries the mark at least one block further
         before = [instance.held for instance in analog]
         for instance in analog:
             instance.block.held = all(source.held for source in sources(instance))
@@ -95,46 +114,61 @@ def _find_staircases(
         instance.block.held = all(source.held for source in sources(instance))
 
 
+def _order_in_loop(
+    members: list[Instance], instances: Mapping[str, Instance]
+) -> tuple[list[Instance], list[Instance]]:
+    """Return the delays of a loop and its other blocks, each in the order of the signal.
+
+    With the delays first and in their own order, a type runs down a delay line in one round.
+    """
+
+    def sources(instance: Instance) -> list[Instance]:
+        return [instances[port.block] for port in instance.sources if port.block]
+
+    def undelayed_sources(instance: Instance) -> list[Instance]:
+        pairs = zip(instance.sources, instance.taps, strict=True)
+        return [instances[port.block] for port, tap in pairs if port.block and tap.offset >= 0]
+
+    delays, others = [], []
+    for component in components(members, undelayed_sources):
+        for instance in component:
+            if sources(instance) and not undelayed_sources(instance):
+                delays.append(instance)
+            else:
+                others.append(instance)
+    return [each for component in components(delays, sources) for each in component], others
+
+
 def _settle_loop(members: list[Instance], instances: Mapping[str, Instance]) -> None:
     """Infer types round a loop until they stay as they are."""
-
-    def same_instant(instance: Instance) -> list[Instance]:
-        pairs = zip(instance.sources, instance.taps, strict=True)
-        return [instances[s.block] for s, tap in pairs if s.block and tap.offset >= 0]
-
-    def delayed(instance: Instance) -> list[Instance]:
-        return [
-            instances[s.block] for s in instance.sources if s.block and not same_instant(instance)
-        ]
-
-    # Delay lines come in their own order, so that a type runs down one in a single round.
-    order = [i for found in components(members, same_instant) for i in found]
-    lines = [i for found in components((i for i in order if delayed(i)), delayed) for i in found]
-    order = lines + [i for i in order if not delayed(i)]
+    delays, others = _order_in_loop(members, instances)
     failure: FlowError | None = None
-    for count in range(4 * _ROUNDS + len(lines)):
-        changed, failure = [], None
-        for instance in order:
+    for finished_rounds in range(4 * _ROUNDS + len(delays)):
+        failure = None
+        changed = False
+        grown = []
+        for instance in delays + others:
             before = instance.types
             try:
                 _infer(instance, instances)
             except FlowError as error:
-                # A frame may still look like a scalar, or a word may be growing without end.
+                # It may pass in a later round: a frame may still look like a scalar.
                 failure = failure or error
-            if instance.types != before:
-                changed.append((instance, before))
-        idle = [i for i in members if i.types and i.types[0].number == _NOTHING.number]
-        growing = [i for i, before in changed if before and before[0].number != i.types[0].number]
-        if failure and "grown" in failure.problem:
-            growing = members
-        elif count < _ROUNDS:
-            growing = []
-        widened = [
-            i for i in (growing if changed or growing else idle) if _remembers(i) and not i.floats
-        ]
-        for instance in widened:
+            changed |= instance.types != before
+            if before and before[0].number != instance.types[0].number:
+                grown.append(instance)
+
+        if isinstance(failure, arithmetic.WordTooWide):
+            unbounded = members
+        elif changed:
+            unbounded = grown if finished_rounds >= _ROUNDS else []
+        else:
+            # A signal that nothing has given a type is real.
+            unbounded = [each for each in members if _is_untyped(each)]
+        to_float = [each for each in unbounded if _remembers(each) and not each.floats]
+        for instance in to_float:
             instance.floats = True
-        if not (changed or widened):
+        if not changed and not to_float:
             break
     else:
         failure = failure or FlowError(
@@ -145,6 +179,10 @@ def _settle_loop(members: list[Instance], instances: Mapping[str, Instance]) -> 
         )
     if failure:
         raise failure
+
+
+def _is_untyped(instance: Instance) -> bool:
+    return bool(instance.types) and instance.types[0].number == _NOTHING.number
 
 
 def _remembers(instance: Instance) -> bool:
@@ -159,7 +197,8 @@ def _infer(instance: Instance, instances: Mapping[str, Instance]) -> None:
         instance.input_types, instance.pasts = [], []
         for port, (source, tap) in enumerate(zip(instance.sources, instance.taps, strict=True)):
             known = instances[source.block].types if source.block else []
-            kind, past = known[source.output] if known else _NOTHING, None
+            kind = known[source.output] if known else _NOTHING
+            past = None
             if tap.depth:
                 kind, past = _past(instance.block.past(port), tap.depth, kind)
             instance.input_types.append(kind)
@@ -192,44 +231,54 @@ def _past(given: object, depth: int, kind: SignalType) -> tuple[SignalType, Valu
             f"it has {len(listed)} initial values but a length of {depth}",
             "Give one for each sample of delay, newest first; a frame goes in a list of its own.",
         )
-    past = value(listed if listed.ndim else listed[None])
-    number = kind.number
-    if (
-        isinstance(number, Fixed)
-        and number.frac > 0
-        and np.all(abs(listed) * 2.0**number.frac <= -number.low)
-    ):
-        past = past.each(lambda part: quantize(part, Format(min(number.bits, 64), number.frac))[0])
-    elif number == SINGLE:
-        past = past.each(arithmetic.cast, SINGLE)
-    else:
-        past = ops.like(past.numbers(), symbol(kind))
+    past = _in_number_of(kind, listed if listed.ndim else listed[None])
     kind = join(kind, past.type._replace(shape=past.shape[1:]))
-    if not listed.any() and not np.signbit(listed.real).any():
+    if not listed.any() and not np.signbit(listed.real).any():  # -0.0 must be kept
         return kind, None
-    past = past.reshape(len(past), *(1,) * (len(kind.shape) + 1 - len(past.shape)), *past.shape[1:])
-    return kind, past.to(kind._replace(shape=(len(past) if listed.ndim else depth, *kind.shape)))
+    # One value stands for the whole past, and one number for a whole frame.
+    missing_axes = len(kind.shape) + 1 - len(past.shape)
+    past = past.reshape(len(past), *(1,) * missing_axes, *past.shape[1:])
+    count = len(past) if listed.ndim else depth
+    return kind, past.to(kind._replace(shape=(count, *kind.shape)))
+
+
+def _in_number_of(kind: SignalType, initial: NDArray[Any]) -> Value:
+    """Return initial values in the number type of their signal, where they fit it."""
+    past = value(initial)
+    number = kind.number
+    if isinstance(number, Fixed) and number.frac > 0:
+        in_range = np.all(abs(initial) * 2.0**number.frac <= -number.low)
+        if in_range:
+            form = Format(min(number.bits, 64), number.frac)
+            return past.each(lambda part: quantize(part, form)[0])
+    if number == SINGLE:
+        return past.each(arithmetic.cast, SINGLE)
+    return ops.like(past.numbers(), symbol(kind))
 
 
 def _trace_with_state(instance: Instance) -> Trace:
     """Widen the state variables until each holds whatever the equation puts in it."""
     instance.start = {name: value(first) for name, first in instance.block.state.items()}
-    for count in range(2 * _ROUNDS):
+    for finished_rounds in range(2 * _ROUNDS):
         traced = trace(instance)
         changed = False
         for name, new in traced.outcome.state.items():
             start = instance.start[name]
             wanted = join(start.type, new.type)
-            if isinstance(wanted.number, Fixed) and (count >= _ROUNDS or wanted.number.bits > 256):
-                wanted = wanted._replace(number=REAL) if wanted != start.type else wanted
-            changed |= wanted != start.type
+            if wanted == start.type:
+                continue
+            grows_for_ever = finished_rounds >= _ROUNDS or wanted.number.bits > _WIDEST_STATE
+            if isinstance(wanted.number, Fixed) and grows_for_ever:
+                wanted = wanted._replace(number=REAL)
             instance.start[name] = start.to(wanted)
+            changed = True
         if not changed:
             return traced
     raise FlowError("its state keeps changing shape", "Give each state variable a fixed shape.")
 
 
 def _feedthrough(traced: Trace) -> list[frozenset[int]]:
+    """Return, for each output, the inputs that its equation uses."""
     outputs: Sequence[Value] = traced.outcome.outputs
     if not traced.state and len(outputs) == 1:
         return [frozenset(range(len(traced.inputs)))]
