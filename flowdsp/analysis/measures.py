@@ -29,7 +29,7 @@ from flowdsp.analysis.tone_measures import (
     thd,
 )
 from flowdsp.errors import FlowError, brief, suggest
-from flowdsp.model import expressions, params
+from flowdsp.model import expression_functions, expressions, params
 
 __all__ = [
     "amplitude",
@@ -254,7 +254,7 @@ def _call(name: str, traces: Mapping[str, _Trace], *given: Any, **options: Any) 
     fs = _common_rate(args)
     if fs and name in _OF_SIGNALS:
         return _OF_SIGNALS[name](*args, **options)
-    function = _MEASURES.get(name) or expressions.FUNCTIONS.get(name)
+    function = _MEASURES.get(name) or expression_functions.FUNCTIONS.get(name)
     if function is None or (fs and name not in _MEASURES):
         raise TypeError(f"{name}() takes {'numbers, not a signal' if fs else 'a signal'}")
     if fs and "fs" in inspect.signature(function).parameters:
@@ -282,7 +282,7 @@ def evaluate(
     traces = {name: _Trace(samples, known.get(name, 1)) for name, samples in signals.items()}
     functions = {
         name: functools.partial(_call, name, traces)
-        for name in (*_MEASURES, *_OF_SIGNALS, *expressions.FUNCTIONS)
+        for name in (*_MEASURES, *_OF_SIGNALS, *expression_functions.FUNCTIONS)
     }
     names: Any = params or {}
     found = expressions.evaluate(str(expression), ChainMap(traces, names), functions)
