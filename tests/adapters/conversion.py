@@ -1,30 +1,24 @@
 import math
 
-import numpy as np
-
 import flowdsp as fd
 from adapters import adapter, any_order
-from flowdsp.analysis import measures
+from flowdsp.analysis import fourier, measures
 from flowdsp.design import continuous, conversion
 
 
 @adapter("sampled_tones", "conversion")
 def sampled_tones(fs, tones, f_max):
-    points = math.floor(2 * f_max / fs) + 1
     g = fd.Graph(fs=fs, oversample=1)
     waves = [g.add("cosine", amplitude=a, frequency=f, analog=True) for a, f in tones]
-    samples = g.add("sample_hold", g.add("add", *waves))
-    g.output("samples", samples)
-    g.output("impulses", points * g.add("upsample", samples, factor=points))
-    out = fd.simulate(g, samples=8000)
-
-    def found(name, upto):
-        lines = conversion.replicas([f for _, f in tones], fs, upto)
-        return [(f, measures.amplitude(out[name], f, fs=out.fs[name])) for f in lines]
-
+    g.output("y", g.add("sample_hold", g.add("add", *waves)))
+    # Over one second, the transform at a line of a whole number of Hz is that line's weight.
+    y = fd.simulate(g, samples=fs)["y"]
+    frequencies = [f for _, f in tones]
+    lines = conversion.replicas(frequencies, fs, f_max)
+    recovered = conversion.replicas(frequencies, fs, fs / 2)
     return {
-        "lines": [[f, a / 2 if f else a] for f, a in found("impulses", f_max)],
-        "recovered": [[a, f] for f, a in found("samples", fs / 2)],
+        "lines": list(zip(lines, abs(fourier.transform_of(y, fs, lines)), strict=True)),
+        "recovered": [[measures.amplitude(y, f, fs=fs), f] for f in recovered],
     }
 
 
@@ -125,8 +119,8 @@ def analog_response(num, den, input, amplitude, t):
     source = g.add(input, amplitude=amplitude, analog=True)
     g.output("y", g.add("analog_filter", source, num=num, den=den))
     out = fd.simulate(g, samples=2**14 + 1)
-    y = out["y"][input == "impulse" :]
-    return {"y": np.interp(t, np.arange(len(y)) / out.fs["y"], y)}
+    first = 1 if input == "impulse" else 0
+    return {"y": [out["y"][first + round(time * out.fs["y"])] for time in t]}
 
 
 @adapter("analog_poles", "conversion")
@@ -141,13 +135,12 @@ def analog_poles(num, den):
 
 @adapter("analog_steady_state", "conversion")
 def analog_steady_state(num, den, amplitude, w, phase_deg):
-    hertz, decay = w / (2 * math.pi), min(-continuous.system(num, den).poles.real)
+    hertz = w / (2 * math.pi)
     g = fd.Graph(fs=8 * hertz)
     tone = {"amplitude": amplitude, "frequency": hertz, "phase": math.radians(phase_deg)}
     g.output("y", g.add("analog_filter", g.add("sine", analog=True, **tone), num=num, den=den))
-    settling = math.ceil(25 / decay * g.fs)
-    out = fd.simulate(g, samples=settling + 32)
-    reading = {"frequency": hertz, "skip": settling * g.oversample, "fs": out.fs["y"]}
+    out = fd.simulate(g, samples=4000)  # 500 periods, of which the last 50 are measured
+    reading = {"frequency": hertz, "skip": 3600 * g.oversample, "fs": out.fs["y"]}
     return {
         "amplitude": measures.amplitude(out["y"], **reading),
         "phase_deg": math.degrees(measures.phase(out["y"], **reading)),

@@ -100,9 +100,11 @@ def tone(fs, freq):
 
 @adapter("goertzel", "iir")
 def goertzel(x, k):
-    out = fd.simulate(fd.load("goertzel", bin=k, size=len(x)), [*x, 0], probe=["v", "back"])
+    out = fd.simulate(fd.load("goertzel", bin=k, size=len(x)), x)
+    # The cases list v for one more step with no input, so this frame is one sample longer.
+    longer = fd.load("goertzel", bin=k, size=len(x) + 1, angle="2 * pi * bin / (size - 1)")
     return {
-        "v": [*out["v"][:-1], out["back"][-1]],
+        "v": fd.simulate(longer, [*x, 0], probe="v")["v"],
         "X": out["X"][0],
         "power": out["power"][0],
         "two_sided": out["magnitude"][0],
@@ -126,5 +128,5 @@ def dtmf(fs, n, key):
 
 @adapter("heart_rate", "iir")
 def heart_rate(fs, samples, crossings):
-    pulses = np.minimum(np.arange(samples), crossings) % 2
+    pulses = np.minimum(np.arange(samples), crossings) % 2  # an input with that many crossings
     return {"bpm": fd.simulate(fd.load("crossing_counter", fs=fs), pulses)["per_minute"][-1]}

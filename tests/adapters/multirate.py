@@ -57,7 +57,7 @@ def hamming_lowpass(fs, taps, cutoff):
 def tone_resample(fs, tones, up, down, taps, cutoff, probe):
     g = fd.Graph(fs=fs)
     converter = {"up": up, "down": down, "length": taps, "cutoff": cutoff or None}
-    g.output("y", g.add("resample", _tones(g, tones), makeup=False, **converter))
+    g.output("y", g.add("tone_resampling", _tones(g, tones), **converter))
     out = fd.simulate(g, samples=math.ceil(0.2 * fs))
     rate = out.fs["y"]
     y = out["y"][math.ceil(rate / 10) : math.ceil(rate / 5)]
@@ -67,7 +67,7 @@ def tone_resample(fs, tones, up, down, taps, cutoff, probe):
 @adapter("effective-bits", "multirate")
 def effective_bits(order, bits, fs, f_max):
     found = conversion.effective_bits(bits, fs, f_max, order)
-    return {"bits": found, "rounded": math.floor(found + 0.5)}
+    return {"bits": found, "rounded": round(found)}
 
 
 @adapter("oversampling-rate", "multirate")
@@ -77,19 +77,17 @@ def oversampling_rate(order, bits, target_bits, f_max):
 
 @adapter("oversampling-snr", "multirate")
 def oversampling_snr(fs, tones, factor, order, zero_first):
+    adc = fd.load("oversampling_adc", factor=factor, order=order)
     g = fd.Graph(fs=fs, oversample=factor)
     x = _tones(g, tones, analog=True)
-    exact, fast = g.add("sample_hold", x), g.add("sample_hold", x, rate=factor * fs)
-    gated = fast * g.add("step", start=int(zero_first))
-    coarse = g.add("sigma_delta", gated, order=order, step=1)
-    g.output("y", g.add("decimator", coarse, factor=factor, length=64 * factor + 1, cutoff=fs / 2))
-    g.output("exact", exact)
-    g.output("plain", g.add("round", exact))
-    out = fd.simulate(g, samples=513)
-    return {
-        "plain_snr_db": measures.snr(out["exact"], out["plain"]),
-        "snr_db": measures.snr(out["exact"][:480], out["y"], delay=32),
-    }
+    # Only the oversampled path loses its first sample, so the references come from a second ADC.
+    gated = x * g.add("sign", g.add("ramp", analog=True)) if zero_first else x
+    g.output("y", g.add(adc, gated))
+    references = g.add(adc, x)
+    g.output("exact", references["exact"])
+    g.output("plain", references["plain"])
+    out = fd.simulate(g, samples=adc.defaults["samples"])
+    return {name: measures.evaluate(measure, out) for name, measure in adc.measures.items()}
 
 
 @adapter("undersampling-rate", "multirate")
