@@ -160,3 +160,10 @@ def test_a_host_block_runs_in_a_loop_and_its_errors_are_named(engine):
     assert y.tolist() == [[3, 1, 2], [2, 3, 1], [1, 2, 3]]
     with pytest.raises(fd.FlowError, match="block 'turn'.*must give a frame of 1"):
         fd.simulate(graph(1), samples=3, engine=engine)
+
+
+@pytest.mark.parametrize("name", ["eq", "ne", "lt", "le", "gt", "ge"])
+def test_only_not_equal_is_true_of_nan(name):
+    a, b = np.array([np.nan, 1, np.nan] * 7), np.array([1, np.nan, np.nan] * 7)
+    compare = getattr(operator, name)
+    assert (run(lambda a, b: compare(a, b), a, b) == (name == "ne")).all()

@@ -197,3 +197,12 @@ def test_flush_to_zero_is_explicit_and_ends_with_the_run():
     if jit.host().x86:
         assert not fd.simulate(graph, tiny, flush_to_zero=True)["y"].any()
     assert (tiny * 0.5).all()
+
+
+@engines
+@pytest.mark.parametrize("channels", [16, 17, 40])
+def test_overflows_are_counted_over_all_channels(engine, channels):
+    graph = fd.Graph()
+    graph.output("y", graph.add("quantize", graph.input("x"), format="Q15", name="word"))
+    x = np.tile([[0.5], [2.0], [-3.0], [0.0]], channels)
+    assert fd.simulate(graph, x, engine=engine).counts["word"]["overflows"] == 2 * channels

@@ -214,3 +214,13 @@ def test_a_coefficient_that_no_word_holds_is_reported():
     g = fd.Graph()
     g.output("y", 1e-300 * g.input("x"))
     assert "no word of 64 bits holds it" in fd.fixed.quantize_report(g, bits=16).problems[0]
+
+
+def test_cutting_toward_zero_leaves_four_times_the_noise_of_rounding():
+    g = fd.Graph()
+    g.output("y", g.add("gain", g.input("x"), value=0.7123, name="scale"))
+    report = quantize_report(g, 16, inputs=np.round(NOISE * 2**14) / 2**14, rounding="toward_zero")
+    row = report.signals["scale"]
+    expected = 10 * np.log10(4.0**-row.format.frac / 3)
+    assert row.predicted_noise == pytest.approx(expected, abs=0.01)
+    assert row.measured_noise == pytest.approx(expected, abs=0.2)
