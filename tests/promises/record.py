@@ -48,7 +48,6 @@ def noise_like(samples, share):
         "shape": [math.ceil(len(samples) * share), *samples.shape[1:]],
         "low": float(f"{values.min():.4g}"),
         "high": float(f"{values.max():.4g}"),
-        "kind": "complex" if np.iscomplexobj(samples) else "real",
     }
 
 

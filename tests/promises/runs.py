@@ -13,10 +13,7 @@ def uniform(seed, shape):
     return np.random.RandomState(seed).random_sample(shape)
 
 
-def noise(seed, shape, low, high, kind):
-    if kind == "complex":
-        parts = low + (high - low) * uniform(seed, [2, *shape])
-        return parts[0] + 1j * parts[1]
+def noise(seed, shape, low, high):
     return low + (high - low) * uniform(seed, shape)
 
 
