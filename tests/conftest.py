@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -9,7 +10,8 @@ from flowdsp.cli.main import main
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+#: Where the public recordings are looked for, unless FLOWDSP_TEST_DATA names their folder.
+DEFAULT_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 def pytest_addoption(parser):
@@ -17,11 +19,17 @@ def pytest_addoption(parser):
 
 
 @pytest.fixture
-def data():
-    """The folder of real recordings, which is not part of the project."""
-    if not DATA.is_dir():
-        pytest.skip("the recordings in ../shared/data are absent")
-    return DATA
+def data(pytestconfig):
+    """The folder of public recordings, which is not part of the project."""
+    named = os.environ.get("FLOWDSP_TEST_DATA")
+    if not named:
+        if not DEFAULT_DATA.is_dir():
+            pytest.skip("the public recordings are absent; FLOWDSP_TEST_DATA names their folder")
+        return DEFAULT_DATA
+    folder = pytestconfig.invocation_params.dir / named  # a test may have changed folder
+    if not folder.is_dir():
+        pytest.fail(f"FLOWDSP_TEST_DATA is '{named}', which is not a folder", pytrace=False)
+    return folder
 
 
 @pytest.fixture
