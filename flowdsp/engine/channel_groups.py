@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from flowdsp import limits
-from flowdsp.backends.llvm.machine import Plan
+from flowdsp.backends.llvm.plan import Plan
 from flowdsp.compiler.job import Counts, Job
 from flowdsp.engine.compiled import CompiledEngine
 from flowdsp.engine.interface import Array, Engine

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from flowdsp.backends.llvm.machine import Machine, Plan
+from flowdsp.backends.llvm.machine import Machine
+from flowdsp.backends.llvm.plan import Plan
 from flowdsp.compiler.job import Counts, Job
 from flowdsp.engine.interface import Array, Engine
 from flowdsp.errors import FlowError

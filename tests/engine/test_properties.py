@@ -62,7 +62,7 @@ def test_chunks_are_invisible(family, engine, length, seeds):
 def test_a_generic_processor_gives_the_same_bits(family, monkeypatch):
     cases = [case(family, seed, 300) for seed in range(12)]
     wanted = [fd.Simulator(graph).process(x) for graph, x in cases]
-    generic = jit.Target("x86-64")
+    generic = jit.Processor("x86-64")
     monkeypatch.setattr(jit, "host", lambda: generic)
     for (graph, x), result in zip(cases, wanted, strict=True):
         assert_same(fd.Simulator(graph).process(x), result)

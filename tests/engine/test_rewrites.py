@@ -11,13 +11,13 @@ from scipy import signal
 import flowdsp as fd
 from flowdsp.backends.llvm import jit
 from flowdsp.backends.llvm.decisions import find_decision
-from flowdsp.backends.llvm.machine import Plan
+from flowdsp.backends.llvm.plan import Plan
 from flowdsp.compiler.job import Job
 from flowdsp.model.elaborate import elaborate
 
 RNG = np.random.default_rng(1)
 FORMS = ["direct1", "direct2", "transposed1", "transposed2"]
-target = functools.cache(jit.Target)
+target = functools.cache(jit.Processor)
 
 
 @pytest.fixture(params=[None, "x86-64"], ids=["host", "generic"], autouse=True)

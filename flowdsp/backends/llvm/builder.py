@@ -1,4 +1,9 @@
-"""Writing one LLVM function as text, which is several times faster than llvmlite's own builder."""
+"""Writing one LLVM function as text, which is several times faster than llvmlite's own builder.
+
+Values are passed about as their LLVM names, such as ``%v7``. Throughout this back end, an `item`
+is the LLVM type of one element, such as ``double``, and a `kind` is that of a whole value, such
+as ``<4 x double>``. A vector of width 1 is written as a scalar.
+"""
 
 from __future__ import annotations
 
@@ -13,12 +18,13 @@ Int = int | str
 
 def word_bits(number: Number) -> int:
     """Return the size of the machine word that holds a number."""
-    return (
-        number.bits if isinstance(number, Float) else max(64, 1 << (number.bits - 1).bit_length())
-    )
+    if isinstance(number, Float):
+        return number.bits
+    next_power_of_two = 1 << (number.bits - 1).bit_length()
+    return max(64, next_power_of_two)
 
 
-def element(number: Number) -> str:
+def element_type(number: Number) -> str:
     if isinstance(number, Float):
         return "double" if number.bits == 64 else "float"
     return f"i{word_bits(number)}"
@@ -29,12 +35,16 @@ def vector(item: str, width: int) -> str:
 
 
 def splat(item: str, width: int, literal: object) -> str:
+    """Return the constant that has one literal in every element."""
     return str(literal) if width == 1 else f"splat ({item} {literal})"
 
 
 def integers(values: Iterable[int], item: str = "i64") -> str:
+    """Return a constant vector of integers."""
     listed = list(values)
-    return str(listed[0]) if len(listed) == 1 else f"<{', '.join(f'{item} {n}' for n in listed)}>"
+    if len(listed) == 1:
+        return str(listed[0])
+    return "<" + ", ".join(f"{item} {n}" for n in listed) + ">"
 
 
 class Builder:
@@ -55,16 +65,19 @@ class Builder:
         return f"v{self.count}"
 
     def do(self, instruction: str) -> None:
+        """Write an instruction that gives no value."""
         self.lines.append(instruction)
 
     def get(self, instruction: str) -> str:
+        """Write an instruction, and return the name of its value."""
         self.count += 1
         self.lines.append(f"%v{self.count} = {instruction}")
         return f"%v{self.count}"
 
     @contextlib.contextmanager
     def hoisted(self) -> Iterator[None]:
-        lines, self.lines = self.lines, self.entry
+        lines = self.lines
+        self.lines = self.entry
         yield
         self.lines = lines
 
@@ -75,6 +88,12 @@ class Builder:
             self.do(text)
             return ""
         return self.get(text)
+
+    def prefetch(self, place: str, for_writing: bool) -> None:
+        access = ("i32", 1 if for_writing else 0)
+        moderate_locality = ("i32", 2)
+        data_cache = ("i32", 1)
+        self.call("void", "llvm.prefetch.p0", ("ptr", place), access, moderate_locality, data_cache)
 
     def variable(self, kind: str, first: object = None) -> str:
         """Return a place on the stack, which LLVM turns into a register where it can."""
@@ -96,7 +115,11 @@ class Builder:
     def add(self, a: Int, b: Int) -> Int:
         if isinstance(a, int) and isinstance(b, int):
             return a + b
-        return a if b == 0 else b if a == 0 else self.get(f"add i64 {a}, {b}")
+        if b == 0:
+            return a
+        if a == 0:
+            return b
+        return self.get(f"add i64 {a}, {b}")
 
     def sub(self, a: Int, b: Int) -> Int:
         return self.get(f"sub i64 {a}, {b}")
@@ -104,7 +127,11 @@ class Builder:
     def mul(self, a: Int, b: Int) -> Int:
         if isinstance(a, int) and isinstance(b, int):
             return a * b
-        return 0 if 0 in (a, b) else a if b == 1 else self.get(f"mul i64 {a}, {b}")
+        if a == 0 or b == 0:
+            return 0
+        if b == 1:
+            return a
+        return self.get(f"mul i64 {a}, {b}")
 
     def less(self, a: Int, b: Int) -> str:
         return self.get(f"icmp slt i64 {a}, {b}")
@@ -123,10 +150,8 @@ class Builder:
         if places == list(range(width)):
             return value
         if width == 1:
-            value, kind = (
-                self.get(f"insertelement <1 x {item}> poison, {item} {value}, i32 0"),
-                f"<1 x {item}>",
-            )
+            kind = f"<1 x {item}>"
+            value = self.get(f"insertelement {kind} poison, {item} {value}, i32 0")
         if len(places) == 1:
             return self.get(f"extractelement {kind} {value}, i32 {places[0]}")
         mask = f"<{len(places)} x i32> {integers(places, 'i32')}"
@@ -134,9 +159,10 @@ class Builder:
 
     def join(self, item: str, width: int, parts: list[str]) -> str:
         """Return scalars, or vectors of one width, end to end."""
-        total, whole = width * len(parts), "poison"
         if len(parts) == 1:
             return parts[0]
+        total = width * len(parts)
+        whole = "poison"
         for k, part in enumerate(parts):
             if width == 1:
                 whole = self.get(
@@ -155,10 +181,14 @@ class Builder:
     @contextlib.contextmanager
     def loop(self, begin: Int, end: Int, step: Int = 1) -> Iterator[str]:
         """Repeat the instructions for a counter from `begin` up to, not including, `end`."""
-        body, after, before = self.name(), self.name(), self.block
+        body, after = self.name(), self.name()
+        before = self.block
         self.do(f"br i1 {self.less(begin, end)}, label %{body}, label %{after}")
         self.label(body)
-        lines, at, counter = self.lines, len(self.lines), f"%{self.name()}"
+        counter = f"%{self.name()}"
+        # The counter's phi names the body's last block, so its line is filled in afterwards.
+        lines = self.lines
+        at = len(lines)
         self.do("")
         yield counter
         following = self.get(f"add nsw i64 {counter}, {step}")

@@ -16,41 +16,52 @@ from flowdsp.backends.llvm.builder import Builder, Int
 SIGNATURE = "(ptr %job, i64 %begin, i64 %end)"
 #: What the driver returns.
 FINITE, NOT_FINITE, STUCK = 0, 1, 2
+#: The flush-to-zero and denormals-are-zero bits of x86's MXCSR register.
+_FLUSH_FLAGS = 0x8040
+#: The outputs are tested for NaN this many doubles at a time.
+_TEST_WIDTH = 16
 
 
-def _table(fields: str) -> np.dtype[np.void]:
+def _record_type(fields: str) -> np.dtype[np.void]:
     return np.dtype([(name, np.int64) for name in fields.split()])
 
 
 # Fields that name another record hold its address. A list is its first address and the one after.
-JOB = _table(
+JOB = _record_type(
     "arena piece flush clocks clocks_end buffers buffers_end "
     "inputs inputs_end outputs outputs_end groups groups_end"
 )
 #: Before tick t a clock has computed ceil((t * times - minus) / per) samples.
 #: `first` and `last` bound the samples of the call, and `begin` and `end` those of the piece.
-CLOCK = _table("times minus per first last begin end")
+CLOCK = _record_type("times minus per first last begin end")
+#: `origin` is the address at which the buffer's origin is kept, and `size` the bytes of a sample.
 #: While a buffer is `lent`, its origin points into the caller's own array.
-BUFFER = _table("clock origin size history overrun start end lent")
-PORT = _table("data buffer is_real may_lend")
-GROUP = _table("stages stages_end")
-STAGE = _table("clock done kernel buffers constants state watch waits waits_end")
+BUFFER = _record_type("clock origin size history overrun start end lent")
+#: `data` is the address of the next sample in the caller's array.
+PORT = _record_type("data buffer is_real may_lend")
+GROUP = _record_type("stages stages_end")
+#: `done` counts the samples that the stage has computed.
+STAGE = _record_type("clock done kernel buffers constants state watch waits waits_end")
 #: A stage of the same group whose samples this one reads, and the tap by which it does.
-WAIT = _table("stage offset step hold")
+WAIT = _record_type("stage offset step hold")
 
 
 class _Record:
-    def __init__(self, b: Builder, table: np.dtype[np.void], pointer: str) -> None:
-        self.b, self.fields, self.pointer = b, table.names or (), pointer
+    """Writes the instructions that read and set the fields of one row of a table."""
 
-    def spot(self, field: str) -> str:
+    def __init__(self, b: Builder, table: np.dtype[np.void], pointer: str) -> None:
+        self.b = b
+        self.fields = table.names or ()
+        self.pointer = pointer
+
+    def _field_pointer(self, field: str) -> str:
         return self.b.offset("i64", self.pointer, self.fields.index(field))
 
     def __getitem__(self, field: str) -> str:
-        return self.b.load("i64", self.spot(field))
+        return self.b.load("i64", self._field_pointer(field))
 
     def __setitem__(self, field: str, value: Int) -> None:
-        self.b.store("i64", value, self.spot(field))
+        self.b.store("i64", value, self._field_pointer(field))
 
     def address(self, field: str) -> str:
         return self.b.get(f"inttoptr i64 {self[field]} to ptr")
@@ -67,46 +78,61 @@ class _Record:
 def write_driver(x86: bool) -> Builder:
     b = Builder()
     job = _Record(b, JOB, "%job")
-    arena, status = job.address("arena"), b.variable("i64", FINITE)
+    arena = job.address("arena")
+    status = b.variable("i64", FINITE)
     with job.each("clocks", CLOCK) as clock:
-        clock["first"], clock["last"] = _count(b, clock, "%begin"), _count(b, clock, "%end")
+        _set_bounds(b, clock, {"first": "%begin", "last": "%end"})
     with (
-        _flushing(b, job) if x86 else contextlib.nullcontext(),
+        _flushing_to_zero(b, job) if x86 else contextlib.nullcontext(),
         b.loop("%begin", "%end", job["piece"]) as begin,
     ):
         end = b.least(b.add(begin, job["piece"]), "%end")
         with job.each("clocks", CLOCK) as clock:
-            clock["begin"], clock["end"] = _count(b, clock, begin), _count(b, clock, end)
-        for ports in ("inputs", "outputs"):
-            with job.each(ports, PORT) as port:
-                _lend(b, job, port)
-        with job.each("buffers", BUFFER) as buffer, b.when(b.less(buffer["lent"], 1)):
-            _slide(b, arena, buffer)
-        with job.each("inputs", PORT) as port:
-            data, inside, size = _transfer(b, arena, port)
-            with b.when(b.less(port.follow("buffer", BUFFER)["lent"], 1)):
-                _move(b, inside, data, size)
-        with job.each("groups", GROUP) as group:
-            _take_turns(b, arena, group, status)
-        with job.each("outputs", PORT) as port:
-            data, inside, size = _transfer(b, arena, port)
-            with b.when(b.less(port.follow("buffer", BUFFER)["lent"], 1)):
-                _move(b, data, inside, size)
-            bad = _not_finite(b, inside, size)
-            _raise_status(
-                b, status, b.get(f"and i1 {bad}, {b.less(0, port['is_real'])}"), NOT_FINITE
-            )
+            _set_bounds(b, clock, {"begin": begin, "end": end})
+        _run_piece(b, job, arena, status)
     b.do(f"ret i64 {b.load('i64', status)}")
     return b
 
 
+def _set_bounds(b: Builder, clock: _Record, ticks: dict[str, str]) -> None:
+    """Set some fields of a clock, each to the number of its samples before a tick."""
+    counts = {field: _samples_before(b, clock, tick) for field, tick in ticks.items()}
+    for field, count in counts.items():
+        clock[field] = count
+
+
+def _run_piece(b: Builder, job: _Record, arena: str, status: str) -> None:
+    for ports in ("inputs", "outputs"):
+        with job.each(ports, PORT) as port:
+            _lend(b, job, port)
+    with job.each("buffers", BUFFER) as buffer, b.when(_is_in_arena(b, buffer)):
+        _slide(b, arena, buffer)
+    with job.each("inputs", PORT) as port:
+        outside, inside, size = _transfer(b, arena, port)
+        with b.when(_is_in_arena(b, port.follow("buffer", BUFFER))):
+            _move(b, inside, outside, size)
+    with job.each("groups", GROUP) as group:
+        _take_turns(b, arena, group, status)
+    with job.each("outputs", PORT) as port:
+        outside, inside, size = _transfer(b, arena, port)
+        with b.when(_is_in_arena(b, port.follow("buffer", BUFFER))):
+            _move(b, outside, inside, size)
+        bad = _not_finite(b, inside, size)
+        is_real = b.less(0, port["is_real"])
+        _raise_status(b, status, b.get(f"and i1 {bad}, {is_real}"), NOT_FINITE)
+
+
+def _is_in_arena(b: Builder, buffer: _Record) -> str:
+    return b.less(buffer["lent"], 1)
+
+
 @contextlib.contextmanager
-def _flushing(b: Builder, job: _Record) -> Iterator[None]:
+def _flushing_to_zero(b: Builder, job: _Record) -> Iterator[None]:
     """On request, set the processor's flush-to-zero and denormals-are-zero flags for a while."""
     before, during = b.variable("i32"), b.variable("i32")
     with b.when(b.less(0, job["flush"])):
         b.call("void", "llvm.x86.sse.stmxcsr", ("ptr", before))
-        b.store("i32", b.get(f"or i32 {b.load('i32', before)}, {0x8040}"), during)
+        b.store("i32", b.get(f"or i32 {b.load('i32', before)}, {_FLUSH_FLAGS}"), during)
         b.call("void", "llvm.x86.sse.ldmxcsr", ("ptr", during))
     yield
     with b.when(b.less(0, job["flush"])):
@@ -118,15 +144,17 @@ def _raise_status(b: Builder, status: str, condition: str, level: int) -> None:
     b.store("i64", b.greatest(b.load("i64", status), new), status)
 
 
-def _ceiling(b: Builder, top: Int, bottom: Int) -> str:
-    quotient, rest = (b.get(f"{op} i64 {top}, {bottom}") for op in ("sdiv", "srem"))
+def _divide_up(b: Builder, top: Int, bottom: Int) -> str:
+    quotient = b.get(f"sdiv i64 {top}, {bottom}")
+    rest = b.get(f"srem i64 {top}, {bottom}")
     return str(b.add(quotient, b.get(f"zext i1 {b.less(0, rest)} to i64")))
 
 
-def _count(b: Builder, clock: _Record, tick: Int) -> str:
+def _samples_before(b: Builder, clock: _Record, tick: Int) -> str:
     # Whole periods are taken out first, so that no product overflows however long the run.
-    periods, rest = (b.get(f"{op} i64 {tick}, {clock['per']}") for op in ("sdiv", "srem"))
-    part = _ceiling(b, b.sub(b.mul(rest, clock["times"]), clock["minus"]), clock["per"])
+    periods = b.get(f"sdiv i64 {tick}, {clock['per']}")
+    rest = b.get(f"srem i64 {tick}, {clock['per']}")
+    part = _divide_up(b, b.sub(b.mul(rest, clock["times"]), clock["minus"]), clock["per"])
     return b.greatest(b.add(b.mul(periods, clock["times"]), part), 0)
 
 
@@ -142,22 +170,27 @@ def _lend(b: Builder, job: _Record, port: _Record) -> None:
     never lent, so the state always ends up in the arena.
     """
     buffer = port.follow("buffer", BUFFER)
-    clock, size, kept = buffer.follow("clock", CLOCK), buffer["size"], buffer["history"]
+    clock = buffer.follow("clock", CLOCK)
+    size = buffer["size"]
+    kept = buffer["history"]
     oldest = b.sub(clock["begin"], kept)
     after_first = b.less(b.add(clock["first"], -1), oldest)
     before_last = b.less(b.add(clock["end"], buffer["overrun"]), clock["last"])
-    within = b.get(f"zext i1 {b.get(f'and i1 {after_first}, {before_last}')} to i64")
-    lent = b.mul(within, port["may_lend"])
+    within = b.get(f"and i1 {after_first}, {before_last}")
+    lent = b.mul(b.get(f"zext i1 {within} to i64"), port["may_lend"])
     with b.when(b.less(0, lent)):
         origin = b.sub(b.sub(port["data"], job["arena"]), b.mul(clock["begin"], size))
         b.store("i64", origin, buffer.address("origin"))
+    # If it was lent for the last piece and is no longer, its history returns to the arena.
     with b.when(b.less(lent, buffer["lent"])):
         _rewind(b, job.address("arena"), buffer)
     buffer["lent"] = lent
 
 
 def _slide(b: Builder, arena: str, buffer: _Record) -> None:
-    clock, size = buffer.follow("clock", CLOCK), buffer["size"]
+    """Rewind a buffer if the next piece would not fit in its room."""
+    clock = buffer.follow("clock", CLOCK)
+    size = buffer["size"]
     origin = b.load("i64", buffer.address("origin"))
     reach = b.add(origin, b.mul(b.add(clock["end"], buffer["overrun"]), size))
     with b.when(b.less(buffer["end"], reach)):
@@ -166,7 +199,8 @@ def _slide(b: Builder, arena: str, buffer: _Record) -> None:
 
 def _rewind(b: Builder, arena: str, buffer: _Record) -> None:
     """Bring a buffer's history, from wherever it lies, to the start of its room."""
-    size, kept = buffer["size"], buffer["history"]
+    size = buffer["size"]
+    kept = buffer["history"]
     oldest = b.mul(b.sub(buffer.follow("clock", CLOCK)["begin"], kept), size)
     source = b.offset("i8", arena, b.add(b.load("i64", buffer.address("origin")), oldest))
     _move(b, b.offset("i8", arena, buffer["start"]), source, b.mul(kept, size))
@@ -176,7 +210,8 @@ def _rewind(b: Builder, arena: str, buffer: _Record) -> None:
 def _transfer(b: Builder, arena: str, port: _Record) -> tuple[str, str, Int]:
     """Return where a port's piece lies outside and inside, and its size; then move the port on."""
     buffer = port.follow("buffer", BUFFER)
-    clock, data = buffer.follow("clock", CLOCK), port.address("data")
+    clock = buffer.follow("clock", CLOCK)
+    data = port.address("data")
     first = b.add(b.load("i64", buffer.address("origin")), b.mul(clock["begin"], buffer["size"]))
     size = b.mul(b.sub(clock["end"], clock["begin"]), buffer["size"])
     port["data"] = b.add(port["data"], size)
@@ -185,21 +220,21 @@ def _transfer(b: Builder, arena: str, port: _Record) -> tuple[str, str, Int]:
 
 def _not_finite(b: Builder, source: str, size: Int) -> str:
     """Return whether any of some 64-bit words, taken as a double, is not finite."""
-    whole = b.get(f"and i64 {size}, -128")
+    in_whole_vectors = b.get(f"and i64 {size}, {-8 * _TEST_WIDTH}")
     bad = "false"
-    for kind, begin, end, step in (
-        ("<16 x double>", 0, whole, 128),
-        ("<1 x double>", whole, size, 8),
-    ):
+    for width, begin, end in ((_TEST_WIDTH, 0, in_whole_vectors), (1, in_whole_vectors, size)):
+        doubles = f"<{width} x double>"
+        bits = f"<{width} x i64>"
         # x - x is 0 for a finite x and NaN otherwise, so or-ing its bits leaves a trace.
-        bits = kind.replace("double", "i64")
         trace = b.variable(bits, "zeroinitializer")
-        with b.loop(begin, end, step) as at:
-            words = b.load(kind, b.offset("i8", source, at))
-            zeros = b.get(f"bitcast {kind} {b.get(f'fsub {kind} {words}, {words}')} to {bits}")
-            b.store(bits, b.get(f"or {bits} {b.load(bits, trace)}, {zeros}"), trace)
-        found = b.call("i64", f"llvm.vector.reduce.or.v{step // 8}i64", (bits, b.load(bits, trace)))
-        bad = b.get(f"or i1 {bad}, {b.get(f'icmp ne i64 {found}, 0')}")
+        with b.loop(begin, end, 8 * width) as at:
+            x = b.load(doubles, b.offset("i8", source, at))
+            difference = b.get(f"fsub {doubles} {x}, {x}")
+            its_bits = b.get(f"bitcast {doubles} {difference} to {bits}")
+            b.store(bits, b.get(f"or {bits} {b.load(bits, trace)}, {its_bits}"), trace)
+        all_bits = b.call("i64", f"llvm.vector.reduce.or.v{width}i64", (bits, b.load(bits, trace)))
+        found = b.get(f"icmp ne i64 {all_bits}, 0")
+        bad = b.get(f"or i1 {bad}, {found}")
     return bad
 
 
@@ -210,25 +245,17 @@ def _take_turns(b: Builder, arena: str, group: _Record, status: str) -> None:
     again, after = b.name(), b.name()
     b.do(f"br label %{again}")
     b.label(again)
-    moved, unfinished, limit = (
-        b.variable("i1", "false"),
-        b.variable("i1", "false"),
-        b.variable("i64"),
-    )
+    moved = b.variable("i1", "false")
+    unfinished = b.variable("i1", "false")
+    limit = b.variable("i64")
     with group.each("stages", STAGE) as stage:
         end = stage.follow("clock", CLOCK)["end"]
         b.store("i64", end, limit)
         with stage.each("waits", WAIT) as wait:
             ready = b.sub(b.mul(wait.follow("stage", STAGE)["done"], wait["hold"]), wait["offset"])
-            b.store("i64", b.least(b.load("i64", limit), _ceiling(b, ready, wait["step"])), limit)
+            b.store("i64", b.least(b.load("i64", limit), _divide_up(b, ready, wait["step"])), limit)
         with b.when(b.less(stage["done"], b.load("i64", limit))):
-            pointers = [arena, *map(stage.address, ("buffers", "constants", "state", "watch"))]
-            args = [
-                *(f"ptr {p}" for p in pointers),
-                f"i64 {stage['done']}",
-                f"i64 {b.load('i64', limit)}",
-            ]
-            b.do(f"call void {stage.address('kernel')}({', '.join(args)})")
+            _call_kernel(b, arena, stage, limit)
             stage["done"] = b.load("i64", limit)
             b.store("i1", "true", moved)
         with b.when(b.less(stage["done"], end)):
@@ -238,3 +265,13 @@ def _take_turns(b: Builder, arena: str, group: _Record, status: str) -> None:
     b.do(f"br i1 {go_on}, label %{again}, label %{after}")
     b.label(after)
     _raise_status(b, status, left, STUCK)
+
+
+def _call_kernel(b: Builder, arena: str, stage: _Record, limit: str) -> None:
+    """Run a stage from where it stopped, up to the sample in the variable `limit`."""
+    arguments = [f"ptr {arena}"]
+    for field in ("buffers", "constants", "state", "watch"):
+        arguments.append(f"ptr {stage.address(field)}")
+    arguments.append(f"i64 {stage['done']}")
+    arguments.append(f"i64 {b.load('i64', limit)}")
+    b.do(f"call void {stage.address('kernel')}({', '.join(arguments)})")

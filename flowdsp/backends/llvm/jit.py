@@ -15,8 +15,8 @@ import llvmlite.binding as llvm
 from flowdsp.backends.llvm.builder import Builder
 from flowdsp.ir.evaluation import LIBRARY
 
-_KEPT = 2000
-#: Beyond this many instructions, in one function and in all, compiling well would take too long.
+_CACHED_FUNCTIONS = 2000
+#: Beyond this many instructions, in one function and in all, optimizing would take too long.
 _HUGE_FUNCTION, _HUGE_MODULE = 4000, 40_000
 _LOCK = threading.RLock()
 
@@ -28,7 +28,7 @@ class Function(NamedTuple):
     owner: Any
 
 
-class Target:
+class Processor:
     """A kind of processor: by default the host's own.
 
     Attributes:
@@ -37,13 +37,18 @@ class Target:
     """
 
     def __init__(self, cpu: str | None = None) -> None:
-        _start()
+        _initialize_llvm()
         self.triple = llvm.get_process_triple()
         self.x86 = self.triple.startswith("x86_64")
         self.cpu = cpu or llvm.get_host_cpu_name()
         self.features = "" if cpu else llvm.get_host_cpu_features().flatten()
-        has = self.features.split(",")
-        self.doubles = 8 if "+avx512f" in has else 4 if "+avx" in has or cpu == "x86-64-v3" else 2
+        features = self.features.split(",")
+        if "+avx512f" in features:
+            self.doubles = 8
+        elif "+avx" in features or cpu == "x86-64-v3":
+            self.doubles = 4
+        else:
+            self.doubles = 2
         self.compiled = 0
         self._cache: OrderedDict[str, Function] = OrderedDict()
 
@@ -56,37 +61,42 @@ class Target:
                 for text, (_, body) in zip(texts, sources, strict=True)
                 if text not in self._cache
             }
-            sizes = {text: len(body.lines) + len(body.entry) for text, body in new.items()}
-            quickly = sum(sizes.values()) > _HUGE_MODULE
-            for hurried in (False, True):
-                batch = {
-                    t: b
-                    for t, b in new.items()
-                    if hurried == (quickly or sizes[t] > _HUGE_FUNCTION)
-                }
-                if batch:
-                    self._cache.update(zip(batch, self._module(batch, hurried), strict=True))
+            self._add_to_cache(new)
             functions = [self._cache[text] for text in texts]
             for text in texts:
                 self._cache.move_to_end(text)
-            while len(self._cache) > _KEPT:
+            while len(self._cache) > _CACHED_FUNCTIONS:
                 self._cache.popitem(last=False)
             return functions
 
-    def _module(self, bodies: dict[str, Builder], hurried: bool) -> list[Function]:
+    def _add_to_cache(self, bodies: dict[str, Builder]) -> None:
+        sizes = {text: len(body.lines) + len(body.entry) for text, body in bodies.items()}
+        huge_module = sum(sizes.values()) > _HUGE_MODULE
+        ordinary: dict[str, Builder] = {}
+        huge: dict[str, Builder] = {}
+        for text, body in bodies.items():
+            if huge_module or sizes[text] > _HUGE_FUNCTION:
+                huge[text] = body
+            else:
+                ordinary[text] = body
+        for batch, optimize in ((ordinary, True), (huge, False)):
+            if batch:
+                self._cache.update(zip(batch, self._compile_module(batch, optimize), strict=True))
+
+    def _compile_module(self, bodies: dict[str, Builder], optimize: bool) -> list[Function]:
         declared = sorted(set().union(*(body.declared for body in bodies.values())))
         named = [text.replace("@(", f"@f{k}(", 1) for k, text in enumerate(bodies)]
         width = 64 * self.doubles
         widths = f'"prefer-vector-width"="{width}" "min-legal-vector-width"="{width}"'
         attributes = f"attributes #0 = {{ nounwind {widths} }}"
         machine = llvm.Target.from_triple(self.triple).create_target_machine(
-            cpu=self.cpu, features=self.features, opt=0 if hurried else 2, jit=True
+            cpu=self.cpu, features=self.features, opt=2 if optimize else 0, jit=True
         )
         head = [f'target triple = "{self.triple}"', f'target datalayout = "{machine.target_data}"']
         context = llvm.create_context()
         module = llvm.parse_assembly("\n".join([*head, *declared, *named, attributes]), context)
         module.verify()
-        if not hurried:
+        if optimize:
             manager = llvm.create_new_module_pass_manager()
             manager.add_sroa_pass()
             manager.add_instruction_combine_pass()
@@ -104,15 +114,17 @@ class _Owner:
     """Frees compiled code before the context that it was made in."""
 
     def __init__(self, engine: Any, context: Any) -> None:
-        self.engine, self.context = engine, context
+        self.engine = engine
+        self.context = context
 
     def __del__(self, exiting: Callable[[], bool] = sys.is_finalizing) -> None:
+        # The test is a default argument because `sys` may be gone when Python exits.
         if not exiting():
             self.engine.close()
 
 
 @functools.cache
-def _start() -> None:
+def _initialize_llvm() -> None:
     """Set LLVM up. The maths functions get names of their own, so that LLVM never rewrites them."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
@@ -124,5 +136,5 @@ def _start() -> None:
 
 
 @functools.cache
-def host() -> Target:
-    return Target()
+def host() -> Processor:
+    return Processor()

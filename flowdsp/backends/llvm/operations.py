@@ -1,13 +1,17 @@
-"""The element-wise operations of `flowdsp.ir.evaluation`, as LLVM instructions, no fast-math."""
+"""The element_type-wise operations of `flowdsp.ir.evaluation`, as LLVM instructions.
+
+A node and the values of its operands go in, and the value of its result comes out. No instruction
+has a fast-math flag, so LLVM neither reassociates nor fuses them.
+"""
 
 from __future__ import annotations
 
 import struct
 from collections.abc import Sequence
-from typing import Any
 
-from flowdsp.backends.llvm.builder import Builder, element, splat, vector, word_bits
+from flowdsp.backends.llvm.builder import Builder, element_type, splat, vector, word_bits
 from flowdsp.ir import evaluation
+from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
 from flowdsp.ir.types import Fixed, Float, Number
 
@@ -35,49 +39,65 @@ _FLOAT_TEST = {Op.LT: "fcmp olt", Op.LE: "fcmp ole", Op.EQ: "fcmp oeq", Op.NE: "
 _INTEGER_TEST = {Op.LT: "icmp slt", Op.LE: "icmp sle", Op.EQ: "icmp eq", Op.NE: "icmp ne"}
 #: LLVM does division and conversion of words this wide inline; at 128 bits it calls a library
 #: that need not be there.
-_INLINE = "i256"
+_NO_LIBRARY_CALL = "i256"
 
+#: An LLVM value, and the type of number that it holds.
 Operand = tuple[str, Number]
 
 
 def double(number: float) -> str:
+    """Return the exact LLVM literal of a double."""
     return "0x" + struct.pack(">d", number).hex()
+
+
+def _bits(integer_type: str) -> int:
+    return int(integer_type.removeprefix("i"))
 
 
 class Operations:
     """Writes operations on vectors of one width."""
 
     def __init__(self, builder: Builder, width: int) -> None:
-        self.b, self.width = builder, width
+        self.b = builder
+        self.width = width
 
-    def apply(self, op: Op, attr: Any, operands: Sequence[Operand], result: Number) -> str:
-        values, numbers = [v for v, _ in operands], [n for _, n in operands]
+    def apply(self, node: Node, operands: Sequence[Operand]) -> str:
+        """Return an element-wise node's operation on some operands, or one step of a fold."""
+        op = node.fold_op if node.op == Op.FOLD else node.op
+        first, first_type = operands[0]
         if op == Op.COPY:
-            return values[0]
+            return first
         if op == Op.CAST:
-            return self.cast(values[0], numbers[0], result)
+            return self.cast(first, first_type, node.type)
         if op == Op.TO_INT:
-            assert isinstance(result, Fixed)
-            return self.to_int(values[0], result)
+            return self.to_int(first, node.fixed)
         if op == Op.SELECT:
-            item = element(result)
-            test = self.binary("icmp ne", "i64", values[0], "zeroinitializer")
-            return self.select(
-                test, item, *(self.resize(v, element(n), item) for v, n in operands[1:])
-            )
-        if isinstance(numbers[0], Float):
-            return self.floating(op, attr, element(numbers[0]), values)
-        bits = max(map(word_bits, [*numbers, result]))
-        item = _INLINE if bits == 128 and op in (Op.IDIV, Op.IMOD) else f"i{bits}"
-        values = [self.resize(v, element(n), item) for v, n in operands]
+            item = element_type(node.type)
+            test = self.binary("icmp ne", "i64", first, "zeroinitializer")
+            if_true, if_false = self.resize_all(operands[1:], item)
+            return self.select(test, item, if_true, if_false)
+        if isinstance(first_type, Float):
+            values = [value for value, _ in operands]
+            return self.floating(op, node, element_type(first_type), values)
+        return self.fixed_point(op, node, operands)
+
+    def fixed_point(self, op: Op, node: Node, operands: Sequence[Operand]) -> str:
+        """Work in the widest word of the operands and the result."""
+        numbers = [number for _, number in operands]
+        bits = max(word_bits(number) for number in [*numbers, node.type])
+        divides = op in (Op.IDIV, Op.IMOD)
+        item = _NO_LIBRARY_CALL if divides and bits == 128 else f"i{bits}"
+        values = self.resize_all(operands, item)
         if op in _INTEGER_TEST:
             return self.flag(self.binary(_INTEGER_TEST[op], item, *values))
-        if op in (Op.IDIV, Op.IMOD):
-            values = [self.opaque(v, item) for v in values] if item == _INLINE else values
-            value = self.divide(op, item, values, all(n[0] >= 0 for n in numbers))
+        if divides:
+            if item == _NO_LIBRARY_CALL:
+                values = [self.opaque(value, item) for value in values]
+            unsigned = all(isinstance(number, Fixed) and number.low >= 0 for number in numbers)
+            result = self.divide(op, item, values, unsigned)
         else:
-            value = self.integer(op, attr, item, values, result)
-        return self.resize(value, item, element(result))
+            result = self.integer(op, node, item, values)
+        return self.resize(result, item, element_type(node.type))
 
     def kind(self, item: str) -> str:
         return vector(item, self.width)
@@ -102,9 +122,11 @@ class Operations:
     def resize(self, value: str, source: str, target: str) -> str:
         if source == target:
             return value
-        return self.convert(
-            "sext" if int(source[1:]) < int(target[1:]) else "trunc", value, source, target
-        )
+        widens = _bits(source) < _bits(target)
+        return self.convert("sext" if widens else "trunc", value, source, target)
+
+    def resize_all(self, operands: Sequence[Operand], target: str) -> list[str]:
+        return [self.resize(value, element_type(number), target) for value, number in operands]
 
     def opaque(self, value: str, item: str) -> str:
         """Hide how a value was made, so that LLVM does not narrow it to 128 bits again."""
@@ -115,10 +137,13 @@ class Operations:
         self, name: str, item: str, *values: str, extra: Sequence[tuple[str, str]] = ()
     ) -> str:
         suffix = {"double": "f64", "float": "f32"}.get(item, item)
-        full = f"llvm.{name}.{f'v{self.width}' * (self.width > 1)}{suffix}"
-        return self.b.call(self.kind(item), full, *((self.kind(item), v) for v in values), *extra)
+        if self.width > 1:
+            suffix = f"v{self.width}{suffix}"
+        kind = self.kind(item)
+        arguments = [(kind, value) for value in values]
+        return self.b.call(kind, f"llvm.{name}.{suffix}", *arguments, *extra)
 
-    def floating(self, op: Op, attr: Any, item: str, values: list[str]) -> str:
+    def floating(self, op: Op, node: Node, item: str, values: list[str]) -> str:
         if op in _FLOAT:
             return self.binary(_FLOAT[op], item, *values)
         if op in _FLOAT_TEST:
@@ -128,38 +153,47 @@ class Operations:
         if op == Op.NEG:
             return self.b.get(f"fneg {self.kind(item)} {values[0]}")
         if op == Op.CALL:
-            lanes = [
-                [self.b.pick(item, self.width, v, [k]) for v in values] for k in range(self.width)
-            ]
-            results = [
-                self.b.call(item, f"flowdsp.{attr}", *((item, v) for v in lane)) for lane in lanes
-            ]
-            return self.b.join(item, 1, results)
+            return self.library_call(node.function_name, item, values)
+        assert op in (Op.MIN, Op.MAX)
         a, b = values
-        return self.select(
-            self.binary("fcmp olt" if op == Op.MIN else "fcmp ogt", item, b, a), item, b, a
-        )
+        takes_b = self.binary("fcmp olt" if op == Op.MIN else "fcmp ogt", item, b, a)
+        return self.select(takes_b, item, b, a)
 
-    def integer(self, op: Op, attr: Any, item: str, values: list[str], result: Number) -> str:
-        bits, a = int(item[1:]), values[0]
+    def library_call(self, name: str, item: str, values: list[str]) -> str:
+        """Call a function of the C maths library, once for each element."""
+        calls = []
+        for k in range(self.width):
+            calls.append([(item, self.b.pick(item, self.width, value, [k])) for value in values])
+        results = [self.b.call(item, f"flowdsp.{name}", *arguments) for arguments in calls]
+        return self.b.join(item, 1, results)
+
+    def integer(self, op: Op, node: Node, item: str, values: list[str]) -> str:
+        bits = _bits(item)
+        a = values[0]
         if op in _INTEGER:
             return self.binary(_INTEGER[op], item, *values)
         if op == Op.NEG:
             return self.binary("sub", item, "zeroinitializer", a)
         if op in (Op.MIN, Op.MAX):
-            return self.intrinsic("s" + op, item, *values)
+            return self.intrinsic("smin" if op == Op.MIN else "smax", item, *values)
         if op == Op.SHIFT:
-            by = self.known(item, min(abs(attr), bits - 1))
-            return self.binary("shl" if attr > 0 else "ashr", item, a, by) if attr else a
+            if node.places == 0:
+                return a
+            by = self.known(item, min(abs(node.places), bits - 1))
+            return self.binary("shl" if node.places > 0 else "ashr", item, a, by)
         if op == Op.WRAP:
-            by = self.known(item, bits - result.bits)
+            by = self.known(item, bits - node.type.bits)
             return self.binary("ashr", item, self.binary("shl", item, a, by), by)
         if op == Op.BIT_LENGTH:
             zeros = self.intrinsic("ctlz", item, a, extra=[("i1", "false")])
             return self.binary("sub", item, self.known(item, bits), zeros)
-        return self.resize(self.hash(*(self.resize(v, item, "i64") for v in values)), "i64", item)
+        assert op == Op.HASH
+        counter, key = (self.resize(value, item, "i64") for value in values)
+        return self.resize(self.split_mix(counter, key), "i64", item)
 
-    def hash(self, counter: str, key: str) -> str:
+    def split_mix(self, counter: str, key: str) -> str:
+        """Return the top 53 bits of SplitMix64 (Steele, Lea and Flood, 2014)."""
+
         def times(z: str, factor: int) -> str:
             return self.binary("mul", "i64", z, self.known("i64", factor - 2**64))
 
@@ -172,7 +206,10 @@ class Operations:
         return down(self.binary("xor", "i64", z, down(z, 31)), 11)
 
     def divide(self, op: Op, item: str, values: list[str], unsigned: bool) -> str:
-        (a, b), zero, one = values, "zeroinitializer", self.known(item, 1)
+        """Divide as Python does, rounding down, where the processor rounds toward zero."""
+        a, b = values
+        zero = "zeroinitializer"
+        one = self.known(item, 1)
         by_zero = self.binary("icmp eq", item, b, zero)
         if op == Op.IMOD:  # the remainder by -1 is 0 too, but the processor may trap on it
             by_zero = self.binary(
@@ -184,28 +221,32 @@ class Operations:
         else:
             rest = self.binary("srem", item, a, b)
             opposed = self.binary("icmp slt", item, self.binary("xor", item, rest, b), zero)
-            over = self.binary("and", "i1", opposed, self.binary("icmp ne", item, rest, zero))
+            rounded_up = self.binary("and", "i1", opposed, self.binary("icmp ne", item, rest, zero))
             if op == Op.IDIV:
                 value = self.binary(
-                    "sub", item, self.binary("sdiv", item, a, b), self.select(over, item, one, zero)
+                    "sub",
+                    item,
+                    self.binary("sdiv", item, a, b),
+                    self.select(rounded_up, item, one, zero),
                 )
             else:
-                value = self.binary("add", item, rest, self.select(over, item, b, zero))
+                value = self.binary("add", item, rest, self.select(rounded_up, item, b, zero))
         return self.select(by_zero, item, zero, value)
 
     def cast(self, value: str, source: Number, result: Number) -> str:
-        item = element(source)
+        item = element_type(source)
         if isinstance(source, Float):
             return self.convert(
-                "fpext" if source.bits == 32 else "fptrunc", value, item, element(result)
+                "fpext" if source.bits == 32 else "fptrunc", value, item, element_type(result)
             )
-        wide = _INLINE if item == "i128" else item
+        wide = _NO_LIBRARY_CALL if item == "i128" else item
         value = self.resize(value, item, wide)
-        real = self.convert(
-            "sitofp", value if wide == "i64" else self.opaque(value, wide), wide, "double"
-        )
-        scale = self.known("double", double(2.0**-source.frac))
-        return self.binary("fmul", "double", real, scale) if source.frac else real
+        if wide != "i64":
+            value = self.opaque(value, wide)
+        real = self.convert("sitofp", value, wide, "double")
+        if source.frac == 0:
+            return real
+        return self.binary("fmul", "double", real, self.known("double", double(2.0**-source.frac)))
 
     def to_int(self, x: str, word: Fixed) -> str:
         # Out of range the conversion gives poison, which is harmless where it is not selected.

@@ -1,4 +1,8 @@
-"""Where a program keeps its signals: one arena, with a sliding buffer for each shared signal."""
+"""Where a program keeps its signals: one block of memory, the arena.
+
+The stages go in, and a layout comes out, with a sliding buffer for each signal that passes from
+one stage to another or through a long delay.
+"""
 
 from __future__ import annotations
 
@@ -24,32 +28,53 @@ from flowdsp.ir.types import Float, Number
 #: A stage may run this many samples past the end of a piece; what it writes there is never used.
 OVERRUN = 64
 #: A frame of at most this many values, counting each channel, stays in registers.
-SMALL = 128
+MOST_IN_REGISTERS = 128
 #: A vector stage reads with at most this stride; for a longer one it takes a sample at a time.
-STRIDE = 256
-_PIECE, _PIECE_WITH_HOST, _CACHE_BYTES = 1024, 8192, 2**19
+MOST_STRIDE = 256
+CACHE_LINE = 64
+#: The bytes that each buffer's origin takes, in the table at the start of the arena.
+_ORIGIN_BYTES = 8
+
+#: A piece has at most this many ticks over all its channels, and this many bytes of signal.
+_PIECE_TICKS, _PIECE_BYTES = 1024, 2**19
+#: Calling Python is slow, so a program with host blocks has longer pieces.
+_HOST_PIECE_TICKS, _HOST_PIECE_BYTES = 8192, 2**22
+#: A call of a kernel must be worth its cost. So a piece has at least this many samples of its
+#: fastest signal, unless that would take more than this many bytes.
+_FEWEST_SAMPLES, _MOST_PIECE_BYTES = 128, 2**25
 
 
 def to_bytes(values: Any, number: Number) -> bytes:
     """Return raw values as native code holds them."""
     flat = np.asarray(values, storage(number)).ravel()
     size = word_bits(number) // 8
-    if isinstance(number, Float) or size == 8:
-        return flat.astype(f"f{size}" if isinstance(number, Float) else np.int64).tobytes()
+    if isinstance(number, Float):
+        return flat.astype(f"f{size}").tobytes()
+    if size == 8:
+        return flat.astype(np.int64).tobytes()
     return b"".join(int(raw).to_bytes(size, "little", signed=True) for raw in flat)
+
+
+def sample_bytes(node: Node, channels: int) -> int:
+    return node.size * channels * word_bits(node.type) // 8
 
 
 def past_bytes(program: Program, node: Node, depth: int, channels: int) -> list[bytes]:
     """Return the samples -1, -2, ... of a node, for every channel."""
     past = program.pasts.get(node, ())
-    blank = bytes(node.size * channels * word_bits(node.type) // 8)
+    blank = bytes(sample_bytes(node, channels))
     given = [to_bytes(np.repeat(np.ravel(row), channels), node.type) for row in past[:depth]]
     return given + [blank] * (depth - len(given))
 
 
 @dataclass
 class Buffer:
-    """Recent samples of a node. When it is full, its last `history` slide back to its start."""
+    """Recent samples of a node. When it is full, its last `history` slide back to its start.
+
+    Attributes:
+        overrun: How many samples past the end of a piece may be written or read.
+        start, end: The offsets of its room in the arena.
+    """
 
     number: int
     sample_bytes: int
@@ -58,14 +83,22 @@ class Buffer:
     start: int = 0
     end: int = 0
 
+    @property
+    def origin_offset(self) -> int:
+        """Where in the arena its origin is kept."""
+        return _ORIGIN_BYTES * self.number
 
-class Layout:
+
+class ArenaLayout:
     """The arena: the origin of each buffer, then the buffers, then what the stages add.
 
     Sample m of a buffer lies at its origin plus m samples.
 
     Attributes:
         piece: How many ticks the stages do at a time, chosen so that the buffers stay in cache.
+        tick_bytes: How many bytes one tick adds to the buffers.
+        size: How many bytes the arena has.
+        contents: The offset and the bytes of all that is not zero at time 0.
     """
 
     def __init__(
@@ -76,35 +109,45 @@ class Layout:
         channels: int,
         tick_rate: Fraction,
     ) -> None:
-        self.program, self.graph, self.channels = program, graph, channels
+        self.program = program
+        self.graph = graph
+        self.channels = channels
         self.stage_of = {node: stage for stage in stages for node in stage.nodes}
         self.buffers: dict[Node, Buffer] = {}
-        for node in (*program.inputs, *program.outputs):
-            self.buffer(node)
-        for stage in stages:
-            for node in stage.nodes:
-                if stage.kind == "host":
-                    self.buffer(node)
-                for need in graph.needs[node]:
-                    if not self.is_local(stage, need):
-                        self.keep(need, stage)
-        per_tick = {t: t.rate / tick_rate for t in {node.timing for node in self.buffers}}
+        self._find_buffers(stages)
+        timings = {node.timing for node in self.buffers}
+        per_tick = {timing: timing.rate / tick_rate for timing in timings}
         rates = {timing: float(rate) for timing, rate in per_tick.items()}
-        self.tick_bytes = sum(b.sample_bytes * rates[n.timing] for n, b in self.buffers.items())
-        hosted = any(stage.kind == "host" for stage in stages)
-        most, budget = (
-            (_PIECE_WITH_HOST, 8 * _CACHE_BYTES)
-            if hosted
-            else (max(128, _PIECE // channels), _CACHE_BYTES)
+        self.tick_bytes = sum(
+            buffer.sample_bytes * rates[node.timing] for node, buffer in self.buffers.items()
         )
-        fewest = min(128 / max(rates.values()), 64 * _CACHE_BYTES / self.tick_bytes)
-        self.piece = max(1, int(max(min(most, budget / self.tick_bytes), fewest)))
-        pieces = {timing: math.ceil(self.piece * rate) for timing, rate in per_tick.items()}
-        self.size = 8 * len(self.buffers)
+        self.piece = self._piece_ticks(stages, max(rates.values()))
+        per_piece = {timing: math.ceil(self.piece * rate) for timing, rate in per_tick.items()}
+        self.size = _ORIGIN_BYTES * len(self.buffers)
         self.scratches: dict[Node, int] = {}
         self.contents: list[tuple[int, bytes]] = []
         for node, buffer in self.buffers.items():
-            self.allot(node, buffer, pieces[node.timing])
+            self._allot(node, buffer, per_piece[node.timing])
+
+    def _find_buffers(self, stages: list[Stage]) -> None:
+        for node in (*self.program.inputs, *self.program.outputs):
+            self._buffer(node)
+        for stage in stages:
+            for node in stage.nodes:
+                if stage.kind == "host":
+                    self._buffer(node)
+                for need in self.graph.needs[node]:
+                    if not self.is_local(stage, need):
+                        self._make_room_for(need, stage)
+
+    def _piece_ticks(self, stages: list[Stage], most_samples_a_tick: float) -> int:
+        if any(stage.kind == "host" for stage in stages):
+            most = min(_HOST_PIECE_TICKS, _HOST_PIECE_BYTES / self.tick_bytes)
+        else:
+            ticks = max(_FEWEST_SAMPLES, _PIECE_TICKS // self.channels)
+            most = min(ticks, _PIECE_BYTES / self.tick_bytes)
+        fewest = min(_FEWEST_SAMPLES / most_samples_a_tick, _MOST_PIECE_BYTES / self.tick_bytes)
+        return max(1, int(max(most, fewest)))
 
     def is_local(self, stage: Stage, need: Need) -> bool:
         """Whether a stage has a value in its own registers or scratch, and needs no buffer."""
@@ -112,32 +155,37 @@ class Layout:
             return False
         if need.read is None or stage.kind == "bank":
             return True
-        tap, values = need.tap, need.source.size * self.channels
-        short = 0 < tap.depth <= DEPTH and tap.depth * values <= SMALL
+        tap = need.tap
+        values = need.source.size * self.channels
+        short = 0 < tap.depth <= DEPTH and tap.depth * values <= MOST_IN_REGISTERS
         return stage.kind == "serial" and tap.keeps_rate and short and not tap.span
 
-    def buffer(self, node: Node) -> Buffer:
+    def _buffer(self, node: Node) -> Buffer:
         if node not in self.buffers:
-            size = node.size * self.channels * word_bits(node.type) // 8
+            size = sample_bytes(node, self.channels)
             self.buffers[node] = Buffer(
                 len(self.buffers), size, overrun=0 if node.shape else OVERRUN
             )
         return self.buffers[node]
 
-    def keep(self, need: Need, stage: Stage) -> None:
-        buffer, tap = self.buffer(need.source), need.tap
+    def _make_room_for(self, need: Need, stage: Stage) -> None:
+        buffer = self._buffer(need.source)
+        tap = need.tap
         buffer.history = max(buffer.history, history(tap, need.source.timing, stage.timing))
-        if stage.kind == "vector" and tap.hold < tap.step <= STRIDE * tap.hold:
+        if stage.kind == "vector" and tap.hold < tap.step <= MOST_STRIDE * tap.hold:
             buffer.overrun = max(buffer.overrun, OVERRUN * tap.step // tap.hold + 1)
 
-    def allot(self, node: Node, buffer: Buffer, piece: int) -> None:
+    def _allot(self, node: Node, buffer: Buffer, piece: int) -> None:
+        size = buffer.sample_bytes
+        kept = buffer.history
+        # The padding puts the first sample after the history on a cache line.
+        padding = -(kept * size) % CACHE_LINE
         # Room for a second history makes each slide cost O(1) a sample, however long the delay.
-        size, kept = buffer.sample_bytes, buffer.history
-        lead = -(kept * size) % 64
-        buffer.start = lead + self.reserve(lead + (2 * kept + piece + buffer.overrun) * size, node)
+        samples = 2 * kept + piece + buffer.overrun
+        buffer.start = self.reserve(padding + samples * size, node) + padding
         buffer.end = self.size
         origin = buffer.start + kept * size
-        self.contents.append((8 * buffer.number, np.int64(origin).tobytes()))
+        self.contents.append((buffer.origin_offset, np.int64(origin).tobytes()))
         if node in self.program.pasts:
             past = self.program.pasts[node][:kept][::-1]
             data = to_bytes(np.repeat(past.ravel(), self.channels), node.type)
@@ -151,7 +199,7 @@ class Layout:
 
     def reserve(self, size: int, owner: Node, first: bytes = b"") -> int:
         """Return the offset of new room in the arena, which starts with `first` and then zeros."""
-        start = -(-self.size // 64) * 64
+        start = self.size + -self.size % CACHE_LINE
         self.size = start + size
         if self.size > limits.STATE_BYTES:
             raise FlowError(
@@ -172,7 +220,8 @@ class Layout:
 
 def aligned(size: int, data: bytes = b"") -> NDArray[np.uint8]:
     """Return `size` bytes that begin on a cache line: the data, and then zeros."""
-    room = np.zeros(size + 64, np.uint8)
-    block = room[-room.ctypes.data % 64 :][:size]
+    room = np.zeros(size + CACHE_LINE, np.uint8)
+    start = -room.ctypes.data % CACHE_LINE
+    block = room[start : start + size]
     block[: len(data)] = np.frombuffer(data, np.uint8)
     return block

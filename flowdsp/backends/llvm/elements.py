@@ -1,0 +1,223 @@
+"""Computing the elements of a node: a node and some lanes go in, and an LLVM value comes out."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flowdsp.backends.llvm.arena import ArenaLayout
+from flowdsp.backends.llvm.builder import Int, element_type, integers, splat
+from flowdsp.backends.llvm.kernel import Kernel, Place
+from flowdsp.backends.llvm.operations import Operand
+from flowdsp.compiler.dependence import Need
+from flowdsp.compiler.schedule import Stage
+from flowdsp.ir.frames import broadcast, layout
+from flowdsp.ir.nodes import Node
+from flowdsp.ir.operations import ELEMENTWISE, Op
+from flowdsp.ir.types import Fixed, Float, Number, Shape
+
+#: The search for whether an index is the same in every channel gives up after this many nodes.
+_MOST_SEARCHED = 64
+
+
+class Lanes(NamedTuple):
+    """Which elements of a node fill a vector.
+
+    Attributes:
+        first: The index in the frame of the first of them.
+        axis: The axis of the frame along which the others follow, or None if they follow in time.
+        number: How many there are.
+    """
+
+    first: tuple[Int, ...] = ()
+    axis: int | None = None
+    number: int = 1
+
+
+class ElementKernel(Kernel):
+    """A kernel that can load or compute any elements of the nodes in its stage.
+
+    Attributes:
+        scalars: The value of each scalar that has been computed for the present sample.
+        frames: Where each frame lies that has been computed for the present sample.
+    """
+
+    def __init__(self, stage: Stage, memory: ArenaLayout, watch: bool) -> None:
+        super().__init__(stage, memory, watch)
+        self.scalars: dict[Node, str] = {}
+        self.frames: dict[Node, Place] = {}
+        self._unrepeated: dict[Node, Node] = {}
+
+    def place(self, node: Node) -> Place:
+        if node.op == Op.CONST:
+            return self.constant_place(node)
+        if node.op != Op.READ:
+            return self.frames.get(node) or self.buffer_place(node)
+        source = node.args[0]
+        if self.memory.is_local(self.stage, Need(source, node)):
+            return Place(self.registers[source][node.tap.depth - 1])
+        return self.buffer_place(source, node.tap)
+
+    def element(self, node: Node, lanes: Lanes) -> str:
+        """Return some elements of an operand; a scalar fills every lane."""
+        if not node.shape:
+            lanes = Lanes(number=lanes.number)
+        key = (node.args[0], node.tap, lanes) if node.op == Op.READ else (node, lanes)
+        if key not in self.available:
+            self.available[key] = self._fetch(node, lanes)
+        return self.available[key]
+
+    def _fetch(self, node: Node, lanes: Lanes) -> str:
+        if node in self.scalars and lanes.number == self.steps:
+            return self.scalars[node]
+        base, offset, strides = layout(node)
+        if base.op == Op.CONST and not base.shape:
+            return self._scalar_constant(base, lanes.number)
+        if base.op == Op.INDEX:
+            return self._spread(self.sample_numbers(self.steps), base.type, lanes.number)
+        if base in self.scalars:
+            return self._spread(self.scalars[base], base.type, lanes.number)
+        if node in self.memory.graph.inlined:
+            return self.compute(node, lanes)
+        if node.op == Op.CONST and 0 in node.data.strides:
+            base, offset, strides = self._without_repeats(node)
+        place = self.place(base)
+        first: Int = offset
+        for index, stride in zip(lanes.first, strides, strict=True):
+            first = self.b.add(first, self.b.mul(index, stride))
+        lane_stride = place.time_stride if lanes.axis is None else strides[lanes.axis]
+        return self.load(place, node.type, first, lane_stride, lanes.number)
+
+    def _without_repeats(self, table: Node) -> tuple[Node, int, Shape]:
+        """Return the layout of a broadcast constant over a table that has each value once."""
+        data = table.data[tuple(slice(None) if step else slice(1) for step in table.data.strides)]
+        base = self._unrepeated.setdefault(table, Node(Op.CONST, (), table.type, data.shape, data))
+        # Broadcasting a constant would give a constant again, so a stand-in supplies the strides.
+        stand_in = Node(Op.COPY, (), table.type, data.shape)
+        _, offset, strides = layout(broadcast(stand_in, table.shape))
+        return base, offset, strides
+
+    def _spread(self, value: str, number: Number, lanes: int) -> str:
+        """Give every lane of a frame the value of a scalar."""
+        width = self.steps * self.channels
+        places = list(range(width)) * (lanes // self.steps)
+        return self.b.pick(element_type(number), width, value, places)
+
+    def _scalar_constant(self, node: Node, lanes: int) -> str:
+        number = node.type
+        # An integer in the narrowest type that holds it is part of a block's equation, such as a
+        # mask or a divisor. No parameter changes it, so it is written into the code.
+        if isinstance(number, Fixed) and number == Fixed.holding(node.data, frac=number.frac):
+            return splat(element_type(number), lanes * self.channels, node.data)
+        if (node, lanes) not in self.invariants:
+            place = self.constant_place(node)
+            with self.b.hoisted():
+                self.invariants[node, lanes] = self.load(place, number, 0, 0, lanes)
+        return self.invariants[node, lanes]
+
+    def compute(self, node: Node, lanes: Lanes) -> str:
+        """Work out some elements of a node from its operands."""
+        if node.op == Op.FOLD:
+            value = self._fold(node, lanes)
+        elif node.op == Op.TAKE:
+            value = self._take(node, lanes)
+        else:
+            operands = [(self.element(arg, lanes), arg.type) for arg in node.args]
+            value = self.ops(lanes.number).apply(node, operands)
+        if self.watch and isinstance(node.type, Float):
+            pace = 1 if self.steps > 1 else 0
+            self.record_nonfinite([node.block] * lanes.number, value, node.type, pace)
+        return value
+
+    def _fold(self, node: Node, lanes: Lanes) -> str:
+        rows = node.args[0]
+        ops = self.ops(lanes.number)
+        item = element_type(node.type)
+        kind = ops.kind(item)
+        axis = None if lanes.axis is None else lanes.axis + 1
+
+        def row(k: Int) -> Operand:
+            return self.element(rows, Lanes((k, *lanes.first), axis, lanes.number)), rows.type
+
+        if len(node.args) > 1:
+            start, start_type = self.element(node.args[1], lanes), node.args[1].type
+            first_row = 0
+        else:
+            start, start_type = row(0)
+            first_row = 1
+        total = self.b.variable(kind, ops.resize(start, element_type(start_type), item))
+        with self.loop(first_row, rows.shape[0]) as k:
+            operands = [(self.b.load(kind, total), node.type), row(k)]
+            self.b.store(kind, ops.apply(node, operands), total)
+        return self.b.load(kind, total)
+
+    def _take(self, node: Node, lanes: Lanes) -> str:
+        """Look up elements of a table: as one strided load if the indices are evenly spaced."""
+        b = self.b
+        table, indices = node.args
+        if not table.shape:
+            return self.element(table, lanes)
+        place = self.place(table)
+        last = table.size - 1
+        stride = self._index_stride(indices, lanes)
+        # Indices that differ must each be clamped, unless their type keeps them in the table.
+        if stride is None or (stride != 0 and indices.fixed.high > last):
+            return self._take_one_by_one(node, place, lanes)
+        start = b.pick("i64", self.ops(lanes.number).width, self.element(indices, lanes), [0])
+        reach = stride * (lanes.number - 1)
+        start = b.least(b.greatest(start, max(0, -reach)), min(last, last - reach))
+        return self.load(place, node.type, start, stride or place.time_stride, lanes.number)
+
+    def _take_one_by_one(self, node: Node, place: Place, lanes: Lanes) -> str:
+        b = self.b
+        ops = self.ops(lanes.number)
+        table, indices = node.args
+        index = ops.resize(self.element(indices, lanes), element_type(indices.type), "i64")
+        index = ops.intrinsic("smax", "i64", index, "zeroinitializer")
+        index = ops.intrinsic("smin", "i64", index, ops.known("i64", table.size - 1))
+        if place.time_stride != 0:
+            if isinstance(place.time_stride, str):
+                offsets = place.time_stride
+            else:
+                offsets = integers(k * place.time_stride for k in range(lanes.number))
+            each_channel = [k for k in range(lanes.number) for _ in range(self.channels)]
+            offsets = b.pick("i64", lanes.number, offsets, each_channel)
+            index = ops.binary("add", "i64", index, offsets)
+        item = element_type(node.type)
+        stored_channels = 1 if place.shared else self.channels
+        values = []
+        for k in range(ops.width):
+            row = b.mul(b.pick("i64", ops.width, index, [k]), stored_channels)
+            offset = b.add(row, k % stored_channels)
+            values.append(b.load(item, b.offset(item, place.pointer, offset)))
+        return b.join(item, 1, values)
+
+    def _index_stride(self, indices: Node, lanes: Lanes) -> int | None:
+        """Return the step from one lane's index to the next, if all lanes and channels agree."""
+        if element_type(indices.type) != "i64":
+            return None
+        if indices.op == Op.CONST and lanes.axis is None:
+            return 0
+        if indices.op != Op.ADD or lanes.axis is None or indices.fixed.low < 0:
+            return None
+        start, offsets = indices.args
+        if start.shape or offsets.op != Op.CONST:
+            return None
+        if self.channels > 1 and not _depends_only_on_time(start):
+            return None
+        steps = np.unique(np.diff(offsets.data.astype(np.int64), axis=lanes.axis))
+        return int(steps[0]) if len(steps) == 1 else None
+
+
+def _depends_only_on_time(node: Node) -> bool:
+    """Whether a node comes from constants and the sample's number, and so from no channel."""
+    waiting = [node]
+    found = {node}
+    while waiting and len(found) < _MOST_SEARCHED:
+        each = waiting.pop()
+        if each.op not in ELEMENTWISE and each.op not in (Op.CONST, Op.INDEX):
+            return False
+        waiting += set(each.args) - found
+        found.update(each.args)
+    return not waiting

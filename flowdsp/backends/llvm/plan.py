@@ -1,0 +1,131 @@
+"""From a job to a plan: its stages, their machine code, and the layout of their memory."""
+
+from __future__ import annotations
+
+import functools
+import math
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from flowdsp.backends.llvm import jit
+from flowdsp.backends.llvm.arena import ArenaLayout
+from flowdsp.backends.llvm.bank_kernel import BankKernel
+from flowdsp.backends.llvm.kernel import SIGNATURE, Kernel
+from flowdsp.backends.llvm.loop_kernel import LoopKernel
+from flowdsp.compiler.dependence import Dependence
+from flowdsp.compiler.job import Job
+from flowdsp.compiler.lowering import lower
+from flowdsp.compiler.program import Program, beside, stored
+from flowdsp.compiler.schedule import Stage, schedule
+from flowdsp.errors import FlowError
+from flowdsp.ir.operations import Op
+from flowdsp.ir.taps import Timing
+from flowdsp.ir.types import REAL
+from flowdsp.model.netlist import uncollected
+
+
+class ClockRatio(NamedTuple):
+    """Before tick t, a clock has computed ``ceil((t * times - minus) / per)`` samples."""
+
+    times: int
+    minus: int
+    per: int
+
+
+class Plan:
+    """All that follows from a job and never changes while it runs.
+
+    Attributes:
+        watch: Whether the kernels test every value, to find where a NaN or an infinity begins.
+        groups: The stages in order. Those of one group take turns.
+        kernels, code: For each stage that is not run in Python, its text and its machine code.
+        states: The offset in the arena of each kernel's state.
+    """
+
+    @uncollected()
+    def __init__(self, job: Job, watch: bool = False) -> None:
+        self.job = job
+        self.watch = watch
+        self.processor = jit.host()
+        self.program = _native_program(job)
+        self.graph = Dependence(self.program)
+        self.groups = schedule(self.graph, job.channels)
+        self.stages = [stage for group in self.groups for stage in group]
+        self.memory = ArenaLayout(
+            self.program, self.graph, self.stages, job.channels, job.tick_rate
+        )
+        native = [stage for stage in self.stages if stage.kind != "host"]
+        self.kernels = {stage: self._write_kernel(stage) for stage in native}
+        self.states = {
+            stage: self.memory.reserve(len(kernel.state), stage.nodes[0], bytes(kernel.state))
+            for stage, kernel in self.kernels.items()
+        }
+        sources = [("void @" + SIGNATURE, kernel.b) for kernel in self.kernels.values()]
+        self.code = dict(zip(native, self.processor.compile(sources), strict=True))
+        timings = (node.timing for node in (*self.memory.buffers, *self.graph.statements))
+        self.clocks = {timing: self._clock_ratio(timing) for timing in dict.fromkeys(timings)}
+
+    def _write_kernel(self, stage: Stage) -> Kernel:
+        kernel: Kernel
+        if stage.bank:
+            kernel = BankKernel(stage, self.memory, self.watch)
+        else:
+            kernel = LoopKernel(stage, self.memory, self.watch, self.processor.doubles)
+        kernel.write()
+        return kernel
+
+    def _clock_ratio(self, timing: Timing) -> ClockRatio:
+        samples_a_tick = timing.rate / self.job.tick_rate
+        samples_late = timing.lag * timing.rate
+        per = math.lcm(samples_a_tick.denominator, samples_late.denominator)
+        # The driver multiplies `times` by a remainder of `per`, in 64 bits.
+        if samples_a_tick * per * per >= 2**62:
+            raise FlowError("its rates have no simple ratio to each other", "Use rounder factors.")
+        return ClockRatio(int(samples_a_tick * per), int(samples_late * per), per)
+
+    def count(self, timing: Timing, ticks: int) -> int:
+        """Return how many samples a clock computes in the first `ticks` ticks."""
+        times, minus, per = self.clocks[timing]
+        rounded_up = (ticks * times - minus + per - 1) // per
+        return max(0, rounded_up)
+
+    @functools.cached_property
+    def outline(self) -> Any:
+        """A value that is equal for two plans if one can go on from the other's arena."""
+        buffers = [(node.block, node.type, buffer) for node, buffer in self.memory.buffers.items()]
+        states = [
+            (self.states[stage], kernel.state_parts) for stage, kernel in self.kernels.items()
+        ]
+        return buffers, self.memory.size, states
+
+    @functools.cached_property
+    def work(self) -> float:
+        """Roughly how many values a tick computes."""
+        sizes: dict[Timing, int] = {}
+        for node in (*self.graph.statements, *self.graph.inlined):
+            sizes[node.timing] = sizes.get(node.timing, 0) + node.size
+        total = sum((timing.rate * size for timing, size in sizes.items()), Fraction(1))
+        return float(total / self.job.tick_rate) * self.job.channels
+
+
+def _native_program(job: Job) -> Program:
+    """Lower a job, with its outputs as int64 or doubles and the operands of host nodes stored."""
+    program = lower(job)
+    as_integers = []
+    for port in job.ports:
+        kind = job.netlist.type_of(port)
+        parts = 2 if kind.complex else 1
+        as_integers += [job.gives_integers(kind)] * parts
+    outputs = []
+    for node, as_integer in zip(program.outputs, as_integers, strict=True):
+        if as_integer or node.type == REAL:
+            outputs.append(node)
+        else:
+            outputs.append(beside(node, Op.CAST, (node,), REAL, node.shape))
+    program.outputs = outputs
+    for node in program.nodes:
+        if node.op == Op.HOST:
+            node.args = tuple(
+                stored(arg, node.block, node.timing, reads_too=True) for arg in node.args
+            )
+    return program
