@@ -1,4 +1,8 @@
-"""The words that the designers know, and checks of what they are given."""
+"""The words that the designers know, and checks of their arguments.
+
+A check takes an argument's name and the user's value. It returns the value in one standard type,
+or raises a `FlowError` that names the argument.
+"""
 
 from __future__ import annotations
 
@@ -19,9 +23,14 @@ IIR_BANDS = (*BANDS, *AUDIO_BANDS)
 WINDOWS = windows.NAMES
 FIR_METHODS = ("window", "sampling", "remez", "least_squares", *WINDOWS)
 FAMILIES = ("butterworth", "chebyshev1", "chebyshev2", "elliptic", "bessel")
+RIPPLED_PASSBAND = ("chebyshev1", "elliptic")
+RIPPLED_STOPBAND = ("chebyshev2", "elliptic")
 TRANSFORMS = ("bilinear", "impulse_invariance")
 IIR_METHODS = (*FAMILIES, *TRANSFORMS, "placement", "biquad", "pade", "shanks")
 SCALINGS = ("peak", "unit")
+
+#: The lower bound that makes `number`, whose bounds are strict, accept 0.
+JUST_BELOW_ZERO = -1e-300
 
 _SYNONYMS = {
     "low": "lowpass",
@@ -44,13 +53,18 @@ _SYNONYMS = {
 
 
 def known(given: Any, words: Sequence[str]) -> str | None:
-    """Return the word that is meant, whatever its case and hyphens, or SciPy's name for it."""
-    letters = "".join(filter(str.isalnum, given.lower())) if isinstance(given, str) else ""
-    meant = (w for w in words if w.replace("_", "") == letters or w == _SYNONYMS.get(letters))
-    return next(meant, None)
+    """Return the one of `words` that is meant, or None. Case, hyphens and synonyms are allowed."""
+    if not isinstance(given, str):
+        return None
+    letters = "".join(filter(str.isalnum, given.lower()))
+    for candidate in words:
+        if letters == candidate.replace("_", "") or _SYNONYMS.get(letters) == candidate:
+            return candidate
+    return None
 
 
 def word(name: str, given: Any, words: Sequence[str]) -> str:
+    """Check a choice among `words`, and return its standard spelling."""
     found = known(given, words)
     if found is None:
         problem = f"'{name}' is missing" if given is None else f"unknown {name} {brief(given)}"
@@ -66,7 +80,11 @@ def number(name: str, given: Any, low: float = 0, high: float = math.inf) -> flo
         given = given[0]
     real = isinstance(given, numbers.Real) and not isinstance(given, bool)
     if not (real and low < given < high and abs(given) < 1e300):
-        bounds = [f"above {low:g}"] * (low > -math.inf) + [f"below {high:g}"] * (high < math.inf)
+        bounds = []
+        if low > -math.inf:
+            bounds.append(f"above {low:g}")
+        if high < math.inf:
+            bounds.append(f"below {high:g}")
         fix = f"Give a number {' and '.join(bounds)}".strip() + "."
         if given is None:
             raise FlowError(f"'{name}' is missing", fix)
@@ -80,6 +98,7 @@ def limit(name: str, given: Any) -> float:
 
 
 def whole(name: str, given: Any, low: int, high: int) -> int:
+    """Check a whole number from `low` to `high`, both included."""
     count = number(name, given, -math.inf) if given is not None else math.nan
     if not (low <= count <= high and count.is_integer()):
         problem = "is missing" if given is None else f"cannot be {brief(given)}"
@@ -88,6 +107,7 @@ def whole(name: str, given: Any, low: int, high: int) -> int:
 
 
 def rate(fs: Any) -> float:
+    """Check a sample rate, which is 1 if it is not given."""
     return 1.0 if fs is None else number("fs", fs, 1e-30, 1e30)
 
 
@@ -102,6 +122,16 @@ def reals(name: str, given: Any) -> np.typing.NDArray[np.float64]:
     if array.dtype.kind not in "iuf" or not array.size or not np.isfinite(array).all():
         raise FlowError(f"'{name}' cannot be {brief(given)}", "Give finite real numbers.")
     return array.astype(float)
+
+
+def polynomial(name: str, given: Any) -> np.typing.NDArray[np.float64]:
+    """Check coefficients in descending powers, and drop the leading zeros."""
+    return np.trim_zeros(reals(name, given).ravel(), "f")
+
+
+def frequencies(given: Any) -> np.typing.NDArray[np.float64]:
+    """Check a frequency or a list of them, and keep its shape."""
+    return reals("frequency", given).reshape(np.shape(given))
 
 
 def edges(name: str, given: Any, count: int, fs: float) -> tuple[float, ...]:
@@ -133,11 +163,11 @@ def edge_count(band: str) -> int:
     return 2 if band in ("bandpass", "bandstop", "hilbert") else 1
 
 
-def only(given: Mapping[str, Any], used: str, design: str) -> None:
-    """Refuse an argument that would have no effect. `used` names the others, between spaces."""
+def refuse_unused(given: Mapping[str, Any], used: Sequence[str], design: str) -> None:
+    """Refuse any argument that is set but is not among `used`, since it would have no effect."""
     for name, value in given.items():
-        if value is not None and value is not False and name not in used.split():
+        if value is not None and value is not False and name not in used:
             raise FlowError(
                 f"'{name}' has no meaning for {design}",
-                f"Leave it out; this design takes {', '.join(used.split())}.",
+                f"Leave it out; this design takes {', '.join(used)}.",
             )

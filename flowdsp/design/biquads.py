@@ -1,4 +1,7 @@
-"""Single sections: by placing poles and zeros, and the usual audio biquads."""
+"""Single sections from a frequency and a width: by pole-zero placement, and the audio biquads.
+
+Each function returns a numerator and a denominator.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +29,8 @@ def placed_first_order(band: str, cutoff: float, fs: float) -> Section:
 
 def placed_second_order(band: str, center: float, bandwidth: float, fs: float) -> Section:
     """Return a resonator or a notch with poles at radius 1 - pi bandwidth / fs."""
-    angle, r = 2 * math.pi * center / fs, 1 - math.pi * bandwidth / fs
+    angle = 2 * math.pi * center / fs
+    r = 1 - math.pi * bandwidth / fs
     if r <= 0:
         raise FrequencyError(
             f"placement cannot make a band wider than fs/pi = {fs / math.pi:.4g} Hz",
@@ -45,13 +49,13 @@ def placed_second_order(band: str, center: float, bandwidth: float, fs: float) -
 def audio_prototype(band: str, q: float, gain: float) -> Section:
     """Return H(s), centred on 1 rad/s, of a biquad of Bristow-Johnson's Audio EQ Cookbook."""
     level = 10 ** (gain / 40)
-    rising = [1, math.sqrt(level) / q, level]
+    shelf = [1, math.sqrt(level) / q, level]
     if band == "peak":
         return [1, level / q, 1], [1, 1 / (level * q), 1]
     if band == "low_shelf":
-        return [level * c for c in rising], rising[::-1]
+        return [level * c for c in shelf], shelf[::-1]
     if band == "high_shelf":
-        return [level * c for c in rising[::-1]], rising
+        return [level * c for c in shelf[::-1]], shelf
     numerators: dict[str, list[float]] = {
         "lowpass": [1],
         "highpass": [1, 0, 0],

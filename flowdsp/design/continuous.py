@@ -1,4 +1,8 @@
-"""Continuous-time systems H(s): their roots, responses and exact steps in time."""
+"""Continuous-time systems H(s), from polynomials (`system`) or a filter family (`classic`).
+
+The result is an `AnalogSystem`, which gives its response and the exact step in time by which the
+analog blocks simulate it.
+"""
 
 from __future__ import annotations
 
@@ -8,21 +12,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowdsp.design.arguments import BANDS, FAMILIES, number, reals, whole, word
+from flowdsp.design import arguments, prototypes
+from flowdsp.design.band_transforms import AnalogBand
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError
 
 __all__ = ["AnalogSystem", "classic", "system"]
 
-MAX_ORDER = 40
+#: A step in time costs the square of the number of poles, so the analog blocks take a band filter
+#: of this order, or a denominator of twice this degree, at most.
+MAX_SIMULATED_ORDER = 40
 
 #: A pole this near the imaginary axis is on it.
 _ON_AXIS = 1e-6
-
-
-def hertz(frequency: Any) -> Array:
-    """Check a frequency or a list of them, and keep its shape."""
-    return reals("frequency", frequency).reshape(np.shape(frequency))
 
 
 class Stepper(NamedTuple):
@@ -60,17 +62,20 @@ class AnalogSystem:
     @property
     def stability(self) -> str:
         """One of stable, marginal (the rightmost poles are simple, and imaginary) and unstable."""
-        edge = self.poles[self.poles.real >= -_ON_AXIS]
-        near = abs(edge[:, None] - edge) <= _ON_AXIS * np.maximum(abs(edge), 1)
-        if np.any(edge.real > _ON_AXIS) or near.sum() > len(edge):
+        undamped = self.poles[self.poles.real >= -_ON_AXIS]
+        coincide = abs(undamped[:, None] - undamped) <= _ON_AXIS * np.maximum(abs(undamped), 1)
+        repeated = coincide.sum() > len(undamped)
+        if np.any(undamped.real > _ON_AXIS) or repeated:
             return "unstable"
-        return "marginal" if len(edge) else "stable"
+        return "marginal" if len(undamped) else "stable"
 
     def response(self, frequency: Any) -> Any:
         """Return the complex H(j 2 pi f) at frequencies in Hz."""
-        s = 2j * np.pi * hertz(frequency)[..., None]
+        s = 2j * np.pi * arguments.frequencies(frequency)[..., None]
+        top, top_exponent = _scaled_product(s - self.zeros)
+        bottom, bottom_exponent = _scaled_product(s - self.poles)
         with np.errstate(divide="ignore", invalid="ignore"):
-            return self.gain * np.prod(s - self.zeros, axis=-1) / np.prod(s - self.poles, axis=-1)
+            return np.ldexp(self.gain, top_exponent - bottom_exponent) * top / bottom
 
     def stepper(self, period: float, degree: int) -> Stepper:
         """Return the exact step over `period` seconds, for an input of a polynomial degree."""
@@ -78,38 +83,58 @@ class AnalogSystem:
 
         a, b, c, d, used = self._state_space(period)
         order = len(b)
-        joined = np.eye(order + degree + 1, k=1)
-        joined[:order, :order], joined[:order, order] = a, b
+        # A chain of integrators makes the polynomial input, so one exponential steps it all.
+        augmented = np.eye(order + degree + 1, k=1)
+        augmented[:order, :order] = a
+        augmented[:order, order] = b
         with np.errstate(all="ignore"):
-            grown = expm(joined)[:order]
-        if not np.isfinite(grown).all():
+            transition = expm(augmented)[:order]
+        if not np.isfinite(transition).all():
             raise FlowError(
                 "the filter grows beyond all bounds within one step of the analog grid",
                 "Check the signs in 'den': it has a fast pole in the right half plane.",
             )
-        moments = grown[:, order:].T * [[math.factorial(k)] for k in range(degree + 1)]
-        return Stepper(grown[:, :order], used, moments, c, d)
+        moments = transition[:, order:].T * [[math.factorial(k)] for k in range(degree + 1)]
+        return Stepper(transition[:, :order], used, moments, c, d)
 
     def _state_space(self, period: float) -> tuple[Array, Array, Array, float, Array]:
-        """Return A, B, C and D with time in periods, as sections of order 1 and 2 in series."""
+        """Return A, B, C, D and `Stepper.used`, for sections of order 1 and 2 in series.
+
+        Time is counted in periods.
+        """
         order = len(self.poles)
         a, b, c, d = np.zeros((order, order)), np.zeros(order), np.zeros(order), 1.0
-        used, gain, at = np.tri(order, dtype=bool), self.gain, 0
-        tops, bottoms = _real_factors(self.zeros), _real_factors(self.poles)
-        for k, bottom in enumerate(bottoms):
-            top, size = tops[k] if k < len(tops) else np.ones(1), len(bottom) - 1
+        used = np.tri(order, dtype=bool)
+        gain = self.gain
+        first = 0
+        numerators = _real_factors(self.zeros)
+        for k, den in enumerate(_real_factors(self.poles)):
+            num = numerators[k] if k < len(numerators) else np.ones(1)
+            size = len(den) - 1
+            states = slice(first, first + size)
+
             # In s / scale the section's coefficients are near 1, however high its frequency.
-            scale = max(abs(bottom[-1]) ** (1 / size), abs(bottom[1]) / 2) or 1 / period
-            gain *= scale ** float(len(top) - len(bottom))
-            top, bottom = (p / scale ** np.arange(len(p)) for p in (top, bottom))
-            top, speed = np.pad(top, (len(bottom) - len(top), 0)), scale * period
-            own = slice(at, at + size)
-            a[at], b[at] = speed * c, speed * d
-            a[own, own] = speed * np.vstack([-bottom[1:], np.eye(size - 1, size)])
-            c, d = top[0] * c, top[0] * d
-            c[own], used[own, own] = top[1:] - top[0] * bottom[1:], True
-            at += size
+            scale = max(abs(den[-1]) ** (1 / size), abs(den[1]) / 2) or 1 / period
+            gain *= scale ** float(len(num) - len(den))
+            num = np.pad(num / scale ** np.arange(len(num)), (len(den) - len(num), 0))
+            den = den / scale ** np.arange(len(den))
+            speed = scale * period
+
+            # The output so far, c x + d u, drives this section, which is in controllable form.
+            a[first] = speed * c
+            b[first] = speed * d
+            a[states, states] = speed * np.vstack([-den[1:], np.eye(size - 1, size)])
+            used[states, states] = True
+            c, d = num[0] * c, num[0] * d
+            c[states] = num[1:] - num[0] * den[1:]
+            first += size
         return a, b, gain * c, gain * d, used
+
+
+def _scaled_product(factors: Array) -> tuple[Array, Array]:
+    """Return m and e, where m 2^e is the product along the last axis, which itself may overflow."""
+    _, exponents = np.frexp(abs(factors))
+    return np.prod(factors / np.ldexp(1.0, exponents), axis=-1), exponents.sum(axis=-1)
 
 
 def _real_factors(roots: Array) -> list[Array]:
@@ -120,7 +145,8 @@ def _real_factors(roots: Array) -> list[Array]:
     return [np.poly(group).real for group in groups]
 
 
-def _cleaned(roots: Any) -> Array:
+def _snapped_to_real(roots: Any) -> Array:
+    """Return the roots as a complex array, with those that are real but for rounding made real."""
     found = np.array(roots, complex, ndmin=1)
     found.imag[abs(found.imag) <= 1e-12 * abs(found)] = 0
     return found
@@ -128,13 +154,11 @@ def _cleaned(roots: Any) -> Array:
 
 def system(num: Any, den: Any) -> AnalogSystem:
     """Return H(s) = num(s) / den(s), from coefficients in descending powers of s."""
-    top, bottom = (
-        np.trim_zeros(reals(name, given).ravel(), "f")
-        for name, given in (("num", num), ("den", den))
-    )
-    if not 0 < len(bottom) <= 2 * MAX_ORDER + 1:
+    top = arguments.polynomial("num", num)
+    bottom = arguments.polynomial("den", den)
+    if not 0 < len(bottom) <= 2 * MAX_SIMULATED_ORDER + 1:
         raise FlowError(
-            f"'den' must not be all zeros, nor of a degree above {2 * MAX_ORDER}",
+            f"'den' must not be all zeros, nor of a degree above {2 * MAX_SIMULATED_ORDER}",
             "Give descending powers of s, such as [1, 10] for s + 10.",
         )
     if len(top) > len(bottom):
@@ -143,7 +167,7 @@ def system(num: Any, den: Any) -> AnalogSystem:
             "Add poles above the band of interest, such as s / (s / 1e6 + 1) for s.",
         )
     gain = float(top[0] / bottom[0]) if len(top) else 0.0
-    return AnalogSystem(_cleaned(np.roots(top)), _cleaned(np.roots(bottom)), gain)
+    return AnalogSystem(_snapped_to_real(np.roots(top)), _snapped_to_real(np.roots(bottom)), gain)
 
 
 def classic(
@@ -163,39 +187,47 @@ def classic(
             the passband's edge of chebyshev1 and elliptic, and the stopband's of chebyshev2.
         ripple, atten: In dB, for the families that have them.
     """
-    family, band = word("family", family, FAMILIES), word("band", band, BANDS)
-    order, edges = whole("order", order, 1, MAX_ORDER), 2 * np.pi * reals("cutoff", cutoff).ravel()
-    if len(edges) != 1 + band.startswith("band") or np.any(np.diff(edges, prepend=0) <= 0):
+    family = arguments.word("family", family, arguments.FAMILIES)
+    band = arguments.word("band", band, arguments.BANDS)
+    order = arguments.whole("order", order, 1, prototypes.max_order(family))
+    edges = 2 * np.pi * arguments.reals("cutoff", cutoff).ravel()
+    if len(edges) != arguments.edge_count(band) or np.any(np.diff(edges, prepend=0) <= 0):
         raise FlowError(
             f"'cutoff' does not fit a {band} filter",
             "Give one frequency above 0 Hz, or two rising ones for bandpass and bandstop.",
         )
-    ripple, atten = number("ripple", ripple, high=100), number("atten", atten, high=300)
+    ripple = arguments.number("ripple", ripple, high=100)
+    atten = arguments.number("atten", atten, high=300)
     if family == "elliptic" and atten <= ripple:
         raise FlowError("'atten' must be above 'ripple'", "Both are in dB, such as 60 and 1.")
-    if (family, band) == ("butterworth", "lowpass"):
-        # The usual filter does not wait a second for scipy.signal to load.
-        zeros, poles = [], -edges * np.exp(0.5j * np.pi * np.arange(1 - order, order, 2) / order)
-        with np.errstate(over="ignore"):
-            gain = edges[0] ** order
-    else:
-        from scipy.signal import iirfilter
+    edge_loss = ripple if family in arguments.RIPPLED_PASSBAND else None
+    out_of_range = FlowError("the filter's gain is beyond floating point", "Lower its order.")
+    try:
+        with np.errstate(all="ignore"):
+            lowpass = prototypes.unchecked_prototype(family, order, edge_loss, atten)
+            result = _moved_to_band(lowpass, AnalogBand.of(band, edges))
+    except (ArithmeticError, ValueError):
+        raise out_of_range from None
+    if not 0 < abs(result.gain) < 1e300 or not np.isfinite(result.poles).all():
+        raise out_of_range
+    return result
 
-        name = {"chebyshev1": "cheby1", "chebyshev2": "cheby2", "bessel": "bessel_mag"}
-        try:
-            with np.errstate(all="ignore"):
-                zeros, poles, gain = iirfilter(
-                    order,
-                    edges.squeeze(),
-                    ripple,
-                    atten,
-                    band,
-                    True,
-                    name.get(family, family),
-                    "zpk",
-                )
-        except (OverflowError, ValueError):
-            gain = math.inf
-    if not 0 < abs(gain) < 1e300:
-        raise FlowError("the filter's gain is beyond floating point", "Lower its order.")
-    return AnalogSystem(_cleaned(zeros), _cleaned(poles), float(gain))
+
+def _moved_to_band(lowpass: prototypes.Prototype, band: AnalogBand) -> AnalogSystem:
+    """Put every root of a prototype through a band transform."""
+    zeros: list[complex] = []
+    poles: list[complex] = []
+    for zero, pole in zip(lowpass.zeros, lowpass.poles, strict=True):
+        new_zeros = [root for root in band.map_root(zero) if root != math.inf]
+        new_poles = band.map_root(pole)
+        zeros += new_zeros
+        poles += new_poles
+        if pole.imag:
+            zeros += [root.conjugate() for root in new_zeros]
+            poles += [root.conjugate() for root in new_poles]
+    if band.inverts:
+        gain = lowpass.dc  # The prototype's DC has moved to infinity.
+    else:
+        excess_poles = len(poles) - len(zeros)
+        gain = lowpass.num[0] * (band.width or band.w0) ** excess_poles
+    return AnalogSystem(_snapped_to_real(zeros), _snapped_to_real(poles), float(gain))

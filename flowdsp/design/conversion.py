@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from flowdsp.decibels import decibels
 from flowdsp.design import continuous
-from flowdsp.design.arguments import number, whole
+from flowdsp.design.arguments import frequencies, number, whole
 from flowdsp.design.coefficients import Array
-from flowdsp.design.continuous import hertz
 from flowdsp.errors import FlowError, FrequencyError
 
 __all__ = [
@@ -34,22 +34,25 @@ __all__ = [
     "undersampling",
 ]
 
-#: A bound that fs/2 itself is still below.
-_HALF = 0.5 * (1 + 1e-12)
+#: Times fs, the upper bound that makes `number`, whose bounds are strict, accept fs/2.
+_JUST_OVER_HALF = 0.5 * (1 + 1e-12)
 
 
 def alias(frequency: Any, fs: float) -> Any:
     """Return the frequency from 0 to fs/2 at which a tone appears once it is sampled."""
-    f, fs = hertz(frequency), number("fs", fs)
+    f = frequencies(frequency)
+    fs = number("fs", fs)
     return abs(f - fs * np.round(f / fs))
 
 
 def replicas(frequency: Any, fs: float, upto: float) -> Array:
     """Return the lines |f + k fs| from 0 to `upto` that sampling makes of tones, in order."""
     folded = np.ravel(alias(frequency, fs))
-    centres = fs * np.arange(int(number("upto", upto, high=1e6 * fs) / fs) + 2)[:, None]
+    multiples = int(number("upto", upto, high=1e6 * fs) / fs) + 2
+    centres = fs * np.arange(multiples)[:, None]
     lines = np.sort(abs(np.concatenate([centres - folded, centres + folded])).ravel())
-    lines = lines[np.diff(lines, prepend=-fs) > 1e-9 * fs]
+    distinct = np.diff(lines, prepend=-fs) > 1e-9 * fs
+    lines = lines[distinct]
     return np.asarray(lines[lines <= upto * (1 + 1e-12)])
 
 
@@ -68,7 +71,7 @@ def aliasing_level(
     It is a ratio of amplitudes, for a flat spectrum and the first replica.
     """
     lowpass = continuous.classic(family, order, cutoff, ripple=ripple, atten=atten)
-    f = hertz(frequency)
+    f = frequencies(frequency)
     return 100 * abs(lowpass.response(number("fs", fs) - f) / lowpass.response(f))
 
 
@@ -82,13 +85,17 @@ def anti_alias_order(
     ripple: float = 1,
     atten: float = 60,
 ) -> int:
-    """Return the lowest order whose `aliasing_level` is below `percent`."""
-    for order in range(1, continuous.MAX_ORDER + 1):
+    """Return the lowest order whose `aliasing_level` is below `percent`.
+
+    It tries the orders that the `analog_filter` block can simulate.
+    """
+    highest = continuous.MAX_SIMULATED_ORDER
+    for order in range(1, highest + 1):
         level = aliasing_level(frequency, fs, cutoff, order, family, ripple=ripple, atten=atten)
         if np.all(level < number("percent", percent)):
             return order
     raise FlowError(
-        f"no {family} filter up to order {continuous.MAX_ORDER} aliases under {percent:g} %",
+        f"no {family} filter up to order {highest} aliases under {percent:g} %",
         "Raise fs, or lower the cutoff and the frequency.",
     )
 
@@ -108,20 +115,21 @@ class SallenKey(NamedTuple):
 
 def sallen_key(cutoff: float, c2: float = 10e-9, q: float = math.sqrt(0.5)) -> SallenKey:
     """Return the parts of a second-order lowpass of unit gain; by default a Butterworth one."""
-    c2, q = number("c2", c2), number("q", q)
+    c2 = number("c2", c2)
+    q = number("q", q)
     r = 2 * q / (2 * math.pi * number("cutoff", cutoff) * c2)
     return SallenKey(r, r, c2 / (2 * q) ** 2, c2)
 
 
 def sallen_key_system(r1: float, r2: float, c1: float, c2: float) -> continuous.AnalogSystem:
     """Return the H(s) of a Sallen-Key lowpass with these parts."""
-    r1, r2, c1, c2 = map(number, SallenKey._fields, (r1, r2, c1, c2))
+    r1, r2, c1, c2 = number("r1", r1), number("r2", r2), number("c1", c1), number("c2", c2)
     return continuous.system([1], [r1 * r2 * c1 * c2, (r1 + r2) * c1, 1])
 
 
 def hold_gain(frequency: Any, fs: float) -> Any:
     """Return |sinc(f / fs)|, the gain of a zero-order hold."""
-    return abs(np.sinc(hertz(frequency) / number("fs", fs)))
+    return abs(np.sinc(frequencies(frequency) / number("fs", fs)))
 
 
 def hold_droop(frequency: Any, fs: float) -> Any:
@@ -134,11 +142,13 @@ def hold_equalizer(length: int = 3, passband: float | None = None, fs: float = 1
 
     They give the least squared error from 0 to `passband`, by default 0.2 fs, and unit gain at 0.
     """
-    length, fs = whole("length", length, 3, 1001), number("fs", fs)
+    length = whole("length", length, 3, 1001)
+    fs = number("fs", fs)
     if length % 2 == 0:
         raise FlowError(f"an equalizer of {length} taps has no middle one", "Use an odd length.")
-    edge = 0.2 if passband is None else number("passband", passband, high=fs * _HALF) / fs
+    edge = 0.2 if passband is None else number("passband", passband, high=fs * _JUST_OVER_HALF) / fs
     f = np.linspace(0, edge, 32 * length)
+    # With unit gain at 0, the response is 1 + the sum over k of side[k] 2 (cos(2 pi f k) - 1).
     shapes = 2 * (np.cos(2 * np.pi * np.outer(f, np.arange(1, length // 2 + 1))) - 1)
     side = np.linalg.lstsq(shapes * np.sinc(f)[:, None], 1 - np.sinc(f), rcond=1e-9)[0]
     return np.concatenate([side[::-1], [1 - 2 * side.sum()], side])
@@ -183,7 +193,7 @@ def anti_image(
     high = number("stopband", number("fs", fs) - low if stopband is None else stopband)
     if high <= low:
         raise FlowError("the stopband must lie above the passband", "Raise it, or raise fs.")
-    lost = -20 * np.log10(hold_gain([low, high], fs)) if hold else np.zeros(2)
+    lost = -decibels(hold_gain([low, high], fs)) if hold else np.zeros(2)
     allowed = number("ripple", ripple, high=100) - float(lost[0])
     needed = number("atten", atten, high=300) - float(lost[1])
     if allowed <= 0:
@@ -191,6 +201,7 @@ def anti_image(
             f"the hold alone loses {lost[0]:.3g} dB at {low:g} Hz, and {ripple:g} dB is allowed",
             "Allow more, raise fs, or undo the droop with hold_equalizer.",
         )
+    # These are the values that (f / cutoff)^(2 order) must have at the two edges.
     passing, stopping = (math.expm1(level * math.log(10) / 10) for level in (allowed, needed))
     exact = math.log(max(stopping / passing, 1)) / (2 * math.log(high / low))
     order = max(math.ceil(exact - 1e-9), 1)
@@ -206,10 +217,10 @@ def quantization_snr(bits: float, rms: float = math.sqrt(0.5), *, truncate: bool
         truncate: Whether the quantizer truncates, which costs 6.02 dB.
     """
     steps = number("rms", rms) * 2 ** (number("bits", bits, high=500) - 1)
-    return 20 * math.log10(steps * math.sqrt(3 if truncate else 12))
+    return float(decibels(steps * math.sqrt(3 if truncate else 12)))
 
 
-def _shaping(order: int) -> tuple[float, int]:
+def _noise_shaping(order: int) -> tuple[float, int]:
     """Return g and p, where the share of the noise in the band is g / OSR^p."""
     order = whole("order", order, 0, 32)
     return math.pi ** (2 * order) / (2 * order + 1), 2 * order + 1
@@ -221,8 +232,8 @@ def in_band_noise(step: float, fs: float, bandwidth: float, order: int = 0) -> f
     With noise shaping of order K and OSR = fs / (2 bandwidth) well above 1, it is
     step^2 / 12 * pi^(2K) / (2K + 1) / OSR^(2K + 1). Order 0 is plain oversampling.
     """
-    gain, power = _shaping(order)
-    share = 2 * number("bandwidth", bandwidth, high=number("fs", fs) * _HALF) / fs
+    gain, power = _noise_shaping(order)
+    share = 2 * number("bandwidth", bandwidth, high=number("fs", fs) * _JUST_OVER_HALF) / fs
     return number("step", step) ** 2 / 12 * gain * share**power
 
 
@@ -233,7 +244,7 @@ def effective_bits(bits: float, fs: float, bandwidth: float, order: int = 0) -> 
 
 def oversampling_rate(bits: float, target_bits: float, bandwidth: float, order: int = 0) -> float:
     """Return the fs at which a converter of `bits` has `target_bits` effective bits."""
-    gain, power = _shaping(order)
+    gain, power = _noise_shaping(order)
     extra = number("target_bits", target_bits, high=500) - number("bits", bits)
     return 2 * number("bandwidth", bandwidth) * max(float((gain * 4**extra) ** (1 / power)), 1)
 

@@ -84,7 +84,7 @@ def fir(
     else:
         used += " passband stopband" if cutoff is None else " cutoff width"
         used += " ripple atten" + " estimate" * (taps is None)
-    arguments.only(given, used, f"this {band} filter by the {method} method")
+    arguments.refuse_unused(given, used.split(), f"this {band} filter by the {method} method")
     beta = None if beta is None else arguments.number("beta", beta, -1e-300, 100)
     scales = None if weights is None else arguments.reals("weights", weights)
     if scales is not None and scales.min() > 0 and not 1e-30 < scales.min() <= scales.max() < 1e30:

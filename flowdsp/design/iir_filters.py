@@ -1,4 +1,8 @@
-"""`iir`: recursive filters from analog prototypes, by placement, as biquads, or by fitting."""
+"""`iir`: the user's arguments go in, and a recursive filter comes out as a `Design`.
+
+This file checks the arguments and chooses the method. The methods are in bilinear_filters.py (with
+the order search), s_to_z.py, biquads.py and iir_fitting.py.
+"""
 
 from __future__ import annotations
 
@@ -8,9 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from flowdsp.design import arguments, bilinear_filters, biquads, iir_fitting, prototypes
+from flowdsp.design import arguments, bilinear_filters, biquads, iir_fitting, prototypes, s_to_z
+from flowdsp.design.band_transforms import AnalogBand
+from flowdsp.design.coefficients import Array
 from flowdsp.design.designed_filter import Design
-from flowdsp.design.prototypes import Warped
+from flowdsp.design.prototypes import Prototype
 from flowdsp.design.specification import Specification
 from flowdsp.errors import FlowError, warn
 
@@ -68,12 +74,16 @@ def iir(
             at 1. unit: Tan & Jiang's order, each section with gain 1 at DC, fs/2 or the centre.
         estimate: Follow Tan & Jiang's formulas, whether or not the result meets the limits.
     """
+    # Each method refuses the arguments that it has no use for, so it gets them all by name.
     given = {name: value for name, value in locals().items() if name not in ("fs", "method")}
-    for name, known in (("transform", arguments.TRANSFORMS), ("scaling", arguments.SCALINGS)):
-        given[name] = None if given[name] is None else arguments.word(name, given[name], known)
-    rate, method = arguments.rate(fs), _method(method, given)
+    if transform is not None:
+        given["transform"] = arguments.word("transform", transform, arguments.TRANSFORMS)
+    if scaling is not None:
+        given["scaling"] = arguments.word("scaling", scaling, arguments.SCALINGS)
+    rate = arguments.rate(fs)
+    method = _choose_method(method, given)
     if method in ("pade", "shanks"):
-        arguments.only(given, "response order zeros", f"the {method} method")
+        arguments.refuse_unused(given, ["response", "order", "zeros"], f"the {method} method")
         design = _fitted(method, response, order, zeros)
     elif num is not None or den is not None:
         design = _from_analog(method, rate, given)
@@ -81,17 +91,22 @@ def iir(
         words = arguments.IIR_BANDS if method == "biquad" else (*arguments.BANDS, "notch")
         band = arguments.word("band", band, words)
         shape = "bandstop" if band == "notch" else band
-        if method in ("biquad", "placement"):
-            design = (_biquad if method == "biquad" else _placed)(shape, rate, given)
+        if method == "biquad":
+            design = _biquad(shape, rate, given)
+        elif method == "placement":
+            design = _placed(shape, rate, given)
+        elif method in arguments.TRANSFORMS:
+            design = _from_prototype("butterworth", shape, rate, given | {"transform": method})
         else:
-            if method in arguments.TRANSFORMS:
-                method, given["transform"] = "butterworth", method
-            design = _classical(method, shape, rate, given)
-    design.fs, design.band, design.method = fs, band, design.method or method
+            design = _from_prototype(method, shape, rate, given)
+    design.fs = fs
+    design.band = band
+    design.method = design.method or method
     return design
 
 
-def _method(method: str | None, given: dict[str, Any]) -> str:
+def _choose_method(method: str | None, given: dict[str, Any]) -> str:
+    """Return the method that is named, or else the one that the other arguments imply."""
     has = {name for name, value in given.items() if value is not None}
     if method is not None:
         if arguments.known(method, arguments.FIR_METHODS):
@@ -101,19 +116,18 @@ def _method(method: str | None, given: dict[str, Any]) -> str:
         return "shanks"
     if has & {"num", "den"}:
         return "bilinear"
-    audio = arguments.known(given["band"], arguments.AUDIO_BANDS) and not has & {
-        "order",
-        "stopband",
-    }
-    return "biquad" if audio or has & {"q", "gain"} else "butterworth"
+    if has & {"q", "gain"}:
+        return "biquad"
+    if arguments.known(given["band"], arguments.AUDIO_BANDS) and not has & {"order", "stopband"}:
+        return "biquad"
+    return "butterworth"
 
 
 def _fitted(method: str, response: Any, order: Any, zeros: Any) -> Design:
-    poles = arguments.whole("order", order, 1, prototypes.MOST_ORDER)
+    poles = arguments.whole("order", order, 1, prototypes.MAX_ORDER)
     zeros = poles if zeros is None else arguments.whole("zeros", zeros, 0, 4096)
-    design = Design(
-        *iir_fitting.fit(arguments.reals("response", response).ravel(), zeros, poles, method)
-    )
+    b, a = iir_fitting.fit(arguments.reals("response", response).ravel(), zeros, poles, method)
+    design = Design(b, a)
     if design.pole_radius > 1 + 1e-9:
         warn(
             f"the {method} fit is unstable: it has a pole at radius {design.pole_radius:.6g}. "
@@ -125,92 +139,141 @@ def _fitted(method: str, response: Any, order: Any, zeros: Any) -> Design:
 def _from_analog(method: str, fs: float, given: dict[str, Any]) -> Design:
     method = arguments.word("transform", given["transform"] or method, arguments.TRANSFORMS)
     if method == "bilinear":
-        arguments.only(given, "num den transform", "the bilinear transform of an H(s)")
-        return prototypes.bilinear(given["num"], given["den"], fs)
-    arguments.only(given, "num den transform unit_gain_at", "impulse invariance from an H(s)")
-    return prototypes.impulse_invariance(
+        arguments.refuse_unused(
+            given, ["num", "den", "transform"], "the bilinear transform of an H(s)"
+        )
+        return s_to_z.bilinear(given["num"], given["den"], fs)
+    used = ["num", "den", "transform", "unit_gain_at"]
+    arguments.refuse_unused(given, used, "impulse invariance from an H(s)")
+    return s_to_z.impulse_invariance(
         given["num"], given["den"], fs, unit_gain_at=given["unit_gain_at"]
     )
 
 
 def _placed(band: str, fs: float, given: dict[str, Any]) -> Design:
-    first_order = arguments.edge_count(band) == 1
-    used = "band cutoff" if first_order else "band center bandwidth"
-    arguments.only(given, used, f"a {band} by placement")
-    name = "cutoff" if first_order else "center"
-    (at,) = arguments.edges(name, given[name], 1, fs)
-    if first_order:
-        return Design(*biquads.placed_first_order(band, at, fs), cutoff=(at,))
-    bandwidth = arguments.number("bandwidth", given["bandwidth"])
-    return Design(*biquads.placed_second_order(band, at, bandwidth, fs), cutoff=(at,))
+    """Return a single section by pole-zero placement."""
+    description = f"a {band} by placement"
+    if arguments.edge_count(band) == 1:
+        arguments.refuse_unused(given, ["band", "cutoff"], description)
+        (frequency,) = arguments.edges("cutoff", given["cutoff"], 1, fs)
+        b, a = biquads.placed_first_order(band, frequency, fs)
+    else:
+        arguments.refuse_unused(given, ["band", "center", "bandwidth"], description)
+        (frequency,) = arguments.edges("center", given["center"], 1, fs)
+        bandwidth = arguments.number("bandwidth", given["bandwidth"])
+        b, a = biquads.placed_second_order(band, frequency, bandwidth, fs)
+    return Design(b, a, cutoff=(frequency,))
 
 
 def _biquad(band: str, fs: float, given: dict[str, Any]) -> Design:
+    """Return an audio biquad, whose frequency may be given as `center` or as `cutoff`."""
     centred = band in ("bandpass", "bandstop", "peak", "allpass")
     boosts = band in ("peak", "low_shelf", "high_shelf")
     usual, other = ("center", "cutoff") if centred else ("cutoff", "center")
     name = other if given[usual] is None and given[other] is not None else usual
     by_width = centred and given["q"] is None and given["bandwidth"] is not None
-    used = f"band {name} {'bandwidth' if by_width else 'q'}" + " gain" * boosts
-    arguments.only(given, used, f"this {band} biquad")
-    (at,) = arguments.edges(name, given[name], 1, fs)
-    angle = math.pi * at / fs
-    q = math.sqrt(0.5) if given["q"] is None else arguments.number("q", given["q"], 1e-9, 1e9)
+    used = ["band", name, "bandwidth" if by_width else "q"]
+    if boosts:
+        used.append("gain")
+    arguments.refuse_unused(given, used, f"this {band} biquad")
+
+    (frequency,) = arguments.edges(name, given[name], 1, fs)
+    angle = math.pi * frequency / fs
     if by_width:
         width = arguments.number("bandwidth", given["bandwidth"], 0, fs / 2)
         q = math.sin(2 * angle) / (2 * math.tan(math.pi * width / fs))
+    elif given["q"] is None:
+        q = math.sqrt(0.5)
+    else:
+        q = arguments.number("q", given["q"], 1e-9, 1e9)
     gain = arguments.number("gain", given["gain"], -200, 200) if boosts else 0.0
-    section = prototypes.bilinear(*biquads.audio_prototype(band, q, gain), 0.5 / math.tan(angle))
-    return Design(section.b, section.a, cutoff=(at,))
+    num, den = biquads.audio_prototype(band, q, gain)
+    # At this sample rate the bilinear transform takes 1 rad/s to the wanted frequency.
+    section = s_to_z.bilinear(num, den, 0.5 / math.tan(angle))
+    return Design(section.b, section.a, cutoff=(frequency,))
 
 
-def _classical(family: str, band: str, fs: float, given: dict[str, Any]) -> Design:
-    transform = given["transform"] or "bilinear"
-    order, center, ripple, atten = (given[name] for name in ("order", "center", "ripple", "atten"))
-    count, sampled = arguments.edge_count(band), transform != "bilinear"
-    if order is None and (sampled or given["stopband"] is None):
-        raise FlowError(
-            "impulse invariance needs an order, since aliasing may spoil any specification"
-            if sampled
-            else f"there is too little to design a {band} filter from",
-            "Give order and cutoff"
-            + ("." if sampled else "; or passband, stopband, ripple and atten."),
-        )
-    name = next((n for n in ("passband", "bandwidth") if given[n] is not None), "cutoff")
-    name = "cutoff" if name == "bandwidth" and count == 1 else name
-    used = f"band {name} stopband ripple order transform" + " center" * (count == 2)
-    used += " atten" * (given["stopband"] is not None or family in ("chebyshev2", "elliptic"))
-    used += " unit_gain_at" if sampled else " scaling" + " estimate" * (order is None)
-    arguments.only(given, used, f"this {family} {band}")
+def _from_prototype(family: str, band: str, fs: float, given: dict[str, Any]) -> Design:
+    """Return a filter of one of the analog families, by its order or from a specification."""
+    order, center, ripple, atten = given["order"], given["center"], given["ripple"], given["atten"]
+    edge_name = _edge_argument(band, given)
+    _check_prototype_arguments(family, band, edge_name, given)
     scaling = given["scaling"] or "peak"
-    edges = given[name]
-    if name == "bandwidth":
-        half = arguments.number(name, edges) / 2
-        name, edges = (
-            "center -+ bandwidth/2",
-            arguments.number("center", center) + np.r_[-half, half],
-        )
+    edges = given[edge_name]
+    if edge_name == "bandwidth":
+        half = arguments.number("bandwidth", edges) / 2
+        edges = arguments.number("center", center) + np.array([-half, half])
+        edge_name = "center -+ bandwidth/2"
+
     asked = None
     if given["stopband"] is not None:
         asked = Specification.read(band, fs, edges, given["stopband"], ripple, atten)
         if order is None:
-            return bilinear_filters.lowest(asked, family, center, given["estimate"], scaling)
-    cutoff = arguments.edges(name, edges, count, fs)
+            return bilinear_filters.lowest_order(asked, family, center, given["estimate"], scaling)
+
+    cutoff = arguments.edges(edge_name, edges, arguments.edge_count(band), fs)
     centre = prototypes.warped_centre(center, cutoff, fs)
     prototype = prototypes.prototype(family, order, ripple, atten)
-    if sampled:
-        arguments.whole("order", order, 1, 24 // count)
-        centre = centre and 2 * math.pi * arguments.number("center", center)
-        placed = Warped.of(band, 2 * np.pi * np.array(cutoff), centre)
-        # In units of the sample rate, the powers of s stay within range.
-        ratio = prototypes.transform(
-            prototype.num, prototype.den, band, placed.w0 / fs, placed.width / fs
-        )
-        at = given["unit_gain_at"]
-        at = None if at is None else arguments.number("unit_gain_at", at, -1e-300, fs / 2) / fs
-        sos = prototypes.impulse_invariance(*ratio, unit_gain_at=at).sos
+    if given["transform"] == "impulse_invariance":
+        method = f"{family} by impulse invariance"
+        sos = _impulse_invariant_sections(prototype, band, cutoff, fs, given)
     else:
-        placed = Warped.of(band, prototypes.prewarp(cutoff, fs), centre)
-        sos = bilinear_filters.sections(prototype, placed, fs, scaling)
-    method = f"{family} by impulse invariance" if sampled else family
+        method = family
+        analog_band = AnalogBand.of(band, s_to_z.prewarp(cutoff, fs), centre)
+        sos = bilinear_filters.sections(prototype, analog_band, fs, scaling)
     return Design(sos=sos, method=method, specification=asked, order=int(order), cutoff=cutoff)
+
+
+def _edge_argument(band: str, given: dict[str, Any]) -> str:
+    """Return the name of the argument that gives the passband's edges."""
+    if given["passband"] is not None:
+        return "passband"
+    if given["bandwidth"] is not None and arguments.edge_count(band) == 2:
+        return "bandwidth"
+    return "cutoff"
+
+
+def _check_prototype_arguments(
+    family: str, band: str, edge_name: str, given: dict[str, Any]
+) -> None:
+    """Refuse a design from a prototype that has too few arguments, or one that it cannot use."""
+    impulse_invariant = given["transform"] == "impulse_invariance"
+    if given["order"] is None and impulse_invariant:
+        raise FlowError(
+            "impulse invariance needs an order, since aliasing may spoil any specification",
+            "Give order and cutoff.",
+        )
+    if given["order"] is None and given["stopband"] is None:
+        raise FlowError(
+            f"there is too little to design a {band} filter from",
+            "Give order and cutoff; or passband, stopband, ripple and atten.",
+        )
+    used = ["band", edge_name, "stopband", "ripple", "order", "transform"]
+    if arguments.edge_count(band) == 2:
+        used.append("center")
+    if given["stopband"] is not None or family in arguments.RIPPLED_STOPBAND:
+        used.append("atten")
+    used.append("unit_gain_at" if impulse_invariant else "scaling")
+    if given["order"] is None:
+        used.append("estimate")
+    arguments.refuse_unused(given, used, f"this {family} {band}")
+
+
+def _impulse_invariant_sections(
+    prototype: Prototype, band: str, cutoff: tuple[float, ...], fs: float, given: dict[str, Any]
+) -> Array:
+    """Move a prototype to its band, without prewarping, and sample its impulse response."""
+    arguments.whole("order", given["order"], 1, s_to_z.MAX_IMPULSE_INVARIANT_POLES // len(cutoff))
+    centre = None
+    if given["center"] is not None:
+        centre = 2 * math.pi * arguments.number("center", given["center"])
+    analog = AnalogBand.of(band, 2 * np.pi * np.array(cutoff), centre)
+    # In units of the sample rate, the powers of s stay within range.
+    num, den = prototypes.transform(
+        prototype.num, prototype.den, band, analog.w0 / fs, analog.width / fs
+    )
+    frequency = given["unit_gain_at"]
+    if frequency is not None:
+        frequency = arguments.number("unit_gain_at", frequency, arguments.JUST_BELOW_ZERO, fs / 2)
+        frequency /= fs
+    return s_to_z.impulse_invariance(num, den, unit_gain_at=frequency).sos

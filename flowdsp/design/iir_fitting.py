@@ -1,4 +1,4 @@
-"""Recursive filters fitted to an impulse response."""
+"""From the first samples of an impulse response to the (b, a) of a recursive filter."""
 
 from __future__ import annotations
 
@@ -21,8 +21,11 @@ def fit(h: Array, zeros: int, poles: int, method: str) -> Ratio:
             f"{zeros} zeros and {poles} poles need {needed} samples of the response, not {len(h)}",
             "Give more samples, or lower the orders.",
         )
-    h = h[:needed] if method == "pade" else h
-    past, present = _lagged(h, range(1, poles + 1))[zeros + 1 :], h[zeros + 1 :]
+    if method == "pade":
+        h = h[:needed]
+    # Beyond the numerator's reach, the denominator alone predicts each sample from those before.
+    past = _lagged(h, range(1, poles + 1))[zeros + 1 :]
+    present = h[zeros + 1 :]
     a = np.r_[1, np.linalg.lstsq(past, -present, rcond=None)[0]]
     if method == "pade":
         if abs(past @ a[1:] + present).max() > 1e-8 * abs(h).max():
@@ -31,9 +34,9 @@ def fit(h: Array, zeros: int, poles: int, method: str) -> Ratio:
                 "Change the orders, or use the shanks method.",
             )
         return np.convolve(a, h)[: zeros + 1], a
-    from scipy.signal import lfilter
+    from scipy.signal import lfilter, unit_impulse
 
-    all_pole = lfilter([1], a, np.eye(1, len(h))[0])
+    all_pole = lfilter([1], a, unit_impulse(len(h)))
     if not np.isfinite(all_pole).all():
         raise FlowError("the fitted poles are unstable", "Change the orders.")
     return np.linalg.lstsq(_lagged(all_pole, range(zeros + 1)), h, rcond=None)[0], a

@@ -1,4 +1,4 @@
-"""A filter as a sum of sections, and as a lattice."""
+"""From a filter's coefficients to those of its parallel form, and of its lattice-ladder form."""
 
 from __future__ import annotations
 
@@ -9,18 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from flowdsp.design.coefficients import (
-    Array,
-    Coefficients,
-    Ratio,
-    polynomial_at,
-    probe_points,
-    trimmed,
-)
+from flowdsp.design.coefficients import Coefficients
+from flowdsp.design.polynomials import Array, Ratio, polynomial_at, probe_points, trimmed
 from flowdsp.errors import FlowError, warn
 
-#: The distances within which poles are tried in one section.
-_NEARNESS = (1e-7, 1e-5, 1e-4, 1e-3, 1e-2, 3e-2, 1e-1)
+#: Poles within such a distance of each other share a section. Each distance is tried in z_inverse.
+_CLUSTER_DISTANCES = (1e-7, 1e-5, 1e-4, 1e-3, 1e-2, 3e-2, 1e-1)
 
 
 def parallel_sections(filter: Coefficients) -> tuple[Array, list[Ratio]]:
@@ -34,21 +28,27 @@ def parallel_sections(filter: Coefficients) -> tuple[Array, list[Ratio]]:
         return filter.b, []
     factors = [(trimmed(b), trimmed(a)) for b, a in filter.factors]
     poles = np.concatenate([np.roots(a) for _, a in factors]).astype(complex)
-    spare = max(sum(len(b) - len(a) for b, a in factors) + 1, 0)
+    tap_count = max(sum(len(b) - len(a) for b, a in factors) + 1, 0)
     real = not any(np.iscomplexobj(c) for ratio in factors for c in ratio)
-    turn = probe_points(poles)
-    wanted = filter.at(turn)
-    start = _series(factors, spare)
+    z_inverse = probe_points(poles)
+    wanted = filter.at(z_inverse)
+    start = _impulse_response(factors, tap_count)
+    numerators = [b for b, _ in factors]
+    delays = [0, tap_count] if tap_count else [0]
     tries = []
-    for nearness, delay in itertools.product(_NEARNESS, sorted({0, spare})):
+    for distance, delay in itertools.product(_CLUSTER_DISTANCES, delays):
         with np.errstate(all="ignore"):
-            sections = _sections([b for b, _ in factors], _clusters(poles, nearness, real), delay)
-            sections = [(b.real, a.real) for b, a in sections] if real else sections
-            taps = start - sum(_series([section], spare) for section in sections)
-            total = sum(polynomial_at(b, turn) / polynomial_at(a, turn) for b, a in sections)
-            error = abs(total + polynomial_at(np.r_[taps, 0], turn) - wanted).max()
-        tries.append((np.nan_to_num(error / (abs(wanted).max() or 1), nan=np.inf), taps, sections))
-        if tries[-1][0] <= 1e-11:
+            sections = _partial_fractions(numerators, _clusters(poles, distance, real), delay)
+            if real:
+                sections = [(b.real, a.real) for b, a in sections]
+            taps = start - sum(_impulse_response([section], tap_count) for section in sections)
+            total = sum(
+                polynomial_at(b, z_inverse) / polynomial_at(a, z_inverse) for b, a in sections
+            )
+            error = abs(total + polynomial_at(np.r_[taps, 0], z_inverse) - wanted).max()
+        relative_error = np.nan_to_num(error / (abs(wanted).max() or 1), nan=np.inf)
+        tries.append((relative_error, taps, sections))
+        if relative_error <= 1e-11:
             break
     least = min(error for error, _, _ in tries)
     if least > 1e-4:
@@ -56,10 +56,11 @@ def parallel_sections(filter: Coefficients) -> tuple[Array, list[Ratio]]:
             f"as a parallel structure the filter is numerically unsound: its sections cancel, "
             f"leaving errors of about {least:.0e} of its peak gain. Use the cascade structure."
         )
+    # Earlier tries have smaller sections, so take the first that is nearly as exact as the best.
     return next((taps, sections) for error, taps, sections in tries if error <= 10 * least)
 
 
-def _series(factors: list[Ratio], count: int) -> Array:
+def _impulse_response(factors: list[Ratio], count: int) -> Array:
     """Return the first samples of the impulse response of a product."""
     if not count:
         return np.zeros(0)
@@ -81,32 +82,33 @@ def _clusters(poles: Array, nearness: float, real: bool) -> list[Array]:
     return sorted((poles[labels == k] for k in range(count)), key=lambda c: abs(c).max())
 
 
-def _sections(numerators: list[Array], clusters: list[Array], delay: int) -> list[Ratio]:
-    """Find each numerator as the polynomial in 1/z that matches the rest of H at its own poles.
+def _partial_fractions(numerators: list[Array], clusters: list[Array], delay: int) -> list[Ratio]:
+    """Find each numerator as the polynomial in 1/z that matches the rest of H at its cluster poles.
 
     The rest of H is worked out on a bidiagonal matrix with those points on its diagonal. That
     gives its divided differences, and needs neither distinct poles nor a long polynomial.
     """
     sections = []
-    for own in clusters:
-        unit = np.eye(len(own), dtype=complex)
-        points = np.diag(1 / own) + np.eye(len(own), k=-1)
+    for cluster in clusters:
+        unit = np.eye(len(cluster), dtype=complex)
+        points = np.diag(1 / cluster) + np.eye(len(cluster), k=-1)
         z = np.linalg.inv(points)
         degree = sum(len(b) - 1 for b in numerators)
         differences = np.linalg.matrix_power(points, degree - delay)[:, 0]
         for b in numerators:
-            differences = _of_matrix(b[::-1], z) @ differences
-        for pole in itertools.chain(*(other for other in clusters if other is not own)):
+            differences = _polynomial_of_matrix(b[::-1], z) @ differences
+        for pole in itertools.chain(*(other for other in clusters if other is not cluster)):
             differences = np.linalg.solve(unit - pole * points, differences)
+        # Multiply out Newton's form of the interpolating polynomial.
         top = differences[-1:]
-        for point, difference in zip(1 / own[:-1][::-1], differences[:-1][::-1], strict=True):
+        for point, difference in zip(1 / cluster[:-1][::-1], differences[:-1][::-1], strict=True):
             top = np.convolve(top, [-point, 1])
             top[0] += difference
-        sections.append((np.pad(top, (delay, 0)), np.poly(own)))
+        sections.append((np.pad(top, (delay, 0)), np.poly(cluster)))
     return sections
 
 
-def _of_matrix(coefficients: Array, matrix: Array) -> Array:
+def _polynomial_of_matrix(coefficients: Array, matrix: Array) -> Array:
     total = np.zeros_like(matrix)
     for c in coefficients[::-1]:
         total = total @ matrix + c * np.eye(len(matrix))
@@ -119,7 +121,8 @@ def reflections(monic: Array, nearness: float = 1e-12) -> tuple[Array, list[Arra
     This is the step-down recursion. It returns None if it meets a coefficient of magnitude 1.
     """
     polynomials = [monic]
-    while len(upper := polynomials[-1]) > 2:
+    while len(polynomials[-1]) > 2:
+        upper = polynomials[-1]
         k = upper[-1]
         if abs(1 - abs(k) ** 2) < nearness:
             return None
@@ -135,14 +138,17 @@ def lattice_ladder(filter: Coefficients) -> tuple[Array, Array]:
     the sections of a real filter are multiplied out, and stepped down, in long decimals.
     """
     factors = [(trimmed(b), trimmed(a)) for b, a in filter.factors]
-    kind = np.result_type(*(c for ratio in factors for c in ratio))
+    dtype = np.result_type(*(c for ratio in factors for c in ratio))
     with decimal.localcontext(prec=40 + 12 * len(factors)):
-        if len(factors) > 1 and kind.kind == "f":
+        if len(factors) > 1 and dtype.kind == "f":
             exact: Any = np.frompyfunc(decimal.Decimal, 1, 1)
             factors = [(exact(b), exact(a)) for b, a in factors]
-        b, a = (functools.reduce(np.convolve, side) for side in zip(*factors, strict=True))
+        b = functools.reduce(np.convolve, [b for b, _ in factors])
+        a = functools.reduce(np.convolve, [a for _, a in factors])
         length = max(len(b), len(a))
-        rest, a = (np.r_[c, np.full(length - len(c), 0 * a[0])] + 0 * (a[0] + b[0]) for c in (b, a))
+        zero = 0 * (a[0] + b[0])  # It has the type that both need: real, complex or Decimal.
+        rest = np.r_[b, np.full(length - len(b), zero)] + zero
+        a = np.r_[a, np.full(length - len(a), zero)] + zero
         found = reflections(a, 1e-15 if a.dtype == object else 1e-12)
         if found is None:
             raise FlowError(
@@ -154,4 +160,4 @@ def lattice_ladder(filter: Coefficients) -> tuple[Array, Array]:
         for m in reversed(range(length)):
             ladder[m] = rest[m]
             rest[: m + 1] -= ladder[m] * np.conj(polynomials[m][::-1])
-    return ks.astype(kind), ladder.astype(kind)
+    return ks.astype(dtype), ladder.astype(dtype)

@@ -1,6 +1,12 @@
-"""The steps from an analog prototype to a digital filter, one function each.
+"""The analog lowpass prototypes, and the order that a specification needs of them.
 
-`num` and `den` hold descending powers of s, and analog frequencies are in rad/s.
+A family, an order and limits in dB go in, and poles and zeros come out. Digital filters (`iir`)
+and analog ones (`continuous.classic`) are both made from these. The Butterworth and Chebyshev
+roots are closed forms, so that a run need not import SciPy. The elliptic and Bessel roots are
+SciPy's.
+
+The later steps of a design, from band_transforms.py and s_to_z.py, are public under this module's
+name too. `num` and `den` hold descending powers of s, and analog frequencies are in rad/s.
 """
 
 from __future__ import annotations
@@ -13,10 +19,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from flowdsp.design import arguments
-from flowdsp.design.coefficients import Array, Coefficients, Ratio, probe_points, trimmed
-from flowdsp.design.designed_filter import Design
+from flowdsp.design.band_transforms import AnalogBand, transform
+from flowdsp.design.coefficients import Array
+from flowdsp.design.s_to_z import bilinear, impulse_invariance, prewarp, to_z, unwarp
 from flowdsp.design.specification import Specification
-from flowdsp.errors import FlowError, FrequencyError
+from flowdsp.errors import FlowError
 
 __all__ = [
     "Order",
@@ -31,8 +38,18 @@ __all__ = [
     "unwarp",
 ]
 
-MOST_ORDER = 200
-HALF_POWER = 10 * math.log10(2)
+MAX_ORDER = 200
+HALF_POWER_DB = 10 * math.log10(2)
+_INFINITY = complex(math.inf)
+
+
+def max_order(family: str) -> int:
+    """Return the highest order of a family, for analog and digital filters alike.
+
+    Two families stop short of `MAX_ORDER`, because 64 bits cannot hold them that far: elliptic
+    poles crowd onto the imaginary axis, and the search for Bessel roots stops converging.
+    """
+    return 40 if family in ("elliptic", "bessel") else MAX_ORDER
 
 
 class Prototype(NamedTuple):
@@ -65,10 +82,14 @@ class Prototype(NamedTuple):
 
 
 def _factor(root: complex) -> Array:
-    return np.array([1, -2 * root.real, abs(root) ** 2] if root.imag else [1, -root.real])
+    """Return the real polynomial with this root and, if it is complex, its conjugate."""
+    if root.imag:
+        return np.array([1, -2 * root.real, abs(root) ** 2])
+    return np.array([1, -root.real])
 
 
 def _epsilon(loss: float) -> float:
+    """Return the ripple factor e for which 1 / (1 + e^2) is a loss of power of `loss` dB."""
     return math.sqrt(math.expm1(loss * math.log(10) / 10))
 
 
@@ -81,51 +102,92 @@ def prototype(
     `ripple` has the edge of its stopband at 1 rad/s, as in SciPy.
     """
     family = arguments.word("family", family, arguments.FAMILIES)
-    n = arguments.whole("order", order, 1, 40 if family in ("bessel", "elliptic") else MOST_ORDER)
-    plain = ripple is None and family not in ("chebyshev1", "elliptic")
-    loss = HALF_POWER if plain else arguments.limit("ripple", ripple)
-    if family in ("chebyshev2", "elliptic"):
-        atten = arguments.number("atten", atten, 1e-9 if plain else loss, 301)
-    eps, dc = _epsilon(loss), 1.0
-    if family in ("chebyshev1", "elliptic") and n % 2 == 0:
-        dc = 10 ** (-loss / 20)
-    if family in ("bessel", "elliptic"):
-        return Prototype(*_from_scipy(family, n, loss, atten), dc)
-    angles = [(2 * k + 1) * math.pi / (2 * n) for k in range(n // 2)]
-    circle = [-1 + 0j] * (n % 2) + [complex(-math.sin(t), math.cos(t)) for t in angles]
-    at_infinity = [complex(math.inf)] * len(circle)
-    if family == "butterworth":
-        return Prototype([p * eps ** (-1 / n) for p in circle], at_infinity, dc)
-    depth = _epsilon(atten or 0) if family == "chebyshev2" else 1 / eps
-    spread = math.asinh(depth) / n
-    poles = [complex(p.real * math.sinh(spread), p.imag * math.cosh(spread)) for p in circle]
-    if family == "chebyshev1":
-        return Prototype(poles, at_infinity, dc)
-    edge = 1.0 if plain else math.cosh(math.acosh(depth / eps) / n)
-    zeros = [1j * edge / p.imag if p.imag else complex(math.inf) for p in circle]
-    return Prototype([edge / p.conjugate() for p in poles], zeros, dc)
+    order = arguments.whole("order", order, 1, max_order(family))
+    if ripple is not None or family in arguments.RIPPLED_PASSBAND:
+        ripple = arguments.limit("ripple", ripple)
+    if family in arguments.RIPPLED_STOPBAND:
+        # The bound leaves room for the margin that the order search adds to 300 dB.
+        atten = arguments.number("atten", atten, ripple or 1e-9, 301)
+    return unchecked_prototype(family, order, ripple, atten or 0.0)
 
 
-def _from_scipy(
-    family: str, n: int, loss: float, atten: float | None
-) -> tuple[list[complex], list[complex]]:
-    import scipy.optimize
-    import scipy.signal
-
+def unchecked_prototype(family: str, order: int, ripple: float | None, atten: float) -> Prototype:
+    """Return `prototype` for arguments that the caller has checked."""
+    if family == "chebyshev2":
+        return _chebyshev2(order, ripple, atten)
+    loss = HALF_POWER_DB if ripple is None else ripple
     if family == "elliptic":
-        zeros, poles, _ = map(np.atleast_1d, scipy.signal.ellipap(n, loss, atten))
-    else:
-        zeros, poles, _ = scipy.signal.besselap(n, "mag")
-        edge = scipy.optimize.brentq(
-            lambda w: 20 * np.log10(abs(1 - 1j * w / poles)).sum() - loss, 0, 1e6, xtol=1e-15
-        )
-        poles = poles / edge
-    poles = poles[np.argsort(-poles.imag)]
-    pairs = sorted(map(complex, poles[: n // 2]), key=lambda p: -p.real / abs(p))
-    real = [complex(poles[n // 2].real)] * (n % 2)
-    finite = [1j * w for w in sorted(zeros.imag[zeros.imag > 0].tolist())]
-    infinity = [complex(math.inf)]
-    return real + pairs, infinity * len(real) + (finite or infinity * len(pairs))
+        return _elliptic(order, loss, atten)
+    if family == "bessel":
+        return _all_pole(_bessel_poles(order, loss))
+    if family == "chebyshev1":
+        return _all_pole(_chebyshev_poles(order, 1 / _epsilon(loss)), _rippled_dc(order, loss))
+    radius = _epsilon(loss) ** (-1 / order)
+    return _all_pole([pole * radius for pole in _butterworth_poles(order)])
+
+
+def _all_pole(poles: list[complex], dc: float = 1.0) -> Prototype:
+    return Prototype(poles, [_INFINITY] * len(poles), dc)
+
+
+def _rippled_dc(order: int, ripple: float) -> float:
+    """Return the DC gain of an equiripple passband, which at an even order begins in a trough."""
+    return 10 ** (-ripple / 20) if order % 2 == 0 else 1.0
+
+
+def _butterworth_poles(order: int) -> list[complex]:
+    """Return poles spread evenly over the left half of the unit circle, in `Prototype`'s order."""
+    poles = [-1 + 0j] if order % 2 else []
+    for k in range(order // 2):
+        angle = (2 * k + 1) * math.pi / (2 * order)
+        poles.append(complex(-math.sin(angle), math.cos(angle)))
+    return poles
+
+
+def _chebyshev_poles(order: int, inverse_epsilon: float) -> list[complex]:
+    """Return the Butterworth poles, moved from their circle to an ellipse."""
+    spread = math.asinh(inverse_epsilon) / order
+    return [
+        complex(pole.real * math.sinh(spread), pole.imag * math.cosh(spread))
+        for pole in _butterworth_poles(order)
+    ]
+
+
+def _chebyshev2(order: int, ripple: float | None, atten: float) -> Prototype:
+    stop_edge = 1.0
+    if ripple is not None:
+        stop_edge = math.cosh(math.acosh(_epsilon(atten) / _epsilon(ripple)) / order)
+    poles = [stop_edge / pole.conjugate() for pole in _chebyshev_poles(order, _epsilon(atten))]
+    zeros = [1j * stop_edge / p.imag if p.imag else _INFINITY for p in _butterworth_poles(order)]
+    return Prototype(poles, zeros, 1.0)
+
+
+def _elliptic(order: int, ripple: float, atten: float) -> Prototype:
+    from scipy.signal import ellipap
+
+    all_zeros, all_poles, _ = ellipap(order, ripple, atten)
+    zeros = [_INFINITY] if order % 2 else []
+    zeros += [1j * w for w in sorted(all_zeros.imag[all_zeros.imag > 0].tolist())]
+    return Prototype(_one_of_each_pair(np.atleast_1d(all_poles)), zeros, _rippled_dc(order, ripple))
+
+
+def _bessel_poles(order: int, loss: float) -> list[complex]:
+    from scipy.optimize import brentq
+    from scipy.signal import besselap
+
+    _, poles, _ = besselap(order, "mag")
+    edge = brentq(lambda w: 20 * np.log10(abs(1 - 1j * w / poles)).sum() - loss, 0, 1e6, xtol=1e-15)
+    return _one_of_each_pair(poles / edge)
+
+
+def _one_of_each_pair(poles: Array) -> list[complex]:
+    """Return the real pole if there is one, then the poles above the axis, the sharpest first."""
+    pairs = len(poles) // 2
+    from_top = poles[np.argsort(-poles.imag)]
+    upper = sorted(map(complex, from_top[:pairs]), key=lambda pole: -pole.real / abs(pole))
+    if len(poles) % 2:
+        return [complex(from_top[pairs].real), *upper]
+    return upper
 
 
 class Order(NamedTuple):
@@ -137,36 +199,6 @@ class Order(NamedTuple):
     order: int
     exact: float
     stop_edge: float
-
-
-class Warped(NamedTuple):
-    """A band on the analog axis: its edge or its centre, and for the latter its width."""
-
-    band: str
-    w0: float
-    width: float = 0.0
-
-    @classmethod
-    def of(
-        cls, band: str, edges: Array, centre: float | None = None, cover: bool = False
-    ) -> Warped:
-        """Place a band by its passband edges. With `centre`, one edge is kept and mirrored.
-
-        Tan & Jiang keep the edge that gives the smaller passband; `cover` keeps the other.
-        """
-        if len(edges) == 1:
-            return cls(band, float(edges[0]))
-        if centre is None:
-            return cls(band, math.sqrt(edges[0] * edges[1]), float(edges[1] - edges[0]))
-        widths = abs(edges - centre**2 / edges)
-        return cls(
-            band, centre, float(widths.max() if cover == (band == "bandpass") else widths.min())
-        )
-
-    def stop_edge(self, edges: Array) -> float:
-        """Return the lowest frequency of the prototype to which any of these edges maps."""
-        ratios = abs(edges - self.w0**2 / edges) / self.width if self.width else edges / self.w0
-        return float(ratios.min() if self.band in ("lowpass", "bandpass") else 1 / ratios.max())
 
 
 def needed_order(family: str, stop_edge: float, ripple: float, atten: float) -> Order:
@@ -187,6 +219,7 @@ def needed_order(family: str, stop_edge: float, ripple: float, atten: float) -> 
     elif family == "elliptic":
         from scipy.special import ellipk, ellipkm1
 
+        # The degree equation, in the squares of the selectivity and of the discrimination.
         m, m1 = stop_edge**-2, ratio**-2
         exact = float(ellipk(m) * ellipkm1(m1) / (ellipkm1(m) * ellipk(m1)))
     else:
@@ -216,130 +249,10 @@ def order(
 ) -> Order:
     """Return the prototype order of a bilinear design by Tan & Jiang's formulas."""
     family = arguments.word("family", family, arguments.FAMILIES)
-    band, fs = arguments.word("band", band, arguments.BANDS), arguments.rate(fs)
+    band = arguments.word("band", band, arguments.BANDS)
+    fs = arguments.rate(fs)
     asked = Specification.read(band, fs, passband, stopband, ripple, atten)
     centre = warped_centre(center, asked.passband, fs)
-    placed = Warped.of(band, prewarp(asked.passband, fs), centre)
-    return needed_order(family, placed.stop_edge(prewarp(asked.stopband, fs)), *asked.limits())
-
-
-def prewarp(frequency: ArrayLike, fs: float) -> Array:
-    """Return 2 fs tan(pi f / fs), the analog frequency that the bilinear transform puts at f."""
-    fs = arguments.rate(fs)
-    return np.asarray(2 * fs * np.tan(np.pi * np.asarray(frequency) / fs))
-
-
-def unwarp(analog: ArrayLike, fs: float) -> Array:
-    """Return the frequency in Hz at which the bilinear transform puts an analog one."""
-    fs = arguments.rate(fs)
-    return np.asarray(fs / np.pi * np.arctan(np.asarray(analog) / (2 * fs)))
-
-
-def to_z(s: ArrayLike, fs: float) -> Array:
-    """Map points of the s-plane by the bilinear transform: z = (2 fs + s) / (2 fs - s)."""
-    scaled = np.asarray(s) / (2 * arguments.rate(fs))
-    return np.asarray((1 + scaled) / (1 - scaled))
-
-
-def _ratio(num: Any, den: Any) -> Ratio:
-    top, bottom = (
-        np.trim_zeros(arguments.reals(name, c).ravel(), "f")
-        for name, c in (("num", num), ("den", den))
-    )
-    if not (top.size and bottom.size):
-        raise FlowError(
-            "'num' or 'den' is 0", "Give the coefficients of H(s), highest power first."
-        )
-    return top, bottom
-
-
-def _substituted(num: Array, den: Array, top: list[float], bottom: list[float]) -> Ratio:
-    """Put top/bottom, two polynomials of one length, for s, and clear the fractions."""
-    degree = max(len(num), len(den)) - 1
-    powers = [
-        functools.reduce(np.convolve, [top] * k + [bottom] * (degree - k), np.ones(1))
-        for k in range(degree + 1)
-    ]
-    return num[::-1] @ np.array(powers[: len(num)]), den[::-1] @ np.array(powers[: len(den)])
-
-
-def transform(
-    num: ArrayLike, den: ArrayLike, band: str, w0: float, width: float | None = None
-) -> Ratio:
-    """Turn a lowpass with its edge at 1 rad/s into a filter with edge, or centre, `w0`."""
-    band, w0 = arguments.word("band", band, arguments.BANDS), arguments.number("w0", w0)
-    parts = [1.0, 0.0], [0.0, w0]
-    if arguments.edge_count(band) == 2:
-        parts = [1.0, 0.0, w0**2], [0.0, arguments.number("width", width), 0.0]
-    top, bottom = parts if band in ("lowpass", "bandpass") else parts[::-1]
-    new_num, new_den = _ratio(*_substituted(*_ratio(num, den), top, bottom))
-    return new_num / new_den[0], new_den / new_den[0]
-
-
-def bilinear(num: ArrayLike, den: ArrayLike, fs: float | None = None) -> Design:
-    """Substitute s = 2 fs (z - 1) / (z + 1) in H(s), without prewarping.
-
-    Above order 2 the roots are mapped, not the polynomials, and the result is held in sections.
-    """
-    (top, bottom), k = _ratio(num, den), 2 * arguments.rate(fs)
-    if np.polyval(bottom, k) == 0:
-        raise FlowError("H(s) has a pole at s = 2 fs, which maps to infinity", "Change fs.")
-    if max(len(top), len(bottom)) <= 3 or np.polyval(top, k) == 0:
-        return Design(*_substituted(top, bottom, [k, -k], [1, 1]), fs=fs, method="bilinear")
-    count = max(len(top), len(bottom))
-    zeros, poles = (
-        np.r_[to_z(np.roots(c), k / 2), -np.ones(count - len(c))] for c in (top, bottom)
-    )
-    roots = Coefficients(zpk=(zeros, poles, np.polyval(top, k) / np.polyval(bottom, k)))
-    return Design(sos=roots.sos, fs=fs, method="bilinear")
-
-
-def impulse_invariance(
-    num: ArrayLike, den: ArrayLike, fs: float | None = None, *, unit_gain_at: float | None = None
-) -> Design:
-    """Sample the impulse response of H(s): h[n] = T h(nT), with the full h(0+) at n = 0.
-
-    Aliasing shifts the gain; `unit_gain_at` rescales it to 1 at that frequency in Hz.
-    """
-    from scipy.linalg import companion, expm
-
-    (top, bottom), rate = _ratio(num, den), arguments.rate(fs)
-    n = len(bottom) - 1
-    if len(top) > n:
-        raise FlowError(
-            "impulse invariance needs an H(s) that falls off, with fewer zeros than poles",
-            "Use the bilinear transform, as every highpass and bandstop filter must.",
-        )
-    if n > 24:
-        raise FlowError(f"impulse invariance takes 24 poles at most, not {n}", "Lower the order.")
-    # With time counted in samples, H(s fs) has the impulse response T h(nT).
-    scale = rate ** -np.arange(n + 1.0) / bottom[0]
-    top, bottom = np.pad(top, (n + 1 - len(top), 0)) * scale, bottom * scale
-    step, state, samples = expm(companion(bottom)), np.eye(n)[0], []
-    for _ in range(n):
-        samples.append(top[1:] @ state)
-        state = step @ state
-    poles = np.exp(np.roots(bottom))
-    b, a = trimmed(np.convolve(np.poly(poles).real, samples)[:n]), np.poly(poles).real
-    found = Coefficients(b, a, fs=fs) if n <= 2 else Coefficients.with_poles(b, poles, fs)
-    # The numerator comes from sums that cancel, so it is checked against the state equations.
-    turn = probe_points(poles)[::8]
-    wanted = np.linalg.solve(np.eye(n) - turn[:, None, None] * step, np.eye(n)[0]) @ top[1:]
-    if not abs(found.at(turn) - wanted).max() <= 1e-4 * abs(wanted).max():
-        raise FlowError(
-            f"with {n} poles this close together, impulse invariance is lost in rounding",
-            "Lower the order, or use the bilinear transform.",
-        )
-    gain = 1.0
-    if unit_gain_at is not None:
-        at = arguments.number("unit_gain_at", unit_gain_at, -1e-300, rate / 2 * (1 + 1e-12))
-        gain = float(abs(found.response(at)))
-        if not 1e-12 < gain < math.inf:
-            raise FrequencyError(
-                f"the gain at {at:g} Hz is {gain:.3g}", "Choose another frequency."
-            )
-    if n <= 2:
-        return Design(b / gain, a, fs=fs, method="impulse_invariance")
-    sos = found.sos
-    sos[:, :3] /= gain ** (1 / len(sos))
-    return Design(sos=sos, fs=fs, method="impulse_invariance")
+    analog_band = AnalogBand.of(band, prewarp(asked.passband, fs), centre)
+    ripple, atten = asked.limits()
+    return needed_order(family, analog_band.stop_edge(prewarp(asked.stopband, fs)), ripple, atten)

@@ -103,7 +103,7 @@ class AnalogFilter(_Continuous, name="analog_filter"):
         params.choice(*arguments.FAMILIES), "butterworth", "Instead: the kind of filter."
     )
     band = Param(params.choice(*arguments.BANDS), "lowpass", "What it passes.")
-    order = Param(params.integer(1, continuous.MAX_ORDER), 2, "Of its lowpass prototype.")
+    order = Param(params.integer(1, continuous.MAX_SIMULATED_ORDER), 2, "Of its lowpass prototype.")
     cutoff = Param(
         params.optional(params.NUMBERS),
         None,
