@@ -12,11 +12,11 @@ from flowdsp.errors import FlowError
 
 
 @contextlib.contextmanager
-def blaming(path: str | os.PathLike[str]) -> Iterator[None]:
-    """Turn an error of the system into a `FlowError` that names the file being written."""
+def naming_write_errors(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Turn an `OSError` into a `FlowError` that names the file being written."""
     try:
         yield
-    except BrokenPipeError:  # the reader has seen enough, as `head` does
+    except BrokenPipeError:  # the program that reads our output has closed it, as `head` does
         raise
     except OSError as error:
         raise FlowError(
@@ -28,7 +28,7 @@ def blaming(path: str | os.PathLike[str]) -> Iterator[None]:
 @contextlib.contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a temporary path beside `path`, and rename it to `path` if all goes well."""
-    with blaming(path):
+    with naming_write_errors(path):
         if os.path.isdir(path):
             raise FlowError(f"cannot write '{path}': it is a folder", "Name a file.")
         if os.path.exists(path) and not os.path.isfile(path):

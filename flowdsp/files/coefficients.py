@@ -1,4 +1,4 @@
-"""Lists of coefficients as MATLAB, Octave, NumPy, SciPy and C headers print them."""
+"""From a file of coefficients, as MATLAB, Octave, NumPy or a C header prints them, to an array."""
 
 from __future__ import annotations
 
@@ -10,17 +10,21 @@ import numpy as np
 
 from flowdsp import limits
 from flowdsp.errors import FlowError, brief, located, suggest
-from flowdsp.files.formats.base import Array, Options
+from flowdsp.files.formats.base import Array, FileOptions
 from flowdsp.files.signals import reading
 from flowdsp.files.tables import cells
 from flowdsp.files.text import decoded, read_file
 
+#: Comments, prompts and NumPy's annotations. A spreadsheet's #N/A or #DIV/0! is no comment.
 _COMMENT = re.compile(
     r"(#(?!N/A|\w+[!?/])|%|//|```|>>).*|/\*.{0,2000}?\*/|dtype=[\w.]+|shape=\(.*?\)"
 )
+#: The start of a named list: "b = ...", "Numerator:" or "const float b[5] = ...".
 _NAME = re.compile(r"\s*(?:\w+\s+){0,4}(\w+)\s*(?:\[\w*\]\s*)*[=:](.*)")
+#: MATLAB's common factor, "1.0e-03 *", and its heading "Columns 1 through 7".
 _SCALE = re.compile(r"\s*(\d\.\d+e[-+]\d{1,3})\s*\*\s*")
 _COLUMNS = re.compile(r"\s*Columns? \d+( (through|and|to) \d+)?:?\s*")
+#: NumPy's "array(" and "np.float64(".
 _WRAPPER = re.compile(r"(?:\w+\.)?(?:array|matrix|float\d\d|complex\d+)\(")
 _NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _TOKEN = re.compile(
@@ -39,7 +43,7 @@ def read_coefficients(path: str | os.PathLike[str], name: str | None = None) -> 
         name: Which to take if the file holds several, as in ``b = ...`` and ``a = ...``.
     """
     if str(path).lower().endswith((".npy", ".npz", ".mat", ".wav", ".flac")):
-        return _binary(path, name)
+        return _read_binary(path, name)
     with located(None, str(path)):
         lists = parse(decoded(read_file(path, limits.GRAPH_FILE_BYTES)), str(path))
         found = _choose(lists, name or "")
@@ -63,17 +67,22 @@ def _choose(lists: dict[str, Array], name: str) -> Array:
     )
 
 
-def _binary(path: str | os.PathLike[str], name: str | None) -> Array:
-    with reading(path, Options(variable=name)) as recording:
+def _read_binary(path: str | os.PathLike[str], name: str | None) -> Array:
+    with reading(path, FileOptions(variable=name)) as recording:
         return recording.read_all()
 
 
-class _List:
+class _NumberList:
     """The rows of one list. MATLAB prints a wide matrix in blocks of columns."""
 
     def __init__(self) -> None:
         self.blocks: list[list[list[Any]]] = [[[]]]
-        self.scale, self.depth = 1.0, 0
+        self.scale = 1.0
+        self.depth = 0  # how many brackets are open
+
+    def has_begun(self) -> bool:
+        """Return whether the first row has a number yet."""
+        return bool(self.blocks[0][0])
 
     def end_row(self) -> None:
         if self.blocks[-1][-1]:
@@ -88,21 +97,19 @@ class _List:
                 plain = re.sub(r"[ fFL]", "", text).replace("i", "j")
                 number = complex(plain) if "j" in plain else float(plain)
                 self.blocks[-1][-1].append(number * self.scale)
-            elif token["word"]:
-                cut = token["word"] == "..."
+            elif token["word"] == "...":
                 raise FlowError(
-                    "the list is cut short by '...'"
-                    if cut
-                    else f"{brief(token[0])} is not a number",
-                    "Save it whole, with numpy.savetxt." if cut else "Correct or remove it.",
+                    "the list is cut short by '...'", "Save it whole, with numpy.savetxt."
                 )
+            elif token["word"]:
+                raise FlowError(f"{brief(token[0])} is not a number", "Correct or remove it.")
             elif token["end"] and (token[0] != ";" or enclosed):
                 self.end_row()
         if self.depth <= 0:
             self.end_row()
 
     def array(self) -> Array:
-        blocks = [rows for block in self.blocks if (rows := [row for row in block if row])]
+        blocks = [[row for row in block if row] for block in self.blocks if any(block)]
         try:
             found = np.hstack([np.array(rows) for rows in blocks])
         except ValueError:
@@ -121,34 +128,37 @@ def parse(text: str, source: str) -> dict[str, Array]:
     lines = [_COMMENT.sub("", line) for line in text.replace("\u2212", "-").split("\n")]
     if _has_decimal_commas(lines):
         lines = [line.replace(",", ".") for line in lines]
-    lists: dict[str, _List] = {}
-    current: _List | None = None
+    lists: dict[str, _NumberList] = {}
+    current: _NumberList | None = None
     for number, line in enumerate(lines, 1):
         with located(None, f"{source}:{number}"):
             if named := _NAME.fullmatch(line[:200]):
-                current = lists[named[1]] = _List()
+                current = lists[named[1]] = _NumberList()
                 line = line[named.start(2) :]
-            if line.count("array(") > 1 or (current and current.blocks[0][0] and "array(" in line):
+            pieces = [line]
+            arrays = line.count("array(")
+            if arrays > 1 or (arrays == 1 and current and current.has_begun()):
                 pieces = re.split(r"(?=array\()", line)  # the pair (b, a) that SciPy returns
-            else:
-                pieces = [line]
             for piece in pieces:
                 if not piece.strip() or re.fullmatch(r"\s*[-=]{3,}\s*", piece):
                     continue
                 if current is None and _is_title(piece.strip()):
                     continue
-                if current is None or (piece.startswith("array(") and current.blocks[0][0]):
-                    current = lists[str(len(lists))] = _List()
+                if current is None or (piece.startswith("array(") and current.has_begun()):
+                    current = lists[str(len(lists))] = _NumberList()
                 _add(current, piece)
     found = {name: each.array() for name, each in lists.items() if any(b[0] for b in each.blocks)}
-    return dict(zip("ba", found.values(), strict=True)) if list(found) == ["0", "1"] else found
+    if list(found) == ["0", "1"]:  # two lists without names are a numerator and a denominator
+        return {"b": found["0"], "a": found["1"]}
+    return found
 
 
 def _is_title(line: str) -> bool:
-    return not (re.search(r"(?<![\w.])\.?\d|[\[{(]", line) or cells.GAP.fullmatch(line))
+    """Return whether a line is only words: no number, no bracket, and no mark of a lost value."""
+    return not (re.search(r"(?<![\w.])\.?\d|[\[{(]", line) or cells.MISSING_VALUE.fullmatch(line))
 
 
-def _add(current: _List, line: str) -> None:
+def _add(current: _NumberList, line: str) -> None:
     if scale := _SCALE.fullmatch(line):
         current.scale = float(scale[1])
     elif _COLUMNS.fullmatch(line):
@@ -163,7 +173,7 @@ def _add(current: _List, line: str) -> None:
 
 
 def _has_decimal_commas(lines: list[str]) -> bool:
-    """Whether the commas lie inside numbers, as in 0,25; in 1,2,1 they part them."""
+    """Return whether commas are decimal marks, as in "0,25", and not separators, as in "1,2,1"."""
     words = [word for line in lines for word in re.split(r"[\s;]+", line) if "," in word]
     if not words or not all(re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", word) for word in words):
         return False

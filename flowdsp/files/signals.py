@@ -1,4 +1,7 @@
-"""Reading and writing signals: audio, tables, NumPy and MATLAB files, and raw PCM."""
+"""Between signal files and arrays: whole (`read_signal`) or a piece at a time (`reading`).
+
+`write_signal` and `writing` are their counterparts. The formats themselves are in `formats`.
+"""
 
 from __future__ import annotations
 
@@ -15,10 +18,18 @@ import numpy as np
 
 from flowdsp import limits
 from flowdsp.engine.inputs import as_signal
-from flowdsp.errors import FlowError, brief, located
+from flowdsp.errors import FlowError, brief, counted, located
 from flowdsp.files import atomic, formats
 from flowdsp.files.formats import image_sequences
-from flowdsp.files.formats.base import Array, Column, Options, Origin, Recording, Track, Writer
+from flowdsp.files.formats.base import (
+    Array,
+    Column,
+    FileOptions,
+    OpenFile,
+    Recording,
+    Track,
+    Writer,
+)
 from flowdsp.files.text import read_limited
 from flowdsp.model import params
 from flowdsp.model.graph import rate_in_hertz
@@ -49,18 +60,19 @@ def read_signal(
         pcm, channels: The layout of a file without a header, such as "s16le" and 2.
     """
     if isinstance(path, list | tuple) and path and all(map(image_sequences.is_picture, path)):
-        path = image_sequences.Several.of(path)
+        path = image_sequences.PictureFiles.of(path)
     path = cast(FilePath, path)
     fs = None if fs is None else rate_in_hertz(fs)
     channels = params.read("channels", params.integer(1, limits.CHANNELS), channels, {})
-    with reading(path, Options(column, fs, pcm=pcm, channels=channels)) as recording:
+    with reading(path, FileOptions(column, fs, pcm=pcm, channels=channels)) as recording:
         if fs and recording.fs and abs(fs / recording.fs - 1) > 1e-9:
             raise FlowError(
                 f"its rate is {recording.fs:.10g} Hz, not the {fs:.10g} Hz that is given",
                 "Leave fs out; a resample block changes the rate.",
                 origin=str(path),
             )
-        samples, rate = recording.read_all(), recording.fs or fs or 1
+        samples = recording.read_all()
+        rate = recording.fs or fs or 1
     sure = not recording.doubts and (recording.fs or fs or _is_still(recording))
     level = logging.INFO if sure else logging.WARNING
     logging.getLogger("flowdsp").log(level, "%s", describe(str(path), recording, rate, bool(fs)))
@@ -85,7 +97,8 @@ def write_signal(
         pcm: For a file without a header, its format, such as "s16le".
     """
     named = samples if isinstance(samples, Mapping) else {"y": samples}
-    rates, shapes = getattr(named, "fs", {}), getattr(named, "shape", {})
+    rates = getattr(named, "fs", {})
+    shapes = getattr(named, "shape", {})
     if not named:
         raise FlowError("there is no signal to write", "Give an array of samples.")
     arrays = [_checked(each) for each in named.values()]
@@ -96,18 +109,17 @@ def write_signal(
         timeless = len(arrays[0]) == 1 or image_sequences.is_numbered(str(path))
     if fs is None and not rates and not timeless:
         raise FlowError(f"'{path}' needs a rate", "Give fs.")
-    tracks = [
-        Track(
-            str(name), rate_in_hertz(rates.get(name, 1) if fs is None else fs), shapes.get(name, ())
-        )
-        for name in named
-    ]
-    with writing(path, tracks, Options(pcm=pcm, sample_format=sample_format)) as output:
+    tracks = []
+    for name in named:
+        rate = rates.get(name, 1) if fs is None else fs
+        tracks.append(Track(str(name), rate_in_hertz(rate), shapes.get(name, ())))
+    with writing(path, tracks, FileOptions(pcm=pcm, sample_format=sample_format)) as output:
         output.write(arrays)
 
 
 def _checked(samples: Any) -> Array:
-    if (array := as_signal(samples)) is None:
+    array = as_signal(samples)
+    if array is None:
         raise FlowError(
             f"{brief(samples)} is not a signal", "Give an array of numbers, with time as axis 0."
         )
@@ -133,15 +145,15 @@ def describe(name: str, recording: Recording, fs: float, stated: bool) -> str:
     """Return a line that says what was taken from a file; `stated` is whether the user gave fs."""
     if _is_still(recording):
         return "; ".join([f"{name}: {recording.taken}", *recording.doubts])
-    count, noun = recording.length, "frame" if recording.pictorial else "sample"
-    length = "samples" if count is None else f"{count} {noun}{'s' * (count != 1)}"
+    noun = "frame" if recording.pictorial else "sample"
+    length = "samples" if recording.length is None else counted(recording.length, noun)
     facts = ", ".join(filter(None, [recording.taken, f"{length} at {fs:.10g} Hz"]))
     no_rate = [] if recording.fs or stated else ["the file holds no rate: --fs gives another"]
     return "; ".join([f"{name}: {facts}", *recording.doubts, *no_rate])
 
 
 @contextlib.contextmanager
-def reading(path: FilePath, options: Options) -> Iterator[Recording]:
+def reading(path: FilePath, options: FileOptions) -> Iterator[Recording]:
     """Open a signal file, or standard input, to be read in pieces."""
     suffix = _suffix(path)
     name = title(path)
@@ -156,7 +168,7 @@ def reading(path: FilePath, options: Options) -> Iterator[Recording]:
                     file = sys.stdin.buffer
                     if path != STANDARD:
                         file = stack.enter_context(open(path, "rb"))
-                    recording = _recording(Origin(file, name, suffix), options)
+                    recording = _recording(OpenFile(file, name, suffix), options)
         except OSError as error:
             problem = f"cannot read '{error.filename or path}': {error.strerror or error}"
             raise FlowError(problem, "Check its path.") from None
@@ -166,25 +178,25 @@ def reading(path: FilePath, options: Options) -> Iterator[Recording]:
         yield recording
 
 
-def _recording(origin: Origin, options: Options) -> Recording:
+def _recording(origin: OpenFile, options: FileOptions) -> Recording:
     if formats.is_pcm(origin.suffix, options):
         return formats.reader_for(".raw", b"")(origin, options)
     if not origin.file.seekable():
         data = read_limited(origin.file, limits.TABLE_BYTES, "Stream it as raw PCM, with --pcm.")
         origin = origin._replace(file=io.BytesIO(data))
-    head = origin.file.read(16)
+    head = origin.file.read(formats.SIGNATURE_BYTES)
     if not head:
         raise FlowError("the file is empty", "Record or export it again.")
     origin.file.seek(0)
     return formats.reader_for(origin.suffix, head)(origin, options)
 
 
-def holds_several(path: FilePath, options: Options) -> bool:
+def holds_several(path: FilePath, options: FileOptions) -> bool:
     """Return whether a file of this name can hold several signals."""
     return formats.writer_for(str(path), _suffix(path), options).several
 
 
-class Output:
+class OutputFile:
     """A file that is being written. Its failures name it, whatever other files are open."""
 
     def __init__(self, writer: Writer) -> None:
@@ -192,20 +204,20 @@ class Output:
         self.finished = False
 
     def write(self, pieces: Sequence[Array]) -> None:
-        with atomic.blaming(self.writer.name), located(None, self.writer.name):
+        with atomic.naming_write_errors(self.writer.name), located(None, self.writer.name):
             self.writer.write(pieces)
 
     def finish(self) -> None:
         """Complete the file, which does not yet replace the old one."""
         if not self.finished:
             self.finished = True
-            with atomic.blaming(self.writer.name), located(None, self.writer.name):
+            with atomic.naming_write_errors(self.writer.name), located(None, self.writer.name):
                 self.writer.finish()
                 self.writer.file.flush()
 
 
 @contextlib.contextmanager
-def writing(path: FilePath, tracks: Sequence[Track], options: Options) -> Iterator[Output]:
+def writing(path: FilePath, tracks: Sequence[Track], options: FileOptions) -> Iterator[OutputFile]:
     """Open a signal file, or standard output. An old file is replaced only if all goes well."""
     suffix = _suffix(path)
     name = "stdout" if path == STANDARD else str(path)
@@ -222,7 +234,7 @@ def writing(path: FilePath, tracks: Sequence[Track], options: Options) -> Iterat
         elif path != STANDARD:
             file = stack.enter_context(stack.enter_context(atomic.replacing(path)).open("wb"))
         with located(None, name):
-            output = Output(kind(Origin(file, name, suffix), tracks, options))
+            output = OutputFile(kind(OpenFile(file, name, suffix), tracks, options))
         stack.callback(output.writer.close)
         yield output
         output.finish()

@@ -1,4 +1,7 @@
-"""Text files as editors and spreadsheets save and open them."""
+"""From the bytes of a text file, in whatever encoding an editor saved it, to a string.
+
+Also the size limit on reading, and the escaping of text that goes into a spreadsheet's cell.
+"""
 
 from __future__ import annotations
 
@@ -9,22 +12,25 @@ from typing import BinaryIO
 
 from flowdsp.errors import FlowError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+#: Bytes that are not UTF-8, as the error handler "surrogateescape" keeps them.
 _ESCAPED = re.compile(r"[\udc80-\udcff]+")
 
 
 def _encoding_of(data: bytes) -> str:
-    """A byte-order mark decides; else UTF-16 shows by its zeros."""
-    for mark, encoding in _MARKS:
+    """Return the encoding that a byte-order mark names, or else guess between UTF-16 and UTF-8."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
-    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
-    if abs(even - odd) > len(data[:2000]) / 4:
+    # In UTF-16 every other byte of ASCII text is zero.
+    head = data[:2000]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:
         return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8"
 
@@ -35,7 +41,10 @@ def _as_western(escaped: str) -> str:
 
 def foreign_line(data: bytes) -> int | None:
     """Return the first line that seems to be in a code page which `decoded` would garble."""
-    text = data.decode("utf-8", "surrogateescape") if _encoding_of(data) == "utf-8" else ""
+    if _encoding_of(data) != "utf-8":
+        return None
+    text = data.decode("utf-8", "surrogateescape")
+    # Western text has an accent here and there; four close together suggest another script.
     run = re.search(r"([\udc80-\udcff].?){4}", text)
     return text.count("\n", 0, run.start()) + 1 if run else None
 
@@ -60,8 +69,12 @@ def read_limited(file: BinaryIO, limit: int, fix: str) -> bytes:
     if file.seekable():
         size = file.seek(0, os.SEEK_END)
         file.seek(0)
-    pieces, count = [], 0
-    while max(size, count) <= limit and (piece := file.read(2**20)):
+    pieces = []
+    count = 0
+    while max(size, count) <= limit:
+        piece = file.read(2**20)
+        if not piece:
+            break
         pieces.append(piece)
         count += len(piece)
     if max(size, count) > limit:
@@ -81,4 +94,4 @@ def read_file(path: str | os.PathLike[str], limit: int) -> bytes:
 
 def as_cell(text: str) -> str:
     """Return a text so that a spreadsheet shows it, and does not run it as a formula."""
-    return "'" + text if text.lstrip().startswith(tuple("=+-@")) else text
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import math
 import re
@@ -14,12 +15,22 @@ from flowdsp import limits
 from flowdsp.errors import FlowError, brief
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
-_WORDS_AS_FLOATS = {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf, ".nan": math.nan}
+_WORDS = {
+    "true": True,
+    "false": False,
+    "null": None,
+    "~": None,
+    "": None,
+    ".inf": math.inf,
+    "+.inf": math.inf,
+    "-.inf": -math.inf,
+    ".nan": math.nan,
+}
 _INTEGER = re.compile(r"[-+]?([0-9]{1,300}|0x[0-9a-fA-F]{1,250}|0b[01]{1,300})")
 _FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 #: A list as MATLAB writes it, [1 -0.9], is one item to YAML, and would be a subtraction.
 _SPACED_NUMBERS = re.compile(r"[-+]?[0-9.][0-9.eE+-]*([ \t]+[-+]?[0-9.][0-9.eE+-]*)+")
+#: Text that needs no quotes.
 _SAFE = re.compile(r"-?[A-Za-z0-9_(][A-Za-z0-9_ ()./*+^-]*")
 #: JSON writes a character beyond the first 65536 as two escapes, which YAML does not allow.
 _SURROGATES = re.compile(r"(?<!\\)\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}")
@@ -36,13 +47,14 @@ class Table(dict[str, Any]):
 def scalar(text: str) -> Any:
     """Return what an unquoted value means: ``1e-3`` is a number, ``on`` and ``no`` are words."""
     if _INTEGER.fullmatch(text):
-        return int(text, 0 if "x" in text or "b" in text else 10)
+        has_prefix = "x" in text or "b" in text
+        return int(text, 0) if has_prefix else int(text)
     if len(text) < 1000 and _FLOAT.fullmatch(text):
         return float(text)
-    return {**_WORDS, **_WORDS_AS_FLOATS}.get(text.lower(), text)
+    return _WORDS.get(text.lower(), text)
 
 
-def _joined(escapes: re.Match[str]) -> str:
+def _as_one_escape(escapes: re.Match[str]) -> str:
     character = json.loads(f'"{escapes[0]}"')
     return f"\\U{ord(character):08x}"
 
@@ -50,8 +62,8 @@ def _joined(escapes: re.Match[str]) -> str:
 def parse(text: str, source: str) -> Any:
     """Return the one document in a text."""
     try:
-        text = _SURROGATES.sub(_joined, text)
-        return _Reader(yaml.parse(text, _LOADER), source).document()
+        text = _SURROGATES.sub(_as_one_escape, text)
+        return _EventReader(yaml.parse(text, _LOADER), source).document()
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = mark.line if mark else 0
@@ -66,7 +78,15 @@ def parse(text: str, source: str) -> Any:
         raise FlowError(problem, "A graph file is YAML.", origin=source) from None
 
 
-class _Reader:
+class _EventReader:
+    """Builds plain data from the parser's events, within the limits on size and depth.
+
+    Attributes:
+        anchors: For each anchor its data, how many values that holds, and how deep it is nested.
+        values: How many values have been read, with each alias counted in full.
+        deepest: The greatest depth reached within the node that is being read.
+    """
+
     def __init__(self, events: Iterator[Any], source: str) -> None:
         self.events = events
         self.source = source
@@ -84,11 +104,14 @@ class _Reader:
                 more = self.node(event, 0)
                 if found is not None and more is not None:
                     raise self.fail(event, "there is a second document", "Keep one graph a file.")
-                found = more if found is None else found
+                if found is None:
+                    found = more
         return found
 
     def node(self, event: Any, depth: int) -> Any:
-        before, outer_depth, self.deepest = self.values, self.deepest, depth
+        before = self.values
+        outer_depth = self.deepest
+        self.deepest = depth
         self.values += 1
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
@@ -118,8 +141,15 @@ class _Reader:
             return event.value if event.style or event.tag else scalar(event.value)
         if isinstance(event, yaml.MappingStartEvent):
             return self.table(depth)
+        return self.sequence(depth)
+
+    def until(self, end: type) -> Iterator[Any]:
+        """Yield the next events, and consume the one of type `end` that closes them."""
+        return itertools.takewhile(lambda event: not isinstance(event, end), self.events)
+
+    def sequence(self, depth: int) -> list[Any]:
         items = []
-        while not isinstance(item := next(self.events), yaml.SequenceEndEvent):
+        for item in self.until(yaml.SequenceEndEvent):
             bare = isinstance(item, yaml.ScalarEvent) and not item.style
             if bare and _SPACED_NUMBERS.fullmatch(item.value):
                 raise self.fail(
@@ -131,9 +161,9 @@ class _Reader:
         return items
 
     def table(self, depth: int) -> Table:
-        table, merged = Table(), []
-        key: Any
-        while not isinstance(key := next(self.events), yaml.MappingEndEvent):
+        table = Table()
+        merged = []
+        for key in self.until(yaml.MappingEndEvent):
             if not isinstance(key, yaml.ScalarEvent):
                 raise self.fail(key, "a key must be a name", "Write name: value.")
             if key.value in table:
@@ -147,7 +177,8 @@ class _Reader:
                 if not all(isinstance(each, Table) for each in merged):
                     raise self.fail(key, "only mappings can be merged", "Give << an alias of one.")
             else:
-                table[key.value], table.lines[key.value] = item, _line(key)
+                table[key.value] = item
+                table.lines[key.value] = _line(key)
         for other in merged:
             for name, item in other.items():
                 table.setdefault(name, item)

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import flowdsp as fd
 from flowdsp.files import coefficients, yaml_text
-from flowdsp.files.formats.base import Options
+from flowdsp.files.formats.base import FileOptions
 from flowdsp.files.graph_reader import KEYS, loads
 from flowdsp.files.graph_writer import dumps
 from flowdsp.files.tables.reader import read_table
@@ -161,7 +161,7 @@ def tables(draw):
 )
 def test_tables(data, column, fs, axes):
     with contextlib.suppress(fd.FlowError):
-        recording = read_table(data, "fuzz", Options(column, fs, axes))
+        recording = read_table(data, "fuzz", FileOptions(column, fs, axes))
         assert recording.length
         assert np.isfinite(recording.read_all()).all()
         assert recording.fs is None or 0 < recording.fs < np.inf

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import pkgutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from typing import NamedTuple
 
 from flowdsp.errors import FlowError
 from flowdsp.files.formats import image_sequences
-from flowdsp.files.formats.base import Options, Origin, Recording, Writer
+from flowdsp.files.formats.base import FileOptions, OpenFile, Recording, Writer
 
-Reader = Callable[[Origin, Options], Recording]
+Reader = Callable[[OpenFile, FileOptions], Recording]
 
 #: The sample format that the suffix of a file without a header stands for.
 PCM_SUFFIXES = {
@@ -19,19 +20,30 @@ PCM_SUFFIXES = {
 }
 _AUDIO = ".wav .flac .ogg .mp3 .aiff .aif .au .caf .w64 .rf64"
 
-#: Suffixes, the module, its `Reader` and its `Writer`.
-_FORMATS = (
-    (_AUDIO, "audio", "read", "AudioWriter"),
-    (".csv .tsv .txt .dat", "table", "read", "TableWriter"),
-    (".npy", "npy", "read", "NpyWriter"),
-    (".npz", "mat_and_npz", "read_npz", "NpzWriter"),
-    (".mat", "mat_and_npz", "read_mat", "MatWriter"),
-    (image_sequences.SUFFIXES, "image", "read", "ImageWriter"),
-    (" ".join(PCM_SUFFIXES), "pcm", "read", "PcmWriter"),
-)
-_BY_SUFFIX = {suffix: names for suffixes, *names in _FORMATS for suffix in suffixes.split()}
 
-#: How files begin. This outweighs the suffix.
+class _FileFormat(NamedTuple):
+    """A format's suffixes, its module here, and the names of that module's reader and writer."""
+
+    suffixes: str
+    module: str
+    reader: str
+    writer: str
+
+
+_FORMATS = (
+    _FileFormat(_AUDIO, "audio", "read", "AudioWriter"),
+    _FileFormat(".csv .tsv .txt .dat", "csv_table", "read", "TableWriter"),
+    _FileFormat(".npy", "npy", "read", "NpyWriter"),
+    _FileFormat(".npz", "mat_and_npz", "read_npz", "NpzWriter"),
+    _FileFormat(".mat", "mat_and_npz", "read_mat", "MatWriter"),
+    _FileFormat(image_sequences.SUFFIXES, "image", "read", "ImageWriter"),
+    _FileFormat(" ".join(PCM_SUFFIXES), "pcm", "read", "PcmWriter"),
+)
+_BY_SUFFIX = {suffix: each for each in _FORMATS for suffix in each.suffixes.split()}
+
+#: How many bytes at the start of a file are enough to find its signature.
+SIGNATURE_BYTES = 16
+#: The bytes with which files begin, by a suffix of their reader. They outweigh a file's own suffix.
 _SIGNATURES = {
     ".wav": (b"RIFF", b"RIFX", b"RF64", b"riff.", b"fLaC", b"OggS", b"ID3\3", b"ID3\4", b"FORM\0"),
     ".png": (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a"),
@@ -40,33 +52,41 @@ _SIGNATURES = {
 }
 
 
+def _suffix_by_signature(head: bytes) -> str | None:
+    if head[8:12] == b"WEBP":  # a picture, although it begins with RIFF as WAV does
+        return ".png"
+    for suffix, starts in _SIGNATURES.items():
+        if head.startswith(starts):
+            return suffix
+    return None
+
+
 def reader_for(suffix: str, head: bytes) -> Reader:
     """Return the reader of a file that begins with `head`. Any unknown file may be a table."""
-    signed: Iterator[str] = (
-        known for known, starts in _SIGNATURES.items() if head.startswith(starts)
-    )
-    if head[8:12] == b"WEBP":  # it begins with RIFF, as WAV does
-        signed = iter([".png"])
-    module, name, _ = _BY_SUFFIX.get(next(signed, suffix), _BY_SUFFIX[".csv"])
-    reader: Reader = pkgutil.resolve_name(f"{__name__}.{module}:{name}")
+    found = _BY_SUFFIX.get(_suffix_by_signature(head) or suffix, _BY_SUFFIX[".csv"])
+    reader: Reader = pkgutil.resolve_name(f"{__name__}.{found.module}:{found.reader}")
     return reader
 
 
-def is_pcm(suffix: str, options: Options) -> bool:
+def is_pcm(suffix: str, options: FileOptions) -> bool:
     """Return whether a file holds bare samples: by its suffix, or because `pcm` says so."""
     return suffix in PCM_SUFFIXES or bool(
         options.pcm and (suffix not in _BY_SUFFIX or suffix == ".dat")
     )
 
 
-def writer_for(path: str, suffix: str, options: Options) -> type[Writer]:
-    suffix = ".raw" if is_pcm(suffix, options) else ".csv" if path == "-" else suffix
+def writer_for(path: str, suffix: str, options: FileOptions) -> type[Writer]:
+    """Return the writer for a file's suffix. Standard output gets CSV, unless PCM is asked for."""
+    if is_pcm(suffix, options):
+        suffix = ".raw"
+    elif path == "-":
+        suffix = ".csv"
     if suffix not in _BY_SUFFIX:
-        usual = ", ".join(suffixes.split()[0] for suffixes, *_ in _FORMATS)
+        usual = ", ".join(each.suffixes.split()[0] for each in _FORMATS)
         raise FlowError(
             f"cannot tell from its name in which format to write '{path}'",
             f"End the name in one of {usual}.",
         )
-    module, _, name = _BY_SUFFIX[suffix]
-    writer: type[Writer] = pkgutil.resolve_name(f"{__name__}.{module}:{name}")
+    found = _BY_SUFFIX[suffix]
+    writer: type[Writer] = pkgutil.resolve_name(f"{__name__}.{found.module}:{found.writer}")
     return writer

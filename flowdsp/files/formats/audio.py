@@ -14,7 +14,7 @@ import soundfile
 
 from flowdsp.errors import FlowError, brief, suggest, warn
 from flowdsp.files.formats import base
-from flowdsp.files.formats.base import Array, Options, Origin, Recording, Track, Writer
+from flowdsp.files.formats.base import Array, FileOptions, OpenFile, Recording, Track, Writer
 
 #: libsndfile's name for each sample format, and its bits if it is an integer.
 _SAMPLE_FORMATS = {
@@ -26,17 +26,26 @@ _SAMPLE_FORMATS = {
 }
 _BITS = {"PCM_S8": 8, "PCM_U8": 8, "ULAW": 16, "ALAW": 16, **dict(_SAMPLE_FORMATS.values())}
 _LOSSY = {"OGG": "VORBIS", "MP3": "MPEG_LAYER_III"}
+#: What libsndfile logs if the header promises more bytes than the file has.
 _SHORT_DATA = re.compile(r"(?:data|SSND) *: (\d+) \(should be (\d+)\)")
 #: Programs that write to a pipe cannot know the size, and give one at least this large.
 _UNKNOWN_SIZE = 0x7FFF0000
 _NO_ROOM = "the disk is full, or the file too large"
+#: The sizes in a WAV or AIFF header have 32 bits, and the header needs some room itself.
 _WAV_BYTES = 2**32 - 2**12
-#: libsndfile's Vorbis encoder puts each block on the stack.
+#: libsndfile's SF_ERR_SYSTEM.
+_SYSTEM_ERROR = 2
+#: libsndfile gives a length above this if it does not know the length.
+_UNKNOWN_LENGTH = 2**62
+#: Samples are written in blocks this short, because the Vorbis encoder puts each on the stack.
 _BLOCK = 2**14
 
 
 def _handle(file: BinaryIO) -> Any:
-    """Return the descriptor if there is one: Ctrl-C would be lost in Python callbacks."""
+    """Return a file's descriptor if it has one, or else the file.
+
+    libsndfile reads a Python file through callbacks, in which Ctrl-C would be lost.
+    """
     try:
         descriptor = file.fileno()
     except io.UnsupportedOperation:
@@ -47,8 +56,9 @@ def _handle(file: BinaryIO) -> Any:
 
 
 class _Audio(Recording):
-    def __init__(self, origin: Origin, options: Options) -> None:
-        self.name, self.done = origin.name, 0
+    def __init__(self, origin: OpenFile, options: FileOptions) -> None:
+        self.name = origin.name
+        self.done = 0
         try:
             self.sound = sound = soundfile.SoundFile(_handle(origin.file), closefd=False)
         except soundfile.LibsndfileError as error:
@@ -57,18 +67,21 @@ class _Audio(Recording):
                 "Convert it to WAV or FLAC; if it has no header, give --pcm and --fs.",
             ) from None
         self.fs = sound.samplerate
-        self.length = sound.frames if sound.frames < 2**62 else None
+        self.length = sound.frames if sound.frames < _UNKNOWN_LENGTH else None
         self.pick = base.pick_channels(options.column, sound.channels)
-        self.scale = 2.0 ** ((_BITS.get(sound.subtype) or 1) - 1) if options.raw else 1.0
+        bits = _BITS.get(sound.subtype)
+        self.scale = 2.0 ** (bits - 1) if options.raw and bits else 1.0
         formats = {subtype: name for name, (subtype, _) in _SAMPLE_FORMATS.items()}
         self.sample_format = formats.get(sound.subtype)
         if sound.channels > 1:
             whole = isinstance(self.pick, slice)
             self.taken = f"{sound.channels} channels" if whole else f"channel {self.pick}"
         short = _SHORT_DATA.search(sound.extra_info)
-        if short and int(short[2]) + 1 < int(short[1]) < _UNKNOWN_SIZE:
-            promised = round(sound.frames * int(short[1]) / max(int(short[2]), 1))
-            self.warn_truncated(sound.frames, promised)
+        if short:
+            stated_bytes, found_bytes = int(short[1]), int(short[2])
+            if found_bytes + 1 < stated_bytes < _UNKNOWN_SIZE:
+                promised = round(sound.frames * stated_bytes / max(found_bytes, 1))
+                self.warn_truncated(sound.frames, promised)
 
     def warn_truncated(self, found: int, promised: int) -> None:
         warn(f"{self.name} is truncated: it holds {found} of the {promised} samples in its header")
@@ -87,7 +100,7 @@ class _Audio(Recording):
             ) from None
         self.done += len(piece)
         if len(piece) < count and self.length is not None:
-            if self.sound.format != "MP3":  # whose length is an estimate
+            if self.sound.format != "MP3":  # an MP3's stated length is only an estimate
                 self.warn_truncated(self.done, self.length)
             self.length = self.done
         return piece[:, self.pick] if self.scale == 1 else piece[:, self.pick] * self.scale
@@ -96,14 +109,14 @@ class _Audio(Recording):
         self.sound.close()
 
 
-def read(origin: Origin, options: Options) -> Recording:
+def read(origin: OpenFile, options: FileOptions) -> Recording:
     return _Audio(origin, options)
 
 
 class AudioWriter(Writer):
     """Writes one signal. A complex one becomes two channels, I and Q."""
 
-    def __init__(self, target: Origin, tracks: Sequence[Track], options: Options) -> None:
+    def __init__(self, target: OpenFile, tracks: Sequence[Track], options: FileOptions) -> None:
         super().__init__(target, tracks, options)
         [track] = tracks
         self.sound: Any = None
@@ -138,28 +151,40 @@ class AudioWriter(Writer):
         try:
             yield
         except (soundfile.LibsndfileError, AssertionError) as error:
-            # soundfile asserts that all was written; code 2 is an error of the system.
-            if getattr(error, "code", 2) == 2:
+            # soundfile reports a short write by a failed assertion.
+            if isinstance(error, AssertionError) or error.code == _SYSTEM_ERROR:
                 raise OSError(_NO_ROOM) from None
             raise FlowError(
                 f"{self.container} cannot hold this signal at {self.rate} Hz "
-                f"({getattr(error, 'error_string', '').rstrip('.')})",
+                f"({error.error_string.rstrip('.')})",
                 "Write .wav, .npy or .csv.",
             ) from None
 
     def write(self, pieces: Sequence[Array]) -> None:
         samples = self.scale.words(base.interleaved(pieces[0]))
-        bits, channels = self.scale.bits, samples.shape[1]
-        samples = samples << 32 - bits if bits else np.asarray(samples, np.float64)
+        bits = self.scale.bits
+        channels = samples.shape[1]
+        if bits:
+            samples = samples << (32 - bits)  # libsndfile takes the high bits of an int32
+        else:
+            samples = np.asarray(samples, np.float64)
+            bits = 64 if self.subtype == "DOUBLE" else 32
         with self._checked():
             if self.sound is None:
                 if self.container in _LOSSY and channels > 8:
                     raise FlowError(f"{self.container} cannot hold {channels} channels", "Use WAV.")
-                layout = (self.rate, channels, self.subtype, None, self.container)
-                self.sound = soundfile.SoundFile(_handle(self.file), "w", *layout, closefd=False)
-            width = (bits or (64 if self.subtype == "DOUBLE" else 32)) // 8 * channels
+                self.sound = soundfile.SoundFile(
+                    _handle(self.file),
+                    "w",
+                    self.rate,
+                    channels,
+                    self.subtype,
+                    format=self.container,
+                    closefd=False,
+                )
+            frame_bytes = bits // 8 * channels
             self.frames += len(samples)
-            if self.container in ("WAV", "AIFF") and self.frames * width > _WAV_BYTES:
+            if self.container in ("WAV", "AIFF") and self.frames * frame_bytes > _WAV_BYTES:
                 raise FlowError(f"{self.container} holds 4 GiB at most", "Write .rf64 or .flac.")
             for start in range(0, len(samples), _BLOCK):
                 self.sound.write(samples[start : start + _BLOCK])
@@ -169,7 +194,7 @@ class AudioWriter(Writer):
             self.sound.close()
         if self.container in ("FLAC", *_LOSSY) and self._frames_on_disk() < self.frames:
             raise OSError(_NO_ROOM)
-        keep = ", or keep them with the sample format float32" * bool(self.scale.bits)
+        keep = ", or keep them with the sample format float32" if self.scale.bits else ""
         self.scale.report(self.name, f"Lower the gain{keep}.")
 
     def _frames_on_disk(self) -> int:

@@ -1,4 +1,7 @@
-"""What every format's reader and writer have in common."""
+"""The interfaces of a signal format: a `Recording` is read and a `Writer` written, in pieces.
+
+Also what several formats share: choosing channels, and scaling samples to integer words.
+"""
 
 from __future__ import annotations
 
@@ -9,13 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flowdsp import limits
-from flowdsp.errors import FlowError, brief, warn
+from flowdsp.errors import FlowError, brief, counted, warn
 
 Array = NDArray[Any]
 Column = str | int | Sequence[str | int] | None
 
+_SAMPLES_AT_ONCE = 2**20
 
-class Options(NamedTuple):
+
+class FileOptions(NamedTuple):
     """How to read or write a file. A format ignores what does not concern it.
 
     Attributes:
@@ -23,9 +28,9 @@ class Options(NamedTuple):
         fs: The rate that the user states.
         frame_axes: How many axes each sample has at the input that is fed.
         pcm, channels: The layout of a file without a header.
-        sample_format: That of an audio file that is written.
+        sample_format: The sample format of audio that is written, such as "int16".
         raw: Whether integer audio is left as integers, not scaled to [-1, 1).
-        variable: The one to take from a file of several, even if it is a single number.
+        variable: The variable to take from an NPZ or MAT file, even if it is a single number.
         gray: Whether a colour picture is taken as grey, unless `column` says otherwise.
         port: The input that is fed. A variable of that name is taken, unless `column` names one.
     """
@@ -42,7 +47,7 @@ class Options(NamedTuple):
     port: str | None = None
 
 
-class Origin(NamedTuple):
+class OpenFile(NamedTuple):
     """An open file, and what messages call it."""
 
     file: BinaryIO
@@ -80,11 +85,12 @@ class Recording:
         return piece
 
     def read_all(self) -> Array:
-        pieces, size = [self.read(2**20)], 0
-        while len(pieces[-1]) == 2**20:
+        pieces = [self.read(_SAMPLES_AT_ONCE)]
+        size = 0
+        while len(pieces[-1]) == _SAMPLES_AT_ONCE:
             size += pieces[-1].size
             check_loadable(size)
-            pieces.append(self.read(2**20))
+            pieces.append(self.read(_SAMPLES_AT_ONCE))
         return np.concatenate(pieces)
 
     def close(self) -> None:
@@ -109,8 +115,10 @@ class Writer:
 
     several: ClassVar[bool] = False
 
-    def __init__(self, target: Origin, tracks: Sequence[Track], options: Options) -> None:
-        self.file, self.name, self.suffix = target
+    def __init__(self, target: OpenFile, tracks: Sequence[Track], options: FileOptions) -> None:
+        self.file = target.file
+        self.name = target.name
+        self.suffix = target.suffix
         self.tracks = tracks
         self.options = options
 
@@ -128,7 +136,7 @@ class Writer:
 class WholeWriter(Writer):
     """A writer for a format that needs all of the samples at once."""
 
-    def __init__(self, target: Origin, tracks: Sequence[Track], options: Options) -> None:
+    def __init__(self, target: OpenFile, tracks: Sequence[Track], options: FileOptions) -> None:
         super().__init__(target, tracks, options)
         self._pieces: list[Sequence[Array]] = []
         self._size = 0
@@ -167,7 +175,9 @@ def pick_channels(column: Column, count: int) -> int | list[int] | slice:
     """Return the index into the channel axis; a single channel loses that axis."""
     if column is None or (isinstance(column, str) and column == "all"):
         return 0 if count == 1 else slice(None)
-    names = {str(k): k for k in range(count)} | ({"left": 0, "right": 1} if count == 2 else {})
+    names = {str(k): k for k in range(count)}
+    if count == 2:
+        names |= {"left": 0, "right": 1}
     asked = [str(item).lower() for item in listed(column)]
     for item in asked:
         if item not in names:
@@ -189,8 +199,10 @@ class FullScale:
     """Turns samples into the words of an audio file, and counts those that do not fit."""
 
     def __init__(self, bits: int | None, raw: bool) -> None:
-        self.bits, self.raw = bits, raw
-        self.clipped, self.peak = 0, 0.0
+        self.bits = bits
+        self.raw = raw
+        self.clipped = 0
+        self.peak = 0.0
 
     def words(self, samples: Array) -> Array:
         """Return int32 words, rounded to nearest; or the samples, if `bits` is None."""
@@ -200,7 +212,7 @@ class FullScale:
         if self.bits and not np.isfinite(peak):
             raise FlowError("integer audio cannot hold NaN or infinity", "Write .npy or .csv.")
         # +1.0 is one step above the largest word; that is rounding, not clipping.
-        top = limit - self.raw
+        top = limit - 1 if self.raw else limit
         if peak > top and (self.bits or not self.raw):
             self.clipped += int(np.count_nonzero((samples > top) | (samples < -limit)))
             self.peak = max(self.peak, peak / limit)
@@ -212,6 +224,6 @@ class FullScale:
 
     def report(self, name: str, fix: str) -> None:
         if self.clipped:
-            count = f"{self.clipped} sample{'s' * (self.clipped != 1)}"
+            count = counted(self.clipped, "sample")
             what = f"{count} clipped" if self.bits else f"{count} would clip when played"
             warn(f"{name}: {what}; the peak is {self.peak:.4g} times full scale. {fix}")

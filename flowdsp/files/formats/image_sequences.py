@@ -1,4 +1,4 @@
-"""The names of picture files, and of several that make one video."""
+"""From a pattern such as frame_%03d.png or *.png to the picture files that make one video."""
 
 from __future__ import annotations
 
@@ -13,14 +13,14 @@ SUFFIXES = ".png .gif .jpg .jpeg .bmp .tif .tiff .webp .pgm .ppm"
 _NUMBER = re.compile(r"%(0\d)?d")
 
 
-class Several(str):
-    """Picture files that are the frames of one video. As a text it is what messages call them."""
+class PictureFiles(str):
+    """The picture files of one video. It stands in for a path; its text is for messages."""
 
     paths: list[str]
 
     @classmethod
-    def of(cls, paths: Iterable[str | os.PathLike[str]]) -> Several:
-        listed = [each for path in paths for each in members(path) or [os.fspath(path)]]
+    def of(cls, paths: Iterable[str | os.PathLike[str]]) -> PictureFiles:
+        listed = expanded(paths)
         made = cls(", ".join(listed) if len(listed) < 3 else f"{listed[0]} ... {listed[-1]}")
         made.paths = listed
         return made
@@ -44,7 +44,7 @@ def numbered(path: str, number: int) -> str:
 
 def members(path: str | os.PathLike[str]) -> list[str]:
     """Return the files that a pattern with *, ? or %d stands for, with 9 before 10; or none."""
-    if isinstance(path, Several):
+    if isinstance(path, PictureFiles):
         return path.paths
     text = os.fspath(path)
     if not is_picture(text) or "\0" in text or os.path.exists(text):
@@ -58,6 +58,14 @@ def members(path: str | os.PathLike[str]) -> list[str]:
     else:
         found = glob.glob(text)
     return sorted(found, key=lambda each: re.sub(r"\d+", lambda n: n[0].zfill(32), each))
+
+
+def expanded(paths: Iterable[str | os.PathLike[str]]) -> list[str]:
+    """Return the paths, with each pattern replaced by the files that it matches."""
+    files = []
+    for path in paths:
+        files += members(path) or [os.fspath(path)]
+    return files
 
 
 def as_video(array: Array) -> Array:

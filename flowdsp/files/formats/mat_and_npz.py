@@ -16,8 +16,8 @@ import numpy as np
 from flowdsp import limits
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.files.formats import base
-from flowdsp.files.formats.base import Array, Options, Origin, Recording, WholeWriter
-from flowdsp.files.tables import time_stamps
+from flowdsp.files.formats.base import Array, FileOptions, OpenFile, Recording, WholeWriter
+from flowdsp.files.tables import rate_from_stamps
 from flowdsp.files.text import read_limited
 
 _RATE = re.compile(r"(.*\.)?(fs|sr|s?rate|sampl(e|ing)_?(rate|freq|frequency))", re.IGNORECASE)
@@ -33,7 +33,7 @@ pickle.dump(loadmat(file, simplify_cells=True), sys.stdout.buffer)
 """
 
 
-def read_mat(origin: Origin, options: Options) -> Recording:
+def read_mat(origin: OpenFile, options: FileOptions) -> Recording:
     data = read_limited(origin.file, 8 * limits.LOADED_VALUES, "Save the signal as WAV.")
     if data.startswith(b"MATLAB 7.3"):
         raise FlowError("MAT files of version 7.3 cannot be read", "Save it with -v7.")
@@ -50,7 +50,7 @@ def read_mat(origin: Origin, options: Options) -> Recording:
     return _choose(_arrays(load, "a MAT"), options)
 
 
-def read_npz(origin: Origin, options: Options) -> Recording:
+def read_npz(origin: OpenFile, options: FileOptions) -> Recording:
     def load() -> Mapping[str, Any]:
         with zipfile.ZipFile(origin.file) as archive:
             base.check_loadable(sum(entry.file_size for entry in archive.infolist()) / 8)
@@ -71,7 +71,7 @@ def _arrays(load: Callable[[], Mapping[str, Any]], kind: str) -> dict[str, Array
         problem = f"this is not {kind} file that can be read: {brief(str(error))}"
         raise FlowError(problem, "Save it again, with arrays of numbers only.") from None
     found = {}
-    for name, item in waiting:
+    for name, item in waiting:  # the list grows as structs are opened
         if isinstance(item, dict):
             waiting += [(f"{name}.{field}", inner) for field, inner in item.items()]
         elif isinstance(item, np.ndarray | np.number | int | float | complex):
@@ -81,7 +81,8 @@ def _arrays(load: Callable[[], Mapping[str, Any]], kind: str) -> dict[str, Array
     return found
 
 
-def _choose(arrays: dict[str, Array], options: Options) -> Recording:
+def _choose(arrays: dict[str, Array], options: FileOptions) -> Recording:
+    """Return the variable that is asked for, or else the largest, with its rate if one is saved."""
     if options.variable and len(arrays) > 1:
         if options.variable not in arrays:
             raise FlowError(
@@ -96,7 +97,8 @@ def _choose(arrays: dict[str, Array], options: Options) -> Recording:
         raise FlowError("it holds no array of numbers", "Save the signal as a numeric variable.")
     asked = [] if options.column is None else base.listed(options.column)
     by_name = {name.lower(): name for name in signals} | {name: name for name in signals}
-    name, doubts = max(signals, key=lambda name: arrays[name].size), []
+    name = max(signals, key=lambda name: arrays[name].size)
+    doubts = []
     if asked and isinstance(asked[0], str) and not asked[0].isdecimal() and asked[0] != "all":
         written = str(asked.pop(0))
         name = by_name.get(written) or by_name.get(written.lower(), "")
@@ -109,17 +111,25 @@ def _choose(arrays: dict[str, Array], options: Options) -> Recording:
     if asked:
         samples = samples if samples.ndim > 1 else samples[:, None]
         samples = samples[..., base.pick_channels(asked, samples.shape[-1])]
-    rates = [f"{name}_fs", *filter(_RATE.fullmatch, arrays)]
-    found = (arrays[key].item() for key in rates if key in arrays and arrays[key].size == 1)
-    fs = next((rate for rate in found if isinstance(rate, float) and 0 < rate < np.inf), None)
+    fs = _saved_rate(arrays, name)
     stamps = next((arrays[t] for t in times if t != name and len(arrays[t]) == len(samples)), None)
     if fs is None and stamps is not None:
-        axis = time_stamps.Stamps(stamps.real, 1.0, lambda row: f"element {row}")
-        samples, fs, more = time_stamps.on_even_grid(samples, axis, options.fs)
+        axis = rate_from_stamps.Stamps(stamps.real, 1.0, lambda row: f"element {row}")
+        samples, fs, more = rate_from_stamps.on_even_grid(samples, axis, options.fs)
         doubts += more
     recording = Recording(samples, fs)
     recording.taken, recording.doubts = f"variable '{name}'", doubts
     return recording
+
+
+def _saved_rate(arrays: dict[str, Array], signal: str) -> float | None:
+    """Return the rate in the variable SIGNAL_fs, or else in one with a name such as fs."""
+    for name in [f"{signal}_fs", *filter(_RATE.fullmatch, arrays)]:
+        if name in arrays and arrays[name].size == 1:
+            rate = arrays[name].item()
+            if isinstance(rate, float) and 0 < rate < np.inf:
+                return rate
+    return None
 
 
 class NpzWriter(WholeWriter):
@@ -128,6 +138,7 @@ class NpzWriter(WholeWriter):
     several = True
 
     def variables(self, signals: list[Array]) -> dict[str, Any]:
+        # A MATLAB name begins with a letter, and has at most 63 characters with its "_fs".
         names = [re.sub(r"^(?=[^A-Za-z])", "x", track.name) for track in self.tracks]
         names = [re.sub(r"[^A-Za-z0-9]", "_", name)[:60] for name in names]
         rates = {f"{n}_fs": float(track.fs) for n, track in zip(names, self.tracks, strict=True)}

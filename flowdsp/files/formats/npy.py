@@ -14,17 +14,17 @@ from numpy.lib import format as npy
 
 from flowdsp.errors import FlowError
 from flowdsp.files.formats import base
-from flowdsp.files.formats.base import Array, Options, Origin, Recording, Writer
+from flowdsp.files.formats.base import Array, FileOptions, OpenFile, Recording, Writer
 
 
 class _Npy(Recording):
-    def __init__(self, origin: Origin, options: Options) -> None:
+    def __init__(self, origin: OpenFile, options: FileOptions) -> None:
         self.file = file = origin.file
         try:
             with warnings.catch_warnings(action="ignore"):
                 old = npy.read_magic(file) == (1, 0)
                 header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
-                shape, by_columns, self.dtype = header(file)
+                shape, fortran_order, self.dtype = header(file)
         except (ValueError, TypeError, SyntaxError, tokenize.TokenError):
             raise FlowError("this is not an NPY file", "Save it with numpy.save.") from None
         if self.dtype.kind not in "biufc" or not shape or min(shape) < 1:
@@ -36,9 +36,11 @@ class _Npy(Recording):
         if file.seek(0, os.SEEK_END) - start < math.prod(shape) * self.dtype.itemsize:
             raise FlowError(f"it is too short for its shape {shape}", "Save or copy it again.")
         file.seek(start)
-        self.fs, self.length, self.left, self.frame = None, shape[0], shape[0], shape[1:]
+        self.fs = None
+        self.length = self.left = shape[0]
+        self.frame = shape[1:]
         self.whole = None
-        if by_columns:
+        if fortran_order:  # the values of one sample lie far apart, so the array is read whole
             base.check_loadable(math.prod(shape))
             self.whole = Recording(self.values(math.prod(shape)).reshape(shape, order="F"))
         self.pick: Any = slice(None)
@@ -59,7 +61,7 @@ class _Npy(Recording):
         return piece.reshape(count, *self.frame)[..., self.pick]
 
 
-def read(origin: Origin, options: Options) -> Recording:
+def read(origin: OpenFile, options: FileOptions) -> Recording:
     return _Npy(origin, options)
 
 

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flowdsp.errors import FlowError, brief, warn
+from flowdsp.errors import FlowError, brief, counted, warn
 from flowdsp.files.formats import PCM_SUFFIXES, base
-from flowdsp.files.formats.base import Array, Options, Origin, Recording, Track, Writer
+from flowdsp.files.formats.base import Array, FileOptions, OpenFile, Recording, Track, Writer
 
 _NAME = re.compile(r"(c?)([su](?:8|16|24|32)|f32|f64)_?(le|be)?")
 
@@ -18,19 +18,23 @@ _NAME = re.compile(r"(c?)([su](?:8|16|24|32)|f32|f64)_?(le|be)?")
 class _Encoding:
     """A sample format such as s16le: c for complex, s, u or f, the bits, and the byte order."""
 
-    def __init__(self, options: Options, suffix: str) -> None:
+    def __init__(self, options: FileOptions, suffix: str) -> None:
         self.name = options.pcm or PCM_SUFFIXES[suffix]
-        if not (match := _NAME.fullmatch(str(self.name).lower())):
+        match = _NAME.fullmatch(str(self.name).lower())
+        if not match:
             raise FlowError(
                 f"unknown PCM format {brief(self.name)}",
                 "Use s8, u8, s16, s24, s32, f32 or f64, with be after it for big-endian "
                 "and c before it for complex.",
             )
-        self.complex, self.kind, self.bits = bool(match[1]), match[2][0], int(match[2][1:])
+        self.complex = bool(match[1])
+        self.kind = match[2][0]
+        self.bits = int(match[2][1:])
         self.order = ">" if match[3] == "be" else "<"
         self.width = self.bits // 8
         # An integer is handled as the high bytes of an int32.
         self.high = slice(self.width) if self.order == ">" else slice(4 - self.width, 4)
+        # Flipping the top bit turns offset binary into two's complement, and back.
         self.flip = np.int32(-(2**31) if self.kind == "u" else 0)
 
     def decode(self, data: bytes, raw: bool) -> Array:
@@ -49,30 +53,33 @@ class _Encoding:
         if self.kind == "f":
             with np.errstate(over="ignore"):
                 return words.astype(f"{self.order}f{self.width}").tobytes()
-        wide = ((words.ravel() << 32 - self.bits) ^ self.flip).astype(f"{self.order}i4")
+        wide = ((words.ravel() << (32 - self.bits)) ^ self.flip).astype(f"{self.order}i4")
         return wide.view(np.uint8).reshape(-1, 4)[:, self.high].tobytes()
 
 
 class _Pcm(Recording):
-    def __init__(self, origin: Origin, options: Options) -> None:
-        self.origin, self.options = origin, options
+    def __init__(self, origin: OpenFile, options: FileOptions) -> None:
+        self.origin = origin
+        self.options = options
         self.encoding = _Encoding(options, origin.suffix)
-        self.stride = self.encoding.width * (1 + self.encoding.complex) * options.channels
+        parts = 2 if self.encoding.complex else 1
+        self.stride = self.encoding.width * parts * options.channels  # bytes a sample
         self.pick = base.pick_channels(options.column, options.channels)
-        self.fs, self.length = None, None
+        self.fs = None
+        self.length = None
         self.live = not origin.file.seekable()
         if not self.live:
             start = origin.file.tell()
             self.length = (origin.file.seek(0, os.SEEK_END) - start) // self.stride
             origin.file.seek(start)
-        self.taken = f"{options.channels} channel{'s' * (options.channels > 1)} of "
-        self.taken += self.encoding.name
+        self.taken = f"{counted(options.channels, 'channel')} of {self.encoding.name}"
         if not options.pcm and origin.suffix in (".raw", ".pcm"):
             self.doubts = ["the file does not say its format: give --pcm if it is not s16le"]
 
     def read(self, count: int) -> Array:
         data = self.origin.file.read(count * self.stride)
-        if extra := len(data) % self.stride:
+        extra = len(data) % self.stride
+        if extra:
             warn(
                 f"{self.origin.name} ends in the middle of a sample, which is left out; "
                 "check its format and its number of channels"
@@ -81,14 +88,14 @@ class _Pcm(Recording):
         return values.reshape(-1, self.options.channels)[:, self.pick]
 
 
-def read(origin: Origin, options: Options) -> Recording:
+def read(origin: OpenFile, options: FileOptions) -> Recording:
     return _Pcm(origin, options)
 
 
 class PcmWriter(Writer):
     """Writes one signal, and passes each piece on at once."""
 
-    def __init__(self, target: Origin, tracks: Sequence[Track], options: Options) -> None:
+    def __init__(self, target: OpenFile, tracks: Sequence[Track], options: FileOptions) -> None:
         super().__init__(target, tracks, options)
         self.encoding = _Encoding(options, self.suffix)
         self.scale = base.FullScale(self.encoding.bits, options.raw)

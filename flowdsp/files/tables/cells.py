@@ -1,4 +1,4 @@
-"""What the cells of a table mean: numbers in either decimal style, dates, and gaps."""
+"""From the text of cells to numbers, real or complex, with a decimal point or a decimal comma."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from flowdsp.errors import FlowError, brief
 from flowdsp.files.formats.base import Array
 from flowdsp.files.tables import dates
 
+#: Typographic signs and spaces, and Fortran's exponent letter, as their plain forms.
 _TYPESET = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
     | {"\uff0e": ".", "\uff0d": "-", "d": "e", "D": "e"}
@@ -23,12 +24,14 @@ _WITH_MARK = {
         rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
         + _EXPONENT
     )
-    for mark, other in (".,", ",.")
+    for mark, other in ((".", ","), (",", "."))
 }
 _REAL = rf"(?:\d+(?:\.\d*)?|\.\d+){_EXPONENT}"
 _COMPLEX = re.compile(rf"\(?((?:[-+]?{_REAL} ?[-+] ?|[-+])?{_REAL})[ij]\)?")
+#: A cell of this many characters is not tried as a number.
 _LONGEST = 400
-GAP = re.compile(
+#: What programs write in place of a missing or invalid value.
+MISSING_VALUE = re.compile(
     r"|[-+]?(nan|inf|infinity|\u221e|1\.#\w+)|n\.?/?a\.?|null|none|err(or)?|over(load|flow|range)"
     r"|missing|[-?*]+|#{3,}|#n/?[av]|#[\w/]+[!?]",
     re.IGNORECASE,
@@ -48,6 +51,7 @@ def is_number(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
+    """Return whether a cell holds data, a number or a time stamp, and not words."""
     return is_number(cell) or dates.is_stamp(cell)
 
 
@@ -56,7 +60,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return next((marks for marks in map(_marks, cells) if len(marks) == 1), None)
 
 
-class Numbers:
+class NumberConverter:
     """Converts the cells of one column, a batch at a time.
 
     Args:
@@ -65,13 +69,16 @@ class Numbers:
     """
 
     def __init__(self, source: str, title: str, mark: str | None, separator: str) -> None:
-        self.source, self.title = source, title
-        self.mark, self.separator = mark, separator
+        self.source = source
+        self.title = title
+        self.mark = mark
+        self.separator = separator
 
     def convert(self, cells: Sequence[str], lines: Sequence[int]) -> Array:
         whole = "".join(cells)
         if self.mark is None and ("," in whole or "." in whole):
             self.mark = decimal_mark(cells)
+        # float() is the fast way, but it would accept 1_000, and misread 1.000 as one.
         if "_" not in whole and not (self.mark == "," and "." in whole):
             try:
                 plain = [cell.replace(",", ".") for cell in cells] if self.mark == "," else cells
@@ -80,9 +87,11 @@ class Numbers:
                     return values
             except ValueError:
                 pass
-        return np.array([self.one(cell, line) for cell, line in zip(cells, lines, strict=True)])
+        return np.array(
+            [self.convert_cell(cell, line) for cell, line in zip(cells, lines, strict=True)]
+        )
 
-    def one(self, cell: str, line: int) -> float | complex:
+    def convert_cell(self, cell: str, line: int) -> float | complex:
         marks = _marks(cell)
         mark = self.mark or ("," if self.separator == ";" and "," in cell else ".")
         value: float | complex | None = None
@@ -95,13 +104,14 @@ class Numbers:
         elif marks:
             problem = f"{brief(cell)}, but the other numbers have the decimal mark '{mark}'"
             fix = "Use one decimal mark throughout."
-        elif is_number(cell) and (match := _COMPLEX.fullmatch(cell)):
-            value = complex(match[1].replace(" ", "") + "j")
+        elif is_number(cell):  # it is not real, so it is complex
+            value = complex(cell.strip("()").replace(" ", "").replace("i", "j"))
         else:
             problem = f"{brief(cell)}, which is not a number" if cell else "an empty cell"
             fix = "Write a plain number there, or remove the row."
         if value is not None:
             if cmath.isfinite(value):
                 return value
-            problem, fix = f"{brief(cell)}, which is too large", "Correct it, or remove the row."
+            problem = f"{brief(cell)}, which is too large"
+            fix = "Correct it, or remove the row."
         raise FlowError(f"{self.title} has {problem}", fix, origin=f"{self.source}:{line}")

@@ -1,19 +1,21 @@
-"""Which column of a table is the time, and which ones hold the signal."""
+"""From a table's layout and --column to the columns that hold the signal.
+
+`time_column` finds the time column, which is never a signal.
+"""
 
 from __future__ import annotations
 
 import itertools
 import re
+from collections.abc import Callable
 
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.files.formats.base import Column, listed
-from flowdsp.files.tables import cells, dates, labels
-from flowdsp.files.tables.layout import CONVINCING_STEPS, Layout
+from flowdsp.files.tables import cells, dates, labels, time_column
+from flowdsp.files.tables.layout import TableLayout
 
 #: What follows a signal's name in the tables that flowdsp writes: y[0][1].real
 _MEMBER = re.compile(r"(.+?)((?:\[\d{1,6}\])*)(\.real|\.imag)?")
-#: Without a header, the time is sought in this many columns.
-_LATEST_TIME = 20
 
 
 class Columns:
@@ -22,25 +24,37 @@ class Columns:
     Attributes:
         time: The column of time stamps, or that of dates and that of times of day; or none.
         guessed: Whether only its rising values mark the time column.
+        index: The column that numbers the rows, if there is one.
         signals: The columns that may hold a signal, in order.
     """
 
-    def __init__(self, layout: Layout, source: str, timed: bool = True) -> None:
-        self.layout, self.source = layout, source
+    def __init__(self, layout: TableLayout, source: str, timed: bool = True) -> None:
+        self.layout = layout
+        self.source = source
         self.width = max(len(row.cells) for row in [*layout.header, *layout.head])
         self.time: list[int] = []
         self.guessed = False
-        self.index = next(filter(self._is_index, layout.filled[:1]), None) if timed else None
+        self.index: int | None = None
         if timed:
-            self._find_time()
-        axis = [*self.time, *([] if self.index is None else [self.index])]
-        self.signals = [c for c in range(self.width) if c not in axis and self._has_numbers(c)]
-        # Settings that stand beside the table are not a signal.
-        side = [c for c in self.signals if not layout.header and axis and c < axis[0]]
-        if not layout.header:
-            apart = {*side, *(c for c in self.signals if c and not self._has_numbers(c - 1))}
-            self.signals = [c for c in self.signals if c not in apart or c in layout.filled]
-        self.signals.sort(key=side.__contains__)
+            if self._is_index(layout.filled[0]):
+                self.index = layout.filled[0]
+            self.time, self.guessed = time_column.find(self)
+        self.signals = self._find_signals()
+
+    def _find_signals(self) -> list[int]:
+        axis = list(self.time)
+        if self.index is not None:
+            axis.append(self.index)
+        signals = [c for c in range(self.width) if c not in axis and self.has_numbers(c)]
+        if self.layout.header:
+            return signals
+        # An oscilloscope may write its settings beside the table: left of the time, or beyond a
+        # column without numbers. Such a column is a signal only if the usual row fills it.
+        left = {c for c in signals if axis and c < axis[0]}
+        detached = {c for c in signals if c > 0 and not self.has_numbers(c - 1)}
+        settings = (left | detached) - set(self.layout.filled)
+        signals = [c for c in signals if c not in settings]
+        return sorted(signals, key=lambda column: column in left)
 
     def cells(self, column: int) -> list[str]:
         return [row.cell(column) for row in self.layout.head]
@@ -57,82 +71,41 @@ class Columns:
 
     def is_dated(self, column: int) -> bool:
         found = self.cells(column)[:50]
-        return 2 * sum(map(dates.is_stamp, found)) > len(found)
+        stamps = [cell for cell in found if dates.is_stamp(cell)]
+        return len(stamps) > len(found) / 2
 
     def mark(self, column: int) -> str | None:
         """Return the decimal mark that a column shows, or else that the whole table does."""
         rest = (row.cell(c) for row in self.layout.head[:100] for c in self.layout.filled[:100])
         return cells.decimal_mark(self.cells(column)) or cells.decimal_mark(rest)
 
-    def _has_numbers(self, column: int) -> bool:
+    def has_numbers(self, column: int) -> bool:
         found = (row.cell(column) for row in self.layout.head)
         return any(cells.NUMERAL.match(cell) and not dates.is_stamp(cell) for cell in found)
 
-    def _steps(self, column: int) -> list[float]:
+    def has_numbers_after(self, column: int) -> bool:
+        return any(map(self.has_numbers, range(column + 1, self.width)))
+
+    def steps(self, column: int) -> list[float]:
         """Return the differences between the numbers at the top of a column."""
-        numbers, found = cells.Numbers("", "", self.mark(column), ";"), []
+        numbers = cells.NumberConverter(source="", title="", mark=self.mark(column), separator=";")
+        found = []
         for cell in self.cells(column):
             try:
-                found.append(numbers.one(cell, 0).real)
+                found.append(numbers.convert_cell(cell, 0).real)
             except FlowError:
                 continue
         return [b - a for a, b in itertools.pairwise(found)]
 
-    def _rises(self, column: int) -> bool:
-        steps = self._steps(column)
-        return bool(steps) and min(steps) >= 0 < max(steps)
-
     def _is_index(self, column: int) -> bool:
-        named = any(map(labels.names_index, self.labels(column) or [""]))
-        named = named or self.cells(column)[0] in ("0", "1")
-        axes = (labels.hints_time, labels.names_frequency)
-        timed = any(names(label) for label in self.labels(column) for names in axes)
-        others = any(map(self._has_numbers, range(column + 1, self.width)))
-        return named and others and not timed and set(self._steps(column)) == {1}
-
-    def _find_time(self) -> None:
-        filled = self.layout.filled
-        every = range(self.width)
-        named = [c for c in every if any(map(labels.names_time, self.labels(c)))]
-        hinted = [c for c in filled if any(map(labels.hints_time, self.labels(c)))]
-        dated = [c for c in filled[:100] if self.is_dated(c)]
-        rising = next(filter(self._rises, [*named, *hinted][:20] * (self.width > 1)), None)
-        first = filled[0]
-        if rising is not None:
-            self.time = [rising]
-        elif dated:
-            day = [c for c in dated if dates.is_date_only(self.layout.head[0].cell(c))][:1]
-            clock = [c for c in dated if re.match(r"\d+:", self.layout.head[0].cell(c))][:1]
-            self.time = day + clock if day and clock else dated[:1]
-        elif named:
-            self.time = named[:1]
-        elif self.index is None and self.width > 1 and self._rises(first):
-            if any(map(labels.names_frequency, self.labels(first))):
-                raise FlowError(
-                    f"this is a frequency response or a spectrum, not a time signal: "
-                    f"its axis is {self.title(first)}",
-                    "Export a waveform against time, such as a transient analysis.",
-                )
-            steps = self._steps(first)
-            long = len(steps) >= CONVINCING_STEPS
-            from_zero = not self.cells(first)[0].strip("0.,e+")
-            even = max(steps) < (2.1 if long else 1.1) * min(steps) and (
-                len(steps) > 1 or from_zero
-            )
-            strict = long and sum(map(bool, steps)) > 0.9 * len(steps)
-            axis = any(labels.key(label) in ("s", "x", "x-axis") for label in self.labels(first))
-            if even or (long and axis) or (strict and not self.layout.header):
-                self.guessed = any(map(self._has_numbers, range(first + 1, self.width)))
-                self.time = [first] * self.guessed
-        elif not self.layout.header and len(filled) > 1 + (self.index is not None):
-            self.time = [*filter(self._ticks, filled[1:_LATEST_TIME])][:1]
-            self.guessed = bool(self.time)
-
-    def _ticks(self, column: int) -> bool:
-        """Whether a column rises as a clock does: for long, evenly, and not as a count of rows."""
-        steps = self._steps(column)
-        even = len(steps) >= CONVINCING_STEPS and 0 < max(steps) < 2.1 * min(steps)
-        return even and set(steps) != {1}
+        """Whether a column numbers the rows, in steps of 1, with a signal to its right."""
+        names = self.labels(column)
+        if any(labels.hints_time(name) or labels.names_frequency(name) for name in names):
+            return False
+        named = not names or any(map(labels.names_index, names))
+        if not named and self.cells(column)[0] not in ("0", "1"):
+            return False
+        return self.has_numbers_after(column) and set(self.steps(column)) == {1}
 
     def choose(self, column: Column, everything: bool) -> tuple[list[int], tuple[int, ...], bool]:
         """Return the columns to read, the shape of a sample, and whether pairs are complex."""
@@ -150,8 +123,8 @@ class Columns:
             chosen = self.signals
         elif not asked:
             first = _MEMBER.fullmatch(self.name(self.signals[0]))
-            if first and (key := labels.key(first[1])) in groups:
-                return groups[key]
+            if first and labels.key(first[1]) in groups:
+                return groups[labels.key(first[1])]
             chosen = self.signals if everything else self.signals[:1]
         elif len(asked) == 1 and labels.key(str(asked[0])) in groups:
             return groups[labels.key(str(asked[0]))]
@@ -161,17 +134,24 @@ class Columns:
             if not self.guessed:
                 raise FlowError(f"{self.title(self.time[0])} is the time", self.offer())
             self.time, self.guessed = [], False
-        return chosen, (len(chosen),) * (len(chosen) > 1), False
+        shape = (len(chosen),) if len(chosen) > 1 else ()
+        return chosen, shape, False
 
     def offer(self) -> str:
+        """Return a sentence for an error's fix, which lists the signal columns."""
         titles = [self.title(column).removeprefix("column ") for column in self.signals[:12]]
         return f"The signals are in the columns {', '.join(titles)}."
 
     def _named(self, name: str) -> list[int]:
         """Return the columns of a name: exactly, in any case, or without their unit."""
-        for spell in (str, labels.key, lambda label: labels.key(labels.without_unit(label))):
-            wanted = name if spell is str else labels.key(name)
-            found = [c for c in range(self.width) if wanted in map(spell, self.labels(c))]
+        key = labels.key(name)
+        tests: list[Callable[[str], bool]] = [
+            lambda label: label == name,
+            lambda label: labels.key(label) == key,
+            lambda label: labels.key(labels.without_unit(label)) == key,
+        ]
+        for matches in tests:
+            found = [c for c in range(self.width) if any(map(matches, self.labels(c)))]
             if found:
                 return found
         return []
@@ -194,7 +174,8 @@ class Columns:
         """Return the signals that take several columns, named as flowdsp writes them."""
         members: dict[str, list[tuple[int, str, str]]] = {}
         for column in self.signals:
-            if (match := _MEMBER.fullmatch(self.name(column)[:1100])) and (match[2] or match[3]):
+            match = _MEMBER.fullmatch(self.name(column)[:1100])
+            if match and (match[2] or match[3]):
                 members.setdefault(labels.key(match[1]), []).append((column, match[2], match[3]))
         groups = {}
         for name, found in members.items():
@@ -205,8 +186,8 @@ class Columns:
                 for index in itertools.product(*map(range, shape))
                 for part in parts
             )
-            if len(shape) < 8 and [*itertools.islice(expected, len(found) + 1)] == [
-                member[1:] for member in found
-            ]:
-                groups[name] = ([member[0] for member in found], shape, len(parts) == 2)
+            written = [(index, part) for _, index, part in found]
+            # A damaged name may claim a huge shape, so only one name too many is generated.
+            if len(shape) < 8 and list(itertools.islice(expected, len(found) + 1)) == written:
+                groups[name] = ([column for column, _, _ in found], shape, len(parts) == 2)
         return groups

@@ -1,4 +1,4 @@
-"""Dates and times of day as time stamps. One without a zone is taken as it stands."""
+"""From cells with dates or times of day to seconds. A stamp without a zone is not shifted."""
 
 from __future__ import annotations
 
@@ -37,22 +37,31 @@ def is_date_only(cell: str) -> bool:
     return is_stamp(cell) and ":" not in cell
 
 
+def _full_year(year: int) -> int:
+    """Read a year of two digits as POSIX does, as one from 1969 to 2068."""
+    if year > 99:
+        return year
+    return 1900 + year if year > 68 else 2000 + year
+
+
 @functools.lru_cache(maxsize=1024)
 def _days(date: str) -> tuple[float, float]:
-    """Return a date's day number if the day stands first, and if the month does; NaN if none."""
+    """Return a date's day number, read as day-first and as month-first; NaN if that is no date."""
     numbers = [int(digits) for digits in re.findall(r"\d+", date)]
     if word := re.search(r"[a-z]{3}", date.lower()):
         orders = [(numbers[1], _MONTHS.index(word[0]) + 1, numbers[0])] * 2
     elif date[:4].isdigit():
-        orders = [(numbers[0], numbers[1], [*numbers, 1][2])] * 2
+        day = numbers[2] if len(numbers) > 2 else 1
+        orders = [(numbers[0], numbers[1], day)] * 2
     else:
         a, b, year = numbers
-        orders = [(year, b, a), (year, b, a) if "." in date else (year, a, b)]
+        day_first, month_first = (year, b, a), (year, a, b)
+        # A date with dots always has the day first.
+        orders = [day_first, day_first if "." in date else month_first]
     found = []
     for year, month, day in orders:
-        full = year + (0 if year > 99 else 1900 if year > 68 else 2000)
         try:
-            found.append(float(datetime.date(full, month, day).toordinal()))
+            found.append(float(datetime.date(_full_year(year), month, day).toordinal()))
         except ValueError:
             found.append(np.nan)
     return found[0], found[1]
@@ -63,26 +72,38 @@ def _seconds(match: re.Match[str]) -> float:
     if not match["first"]:
         return 0.0
     fields = [int(field) for field in match.group("first", "second", "third") if field]
-    hours, minutes, seconds = [0, *fields][-3:] if match["fraction"] else [*fields, 0][:3]
+    if len(fields) == 3:
+        hours, minutes, seconds = fields
+    elif match["fraction"]:
+        hours, minutes, seconds = 0, fields[0], fields[1]
+    else:
+        hours, minutes, seconds = fields[0], fields[1], 0
     if match["half"]:
-        hours = hours % 12 + 12 * (match["half"].lower() == "p")
-    zone = int(match["zone"] + (match["minutes"] or "00")) if match["zone"] else 0
-    offset = np.sign(zone) * (abs(zone) // 100 * 3600 + abs(zone) % 100 * 60) if zone else 0
+        hours %= 12
+        if match["half"].lower() == "p":
+            hours += 12
+    offset = 0
+    if match["zone"]:
+        offset = abs(int(match["zone"])) * 3600 + int(match["minutes"] or 0) * 60
+        if match["zone"].startswith("-"):
+            offset = -offset
     return hours * 3600 + minutes * 60 + seconds + float(f"0.{match['fraction'] or 0}") - offset
 
 
-class Dates:
+class DateConverter:
     """Converts the cells of a column of dates, a batch at a time."""
 
     def __init__(self, source: str, title: str) -> None:
-        self.source, self.title = source, title
+        self.source = source
+        self.title = title
         self.example = ""
 
     def convert(self, cells: Sequence[str], lines: Sequence[int]) -> Array:
         """Return rows of the two day numbers of `_days`, and the time of day."""
         rows = []
         self.example = self.example or cells[0]
-        dated = bool((first := _STAMP.fullmatch(self.example)) and first["date"])
+        first = _STAMP.fullmatch(self.example)
+        dated = bool(first and first["date"])
         for cell, line in zip(cells, lines, strict=True):
             match = _STAMP.fullmatch(cell) if cell else None
             days = _days(match["date"]) if match and match["date"] else (0.0, 0.0)
@@ -100,11 +121,12 @@ class Dates:
         """Return the seconds since the first day, from all that `convert` gave."""
         clock = rows[:, 2]
         if not rows[0, 0] and not rows[0, 1]:
+            # Without dates, a long step back means that the clock has wrapped round.
             period = 3600 if re.fullmatch(r"\d+:\d+[.,]\d+", self.example) else _DAY
             turns = np.cumsum(np.diff(clock, prepend=clock[0]) < -0.75 * period)
             return np.asarray(clock + period * turns)
         valid = [(days - days[0]) * _DAY + clock for days in rows.T[:2] if np.isfinite(days).all()]
-        # Of two readings, one whose steps are all alike is meant: the other jumps by months.
+        # If day-first and month-first are both valid, the wrong one of them jumps by months.
         even = [times for times in valid if len(times) > 2 and _is_steady(np.diff(times))]
         for readings in (valid, even):
             if readings and np.array_equal(readings[0], readings[-1]):

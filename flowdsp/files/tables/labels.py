@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
+#: The seconds in each unit of time.
 _SECONDS = {
     **dict.fromkeys("s sec secs second seconds sek sekunden".split(), 1.0),
     **dict.fromkeys("ms msec millis millisecond milliseconds".split(), 1e-3),
@@ -15,10 +16,10 @@ _SECONDS = {
     **dict.fromkeys("h hr hrs hour hours".split(), 3600.0),
     **dict.fromkeys("d day days".split(), 86400.0),
 }
-_TIME = {*"time times timestamp timestamps date datetime elapsed epoch".split()}
-_TIME |= {*"zeit datum temps tiempo tempo tijd tid czas \u65f6\u95f4 \u6642\u9593".split()}
+_TIME = set("time times timestamp timestamps date datetime elapsed epoch".split())
+_TIME |= set("zeit datum temps tiempo tempo tijd tid czas \u65f6\u95f4 \u6642\u9593".split())
 _TIME |= {"\u0432\u0440\u0435\u043c\u044f"}
-_INDEX = {*"n k i no nr index idx sample samples sequence seq row point unnamed".split()}
+_INDEX = set("n k i no nr index idx sample samples sequence seq row point unnamed".split())
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-|%|sequence|volts?|amperes?|amps?|counts|deg|\u00b0[cf]?|db\w?|m/s.{0,2}|rad/s"
     r"|[mkun\u00b5\u03bc]?(v|hz|pa)|[mun\u00b5\u03bc][am]",
@@ -43,6 +44,7 @@ def without_unit(label: str) -> str:
 
 
 def _words(label: str) -> list[str]:
+    """Return a label's words in lower case; "elapsedTime_ms" has three."""
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", label[:200]).casefold())
 
 
@@ -55,11 +57,16 @@ def names_time(label: str) -> bool:
 def hints_time(label: str) -> bool:
     """Whether a label names the time if its column rises, as "t", "Second" and "GPS time" do."""
     words = _words(label)
-    unit = words and len(words[0]) > 1 and words[0] in _SECONDS and words[0] != "min"
+    if _TIME.intersection(words):
+        return True
+    first = words[0] if words else ""
+    # A single letter is too short to tell, and "min" may be a minimum.
+    if first in _SECONDS and len(first) > 1 and first != "min":
+        return True
+    if first in ("t", "ts") and all(word in _SECONDS for word in words[1:]):
+        return True
     bracketed = re.search(r"[(\[](\w+)[)\]]\s*$", label[:200].casefold())
-    timed = bracketed and bracketed[1] in _SECONDS
-    plain = words[:1] in (["t"], ["ts"]) and all(word in _SECONDS for word in words[1:])
-    return bool(unit or timed or plain or _TIME.intersection(words))
+    return bracketed is not None and bracketed[1] in _SECONDS
 
 
 def names_date(label: str) -> bool:
@@ -87,7 +94,10 @@ def is_unit(label: str) -> bool:
 def stated_rate(text: str) -> float | None:
     """Return the rate in a remark such as "Sample Rate: 44.1 kHz" or "dt = 2 ms"."""
     match = _RATE.search(text)
-    if not match or not (value := float(match["value"].replace(",", "."))):
+    if not match:
+        return None
+    value = float(match["value"].replace(",", "."))
+    if value == 0:
         return None
     unit = match["before"] or match["after"]
     if not match["rate"]:
@@ -96,4 +106,6 @@ def stated_rate(text: str) -> float | None:
     if re.fullmatch(r"\d+,\d{3}", match["value"]) and unit.lower() in ("", "hz"):
         return float(match["value"].replace(",", ""))
     prefixed = re.match(r"([kKMG])(?i:hz|s)", unit)
-    return value * ({"K": 1e3, "M": 1e6, "G": 1e9}[prefixed[1].upper()] if prefixed else 1)
+    if prefixed:
+        value *= {"K": 1e3, "M": 1e6, "G": 1e9}[prefixed[1].upper()]
+    return value

@@ -1,4 +1,4 @@
-"""Where the table lies in a file: its separator, its header, and its first row of data."""
+"""From a table's text to its layout: its separator, its header, and its first rows of data."""
 
 from __future__ import annotations
 
@@ -13,12 +13,14 @@ from flowdsp import limits
 from flowdsp.errors import FlowError, brief
 from flowdsp.files.tables import cells, dates, labels
 
-#: The layout is judged by this many lines or characters at the start,
-_HEAD_LINES, _HEAD_CHARACTERS = 1000, 200_000
-#: and the look of a row of data by this many lines at the end of those.
+#: The layout is judged from at most this many lines and characters at the start of the file.
+_HEAD_LINES = 1000
+_HEAD_CHARACTERS = 200_000
+#: The last of those lines, up to this many, show what a row of data looks like.
 _BODY_LINES = 100
-#: A table whose samples run along its lines has at most this many: the time and its signals.
-_TURNED_LINES = 3
+#: A transposed table has at most this many lines: the time and its signals.
+_TRANSPOSED_LINES = 3
+_CHARACTERS_AT_ONCE = 2**20
 _COMMENT = re.compile(r"\s*(#+|%+|//|```|~~~)\s*")
 _OPEN_QUOTE = re.compile(r'(^|[,;\t])"[^"]*$')
 #: A cell between spaces: quoted, a date with its time, or a word with a unit in brackets.
@@ -28,17 +30,19 @@ _SPACED = re.compile(
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?")
 #: A column that rises this often in a row is an axis, even if unevenly.
 CONVINCING_STEPS = 7
+#: Steps count as even if the largest is under this many times the smallest: a row may be missing.
+EVEN_STEP_RATIO = 2.1
 #: The separator of a table with one column.
-SINGLE = "\n"
+ONE_COLUMN = "\n"
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     number: int
     text: str
     comment: bool
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     number: int
     cells: list[str]
     comment: bool = False
@@ -47,7 +51,7 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     """A table's shape.
 
     Attributes:
@@ -55,44 +59,51 @@ class Layout(NamedTuple):
         header: The rows of names and units.
         head: The first rows of data.
         filled: The columns in which a usual row has numbers or dates.
-        turned: Whether the samples run along the file's lines. `head` then holds them all.
+        transposed: Whether the samples run along the file's lines. `head` then holds them all.
     """
 
     separator: str
-    preamble: list[Row]
-    header: list[Row]
-    head: list[Row]
+    preamble: list[TableRow]
+    header: list[TableRow]
+    head: list[TableRow]
     filled: list[int]
-    turned: bool = False
+    transposed: bool = False
 
 
-def lines_of(text: str) -> Iterator[Line]:
+def lines_of(text: str) -> Iterator[TextLine]:
     """Yield the lines that hold something, without the marks of comments."""
-    start, number = 0, 0
+    start = 0
+    number = 0
     while start < len(text):
-        end = text.find("\n", start + 2**20) % (len(text) + 1)
+        end = text.find("\n", start + _CHARACTERS_AT_ONCE)
+        if end < 0:
+            end = len(text)
         batch = text[start:end].split("\n")
         for at, line in enumerate(batch):
             if '"' in line and line.count('"') % 2 and _OPEN_QUOTE.search(line):
                 following = "".join(batch[at + 1 : at + 2])
                 if following.count('"') % 2:  # a name that is wrapped inside its cell
-                    line, batch[at + 1] = f"{line} {following}", ""
+                    line = f"{line} {following}"
+                    batch[at + 1] = ""
             bare = line.strip(" \t,;|\u00a0\ufeff")
             if not bare:
                 continue
             mark = None if bare[0].isdigit() else _COMMENT.match(line)
-            if mark and not cells.GAP.fullmatch(re.split(r"[,;\t ]", bare, maxsplit=1)[0]):
-                yield Line(number + at + 1, line[mark.end() :], True)
+            if mark and not cells.MISSING_VALUE.fullmatch(
+                re.split(r"[,;\t ]", bare, maxsplit=1)[0]
+            ):
+                yield TextLine(number + at + 1, line[mark.end() :], True)
             else:
-                yield Line(number + at + 1, line, False)
-        start, number = end + 1, number + len(batch)
+                yield TextLine(number + at + 1, line, False)
+        start = end + 1
+        number += len(batch)
 
 
 def split(text: str, separator: str) -> list[str]:
     """Return the cells of a line, trimmed, and without the empty ones at its end."""
     if separator == " ":
         parts = [quoted or word for quoted, word in _SPACED.findall(text)]
-    elif separator == SINGLE:
+    elif separator == ONE_COLUMN:
         parts = [text.strip(' \t,;"')]
     else:
         parts = text.split(separator)
@@ -107,27 +118,29 @@ def split(text: str, separator: str) -> list[str]:
     return parts
 
 
-def find_layout(text: str, source: str, frames: bool = False) -> Layout:
+def find_layout(text: str, source: str, frames: bool = False) -> TableLayout:
     """Return the layout of a table. With `frames`, a line is expected to hold many values."""
-    lines, size = [], 0
+    lines = []
+    size = 0
     for line in itertools.islice(lines_of(text), _HEAD_LINES):
         lines.append(line)
         size += len(line.text)
-        if size > _HEAD_CHARACTERS and len(lines) > _TURNED_LINES:
+        if size > _HEAD_CHARACTERS and len(lines) > _TRANSPOSED_LINES:
             break
     written = [line for line in lines if not line.comment and re.search(r"\d", line.text)]
     body = written[max(len(written) // 2, len(written) - _BODY_LINES) :]
     separator = _separator(lines, body, source)
-    rows = [Row(line.number, split(line.text, separator), line.comment) for line in lines]
-    if not frames and (turned := _turned(rows, separator)):
-        return turned
+    rows = [TableRow(line.number, split(line.text, separator), line.comment) for line in lines]
+    transposed = None if frames else _transposed_layout(rows, separator)
+    if transposed:
+        return transposed
     if len(written) > 1 and max(len(row.cells) for row in rows) > limits.TABLE_COLUMNS:
         raise FlowError(f"it has more than {limits.TABLE_COLUMNS} columns", "Convert it to NPY.")
     if len(lines) == 1 and len(rows[0].cells) > 1:  # a row vector
-        vector = [Row(rows[0].number, [cell]) for cell in rows[0].cells]
+        vector = [TableRow(rows[0].number, [cell]) for cell in rows[0].cells]
         if cells.is_number(rows[0].cells[0]):
-            return Layout(separator, [], [], vector, [0], turned=True)
-    values = [_values(row) for row in rows]
+            return TableLayout(separator, [], [], vector, [0], transposed=True)
+    values = [_value_columns(row) for row in rows]
     last = {line.number for line in body}
     usual = Counter(v for row, v in zip(rows, values, strict=True) if v and row.number in last)
     usual = usual or Counter(filter(None, values))
@@ -140,38 +153,45 @@ def find_layout(text: str, source: str, frames: bool = False) -> Layout:
     start = _first_row(rows, values, filled)
     head = [row for row in rows[start:] if not row.comment]
     header = _header(rows[:start], lines[:start], sorted(filled), separator, source)
-    return Layout(separator, rows[:start], header, head, sorted(filled))
+    return TableLayout(separator, rows[:start], header, head, sorted(filled))
 
 
-def _turned(rows: list[Row], separator: str) -> Layout | None:
+def _transposed_layout(rows: list[TableRow], separator: str) -> TableLayout | None:
     """Return the layout of a table whose first line is the time, as ``[t; x]`` is saved."""
-    if not 1 < len(rows) <= _TURNED_LINES or any(row.comment or not row.cells for row in rows):
+    if not 1 < len(rows) <= _TRANSPOSED_LINES or any(row.comment or not row.cells for row in rows):
         return None
     named = not any(cells.is_number(row.cell(0)) for row in rows)
-    times = rows[0].cells[named:]
+    name_cells = 1 if named else 0
+    times = rows[0].cells[name_cells:]
     try:
         numbers = [float(cell.replace(",", ".")) for cell in times[:_HEAD_LINES]]
     except ValueError:
         return None
     steps = [b - a for a, b in itertools.pairwise(numbers)]
-    if len(steps) < CONVINCING_STEPS or not 0 < max(steps) < 2.1 * min(steps):
+    if len(steps) < CONVINCING_STEPS or not 0 < max(steps) < EVEN_STEP_RATIO * min(steps):
         return None
     if not labels.hints_time(rows[0].cell(0)) and (named or set(steps) == {1}):
         return None  # a header that numbers the channels
     width = max(len(row.cells) for row in rows)
-    columns = [Row(rows[0].number, [row.cell(at) for row in rows]) for at in range(width)]
-    header, filled = columns[:named], list(range(len(rows)))
-    return Layout(separator, header, header, columns[named:], filled, turned=True)
+    columns = [TableRow(rows[0].number, [row.cell(at) for row in rows]) for at in range(width)]
+    header = columns[:name_cells]
+    filled = list(range(len(rows)))
+    return TableLayout(separator, header, header, columns[name_cells:], filled, transposed=True)
 
 
-def _values(row: Row) -> frozenset[int]:
-    found = (at for at, cell in enumerate(row.cells) if cell and cells.is_value(cell))
-    return frozenset(() if row.comment else found)
+def _value_columns(row: TableRow) -> frozenset[int]:
+    """Return the columns in which a row has a number or a time stamp."""
+    if row.comment:
+        return frozenset()
+    return frozenset(at for at, cell in enumerate(row.cells) if cell and cells.is_value(cell))
 
 
-def _separator(lines: list[Line], body: list[Line], source: str) -> str:
-    if lines and (told := re.fullmatch(r'"?sep=([,;\t| ])"?', lines[0].text, re.IGNORECASE)):
-        return told[1]
+def _separator(lines: list[TextLine], body: list[TextLine], source: str) -> str:
+    """Return the separator that Excel's line "sep=" states, or else the one that splits `body`."""
+    first_line = lines[0].text if lines else ""
+    stated = re.fullmatch(r'"?sep=([,;\t| ])"?', first_line, re.IGNORECASE)
+    if stated:
+        return stated[1]
 
     def splits(separator: str) -> bool:
         rows = [split(line.text, separator) for line in body]
@@ -190,29 +210,35 @@ def _separator(lines: list[Line], body: list[Line], source: str) -> str:
     numeric = [text for text in texts if cells.NUMERAL.match(text)]
     if any("," in text for text in numeric) and all(map(_DECIMAL_COMMA.fullmatch, numeric)):
         if not body or body[0].text.rstrip(" ").endswith((";", "\t")):
-            return SINGLE
+            return ONE_COLUMN
         return _comma_between_digits(texts, numeric, body[0], source)
     if splits(","):
         return ","
     # An empty last column leaves one cell in a row, under a header of several.
     written = [line.text for line in lines if not line.comment]
-    return next((s for s in "\t;," if written and all(s in text for text in written)), SINGLE)
+    for separator in "\t;,":
+        if written and all(separator in text for text in written):
+            return separator
+    return ONE_COLUMN
 
 
-def _comma_between_digits(texts: list[str], numeric: list[str], line: Line, source: str) -> str:
-    """Tell one column of 12,5 from two columns of whole numbers."""
+def _comma_between_digits(texts: list[str], numeric: list[str], line: TextLine, source: str) -> str:
+    """Return the separator of lines such as 12,5, which may be two integers or one decimal."""
     above = texts[: texts.index(numeric[0])]
-    pairs = [text.partition(",")[::2] for text in numeric]
+    pairs = []
+    for text in numeric:
+        whole, _, rest = text.partition(",")
+        pairs.append((whole, rest))
     if above and "," in above[-1] and not any(whole == "-0" for whole, _ in pairs):
         return ","
     if any(whole == "-0" or re.match(r"0\d|$|\d+[eE]", rest) for whole, rest in pairs):
-        return SINGLE
+        return ONE_COLUMN
     steps = [float(b[0]) - float(a[0]) for a, b in itertools.pairwise(pairs)]
-    counts = len(steps) > 1 and len(set(steps)) == 1 and pairs[0][0][0] != "-"
+    counts = len(steps) > 1 and len(set(steps)) == 1 and not numeric[0].startswith("-")
     if (counts or len(steps) >= CONVINCING_STEPS) and min(steps) > 0:
         return ","
     if above:
-        return SINGLE
+        return ONE_COLUMN
     raise FlowError(
         f"{brief(line.text)} may be one number with a decimal comma, or two numbers",
         "Add a header line with a name for each column.",
@@ -220,7 +246,7 @@ def _comma_between_digits(texts: list[str], numeric: list[str], line: Line, sour
     )
 
 
-def _first_row(rows: list[Row], values: list[frozenset[int]], filled: frozenset[int]) -> int:
+def _first_row(rows: list[TableRow], values: list[frozenset[int]], filled: frozenset[int]) -> int:
     """Return where the data begins. A damaged row at its start is data too, to be refused."""
     start = next(at for at, found in enumerate(values) if found >= filled)
     numbered = ["", *map(str, range(len(rows[start].cells) - 1))]
@@ -235,7 +261,9 @@ def _first_row(rows: list[Row], values: list[frozenset[int]], filled: frozenset[
         if row.comment:
             continue
         if values[at] & filled:
-            named = at and not values[at - 1] and any(map(labels.names_time, rows[at - 1].cells))
+            named = (
+                at > 0 and not values[at - 1] and any(map(labels.names_time, rows[at - 1].cells))
+            )
             below_header = named and all(map(rows[at - 1].cell, filled))
             damaged = below_header or all(map(_is_damaged, others))
         else:
@@ -246,7 +274,7 @@ def _first_row(rows: list[Row], values: list[frozenset[int]], filled: frozenset[
     return first
 
 
-def _numbers_columns(rows: list[Row]) -> bool:
+def _numbers_columns(rows: list[TableRow]) -> bool:
     """Whether the first of two rows is the 0,1,2 that pandas writes above unnamed columns.
 
     0,1 may as well be the first sample, so two columns must go on with the time 0.0.
@@ -258,8 +286,9 @@ def _numbers_columns(rows: list[Row]) -> bool:
 
 
 def _is_damaged(cell: str) -> bool:
+    """Whether a cell that is no number stands for one, and so is data and not a name."""
     near_number = r"([^\W\d]+\.? )?[(<>~$]?[-+]?\d+([.,]\d+)?(e[-+]?\d+)?[-)%]?( ?[^\W\d]{1,3})?"
-    if cells.GAP.fullmatch(cell):
+    if cells.MISSING_VALUE.fullmatch(cell):
         return True
     # "Channel 1" is a name; "about 1.5" and "15 V" are not.
     named = re.fullmatch(r"[^\W\d]+\.? \d+", cell)
@@ -267,8 +296,8 @@ def _is_damaged(cell: str) -> bool:
 
 
 def _header(
-    above: list[Row], lines: list[Line], filled: list[int], separator: str, source: str
-) -> list[Row]:
+    above: list[TableRow], lines: list[TextLine], filled: list[int], separator: str, source: str
+) -> list[TableRow]:
     """Return the row of names, and that of units if one stands below it."""
     if separator == " ":  # names with spaces in them stand further apart
         for at in range(max(len(above) - 2, 0), len(above)):
@@ -276,7 +305,7 @@ def _header(
             if len(wide) == filled[-1] + 1:
                 above[at] = above[at]._replace(cells=wide)
 
-    def names_all(row: Row) -> bool:
+    def names_all(row: TableRow) -> bool:
         loose = separator == " " and len(row.cells) > filled[-1] + 2
         return len(row.cells) > filled[-1] and any(row.cells) and not loose
 
@@ -284,14 +313,15 @@ def _header(
         return []
     last = above[-1]
     units = [labels.is_unit(last.cell(column)) for column in filled]
-    if len(above) > 1 and names_all(above[-2]) and any(units) and not names_all(last):
+    names_then_units = len(above) > 1 and names_all(above[-2]) and any(units)
+    if names_then_units and not names_all(last):
         return above[-2:]
     numbers = [cell for cell in map(last.cell, filled) if cells.is_number(cell)]
     axis = labels.hints_time(last.cell(filled[0])) or labels.names_index(last.cell(filled[0]))
     if numbers and not (axis or labels.names_frequency(last.cell(filled[0]))):
         return []  # a setting, such as "Gain, 20"
     if names_all(last):
-        return above[-2:] if len(above) > 1 and any(units) and names_all(above[-2]) else [last]
+        return above[-2:] if names_then_units else [last]
     if not last.comment and len(last.cells) > 1 and any(map(labels.names_time, last.cells)):
         if separator != ",":
             return [last]

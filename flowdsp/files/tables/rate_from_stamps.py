@@ -1,4 +1,4 @@
-"""From time stamps to a rate, and to samples on an even grid."""
+"""From a signal's time stamps to its sample rate. Uneven samples are resampled to that rate."""
 
 from __future__ import annotations
 
@@ -17,7 +17,8 @@ _AUDIO_RATES = (11025, 22050, 44100, 88200, 176400)
 _UNITS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 _DAY = 86400.0
 #: The years 2000 to 2040, in seconds since 1970 and in a spreadsheet's days.
-_EPOCH, _SERIAL = (0.946e9, 2.21e9), (36526, 51136)
+_EPOCH = (0.946e9, 2.21e9)
+_SERIAL = (36526, 51136)
 
 
 class Stamps(NamedTuple):
@@ -26,6 +27,7 @@ class Stamps(NamedTuple):
     Attributes:
         unit: In seconds; None if the file does not say.
         place: Gives the ``file:line`` of a row.
+        named_date: Whether the header calls the column a date.
     """
 
     values: Array
@@ -43,7 +45,8 @@ def on_even_grid(
         fs: The rate that the user states. It settles an unknown unit, and is the rate to which
             uneven stamps are resampled.
     """
-    times, notes = stamps.values, []
+    times = stamps.values
+    notes = []
     if len(times) < 2:
         return samples, None, []
     if not (abs(times) < 1e30).all():
@@ -60,25 +63,36 @@ def on_even_grid(
             origin=stamps.place(row),
         )
     span = float(times[-1] - times[0])
-    step, unit = span / len(steps), stamps.unit
+    step = span / len(steps)
+    unit = stamps.unit
     if unit is None:
         unit, note = _guess_unit(times, step, stamps.named_date, fs)
-        notes += [note] * bool(note)
-    grain = _grain(times)
-    noise = float(abs(times - np.linspace(times[0], times[-1], len(times))).max())
-    # Stamps that are as coarse as the step may hide a missing row, so they prove nothing.
-    rounded = noise <= 1.01 * grain and (grain <= step / 2 or step < 0.95 * grain < span / 10)
-    if noise <= _JITTER * step or rounded:
-        slack = 2 * (noise + np.spacing(abs(times).max())) / span + 1e-13
+        if note:
+            notes.append(note)
+    resolution = _resolution(times)
+    jitter = float(abs(times - np.linspace(times[0], times[-1], len(times))).max())
+    # Rounding may explain the jitter, unless it is as coarse as the step and could hide a lost row.
+    rounded = jitter <= 1.01 * resolution and (
+        resolution <= step / 2 or step < 0.95 * resolution < span / 10
+    )
+    if jitter <= _JITTER * step or rounded:
+        tolerance = 2 * (jitter + np.spacing(abs(times).max())) / span + 1e-13
         rate = 1 / (step * unit)
-        if fs and abs(fs / rate - 1) <= max(slack, grain / span if grain < step / 2 else 0):
+        if fs and abs(fs / rate - 1) <= max(
+            tolerance, resolution / span if resolution < step / 2 else 0
+        ):
             return samples, fs, notes
         if unit == _DAY:
-            slack = max(slack, 2e-10 / span)  # spreadsheets save 15 digits
-        return samples, _simplest(rate, slack), notes
+            tolerance = max(tolerance, 2e-10 / span)  # spreadsheets save 15 digits
+        return samples, _roundest_rate(rate, tolerance), notes
     usual = float(np.median(steps))
     steady = np.mean(abs(steps - usual) <= _JITTER * usual) > 0.75 and step < 10 * usual
-    rate = fs or (_simplest(1 / (usual * unit), 1e-6) if steady else 1 / (step * unit))
+    if fs:
+        rate = fs
+    elif steady:  # an even clock with some gaps
+        rate = _roundest_rate(1 / (usual * unit), 1e-6)
+    else:
+        rate = 1 / (step * unit)
     check_loadable(span * unit * rate * samples[0].size)
     grid = np.arange(math.floor(span * unit * rate + 1e-6) + 1) / (rate * unit)
     columns = [np.interp(grid, times - times[0], c) for c in samples.reshape(len(times), -1).T]
@@ -95,7 +109,8 @@ def _guess_unit(times: Array, step: float, named_date: bool, fs: float | None) -
         unit = min([*_UNITS, _DAY], key=lambda unit: abs(math.log(step * unit * fs)))
         if abs(math.log(step * unit * fs)) < math.log(2):
             return unit, ""
-    first, whole = float(times[0]), bool((times == np.round(times)).all())
+    first = float(times[0])
+    whole = bool((times == np.round(times)).all())
     round_in_days = _is_round(step * _DAY) and not _is_round(step)
     if _SERIAL[0] < first < _SERIAL[1] and (named_date or round_in_days):
         return _DAY, "the time stamps are taken as a spreadsheet's dates"
@@ -110,10 +125,11 @@ def _guess_unit(times: Array, step: float, named_date: bool, fs: float | None) -
 
 
 def _is_round(value: float) -> bool:
+    """Whether a value or its reciprocal has only two significant digits."""
     return any(abs(float(f"{x:.2g}") / x - 1) < 1e-4 for x in (value, 1 / value))
 
 
-def _grain(times: Array) -> float:
+def _resolution(times: Array) -> float:
     """Return how coarsely the largest stamps are rounded: to a power of ten, or to float32."""
     distinct = np.unique(abs(times))[-50:]
     top = math.ceil(math.log10(distinct[-1]))
@@ -125,13 +141,15 @@ def _grain(times: Array) -> float:
     return float(np.spacing(single[-1] if (single == distinct).all() else distinct[-1]))
 
 
-def _simplest(rate: float, slack: float) -> float:
-    """Return the rate or period with the fewest digits that is within a relative `slack`."""
+def _roundest_rate(rate: float, tolerance: float) -> float:
+    """Return the rate or period with the fewest digits that is within a relative `tolerance`."""
     for digits in range(1, 17):
         period = float(f"{1 / rate:.{digits}g}")
         by_period = float(f"{1 / period:.15g}")
-        candidates = (*_AUDIO_RATES * (digits == 2), float(f"{rate:.{digits}g}"), by_period)
+        candidates = [float(f"{rate:.{digits}g}"), by_period]
+        if digits == 2:  # 44100 is as likely a rate as 48000
+            candidates = [*_AUDIO_RATES, *candidates]
         for candidate in candidates:
-            if abs(candidate / rate - 1) <= slack:
+            if abs(candidate / rate - 1) <= tolerance:
                 return float(candidate)
     return rate

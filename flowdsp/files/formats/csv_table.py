@@ -1,4 +1,4 @@
-"""Text tables. `flowdsp.files.tables` reads them in their many forms; one form is written."""
+"""CSV and other text tables. This module writes them; `flowdsp.files.tables` reads them."""
 
 from __future__ import annotations
 
@@ -12,14 +12,14 @@ import numpy as np
 from flowdsp import limits
 from flowdsp.errors import FlowError
 from flowdsp.files.formats import base
-from flowdsp.files.formats.base import Array, Options, Origin, Recording, Track, Writer
+from flowdsp.files.formats.base import Array, FileOptions, OpenFile, Recording, Track, Writer
 from flowdsp.files.tables.reader import read_table
 from flowdsp.files.text import as_cell, read_limited
 
 _CELLS_AT_ONCE = 2**16
 
 
-def read(origin: Origin, options: Options) -> Recording:
+def read(origin: OpenFile, options: FileOptions) -> Recording:
     data = read_limited(origin.file, limits.TABLE_BYTES, "Convert it to WAV or NPY, or split it.")
     return read_table(data, origin.name, options)
 
@@ -33,7 +33,7 @@ class TableWriter(Writer):
 
     several = True
 
-    def __init__(self, target: Origin, tracks: Sequence[Track], options: Options) -> None:
+    def __init__(self, target: OpenFile, tracks: Sequence[Track], options: FileOptions) -> None:
         super().__init__(target, tracks, options)
         if len({track.fs for track in tracks}) > 1:
             rates = ", ".join(f"'{track.name}' at {track.fs:.10g} Hz" for track in tracks)
@@ -62,12 +62,12 @@ class TableWriter(Writer):
     def write_header(self, pieces: Sequence[Array]) -> None:
         if sum(np.prod(piece.shape[1:]) for piece in pieces) >= limits.TABLE_COLUMNS:
             raise FlowError(f"a table has {limits.TABLE_COLUMNS} columns at most", "Write .npy.")
-        names = [
-            as_cell(track.name + "".join(f"[{k}]" for k in index) + part)
-            for track, piece in zip(self.tracks, pieces, strict=True)
-            for index in np.ndindex(piece.shape[1:])
-            for part in ((".real", ".imag") if np.iscomplexobj(piece) else ("",))
-        ]
+        names = []
+        for track, piece in zip(self.tracks, pieces, strict=True):
+            parts = (".real", ".imag") if np.iscomplexobj(piece) else ("",)
+            for index in np.ndindex(piece.shape[1:]):
+                name = track.name + "".join(f"[{k}]" for k in index)
+                names += [as_cell(name + part) for part in parts]
         text = io.StringIO()
         # Quotes keep a spreadsheet that splits at semicolons from finding a formula in a name.
         quoting: Any = csv.QUOTE_ALL if any(";" in name for name in names) else csv.QUOTE_MINIMAL
@@ -83,7 +83,8 @@ class TableWriter(Writer):
             columns: list[Iterable[str]] = [map(repr, times.tolist())]
             for samples in signals:
                 for column in samples[start : start + size].T.tolist():
-                    columns.append([*map(repr, column), *[""] * (size - len(column))])
+                    padding = [""] * (size - len(column))
+                    columns.append([*map(repr, column), *padding])
             lines = map(self.separator.join, zip(*columns, strict=True))
             self.file.write(("\n".join(lines) + "\n").encode())
             self.rows += size
