@@ -1,1 +1,5 @@
-"""The command line: one thin file a command."""
+"""The command line. Each command has a module of its own name.
+
+The commands share `options` (GRAPH and --set), `inputs` (-i), `streaming` (running in chunks),
+`progress_bar` and `summary` (what is printed about a run).
+"""

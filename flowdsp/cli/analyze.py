@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,8 @@ import numpy as np
 
 from flowdsp import analysis
 from flowdsp.cli.options import files_in, graph_options, open_graph, protect
-from flowdsp.errors import FlowError, warn
+from flowdsp.decibels import decibels
+from flowdsp.errors import FlowError, counted, warn
 from flowdsp.model.elaborate import elaborate
 
 if TYPE_CHECKING:
@@ -20,8 +22,17 @@ if TYPE_CHECKING:
     from flowdsp.design.coefficients import Array
     from flowdsp.model.graph import Graph
 
-#: How many terms of a sum, and how many roots, are printed without --all.
-_TERMS, _ROOTS = 12, 24
+#: Without --all, this many terms of a sum, roots and matrix entries are printed.
+_TERMS = 12
+_ROOTS = 24
+_MATRIX_ENTRIES = 400
+#: How many samples of the impulse and step responses are given.
+_RESPONSE_SAMPLES = 8
+#: A smaller magnitude is the round-off of a null, and has no phase.
+_NULL_MAGNITUDE = 1e-14
+#: How many tones --measure simulates for a table, and for a plot.
+_TABLE_TONES = 16
+_PLOT_TONES = 200
 
 
 @click.command("analyze")
@@ -50,8 +61,12 @@ def command(
 ) -> None:
     """Find H(z), poles, zeros and responses from a linear graph's wiring."""
     plot, band = options["plot"], options["band"]
-    if band and not ((0 if options["log"] else -math.inf) < band[0] < band[1] < math.inf):
-        raise click.BadParameter("give LOW below HIGH, and above 0 with --log", param_hint="--band")
+    if band:
+        floor = 0 if options["log"] else -math.inf
+        if not floor < band[0] < band[1] < math.inf:
+            raise click.BadParameter(
+                "give LOW below HIGH, and above 0 with --log", param_hint="--band"
+            )
     graph = open_graph(source, settings)
     protect([plot], [source, *files_in(settings)])
     if plot:
@@ -60,7 +75,8 @@ def command(
         style.check_path(plot)
     rounded = graph if bits is None else analysis.quantize_coefficients(graph, bits, fs=fs)
     if options["measure"]:
-        return _measure(rounded, start, end, fs, options)
+        _measure(rounded, start, end, fs, options)
+        return
     systems = {"exact": analysis.analyze(graph, start, end, fs=fs)}
     if bits is not None:
         systems[f"{bits} bits"] = analysis.analyze(rounded, start, end, fs=fs)
@@ -70,23 +86,29 @@ def command(
         figure = response_figure.response_figure(systems, band=band, log=options["log"])
         style.save(figure, plot)
     if options["as_json"]:
-        click.echo(json.dumps(_plain(facts)))
+        click.echo(json.dumps(_for_json(facts)))
     else:
         click.echo("\n".join(_lines(system, facts, options["latex"], options["whole"])))
-    return None
 
 
 def _points(f: Array, h: Array, delay: Array | None = None) -> list[dict[str, float]]:
-    with np.errstate(divide="ignore"):
-        columns = {"frequency": f, "magnitude": abs(h), "db": 20 * np.log10(abs(h))}
-    columns |= {"phase": np.angle(h, deg=True)} | ({} if delay is None else {"delay": delay})
+    """Return a record of the frequency response `h` for each frequency in `f`."""
+    columns = {
+        "frequency": f,
+        "magnitude": abs(h),
+        "db": decibels(h),
+        "phase": np.angle(h, deg=True),
+    }
+    if delay is not None:
+        columns["delay"] = delay
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _facts(system: LinearSystem, mask: Any, at: Sequence[float], matrices: bool) -> dict[str, Any]:
-    facts = {"name": system.graph.name, "from": system.source, "to": system.target}
-    names = ("fs", "order", "b", "a", "gain", "stability")
-    found: dict[str, Any] = facts | {name: getattr(system, name) for name in names}
+    """Return the results of the analysis, under the names that --json gives them."""
+    found: dict[str, Any] = {"name": system.graph.name, "from": system.source, "to": system.target}
+    for name in ("fs", "order", "b", "a", "gain", "stability"):
+        found[name] = getattr(system, name)
     for name in ("zeros", "poles"):
         try:
             found[name] = getattr(system, name)
@@ -96,8 +118,8 @@ def _facts(system: LinearSystem, mask: Any, at: Sequence[float], matrices: bool)
     found |= {"difference_equation": system.difference_equation(), **system.cost._asdict()}
     f = np.array(at or np.array([0, 0.25, 0.5]) * system.fs)
     found["response"] = _points(f, system.frequency_response(f), system.group_delay(f))
-    found["impulse_response"] = system.impulse_response(8)
-    found["step_response"] = system.step_response(8)
+    found["impulse_response"] = system.impulse_response(_RESPONSE_SAMPLES)
+    found["step_response"] = system.step_response(_RESPONSE_SAMPLES)
     if mask:
         reached = dict(zip(("least", "greatest", "leak"), mask.reached(system), strict=True))
         found["mask"] = mask._asdict() | reached | {"met": mask.is_met(system)}
@@ -106,61 +128,89 @@ def _facts(system: LinearSystem, mask: Any, at: Sequence[float], matrices: bool)
     return found
 
 
-def _plain(item: Any) -> Any:
+def _for_json(item: Any) -> Any:
     """Return JSON's own types: a complex number is [re, im], and what is not finite is null."""
     item = item.tolist() if isinstance(item, np.ndarray | np.generic) else item
     if isinstance(item, dict):
-        return {key: _plain(each) for key, each in item.items()}
-    if isinstance(item, list | tuple | complex):
-        return [
-            _plain(each) for each in ((item.real, item.imag) if isinstance(item, complex) else item)
-        ]
+        return {key: _for_json(each) for key, each in item.items()}
+    if isinstance(item, complex):
+        return [_for_json(item.real), _for_json(item.imag)]
+    if isinstance(item, list | tuple):
+        return [_for_json(each) for each in item]
     return None if isinstance(item, float) and not math.isfinite(item) else item
 
 
-def _table(points: list[dict[str, float]]) -> list[str]:
-    heads = ["Hz", "magnitude", "dB", "phase (deg)", "delay (samples)"][: len(points[0])]
-    rows = [heads]
-    for point in points:
-        f, gain, db, phase, *delay = point.values()
-        cells = [f"{f:.8g}", f"{gain:.6g}", f"{db:z.2f}", f"{phase:z.2f}"]
-        if not 1e-14 < gain < math.inf:
-            cells[1:] = ["inf", "inf", "-"] if gain > 1 else ["0", "-inf", "-"]
-        rows.append(cells + [f"{each:z.3f}" for each in delay])
-    return [
-        "".join(cell.rjust(max(len(head), 9) + 3) for cell, head in zip(row, heads, strict=True))
-        for row in rows
-    ]
+def _response_table(points: list[dict[str, float]]) -> list[str]:
+    heads = ["Hz", "magnitude", "dB", "phase (deg)"]
+    if "delay" in points[0]:
+        heads.append("delay (samples)")
+    widths = [max(len(head), 9) + 3 for head in heads]
+    rows = [heads, *map(_response_cells, points)]
+    return ["".join(map(str.rjust, row, widths)) for row in rows]
+
+
+def _response_cells(point: dict[str, float]) -> list[str]:
+    magnitude = point["magnitude"]
+    cells = [f"{point['frequency']:.8g}"]
+    if _NULL_MAGNITUDE < magnitude < math.inf:
+        cells += [f"{magnitude:.6g}", f"{point['db']:z.2f}", f"{point['phase']:z.2f}"]
+    elif magnitude == math.inf:
+        cells += ["inf", "inf", "-"]
+    else:
+        cells += ["0", "-inf", "-"]
+    if "delay" in point:
+        cells.append(f"{point['delay']:z.3f}")
+    return cells
 
 
 def _root_lines(title: str, roots: Array | None, fs: float, whole: bool) -> list[str]:
     """List the distinct roots, outermost first, with a conjugate pair on one line."""
-    if roots is None or not roots.size:
-        return [f"{title}: {'too many to find' if roots is None else 'none'}"]
-    places, counts = np.unique(roots.round(12) + 0, return_counts=True)
-    known = dict(zip(places.tolist(), counts.tolist(), strict=True))
-    alone = [z for z in known if z.imag >= 0 or known.get(z.conjugate()) != known[z]]
-    alone.sort(key=lambda z: (-round(abs(z), 9), abs(math.atan2(z.imag, z.real))))
+    if roots is None:
+        return [f"{title}: too many to find"]
+    if not roots.size:
+        return [f"{title}: none"]
+    places, counts = np.unique(roots.round(12) + 0, return_counts=True)  # + 0 turns -0.0 into 0.0
+    multiplicity: dict[complex, int] = dict(zip(places.tolist(), counts.tolist(), strict=True))
+
+    def is_paired(z: complex) -> bool:
+        return multiplicity.get(z.conjugate()) == multiplicity[z]
+
+    listed = [z for z in multiplicity if z.imag >= 0 or not is_paired(z)]
+    listed.sort(key=lambda z: (-round(abs(z), 9), abs(math.atan2(z.imag, z.real))))
+    shown = listed if whole else listed[:_ROOTS]
     lines = [f"{title} ({len(roots)}):"]
-    for z in alone if whole else alone[:_ROOTS]:
-        sign = "-" if z.imag < 0 else "+-" if known.get(z.conjugate()) == known[z] else "+"
-        text = f"{z.real: .7g}" + f" {sign} {abs(z.imag):.7g}j" * bool(z.imag)
+    lines += [_root_line(z, multiplicity[z], is_paired(z), fs) for z in shown]
+    if len(shown) < len(listed):
+        lines.append("   ... (--all lists the rest)")
+    return lines
+
+
+def _root_line(z: complex, multiplicity: int, paired: bool, fs: float) -> str:
+    text = f"{z.real: .7g}"
+    if z.imag < 0:
+        text += f" - {-z.imag:.7g}j"
+    elif z.imag > 0:
+        sign = "+-" if paired else "+"
+        text += f" {sign} {z.imag:.7g}j"
+    line = f"  {text:<30} "
+    if z != 0:
         hertz = math.atan2(z.imag, z.real) / (2 * math.pi) * fs
-        polar = f"radius {abs(z):<11.8g} at {hertz:.6g} Hz" if z else ""
-        lines.append(f"  {text:<30} {polar}{f'  ({known[z]} times)' * (known[z] > 1)}".rstrip())
-    return lines + ["   ... (--all lists the rest)"] * (len(lines) <= len(alone))
+        line += f"radius {abs(z):<11.8g} at {hertz:.6g} Hz"
+    if multiplicity > 1:
+        line += f"  ({multiplicity} times)"
+    return line.rstrip()
 
 
 def _lines(system: LinearSystem, facts: dict[str, Any], latex: bool, whole: bool) -> list[str]:
     from flowdsp.analysis.linear.notation import Style
 
-    terms, verdict = None if whole else _TERMS, system.stability
+    terms = None if whole else _TERMS
+    verdict = system.stability
     if verdict == "stable" and facts["poles"] is not None and any(abs(facts["poles"]) >= 1):
         verdict += " only because zeros cancel its outer poles"
     kind = "FIR" if len(system.a) == 1 else "IIR"
-    counts = ", ".join(
-        f"{n} {name[:-1] if n == 1 else name}" for name, n in system.cost._asdict().items()
-    )
+    cost = system.cost._asdict()
+    counts = ", ".join(counted(count, name.removesuffix("s")) for name, count in cost.items())
     lines = [
         f"{system.graph.name}: {system.source} -> {system.target} at {system.fs:.10g} Hz",
         f"{kind} of order {system.order}, {verdict}; {counts}",
@@ -172,7 +222,7 @@ def _lines(system: LinearSystem, facts: dict[str, Any], latex: bool, whole: bool
         *_root_lines("poles", facts["poles"], system.fs, whole),
         f"gain: {Style().number(system.gain)}",
         "",
-        *_table(facts["response"]),
+        *_response_table(facts["response"]),
         "",
     ]
     for name in ("impulse", "step"):
@@ -187,7 +237,10 @@ def _lines(system: LinearSystem, facts: dict[str, Any], latex: bool, whole: bool
             f"  stopband at most {mask['leak']:z.2f} dB (asked: {-mask['atten']:g})",
         ]
     for name, matrix in facts.get("state_space", {}).items():
-        text = np.array2string(matrix, 100, 6, prefix="A = ", threshold=2**62 if whole else 400)
+        threshold = sys.maxsize if whole else _MATRIX_ENTRIES
+        text = np.array2string(
+            matrix, max_line_width=100, precision=6, prefix="A = ", threshold=threshold
+        )
         lines += ["", f"{name} = {text}"]
     return lines
 
@@ -195,32 +248,45 @@ def _lines(system: LinearSystem, facts: dict[str, Any], latex: bool, whole: bool
 def _measure(
     graph: Graph, start: str | None, end: str | None, fs: float | None, options: dict[str, Any]
 ) -> None:
+    """Print and plot the frequency response that simulated tones show."""
     from flowdsp.analysis.linear.system import pick_signal
 
     netlist = elaborate(graph, fs)
-    (start, port), (end, _) = (
-        pick_signal(netlist, start, "source"),
-        pick_signal(netlist, end, "target"),
-    )
-    rate, log, plot = netlist.hertz(port), options["log"], options["plot"]
-    low, high = options["band"] or (rate / 4000 if log else 0, rate / 2)
-    edges = (np.geomspace if log else np.linspace)(low, high, 401 if plot else 33)
-    # The tones lie between round frequencies, where their aliases and harmonics would join them.
-    f = np.array(options["at"]) if options["at"] else edges[1::2]
+    start, port = pick_signal(netlist, start, "source")
+    end, _ = pick_signal(netlist, end, "target")
+    rate = netlist.hertz(port)
+    log, plot = options["log"], options["plot"]
+    if options["at"]:
+        f = np.array(options["at"])
+    else:
+        f = _tone_frequencies(rate, options["band"], log, _PLOT_TONES if plot else _TABLE_TONES)
     h = analysis.measure_response(graph, f, start, end, amplitude=options["amplitude"], fs=fs)
     found = analysis.properties(graph, start, end, fs=fs)._asdict()
     if plot:
         from flowdsp.render.plots import response_figure, style
 
-        order, title = np.argsort(f), f"{graph.name}: {start} → {end}"
+        order = np.argsort(f)
+        title = f"{graph.name}: {start} → {end}"
         style.save(response_figure.measured_figure(f[order], h[order], rate, title, log), plot)
     if options["as_json"]:
         facts = {"name": graph.name, "from": start, "to": end, "fs": rate, **found}
-        click.echo(json.dumps(_plain(facts | {"response": _points(f, h)})))
+        click.echo(json.dumps(_for_json(facts | {"response": _points(f, h)})))
     else:
         words = [
             ("" if holds else "not ") + name.replace("_", "-") for name, holds in found.items()
         ]
         click.echo(f"{graph.name}: {start} -> {end} at {rate:.10g} Hz\n{', '.join(words)}\n")
-        every = 1 if options["at"] or options["whole"] else len(f) // 16
-        click.echo("\n".join(_table(_points(f, h)[::every])))
+        every = 1 if options["at"] or options["whole"] else len(f) // _TABLE_TONES
+        click.echo("\n".join(_response_table(_points(f, h)[::every])))
+
+
+def _tone_frequencies(fs: float, band: tuple[float, float] | None, log: bool, count: int) -> Array:
+    """Return the centres of `count` equal parts of a band.
+
+    This avoids round fractions of fs, where a tone's aliases and harmonics would fall on it.
+    """
+    if log:
+        low, high = band or (fs / 4000, fs / 2)
+        return np.geomspace(low, high, 2 * count + 1)[1::2]
+    low, high = band or (0, fs / 2)
+    return np.linspace(low, high, 2 * count + 1)[1::2]

@@ -1,4 +1,4 @@
-"""`flowdsp check`."""
+"""`flowdsp check`: elaborate a graph without running it, and print its ports' types and rates."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ def command(source: str, settings: Sequence[str], fs: float | None) -> None:
     graph = open_graph(source, settings)
     netlists = [_elaborate(graph, fs, graph.inputs)]
     required = [name for name in graph.inputs if not graph.wires(name)]
-    if required != graph.inputs:  # the blocks that make the defaults are checked too
+    if required != graph.inputs:  # also check the blocks that make the default inputs
         netlists.append(_elaborate(graph, fs, required))
     with located(None, graph.origin):
         default_samples(netlists[-1])
@@ -33,20 +33,27 @@ def command(source: str, settings: Sequence[str], fs: float | None) -> None:
         if graph.measures:
             measured_signals(netlists[-1])
     _warn_of_unused(graph)
-    netlist = netlists[0]
-    count = len(netlist.instances) - len(netlist.inputs)
-    click.echo(f"{graph.name}: ok; {count} built-in blocks, fs = {netlist.rates.fs:.10g} Hz")
-    inputs = {name: Port(name) for name in netlist.inputs}
-    for side, ports in (("input", inputs), ("output", netlist.outputs)):
-        for name, port in ports.items():
-            clock = netlist.rates.describe(netlist.instances[port.block].clock)
-            optional = ", optional" * (side == "input" and name not in required)
-            click.echo(f"  {side:6} {name}: {netlist.type_of(port)}, {clock}{optional}")
-    for line in summary.design_lines(netlist, nested=True):
+    _print_ports(graph, netlists[0], required)
+    for line in summary.design_lines(netlists[0], nested=True):
         click.echo(f"  {line}")
 
 
+def _print_ports(graph: Graph, netlist: Netlist, required: list[str]) -> None:
+    def describe(port: Port) -> str:
+        clock = netlist.rates.describe(netlist.instances[port.block].clock)
+        return f"{netlist.type_of(port)}, {clock}"
+
+    count = len(netlist.instances) - len(netlist.inputs)
+    click.echo(f"{graph.name}: ok; {count} built-in blocks, fs = {netlist.rates.fs:.10g} Hz")
+    for name in netlist.inputs:
+        optional = "" if name in required else ", optional"
+        click.echo(f"  input  {name}: {describe(Port(name))}{optional}")
+    for name, port in netlist.outputs.items():
+        click.echo(f"  output {name}: {describe(port)}")
+
+
 def _elaborate(graph: Graph, fs: float | None, fed: list[str]) -> Netlist:
+    """Elaborate a graph as if the inputs in `fed` had data, and the others their defaults."""
     try:
         return elaborate(graph, fs, dict.fromkeys(fed, Feed()))
     except FrequencyError as error:
@@ -67,5 +74,6 @@ def _warn_of_unused(graph: Graph) -> None:
         if name not in used:
             warn(f"{graph.spec(name).origin}: '{name}' reaches no output")
     for name in graph.show:
-        if name not in graph.outputs and name.partition(".")[0].partition("/")[0] not in graph:
+        top_block = name.partition(".")[0].partition("/")[0]
+        if name not in graph.outputs and top_block not in graph:
             warn(f"'show' names the unknown signal '{name}'. {suggest(name, graph.outputs)}")

@@ -1,4 +1,4 @@
-"""`flowdsp completion`."""
+"""`flowdsp completion`: print the tab-completion script for a shell."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`flowdsp copy`."""
+"""`flowdsp copy`: write a library graph's file to the user's folder."""
 
 from __future__ import annotations
 
@@ -18,7 +18,8 @@ from flowdsp.model.params import spelled
 @click.command("copy")
 @click.argument("name", shell_complete=complete_graph)
 @click.option(
-    *("-o", "--output"),
+    "-o",
+    "--output",
     type=click.Path(allow_dash=True),
     metavar="FILE",
     help="A file, a folder, or - for stdout; by default NAME.yaml.",
@@ -42,7 +43,8 @@ def command(name: str, output: str | None, force: bool) -> None:
         click.echo(text.encode(), nl=False)
         return
     target = Path(output or ".")
-    target = target / source.name if os.path.isdir(target) else target
+    if os.path.isdir(target):
+        target /= source.name
     if os.path.exists(target) and not force:
         raise FlowError(f"'{target}' exists", "Name another file with -o, or give --force.")
     write_text(target, text)

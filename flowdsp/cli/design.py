@@ -1,4 +1,4 @@
-"""`flowdsp design`."""
+"""`flowdsp design`: from a filter's specification to its coefficients or its graph file."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ from flowdsp.model.expressions import plain
 from flowdsp.structures.filters import SECTIONS, STRUCTURES, realize
 
 _METHODS = (*arguments.FIR_METHODS, *arguments.IIR_METHODS)
+#: Options that take several numbers: the designer's argument, the metavar and the help.
 _LISTS = {
     "--pass": ("passband", "HZ...", "The passband's edge, or its two edges."),
     "--stop": ("stopband", "HZ...", "The stopband's edge, or its two edges."),
@@ -34,6 +35,7 @@ _LISTS = {
     "--den": ("den", "X...", "IIR: its denominator."),
     "--response": ("response", "X...", "IIR: the impulse response that pade or shanks fits."),
 }
+#: Options that take one value: its type, the metavar and the help.
 _SCALARS = {
     "--ripple": (float, "DB", "How far the passband may lie from 0 dB."),
     "--atten": (float, "DB", "The least loss in the stopband."),
@@ -50,6 +52,8 @@ _SCALARS = {
     "--zeros": (int, "N", "IIR: the order of a fit's numerator."),
     "--scaling": (str, "NAME", "IIR: how sections share the gain, peak or unit."),
 }
+#: The help lists these first, as most designs need them.
+_USUAL = ("--pass", "--stop", "--ripple", "--atten", "--taps", "--order")
 
 
 def _numbers(text: str) -> list[str]:
@@ -61,41 +65,44 @@ def _numbers(text: str) -> list[str]:
         return []
 
 
-class _Command(click.Command):
+class _CommandWithLists(click.Command):
     """Lets an option take several numbers in a row, which click has no form for."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        spread: list[str] = []
-        option = ""
+        """Rewrite ``--pass 800 1000`` as ``--pass=800 --pass=1000``."""
+        rewritten: list[str] = []
+        option = ""  # the list option whose numbers are being read
         for word in args:
             name, equals, text = word.partition("=")
             if equals and name in _LISTS and _numbers(text):
-                option, word = name, text
-            if option and (numbers := _numbers(word)):
-                if spread[-1:] == [option]:
-                    spread.pop()
-                spread += [f"{option}={number}" for number in numbers]
+                option = name
+                word = text
+            numbers = _numbers(word)
+            if option and numbers:
+                if rewritten and rewritten[-1] == option:
+                    rewritten.pop()
+                rewritten += [f"{option}={number}" for number in numbers]
             else:
                 option = word if word in _LISTS else ""
-                spread.append(word)
-        return super().parse_args(ctx, spread)
+                rewritten.append(word)
+        return super().parse_args(ctx, rewritten)
 
 
 def _designer_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    options = [
-        click.option(flag, name, type=float, multiple=True, metavar=metavar, help=text)
-        for flag, (name, metavar, text) in _LISTS.items()
-    ]
-    scalars = [
-        click.option(flag, type=kind, metavar=metavar, help=text)
-        for flag, (kind, metavar, text) in _SCALARS.items()
-    ]
-    for option in reversed(options[:2] + scalars[:4] + options[2:] + scalars[4:]):
-        command = option(command)
+    options = {}
+    for flag, (name, metavar, text) in _LISTS.items():
+        options[flag] = click.option(
+            flag, name, type=float, multiple=True, metavar=metavar, help=text
+        )
+    for flag, (kind, metavar, text) in _SCALARS.items():
+        options[flag] = click.option(flag, type=kind, metavar=metavar, help=text)
+    others = [flag for flag in options if flag not in _USUAL]
+    for flag in reversed([*_USUAL, *others]):
+        command = options[flag](command)
     return command
 
 
-@click.command("design", cls=_Command)
+@click.command("design", cls=_CommandWithLists)
 @click.argument("band", required=False)
 @click.option("--fs", type=float, metavar="HZ", help="The sample rate.")
 @click.option("--method", metavar="M", help="See above; by default butterworth, or window for FIR.")
@@ -104,7 +111,8 @@ def _designer_options(command: Callable[..., Any]) -> Callable[..., Any]:
 @click.option("--structure", metavar="S", help=f"One of {', '.join(STRUCTURES)}.")
 @click.option("--section", type=click.Choice(SECTIONS), default="direct2", help="Of a cascade.")
 @click.option(
-    *("-o", "--output"),
+    "-o",
+    "--output",
     type=click.Path(allow_dash=True),
     metavar="FILE",
     help="Write the graph file; - is stdout.",
@@ -148,33 +156,40 @@ def command(
         click.echo(f"wrote {output}", err=True)
     if as_json:
         click.echo(json.dumps(_facts(found), indent=1))
+    elif output:
+        click.echo(str(found), err=output == "-")
     else:
-        click.echo(str(found) if output else f"{found}\n{_coefficients(found)}", err=output == "-")
+        click.echo(f"{found}\n{_coefficients(found)}")
 
 
 def _designer(
     band: str | None, structure: str | None, given: dict[str, Any]
 ) -> Callable[..., Design]:
-    """Choose between FIR and IIR by the method, or else by whatever only one of them has."""
+    """Return `design.fir` or `design.iir`.
+
+    The method decides. Without one the filter is IIR, unless the structure, the band or an option
+    exists only for FIR filters.
+    """
     takes = {name: inspect.signature(getattr(design, name)).parameters for name in ("fir", "iir")}
     bands = (*arguments.FIR_BANDS, *arguments.AUDIO_BANDS)
     if band is not None and not arguments.known(band, bands):
         raise FlowError(f"unknown band {brief(band)}", suggest(band, bands))
     if "method" in given:
-        finite = arguments.word("method", given["method"], _METHODS) in arguments.FIR_METHODS
+        is_fir = arguments.word("method", given["method"], _METHODS) in arguments.FIR_METHODS
     else:
-        finite = (
+        is_fir = (
             structure in ("transversal", "linear_phase")
             or bool(band and not arguments.known(band, arguments.IIR_BANDS))
             or bool(given.keys() - takes["iir"].keys())
         )
-    kind = "fir" if finite else "iir"
-    for name in sorted(given.keys() - takes[kind].keys()):
+    kind = "fir" if is_fir else "iir"
+    unsuited = sorted(given.keys() - takes[kind].keys())
+    if unsuited:
         raise FlowError(
-            f"--{name.replace('_', '-')} has no meaning for an {kind.upper()} filter",
+            f"--{unsuited[0].replace('_', '-')} has no meaning for an {kind.upper()} filter",
             "Leave it out, or choose another --method.",
         )
-    return design.fir if finite else design.iir
+    return design.fir if is_fir else design.iir
 
 
 def _coefficients(found: Design) -> str:
@@ -187,6 +202,8 @@ def _coefficients(found: Design) -> str:
 
 def _facts(found: Design) -> dict[str, Any]:
     names = ["band", "method", "window", "fs", "taps", "order", "ripple", "atten", "meets"]
-    names += ["mask", "b", "a"] + ["sos"] * (not found.is_fir)
+    names += ["mask", "b", "a"]
+    if not found.is_fir:
+        names.append("sos")
     facts = {name: plain(getattr(found, name)) for name in names}
     return {k: None if isinstance(v, float) and math.isinf(v) else v for k, v in facts.items()}

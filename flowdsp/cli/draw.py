@@ -1,4 +1,4 @@
-"""`flowdsp draw`."""
+"""`flowdsp draw`: from a graph to a block diagram in SVG, PNG, PDF or DOT."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`flowdsp export`."""
+"""`flowdsp export`: from a graph to a folder of C source or CMSIS-DSP tables."""
 
 from __future__ import annotations
 
@@ -12,7 +12,8 @@ from flowdsp.cli.options import graph_options, open_graph
 @graph_options
 @input_options
 @click.option(
-    *("--to", "target"),
+    "--to",
+    "target",
     type=click.Choice(["c", "cmsis"], case_sensitive=False),
     default="c",
     show_default=True,

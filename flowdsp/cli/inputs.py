@@ -13,22 +13,24 @@ import click
 
 from flowdsp import limits
 from flowdsp.cli.options import NAMED_FILE
-from flowdsp.errors import FlowError, brief, located, suggest
+from flowdsp.errors import FlowError, brief, counted, located, suggest
 from flowdsp.files import signals
 from flowdsp.files.formats import image_sequences
-from flowdsp.files.formats.base import Array, Options, Recording
+from flowdsp.files.formats.base import Array, FileOptions, Recording
 from flowdsp.ir import frames
 from flowdsp.model import params
 from flowdsp.model.elaborate import Feed, graph_rate
 from flowdsp.model.graph import Graph, rate_in_hertz
 from flowdsp.model.scopes import declared_shape, unchecked_scope
 
-#: More channels than this, and than there are samples, are taken for a transposed array.
+#: An array is taken to be transposed if it has more channels than this and than it has samples.
 _MANY_CHANNELS = 64
+#: An array of rows x columns x 3 is taken for a colour picture if both sides are this long.
+_SHORTEST_PICTURE_SIDE = 5
 _PICTURE = params.choice("gray", "color")
 
 
-class Loaded(NamedTuple):
+class LoadedInputs(NamedTuple):
     """The arguments of ``simulate(graph, inputs, samples, fs=fs)``.
 
     An input is the pair (samples, rate), or the samples alone if its file holds no rate.
@@ -39,23 +41,23 @@ class Loaded(NamedTuple):
     fs: float | None
 
 
-class Opened(NamedTuple):
+class OpenInputs(NamedTuple):
     """The files of a run by input, what is in them, and the graph's rate.
 
     Attributes:
-        free: The inputs that run at the rate of their data.
+        any_rate: The inputs with ``rate: any``, which run at the rate of their data.
     """
 
     paths: dict[str, str]
     recordings: dict[str, Recording]
     feeds: dict[str, Feed]
     fs: float
-    free: list[str]
+    any_rate: list[str]
 
 
 @dataclass(frozen=True)
 class InputFiles:
-    """What the options of `input_options` say."""
+    """The values of -i, --column, --samples, --duration, --pcm and --channels."""
 
     files: Sequence[str] = ()
     columns: Sequence[str] = ()
@@ -69,20 +71,22 @@ class InputFiles:
         if self.files and not graph.inputs:
             raise FlowError(f"the graph '{graph.name}' has no inputs", "Leave -i out.")
         pairs = [split_name(text, graph.inputs, "input") for text in self.files]
-        free = [name for name in graph.inputs if name not in dict(pairs)]
-        free.sort(key=lambda name: bool(graph.wires(name)))
+        unnamed = [name for name in graph.inputs if name not in dict(pairs)]
+        unnamed.sort(key=lambda name: bool(graph.wires(name)))  # those with a default come last
+        only_input = graph.inputs[0] if len(graph.inputs) == 1 else ""
         found: dict[str, str] = {}
         for name, path in pairs:
-            again = name or (graph.inputs[0] if len(graph.inputs) == 1 else "")
-            if image_sequences.is_picture(path) and image_sequences.is_picture(found.get(again)):
-                found[again] = image_sequences.Several.of([found[again], path])
+            target = name or only_input
+            if image_sequences.is_picture(path) and image_sequences.is_picture(found.get(target)):
+                # A further picture for the same input is the next frame of a video.
+                found[target] = image_sequences.PictureFiles.of([found[target], path])
                 continue
-            if name in found or not (name or free):
+            if name in found or not (name or unnamed):
                 raise FlowError(
                     f"there is no input left for '{path}'",
                     f"Give one -i NAME=FILE for each of: {', '.join(graph.inputs)}.",
                 )
-            found[name or free.pop(0)] = path
+            found[name or unnamed.pop(0)] = path
         if list(found.values()).count(signals.STANDARD) > 1:
             raise FlowError("only one input can come from stdin", "Name files for the others.")
         return found
@@ -95,31 +99,49 @@ class InputFiles:
         return max(1, round(seconds * fs))
 
     def _column(self, graph: Graph, name: str) -> str | None:
-        split = [text.partition("=") for text in self.columns]
-        own = [column for key, equals, column in split if equals and key == name]
-        shared = ["".join(s) for s in split if not (s[1] and s[0] in graph.inputs)]
+        """Return the columns for an input: those of ``--column NAME=``, or else the unnamed."""
+        own, shared = [], []
+        for text in self.columns:
+            key, equals, column = text.partition("=")
+            if not equals or key not in graph.inputs:
+                shared.append(text)
+            elif key == name:
+                own.append(column)
         return ",".join(own or shared) or None
+
+    def _options(self, graph: Graph, name: str, fs: float | None, raw: bool) -> FileOptions:
+        """Return how to read the file of an input."""
+        axes = len(declared_shape(graph, name))
+        picture = graph.defaults.get("picture", "color")
+        gray = params.read("picture", _PICTURE, picture, graph.params) == "gray"
+        return FileOptions(
+            column=self._column(graph, name),
+            fs=fs,
+            frame_axes=axes,
+            pcm=self.pcm,
+            channels=self.channels,
+            raw=raw,
+            gray=gray and axes == 2,
+            port=name,
+        )
 
     @contextlib.contextmanager
     def open(
         self, graph: Graph, fs: float | None, *, raw: bool = False, quiet: bool = False
-    ) -> Iterator[Opened]:
+    ) -> Iterator[OpenInputs]:
         """Open the files to be read in pieces, and say on stderr what is taken from each."""
         fs = None if fs is None else rate_in_hertz(fs)
-        paths, recordings, feeds = self.paths(graph), {}, {}
+        paths = self.paths(graph)
+        recordings, feeds = {}, {}
         with contextlib.ExitStack() as stack:
             for name, path in paths.items():
-                axes = len(declared_shape(graph, name))
-                options = Options(self._column(graph, name), fs, axes, self.pcm, self.channels)
-                picture = graph.defaults.get("picture", "color")
-                gray = params.read("picture", _PICTURE, picture, graph.params) == "gray"
-                options = options._replace(raw=raw, gray=gray and axes == 2, port=name)
+                options = self._options(graph, name, fs, raw)
                 recording = stack.enter_context(signals.reading(path, options))
-                recordings[name] = recording = _as_frames(
-                    recording, declared_shape(graph, name), path
-                )
+                recording = _as_frames(recording, declared_shape(graph, name), path)
+                recordings[name] = recording
                 empty = recording.read(0)
-                feeds[name] = Feed(empty.dtype.kind == "c", empty.shape[1 : 1 + axes], recording.fs)
+                frame_shape = empty.shape[1 : 1 + options.frame_axes]
+                feeds[name] = Feed(empty.dtype.kind == "c", frame_shape, recording.fs)
             _check_sizes(graph, feeds, paths)
             rate = graph_rate(graph, fs, feeds)
             for name, recording in recordings.items():
@@ -129,17 +151,18 @@ class InputFiles:
                         signals.title(paths[name]), recording, own, bool(fs or graph.fs)
                     )
                     click.echo(f"{name} <- {line}", err=True)
-            free = [name for name in paths if graph.spec(name).params.get("rate") == "any"]
-            yield Opened(paths, recordings, feeds, rate, free)
+            any_rate = [name for name in paths if graph.spec(name).params.get("rate") == "any"]
+            yield OpenInputs(paths, recordings, feeds, rate, any_rate)
 
-    def load(self, graph: Graph, fs: float | None = None) -> Loaded:
+    def load(self, graph: Graph, fs: float | None = None) -> LoadedInputs:
         """Read the files whole."""
         with self.open(graph, fs) as opened:
             inputs = {name: with_rate(r.read_all(), r) for name, r in opened.recordings.items()}
-        return Loaded(inputs, self.length(opened.fs), fs)
+        return LoadedInputs(inputs, self.length(opened.fs), fs)
 
 
 def with_rate(samples: Array, recording: Recording) -> Any:
+    """Return an input for `simulate`: (samples, rate), or the samples if the file has no rate."""
     return (samples, recording.fs) if recording.fs else samples
 
 
@@ -156,18 +179,18 @@ def _check_sizes(graph: Graph, feeds: dict[str, Feed], paths: dict[str, str]) ->
             )
 
 
-def _input_rate(graph: Graph, name: str, fs: float, held: float | None, path: str) -> float:
-    """Return the rate of an input, which its file must have if it holds one."""
+def _input_rate(graph: Graph, name: str, fs: float, file_fs: float | None, path: str) -> float:
+    """Return the rate of an input. Refuse a file that states another rate, `file_fs`."""
     spec = graph.spec(name)
     written = spec.params.get("rate", "fs")
     if written == "any":
-        return held or fs
+        return file_fs or fs
     with located(name, spec.origin):
         rate = params.read("rate", params.POSITIVE, written, unchecked_scope(graph, {}, fs))
-        if held and abs(held / rate - 1) > 1e-9:
-            other = f"--set fs={held * fs / rate:.12g}" if graph.fs else "no --fs"
+        if file_fs and abs(file_fs / rate - 1) > 1e-9:
+            other = f"--set fs={file_fs * fs / rate:.12g}" if graph.fs else "no --fs"
             raise FlowError(
-                f"{path} is at {held:.10g} Hz, but the input runs at {rate:.10g} Hz",
+                f"{path} is at {file_fs:.10g} Hz, but the input runs at {rate:.10g} Hz",
                 f"Resample the file, or run the graph at its rate, with {other}.",
             )
     return rate
@@ -186,7 +209,8 @@ class _Mono(Recording):
 
 def _as_frames(recording: Recording, declared: list[Any], path: str) -> Recording:
     """Fit a file to an input. Its channels make a frame, and a lone matrix is one frame."""
-    shape, axes = recording.read(0).shape, len(declared)
+    shape = recording.read(0).shape
+    axes = len(declared)
     if recording.pictorial:
         if axes < 2:
             raise FlowError(
@@ -199,20 +223,23 @@ def _as_frames(recording: Recording, declared: list[Any], path: str) -> Recordin
         channels = shape[1] if len(shape) == 2 else 1
         if isinstance(declared[0], int) and channels != declared[0]:
             raise FlowError(
-                f"it has {channels} channel{'s' * (channels > 1)}, "
-                f"but the input takes {declared[0]}",
+                f"it has {counted(channels, 'channel')}, but the input takes {declared[0]}",
                 "Give another file, or choose channels with --column, as in --column 0,0.",
                 origin=path,
             )
         return recording if len(shape) == 2 else _Mono(recording)
-    free = axes == 2 and all(isinstance(size, str) for size in declared)
-    if free and len(shape) <= 2 and recording.fs:
+    takes_pictures = axes == 2 and all(isinstance(size, str) for size in declared)
+    if takes_pictures and len(shape) <= 2 and recording.fs:
         raise FlowError(
             "it is a signal in time, and the input takes pictures",
             "Give a picture, such as a PNG file, or a matrix in an NPY file.",
             origin=path,
         )
-    colour = free and shape[2:] == (3,) and min(recording.length or 0, shape[1]) > 4
+    colour = (
+        takes_pictures
+        and shape[2:] == (3,)
+        and min(recording.length or 0, shape[1]) >= _SHORTEST_PICTURE_SIDE
+    )
     if colour or (axes > 1 and len(shape) == axes):
         return Recording(recording.read_all()[None], recording.fs)
     most = min(max(recording.length or limits.CHANNELS, _MANY_CHANNELS), limits.CHANNELS)
@@ -231,7 +258,7 @@ def split_name(text: str, names: Iterable[str], what: str) -> tuple[str | None, 
     name = next((name for name in known if text.startswith(f"{name}=")), None)
     if name is None:
         name, equals, _ = text.partition("=")
-        if not equals or os.path.exists(text) or os.path.isdir(os.path.dirname(name) or "\0"):
+        if not equals or os.path.exists(text) or os.path.isdir(os.path.dirname(name)):
             return None, text
         raise FlowError(f"there is no {what} {brief(name)}", suggest(name, known))
     # A shell leaves the ~ in x=~/a.wav as it is.
@@ -250,13 +277,16 @@ def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     decorators = (
         click.option(
-            *("-i", "--input", "files"),
+            "-i",
+            "--input",
+            "files",
             type=NAMED_FILE,
             multiple=True,
             help="Feed an input from a file; - is stdin. Several pictures make a video.",
         ),
         click.option(
-            *("--column", "columns"),
+            "--column",
+            "columns",
             multiple=True,
             metavar="[NAME=]COLUMN",
             help="The column, channel or variable to read: a name, an index from 0, or all.",

@@ -17,8 +17,19 @@ from flowdsp import __version__
 from flowdsp.errors import FlowError, FlowWarning
 
 COMMANDS = (
-    *("run", "draw", "check", "list", "design", "analyze", "report", "quantize", "export"),
-    *("sweep", "copy", "schema", "completion"),
+    "run",
+    "draw",
+    "check",
+    "list",
+    "design",
+    "analyze",
+    "report",
+    "quantize",
+    "export",
+    "sweep",
+    "copy",
+    "schema",
+    "completion",
 )
 
 
@@ -36,6 +47,8 @@ def _tidy_termination() -> Iterator[None]:
 
 
 class _Commands(click.Group):
+    """Imports a command only when it is used, and prints errors and warnings as plain lines."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 

@@ -1,4 +1,4 @@
-"""The arguments that most commands share."""
+"""GRAPH, --set and --fs, which most commands share, and the guard against overwriting inputs."""
 
 from __future__ import annotations
 
@@ -42,7 +42,8 @@ def graph_options(command: F) -> F:
     decorators = (
         click.argument("source", metavar="GRAPH", shell_complete=complete_graph),
         click.option(
-            *("--set", "settings"),
+            "--set",
+            "settings",
             multiple=True,
             metavar="KEY=VALUE",
             help="Set a param; KEY=@FILE reads a list of coefficients.",
@@ -68,10 +69,13 @@ def read_value(text: str, key: str | None = None) -> Any:
 
         path, name = _split_list_file(text)
         return read_coefficients(path, name or key).tolist()
-    return yaml_text.parse(text, "--set") if text[:1] in ("[", "{") else yaml_text.scalar(text)
+    if text.startswith(("[", "{")):
+        return yaml_text.parse(text, "--set")
+    return yaml_text.scalar(text)
 
 
 def _split_list_file(text: str) -> tuple[str, str | None]:
+    """Split ``@FILE[:NAME]``. A file whose own name holds a colon is left whole."""
     whole = os.path.expanduser(text[1:])
     named = None if os.path.exists(whole) else re.fullmatch(r"(.+):(\w+)", whole)
     return (named[1], named[2]) if named else (whole, None)
@@ -86,7 +90,7 @@ def files_in(settings: Iterable[str]) -> list[str]:
 def nested_files(graph: Graph) -> list[str]:
     """Return the graph files that a graph includes."""
     graphs = [graph]
-    for each in graphs:
+    for each in graphs:  # the list grows as nested graphs are found
         inner = {spec.definition for spec in each.blocks.values()}
         graphs += [g for g in inner if isinstance(g, Graph) and g not in graphs]
     return [str(each.path) for each in graphs if each.path]
@@ -100,11 +104,12 @@ def open_graph(source: str, settings: Iterable[str] = ()) -> Graph:
 
 def protect(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:
     """Refuse an output that is also an input of the command, or that is named twice."""
-    inputs = [each for path in inputs for each in image_sequences.members(path) or [path]]
-    read = [path for path in inputs if path != "-" and os.path.isfile(path)]
+    read = [
+        path for path in image_sequences.expanded(inputs) if path != "-" and os.path.isfile(path)
+    ]
     written = [path for path in outputs if path and path != "-"]
     for at, path in enumerate(written):
-        files = image_sequences.members(path) or [path]
+        files = image_sequences.expanded([path])
         if any(same_file(file, other) for file in files for other in read):
             raise FlowError(f"the output '{path}' would overwrite an input", "Name another file.")
         if any(same_file(path, other) for other in written[:at]):

@@ -1,4 +1,4 @@
-"""`flowdsp quantize`."""
+"""`flowdsp quantize`: from a graph to a fixed-point graph, with a report on its accuracy."""
 
 from __future__ import annotations
 
@@ -30,7 +30,8 @@ from flowdsp.ir.formats import OVERFLOWS, ROUNDINGS
 @click.option("--rounding", type=click.Choice(ROUNDINGS), default="nearest", show_default=True)
 @click.option("--overflow", type=click.Choice(OVERFLOWS), default="saturate", show_default=True)
 @click.option(
-    *("--judge", "outputs"),
+    "--judge",
+    "outputs",
     multiple=True,
     metavar="OUTPUT",
     help="An output whose SNR counts.  [default: all]",
@@ -55,7 +56,8 @@ def command(
     from flowdsp.fixed.float32 import single_precision
     from flowdsp.fixed.quantizer import quantize_report
 
-    if (options["bits"] is not None) + (options["snr"] is not None) + single != 1:
+    modes = [options["bits"] is not None, options["snr"] is not None, single]
+    if modes.count(True) != 1:
         raise click.UsageError("Give one of --bits, --snr and --float32.")
     if single and (as_json or not path):
         raise click.UsageError("--float32 makes no report: give -o FILE, and no --json.")

@@ -1,4 +1,4 @@
-"""`flowdsp report`."""
+"""`flowdsp report`: from a graph and its input files to one interactive HTML page."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import click
 
 from flowdsp.cli.inputs import InputFiles, input_options
 from flowdsp.cli.options import files_in, graph_options, open_graph, protect
-from flowdsp.cli.streaming import progress
+from flowdsp.cli.progress_bar import progress
 from flowdsp.engine.simulator import ENGINES
 
 
@@ -19,7 +19,8 @@ from flowdsp.engine.simulator import ENGINES
     "-o", "--output", type=click.Path(), required=True, metavar="FILE.html", help="The page."
 )
 @click.option(
-    *("--probe", "probes"),
+    "--probe",
+    "probes",
     multiple=True,
     metavar="SIGNAL",
     help="List an inner signal beside the outputs, and keep as much of its audio.",
@@ -71,5 +72,6 @@ def command(
         feeder = Feeder(graph, opened.recordings, inputs.length(opened.fs), opened.fs)
         with progress(graph.name, feeder.total, not quiet) as advance:
             write_report(feeder, output, probes, steps, drawing, engine, advance)
-    for note in () if quiet else feeder.notes:
-        click.echo(note, err=True)
+    if not quiet:
+        for note in feeder.notes:
+            click.echo(note, err=True)

@@ -1,4 +1,4 @@
-"""`flowdsp run`."""
+"""`flowdsp run`: stream input files through a graph, to output files, a plot or a summary."""
 
 from __future__ import annotations
 
@@ -12,9 +12,10 @@ import numpy as np
 
 from flowdsp.analysis.graph_measures import measured_signals
 from flowdsp.cli import summary
-from flowdsp.cli.inputs import InputFiles, Opened, input_options, split_name, with_rate
+from flowdsp.cli.inputs import InputFiles, OpenInputs, input_options, split_name, with_rate
 from flowdsp.cli.options import NAMED_FILE, files_in, graph_options, open_graph, protect
-from flowdsp.cli.streaming import Stream, progress
+from flowdsp.cli.progress_bar import progress
+from flowdsp.cli.streaming import Stream
 from flowdsp.engine import flushing
 from flowdsp.engine.integer_inputs import input_word
 from flowdsp.engine.result import Result
@@ -22,7 +23,7 @@ from flowdsp.engine.simulator import ENGINES, Simulator
 from flowdsp.errors import FlowError, warn
 from flowdsp.files import signals
 from flowdsp.files.formats import image_sequences
-from flowdsp.files.formats.base import Options, Track, check_loadable
+from flowdsp.files.formats.base import FileOptions, Track, check_loadable
 from flowdsp.model.elaborate import elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist
@@ -35,7 +36,9 @@ _SAMPLE_FORMATS = ("int16", "int24", "int32", "float32", "float64")
 @graph_options
 @input_options
 @click.option(
-    *("-o", "--output", "outputs"),
+    "-o",
+    "--output",
+    "outputs",
     type=NAMED_FILE,
     multiple=True,
     help="Write an output or a probed signal; - is stdout.",
@@ -75,7 +78,7 @@ def command(
     Without -o, print a summary of each output.
     """
     graph = open_graph(source, settings)
-    options = Options(pcm=inputs.pcm, raw=raw)
+    options = FileOptions(pcm=inputs.pcm, raw=raw)
     files = _output_files(graph, probes, outputs, options)
     protect([*files, plot], [source, *inputs.paths(graph).values(), *files_in(settings)])
     if plot:
@@ -85,45 +88,48 @@ def command(
     asked = list(dict.fromkeys([*graph.outputs, *probes]))
     with contextlib.ExitStack() as stack:
         opened = stack.enter_context(inputs.open(graph, fs, raw=raw, quiet=quiet))
-        measured, plotted = {}, []
+        measured: dict[str, list[str]] = {}
+        plotted = []
         if plot or (graph.measures and not files):
             netlist = elaborate(graph, opened.fs, opened.feeds)
-            measured = {} if files else measured_signals(netlist)
-            plotted = [*_stand_ins(netlist), *asked] if plot else []
-        needed = [*plotted, *(signal for used in measured.values() for signal in used)]
+            if not files:
+                measured = measured_signals(netlist)
+            if plot:
+                plotted = [*_default_inputs(netlist), *asked]
+        needed = list(plotted)
+        for used in measured.values():
+            needed += used
         simulator = Simulator(graph, fs=opened.fs, probe=[*probes, *needed], raw=raw, **engine)
         stream = Stream(simulator, opened, inputs.length(opened.fs))
-        for line in () if quiet else summary.design_lines(simulator.netlist, nested=False):
-            click.echo(line, err=True)
+        if not quiet:
+            for line in summary.design_lines(simulator.netlist, nested=False):
+                click.echo(line, err=True)
         if not raw:
             _check_scale(simulator.netlist, opened)
-        formats = (recording.sample_format for recording in opened.recordings.values())
-        options = options._replace(sample_format=sample_format or next(filter(None, formats), None))
-        sinks = [
-            (stack.enter_context(signals.writing(path, _tracks(stream, names), options)), names)
-            for path, names in files.items()
-        ]
+        options = options._replace(sample_format=sample_format or _input_sample_format(opened))
+        sinks = []
+        for path, names in files.items():
+            sink = stack.enter_context(signals.writing(path, _tracks(stream, names), options))
+            sinks.append((sink, names))
         written = {name for names in files.values() for name in names}
         listed = [name for name in probes if name not in written] if files else asked
-        tallies = [summary.Tally(name, stream.empty, simulator.netlist) for name in listed]
-        kept = _Kept(needed, bool(plot))
+        summaries = [
+            summary.SignalSummary(name, stream.empty, simulator.netlist) for name in listed
+        ]
+        kept = _KeptSignals(needed, bool(plot))
         advance = stack.enter_context(progress(graph.name, stream.total, not quiet))
         for fed, result in _chunks(stream, chunk, flush):
             for sink, names in sinks:
                 sink.write([result[name] for name in names])
-            for tally in tallies:
-                tally.add(result[tally.name])
+            for each in summaries:
+                each.add(result[each.name])
             kept.add(fed, result)
             advance(stream.done)
         for sink, _ in sinks:
             sink.finish()
-    for name in asked:
-        if name not in kept.started and stream.samples != 0:
-            warn(
-                f"'{name}' has no samples: the run is shorter than its first frame or sample takes"
-                + ". --flush pads it with zeros" * (not flush)
-            )
-    lines = [t.line() for t in tallies if t.show["as"] != "hidden" or t.name in probes]
+    if stream.samples != 0:
+        _warn_of_empty([name for name in asked if name not in kept.started], flush)
+    lines = [s.line() for s in summaries if s.show["as"] != "hidden" or s.name in probes]
     whole = kept.whole()
     if measured:
         lines += summary.measure_lines(simulator.netlist, list(measured), whole)
@@ -133,24 +139,50 @@ def command(
         for name in whole.keys() - plotted:
             del whole[name]
         # A probe is drawn in its usual way, even if the graph hides it.
-        show = {n: None for n in probes if summary.shown_as(graph.show, n)["as"] == "hidden"}
+        show = {n: None for n in probes if _view(graph, n) == "hidden"}
         run_figure.plot(whole, plot, inputs=kept.inputs(opened), graph=graph, show=show)
 
 
+def _view(graph: Graph, name: str) -> str:
+    """Return how the graph's `show` presents a signal: "waveform", "image", "hidden" and so on."""
+    view: str = summary.shown_as(graph.show, name)["as"]
+    return view
+
+
+def _input_sample_format(opened: OpenInputs) -> str | None:
+    """Return the sample format of the first input that is audio, if one is."""
+    for recording in opened.recordings.values():
+        if recording.sample_format:
+            return recording.sample_format
+    return None
+
+
+def _warn_of_empty(names: list[str], flushed: bool) -> None:
+    hint = "" if flushed else ". --flush pads it with zeros"
+    for name in names:
+        warn(
+            f"'{name}' has no samples: the run is shorter than its first frame or sample takes"
+            + hint
+        )
+
+
 def _output_files(
-    graph: Graph, probes: Sequence[str], outputs: Sequence[str], options: Options
+    graph: Graph, probes: Sequence[str], outputs: Sequence[str], options: FileOptions
 ) -> dict[str, list[str]]:
-    """Return the signals for each file. A file without a name gets those that no other has."""
+    """Return the signals for each file. -o without NAME= takes those that no other -o names."""
     known = list(dict.fromkeys([*graph.outputs, *probes]))
     pairs = [split_name(text, known, "output or probed signal") for text in outputs]
-    visible = [n for n in known if summary.shown_as(graph.show, n)["as"] != "hidden" or n in probes]
+    visible = [n for n in known if _view(graph, n) != "hidden" or n in probes]
     rest = [name for name in visible or known if name not in dict(pairs)] or known
     files: dict[str, list[str]] = {}
     for name, path in pairs:
         names = [name] if name else rest
         if image_sequences.is_picture(path):
-            pictures = [n for n in names if summary.shown_as(graph.show, n)["as"] == "image"]
-            names = ["y"] if "y" in pictures else pictures[:1] or names
+            pictures = [n for n in names if _view(graph, n) == "image"]
+            if "y" in pictures:
+                names = ["y"]
+            elif pictures:
+                names = pictures[:1]
         if len(names) > 1 and not signals.holds_several(path, options):
             names = [name for name in names if name in graph.outputs] or names
             if len(names) > 1:
@@ -162,41 +194,49 @@ def _output_files(
     return files
 
 
-def _check_scale(netlist: Netlist, opened: Opened) -> None:
+def _check_scale(netlist: Netlist, opened: OpenInputs) -> None:
     for name, recording in opened.recordings.items():
         word = input_word(netlist, name)
         if word and not word.frac and (recording.sample_format or "").startswith("int"):
             warn(f"'{name}' takes integers, but audio is scaled to [-1, 1). Give --raw.")
 
 
-def _stand_ins(netlist: Netlist) -> list[str]:
+def _default_inputs(netlist: Netlist) -> list[str]:
     """Return the inputs that are left to their defaults, unless an output shows the same signal."""
-    ports, shown = netlist.groups[""].inputs, netlist.outputs.values()
+    ports = netlist.groups[""].inputs
+    shown = netlist.outputs.values()
     return [name for name in ports if name not in netlist.inputs and ports[name] not in shown]
 
 
 def _tracks(stream: Stream, names: list[str]) -> list[Track]:
-    netlist, empty = stream.simulator.netlist, stream.empty
-    shown = {n: read_show(n, netlist.graph.show.get(n), netlist.groups[""].params) for n in names}
-    return [Track(n, empty.fs[n], empty.shape[n], shown[n][1]) for n in names]
+    netlist = stream.simulator.netlist
+    tracks = []
+    for name in names:
+        _, show = read_show(name, netlist.graph.show.get(name), netlist.groups[""].params)
+        tracks.append(Track(name, stream.empty.fs[name], stream.empty.shape[name], show))
+    return tracks
 
 
 def _chunks(
     stream: Stream, size: int | None, flush: bool
 ) -> Iterator[tuple[dict[str, Any], Result]]:
+    """Yield each chunk's inputs and result: first an empty one, and last the run's tail."""
     yield {}, stream.empty
     yield from stream.chunks(size)
     if flush:
         yield {}, stream.simulator.flush()
-    elif (remainder := stream.remainder()) is not None:
+        return
+    remainder = stream.remainder()
+    if remainder is not None:
         yield {}, remainder
 
 
-class _Kept:
+class _KeptSignals:
     """The signals that a plot or a measure needs whole, and which ones have had a sample."""
 
     def __init__(self, names: list[str], with_inputs: bool) -> None:
-        self.names, self.with_inputs = set(names), with_inputs
+        self.names = set(names)
+        self.with_inputs = with_inputs
         self.results: list[Result] = []
         self.fed: list[dict[str, Any]] = []
         self.started: set[str] = set()
@@ -217,9 +257,10 @@ class _Kept:
     def whole(self) -> Result:
         return flushing.joined(self.results)
 
-    def inputs(self, opened: Opened) -> dict[str, Any]:
+    def inputs(self, opened: OpenInputs) -> dict[str, Any]:
+        if not self.fed:
+            return {}
         return {
             name: with_rate(np.concatenate([fed[name] for fed in self.fed]), recording)
             for name, recording in opened.recordings.items()
-            if self.fed
         }

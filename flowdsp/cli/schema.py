@@ -1,4 +1,4 @@
-"""`flowdsp schema`."""
+"""`flowdsp schema`: print or save the JSON Schema of graph files."""
 
 from __future__ import annotations
 

@@ -1,8 +1,9 @@
-"""What `flowdsp run` says of a run, gathered as the chunks pass."""
+"""The lines that `flowdsp run` prints about a run: statistics, measures and event counts."""
 
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -10,11 +11,13 @@ import numpy as np
 
 from flowdsp.engine.interface import Array
 from flowdsp.engine.result import Result
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, counted
 from flowdsp.model.netlist import Netlist
 from flowdsp.render.plots.views import read_show
 
+#: At most this many values are listed one by one.
 _LISTED = 16
+#: How many peaks of a spectrum are named.
 _HIGHEST_BINS = 3
 
 
@@ -29,14 +32,15 @@ def measure_lines(netlist: Netlist, names: list[str], result: Result) -> Iterato
 
     for name in names:
         try:
-            expression, scope = netlist.graph.measures[name], netlist.groups[""].params
+            expression = netlist.graph.measures[name]
+            scope = netlist.groups[""].params
             yield f"{name} = {_values(measures.evaluate(expression, result, result.fs, scope))}"
         except FlowError as error:
             yield f"{name} is not available: {error}"
 
 
 def design_lines(netlist: Netlist, nested: bool) -> list[str]:
-    """Return what generators say of what they built, such as a resampler's delay."""
+    """Return the descriptions of generated subgraphs, such as a resampler's taps and delay."""
     return [
         f"{name}: {group.graph.description}"
         for name, group in netlist.groups.items()
@@ -47,6 +51,7 @@ def design_lines(netlist: Netlist, nested: bool) -> list[str]:
 
 
 def count_lines(result: Result) -> list[str]:
+    """Return a line for each kind of event that a block counted, such as overflows."""
     return [
         f"{block}: {count} {event.replace('_', ' ')}"
         for block, events in result.counts.items()
@@ -60,21 +65,28 @@ def _values(data: Any) -> str:
     texts = [str(x) if whole else f"{x:.6g}" for x in array.flat[:_LISTED].tolist()]
     if not array.ndim:
         return texts[0]
-    return f"[{', '.join(texts)}{f', ... ({array.size} in all)' * (array.size > _LISTED)}]"
+    if array.size > _LISTED:
+        texts.append(f"... ({array.size} in all)")
+    return f"[{', '.join(texts)}]"
 
 
-class Tally:
-    """The running figures of one signal."""
+class SignalSummary:
+    """The statistics of one signal, gathered a chunk at a time and printed as one line."""
 
     def __init__(self, name: str, empty: Result, netlist: Netlist) -> None:
-        self.name, self.fs, self.shape = name, empty.fs[name], empty.shape[name]
+        self.name = name
+        self.fs = empty.fs[name]
+        self.shape = empty.shape[name]
         self.show = shown_as(netlist.graph.show, name)
         self.scope = netlist.groups[""].params
         self.analog = empty.kind[name] != "sampled"
         self.first = self.last = empty[name]
         self.channels = math.prod(self.first.shape[1 + len(self.shape) :])
         self.texts: list[list[int]] = [[] for _ in range(self.channels)]
-        self.count, self.low, self.high, self.total, self.norm = 0, math.inf, -math.inf, 0.0, 0.0
+        self.count = 0
+        self.low, self.high = math.inf, -math.inf
+        self.total = 0.0
+        self.norm = 0.0  # the root of the sum of squares
 
     def add(self, samples: Array) -> None:
         if not len(samples):
@@ -94,7 +106,8 @@ class Tally:
         )
         low, high = float(values.min()), float(values.max())
         self.low, self.high = min(self.low, low), max(self.high, high)
-        if peak := max(high, -low):
+        peak = max(high, -low)
+        if peak:
             scaled = values / peak  # so that the squares cannot overflow
             self.total += peak * float(scaled.sum())
             self.norm = math.hypot(self.norm, peak * math.sqrt(np.square(scaled).sum()))
@@ -106,10 +119,12 @@ class Tally:
         if kind == "last" and self.count:
             lasts = self.last.reshape(*self.shape, -1)
             return f"{self.name}: " + " | ".join(map(_values, np.moveaxis(lasts, -1, 0)))
-        noun = "frame" if self.shape else "analog point" if self.analog else "sample"
-        size = f"{self.count} {noun}{'s' * (self.count != 1)}"
-        size += f" of {' x '.join(map(str, self.shape))}" * bool(self.shape)
-        size += f" in {self.channels} channels" * (self.channels > 1)
+        if self.shape:
+            size = f"{counted(self.count, 'frame')} of {' x '.join(map(str, self.shape))}"
+        else:
+            size = counted(self.count, "analog point" if self.analog else "sample")
+        if self.channels > 1:
+            size += f" in {self.channels} channels"
         text = f"{self.name}: {size} at {self.fs:.10g} Hz ({self.count / self.fs:.6g} s)"
         return f"{text}; {self._figures(kind)}" if self.count else text
 
@@ -121,10 +136,12 @@ class Tally:
         size = self.count * self.last.size
         figures = f"min {self.low:.6g}, max {self.high:.6g}, mean {self.total / size:.6g}, "
         figures += f"rms {self.norm / math.sqrt(size):.6g}"
-        figures = "complex, magnitude " * np.iscomplexobj(self.last) + figures
+        if np.iscomplexobj(self.last):
+            figures = f"complex, magnitude {figures}"
         return f"{figures}; last {_values(self.last)}" if kind == "frames" else figures
 
     def _highest(self) -> str:
+        """Describe the highest peaks in the last frame of a spectrum's first channel."""
         bins = self.last.reshape(self.shape[0], -1)[:, 0]
         bins = abs(bins) if np.iscomplexobj(bins) else bins
         _, options = read_show(self.name, self.show, self.scope)
@@ -141,5 +158,5 @@ class Tally:
 
 
 def _character(code: float) -> str:
-    character = chr(round(code)) if 0 < code < 0x10FFFF else "\0"
+    character = chr(round(code)) if 0 < code < sys.maxunicode else "\0"
     return character if character.isprintable() else "\ufffd"

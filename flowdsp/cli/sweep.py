@@ -1,4 +1,4 @@
-"""`flowdsp sweep`."""
+"""`flowdsp sweep`: from a graph and lists of values to a table of measures, and its plot."""
 
 from __future__ import annotations
 
@@ -21,13 +21,12 @@ from flowdsp.cli.options import (
     read_value,
     split_setting,
 )
-from flowdsp.cli.streaming import progress
+from flowdsp.cli.progress_bar import progress
 from flowdsp.errors import FlowError
 from flowdsp.model.graph import Graph
 
 _NUMBER = r"\s*([-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*"
 _RANGE = re.compile(rf"{_NUMBER}\.\.{_NUMBER}(?::{_NUMBER})?")
-_ITEM = re.compile(r"[\[({]|[\])}]|,")
 
 
 @click.command("sweep")
@@ -68,24 +67,27 @@ def command(
     from flowdsp.sweeps.sweep import sweep
     from flowdsp.sweeps.table import ERROR, check_path
 
-    graph, grid = open_graph(source, settings), dict[str, Any]()
+    graph = open_graph(source, settings)
+    grid: dict[str, Any] = {}
     if len(graph.inputs) == 1 and len(inputs.files) > 1:
         grid[graph.inputs[0]] = [text.removeprefix(f"{graph.inputs[0]}=") for text in inputs.files]
         inputs = dataclasses.replace(inputs, files=())
-    for key, text in (split_setting(each, "--vary") for each in vary):
+    varied_settings = []
+    for setting in vary:
+        key, text = split_setting(setting, "--vary")
         if key in grid:
             raise click.BadParameter(f"'{key}' is varied twice", param_hint="--vary")
         grid[key] = _items(text) if key in graph.inputs else _values(key, text)
+        varied_settings += [f"{key}={item}" for item in _items(text)]
     if not grid:
         raise click.UsageError("Say what to vary, with --vary KEY=V1,V2,...")
     files = [path for name in graph.inputs for path in grid.get(name, ())]
-    lists = [f"{key}={item}" for key, text in map(split_setting, vary) for item in _items(text)]
-    files += files_in([*settings, *lists])
+    files += files_in([*settings, *varied_settings])
     protect([output, plot], [source, *files, *inputs.paths(graph).values()])
     _check_outputs(output, plot)
     if output and output != "-":
         check_path(output)
-    data, samples = _data(graph, inputs, fs, grid)
+    data, samples = _load_inputs(graph, inputs, fs, grid)
     with progress(graph.name, math.prod(map(len, grid.values())), True) as advance:
         table = sweep(
             graph,
@@ -114,7 +116,7 @@ def command(
 
 
 def _check_outputs(output: str | None, plot: str | None) -> None:
-    """Refuse now what would lose the work later."""
+    """Refuse a path that cannot be written, before the sweep has cost any time."""
     if plot:
         from flowdsp.render.plots.style import check_path
 
@@ -124,42 +126,50 @@ def _check_outputs(output: str | None, plot: str | None) -> None:
             raise FlowError(f"cannot write '{path}': there is no such folder", "Create it first.")
 
 
-def _data(
+def _load_inputs(
     graph: Graph, inputs: InputFiles, fs: float | None, grid: dict[str, Any]
 ) -> tuple[Any, int | None]:
     """Read the shared inputs, and replace the paths of varied ones by their samples."""
     shared = inputs.load(graph, fs)
+    rates = set()
     for name in grid.keys() & graph.inputs:
         files: dict[str, Any] = {}
         for path in grid[name]:
             try:
                 one = dataclasses.replace(inputs, files=[f"{name}={path}"]).load(graph, fs)
-                files[path] = one.inputs[name]
             except FlowError as error:
-                files[path] = error
+                files[path] = error  # it fails only its own rows of the table
+                continue
+            files[path] = one.inputs[name]
+            if isinstance(files[path], tuple):
+                _, rate = files[path]
+                rates.add(rate)
         grid[name] = files
-    rates = {
-        x[1]
-        for name in graph.inputs
-        for x in dict(grid.get(name, {})).values()
-        if isinstance(x, tuple)
-    }
     if inputs.duration is not None and (len(rates) > 1 or "fs" in grid):
         raise FlowError("--duration means another length at each rate", "Give --samples instead.")
-    return shared.inputs, inputs.length(rates.pop()) if rates else shared.samples
+    samples = inputs.length(rates.pop()) if rates else shared.samples
+    return shared.inputs, samples
 
 
 def _items(text: str) -> list[str]:
     """Split at the commas that are outside brackets."""
-    cuts, depth = [-1], 0
-    for match in _ITEM.finditer(text):
-        depth += (match[0] in "[({") - (match[0] in "])}")
-        cuts += [match.start()] * (match[0] == "," and not depth)
-    items = (text[a + 1 : b].strip() for a, b in zip(cuts, [*cuts[1:], len(text)], strict=True))
+    items = []
+    start = 0
+    depth = 0
+    for at, character in enumerate(text):
+        if character in "[({":
+            depth += 1
+        elif character in "])}":
+            depth -= 1
+        elif character == "," and depth == 0:
+            items.append(text[start:at].strip())
+            start = at + 1
+    items.append(text[start:].strip())
     return [item for item in items if item]
 
 
 def _values(key: str, text: str) -> list[Any]:
+    """Return the values of one --vary, with each range FIRST..LAST[:STEP] written out."""
     values: list[Any] = []
     for item in _items(text):
         if match := _RANGE.fullmatch(item):

@@ -15,23 +15,27 @@ from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import simulate
 from flowdsp.errors import FlowError, brief
 from flowdsp.files import signals
-from flowdsp.files.formats.base import Options
+from flowdsp.files.formats.base import FileOptions
 from flowdsp.model.expressions import plain
 from flowdsp.model.graph import Graph
 from flowdsp.model.scopes import scope_of
 
 Measure = str | Callable[[Result], Any]
+#: The value of each varied name.
 Point = dict[str, Any]
 
+#: A measure may give a list of at most this many numbers, which become a column each.
+_MOST_NUMBERS = 1024
 
-class Outcome(NamedTuple):
+
+class PointOutcome(NamedTuple):
     """The measures of a point, or why it has none."""
 
     values: dict[str, Any]
     error: str = ""
 
 
-class Task(NamedTuple):
+class SweepTask(NamedTuple):
     """What every point shares. It travels to the workers, so it holds only data."""
 
     graph: Graph
@@ -52,22 +56,19 @@ class Task(NamedTuple):
 
     def measure(self, point: Point) -> dict[str, Any]:
         graph, inputs = self.prepared(point)
-        given = {*inputs, *(name for name in graph.inputs if not graph.wires(name))}
-        # A Python function cannot say which signals it needs, so it gets the inputs too.
-        wanted = (
-            [*self.probes, *sorted(given)]
-            if any(map(callable, self.measures.values()))
-            else self.probes
-        )
+        wanted = self.probes
+        if any(map(callable, self.measures.values())):
+            # A Python function cannot say which signals it needs, so it gets the inputs too.
+            without_default = [name for name in graph.inputs if not graph.wires(name)]
+            wanted = wanted + sorted({*inputs, *without_default})
         result = simulate(graph, inputs, self.samples, fs=self.fs, probe=wanted)
         names = scope_of(graph, {}, result.rate)
         values: dict[str, Any] = {}
         for name, measure in self.measures.items():
-            found = (
-                measure(result)
-                if callable(measure)
-                else measures.evaluate(measure, result, result.fs, names)
-            )
+            if callable(measure):
+                found = measure(result)
+            else:
+                found = measures.evaluate(measure, result, result.fs, names)
             values |= _columns(name, found)
         return values
 
@@ -75,7 +76,8 @@ class Task(NamedTuple):
 def loaded(inputs: Mapping[str, Any], fs: float | None) -> dict[str, Any]:
     """Return inputs with each path replaced by its samples, and their rate if it holds one.
 
-    An error stands for a file that could not be read earlier, and is raised now.
+    An input may also be the `FlowError` from an earlier attempt to read its file. It is raised
+    here, so that only the points which use that file fail.
     """
     for given in inputs.values():
         if isinstance(given, FlowError):
@@ -87,7 +89,7 @@ def loaded(inputs: Mapping[str, Any], fs: float | None) -> dict[str, Any]:
 
 
 def _read(path: signals.FilePath, fs: float | None) -> Any:
-    with signals.reading(path, Options(fs=fs)) as recording:
+    with signals.reading(path, FileOptions(fs=fs)) as recording:
         samples = recording.read_all()
     if recording.doubts:
         logging.getLogger("flowdsp").warning("%s: %s", path, "; ".join(recording.doubts))
@@ -95,6 +97,8 @@ def _read(path: signals.FilePath, fs: float | None) -> Any:
 
 
 def seeded_blocks(graph: Graph) -> list[str]:
+    """Return the blocks that have a parameter `seed`."""
+
     def takes_seed(definition: Any) -> bool:
         return "seed" in (
             definition.params if isinstance(definition, Graph) else definition.parameters
@@ -110,10 +114,14 @@ def reseeded(graph: Graph, seed: Any) -> dict[str, Any]:
 
 
 def _columns(name: str, found: Any) -> dict[str, Any]:
+    """Return the table's cells for what a measure gave: a number, a list or a mapping."""
     if isinstance(found, Mapping):
-        return {k: v for key, item in found.items() for k, v in _columns(str(key), item).items()}
+        columns = {}
+        for key, item in found.items():
+            columns.update(_columns(str(key), item))
+        return columns
     numbers = np.asarray(found)
-    if numbers.dtype.kind not in "biufc" or numbers.size > 1024:
+    if numbers.dtype.kind not in "biufc" or numbers.size > _MOST_NUMBERS:
         raise FlowError(
             f"the measure '{name}' gave {brief(found)}",
             "It must give a number, a short list of them, or a mapping of names to numbers.",
@@ -128,12 +136,12 @@ def describe(error: BaseException) -> str:
     return " ".join(text.split())
 
 
-def run_points(task: Task, points: list[Point]) -> list[Outcome]:
-    """Run some points; whatever goes wrong with one stays with that one."""
+def run_points(task: SweepTask, points: list[Point]) -> list[PointOutcome]:
+    """Run some points. An error is recorded in its point's outcome, and the others still run."""
     outcomes = []
     for point in points:
         try:
-            outcomes.append(Outcome(task.measure(point)))
+            outcomes.append(PointOutcome(task.measure(point)))
         except Exception as error:
-            outcomes.append(Outcome({}, describe(error)))
+            outcomes.append(PointOutcome({}, describe(error)))
     return outcomes

@@ -23,8 +23,18 @@ from flowdsp.model.elaborate import check_graph
 from flowdsp.model.expressions import plain
 from flowdsp.model.graph import Graph
 from flowdsp.sweeps import workers as pools
-from flowdsp.sweeps.points import Measure, Outcome, Task, loaded, run_points, seeded_blocks
+from flowdsp.sweeps.points import (
+    Measure,
+    Point,
+    PointOutcome,
+    SweepTask,
+    loaded,
+    run_points,
+    seeded_blocks,
+)
 from flowdsp.sweeps.table import ERROR, Table
+
+_MOST_WORKERS = 4096
 
 
 def sweep(
@@ -59,27 +69,25 @@ def sweep(
         progress: Is called with the number of points that are done.
     """
     check_graph(graph)
-    if sum(choice is not None for choice in (workers, executor, scheduler)) > 1:
+    chosen = [choice for choice in (workers, executor, scheduler) if choice is not None]
+    if len(chosen) > 1:
         raise FlowError("workers, executor and scheduler exclude each other", "Give one of them.")
     axes = _axes(graph, vary)
     named = _named_measures(graph, measure)
-    own = {*graph.params, *graph.aliases} - {*graph, *graph.outputs}
-    used = (measures.signals_in(m, own) for m in named.values() if isinstance(m, str))
     probes = [probe] if isinstance(probe, str) else list(probe)
     shared = loaded(named_inputs(graph, inputs), fs or graph.fs)
-    task = Task(
-        graph.copy(), shared, named, probes + [s for found in used for s in found], samples, fs
+    task = SweepTask(
+        graph.copy(), shared, named, probes + _measured_signals(graph, named), samples, fs
     )
     if scheduler:  # its workers need not see this machine's files
         for name in axes.keys() & graph.inputs:
-            axes[name] = [(label, _read_or_fail(x, fs or graph.fs)) for label, x in axes[name]]
+            axes[name] = [(label, _samples_or_error(x, fs or graph.fs)) for label, x in axes[name]]
     grid = list(itertools.product(*axes.values()))
     points = [{name: value for name, (_, value) in zip(axes, row, strict=True)} for row in grid]
-    count = (
-        pools.cores()
-        if workers is None
-        else params.read("workers", params.integer(1, 4096), workers, {})
-    )
+    if workers is None:
+        count = pools.cores()
+    else:
+        count = params.read("workers", params.integer(1, _MOST_WORKERS), workers, {})
     report = progress or (lambda done: None)
     with contextlib.ExitStack() as stack:
         if scheduler:
@@ -88,20 +96,39 @@ def sweep(
             _check_portable(executor, task)
             outcomes = pools.spread(pools.on_executor(executor, task, points), len(points), report)
         else:
-            # The first point compiles the code here, and forked workers then have it too.
-            outcomes = run_points(task, points[:1])
-            if min(count, len(points) - 1) > 1:
-                rest = pools.on_cores(min(count, len(points) - 1), task, points[1:])
-                outcomes += pools.spread(rest, len(points) - 1, lambda done: report(done + 1))
-            for point in points[len(outcomes) :]:
-                outcomes += run_points(task, [point])
-                report(len(outcomes))
+            outcomes = _run_locally(task, points, count, report)
     labels = [{name: label for name, (label, _) in zip(axes, row, strict=True)} for row in grid]
     return _table(graph.name, labels, outcomes, list(named))
 
 
+def _measured_signals(graph: Graph, named: dict[str, Measure]) -> list[str]:
+    """Return the signals that the measures written as expressions use."""
+    param_names = {*graph.params, *graph.aliases} - {*graph, *graph.outputs}
+    signals: list[str] = []
+    for measure in named.values():
+        if isinstance(measure, str):
+            signals += measures.signals_in(measure, param_names)
+    return signals
+
+
+def _run_locally(
+    task: SweepTask, points: list[Point], cores: int, report: Callable[[int], None]
+) -> list[PointOutcome]:
+    # The first point compiles the code in this process, so forked workers inherit the code.
+    outcomes = run_points(task, points[:1])
+    rest = points[1:]
+    cores = min(cores, len(rest))
+    if cores > 1:
+        workers = pools.on_cores(cores, task, rest)
+        return outcomes + pools.spread(workers, len(rest), lambda done: report(done + 1))
+    for point in rest:
+        outcomes += run_points(task, [point])
+        report(len(outcomes))
+    return outcomes
+
+
 def _axes(graph: Graph, vary: Any) -> dict[str, list[tuple[Any, Any]]]:
-    """Return each name's values, each with what the table calls it."""
+    """Return the axes of the grid: for each name, pairs of (label in the table, value)."""
     if not isinstance(vary, Mapping) or not vary:
         raise FlowError("there is nothing to vary", 'Give a mapping such as {"gain": [1, 2, 3]}.')
     axes = {}
@@ -131,22 +158,12 @@ def _axes(graph: Graph, vary: Any) -> dict[str, list[tuple[Any, Any]]]:
 
 
 def _named_measures(graph: Graph, measure: Any) -> dict[str, Measure]:
+    """Return the measures by the names of their columns."""
     if measure is None:
         measure = graph.measures
     elif not isinstance(measure, Mapping):
-        listed = (
-            [measure] if isinstance(measure, str) or not np.iterable(measure) else list(measure)
-        )
-        names = [
-            m if isinstance(m, str) else getattr(m, "__name__", "").strip("<>") for m in listed
-        ]
-        names = ["measure" if name in ("", "lambda") else name for name in names]
-        measure = {
-            f"{name}_{k}" if name in names[:k] else name: graph.measures.get(m, m)
-            if isinstance(m, str)
-            else m
-            for k, (name, m) in enumerate(zip(names, listed, strict=True))
-        }
+        single = isinstance(measure, str) or not np.iterable(measure)
+        measure = _name_each(graph, [measure] if single else list(measure))
     if not measure or not all(isinstance(m, str) or callable(m) for m in measure.values()):
         raise FlowError(
             f"{brief(measure)} is not a measure" if measure else "there is nothing to measure",
@@ -155,15 +172,33 @@ def _named_measures(graph: Graph, measure: Any) -> dict[str, Measure]:
     return dict(measure)
 
 
-def _read_or_fail(given: Any, fs: float | None) -> Any:
-    """Read a file; one that cannot be read is left to fail in its own rows."""
+def _name_each(graph: Graph, listed: list[Any]) -> dict[str, Any]:
+    """Name an expression by its text and a function by its name; number a repeated name."""
+    named = {}
+    seen = set()
+    for position, measure in enumerate(listed):
+        if isinstance(measure, str):
+            name = measure
+            measure = graph.measures.get(name, name)  # it may name one of the graph's measures
+        else:
+            name = getattr(measure, "__name__", "").strip("<>")
+        if name in ("", "lambda"):
+            name = "measure"
+        column = f"{name}_{position}" if name in seen else name
+        named[column] = measure
+        seen.add(name)
+    return named
+
+
+def _samples_or_error(given: Any, fs: float | None) -> Any:
+    """Return a file's samples, or the error of reading it, which fails only that file's rows."""
     try:
         return loaded({"": given}, fs)[""]
     except FlowError as error:
         return error
 
 
-def _check_portable(executor: futures.Executor, task: Task) -> None:
+def _check_portable(executor: futures.Executor, task: SweepTask) -> None:
     if isinstance(executor, futures.ProcessPoolExecutor):
         try:
             pickle.dumps((task.graph, task.measures))
@@ -175,15 +210,15 @@ def _check_portable(executor: futures.Executor, task: Task) -> None:
 
 
 def _table(
-    title: str, labels: list[dict[str, Any]], outcomes: list[Outcome], named: list[str]
+    title: str, labels: list[dict[str, Any]], outcomes: list[PointOutcome], named: list[str]
 ) -> Table:
     found = list({name: None for outcome in outcomes for name in outcome.values}) or named
     # A measure keeps its column even if it is called like something that is varied.
     columns = {
         name: f"{name} (measured)" if name in (*labels[0], ERROR) else name for name in found
     }
-    rows = [
-        label | {column: values.get(name) for name, column in columns.items()} | {ERROR: error}
-        for label, (values, error) in zip(labels, outcomes, strict=True)
-    ]
+    rows = []
+    for label, outcome in zip(labels, outcomes, strict=True):
+        cells = {column: outcome.values.get(name) for name, column in columns.items()}
+        rows.append({**label, **cells, ERROR: outcome.error})
     return Table(list(labels[0]), list(columns.values()), rows, title)

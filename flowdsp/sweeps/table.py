@@ -1,4 +1,4 @@
-"""The result of a sweep."""
+"""The result of a sweep: a table that gives arrays, CSV, aligned text and a plot."""
 
 from __future__ import annotations
 
@@ -51,16 +51,16 @@ class Table:
         values = [row[column] for row in self.rows]
         if column in self.measured:
             return np.array([np.nan if value is None else value for value in values])
-        plain = all(isinstance(v, int | float) for v in values) or all(
-            isinstance(v, str) for v in values
-        )
-        return np.array(values) if plain else np.fromiter(values, object)
+        numbers = all(isinstance(value, int | float) for value in values)
+        texts = all(isinstance(value, str) for value in values)
+        return np.array(values) if numbers or texts else np.fromiter(values, object)
 
     def to_csv(self) -> str:
         """Return the table as CSV, with digits enough to read each number back exactly."""
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        for cells in (self.columns, *([row[name] for name in self.columns] for row in self.rows)):
+        body = [[row[name] for name in self.columns] for row in self.rows]
+        for cells in [self.columns, *body]:
             writer.writerow(as_cell(cell) if isinstance(cell, str) else cell for cell in cells)
         return text.getvalue()
 
@@ -78,7 +78,9 @@ class Table:
 
     def __str__(self) -> str:
         names = self.columns if any(self[ERROR]) else self.columns[:-1]
-        lines = [names, *([_shown(row[name]) for name in names] for row in self.rows)]
+        lines = [names]
+        for row in self.rows:
+            lines.append([_shown(row[name]) for name in names])
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
@@ -91,10 +93,6 @@ def check_path(path: str | os.PathLike[str]) -> None:
 
 
 def _shown(value: Any) -> str:
-    return (
-        ""
-        if value is None
-        else f"{value:.6g}"
-        if isinstance(value, float | complex)
-        else str(value)
-    )
+    if value is None:
+        return ""
+    return f"{value:.6g}" if isinstance(value, float | complex) else str(value)

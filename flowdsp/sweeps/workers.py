@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import math
 import multiprocessing
 import os
 import signal
@@ -14,80 +15,98 @@ from concurrent import futures
 from typing import Any
 
 from flowdsp.errors import FlowError
-from flowdsp.sweeps.points import Outcome, Point, Task, describe, run_points
+from flowdsp.sweeps.points import Point, PointOutcome, SweepTask, describe, run_points
 
-Submit = Callable[[list[int]], futures.Future[list[Outcome]]]
-#: Opens workers, and gives the way to hand them the points with some numbers.
+#: Hands a batch of points, given by their indices, to a worker.
+Submit = Callable[[list[int]], futures.Future[list[PointOutcome]]]
+#: Starts a pool of workers, as a context that yields the pool's `Submit`.
 Workers = Callable[[], contextlib.AbstractContextManager[Submit]]
 
+#: The points are sent in at most this many batches.
 _BATCHES = 128
 _CONNECT_SECONDS = 10
-#: What forked workers inherit. So nothing is pickled, and a lambda can be a measure.
-_INHERITED: dict[int, tuple[Task, list[Point]]] = {}
-_NUMBERS = itertools.count()
+#: The running sweeps. Forked workers inherit them without pickling, so a measure may be a lambda.
+_INHERITED: dict[int, tuple[SweepTask, list[Point]]] = {}
+_SWEEP_KEYS = itertools.count()
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
-def spread(workers: Workers, count: int, progress: Callable[[int], None]) -> list[Outcome]:
+def spread(workers: Workers, count: int, progress: Callable[[int], None]) -> list[PointOutcome]:
     """Return the outcome of every point, in order.
 
     If a batch is lost with its worker, it is run again by halves, so that a point which kills
     its process costs no other point.
     """
-    size = -(-count // _BATCHES)
-    rounds = [[list(range(first, min(first + size, count))) for first in range(0, count, size)]]
-    outcomes: dict[int, Outcome] = {}
-    while rounds:
-        batches, lost = rounds.pop(), list[tuple[list[int], BaseException]]()
-        with workers() as submit:
-            pending = {}
-            for batch in batches:
-                try:
-                    pending[submit(batch)] = batch
-                except futures.BrokenExecutor as error:
-                    lost.append((batch, error))
+    size = math.ceil(count / _BATCHES)
+    outcomes: dict[int, PointOutcome] = {}
+    waiting = [list(range(count))]
+    while waiting:
+        indices = waiting.pop()
+        batches = [indices[first : first + size] for first in range(0, len(indices), size)]
+        failures = _run_batches(workers, batches, outcomes, progress)
+        lost = [index for index in indices if index not in outcomes]
+        if lost and len(batches) == 1 and len(lost) == 1:
+            outcomes[lost[0]] = PointOutcome({}, f"its worker failed: {describe(failures[0])}")
+        elif lost:
+            middle = len(lost) // 2
+            waiting += [half for half in (lost[middle:], lost[:middle]) if half]
+    return [outcomes[index] for index in range(count)]
+
+
+def _run_batches(
+    workers: Workers,
+    batches: list[list[int]],
+    outcomes: dict[int, PointOutcome],
+    progress: Callable[[int], None],
+) -> list[BaseException]:
+    """Run batches on a fresh pool and add to `outcomes`. Return the errors of lost batches."""
+    failures: list[BaseException] = []
+    with workers() as submit:
+        pending = {}
+        for batch in batches:
             try:
-                for future in futures.as_completed(pending):
-                    try:
-                        outcomes.update(zip(pending[future], future.result(), strict=True))
-                    except (Exception, futures.CancelledError) as error:
-                        lost.append((pending[future], error))
-                    progress(len(outcomes))
-            finally:
-                for future in pending:
-                    future.cancel()
-        left = sorted(number for batch, _ in lost for number in batch)
-        if len(batches) == len(left) == 1:
-            outcomes[left[0]] = Outcome({}, f"its worker failed: {describe(lost[0][1])}")
-        elif left:
-            halves = (left[len(left) // 2 :], left[: len(left) // 2])
-            rounds += [
-                [half[k : k + size] for k in range(0, len(half), size)] for half in halves if half
-            ]
-    return [outcomes[number] for number in range(count)]
+                pending[submit(batch)] = batch
+            except futures.BrokenExecutor as error:
+                failures.append(error)
+        try:
+            for future in futures.as_completed(pending):
+                try:
+                    outcomes.update(zip(pending[future], future.result(), strict=True))
+                except (Exception, futures.CancelledError) as error:
+                    failures.append(error)
+                progress(len(outcomes))
+        finally:
+            for future in pending:
+                future.cancel()
+    return failures
 
 
-def on_executor(executor: futures.Executor, task: Task, points: list[Point]) -> Workers:
-    def submit(batch: list[int]) -> futures.Future[list[Outcome]]:
+def on_executor(executor: futures.Executor, task: SweepTask, points: list[Point]) -> Workers:
+    def submit(batch: list[int]) -> futures.Future[list[PointOutcome]]:
         return executor.submit(run_points, task, [points[number] for number in batch])
 
     return lambda: contextlib.nullcontext(submit)
 
 
-def on_cores(count: int, task: Task, points: list[Point]) -> Workers:
-    """Processes where they can be forked safely; elsewhere threads, which native code frees."""
+def on_cores(count: int, task: SweepTask, points: list[Point]) -> Workers:
+    """Use processes where forking is safe, or else threads: compiled code releases the GIL."""
 
     @contextlib.contextmanager
     def workers() -> Iterator[Submit]:
-        key = next(_NUMBERS)
+        key = next(_SWEEP_KEYS)
         _INHERITED[key] = task, points
         pool: futures.Executor = futures.ThreadPoolExecutor(count)
         if sys.platform == "linux" and not multiprocessing.current_process().daemon:
-            context, quiet = multiprocessing.get_context("fork"), (signal.SIGINT, signal.SIG_DFL)
-            pool = futures.ProcessPoolExecutor(count, context, signal.signal, quiet)
+            # Ctrl-C ends a worker at once, without a traceback.
+            pool = futures.ProcessPoolExecutor(
+                count,
+                multiprocessing.get_context("fork"),
+                initializer=signal.signal,
+                initargs=(signal.SIGINT, signal.SIG_DFL),
+            )
         try:
             with pool, warnings.catch_warnings():
                 warnings.filterwarnings("ignore", ".*fork", DeprecationWarning)
@@ -98,7 +117,7 @@ def on_cores(count: int, task: Task, points: list[Point]) -> Workers:
     return workers
 
 
-def _run_inherited(key: int, batch: list[int]) -> list[Outcome]:
+def _run_inherited(key: int, batch: list[int]) -> list[PointOutcome]:
     task, points = _INHERITED[key]
     return run_points(task, [points[number] for number in batch])
 

@@ -12,7 +12,7 @@ import scipy.signal
 import soundfile
 
 import flowdsp as fd
-from flowdsp.cli import streaming
+from flowdsp.cli import progress_bar
 
 X = np.round(np.random.default_rng(1).uniform(-0.4, 0.4, (5000, 2)) * 2**15) / 2**15
 GRAPHS = {
@@ -291,8 +291,8 @@ def test_wrong_usage(run, line):
 def test_long_work_on_a_terminal_shows_a_bar(monkeypatch):
     terminal = type("Terminal", (io.StringIO,), {"isatty": lambda _: True})()
     monkeypatch.setenv("TERM", "xterm")
-    monkeypatch.setattr(streaming, "_BAR_AFTER_SECONDS", -1)
-    with contextlib.redirect_stderr(terminal), streaming.progress("[bold]", 10, True) as advance:
+    monkeypatch.setattr(progress_bar, "_BAR_AFTER_SECONDS", -1)
+    with contextlib.redirect_stderr(terminal), progress_bar.progress("[bold]", 10, True) as advance:
         advance(5)
     assert "[bold]" in terminal.getvalue()
     assert "50%" in terminal.getvalue()
