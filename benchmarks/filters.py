@@ -27,7 +27,9 @@ def biquads() -> Iterator[Row]:
         sos = sections(count)
         x = RNG.standard_normal((SAMPLES, channels)) if channels > 1 else NOISE
         ours = runner(fd.realize(sos, "cascade"), x, signal.sosfilt(sos, x, axis=0))
-        work = f"{channels} channels of " * (channels > 1) + f"{count} biquad" + "s" * (count > 1)
+        work = "1 biquad" if count == 1 else f"{count} biquads"
+        if channels > 1:
+            work = f"{channels} channels of {work}"
         # SciPy gets its own best layout, a channel a row.
         yield Row(work, "sosfilt", target, ours, [partial(signal.sosfilt, sos, x.T.copy())])
         if channels == 1 and count > 1 and shutil.which("faust") and shutil.which("gcc"):
@@ -66,7 +68,8 @@ def faust(sos: Any) -> Run:
 
 def transversal() -> Iterator[Row]:
     for taps in (25, 133, 1001):
-        h, work = signal.firwin(taps, 0.213), f"transversal, {taps} taps"
+        h = signal.firwin(taps, 0.213)
+        work = f"transversal, {taps} taps"
         ours = runner(fd.realize(h, "transversal"), NOISE, np.convolve(NOISE, h))
         direct, by_fft = partial(np.convolve, NOISE, h), partial(signal.oaconvolve, NOISE, h)
         if taps < 1000:
@@ -85,10 +88,14 @@ def resampler() -> Iterator[Row]:
 
     # Flat to 19.845 kHz and 100 dB down from 22.05 kHz, as the resample block is by default.
     length, beta = signal.kaiserord(100, 0.1 / 160)
-    h = 160 * signal.firwin(length | 1, 0.95 / 160, window=("kaiser", beta))
-    graph, theirs = fd.Graph(fs=44100), partial(signal.upfirdn, h, NOISE, 160, 147)
+    if length % 2 == 0:
+        length += 1
+    h = 160 * signal.firwin(length, 0.95 / 160, window=("kaiser", beta))
+    theirs = partial(signal.upfirdn, h, NOISE, 160, 147)
+    graph = fd.Graph(fs=44100)
     graph.output("y", graph.add("resample", graph.input("x"), up=160, down=147, taps=h))
-    ours, work = runner(graph, NOISE, theirs()), f"160/147 resampler, {len(h)} taps"
+    ours = runner(graph, NOISE, theirs())
+    work = f"160/147 resampler, {len(h)} taps"
     yield Row(work, "upfirdn", 2, ours, [theirs])
     yield Row(work, "soxr HQ", None, ours, [partial(soxr.resample, NOISE, 44100, 48000, "HQ")])
 
@@ -108,7 +115,8 @@ def q15() -> Iterator[Row]:
     graph = fd.Graph()
     y = graph.add("quantize", graph.input("x"), format="Q15")
     for b0, b1, b2, _, a1, a2 in words / 2**14:
-        u, y = y, graph.feedback()
+        u = y  # this section's input is the output of the one before
+        y = graph.feedback()
         terms = [(u, b0), (u.delay(), b1), (u.delay(2), b2), (y.delay(2), -a2), (y.delay(), -a1)]
         word = {"bits": 16, "frac": 14}
         products = [graph.add("gain", tap, value=c, value_format=word) for tap, c in terms]
@@ -119,7 +127,8 @@ def q15() -> Iterator[Row]:
 
 def subnormal() -> Iterator[Row]:
     """A tail that has sunk into subnormal numbers and stays there, against ordinary noise."""
-    graph, tail = fd.realize(sections(4), "cascade"), 1e-310 * NOISE
+    graph = fd.realize(sections(4), "cascade")
+    tail = 1e-310 * NOISE
     usual = runner(graph, NOISE)
     for work, flush in (
         ("4 biquads on a subnormal tail", False),

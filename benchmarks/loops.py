@@ -18,12 +18,15 @@ def lms() -> Iterator[Row]:
     import numba
     import padasip
 
-    taps, mu, few = 32, 0.002, 2**13
+    taps = 32
+    mu = 0.002
+    few = 2**13  # padasip is slow, so it gets fewer samples
     d = signal.lfilter(RNG.standard_normal(taps) / 8, 1, NOISE) + 0.01 * NOISE[::-1]
 
     @numba.njit
     def loop(x: Any, d: Any) -> Any:
-        w, padded = np.zeros(taps), np.concatenate((np.zeros(taps - 1), x))
+        w = np.zeros(taps)
+        padded = np.concatenate((np.zeros(taps - 1), x))
         y, e = np.empty(len(x)), np.empty(len(x))
         for n in range(len(x)):
             total = 0.0
@@ -56,7 +59,8 @@ def sigma_delta() -> Iterator[Row]:
 
     @numba.njit
     def loop(x: Any) -> Any:
-        y, first, second, last = np.empty(len(x)), 0.0, 0.0, 0.0
+        y = np.empty(len(x))
+        first = second = last = 0.0
         for n in range(len(x)):
             first = first + x[n] - last
             second = second + first - last
@@ -64,7 +68,8 @@ def sigma_delta() -> Iterator[Row]:
         return y
 
     graph = fd.Graph()
-    y, stage = graph.feedback(), graph.input("x")
+    y = graph.feedback()
+    stage = graph.input("x")
     last = y.delay()
     for _ in range(2):
         total = graph.feedback()
@@ -79,7 +84,8 @@ def sigma_delta() -> Iterator[Row]:
 def block_simulator() -> Iterator[Row]:
     from pathsim import Connection, Simulation, blocks
 
-    few, sos = 500, sections(1)
+    few = 500  # pathsim is slow, so it gets fewer samples
+    sos = sections(1)
     b0, b1, b2, _, a1, a2 = sos[0]
 
     def theirs() -> None:

@@ -19,14 +19,16 @@ import flowdsp as fd
 
 
 def chunks() -> Iterator[Row]:
-    sos, pieces = sections(4), np.split(NOISE[: 2**16], 2**10)
+    sos = sections(4)
+    pieces = np.split(NOISE[: 2**16], 2**10)
     simulator = fd.Simulator(fd.realize(sos, "cascade"))
 
     def ours() -> Any:
         return [simulator.process({"x": piece})["y"] for piece in pieces]
 
     def theirs() -> Any:
-        state, results = np.zeros((4, 2)), []
+        state = np.zeros((4, 2))
+        results = []
         for piece in pieces:
             y, state = signal.sosfilt(sos, piece, zi=state)
             results.append(y)

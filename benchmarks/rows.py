@@ -16,7 +16,13 @@ Run = Callable[[], Any]
 
 
 class Row(NamedTuple):
-    """The fastest of `theirs` counts; `scale` is how many times more samples flowdsp does."""
+    """One comparison of speed.
+
+    Attributes:
+        target: The ratio of the peer's time to ours that we aim for, if any.
+        theirs: The peer's ways to do the work, of which the fastest counts.
+        scale: How many times more samples flowdsp processes than the peer.
+    """
 
     work: str
     peer: str

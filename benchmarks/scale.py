@@ -28,10 +28,14 @@ def cascade(blocks: int) -> fd.Graph:
 
 def irregular(blocks: int) -> fd.Graph:
     """Random gains, adders, limiters, delays and small loops, with nothing to roll or to share."""
-    rng, graph = random.Random(blocks), fd.Graph()
-    recent, count = [graph.input("x")], 0
+    rng = random.Random(blocks)
+    graph = fd.Graph()
+    recent = [graph.input("x")]
+    count = 0
     while count < blocks:
-        x, other, kind = recent[-1], rng.choice(recent[-8:]), rng.randrange(5)
+        x = recent[-1]
+        other = rng.choice(recent[-8:])
+        kind = rng.randrange(5)
         if kind == 0:
             y = graph.feedback()
             y.define(x + rng.random() * y.delay(rng.randint(1, 3)))

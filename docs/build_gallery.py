@@ -77,16 +77,24 @@ SUBJECTS = {
     "systems": "Basic systems",
 }
 #: A system of a block or two is drawn open, if it then has no more symbols and pixels than this.
-MOST_SYMBOLS, WIDEST = 60, 1250
+MOST_SYMBOLS = 60
+WIDEST = 1250
 #: The insides of these types say little about a system.
 CLOSED = {"adaptive_filter", "analog_input", "lms"}
 
 
 class Entry(NamedTuple):
+    """One picture of the gallery.
+
+    Attributes:
+        draw, run: The arguments of `flowdsp draw` and `flowdsp run`.
+        file: The text of a graph file that those commands need, if the library does not have it.
+    """
+
     section: str
     title: str
     name: str
-    words: str
+    description: str
     draw: str
     run: str = ""
     file: str = ""
@@ -94,23 +102,28 @@ class Entry(NamedTuple):
 
 def structures() -> Iterator[Entry]:
     for name, (title, block, options) in STRUCTURES.items():
-        source, blocks = "noise", ["noise: {type: noise, std: 0.2}"]
+        source = "noise"
+        blocks = ["noise: {type: noise, std: 0.2}"]
         if block.startswith("radix2_fft"):
-            source, blocks = "frames", [*blocks, "frames: {type: frame, size: 8, in: noise}"]
+            source = "frames"
+            blocks.append("frames: {type: frame, size: 8, in: noise}")
         elif block.startswith("lms"):
-            source, blocks = "[noise, d]", [*blocks, "d: {type: delay, in: noise}"]
+            source = "[noise, d]"
+            blocks.append("d: {type: delay, in: noise}")
         lines = "".join(f"  {line}\n" for line in [*blocks, f"it: {{type: {block}, in: {source}}}"])
         file = f"# {name}.yaml\nfs: 8000\noutputs: {{y: it}}\nblocks:\n{lines}"
-        draw, run = f"{name}.yaml --inside it {options}", f"{name}.yaml --duration 1"
+        draw = f"{name}.yaml --inside it {options}"
+        run = f"{name}.yaml --duration 1"
         yield Entry("Structures", title, f"{name}_structure", "", draw.strip(), run, file)
 
 
-def telling_options(graph: fd.Graph) -> str:
+def draw_options(graph: fd.Graph) -> str:
     """Return the options with which a graph's drawing says most about it."""
-    defaults = sum(bool(graph.wires(name)) for name in graph.inputs) > 1
+    inputs_with_default = [name for name in graph.inputs if graph.wires(name)]
+    defaults = len(inputs_with_default) > 1
     blocks = [s for s in fd.draw(graph).layout.symbols if s.shape != "terminal"]
     nested = [symbol.block for symbol in blocks if symbol.nested and symbol.kind not in CLOSED]
-    options = ["--defaults"] * defaults
+    options = ["--defaults"] if defaults else []
     if nested and len(blocks) <= 2:
         opened = fd.draw(graph, expand=nested, defaults=defaults, wrap=0).layout
         if len(opened.symbols) <= MOST_SYMBOLS and opened.width <= WIDEST:
@@ -120,25 +133,27 @@ def telling_options(graph: fd.Graph) -> str:
 
 def systems() -> Iterator[Entry]:
     def place(name: str) -> tuple[bool, str, str]:
+        """The basic systems come first, the reusable blocks last, and the rest by folder."""
         subject = library.subject(name)
         return subject == "blocks", "" if subject == "systems" else subject, name
 
     for name in sorted(library.paths(), key=place):
-        graph, subject = fd.load(name), library.subject(name)
-        words = " ".join(graph.description.split())
+        graph = fd.load(name)
+        subject = library.subject(name)
+        description = " ".join(graph.description.split())
         run = "" if subject == "blocks" else name
-        draw = f"{name} {telling_options(graph)}".strip()
-        yield Entry(SUBJECTS.get(subject, subject.capitalize()), name, name, words, draw, run)
+        draw = f"{name} {draw_options(graph)}".strip()
+        yield Entry(SUBJECTS.get(subject, subject.capitalize()), name, name, description, draw, run)
 
 
 def markdown(entry: Entry) -> str:
-    commands = [f"flowdsp run {entry.run}"] * bool(entry.run)
+    commands = [f"flowdsp run {entry.run}"] if entry.run else []
     commands.append(f"flowdsp draw {entry.draw} -o {entry.name}.svg")
     parts = [
         f"### {entry.title}",
-        entry.words.replace("<", "&lt;").replace("*", "\\*"),
+        entry.description.replace("<", "&lt;").replace("*", "\\*"),
         f"![The diagram of {entry.title}](gallery/{entry.name}.svg)",
-        entry.file and f"```yaml\n{entry.file}```",
+        f"```yaml\n{entry.file}```" if entry.file else "",
         "```sh\n" + "\n".join(commands) + "\n```",
     ]
     return "\n\n".join(filter(None, parts))

@@ -7,5 +7,5 @@ designs = [fd.design.fir("lowpass", method=m, **asked) for m in ("window", "kais
 designs += [fd.design.iir("lowpass", method=m, **asked) for m in ("butterworth", "chebyshev1")]
 
 for design in designs:
-    gains = sum(block.type == "gain" for block in fd.realize(design).blocks.values())
+    gains = [block.type for block in fd.realize(design).blocks.values()].count("gain")
     print(f"{gains:4} multipliers, {design.atten:5.1f} dB: {design.title}")

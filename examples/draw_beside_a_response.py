@@ -12,6 +12,8 @@ for ax, structure in zip(diagrams, ("direct2", "transposed2"), strict=True):
     graph = fd.realize(resonator, structure)
     fd.draw(graph, ax=ax)
     ax.set_title(structure)
-plot.stem(fd.simulate(graph, np.arange(40) == 0)["y"])
+impulse = np.zeros(40)
+impulse[0] = 1
+plot.stem(fd.simulate(graph, impulse)["y"])
 plot.set_title("impulse response")
 figure.savefig("resonator.png")
