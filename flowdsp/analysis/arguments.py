@@ -1,4 +1,4 @@
-"""Checks on the arrays and numbers that the spectra and the statistics are given."""
+"""From the arguments that users give an analysis to checked numbers and arrays, or an error."""
 
 from __future__ import annotations
 
@@ -16,8 +16,17 @@ Array = NDArray[Any]
 
 
 def checked(name: str, kind: params.Kind[T], given: Any) -> T:
-    """Return an argument, if it is of a kind."""
+    """Return an argument converted to a kind of parameter, or raise an error that names it."""
     return params.read(name, kind, plain(given), {})
+
+
+def real_numbers(name: str, given: Any) -> Array:
+    """Return a real number, or any array of them, as an array."""
+    listed = np.asarray(given) if isinstance(given, range | np.ndarray) else plain(given)
+    numbers = np.asarray(params.read(name, params.NUMBERS, listed, {}))
+    if np.iscomplexobj(numbers):
+        raise FlowError(f"'{name}' must be real, not {brief(given)}", "Change its value.")
+    return numbers
 
 
 def signal(x: Any, name: str = "the signal") -> Array:
@@ -33,7 +42,8 @@ def signal(x: Any, name: str = "the signal") -> Array:
         )
     if not samples.size:
         raise FlowError(f"{name} is empty", "Give it at least one sample.")
-    if not (finite := np.isfinite(samples)).all():
+    finite = np.isfinite(samples)
+    if not finite.all():
         raise FlowError(
             f"{name} is NaN or infinite at sample {np.argwhere(~finite)[0, 0]}",
             "Remove or fill in that sample.",

@@ -1,4 +1,7 @@
-"""What can be learned by running a system: its properties, its response to tones, a convolution."""
+"""From simulations of a system to its properties and its response to tones; also `convolve`.
+
+Nothing here reads the wiring, so the system may be nonlinear, time-varying or multirate.
+"""
 
 from __future__ import annotations
 
@@ -10,9 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flowdsp import limits
-from flowdsp.analysis.arguments import checked, signal
+from flowdsp.analysis.arguments import checked, real_numbers, signal
 from flowdsp.analysis.linear.system import Name, pick_signal
-from flowdsp.analysis.linear.transfer_function import real_numbers
 from flowdsp.design.coefficients import Array
 from flowdsp.engine.simulator import Simulator, simulate
 from flowdsp.errors import FlowError, brief, suggest
@@ -20,19 +22,27 @@ from flowdsp.model import params
 from flowdsp.model.elaborate import elaborate
 from flowdsp.model.graph import Graph
 
+#: The RMS levels of the test noise. A nonlinearity may show only in small or in large signals.
 _LEVELS = (1e-2, 1.0, 1e3)
+#: The delays, in samples, with which time invariance is tested.
 _SHIFTS = (1, 6, 7)
+#: An equation is run from n = -_SPAN up to _SPAN, on noise that repeats with a far longer period.
+_SPAN = 64
+_NOISE_PERIOD = 4099
+#: Tones are simulated side by side, as channels, in batches of about this many samples in all.
+_BATCH = 2**21
+_FEWEST_TO_FIT = 8
 
 
 class Properties(NamedTuple):
-    """The outcome of three experiments from rest. False is proved; True only withstood them."""
+    """The outcome of three experiments from rest. False is certain; True is only likely."""
 
     linear: bool
     time_invariant: bool
     causal: bool
 
 
-class _Bench:
+class _TestBench:
     """A graph with one input driven, the others silent, and one signal watched."""
 
     def __init__(self, graph: Graph, source: Name, target: Name, fs: float | None) -> None:
@@ -50,88 +60,104 @@ class _Bench:
     @property
     def memory(self) -> int:
         """How many samples of the input the graph's delays may hold between them."""
-        instances, hertz = self.netlist.instances.values(), self.netlist.hertz
-        pairs = (pair for i in instances for pair in zip(i.sources, i.taps, strict=True))
-        reach = sum((tap.depth + max(tap.offset, 0)) / hertz(port) for port, tap in pairs)
-        return math.ceil(reach * self.fs_in)
+        seconds = sum(
+            (tap.depth + max(tap.offset, 0)) / self.netlist.hertz(port)
+            for instance in self.netlist.instances.values()
+            for port, tap in zip(instance.sources, instance.taps, strict=True)
+        )
+        return math.ceil(seconds * self.fs_in)
 
     def run(self, x: Array) -> Array:
         """Return the target's response, from the start, to each column of x."""
         netlist = self.netlist
+        # An input that is given no samples reads as 0.
         data = {n: np.zeros((0, *netlist.instances[n].types[0].shape)) for n in netlist.inputs}
         samples = math.ceil(len(x) * netlist.rates.fs / self.fs_in - 1e-9)
         self.simulator.reset()
         return self.simulator.process(data | {self.source: x}, samples=samples)[self.target]
 
 
-def _same(first: Array, second: Array) -> bool:
-    """Compare within rounding, which may grow as the signals do, while they are both finite."""
+def _agree(first: Array, second: Array) -> bool:
+    """Return whether two responses are equal but for rounding, until they come near overflow."""
     with np.errstate(all="ignore"):
+        # Rounding errors follow the largest value so far. The median covers a quiet start.
         size = np.fmax.accumulate(np.fmax(abs(first), abs(second)))
         size = np.fmax(size, np.median(np.nan_to_num(size)) if size.size else 0)
         differs = (abs(first - second) > 1e-7 * size) | (np.isnan(first) != np.isnan(second))
     return not np.any(differs & (size < 1e250))
 
 
-def _graph_properties(bench: _Bench) -> Properties:
+def _mix(first: Array, second: Array) -> Array:
+    """Return the arbitrary linear combination with which superposition is tested."""
+    with np.errstate(all="ignore"):
+        return np.asarray(3 * first - 0.7 * second)
+
+
+def _graph_properties(bench: _TestBench) -> Properties:
     count = min(4 * bench.memory + 256 * math.ceil(bench.fs_in / bench.fs_out), 2**18)
-    noise, linear, invariant, causal = np.random.default_rng(0), True, True, True
+    switch_times = [count // 2, count // 2 + 1]
+    noise = np.random.default_rng(0)
+    linear = time_invariant = causal = True
     for level in _LEVELS:
         x, u = level * noise.standard_normal((2, count))
-        late = [np.r_[np.zeros(k), x[:-k]] for k in _SHIFTS]
-        turns = [count // 2, count // 2 + 1]
-        changed = [np.r_[x[:turn], u[turn:]] for turn in turns]
-        y, v, mixed, *rest = bench.run(np.array([x, u, 3 * x - 0.7 * u, *late, *changed]).T).T
-        with np.errstate(all="ignore"):
-            linear &= _same(mixed, 3 * y - 0.7 * v)
-        invariant &= all(_same(z[k:], y[:-k]) for k, z in zip(_SHIFTS, rest, strict=False))
-        for turn, z in zip(turns, rest[len(late) :], strict=True):
-            before = math.ceil(turn * bench.fs_out / bench.fs_in - 1e-9)
-            causal &= _same(z[:before], y[:before])
-    return Properties(linear, invariant, causal)
+        shifted = [np.r_[np.zeros(shift), x[:-shift]] for shift in _SHIFTS]
+        switched = [np.r_[x[:time], u[time:]] for time in switch_times]
+        # All the experiments run at once, as channels.
+        responses = bench.run(np.array([x, u, _mix(x, u), *shifted, *switched]).T).T
+        y, v, of_mix = responses[:3]
+        of_shifted, of_switched = np.split(responses[3:], [len(shifted)])
+        linear &= _agree(of_mix, _mix(y, v))
+        for shift, response in zip(_SHIFTS, of_shifted, strict=True):
+            time_invariant &= _agree(response[shift:], y[:-shift])
+        for time, response in zip(switch_times, of_switched, strict=True):
+            before = math.ceil(time * bench.fs_out / bench.fs_in - 1e-9)
+            causal &= _agree(response[:before], y[:before])
+    return Properties(linear, time_invariant, causal)
+
+
+def _run_equation(equation: Callable[..., Any], period: Array, shift: int = 0) -> Array:
+    """Return y(n) from rest, for a periodic input. `shift` delays both the input and the run."""
+    uses_y = len(inspect.signature(equation).parameters) == 3
+    outputs: dict[int, Any] = {}
+
+    def x(k: int) -> Any:
+        if k % 1:
+            raise FlowError(f"there is no sample x({k})", "Index x by whole numbers.")
+        return period[int(k - shift) % len(period)]
+
+    def y(k: int) -> Any:
+        if k >= n:
+            raise FlowError(f"y({n}) is given in terms of y({k})", "Solve for the newest y.")
+        return outputs.get(k, 0.0)
+
+    for n in range(shift - _SPAN, shift + _SPAN):
+        outputs[n] = equation(n, x, y) if uses_y else equation(n, x)
+    return np.array(list(outputs.values()), complex)
 
 
 def _equation_properties(equation: Callable[..., Any]) -> Properties:
-    span, period = 64, 4099
-    takes = len(inspect.signature(equation).parameters)
-    if takes not in (2, 3):
+    arguments = len(inspect.signature(equation).parameters)
+    if arguments not in (2, 3):
         raise FlowError(
-            f"an equation takes (n, x) or (n, x, y), not {takes} arguments",
+            f"an equation takes (n, x) or (n, x, y), not {arguments} arguments",
             "Write it as lambda n, x, y: x(n) + 0.5 * y(n - 1).",
         )
-
-    def respond(x: Callable[[int], Any], shift: int = 0) -> Array:
-        done: dict[int, Any] = {}
-
-        def y(k: int) -> Any:
-            if k >= n:
-                raise FlowError(f"y({n}) is given in terms of y({k})", "Solve for the newest y.")
-            return done.get(k, 0.0)
-
-        for n in range(shift - span, shift + span):
-            done[n] = equation(*(n, x, y)[:takes])
-        return np.array(list(done.values()), complex)
-
-    def table(values: Array, shift: int = 0) -> Callable[[int], Any]:
-        def x(k: int) -> Any:
-            if k % 1:
-                raise FlowError(f"there is no sample x({k})", "Index x by whole numbers.")
-            return values[int(k - shift) % period]
-
-        return x
-
-    noise, linear, invariant, causal = np.random.default_rng(0), True, True, True
-    index = (np.arange(period) + period // 2) % period - period // 2
+    # The second half of a period stands for the negative times.
+    times = np.arange(_NOISE_PERIOD)
+    times[times > _NOISE_PERIOD // 2] -= _NOISE_PERIOD
+    noise = np.random.default_rng(0)
+    linear = time_invariant = causal = True
     with np.errstate(all="ignore"):
         for level in _LEVELS:
-            x, u = level * noise.standard_normal((2, period))
-            y, v = respond(table(x)), respond(table(u))
-            linear &= _same(respond(table(3 * x - 0.7 * u)), 3 * y - 0.7 * v)
-            invariant &= all(_same(respond(table(x, k), k), y) for k in _SHIFTS)
-            for turn in (-span // 2, 0, 1, span // 2):
-                z = respond(table(np.where(index < turn, x, u)))
-                causal &= _same(z[: span + turn], y[: span + turn])
-    return Properties(linear, invariant, causal)
+            x, u = level * noise.standard_normal((2, _NOISE_PERIOD))
+            y, v = _run_equation(equation, x), _run_equation(equation, u)
+            linear &= _agree(_run_equation(equation, _mix(x, u)), _mix(y, v))
+            time_invariant &= all(_agree(_run_equation(equation, x, k), y) for k in _SHIFTS)
+            for switch_time in (-_SPAN // 2, 0, 1, _SPAN // 2):
+                response = _run_equation(equation, np.where(times < switch_time, x, u))
+                before = _SPAN + switch_time
+                causal &= _agree(response[:before], y[:before])
+    return Properties(linear, time_invariant, causal)
 
 
 def properties(
@@ -150,7 +176,7 @@ def properties(
     """
     if callable(system):
         return _equation_properties(system)
-    return _graph_properties(_Bench(system, source, target, fs))
+    return _graph_properties(_TestBench(system, source, target, fs))
 
 
 def measure_response(
@@ -172,34 +198,46 @@ def measure_response(
         amplitude: Of the tones. A nonlinear graph's gain depends on it.
         samples: How long each tone lasts; by default 8192 and 16 times the graph's delays.
     """
-    bench = _Bench(graph, source, target, fs)
+    bench = _TestBench(graph, source, target, fs)
     f = real_numbers("frequencies", frequencies)
     amplitude = checked("amplitude", params.POSITIVE, amplitude)
     samples = min(8192 + 16 * bench.memory, 2**22) if samples is None else samples
-    n = np.arange(checked("samples", params.integer(8, limits.FRAME_VALUES), samples))
+    n = np.arange(checked("samples", params.integer(_FEWEST_TO_FIT, limits.FRAME_VALUES), samples))
     gains = []
-    for batch in np.array_split(f.ravel(), min(-(-f.size * len(n) // 2**21), f.size)):
+    batch_count = min(math.ceil(f.size * len(n) / _BATCH), f.size)
+    for batch in np.array_split(f.ravel(), batch_count):
         tones = bench.run(amplitude * np.cos(2 * np.pi / bench.fs_in * np.outer(n, batch)))
-        if len(tones) < 8:
+        if len(tones) < _FEWEST_TO_FIT:
             raise FlowError(f"'{bench.target}' gave too few samples to fit", "Give more samples.")
         if not np.isfinite(tones).all():
             raise FlowError(f"'{bench.target}' does not stay finite", "Check that it is stable.")
-        gains += [_tone(y, each / bench.fs_out) for y, each in zip(tones.T, batch, strict=True)]
+        for y, frequency in zip(tones.T, batch, strict=True):
+            gains.append(_steady_phasor(y, frequency / bench.fs_out))
     return np.asarray(np.array(gains) / amplitude).reshape(f.shape)[()]
 
 
-def _tone(y: Array, cycles: float) -> complex:
-    """Fit the second half with a tone and an offset, weighted so that other tones stay out."""
+def _steady_phasor(y: Array, cycles: float) -> complex:
+    """Return A exp(jp) of the tone A cos(2 pi cycles n + p) in the second half of a response.
+
+    The least-squares fit is weighted by a Hann window, so that other tones stay out.
+    """
     n = np.arange(len(y) // 2, len(y))
-    weight, turn = np.hanning(len(n) + 2)[1:-1], 2 * np.pi * cycles * n
-    columns = [np.cos(turn), np.sin(turn), *[np.ones(len(n))] * bool(cycles % 1)]
-    fit = np.linalg.lstsq((np.array(columns) * weight).T, y[n] * weight, rcond=1e-9)[0]
+    window = np.hanning(len(n) + 2)[1:-1]
+    angle = 2 * np.pi * cycles * n
+    columns = [np.cos(angle), np.sin(angle)]
+    if cycles % 1:  # Fit an offset too, unless the tone itself is at 0 Hz.
+        columns.append(np.ones(len(n)))
+    fit = np.linalg.lstsq((np.array(columns) * window).T, y[n] * window, rcond=1e-9)[0]
     return complex(fit[0] - 1j * fit[1])
+
+
+def _sequence(given: Any, name: str) -> Array:
+    return signal(np.atleast_1d(given) if np.isscalar(given) else given, name)
 
 
 def convolve(x: Any, h: Any) -> Array:
     """Return the full convolution of two sequences, by running one through taps of the other."""
-    pair = [signal(np.atleast_1d(s) if np.isscalar(s) else s, n) for s, n in ((x, "x"), (h, "h"))]
+    pair = [_sequence(x, "x"), _sequence(h, "h")]
     taps, samples = sorted(pair, key=len)
     if taps.ndim > 1 or samples.ndim > 1:
         raise FlowError(f"{brief(max(pair, key=np.ndim))} is not one sequence", "Give a channel.")

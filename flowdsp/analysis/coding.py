@@ -1,4 +1,4 @@
-"""Figures of waveform coders that follow from their settings alone."""
+"""From the settings of a waveform coder to its step, its SNR and its bit rate."""
 
 from __future__ import annotations
 
@@ -7,26 +7,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from flowdsp.analysis.arguments import checked
+from flowdsp.decibels import decibels
 from flowdsp.errors import FlowError, brief
 from flowdsp.model import params
-from flowdsp.model.expressions import plain
 
 __all__ = ["Rate", "midtread_snr", "midtread_step", "rate"]
 
 
 def _positive(name: str, given: Any) -> float:
-    return params.read(name, params.POSITIVE, plain(given), {})
+    return checked(name, params.POSITIVE, given)
 
 
 def midtread_step(bits: int, x_max: float = 1) -> float:
     """Return the step of midtread PCM, 2 x_max / (2^bits - 1)."""
-    levels = (1 << params.read("bits", params.integer(2, 64), plain(bits), {})) - 1
+    levels = (1 << checked("bits", params.integer(2, 64), bits)) - 1
     return 2 * _positive("x_max", x_max) / levels
 
 
 def midtread_snr(bits: int, x_rms: float, x_max: float = 1) -> float:
     """Return the SNR in dB for an error of power step^2 / 12: 10.79 + 20 log10(x_rms / step)."""
-    return 20 * math.log10(math.sqrt(12) * _positive("x_rms", x_rms) / midtread_step(bits, x_max))
+    return float(decibels(math.sqrt(12) * _positive("x_rms", x_rms) / midtread_step(bits, x_max)))
 
 
 class Rate(NamedTuple):
@@ -37,13 +38,14 @@ class Rate(NamedTuple):
 
     def channels(self, link: float) -> int:
         """Return how many such signals fit in a link of this many bits a second."""
+        # The margin keeps rounding from losing the last channel of a link that is exactly full.
         return math.floor(_positive("link", link) / self.bits_per_second * (1 + 1e-12))
 
 
 def rate(fs: float, bits: Any, source_bits: float = 16) -> Rate:
     """Return the rate of a coder with `bits` a sample, or a list of them for equal subbands."""
-    each = params.read("bits", params.VECTOR, plain(bits), {})
-    if np.iscomplexobj(each) or each.min() < 0 or not each.any():
+    band_bits = checked("bits", params.VECTOR, bits)
+    if np.iscomplexobj(band_bits) or band_bits.min() < 0 or not band_bits.any():
         raise FlowError(f"'bits' cannot be {brief(bits)}", "Give numbers from 0 up, not all 0.")
-    mean = float(each.mean())
+    mean = float(band_bits.mean())
     return Rate(_positive("fs", fs) * mean, _positive("source_bits", source_bits) / mean)

@@ -1,4 +1,4 @@
-"""Fourier series of the standard waves, and Fourier transforms of the standard pulses."""
+"""From a standard wave or pulse, or from its samples, to its Fourier series or transform."""
 
 from __future__ import annotations
 
@@ -19,15 +19,25 @@ def _pulse(k: Array, duty: float) -> Array:
     return duty * np.sinc(k * duty)
 
 
+def _square(k: Array, duty: float) -> Array:
+    c = 2 * _pulse(k, duty)
+    c[k == 0] -= 1
+    return c
+
+
+def _triangle(k: Array, duty: float) -> Array:
+    return np.where(k > 0, np.sinc(k / 2) ** 2, 0.0)
+
+
 def _sawtooth(k: Array, duty: float) -> Array:
-    return np.asarray(1j * (-1.0) ** k * (k > 0) / (np.pi * np.maximum(k, 1)))
+    return np.where(k > 0, 1j * (-1.0) ** k / (np.pi * np.maximum(k, 1)), 0)
 
 
 #: c_k of each wave for an amplitude and a period of 1.
 _WAVES: dict[str, Callable[[Array, float], Any]] = {
     "pulse": _pulse,
-    "square": lambda k, duty: 2 * _pulse(k, duty) - (k == 0),
-    "triangle": lambda k, duty: np.sinc(k / 2) ** 2 * (k > 0),
+    "square": _square,
+    "triangle": _triangle,
     "sawtooth": _sawtooth,
     "impulses": lambda k, duty: np.ones(len(k)),
 }
@@ -72,7 +82,7 @@ class Series:
     period: float = 1
 
     @property
-    def _folded(self) -> Array:
+    def _one_sided(self) -> Array:
         return np.concatenate([self.c[:1], 2 * self.c[1:]])
 
     @property
@@ -82,15 +92,16 @@ class Series:
 
     @property
     def a(self) -> Array:
-        return self._folded.real
+        return self._one_sided.real
 
     @property
     def b(self) -> Array:
-        return np.asarray(0.0 - self._folded.imag)
+        # Unlike a minus sign, subtracting from 0 never gives -0, whose phase would be -180.
+        return np.asarray(0.0 - self._one_sided.imag)
 
     @property
     def amplitude(self) -> Array:
-        return np.asarray(abs(self._folded))
+        return np.asarray(abs(self._one_sided))
 
     @property
     def phase(self) -> Array:
@@ -99,7 +110,7 @@ class Series:
     def at(self, t: Any) -> Array:
         """Return the sum of these harmonics at times in seconds."""
         turns = np.exp(2j * np.pi * _reals("t", t) / self.period)
-        return np.asarray(np.polyval(self._folded[::-1], turns).real)
+        return np.asarray(np.polyval(self._one_sided[::-1], turns).real)
 
 
 def series(
@@ -125,6 +136,7 @@ def series(
     c = _WAVES[wave](k, checked("duty", params.between(0, 1), duty))
     c = np.where(abs(c) < 1e-16, 0, c) * checked("amplitude", params.REAL, amplitude)
     shift = np.exp(-2j * np.pi * k * checked("delay", params.REAL, delay) / period)
+    # The amplitude of an impulse is its area, which is spread over the period.
     return Series(c * shift / (period if wave == "impulses" else 1), period)
 
 
@@ -137,7 +149,8 @@ def series_of(x: Any, fs: float = 1) -> Series:
     if x.ndim > 1 or np.iscomplexobj(x):
         raise FlowError("the signal is complex or has channels", "Give one real channel.")
     c = np.fft.rfft(x) / len(x)
-    c[-1] /= 2 - len(x) % 2
+    if len(x) % 2 == 0:
+        c[-1] /= 2
     return Series(c, len(x) / checked("fs", params.POSITIVE, fs))
 
 
@@ -152,7 +165,8 @@ def transform(
             ``ramp`` (rising until tau) or ``exponential`` (exp(-t / tau)).
         delay: Moves the pulse later, in seconds.
     """
-    shape, f = checked("shape", params.choice(*_PULSES), shape), _reals("f", f)
+    shape = checked("shape", params.choice(*_PULSES), shape)
+    f = _reals("f", f)
     tau = 1 if shape == "impulse" else checked("tau", params.POSITIVE, tau)
     shift = np.exp(-2j * np.pi * f * checked("delay", params.REAL, delay))
     area = checked("amplitude", params.REAL, amplitude) * tau
@@ -160,8 +174,10 @@ def transform(
 
 
 def transform_of(x: Any, fs: float, f: Any, *, start: float = 0) -> Array:
-    """Return about X(f) of a pulse from its samples, the first of which is at `start` seconds."""
-    x, fs, f = signal(x), checked("fs", params.POSITIVE, fs), _reals("f", f)
+    """Estimate X(f) of a pulse from its samples, the first of which is at `start` seconds."""
+    x = signal(x)
+    fs = checked("fs", params.POSITIVE, fs)
+    f = _reals("f", f)
     t = checked("start", params.REAL, start) + np.arange(len(x)) / fs
-    sums = [np.tensordot(np.exp(-2j * np.pi * each * t), x, 1) for each in f.flat]
+    sums = [np.tensordot(np.exp(-2j * np.pi * frequency * t), x, 1) for frequency in f.flat]
     return np.reshape(sums, f.shape + x.shape[1:]) / fs

@@ -1,41 +1,64 @@
-"""Which of the measures that a graph declares apply to a run."""
+"""From a netlist to the measures of its graph that apply to a run, and the signals they need."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable
 from typing import Any
 
 from flowdsp.analysis import measures
 from flowdsp.errors import located
+from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist
 
 
 def measured_signals(netlist: Netlist) -> dict[str, list[str]]:
-    """Return the signals of each measure, unless it is about a default that data has replaced.
+    """Return the names of the signals that each measure uses.
 
-    It is if it names one of the default's blocks, or a param that only those use.
+    An input may have a default: blocks that make a test signal when no data is given. Once data
+    replaces them, a measure is left out if it uses one of them, or a param that only they use.
     """
-    graph, found = netlist.graph, {}
+    graph = netlist.graph
     present = {*netlist.instances, *netlist.groups, *netlist.groups[""].inputs}
     replaced = {name for name in graph if name not in present}
-    idle = _words(*(graph.spec(name).params for name in replaced)) & graph.params.keys()
-    idle -= _words(graph.params, *(graph.spec(name).params for name in {*graph} - replaced))
+    unused_params = _params_used_only_by(replaced, graph)
+    missing_signals = replaced - graph.outputs.keys()
+    # A block or an output hides a param of the same name.
+    param_names = {*graph.params, *graph.aliases} - {*graph, *graph.outputs}
+    found = {}
     for name, expression in graph.measures.items():
         with located(None, graph.origin):
-            used = measures.signals_in(
-                expression, {*graph.params, *graph.aliases} - {*graph, *graph.outputs}
-            )
-            blocks = {signal.partition(".")[0].partition("/")[0] for signal in used}
-            words = _words({name: expression}) - {*used}
-            if not (blocks & replaced - graph.outputs.keys() or words & idle):
-                for signal in used:
-                    netlist.outputs.get(signal) or netlist.find(signal)
-                found[name] = used
+            signals = measures.signals_in(expression, param_names)
+            blocks = {_top_level_block(signal) for signal in signals}
+            other_names = _names_in([expression]) - set(signals)
+            if blocks & missing_signals or other_names & unused_params:
+                continue
+            for signal in signals:
+                if signal not in netlist.outputs:
+                    netlist.find(signal)  # This raises an error for an unknown signal.
+            found[name] = signals
     return found
 
 
-def _words(*mappings: Mapping[str, Any]) -> set[str]:
-    """Return the names in the values of some mappings, but for those of functions."""
-    text = " ".join(str(value) for mapping in mappings for value in mapping.values())
+def _top_level_block(signal: str) -> str:
+    """Return "a" for the signal "a", "a.y" or "a/b.y"."""
+    return signal.partition(".")[0].partition("/")[0]
+
+
+def _params_used_only_by(blocks: set[str], graph: Graph) -> set[str]:
+    """Return the graph's params that these blocks use, and that no other block or param does."""
+    used_here = set()
+    used_elsewhere = _names_in(graph.params.values())
+    for name in graph:
+        names = _names_in(graph.spec(name).params.values())
+        if name in blocks:
+            used_here |= names
+        else:
+            used_elsewhere |= names
+    return (used_here & graph.params.keys()) - used_elsewhere
+
+
+def _names_in(expressions: Iterable[Any]) -> set[str]:
+    """Return the words in some expressions, without the names of the functions that they call."""
+    text = " ".join(map(str, expressions))
     return set(re.findall(r"\b\w+\b(?!\()", text))

@@ -1,4 +1,4 @@
-"""Amplitude, power and phase spectra, Welch averages and spectrograms."""
+"""From a signal to its amplitude, power and phase spectra, Welch averages and spectrograms."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flowdsp.analysis.arguments import Array, checked, signal
+from flowdsp.decibels import decibels
 from flowdsp.design import windows
 from flowdsp.errors import FlowError
 from flowdsp.model import params
@@ -32,7 +33,10 @@ __all__ = [
 
 #: Frames are transformed in batches of about this many values.
 _BATCH = 2**20
+#: The distances from a tone, in bins, at which the window's response is tabulated.
 _OFFSETS = np.linspace(0, 1, 257)
+#: A longer window is shortened to about this many points to find that response.
+_MOST_WINDOW_POINTS = 4096
 
 
 class Peak(NamedTuple):
@@ -43,8 +47,13 @@ class Peak(NamedTuple):
     bin: int
 
 
-class _Scale:
-    """The window and the padding of some frames, and how their bins become amplitudes."""
+class _DftScale:
+    """The window and the padding of some frames, and how their bins become amplitudes.
+
+    Attributes:
+        gain: What |X| is divided by to give an amplitude.
+        folding: For each bin, 2 if its negative frequency is folded into it, or else 1.
+    """
 
     def __init__(
         self, x: Array, length: int, fs: Any, window: Any, size: Any, one_sided: Any, corrected: Any
@@ -61,13 +70,16 @@ class _Scale:
             raise FlowError("a complex signal has no one-sided spectrum", "Give one_sided=False.")
         self.window = _window(window, length)
         self.gain = abs(windows.checked_sum(self.window)) if corrected else self.size
-        self.sides = np.ones(self.size // 2 + 1 if self.one_sided else self.size)
+        self.folding = np.ones(self.size // 2 + 1 if self.one_sided else self.size)
         if self.one_sided:
-            self.sides[1 : (self.size + 1) // 2 if corrected else None] = 2
+            self.folding[1:] = 2
+            if corrected and self.size % 2 == 0:
+                self.folding[-1] = 1  # Like 0 Hz, fs/2 is its own negative frequency.
 
     def transformed(self, frames: Array) -> Array:
         """Transform frames that lie along the last axis."""
-        return (np.fft.rfft if self.one_sided else np.fft.fft)(frames * self.window, self.size)
+        fft = np.fft.rfft if self.one_sided else np.fft.fft
+        return fft(frames * self.window, self.size)
 
     def batches(self, x: Array, hop: int) -> Iterator[Array]:
         """Yield |X| of each whole frame, as (frames, channels..., bins)."""
@@ -77,20 +89,32 @@ class _Scale:
             yield np.abs(self.transformed(frames[first : first + count]))
 
     def amplitude(self, magnitude: Array, axis: int) -> Array:
-        return np.moveaxis(magnitude * (self.sides / self.gain), -1, axis)
+        return np.moveaxis(magnitude * (self.folding / self.gain), -1, axis)
 
     @functools.cached_property
-    def nearby(self) -> Array:
+    def main_lobe(self) -> Array:
         """What a bin reads of a unit tone, at each of `_OFFSETS` bins away."""
         length = len(self.window)
         # A long window is smooth, so sums over short runs of it stand for its points.
-        starts = np.arange(0, length, -(-length // 4096))
-        sums, centres = (
-            np.add.reduceat(self.window, starts),
-            (starts + np.r_[starts[1:], length]) / 2,
-        )
+        starts = np.arange(0, length, math.ceil(length / _MOST_WINDOW_POINTS))
+        sums = np.add.reduceat(self.window, starts)
+        centres = (starts + np.r_[starts[1:], length]) / 2
         response = np.abs(np.exp(-2j * np.pi / self.size * np.outer(_OFFSETS, centres)) @ sums)
         return np.asarray(response / abs(sums.sum()))
+
+    def between_bins(self, ratio: Array, direction: Array) -> tuple[Array, Array]:
+        """Return how many bins each tone is from its peak, and the share of it that the peak reads.
+
+        Args:
+            ratio: The level of the peak's higher neighbour over its own.
+            direction: -1 or 1 for the side of that neighbour, or 0 for a tone on the bin.
+        """
+        half = len(_OFFSETS) // 2 + 1
+        offsets = _OFFSETS[:half]
+        own = self.main_lobe[:half]
+        neighbour = self.main_lobe[::-1][:half]
+        offset = direction * np.interp(ratio, np.maximum.accumulate(neighbour / own), offsets)
+        return offset, np.interp(abs(offset), offsets, own)
 
 
 def _window(window: Any, length: int) -> Array:
@@ -106,10 +130,17 @@ def _window(window: Any, length: int) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class _Levels:
+class _BinLevels:
+    """What a spectrum and a spectrogram share: the amplitudes of bins, and other scales of them."""
+
     amplitude: Array
-    _scale: _Scale = field(repr=False)
-    _axis = 0
+    _scale: _DftScale = field(repr=False)
+    _bin_axis = 0
+
+    def _along_bins(self, values: Array) -> Array:
+        """Shape one value for each bin so that it broadcasts over the channels."""
+        channel_axes = self.amplitude.ndim - 1 - self._bin_axis
+        return np.expand_dims(values, tuple(range(1, 1 + channel_axes)))
 
     @property
     def fs(self) -> float:
@@ -127,13 +158,12 @@ class _Levels:
     @property
     def f(self) -> Array:
         """The frequency of each bin in Hz: 0 to fs/2, or if it is two-sided, 0 to fs."""
-        return np.arange(len(self._scale.sides)) * self.fs / self._scale.size
+        return np.arange(len(self._scale.folding)) * self.fs / self._scale.size
 
     @property
     def power(self) -> Array:
         """The power in each bin. One-sided, a tone of amplitude A reads A^2 / 2."""
-        sides = self._scale.sides.reshape(-1, *[1] * (self.amplitude.ndim - 1 - self._axis))
-        return np.asarray(self.amplitude**2 / sides)
+        return np.asarray(self.amplitude**2 / self._along_bins(self._scale.folding))
 
     @property
     def density(self) -> Array:
@@ -144,11 +174,11 @@ class _Levels:
     @property
     def db(self) -> Array:
         """20 log10 of the amplitude, and no less than -300."""
-        return np.asarray(20 * np.log10(np.maximum(self.amplitude, 1e-15)))
+        return np.asarray(decibels(self.amplitude, least=1e-15))
 
 
 @dataclass(frozen=True, eq=False)
-class Spectrum(_Levels):
+class Spectrum(_BinLevels):
     """A spectrum. Its arrays have bins on axis 0, and then the signal's channels.
 
     Attributes:
@@ -160,11 +190,12 @@ class Spectrum(_Levels):
 
     def leakage(self, distance: int = 4) -> Any:
         """Return the largest amplitude `distance` or more bins from the highest, 0 Hz apart."""
-        k = np.arange(len(self.amplitude)).reshape(-1, *[1] * (self.amplitude.ndim - 1))
-        size, peak = self._scale.size, self.amplitude.argmax(axis=0)
+        k = self._along_bins(np.arange(len(self.amplitude)))
+        size = self._scale.size
+        peak = self.amplitude.argmax(axis=0)
         apart = np.minimum((k - peak) % size, (peak - k) % size)
         far = (apart >= checked("distance", params.integer(0), distance)) & (k > 0)
-        return np.max(self.amplitude * far, axis=0)
+        return np.max(np.where(far, self.amplitude, 0.0), axis=0)
 
     def peaks(self, count: int = 1, low: float = 0, high: float = math.inf) -> list[Peak]:
         """Return the `count` highest peaks from `low` to `high` Hz, the highest first.
@@ -176,27 +207,36 @@ class Spectrum(_Levels):
         low, high = checked("low", params.BOUND, low), checked("high", params.BOUND, high)
         if self.amplitude.ndim > 1:
             raise FlowError("the spectrum has several channels", "Analyse one, as x[:, 0].")
-        scale, level = self._scale, self.amplitude / self._scale.sides
-        # The bins beyond the ends of a one-sided spectrum mirror those within.
-        beyond = np.arange(-1, len(level) + 1) % scale.size
-        around = level[np.minimum(beyond, scale.size - beyond) if self.one_sided else beyond]
-        left, right, f = around[:-2], around[2:], self.f
+        level = self.amplitude / self._scale.folding
+        left, right = self._neighbours(level)
+        f = self.f
         is_peak = (level >= left) & (level >= right) & (level > 0) & (low <= f) & (f <= high)
-        is_peak[1:] &= level[1:] > left[1:]
+        is_peak[1:] &= level[1:] > left[1:]  # Of equal bins side by side, only the first counts.
         found = np.flatnonzero(is_peak)
-        half = len(_OFFSETS) // 2 + 1
-        grid, own, neighbour = _OFFSETS[:half], scale.nearby[:half], scale.nearby[::-1][:half]
-        ratio = np.maximum(left, right)[found] / level[found]
-        offset = np.interp(ratio, np.maximum.accumulate(neighbour / own), grid)
-        offset *= np.sign(right - left)[found] * (not self.one_sided or scale.sides[found] > 1)
-        height = self.amplitude[found] / np.interp(abs(offset), grid, own)
-        place = (found + offset) * self.resolution
-        best = np.argsort(-height, kind="stable")[:count]
-        return [Peak(float(place[k]), float(height[k]), int(found[k])) for k in best]
+
+        direction = np.sign(right - left)[found]
+        if self.one_sided:
+            direction[self._scale.folding[found] == 1] = 0  # A peak at 0 Hz or fs/2 stays there.
+        offset, reading = self._scale.between_bins(
+            np.maximum(left, right)[found] / level[found], direction
+        )
+        amplitude = self.amplitude[found] / reading
+        frequency = (found + offset) * self.resolution
+        best = np.argsort(-amplitude, kind="stable")[:count]
+        return [Peak(float(frequency[k]), float(amplitude[k]), int(found[k])) for k in best]
+
+    def _neighbours(self, level: Array) -> tuple[Array, Array]:
+        """Return the level of the bin below each bin, and of the bin above it."""
+        size = self._scale.size
+        extended = np.arange(-1, len(level) + 1) % size
+        if self.one_sided:
+            # The bins beyond the ends of a one-sided spectrum mirror those within.
+            extended = np.minimum(extended, size - extended)
+        return level[extended[:-2]], level[extended[2:]]
 
 
 @dataclass(frozen=True, eq=False)
-class Spectrogram(_Levels):
+class Spectrogram(_BinLevels):
     """Spectra against time. Its arrays are (frames, bins), and then the signal's channels.
 
     Attributes:
@@ -204,7 +244,7 @@ class Spectrogram(_Levels):
     """
 
     t: Array
-    _axis = 1
+    _bin_axis = 1
 
 
 def spectrum(
@@ -227,22 +267,24 @@ def spectrum(
             double the bin at fs/2 with the others.
     """
     x = signal(x)
-    scale = _Scale(x, len(x), fs, window, size, one_sided, corrected)
+    scale = _DftScale(x, len(x), fs, window, size, one_sided, corrected)
     values = scale.transformed(np.moveaxis(x, 0, -1))
     phase = np.moveaxis(np.angle(values, deg=True), -1, 0)
-    return Spectrum(
-        scale.amplitude(abs(values), 0), scale, np.where(phase < -180 + 1e-9, 180, phase)
-    )
+    # A negative real value reads 180 degrees, whichever sign rounding gave its imaginary part.
+    phase = np.where(phase < -180 + 1e-9, 180, phase)
+    return Spectrum(scale.amplitude(abs(values), 0), scale, phase)
 
 
-def _framing(x: Array, length: Any, hop: Any, usual: int) -> tuple[int, int]:
-    length = min(usual, len(x)) if length is None else checked("length", SIZE, length)
+def _framing(x: Array, length: Any, hop: Any, default_length: int) -> tuple[int, int]:
+    """Return the length of the frames and the hop between them, checked or by default."""
+    length = min(default_length, len(x)) if length is None else checked("length", SIZE, length)
     if length > len(x):
         raise FlowError(
             f"a frame of {length} samples is longer than the signal, which has {len(x)}",
             "Shorten the frames.",
         )
-    return length, length - length // 2 if hop is None else checked("hop", SIZE, hop)
+    hop = length - length // 2 if hop is None else checked("hop", SIZE, hop)
+    return length, hop
 
 
 def welch(
@@ -266,9 +308,10 @@ def welch(
     """
     x = signal(x)
     length, hop = _framing(x, length, hop, 1024)
-    scale = _Scale(x, length, fs, window, size, one_sided, corrected)
+    scale = _DftScale(x, length, fs, window, size, one_sided, corrected)
     total: Any = sum(np.sum(batch**2, axis=0) for batch in scale.batches(x, hop))
-    return Spectrum(scale.amplitude(np.sqrt(total / ((len(x) - length) // hop + 1)), 0), scale)
+    frame_count = (len(x) - length) // hop + 1
+    return Spectrum(scale.amplitude(np.sqrt(total / frame_count), 0), scale)
 
 
 def spectrogram(
@@ -285,7 +328,7 @@ def spectrogram(
     """Return the spectrum of each frame. The arguments are those of `welch`; `length` is 256."""
     x = signal(x)
     length, hop = _framing(x, length, hop, 256)
-    scale = _Scale(x, length, fs, window, size, one_sided, corrected)
+    scale = _DftScale(x, length, fs, window, size, one_sided, corrected)
     amplitude = scale.amplitude(np.concatenate(list(scale.batches(x, hop))), 1)
     return Spectrogram(amplitude, scale, (np.arange(len(amplitude)) * hop + length / 2) / scale.fs)
 
@@ -313,13 +356,15 @@ def bins(
     if size is None:
         ratio = fs / checked("resolution", params.POSITIVE, resolution)
         size = max(math.ceil(checked("fs / resolution", params.REAL, ratio) * (1 - 1e-14)), 1)
-        size = 1 << (size - 1).bit_length() if radix2 else size
+        if radix2:
+            size = 1 << (size - 1).bit_length()
     size = checked("size", params.integer(1), size)
     return Bins(size, fs / size, fs / 2, size / fs)
 
 
 def _stages(size: int) -> int:
-    if (size := checked("size", SIZE, size)) & (size - 1):
+    size = checked("size", SIZE, size)
+    if size.bit_count() != 1:
         raise FlowError(f"{size} is not a power of 2", f"Pad to {1 << size.bit_length()} points.")
     return size.bit_length() - 1
 

@@ -1,4 +1,4 @@
-"""Estimates of the statistics of signals, and what a filter makes of them.
+"""From signals to their moments and correlations, and from a filter to the moments of its noise.
 
 Every estimate divides by the number of samples K, and takes the signals as 0 outside them.
 """
@@ -59,13 +59,17 @@ def _lags(lags: Any) -> Array:
 
 def cross_correlation(x: Any, y: Any, lags: Any) -> Array:
     """Return r_xy(l) = sum x(n) conj(y(n - l)) / K, for l = 0 to `lags` or for a list of lags."""
-    x, y, lags = signal(x, "x"), signal(y, "y"), _lags(lags)
+    x, y = signal(x, "x"), signal(y, "y")
+    lags = _lags(lags)
     if x.shape != y.shape:
         raise FlowError(f"x has the shape {x.shape} and y {y.shape}", "Give both the same.")
     size = 1 << (2 * len(x)).bit_length()
-    r = np.fft.ifft(np.fft.fft(x, size, 0) * np.fft.fft(y, size, 0).conj(), axis=0)[lags % size]
+    cross_spectrum = np.fft.fft(x, size, axis=0) * np.fft.fft(y, size, axis=0).conj()
+    r = np.fft.ifft(cross_spectrum, axis=0)[lags % size]
     r[abs(lags) >= len(x)] = 0
-    return np.asarray((r.real if np.isrealobj(x) and np.isrealobj(y) else r) / len(x))
+    if np.isrealobj(x) and np.isrealobj(y):
+        r = r.real
+    return np.asarray(r / len(x))
 
 
 def autocorrelation(x: Any, lags: Any) -> Array:
@@ -97,7 +101,8 @@ def learning_curve(e: Any, length: int = 1) -> Array:
 
     Channels that hold separate trials give the ensemble average of the textbooks.
     """
-    e, length = signal(e, "e"), checked("length", params.integer(1), length)
+    e = signal(e, "e")
+    length = checked("length", params.integer(1), length)
     squares = (abs(e) ** 2).reshape(len(e), -1).mean(axis=1)
     sums = np.convolve(squares, np.ones(min(length, len(e))))[: len(e)]
     return np.asarray(sums / np.minimum(np.arange(len(e)) + 1, length))

@@ -1,4 +1,4 @@
-"""Where the faults of gears and bearings show in a spectrum."""
+"""From the speed and geometry of a gear or a bearing to the frequencies at which faults show."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowdsp.analysis.arguments import checked, signal
+from flowdsp.analysis.arguments import checked
 from flowdsp.analysis.spectra import spectrum
 from flowdsp.errors import FlowError
 from flowdsp.model import params
@@ -39,25 +39,29 @@ def damage_index(x: Any, fs: float, rpm: float, teeth: int, orders: int = 2) -> 
     Each line is the highest peak of the whole signal's spectrum within 0.4 of the shaft rate of
     its place, so the speed may be a little off.
     """
-    lines, x = gear(rpm, teeth, orders), signal(x)
-    found, reach = spectrum(x, fs, window="hann"), 0.4 * lines.shaft
-    if found.resolution > lines.shaft / 4:
+    lines = gear(rpm, teeth, orders)
+    measured = spectrum(x, fs, window="hann")
+    reach = 0.4 * lines.shaft
+    if measured.resolution > lines.shaft / 4:
         raise FlowError(
-            f"the signal holds {lines.shaft / found.resolution:.2g} turns of the shaft",
+            f"the signal holds {lines.shaft / measured.resolution:.2g} turns of the shaft",
             "Give 4 turns or more, to tell the sidebands apart.",
         )
-    if lines.mesh + reach > found.fs / 2:
+    if lines.mesh + reach > measured.fs / 2:
         raise FlowError(
-            f"the mesh frequency, {lines.mesh:g} Hz, is beyond what fs = {found.fs:g} Hz shows",
+            f"the mesh frequency, {lines.mesh:g} Hz, is beyond what fs = {measured.fs:g} Hz shows",
             "Check fs, the speed and the teeth.",
         )
 
     def height(frequency: float) -> float:
-        peaks = found.peaks(1, max(frequency - reach, reach), frequency + reach)
+        peaks = measured.peaks(1, max(frequency - reach, reach), frequency + reach)
         return peaks[0].amplitude if peaks else 0.0
 
-    largest, mesh = max(map(height, lines.sidebands)), height(lines.mesh)
-    return largest / mesh if mesh else math.inf if largest else 0.0
+    sideband = max(map(height, lines.sidebands))
+    mesh = height(lines.mesh)
+    if mesh:
+        return sideband / mesh
+    return math.inf if sideband else 0.0
 
 
 class Bearing(NamedTuple):
@@ -76,11 +80,18 @@ def bearing(
     rpm: float, balls: int, ball_diameter: float, pitch_diameter: float, contact_angle: float = 0
 ) -> Bearing:
     """Return the lines of a bearing whose outer race stands still; the angle is in degrees."""
-    shaft, balls = checked("rpm", params.POSITIVE, rpm) / 60, checked("balls", _COUNT, balls)
+    shaft = checked("rpm", params.POSITIVE, rpm) / 60
+    balls = checked("balls", _COUNT, balls)
     ratio = checked("ball_diameter", params.POSITIVE, ball_diameter)
     ratio /= checked("pitch_diameter", params.POSITIVE, pitch_diameter)
     if ratio >= 1:
         raise FlowError("the balls are no smaller than their circle", "Exchange the diameters.")
-    slip = ratio * math.cos(np.radians(checked("contact_angle", params.REAL, contact_angle)))
-    cage = shaft * (1 - slip) / 2
-    return Bearing(balls * cage, balls * (shaft - cage), shaft * (1 - slip**2) / (2 * ratio), cage)
+    angle = np.radians(checked("contact_angle", params.REAL, contact_angle))
+    contact_ratio = ratio * math.cos(angle)
+    cage = shaft * (1 - contact_ratio) / 2
+    return Bearing(
+        outer_race=balls * cage,
+        inner_race=balls * (shaft - cage),
+        ball=shaft * (1 - contact_ratio**2) / (2 * ratio),
+        cage=cage,
+    )

@@ -1,4 +1,7 @@
-"""Wavelet transforms of whole arrays, each a run of the block of that name, and expansions."""
+"""From whole arrays to their wavelet transforms, and from a function to its wavelet expansion.
+
+Each transform is a run of the block of the same name.
+"""
 
 from __future__ import annotations
 
@@ -8,23 +11,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from flowdsp.analysis.arguments import checked
 from flowdsp.design import wavelets
 from flowdsp.design.wavelets import Array, real_numbers
 from flowdsp.engine.simulator import simulate
 from flowdsp.errors import FlowError, brief
 from flowdsp.model import params
-from flowdsp.model.expressions import plain
 from flowdsp.model.graph import Graph
 from flowdsp.structures.wavelets import depth
 
 __all__ = ["Expansion", "cwt", "dwt", "expand", "idwt", "time_frequency", "unpack"]
 
+#: The most values of basis functions that the integrals of one expansion may take.
 _MOST_POINTS = 2**24
 
 
 def _of_frame(kind: str, x: Any, **options: Any) -> Array:
-    """Run a block on one frame. For a single sample, compiling would take longer than it saves."""
-    frame, graph = real_numbers("x", x), Graph(kind)
+    """Run a block on one frame, on the reference engine: compiling would not pay for one sample."""
+    frame = real_numbers("x", x)
+    graph = Graph(kind)
     graph.output("y", graph.add(kind, graph.input(shape=frame.shape), name=kind, **options))
     return simulate(graph, frame[None], engine="reference")["y"][0]  # type: ignore[no-any-return]
 
@@ -42,9 +47,8 @@ def idwt(w: Any, wavelet: Any = "haar", levels: int | None = None, axis: Any = 0
 def unpack(w: Any, levels: int | None = None) -> list[Array]:
     """Return the bands of a `dwt` along axis 0: the coarsest c, then each d from coarse to fine."""
     packed = np.atleast_1d(real_numbers("w", w))
-    count = depth(
-        len(packed), params.read("levels", params.optional(params.integer(0, 32)), levels, {})
-    )
+    levels = params.read("levels", params.optional(params.integer(0, 32)), levels, {})
+    count = depth(len(packed), levels)
     return np.split(packed, [len(packed) >> level for level in range(count, 0, -1)])
 
 
@@ -58,7 +62,8 @@ def cwt(x: Any, scales: Any, wavelet: Any = "mexican_hat", fs: float = 1) -> Arr
 
     Row n is b = n / fs, and the scales a are in seconds; see the `cwt` block.
     """
-    samples, graph = np.atleast_1d(real_numbers("x", x)), Graph("cwt", fs)
+    samples = np.atleast_1d(real_numbers("x", x))
+    graph = Graph("cwt", fs)
     options: dict[str, Any] = {"scales": scales, "wavelet": wavelet, "align": True}
     graph.output("y", graph.add("cwt", graph.input(), name="cwt", **options))
     return simulate(graph, samples, flush=True)["y"][: len(samples)]
@@ -100,6 +105,21 @@ def _overlaps(h0: Array, count: int, t: Array) -> tuple[Any, Array]:
     return (k % count).astype(int), wavelets.basis(h0, "phi", scaled - k) * math.sqrt(count)
 
 
+def _gauss_legendre_rule(pieces: int, steps: int) -> tuple[Array, Array]:
+    """Return the times and weights of a 4-point rule on equal pieces, cut again at each step."""
+    edges = np.union1d(np.arange(pieces + 1) / pieces, np.arange(steps) / steps)
+    widths = np.diff(edges)
+    nodes, weights = np.polynomial.legendre.leggauss(4)
+    t = edges[:-1, None] + widths[:, None] * (nodes + 1) / 2
+    return t.ravel(), np.outer(widths, weights / 2).ravel()
+
+
+def _rectangle_rule(dt: float) -> tuple[Array, Array]:
+    """Return the times 0, dt, 2 dt, ... below 1, and the weight dt for each."""
+    t = np.arange(math.ceil(round(1 / dt, 9)), dtype=np.float64) * dt
+    return t, np.full(len(t), dt)
+
+
 def expand(
     f: Callable[[Array], Any] | Any, level: int, wavelet: Any = "haar", dt: float | None = None
 ) -> Expansion:
@@ -110,23 +130,21 @@ def expand(
         dt: Take each integral as dt times the sum over t = 0, dt, 2 dt, .... Without it the
             integrals are Gauss-Legendre sums over 4096 or more pieces that no step cuts.
     """
-    count, h0 = 1 << wavelets.whole_number("level", level, 0, 16), wavelets.normalized(wavelet)
+    count = 1 << wavelets.whole_number("level", level, 0, 16)
+    h0 = wavelets.normalized(wavelet)
     steps = np.ones(1) if callable(f) else real_numbers("f", f).ravel()
-    t: Array
     if dt is None:
-        pieces = max(4096, count * (1 if len(h0) == 2 else 64))
-        edges = np.union1d(np.arange(pieces + 1) / pieces, np.arange(len(steps)) / len(steps))
-        nodes, shares = np.polynomial.legendre.leggauss(4)
-        t = (edges[:-1, None] + np.diff(edges)[:, None] * (nodes + 1) / 2).ravel()
-        spans = np.outer(np.diff(edges), shares / 2).ravel()
+        # Haar's phi is constant between integers. The others are rough, and need finer pieces.
+        pieces_per_shift = 1 if len(h0) == 2 else 64
+        t, spans = _gauss_legendre_rule(max(4096, count * pieces_per_shift), len(steps))
     else:
-        spacing = params.read("dt", params.between(1 / _MOST_POINTS, 1), plain(dt), {})
-        t = np.arange(math.ceil(round(1 / spacing, 9)), dtype=np.float64) * spacing
-        spans = np.full(len(t), spacing)
+        t, spans = _rectangle_rule(checked("dt", params.between(1 / _MOST_POINTS, 1), dt))
     if len(t) * (len(h0) - 1) > _MOST_POINTS:
         raise FlowError("the integrals would take too many points", "Lower the level or raise dt.")
-    step = np.minimum(np.round(t * len(steps), 9).astype(int), len(steps) - 1)
-    values = real_numbers("f(t)", f(t)) if callable(f) else steps[step]
+    if callable(f):
+        values = real_numbers("f(t)", f(t))
+    else:
+        values = steps[np.minimum(np.round(t * len(steps), 9).astype(int), len(steps) - 1)]
     if values.shape not in ((), t.shape):
         raise FlowError(f"f gives {brief(values)}", "Return one value for each time.")
     places, weights = _overlaps(h0, count, t)

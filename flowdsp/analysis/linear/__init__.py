@@ -1,1 +1,10 @@
-"""From the wiring of a linear graph to H(z), and what follows from H(z)."""
+"""From the wiring of a linear graph to H(z), and what follows from H(z).
+
+`system.analyze` takes these steps:
+
+1. `from_netlist` turns the blocks between two signals into a `flow_graph`. It reads the equation
+   of each block with `weighted_sums`.
+2. `loop_solver` solves the flow graph. The result is one of the `factored_ratios` of exact
+   `polynomials`.
+3. `transfer_function` gives the responses, poles, norms and formulas of that ratio.
+"""

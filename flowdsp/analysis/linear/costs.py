@@ -1,4 +1,4 @@
-"""What a graph is built of: multipliers, adders and delays."""
+"""From the blocks of a graph to a count of its multipliers, adders and delays."""
 
 from __future__ import annotations
 
@@ -22,15 +22,18 @@ class Cost(NamedTuple):
 
 def cost_of(instances: Iterable[Instance]) -> Cost:
     """Count the operations in the blocks' equations, and the samples that they remember."""
-    counts, delays = Counter[Op](), 0
+    counts: Counter[Op] = Counter()
+    delays = 0
     for instance in instances:
-        pairs = list(zip(instance.input_types, instance.taps, strict=True))
-        outputs, after, _ = trace(instance, formatted=False).outcome
-        for node in walk(part for y in [*outputs, *after.values()] for part in y.parts):
+        outputs, next_state, _ = trace(instance, formatted=False).outcome
+        results = [*outputs, *next_state.values()]
+        for node in walk(part for y in results for part in y.parts):
             if node.op == Op.FOLD:
+                # Reducing N values to one takes N - 1 operations.
                 counts[node.fold_op] += sum(arg.size for arg in node.args) - node.size
             else:
                 counts[node.op] += node.size
-        delays += sum(kind.size * tap.depth for kind, tap in pairs)
+        for kind, tap in zip(instance.input_types, instance.taps, strict=True):
+            delays += kind.size * tap.depth
         delays += sum(start.size for start in instance.start.values())
     return Cost(counts[Op.MUL] + counts[Op.DIV], counts[Op.ADD] + counts[Op.SUB], delays)

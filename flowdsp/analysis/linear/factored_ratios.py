@@ -1,4 +1,8 @@
-"""Ratios of polynomials that are kept in factors, so that sections in series stay apart."""
+"""Ratios of polynomials in 1/z, with their sums and products.
+
+A ratio is kept in factors, so that sections in series stay apart. Each `Factor` gives its own
+roots, frequency response and group delay.
+"""
 
 from __future__ import annotations
 
@@ -6,12 +10,19 @@ import functools
 import operator
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from flowdsp.analysis.linear import roots
-from flowdsp.analysis.linear.polynomials import ONE, ZERO, Polynomial, residual_ends, rounded, total
+from flowdsp.analysis.linear.polynomials import (
+    ONE,
+    ZERO,
+    Polynomial,
+    residual_ends,
+    to_double,
+    total,
+)
 from flowdsp.design.coefficients import Array
 
 
@@ -21,10 +32,10 @@ class Factor:
     def __init__(self, polynomial: Polynomial) -> None:
         self.polynomial = polynomial
         self.degree = polynomial.degree
-        ends = (
-            rounded(polynomial.terms[k], polynomial.exponent) for k in sorted(polynomial.terms)[:3]
-        )
-        self._hash = hash((self.degree, *ends))
+        # Equal polynomials may have different exponents, so the hash is of values as doubles.
+        first_lags = sorted(polynomial.terms)[:3]
+        values = [to_double(polynomial.terms[lag], polynomial.exponent) for lag in first_lags]
+        self._hash = hash((self.degree, *values))
 
     def __hash__(self) -> int:
         return self._hash
@@ -32,7 +43,7 @@ class Factor:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Factor):
             return NotImplemented
-        return self is other or not (self.polynomial + -other.polynomial)
+        return self is other or not (self.polynomial - other.polynomial)
 
     @functools.cached_property
     def roots(self) -> Array:
@@ -42,52 +53,77 @@ class Factor:
     def sparse(self) -> tuple[Array, Array]:
         return self.polynomial.sparse()
 
-    def _sum(self, weights: Array, w: Array) -> Array:
-        """Return the sum of weights * exp(-j w lag), by Horner's rule over the gaps."""
-        gaps = np.diff(self.sparse[0], prepend=0).tolist()
-        turn = functools.lru_cache(16)(lambda gap: np.exp(-1j * gap * w))
-        found = np.zeros(w.shape, complex)
-        for weight, gap in zip(weights[::-1], gaps[::-1], strict=True):
-            found += weight
-            found *= turn(gap)
-        return found
+    def _dtft(self, weights: Array, w: Array) -> Array:
+        """Return the sum of weights * exp(-j w lag), by Horner's rule over the gaps in the lags."""
 
-    def _cancels(self, values: Array) -> Array:
-        """Return where so many digits cancelled in a sum that the roots serve better."""
-        lost: Array = abs(values) < 1e-5 * abs(self.sparse[1]).sum()
-        return lost & (self.degree <= roots.EXACT_DEGREE)
+        @functools.lru_cache(16)
+        def delay_by(gap: int) -> Any:
+            return np.exp(-1j * gap * w)
+
+        lags, _ = self.sparse
+        gaps = np.diff(lags, prepend=0).tolist()
+        values = np.zeros(w.shape, complex)
+        for weight, gap in zip(weights[::-1], gaps[::-1], strict=True):
+            values += weight
+            values *= delay_by(gap)
+        return values
+
+    def _needs_roots(self, values: Array) -> Array:
+        """Return where five or more digits of a DTFT cancelled, and exact roots can do better."""
+        if self.degree > roots.EXACT_DEGREE:
+            return np.zeros(values.shape, bool)
+        _, c = self.sparse
+        cancelled: Array = abs(values) < 1e-5 * abs(c).sum()
+        return cancelled
 
     def at(self, w: Array) -> Array:
         """Return its values at z = exp(j w)."""
-        values = self._sum(self.sparse[1], w)
-        if (lost := self._cancels(values)).any():
-            z = np.exp(1j * w[lost])[:, None]
-            values[lost] = self.sparse[1][0] * np.prod((z - self.roots) / z, axis=1)
+        _, c = self.sparse
+        values = self._dtft(c, w)
+        inexact = self._needs_roots(values)
+        if inexact.any():
+            z = np.exp(1j * w[inexact])[:, None]
+            values[inexact] = c[0] * np.prod((z - self.roots) / z, axis=1)
         return values
 
-    def delay(self, w: Array) -> Array:
+    def _has_linear_phase(self) -> bool:
+        """Return whether the coefficients equal their conjugates reversed, up to a rotation."""
+        lags, c = self.sparse
+        if not np.array_equal(lags, self.degree - lags[::-1]):
+            return False
+        mirrored = c[::-1].conj()
+        rotation = np.vdot(mirrored, c) / np.vdot(c, c)
+        return bool(abs(c - rotation * mirrored).max() <= 1e-14 * abs(c).max())
+
+    def group_delay(self, w: Array) -> Array:
         """Return its group delay. A root on the circle gives half a sample, even at its angle."""
         lags, c = self.sparse
-        mirrored = c[::-1].conj()
-        sign = np.vdot(mirrored, c) / np.vdot(c, c)
-        if np.array_equal(lags, self.degree - lags[::-1]) and (
-            abs(c - sign * mirrored).max() <= 1e-14 * abs(c).max()
-            and (self.degree > roots.EXACT_DEGREE or not self._cancels(self._sum(c, w)).any())
+        if self._has_linear_phase() and (
+            self.degree > roots.EXACT_DEGREE or not self._needs_roots(self._dtft(c, w)).any()
         ):
             return np.full(w.shape, self.degree / 2)
-        values = self._sum(c, w)
-        delays: Array = (self._sum(c * lags, w) / values).real
-        if (lost := self._cancels(values)).any():
-            u = self.roots * np.exp(-1j * w[lost])[:, None]
+        values = self._dtft(c, w)
+        delays: Array = (self._dtft(c * lags, w) / values).real
+        inexact = self._needs_roots(values)
+        at_null = abs(values) < 1e-11 * abs(c).sum()
+        if inexact.any():
+            u = self.roots * np.exp(-1j * w[inexact])[:, None]
             on_circle = abs(abs(self.roots) - 1) < 1e-12
-            delays[lost] = np.where(on_circle, 0.5, (u / (u - 1)).real).sum(axis=1)
-        elif (null := abs(values) < 1e-11 * abs(c).sum()).any():
-            slopes = self._sum(c * lags, w[null])
-            delays[null] = (self._sum(c * lags * lags, w[null]) / slopes).real / 2
+            delays[inexact] = np.where(on_circle, 0.5, (u / (u - 1)).real).sum(axis=1)
+        elif at_null.any():
+            # The quotient is 0 / 0 there, and its limit comes from the next derivatives.
+            slopes = self._dtft(c * lags, w[at_null])
+            delays[at_null] = (self._dtft(c * lags * lags, w[at_null]) / slopes).real / 2
         return delays
 
 
+#: Each factor of a product, with its power.
 Factors = Counter[Factor]
+
+
+def roots_of(factors: Factors) -> Array:
+    """Return the roots of a product, with repeats."""
+    return np.concatenate([np.zeros(0, complex), *(f.roots for f in factors.elements())])
 
 
 def product(factors: Factors, start: Polynomial = ONE) -> Polynomial:
@@ -95,60 +131,91 @@ def product(factors: Factors, start: Polynomial = ONE) -> Polynomial:
 
 
 class Ratio(NamedTuple):
-    """scale * (the product of `top`) / (the product of `bottom`); the scale is one term or 0."""
+    """scale * numerator / denominator, where the scale is a single term c z**-k, or 0."""
 
     scale: Polynomial
-    top: Factors
-    bottom: Factors
+    numerator: Factors
+    denominator: Factors
 
     @classmethod
-    def of(cls, top: Polynomial, bottom: Polynomial = ONE) -> Ratio:
-        """Return a ratio whose denominator has the constant term 1."""
-        if not top:
+    def of(cls, numerator: Polynomial, denominator: Polynomial = ONE) -> Ratio:
+        """Return the ratio of two polynomials; the denominator must have the constant term 1."""
+        if not numerator:
             return cls(ZERO, Counter(), Counter())
-        below = Counter([Factor(bottom)] if bottom.degree else [])
-        if len(top.terms) == 1:
-            return cls(top, Counter(), below)
-        lag = min(top.terms)
-        return cls(ONE.delayed(lag), Counter([Factor(top.delayed(-lag) if lag else top)]), below)
+        below = Counter([Factor(denominator)] if denominator.degree else [])
+        if len(numerator.terms) == 1:
+            return cls(numerator, Counter(), below)
+        # A factor has a constant term, so any pure delay goes into the scale.
+        lag = min(numerator.terms)
+        undelayed = numerator.delayed(-lag) if lag else numerator
+        return cls(ONE.delayed(lag), Counter([Factor(undelayed)]), below)
 
     def times(self, other: Ratio) -> Ratio:
         if not (self.scale and other.scale):
             return Ratio.of(ZERO)
-        return Ratio(self.scale * other.scale, self.top + other.top, self.bottom + other.bottom)
+        return Ratio(
+            self.scale * other.scale,
+            self.numerator + other.numerator,
+            self.denominator + other.denominator,
+        )
+
+    def reciprocal(self) -> Ratio:
+        """Return 1 over a ratio that is not 0. A delay in its scale becomes an advance."""
+        scale = Polynomial.of([(-self.scale.degree, 1 / self.scale.first)])
+        inverse = Ratio(scale, self.denominator, Counter())
+        for factor in self.numerator.elements():
+            # A factor of a denominator must have the constant term 1, exactly.
+            p = factor.polynomial
+            normalizer = Polynomial.of([(0, 1 / p.first)])
+            tail = Polynomial({lag: c for lag, c in p.terms.items() if lag}, p.exponent)
+            inverse = inverse.times(Ratio.of(normalizer, ONE + tail * normalizer))
+        return inverse
+
+    def without_common_factors(self) -> Ratio:
+        """Cancel the factors that are exactly the same above and below."""
+        scale, numerator, denominator = self
+        return Ratio(scale, numerator - denominator, denominator - numerator)
 
 
 UNIT = Ratio.of(ONE)
 
 
-def shared(ratios: Sequence[Ratio]) -> tuple[Ratio, list[Polynomial]]:
-    """Return what some ratios have in common, and the polynomial that is left of each."""
-    live = [ratio for ratio in ratios if ratio.scale] or [UNIT]
-    top = functools.reduce(operator.and_, (ratio.top for ratio in live))
-    bottom = functools.reduce(operator.or_, (ratio.bottom for ratio in live))
-    rests = [product((r.top - top) + (bottom - r.bottom), r.scale) for r in ratios]
-    return Ratio(ONE, top, bottom), rests
+def factor_out(ratios: Sequence[Ratio]) -> tuple[Ratio, list[Polynomial]]:
+    """Write each ratio as one common ratio times a polynomial; return that ratio and those."""
+    nonzero = [ratio for ratio in ratios if ratio.scale] or [UNIT]
+    # On counters of factors, & gives the greatest common divisor and | the least common multiple.
+    numerator = functools.reduce(operator.and_, (ratio.numerator for ratio in nonzero))
+    denominator = functools.reduce(operator.or_, (ratio.denominator for ratio in nonzero))
+    cofactors = [
+        product((ratio.numerator - numerator) + (denominator - ratio.denominator), ratio.scale)
+        for ratio in ratios
+    ]
+    return Ratio(ONE, numerator, denominator), cofactors
 
 
 def added(ratios: Iterable[Ratio]) -> Ratio:
-    common, rests = shared(list(ratios))
-    found = total(rests)
-    if ends := residual_ends(found, rests):
-        found = _without_ends(found, ends, common.bottom)
-    return common.times(Ratio.of(found))
+    common, cofactors = factor_out(list(ratios))
+    numerator = total(cofactors)
+    ends = residual_ends(numerator, cofactors)
+    if ends:
+        numerator = _without_ends(numerator, ends, common.denominator)
+    return common.times(Ratio.of(numerator))
 
 
-def _without_ends(top: Polynomial, ends: list[int], bottom: Factors) -> Polynomial:
+def _without_ends(numerator: Polynomial, ends: list[int], denominator: Factors) -> Polynomial:
     """Drop terms that are only what rounded gains failed to cancel, if the response allows it.
 
     Left in, each is a zero near the origin or near infinity that nobody designed. But beside the
     poles of a narrow filter the numerator is as small as they are, and there they must stay.
     """
-    if any(factor.degree > roots.EXACT_DEGREE for factor in bottom):
-        return top
-    lags, values = top.sparse()
-    angles = np.angle(np.concatenate([np.zeros(0), *(factor.roots for factor in bottom)]))
-    least = abs(np.exp(-1j * np.outer(angles, lags)) @ values).min(initial=abs(values).max())
-    if least < 1e-12 * abs(values).max() or abs(values[np.isin(lags, ends)]).sum() > 1e-9 * least:
-        return top
-    return Polynomial({lag: top.terms[lag] for lag in top.terms.keys() - set(ends)}, top.exponent)
+    if any(factor.degree > roots.EXACT_DEGREE for factor in denominator):
+        return numerator
+    lags, values = numerator.sparse()
+    largest = abs(values).max()
+    pole_angles = np.angle(np.concatenate([np.zeros(0), *(f.roots for f in denominator)]))
+    least_at_poles = abs(np.exp(-1j * np.outer(pole_angles, lags)) @ values).min(initial=largest)
+    dropped = abs(values[np.isin(lags, ends)]).sum()
+    if least_at_poles < 1e-12 * largest or dropped > 1e-9 * least_at_poles:
+        return numerator
+    kept = numerator.terms.keys() - set(ends)
+    return Polynomial({lag: numerator.terms[lag] for lag in kept}, numerator.exponent)

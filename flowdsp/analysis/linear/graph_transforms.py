@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 
 from flowdsp.analysis.arguments import checked
-from flowdsp.analysis.linear import flow_graph as nets
-from flowdsp.analysis.linear.flow_graph import SOURCE, Term, Vertex
+from flowdsp.analysis.linear import flow_graph
+from flowdsp.analysis.linear.flow_graph import SOURCE, FlowVertex, Network, Term
 from flowdsp.analysis.linear.system import Name, analyze
+from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError
 from flowdsp.ir.formats import Format
 from flowdsp.model import params
 from flowdsp.model.elaborate import elaborate
 from flowdsp.model.flatten import flatten
 from flowdsp.model.graph import Graph
+from flowdsp.model.netlist import Instance, Netlist
 
 
 def transpose(
@@ -28,23 +30,41 @@ def transpose(
     `x` and `y`. The arguments are those of `analyze`.
     """
     system = analyze(graph, source, target, fs=fs)
-    (network, last), instances = system._wired, system._netlist.instances
-    fixed_rate = graph.fs or fs or graph.defaults.get("fs")
-    result = Graph(f"{graph.name}_transposed", system.fs if fixed_rate else None)
-    first = Vertex(".", "output")
-    swap = {SOURCE: first}
-    turned = {swap.get(v, v): terms for v, terms in nets.reversed_network(network).items()}
-    turned |= {SOURCE: [], last: [Term(SOURCE), *turned.get(last, [])]}
+    network, old_output = system._flow_graph
+    has_rate = graph.fs or fs or graph.defaults.get("fs")
+    result = Graph(f"{graph.name}_transposed", system.fs if has_rate else None)
+
+    # The old source becomes the output, and a new source feeds the old output.
+    new_output = FlowVertex(".", "output")
+    transposed = {
+        new_output if vertex == SOURCE else vertex: terms
+        for vertex, terms in flow_graph.reversed_network(network).items()
+    }
+    transposed[SOURCE] = []
+    transposed[old_output] = [Term(SOURCE), *transposed.get(old_output, [])]
+    transposed = flow_graph.pruned(transposed, [new_output])
+
+    x = result.input("x")
+    signals = flow_graph.add_to_graph(
+        result, transposed, x, _transposed_names(network, system._netlist)
+    )
+    result.output("y", signals[new_output] if new_output in signals else 0.0 * x)
+    return result
+
+
+def _transposed_names(network: Network, netlist: Netlist) -> dict[Any, str]:
+    """Name the adders, gains and delays of the transpose after the blocks that they come from."""
     names: dict[Any, str] = {}
     for vertex, terms in network.items():
-        if vertex.block in instances and not vertex.element:
+        if vertex.block in netlist.instances and vertex.element == 0:
             names[vertex] = f"{vertex.block}_sum"
-            if instances[vertex.block].spec.type in ("gain", "delay") and len(terms) == 1:
+            if netlist.instances[vertex.block].spec.type in ("gain", "delay") and len(terms) == 1:
                 names[terms[0].vertex, vertex] = vertex.block
-    x = result.input("x")
-    signals = nets.wire(result, nets.pruned(turned, [first]), x, names)
-    result.output("y", signals[first] if first in signals else 0.0 * x)
-    return result
+    return names
+
+
+def _has_memory_or_own_rate(instance: Instance) -> bool:
+    return bool(instance.start) or any(tap.depth or not tap.keeps_rate for tap in instance.taps)
 
 
 def stretch(graph: Graph, factor: int, *, fs: float | None = None) -> Graph:
@@ -58,9 +78,7 @@ def stretch(graph: Graph, factor: int, *, fs: float | None = None) -> Graph:
             written["length"] = written.get("length", 1) * factor
             if np.ndim(written.get("initial", 0)):
                 written["initial"] = np.repeat(written["initial"], factor, axis=0).tolist()
-        elif instance.sources and (
-            instance.start or any(tap.depth or not tap.keeps_rate for tap in instance.taps)
-        ):
+        elif instance.sources and _has_memory_or_own_rate(instance):
             raise FlowError(
                 f"this {instance.spec.type} block has memory or a rate of its own, "
                 "and only delay blocks can be stretched",
@@ -69,6 +87,15 @@ def stretch(graph: Graph, factor: int, *, fs: float | None = None) -> Graph:
                 instance.spec.origin,
             )
     return flat
+
+
+def _finest_format(values: Array, bits: int) -> Format:
+    """Return the signed word with the most fraction bits, up to bits - 1, that holds the values."""
+    parts = np.concatenate([values.real, values.imag]).astype(float)
+    # The word reaches -2^k but stops one step short of +2^k, and half a step short rounds up.
+    highest = parts.max() / (1 - 2.0**-bits) * (1 + np.finfo(float).eps)
+    integer_bits = math.ceil(math.log2(max(-parts.min(), highest, 1)))
+    return Format(bits, bits - 1 - integer_bits)
 
 
 def quantize_coefficients(
@@ -92,10 +119,7 @@ def quantize_coefficients(
     if bits is not None:
         bits = checked("bits", params.integer(2, 64), bits)
         values = np.concatenate([np.ravel(spec.params["value"]) for spec in gains])
-        parts = np.concatenate([values.real, values.imag]).astype(float)
-        # The word reaches -2^k but stops one step short of +2^k.
-        room = max(-parts.min(), parts.max() / (1 - 2.0**-bits) * (1 + 2.0**-52), 1)
-        format = Format(bits, bits - 1 - math.ceil(math.log2(room)))
+        format = _finest_format(values, bits)
     for spec in gains:
         spec.params["value_format"] = Format.parse(format).spec()
     return flat

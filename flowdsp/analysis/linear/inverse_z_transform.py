@@ -1,4 +1,8 @@
-"""Inverse z-transforms: partial fractions of X(z) / z, and regions of convergence."""
+"""From X(z) as a factored ratio to its partial fractions, regions of convergence and samples.
+
+The residues are taken factor by factor. `scipy.signal.residuez` would find the poles again from
+the multiplied-out denominator, which loses them in a narrow filter.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowdsp.analysis.linear.factored_ratios import Ratio, product
+from flowdsp.analysis.linear.factored_ratios import Ratio, product, roots_of
+from flowdsp.analysis.linear.stability import NEAR
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError, brief
 from flowdsp.model import params
@@ -45,7 +50,7 @@ class Region(NamedTuple):
     @property
     def stable(self) -> bool:
         """Whether it holds the unit circle."""
-        return self.inner < 1 - 1e-6 and self.outer > 1 + 1e-6
+        return self.inner < 1 - NEAR and self.outer > 1 + NEAR
 
 
 def multiplied_out(roots: Array, real: bool) -> Array:
@@ -59,54 +64,73 @@ def multiplied_out(roots: Array, real: bool) -> Array:
     return coefficients.real if real else coefficients
 
 
-def _grouped(poles: Array) -> list[tuple[complex, int]]:
+def _with_multiplicities(poles: Array) -> list[tuple[complex, int]]:
     """Return the distinct poles, outermost first, each with how often it comes."""
     groups = []
     poles = poles[np.lexsort((-poles.imag, -abs(poles).round(9)))]
     while poles.size:
-        same = abs(poles - poles[0]) <= 1e-6 * abs(poles[0])
+        same = abs(poles - poles[0]) <= NEAR * abs(poles[0])
         groups.append((complex(poles[same].mean()), int(same.sum())))
         poles = poles[~same]
     return groups
 
 
 def _taylor(coefficients: Array, at: complex, count: int) -> Array:
-    """Return the first terms in (z - at) of a polynomial in falling powers of z."""
-    slopes = (np.polyder(coefficients, k) / math.factorial(k) for k in range(count))
-    return np.array([np.polyval(slope, at) for slope in slopes], complex)
+    """Return the first terms of the Taylor series about a point, of a polynomial in z."""
+    derivatives = (np.polyder(coefficients, k) / math.factorial(k) for k in range(count))
+    return np.array([np.polyval(derivative, at) for derivative in derivatives], complex)
 
 
-def _inverse_power(offset: complex, power: int, count: int) -> Array:
-    """Return the first terms in t of (offset + t)^-power, over the first."""
-    return np.cumprod([1, *(-(power + k) / ((k + 1) * offset) for k in range(count - 1))])
+def _binomial_series(offset: complex, power: int, count: int) -> Array:
+    """Return the first terms of the series in t of (1 + t / offset)^-power."""
+    ratios = [-(power + k) / ((k + 1) * offset) for k in range(count - 1)]
+    return np.cumprod([1, *ratios])
+
+
+def _residues(ratio: Ratio, pole: complex, count: int, poles: list[tuple[complex, int]]) -> Array:
+    """Return the residues of X(z) / z at a pole of multiplicity `count`, the highest order first.
+
+    They are the Taylor series about the pole of (z - pole)^count X(z) / z, which is the product
+    of the series of its factors.
+
+    Args:
+        poles: All the poles of X(z) / z, with their multiplicities.
+    """
+    others = [(pole - other, power) for other, power in poles if other != pole]
+    offsets, powers = np.array(others).T
+    series: Array = np.array([ratio.scale.first]) * np.exp(-(powers * np.log(offsets)).sum())
+    parts = [_taylor(f.polynomial.dense(), pole, count) for f in ratio.numerator.elements()]
+    if count > 1:
+        parts += [_binomial_series(offset, power, count) for offset, power in others]
+    for part in parts:
+        series = np.convolve(series, part)[:count]
+    return series
 
 
 def expand(ratio: Ratio, real: bool) -> PartialFractions:
+    """Return the partial fractions of a ratio in lowest terms; `real` says that it is real."""
     from scipy.signal import lfilter
 
-    scale, top, bottom = ratio
-    b, a = product(top, scale).dense(), product(bottom).dense()
+    b = product(ratio.numerator, ratio.scale).dense()
+    a = product(ratio.denominator).dense()
     if len(a) > _MOST_POLES:
         raise FlowError(
             f"{len(a) - 1} poles are too many for partial fractions; the limit is {_MOST_POLES}",
             "Use the impulse response.",
         )
-    groups = _grouped(np.concatenate([np.zeros(0, complex), *(f.roots for f in bottom.elements())]))
-    terms, spare = [], len(b) - len(a) + 1
+    poles = _with_multiplicities(roots_of(ratio.denominator))
+    # X(z) / z has this many poles at the origin, or zeros if it is negative.
+    at_origin = len(b) - len(a) + 1
+    terms = []
     with np.errstate(all="ignore"):
-        for pole, count in groups:
-            # X(z) / z = z^-spare * (b in falling powers of z) / the product of (z - pole).
-            others = [(pole - p, m) for p, m in [(0j, spare), *groups] if p != pole]
-            offsets, powers = np.array(others).T
-            series = np.array([scale.first]) * np.exp(-(powers * np.log(offsets)).sum())
-            parts = [_taylor(f.polynomial.dense(), pole, count) for f in top.elements()]
-            parts += [_inverse_power(offset, m, count) for offset, m in others if count > 1]
-            for part in parts:
-                series = np.convolve(series, part)[:count]
-            series = series.real if real and not pole.imag else series
-            terms += [PoleTerm(pole, k + 1, complex(c)) for k, c in enumerate(series[::-1])]
-        # What is left is the quotient of b by a, from the highest powers of 1/z.
-        direct = lfilter([1], a[::-1], b[::-1])[: max(spare, 0)][::-1]
+        for pole, count in poles:
+            residues = _residues(ratio, pole, count, [(0j, at_origin), *poles])
+            if real and not pole.imag:
+                residues = residues.real
+            for order, residue in enumerate(residues[::-1], start=1):
+                terms.append(PoleTerm(pole, order, complex(residue)))
+        # The direct part is the quotient of b by a, from the highest powers of 1/z.
+        direct = lfilter([1], a[::-1], b[::-1])[: max(at_origin, 0)][::-1]
     if not np.isfinite([*direct, *(term.residue for term in terms)]).all():
         raise FlowError(
             "the partial fractions are too large for doubles",
@@ -116,22 +140,33 @@ def expand(ratio: Ratio, real: bool) -> PartialFractions:
 
 
 def regions(poles: Array) -> list[Region]:
+    """Return the rings between the radii of the poles, innermost first."""
     radii = np.sort(abs(poles))
-    distinct = radii[np.diff(radii, prepend=0) > 1e-6 * radii].tolist()
+    distinct = radii[np.diff(radii, prepend=0) > NEAR * radii].tolist()
     return [Region(*ends) for ends in itertools.pairwise([0.0, *distinct, math.inf])]
 
 
+def _holds(region: Region, low: float, high: float) -> bool:
+    """Return whether a region holds a ring, or a single radius if low == high."""
+    # The ends of a ring may be the radii of poles, written to a few digits.
+    slack = 1e-3 if low < high else 0
+    if low < region.inner * (1 - slack) or high > region.outer * (1 + slack):
+        return False
+    middle = (low + high) / 2
+    if middle == 0:
+        return region.inner == 0
+    if middle == math.inf:
+        return region.outer == math.inf
+    return region.inner < middle < region.outer
+
+
 def find_region(known: list[Region], ring: Any) -> Region:
+    """Return the region that holds a radius or a ring (inner, outer), where None is infinity."""
     ends = list(ring) if isinstance(ring, tuple | list | np.ndarray) else [ring]
     ends = [params.read("region", params.BOUND, math.inf if r is None else r, {}) for r in ends]
     if len(ends) in (1, 2) and 0 <= ends[0] <= ends[-1]:
-        # The ends of a ring may be the radii of poles, written to a few digits.
-        slack = 1e-3 if ends[0] < ends[-1] else 0
-        middle = (ends[0] + ends[-1]) / 2
         for region in known:
-            inside = region.inner < middle < region.outer or middle == region.outer == math.inf
-            fits = region.inner * (1 - slack) <= ends[0] and ends[-1] <= region.outer * (1 + slack)
-            if fits and (inside or middle == region.inner == 0):
+            if _holds(region, ends[0], ends[-1]):
                 return region
     rings = ", ".join(f"({inner:.6g}, {outer:.6g})" for inner, outer in known[:12])
     raise FlowError(
@@ -141,14 +176,16 @@ def find_region(known: list[Region], ring: Any) -> Region:
 
 
 def samples(fractions: PartialFractions, n: Array, region: Region) -> Array:
-    """Return the sequence: poles within the region give its right side, and the others its left."""
-    direct = np.append(fractions.direct, 0)
-    x = np.array(direct[np.where((n >= 0) & (n < len(direct)), n, -1)], complex)
+    """Return x(n). Poles inside the region's ring give n >= 0, and those outside it n < 0."""
+    x = np.zeros(n.shape, complex)
+    has_impulse = (n >= 0) & (n < len(fractions.direct))
+    x[has_impulse] = fractions.direct[n[has_impulse]]
     for pole, order, residue in fractions.terms:
-        right = abs(pole) < region.outer * (1 - 1e-7)
-        side = n >= 0 if right else n < 0
-        ways = math.prod((n[side] - k) / (k + 1) for k in range(order - 1))
+        right_sided = abs(pole) < region.outer * (1 - 1e-7)
+        side = n >= 0 if right_sided else n < 0
+        binomial = math.prod((n[side] - k) / (k + 1) for k in range(order - 1))
+        base = pole if pole.imag else pole.real
+        weight = residue if right_sided else -residue
         with np.errstate(all="ignore"):
-            power = (pole if pole.imag else pole.real) ** (n[side] - order + 1.0)
-            x[side] += (residue if right else -residue) * ways * power
+            x[side] += weight * binomial * base ** (n[side] - order + 1.0)
     return x

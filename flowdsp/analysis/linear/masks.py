@@ -1,4 +1,4 @@
-"""A filter's specification, as the limits that its magnitude must keep."""
+"""From a filter's specification to limits on its magnitude, and whether an H(z) keeps them."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flowdsp.analysis.linear.transfer_function import TransferFunction
+from flowdsp.decibels import decibels
 from flowdsp.errors import FlowError, brief
 from flowdsp.model import params
 
@@ -29,24 +30,28 @@ class Mask(NamedTuple):
 
     @classmethod
     def read(cls, written: Any, names: Mapping[str, Any]) -> Mask:
+        """Return the mask that a graph declares. Its expressions may use the params in `names`."""
         if not isinstance(written, Mapping) or not all(key in written for key in _NEEDED):
             raise FlowError(f"{brief(written)} is not a mask", f"Give it {', '.join(_NEEDED)}.")
-        passes, stops = (
-            tuple(params.read(key, params.VECTOR, written[key], names).real.tolist())
-            for key in _NEEDED[:2]
-        )
-        ripple, atten = (params.read(k, params.POSITIVE, written[k], names) for k in _NEEDED[2:])
+
+        def edges(key: str) -> tuple[float, ...]:
+            return tuple(params.read(key, params.VECTOR, written[key], names).real.tolist())
+
+        passband, stopband = edges("passband"), edges("stopband")
+        ripple = params.read("ripple", params.POSITIVE, written["ripple"], names)
+        atten = params.read("atten", params.POSITIVE, written["atten"], names)
         peak = params.read("peak", params.REAL, written.get("peak", ripple), names)
-        fits = len(passes) == len(stops) == 1 and passes != stops
-        if len(passes) == len(stops) == 2:
-            outer, inner = sorted([passes, stops])
+        if len(passband) == len(stopband) == 2:
+            outer, inner = sorted([passband, stopband])
             fits = outer[0] < inner[0] < inner[1] < outer[1]
+        else:
+            fits = len(passband) == len(stopband) == 1 and passband != stopband
         if not fits:
             raise FlowError(
-                f"the passband {list(passes)} and the stopband {list(stops)} make no mask",
+                f"the passband {list(passband)} and the stopband {list(stopband)} make no mask",
                 "Give one edge of each, or two of each with one pair between the other.",
             )
-        return cls(passes, stops, ripple, atten, peak)
+        return cls(passband, stopband, ripple, atten, peak)
 
     def bands(self, fs: float) -> tuple[list[Band], list[Band]]:
         """Return the passbands and the stopbands from 0 to fs/2."""
@@ -63,9 +68,10 @@ class Mask(NamedTuple):
         points = int(np.clip(32 * system.order, 4096, 2**18))
 
         def levels(bands: list[Band]) -> Any:
-            f = [np.linspace(*band, points) for band in bands]
-            gains = abs(system.frequency_response(np.concatenate(f))) if f else np.full(1, np.nan)
-            return 20 * np.log10(np.maximum(gains, 1e-20))
+            if not bands:
+                return np.full(1, np.nan)
+            f = np.concatenate([np.linspace(low, high, points) for low, high in bands])
+            return decibels(system.frequency_response(f), least=1e-20)
 
         passed, stopped = map(levels, self.bands(system.fs))
         return float(passed.min()), float(passed.max()), float(stopped.max())

@@ -1,4 +1,4 @@
-"""Transfer functions and difference equations as text and as LaTeX."""
+"""From the coefficients b and a to H(z) or the difference equation, as text or as LaTeX."""
 
 from __future__ import annotations
 
@@ -10,6 +10,9 @@ import numpy as np
 
 from flowdsp.design.coefficients import Array
 from flowdsp.model import params
+
+#: A real or an imaginary part this small beside the whole number is not written.
+_NEGLIGIBLE = 1e-14
 
 
 @dataclass
@@ -25,10 +28,10 @@ class Style:
         self.terms = params.read("terms", params.optional(params.integer(2)), self.terms, {})
 
     def number(self, c: complex) -> str:
-        text = f"{c.real + 0.0:.{self.digits}g}"
-        if abs(c.imag) > 1e-14 * abs(c):
+        text = f"{c.real + 0.0:.{self.digits}g}"  # Adding 0.0 turns -0 into 0.
+        if abs(c.imag) > _NEGLIGIBLE * abs(c):
             imaginary = f"{abs(c.imag):.{self.digits}g}j"
-            if abs(c.real) > 1e-14 * abs(c):
+            if abs(c.real) > _NEGLIGIBLE * abs(c):
                 text = f"({text} {'-' if c.imag < 0 else '+'} {imaginary})"
             else:
                 text = f"-{imaginary}" if c.imag < 0 else imaginary
@@ -36,14 +39,23 @@ class Style:
             return re.sub(r"e([+-]\d+)", lambda m: rf" \cdot 10^{{{int(m[1])}}}", text)
         return text
 
-    def signed(self, coefficients: Array, unit: Callable[[int], str]) -> list[str]:
-        """Return the terms that are not 0, each with its sign in front."""
+    def signed(self, coefficients: Array, variable: Callable[[int], str]) -> list[str]:
+        """Return the terms that are not 0, each with its sign in front.
 
-        def term(k: int) -> str:
-            text = self.number(complex(coefficients[k]))
-            sign, size = ("-", text[1:]) if text[0] == "-" else ("+", text)
-            parts = [unit(k)] if size == "1" and unit(k) else [size, unit(k)]
-            return f"{sign} " + (r"\," if self.latex else " ").join(filter(None, parts))
+        Args:
+            variable: Gives what the coefficient of a lag multiplies, such as "z^-2" or "x(n-2)".
+        """
+        space = r"\," if self.latex else " "
+
+        def term(lag: int) -> str:
+            text = self.number(complex(coefficients[lag]))
+            sign = "-" if text.startswith("-") else "+"
+            size = text.removeprefix("-")
+            if not variable(lag):
+                return f"{sign} {size}"
+            if size == "1":
+                return f"{sign} {variable(lag)}"
+            return f"{sign} {size}{space}{variable(lag)}"
 
         lags = np.flatnonzero(coefficients).tolist()
         if self.terms is None or len(lags) <= self.terms:
@@ -53,7 +65,13 @@ class Style:
 
 
 def _joined(terms: list[str]) -> str:
-    return re.sub(r"^\+ |(?<=^-) ", "", " ".join(terms)) or "0"
+    """Return signed terms as a sum, which begins with "a" for "+ a" and with "-a" for "- a"."""
+    if not terms:
+        return "0"
+    text = " ".join(terms)
+    if text.startswith("- "):
+        return "-" + text.removeprefix("- ")
+    return text.removeprefix("+ ")
 
 
 def difference_equation(b: Array, a: Array, style: Style) -> str:
@@ -65,13 +83,17 @@ def difference_equation(b: Array, a: Array, style: Style) -> str:
 
 
 def ratio(b: Array, a: Array, style: Style) -> str:
-    def power(k: int) -> str:
-        return "" if not k else f"z^{{-{k}}}" if style.latex else f"z^-{k}"
+    def power(lag: int) -> str:
+        if lag == 0:
+            return ""
+        return f"z^{{-{lag}}}" if style.latex else f"z^-{lag}"
 
-    above, below = style.signed(b, power), style.signed(a, power)
-    top, bottom = _joined(above), _joined(below)
-    if len(below) == 1:
-        return top
+    b_terms, a_terms = style.signed(b, power), style.signed(a, power)
+    numerator, denominator = _joined(b_terms), _joined(a_terms)
+    if len(a_terms) == 1:
+        return numerator
     if style.latex:
-        return rf"\frac{{{top}}}{{{bottom}}}"
-    return f"({top}) / ({bottom})" if len(above) > 1 else f"{top} / ({bottom})"
+        return rf"\frac{{{numerator}}}{{{denominator}}}"
+    if len(b_terms) > 1:
+        numerator = f"({numerator})"
+    return f"{numerator} / ({denominator})"

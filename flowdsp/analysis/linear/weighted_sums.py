@@ -1,4 +1,8 @@
-"""Reading a block's equation as a weighted sum, by following its trace."""
+"""From the traced equation of a linear block to its outputs as weighted sums of its inputs.
+
+The trace is evaluated on NumPy arrays that hold a `WeightedSum` in place of each number. An
+operation that does not give such a sum raises `NotLinear`.
+"""
 
 from __future__ import annotations
 
@@ -20,8 +24,10 @@ from flowdsp.model.netlist import Instance
 
 #: The most values that the inputs of one block may hold.
 MOST_VALUES = 2**18
-#: The variables that stand for the number 1, and for whatever the source does not influence.
-CONSTANT, FOREIGN = "constant", "foreign"
+#: The variable that stands for the number 1.
+CONSTANT = "constant"
+#: The variable that stands for any changing signal that does not depend on the source.
+UNDRIVEN = "undriven"
 
 _MEASURE = (
     "Analyse the signals on one side of it, or measure the response by simulation with "
@@ -30,115 +36,141 @@ _MEASURE = (
 
 
 class NotLinear(FlowError):
-    """A block on the way is nonlinear, varies with time, or changes the rate."""
+    """A block on the path is nonlinear, varies with time, or changes the rate.
+
+    Attributes:
+        reason: What the block does, as in "this abs block is nonlinear".
+    """
+
+    reason: str
 
 
-def refusal(instance: Instance, reason: str) -> NotLinear:
-    problem = f"this {instance.spec.type} block {reason}, so there is no transfer function"
-    return NotLinear(problem, _MEASURE, instance.name, instance.spec.origin)
+def not_linear(instance: Instance, behaviour: str) -> NotLinear:
+    """Return the error for a block whose behaviour, such as "changes the rate", rules out H(z)."""
+    reason = f"this {instance.spec.type} block {behaviour}"
+    problem = f"{reason}, so there is no transfer function"
+    error = NotLinear(problem, _MEASURE, instance.name, instance.spec.origin)
+    error.reason = reason
+    return error
 
 
-class Sum:
-    """Variables with their weights."""
+class WeightedSum:
+    """A linear combination, held as the weight of each variable."""
 
     __slots__ = ("weights",)
 
     def __init__(self, weights: dict[Any, Any]) -> None:
         self.weights = weights
 
-    def __add__(self, other: Sum) -> Sum:
-        return Sum.of([self, other])
+    def __add__(self, other: WeightedSum) -> WeightedSum:
+        return WeightedSum.of([self, other])
 
-    def __mul__(self, factor: Any) -> Sum:
-        return Sum({key: weight * factor for key, weight in self.weights.items()})
+    def __mul__(self, factor: Any) -> WeightedSum:
+        return WeightedSum({key: weight * factor for key, weight in self.weights.items()})
 
-    def take_in(self, other: Sum) -> Sum:
+    def accumulate(self, other: WeightedSum) -> WeightedSum:
+        """Add another sum to this one in place, and return this one."""
         for key, weight in other.weights.items():
             self.weights[key] = self.weights.get(key, 0.0) + weight
         return self
 
     @classmethod
-    def of(cls, parts: Iterable[Sum]) -> Sum:
-        return functools.reduce(cls.take_in, parts, cls({}))
+    def of(cls, parts: Iterable[WeightedSum]) -> WeightedSum:
+        return functools.reduce(cls.accumulate, parts, cls({}))
 
 
 def variables(keys: Sequence[Hashable], shape: tuple[int, ...]) -> Array:
-    return np.array([Sum({key: 1.0}) for key in keys], object).reshape(shape)
+    """Return an array of sums, each of which is one variable with the weight 1."""
+    return np.array([WeightedSum({key: 1.0}) for key in keys], object).reshape(shape)
 
 
 def _numbers(node: Node) -> Array:
     return array(arithmetic.cast(node, REAL))
 
 
-class Reader:
-    """Finds each element of some nodes as a `Sum` of the variables given for the symbols."""
+class EquationReader:
+    """Finds each element of an equation's nodes as a `WeightedSum`.
+
+    Args:
+        symbols: The sums that the equation's driven inputs and its states stand for.
+        roots: The nodes that the equation gives.
+    """
 
     def __init__(self, instance: Instance, symbols: dict[Node, Array], roots: list[Node]) -> None:
         self.instance = instance
-        self.found = symbols
+        #: The sums of every node that depends on one of the symbols.
+        self.driven = symbols
         nodes = walk(roots)
-        self.uses = Counter([*roots, *(arg for node in nodes for arg in node.args)])
+        self.uses = Counter(roots)
+        self.uses.update(arg for node in nodes for arg in node.args)
         for node in nodes:
-            if any(arg in self.found for arg in node.args):
+            if any(arg in self.driven for arg in node.args):
                 sums = np.asarray(self._apply(node), object)
-                same = sums.shape == node.shape
-                self.found[node] = sums if same else np.broadcast_to(sums, node.shape)
+                if sums.shape != node.shape:
+                    sums = np.broadcast_to(sums, node.shape)
+                self.driven[node] = sums
 
     def sums(self, node: Node) -> Array:
-        if node in self.found:
-            return self.found[node]
+        if node in self.driven:
+            return self.driven[node]
         if node.op == Op.CONST:
             return np.asarray(variables([CONSTANT], ()) * _numbers(node), object)
-        return np.broadcast_to(variables([FOREIGN], ()), node.shape)
+        return np.broadcast_to(variables([UNDRIVEN], ()), node.shape)
 
-    def _factor(self, node: Node) -> Array:
+    def _constant(self, node: Node) -> Array:
         """Return the numbers of an operand that must be a constant."""
-        if node in self.found:
-            raise refusal(self.instance, "is nonlinear")
+        if node in self.driven:
+            raise not_linear(self.instance, "is nonlinear")
         if node.op != Op.CONST:
-            raise refusal(self.instance, "varies with time or with another signal")
+            raise not_linear(self.instance, "varies with time or with another signal")
         return _numbers(node)
 
     def _apply(self, node: Node) -> Any:
+        """Return the sums of a node from those of its operands."""
         op, args = node.op, node.args
         if op == Op.MUL:
-            varying, factor = args if args[0] in self.found else args[::-1]
-            return self.found[varying] * self._factor(factor)
+            signal, gain = args if args[0] in self.driven else args[::-1]
+            return self.driven[signal] * self._constant(gain)
         if op == Op.SELECT:
-            return np.where(self._factor(args[0]) != 0, self.sums(args[1]), self.sums(args[2]))
+            return np.where(self._constant(args[0]) != 0, self.sums(args[1]), self.sums(args[2]))
+        if op in (Op.ADD, Op.SUB):
+            return self._add_or_subtract(node)
+        if op == Op.HOST:
+            raise not_linear(self.instance, "computes whole frames outside the graph")
         x = self.sums(args[0])
         if op in (Op.COPY, Op.CAST):
             return x
         if op == Op.NEG:
             return x * -1.0
-        if op in (Op.ADD, Op.SUB):
-            y = self.sums(args[1]) if op == Op.ADD else self.sums(args[1]) * -1.0
-            if (
-                args[0].op in (Op.ADD, Op.SUB)
-                and self.uses[args[0]] == 1
-                and not node.shape
-                and args[0] in self.found
-            ):
-                # A long adder would otherwise copy its sum so far once for each input.
-                return x.item().take_in(np.asarray(y).item())
-            return x + y
-        if op == Op.DIV and self._factor(args[1]).all():
-            return x * (1 / self._factor(args[1]))
+        if op == Op.DIV and self._constant(args[1]).all():
+            return x * (1 / self._constant(args[1]))
         if op == Op.SHIFT:
-            moved = args[0].fixed.frac - node.fixed.frac
-            # A word that is shifted right is scaled, whereas one that drops its fraction is not.
-            if node.places >= 0 or not moved:
-                return x * math.ldexp(1, node.places + moved)
+            lost_fraction_bits = args[0].fixed.frac - node.fixed.frac
+            # A right shift within one format is a gain. One that drops fraction bits is a floor.
+            if node.places >= 0 or not lost_fraction_bits:
+                return x * math.ldexp(1, node.places + lost_fraction_bits)
         if op == Op.VIEW:
             offset, strides = node.view
             grids = np.indices(node.shape, sparse=True)
-            return x.reshape(-1)[offset + sum(g * s for g, s in zip(grids, strides, strict=True))]
+            steps = sum(grid * stride for grid, stride in zip(grids, strides, strict=True))
+            return x.reshape(-1)[offset + steps]
         if op == Op.TAKE:
-            return x.reshape(-1)[np.clip(self._factor(args[1]).astype(int), 0, x.size - 1)]
+            return x.reshape(-1)[np.clip(self._constant(args[1]).astype(int), 0, x.size - 1)]
         if op == Op.CONCAT:
             return np.concatenate([self.sums(arg).ravel() for arg in args]).reshape(node.shape)
         if op == Op.FOLD and node.fold_op == Op.ADD:
-            sums: Array = np.array([Sum.of(column) for column in x.reshape(len(x), -1).T], "O")
-            return functools.reduce(np.add, map(self.sums, args[1:]), sums.reshape(node.shape))
-        hidden = "computes whole frames outside the graph"
-        raise refusal(self.instance, hidden if op == Op.HOST else "is nonlinear")
+            columns = x.reshape(len(x), -1).T
+            totals: Array = np.array([WeightedSum.of(column) for column in columns], object)
+            return functools.reduce(np.add, map(self.sums, args[1:]), totals.reshape(node.shape))
+        raise not_linear(self.instance, "is nonlinear")
+
+    def _add_or_subtract(self, node: Node) -> Any:
+        left, right = node.args
+        x, y = self.sums(left), self.sums(right)
+        if node.op == Op.SUB:
+            y = y * -1.0
+        is_partial_sum = left.op in (Op.ADD, Op.SUB) and self.uses[left] == 1
+        if is_partial_sum and left in self.driven and not node.shape:
+            # Nothing else reads the partial sum, so a long adder need not copy it for each input.
+            return x.item().accumulate(np.asarray(y).item())
+        return x + y

@@ -1,0 +1,204 @@
+"""From the text of a measure, such as ``snr(x, y)``, and the signals of a run to its value.
+
+`evaluate` and `signals_in` are public as part of `measures`.
+"""
+
+from __future__ import annotations
+
+import ast
+import functools
+import inspect
+import operator
+from collections import ChainMap
+from collections.abc import Callable, Container, Mapping
+from typing import Any
+
+import numpy as np
+
+from flowdsp.analysis import signal_measures, tone_measures
+from flowdsp.analysis.tone_measures import samples_of
+from flowdsp.errors import FlowError, brief, suggest
+from flowdsp.model import expression_functions, expressions
+
+
+def _operator(function: Callable[..., Any]) -> Callable[..., _SampledSignal]:
+    """Return the method for ``signal + other``, or the like."""
+    return lambda *operands: _by_sample(function, *operands)
+
+
+def _reflected(function: Callable[..., Any]) -> Callable[..., _SampledSignal]:
+    """Return the method for ``other + signal``, or the like."""
+    return lambda signal, other: _by_sample(function, other, signal)
+
+
+class _SampledSignal:
+    """A signal inside an expression. It keeps its rate through arithmetic and slices."""
+
+    def __init__(self, samples: Any, fs: float) -> None:
+        self.samples = np.asarray(samples)
+        self.fs = fs
+        self.shape = self.samples.shape
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, slice):
+            return _SampledSignal(self.samples[key], self.fs / abs(key.step or 1))
+        return self.samples[key]
+
+    def __len__(self) -> int:
+        return len(self.samples)
+
+    def __bool__(self) -> bool:
+        raise ValueError("a signal is neither true nor false")
+
+    __add__, __radd__ = _operator(operator.add), _reflected(operator.add)
+    __sub__, __rsub__ = _operator(operator.sub), _reflected(operator.sub)
+    __mul__, __rmul__ = _operator(operator.mul), _reflected(operator.mul)
+    __truediv__, __rtruediv__ = _operator(operator.truediv), _reflected(operator.truediv)
+    __floordiv__, __rfloordiv__ = _operator(operator.floordiv), _reflected(operator.floordiv)
+    __mod__, __rmod__ = _operator(operator.mod), _reflected(operator.mod)
+    __pow__, __rpow__ = _operator(operator.pow), _reflected(operator.pow)
+    __neg__ = _operator(operator.neg)
+    __pos__ = _operator(operator.pos)
+
+
+def _common_rate(values: Any) -> float | None:
+    """Return the one rate of the signals among some values, or None if there are no signals."""
+    rates = sorted({x.fs for x in values if isinstance(x, _SampledSignal)})
+    if len(rates) > 1:
+        raise FlowError(
+            f"a measure joins signals at {rates[0]:.10g} Hz and {rates[-1]:.10g} Hz",
+            "Measure signals of one rate; x[::4] takes every fourth sample.",
+        )
+    return rates[0] if rates else None
+
+
+def _by_sample(function: Callable[..., Any], *operands: Any) -> _SampledSignal:
+    """Apply a NumPy function to signals and numbers, for as long as all the signals last."""
+    signals = [x for x in operands if isinstance(x, _SampledSignal)]
+    length = min(len(x) for x in signals)
+    axes = max(len(x.shape) for x in signals)
+
+    def aligned(operand: Any) -> Any:
+        if not isinstance(operand, _SampledSignal):
+            return operand
+        # Time stays axis 0, so the axes that a signal lacks go at the end.
+        samples = np.expand_dims(operand.samples[:length], tuple(range(len(operand.shape), axes)))
+        return samples * 1.0  # Integers become doubles, which do not wrap round.
+
+    return _SampledSignal(function(*map(aligned, operands)), _common_rate(signals) or 1)
+
+
+#: The functions that take arrays of samples, and `fs` if they need it.
+_MEASURES: dict[str, Callable[..., Any]] = {
+    "amplitude": tone_measures.amplitude,
+    "bit_rate": signal_measures.bit_rate,
+    "correlation": signal_measures.correlation,
+    "count": signal_measures.count,
+    "db": signal_measures.db,
+    "energy": signal_measures.energy,
+    "enob": tone_measures.enob,
+    "entropy": signal_measures.entropy,
+    "frequency": tone_measures.frequency,
+    "lag": signal_measures.lag,
+    "last": signal_measures.last,
+    "max_error": signal_measures.max_error,
+    "mean": signal_measures.mean,
+    "mse": signal_measures.mse,
+    "peak": signal_measures.peak,
+    "phase": tone_measures.phase,
+    "psnr": signal_measures.psnr,
+    "rms": signal_measures.rms,
+    "sfdr": tone_measures.sfdr,
+    "sinad": tone_measures.sinad,
+    "snr": signal_measures.snr,
+    "std": signal_measures.std,
+    "thd": tone_measures.thd,
+}
+#: The functions that take a `_SampledSignal`. Given a signal, these come before any of that name.
+_OF_SIGNALS: dict[str, Callable[..., Any]] = {
+    **{
+        name: functools.partial(_by_sample, getattr(np, name))
+        for name in "abs real imag angle sqrt exp log log2 log10 sin cos floor ceil sign".split()
+    },
+    "db": functools.partial(_by_sample, signal_measures.db),
+    "min": lambda x: samples_of(x.samples).min(),
+    "max": lambda x: samples_of(x.samples).max(),
+    "sum": lambda x: x.samples.sum(),
+    "len": len,
+    "rate": lambda x: x.fs,
+    "duration": lambda x: len(x) / x.fs,
+    "signal": lambda x: x,
+}
+
+
+def _call(name: str, signals: Mapping[str, _SampledSignal], *given: Any, **options: Any) -> Any:
+    """Call a function of an expression. An argument that is text is the name of a signal."""
+    for text in given:
+        if isinstance(text, str) and text not in signals:
+            raise FlowError(f"unknown signal {brief(text)} in a measure", suggest(text, signals))
+    args = [signals[x] if isinstance(x, str) else x for x in given]
+    fs = _common_rate(args)
+    if fs:
+        if name in _OF_SIGNALS:
+            return _OF_SIGNALS[name](*args, **options)
+        if name not in _MEASURES:
+            raise TypeError(f"{name}() takes numbers, not a signal")
+    function = _MEASURES.get(name) or expression_functions.FUNCTIONS.get(name)
+    if function is None:
+        raise TypeError(f"{name}() takes a signal")
+    if fs and "fs" in inspect.signature(function).parameters:
+        options = {"fs": fs, **options}
+    return function(*(x.samples if isinstance(x, _SampledSignal) else x for x in args), **options)
+
+
+def evaluate(
+    expression: str,
+    signals: Mapping[str, Any],
+    rates: Mapping[str, float] | None = None,
+    params: Mapping[str, Any] | None = None,
+) -> Any:
+    """Return the value of a measure such as ``snr(x, y)`` or ``db(rms(y[100:]) / rms(x))``.
+
+    The value is a number, or a list of them. A signal whose name is no plain word is written in
+    quotes, as in ``rms("lms.e")``. Functions that need `fs` get that of their signal.
+
+    Args:
+        signals: The samples of each signal, such as the result of `simulate`.
+        rates: Their rates in Hz; by default the result's own, or else 1.
+        params: Further names that the expression may use.
+    """
+    known = rates or getattr(signals, "fs", {})
+    sampled = {
+        name: _SampledSignal(samples, known.get(name, 1)) for name, samples in signals.items()
+    }
+    functions = {
+        name: functools.partial(_call, name, sampled)
+        for name in (*_MEASURES, *_OF_SIGNALS, *expression_functions.FUNCTIONS)
+    }
+    names: Any = params or {}
+    found = expressions.evaluate(str(expression), ChainMap(sampled, names), functions)
+    if isinstance(found, _SampledSignal | str | Mapping) or found is None:
+        raise FlowError(
+            f"the measure {brief(expression)} does not give a number",
+            "Sum a signal up with a function such as rms, peak or last.",
+        )
+    return expressions.plain(found)
+
+
+def signals_in(expression: str, params: Container[str] = ()) -> list[str]:
+    """Return the signals that a measure uses: its names, but for `params`, `fs` and constants.
+
+    In a measure `e` is a signal's name, not Euler's number.
+    """
+    nodes = list(ast.walk(expressions.parse(str(expression))))
+    called = {node.func for node in nodes if isinstance(node, ast.Call)}
+    constants = {*expressions.CONSTANTS, "fs"} - {"e"}
+    found = []
+    for node in nodes:
+        if isinstance(node, ast.Constant) and isinstance(node.value, str):
+            found.append((node.col_offset, node.value))
+        elif isinstance(node, ast.Name) and node not in called:
+            name = node.id.removeprefix(expressions._MARK)
+            if name not in params and name not in constants:
+                found.append((node.col_offset, name))
+    return list(dict.fromkeys(name for _, name in sorted(found)))

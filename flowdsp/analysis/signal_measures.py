@@ -1,0 +1,150 @@
+"""From a signal to its levels, and from two signals to how far they differ.
+
+These functions are public as part of `measures`, which states their conventions.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from flowdsp.analysis.tone_measures import (
+    in_band,
+    samples_of,
+)
+from flowdsp.decibels import decibels
+from flowdsp.errors import FlowError
+from flowdsp.model import params
+
+
+def mean(x: Any, skip: int = 0) -> Any:
+    """Return the mean value."""
+    return samples_of(x, skip).mean().item()
+
+
+def std(x: Any, skip: int = 0) -> float:
+    """Return the standard deviation: the RMS value without the mean."""
+    return float(samples_of(x, skip).std())
+
+
+def rms(x: Any, skip: int = 0, band: float | None = None, *, fs: float = 1) -> float:
+    """Return the root of the mean square, with the mean in it; with a `band`, up to that in Hz."""
+    if band is not None:
+        return rms(in_band(x, skip, band, fs))
+    return math.sqrt(np.mean(abs(samples_of(x, skip)) ** 2))
+
+
+def energy(x: Any, skip: int = 0) -> float:
+    """Return the sum of the squared magnitudes."""
+    return float(np.sum(abs(samples_of(x, skip)) ** 2))
+
+
+def peak(x: Any, skip: int = 0) -> float:
+    """Return the greatest magnitude."""
+    return float(abs(samples_of(x, skip)).max())
+
+
+def last(x: Any) -> Any:
+    """Return the last sample: a number, or an array for a frame or several channels."""
+    final = samples_of(x)[-1]
+    return final if final.ndim else final.item()
+
+
+def count(x: Any, skip: int = 0) -> int:
+    """Return how many samples are not 0."""
+    return int(np.count_nonzero(samples_of(x, skip)))
+
+
+def entropy(x: Any, skip: int = 0) -> float:
+    """Return the bits a sample that an ideal code of its values, taken singly, would need."""
+    _, counts = np.unique(samples_of(x, skip), return_counts=True)
+    return float(np.sum(counts / counts.sum() * np.log2(counts.sum() / counts)))
+
+
+def bit_rate(x: Any, bits: float, *, fs: float = 1) -> float:
+    """Return the bits a second, if each value of each channel takes `bits`."""
+    bits = params.read("bits", params.between(0, math.inf), bits, {})
+    values_per_sample = samples_of(x)[0].size
+    return float(values_per_sample * bits * params.read("fs", params.POSITIVE, fs, {}))
+
+
+def db(ratio: Any) -> Any:
+    """Return 20 log10 of the magnitude of an amplitude ratio; 0 gives -inf."""
+    return decibels(ratio)
+
+
+def _with_channel_axis(x: Any) -> Any:
+    return x[:, None] if x.ndim == 1 else x
+
+
+def _aligned(reference: Any, signal: Any, delay: int, skip: int) -> tuple[Any, Any]:
+    """Return reference(n) and signal(n + delay), from n = skip for as long as both last."""
+    delay = params.read("delay", params.integer(), delay, {})
+    first = max(params.read("skip", params.integer(0), skip, {}), -delay)
+    a, b = samples_of(reference, first), samples_of(signal, first + delay)
+    length = min(len(a), len(b))
+    a, b = _with_channel_axis(a[:length]), _with_channel_axis(b[:length])
+    # A single channel is compared with each channel of the other signal.
+    has_single_channel = a.shape[1:] == (1,) or b.shape[1:] == (1,)
+    if a.shape != b.shape and not has_single_channel:
+        raise FlowError(
+            f"samples of the shapes {a.shape[1:]} and {b.shape[1:]} cannot be compared",
+            "Give two signals with the same frames and channels.",
+        )
+    a, b = np.broadcast_arrays(a.reshape(len(a), -1), b.reshape(len(b), -1))
+    return a, b
+
+
+def mse(reference: Any, signal: Any, delay: int = 0, skip: int = 0) -> float:
+    """Return the mean of |signal(n + delay) - reference(n)|^2."""
+    a, b = _aligned(reference, signal, delay, skip)
+    return float(np.mean(abs(b - a) ** 2))
+
+
+def max_error(reference: Any, signal: Any, delay: int = 0, skip: int = 0) -> float:
+    """Return the greatest |signal(n + delay) - reference(n)|."""
+    a, b = _aligned(reference, signal, delay, skip)
+    return peak(b - a)
+
+
+def snr(reference: Any, signal: Any, delay: int = 0, skip: int = 0) -> float:
+    """Return 10 log10(sum reference(n)^2 / sum (signal(n + delay) - reference(n))^2), in dB.
+
+    The sums run from n = skip for as long as both signals last. Equal signals give inf.
+    """
+    a, b = _aligned(reference, signal, delay, skip)
+    return _db_above_error(rms(a), rms(b - a))
+
+
+def psnr(reference: Any, signal: Any, peak: float = 255, delay: int = 0, skip: int = 0) -> float:
+    """Return 10 log10(peak^2 / mse), in dB; `peak` is the greatest value that a sample can take."""
+    peak = params.read("peak", params.POSITIVE, peak, {})
+    return _db_above_error(peak, math.sqrt(mse(reference, signal, delay, skip)))
+
+
+def _db_above_error(level: float, error: float) -> float:
+    return float(decibels(level) - decibels(error)) if error else math.inf
+
+
+def correlation(reference: Any, signal: Any, delay: int = 0, skip: int = 0) -> float:
+    """Return Pearson's coefficient, from -1 to 1; it is 0 if either signal is constant."""
+    a, b = (x - x.mean() for x in _aligned(reference, signal, delay, skip))
+    scale = rms(a) * rms(b)
+    return float(np.mean(a.conj() * b).real / scale) if scale else 0.0
+
+
+def lag(reference: Any, signal: Any) -> int:
+    """Return by how many samples the signal follows the reference: their correlation's peak."""
+    a, b = _mean_of_channels(reference), _mean_of_channels(signal)
+    size = 1 << (len(a) + len(b)).bit_length()
+    cross_correlation = np.fft.ifft(np.fft.fft(b, size) * np.fft.fft(a, size).conj())
+    best = int(abs(cross_correlation).argmax())
+    # The negative lags wrap round to the end.
+    return best if best < len(b) else best - size
+
+
+def _mean_of_channels(x: Any) -> Any:
+    samples = samples_of(x)
+    return samples.reshape(len(samples), -1).mean(axis=1)
