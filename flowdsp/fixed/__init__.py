@@ -3,8 +3,10 @@
 from flowdsp.namespaces import lazy
 
 _MEMBERS = {
-    **dict.fromkeys(("IeeeFloat", "QWord", "TeachingFloat"), "number_formats"),
+    "IeeeFloat": "number_formats",
+    "QWord": "number_formats",
     "Report": "report",
+    "TeachingFloat": "number_formats",
     "limit_cycles": "limit_cycle_search",
     "quantize_report": "quantizer",
     "scale": "scaling",

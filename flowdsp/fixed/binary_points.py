@@ -1,9 +1,11 @@
-"""From word lengths to formats: placing each binary point, and trying the result."""
+"""From word lengths to formats: each binary point is placed, and the result is simulated."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,12 +14,22 @@ from flowdsp.analysis.linear.norms import Norms, norms_from
 from flowdsp.engine import integer_inputs
 from flowdsp.engine.result import Result
 from flowdsp.errors import FlowError
-from flowdsp.fixed import signal_levels
 from flowdsp.fixed.roundoff_noise import NoiseModel
-from flowdsp.fixed.word_length_search import LONGEST, Lengths
-from flowdsp.fixed.word_placement import Layout, Size, Sizes, Word, above, coefficient_size, parts
+from flowdsp.fixed.signal_levels import input_norms
+from flowdsp.fixed.word_placement import WordPlacement
+from flowdsp.fixed.words import (
+    LONGEST,
+    Lengths,
+    Size,
+    Sizes,
+    Word,
+    coefficient_size,
+    exponent_above,
+    full_scale,
+    peak,
+    real_numbers,
+)
 from flowdsp.ir.formats import Format
-from flowdsp.ir.types import SignalType
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Port
 
@@ -25,191 +37,231 @@ from flowdsp.model.netlist import Port
 _MODELLED_WORDS = 64
 #: How often binary points are moved before an overflow is left to be reported.
 _ATTEMPTS = 4
+#: Without a noise model, a bound is raised by this factor to allow for rounding errors.
+_UNMODELLED_MARGIN = 1.01
+
+
+class _Verdict(NamedTuple):
+    """What a simulation shows of some sizes. The SNR is that of the worst output."""
+
+    snr: float
+    overflowing: list[Word]
 
 
 class Sizing:
-    """Knows the range of each word of a layout.
+    """The range of each word of a graph, and the formats that follow from it.
+
+    Args:
+        template: A format with the rounding and the overflow rule that the signals get.
+        outputs: Those whose SNR counts.
 
     Attributes:
         scaling: The one in use, which is "seen" if none was asked for and no norm exists.
         reference: The floating-point graph's outputs on the test data.
         peaks, bounds: For each signal, its greatest size on that data, and the size it must hold.
+        input_limits: The greatest size of each input.
+        zero_input_peaks: How far sources and initial values alone drive each signal.
     """
 
     def __init__(
         self,
-        layout: Layout,
+        placement: WordPlacement,
         scaling: str | None,
         input_max: float | None,
         headroom: int,
-        style: Format,
+        template: Format,
         outputs: Iterable[str],
     ) -> None:
-        self.layout, self.test, self.style, self.headroom = layout, layout.test, style, headroom
+        self.placement = placement
+        self.test = placement.test
         self.notes: list[str] = []
-        self.verdicts: dict[tuple[Size, ...], tuple[float, list[Word]]] = {}
-        test, netlist = self.test, layout.netlist
-        ports = [port for word in layout.signals for port in word.ports]
-        seen = signal_levels.watch(test, [*ports, *netlist.outputs.values()])
+        self._template = template
+        self._verdicts: dict[tuple[Size, ...], _Verdict] = {}
+        self._ports = [port for word in placement.signals for port in word.ports]
+
+        netlist = placement.netlist
+        seen = self.test.signals([*self._ports, *netlist.outputs.values()])
         self.reference = {name: seen[netlist.outputs[name]] for name in outputs}
-        self.peaks = {w: max(signal_levels.peak(seen[p]) for p in w.ports) for w in layout.signals}
-        self.limits = {name: self._limit(name, input_max) for name in netlist.inputs}
-        self.free = dict.fromkeys(ports, 0.0)
-        self.scaling = scaling or "l1"
+        self.peaks = {
+            word: max(peak(seen[port]) for port in word.ports) for word in placement.signals
+        }
+        self.input_limits = {name: self._input_limit(name, input_max) for name in netlist.inputs}
+        self.zero_input_peaks = dict.fromkeys(self._ports, 0.0)
+
+        norms = self._norms(scaling)
+        if norms is None:
+            self.scaling = "seen"
+            # Test noise takes only half of an input's range.
+            margin = 2 if self.test.noise_inputs else 1
+            self.bounds = {word: size * margin for word, size in self.peaks.items()}
+        else:
+            self.scaling = scaling or "l1"
+            self.bounds = {word: self._bound(word, norms) for word in placement.signals}
+        self._integer_bits = {
+            word: exponent_above(bound) + headroom for word, bound in self.bounds.items()
+        }
+        for name, word in placement.input_words.items():
+            if self.scaling != "seen" or input_max or name in self.test.noise_inputs:
+                self.bounds[word] = self.input_limits[name]
+                self._integer_bits[word] = math.ceil(math.log2(self.input_limits[name]))
+
+    def _norms(self, scaling: str | None) -> dict[str, dict[Port, Norms]] | None:
+        """Return the norms from each input, or None if the ranges seen must serve instead."""
+        if scaling == "seen":
+            return None
+        silence = {name: np.zeros_like(x) for name, x in self.test.data.items()}
         try:
-            norms = {} if scaling == "seen" else self._norms(ports)
+            responses = self.test.signals(self._ports, silence)
+            self.zero_input_peaks = {port: peak(y) for port, y in responses.items()}
+            return input_norms(self.test, self._ports, any(self.zero_input_peaks.values()))
         except FlowError as error:
             reason = f"block '{error.block}': {error.problem}" if error.block else error.problem
-            if scaling:
-                raise FlowError(
-                    f"scaling by '{scaling}' needs a linear, stable graph ({reason})",
-                    "Scale by 'seen', with an input that reaches the largest levels.",
-                ) from None
-            self.scaling, norms = "seen", {}
-            self.notes.append(
-                f"no norm bounds the signals ({reason}), so louder input may overflow"
+        if scaling:
+            raise FlowError(
+                f"scaling by '{scaling}' needs a linear, stable graph ({reason})",
+                "Scale by 'seen', with an input that reaches the largest levels.",
             )
-        if self.scaling == "seen":
-            # Test noise takes only half of an input's range.
-            self.bounds = {w: size * (2 if test.noisy else 1) for w, size in self.peaks.items()}
-        else:
-            self.bounds = {word: self._bound(word, norms) for word in layout.signals}
-        self.tops = {word: above(bound) + headroom for word, bound in self.bounds.items()}
-        for name, word in layout.entries.items():
-            if self.scaling != "seen" or input_max or name in test.noisy:
-                self.bounds[word] = self.limits[name]
-                self.tops[word] = math.ceil(math.log2(self.limits[name]))
+        self.notes.append(f"no norm bounds the signals ({reason}), so louder input may overflow")
+        return None
 
-    def _norms(self, ports: list[Port]) -> dict[str, dict[Port, Norms]]:
-        silence = {name: np.zeros_like(x) for name, x in self.test.data.items()}
-        self.free = {
-            p: signal_levels.peak(y)
-            for p, y in signal_levels.watch(self.test, ports, silence).items()
-        }
-        return signal_levels.input_norms(self.test, ports, any(self.free.values()))
-
-    def _limit(self, name: str, input_max: float | None) -> float:
+    def _input_limit(self, name: str, input_max: float | None) -> float:
         """Return the greatest size of an input: by default all that its word can hold."""
-        seen, word = (
-            signal_levels.peak(self.test.data[name]),
-            integer_inputs.input_word(self.layout.netlist, name),
-        )
+        seen = peak(self.test.data[name])
         if input_max:
             return max(input_max, seen)
-        return math.ldexp(-word.low, -word.frac) if word else 2.0 ** max(above(seen), 0)
+        word = integer_inputs.input_word(self.placement.netlist, name)
+        return full_scale(word) if word else 2.0 ** max(exponent_above(seen), 0)
 
     def _bound(self, word: Word, norms: dict[str, dict[Port, Norms]]) -> float:
         """Return a norm's bound, on top of what sources and initial values do by themselves."""
-        return max(
-            self.free[port]
-            + sum(
-                self.limits[name] * float(getattr(found[port], self.scaling))
-                for name, found in norms.items()
-                if port in found
+        bounds = []
+        for port in word.ports:
+            driven = sum(
+                self.input_limits[name] * float(getattr(reached[port], self.scaling))
+                for name, reached in norms.items()
+                if port in reached
             )
-            for port in word.ports
-        )
+            bounds.append(self.zero_input_peaks[port] + driven)
+        return max(bounds)
 
     def sizes(self, lengths: Lengths) -> Sizes:
-        return {
-            word: coefficient_size(word, bits) if word.values else Size(bits, self.tops[word])
-            for word, bits in lengths.items()
-        }
+        """Return the words with their binary points where their values or bounds put them."""
+        sizes = {}
+        for word, bits in lengths.items():
+            if word.values:
+                sizes[word] = coefficient_size(word, bits)
+            else:
+                sizes[word] = Size(bits, self._integer_bits[word])
+        return sizes
 
     def signal_formats(self, sizes: Sizes) -> dict[Word, Format]:
-        rounding, overflow = self.style.rounding, self.style.overflow
-        signals = ((word, sizes[word]) for word in self.layout.signals)
-        return {word: Format(size.bits, size.frac, rounding, overflow) for word, size in signals}
+        return {
+            word: replace(self._template, bits=sizes[word].bits, frac=sizes[word].frac)
+            for word in self.placement.signals
+        }
 
     def graph(self, sizes: Sizes, trim: bool = False) -> Graph:
-        return self.layout.build(self.signal_formats(sizes), self.layout.formats(sizes, trim))
+        coefficients = self.placement.coefficient_formats(sizes, trim)
+        return self.placement.build(self.signal_formats(sizes), coefficients)
 
     def snrs(self, result: Result) -> dict[str, float]:
         """Return the SNR of each output that counts; one that should be silent has none."""
-        return {
-            name: measures.snr(parts(y), parts(result[name]))
-            if np.isfinite(result[name]).all()
-            else -math.inf
-            for name, y in self.reference.items()
-            if y.any()
-        }
+        snrs = {}
+        for name, ideal in self.reference.items():
+            if not ideal.any():
+                continue
+            if np.isfinite(result[name]).all():
+                snrs[name] = measures.snr(real_numbers(ideal), real_numbers(result[name]))
+            else:
+                snrs[name] = -math.inf
+        return snrs
 
-    def _verdict(self, sizes: Sizes) -> tuple[float, list[Word]]:
-        """Return the worst output's SNR and the words that overflow."""
-        key = tuple(sizes[word] for word in self.layout.words)
-        if key not in self.verdicts:
+    def _verdict(self, sizes: Sizes) -> _Verdict:
+        key = tuple(sizes[word] for word in self.placement.words)
+        if key not in self._verdicts:
             result = self.test.run(self.graph(sizes), nonfinite="ignore")
-            spilled = [
-                w for w in self.layout.signals if "overflows" in result.counts.get(w.name, ())
+            overflowing = [
+                word
+                for word in self.placement.signals
+                if "overflows" in result.counts.get(word.name, ())
             ]
-            self.verdicts[key] = min(self.snrs(result).values(), default=math.inf), spilled
-        return self.verdicts[key]
+            snr = min(self.snrs(result).values(), default=math.inf)
+            self._verdicts[key] = _Verdict(snr, overflowing)
+        return self._verdicts[key]
 
     def without_overflow(self, sizes: Sizes, words: Iterable[Word]) -> Sizes:
         """Move the points of some words, keeping their lengths, until they hold the test data."""
-        free, fitted = set(words), dict(sizes)
+        movable = set(words)
+        fitted = dict(sizes)
         for _ in range(_ATTEMPTS):
-            spilled = [word for word in self._verdict(fitted)[1] if word in free]
-            if not spilled:
+            overflowing = [word for word in self._verdict(fitted).overflowing if word in movable]
+            if not overflowing:
                 return fitted
-            for word in spilled:
-                top = max(fitted[word].top + 1, above(self.peaks[word]))
-                fitted[word] = fitted[word]._replace(top=top)
+            for word in overflowing:
+                bits, integer_bits = fitted[word]
+                fitted[word] = Size(bits, max(integer_bits + 1, exponent_above(self.peaks[word])))
         return sizes
 
     def trial(self, lengths: Lengths) -> float:
         """Return the SNR of some word lengths; an overflow that cannot be cured makes it -inf."""
-        snr, spilled = self._verdict(
-            self.without_overflow(self.sizes(lengths), self.layout.signals)
-        )
-        return -math.inf if spilled else snr
+        verdict = self._verdict(self.without_overflow(self.sizes(lengths), self.placement.signals))
+        return -math.inf if verdict.overflowing else verdict.snr
 
-    def model(self, sizes: Sizes) -> NoiseModel | None:
+    def _noise_model(self, sizes: Sizes) -> NoiseModel | None:
         """Return the noise model, if the graph is linear, on one clock, and rounds real scalars."""
-        netlist, signals = self.layout.netlist, self.layout.signals
-        ports = [*(port for word in signals for port in word.ports), *map(Port, netlist.inputs)]
-        scalars = all(
-            netlist.type_of(port)._replace(number=SignalType().number) == SignalType()
-            for port in ports
-        )
-        if not scalars or len(signals) > _MODELLED_WORDS:
+        placement = self.placement
+        netlist = placement.netlist
+        types = [netlist.type_of(port) for port in [*self._ports, *map(Port, netlist.inputs)]]
+        if any(kind.complex or kind.shape for kind in types):
+            return None
+        if len(placement.signals) > _MODELLED_WORDS:
             return None
         try:
-            return NoiseModel(self.layout.elaborated(self.graph(sizes, trim=True)), self.test.data)
+            return NoiseModel(placement.elaborated(self.graph(sizes, trim=True)), self.test.data)
         except FlowError:
             return None
 
-    def guaranteed(self, sizes: Sizes, grow: bool) -> tuple[Sizes, NoiseModel | None]:
+    def with_rounding_margin(self, sizes: Sizes, grow: bool) -> tuple[Sizes, NoiseModel | None]:
         """Make the L1 bound hold with the rounded coefficients and the worst rounding errors.
 
         A word that needs more range gets more bits if it may `grow`, and otherwise coarser steps.
+        Returns the new sizes and their noise model.
         """
-        first, fitted = self.model(sizes), dict(sizes)
+        first_model = self._noise_model(sizes)
         if self.scaling != "l1":
-            return sizes, first
-        inner = [word for word in self.layout.signals if word not in self.layout.entries.values()]
-        model = first
+            return sizes, first_model
+        input_words = self.placement.input_words.values()
+        inner = [word for word in self.placement.signals if word not in input_words]
+        fitted, model = sizes, first_model
+        # Coarser steps make larger errors, so the bounds are worked out again until they hold.
         for _ in range(_ATTEMPTS):
             if model is None:
                 break
-            norms = {name: norms_from(model.netlist, Port(name)) for name in self.limits}
-            bounds = {w: self._bound(w, norms) + model.worst(w.ports[0]) for w in inner}
+            norms = {name: norms_from(model.netlist, Port(name)) for name in self.input_limits}
+            bounds = {word: self._bound(word, norms) + model.worst(word.ports[0]) for word in inner}
             if not all(map(math.isfinite, bounds.values())):
                 break
-            before, fitted = fitted, _widened(fitted, bounds, grow)
-            if fitted == before:
+            wider = _widened(fitted, bounds, grow)
+            if wider == fitted:
                 self.bounds |= bounds
                 return fitted, model
-            model = self.model(fitted)
+            fitted, model = wider, self._noise_model(wider)
         self.notes.append("the bounds leave out the rounding errors, and allow them 1 % instead")
-        fitted = _widened(sizes, {word: 1.01 * self.bounds[word] for word in inner}, grow)
-        return fitted, first if fitted == sizes else self.model(fitted)
+        bounds = {word: _UNMODELLED_MARGIN * self.bounds[word] for word in inner}
+        fitted = _widened(sizes, bounds, grow)
+        if fitted == sizes:
+            return sizes, first_model
+        return fitted, self._noise_model(fitted)
 
 
 def _widened(sizes: Sizes, bounds: dict[Word, float], grow: bool) -> Sizes:
+    """Return the sizes with enough integer bits for some bounds."""
     wider = dict(sizes)
     for word, bound in bounds.items():
-        bits, top = sizes[word]
-        if bound and (extra := above(bound) - top) > 0:
-            wider[word] = Size(min(bits + extra * grow, LONGEST), top + extra)
+        bits, integer_bits = sizes[word]
+        missing = exponent_above(bound) - integer_bits
+        if bound and missing > 0:
+            if grow:
+                bits = min(bits + missing, LONGEST)
+            wider[word] = Size(bits, integer_bits + missing)
     return wider

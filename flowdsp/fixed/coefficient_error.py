@@ -1,4 +1,4 @@
-"""What rounding its coefficients does to a graph's poles and response."""
+"""From a graph before and after rounding to how far its poles and its response have moved."""
 
 from __future__ import annotations
 
@@ -8,45 +8,56 @@ import itertools
 import numpy as np
 
 from flowdsp.analysis.linear.system import LinearSystem
-from flowdsp.analysis.measures import db
+from flowdsp.decibels import decibels
 from flowdsp.errors import FlowError
 from flowdsp.fixed.report import Movement
 from flowdsp.model.netlist import Netlist
 
-#: A pole this near the unit circle has reached it.
-EDGE = 1 - 1e-9
-_MOST_WAYS = 8
+#: A pole at this radius or beyond has reached the unit circle.
+STABLE_RADIUS = 1 - 1e-9
+#: How many pairs of an input and an output are looked at.
+_MOST_PATHS = 8
+_GRID_POINTS = 4096
+#: The passband is where the gain is within 3 dB of its peak.
+_PASSBAND_EDGE = 10 ** (-3 / 20)
 
 
-def _moved(before: LinearSystem, after: LinearSystem) -> Movement:
-    poles = [np.unique(np.append(system.poles, 0)) for system in (before, after)]
-    distances = abs(poles[0][:, None] - poles[1])
-    turns = np.r_[np.linspace(0, 1, 4096, endpoint=False), np.angle(poles[0]) / (2 * np.pi)]
-    h, fixed = (system.frequency_response(turns * before.fs) for system in (before, after))
-    finite = np.isfinite(h) & np.isfinite(fixed)
-    h, fixed = h[finite], fixed[finite]
-    top = abs(h).max() or 1.0
-    passband = abs(h) >= top * 10 ** (-3 / 20)
+def _movement(original: LinearSystem, fixed: LinearSystem) -> Movement:
+    # With a pole at the origin added, a filter without feedback has one to compare too.
+    poles = np.unique(np.append(original.poles, 0))
+    fixed_poles = np.unique(np.append(fixed.poles, 0))
+    distances = abs(poles[:, None] - fixed_poles)
+    # The poles' own frequencies join the grid, so that it misses no narrow resonance.
+    grid = np.linspace(0, 1, _GRID_POINTS, endpoint=False)
+    frequencies = np.concatenate([grid, np.angle(poles) / (2 * np.pi)]) * original.fs
+    h = original.frequency_response(frequencies)
+    fixed_h = fixed.frequency_response(frequencies)
+    finite = np.isfinite(h) & np.isfinite(fixed_h)
+    h, fixed_h = h[finite], fixed_h[finite]
+    peak_gain = abs(h).max() or 1.0
+    passband = abs(h) >= peak_gain * _PASSBAND_EDGE
     return Movement(
-        float(max(distances.min(axis=0).max(), distances.min(axis=1).max())),
-        *(float(abs(each).max()) for each in poles),  # type: ignore[call-arg]
-        float(db(abs(fixed - h).max() / top)),
-        float(abs(db(abs(fixed[passband] / h[passband]))).max(initial=0)),
+        pole_shift=float(max(distances.min(axis=0).max(), distances.min(axis=1).max())),
+        radius=float(abs(poles).max()),
+        fixed_radius=float(abs(fixed_poles).max()),
+        response_error=decibels(abs(fixed_h - h).max() / peak_gain),
+        passband_shift=float(abs(decibels(fixed_h[passband] / h[passband])).max(initial=0)),
     )
 
 
 def movements(original: Netlist, fixed: Netlist) -> dict[str, Movement]:
-    """Return the movement of each way from an input to an output that is linear."""
+    """Return the movement of each linear path from an input to an output."""
     found = {}
-    for way in itertools.islice(itertools.product(original.inputs, original.outputs), _MOST_WAYS):
+    paths = itertools.product(original.inputs, original.outputs)
+    for source, target in itertools.islice(paths, _MOST_PATHS):
         with contextlib.suppress(FlowError):
-            before, after = (LinearSystem(n, *way, inject=False) for n in (original, fixed))
-            found[" -> ".join(way)] = _moved(before, after)
+            before = LinearSystem(original, source, target, inject=False)
+            after = LinearSystem(fixed, source, target, inject=False)
+            found[f"{source} -> {target}"] = _movement(before, after)
     return found
 
 
-def escaped(found: dict[str, Movement]) -> float | None:
+def unstable_radius(found: dict[str, Movement]) -> float | None:
     """Return the radius of a pole that rounding has put on or outside the unit circle."""
-    return max(
-        (m.fixed_radius for m in found.values() if m.radius < EDGE <= m.fixed_radius), default=None
-    )
+    unstable = [each for each in found.values() if each.radius < STABLE_RADIUS <= each.fixed_radius]
+    return max((each.fixed_radius for each in unstable), default=None)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from flowdsp.fixed.stimulus import stimulus
-from flowdsp.fixed.word_placement import Layout
+from flowdsp.fixed.word_placement import WordPlacement
 from flowdsp.ir.formats import Format
 from flowdsp.model.graph import Graph
 
@@ -18,7 +18,7 @@ def single_precision(graph: Graph, inputs: Any = None, *, fs: float | None = Non
     Args:
         inputs: Data as for `simulate`, if an input is complex or takes its shape or rate from it.
     """
-    layout = Layout(stimulus(graph, inputs, 1, fs))
-    names = (name for word in layout.coefficients for name in word.values or ())
-    built = layout.build(dict.fromkeys(layout.signals, _SINGLE), dict.fromkeys(names, _SINGLE))
-    return layout.with_defaults(built)
+    placement = WordPlacement(stimulus(graph, inputs, 1, fs))
+    signals = dict.fromkeys(placement.signals, _SINGLE)
+    coefficients = {name: _SINGLE for word in placement.coefficients for name in word.values}
+    return placement.with_defaults(placement.build(signals, coefficients))

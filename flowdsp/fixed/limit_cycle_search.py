@@ -1,4 +1,4 @@
-"""The search for limit cycles: what rounding keeps going in a loop after its input has stopped."""
+"""From a fixed-point graph to its limit cycles, which rounding sustains after the input stops."""
 
 from __future__ import annotations
 
@@ -8,20 +8,24 @@ from typing import NamedTuple
 import numpy as np
 
 from flowdsp.engine.interface import Array
+from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import Simulator
 from flowdsp.errors import FlowError
-from flowdsp.fixed.signal_levels import peak, signal_name
-from flowdsp.fixed.stimulus import stimulus
+from flowdsp.fixed.stimulus import probe_name, stimulus
+from flowdsp.fixed.words import peak
 from flowdsp.ir.types import Fixed
 from flowdsp.model import params
 from flowdsp.model.graph import Graph
-from flowdsp.model.netlist import Port
+from flowdsp.model.netlist import Netlist, Port
 
-_BURST, _WINDOW, _MOST_WINDOWS = 256, 2048, 64
+#: The length of a burst, in samples, and the level of the quietest as a part of the full range.
+_BURST, _QUIETEST = 256, 2.0**-10
+#: The silence after it is watched in windows of this many samples, and for at most this many.
+_WINDOW, _MOST_WINDOWS = 2048, 64
 
 
 class LimitCycle(NamedTuple):
-    """A motion that does not die away.
+    """An oscillation or an offset that does not die away.
 
     Attributes:
         period: In samples; 1 is a constant offset, and None a period over 1024.
@@ -37,6 +41,7 @@ class LimitCycle(NamedTuple):
 
 
 def _period(samples: Array) -> int | None:
+    """Return the shortest period that the samples repeat at least twice."""
     rows = samples.reshape(len(samples), -1)
     candidates = np.flatnonzero((rows[1 : len(rows) // 2 + 1] == rows[0]).all(axis=1)) + 1
     return next((int(p) for p in candidates if (rows[p:] == rows[:-p]).all()), None)
@@ -50,33 +55,26 @@ def limit_cycles(graph: Graph, trials: int = 32, *, fs: float | None = None) -> 
     """
     trials = params.read("trials", params.integer(1, 4096), trials, {})
     test = stimulus(graph, None, _BURST, fs, level=1, defaults=False)
-    netlist, random = test.netlist, np.random.default_rng(1)
+    netlist = test.netlist
     if not netlist.inputs:
         raise FlowError(f"the graph '{graph.name}' has no inputs", "Give it one to be driven by.")
-    fracs = {
-        signal_name(netlist, Port(instance.name)): number.frac
-        for instance in netlist.instances.values()
-        if instance.block.in_loop and instance.block.format
-        if isinstance(number := instance.types[0].number, Fixed)
-    }
+    fracs = _rounded_in_loops(netlist)
     if not fracs:
         return []
-    levels = np.geomspace(1, 2.0**-10, trials)
+    # Each trial is a channel, on the last axis.
+    random = np.random.default_rng(1)
+    levels = np.geomspace(1, _QUIETEST, trials)
     bursts = {
         name: peak(x) * levels * random.uniform(-1, 1, (*x.shape, trials))
         for name, x in test.data.items()
     }
     simulator = Simulator(graph, fs=netlist.rates.fs, probe=fracs, nonfinite="ignore")
     simulator.process(bursts)
-    silence, before = {name: x[:0] for name, x in bursts.items()}, np.array(np.inf)
+    silence = {name: x[:0] for name, x in bursts.items()}
+    before = np.array(np.inf)
     for _ in range(_MOST_WINDOWS):
         out = simulator.process(silence, samples=_WINDOW)
-        steps = np.array(
-            [
-                np.ldexp(abs(out[s]).reshape(-1, trials).max(0, initial=0), f)
-                for s, f in fracs.items()
-            ]
-        )
+        steps = _peaks_in_steps(out, fracs, trials)
         if np.all(steps >= before) or not steps.any():
             break
         before = steps
@@ -91,6 +89,25 @@ def limit_cycles(graph: Graph, trials: int = 32, *, fs: float | None = None) -> 
         )
         found[cycle.period] = max(cycle, found.get(cycle.period, cycle), key=_size)
     return sorted(found.values(), key=_size, reverse=True)
+
+
+def _rounded_in_loops(netlist: Netlist) -> dict[str, int]:
+    """Return the fraction bits of each signal that is rounded in a loop, by its probe's name."""
+    fracs = {}
+    for instance in netlist.instances.values():
+        number = instance.types[0].number
+        if instance.block.in_loop and instance.block.format and isinstance(number, Fixed):
+            fracs[probe_name(netlist, Port(instance.name))] = number.frac
+    return fracs
+
+
+def _peaks_in_steps(out: Result, fracs: dict[str, int], trials: int) -> Array:
+    """Return peaks in steps of the lowest bit: a row for each signal, a column for each trial."""
+    rows = []
+    for signal, frac in fracs.items():
+        peaks = abs(out[signal]).reshape(-1, trials).max(axis=0, initial=0)
+        rows.append(np.ldexp(peaks, frac))
+    return np.array(rows)
 
 
 def _size(cycle: LimitCycle) -> tuple[float, int]:

@@ -15,10 +15,18 @@ from typing import Any
 import numpy as np
 
 from flowdsp.errors import FlowError, brief
+from flowdsp.fixed.words import LONGEST, MOST_FRAC, SHORTEST
 from flowdsp.ir import formats
 from flowdsp.ir.formats import Format
 from flowdsp.ir.nodes import Node, const, integer
 from flowdsp.model import params
+
+#: The teaching float has a Q-11 mantissa and an exponent of 4 bits.
+_MANTISSA_FRAC = 11
+_MANTISSA_ONE = 2**_MANTISSA_FRAC
+_LEAST_EXPONENT, _GREATEST_EXPONENT = -8, 7
+#: For each length of IEEE 754 number, the length of its exponent.
+_IEEE_EXPONENT_BITS = {32: 8, 64: 11}
 
 
 def _digits(bits: str, lengths: range | tuple[int, ...], wanted: str) -> str:
@@ -29,6 +37,7 @@ def _digits(bits: str, lengths: range | tuple[int, ...], wanted: str) -> str:
 
 
 def _signed(digits: str) -> int:
+    """Read bits as two's complement."""
     return int(digits, 2) - (int(digits[0]) << len(digits))
 
 
@@ -55,14 +64,14 @@ class QWord:
         cls, value: float, frac: int = 15, length: int | None = None, rounding: str = "toward_zero"
     ) -> QWord:
         """Return the word for a value; by default Q-`frac`, of ``frac + 1`` bits. It saturates."""
-        frac = params.read("frac", params.integer(-256, 256), frac, {})
+        frac = params.read("frac", params.integer(-MOST_FRAC, MOST_FRAC), frac, {})
         form = Format(frac + 1 if length is None else length, frac, rounding)
         return cls._fitted(const(params.read("value", params.REAL, value, {})), form)
 
     @classmethod
     def decode(cls, bits: str, frac: int | None = None) -> QWord:
         """Return the word with these bits; by default all but the sign are fraction bits."""
-        digits = _digits(bits, range(2, 65), "2 to 64")
+        digits = _digits(bits, range(SHORTEST, LONGEST + 1), f"{SHORTEST} to {LONGEST}")
         frac = len(digits) - 1 if frac is None else frac
         return cls(_signed(digits), len(digits), Format(len(digits), frac).frac or 0)
 
@@ -81,7 +90,8 @@ class QWord:
 
     @property
     def hex(self) -> str:
-        return f"0x{int(self.bits, 2):0{-(-self.length // 4)}X}"
+        digits = math.ceil(self.length / 4)
+        return f"0x{int(self.bits, 2):0{digits}X}"
 
     def _result(self, raw: int, frac: int) -> QWord:
         return self._fitted(integer(raw, frac), Format(self.length, self.frac, "floor", "wrap"))
@@ -130,9 +140,13 @@ class TeachingFloat:
         """Return the word whose mantissa is 0.5 or more in size, if any is, cut toward zero."""
         value = params.read("value", params.REAL, value, {})
         exponent = math.frexp(value)[1]
-        held = min(max(exponent, -8), 7)
-        mantissa = math.trunc(math.ldexp(value, 11 - held)) if exponent <= 8 else 2**11
-        return cls(exponent if value and not mantissa else held, mantissa)
+        if exponent > _GREATEST_EXPONENT + 1:
+            return cls(_GREATEST_EXPONENT, _MANTISSA_ONE)  # an overflow
+        held = min(max(exponent, _LEAST_EXPONENT), _GREATEST_EXPONENT)
+        mantissa = math.trunc(math.ldexp(value, _MANTISSA_FRAC - held))
+        if value and not mantissa:
+            return cls(exponent, 0)  # an underflow
+        return cls(held, mantissa)
 
     @classmethod
     def decode(cls, bits: str) -> TeachingFloat:
@@ -142,13 +156,18 @@ class TeachingFloat:
     @property
     def status(self) -> str:
         """One of "ok", "overflow" and "underflow"."""
-        if self.exponent > 7 or not -(2**11) <= self.mantissa < 2**11:
+        if (
+            self.exponent > _GREATEST_EXPONENT
+            or not -_MANTISSA_ONE <= self.mantissa < _MANTISSA_ONE
+        ):
             return "overflow"
-        return "underflow" if self.exponent < -8 else "ok"
+        return "underflow" if self.exponent < _LEAST_EXPONENT else "ok"
 
     @property
     def value(self) -> float | None:
-        return math.ldexp(self.mantissa, self.exponent - 11) if self.status == "ok" else None
+        if self.status != "ok":
+            return None
+        return math.ldexp(self.mantissa, self.exponent - _MANTISSA_FRAC)
 
     @property
     def bits(self) -> str | None:
@@ -156,12 +175,15 @@ class TeachingFloat:
         return fields if self.status == "ok" else None
 
     def _result(self, other: TeachingFloat, exponent: int, mantissa: int) -> TeachingFloat:
-        failed = (operand for operand in (self, other) if operand.status != "ok")
-        return next(failed, TeachingFloat(exponent, mantissa))
+        for operand in (self, other):
+            if operand.status != "ok":
+                return operand
+        return TeachingFloat(exponent, mantissa)
 
     def _sum(self, other: TeachingFloat, sign: int) -> TeachingFloat:
         exponent = max(self.exponent, other.exponent)
-        a, b = (x.mantissa >> exponent - x.exponent for x in (self, other))
+        a = self.mantissa >> (exponent - self.exponent)
+        b = other.mantissa >> (exponent - other.exponent)
         return self._result(other, exponent, a + sign * b)
 
     def __add__(self, other: TeachingFloat) -> TeachingFloat:
@@ -171,11 +193,14 @@ class TeachingFloat:
         return self._sum(other, -1)
 
     def __mul__(self, other: TeachingFloat) -> TeachingFloat:
-        mantissa = math.trunc(self.mantissa * other.mantissa / 2**11)
+        mantissa = math.trunc(self.mantissa * other.mantissa / _MANTISSA_ONE)
         return self._result(other, self.exponent + other.exponent, mantissa)
 
     def __truediv__(self, other: TeachingFloat) -> TeachingFloat:
-        mantissa = math.trunc(self.mantissa * 2**11 / other.mantissa) if other.mantissa else 2**11
+        if other.mantissa:
+            mantissa = math.trunc(self.mantissa * _MANTISSA_ONE / other.mantissa)
+        else:
+            mantissa = _MANTISSA_ONE  # an overflow
         return self._result(other, self.exponent - other.exponent, mantissa)
 
 
@@ -193,7 +218,8 @@ class IeeeFloat:
     def encode(cls, value: float, length: int = 32) -> IeeeFloat:
         """Return the nearest number; beyond the largest that is an infinity."""
         size = Format(length, None).bits // 8
-        if value == value:
+        is_nan = value != value
+        if not is_nan:
             value = params.read("value", params.BOUND, value, {})
         with np.errstate(all="ignore"):
             return cls(int(np.array(value, f"f{size}").view(f"u{size}")), length)
@@ -214,8 +240,9 @@ class IeeeFloat:
     @property
     def bits(self) -> str:
         """The sign, the exponent and the fraction, with a space between them."""
-        digits, point = _binary(self.raw, self.length), 9 if self.length == 32 else 12
-        return f"{digits[0]} {digits[1:point]} {digits[point:]}"
+        digits = _binary(self.raw, self.length)
+        fraction_start = 1 + _IEEE_EXPONENT_BITS[self.length]
+        return f"{digits[0]} {digits[1:fraction_start]} {digits[fraction_start:]}"
 
     @property
     def kind(self) -> str:

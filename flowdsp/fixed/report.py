@@ -1,4 +1,4 @@
-"""What `quantize` chose, and what came of it."""
+"""The figures that `quantize` reports, and their forms as printed tables and as JSON data."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ _SCALINGS = {
     "seen": "the ranges seen",
 }
 _MOST_ROWS = 40
+_MOST_CYCLES = 3
 #: A response error below this many dB is that of the doubles in which it is worked out.
 _UNCHANGED = -280
 
@@ -57,7 +58,7 @@ class OutputReport(NamedTuple):
 
 
 class Movement(NamedTuple):
-    """What rounding the coefficients does to the way from an input to an output.
+    """What rounding the coefficients does to the path from an input to an output.
 
     Attributes:
         pole_shift: The farthest that a pole moves.
@@ -119,7 +120,8 @@ class Report:
             f"{self.total_bits} bits in all, scaled by {_SCALINGS[self.scaling]}"
         ]
         if self.uniform:
-            lines.append("One length for all would need {} bits, {} in all.".format(*self.uniform))
+            bits, total = self.uniform
+            lines.append(f"One length for all would need {bits} bits, {total} in all.")
         lines += _table(
             ("signal", "bits", "frac", "bound", "peak", "overflows", "predicted", "measured"),
             [
@@ -147,21 +149,24 @@ class Report:
             ("output", "SNR", "predicted noise", "measured noise"),
             [(name, *map(_decibels, output)) for name, output in self.outputs.items()],
         )
-        return "\n".join([*lines, *["", *self._findings()] * bool(self._findings())])
+        findings = self._findings()
+        if findings:
+            lines += ["", *findings]
+        return "\n".join(lines)
 
     def _findings(self) -> list[str]:
         lines = []
-        for way, moved in self.movements.items():
+        for path, moved in self.movements.items():
             if moved.response_error < _UNCHANGED and not moved.pole_shift:
-                lines.append(f"{way}: the poles and the response do not move.")
+                lines.append(f"{path}: the poles and the response do not move.")
                 continue
             if moved.radius or moved.fixed_radius:
                 lines.append(
-                    f"{way}: the poles move by up to {moved.pole_shift:.3g}, and the outermost "
+                    f"{path}: the poles move by up to {moved.pole_shift:.3g}, and the outermost "
                     f"from radius {moved.radius:.6g} to {moved.fixed_radius:.6g}."
                 )
             lines.append(
-                f"{way}: the response is off by {_decibels(moved.response_error)} of its peak at "
+                f"{path}: the response is off by {_decibels(moved.response_error)} of its peak at "
                 f"most, and the passband gain by {moved.passband_shift:.3g} dB."
             )
         if self.limit_cycles == []:
@@ -169,18 +174,20 @@ class Report:
         lines += [
             f"Limit cycle: period {cycle.period or 'over 1024'}, up to {cycle.steps} steps in "
             f"{cycle.signal} and {cycle.amplitude:.3g} at the output."
-            for cycle in (self.limit_cycles or [])[:3]
+            for cycle in (self.limit_cycles or [])[:_MOST_CYCLES]
         ]
         lines += [f"Problem: {text}." for text in self.problems]
         return lines + [f"Note: {text}." for text in self.notes]
 
 
 def _plain(item: Any) -> Any:
+    """Return an item in the types that JSON has."""
     if isinstance(item, Format):
         return vars(item).copy()
-    if isinstance(item, dict) or hasattr(item, "_asdict"):
-        pairs = item if isinstance(item, dict) else item._asdict()
-        return {key: _plain(each) for key, each in pairs.items()}
+    if hasattr(item, "_asdict"):
+        return _plain(item._asdict())
+    if isinstance(item, dict):
+        return {key: _plain(each) for key, each in item.items()}
     if isinstance(item, complex):
         return [item.real, item.imag]
     if isinstance(item, list | tuple):
@@ -197,10 +204,15 @@ def _number(value: Any) -> str:
 
 
 def _table(head: Sequence[str], rows: list[tuple[Any, ...]]) -> list[str]:
+    """Return the lines of a table after an empty one, with names to the left, figures right."""
+    if not rows:
+        return []
     cells = [list(map(str, row)) for row in [head, *rows[:_MOST_ROWS]]]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    lines = [
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in cells
-    ]
-    more = [f"... and {len(rows) - _MOST_ROWS} more"] * (len(rows) > _MOST_ROWS)
-    return ["", *lines, *more] * bool(rows)
+    lines = [""]
+    for name, *figures in cells:
+        aligned = [text.rjust(width) for text, width in zip(figures, widths[1:], strict=True)]
+        lines.append("  ".join([name.ljust(widths[0]), *aligned]))
+    if len(rows) > _MOST_ROWS:
+        lines.append(f"... and {len(rows) - _MOST_ROWS} more")
+    return lines

@@ -1,4 +1,4 @@
-"""How the rounding errors of a linear fixed-point graph spread through it."""
+"""From a linear fixed-point netlist to the round-off noise that is predicted in each signal."""
 
 from __future__ import annotations
 
@@ -10,15 +10,21 @@ import numpy as np
 from flowdsp.analysis.linear.norms import Norms, norms_from
 from flowdsp.analysis.linear.system import LinearSystem
 from flowdsp.engine.interface import Array
-from flowdsp.fixed.word_placement import TABLES
+from flowdsp.fixed.block_roles import is_table
 from flowdsp.ir.types import Fixed
 from flowdsp.model.netlist import Instance, Netlist, Port
 from flowdsp.model.tracing import trace
 
 _UNREACHED = Norms(0.0, 0.0, 0.0)
+#: Input data that has this many bits below its word's last counts as having infinitely many.
+_MANY_BITS = 8
+#: An error's mean is left out where it cannot reach this part of the RMS of its noise.
+_NEGLIGIBLE_MEAN = 0.01
 
 
 class RoundingError(NamedTuple):
+    """The statistics of one rounding; `worst` is its greatest magnitude."""
+
     mean: float
     variance: float
     worst: float
@@ -32,24 +38,33 @@ def rounding_error(rounding: str, frac: int, dropped: float) -> RoundingError:
     """
     if dropped <= 0:
         return RoundingError(0, 0, 0)
-    q, fine = 2.0**-frac, 2.0**-dropped
-    spread, sag = q * q / 12 * (1 - fine**2), q / 2 * (1 - fine)
+    q = 2.0**-frac
+    old_step = 2.0**-dropped  # as a part of q
+    variance = q * q / 12 * (1 - old_step**2)
+    truncation_bias = q / 2 * (1 - old_step)
+    tie_bias = q / 2 * old_step
     if rounding == "floor":
-        return RoundingError(-sag, spread, q)
+        return RoundingError(-truncation_bias, variance, q)
     if rounding == "toward_zero":
-        return RoundingError(0, spread + sag**2, q)
-    tie = q / 2 * fine
+        return RoundingError(0, variance + truncation_bias**2, q)
     if rounding == "half_up":
-        return RoundingError(tie, spread, q / 2)
-    return RoundingError(0, spread + tie**2, q / 2)
+        return RoundingError(tie_bias, variance, q / 2)
+    return RoundingError(0, variance + tie_bias**2, q / 2)
 
 
-def _dropped_bits(instance: Instance, frac: int, data: Array | None) -> float:
-    if data is not None:
-        scaled = np.ldexp(data * 1.0, frac)
-        return next((k for k in range(8) if not (scaled * 2**k % 1).any()), math.inf)
+def _input_error(samples: Array, rounding: str, frac: int) -> RoundingError:
+    """Return the error of quantizing an input. Its worst case is that of any data, not of this."""
+    steps = np.ldexp(samples * 1.0, frac)
+    dropped = next((k for k in range(_MANY_BITS) if not (steps * 2**k % 1).any()), math.inf)
+    worst = rounding_error(rounding, frac, math.inf).worst
+    return rounding_error(rounding, frac, dropped)._replace(worst=worst)
+
+
+def _result_error(instance: Instance, rounding: str, frac: int) -> RoundingError:
+    """Return the error of rounding what a block's equation gives."""
     exact = trace(instance, formatted=False).outcome.outputs[0].re.type
-    return exact.frac - frac if isinstance(exact, Fixed) else math.inf
+    dropped = exact.frac - frac if isinstance(exact, Fixed) else math.inf
+    return rounding_error(rounding, frac, dropped)
 
 
 class NoiseModel:
@@ -65,24 +80,22 @@ class NoiseModel:
         self.paths: dict[Port, dict[Port, Norms]] = {}
         for name, instance in netlist.instances.items():
             form = instance.block.format
-            if (
-                form
-                and form.frac is not None
-                and (instance.sources or instance.spec.type not in TABLES)
-            ):
-                entering = instance.spec.type == "quantize" and instance.sources[0].block in data
-                given = data[instance.sources[0].block] if entering else None
-                dropped = _dropped_bits(instance, form.frac, given)
-                self.errors[Port(name)] = rounding_error(form.rounding, form.frac, dropped)
-                self.paths[Port(name)] = norms_from(netlist, Port(name))
-                if entering:
-                    worst = rounding_error(form.rounding, form.frac, math.inf).worst
-                    self.errors[Port(name)] = self.errors[Port(name)]._replace(worst=worst)
+            if form is None or form.frac is None or is_table(instance):
+                continue
+            if instance.spec.type == "quantize" and instance.sources[0].block in data:
+                error = _input_error(data[instance.sources[0].block], form.rounding, form.frac)
+            else:
+                error = _result_error(instance, form.rounding, form.frac)
+            self.errors[Port(name)] = error
+            self.paths[Port(name)] = norms_from(netlist, Port(name))
 
     def worst(self, port: Port) -> float:
         """Return the most that all the roundings together can add to a signal."""
-        reached = ((e, self.paths[s].get(port, _UNREACHED)) for s, e in self.errors.items())
-        return sum(error.worst * norms.l1 for error, norms in reached if error.worst)
+        return sum(
+            error.worst * self.paths[source].get(port, _UNREACHED).l1
+            for source, error in self.errors.items()
+            if error.worst
+        )
 
     def power(self, port: Port) -> float:
         """Return the mean square of the round-off noise in a signal."""
@@ -91,7 +104,7 @@ class NoiseModel:
         for source, error in self.errors.items():
             norms = self.paths[source].get(port, _UNREACHED)
             variance += error.variance * norms.l2**2
-            if abs(error.mean) * norms.l1 > 0.01 * math.sqrt(error.variance) * norms.l2:
+            if abs(error.mean) * norms.l1 > _NEGLIGIBLE_MEAN * math.sqrt(error.variance) * norms.l2:
                 path = LinearSystem(self.netlist, source.block, target, inject=True)
                 mean += error.mean * path.frequency_response(0).real.item()
         return variance + mean**2

@@ -1,4 +1,4 @@
-"""Scaling a filter by powers of two so that it fits one Q format (Tan & Jiang, section 14.5)."""
+"""From a filter to one scaled by powers of two to fit one Q format (Tan & Jiang, section 14.5)."""
 
 from __future__ import annotations
 
@@ -18,6 +18,8 @@ _STRUCTURE = params.optional(params.choice("transversal", "direct1", "direct2", 
 #: A sum that is a power of two but for rounding counts as that power.
 _SLACK = 1e-9
 _LONGEST_RESPONSE = 2**24
+#: An impulse response is followed for this many time constants of its slowest pole.
+_TIME_CONSTANTS = 40
 
 
 @dataclass(frozen=True)
@@ -62,18 +64,22 @@ class ScaledFilter:
                 Products and their sums are exact until they are stored.
         """
         graph = Graph("scaled", self.fs)
-        x, carried = graph.input("x"), 1
+        x = graph.input("x")
+        pending_gain = 1
         if format is not None:
             x = graph.add("quantize", x, format=format, name="input")
         for number, section in enumerate(self.sections, 1):
             prefix = f"s{number}_" if len(self.sections) > 1 else ""
-            x = _wire(x, section, carried / section.input_scale, prefix, format)
-            carried = section.output_gain
-        graph.output("y", graph.add("gain", x, value=carried, name="restore", format=format))
+            x = _wire_section(x, section, pending_gain / section.input_scale, prefix, format)
+            pending_gain = section.output_gain
+        graph.output("y", graph.add("gain", x, value=pending_gain, name="restore", format=format))
         return graph
 
 
-def _wire(x: Signal, section: ScaledSection, level: float, prefix: str, form: Any) -> Signal:
+def _wire_section(
+    x: Signal, section: ScaledSection, level: float, prefix: str, form: Any
+) -> Signal:
+    """Add a section that takes `level` times `x`, and return its output before the last gain."""
     graph = x.graph
 
     def shift(signal: Signal, by: float, name: str, stored: bool = True) -> Signal:
@@ -81,16 +87,16 @@ def _wire(x: Signal, section: ScaledSection, level: float, prefix: str, form: An
             "gain", signal, value=by, name=prefix + name, format=form if stored else None
         )
 
-    def line(signal: Signal, length: int, name: str) -> list[Signal]:
+    def delay_line(signal: Signal, length: int, name: str) -> list[Signal]:
         taps = [signal]
         for k in range(1, length):
             taps.append(taps[-1].delay(name=f"{prefix}{name}{k}"))
         return taps
 
     def products(taps: list[Signal], values: Array, name: str, first: int = 0) -> list[Signal]:
-        held = {} if form is None else {"value_format": form}
+        options = {} if form is None else {"value_format": form}
         return [
-            graph.add("gain", taps[k], value=c, name=f"{prefix}{name}{k}", **held)
+            graph.add("gain", taps[k], value=c, name=f"{prefix}{name}{k}", **options)
             for k, c in enumerate(values.tolist(), first)
             if c or k == 0
         ]
@@ -98,17 +104,19 @@ def _wire(x: Signal, section: ScaledSection, level: float, prefix: str, form: An
     def total(terms: list[Signal], name: str) -> Signal:
         return graph.add("add", terms, name=prefix + name)
 
-    b, feedback, state = section.b, section.feedback, graph.feedback()
+    b, feedback = section.b, section.feedback
+    state = graph.feedback()
+    # The oldest feedback term is added first, which keeps the path round the loop short.
     if section.structure == "direct2":
-        taps = line(state, max(len(b), len(feedback) + 1), "w")
+        taps = delay_line(state, max(len(b), len(feedback) + 1), "w")
         entering = shift(x, level / section.den_scale, "xs", stored=False)
         ws = total([entering, *products(taps, feedback, "a", 1)[::-1]], "ws")
         state.define(shift(ws, section.den_scale, "w"))
         return total(products(taps, b, "b"), "ys")
-    terms = products(line(shift(x, level, "xs"), len(b), "x"), b, "b")
+    terms = products(delay_line(shift(x, level, "xs"), len(b), "x"), b, "b")
     if section.structure == "transversal":
         return total(terms, "ys")
-    terms += products(line(state, len(feedback) + 1, "y"), feedback, "a", 1)[::-1]
+    terms += products(delay_line(state, len(feedback) + 1, "y"), feedback, "a", 1)[::-1]
     yf = shift(total(terms, "ys"), section.den_scale, "yf")
     state.define(yf)
     return yf
@@ -138,29 +146,35 @@ def scale(
         raise FlowError("the filter has complex coefficients", "Use fd.quantize on its graph.")
     if structure == "transversal" and not filter.is_fir:
         raise FlowError("a transversal filter has no feedback", "Use cascade or a direct form.")
-    form, sections = section if structure == "cascade" else structure, []
+    form = section if structure == "cascade" else structure
+    sections = []
     for k, (b, a) in enumerate(ratios):
-        bound = input_max * _absolute_sum(
-            [*ratios[:k], (np.ones(1) if form == "direct2" else b, a)]
-        )
+        earlier = list(ratios[:k])
+        # The adder of direct form II comes before the numerator.
+        to_adder = (np.ones(1), a) if form == "direct2" else (b, a)
+        bound = input_max * _absolute_sum([*earlier, to_adder])
         # Direct form I stores its scaled input, so what the sections before give must fit too.
-        entering = input_max * _absolute_sum(ratios[:k]) if k and form == "direct1" else 0
+        entering = input_max * _absolute_sum(earlier) if earlier and form == "direct1" else 0
         sections.append(_scaled(form, b, a, bound, entering))
     return ScaledFilter(sections, filter.fs)
 
 
 def _scaled(form: str, b: Array, a: Array, bound: float, entering: float) -> ScaledSection:
-    s = 2 ** math.ceil(math.log2(max(bound, entering, 1)) - _SLACK)
-    top, bottom = _above(abs(b).max()), _above(abs(a[1:]).max(initial=0))
+    input_scale = 2 ** math.ceil(math.log2(max(bound, entering, 1)) - _SLACK)
+    num_scale = _power_of_two_above(abs(b).max())
+    den_scale = _power_of_two_above(abs(a[1:]).max(initial=0))
     if form == "direct1":
-        top = bottom = max(top, bottom)
+        num_scale = den_scale = max(num_scale, den_scale)
     elif form == "direct2":
-        top = _above(math.fsum(abs(b)))
-    gain = s if form == "direct1" else top * s
-    return ScaledSection(form, bound, s, top, bottom, b / top, 0.0 - a[1:] / bottom, gain)
+        num_scale = _power_of_two_above(math.fsum(abs(b)))
+    output_gain = input_scale if form == "direct1" else num_scale * input_scale
+    feedback = 0.0 - a[1:] / den_scale  # a plain minus sign would turn 0.0 into -0.0
+    return ScaledSection(
+        form, bound, input_scale, num_scale, den_scale, b / num_scale, feedback, output_gain
+    )
 
 
-def _above(size: float) -> int:
+def _power_of_two_above(size: float) -> int:
     """Return the least of 1, 2, 4, ... that is strictly above `size`."""
     return 1 << max(math.frexp(size)[1], 0)
 
@@ -170,13 +184,13 @@ def _absolute_sum(ratios: list[Ratio]) -> float:
     from scipy.signal import lfilter
 
     radius = max(abs(np.roots(a)).max(initial=0) for _, a in ratios)
-    fading = 40 / -math.log(max(radius, 0.5)) if radius < 1 else math.inf
-    if fading > _LONGEST_RESPONSE:
+    decay_samples = _TIME_CONSTANTS / -math.log(max(radius, 0.5)) if radius < 1 else math.inf
+    if decay_samples > _LONGEST_RESPONSE:
         raise FlowError(
             f"a pole has radius {radius:.9g}, so no scale bounds the filter's adders",
             "Move its poles inside the unit circle, or use fd.quantize with scaling='seen'.",
         )
-    h = np.zeros(sum(len(b) + 8 * len(a) for b, a in ratios) + math.ceil(fading))
+    h = np.zeros(sum(len(b) + 8 * len(a) for b, a in ratios) + math.ceil(decay_samples))
     h[0] = 1
     for b, a in ratios:
         h = lfilter(b, a, h)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from flowdsp.engine.interface import Array
 from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import default_samples, simulate
 from flowdsp.errors import FlowError
+from flowdsp.fixed.words import full_scale
 from flowdsp.model import params
 from flowdsp.model.elaborate import Feed, check_graph, elaborate
 from flowdsp.model.graph import Graph
@@ -27,26 +28,44 @@ class Stimulus(NamedTuple):
 
     Attributes:
         samples: How long the test runs, counted at the graph's fs.
-        noisy: The inputs that were given noise.
+        noise_inputs: The inputs that were given noise.
     """
 
     netlist: Netlist
     feeds: dict[str, Feed]
     data: dict[str, Array]
     samples: int
-    noisy: list[str]
+    noise_inputs: list[str]
 
     def run(self, graph: Graph, data: Mapping[str, Array] | None = None, **options: Any) -> Result:
         """Simulate a graph with the same inputs, on these samples or on others."""
-        given = {
-            name: (samples, self.netlist.hertz(Port(name)))
-            for name, samples in (self.data if data is None else data).items()
-        }
+        if data is None:
+            data = self.data
+        given = {name: (x, self.netlist.hertz(Port(name))) for name, x in data.items()}
         options = {"samples": self.samples, "fs": self.netlist.rates.fs} | options
         return simulate(graph, given, **options)
 
+    def signals(
+        self,
+        ports: Iterable[Port],
+        data: Mapping[str, Array] | None = None,
+        samples: int | None = None,
+    ) -> dict[Port, Array]:
+        """Return some signals of the netlist's own graph, for these samples or for others."""
+        names = {port: probe_name(self.netlist, port) for port in ports}
+        result = self.run(
+            self.netlist.graph, data, probe=names.values(), samples=samples or self.samples
+        )
+        return {port: result[name] for port, name in names.items()}
 
-def showing(graph: Graph, inputs: list[str]) -> Graph:
+
+def probe_name(netlist: Netlist, port: Port) -> str:
+    """Return a name for `probe` that no output of the graph can hide."""
+    outputs = netlist.instances[port.block].block.outputs
+    return f"{port.block}.{outputs[port.output]}"
+
+
+def with_inputs_as_outputs(graph: Graph, inputs: list[str]) -> Graph:
     """Return a graph whose outputs are some of its inputs, to get at their default signals."""
     net = graph.to_networkx()
     net.graph.update(outputs={name: name for name in inputs}, show={}, measures={})
@@ -73,30 +92,37 @@ def stimulus(
     feeds = {name: data.feed for name, data in given.items()}
     data = {name: each.samples for name, each in given.items()}
     missing = [name for name in graph.inputs if name not in given]
-    noisy = [name for name in missing if not (defaults and graph.wires(name))]
-    netlist = elaborate(graph, fs, feeds | dict.fromkeys(noisy, Feed()))
-    if samples is not None:
-        samples = params.read("samples", params.integer(1), samples, {})
-    elif data:
-        samples = min(int(len(x) / netlist.instances[name].clock.rate) for name, x in data.items())
-    else:
-        samples = (None if noisy else default_samples(netlist)) or _NOISE_SAMPLES
-    if not samples:
-        raise FlowError("the input holds no samples", "Give a longer one.")
-    fs, random = netlist.rates.fs, np.random.default_rng(0)
-    for name in noisy:
-        word, count = (
-            integer_inputs.input_word(netlist, name),
-            samples * netlist.instances[name].clock.rate,
-        )
-        size = level * (input_max or (math.ldexp(-word.low, -word.frac) if word else 1))
-        shape = (math.ceil(count), *netlist.type_of(Port(name)).shape)
-        data[name], feeds[name] = random.uniform(-size, size, shape), Feed()
-    if own := [name for name in missing if name not in noisy]:
-        shown = showing(graph, own)
-        made = Stimulus(netlist, feeds, data, samples, noisy).run(shown)
-        for name in own:
+    default_inputs = [name for name in missing if defaults and graph.wires(name)]
+    noise_inputs = [name for name in missing if name not in default_inputs]
+    netlist = elaborate(graph, fs, feeds | dict.fromkeys(noise_inputs, Feed()))
+    samples = _test_length(netlist, samples, data, bool(noise_inputs))
+    random = np.random.default_rng(0)
+    for name in noise_inputs:
+        size = level * (input_max or full_scale(integer_inputs.input_word(netlist, name)))
+        count = math.ceil(samples * netlist.instances[name].clock.rate)
+        data[name] = random.uniform(-size, size, (count, *netlist.type_of(Port(name)).shape))
+        feeds[name] = Feed()
+    if default_inputs:
+        so_far = Stimulus(netlist, feeds, data, samples, noise_inputs)
+        made = so_far.run(with_inputs_as_outputs(graph, default_inputs))
+        for name in default_inputs:
             data[name] = made[name]
             feeds[name] = Feed(np.iscomplexobj(made[name]), made.shape[name], made.fs[name])
-        netlist = elaborate(graph, fs, feeds)
-    return Stimulus(netlist, feeds, data, samples, noisy)
+        netlist = elaborate(graph, netlist.rates.fs, feeds)
+    return Stimulus(netlist, feeds, data, samples, noise_inputs)
+
+
+def _test_length(
+    netlist: Netlist, asked: int | None, data: Mapping[str, Array], has_noise: bool
+) -> int:
+    """Return how many samples a test takes, counted at the graph's fs."""
+    if asked is not None:
+        return params.read("samples", params.integer(1), asked, {})
+    if data:
+        samples = min(int(len(x) / netlist.instances[name].clock.rate) for name, x in data.items())
+        if not samples:
+            raise FlowError("the input holds no samples", "Give a longer one.")
+        return samples
+    if has_noise:
+        return _NOISE_SAMPLES
+    return default_samples(netlist) or _NOISE_SAMPLES

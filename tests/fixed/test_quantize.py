@@ -68,6 +68,15 @@ def test_the_noise_of_one_pole_has_its_closed_form():
     assert report.signals["w"].measured_noise == pytest.approx(expected, abs=0.5)
 
 
+def test_cutting_toward_zero_makes_noise_of_a_third_of_a_step_squared():
+    g = fd.Graph()
+    g.output("y", g.input("x").delay())
+    row = quantize_report(g, 8, inputs=NOISE[:4000], rounding="toward_zero").signals["x_q"]
+    expected = 10 * np.log10(4.0**-7 / 3)
+    assert row.predicted_noise == pytest.approx(expected, abs=0.01)
+    assert row.measured_noise == pytest.approx(expected, abs=0.3)
+
+
 def test_the_bounds_are_the_norms():
     h = signal.lfilter([1], ELLIPTIC[0, 3:], IMPULSE)
     norms = {"l1": abs(h).sum(), "l2": np.sqrt(h @ h), "peak": abs(np.fft.fft(h, 2**15)).max()}

@@ -1,0 +1,197 @@
+"""From the chosen sizes to a `Report`: the fixed-point graph is simulated, measured and judged."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from flowdsp.decibels import decibels
+from flowdsp.fixed.binary_points import Sizing
+from flowdsp.fixed.block_roles import outputs_use_floating_point, uses_floating_point
+from flowdsp.fixed.coefficient_error import STABLE_RADIUS, movements, unstable_radius
+from flowdsp.fixed.limit_cycle_search import limit_cycles
+from flowdsp.fixed.report import CoefficientReport, OutputReport, Report, SignalReport
+from flowdsp.fixed.roundoff_noise import NoiseModel
+from flowdsp.fixed.stimulus import probe_name
+from flowdsp.fixed.word_placement import WordPlacement
+from flowdsp.fixed.words import (
+    LONGEST,
+    SHORTEST,
+    Sizes,
+    Word,
+    coefficient_size,
+    peak,
+    raw_integers,
+    real_numbers,
+)
+from flowdsp.ir import ops
+from flowdsp.ir.formats import Format
+from flowdsp.model.netlist import Netlist, Port
+
+#: A coefficient this far below the largest of its group is the design's own rounding of a zero.
+_RESIDUE = 1e-12
+_DOUBLE = Format(64, None)
+
+
+def assess(sizing: Sizing, sizes: Sizes, model: NoiseModel | None, trim: bool) -> Report:
+    """Return the report; with `trim`, coefficients lose the bits that they do not use."""
+    placement = sizing.placement
+    graph = sizing.graph(sizes, trim)
+    netlist = placement.elaborated(graph)
+    signal_formats = sizing.signal_formats(sizes)
+    coefficient_formats = placement.coefficient_formats(sizes, trim)
+    unrounded = placement.build(dict.fromkeys(placement.signals, _DOUBLE), coefficient_formats)
+    probes = {word: probe_name(netlist, Port(word.name)) for word in placement.signals}
+    result = sizing.test.run(graph, probe=list(probes.values()), nonfinite="ignore")
+    ideal = sizing.test.run(unrounded, probe=list(probes.values()), nonfinite="ignore")
+
+    def predicted_noise(port: Port) -> float | None:
+        if model is None or netlist.type_of(port).shape:
+            return None
+        return _power_in_decibels(model.power(port))
+
+    def measured_noise(name: str) -> float | None:
+        if not len(result[name]):
+            return _power_in_decibels(0)
+        with np.errstate(all="ignore"):
+            return _power_in_decibels(float(np.mean(abs(result[name] - ideal[name]) ** 2)))
+
+    snrs = sizing.snrs(result)
+    report = Report(
+        placement.with_defaults(graph),
+        sizing.scaling,
+        placement.total_bits(sizes, trim),
+        signals={
+            word.name: SignalReport(
+                signal_formats[word],
+                sizing.bounds[word],
+                sizing.peaks[word],
+                result.counts.get(word.name, {}).get("overflows", 0),
+                predicted_noise(Port(word.name)),
+                measured_noise(probe),
+            )
+            for word, probe in probes.items()
+        },
+        coefficients=_coefficient_reports(placement, coefficient_formats),
+        outputs={
+            name: OutputReport(
+                snrs.get(name, math.inf),
+                predicted_noise(netlist.outputs[name]),
+                measured_noise(name),
+            )
+            for name in sizing.reference
+        },
+        movements=movements(placement.netlist, netlist),
+        notes=list(sizing.notes),
+    )
+    _report_instability_or_overflow(report, sizing, sizes)
+    _report_floating_point(report, placement, netlist)
+    if model and report.movements and not any(sizing.zero_input_peaks.values()):
+        radius = max(max(each.radius, each.fixed_radius) for each in report.movements.values())
+        if 0 < radius < STABLE_RADIUS:
+            report.limit_cycles = limit_cycles(graph, fs=netlist.rates.fs)
+    return report
+
+
+def _power_in_decibels(power: float) -> float | None:
+    return float(decibels(math.sqrt(power))) if math.isfinite(power) else None
+
+
+def _coefficient_reports(
+    placement: WordPlacement, formats: dict[str, Format]
+) -> dict[str, CoefficientReport]:
+    reports = {}
+    for word in placement.coefficients:
+        for name, values in word.values.items():
+            rounded = ops.quantize(values, formats[name]).numbers()
+            reports[name] = CoefficientReport(formats[name], values.tolist(), rounded.tolist())
+    return reports
+
+
+def _report_instability_or_overflow(report: Report, sizing: Sizing, sizes: Sizes) -> None:
+    placement = sizing.placement
+
+    def is_stable_with(bits: int) -> bool:
+        longer = sizes | {word: coefficient_size(word, bits) for word in placement.coefficients}
+        netlist = placement.elaborated(sizing.graph(longer))
+        return unstable_radius(movements(placement.netlist, netlist)) is None
+
+    radius = unstable_radius(report.movements)
+    overflowing = [name for name, signal in report.signals.items() if signal.overflows]
+    if radius is not None:
+        shortest = min(sizes[word].bits for word in placement.coefficients)
+        enough = next(filter(is_stable_with, range(shortest + 1, LONGEST + 1)), None)
+        remedy = f"{enough} bits would do" if enough else "use a cascade"
+        report.problems.append(
+            f"rounding moves a pole to radius {radius:.6g}, so the filter is no longer stable; "
+            + remedy
+        )
+    elif overflowing:
+        report.problems.append(
+            f"the test data overflows {report.overflows} times, first in '{overflowing[0]}'; "
+            "add headroom or bits, or scale by 'l1'"
+        )
+
+
+def _report_floating_point(report: Report, placement: WordPlacement, netlist: Netlist) -> None:
+    """Name the blocks that still use floating point: users' as problems, built-ins in a note."""
+    equations = placement.user_equations
+    built_in: list[str] = []
+    by_obstacle: dict[str, list[str]] = {}
+    for instance in netlist.upstream(netlist.outputs.values()):
+        if instance.is_input or instance.spec.type == "quantize":
+            continue
+        owner = equations.owners.get(instance.name)
+        if owner is None:
+            if instance.name in placement.floating and outputs_use_floating_point(instance):
+                built_in.append(instance.name)
+        elif uses_floating_point(instance):
+            obstacle = equations.obstacles.get(owner, "has a value that no word holds")
+            by_obstacle.setdefault(obstacle, []).append(owner)
+    for obstacle, owners in by_obstacle.items():
+        report.problems.append(
+            f"floating point remains in {_some_names(list(dict.fromkeys(owners)), 5)}, whose "
+            f"equation {obstacle}; write it without that if the target has only integers"
+        )
+    if built_in:
+        report.notes.append(
+            f"only the result is fixed point, not the work inside, in {_some_names(built_in, 5)}"
+        )
+
+
+def vanished_coefficients(placement: WordPlacement, sizes: Sizes) -> list[str]:
+    """Name the coefficients that round to zero, with the length at which none would."""
+    messages = []
+    for word in placement.coefficients:
+        residue = _RESIDUE * peak(word.all_values())
+        vanished: dict[str, float] = {}
+        for name, values in word.values.items():
+            magnitudes = abs(real_numbers(values))
+            least = magnitudes[magnitudes > residue].min(initial=math.inf)
+            if least < math.inf and _rounds_to_zero(least, sizes[word].frac):
+                vanished[name] = least
+        if vanished:
+            messages.append(
+                f"at {sizes[word].bits} bits a coefficient rounds to zero in "
+                f"{_some_names(list(vanished), 3)}; {_remedy(word, min(vanished.values()))}"
+            )
+    return messages
+
+
+def _rounds_to_zero(coefficient: float, frac: int) -> bool:
+    return raw_integers(coefficient, frac) == [0]
+
+
+def _remedy(word: Word, smallest: float) -> str:
+    for bits in range(SHORTEST, LONGEST + 1):
+        if not _rounds_to_zero(smallest, coefficient_size(word, bits).frac):
+            return f"{bits} bits would do"
+    return f"no word of {LONGEST} bits holds it"
+
+
+def _some_names(names: list[str], most: int) -> str:
+    text = ", ".join(map(repr, names[:most]))
+    if len(names) > most:
+        text += f" and {len(names) - most} more"
+    return text
