@@ -12,7 +12,7 @@ from flowdsp import limits
 from flowdsp.errors import FlowError, brief, located, suggest, warn
 from flowdsp.files import library, yaml_text
 from flowdsp.files.text import decoded, foreign_line, read_file
-from flowdsp.files.yaml_text import Table
+from flowdsp.files.yaml_text import YamlMapping
 from flowdsp.model import expressions, registry
 from flowdsp.model import params as kinds
 from flowdsp.model.blocks import Definition
@@ -130,21 +130,21 @@ class _Document:
         self.loader = loader
         self.path = path
 
-    def line(self, table: Table, key: str) -> str:
+    def line(self, table: YamlMapping, key: str) -> str:
         return f"{self.path}:{table.lines.get(key, 1)}"
 
     def table(
         self, data: Any, what: str, keys: Iterable[str] = (), allows_others: bool = False
-    ) -> Table:
+    ) -> YamlMapping:
         """Return a mapping in which these keys, written in any letter case, are spelled alike."""
         if data is None:
-            return Table()
-        if not isinstance(data, Table):
+            return YamlMapping()
+        if not isinstance(data, YamlMapping):
             raise FlowError(
                 f"{what} must be a mapping, not {brief(data)}", "Write name: value pairs."
             )
         known = list(keys)
-        table = Table()
+        table = YamlMapping()
         for written, item in data.items():
             key = kinds.spelled(written) if kinds.spelled(written) in known else written
             origin = self.line(data, written)
@@ -158,7 +158,7 @@ class _Document:
             table.lines[key] = data.lines[written]
         return table
 
-    def check_version(self, data: Table) -> None:
+    def check_version(self, data: YamlMapping) -> None:
         """Refuse a newer format before anything else, since its keys may be unknown here."""
         for key, version in data.items():
             if kinds.spelled(key) == "flowdsp" and version not in (VERSION, str(VERSION), None):
@@ -171,7 +171,7 @@ class _Document:
 
     def graph(self, data: Any, name: str, local: dict[str, Graph]) -> Graph:
         """Return the graph of a file, or of an entry of `graphs`; `local` are those above it."""
-        if isinstance(data, Table):
+        if isinstance(data, YamlMapping):
             self.check_version(data)
         top = self.table(data, "a graph file", (*KEYS, *OFFER_KEYS))
         if not top:
@@ -211,7 +211,7 @@ class _Document:
         else:
             setattr(graph, key, expressions.plain(self.named_values(key, data)))
 
-    def named_values(self, key: str, data: Any) -> Table:
+    def named_values(self, key: str, data: Any) -> YamlMapping:
         """Return the mapping under a key such as `params`, `defaults` or `measures`."""
         table = self.table(data, f"'{key}'", DEFAULT_KEYS if key == "defaults" else ())
         if key == "params" and "fs" in table:
@@ -226,7 +226,7 @@ class _Document:
         return table
 
     def outputs(self, graph: Graph, data: Any, origin: str) -> None:
-        if not isinstance(data, Table):
+        if not isinstance(data, YamlMapping):
             for name in dict.fromkeys(_names(data)):
                 graph.set_output(name, Ref.parse(name), origin)
             return
@@ -235,12 +235,14 @@ class _Document:
             graph.set_output(name, ref, self.line(data, name))
 
     def inputs(self, graph: Graph, data: Any, origin: str) -> None:
-        listed = data.items() if isinstance(data, Table) else [(n, None) for n in _names(data)]
+        listed = (
+            data.items() if isinstance(data, YamlMapping) else [(n, None) for n in _names(data)]
+        )
         for name, body in listed:
             given = dict(self.table(body, f"the input '{name}'", INPUT_KEYS))
             wires = graph.wires_from(_names(given.pop("default", []))[:1])
             label, at = given.pop("label", None), given.pop("at", None)
-            line = self.line(data, name) if isinstance(data, Table) else origin
+            line = self.line(data, name) if isinstance(data, YamlMapping) else origin
             graph.insert(
                 name, Spec(INPUT, None, expressions.plain(given), label, at, origin=line), wires
             )
@@ -293,7 +295,7 @@ def _text(data: Any, what: str) -> str:
     return str(data)
 
 
-def _aliases(table: Table, graph: Graph) -> dict[str, str]:
+def _aliases(table: YamlMapping, graph: Graph) -> dict[str, str]:
     aliases = {alias: _text(name, f"the alias '{alias}'") for alias, name in table.items()}
     for alias, name in aliases.items():
         if alias in graph.params or alias == "fs":
@@ -325,12 +327,12 @@ def _names(data: Any) -> list[str]:
 
 def _ported(data: Any) -> Any:
     """Return the signals of an entry of `in`, by port if it names ports."""
-    if isinstance(data, Table):
+    if isinstance(data, YamlMapping):
         return {port: _names(each) for port, each in data.items()}
     return _names(data)
 
 
-def _check_commas(table: Table) -> None:
+def _check_commas(table: YamlMapping) -> None:
     """Catch ``{value: max(a, b)}`` and ``{value: 0,5}``, which YAML splits at the comma."""
     for key, item in table.items():
         if item is None and (key.count(")") > key.count("(") or key.isdecimal()):

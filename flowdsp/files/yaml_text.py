@@ -36,7 +36,7 @@ _SAFE = re.compile(r"-?[A-Za-z0-9_(][A-Za-z0-9_ ()./*+^-]*")
 _SURROGATES = re.compile(r"(?<!\\)\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}")
 
 
-class Table(dict[str, Any]):
+class YamlMapping(dict[str, Any]):
     """A mapping that knows on which line each of its keys stands."""
 
     def __init__(self) -> None:
@@ -160,8 +160,8 @@ class _EventReader:
             items.append(self.node(item, depth + 1))
         return items
 
-    def table(self, depth: int) -> Table:
-        table = Table()
+    def table(self, depth: int) -> YamlMapping:
+        table = YamlMapping()
         merged = []
         for key in self.until(yaml.MappingEndEvent):
             if not isinstance(key, yaml.ScalarEvent):
@@ -174,7 +174,7 @@ class _EventReader:
             item = self.node(next(self.events), depth + 1)
             if key.value == "<<" and not key.style:
                 merged += item if isinstance(item, list) else [item]
-                if not all(isinstance(each, Table) for each in merged):
+                if not all(isinstance(each, YamlMapping) for each in merged):
                     raise self.fail(key, "only mappings can be merged", "Give << an alias of one.")
             else:
                 table[key.value] = item
