@@ -78,3 +78,18 @@ def test_bad_options(cli):
     assert "LOW" in cli("analyze", "biquad", "--band", 0, 1, "--log", status=2).stderr
     assert "Did you mean 'tap1'" in cli("analyze", "biquad", "--to", "tapp1", status=1).stderr
     assert "finite" in cli("analyze", "biquad", "--at", "nan", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    "b, a, atten, met",
+    [
+        ([0.5], [1, -0.5], 9, True),
+        ([0.5], [1, -0.5], 10, False),  # it loses 9.4 dB at the stopband's edge
+        ([1], [1, -2], 9, False),  # the same magnitude, from a pole outside the unit circle
+    ],
+)
+def test_a_mask_is_met_only_by_a_stable_filter_within_its_limits(cli, b, a, atten, met):
+    graph = fd.realize((b, a), "direct1", fs=8000)
+    graph.show = {"y": {"mask": {"passband": 100, "stopband": 3500, "ripple": 1, "atten": atten}}}
+    fd.save(graph, "f.yaml")
+    assert json.loads(cli("analyze", "f.yaml", "--json").stdout)["mask"]["met"] is met

@@ -194,3 +194,15 @@ def test_quantizing_ruins_the_direct_form_before_the_sections():
 def test_an_impossible_request_says_what_to_change(given, message):
     with pytest.raises(fd.FlowError, match=message):
         iir(**given)
+
+
+@pytest.mark.parametrize("band, sign", [("low_shelf", 1), ("high_shelf", -1)])
+@pytest.mark.parametrize("q", [0.5, 2])
+def test_shelves_have_the_coefficients_of_the_audio_eq_cookbook(band, sign, q):
+    level, angle = 10 ** (9 / 40), 2 * np.pi * 500 / 48000
+    cosine, slope = sign * np.cos(angle), np.sqrt(level) * np.sin(angle) / q
+    top, bottom = level + 1 - (level - 1) * cosine, level + 1 + (level - 1) * cosine
+    b = level * np.array([top + slope, 2 * sign * (level - 1 - (level + 1) * cosine), top - slope])
+    a = np.array([bottom + slope, -2 * sign * (level - 1 + (level + 1) * cosine), bottom - slope])
+    shelf = iir(band, 48000, cutoff=500, gain=9, q=q)
+    np.testing.assert_allclose([shelf.b, shelf.a], [b / a[0], a / a[0]], rtol=1e-10)

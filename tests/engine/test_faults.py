@@ -75,3 +75,14 @@ def test_an_infinity_that_is_never_selected_is_no_fault(engine):
     x = graph.input("x")
     graph.output("y", graph.add("select", x, 1 / x, x))
     assert fd.simulate(graph, [2, 0, 4], engine=engine)["y"].tolist() == [0.5, 0, 0.25]
+
+
+@engines
+def test_the_time_of_a_fault_is_on_the_clock_of_its_block(engine):
+    graph = fd.Graph(fs=100)
+    slow = graph.add("downsample", graph.input("x"), factor=4)
+    graph.output("y", graph.add("log", slow, name="level"))
+    x = np.ones(40)
+    x[20] = -1
+    with pytest.raises(fd.FlowError, match=r"block 'level'.*sample 5 \(0.2 s"):
+        fd.simulate(graph, x, engine=engine)

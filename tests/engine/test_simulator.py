@@ -206,3 +206,11 @@ def test_overflows_are_counted_over_all_channels(engine, channels):
     graph.output("y", graph.add("quantize", graph.input("x"), format="Q15", name="word"))
     x = np.tile([[0.5], [2.0], [-3.0], [0.0]], channels)
     assert fd.simulate(graph, x, engine=engine).counts["word"]["overflows"] == 2 * channels
+
+
+@engines
+def test_flush_empties_a_tapped_delay_line(engine):
+    graph = fd.Graph()
+    graph.output("y", graph.add("sum", graph.add("tapped_delay", graph.input("x"), taps=4)))
+    y = fd.simulate(graph, [1, 2, 3], flush=True, engine=engine)["y"]
+    assert y.tolist() == np.convolve([1, 2, 3], np.ones(4)).tolist()

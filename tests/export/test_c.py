@@ -154,3 +154,11 @@ def test_commands(cli, tmp_path):
     assert (tmp_path / "a" / "one_pole_cmsis.h").exists()
     cli("export", "one_pole", "--to", "cmsis", "-i", "in.csv", "-o", "a", status=2)
     cli("export", "rt_mulaw", "--to", "cmsis", "-o", "a", status=1)
+
+
+def test_a_backslash_in_a_description_joins_no_lines(tmp_path):
+    graph = fd.Graph("half", description="Measured in C:\\data\\")
+    graph.output("y", 0.5 * graph.input("x"))
+    header = fd.export_c(graph, tmp_path)[0].read_text()
+    [line] = [line for line in header.splitlines() if "Measured in" in line]
+    assert not line.endswith("\\")

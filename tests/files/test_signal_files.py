@@ -233,3 +233,13 @@ def test_a_refused_write_leaves_nothing(tmp_path, path, samples, options, messag
     with pytest.raises(fd.FlowError, match=message):
         fd.write_signal(path, samples, **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_file_that_is_written_again_keeps_its_permissions(tmp_path):
+    path = tmp_path / "private.npy"
+    path.touch()
+    path.chmod(0o640)
+    before = path.stat().st_mode
+    fd.write_signal(path, STEREO, 8000)
+    assert path.stat().st_mode == before
+    assert (np.load(path) == STEREO).all()

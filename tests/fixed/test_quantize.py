@@ -169,6 +169,19 @@ def test_limit_cycles_fill_the_dead_band(pole, period):
     assert limit_cycles(one_pole("toward_zero")) == []
 
 
+def test_the_largest_limit_cycle_comes_first():
+    # Even and odd samples each stick within 4 steps of 0. Where both stick at the same edge, the
+    # period is 1 and the sum of neighbours is 8 steps; any other pair gives less.
+    g = fd.Graph()
+    y, word = g.feedback(), {"bits": 12, "frac": 8, "rounding": "nearest"}
+    back = g.add("gain", y.delay(2), value=0.875, value_format="Q15")
+    y.define(g.add("add", g.add("quantize", g.input(), format="Q7"), back, format=word))
+    g.output("y", y + y.delay())
+    steady, alternating = limit_cycles(g)
+    assert (steady.period, alternating.period) == (1, 2)
+    assert alternating.amplitude < steady.amplitude == 8 / 256
+
+
 @pytest.mark.parametrize(
     "options, message",
     [

@@ -126,3 +126,14 @@ def test_an_adc_leaves_its_source_sampled_unless_an_analog_block_is_between(kind
     graph.output("z", graph.add(kind, graph.add("analog_filter", other, cutoff=2), bits=3))
     out = fd.simulate(graph, samples=8, probe=["tone", "other"])
     assert (out.kind["tone"], out.kind["other"]) == ("sampled", "analog")
+
+
+def test_a_rate_that_is_only_near_a_simple_fraction_is_not_taken_for_it():
+    def rate_of(rate):
+        graph = fd.Graph(fs=8000)
+        graph.output("y", graph.add("step", rate=rate))
+        return fd.simulate(graph, samples=6).fs["y"]
+
+    assert rate_of(8000 / 3) == 8000 / 3
+    with pytest.raises(fd.FlowError, match="no simple fraction of fs"):
+        rate_of(4000.000001)

@@ -204,3 +204,11 @@ def test_the_command(cli, tmp_path):
     assert (page["samples"], page["steps"], dict(page["params"])["a2"]) == (40, 9, "0.5")
     assert ".html" in cli("report", "biquad", "-o", "r.png", status=1).stderr
     cli("report", "biquad", status=2)
+
+
+def test_the_name_of_a_graph_stays_text_in_the_title(tmp_path):
+    graph = fd.Graph("</title> L&R", fs=8000)
+    graph.output("y", 0.5 * graph.input("x"))
+    fd.report(graph, tmp_path / "r.html", NOISE[:64])
+    title = re.search("<title>(.*?)</title>", (tmp_path / "r.html").read_text("utf-8"))[1]
+    assert "&lt;/title&gt; L&amp;R" in title

@@ -67,6 +67,12 @@ def test_bearing_frequencies_are_those_of_the_mfpt_rig():
     assert found[2:] == pytest.approx((63.86, 10.14), abs=0.01)
 
 
+def test_the_contact_angle_of_a_bearing_is_in_degrees():
+    # The shaft turns at 10 Hz, and d / D cos(60 degrees) = 0.1.
+    found = vibration.bearing(600, 10, 1, 5, contact_angle=60)
+    assert found == pytest.approx((45, 55, 24.75, 4.5))
+
+
 @pytest.mark.parametrize("rpm", [1000, 1007])
 def test_damage_index_is_half_the_depth_of_modulation(rpm):
     turns = 2 * np.pi * rpm / 60 * np.arange(10_000) / 12_800

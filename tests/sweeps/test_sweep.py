@@ -143,3 +143,10 @@ def test_a_file_without_a_rate_runs_at_the_graphs(tmp_path):
     grid = {"decay": [0.5], "seconds": [0.125]}
     table = fd.sweep(fd.load("single_echo"), grid, tmp_path / "x.npy", measure="mean(y)")
     assert table["mean(y)"] == pytest.approx([1 + 0.5 * 2000 / 3000])
+
+
+def test_a_measure_named_like_a_varied_param_gets_its_own_column():
+    measure = {"decay": "peak(y)"}
+    table = fd.sweep(echo(), {"decay": [0.25, 0.5]}, [3.0], samples=8, measure=measure, workers=1)
+    assert list(table["decay"]) == [0.25, 0.5]
+    assert list(table["decay (measured)"]) == [3, 3]
