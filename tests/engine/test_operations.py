@@ -167,3 +167,8 @@ def test_only_not_equal_is_true_of_nan(name):
     a, b = np.array([np.nan, 1, np.nan] * 7), np.array([1, np.nan, np.nan] * 7)
     compare = getattr(operator, name)
     assert (run(lambda a, b: compare(a, b), a, b) == (name == "ne")).all()
+
+
+def test_nan_is_a_true_condition_as_in_numpy():
+    a, b = np.array([np.nan, 0.0, -0.0, 2.0] * 5), np.arange(1.0, 21)
+    assert run(lambda a, b: ops.where(a, b, -b), a, b).tolist() == np.where(a, b, -b).tolist()
