@@ -1,4 +1,5 @@
-"""The test program of exported C, with vectors from the simulation."""
+"""The test program of exported C: test data go in, and a ``main`` comes out that checks the
+exported code against vectors from the simulation."""
 
 from __future__ import annotations
 
@@ -6,10 +7,9 @@ import math
 
 import numpy as np
 
-from flowdsp.backends.c.expressions import INTEGERS, spelled
-from flowdsp.backends.c.interface import Interface, Pin
-from flowdsp.backends.c.names import initializer, paragraphs
-from flowdsp.backends.c.statements import braced, indented
+from flowdsp.backends.c.expressions import INTEGERS, literal
+from flowdsp.backends.c.formatting import braced, function, initializer, paragraphs
+from flowdsp.backends.c.interface import CPort, Interface
 from flowdsp.engine.interface import Array
 from flowdsp.fixed.stimulus import Stimulus
 from flowdsp.ir import ops
@@ -21,96 +21,122 @@ from flowdsp.model.netlist import Port
 _LIBRARY_ERROR = {"double": 1e-9, "float": 1e-4}
 
 
-def _numbers(samples: Array) -> Array:
-    """Return samples in the order in which a port holds them."""
-    parts = np.stack([samples.real, samples.imag], -1) if np.iscomplexobj(samples) else samples
-    return parts.ravel()
+def test_program(interface: Interface, test: Stimulus, ticks: int, exact: bool) -> list[str]:
+    """Return a program that runs the test in two calls; unless `exact`, it allows small errors."""
+    prefix = interface.prefix
+    end = ticks / interface.tick_rate
+    data = {port.name: _input_data(port, test, port.timing.count(end)) for port in interface.inputs}
+    result = test.run(
+        test.netlist.graph, data, samples=math.ceil(end), raw=True, nonfinite="ignore"
+    )
+    arrays = []
+    checks = []
+    for k, port in enumerate(interface.inputs):
+        arrays += _array(f"given{k}", port, _interleaved(data[port.name]))
+    for k, port in enumerate(interface.outputs):
+        expected = _interleaved(result[port.name][: port.timing.count(end)])
+        arrays += _array(f"expected{k}", port, expected)
+        arrays.append(f"static {port.typedef} got{k}[{port.macro}_LENGTH({ticks})];")
+        checks += _check_output(port, k, expected, exact)
+
+    lines = paragraphs(
+        f"Checks {prefix}.c against vectors from the simulation. From the folder above:",
+        f"cc -std=c99 {prefix}.c test/{prefix}_test.c -lm && ./a.out",
+    )
+    floating = any(port.type not in INTEGERS for port in interface.inputs + interface.outputs)
+    if floating or not exact:
+        lines.append("#include <math.h>")
+    lines += ["#include <stdio.h>", "", f'#include "../{prefix}.h"', "", *arrays, ""]
+    return lines + _main(interface, ticks, checks, exact)
 
 
-def _port_data(pin: Pin, samples: Array, test: Stimulus, count: int) -> Array:
-    """Return the first channel of an input, as long as the test, as its port takes it."""
-    samples = samples[..., 0] if samples.ndim > len(pin.kind.shape) + 1 else samples
-    samples = samples[:count] * 1.0
-    samples = np.concatenate([samples, np.zeros((count - len(samples), *pin.kind.shape))])
-    number = pin.kind.number
+def _main(interface: Interface, ticks: int, checks: list[str], exact: bool) -> list[str]:
+    prefix = interface.prefix
+    body = [
+        f"static {prefix}_state state;",
+        "unsigned long wrong = 0;" if exact else "unsigned long wrong = 0, close = 0;",
+        f"{prefix}_init(&state);",
+        _call_process(interface, 0, ticks // 3),
+        _call_process(interface, ticks // 3, ticks),
+        *checks,
+    ]
+    if not exact:
+        body.append(
+            'if (close) printf("%lu values differ by the rounding of the maths library\\n", close);'
+        )
+    body.append(f'printf("{prefix}: %s\\n", wrong ? "FAILED" : "matches the simulation");')
+    body.append("return wrong != 0;")
+    return function("int main(void)", body)
+
+
+def _call_process(interface: Interface, first_tick: int, end_tick: int) -> str:
+    """Return the statement that runs some ticks, and checks how many samples they gave."""
+    begin = first_tick / interface.tick_rate
+    end = end_tick / interface.tick_rate
+    pointers = []
+    for array, ports in (("given", interface.inputs), ("got", interface.outputs)):
+        for k, port in enumerate(ports):
+            pointers.append(f"{array}{k} + {port.timing.count(begin) * port.size}")
+    call = f"{interface.prefix}_process(&state, {', '.join(pointers)}, {end_tick - first_tick})"
+    timing = interface.outputs[0].timing
+    return f"wrong += {call} != {timing.count(end) - timing.count(begin)};"
+
+
+def _array(name: str, port: CPort, values: Array) -> list[str]:
+    # C has no empty array.
+    items = [literal(value, port.type) for value in values.tolist() or [0]]
+    return initializer(f"static const {port.typedef} {name}[]", items)
+
+
+def _interleaved(samples: Array) -> Array:
+    """Return the numbers of some samples in the order in which a port holds them."""
+    if np.iscomplexobj(samples):
+        samples = np.stack([samples.real, samples.imag], -1)
+    return samples.ravel()
+
+
+def _input_data(port: CPort, test: Stimulus, count: int) -> Array:
+    """Return `count` samples of an input's first channel, in the format of its port."""
+    samples = test.data[port.name]
+    has_channels = samples.ndim > len(port.kind.shape) + 1
+    if has_channels:
+        samples = samples[..., 0]
+    samples = samples[:count] * 1.0  # integers become real, and complex numbers stay complex
+    samples = np.concatenate([samples, np.zeros((count - len(samples), *port.kind.shape))])
+    number = port.kind.number
     if not isinstance(number, Fixed):
         return np.asarray(ops.quantize(samples, Format(number.bits, None)).numbers())
-    user = next(i for i in test.netlist.instances.values() if Port(pin.name) in i.sources)
-    re, *im = (p.data.astype(np.int64) for p in ops.quantize(samples, user.block.format).parts)
-    return np.asarray(re + 1j * im[0] if im else re)
+    # A fixed-point input feeds only `quantize` blocks, all of one format.
+    instances = test.netlist.instances.values()
+    quantizer = next(each for each in instances if Port(port.name) in each.sources)
+    quantized = ops.quantize(samples, quantizer.block.format)
+    parts = [part.data.astype(np.int64) for part in quantized.parts]
+    return np.asarray(parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1])
 
 
-def _check(pin: Pin, k: int, expected: Array, exact: bool) -> list[str]:
-    got, wanted = f"got{k}[k]", f"expected{k}[k]"
-    if pin.type in INTEGERS:
+def _check_output(port: CPort, number: int, expected: Array, exact: bool) -> list[str]:
+    """Return the loop that compares what an output gave with what it should."""
+    if not expected.size:
+        return []
+    got = f"got{number}[k]"
+    wanted = f"expected{number}[k]"
+    if port.type in INTEGERS:
         same = f"{got} == {wanted}"
     else:
         same = f"({got} == {wanted} && !signbit({got}) == !signbit({wanted}))"
         same += f"\n            || (isnan({got}) && isnan({wanted}))"
     lines = [f"if ({same}) continue;"]
     if not exact:
-        peak = abs(expected[np.isfinite(expected)] * 1.0).max(initial=0)
-        slack = 1.0 if pin.type in INTEGERS else float(_LIBRARY_ERROR[pin.type] * peak)
-        close = f"fabs((double){got} - (double){wanted}) <= {slack!r}"
+        close = f"fabs((double){got} - (double){wanted}) <= {_tolerance(port, expected)!r}"
         lines.append(f"if ({close}) {{ close++; continue; }}")
-    report = f'printf("{pin.argument}[%lu] is wrong\\n", (unsigned long)k)'
+    report = f'printf("{port.argument}[%lu] is wrong\\n", (unsigned long)k)'
     lines.append(f"if (wrong++ < 10) {report};")
-    return braced(f"for (size_t k = 0; k < {expected.size}; k++)", lines) * bool(expected.size)
+    return braced(f"for (size_t k = 0; k < {expected.size}; k++)", lines)
 
 
-def test_program(interface: Interface, test: Stimulus, ticks: int, exact: bool) -> list[str]:
-    """Return a program that runs the test in two calls; unless `exact`, it allows small errors."""
-    prefix, end = interface.prefix, ticks / interface.tick_rate
-    data = {
-        pin.name: _port_data(pin, test.data[pin.name], test, pin.timing.count(end))
-        for pin in interface.inputs
-    }
-    samples = math.ceil(end)
-    result = test.run(test.netlist.graph, data, samples=samples, raw=True, nonfinite="ignore")
-    arrays, checks = [], []
-
-    def define(name: str, pin: Pin, values: Array) -> list[str]:
-        items = [spelled(value, pin.type) for value in values.tolist() or [0]]
-        return initializer(f"static const {pin.typedef} {name}[]", items)
-
-    for k, pin in enumerate(interface.inputs):
-        arrays += define(f"given{k}", pin, _numbers(data[pin.name]))
-    for k, pin in enumerate(interface.outputs):
-        expected = _numbers(result[pin.name][: pin.timing.count(end)])
-        room = f"{interface.macro}_{pin.stem.upper()}_LENGTH({ticks})"
-        arrays += [*define(f"expected{k}", pin, expected), f"static {pin.typedef} got{k}[{room}];"]
-        checks += _check(pin, k, expected, exact)
-    calls = []
-    for first, last in ((0, ticks // 3), (ticks // 3, ticks)):
-        begin, until = first / interface.tick_rate, last / interface.tick_rate
-        places = [
-            f"{array}{k} + {pin.timing.count(begin) * pin.size}"
-            for array, pins in (("given", interface.inputs), ("got", interface.outputs))
-            for k, pin in enumerate(pins)
-        ]
-        timing = interface.outputs[0].timing
-        call = f"{prefix}_process(&state, {', '.join(places)}, {last - first})"
-        calls.append(f"wrong += {call} != {timing.count(until) - timing.count(begin)};")
-    floating = not exact or any(
-        p.type not in INTEGERS for p in interface.inputs + interface.outputs
-    )
-    close = 'if (close) printf("%lu values differ by the rounding of the maths library\\n", close);'
-    body = [
-        f"static {prefix}_state state;",
-        f"unsigned long wrong = 0{'' if exact else ', close = 0'};",
-        f"{prefix}_init(&state);",
-        *calls,
-        *checks,
-        *([] if exact else [close]),
-        f'printf("{prefix}: %s\\n", wrong ? "FAILED" : "matches the simulation");',
-        "return wrong != 0;",
-    ]
-    return [
-        *paragraphs(
-            f"Checks {prefix}.c against vectors from the simulation. From the folder above:",
-            f"cc -std=c99 {prefix}.c test/{prefix}_test.c -lm && ./a.out",
-        ),
-        *["#include <math.h>"] * floating,
-        *("#include <stdio.h>", "", f'#include "../{prefix}.h"', ""),
-        *(*arrays, "", "int main(void)", "{", *indented(body), "}"),
-    ]
+def _tolerance(port: CPort, expected: Array) -> float:
+    """Return how far another maths library may move an output: one step, if it is fixed point."""
+    if port.type in INTEGERS:
+        return 1.0
+    peak = abs(expected[np.isfinite(expected)]).max(initial=0)
+    return float(_LIBRARY_ERROR[port.type] * peak)

@@ -5,20 +5,41 @@ from __future__ import annotations
 import itertools
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from flowdsp.analysis.linear.system import LinearSystem, analyze
-from flowdsp.backends.c.expressions import spelled
-from flowdsp.backends.c.names import initializer, paragraphs, prefix_for
+from flowdsp.backends.c.expressions import literal
+from flowdsp.backends.c.formatting import initializer, paragraphs
+from flowdsp.backends.c.names import prefix_for
 from flowdsp.design.coefficients import Array, Coefficients, trimmed
 from flowdsp.engine.simulator import simulate
 from flowdsp.errors import FlowError, warn
 from flowdsp.export.folder import write_files
 from flowdsp.model.graph import Graph
 
-#: For each of the library's formats: its C type, its fraction bits, and Helium's lanes.
-_FORMATS = {"f32": ("float", 0, 4), "q15": ("int16_t", 15, 8), "q31": ("int32_t", 31, 4)}
+
+class _LibraryFormat(NamedTuple):
+    """One of CMSIS-DSP's number formats.
+
+    Attributes:
+        frac: Its fraction bits, or 0 for floating point.
+        lanes: How many of its numbers fill a vector of Arm's Helium extension.
+    """
+
+    name: str
+    c_type: str
+    frac: int
+    lanes: int
+
+
+_F32 = _LibraryFormat("f32", "float", frac=0, lanes=4)
+_Q15 = _LibraryFormat("q15", "int16_t", frac=15, lanes=8)
+_Q31 = _LibraryFormat("q31", "int32_t", frac=31, lanes=4)
+_FORMATS = (_F32, _Q15, _Q31)
+#: The peak gain is sought at this many even frequencies, and at those of the poles.
+_GRID_POINTS = 4097
 #: What the library's instance structures can count.
 _MOST_TAPS, _MOST_STAGES = 2**16 - 2, 127
 
@@ -47,15 +68,13 @@ def export_cmsis(
     prefix = prefix_for(graph.name if name is None else name)
     guard = f"FLOWDSP_{prefix.upper()}_CMSIS_H"
     tables = _fir(system.b.real, prefix) if len(system.a) == 1 else _biquads(system, prefix)
-    lines = [
-        *paragraphs(
-            f"{prefix}_cmsis.h",
-            graph.description,
-            f"Coefficients for CMSIS-DSP at {system.fs:.10g} Hz, written by flowdsp.",
-        ),
-        *(f"#ifndef {guard}", f"#define {guard}", "", "#include <stdint.h>", ""),
-        *(*tables, "#endif"),
-    ]
+    lines = paragraphs(
+        f"{prefix}_cmsis.h",
+        graph.description,
+        f"Coefficients for CMSIS-DSP at {system.fs:.10g} Hz, written by flowdsp.",
+    )
+    lines += [f"#ifndef {guard}", f"#define {guard}", "", "#include <stdint.h>", ""]
+    lines += [*tables, "#endif"]
     return write_files(folder, {f"{prefix}_cmsis.h": lines})
 
 
@@ -66,23 +85,24 @@ def _check_at_rest(graph: Graph, system: LinearSystem, fs: float | None) -> None
         warn("the tables hold H(z) alone, without the graph's offsets, sources and initial values")
 
 
-def _words(values: Array, kind: str) -> tuple[Array, int]:
-    """Return values in a format, over the least power of two that lets them fit, and its log."""
-    frac = _FORMATS[kind][1]
-    if not frac:
+def _rounded(values: Array, form: _LibraryFormat) -> tuple[Array, int]:
+    """Return ``values / 2**shift`` in a format, and the least `shift` with which they fit it."""
+    if form == _F32:
         return values.astype(np.float32), 0
+    frac = form.frac
     for shift in range(frac):
         raws = np.round(values * 2.0 ** (frac - shift))
         if -(2**frac) <= raws.min() and raws.max() < 2**frac:
             return raws.astype(np.int64), shift
     raise FlowError(
-        f"a coefficient of {abs(values).max():.6g} is too large for {kind.upper()}",
+        f"a coefficient of {abs(values).max():.6g} is too large for {form.name.upper()}",
         "Take the gain out of the filter.",
     )
 
 
-def _items(values: Array, kind: str) -> list[str]:
-    return [spelled(value + 0, _FORMATS[kind][0]) for value in values.ravel().tolist()]
+def _literals(values: Array, form: _LibraryFormat) -> list[str]:
+    # Adding 0 turns -0.0 into 0.0.
+    return [literal(value + 0, form.c_type) for value in values.ravel().tolist()]
 
 
 def _fir(taps: Array, prefix: str) -> list[str]:
@@ -93,46 +113,50 @@ def _fir(taps: Array, prefix: str) -> list[str]:
         "/* Helium reads whole vectors, so there a table goes on with zeros. */",
         "#if defined(ARM_MATH_MVEI) || defined(ARM_MATH_MVEF) || defined(ARM_MATH_HELIUM)",
         f"#define {macro}_PADDED(taps, lanes) (((taps) + (lanes) - 1) / (lanes) * (lanes))",
-        *("#else", f"#define {macro}_PADDED(taps, lanes) (taps)", "#endif", ""),
+        "#else",
+        f"#define {macro}_PADDED(taps, lanes) (taps)",
+        "#endif",
+        "",
     ]
-    for kind, (type, frac, lanes) in _FORMATS.items():
-        count = max(len(taps) + len(taps) % 2, 4) if kind == "q15" else len(taps)
-        words, shift = _words(np.pad(taps, (0, count - len(taps)))[::-1], kind)
-        table, length = f"{prefix}_coeffs_{kind}", f"{macro}_NUM_TAPS_{kind.upper()}"
-        restore = f"{macro}_OUTPUT_SHIFT_{kind.upper()}"
-        notes = ["The last tap comes first."]
-        notes += ["Zeros before it make the count even, and at least 4."] * (count > len(taps))
-        if shift:
-            notes.append(f"To fit, the taps are over {2**shift}: follow the filter with")
-            notes.append(f"arm_shift_{kind}(y, {restore}, y, block_size).")
-        if shift and kind == "q15":
-            warn(f"the taps reach 1, so the Q15 and Q31 outputs need the shift in {restore}")
-        _check_numerator(words, taps, kind)
-        lines += [
-            *paragraphs(
-                " ".join(notes),
-                f"arm_fir_init_{kind}(&filter, {length}, {table}, state, block_size);",
-            ),
-            f"#define {length} {count}",
-            *[f"#define {restore} {shift}"] * bool(frac),
-            *initializer(
-                f"static const {type} {table}[{macro}_PADDED({length}, {lanes})]",
-                _items(words, kind),
-            ),
-            "",
-        ]
+    for form in _FORMATS:
+        lines += _fir_table(taps, prefix, form)
     return lines
 
 
-def _check_numerator(words: Array, exact: Array, kind: str) -> None:
+def _fir_table(taps: Array, prefix: str, form: _LibraryFormat) -> list[str]:
+    macro = prefix.upper()
+    table = f"{prefix}_coeffs_{form.name}"
+    count_macro = f"{macro}_NUM_TAPS_{form.name.upper()}"
+    shift_macro = f"{macro}_OUTPUT_SHIFT_{form.name.upper()}"
+    count = len(taps)
+    if form == _Q15:
+        count = max(count + count % 2, 4)
+    words, shift = _rounded(np.pad(taps, (0, count - len(taps)))[::-1], form)
+    notes = ["The last tap comes first."]
+    if count > len(taps):
+        notes.append("Zeros before it make the count even, and at least 4.")
+    if shift:
+        notes.append(f"To fit, the taps are over {2**shift}: follow the filter with")
+        notes.append(f"arm_shift_{form.name}(y, {shift_macro}, y, block_size).")
+    if shift and form == _Q15:
+        warn(f"the taps reach 1, so the Q15 and Q31 outputs need the shift in {shift_macro}")
+    _check_numerator(words, taps, form)
+    usage = f"arm_fir_init_{form.name}(&filter, {count_macro}, {table}, state, block_size);"
+    lines = paragraphs(" ".join(notes), usage)
+    lines.append(f"#define {count_macro} {count}")
+    if form != _F32:
+        lines.append(f"#define {shift_macro} {shift}")
+    declaration = f"static const {form.c_type} {table}[{macro}_PADDED({count_macro}, {form.lanes})]"
+    return [*lines, *initializer(declaration, _literals(words, form)), ""]
+
+
+def _check_numerator(words: Array, exact: Array, form: _LibraryFormat) -> None:
     if exact.any() and not words.any():
-        warn(f"in {kind.upper()} a whole numerator rounds to zero; use a longer format")
+        warn(f"in {form.name.upper()} a whole numerator rounds to zero; use a longer format")
 
 
 def _sections(system: LinearSystem) -> Array:
-    """Return rows [b0, b1, b2, 1, a1, a2]; up to each but the last, the peak gain is 1."""
-    from scipy.signal import freqz
-
+    """Return the filter as rows [b0, b1, b2, 1, a1, a2], scaled if it is stable."""
     zeros, poles = system.zeros, system.poles
     if len(poles) > 2 * _MOST_STAGES:
         raise FlowError(
@@ -140,49 +164,74 @@ def _sections(system: LinearSystem) -> Array:
             "Export it as C.",
         )
     sections = Coefficients(zpk=(zeros, poles, system.gain.real)).sections
-    if (delay := len(poles) - len(zeros)) and system.gain:
-        roomiest = min(range(len(sections)), key=lambda k: len(trimmed(sections[k][0])))
-        b, a = sections[roomiest]
-        sections[roomiest : roomiest + 1] = Coefficients(np.pad(trimmed(b), (delay, 0)), a).sections
+    delay = len(poles) - len(zeros)
+    if delay and system.gain:
+        # Sections made from the roots lack this delay. It joins the shortest numerator.
+        shortest = min(range(len(sections)), key=lambda k: len(trimmed(sections[k][0])))
+        b, a = sections[shortest]
+        sections[shortest : shortest + 1] = Coefficients(np.pad(trimmed(b), (delay, 0)), a).sections
     sos = np.array([np.concatenate(section).real for section in sections])
-    angles = np.r_[np.linspace(0, np.pi, 4097), abs(np.angle(poles))]
+    if abs(poles).max() < 1 - 1e-9:
+        _scale_sections(sos, poles)
+    return sos
+
+
+def _scale_sections(sos: Array, poles: Array) -> None:
+    """Move gain toward the last section, so that the peak gain up to each earlier one is 1."""
+    from scipy.signal import freqz
+
+    angles = np.concatenate([np.linspace(0, np.pi, _GRID_POINTS), abs(np.angle(poles))])
     so_far = np.ones(len(angles), complex)
-    for row, following in itertools.pairwise(sos) if abs(poles).max() < 1 - 1e-9 else ():
-        so_far *= freqz(row[:3], row[3:], angles)[1]
+    for row, following in itertools.pairwise(sos):
+        _, response = freqz(row[:3], row[3:], angles)
+        so_far *= response
         peak = abs(so_far).max() or 1.0
         so_far /= peak
         row[:3] /= peak
         following[:3] *= peak
-    return sos
+
+
+def _is_stable(denominator: Array) -> bool:
+    return bool(abs(np.roots(denominator)).max() < 1 - 1e-12)
 
 
 def _biquads(system: LinearSystem, prefix: str) -> list[str]:
-    sos, macro = _sections(system), prefix.upper()
-    exact = np.hstack([sos[:, :3], -sos[:, 4:]])
-    lines = [f"#define {macro}_NUM_STAGES {len(sos)}", ""]
-    for kind, (type, frac, _) in _FORMATS.items():
-        words, shift = _words(exact, kind)
-        for row, wanted in zip(words, sos, strict=True):
-            _check_numerator(row[:3], wanted[:3], kind)
-            rounded = np.r_[1, -row[3:] * 2.0 ** (shift - frac)]
-            if abs(np.roots(rounded)).max() >= 1 - 1e-12 > abs(np.roots(wanted[3:])).max():
-                warn(f"in {kind.upper()} a pole leaves the unit circle; use a longer format")
-        layout = "b0, b1, b2, -a1, -a2"
-        if kind == "q15":
-            words, layout = np.insert(words, 1, 0, axis=1), "b0, 0, b1, b2, -a1, -a2"
-        table, post_shift = f"{prefix}_coeffs_{kind}", f"{macro}_POST_SHIFT_{kind.upper()}"
-        arguments = f"&filter, {macro}_NUM_STAGES, {table}, state" + f", {post_shift}" * bool(frac)
-        lines += [
-            *paragraphs(
-                f"Each stage is {layout}{f', all over {2**shift}' * bool(shift)}. "
-                "The state holds 4 values for each stage."
-                + " The output wraps if it overflows."
-                * (kind == "q31"),
-                f"arm_biquad_cascade_df1_init_{kind}({arguments});",
-            ),
-            *[f"#define {post_shift} {shift}"] * bool(frac),
-            f"static const {type} {table}[{words.size}] = {{",
-            *(f"    {', '.join(_items(row, kind))}," for row in words),
-            *("};", ""),
-        ]
+    sos = _sections(system)
+    lines = [f"#define {prefix.upper()}_NUM_STAGES {len(sos)}", ""]
+    for form in _FORMATS:
+        lines += _biquad_table(sos, prefix, form)
     return lines
+
+
+def _biquad_table(sos: Array, prefix: str, form: _LibraryFormat) -> list[str]:
+    words, shift = _rounded(np.hstack([sos[:, :3], -sos[:, 4:]]), form)
+    for row, exact in zip(words, sos, strict=True):
+        _check_numerator(row[:3], exact[:3], form)
+        denominator = np.concatenate([[1.0], -row[3:] * 2.0 ** (shift - form.frac)])
+        if _is_stable(exact[3:]) and not _is_stable(denominator):
+            warn(f"in {form.name.upper()} a pole leaves the unit circle; use a longer format")
+    layout = "b0, b1, b2, -a1, -a2"
+    if form == _Q15:
+        words = np.insert(words, 1, 0, axis=1)
+        layout = "b0, 0, b1, b2, -a1, -a2"
+    if shift:
+        layout += f", all over {2**shift}"
+    note = f"Each stage is {layout}. The state holds 4 values for each stage."
+    if form == _Q31:
+        note += " The output wraps if it overflows."
+    macro = prefix.upper()
+    table = f"{prefix}_coeffs_{form.name}"
+    arguments = f"&filter, {macro}_NUM_STAGES, {table}, state"
+    defines = []
+    if form != _F32:
+        shift_macro = f"{macro}_POST_SHIFT_{form.name.upper()}"
+        arguments += f", {shift_macro}"
+        defines.append(f"#define {shift_macro} {shift}")
+    return [
+        *paragraphs(note, f"arm_biquad_cascade_df1_init_{form.name}({arguments});"),
+        *defines,
+        f"static const {form.c_type} {table}[{words.size}] = {{",
+        *(f"    {', '.join(_literals(row, form))}," for row in words),
+        "};",
+        "",
+    ]

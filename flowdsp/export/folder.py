@@ -1,4 +1,4 @@
-"""Writing the files of an export."""
+"""Writing the files of an export: lines of text go in, and the paths written come out."""
 
 from __future__ import annotations
 

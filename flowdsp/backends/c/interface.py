@@ -1,4 +1,4 @@
-"""The ports of exported C, and its header."""
+"""What a caller of exported C sees: a netlist goes in, and its ports and its header come out."""
 
 from __future__ import annotations
 
@@ -6,157 +6,204 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from flowdsp.backends.c.expressions import Expression, c_type
-from flowdsp.backends.c.names import Names, comment, paragraphs, prefix_for
-from flowdsp.backends.c.state import Elements, Index
-from flowdsp.backends.c.statements import indented
+from flowdsp.backends.c.formatting import LINE_WIDTH, comment, indented, paragraphs
+from flowdsp.backends.c.indices import Elements, Index
+from flowdsp.backends.c.names import Names, prefix_for
 from flowdsp.ir.taps import Timing
 from flowdsp.ir.types import Fixed, SignalType
 from flowdsp.model.netlist import Netlist, Port
 
-#: The arguments and the counters of `process`.
-_OWN = ("s", "n", "i", "j", "k", "now", "soonest", *(f"j{axis}" for axis in range(64)))
+#: The arguments and the counters of `process`. NumPy allows a frame at most 64 axes.
+_LOCAL_NAMES = ("s", "n", "i", "j", "k", "now", "soonest", *(f"j{axis}" for axis in range(64)))
 
 
 @dataclass
-class Pin:
+class CPort:
     """An input or an output, as an argument of `process`.
 
     Attributes:
-        stem: Its part of the names of types and macros.
-        share: How many samples it has to a tick.
-        count: The variable that counts its samples in a call.
+        name: Its name in the graph.
+        macro: What starts the names of its macros.
+        samples_a_tick: How many samples it has for each pass of the loop in `process`.
+        counter: The variable that counts its samples in a call.
     """
 
     name: str
-    stem: str
+    macro: str
     argument: str
     typedef: str
     kind: SignalType
     timing: Timing
-    share: Fraction
-    count: str
+    samples_a_tick: Fraction
+    counter: str
 
     @property
     def type(self) -> str:
         return c_type(self.kind.number)
 
     @property
+    def parts(self) -> int:
+        """How many numbers make one element: two if it is complex."""
+        return 2 if self.kind.complex else 1
+
+    @property
     def size(self) -> int:
         """How many numbers make one sample."""
-        return self.kind.size * (1 + self.kind.complex)
+        return self.kind.size * self.parts
 
     def part(self, part: int) -> Elements:
         """Return the real (0) or the imaginary (1) part of the present sample."""
-        first = Index(part).plus(Index.named(self.count), self.size)
-        return lambda k: Expression(
-            f"{self.argument}[{first.plus(k, 1 + self.kind.complex)}]", self.type
-        )
+        first = Index(part).plus(Index.named(self.counter), self.size)
+        return lambda k: Expression(f"{self.argument}[{first.plus(k, self.parts)}]", self.type)
 
 
 class Interface:
-    """What a caller sees of a graph."""
+    """The public names of an exported graph.
+
+    Attributes:
+        prefix, macro: What starts the names of its functions and types, and of its macros.
+        counters: The variable that counts the samples of each clock that has ports. A clock with a
+            sample at every tick needs none, as the loop's own ``i`` serves.
+    """
 
     def __init__(self, netlist: Netlist, tick_rate: Fraction, name: str) -> None:
-        self.netlist, self.tick_rate = netlist, tick_rate
-        self.prefix = prefix = prefix_for(name)
-        self.macro = prefix.upper()
-        self.names = Names(*_OWN, *(f"{prefix}_{x}" for x in ("state", "init", "process", "wide")))
-        stems, counts = Names(reserved=frozenset()), dict[Timing, str]()
+        self.netlist = netlist
+        self.tick_rate = tick_rate
+        self.prefix = prefix_for(name)
+        self.macro = self.prefix.upper()
+        public = [f"{self.prefix}_{ending}" for ending in ("state", "init", "process", "wide")]
+        self.names = Names(*_LOCAL_NAMES, *public)
+        self.counters: dict[Timing, str] = {}
+        self._port_stems = Names(reserved=frozenset())
+        self.inputs = [self._add_port(name, Port(name)) for name in netlist.inputs]
+        self.outputs = [self._add_port(name, port) for name, port in netlist.outputs.items()]
 
-        def pin(name: str, port: Port) -> Pin:
-            timing, stem = netlist.instances[port.block].timing, stems.fresh(name, keep_case=True)
-            argument, kind = self.names.fresh(name), netlist.type_of(port)
-            if timing not in counts:
-                every_tick = timing.rate == tick_rate and not timing.lag
-                counts[timing] = "i" if every_tick else self.names.fresh(f"{argument}_count")
-            share = timing.rate / tick_rate
-            return Pin(
-                name, stem, argument, f"{prefix}_{stem}_t", kind, timing, share, counts[timing]
-            )
-
-        self.inputs = [pin(name, Port(name)) for name in netlist.inputs]
-        self.outputs = [pin(name, port) for name, port in netlist.outputs.items()]
-        self.counts = {timing: count for timing, count in counts.items() if count != "i"}
+    def _add_port(self, name: str, port: Port) -> CPort:
+        timing = self.netlist.instances[port.block].timing
+        stem = self._port_stems.fresh(name, keep_case=True)
+        argument = self.names.fresh(name)
+        every_tick = timing.rate == self.tick_rate and not timing.lag
+        if not every_tick and timing not in self.counters:
+            self.counters[timing] = self.names.fresh(f"{argument}_count")
+        return CPort(
+            name=name,
+            macro=f"{self.macro}_{stem.upper()}",
+            argument=argument,
+            typedef=f"{self.prefix}_{stem}_t",
+            kind=self.netlist.type_of(port),
+            timing=timing,
+            samples_a_tick=timing.rate / self.tick_rate,
+            counter=self.counters.get(timing, "i"),
+        )
 
     @property
-    def uneven(self) -> bool:
+    def outputs_differ_in_timing(self) -> bool:
         """Whether a call may write more samples to one output than to another."""
-        return len({pin.timing for pin in self.outputs}) > 1
+        return len({port.timing for port in self.outputs}) > 1
 
     @property
-    def signature(self) -> str:
+    def init_signature(self) -> str:
+        return f"void {self.prefix}_init({self.prefix}_state *s)"
+
+    @property
+    def process_signature(self) -> str:
         arguments = [
             f"{self.prefix}_state *s",
-            *(f"const {pin.typedef} *{pin.argument}" for pin in self.inputs),
-            *(f"{pin.typedef} *{pin.argument}" for pin in self.outputs),
+            *(f"const {port.typedef} *{port.argument}" for port in self.inputs),
+            *(f"{port.typedef} *{port.argument}" for port in self.outputs),
             "size_t n",
         ]
         head = f"size_t {self.prefix}_process("
-        line = f"{head}{', '.join(arguments)})"
-        return line if len(line) < 100 else head + f",\n{' ' * len(head)}".join(arguments) + ")"
+        line = head + ", ".join(arguments) + ")"
+        if len(line) < LINE_WIDTH:
+            return line
+        separator = ",\n" + " " * len(head)
+        return head + separator.join(arguments) + ")"
 
     def _hertz(self, rate: Fraction) -> str:
         return f"{float(self.netlist.rates.fs * rate):.10g}"
 
-    def _declared(self, pin: Pin, role: str) -> list[str]:
-        kind, macro = pin.kind, f"{self.macro}_{pin.stem.upper()}"
-        facts = [f"{role} {pin.name}", f"{self._hertz(pin.timing.rate)} Hz"]
-        macros = []
+    def _port_declarations(self, port: CPort, role: str) -> list[str]:
+        kind = port.kind
+        facts = [f"{role} {port.name}", f"{self._hertz(port.timing.rate)} Hz"]
+        macros = {}
         if isinstance(kind.number, Fixed):
-            facts.append(f"value * 2^{kind.number.frac} in {kind.number.bits} bits")
             frac = kind.number.frac
-            macros += [f"FRAC {frac if frac >= 0 else f'({frac})'}", f"BITS {kind.number.bits}"]
+            facts.append(f"value * 2^{frac} in {kind.number.bits} bits")
+            macros["FRAC"] = str(frac) if frac >= 0 else f"({frac})"
+            macros["BITS"] = str(kind.number.bits)
         if kind.shape:
             facts.append(f"frames of {' x '.join(map(str, kind.shape))}, row by row")
         if kind.complex:
             facts.append("real and imaginary parts in turn")
-        top, bottom = pin.share.as_integer_ratio()
-        most = "(size_t)(n)" + f" * {top}" * (top > 1)
-        most = f"({most} + {bottom - 1}) / {bottom}" if bottom > 1 else most
-        macros += [f"SIZE {pin.size}", f"LENGTH(n) ({most}{f' * {pin.size}' * (pin.size > 1)})"]
+        macros["SIZE"] = str(port.size)
+        macros["LENGTH(n)"] = _most_numbers(port)
         return [
             comment("; ".join(facts)),
-            f"typedef {pin.type} {pin.typedef};",
-            *(f"#define {macro}_{text}" for text in macros),
+            f"typedef {port.type} {port.typedef};",
+            *(f"#define {port.macro}_{name} {value}" for name, value in macros.items()),
             "",
         ]
 
-    def _manual(self) -> list[str]:
-        slower = [
-            f"{pin.argument} is read once in {1 / pin.share} periods, starting with the first."
-            for pin in self.inputs
-            if pin.share != 1
-        ]
-        counted = ["The state's fields named ..._written count each output."] * self.uneven
-        return paragraphs(
+    def _process_comment(self) -> list[str]:
+        sentences = [
             f"Run for n sample periods of {self._hertz(self.tick_rate)} Hz, and return how many "
-            f"samples were written to {self.outputs[0].argument}. {' '.join(slower + counted)}",
+            f"samples were written to {self.outputs[0].argument}."
+        ]
+        for port in self.inputs:
+            if port.samples_a_tick != 1:
+                periods = 1 / port.samples_a_tick
+                sentences.append(
+                    f"{port.argument} is read once in {periods} periods, starting with the first."
+                )
+        if self.outputs_differ_in_timing:
+            sentences.append("The state's fields named ..._written count each output.")
+        return paragraphs(
+            " ".join(sentences),
             "A port's _SIZE is the numbers in one sample, and its _LENGTH(n) the most numbers that "
             "one call reads or writes. Any split into calls gives the same samples.",
         )
 
     def header(self, title: list[str], fields: list[str], limbs: int) -> list[str]:
         """Return the lines of the header; `limbs` is 0 unless wide integers are needed."""
-        prefix, guard = self.prefix, f"FLOWDSP_{self.macro}_H"
-        wide = [
-            "/* A two's complement integer of more than 64 bits, its lowest limb first. */",
-            f"typedef struct {{ uint32_t limb[{limbs}]; }} {prefix}_wide;",
-            "",
-        ]
-        fields = [f"{prefix}_{f}" if f.startswith("wide ") else f for f in fields]
-        return [
-            *title,
-            *(f"#ifndef {guard}", f"#define {guard}", ""),
-            *("#include <stddef.h>", "#include <stdint.h>", ""),
-            *("#ifdef __cplusplus", 'extern "C" {', "#endif", ""),
-            *(line for pin in self.inputs for line in self._declared(pin, "Input")),
-            *(line for pin in self.outputs for line in self._declared(pin, "Output")),
-            *(wide if limbs else []),
+        prefix = self.prefix
+        guard = f"FLOWDSP_{self.macro}_H"
+        lines = [*title, f"#ifndef {guard}", f"#define {guard}", ""]
+        lines += ["#include <stddef.h>", "#include <stdint.h>", ""]
+        lines += ["#ifdef __cplusplus", 'extern "C" {', "#endif", ""]
+        for port in self.inputs:
+            lines += self._port_declarations(port, "Input")
+        for port in self.outputs:
+            lines += self._port_declarations(port, "Output")
+        if limbs:
+            lines += [
+                "/* A two's complement integer of more than 64 bits, its lowest limb first. */",
+                f"typedef struct {{ uint32_t limb[{limbs}]; }} {prefix}_wide;",
+                "",
+            ]
+        # Only the source has the short name `wide` for that type.
+        fields = [f"{prefix}_{field}" if field.startswith("wide ") else field for field in fields]
+        lines += [
             "/* All the memory of one channel. It holds no pointers, so it may be copied. */",
             "typedef struct {",
             *indented(fields or ["char unused; /* C has no empty struct */"]),
-            *(f"}} {prefix}_state;", ""),
-            *("/* Set a state to time 0. */", f"void {prefix}_init({prefix}_state *s);", ""),
-            *(*self._manual(), f"{self.signature};", ""),
-            *("#ifdef __cplusplus", "}", "#endif", "", "#endif"),
+            f"}} {prefix}_state;",
+            "",
         ]
+        lines += ["/* Set a state to time 0. */", f"{self.init_signature};", ""]
+        lines += [*self._process_comment(), f"{self.process_signature};", ""]
+        lines += ["#ifdef __cplusplus", "}", "#endif", "", "#endif"]
+        return lines
+
+
+def _most_numbers(port: CPort) -> str:
+    """Return the C for how many numbers a port may pass in n ticks."""
+    samples, ticks = port.samples_a_tick.as_integer_ratio()
+    text = "(size_t)(n)"
+    if samples > 1:
+        text += f" * {samples}"
+    if ticks > 1:
+        text = f"({text} + {ticks - 1}) / {ticks}"
+    if port.size > 1:
+        text += f" * {port.size}"
+    return f"({text})"

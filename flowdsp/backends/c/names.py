@@ -1,15 +1,14 @@
-"""From any text to C identifiers that clash with nothing, and to comments that stay comments."""
+"""From any text to C identifiers that clash with nothing."""
 
 from __future__ import annotations
 
 import re
-import textwrap
 import unicodedata
 
-from flowdsp.backends.c.helpers import FUNCTIONS
+from flowdsp.backends.c.helper_functions import FUNCTIONS
 from flowdsp.ir.evaluation import LIBRARY
 
-# Those of C++ are here because it may include the header; then come macros and library names.
+# The keywords of C, those of C++ (which may include the header), and macros and library names.
 _KEYWORDS = """
     auto break case char const continue default do double else enum extern float for goto if inline
     int long register restrict return short signed sizeof static struct switch typedef union
@@ -21,26 +20,27 @@ _KEYWORDS = """
     virtual xor xor_eq assert complex imaginary errno i386 linux unix math_errhandling noreturn
     offsetof stderr stdin stdout isnan signbit main memset printf wide
 """
-_MATHS = [
-    f + suffix for f in "fabs sqrt floor ceil trunc rint round".split() for suffix in ("", "f")
-]
+_DOUBLE_MATHS = "fabs sqrt floor ceil trunc rint round".split()
+_MATHS = _DOUBLE_MATHS + [f"{name}f" for name in _DOUBLE_MATHS]
 _RESERVED = frozenset([*_KEYWORDS.split(), *_MATHS, *LIBRARY, *FUNCTIONS])
+#: A graph of one of these names would hide a standard header, or clash with a standard name.
 _HEADERS = """
     alloca assert complex ctype endian errno features fenv float inttypes limits locale math memory
     setjmp signal stdarg stdbool stddef stdint stdio stdlib string strings tgmath time wchar wctype
     arm_math main int uint
 """.split()
+_LONGEST_NAME = 48
 
 
 def identifier(text: str, fallback: str) -> str:
     """Return the letters and digits of a text, joined by underscores, with a letter in front."""
     letters = unicodedata.normalize("NFKD", str(text)).encode("ascii", "ignore").decode()
-    name = "_".join(re.findall("[A-Za-z0-9]+", letters))[:48].rstrip("_")
+    name = "_".join(re.findall("[A-Za-z0-9]+", letters))[:_LONGEST_NAME].rstrip("_")
     return name if name[:1].isalpha() else f"{fallback}_{name}".rstrip("_")
 
 
 def prefix_for(name: str) -> str:
-    """Return what starts the public names, and names the files, which hide no standard header."""
+    """Return the prefix of an export's public names, which is also the name of its files."""
     prefix = identifier(name, "graph")
     return f"{prefix}_graph" if prefix.lower() in _HEADERS else prefix
 
@@ -53,36 +53,14 @@ class Names:
         self.counts: dict[str, int] = {}
 
     def fresh(self, text: str, keep_case: bool = False) -> str:
+        """Return a new identifier that is like a text, with a number after it if need be."""
         stem = identifier(text, "v")
-        stem = stem if keep_case else stem.lower()
-        name = stem + "_" * stem.endswith("_t")
+        if not keep_case:
+            stem = stem.lower()
+        # Names that end in _t are kept for types.
+        name = f"{stem}_" if stem.endswith("_t") else stem
         while name.lower() in self.taken:
             self.counts[stem] = self.counts.get(stem, 1) + 1
             name = f"{stem}_{self.counts[stem]}"
         self.taken.add(name.lower())
         return name
-
-
-def harmless(text: str) -> str:
-    """Return a text as one line of ASCII that can neither end a comment nor splice a line."""
-    letters = unicodedata.normalize("NFKD", " ".join(str(text).split()))
-    line = "".join(c if " " <= c <= "~" else "_" for c in letters if not unicodedata.combining(c))
-    return re.sub(r"\*(?=/)|/(?=\*)|\?(?=\?)", r"\g<0> ", line).replace("\\", "|")
-
-
-def comment(text: str) -> str:
-    return f"/* {textwrap.shorten(harmless(text), 200, placeholder=' ...')} */"
-
-
-def paragraphs(*texts: str) -> list[str]:
-    """Return the lines of a comment that holds some paragraphs."""
-    lines = ["/*"]
-    for text in filter(None, texts):
-        lines += [*(f" * {line}" for line in textwrap.wrap(harmless(text), 92)), " *"]
-    return [*lines[:-1], " */"]
-
-
-def initializer(declaration: str, items: list[str]) -> list[str]:
-    """Return the lines that define an array."""
-    rows = textwrap.wrap(" ".join(f"{item}," for item in items), 92, break_on_hyphens=False)
-    return [f"{declaration} = {{", *(f"    {row}" for row in rows), "};"]

@@ -1,11 +1,9 @@
-"""The statements that compute one instant of a program, in C."""
+"""The statements of exported C: a program goes in, and the lines of one instant come out."""
 
 from __future__ import annotations
 
-import re
-import textwrap
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from flowdsp.backends.c.expressions import (
     ATOM,
@@ -16,47 +14,30 @@ from flowdsp.backends.c.expressions import (
     assigned,
     converted,
 )
-from flowdsp.backends.c.names import comment
-from flowdsp.backends.c.state import Elements, Index, Memory, repeated
+from flowdsp.backends.c.formatting import TEXT_WIDTH, braced, comment
+from flowdsp.backends.c.indices import (
+    Elements,
+    Index,
+    Subscripts,
+    flat_index,
+    loop_counters,
+    nested_loops,
+    repeated,
+)
+from flowdsp.backends.c.state import StateStruct, Store
 from flowdsp.compiler.instant_order import order_instant
 from flowdsp.compiler.program import NAMING, Program
 from flowdsp.ir.frames import row_strides
 from flowdsp.ir.nodes import Node, array, walk
 from flowdsp.ir.operations import ELEMENTWISE, Op
-from flowdsp.ir.types import Fixed, Shape
+from flowdsp.ir.taps import Timing
+from flowdsp.ir.types import Fixed
 from flowdsp.model.netlist import Netlist
 
-#: The most operations that are written into one expression.
-_WEIGHT = 8
-
-At = Sequence[Index]
-
-
-def indented(lines: Sequence[str]) -> list[str]:
-    return [f"    {line}" if line else "" for line in lines]
-
-
-def wrapped(line: str) -> list[str]:
-    """Break a long statement at the spaces outside its indices."""
-    if len(line) <= 100 or "/*" in line:
-        return [line]
-    hanging = " " * (len(line) - len(line.lstrip()) + 8)
-    glued = re.sub(r"\[[^]]*]", lambda index: index[0].replace(" ", "@"), line)
-    parts = textwrap.wrap(
-        glued, 100, subsequent_indent=hanging, break_long_words=False, break_on_hyphens=False
-    )
-    return [part.replace("@", " ") for part in parts]
-
-
-def braced(head: str, lines: Sequence[str]) -> list[str]:
-    return [f"{head} {{", *indented(lines), "}"]
-
-
-def _flat(at: At, strides: Shape, offset: int = 0) -> Index:
-    index = Index(offset)
-    for part, stride in zip(at, strides, strict=True):
-        index = index.plus(part, stride)
-    return index
+#: One expression holds fewer operations than this.
+_EXPRESSION_SIZE = 8
+#: Single precision holds every integer of this many bits.
+_FLOAT_INTEGER_BITS = 24
 
 
 class Statements:
@@ -69,16 +50,25 @@ class Statements:
         runs: In order, the clock and the lines of each.
         shared: The declarations of the variables that outlive their run.
         values: How each computed node is reached.
+        inlined: The nodes that are computed where they are used.
+        aliases: The copies that are never made, since their elements are used where they lie.
     """
 
     def __init__(
-        self, program: Program, netlist: Netlist, memory: Memory, inputs: Mapping[Node, Elements]
+        self,
+        program: Program,
+        netlist: Netlist,
+        state: StateStruct,
+        inputs: Mapping[Node, Elements],
     ) -> None:
-        self.netlist, self.memory, self.maths = netlist, memory, memory.maths
-        self.inputs, self.outputs = inputs, set(program.outputs)
+        self.netlist = netlist
+        self.state = state
+        self.maths = state.maths
+        self.inputs = inputs
+        self.outputs = set(program.outputs)
         self.values: dict[Node, Elements] = {}
         self.shared: list[str] = []
-        self.note = ""
+        self.last_comment = ""
         self.nodes = self._live(program.outputs)
         self.users: dict[Node, list[Node]] = defaultdict(list)
         for node in self.nodes:
@@ -86,23 +76,34 @@ class Statements:
                 self.users[arg].append(node)
         self.aliases = set(filter(self._is_alias, self.nodes))
         self.inlined = self._inlined()
-        self.stores = {
-            node: memory.keep(node, reads, program.pasts.get(node))
-            for node in self.nodes
-            if (reads := [user for user in self.users[node] if user.op == Op.READ])
-        }
-        order = order_instant(self.nodes, self.operands, list(netlist.instances))
-        last = {timing: place for place, (timing, _) in enumerate(order)}
-        self.runs = [
-            (timing, [line for n in nodes for line in self._define(n, place < last[timing])])
-            for place, (timing, nodes) in enumerate(order)
-        ]
+        self.stores: dict[Node, Store] = {}
+        for node in self.nodes:
+            reads = [user for user in self.users[node] if user.op == Op.READ]
+            if reads:
+                self.stores[node] = state.keep(node, reads, program.pasts.get(node))
+        self.runs = self._write_runs()
+
+    def _write_runs(self) -> list[tuple[Timing, list[str]]]:
+        order = order_instant(self.nodes, self.operands, list(self.netlist.instances))
+        last_run = {timing: position for position, (timing, _) in enumerate(order)}
+        runs = []
+        for position, (timing, nodes) in enumerate(order):
+            lines = []
+            for node in nodes:
+                lines += self._define(node, outlives_run=position < last_run[timing])
+            runs.append((timing, lines))
+        return runs
 
     def operands(self, node: Node) -> tuple[Node, ...]:
-        return () if node in self.maths.ranges.decided or _is_phase(node) else node.args
+        """Return the operands that the C for a node really uses."""
+        if node in self.maths.ranges.decided or _is_phase(node):
+            return ()
+        return node.args
 
     def _live(self, outputs: list[Node]) -> list[Node]:
-        found, waiting = set(outputs), list(outputs)
+        """Return the nodes that the outputs need, operands first."""
+        found = set(outputs)
+        waiting = list(outputs)
         for node in waiting:
             new = set(self.operands(node)) - found
             found |= new
@@ -117,103 +118,135 @@ class Statements:
         return node.args[0].op in NAMING and not kept
 
     def _inlined(self) -> set[Node]:
-        weights: dict[Node, int] = {}
+        """Return the nodes that have one user, and fit in its expression."""
+        sizes: dict[Node, int] = {}
         for node in self.nodes:
             if len(self.users[node]) != 1 or node in self.outputs or node in self.aliases:
                 continue
-            weight = 1 + sum(weights.get(arg, 0) for arg in node.args)
-            if node.op == Op.COPY or (node.op == Op.SHIFT and node.places == 0):
-                weight -= 1
-            if _can_inline(node, self.users[node][0]) and weight < _WEIGHT:
-                weights[node] = weight
-        return set(weights)
+            size = sum(sizes.get(arg, 0) for arg in node.args)
+            does_nothing = node.op == Op.COPY or (node.op == Op.SHIFT and node.places == 0)
+            if not does_nothing:
+                size += 1
+            if _can_inline(node, self.users[node][0]) and size < _EXPRESSION_SIZE:
+                sizes[node] = size
+        return set(sizes)
 
     def flattened(self, node: Node, index: Index, stem: str) -> Expression:
-        """Return an element of a node that lies in memory."""
+        """Return an element of a node that lies in memory. A new table is named after `stem`."""
         if node.op == Op.CONST and node not in self.values:
-            data, type = array(node), self.maths.type(node)
-            if not index.terms or not node.shape:
-                return self.maths.constant(data.flat[index.constant * bool(node.shape)], type)
-            if type in ("int8_t", "int16_t") and data.ravel().tolist() == list(range(data.size)):
-                level = ATOM if str(index).isalnum() else SUM
-                return converted(Expression(str(index), "size_t", level), type)
-            table = self.memory.table(type, f"{stem}_table", data)
-            self.values[node] = lambda k: Expression(f"{table}[{k}]", type)
+            return self._constant_element(node, index, stem)
         if node in self.aliases:
             return self.element(node.args[0], [index], stem)
         if node.op == Op.INDEX:
-            return self.memory.counter(node.timing)
-        elements = self.memory.reads.get(node) or self.values[node]
+            return self.state.counter(node.timing)
+        elements = self.state.reads.get(node) or self.values[node]
         return elements(index if node.shape else Index())
 
-    def element(self, node: Node, at: At, stem: str) -> Expression:
+    def _constant_element(self, node: Node, index: Index, stem: str) -> Expression:
+        """Return an element of a constant, making a table only if there is no other way."""
+        data = array(node)
+        type = self.maths.type(node)
+        if not node.shape:
+            return self.maths.constant(data.flat[0], type)
+        if not index.terms:
+            return self.maths.constant(data.flat[index.constant], type)
+        if type in ("int8_t", "int16_t") and data.ravel().tolist() == list(range(data.size)):
+            # Each element of 0, 1, 2, ... is its own index.
+            level = ATOM if str(index).isalnum() else SUM
+            return converted(Expression(str(index), "size_t", level), type)
+        table = self.state.table(type, f"{stem}_table", data)
+        self.values[node] = lambda k: Expression(f"{table}[{k}]", type)
+        return self.values[node](index)
+
+    def element(self, node: Node, at: Subscripts, stem: str) -> Expression:
         """Return an element of any node; a scalar has the same one everywhere."""
         at = at if node.shape else ()
         if node.op == Op.VIEW:
             return self.flattened(
-                node.args[0], _flat(at, node.view.strides, node.view.offset), stem
+                node.args[0], flat_index(at, node.view.strides, node.view.offset), stem
             )
         if node in self.inlined:
             return self._computed(node, at)
-        return self.flattened(node, _flat(at, row_strides(node.shape)), stem)
+        return self.flattened(node, flat_index(at, row_strides(node.shape)), stem)
 
-    def _computed(self, node: Node, at: At) -> Expression:
+    def _computed(self, node: Node, at: Subscripts) -> Expression:
+        """Return the expression that works out an element of a node from its operands."""
         maths = self.maths
         if node in maths.ranges.decided:
             return maths.constant(maths.ranges.decided[node])
         if node.op == Op.INPUT:
-            return self.inputs[node](_flat(at, row_strides(node.shape)))
+            return self.inputs[node](flat_index(at, row_strides(node.shape)))
         if _is_phase(node):
-            return self.memory.counter(node.timing, node.args[1].data)
+            return self.state.counter(node.timing, node.args[1].data)
         if node.op == Op.TAKE:
-            base, indices = node.args
-            place, (low, high) = (
-                self.element(indices, at, node.block),
-                maths.ranges.interval(indices),
-            )
-            if low < 0 or high >= base.size:
-                place = maths.clamp(place, 0, base.size - 1)
-            return self.flattened(base, Index.named(converted(place, "size_t").text), node.block)
-        if node.op == Op.CAST and (inner := node.args[0]) in self.inlined and _is_count(inner):
+            return self._take(node, at)
+        inner = node.args[0]
+        if node.op == Op.CAST and inner in self.inlined and _is_exact_in_float(inner):
             return converted(self.element(inner.args[0], at, node.block), maths.type(node))
-        if node.op == Op.MIN and (inner := node.args[0]) in self.inlined and _is_clamp(node, inner):
+        if node.op == Op.MIN and inner in self.inlined and _is_clamp(node, inner):
             x = self.element(inner.args[0], at, node.block)
             return maths.clamp(x, inner.args[1].data, node.args[1].data)
-        return maths.apply(node.op, node, [self.element(a, at, node.block) for a in node.args])
+        return maths.apply(node, [self.element(arg, at, node.block) for arg in node.args])
 
-    def _define(self, node: Node, outlives: bool) -> list[str]:
+    def _take(self, node: Node, at: Subscripts) -> Expression:
+        table, indices = node.args
+        index = self.element(indices, at, node.block)
+        low, high = self.maths.ranges.interval(indices)
+        if low < 0 or high >= table.size:
+            index = self.maths.clamp(index, 0, table.size - 1)
+        return self.flattened(table, Index.named(converted(index, "size_t").text), node.block)
+
+    def _define(self, node: Node, outlives_run: bool) -> list[str]:
+        """Return the lines that compute a node, and keep it for its reads."""
         if node.op in NAMING or node in self.inlined or node in self.aliases:
             return []
-        type, instance = self.maths.type(node), self.netlist.instances[node.block]
-        final = node in self.outputs or any(
+        is_block_result = node in self.outputs or any(
             user.op == Op.READ or user.block != node.block for user in self.users[node]
         )
-        stem, declared = node.block + ("" if final else f"_{node.op}"), ""
-        if node.shape:
-            name = self.memory.field(type, stem, f"{node.block}, at this instant", node.size)
-            self.values[node] = lambda k: Expression(f"{name}[{k}]", type)
-        else:
-            name = self.memory.names.fresh(f"{stem}_in" if node.op == Op.INPUT else stem)
-            self.values[node] = lambda _: Expression(name, type)
-            zero = self.maths.item(0, type)
-            self.shared += [f"{type} {name} = {zero};"] * outlives
-            declared = "" if outlives else f"{type} "
+        stem = node.block if is_block_result else f"{node.block}_{node.op}"
+        self._add_variable(node, stem, outlives_run)
         if node.op == Op.CONCAT:
-            lines = self._concat(node, type)
+            lines = self._concat(node)
         else:
-            at = _loop_indices(node.shape)
-            target = declared + self.element(node, at, stem).text
-            if node.op == Op.FOLD:
-                lines = self._fold(node, at, target, type)
-            else:
-                value = assigned(self._computed(node, at), type)
-                lines = [f"{'const ' * bool(declared)}{target} = {value};"]
-            lines = _loops(node.shape, at, lines)
-        note = comment(f"{', '.join(self._blocks(node))}: {instance.spec.type}")
-        if note != self.note:
-            short = final and len(lines) == 1 and len(lines[0] + note) < 92
-            lines, self.note = [f"{lines[0]} {note}"] if short else [note, *lines], note
-        return lines + (self.stores[node](self.values[node]) if node in self.stores else [])
+            lines = self._assignment(node, stem, declares=not node.shape and not outlives_run)
+        lines = self._commented(node, lines, may_share_line=is_block_result)
+        if node in self.stores:
+            lines += self.stores[node](self.values[node])
+        return lines
+
+    def _add_variable(self, node: Node, stem: str, outlives_run: bool) -> None:
+        type = self.maths.type(node)
+        if node.shape:
+            name = self.state.field(type, stem, f"{node.block}, at this instant", node.size)
+            self.values[node] = lambda k: Expression(f"{name}[{k}]", type)
+            return
+        name = self.state.names.fresh(f"{stem}_in" if node.op == Op.INPUT else stem)
+        self.values[node] = lambda _: Expression(name, type)
+        if outlives_run:
+            self.shared.append(f"{type} {name} = {self.maths.initial_value(0, type)};")
+
+    def _assignment(self, node: Node, stem: str, declares: bool) -> list[str]:
+        type = self.maths.type(node)
+        at = loop_counters(node.shape)
+        target = self.element(node, at, stem).text
+        if node.op == Op.FOLD:
+            lines = self._fold(node, at, f"{type} {target}" if declares else target)
+        else:
+            if declares:
+                target = f"const {type} {target}"
+            lines = [f"{target} = {assigned(self._computed(node, at), type)};"]
+        return nested_loops(node.shape, at, lines)
+
+    def _commented(self, node: Node, lines: list[str], may_share_line: bool) -> list[str]:
+        """Say which blocks some lines come from, unless the last comment said the same."""
+        block_type = self.netlist.instances[node.block].spec.type
+        note = comment(f"{', '.join(self._blocks(node))}: {block_type}")
+        if note == self.last_comment:
+            return lines
+        self.last_comment = note
+        if may_share_line and len(lines) == 1 and len(lines[0] + note) < TEXT_WIDTH:
+            return [f"{lines[0]} {note}"]
+        return [note, *lines]
 
     def _blocks(self, node: Node) -> list[str]:
         """Return the blocks whose work one statement does."""
@@ -222,29 +255,35 @@ class Statements:
             parts += (arg for arg in self.operands(part) if arg in self.inlined)
         return list(dict.fromkeys(part.block for part in reversed(parts)))
 
-    def _fold(self, node: Node, at: At, target: str, type: str) -> list[str]:
-        rows, first, total = node.args[0], 0, self.element(node, at, node.block)
+    def _fold(self, node: Node, at: Subscripts, target: str) -> list[str]:
+        rows = node.args[0]
+        type = self.maths.type(node)
+        total = self.element(node, at, node.block)
+        first = 0
         if len(node.args) > 1:
             start = self.element(node.args[1], at, node.block)
         elif node.fold_op == Op.ADD:  # adding to -0.0 changes nothing, not even the sign of a zero
             start = self.maths.constant(-0.0, type)
         else:
-            start, first = self.element(rows, [Index(), *at], node.block), 1
+            start = self.element(rows, [Index(), *at], node.block)
+            first = 1
         term = self.element(rows, [Index.named("k"), *at], node.block)
-        step = self.maths.apply(node.fold_op, node, [total, term])
+        step = self.maths.apply(node, [total, term])
         update = f"{total.text} = {assigned(step, type)};"
         if step.type == type and step.text.startswith(f"{total.text} + "):
             update = f"{total.text} += {term.text};"
         head = f"for (size_t k = {first}; k < {rows.shape[0]}; k++)"
         return [f"{target} = {assigned(start, type)};", *braced(head, [update])]
 
-    def _concat(self, node: Node, type: str) -> list[str]:
-        lines, offset = [], 0
+    def _concat(self, node: Node) -> list[str]:
+        type = self.maths.type(node)
+        lines = []
+        offset = 0
         for part in node.args:
-            at = _loop_indices(part.shape)
-            target = self.values[node](_flat(at, row_strides(part.shape), offset)).text
+            at = loop_counters(part.shape)
+            target = self.values[node](flat_index(at, row_strides(part.shape), offset)).text
             value = assigned(self.element(part, at, node.block), type)
-            lines += _loops(part.shape, at, [f"{target} = {value};"])
+            lines += nested_loops(part.shape, at, [f"{target} = {value};"])
             offset += part.size
         return lines
 
@@ -259,18 +298,19 @@ def _is_phase(node: Node) -> bool:
     if node.op != Op.IMOD or node.shape:
         return False
     n, modulus = node.args
-    if n.op == Op.SUB and n.args[1].op == Op.CONST and not n.args[1].data:
+    if n.op == Op.SUB and n.args[1].op == Op.CONST and n.args[1].data == 0:
         n = n.args[0]
     return n.op == Op.INDEX and modulus.op == Op.CONST and 0 < modulus.data < 2**62
 
 
-def _is_count(node: Node) -> bool:
-    """Whether a node is the double of a short integer, which may as well be cast at once."""
+def _is_exact_in_float(node: Node) -> bool:
+    """Whether a node casts so short an integer that a further cast can start from the integer."""
     number = node.args[0].type if node.op == Op.CAST else None
-    return isinstance(number, Fixed) and not number.frac and number.bits <= 24
+    return isinstance(number, Fixed) and not number.frac and number.bits <= _FLOAT_INTEGER_BITS
 
 
 def _is_clamp(outer: Node, inner: Node) -> bool:
+    """Whether a `min` and its operand are ``min(max(x, low), high)``, with constant limits."""
     if inner.op != Op.MAX or not isinstance(outer.type, Fixed):
         return False
     low, high = inner.args[1], outer.args[1]
@@ -280,27 +320,14 @@ def _is_clamp(outer: Node, inner: Node) -> bool:
 def _can_inline(node: Node, user: Node) -> bool:
     if node.op not in ELEMENTWISE and node.op != Op.TAKE:
         return False
-    # Compilers take a comparison of these for a slip of the pen, and warn.
-    if user.op in COMPARISONS and (
-        node.op in COMPARISONS | BITWISE or node.op in (Op.SELECT, Op.COPY)
-    ):
+    # Compilers warn if the result of a comparison or of a bitwise operation is compared, since it
+    # is often a mistake. A select or a copy may hold such a result.
+    suspicious = node.op in COMPARISONS or node.op in BITWISE or node.op in (Op.SELECT, Op.COPY)
+    if suspicious and user.op in COMPARISONS:
         return False
     if user.op == Op.TAKE and node is user.args[0]:
         return False
+    element_by_element = user.op in ELEMENTWISE or user.op == Op.TAKE
     if node.shape:
-        return user.op in ELEMENTWISE or user.op in (Op.TAKE, Op.FOLD, Op.CONCAT)
-    alike = user.op in ELEMENTWISE or user.op == Op.TAKE
-    return alike and not user.shape and user.block == node.block
-
-
-def _loop_indices(shape: Shape) -> list[Index]:
-    single = sum(n > 1 for n in shape) == 1
-    names = ("j" if single else f"j{axis}" for axis in range(len(shape)))
-    return [Index.named(name) if n > 1 else Index() for n, name in zip(shape, names, strict=True)]
-
-
-def _loops(shape: Shape, at: At, lines: list[str]) -> list[str]:
-    for count, index in reversed(list(zip(shape, at, strict=True))):
-        if count > 1:
-            lines = braced(f"for (size_t {index} = 0; {index} < {count}; {index}++)", lines)
-    return lines
+        return element_by_element or user.op in (Op.FOLD, Op.CONCAT)
+    return element_by_element and not user.shape and user.block == node.block

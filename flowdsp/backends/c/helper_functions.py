@@ -290,15 +290,20 @@ _SOURCE = "".join(
         _WIDE,
     ]
 )
+
+
+def _defined_name(definition: str) -> str:
+    return str(re.findall(r"^static .*?(\w+)\(", definition, re.M)[0])
+
+
 #: Each function's text by its name; a function comes after those that it calls.
-FUNCTIONS = {
-    re.findall(r"^static .*?(\w+)\(", text, re.M)[0]: text for text in _SOURCE.strip().split("\n\n")
-}
+FUNCTIONS = {_defined_name(text): text for text in _SOURCE.strip().split("\n\n")}
 
 
 def words(code: str) -> set[str]:
     """Return the keywords and the identifiers in some C."""
-    return set(re.findall(r"\w+", re.sub(r"/\*.*?\*/", "", code, flags=re.S)))
+    without_comments = re.sub(r"/\*.*?\*/", "", code, flags=re.S)
+    return set(re.findall(r"\w+", without_comments))
 
 
 def needed_by(code: str) -> list[str]:
