@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import math
 import operator
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,6 +16,17 @@ from flowdsp.ir.values import Value, value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
+
+
+def added_in_order(terms: Sequence[Value]) -> Value:
+    """Return the sum from left to right. Unlike `sum`, it does not begin with an added 0."""
+    return functools.reduce(operator.add, terms)
+
+
+def is_power_of_two(number: float) -> bool:
+    """Return whether a number's magnitude is 2^k, for a whole k of either sign."""
+    mantissa, _ = math.frexp(number)
+    return abs(mantissa) == 0.5
 
 
 class Gain(Block, name="gain"):
@@ -36,10 +48,12 @@ class Gain(Block, name="gain"):
     @functools.cached_property
     def fixed_factor(self) -> Value:
         """The factor for a fixed-point input."""
+        if self.value_format:
+            return self.factor
         parts = np.ravel([np.real(self.value), np.imag(self.value)]).tolist()
-        simple = all(abs(c) < 2**64 and (c % 1 == 0 or abs(math.frexp(c)[0]) == 0.5) for c in parts)
-        exact = simple or (self.format and self.format.frac is not None)
-        return ops.exact(self.value) if exact and not self.value_format else self.factor
+        fits_a_word = all(abs(c) < 2**64 and (c % 1 == 0 or is_power_of_two(c)) for c in parts)
+        has_fixed_output = self.format is not None and self.format.frac is not None
+        return ops.exact(self.value) if fits_a_word or has_fixed_output else self.factor
 
     def step(self, now: Now, x: Value) -> Value:
         if x.type.number == SINGLE and not self.value_format:

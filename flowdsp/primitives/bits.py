@@ -21,10 +21,12 @@ from flowdsp.model.params import Param
 
 _WORD = params.optional(params.integer(-(2**63), 2**64 - 1))
 _PLACES = params.optional(params.integer(0, 64))
+#: A double holds every integer of 53 bits and a sign.
+_BITS_OF_A_DOUBLE = 54
 
 
 def _word(x: Value) -> Value:
-    return x if x.is_fixed else ops.integer(x, 54)
+    return x if x.is_fixed else ops.integer(x, _BITS_OF_A_DOUBLE)
 
 
 def _with_point(x: Value, frac: int) -> Value:
@@ -80,11 +82,13 @@ class _WithOperand(Block):
     by: Param[int | None]
 
     def operand(self, others: tuple[Value, ...]) -> Value:
-        if len(others) + (self.by is not None) != 1:
-            raise FlowError(
-                "it needs exactly one `by`", "Give it either the parameter or a second input."
-            )
-        return others[0] if others else value(self.by)
+        if self.by is None and len(others) == 1:
+            return others[0]
+        if self.by is not None and not others:
+            return value(self.by)
+        raise FlowError(
+            "it needs exactly one `by`", "Give it either the parameter or a second input."
+        )
 
 
 class ShiftLeft(_WithOperand, name="shift_left"):
@@ -117,11 +121,12 @@ class IntegerDivide(_WithOperand, name="integer_divide"):
     )
 
     def step(self, now: Now, x: Value, *others: Value) -> Value:
-        x, by = _word(x), _word(self.operand(others))
+        x = _word(x)
+        by = _word(self.operand(others))
         if self.rounding == "floor":
             return x // by
-        size = abs(x) // abs(by)
-        return ops.where((x < 0) ^ (by < 0), -size, size)
+        magnitude = abs(x) // abs(by)
+        return ops.where((x < 0) ^ (by < 0), -magnitude, magnitude)
 
 
 class BitLength(Block, name="bit_length"):
@@ -139,11 +144,13 @@ class BitField(Block, name="bit_field"):
     sign_extend = Param(params.FLAG, False, "Whether its top bit is a two's complement sign.")
 
     def step(self, now: Now, x: Value) -> Value:
-        field = (_with_point(x, 0) >> self.low) & (1 << self.width) - 1
+        mask = (1 << self.width) - 1
+        field = (_with_point(x, 0) >> self.low) & mask
         if not self.sign_extend:
             return field
-        sign = 1 << self.width - 1
-        return (field ^ sign) - sign
+        # Flipping the top bit and subtracting it changes its weight from positive to negative.
+        top_bit = 1 << (self.width - 1)
+        return (field ^ top_bit) - top_bit
 
 
 class Reinterpret(Block, name="reinterpret"):

@@ -9,6 +9,7 @@ from flowdsp.ir.values import Value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
+from flowdsp.primitives.elements import with_trailing_axes
 
 
 class CircularBuffer(Block, name="circular_buffer"):
@@ -23,6 +24,8 @@ class CircularBuffer(Block, name="circular_buffer"):
     length = Param(params.integer(1, 2**16), doc="How many cells it has.", alias="size")
 
     def step(self, now: Now, x: Value) -> tuple[Value, Value, Value]:
-        cells, pointer = np.arange(self.length), now.n % self.length
-        now.memory = ops.where((pointer == cells)[(..., *[None] * len(x.shape))], x, now.memory)
+        cells = np.arange(self.length)
+        pointer = now.n % self.length
+        is_written = with_trailing_axes(pointer == cells, len(x.shape))
+        now.memory = ops.where(is_written, x, now.memory)
         return now.memory[(pointer - cells) % self.length], now.memory, pointer

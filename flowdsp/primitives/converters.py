@@ -24,6 +24,10 @@ def _range(value: object) -> tuple[float, float]:
 BITS = params.integer(1, 52)
 RANGE = params.Kind("[low, high], with low below high", _range)
 
+#: Streams of random numbers. They keep the dither apart from other noise with the same seed.
+_FIRST_DITHER_STREAM = 8
+_SECOND_DITHER_STREAM = 9
+
 
 class Levels(Definition):
     """2^bits levels, low + i * step, where step = (high - low) / 2^bits."""
@@ -54,20 +58,25 @@ class _Converter(Levels, Block):
 
     @property
     def first_code(self) -> int:
-        return -(1 << self.bits - 1) if self.coding == "twos_complement" else 0
+        return -(2 ** (self.bits - 1)) if self.coding == "twos_complement" else 0
 
     def with_errors(self, volts: Value) -> Value:
-        volts = volts * (1 + self.gain_error) if self.gain_error else volts
-        return volts + self.offset if self.offset else volts
+        if self.gain_error:
+            volts = volts * (1 + self.gain_error)
+        if self.offset:
+            volts = volts + self.offset
+        return volts
 
-    def noise(self, n: Value) -> Value:
+    def dither_at(self, n: Value) -> Value:
         """Return the dither of sample `n`, in steps."""
-        first = ops.uniform(n, self.seed, 8)
-        second = ops.uniform(n, self.seed, 9) if self.dither_shape == "triangular" else first
+        first = ops.uniform(n, self.seed, _FIRST_DITHER_STREAM)
+        second = first
+        if self.dither_shape == "triangular":
+            second = ops.uniform(n, self.seed, _SECOND_DITHER_STREAM)
         return self.dither * (first + second - 1.0)
 
-    def within(self, index: Value) -> tuple[Value, Value]:
-        """Return the index of the nearest level that exists, and whether it is another."""
+    def clip_to_levels(self, index: Value) -> tuple[Value, Value]:
+        """Return the index of the nearest level that exists, and whether that clipped it."""
         kept = ops.clip(index, 0.0, 2.0**self.bits - 1)
         return kept, kept != index
 
@@ -92,8 +101,8 @@ class Adc(_Converter, Sampler, name="adc"):
     def step(self, now: Now, x: Value) -> Value:
         steps = (self.with_errors(ops.floating(self.sample(now, x))) - self.low) / self.spacing
         if self.dither:
-            steps += self.noise(now.n)
-        index, clipped = self.within(ops.round(steps, self.rounding))
+            steps += self.dither_at(now.n)
+        index, clipped = self.clip_to_levels(ops.round(steps, self.rounding))
         now.count("clipped", clipped)
         code = ops.clip(ops.integer(index, self.bits + 1), 0, (1 << self.bits) - 1)
         return code + self.first_code if self.first_code else code
@@ -117,20 +126,28 @@ class Dac(_Converter, Staircase, name="dac"):
     def tap(self, port: int) -> Tap:
         return super().tap(port) if self.hold else DIRECT
 
-    def step(self, now: Now, seen: Value) -> Value:
+    def step(self, now: Now, codes: Value) -> Value:
         step, hold = self.stride.as_integer_ratio()
+        # The number of the latest sample that begins before this grid cell ends.
         newest = (now.n * step + step - 1) // hold
         if step == 1:
-            volts, clipped = self.decode(seen, newest)
+            volts, clipped = self.decode(codes, newest)
         else:
-            volts, clipped = self.decode(seen[0], newest)
-            volts = ops.stack([volts, self.decode(seen[1], newest - 1)[0]])
-        now.count("clipped", clipped & (self.since(now, step - 1) < step) if hold > 1 else clipped)
+            volts, clipped = self.decode(codes[0], newest)
+            previous_volts, _ = self.decode(codes[1], newest - 1)
+            volts = ops.stack([volts, previous_volts])
+        if hold > 1:
+            # A sample lasts several grid cells, and is counted only in the first of them.
+            clipped = clipped & (self.since_input(now, step - 1) < step)
+        now.count("clipped", clipped)
         return self.stairs(now, volts)
 
     def decode(self, code: Value, n: Value) -> tuple[Value, Value]:
-        whole = ops.floating(ops.round(code, "half_up"))
-        index, clipped = self.within(whole - float(self.first_code) if self.first_code else whole)
+        """Return the volts for the code of sample `n`, and whether the code was clipped."""
+        index = ops.floating(ops.round(code, "half_up"))
+        if self.first_code:
+            index = index - float(self.first_code)
+        index, clipped = self.clip_to_levels(index)
         if self.dither:
-            index -= self.noise(n)
+            index -= self.dither_at(n)
         return self.with_errors(self.low + index * self.spacing), clipped

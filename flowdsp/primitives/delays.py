@@ -26,7 +26,9 @@ class Delay(Block, name="delay"):
     )
 
     def tap(self, port: int) -> Tap:
-        return Tap(-self.length * (self.rates.oversample if self.clock.analog else 1))
+        if self.clock.analog:
+            return Tap(-self.length * self.rates.oversample)
+        return Tap(-self.length)
 
     def past(self, port: int) -> Any:
         return self.initial
@@ -52,22 +54,31 @@ class VariableDelay(Block, name="variable_delay"):
     def setup(self) -> None:
         if self.min_length > self.max_length:
             raise FlowError("min_length is above max_length", "Exchange them.")
-        cubic = self.interpolation == "cubic"
-        self.nearest = max(self.min_length - cubic, 0)
-        self.span = max(math.ceil(self.max_length) - self.nearest + 2 + cubic, 4 * cubic)
+        # The block reads `span` samples, the newest of them `shortest` samples old.
+        longest = math.ceil(self.max_length)
+        if self.interpolation == "cubic":
+            # A cubic needs one more sample on either side, and four in all.
+            self.shortest = max(self.min_length - 1, 0)
+            self.span = max(longest - self.shortest + 3, 4)
+        else:
+            self.shortest = self.min_length
+            self.span = longest - self.shortest + 2
 
     def tap(self, port: int) -> Tap:
-        return Tap() if port else Tap(-self.nearest, span=self.span)
+        return Tap(-self.shortest, span=self.span) if port == 0 else Tap()
 
     def step(self, now: Now, line: Value, length: Value) -> Value:
-        back = ops.clip(ops.floating(length), self.min_length, self.max_length) - self.nearest
+        back = ops.clip(ops.floating(length), self.min_length, self.max_length) - self.shortest
         if self.interpolation == "nearest":
             return line[ops.round(back)]
         whole = ops.floor(back)
         if self.interpolation == "linear":
             newer, older = line[whole], line[whole + 1]
             return newer + (back - whole) * (older - newer)
+        # Lagrange's cubic through x0 to x3, at a distance d from x0.
         first = ops.maximum(whole - 1, 0)
-        d, (a, b, c, e) = back - first, (line[first + k] for k in range(4))
-        outer = (e * d - a * (d - 3)) * ((d - 1) * (d - 2) / 6)
-        return outer + (b * (d - 2) - c * (d - 1)) * (d * (d - 3) / 2)
+        d = back - first
+        x0, x1, x2, x3 = (line[first + k] for k in range(4))
+        outer = (x3 * d - x0 * (d - 3)) * ((d - 1) * (d - 2) / 6)
+        inner = (x1 * (d - 2) - x2 * (d - 1)) * (d * (d - 3) / 2)
+        return outer + inner

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from flowdsp import limits
 from flowdsp.errors import FlowError
 from flowdsp.ir import frames, ops
+from flowdsp.ir.types import Shape
 from flowdsp.ir.values import Value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
+
+_Frames = TypeVar("_Frames", Value, NDArray[Any])
 
 INDEX = params.integer(-limits.FRAME_VALUES, limits.FRAME_VALUES)
 
@@ -50,7 +53,24 @@ def along(x: Value, axis: int, function: Callable[[Value], Value]) -> Value:
     y = function(x.each(frames.to_front, axis))
     if len(y.shape) < len(x.shape):
         return y
-    return y.transpose(*range(1, axis + 1), 0, *range(axis + 1, len(y.shape)))
+    return _first_axis_to(y, axis)
+
+
+def _first_axis_to(x: Value, axis: int) -> Value:
+    order = list(range(1, len(x.shape)))
+    order.insert(axis, 0)
+    return x.transpose(*order)
+
+
+def with_trailing_axes(x: _Frames, count: int) -> _Frames:
+    """Append axes of length 1, so that each element broadcasts over a frame of `count` axes."""
+    return x.reshape(*x.shape, *[1] * count) if count else x
+
+
+def zeros_like(x: Value, shape: Shape) -> Value:
+    """Return a frame of zeros with the number type of `x`."""
+    zero = ops.like(0, x).to(x.type._replace(shape=()))
+    return ops.broadcast(zero, shape)
 
 
 class _OnAxis(Block):
@@ -105,8 +125,10 @@ class Permute(_OnAxis, name="permute"):
     )
 
     def step(self, now: Now, x: Value) -> Value:
-        length, order = x.shape[checked_axis(x, self.axis)], np.array(self.order)
-        if len(outside := order[(order < -length) | (order >= length)]):
+        length = x.shape[checked_axis(x, self.axis)]
+        order = np.array(self.order)
+        outside = order[(order < -length) | (order >= length)]
+        if outside.size:
             raise FlowError(
                 f"index {outside[0]} is outside {frames.describe(x.shape)}",
                 f"Use 0 to {length - 1}.",
@@ -133,11 +155,12 @@ def padded(rows: Value, before: int, after: int, mode: Any = "zeros") -> Value:
     """Lengthen the first axis."""
     if mode != "zeros":
         return rows[np.pad(np.arange(len(rows)), (before, after), mode)]
-    zero = ops.like(0, rows).to(rows.type._replace(shape=()))
-    front, back = (
-        [ops.broadcast(zero, (n, *rows.shape[1:]))] if n else [] for n in (before, after)
-    )
-    return ops.concatenate([*front, rows, *back])
+    parts = [rows]
+    if before:
+        parts.insert(0, zeros_like(rows, (before, *rows.shape[1:])))
+    if after:
+        parts.append(zeros_like(rows, (after, *rows.shape[1:])))
+    return ops.concatenate(parts)
 
 
 class Split(_OnAxis, name="split"):
@@ -167,8 +190,14 @@ class Split(_OnAxis, name="split"):
                 f"{length} elements cannot be cut into {self.parts} equal parts",
                 f"Give 'parts' that divides {length}, or 'sizes' that add up to it.",
             )
-        ends = itertools.pairwise([0, *itertools.accumulate(sizes)])
-        return tuple(x[(*[slice(None)] * axis, slice(a, b) if b > a + 1 else a)] for a, b in ends)
+        earlier_axes = (slice(None),) * axis
+        parts = []
+        start = 0
+        for size in sizes:
+            place = start if size == 1 else slice(start, start + size)
+            parts.append(x[(*earlier_axes, place)])
+            start += size
+        return tuple(parts)
 
 
 class Join(_OnAxis, name="join"):
@@ -180,15 +209,14 @@ class Join(_OnAxis, name="join"):
         return ops.concatenate(parts, self.axis)
 
 
-class Stack(_OnAxis, name="stack"):
+class StackFrames(_OnAxis, name="stack"):
     """Put frames of one shape side by side along a new axis: vectors give a matrix."""
 
     repeats = 1
 
     def step(self, now: Now, *parts: Value) -> Value:
         stacked = ops.stack(parts)
-        axis = checked_axis(stacked, self.axis)
-        return stacked.transpose(*range(1, axis + 1), 0, *range(axis + 1, len(stacked.shape)))
+        return _first_axis_to(stacked, checked_axis(stacked, self.axis))
 
 
 class Reshape(Block, name="reshape"):

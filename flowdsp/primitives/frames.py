@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from flowdsp.ir.values import Value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
+from flowdsp.primitives.elements import with_trailing_axes
 from flowdsp.primitives.rates import FACTOR, RateChanger
 
 SIZE = params.integer(1, limits.FRAME_VALUES)
@@ -81,14 +83,16 @@ class OverlapAdd(_FromFrames, name="overlap_add"):
     hop = Param(FACTOR, doc="From one frame to the next, in output samples.")
 
     def tap(self, port: int) -> Tap:
-        return Tap(hold=self.hop, span=-(-self.size // self.hop))
+        return Tap(hold=self.hop, span=math.ceil(self.size / self.hop))
 
     def step(self, now: Now, recent: Value) -> Value:
-        count, joined = len(recent), recent[::-1].reshape(-1, *recent.shape[2:])
+        count = len(recent)
+        joined = recent[::-1].reshape(-1, *recent.shape[2:])
+        # The present sample lies one hop further into each older frame.
         place = now.n % self.hop + np.arange(count)[::-1] * self.hop
         terms = joined[place + np.arange(count) * self.size]
         if self.size % self.hop:
-            terms = ops.where(
-                (place < self.size)[(..., *[None] * (len(terms.shape) - 1))], terms, 0
-            )
+            # The oldest frame may have ended already.
+            is_inside = with_trailing_axes(place < self.size, len(terms.shape) - 1)
+            terms = ops.where(is_inside, terms, 0)
         return ops.total(terms, axis=0)

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
-
 from flowdsp.ir import ops
 from flowdsp.ir.values import Value
 from flowdsp.model import params
@@ -12,46 +9,187 @@ from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
 
 
-def function_block(name: str, function: Callable[..., Any], doc: str, *inputs: str) -> None:
-    """Register a block with no parameters whose equation is a function of its inputs."""
-    body = {
-        "__doc__": doc,
-        "__module__": __name__,
-        "inputs": inputs or ("x",),
-        "step": lambda self, now, *values: function(*values),
-    }
-    globals()[name.title() + "Block"] = type(name.title() + "Block", (Block,), body, name=name)
+class Sin(Block, name="sin"):
+    """The sine of an angle in radians."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.sin(x)
 
 
-for _name, _doc in {
-    "sin": "The sine of an angle in radians.",
-    "cos": "The cosine of an angle in radians.",
-    "tan": "The tangent of an angle in radians.",
-    "asin": "The inverse sine, in radians.",
-    "acos": "The inverse cosine, in radians.",
-    "atan": "The inverse tangent, in radians.",
-    "sinh": "The hyperbolic sine.",
-    "cosh": "The hyperbolic cosine.",
-    "tanh": "The hyperbolic tangent.",
-    "exp": "e to the power of the input.",
-    "log": "The natural logarithm.",
-    "log2": "The logarithm to base 2.",
-    "log10": "The logarithm to base 10.",
-    "sqrt": "The square root.",
-    "floor": "Round down to a whole number.",
-    "ceil": "Round up to a whole number.",
-    "angle": "The phase of a complex signal, in radians.",
-}.items():
-    function_block(_name, getattr(ops, _name), _doc)
+class Cos(Block, name="cos"):
+    """The cosine of an angle in radians."""
 
-function_block("abs", abs, "The magnitude of a real or complex signal.")
-function_block("real", lambda x: x.real, "The real part.")
-function_block("imag", lambda x: x.imag, "The imaginary part.")
-function_block("conjugate", Value.conjugate, "The complex conjugate.")
-function_block("complex", ops.to_complex, "The complex signal re + j im.", "re", "im")
-function_block("atan2", ops.atan2, "The angle of the point (x, y), in radians.", "y", "x")
-function_block("hypot", ops.hypot, "The distance of the point (x, y) from the origin.", "x", "y")
-function_block("modulo", Value.__mod__, "The remainder of x / by, with the sign of by.", "x", "by")
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.cos(x)
+
+
+class Tan(Block, name="tan"):
+    """The tangent of an angle in radians."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.tan(x)
+
+
+class Asin(Block, name="asin"):
+    """The inverse sine, in radians."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.asin(x)
+
+
+class Acos(Block, name="acos"):
+    """The inverse cosine, in radians."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.acos(x)
+
+
+class Atan(Block, name="atan"):
+    """The inverse tangent, in radians."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.atan(x)
+
+
+class Sinh(Block, name="sinh"):
+    """The hyperbolic sine."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.sinh(x)
+
+
+class Cosh(Block, name="cosh"):
+    """The hyperbolic cosine."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.cosh(x)
+
+
+class Tanh(Block, name="tanh"):
+    """The hyperbolic tangent."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.tanh(x)
+
+
+class Exp(Block, name="exp"):
+    """e to the power of the input."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.exp(x)
+
+
+class Log(Block, name="log"):
+    """The natural logarithm."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.log(x)
+
+
+class Log2(Block, name="log2"):
+    """The logarithm to base 2."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.log2(x)
+
+
+class Log10(Block, name="log10"):
+    """The logarithm to base 10."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.log10(x)
+
+
+class Sqrt(Block, name="sqrt"):
+    """The square root."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.sqrt(x)
+
+
+class Floor(Block, name="floor"):
+    """Round down to a whole number."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.floor(x)
+
+
+class Ceil(Block, name="ceil"):
+    """Round up to a whole number."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.ceil(x)
+
+
+class Angle(Block, name="angle"):
+    """The phase of a complex signal, in radians."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.angle(x)
+
+
+class Abs(Block, name="abs"):
+    """The magnitude of a real or complex signal."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return abs(x)
+
+
+class RealPart(Block, name="real"):
+    """The real part."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return x.real
+
+
+class ImaginaryPart(Block, name="imag"):
+    """The imaginary part."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return x.imag
+
+
+class Conjugate(Block, name="conjugate"):
+    """The complex conjugate."""
+
+    def step(self, now: Now, x: Value) -> Value:
+        return x.conjugate()
+
+
+class ToComplex(Block, name="complex"):
+    """The complex signal re + j im."""
+
+    inputs = ("re", "im")
+
+    def step(self, now: Now, re: Value, im: Value) -> Value:
+        return ops.to_complex(re, im)
+
+
+class Atan2(Block, name="atan2"):
+    """The angle of the point (x, y), in radians."""
+
+    inputs = ("y", "x")
+
+    def step(self, now: Now, y: Value, x: Value) -> Value:
+        return ops.atan2(y, x)
+
+
+class Hypot(Block, name="hypot"):
+    """The distance of the point (x, y) from the origin."""
+
+    inputs = ("x", "y")
+
+    def step(self, now: Now, x: Value, y: Value) -> Value:
+        return ops.hypot(x, y)
+
+
+class Modulo(Block, name="modulo"):
+    """The remainder of x / by, with the sign of by."""
+
+    inputs = ("x", "by")
+
+    def step(self, now: Now, x: Value, by: Value) -> Value:
+        return x % by
 
 
 class Power(Block, name="power"):

@@ -14,6 +14,7 @@ from flowdsp.ir.values import Value, value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
+from flowdsp.primitives.elements import with_trailing_axes
 
 _TESTS = {
     ">=": operator.ge,
@@ -57,8 +58,12 @@ class Clip(Block, name="clip"):
             raise FlowError(f"low ({self.low:g}) is above high ({self.high:g})", "Exchange them.")
 
     def step(self, now: Now, x: Value) -> Value:
-        y = ops.maximum(x, ops.like(self.low, x)) if self.low > -math.inf else x
-        return ops.minimum(y, ops.like(self.high, x)) if self.high < math.inf else y
+        y = x
+        if self.low > -math.inf:
+            y = ops.maximum(y, ops.like(self.low, x))
+        if self.high < math.inf:
+            y = ops.minimum(y, ops.like(self.high, x))
+        return y
 
 
 class Minimum(Block, name="min"):
@@ -92,7 +97,8 @@ class Compare(Block, name="compare"):
             raise FlowError(
                 f"it compares 1 or 2 inputs, not {len(others) + 1}", "Remove the others."
             )
-        return value(_TESTS[self.test](x, others[0] if others else ops.like(self.threshold, x)))
+        to = others[0] if others else ops.like(self.threshold, x)
+        return value(_TESTS[self.test](x, to))
 
 
 class Select(Block, name="select"):
@@ -132,18 +138,23 @@ class Lookup(Block, name="lookup"):
             )
 
     def step(self, now: Now, x: Value) -> Value:
-        last = len(self.entries) - 1
-        if self.points is None:
-            below, past = ops.integer(ops.clip(x, 0, last)), ops.clip(x, 0, last)
-            past -= below
-        else:
-            reached = x[..., None] >= ops.like(self.points, x)
-            below = ops.maximum(ops.total(reached, axis=-1) - 1, 0)
-            widths = value(np.append(np.diff(self.points), math.inf))
-            past = ops.maximum(x - value(self.points)[below], 0) / widths[below]
+        below, fraction = self.locate(x)
         if self.interpolation == "floor":
             return self.entries[below]
         if self.interpolation == "nearest":
-            return self.entries[below + (past * 2 >= 1)]
+            # The comparison is the integer 1 from half way on.
+            return self.entries[below + (fraction * 2 >= 1)]
         first, second = self.entries[below], self.entries[below + 1]
-        return first + past[(..., *[None] * (len(self.entries.shape) - 1))] * (second - first)
+        fraction = with_trailing_axes(fraction, len(self.entries.shape) - 1)
+        return first + fraction * (second - first)
+
+    def locate(self, x: Value) -> tuple[Value, Value]:
+        """Return the index of the entry at or below x, and how far x lies toward the next."""
+        if self.points is None:
+            place = ops.clip(x, 0, len(self.entries) - 1)
+            below = ops.integer(place)
+            return below, place - below
+        reached = x[..., None] >= ops.like(self.points, x)
+        below = ops.maximum(ops.total(reached, axis=-1) - 1, 0)
+        widths = value(np.append(np.diff(self.points), math.inf))
+        return below, ops.maximum(x - value(self.points)[below], 0) / widths[below]

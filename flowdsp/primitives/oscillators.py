@@ -23,7 +23,10 @@ _TURNS = Format(64, 64, overflow="wrap")
 
 
 def _turns(amount: Fraction | float) -> Value:
-    """Return an angle from -1/2 to 1/2 turn. Rounding up lands a wave on or after its edges."""
+    """Return a phase as a 64-bit word, wrapped to between -1/2 and 1/2 turn.
+
+    It is rounded up, so that an edge which falls exactly on a sample is not a sample late.
+    """
     raw = math.ceil(Fraction(amount) * 2**64)
     return Value(const((raw + 2**63) % 2**64 - 2**63, Fixed.word(64, 64)))
 
@@ -39,15 +42,16 @@ def _simplest(number: float) -> Fraction:
 
 
 class Oscillator(Source):
+    """A phase accumulator. A subclass gives the `wave` for a phase in turns."""
+
     frequency = Param(params.REAL, doc="In Hz.")
     amplitude = Param(params.NUMBERS, 1, "The peak value.")
     phase = Param(params.REAL, 0, "At time 0, in radians.")
 
     def setup(self) -> None:
         self.state = {"turns": _turns(0)}
-        self.advance = _turns(
-            _simplest(self.frequency) / _simplest(self.rates.fs) / self.clock.rate
-        )
+        turns_per_sample = _simplest(self.frequency) / _simplest(self.rates.fs) / self.clock.rate
+        self.advance = _turns(turns_per_sample)
         self.offset = _turns(_simplest(self.phase / (2 * math.pi)))
         self.height = ops.floating(self.amplitude)
 
@@ -138,12 +142,13 @@ class Chirp(Source, name="chirp"):
 
     def step(self, now: Now) -> Value:
         first, last = self.start_frequency, self.end_frequency
-        t = now.n % math.ceil(min(self.duration * self.fs * (1 - 1e-15), 2.0**53)) / self.fs
+        # The small margin keeps a rounding error in the product from adding a sample.
+        period = math.ceil(min(self.duration * self.fs * (1 - 1e-15), 2.0**53))
+        t = (now.n % period) / self.fs
         if self.sweep == "linear" or first == last:
             turns = (first + (last - first) / (2 * self.duration) * t) * t
         else:
             growth = math.log(last / first) / self.duration
             turns = first / growth * ops.expm1(growth * t)
-        return ops.floating(self.amplitude) * ops.sin(
-            2 * math.pi * (turns - ops.floor(turns)) + self.phase
-        )
+        radians = 2 * math.pi * (turns - ops.floor(turns)) + self.phase
+        return ops.floating(self.amplitude) * ops.sin(radians)

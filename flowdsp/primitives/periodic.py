@@ -7,7 +7,8 @@ from flowdsp.ir.values import Value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
-from flowdsp.primitives.elements import INDEX, along
+from flowdsp.primitives.arithmetic import added_in_order
+from flowdsp.primitives.elements import INDEX, along, zeros_like
 
 _AXIS = "The axis of the frame: 0 for rows, 1 for columns, -1 for the last."
 
@@ -26,17 +27,21 @@ class CircularFilter(Block, name="circular_filter"):
         return along(x, self.axis, self.filtered)
 
     def filtered(self, rows: Value) -> Value:
-        length, extra = len(rows), len(self.taps) - 1
-        turns, rest = divmod(extra, length)
-        if self.reversed:
-            line = ops.concatenate([rows] * (turns + 1) + ([rows[:rest]] if rest else []))
-        else:
-            line = ops.concatenate(([rows[-rest:]] if rest else []) + [rows] * (turns + 1))
-        starts = range(extra + 1)[:: 1 if self.reversed else -1]
-        terms: list[Value] = [
-            line[k : k + length] * h for k, h in zip(starts, self.taps.tolist(), strict=True)
-        ]
-        return sum(terms[1:], terms[0])
+        length = len(rows)
+        order = len(self.taps) - 1
+        # The frame is extended periodically by `order` elements, so that each term is one slice.
+        periods, rest = divmod(order, length)
+        pieces = [rows] * (periods + 1)
+        if rest and self.reversed:
+            pieces.append(rows[:rest])
+        elif rest:
+            pieces.insert(0, rows[-rest:])
+        line = ops.concatenate(pieces)
+        terms = []
+        for m, coefficient in enumerate(self.taps.tolist()):
+            start = m if self.reversed else order - m
+            terms.append(line[start : start + length] * coefficient)
+        return added_in_order(terms)
 
 
 class InsertZeros(Block, name="insert_zeros"):
@@ -49,6 +54,5 @@ class InsertZeros(Block, name="insert_zeros"):
         return along(x, self.axis, self.spread)
 
     def spread(self, rows: Value) -> Value:
-        zero = ops.like(0, rows).to(rows.type._replace(shape=()))
-        gaps = [ops.broadcast(zero, rows[:, None].shape)] * (self.factor - 1)
+        gaps = [zeros_like(rows, rows[:, None].shape)] * (self.factor - 1)
         return ops.concatenate([rows[:, None], *gaps], 1).reshape(-1, *rows.shape[1:])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import math
 from typing import Any
 
 import numpy as np
@@ -14,40 +16,47 @@ from flowdsp.ir.values import Value, value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
-from flowdsp.primitives.elements import INDEX, along, checked_axis, padded
+from flowdsp.primitives.elements import INDEX, along, checked_axis, padded, with_trailing_axes
 
 Array = NDArray[Any]
 
 SIDE = params.integer(1, 2**20)
 WINDOW = params.integer(1, 33)
 BORDER = params.choice("zeros", "edge", "symmetric", "reflect", "wrap")
+_SCIPY_BORDERS = {
+    "zeros": "constant",
+    "edge": "nearest",
+    "symmetric": "reflect",
+    "reflect": "mirror",
+    "wrap": "wrap",
+}
 _SIDES: params.Kind[tuple[int, ...]] = params.Kind(
     "a size, or a pair of sizes",
     lambda given: tuple(map(SIDE.convert, np.broadcast_to(given, 2).tolist())),
 )
 
 
-def picture_size(shape: Shape, planes: bool = True) -> tuple[int, int]:
-    """Return the rows and columns of a picture, which may have a third axis only with `planes`."""
-    if not 2 <= len(shape) <= 2 + planes:
-        fix = "Give the graph's input shape: [rows, columns]."
+def picture_size(shape: Shape) -> tuple[int, int]:
+    """Return the rows and columns of a grey or a colour picture."""
+    if len(shape) not in (2, 3):
         raise FlowError(
-            f"its input is {frames.describe(shape)}, not a {'grey ' * (not planes)}picture",
-            "Convert it with a color_matrix block." if len(shape) == 3 else fix,
+            f"its input is {frames.describe(shape)}, not a picture",
+            "Give the graph's input shape: [rows, columns].",
         )
     return shape[0], shape[1]
 
 
-def real(x: Value) -> Value:
+def checked_real(x: Value) -> Value:
     if x.type.complex:
         raise FlowError("its input is complex", "Take its abs or its real part first.")
     return x
 
 
-def _filled(x: Value, multiples: tuple[int, ...]) -> Value:
+def _padded_to_multiples(x: Value, multiples: tuple[int, ...]) -> Value:
     for axis, side in enumerate(picture_size(x.shape)):
-        if more := -side % multiples[axis]:
-            x = along(x, axis, lambda rows: padded(rows, 0, more, "edge"))
+        missing = -side % multiples[axis]
+        if missing:
+            x = along(x, axis, functools.partial(padded, before=0, after=missing, mode="edge"))
     return x
 
 
@@ -57,7 +66,7 @@ class PadPicture(Block, name="pad_picture"):
     multiple = Param(_SIDES, doc="One size, or one for the rows and one for the columns.")
 
     def step(self, now: Now, x: Value) -> Value:
-        return _filled(x, self.multiple)
+        return _padded_to_multiples(x, self.multiple)
 
 
 class Tiles(Block, name="tiles"):
@@ -69,7 +78,8 @@ class Tiles(Block, name="tiles"):
     size = Param(_SIDES, 8, "The side of a tile, or its rows and columns.")
 
     def step(self, now: Now, x: Value) -> Value:
-        x, (high, wide) = _filled(x, self.size), self.size
+        x = _padded_to_multiples(x, self.size)
+        high, wide = self.size
         cut = x.reshape(len(x) // high, high, -1, wide, *x.shape[2:])
         return cut.transpose(0, 2, 1, *range(3, len(cut.shape)))
 
@@ -83,11 +93,11 @@ class Untile(Block, name="untile"):
 
     def step(self, now: Now, x: Value) -> Value:
         high, wide = self.size
-        down, across = -(-self.rows // high), -(-self.columns // wide)
+        down, across = math.ceil(self.rows / high), math.ceil(self.columns / wide)
         planes = x.shape[4:]
-        if x.size != down * across * high * wide * np.prod(planes) or (
-            len(x.shape) > 3 and x.shape[:2] != (down, across)
-        ):
+        has_all_pixels = x.size == down * across * high * wide * math.prod(planes)
+        has_wrong_grid = len(x.shape) > 3 and x.shape[:2] != (down, across)
+        if has_wrong_grid or not has_all_pixels:
             raise FlowError(
                 f"{frames.describe(x.shape)} is not the tiles of {self.rows} x {self.columns}",
                 "Give it the rows, columns and size of the picture that was cut.",
@@ -107,7 +117,8 @@ class Histogram(Block, name="histogram"):
 
     def step(self, now: Now, x: Value) -> Value:
         checked_axis(x, 0)
-        level, count = ops.round(real(x)), self.max_level + 1
+        level = ops.round(checked_real(x))
+        count = self.max_level + 1
         now.count("out_of_range", ops.total(value((level < 0) | (level >= count))))
 
         def counted(levels: Array) -> Array:
@@ -123,6 +134,7 @@ class RunningSum(Block, name="running_sum"):
     axis = Param(INDEX, 0, "The axis of the frame.")
 
     def step(self, now: Now, x: Value) -> Value:
+        # A host function gets many frames at once, with time as its first axis.
         axis = checked_axis(x, self.axis) + 1
         return ops.host(lambda v: v.cumsum(axis), x, shape=x.shape, complex=x.type.complex)
 
@@ -151,18 +163,13 @@ class MedianFilter(Block, name="median_filter"):
 
     def step(self, now: Now, x: Value) -> Value:
         picture_size(x.shape)
-        return ops.host(self.filtered, real(x), shape=x.shape)
+        return ops.host(self.filtered, checked_real(x), shape=x.shape)
 
     def filtered(self, pictures: Array) -> Array:
         from scipy.ndimage import rank_filter
 
-        modes = {
-            "zeros": "constant",
-            "edge": "nearest",
-            "symmetric": "reflect",
-            "reflect": "mirror",
-        }
-        options: dict[str, Any] = {"mode": modes.get(self.border, self.border), "axes": (1, 2)}
+        options: dict[str, Any] = {"mode": _SCIPY_BORDERS[self.border], "axes": (1, 2)}
+        # An odd count has one middle rank, and an even count two.
         ranks = {(self.size**2 - 1) // 2, self.size**2 // 2}
         middle = [
             rank_filter(pictures, rank, self.size, origin=self.size % 2 - 1, **options)
@@ -186,10 +193,11 @@ class Palette(Block, name="palette"):
                 f"its input is {frames.describe(x.shape)}", "Feed it rows x columns x 3."
             )
         pixels = x.size // 3
-        both = ops.host(self.chosen, real(x), shape=(pixels + 3 * self.colors,))
+        # A host function has one result, so the indices and the map come end to end.
+        both = ops.host(self.quantized, checked_real(x), shape=(pixels + 3 * self.colors,))
         return both[:pixels].reshape(*x.shape[:2]), both[pixels:].reshape(-1, 3)
 
-    def chosen(self, pictures: Array) -> Array:
+    def quantized(self, pictures: Array) -> Array:
         from PIL import Image
 
         pixels = pictures.shape[1] * pictures.shape[2]
@@ -215,17 +223,20 @@ class WaveletBands(Block, name="wavelet_bands"):
 
     def step(self, now: Now, x: Value) -> tuple[Value, Value]:
         rows, columns = picture_size(x.shape)
-        if (rows | columns) % 2**self.levels:
+        if rows % 2**self.levels or columns % 2**self.levels:
             raise FlowError(
                 f"{rows} x {columns} pixels cannot be halved {self.levels} times",
                 "Give it the levels of the dwt block.",
             )
+        # For each band: its level, and its row and column among the four quarters of that level.
         places = {"LL": (self.levels, 0, 0), f"LL{self.levels}": (self.levels, 0, 0)}
         for k in range(self.levels, 0, -1):
             places |= {f"HL{k}": (k, 0, 1), f"LH{k}": (k, 1, 0), f"HH{k}": (k, 1, 1)}
         listed = " ".join(map(str, np.ravel(self.keep))).upper().replace(",", " ").split()
-        mask = np.zeros((rows, columns, *[1] * len(x.shape[2:])), bool)
-        for name in places if listed == ["ALL"] else listed:
+        mask = with_trailing_axes(np.zeros((rows, columns), bool), len(x.shape) - 2)
+        if listed == ["ALL"]:
+            listed = list(places)
+        for name in listed:
             if name not in places:
                 raise FlowError(f"there is no band {brief(name)}", suggest(name, [*places, "all"]))
             level, down, across = places[name]

@@ -9,9 +9,16 @@ from flowdsp.ir.taps import Tap
 from flowdsp.ir.values import Value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
+from flowdsp.model.clocks import Clock
 from flowdsp.model.params import Param
 
 FACTOR = params.integer(1, limits.RATE_RATIO)
+
+
+def check_sampled(clock: Clock) -> None:
+    """Raise a `FlowError` if a block that needs samples has an analog input."""
+    if clock.analog:
+        raise FlowError("its input is analog", "Sample it first, with sample_hold.")
 
 
 class RateChanger(Block):
@@ -20,8 +27,7 @@ class RateChanger(Block):
     keeps_rate = False
 
     def setup(self) -> None:
-        if self.clock.analog:
-            raise FlowError("its input is analog", "Sample it first, with sample_hold.")
+        check_sampled(self.clock)
 
 
 class _Phased(RateChanger):
@@ -78,7 +84,8 @@ class Commutator(RateChanger, name="commutator"):
         return Tap(hold=len(self.signs))
 
     def step(self, now: Now, *branches: Value) -> Value:
-        turn, y = now.n % len(branches), branches[0]
+        turn = now.n % len(branches)
+        y = branches[0]
         for k, branch in enumerate(branches[1:], 1):
             y = ops.where(turn == k, branch, y)
         return y

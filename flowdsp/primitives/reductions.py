@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from flowdsp.errors import FlowError
@@ -12,7 +10,8 @@ from flowdsp.ir.values import Value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
-from flowdsp.primitives.elements import INDICES, checked_axis
+from flowdsp.primitives.arithmetic import is_power_of_two
+from flowdsp.primitives.elements import INDICES, checked_axis, with_trailing_axes
 
 
 class _Adding(Block):
@@ -30,27 +29,32 @@ class _Reduction(Block):
     def step(self, now: Now, x: Value) -> Value:
         checked_axis(x, 0)
         every = range(len(x.shape))
-        gone = sorted({checked_axis(x, axis) for axis in self.axis or every})
-        kept = [axis for axis in every if axis not in gone]
-        return self.of_rows(x.transpose(*gone, *kept).reshape(-1, *(x.shape[a] for a in kept)))
+        removed = sorted({checked_axis(x, axis) for axis in self.axis or every})
+        kept = [axis for axis in every if axis not in removed]
+        kept_shape = [x.shape[axis] for axis in kept]
+        return self.of_rows(x.transpose(*removed, *kept).reshape(-1, *kept_shape))
 
     def of_rows(self, rows: Value) -> Value:
         raise NotImplementedError
 
 
-class Sum(_Reduction, _Adding, name="sum"):
+class FrameSum(_Reduction, _Adding, name="sum"):
     """The sum of the elements of a frame. To add signals, use `add`."""
 
     def of_rows(self, rows: Value) -> Value:
         return ops.total(rows, 0, self.order)
 
 
-class Mean(Sum, name="mean"):
+class Mean(FrameSum, name="mean"):
     """The mean of the elements of a frame."""
 
     def of_rows(self, rows: Value) -> Value:
-        total, count = super().of_rows(rows), len(rows)
-        return total * ops.like(1 / count, total) if math.log2(count) % 1 == 0 else total / count
+        total = super().of_rows(rows)
+        count = len(rows)
+        if is_power_of_two(count):
+            # This product is exact, and keeps a fixed-point sum in fixed point.
+            return total * ops.like(1 / count, total)
+        return total / count
 
 
 class Largest(_Reduction, name="largest"):
@@ -68,7 +72,7 @@ class Smallest(_Reduction, name="smallest"):
 
 
 def _first_place(rows: Value, wanted: Value) -> Value:
-    places = np.arange(len(rows)).reshape(-1, *[1] * len(wanted.shape))
+    places = with_trailing_axes(np.arange(len(rows)), len(wanted.shape))
     return ops.least(ops.where(rows == wanted, places, len(rows) - 1), 0)
 
 
@@ -105,7 +109,7 @@ class Outer(Block, name="outer"):
     inputs = ("a", "b")
 
     def step(self, now: Now, a: Value, b: Value) -> Value:
-        return a[(..., *[None] * len(b.shape))] * b
+        return with_trailing_axes(a, len(b.shape)) * b
 
 
 class MatrixProduct(_Adding, name="matmul"):
@@ -121,5 +125,8 @@ class MatrixProduct(_Adding, name="matmul"):
                 "The first needs as many columns as the second has rows.",
             )
         if len(b.shape) > 1:
-            a, b = a[..., None], b[..., None, :, :] if len(a.shape) > 1 else b
+            # Line them up as a[..., i, k, 1] and b[..., 1, k, j], to be summed over k.
+            if len(a.shape) > 1:
+                b = b[..., None, :, :]
+            a = a[..., None]
         return ops.total(a * b, inner, self.order)

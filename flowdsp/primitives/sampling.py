@@ -18,6 +18,7 @@ from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
 from flowdsp.model.clocks import Clock
 from flowdsp.model.params import Param
+from flowdsp.primitives.arithmetic import added_in_order
 from flowdsp.primitives.rates import RateChanger
 
 SEED = Param(params.integer(0, 2**64 - 1), 0, "Of its random numbers.")
@@ -26,9 +27,11 @@ SEED = Param(params.integer(0, 2**64 - 1), 0, "Of its random numbers.")
 _POINTS = 6
 #: Jitter is cut off at this many standard deviations.
 _SIGMAS = 6
+#: This stream of random numbers keeps the jitter apart from other noise with the same seed.
+_JITTER_STREAM = 3
 
 
-def through(samples: list[Value], place: Value) -> Value:
+def interpolated(samples: list[Value], place: Value) -> Value:
     """Return the polynomial through samples at 0, 1, 2, ..., at a place, by Lagrange's formula."""
     away = [place - float(k) for k in range(len(samples))]
     terms = []
@@ -36,7 +39,7 @@ def through(samples: list[Value], place: Value) -> Value:
         scale = math.prod(k - j for j in range(len(samples)) if j != k)
         others = [distance for j, distance in enumerate(away) if j != k]
         terms.append(math.prod(others[1:], start=others[0]) / float(scale) * sample)
-    return sum(terms[1:], terms[0])
+    return added_in_order(terms)
 
 
 class Crossing(Block):
@@ -51,19 +54,23 @@ class Crossing(Block):
     def output_clock(self) -> Clock:
         return self.target
 
-    def looking(self, ahead: int, span: int = 0) -> Tap:
+    def tap_ahead(self, ahead: int, span: int = 0) -> Tap:
         """Return the tap whose newest sample is `ahead` after the latest one at each instant."""
         step, hold = self.stride.as_integer_ratio()
         return Tap(ahead * hold, step, hold, span)
 
-    def since(self, now: Now, extra: int = 0) -> Value:
-        """Return the time since the latest input sample, in parts of it: `stride.denominator`."""
+    def since_input(self, now: Now, extra: int = 0) -> Value:
+        """Return the time since the latest input sample, `extra` ticks after this output sample.
+
+        The time is in ticks, of which an input sample lasts `stride.denominator` and an output
+        sample `stride.numerator`.
+        """
         step, hold = self.stride.as_integer_ratio()
         return (now.n % hold * step + extra) % hold
 
     def fraction(self, now: Now) -> Value:
         """Return the time since the latest input sample, in periods of the input."""
-        return ops.floating(self.since(now)) / float(self.stride.denominator)
+        return ops.floating(self.since_input(now)) / float(self.stride.denominator)
 
     def check_grid(self, sampled: Clock) -> None:
         if sampled.rate > self.rates.oversample:
@@ -85,33 +92,38 @@ class Sampler(Crossing):
         self.run_on(self.rates.clock(self.rate))
         if self.clock.analog:
             self.check_grid(self.target)
-        self.spread = self.jitter * self.fs
+        self.jitter_points = self.jitter * self.fs
         if self.jitter * self.rate > 1:
             raise FlowError(
                 f"a jitter of {self.jitter:g} s is more than a sampling period",
                 "Give it in seconds, such as 1e-9.",
             )
-        self.reach = math.ceil(_SIGMAS * self.spread) + _POINTS // 2
+        # How many grid points it reads on either side of an instant.
+        self.reach = math.ceil(_SIGMAS * self.jitter_points) + _POINTS // 2
 
     def tap(self, port: int) -> Tap:
-        if not self.spread and (self.held or self.stride.denominator == 1):
-            return self.looking(0)
-        return self.looking(self.reach, 2 * self.reach)
+        if not self.jitter_points and (self.held or self.stride.denominator == 1):
+            return self.tap_ahead(0)
+        return self.tap_ahead(self.reach, 2 * self.reach)
 
     def sample(self, now: Now, seen: Value) -> Value:
+        """Return the input at this sample's instant, from the grid points that `tap` gives."""
         if not self.tap(0).span:
             return seen
-        line, place = seen[::-1], self.fraction(now) + float(self.reach - 1)
-        if not self.spread:
-            return through(list(line), place)
-        place += self.spread * ops.clip(ops.gaussian(now.n, self.seed, 3), -_SIGMAS, _SIGMAS)
+        line = seen[::-1]
+        place = self.fraction(now) + float(self.reach - 1)
+        if not self.jitter_points:
+            return interpolated(list(line), place)
+        place += self.jitter_points * ops.clip(
+            ops.gaussian(now.n, self.seed, _JITTER_STREAM), -_SIGMAS, _SIGMAS
+        )
         # The signal begins at t = 0, so the first samples use no points from before it.
         begin = ops.maximum(float(self.reach - 1) - ops.floor(now.n * float(self.stride)), 0.0)
         place = ops.maximum(place, begin)
         if self.held:
             return line[ops.floor(place)]
         first = ops.clip(ops.floor(place) - (_POINTS // 2 - 1), begin, len(line) - _POINTS)
-        return through([line[first + k] for k in range(_POINTS)], place - first)
+        return interpolated([line[first + k] for k in range(_POINTS)], place - first)
 
 
 class SampleHold(Sampler, name="sample_hold"):
@@ -147,15 +159,19 @@ class Staircase(Crossing):
 
     def tap(self, port: int) -> Tap:
         step, hold = self.stride.as_integer_ratio()
-        return Tap(step - 1, step, hold, span=2 * (step > 1))
+        if step == 1:
+            return Tap(0, step, hold)
+        # An edge can fall inside a grid cell, which then needs the samples on both sides of it.
+        return Tap(step - 1, step, hold, span=2)
 
     def stairs(self, now: Now, seen: Value) -> Value:
         """Return the level; a grid cell with an edge inside it gets the mean, to keep the area."""
         step = self.stride.numerator
         if step == 1:
             return seen
-        old = ops.floating(ops.maximum(step - 1 - self.since(now, step - 1), 0)) / float(step)
-        return seen[0] + old * (seen[1] - seen[0])
+        ticks_before_edge = ops.maximum(step - 1 - self.since_input(now, step - 1), 0)
+        newer, older = seen[0], seen[1]
+        return newer + ops.floating(ticks_before_edge) / float(step) * (older - newer)
 
 
 class Hold(Staircase, name="hold"):
@@ -170,7 +186,7 @@ class Hold(Staircase, name="hold"):
         y = self.stairs(now, x)
         if not self.droop:
             return y
-        age = ops.floating(self.since(now, self.stride.numerator - 1))
+        age = ops.floating(self.since_input(now, self.stride.numerator - 1))
         return y * ops.power(1.0 - self.droop, age / float(self.stride.denominator))
 
 
@@ -193,10 +209,10 @@ class Lagrange(Crossing, name="lagrange"):
         return False
 
     def tap(self, port: int) -> Tap:
-        return self.looking((self.order + 1) // 2, self.order + 1)
+        return self.tap_ahead((self.order + 1) // 2, self.order + 1)
 
     def step(self, now: Now, line: Value) -> Value:
-        return through(list(line[::-1]), self.fraction(now) + float(self.order // 2))
+        return interpolated(list(line[::-1]), self.fraction(now) + float(self.order // 2))
 
 
 class Advance(RateChanger, name="advance"):

@@ -14,6 +14,9 @@ from flowdsp.model.blocks import Now, Source
 from flowdsp.model.params import Param
 
 _SEED = params.integer(0, 2**64 - 1)
+_START = params.integer(-(2**40), 2**40)
+#: This stream of random numbers keeps uniform noise apart from other noise with the same seed.
+_UNIFORM_STREAM = 2
 
 
 class Constant(Source, name="constant"):
@@ -37,14 +40,14 @@ class Starting(Source):
     """A source that is 0 before sample `start`."""
 
     amplitude = Param(params.NUMBERS, 1, "Its height.")
-    start = Param(params.integer(-(2**40), 2**40), 0, "The sample at which it begins.")
+    start = Param(_START, 0, "The sample at which it begins.")
 
     @property
     def points(self) -> int:
         """How many of its own samples make one of the graph's."""
         return self.rates.oversample if self.clock.analog else 1
 
-    def since(self, now: Now) -> Value:
+    def since_start(self, now: Now) -> Value:
         return now.n - self.start * self.points
 
 
@@ -56,7 +59,7 @@ class Impulse(Starting, name="impulse"):
 
     def step(self, now: Now) -> Value:
         height = self.amplitude * (self.fs if self.clock.analog else 1.0)
-        return ops.where(self.since(now) == 0, self.stored(height), 0)
+        return ops.where(self.since_start(now) == 0, self.stored(height), 0)
 
 
 class Step(Starting, name="step"):
@@ -66,14 +69,16 @@ class Step(Starting, name="step"):
         return True
 
     def step(self, now: Now) -> Value:
-        return ops.where(self.since(now) >= 0, self.stored(self.amplitude), 0)
+        return ops.where(self.since_start(now) >= 0, self.stored(self.amplitude), 0)
 
 
 class Ramp(Starting, name="ramp"):
     """The unit ramp: y(n) = amplitude * (n - start) * u(n - start)."""
 
     def step(self, now: Now) -> Value:
-        return value(self.amplitude / self.points) * ops.floating(ops.maximum(self.since(now), 0))
+        return value(self.amplitude / self.points) * ops.floating(
+            ops.maximum(self.since_start(now), 0)
+        )
 
 
 class Exponential(Starting, name="exponential"):
@@ -92,14 +97,14 @@ class Exponential(Starting, name="exponential"):
             raise FlowError("it needs either 'ratio' or 'decay'", "Give exactly one of them.")
 
     def step(self, now: Now) -> Value:
-        m = ops.floating(ops.maximum(self.since(now), 0))
+        m = ops.floating(ops.maximum(self.since_start(now), 0))
         if self.decay is None:
             y = ops.power(self.ratio * 1.0, m / float(self.points))  # type: ignore[operator]
         else:
             y = ops.exp(-self.decay / self.fs * m)
         if self.frequency or self.phase:
             y *= ops.cos(2 * math.pi * self.frequency / self.fs * m + self.phase)
-        return ops.where(self.since(now) >= 0, self.amplitude * 1.0 * y, 0.0)
+        return ops.where(self.since_start(now) >= 0, self.amplitude * 1.0 * y, 0.0)
 
 
 class Sequence(Source, name="sequence"):
@@ -107,7 +112,7 @@ class Sequence(Source, name="sequence"):
 
     values = Param(params.NUMBERS, doc="The samples; a list of lists gives frames.")
     repeat = Param(params.FLAG, False, "Whether to start again after the last.")
-    start = Param(params.integer(-(2**40), 2**40), 0, "The sample at which it begins.")
+    start = Param(_START, 0, "The sample at which it begins.")
 
     def setup(self) -> None:
         self.table = self.stored(np.atleast_1d(self.values))
@@ -116,7 +121,8 @@ class Sequence(Source, name="sequence"):
         return True
 
     def step(self, now: Now) -> Value:
-        m = (now.n // self.rates.oversample if self.clock.analog else now.n) - self.start
+        n = now.n // self.rates.oversample if self.clock.analog else now.n
+        m = n - self.start
         if self.repeat:
             y = self.table[m % len(self.table)]
             return ops.where(m >= 0, y, 0) if self.start > 0 else y
@@ -128,7 +134,7 @@ class _Random(Source):
     shape = Param(params.SHAPE, [], "For frames of independent values, their shape.")
 
     def counter(self, now: Now) -> Value:
-        """A number of its own for each element of each sample."""
+        """Return a different counter of the random generator for each element of each sample."""
         if not self.shape:
             return now.n
         size = ops.broadcast(now.n, self.shape).size
@@ -152,4 +158,6 @@ class UniformNoise(_Random, name="uniform_noise"):
     high = Param(params.REAL, 1, "The greatest value.")
 
     def step(self, now: Now) -> Value:
-        return self.low + (self.high - self.low) * ops.uniform(self.counter(now), self.seed, 2)
+        return self.low + (self.high - self.low) * ops.uniform(
+            self.counter(now), self.seed, _UNIFORM_STREAM
+        )

@@ -14,13 +14,16 @@ from flowdsp.ir.values import Value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
-from flowdsp.primitives.elements import INDICES, along, checked_axis
+from flowdsp.primitives.arithmetic import added_in_order
+from flowdsp.primitives.elements import INDICES, along, checked_axis, with_trailing_axes
 from flowdsp.primitives.frames import SIZE
 
 Array = NDArray[Any]
 
-_DIRECT = "Work out the defining sum, in N^2 products, instead of calling a fast algorithm. "
-_DIRECT += "Only this can be exported as C."
+_DIRECT = (
+    "Work out the defining sum, in N^2 products, instead of calling a fast algorithm. "
+    "Only this can be exported as C."
+)
 _LONGEST_DIRECT = 4096
 
 
@@ -50,10 +53,10 @@ class _Transform(Block):
                 "a one-sided transform has one axis", "Use a second block for the rest."
             )
         for axis in axes:
-            x = along(x, axis, self.summed) if self.direct else self.called(x, axis)
+            x = along(x, axis, self.direct_sum) if self.direct else self.fast(x, axis)
         return x
 
-    def called(self, x: Value, axis: int) -> Value:
+    def fast(self, x: Value, axis: int) -> Value:
         # One line of zeros shows the length and the type of the result.
         trial = self.apply(np.zeros(x.shape[axis], complex if x.type.complex else float), 0)
         return ops.host(
@@ -63,19 +66,24 @@ class _Transform(Block):
             complex=np.iscomplexobj(trial),
         )
 
-    def summed(self, rows: Value) -> Value:
+    def direct_sum(self, rows: Value) -> Value:
         if max(len(rows), self.size or 0) > _LONGEST_DIRECT:
             raise FlowError(
                 f"a direct transform takes {_LONGEST_DIRECT} points at most",
                 "Give it direct: false.",
             )
-        units, spread = np.eye(len(rows)), (..., *[None] * (len(rows.shape) - 1))
-        parts = [(rows.real, units + 0j), (rows.imag, units * 1j)]
-        terms = [
-            ops.total(part[:, None] * self.apply(unit, 1)[spread], 0)
-            for part, unit in (parts if rows.type.complex else [(rows, units)])
-        ]
-        return sum(terms[1:], terms[0])
+        # The transform of each unit vector gives the weights of one element.
+        units = np.eye(len(rows))
+        parts: list[tuple[Value, Array]]
+        if rows.type.complex:
+            parts = [(rows.real, units + 0j), (rows.imag, units * 1j)]
+        else:
+            parts = [(rows, units)]
+        terms = []
+        for part, basis in parts:
+            weights = with_trailing_axes(self.apply(basis, 1), len(rows.shape) - 1)
+            terms.append(ops.total(part[:, None] * weights, 0))
+        return added_in_order(terms)
 
 
 class Fft(_Transform, name="fft"):
@@ -88,7 +96,8 @@ class Fft(_Transform, name="fft"):
             raise FlowError(
                 "a complex signal has no one-sided spectrum", "Give it one_sided: false."
             )
-        return (np.fft.rfft if self.one_sided else np.fft.fft)(x, self.size, axis, self.norm)
+        transform = np.fft.rfft if self.one_sided else np.fft.fft
+        return transform(x, self.size, axis, self.norm)
 
 
 class InverseFft(_Transform, name="ifft"):

@@ -1,1 +1,4 @@
-"""From coefficients to graphs. The package imports every module here, to register generators."""
+"""The generators: block types that turn their parameters into a graph of smaller blocks.
+
+`flowdsp.registration` finds every class here that is given a ``name=``.
+"""

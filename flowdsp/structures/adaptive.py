@@ -17,7 +17,8 @@ from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
 from flowdsp.model.params import Param
 from flowdsp.model.signals import Feedback, Signal
-from flowdsp.primitives.guards import NOT_NEGATIVE
+from flowdsp.primitives.adaptive_guards import NOT_NEGATIVE
+from flowdsp.primitives.rates import check_sampled
 from flowdsp.structures import filter_forms
 
 #: A vector in a graph: one signal of frames, or a scalar signal for each element.
@@ -31,14 +32,15 @@ def _each(kind: str, name: str, *operands: Vector | Signal, **options: Any) -> l
     """Add a block for each part of some vectors; a lone signal goes to them all."""
     count = max(len(v) for v in operands if not isinstance(v, Signal))
     columns = [[v] * count if isinstance(v, Signal) else v for v in operands]
-    return [
-        row[0].graph.add(kind, *row, name=f"{name}{k}" if count > 1 else name, **options)
-        for k, row in enumerate(zip(*columns, strict=True))
-    ]
+    outputs = []
+    for k, inputs in enumerate(zip(*columns, strict=True)):
+        block_name = f"{name}{k}" if count > 1 else name
+        outputs.append(inputs[0].graph.add(kind, *inputs, name=block_name, **options))
+    return outputs
 
 
-class _Parts(NamedTuple):
-    """What every algorithm starts from."""
+class _Signals(NamedTuple):
+    """What every algorithm starts from: the reference, its delay line X, and the weights W."""
 
     graph: Graph
     x: Signal
@@ -69,43 +71,43 @@ class _Adaptive(Generator):
         return True
 
     def setup(self) -> None:
-        if self.clock.analog:
-            raise FlowError("its input is analog", "Sample it first, with sample_hold.")
+        check_sampled(self.clock)
         count = self.references * self.taps
         if np.shape(self.initial) not in ((), (count,), (self.references, self.taps)):
             raise FlowError(
                 f"it has {count} weights, but {np.size(self.initial)} initial values",
                 "Give one for each tap, in a row for each reference.",
             )
-        self.start = np.broadcast_to(np.ravel(self.initial), count) * 1.0
+        self.first_weights = np.broadcast_to(np.ravel(self.initial), count) * 1.0
         # Drawings print what is given, so the usual values are left out.
-        self.sizes: dict[str, Any] = {"taps": self.taps}
+        self.line_params: dict[str, Any] = {"taps": self.taps}
         if self.references > 1:
-            self.sizes["references"] = self.references
+            self.line_params["references"] = self.references
         if self.complex:
-            self.sizes["complex"] = True
+            self.line_params["complex"] = True
 
     def build(self) -> Graph:
         graph = Graph(self.type_name)
         x, teacher = graph.input("x"), graph.input(self.teacher)
         if self.gated:
             graph.input("adapt")
-        line, updated = self.line(x, "X"), list[Feedback]()
-        starts = [self.start] if self.framed else self.start
+        line = self.delay_line(x, "X")
+        next_weights: list[Feedback] = []
+        starts = [self.first_weights] if self.framed else self.first_weights
         weights = []
         for k, start in enumerate(starts):
             name = f"W{k}" if len(starts) > 1 else "W"
             if self.frozen:
                 weights.append(graph.add("constant", value=start, name=name))
             else:
-                updated.append(graph.feedback())
-                weights.append(updated[-1].delay(initial=[start], name=name))
-        parts = _Parts(graph, x, line, weights)
+                next_weights.append(graph.feedback())
+                weights.append(next_weights[-1].delay(initial=[start], name=name))
+        signals = _Signals(graph, x, line, weights)
         if self.frozen:
-            self.filter(parts, weights, teacher)
+            self.filter(signals, weights, teacher)
         else:
-            weights = list(self.adapt(parts, teacher))
-            for promised, new in zip(updated, weights, strict=True):
+            weights = list(self.adapt(signals, teacher))
+            for promised, new in zip(next_weights, weights, strict=True):
                 promised.define(new)
         w = weights[0] if self.framed else graph.add("join", weights, name="w")
         if self.references > 1:
@@ -113,23 +115,27 @@ class _Adaptive(Generator):
         graph.output("w", w)
         return graph
 
-    def adapt(self, parts: _Parts, teacher: Signal) -> Vector:
+    def adapt(self, signals: _Signals, teacher: Signal) -> Vector:
         """Wire the algorithm, give the graph its outputs but `w`, and return the new weights."""
         raise NotImplementedError
 
-    def line(self, x: Signal, name: str) -> Vector:
+    def delay_line(self, x: Signal, name: str) -> Vector:
         """Return the delay lines of the references, one after another."""
-        graph, count = x.graph, self.references
+        graph = x.graph
+        count = self.references
         if self.framed and count == 1:
-            return [graph.add("reference_line", x, **self.sizes, name=name)]
+            return [graph.add("reference_line", x, **self.line_params, name=name)]
         if self.framed:
-            lines = graph.add("reference_line", x, **self.sizes, name=f"{name}_lines")
+            lines = graph.add("reference_line", x, **self.line_params, name=f"{name}_lines")
             rows = graph.add("transpose", lines, name=f"{name}_rows")
             return [graph.add("reshape", rows, shape=count * self.taps, name=name)]
-        split = graph.add("split", x, sizes=[1] * count, name=f"{name}_split") if count > 1 else x
+        references = [x]
+        if count > 1:
+            split = graph.add("split", x, sizes=[1] * count, name=f"{name}_split")
+            references = [split[f"y{k}"] for k in range(count)]
         taps: list[Signal] = []
-        for reference in range(count):
-            taps.append(split[f"y{reference}"] if count > 1 else x)
+        for reference in references:
+            taps.append(reference)
             for _ in range(self.taps - 1):
                 taps.append(taps[-1].delay(name=f"{name}{len(taps)}"))
         return taps
@@ -145,23 +151,23 @@ class _Adaptive(Generator):
     def real(self, x: Signal, name: str) -> Signal:
         return x.graph.add("real", x, name=name) if self.complex else x
 
-    def filter(self, parts: _Parts, weights: Vector, teacher: Signal) -> Signal:
+    def filter(self, signals: _Signals, weights: Vector, teacher: Signal) -> Signal:
         """Make the outputs y and e, and return e."""
-        y = self.dot(weights, parts.line, "y")
-        parts.graph.output("y", y)
+        y = self.dot(weights, signals.line, "y")
+        signals.graph.output("y", y)
         if self.teacher == "e":
             return teacher
-        e = parts.graph.add("add", teacher, y.minus, name="e")
-        parts.graph.output("e", e)
+        e = signals.graph.add("add", teacher, y.minus, name="e")
+        signals.graph.output("e", e)
         return e
 
-    def held(self, parts: _Parts, new: Vector) -> Vector:
+    def unless_held(self, signals: _Signals, new: Vector) -> Vector:
         """Return the new weights, or the old ones at times when they must not change."""
         if self.gated:
-            new = _each("select", "gate", parts.graph["adapt"], new, parts.weights)
+            new = _each("select", "gate", signals.graph["adapt"], new, signals.weights)
         if self.train is not None:
-            trained = parts.graph.add("step", start=self.train, name="trained")
-            new = _each("select", "hold", trained, parts.weights, new)
+            trained = signals.graph.add("step", start=self.train, name="trained")
+            new = _each("select", "hold", trained, signals.weights, new)
         return new
 
 
@@ -178,28 +184,28 @@ class _Gradient(_Adaptive):
     def framed(self) -> bool:
         return self.form == "frames"
 
-    def stepped(self, parts: _Parts, step: Signal, direction: Vector) -> Vector:
+    def updated(self, signals: _Signals, step: Signal, direction: Vector) -> Vector:
         """Return (1 - leakage) W + step * direction."""
-        kept = parts.weights
+        kept = signals.weights
         if self.leakage:
             kept = _each("gain", "leak", kept, value=1 - self.leakage)
         change = _each("multiply", "change", direction, step)
-        return self.held(parts, _each("add", "update", kept, change))
+        return self.unless_held(signals, _each("add", "update", kept, change))
 
 
 class _Monitored(_Gradient):
     monitor = Param(params.FLAG, True, "Stop the run if it diverges, and name a safe step size.")
 
-    def descend(self, parts: _Parts, line: Vector, watched: Vector, **options: Any) -> Vector:
+    def descend(self, signals: _Signals, line: Vector, watched: Vector, **options: Any) -> Vector:
         """Make the LMS update; `watched` are the inputs of the monitor, of which e is the first."""
         e = watched[0]
         if self.monitor:
-            options |= {**self.sizes, "mu": self.mu}
-            if self.start.any():
-                options["initial_gain"] = np.linalg.norm(self.start)
-            e = parts.graph.add("lms_monitor", watched, name="monitor", **options)
-        step = parts.graph.add("gain", e, value=2 * self.mu, name="step", label="2μ")
-        return self.stepped(parts, step, self.conjugated(line, "conjugate"))
+            options |= {**self.line_params, "mu": self.mu}
+            if self.first_weights.any():
+                options["initial_gain"] = np.linalg.norm(self.first_weights)
+            e = signals.graph.add("lms_monitor", watched, name="monitor", **options)
+        step = signals.graph.add("gain", e, value=2 * self.mu, name="step", label="2μ")
+        return self.updated(signals, step, self.conjugated(line, "conjugate"))
 
 
 class Lms(_Monitored, name="lms"):
@@ -209,9 +215,9 @@ class Lms(_Monitored, name="lms"):
     twice this mu.
     """
 
-    def adapt(self, parts: _Parts, teacher: Signal) -> Vector:
-        e = self.filter(parts, parts.weights, teacher)
-        return self.descend(parts, parts.line, [e, teacher, parts.x])
+    def adapt(self, signals: _Signals, teacher: Signal) -> Vector:
+        e = self.filter(signals, signals.weights, teacher)
+        return self.descend(signals, signals.line, [e, teacher, signals.x])
 
 
 class LeakyLms(Lms, name="leaky_lms"):
@@ -226,16 +232,20 @@ class FilteredXLms(_Monitored, name="fxlms"):
     y = W.X, and W <- W + 2 mu e U, where u is x through an estimate of that path and e an input.
     """
 
-    inputs, outputs = ("x", "e"), ("y", "w")
+    inputs = ("x", "e")
+    outputs = ("y", "w")
     teacher = "e"
     path = Param(params.VECTOR, doc="The estimate of the secondary path, as FIR taps.")
 
-    def adapt(self, parts: _Parts, teacher: Signal) -> Vector:
-        e = self.filter(parts, parts.weights, teacher)
-        u = filter_forms.transversal(parts.x, self.path, np.ones(1), "path_")
-        # The disturbance is not measured, so e is judged against the reference, with room to spare.
-        room = [parts.graph.add("gain", parts.x, value=1e3, name="room")] if self.monitor else []
-        return self.descend(parts, self.line(u, "U"), [e, *room, u], path=len(self.path))
+    def adapt(self, signals: _Signals, teacher: Signal) -> Vector:
+        e = self.filter(signals, signals.weights, teacher)
+        u = filter_forms.transversal(signals.x, self.path, np.ones(1), "path_")
+        watched = [e]
+        if self.monitor:
+            # The disturbance d is not measured, so a generous multiple of x stands in for it.
+            room = signals.graph.add("gain", signals.x, value=1e3, name="room")
+            watched = [e, room, u]
+        return self.descend(signals, self.delay_line(u, "U"), watched, path=len(self.path))
 
 
 class Nlms(_Gradient, name="nlms"):
@@ -247,21 +257,21 @@ class Nlms(_Gradient, name="nlms"):
     mu = Param(NOT_NEGATIVE, 0.5, "The step size, below 2. It is not doubled.")
     epsilon = Param(params.POSITIVE, 1e-6, "Keeps the step finite while x is silent.")
 
-    def adapt(self, parts: _Parts, teacher: Signal) -> Vector:
+    def adapt(self, signals: _Signals, teacher: Signal) -> Vector:
         if self.mu >= 2:
             raise FlowError(
                 f"an NLMS filter diverges with mu = {self.mu:g}",
                 "Use mu below 2; 1 is the fastest, and less gives a smaller final error.",
             )
-        graph, e = parts.graph, self.filter(parts, parts.weights, teacher)
-        direction = self.conjugated(parts.line, "conjugate")
-        energy = self.real(self.dot(parts.line, direction, "energy"), "real_energy")
+        graph = signals.graph
+        e = self.filter(signals, signals.weights, teacher)
+        direction = self.conjugated(signals.line, "conjugate")
+        energy = self.real(self.dot(signals.line, direction, "energy"), "real_energy")
         epsilon = graph.add("constant", value=self.epsilon, name="epsilon")
         norm = graph.add("add", energy, epsilon, name="norm")
-        rate = graph.add(
-            "divide", graph.add("constant", value=self.mu, name="mu"), norm, name="rate"
-        )
-        return self.stepped(parts, graph.add("multiply", e, rate, name="step"), direction)
+        mu = graph.add("constant", value=self.mu, name="mu")
+        rate = graph.add("divide", mu, norm, name="rate")
+        return self.updated(signals, graph.add("multiply", e, rate, name="step"), direction)
 
 
 class Rls(_Adaptive, name="rls"):
@@ -280,33 +290,42 @@ class Rls(_Adaptive, name="rls"):
         "The bound on Q times the power of x, for silence and pure tones; null for none.",
     )
 
-    def adapt(self, parts: _Parts, teacher: Signal) -> Vector:
-        add, (line,), (weights,) = parts.graph.add, parts.line, parts.weights
-        if len(self.start) > _MOST_RLS_WEIGHTS:
+    def adapt(self, signals: _Signals, teacher: Signal) -> Vector:
+        add = signals.graph.add
+        # RLS holds X and W as one frame each.
+        line, weights = signals.line[0], signals.weights[0]
+        count = len(self.first_weights)
+        if count > _MOST_RLS_WEIGHTS:
             raise FlowError(
-                f"{len(self.start)} weights are too many for RLS, whose work is their square",
+                f"{count} weights are too many for RLS, whose work is their square",
                 f"Use {_MOST_RLS_WEIGHTS} at most, or nlms.",
             )
-        before = add("delay", "Q", initial=[self.delta * np.eye(len(self.start))], name="Q_before")
+        before = add("delay", "Q", initial=[self.delta * np.eye(count)], name="Q_before")
         # Q is symmetric, so X'Q also gives Q X; the product of the two keeps it so to the bit.
         row = add("matmul", line, before, name="XQ")
         (column,) = self.conjugated([row], "QX")
         spread = self.real(add("dot", line, column, name="XQX"), "real_XQX")
-        total = add(
-            "add", add("constant", value=self.forgetting, name="lambda"), spread, name="norm"
-        )
+        forgetting = add("constant", value=self.forgetting, name="lambda")
+        total = add("add", forgetting, spread, name="norm")
         share = add("divide", add("constant", value=1, name="one"), total, name="share")
-        alpha = add("add", teacher, add("dot", weights, line, name="guess").minus, name="alpha")
-        change = add("multiply", add("multiply", column, share, name="k"), alpha, name="change")
-        new = self.held(parts, [add("add", weights, change, name="update")])
+        guess = add("dot", weights, line, name="guess")
+        alpha = add("add", teacher, guess.minus, name="alpha")
+        k = add("multiply", column, share, name="k")
+        change = add("multiply", k, alpha, name="change")
+        new = self.unless_held(signals, [add("add", weights, change, name="update")])
         learnt = add("multiply", add("outer", column, row, name="QXXQ"), share, name="kXQ")
         rest = add("add", before, learnt.minus, name="rest")
         if self.ceiling:
             rest = add(
-                "rls_limiter", rest, parts.x, delta=self.delta, ceiling=self.ceiling, name="limiter"
+                "rls_limiter",
+                rest,
+                signals.x,
+                delta=self.delta,
+                ceiling=self.ceiling,
+                name="limiter",
             )
         add("gain", rest, value=1 / self.forgetting, name="Q", label="1/λ")
-        self.filter(parts, new, teacher)
+        self.filter(signals, new, teacher)
         return new
 
 
@@ -323,9 +342,9 @@ class AdaptiveFilter(Lms, Nlms, Rls, name="adaptive_filter"):
     def framed(self) -> bool:
         return self.algorithm == "rls" or super().framed
 
-    def adapt(self, parts: _Parts, teacher: Signal) -> Vector:
+    def adapt(self, signals: _Signals, teacher: Signal) -> Vector:
         if self.algorithm == "rls":
-            return Rls.adapt(self, parts, teacher)
+            return Rls.adapt(self, signals, teacher)
         if self.algorithm == "nlms":
-            return Nlms.adapt(self, parts, teacher)
-        return Lms.adapt(self, parts, teacher)
+            return Nlms.adapt(self, signals, teacher)
+        return Lms.adapt(self, signals, teacher)

@@ -19,15 +19,17 @@ from flowdsp.model.signals import Signal
 from flowdsp.structures.wavelets import WAVELET
 
 _BANDS = params.integer(2, banks.MOST_BANDS)
+#: A two-channel bank gets a warning if its output has an echo above this share of the signal.
+_LOUDEST_ECHO = 0.01
 _TAPS = "Of each cosine-modulated filter: a multiple of 2 * bands, by default 16 * bands."
 
 
-def _band_out(x: Signal, taps: Array, factor: int, name: str) -> Signal:
+def _analysis_branch(x: Signal, taps: Array, factor: int, name: str) -> Signal:
     passed = x.graph.add("filter", x, b=taps, name=f"h{name}", label=f"H{name}(z)")
     return x.graph.add("downsample", passed, factor=factor, name=f"down{name}")
 
 
-def _band_in(band: Signal, taps: Array, factor: int, name: str) -> Signal:
+def _synthesis_branch(band: Signal, taps: Array, factor: int, name: str) -> Signal:
     spread = band.graph.add("upsample", band, factor=factor, name=f"up{name}")
     return band.graph.add("filter", spread, b=taps, name=f"g{name}", label=f"G{name}(z)")
 
@@ -39,14 +41,14 @@ class _Bank(Generator):
 class _Packable(_Bank):
     packed = Param(params.FLAG, False, "Carry all the bands in one frame, not on a port each.")
 
-    def give(self, graph: Graph, bands: Mapping[str, Signal]) -> Graph:
+    def with_band_outputs(self, graph: Graph, bands: Mapping[str, Signal]) -> Graph:
         if self.packed:
             bands = {"y": graph.add("stack", *bands.values(), name="multiplex")}
         for name, signal in bands.items():
             graph.output(name, signal)
         return graph
 
-    def take(self, graph: Graph, factors: Mapping[str, int]) -> dict[str, Signal]:
+    def band_inputs(self, graph: Graph, factors: Mapping[str, int]) -> dict[str, Signal]:
         if not self.packed:
             return {name: graph.input(name, rate=f"fs / {m}") for name, m in factors.items()}
         frame = graph.input("x", rate=f"fs / {len(factors)}")
@@ -59,9 +61,11 @@ class _Uniform(_Packable):
     taps = Param(params.optional(params.integer(1)), None, _TAPS)
     filters = Param(params.optional(params.MATRIX), None, "Instead: a row of taps for each band.")
 
-    def rows(self, side: int) -> Array:
+    def rows(self, synthesis: bool) -> Array:
+        """Return the analysis or the synthesis filters, a row for each band."""
         if self.filters is None and self.bands:
-            return banks.cosine_modulated(self.bands, self.taps)[side]
+            h, g = banks.cosine_modulated(self.bands, self.taps)
+            return g if synthesis else h
         if self.filters is None or self.bands or self.taps:
             raise FlowError(
                 "it needs either 'bands' or 'filters'",
@@ -80,10 +84,11 @@ class UniformAnalysis(_Uniform, name="uniform_analysis"):
     outputs = ("x0", "x1")
 
     def build(self) -> Graph:
-        graph, rows = Graph("uniform_analysis"), self.rows(0)
+        graph = Graph("uniform_analysis")
+        rows = self.rows(synthesis=False)
         x = graph.input("x")
-        bands = {f"x{k}": _band_out(x, h, len(rows), str(k)) for k, h in enumerate(rows)}
-        return self.give(graph, bands)
+        bands = {f"x{k}": _analysis_branch(x, h, len(rows), str(k)) for k, h in enumerate(rows)}
+        return self.with_band_outputs(graph, bands)
 
 
 class UniformSynthesis(_Uniform, name="uniform_synthesis"):
@@ -92,9 +97,12 @@ class UniformSynthesis(_Uniform, name="uniform_synthesis"):
     inputs = ("x0", "x1")
 
     def build(self) -> Graph:
-        graph, rows = Graph("uniform_synthesis"), self.rows(1)
-        bands = self.take(graph, {f"x{k}": len(rows) for k in range(len(rows))})
-        parts = [_band_in(bands[f"x{k}"], g, len(rows), str(k)) for k, g in enumerate(rows)]
+        graph = Graph("uniform_synthesis")
+        rows = self.rows(synthesis=True)
+        bands = self.band_inputs(graph, {f"x{k}": len(rows) for k in range(len(rows))})
+        parts = [
+            _synthesis_branch(bands[f"x{k}"], g, len(rows), str(k)) for k, g in enumerate(rows)
+        ]
         graph.output("y", graph.add("add", parts, name="sum"))
         return graph
 
@@ -104,7 +112,8 @@ class _Cosine(_Bank):
     taps = Param(params.optional(params.integer(1)), None, _TAPS)
 
     def setup(self) -> None:
-        p, period = banks.prototype(self.bands, self.taps), 2 * self.bands
+        p = banks.prototype(self.bands, self.taps)
+        period = 2 * self.bands
         # The cosines repeat every 2M samples with the opposite sign, which goes into the window.
         self.window = p * (-1.0) ** (np.arange(len(p)) // period) / np.sqrt(self.bands)
         self.matrix = banks.modulation(self.bands, len(p), -1)[:, :period]
@@ -117,7 +126,8 @@ class CosineAnalysis(_Cosine, name="cosine_analysis"):
     """
 
     def build(self) -> Graph:
-        graph, taps = Graph("cosine_analysis"), len(self.window)
+        graph = Graph("cosine_analysis")
+        taps = len(self.window)
         v = graph.add("frame", graph.input(), size=taps, hop=self.bands, pad=taps - 1, name="line")
         v = graph.add("gain", v, value=self.window, name="window", label="p(n)")
         v = graph.add("reshape", v, shape=[-1, 2 * self.bands], name="periods")
@@ -131,7 +141,8 @@ class CosineSynthesis(_Cosine, name="cosine_synthesis"):
     """The inverse of `cosine_analysis`. The two together delay a signal by taps - 1 samples."""
 
     def build(self) -> Graph:
-        graph, window = Graph("cosine_synthesis"), self.window * self.bands
+        graph = Graph("cosine_synthesis")
+        window = self.window * self.bands
         cosines = graph.add("constant", value=self.matrix.T, name="cosines")
         v = graph.add("dot", cosines, graph.input(rate=f"fs / {self.bands}"), name="modulate")
         v = graph.add(
@@ -152,10 +163,11 @@ class QmfAnalysis(_TwoChannel, name="qmf_analysis"):
     outputs = ("low", "high")
 
     def build(self) -> Graph:
-        graph, bank = Graph("qmf_analysis"), banks.qmf(self.filter)
+        graph = Graph("qmf_analysis")
+        bank = banks.qmf(self.filter)
         x = graph.input("x")
-        graph.output("low", _band_out(x, bank.h0, 2, "0"))
-        graph.output("high", _band_out(x, bank.h1, 2, "1"))
+        graph.output("low", _analysis_branch(x, bank.h0, 2, "0"))
+        graph.output("high", _analysis_branch(x, bank.h1, 2, "1"))
         return graph
 
 
@@ -165,18 +177,20 @@ class QmfSynthesis(_TwoChannel, name="qmf_synthesis"):
     inputs = ("low", "high")
 
     def build(self) -> Graph:
-        graph, bank = Graph("qmf_synthesis"), banks.qmf(self.filter)
-        if (echo := abs(bank.autocorrelation[2::2]).max(initial=0) * bank.gain) > 1e-2:
+        graph = Graph("qmf_synthesis")
+        bank = banks.qmf(self.filter)
+        echo = abs(bank.autocorrelation[2::2]).max(initial=0) * bank.gain
+        if echo > _LOUDEST_ECHO:
             warn(
                 "this filter does not reconstruct: its autocorrelation at an even lag is "
                 f"{echo:.2g} of that at lag 0. Use an orthogonal one, such as CQF8."
             )
-        low = _band_in(graph.input("low", rate="fs / 2"), bank.g0, 2, "0")
-        high = _band_in(graph.input("high", rate="fs / 2"), bank.g1, 2, "1")
+        low = _synthesis_branch(graph.input("low", rate="fs / 2"), bank.g0, 2, "0")
+        high = _synthesis_branch(graph.input("high", rate="fs / 2"), bank.g1, 2, "1")
         y = graph.add("add", low, high, name="sum")
-        graph.output(
-            "y", y if bank.gain == 1 else graph.add("gain", y, value=bank.gain, name="gain")
-        )
+        if bank.gain != 1:
+            y = graph.add("gain", y, value=bank.gain, name="gain")
+        graph.output("y", y)
         return graph
 
 
@@ -216,8 +230,10 @@ class _Tree(_Packable, _TwoChannel):
                 f"a binary tree may have {banks.MOST_BANDS} bands at most", "Use fewer levels."
             )
         letters = "L" if self.tree == "dyadic" else "LH"
-        paths = (itertools.product(letters, repeat=n) for n in range(self.levels))
-        self.forks = ["".join(path) for level in paths for path in level]
+        # A signal is named by its path from the root: a fork is split again, and a leaf is a band.
+        self.forks: list[str] = []
+        for level in range(self.levels):
+            self.forks += ["".join(path) for path in itertools.product(letters, repeat=level)]
         children = {fork + side for fork in self.forks for side in "LH"}
         self.leaves = sorted(children - set(self.forks), reverse=True)
 
@@ -237,7 +253,7 @@ class TreeAnalysis(_Tree, name="tree_analysis"):
         for fork in self.forks:
             split = graph.add("qmf_analysis", bands[fork], filter=self.filter, name=f"split{fork}")
             bands[fork + "L"], bands[fork + "H"] = split["low"], split["high"]
-        return self.give(graph, {name: bands[name] for name in self.leaves})
+        return self.with_band_outputs(graph, {name: bands[name] for name in self.leaves})
 
 
 class TreeSynthesis(_Tree, name="tree_synthesis"):
@@ -250,9 +266,10 @@ class TreeSynthesis(_Tree, name="tree_synthesis"):
 
     def build(self) -> Graph:
         graph = Graph("tree_synthesis")
-        bands = self.take(graph, {name: 2 ** len(name) for name in self.leaves})
+        bands = self.band_inputs(graph, {name: 2 ** len(name) for name in self.leaves})
         for fork in reversed(self.forks):
-            high, below = bands[fork + "H"], self.levels - len(fork) - 1
+            high = bands[fork + "H"]
+            below = self.levels - len(fork) - 1
             if self.tree == "dyadic" and below:
                 high = high.delay(_tree_delay(self.filter, below), name=f"wait{fork}H")
             bands[fork] = graph.add(

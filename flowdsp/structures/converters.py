@@ -1,6 +1,11 @@
-"""Converters wired from comparators, gains and adders: flash, SAR, R-2R and sigma-delta."""
+"""Converters between analog signals and samples, wired from small blocks.
+
+They are the flash and SAR ADCs, the R-2R DAC, the sigma-delta modulator and `analog_input`.
+"""
 
 from __future__ import annotations
+
+import math
 
 from flowdsp.errors import FlowError, warn
 from flowdsp.model import params
@@ -56,17 +61,21 @@ class SarAdc(Levels, _Sampling, name="sar_adc"):
 
     def build(self) -> Graph:
         graph = Graph("sar_adc")
-        x, kept = self.sampled(graph), list[Signal]()
+        x = self.sampled(graph)
         low = graph.add("constant", value=self.low, name="low") if self.low else None
+        code = None  # the bits that have been kept so far
         for k in reversed(range(self.bits)):
             trial = graph.add("constant", value=1 << k, exact=True, name=f"try{k}")
-            trial = graph.add("add", *kept, trial, name=f"trial{k}") if kept else trial
+            if code is not None:
+                trial = graph.add("add", code, trial, name=f"trial{k}")
             volts = graph.add("gain", trial, value=self.spacing, name=f"dac{k}")
-            volts = volts if low is None else graph.add("add", volts, low, name=f"volts{k}")
+            if low is not None:
+                volts = graph.add("add", volts, low, name=f"volts{k}")
             bit = graph.add("compare", x, volts, name=f"bit{k}")
             weight = graph.add("gain", bit, value=1 << k, name=f"weight{k}")
-            kept = [graph.add("add", *kept, weight, name=f"code{k}") if kept else weight]
-        graph.output("y", kept[0])
+            code = weight if code is None else graph.add("add", code, weight, name=f"code{k}")
+        assert code is not None
+        graph.output("y", code)
         return graph
 
 
@@ -87,9 +96,8 @@ class R2rDac(Levels, Generator, name="r2r_dac"):
         rungs = []
         for k in reversed(range(self.bits)):
             bit = graph.add("bit_field", code, low=k, name=f"bit{k}")
-            rungs.append(
-                graph.add("gain", bit, value=2.0 ** (k - self.bits), name=f"rung{k}").minus
-            )
+            rung = graph.add("gain", bit, value=2.0 ** (k - self.bits), name=f"rung{k}")
+            rungs.append(rung.minus)
         total = graph.add("add", *rungs, name="sum")
         volts = graph.add("gain", total, value=self.low - self.range[1], name="inverter")
         if self.low:
@@ -115,9 +123,12 @@ class SigmaDelta(_Sampling, name="sigma_delta"):
     )
 
     def quantizer(self, v: Signal) -> tuple[Signal, Signal]:
-        graph, (low, high) = v.graph, self.range
+        """Add the quantizer and its DAC, and return the code and the volts."""
+        graph = v.graph
+        low, high = self.range
         if self.step == 1:
-            return (graph.add("round", v, name="quantizer"),) * 2
+            code = graph.add("round", v, name="quantizer")
+            return code, code
         if self.step:
             steps = graph.add("gain", v, value=1 / self.step, name="steps")
             code = graph.add("round", steps, name="quantizer")
@@ -126,9 +137,8 @@ class SigmaDelta(_Sampling, name="sigma_delta"):
             code = graph.add("compare", v, threshold=(low + high) / 2, name="quantizer")
             return code, graph.add("lookup", code, table=[low, high], name="dac", label="1-bit DAC")
         code = graph.add("adc", v, bits=self.bits, range=self.range, name="quantizer")
-        return code, graph.add(
-            "dac", code, bits=self.bits, range=self.range, hold=False, name="dac"
-        )
+        volts = graph.add("dac", code, bits=self.bits, range=self.range, hold=False, name="dac")
+        return code, volts
 
     def build(self) -> Graph:
         if self.order > 2 and self.bits <= self.order and not self.step:
@@ -137,7 +147,8 @@ class SigmaDelta(_Sampling, name="sigma_delta"):
                 f"and becomes unstable. Give it {self.order + 1} bits or more."
             )
         graph = Graph("sigma_delta")
-        v, y = self.sampled(graph), graph.feedback()
+        v = self.sampled(graph)
+        y = graph.feedback()
         back = y.delay(name="previous") if self.order else y
         for k in range(1, self.order + 1):
             error = graph.add("add", v, back.minus, name=f"delta{k}")
@@ -147,4 +158,30 @@ class SigmaDelta(_Sampling, name="sigma_delta"):
         y.define(volts)
         graph.output("y", volts)
         graph.output("code", code)
+        return graph
+
+
+class AnalogInput(Generator, name="analog_input"):
+    """Let a recording stand in for an analog signal; one that is analog already passes through.
+
+    The output is the band-limited signal through the samples, with no delay. Up to 90 % of their
+    band it is right to about -100 dB. It looks 70 samples ahead, so its end comes with a flush.
+    Give the graph's input `rate: any`, so that the recording keeps its own rate.
+    """
+
+    keeps_rate = False
+    takes_analog = True
+
+    def build(self) -> Graph:
+        graph = Graph("analog_input")
+        signal = graph.input("x")
+        if not self.clock.analog:
+            if self.clock.rate > self.rates.oversample:
+                warn(
+                    f"a recording at {self.fs:g} Hz is faster than the analog grid, so its highest "
+                    f"frequencies fold. Raise 'oversample' to {math.ceil(self.clock.rate)} or more."
+                )
+            signal = graph.add("resample", signal, up=8, align=True, name="smooth")
+            signal = graph.add("lagrange", signal, order=5, name="join")
+        graph.output("y", signal)
         return graph

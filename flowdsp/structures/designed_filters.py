@@ -23,12 +23,12 @@ _COUNT = params.optional(params.integer(0))
 
 def _word(words: Sequence[str]) -> params.Kind[str | None]:
     """One of the designers' words, or a synonym of it."""
-    plainly = params.choice(*words)
+    exact_word = params.choice(*words)
 
     def convert(value: object) -> str:
-        return plainly.convert(arguments.known(value, words))
+        return exact_word.convert(arguments.known(value, words))
 
-    return params.optional(params.Kind(plainly.description, convert, False, plainly.choices))
+    return params.optional(params.Kind(exact_word.description, convert, False, exact_word.choices))
 
 
 @functools.lru_cache(maxsize=256)
@@ -38,8 +38,9 @@ def _designed(designer: str, given: tuple[tuple[str, object], ...]) -> Design:
     return found
 
 
-def _frozen(value: object) -> object:
-    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+def _hashable(value: object) -> object:
+    """Turn lists into tuples, which can be keys of the cache."""
+    return tuple(map(_hashable, value)) if isinstance(value, list) else value
 
 
 class _Designed(Realized):
@@ -59,7 +60,7 @@ class _Designed(Realized):
 
     def build(self) -> Graph:
         own = (name for name in self.parameters if name not in Realized.parameters)
-        given = tuple((name, _frozen(plain(getattr(self, name)))) for name in own)
+        given = tuple((name, _hashable(plain(getattr(self, name)))) for name in own)
         return realize(_designed(self.type_name, given), self.structure, section=self.section)
 
 

@@ -19,7 +19,8 @@ _WORDS: params.Kind[list[int]] = params.Kind(
 )
 _SCALE = params.integer(1, 2**15)
 _SAMPLE = Format(16, 0, "toward_zero", "wrap")
-_Q15, _Q31 = (Format(bits, bits - 1, "floor", "wrap") for bits in (16, 32))
+_Q15 = Format(16, 15, "floor", "wrap")
+_Q31 = Format(32, 31, "floor", "wrap")
 
 
 class Q15Direct2(Generator, name="q15_direct2"):
@@ -50,21 +51,22 @@ class Q15Direct2(Generator, name="q15_direct2"):
             return graph.add(kind, *inputs, name=name, **given)
 
         def products(words: list[int], name: str, first: int) -> list[Signal]:
+            # Zeros get no gain, except b[0], so that the output's adder always has an input.
             return [
                 add("gain", f"{name}{k}", taps[k], value=word / 2**15, value_format="Q15")
                 for k, word in enumerate(words, first)
                 if word or k == 0
             ]
 
-        x = add(
-            "reinterpret", "xq", add("quantize", "word", graph.input(), format=_SAMPLE), frac=15
-        )
+        word = add("quantize", "word", graph.input(), format=_SAMPLE)
+        x = add("reinterpret", "xq", word, frac=15)
         xs = add("gain", "xs", x, value=1 / (self.input_scale * self.den_scale), format=_Q31)
         w = graph.feedback()
         taps: list[Signal] = [w]
         for k in range(1, max(len(self.b), len(self.feedback) + 1)):
             taps.append(taps[-1].delay(name=f"w{k}"))
-        ws = add("add", "ws", xs, *products(self.feedback, "f", 1)[::-1], format=_Q31)
+        oldest_first = reversed(products(self.feedback, "f", 1))
+        ws = add("add", "ws", xs, *oldest_first, format=_Q31)
         w.define(add("gain", "w", ws, value=self.den_scale, format=_Q15))
         ys = add("add", "ys", *products(self.b, "b", 0), format=_Q31)
         y = add("gain", "yq", ys, value=self.num_scale * self.input_scale, format=_Q15)

@@ -15,8 +15,18 @@ from flowdsp.model.expressions import plain
 from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
 from flowdsp.model.params import Param
+from flowdsp.model.signals import Signal
 from flowdsp.structures import filter_forms
 
+#: The forms that are wired from one numerator and one denominator.
+_FORMS: dict[str, filter_forms.Form] = {
+    "direct1": filter_forms.direct1,
+    "direct2": filter_forms.direct2,
+    "transposed1": filter_forms.transposed1,
+    "transposed2": filter_forms.transposed2,
+    "transversal": filter_forms.transversal,
+    "linear_phase": filter_forms.linear_phase,
+}
 SECTIONS = ("direct1", "direct2", "transposed1", "transposed2")
 STRUCTURES = (*SECTIONS, "cascade", "parallel", "lattice", "transversal", "linear_phase")
 _STRUCTURE = params.optional(params.choice(*STRUCTURES))
@@ -47,26 +57,34 @@ def realize(
     filter = Coefficients.of(filter)
     structure = params.read("structure", _STRUCTURE, structure, {})
     structure = structure or ("transversal" if filter.is_fir else "cascade")
-    form = getattr(filter_forms, params.read("section", params.choice(*SECTIONS), section, {}))
+    section = params.read("section", params.choice(*SECTIONS), section, {})
     graph = Graph(name or structure, filter.fs if fs is None else fs)
-    x = graph.input("x")
-    if structure in ("cascade", "parallel"):
-        graph.output("y", getattr(filter_forms, structure)(x, filter, form))
-    elif structure == "lattice":
-        graph.output("y", filter_forms.lattice(x, filter))
-    else:
-        if structure in SECTIONS:
-            _check_polynomial(filter, structure)
-        graph.output("y", getattr(filter_forms, structure)(x, filter.b, filter.a))
+    graph.output("y", _wired(graph.input("x"), filter, structure, section))
     if isinstance(filter, Design):
         graph.description = f"{filter.title}."
-        graph.show |= {"y": {"mask": filter.mask}} if filter.mask else {}
-    pasts = [
-        params.read(n, _PAST, plain(p), {}) for n, p in (("x_past", x_past), ("y_past", y_past))
-    ]
-    if any(past is not None and past.any() for past in pasts):
-        _start_from(graph, filter, structure, *(np.zeros(0) if p is None else p for p in pasts))
+        if filter.mask:
+            graph.show["y"] = {"mask": filter.mask}
+    xs, ys = _past("x_past", x_past), _past("y_past", y_past)
+    if xs.any() or ys.any():
+        _start_from(graph, filter, structure, xs, ys)
     return graph
+
+
+def _wired(x: Signal, filter: Coefficients, structure: str, section: str) -> Signal:
+    if structure == "cascade":
+        return filter_forms.cascade(x, filter, _FORMS[section])
+    if structure == "parallel":
+        return filter_forms.parallel(x, filter, _FORMS[section])
+    if structure == "lattice":
+        return filter_forms.lattice(x, filter)
+    if structure in SECTIONS:
+        _check_polynomial(filter, structure)
+    return _FORMS[structure](x, filter.b, filter.a, "")
+
+
+def _past(name: str, given: Any) -> Array:
+    samples = params.read(name, _PAST, plain(given), {})
+    return np.zeros(0) if samples is None else samples
 
 
 def _check_polynomial(filter: Coefficients, structure: str) -> None:
@@ -94,18 +112,22 @@ def _start_from(graph: Graph, filter: Coefficients, structure: str, xs: Array, y
     lengths = {n: s.params.get("length", 1) for n, s in graph.blocks.items() if s.type == "delay"}
     if structure in ("direct1", "transversal", "linear_phase"):
         for name, length in lengths.items():
-            past, lag = (xs if name[0] == "x" else ys), int(name[1:])
+            # These structures name each delay for its signal and its lag, as x3 or y1.
+            past = xs if name[0] == "x" else ys
+            lag = int(name[1:])
             if past[lag - length : lag].any():
                 graph.spec(name).params["initial"] = past[lag - length : lag].tolist()
         return
     from scipy.signal import lfilter, lfiltic
 
     # Elsewhere the states are those whose response to no input is the same as direct form I's.
-    b, a, states = filter.b, filter.a, sum(lengths.values())
+    b, a = filter.b, filter.a
+    states = sum(lengths.values())
     count = 2 * (len(a) + len(b)) + states
     if max(len(a), len(b)) == 1:
         return
     wanted = lfilter(b, a, np.zeros(count), zi=lfiltic(b, a, ys, xs))[0]
+    # One run with a channel for each state gives the response to each state alone.
     probe = graph.copy()
     units = np.split(np.eye(states), np.cumsum(list(lengths.values()))[:-1])
     for name, rows in zip(lengths, units, strict=True):

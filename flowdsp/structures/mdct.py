@@ -17,9 +17,9 @@ class _Lapped(Generator):
     window = Param(params.ANYTHING, "sine", "The analysis window h: sine, vorbis, none or a list.")
 
     def setup(self) -> None:
-        if not (self.shapes and self.shapes[0]):
+        if not self.input_shape:
             raise FlowError("its input is a scalar", "Feed it frames, from a frame block.")
-        self.length = self.shapes[0][-1]
+        self.length = self.input_shape[-1]
 
 
 class Mdct(_Lapped, name="mdct"):
@@ -29,7 +29,8 @@ class Mdct(_Lapped, name="mdct"):
     """
 
     def build(self) -> Graph:
-        graph, size = Graph("mdct"), self.length
+        graph = Graph("mdct")
+        size = self.length
         h, _ = mdct_windows(self.window, size)
         n, k = np.arange(size), np.arange(size // 2)
         after = 2 * np.exp(-2j * np.pi / size * (0.5 + size / 4) * (k + 0.5))
@@ -50,13 +51,13 @@ class InverseMdct(_Lapped, name="imdct"):
     """
 
     def build(self) -> Graph:
-        graph, size = Graph("imdct"), 2 * self.length
+        graph = Graph("imdct")
+        size = 2 * self.length
         _, f = mdct_windows(self.window, size)
-        n, k, shift = np.arange(size), np.arange(size // 2), 0.5 + size / 4
-        before, after = (
-            np.exp(2j * np.pi * shift * k / size),
-            np.exp(1j * np.pi * (n + shift) / size),
-        )
+        n, k = np.arange(size), np.arange(size // 2)
+        shift = 0.5 + size / 4
+        before = np.exp(2j * np.pi * shift * k / size)
+        after = np.exp(1j * np.pi * (n + shift) / size)
         v = graph.add("gain", graph.input(), value=before, name="twiddle_in")
         v = graph.add("ifft", v, size=size, name="ifft")
         v = graph.add("gain", v, value=2 * after, name="twiddle_out")

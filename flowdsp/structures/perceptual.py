@@ -22,13 +22,17 @@ from flowdsp.primitives.elements import INDICES
 _FULL_SCALE = 96
 #: For how many seconds a sound masks what follows it.
 _MEMORY = 0.2
+#: It remembers no more blocks than this, however short they are.
+_MOST_REMEMBERED = 256
+#: The search for a common level takes steps of 256 dB, 128 dB, ..., 1/128 dB.
+_SEARCH_STEPS = [2.0**k for k in range(8, -8, -1)]
 
 
 class _OfVector(Generator):
     needs_shapes = True
 
     def setup(self) -> None:
-        shape = self.shapes[0] if self.shapes else ()
+        shape = self.input_shape
         if len(shape) != 1:
             raise FlowError(f"its input is {frames.describe(shape)}", "Feed it a vector.")
         self.size = shape[0]
@@ -65,7 +69,8 @@ class ToSegments(_Segments, name="to_segments"):
     """
 
     def build(self) -> Graph:
-        graph, pad = Graph("to_segments"), self.length * self.mdct
+        graph = Graph("to_segments")
+        pad = self.length if self.mdct else 0
         size = self.length + pad
         v = graph.add("frame", graph.input(), size=size, hop=self.length, pad=pad, name="collect")
         v = graph.add("transpose", v, name="by_band")
@@ -85,7 +90,8 @@ class FromSegments(_Segments, name="from_segments"):
     """The inverse of `to_segments`: a vector of segments or lines to frames of subband samples."""
 
     def build(self) -> Graph:
-        graph, bands = Graph("from_segments"), max(self.size // self.length, 1)
+        graph = Graph("from_segments")
+        bands = max(self.size // self.length, 1)
         self.expect(bands * self.length, "segments")
         v = graph.input()
         if self.mdct:
@@ -129,11 +135,9 @@ class BandPeaks(_Banded, name="band_peaks"):
 
     def build(self) -> Graph:
         self.expect(self.edges[-1], "edges")
-        graph, groups = (
-            Graph("band_peaks"),
-            itertools.starmap(range, itertools.pairwise(self.edges)),
-        )
-        graph.output("y", _extreme_of(graph.input(), list(groups), "largest"))
+        graph = Graph("band_peaks")
+        groups = [range(start, stop) for start, stop in itertools.pairwise(self.edges)]
+        graph.output("y", _extreme_of(graph.input(), groups, "largest"))
         return graph
 
 
@@ -148,12 +152,19 @@ class BandValues(_Banded, name="band_values"):
         self.expect(len(self.edges) - 1, "edges")
         if self.edges[0] or self.edges[-1] > 2**22:
             raise FlowError("its edges are out of range", f"Go from 0 to {2**22} at most.")
-        graph, order = Graph("band_values"), np.repeat(range(self.size), np.diff(self.edges))
+        graph = Graph("band_values")
+        order = np.repeat(range(self.size), np.diff(self.edges))
         graph.output("y", graph.add("permute", graph.input(), indices=order, name="repeat"))
         return graph
 
 
+def _critical_bandwidth(hertz: Array) -> Array:
+    """Return the width in Hz of the ear's critical band at a frequency, by Zwicker's formula."""
+    return np.asarray(25 + 75 * (1 + 1.4 * (hertz / 1000) ** 2) ** 0.69)
+
+
 def _bark(hertz: Array) -> Array:
+    """Return a frequency on the Bark scale, by Zwicker's formula."""
     return np.asarray(13 * np.arctan(0.00076 * hertz) + 3.5 * np.arctan((hertz / 7500) ** 2))
 
 
@@ -162,7 +173,7 @@ def _spreading(barks: Array) -> Array:
     return 10 ** ((15.81 + 7.5 * (barks + 0.474) - 17.5 * np.hypot(1, barks + 0.474)) / 10)
 
 
-def _quiet(hertz: Array) -> Array:
+def _hearing_threshold(hertz: Array) -> Array:
     """Return the power of a tone that is just heard, by Terhardt's formula, capped at 70 dB."""
     khz = np.maximum(hertz, 20) / 1000
     level = 3.64 * khz**-0.8 - 6.5 * np.exp(-0.6 * (khz - 3.3) ** 2) + 1e-3 * khz**4
@@ -188,13 +199,14 @@ class MaskingModel(_OfVector, name="masking_model"):
         _check_rising(self.edges)
         if self.edges[-1] > 0.5:
             raise FlowError("an edge is above half the rate", "Divide edges in Hz by the rate.")
-        rate, bins = self.fs * (self.hop or self.size), np.arange(self.size // 2 + 1)
+        rate = self.fs * (self.hop or self.size)
+        bins = np.arange(self.size // 2 + 1)
         hertz = bins * rate / self.size
+        # `part` gives each bin the number of its half Bark, and `members` has a row for each part.
         _, part = np.unique(np.floor(2 * _bark(hertz)), return_inverse=True)
         members = part == np.arange(part[-1] + 1)[:, None]
         centres = members @ hertz / members.sum(axis=1)
         spread = _spreading(_bark(centres)[:, None] - _bark(centres)) * 10 ** (-self.offset / 10)
-        critical = 25 + 75 * (1 + 1.4 * (centres / 1000) ** 2) ** 0.69
         ends = part[np.minimum(self.edges * self.size, bins[-1]).astype(int)]
 
         graph = Graph("masking_model")
@@ -207,12 +219,12 @@ class MaskingModel(_OfVector, name="masking_model"):
         v = graph.add(
             "dot", graph.add("constant", value=spread, name="spreading"), v, name="spread"
         )
-        quiet = graph.add("constant", value=_quiet(centres), name="quiet")
-        ages = np.arange(min(1 + int(_MEMORY * self.fs), 256))[:, None] / self.fs
+        quiet = graph.add("constant", value=_hearing_threshold(centres), name="quiet")
+        ages = np.arange(min(1 + int(_MEMORY * self.fs), _MOST_REMEMBERED))[:, None] / self.fs
         v = graph.add("tapped_delay", v, taps=len(ages), name="recent")
         v = graph.add("gain", v, value=10 ** (-self.fade * ages / 10), name="faded")
         v = graph.add("max", graph.add("largest", v, axis=0, name="strongest"), quiet, name="mask")
-        v = graph.add("gain", v, value=rate / 2 / critical, name="as_white")
+        v = graph.add("gain", v, value=rate / 2 / _critical_bandwidth(centres), name="as_white")
         v = _extreme_of(v, [range(a, b + 1) for a, b in itertools.pairwise(ends)], "smallest")
         graph.output("y", graph.add("decibels", v, of="power", name="level"))
         return graph
@@ -239,7 +251,8 @@ class BitAllocation(_OfVector, name="bit_allocation"):
 
     def cost(self) -> Graph:
         """Return the graph that gives the bits for one level, and their total."""
-        graph, choices = Graph("allocate"), np.array([0, *range(2, self.max_bits + 1)])
+        graph = Graph("allocate")
+        choices = np.array([0, *range(2, self.max_bits + 1)])
         gained = 20 * np.log10(np.maximum(2.0**choices - 1, 1))
         excess = graph.add("add", graph.input("ratios"), graph.input("level").minus, name="excess")
         points = [-1, *gained[:-1]]
@@ -256,26 +269,32 @@ class BitAllocation(_OfVector, name="bit_allocation"):
             self.expect(len(self.widths), "widths")
         if min(self.widths) < 1:
             raise FlowError("a band has no values", "Give widths of 1 or more.")
-        if self.budget < (least := self.side_bits * self.size):
+        least = self.side_bits * self.size
+        if self.budget < least:
             raise FlowError(
                 f"a budget of {self.budget} bits cannot hold the {least} that tell the allocation",
                 "Raise the budget or the bit rate.",
             )
-        cost, trial = self.cost(), Graph("trial", params={"drop": 0})
-        ratios, level = trial.input("ratios"), trial.input("level")
-        drop = trial.add("constant", value="drop", name="drop")
-        lower = trial.add("add", level, drop.minus, name="lower")
-        used = trial.add(cost, ratios, lower, name="cost")
-        fits = trial.add("compare", used, test="<=", threshold=self.budget, name="fits")
-        trial.output("y", trial.add("select", fits, lower, level, name="choice"))
-
+        cost = self.cost()
+        trial = self.trial(cost)
         graph = Graph("bit_allocation")
         ratios = graph.input()
         worst = graph.add("largest", ratios, name="worst")
         level = graph.add("clip", worst + 1, low=256, high=math.inf, name="start")
-        for k in range(16):
-            level = graph.add(trial, ratios, level, drop=2.0 ** (8 - k), name=f"trial{k + 1}")
+        for number, drop in enumerate(_SEARCH_STEPS, 1):
+            level = graph.add(trial, ratios, level, drop=drop, name=f"trial{number}")
         final = graph.add(cost, ratios, level, name="allocate")
         graph.output("y", final["bits"])
         graph.output("used", final["used"])
+        return graph
+
+    def trial(self, cost: Graph) -> Graph:
+        """Return one step of the search: it lowers the level by `drop` if the budget allows."""
+        graph = Graph("trial", params={"drop": 0})
+        ratios, level = graph.input("ratios"), graph.input("level")
+        drop = graph.add("constant", value="drop", name="drop")
+        lower = graph.add("add", level, drop.minus, name="lower")
+        used = graph.add(cost, ratios, lower, name="cost")
+        fits = graph.add("compare", used, test="<=", threshold=self.budget, name="fits")
+        graph.output("y", graph.add("select", fits, lower, level, name="choice"))
         return graph

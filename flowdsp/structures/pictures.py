@@ -31,10 +31,12 @@ class ColorMatrix(Generator, name="color_matrix"):
     def build(self) -> Graph:
         if isinstance(self.matrix, str):
             name = params.read("matrix", params.choice(*images.CONVERSIONS), self.matrix, {})
-            rows, (sources, targets) = images.color_matrix(name), map(_planes, name.split("_to_"))
+            rows = images.color_matrix(name)
+            sources, targets = map(_planes, name.split("_to_"))
         else:
             rows = params.read("matrix", params.MATRIX, self.matrix, {})
-            sources, targets = ["x0", "x1", "x2"], [f"y{k}" for k in range(len(rows))]
+            sources = ["x0", "x1", "x2"]
+            targets = [f"y{k}" for k in range(len(rows))]
         if rows.shape[1] != 3:
             raise FlowError(
                 f"its matrix has {rows.shape[1]} columns", "Give one for each of 3 planes."
@@ -48,9 +50,8 @@ class ColorMatrix(Generator, name="color_matrix"):
                 for k, source in enumerate(sources)
             ]
             sums.append(graph.add("add", terms, name=target))
-        graph.output(
-            "y", graph.add("stack", sums, axis=-1, name="picture") if sums[1:] else sums[0]
-        )
+        y = sums[0] if len(sums) == 1 else graph.add("stack", sums, axis=-1, name="picture")
+        graph.output("y", y)
         return graph
 
 
@@ -90,7 +91,7 @@ class Filter2d(Generator, name="filter2d"):
 
     def build(self) -> Graph:
         table, divisor = self.weights()
-        shape = self.shapes[0] if self.shapes else ()
+        shape = self.input_shape
         sides = picture_size(shape)
         graph = Graph("filter2d")
         x = graph.input("x")
@@ -127,7 +128,9 @@ def _used(table: Array) -> list[list[int]]:
 
 
 def _shifted(x: Signal, table: Array, sides: tuple[int, int]) -> dict[tuple[int, int], Signal]:
-    add, used = x.graph.add, _used(table)
+    """Return a shifted copy of the padded picture for each place of the kernel."""
+    add = x.graph.add
+    used = _used(table)
     rows = {
         i: add("slice", x, start=i, stop=i + sides[0], name=f"down{i}")
         for i in sorted({i for i, _ in used})
@@ -139,13 +142,25 @@ def _shifted(x: Signal, table: Array, sides: tuple[int, int]) -> dict[tuple[int,
 
 
 def _delayed(x: Signal, table: Array, line: int) -> dict[tuple[int, int], Signal]:
-    """The newest pixel is at the kernel's bottom right; a line delay leads to the row above."""
-    used, taps = _used(table), {}
-    for i in range(len(table) - 1, used[0][0] - 1, -1):
-        tap = x = x.delay(line, name=f"line{i}") if i < len(table) - 1 else x
+    """Return a delayed copy of the scanned pixels for each place of the kernel.
+
+    The newest pixel is at the kernel's bottom right. A delay of one sample leads to the place on
+    its left, and a delay of one line to the row above.
+    """
+    used = _used(table)
+    top = used[0][0]
+    bottom, right = table.shape[0] - 1, table.shape[1] - 1
+    taps = {}
+    for i in range(bottom, top - 1, -1):
+        if i < bottom:
+            x = x.delay(line, name=f"line{i}")
         wanted = [j for row, j in used if row == i]
-        for j in range(table.shape[1] - 1, min(wanted, default=table.shape[1]) - 1, -1):
-            tap = tap.delay(name=f"pixel{i}_{j}") if j < table.shape[1] - 1 else tap
+        if not wanted:
+            continue
+        tap = x
+        for j in range(right, min(wanted) - 1, -1):
+            if j < right:
+                tap = tap.delay(name=f"pixel{i}_{j}")
             if j in wanted:
                 taps[i, j] = tap
     return taps
@@ -179,18 +194,18 @@ class Zigzag(Generator, name="zigzag"):
     inverse = Param(params.FLAG, False, "Turn rows of 64 back into tiles.")
 
     def build(self) -> Graph:
-        shape, wanted = self.shapes[0] if self.shapes else (), (64,) if self.inverse else (8, 8)
+        shape = self.input_shape
+        wanted = (64,) if self.inverse else (8, 8)
         if shape[-len(wanted) :] != wanted:
             raise FlowError(
                 f"its input is {frames.describe(shape)}",
                 f"Feed it frames whose last sizes are {list(wanted)}.",
             )
-        graph, order = Graph("zigzag"), jpeg.zigzag()
+        graph = Graph("zigzag")
+        order = jpeg.zigzag().argsort() if self.inverse else jpeg.zigzag()
         rows = graph.add("reshape", graph.input("x"), shape=[-1, 64], name="rows")
-        y = graph.add(
-            "permute", rows, indices=order.argsort() if self.inverse else order, axis=1, name="scan"
-        )
-        graph.output(
-            "y", graph.add("reshape", y, shape=[-1, 8, 8], name="tiles") if self.inverse else y
-        )
+        y = graph.add("permute", rows, indices=order, axis=1, name="scan")
+        if self.inverse:
+            y = graph.add("reshape", y, shape=[-1, 8, 8], name="tiles")
+        graph.output("y", y)
         return graph

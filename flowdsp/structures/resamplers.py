@@ -20,11 +20,12 @@ from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
 from flowdsp.model.params import Param
 from flowdsp.model.signals import Signal
-from flowdsp.primitives.rates import FACTOR
+from flowdsp.primitives.rates import FACTOR, check_sampled
 from flowdsp.structures import filter_forms
 
 #: Up to this many branches and taps, the default form is one whose every gain can be drawn.
-_FEW_BRANCHES, _FEW_TAPS = 8, 200
+_FEW_BRANCHES = 8
+_FEW_TAPS = 200
 _HERTZ = params.optional(params.POSITIVE)
 
 
@@ -42,7 +43,8 @@ def _fir(x: Signal, h: Array, prefix: str) -> Signal:
     return x if h.tolist() == [1] else filter_forms.transversal(x, h, np.ones(1), prefix)
 
 
-def _by(kind: str, x: Signal, factor: int, name: str) -> Signal:
+def _rate_changed(kind: str, x: Signal, factor: int, name: str) -> Signal:
+    """Add an upsample, downsample or repeat block, unless the factor is 1."""
     return x if factor == 1 else x.graph.add(kind, x, factor=factor, name=name)
 
 
@@ -58,8 +60,8 @@ def _branches(h: Array, count: int) -> dict[int, Array]:
 
 def direct(x: Signal, h: Array, up: int, down: int, prefix: str) -> Signal:
     """Stuff zeros, filter at the high rate, and drop samples."""
-    filtered = _fir(_by("upsample", x, up, f"{prefix}up"), h, prefix)
-    return _by("downsample", filtered, down, f"{prefix}down")
+    filtered = _fir(_rate_changed("upsample", x, up, f"{prefix}up"), h, prefix)
+    return _rate_changed("downsample", filtered, down, f"{prefix}down")
 
 
 def polyphase(x: Signal, h: Array, up: int, down: int, prefix: str) -> Signal:
@@ -69,14 +71,15 @@ def polyphase(x: Signal, h: Array, up: int, down: int, prefix: str) -> Signal:
         return signal.delay(k, name=f"{prefix}late{k}") if k else signal
 
     terms = []
-    for k, row in _branches(h, up if up > 1 else down).items():
-        if up > 1:
-            branch = _fir(x, row, f"{prefix}p{k}_")
-            terms.append(late(_by("upsample", branch, up, f"{prefix}up{k}"), k))
-        else:
-            slow = _by("downsample", late(x, k), down, f"{prefix}down{k}")
+    if up == 1:
+        for k, row in _branches(h, down).items():
+            slow = _rate_changed("downsample", late(x, k), down, f"{prefix}down{k}")
             terms.append(_fir(slow, row, f"{prefix}p{k}_"))
-    return _by("downsample", _added(terms, f"{prefix}sum"), down if up > 1 else 1, f"{prefix}down")
+        return _added(terms, f"{prefix}sum")
+    for k, row in _branches(h, up).items():
+        branch = _fir(x, row, f"{prefix}p{k}_")
+        terms.append(late(_rate_changed("upsample", branch, up, f"{prefix}up{k}"), k))
+    return _rate_changed("downsample", _added(terms, f"{prefix}sum"), down, f"{prefix}down")
 
 
 def commutator(x: Signal, h: Array, up: int, down: int, prefix: str) -> Signal:
@@ -86,7 +89,7 @@ def commutator(x: Signal, h: Array, up: int, down: int, prefix: str) -> Signal:
         rows = enumerate(multirate.polyphase(h, up))
         branches = [_fir(x, row, f"{prefix}p{k}_") for k, row in rows]
         switch = graph.add("commutator", *branches, name=f"{prefix}switch")
-        return _by("downsample", switch, down, f"{prefix}down")
+        return _rate_changed("downsample", switch, down, f"{prefix}down")
     late = x.delay(down - 1, name=f"{prefix}late")
     switch = graph.add("distributor", late, branches=down, name=f"{prefix}switch")
     fed = _branches(h, down).items()
@@ -100,9 +103,13 @@ def table(x: Signal, h: Array, up: int, down: int, prefix: str, axes: int = 0) -
     `axes` is how many axes the frames of `x` have.
     """
     graph = x.graph
-    rows = multirate.polyphase(h, up)[np.arange(up // math.gcd(up, down)) * down % up]
+    # Output m uses branch (m * down) mod up, which repeats with this period.
+    period = up // math.gcd(up, down)
+    rows = multirate.polyphase(h, up)[np.arange(period) * down % up]
     line = graph.add("tapped_delay", x, taps=rows.shape[1], name=f"{prefix}line")
-    due = _by("downsample", _by("repeat", line, up, f"{prefix}up"), down, f"{prefix}down")
+    due = _rate_changed(
+        "downsample", _rate_changed("repeat", line, up, f"{prefix}up"), down, f"{prefix}down"
+    )
     if axes:
         due = graph.add("transpose", due, axes=[*range(1, axes + 1), 0], name=f"{prefix}turned")
     if len(rows) == 1:
@@ -112,18 +119,26 @@ def table(x: Signal, h: Array, up: int, down: int, prefix: str, axes: int = 0) -
     return graph.add("dot", due, branch, name=f"{prefix}sum")
 
 
-_DRAWN = {form.__name__: form for form in (direct, polyphase, commutator)}
+#: The structures that have a gain block for each tap.
+_DRAWN = {"direct": direct, "polyphase": polyphase, "commutator": commutator}
+
+
+def _usual_structure(taps: int, up: int, down: int) -> str:
+    if taps == 1:
+        return "direct"
+    if min(up, down) == 1 and up * down <= _FEW_BRANCHES and taps <= _FEW_TAPS:
+        return "polyphase"
+    return "table"
 
 
 class _RateChanging(Generator):
     keeps_rate = False
 
     def setup(self) -> None:
-        if self.clock.analog:
-            raise FlowError("its input is analog", "Sample it first, with sample_hold.")
+        check_sampled(self.clock)
 
 
-class _Converter(_RateChanging):
+class _RateConverter(_RateChanging):
     needs_shapes = True
     passband = Param(_HERTZ, None, "The band to keep, in Hz; by default 90 % of the narrower one.")
     ripple = Param(params.POSITIVE, 0.1, "The most that the passband may deviate, in dB.")
@@ -163,18 +178,29 @@ class _Converter(_RateChanging):
     def design(self) -> Resampler:
         change = self.change()
         if self.taps is None and self.length is None and self.cutoff is None:
-            asked = ("passband", "ripple", "atten", "method", "stages")
-            return multirate.resampler(self.fs, **change, **{k: getattr(self, k) for k in asked})
-        windowed = self.length == 0 or None not in (self.length, self.cutoff)
-        listed = self.length is None and self.cutoff is None
-        if self.stages is not None or not (windowed if self.taps is None else listed):
+            return multirate.resampler(
+                self.fs,
+                **change,
+                passband=self.passband,
+                ripple=self.ripple,
+                atten=self.atten,
+                method=self.method,
+                stages=self.stages,
+            )
+        if self.taps is None:
+            has_sinc = self.length is not None and self.cutoff is not None
+            is_given_once = has_sinc or self.length == 0
+        else:
+            is_given_once = self.length is None and self.cutoff is None
+        if self.stages is not None or not is_given_once:
             raise FlowError(
                 "its filter is given in part, or twice",
                 "Give 'coefficients', or 'sinc_taps' and 'cutoff', or neither; "
                 "'stages' goes with neither.",
             )
         ratio = multirate.ratio_of(self.fs, **change) or Fraction(1)
-        up, down = (change["up"] or ratio.numerator), (change["down"] or ratio.denominator)
+        up = change["up"] or ratio.numerator
+        down = change["down"] or ratio.denominator
         taps = np.ones(1) if self.taps is None else self.taps
         if self.length and self.cutoff:
             taps = multirate.windowed_sinc(self.fs * up, self.length, self.cutoff, self.method)
@@ -182,12 +208,14 @@ class _Converter(_RateChanging):
 
     def stage(self, x: Signal, stage: Stage, prefix: str) -> Signal:
         makeup = self.taps is None if self.makeup is None else self.makeup
-        up, down, h = stage.up, stage.down, stage.taps * (stage.up if makeup else 1)
-        short = min(up, down) == 1 and up * down <= _FEW_BRANCHES and len(h) <= _FEW_TAPS
-        usual = "direct" if len(h) == 1 else "polyphase" if short else "table"
-        if (structure := self.structure or usual) == "table":
-            return table(x, h, up, down, prefix, len(self.shapes[0]) if self.shapes else 0)
-        if 2 * max(len(h), max(up, down) * (structure != "direct")) > limits.BLOCKS:
+        up, down = stage.up, stage.down
+        h = stage.taps * (up if makeup else 1)
+        structure = self.structure or _usual_structure(len(h), up, down)
+        if structure == "table":
+            return table(x, h, up, down, prefix, len(self.input_shape))
+        # Each tap takes two blocks, and so does each branch.
+        branches = 1 if structure == "direct" else max(up, down)
+        if 2 * max(len(h), branches) > limits.BLOCKS:
             raise FlowError(
                 f"the {structure} structure would have more than {limits.BLOCKS} blocks",
                 "Use the table structure.",
@@ -197,13 +225,17 @@ class _Converter(_RateChanging):
     def build(self) -> Graph:
         plan = self.design()
         graph = Graph(self.type_name, params={"delay": 0.0 if self.align else plan.delay})
-        signal, reached = graph.input("x"), Fraction(1)
+        signal = graph.input("x")
+        reached = Fraction(1)
         for number, stage in enumerate(plan.stages, 1):
-            signal = self.stage(signal, stage, f"s{number}_" * (len(plan.stages) > 1))
+            prefix = f"s{number}_" if len(plan.stages) > 1 else ""
+            signal = self.stage(signal, stage, prefix)
             reached *= Fraction(stage.up, stage.down)
-        if self.align and (late := round(plan.delay * self.fs * reached)):
+        late = round(plan.delay * self.fs * reached)
+        if self.align and late:
             signal = graph.add("advance", signal, length=late, name="align")
         if reached != plan.ratio:
+            # The stages leave the signal oversampled, and polynomials find the instants between.
             order = 7 if self.atten <= 160 else 13
             signal = graph.add("lagrange", signal, order=order, rate=plan.rate, name="between")
         graph.output("y", signal)
@@ -215,7 +247,7 @@ class _Converter(_RateChanging):
         return graph
 
 
-class Resample(_Converter, name="resample"):
+class Resample(_RateConverter, name="resample"):
     """Change the rate by up / down: stuff zeros, filter, and keep every `down`-th sample.
 
     By default it has unit gain, keeps 90 % of the narrower band, and holds images and aliases
@@ -232,7 +264,7 @@ class Resample(_Converter, name="resample"):
         return {"to": self.to, "up": self.up, "down": self.down}
 
 
-class Decimator(_Converter, name="decimator"):
+class Decimator(_RateConverter, name="decimator"):
     """Filter, and keep one sample in `factor`. The rest is as for `resample`."""
 
     factor = Param(FACTOR, doc="By how much the rate falls.")
@@ -241,7 +273,7 @@ class Decimator(_Converter, name="decimator"):
         return {"to": None, "up": None, "down": self.factor}
 
 
-class Interpolator(_Converter, name="interpolator"):
+class Interpolator(_RateConverter, name="interpolator"):
     """Put zeros between the samples, and filter. The rest is as for `resample`."""
 
     factor = Param(FACTOR, doc="By how much the rate rises.")
@@ -302,10 +334,10 @@ class Cic(_RateChanging, name="cic"):
 
         y = graph.add("quantize", graph.input("x"), format=entry, name="word")
         if self.up > 1:
-            y = integrators(_by("upsample", combs(y), self.up, "up"))
+            y = integrators(_rate_changed("upsample", combs(y), self.up, "up"))
         else:
-            y = combs(_by("downsample", integrators(y), self.down, "down"))
-        graph.output(
-            "y", graph.add("gain", y, value=1 / gain, name="scale") if self.normalize else y
-        )
+            y = combs(_rate_changed("downsample", integrators(y), self.down, "down"))
+        if self.normalize:
+            y = graph.add("gain", y, value=1 / gain, name="scale")
+        graph.output("y", y)
         return graph

@@ -13,11 +13,11 @@ from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
 from flowdsp.model.params import Param
 from flowdsp.model.signals import Signal
-from flowdsp.primitives.elements import INDEX
+from flowdsp.primitives.elements import INDEX, with_trailing_axes
 
 _SPELLINGS = params.choice(*windows.NAMES, *windows.ALIASES)
-_ABOVE = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_BELOW = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 class Window(Generator, name="window"):
@@ -32,7 +32,8 @@ class Window(Generator, name="window"):
 
     def build(self) -> Graph:
         graph = Graph("window")
-        x, shape = graph.input("x"), self.shapes[0] if self.shapes else (1,)
+        x = graph.input("x")
+        shape = self.shapes[0] if self.shapes else (1,)
         if not -len(shape) <= self.axis < len(shape):
             raise FlowError(
                 f"its input is {frames.describe(shape)}, which has no axis {self.axis}",
@@ -43,7 +44,8 @@ class Window(Generator, name="window"):
         )
         if self.unit_sum:
             values = values / windows.checked_sum(values)
-        values = values.reshape(-1, *[1] * (len(shape) - 1 - self.axis % len(shape)))
+        later_axes = len(shape) - 1 - self.axis % len(shape)
+        values = with_trailing_axes(values, later_axes)
         graph.output("y", graph.add("gain", x, value=values, name="taper", label=self.window))
         return graph
 
@@ -86,7 +88,7 @@ class Radix2Fft(Generator, name="radix2_fft"):
     )
 
     def setup(self) -> None:
-        if self.size & (self.size - 1):
+        if self.size.bit_count() != 1:
             raise FlowError(
                 f"a radix-2 FFT cannot have {self.size} points",
                 f"Give it size: {1 << self.size.bit_length()} and samples: {self.size}, "
@@ -98,15 +100,17 @@ class Radix2Fft(Generator, name="radix2_fft"):
             )
 
     def build(self) -> Graph:
-        graph, order = Graph("radix2_fft"), bit_reversed(self.size)
+        graph = Graph("radix2_fft")
+        order = bit_reversed(self.size)
         in_time = self.decimation == "time"
-        lines = self.entering(graph)
+        lines = self.input_lines(graph)
         if in_time:
             lines = [lines[k] for k in order]
         for stage in range(1, self.size.bit_length()):
+            # A butterfly joins two lines that lie `half` apart, in a group of 2 * half.
             half = 1 << (stage - 1) if in_time else self.size >> stage
             for top in range(self.size):
-                if not top & half:
+                if top % (2 * half) < half:
                     self.butterfly(lines, stage, top, top + half)
         if not in_time:
             lines = [lines[k] for k in order]
@@ -122,7 +126,7 @@ class Radix2Fft(Generator, name="radix2_fft"):
                 graph.output(f"y{k}", y)
         return graph
 
-    def entering(self, graph: Graph) -> list[Signal]:
+    def input_lines(self, graph: Graph) -> list[Signal]:
         count = self.samples or self.size
         if self.ports == "frames":
             split = graph.add("split", graph.input("x"), sizes=[1] * count, name="split")
@@ -134,10 +138,14 @@ class Radix2Fft(Generator, name="radix2_fft"):
 
     def butterfly(self, lines: list[Signal], stage: int, top: int, bottom: int) -> None:
         """Replace two lines by what their butterfly makes of them."""
-        p, q, half = lines[top], lines[bottom], bottom - top
-        graph, lower = p.graph, f"s{stage}_{bottom}"
-        power = top % half * self.size // (2 * half) * (-1 if self.inverse else 1)
-        label = "W" + str(self.size).translate(_BELOW) + str(power).translate(_ABOVE)
+        p, q = lines[top], lines[bottom]
+        graph = p.graph
+        half = bottom - top
+        lower = f"s{stage}_{bottom}"
+        power = (top % half) * self.size // (2 * half)
+        if self.inverse:
+            power = -power
+        label = "W" + str(self.size).translate(_SUBSCRIPTS) + str(power).translate(_SUPERSCRIPTS)
 
         def turned(x: Signal, name: str) -> Signal:
             return graph.add("gain", x, value=_twiddle(power, self.size), name=name, label=label)

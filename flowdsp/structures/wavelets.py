@@ -20,17 +20,23 @@ from flowdsp.primitives.elements import INDICES
 
 WAVELET: params.Kind[Any] = params.Kind("a name or a list of taps", lambda x: x, numeric=False)
 _LEVELS = params.optional(params.integer(0, 32))
+#: The Mexican hat and the Morlet wavelet are tabulated from t = -6 to 6, this finely.
+_HALF_WIDTH = 6
+_POINTS_PER_UNIT = 1024
 
 
 def depth(length: int, levels: int | None) -> int:
     """Return how many levels a frame of this length gets: `levels`, or else all it allows."""
-    most = (length & -length).bit_length() - 1
+    most = 0
+    while length > 0 and length % 2 ** (most + 1) == 0:
+        most += 1
     wanted = max(most, 1) if levels is None else levels
     if wanted > most:
-        raise FlowError(
-            f"a length of {length} cannot be halved {wanted} time{'s' * (wanted > 1)}",
-            f"Pad it to a multiple of {2**wanted}" + (f", or use levels: {most}." if most else "."),
-        )
+        times = "times" if wanted > 1 else "time"
+        fix = f"Pad it to a multiple of {2**wanted}"
+        if most:
+            fix += f", or use levels: {most}"
+        raise FlowError(f"a length of {length} cannot be halved {wanted} {times}", f"{fix}.")
     return wanted
 
 
@@ -43,7 +49,7 @@ class _Pyramid(Generator):
     def setup(self) -> None:
         self.h0 = wavelets.normalized(self.wavelet)
         self.h1 = wavelets.highpass(self.h0)
-        self.shape = self.shapes[0] if self.shapes else ()
+        self.shape = self.input_shape
         count = len(self.shape)
         if not count:
             raise FlowError("its input is a scalar", "Feed it frames, from a frame block.")
@@ -81,7 +87,8 @@ class Dwt(_Pyramid, name="dwt"):
 
     def build(self) -> Graph:
         graph = Graph("dwt")
-        coarse, details = graph.input("x"), []
+        coarse = graph.input("x")
+        details = []
 
         def half(v: Signal, taps: Array, axis: int, label: str, name: str) -> Signal:
             options: dict[str, Any] = {"coefficients": taps, "reversed": True, "label": label}
@@ -89,7 +96,8 @@ class Dwt(_Pyramid, name="dwt"):
             return graph.add("slice", v, stride=2, axis=axis, name=name, label="↓2")
 
         for suffix, axis, _ in self.splits():
-            v, coarse = coarse, half(coarse, self.h0, axis, "h0(-k)", f"c{suffix}")
+            v = coarse
+            coarse = half(v, self.h0, axis, "h0(-k)", f"c{suffix}")
             detail = half(v, self.h1, axis, "h1(-k)", f"d{suffix}")
             details.append((suffix, axis, self.across(detail, axis, suffix)))
         if len(self.axes) == 1:
@@ -107,7 +115,8 @@ class InverseDwt(_Pyramid, name="idwt"):
 
     def build(self) -> Graph:
         graph = Graph("idwt")
-        coarse, details = graph.input("x"), []
+        coarse = graph.input("x")
+        details = []
 
         def branch(v: Signal, taps: Array, axis: int, label: str, name: str) -> Signal:
             v = graph.add("insert_zeros", v, axis=axis, name=f"{name}_up", label="↑2")
@@ -142,7 +151,7 @@ class WaveletMap(Generator, name="wavelet_map"):
     )
 
     def build(self) -> Graph:
-        shape = self.shapes[0] if self.shapes else ()
+        shape = self.input_shape
         if len(shape) != 1:
             raise FlowError(
                 f"its input is {frames.describe(shape)}", "Feed it the vector of a dwt."
@@ -165,33 +174,41 @@ class WaveletMap(Generator, name="wavelet_map"):
 
 
 def _mother(wavelet: Any) -> tuple[Array, Array, float]:
-    """Return a grid of t, the integral of psi up to each, and how early a sample's step begins."""
+    """Return a grid of times, the integral of the wavelet psi up to each, and an offset.
+
+    Sample n stands for the time from n - offset to n + 1 - offset, in sample periods.
+    """
     name = params.spelled(wavelet) if isinstance(wavelet, str) else ""
     if name not in ("mexican_hat", "morlet"):
         try:
             t, _, psi = wavelets.cascade(wavelet)
         except FlowError as error:
-            error.fix += " Here mexican_hat and morlet will do too." * bool(name)
+            if name:
+                error.fix += " Here mexican_hat and morlet will do too."
             raise
         return np.append(t, t[-1] + t[1]), np.append(0, np.cumsum(psi) * t[1]), 0.0
-    t = np.linspace(-6, 6, 12 * 1024 + 1)
+    t = np.linspace(-_HALF_WIDTH, _HALF_WIDTH, 2 * _HALF_WIDTH * _POINTS_PER_UNIT + 1)
     middle = (t[1:] + t[:-1]) / 2
-    shape = np.cos(5 * middle) if name == "morlet" else (1 - middle**2) * (16 / (9 * np.pi)) ** 0.25
-    return t, np.append(0, np.cumsum(shape * np.exp(-(middle**2) / 2)) / 1024), 0.5
+    if name == "morlet":
+        wave = np.cos(5 * middle)
+    else:
+        wave = (1 - middle**2) * (16 / (9 * np.pi)) ** 0.25  # scaled to unit energy
+    psi = wave * np.exp(-(middle**2) / 2)
+    return t, np.append(0, np.cumsum(psi) / _POINTS_PER_UNIT), 0.5
 
 
 def _cwt_taps(wavelet: Any, scales: Array, fs: float) -> tuple[Array, int]:
     """Return the FIR filter of each scale, and the delay that makes them causal."""
     if scales.dtype.kind == "c" or scales.min() <= 0:
         raise FlowError("a scale is not a number above 0", "Give the scales in seconds.")
-    t, integral, early = _mother(wavelet)
+    t, integral, offset = _mother(wavelet)
     first, last = (int(np.sign(end) * np.ceil(abs(end) * scales.max() * fs)) for end in t[[0, -1]])
     if (last - first) * len(scales) > 2**22:
         raise FlowError(
             f"{len(scales)} filters of {last - first + 1} taps are too many",
             "Use fewer or smaller scales; they are in seconds.",
         )
-    edges = (np.arange(first, last + 2) - early) / fs / scales[:, None]
+    edges = (np.arange(first, last + 2) - offset) / fs / scales[:, None]
     return np.diff(np.interp(edges, t, integral))[:, ::-1] * np.sqrt(scales)[:, None], last
 
 

@@ -16,8 +16,12 @@ from flowdsp.primitives.frames import SIZE, TappedDelay
 
 NOT_NEGATIVE = params.between(0, math.inf)
 
-#: Counts are integers, so mu times the energy in the taps is counted in these steps, and bits.
-_LOAD_STEP, _LOAD_BITS = 2.0**-12, 54
+#: The load of an LMS filter is mu times the energy in its taps. Counts are integers, so the load
+#: is counted in steps of this size, in a word of this many bits.
+_LOAD_STEP = 2.0**-12
+_LOAD_BITS = 54
+#: A filter has diverged when the power of its error is this many times what its inputs explain.
+_DIVERGED = 1e6
 
 
 def _power(x: Value) -> Value:
@@ -27,6 +31,7 @@ def _power(x: Value) -> Value:
 
 
 def _rounded_down(number: float) -> float:
+    """Round down to two significant digits."""
     unit = 10.0 ** (math.floor(math.log10(number)) - 1)
     return math.floor(number / unit) * unit
 
@@ -79,21 +84,23 @@ class LmsMonitor(_OnReference, name="lms_monitor"):
         now.energy = energy - _power(line[-1])
         now.peak = ops.maximum(now.peak, energy)
         now.wanted = ops.maximum(now.wanted, _power(d))
-        # The rises add up to the latest value, which is how `alarm` comes to know it.
+        # `alarm` sees only the totals of counts. Counting each rise makes the total the peak load.
         load = ops.integer(now.peak * (self.mu / _LOAD_STEP), _LOAD_BITS)
         now.count("_load", load - now.load)
         now.load = load
-        explained = (
-            now.wanted + self.initial_gain**2 * now.peak if self.initial_gain else now.wanted
-        )
-        now.count("_diverged", _power(e) > 1e6 * explained)
+        explained = now.wanted
+        if self.initial_gain:
+            explained = explained + self.initial_gain**2 * now.peak
+        now.count("_diverged", _power(e) > _DIVERGED * explained)
         return e
 
     def alarm(self, counts: Mapping[str, int]) -> None:
         steps = counts.get("_load", 0)
         load = (steps + 1) * _LOAD_STEP
+        if not counts.get("_diverged") or not self.mu:
+            return
         # While mu |X|^2 stays below 1, plain LMS cannot diverge, whatever e does.
-        if not (counts.get("_diverged") and self.mu and (load > 1 or self.path)):
+        if load <= 1 and not self.path:
             return
         safe = _rounded_down(self.mu / (2 * load) * self.taps / (self.taps + self.path))
         problem = f"the filter diverges with mu = {self.mu:g}"
@@ -104,10 +111,10 @@ class LmsMonitor(_OnReference, name="lms_monitor"):
                 f"{problem}, which is small enough for its input",
                 "Correct its estimate of the secondary path to within 90 degrees of phase.",
             )
+        also = "and check its estimate of the secondary path" if self.path else "or nlms"
         raise FlowError(
             f"{problem}: the power of its input reaches {load / self.mu / self.taps:.3g}",
-            f"Use mu = {safe:.2g} or less"
-            + (", and check its estimate of the secondary path." if self.path else ", or nlms."),
+            f"Use mu = {safe:.2g} or less, {also}.",
         )
 
 
@@ -130,10 +137,11 @@ class RlsLimiter(Block, name="rls_limiter"):
         if len(q.shape) != 2 or q.shape[0] != q.shape[1]:
             raise FlowError(f"q is {frames.describe(q.shape)}", "Feed it a square matrix.")
         now.peak = ops.maximum(now.peak, _power(x))
-        limit, turn = self.ceiling / (1 / self.delta + now.peak), now.n % len(q)
-        row = q[turn]
-        own = row[turn].real
-        over = abs(own) > limit
+        limit = self.ceiling / (1 / self.delta + now.peak)
+        index = now.n % len(q)
+        row = q[index]
+        diagonal = row[index].real
+        over = abs(diagonal) > limit
         now.count("limited", over)
-        share = ops.where(over, (own - limit) / own / own, 0.0)
+        share = ops.where(over, (diagonal - limit) / diagonal / diagonal, 0.0)
         return q - row.conjugate()[:, None] * row * share

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from flowdsp.ir.values import Value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
-from flowdsp.primitives.pictures import Array, picture_size, real
+from flowdsp.primitives.pictures import Array, checked_real, picture_size
 
 
 class JpegPack(Block, name="jpeg_pack"):
@@ -33,10 +34,13 @@ class JpegPack(Block, name="jpeg_pack"):
         def packed(pictures: Array) -> Array:
             found = np.zeros((len(pictures), room + 1))
             for row, bits in zip(found, map(jpeg.pack, pictures), strict=True):
-                row[: -(-len(bits) // 8)], row[-1] = np.packbits(bits), len(bits)
+                as_bytes = np.packbits(bits)
+                row[: len(as_bytes)] = as_bytes
+                row[-1] = len(bits)
             return found
 
-        both = ops.host(packed, real(x), shape=(room + 1,))
+        # A host function has one result, so the length comes after the bytes.
+        both = ops.host(packed, checked_real(x), shape=(room + 1,))
         return both[:room], both[room]
 
 
@@ -50,7 +54,7 @@ class JpegUnpack(Block, name="jpeg_unpack"):
             raise FlowError(
                 f"its input is {frames.describe(x.shape)}", "Feed it a vector of bytes."
             )
-        return ops.host(self.unpacked, real(x), shape=(self.count, 64))
+        return ops.host(self.unpacked, checked_real(x), shape=(self.count, 64))
 
     def unpacked(self, strings: Array) -> Array:
         data = strings.astype(np.uint8)
@@ -66,7 +70,7 @@ class _Macroblocks(Block):
 
     def grid(self, picture: Value) -> tuple[int, int]:
         rows, columns = picture_size(picture.shape)
-        return -(-rows // self.size), -(-columns // self.size)
+        return math.ceil(rows / self.size), math.ceil(columns / self.size)
 
 
 class BlockMatch(_Macroblocks, name="block_match"):
@@ -82,29 +86,33 @@ class BlockMatch(_Macroblocks, name="block_match"):
 
     def step(self, now: Now, target: Value, reference: Value) -> Value:
         shape = (*self.grid(target), 2)
-        return ops.host(
-            lambda *videos: np.reshape(list(map(self.vectors, *videos)), (-1, *shape)),
-            real(target),
-            ops.broadcast(real(reference), target.shape),
-            shape=shape,
-        )
+
+        def searched(targets: Array, references: Array) -> Array:
+            found = [self.vectors(*pair) for pair in zip(targets, references, strict=True)]
+            return np.reshape(found, (-1, *shape))
+
+        reference = ops.broadcast(checked_real(reference), target.shape)
+        return ops.host(searched, checked_real(target), reference, shape=shape)
 
     def vectors(self, target: Array, reference: Array) -> Array:
         pair = np.stack([np.atleast_3d(target), np.atleast_3d(reference)])
-        # Bytes give the same sums as doubles, several times sooner.
+        # Bytes give the same sums as doubles, several times faster.
         whole = np.array_equal(pair, pair.astype(np.uint8))
         target, reference = pair.astype(np.int16) if whole else pair
-        (rows, columns, planes), p, n = target.shape, self.search, self.size
+        rows, columns, planes = target.shape
+        p, n = self.search, self.size
         reference = np.pad(reference, ((p, p), (p, p), (0, 0)))
-        down, across = -(-rows // n), -(-columns // n)
+        down, across = math.ceil(rows / n), math.ceil(columns / n)
         errors = np.zeros((down * n, across * n, planes), target.dtype)
-        least, best = np.full((down, across), np.inf), np.zeros((down, across, 2))
+        least = np.full((down, across), np.inf)
+        best = np.zeros((down, across, 2))
         for i, j in itertools.product(range(2 * p + 1), repeat=2):
             np.subtract(target, reference[i : i + rows, j : j + columns], errors[:rows, :columns])
             strips = np.abs(errors, errors).reshape(down, n, -1).sum(1, np.int32 if whole else None)
             sums = strips.reshape(down, across, -1).sum(2)
             better = sums < least
-            least[better], best[better] = sums[better], (i - p, j - p)
+            least[better] = sums[better]
+            best[better] = (i - p, j - p)
         return best
 
 
@@ -126,7 +134,10 @@ class MotionCompensate(_Macroblocks, name="motion_compensate"):
                 "Give it the size of the block_match block.",
             )
         return ops.host(
-            self.moved, real(reference), ops.round(real(vectors)), shape=reference.shape
+            self.moved,
+            checked_real(reference),
+            ops.round(checked_real(vectors)),
+            shape=reference.shape,
         )
 
     def moved(self, references: Array, vectors: Array) -> Array:
@@ -136,5 +147,6 @@ class MotionCompensate(_Macroblocks, name="motion_compensate"):
         m = np.clip(m + shifts[..., 0], -1, rows).astype(np.intp)
         n = np.clip(n + shifts[..., 1], -1, columns).astype(np.intp)
         # Index -1 and the one past the end both find the zeros that are added.
-        room = [(0, axis in (1, 2)) for axis in range(references.ndim)]
-        return np.asarray(np.pad(references, np.array(room, int))[time, m, n])
+        padding = np.zeros((references.ndim, 2), int)
+        padding[1:3] = (0, 1)
+        return np.asarray(np.pad(references, padding)[time, m, n])

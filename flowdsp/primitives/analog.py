@@ -1,4 +1,4 @@
-"""Analog filters and integrators, and recordings as analog signals."""
+"""Analog filters and integrators: from one analog signal to another, on the analog grid."""
 
 from __future__ import annotations
 
@@ -8,21 +8,19 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from flowdsp.design import arguments, continuous
-from flowdsp.errors import FlowError, warn
+from flowdsp.errors import FlowError
 from flowdsp.ir import ops
 from flowdsp.ir.values import Value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
-from flowdsp.model.generators import Generator
-from flowdsp.model.graph import Graph
 from flowdsp.model.params import Param
+from flowdsp.primitives.arithmetic import added_in_order
 
 _COEFFICIENTS = params.optional(params.VECTOR)
 
 
 def _weighted(weights: list[float], values: list[Value]) -> Value:
-    terms = [weight * x for weight, x in zip(weights, values, strict=True)]
-    return sum(terms[1:], terms[0])
+    return added_in_order([weight * x for weight, x in zip(weights, values, strict=True)])
 
 
 class _Continuous(Block):
@@ -45,49 +43,63 @@ class _Continuous(Block):
             )
         self.stepper = system.stepper(1 / self.fs, degree=3)
         self.initial_output = initial
-        self.names = [f"x{k}" for k in range(len(system.poles))]
-        self.state = dict.fromkeys([*self.names, "d0", "d1", "d2"], 0.0)
+        self.state_names = [f"x{k}" for k in range(len(system.poles))]
+        self.state = dict.fromkeys([*self.state_names, "d0", "d1", "d2"], 0.0)
 
     def holds(self) -> bool:
-        return self.held and not self.names
+        return self.held and not self.state_names
 
     def step(self, now: Now, u: Value) -> Value:
         u = ops.floating(u)
-        if not self.names:
+        if not self.state_names:
             return self.stepper.d * u
-        ahead = self.held or self.in_loop
+        # A staircase or a loop steps from this grid point to the next. Otherwise the step is the
+        # one that ends here, which can use the newest input.
+        steps_ahead = self.held or self.in_loop
+        differences = self.backward_differences(now, u)
+        if not steps_ahead:
+            # No step ends at time 0.
+            differences[0] = ops.where(now.n > 0, u, 0.0)
+        before = [getattr(now, name) for name in self.state_names]
+        after = self.advanced(before, differences, newest=0 if steps_ahead else 1)
+        for name, x in zip(self.state_names, after, strict=True):
+            setattr(now, name, x)
+        y = _weighted(self.stepper.c.tolist(), before if steps_ahead else after)
+        if self.stepper.d:
+            y = y + self.stepper.d * u
+        if self.initial_output:
+            y = y + self.initial_output
+        return y
+
+    def backward_differences(self, now: Now, u: Value) -> list[Value]:
+        """Return the input and its differences, and keep them in the states d0, d1 and d2."""
+        if self.held:
+            degree = 0
+        elif self.in_loop:
+            degree = 2
+        else:
+            degree = 3
         differences = [u]
-        for k in range(0 if self.held else 2 if ahead else 3):
+        for k in range(degree):
             differences.append(ops.where(now.n > k, differences[k] - getattr(now, f"d{k}"), 0.0))
             setattr(now, f"d{k}", differences[k])
-        if not ahead:
-            differences[0] = ops.where(now.n > 0, u, 0.0)
-        before = [getattr(now, name) for name in self.names]
-        after = self.advanced(before, differences, newest=0 if ahead else 1)
-        for name, x in zip(self.names, after, strict=True):
-            setattr(now, name, x)
-        y = _weighted(self.stepper.c.tolist(), before if ahead else after)
-        y = y + self.stepper.d * u if self.stepper.d else y
-        return y + self.initial_output if self.initial_output else y
+        return differences
 
     def advanced(self, x: list[Value], differences: list[Value], newest: int) -> list[Value]:
         """Return the state one step on; the newest input is at the step's start (0) or end (1)."""
         phi, used, moments, _, _ = self.stepper
-        drive = np.column_stack(
-            [
-                polynomial.polyfromroots(newest - np.arange(k))
-                @ moments[: k + 1]
-                / math.factorial(k)
-                for k in range(len(differences))
-            ]
-        )
-        return [
-            _weighted(
-                [*drive[row].tolist(), *phi[row, used[row]].tolist()],
-                [*differences, *(x[column] for column in np.flatnonzero(used[row]))],
-            )
-            for row in range(len(x))
-        ]
+        # Column k is the states' response to the k-th polynomial of Newton's form.
+        columns = []
+        for k in range(len(differences)):
+            newton = polynomial.polyfromroots(newest - np.arange(k))
+            columns.append(newton @ moments[: k + 1] / math.factorial(k))
+        drive = np.column_stack(columns)
+        after = []
+        for row in range(len(x)):
+            weights = drive[row].tolist() + phi[row, used[row]].tolist()
+            states = [x[column] for column in np.flatnonzero(used[row])]
+            after.append(_weighted(weights, differences + states))
+        return after
 
 
 class AnalogFilter(_Continuous, name="analog_filter"):
@@ -114,9 +126,9 @@ class AnalogFilter(_Continuous, name="analog_filter"):
     atten = Param(params.POSITIVE, 60, "In the stopband of chebyshev2 and elliptic, in dB.")
 
     def setup(self) -> None:
-        if (self.den is None) == (self.cutoff is None) or (
-            self.den is None and self.num is not None
-        ):
+        by_polynomials = self.den is not None and self.cutoff is None
+        by_family = self.cutoff is not None and self.den is None and self.num is None
+        if not (by_polynomials or by_family):
             raise FlowError(
                 "it needs either 'num' and 'den', or a 'cutoff'",
                 "Give the polynomials of H(s), or 'family', 'band', 'order' and 'cutoff'.",
@@ -146,29 +158,3 @@ class Integrator(_Continuous, name="integrator"):
     def setup(self) -> None:
         self.system = continuous.system([1], [1, 0])
         self.start(self.system, self.initial)
-
-
-class AnalogInput(Generator, name="analog_input"):
-    """Let a recording stand in for an analog signal; one that is analog already passes through.
-
-    The output is the band-limited signal through the samples, with no delay. Up to 90 % of their
-    band it is right to about -100 dB. It looks 70 samples ahead, so its end comes with a flush.
-    Give the graph's input `rate: any`, so that the recording keeps its own rate.
-    """
-
-    keeps_rate = False
-    takes_analog = True
-
-    def build(self) -> Graph:
-        graph = Graph("analog_input")
-        signal = graph.input("x")
-        if not self.clock.analog:
-            if self.clock.rate > self.rates.oversample:
-                warn(
-                    f"a recording at {self.fs:g} Hz is faster than the analog grid, so its highest "
-                    f"frequencies fold. Raise 'oversample' to {math.ceil(self.clock.rate)} or more."
-                )
-            signal = graph.add("resample", signal, up=8, align=True, name="smooth")
-            signal = graph.add("lagrange", signal, order=5, name="join")
-        graph.output("y", signal)
-        return graph
