@@ -1,4 +1,9 @@
-"""From a specification to coefficients. Nothing here knows of graphs."""
+"""From a specification to coefficients. Nothing here knows of graphs.
+
+FIR design starts in fir_filters.py, and its order search is in fir_order_search.py. IIR design
+starts in iir_filters.py, and its order search is in bilinear_filters.py. Both give a `Design`
+(designed_filter.py), which specification.py measures. The modules in `__all__` are public.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""The filters of analysis and synthesis banks, and the windows of the MDCT."""
+"""From a lowpass filter or a number of bands to the filters of a bank, and the MDCT's windows."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from flowdsp.errors import FlowError, brief, suggest
 __all__ = ["Band", "Qmf", "band", "cosine_modulated", "mdct_windows", "prototype", "qmf"]
 
 MOST_BANDS = 256
-_MOST_OVERLAP = 32
+_MAX_OVERLAP = 32
 _MDCT_WINDOWS = ("sine", "vorbis", "none")
 
 
@@ -28,7 +28,8 @@ class Band(NamedTuple):
 
 def band(index: int, bands: int, fs: float = 1) -> Band:
     """Return channel `index` of a bank of equal bands, counted up from 0 Hz."""
-    k = whole_number("index", index, 0, whole_number("bands", bands, 1, 2**32) - 1)
+    count = whole_number("bands", bands, 1, 2**32)
+    k = whole_number("index", index, 0, count - 1)
     width = real_numbers("fs", fs).item() / (2 * bands)
     return Band(k * width, (k + 1) * width, k % 2 == 1)
 
@@ -61,7 +62,9 @@ def qmf(filter: Any) -> Qmf:
     """
     h0 = lowpass(filter)
     gain = float(1 / np.sum(h0**2))
-    gain = next((usual for usual in (1.0, 2.0) if abs(gain / usual - 1) < 1e-3), gain)
+    for usual in (1.0, 2.0):
+        if abs(gain / usual - 1) < 1e-3:
+            gain = usual
     return Qmf(h0, -highpass(h0), h0[::-1].copy(), h0 * (-1.0) ** np.arange(len(h0)), gain)
 
 
@@ -74,7 +77,7 @@ def prototype(bands: int, taps: int | None = None) -> Array:
     """
     period = 2 * whole_number("bands", bands, 2, MOST_BANDS)
     taps = 8 * period if taps is None else taps
-    if whole_number("taps", taps, 4 * period, _MOST_OVERLAP * period) % period:
+    if whole_number("taps", taps, 4 * period, _MAX_OVERLAP * period) % period:
         raise FlowError(
             f"a bank of {bands} bands cannot have {taps} taps", f"Use a multiple of {period}."
         )
@@ -84,22 +87,34 @@ def prototype(bands: int, taps: int | None = None) -> Array:
 @functools.lru_cache(maxsize=8)
 def _prototype(period: int, taps: int) -> Array:
     window = np.kaiser(taps, min(1.2 * taps / period, 14))
-    n, lags = np.arange(taps) - (taps - 1) / 2, np.arange(0, taps, period)
+    p = _half_power_sinc(window, period)
+    p /= math.sqrt(2 * np.sum(p**2))
+    lags = np.arange(0, taps, period)
+    wanted = np.where(lags == 0, 0.5, 0.0)
+    for _ in range(20):
+        padded = np.pad(p, taps)
+        # Row k is the gradient, by the taps, of the autocorrelation at lags[k].
+        jacobian = np.array([padded[taps + d :][:taps] + padded[taps - d :][:taps] for d in lags])
+        error = jacobian @ p / 2 - wanted
+        directions = jacobian * window
+        # Without the damping, the last errors would be removed at the cost of the stopband.
+        damping = 0.01 * np.eye(len(lags))
+        p = p - np.linalg.solve(directions @ jacobian.T + damping, error) @ directions
+    return np.asarray((p + p[::-1]) / 2)
+
+
+def _half_power_sinc(window: Array, period: int) -> Array:
+    """Return the windowed sinc that is 3 dB down at fs / (2 period), by bisecting its cutoff."""
+    n = np.arange(len(window)) - (len(window) - 1) / 2
     low, high = 0.5 / period, 2 / period
     for _ in range(40):
         cutoff = (low + high) / 2
         p = window * np.sinc(n * cutoff)
-        narrow = p @ np.cos(np.pi * n / period) < p.sum() / math.sqrt(2)
-        low, high = (cutoff, high) if narrow else (low, cutoff)
-    p /= math.sqrt(2 * np.sum(p**2))
-    for _ in range(20):
-        padded = np.pad(p, taps)
-        slopes = np.array([padded[taps + d :][:taps] + padded[taps - d :][:taps] for d in lags])
-        error = slopes @ p / 2 - 0.5 * (lags == 0)
-        moves = slopes * window
-        # Without the damping, the last errors would be removed at the cost of the stopband.
-        p = p - np.linalg.solve(moves @ slopes.T + 0.01 * np.eye(len(lags)), error) @ moves
-    return np.asarray((p + p[::-1]) / 2)
+        if p @ np.cos(np.pi * n / period) < p.sum() / math.sqrt(2):
+            low = cutoff
+        else:
+            high = cutoff
+    return np.asarray(p)
 
 
 def modulation(bands: int, taps: int, sign: int) -> Array:
@@ -130,8 +145,8 @@ def mdct_windows(window: Any, size: int) -> tuple[Array, Array]:
         if window.lower() not in _MDCT_WINDOWS:
             raise FlowError(f"unknown MDCT window {brief(window)}", suggest(window, _MDCT_WINDOWS))
         sine = np.sin(np.pi * (np.arange(size) + 0.5) / size)
-        shapes = (sine, np.sin(np.pi / 2 * sine**2), np.ones(len(sine)))
-        window = shapes[_MDCT_WINDOWS.index(window.lower())]
+        shapes = {"sine": sine, "vorbis": np.sin(np.pi / 2 * sine**2), "none": np.ones(len(sine))}
+        window = shapes[window.lower()]
     h = real_numbers("window", window)
     if h.shape != (size,):
         raise FlowError(

@@ -1,4 +1,4 @@
-"""`Design`: coefficients, with what was asked of them and what they reach."""
+"""`Design`: coefficients, with what was asked of them and what they reach, and their rounding."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from flowdsp.decibels import decibels
 from flowdsp.design import arguments
 from flowdsp.design.coefficients import Array, Coefficients, trimmed
-from flowdsp.design.specification import Specification, hertz
+from flowdsp.design.specification import Specification, describe_ranges
 from flowdsp.errors import FlowError, warn
 
 
@@ -43,8 +44,13 @@ class Design(Coefficients):
         frac: int | None = None,
     ) -> None:
         super().__init__(b, a, sos=sos, fs=fs)
-        self.band, self.method, self.specification = band, method, specification
-        self.cutoff, self.window, self.beta, self.frac = cutoff, window, beta, frac
+        self.band = band
+        self.method = method
+        self.specification = specification
+        self.cutoff = cutoff
+        self.window = window
+        self.beta = beta
+        self.frac = frac
         self.order = max(len(self.b), len(self.a)) - 1 if order is None else order
 
     @property
@@ -86,10 +92,10 @@ class Design(Coefficients):
         asked = self.specification
         if not (asked and asked.ripple and asked.atten and asked.band in arguments.BANDS):
             return None
-        edges = {"passband": asked.passband, "stopband": asked.stopband}
         return {
             "band": asked.band,
-            **{name: list(pair) if pair[1:] else pair[0] for name, pair in edges.items()},
+            "passband": _number_or_list(asked.passband),
+            "stopband": _number_or_list(asked.stopband),
             "ripple": asked.ripple,
             "atten": asked.atten,
             "peak": asked.ripple if self.is_fir else 0.0,
@@ -98,45 +104,56 @@ class Design(Coefficients):
     @property
     def title(self) -> str:
         """One line that says what this is."""
-        method = (self.method or "").replace("_", " ")
-        if self.window:
-            method = f"{self.window} window" + (f" (beta {self.beta:.4g})" if self.beta else "")
-        poles = sum(len(trimmed(a)) - 1 for _, a in self.factors)
+        band = (self.band or "filter").replace("_", " ")
+        facts = [f"FIR {band}" if self.is_fir else f"IIR {band}"]
+        if self.window and self.beta:
+            facts.append(f"{self.window} window (beta {self.beta:.4g})")
+        elif self.window:
+            facts.append(f"{self.window} window")
+        elif self.method:
+            facts.append(self.method.replace("_", " "))
         size = f"{self.taps} taps" if self.is_fir else f"order {self.order}"
-        facts = [
-            f"{'FIR' if self.is_fir else 'IIR'} {(self.band or 'filter').replace('_', ' ')}",
-            method,
-            size + f" ({poles} poles)" * (poles > self.order),
-            f"fs {self.fs:.10g} Hz" if self.fs else "",
-            f"{self.frac} fraction bits" if self.frac is not None else "",
-        ]
-        return ", ".join(filter(None, facts))
+        poles = sum(len(trimmed(a)) - 1 for _, a in self.factors)
+        facts.append(f"{size} ({poles} poles)" if poles > self.order else size)
+        if self.fs:
+            facts.append(f"fs {self.fs:.10g} Hz")
+        if self.frac is not None:
+            facts.append(f"{self.frac} fraction bits")
+        return ", ".join(facts)
 
     def __repr__(self) -> str:
         return f"<Design: {self.title}>"
 
     def __str__(self) -> str:
         """The title, and a table of what was asked beside what was reached."""
-        rows = []
-        if asked := self.specification:
-            rows.append(("ripple", hertz(asked.passbands), asked.ripple, self.ripple))
-            rows.append(("attenuation", hertz(asked.stopbands), asked.atten, self.atten))
-        cells = [("", "", "asked", "reached")] * bool(rows)
-        for name, where, limit, reached in rows:
-            if reached is not None:
-                cells.append((name, where, f"{limit:g} dB" if limit else "-", f"{reached:.4g} dB"))
-        width = max((len(row[1]) for row in cells), default=0)
-        lines = [self.title, *(f"{n:<13}{w:<{width}}{a:>12}{r:>14}" for n, w, a, r in cells)]
-        if not asked:
-            gains = 20 * np.log10(abs(self.response(self.cutoff)) + 1e-300)
-            lines += [
-                f"gain at {f:.6g} Hz: {g:.4g} dB" for f, g in zip(self.cutoff, gains, strict=True)
-            ]
+        lines = [self.title]
+        if self.specification:
+            lines += self._table(self.specification)
+        else:
+            gains = decibels(self.response(self.cutoff), least=1e-300)
+            for frequency, gain in zip(self.cutoff, gains, strict=True):
+                lines.append(f"gain at {frequency:.6g} Hz: {gain:.4g} dB")
         if not self.is_fir:
             lines.append(f"largest pole radius: {self.pole_radius:.8g}")
         if self.meets is not None:
             lines.append(f"The specification is {'met' if self.meets else 'NOT met'}.")
         return "\n".join(lines)
+
+    def _table(self, asked: Specification) -> list[str]:
+        rows = [("", "", "asked", "reached")]
+        for name, bands, limit, reached in (
+            ("ripple", asked.passbands, asked.ripple, self.ripple),
+            ("attenuation", asked.stopbands, asked.atten, self.atten),
+        ):
+            if reached is not None:
+                wanted = f"{limit:g} dB" if limit else "-"
+                rows.append((name, describe_ranges(bands), wanted, f"{reached:.4g} dB"))
+        width = max(len(row[1]) for row in rows)
+        return [f"{row[0]:<13}{row[1]:<{width}}{row[2]:>12}{row[3]:>14}" for row in rows]
+
+
+def _number_or_list(edges: tuple[float, ...]) -> float | list[float]:
+    return edges[0] if len(edges) == 1 else list(edges)
 
 
 def quantize(
@@ -159,24 +176,29 @@ def quantize(
     if (bits is None) == (frac is None):
         raise FlowError("quantizing needs either 'bits' or 'frac'", "Give exactly one of them.")
     sections = len(filter.factors) > 1 if sections is None else sections
-    parts = [filter.sos] if sections else [filter.b] + [filter.a] * (not filter.is_fir)
+    if sections:
+        parts = [filter.sos]
+    elif filter.is_fir:
+        parts = [filter.b]
+    else:
+        parts = [filter.b, filter.a]
     if any(map(np.iscomplexobj, parts)):
         raise FlowError("the coefficients are complex", "Quantize the graph of the filter instead.")
     if frac is None:
-        magnitude = arguments.whole("bits", bits, 2, 64) - 1
         largest = max(abs(part).max() for part in parts)
-        frac = magnitude - max(math.frexp(largest)[1], 0)
-        frac -= bool(_rounded(largest, frac) >= 2.0 ** (magnitude - frac))
+        frac = _fraction_bits(largest, arguments.whole("bits", bits, 2, 64))
     else:
         frac = arguments.whole("frac", frac, 0, 200)
     parts = [_rounded(part, frac) for part in parts]
-    kept = ("band", "method", "specification", "order", "cutoff", "window", "beta")
-    facts = {name: getattr(filter, name) for name in kept if isinstance(filter, Design)}
+    facts = {}
+    if isinstance(filter, Design):
+        kept = ("band", "method", "specification", "order", "cutoff", "window", "beta")
+        facts = {name: getattr(filter, name) for name in kept}
     if sections:
         parts[0][:, 3] = 1
         rounded = Design(sos=parts[0], fs=filter.fs, frac=frac, **facts)
     else:
-        a = np.r_[1, parts[1][1:]] if parts[1:] else None
+        a = None if filter.is_fir else np.r_[1, parts[1][1:]]
         rounded = Design(parts[0], a, fs=filter.fs, frac=frac, **facts)
     if filter.pole_radius < 1 and rounded.pole_radius >= 1 - 1e-12:
         warn(
@@ -186,6 +208,16 @@ def quantize(
     return rounded
 
 
+def _fraction_bits(largest: Any, bits: int) -> int:
+    """Return the most fraction bits with which a signed word holds `largest`, once rounded."""
+    integer_bits = max(math.frexp(largest)[1], 0)
+    frac = bits - 1 - integer_bits
+    if _rounded(largest, frac) >= 2.0**integer_bits:
+        return frac - 1
+    return frac
+
+
 def _rounded(values: Array, frac: int) -> Array:
+    """Round to `frac` fraction bits, ties away from 0, and never to a negative zero."""
     part, whole = np.modf(np.ldexp(values, frac))
     return np.asarray(np.ldexp(whole + np.trunc(2 * part), -frac) + 0.0)

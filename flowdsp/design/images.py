@@ -22,7 +22,8 @@ def _differences(blue: float, red: float) -> Array:
     return np.array([_LUMA, blue * ([0, 0, 1] - _LUMA), red * ([1, 0, 0] - _LUMA)])
 
 
-_YCBCR, _YUV = _differences(1 / 1.772, 1 / 1.402), _differences(0.492, 0.877)
+_YCBCR = _differences(1 / 1.772, 1 / 1.402)
+_YUV = _differences(0.492, 0.877)
 _MATRICES: dict[str, Any] = {
     "rgb_to_gray": [_LUMA],
     "rgb_to_yiq": [_LUMA, [0.596, -0.274, -0.322], [0.212, -0.523, 0.311]],
@@ -35,6 +36,7 @@ _MATRICES: dict[str, Any] = {
 CONVERSIONS = tuple(_MATRICES)
 
 _SOBEL = np.outer([-1, 0, 1], [1, 2, 1])
+#: The top left 3 x 3 of two symmetric 5 x 5 kernels.
 _CORNERS = {
     "gaussian_table": [[0, 2, 4], [2, 15, 27], [4, 27, 50]],
     "log_table": [[4, 13, 16], [13, 9, -25], [16, -25, -124]],
@@ -72,8 +74,10 @@ def weights(name: str, size: int | None, sigma: float) -> tuple[Array, float]:
             )
         return table, 250 if name == "gaussian_table" else 1
     if name == "average":
-        return np.ones((size or 3, size or 3)), (size or 3) ** 2
-    offsets = np.arange(size or 5) - ((size or 5) - 1) / 2
+        size = size or 3
+        return np.ones((size, size)), size**2
+    size = size or 5
+    offsets = np.arange(size) - (size - 1) / 2
     squares = np.add.outer(offsets**2, offsets**2)
     bell = np.exp(-squares / (2 * sigma**2))
     bell /= bell.sum()
@@ -101,4 +105,6 @@ def storage(width: int, height: int, bits: int = 8, indexed: bool = False) -> in
     """Return the bytes of a picture of `bits` a pixel; if indexed, with its 2^bits colours."""
     width, height = (arguments.whole("side", n, 1, 2**32) for n in (width, height))
     bits = arguments.whole("bits", bits, 1, 16 if indexed else 128)
-    return -(-width * height * bits // 8) + (3 << bits) * bool(indexed)
+    pixel_bytes = (width * height * bits + 7) // 8
+    palette_bytes = 3 * int(2**bits) if indexed else 0
+    return pixel_bytes + palette_bytes

@@ -8,6 +8,7 @@ Run 15 with size 0 stands for 16 zeros. Standard JPEG has Huffman codes for thes
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,10 +31,11 @@ _LUMINANCE = [
     [49, 64, 78, 87, 103, 121, 120, 101],
     [72, 92, 95, 98, 112, 100, 103, 99],
 ]
+#: The top left 4 x 4 of the table. All its other steps are 99.
 _CHROMINANCE = [[17, 18, 24, 47], [18, 21, 26, 66], [24, 26, 56, 99], [47, 66, 99, 99]]
 LARGEST = 2**15 - 1
 #: The most that a block can take: every value has 15 bits.
-BLOCK_BYTES = -(-(4 + 15 + 63 * (8 + 15) + 8) // 8)
+BLOCK_BYTES = math.ceil((4 + 15 + 63 * (8 + 15) + 8) / 8)
 
 
 def table(name: str = "luminance") -> Array:
@@ -46,7 +48,9 @@ def table(name: str = "luminance") -> Array:
 def zigzag() -> Array:
     """Return the zigzag scan as indices into a flattened 8 x 8 block."""
     row, column = np.divmod(np.arange(64), 8)
-    return np.lexsort((np.where((row + column) % 2, row, column), row + column))
+    diagonal = row + column
+    along_diagonal = np.where(diagonal % 2, row, column)
+    return np.lexsort((along_diagonal, diagonal))
 
 
 class Code(NamedTuple):
@@ -75,22 +79,32 @@ def _fields(values: Array) -> tuple[Array, Array]:
 
 def _symbols(blocks: Array) -> tuple[Array, Array, Array]:
     """Return the run and the value of each symbol in the order sent, and whether it is a DC."""
+    # The DC value is always sent, and so is an added 65th value, 0, which ends the block.
     sent = np.pad(blocks != 0, ((0, 0), (0, 1)), constant_values=True)
     sent[:, 0] = True
     block, place = np.nonzero(sent)
     values = np.pad(blocks, ((0, 0), (0, 1)))[block, place]
     zeros = np.where((place == 0) | (place == 64), 0, np.diff(place, prepend=0) - 1)
-    own = np.cumsum(zeros // 16 + 1) - 1  # after the symbols for 16 zeros that go before it
-    runs, spread, is_dc = (np.full(own[-1] + 1, fill) for fill in (15, 0, False))
-    runs[own], spread[own], is_dc[own] = zeros % 16, values, place == 0
-    return runs, spread, is_dc
+    # Each value comes after one symbol (15, 0) for every 16 zeros before it.
+    positions = np.cumsum(zeros // 16 + 1) - 1
+    count = positions[-1] + 1
+    runs = np.full(count, 15)
+    runs[positions] = zeros % 16
+    symbol_values = np.full(count, 0)
+    symbol_values[positions] = values
+    is_dc = np.full(count, False)
+    is_dc[positions] = place == 0
+    return runs, symbol_values, is_dc
 
 
 def _code(symbols: list[Any], heads: list[str], values: Array) -> Code:
-    words = [
-        f"{head}{size:04b}" + f" {amplitude:0{size}b}" * bool(size)
-        for head, size, amplitude in zip(heads, *_fields(values), strict=True)
-    ]
+    sizes, amplitudes = _fields(values)
+    words = []
+    for head, size, amplitude in zip(heads, sizes, amplitudes, strict=True):
+        word = f"{head}{size:04b}"
+        if size:
+            word += f" {amplitude:0{size}b}"
+        words.append(word)
     return Code(symbols, words, sum(len(word.replace(" ", "")) for word in words))
 
 
@@ -105,7 +119,9 @@ def ac_code(ac: Any) -> Code:
     given = _whole(ac).ravel()
     if len(given) > 63:
         raise FlowError(f"a block has 63 AC values, not {len(given)}", "Leave the DC value out.")
-    runs, values, _ = (part[1:] for part in _symbols(np.pad(given, (1, 63 - len(given)))[None]))
+    block = np.pad(given, (1, 63 - len(given)))
+    runs, values, _ = _symbols(block.reshape(1, 64))
+    runs, values = runs[1:], values[1:]  # The first symbol is the DC value.
     pairs = list(zip(runs.tolist(), values.tolist(), strict=True))
     return _code(pairs, [f"{run:04b} " for run in runs], values)
 
@@ -116,14 +132,18 @@ def pack(blocks: Array) -> Array:
     sizes, amplitudes = _fields(values)
     words = ((runs << 4 | sizes) << sizes | amplitudes).astype(">u4")
     bits = np.unpackbits(words.view(np.uint8)).reshape(-1, 32)
-    return np.asarray(bits[np.arange(32, 0, -1) <= (sizes + np.where(is_dc, 4, 8))[:, None]])
+    lengths = sizes + np.where(is_dc, 4, 8)
+    is_sent = np.arange(32, 0, -1) <= lengths[:, None]
+    return np.asarray(bits[is_sent])
 
 
 def unpack(data: bytes, count: int) -> Array:
     """Return the `count` rows that `pack` coded. Only zeros may follow them."""
-    blocks, at = np.zeros((count, 64)), 0
+    blocks = np.zeros((count, 64))
+    at = 0  # In bits.
 
     def take(width: int) -> int:
+        """Read a field. At 15 bits or fewer, it lies within the next three bytes."""
         nonlocal at
         word = int.from_bytes(data[at >> 3 : (at >> 3) + 3].ljust(3, b"\0"))
         word >>= 24 - (at & 7) - width
@@ -132,14 +152,16 @@ def unpack(data: bytes, count: int) -> Array:
 
     def value(size: int) -> int:
         amplitude = take(size)
-        return amplitude if 2 * amplitude >> size else amplitude - (1 << size) + 1
+        top_bit_is_set = 2 * amplitude >= 1 << size
+        return amplitude if top_bit_is_set else amplitude - (1 << size) + 1
 
     fault = FlowError(
         f"its input is not the code of {count} blocks",
         "Give it the bytes of the encoder, and the size of the picture that was coded.",
     )
     for block in blocks:
-        block[0], place = value(take(4)), 0
+        block[0] = value(take(4))
+        place = 0
         while head := take(8):
             place += (head >> 4) + 1
             if place > 63:

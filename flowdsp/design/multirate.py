@@ -1,4 +1,4 @@
-"""The filters of rate converters, in one stage or several."""
+"""From two sample rates and a specification to the filters of a rate converter, stage by stage."""
 
 from __future__ import annotations
 
@@ -13,26 +13,27 @@ import networkx as nx
 import numpy as np
 
 from flowdsp import limits
+from flowdsp.decibels import decibels
 from flowdsp.design.arguments import number, reals, whole, word
 from flowdsp.design.coefficients import Array
+from flowdsp.design.fir_estimates import kaiser_beta
 from flowdsp.design.fir_filters import fir
-from flowdsp.design.fir_order_search import kaiser_beta
 from flowdsp.design.windows import window
 from flowdsp.errors import FlowError, FrequencyError, brief
 
-__all__ = ["Resampler", "Stage", "polyphase", "resampler"]
+__all__ = ["Resampler", "ResamplerStage", "Stage", "polyphase", "resampler"]
 
 METHODS = ("kaiser", "window", "rectangular", "hann", "hamming", "blackman")
 MAX_TAPS = 2**21
 
-#: A ratio with a larger term than this is reached by polynomials, not by one huge filter,
-_AWKWARD = 1000
-#: from a signal that is oversampled this many times.
-_FINE = 16
+#: A ratio with a larger term than this is reached by interpolation, not by one huge filter.
+_MAX_RATIO_TERM = 1000
+#: The interpolating polynomials work on a signal that is oversampled this many times.
+_OVERSAMPLING = 16
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
+class ResamplerStage:
     """Up by `up`, a lowpass at the rate `fs`, and down by `down`.
 
     The taps have unit gain, so a converter that keeps the level multiplies them by `up`.
@@ -53,6 +54,10 @@ class Stage:
         return (len(self.taps) - 1) / 2 / self.fs
 
 
+#: The name under which the class was released.
+Stage = ResamplerStage
+
+
 @dataclass(frozen=True, eq=False)
 class Resampler:
     """A conversion from the rate `fs` by the exact `ratio`.
@@ -62,7 +67,7 @@ class Resampler:
 
     fs: float
     ratio: Fraction
-    stages: tuple[Stage, ...]
+    stages: tuple[ResamplerStage, ...]
 
     @property
     def rate(self) -> float:
@@ -106,43 +111,68 @@ def resampler(
         stages: "auto" for the cheapest factors, or a list of ``[up, down]`` pairs. Plain factors
             in the list go down, unless the ratio given goes up.
     """
-    fs, method = number("fs", fs), word("method", method, METHODS)
-    ripple, atten = number("ripple", ripple, high=20), number("atten", atten, high=250)
+    fs = number("fs", fs)
+    method = word("method", method, METHODS)
+    ripple = number("ripple", ripple, high=20)
+    atten = number("atten", atten, high=250)
     given = ratio_of(fs, to, up, down)
-    steps = None if stages is None or isinstance(stages, str) else _listed(stages, given)
+    steps = None if stages is None or isinstance(stages, str) else _listed_stages(stages, given)
     ratio = given if steps is None else math.prod(steps, start=Fraction(1))
     if ratio is None:
         raise FlowError("nothing gives the new rate", "Give 'to' in Hz, or 'up' and 'down'.")
     edge = fs * min(float(ratio), 1) / 2
     band = 0.9 * edge if passband is None else number("passband", passband)
     if steps is None:
-        auto = stages is not None and word("stages", stages, ["auto"])
-        steps = _cheapest(ratio, min(band / edge, 0.999), atten) if auto else [ratio]
-        if any(_is_awkward(step) for step in steps):
+        steps = [ratio]
+        if stages is not None:
+            word("stages", stages, ["auto"])
+            steps = _cheapest_stages(ratio, min(band / edge, 0.999), atten)
+        if any(_needs_polynomials(step) for step in steps):
             steps = _before_polynomials(ratio)
     steps = [step for step in steps if step != 1]
     rates = [fs * float(math.prod(steps[:k], start=Fraction(1))) for k in range(len(steps) + 1)]
     edge = min(edge, min(rates) / 2)
     if band >= edge:
+        reorder = ", or put the stages that go up first" if len(steps) > 1 else ""
         raise FrequencyError(
             f"a band of {band:g} Hz does not fit through the rate of {2 * edge:g} Hz",
-            "Lower 'passband'" + ", or put the stages that go up first" * (len(steps) > 1) + ".",
+            f"Lower 'passband'{reorder}.",
         )
-    each = 20 * math.log10(1 + (10 ** (ripple / 20) - 1) / max(len(steps), 1))
-    made, late = [], 0
+    return Resampler(fs, ratio, _design_stages(steps, rates, band, edge, ripple, atten, method))
+
+
+def _design_stages(
+    steps: list[Fraction],
+    rates: list[float],
+    band: float,
+    edge: float,
+    ripple: float,
+    atten: float,
+    method: str,
+) -> tuple[ResamplerStage, ...]:
+    """Return a filter for each step from one rate to the next.
+
+    Together they pass 0 to `band` and stop what lies above `edge`. They share the ripple equally.
+    """
+    stage_ripple = decibels(1 + (10 ** (ripple / 20) - 1) / max(len(steps), 1))
+    designed = []
+    delay = 0  # Of the stages so far, in samples at their output.
     for step, before, after in zip(steps, rates, rates[1:], strict=False):
         up, down = step.as_integer_ratio()
         # What folds to above the final band does no harm: another stage takes it out.
         stop = min(before, after) - edge
         if min(rates) > 2 * edge and after == rates[-1]:
-            stop = edge  # polynomials follow, and they filter nothing
+            stop = edge  # Polynomial interpolation follows, and it filters nothing.
         if method == "kaiser":
-            made.append(_kaiser(up, down, before * up, band, stop, each, atten, late * up % down))
-            late = (late * up + len(made[-1].taps) // 2) // down
+            offset = delay * up % down
+            stage = _kaiser_stage(up, down, before * up, band, stop, stage_ripple, atten, offset)
+            delay = (delay * up + len(stage.taps) // 2) // down
         else:
-            stop = min(stop, min(before, after) / 2) if up > 1 else stop
-            made.append(_textbook(up, down, before * up, band, stop, each, atten, method))
-    return Resampler(fs, ratio, tuple(made))
+            if up > 1:
+                stop = min(stop, min(before, after) / 2)
+            stage = _textbook_stage(up, down, before * up, band, stop, stage_ripple, atten, method)
+        designed.append(stage)
+    return tuple(designed)
 
 
 def ratio_of(fs: float, to: float | None, up: int | None, down: int | None) -> Fraction | None:
@@ -150,75 +180,85 @@ def ratio_of(fs: float, to: float | None, up: int | None, down: int | None) -> F
     if up is not None or down is not None:
         if to is not None:
             raise FlowError("both 'to' and a factor give the new rate", "Keep one of them.")
-        terms = (("up", up), ("down", down))
-        return Fraction(*(whole(k, 1 if n is None else n, 1, limits.RATE_RATIO) for k, n in terms))
+        up = 1 if up is None else whole("up", up, 1, limits.RATE_RATIO)
+        down = 1 if down is None else whole("down", down, 1, limits.RATE_RATIO)
+        return Fraction(up, down)
     if to is None:
         return None
     exact = Fraction(number("to", to)) / Fraction(fs)
-    near = min(exact, 1 / exact).limit_denominator(limits.RATE_RATIO // (2 * _FINE))
+    near = min(exact, 1 / exact).limit_denominator(limits.RATE_RATIO // (2 * _OVERSAMPLING))
     if not near:
         raise FrequencyError(f"{to:g} Hz is too far from {fs:g} Hz", "Check the two rates.")
     return near if exact <= 1 else 1 / near
 
 
-def _listed(stages: Any, ratio: Fraction | None) -> list[Fraction]:
+def _listed_stages(stages: Any, ratio: Fraction | None) -> list[Fraction]:
     if not isinstance(stages, list | tuple | np.ndarray) or not 0 < len(stages) <= 32:
         raise FlowError(
             f"'stages' cannot be {brief(stages)}", "Give auto, [10, 3] or [[4, 3], [8, 7]]."
         )
+    goes_up = ratio is not None and ratio > 1
     steps = []
     for stage in stages:
         terms = [whole("stages", n, 1, limits.RATE_RATIO) for n in reals("stages", stage).flat]
         if len(terms) not in (1, 2):
             raise FlowError(f"a stage cannot be {brief(stage)}", "Give a factor, or [up, down].")
         step = Fraction(*terms)
-        steps.append(step if len(terms) == 2 or (ratio or 0) > 1 else 1 / step)
-    if ratio not in (None, product := math.prod(steps)):
+        steps.append(step if len(terms) == 2 or goes_up else 1 / step)
+    product = math.prod(steps)
+    if ratio is not None and ratio != product:
         raise FlowError(
             f"the stages change the rate by {product}, not by {ratio}", "Change their factors."
         )
     return steps
 
 
-def _is_awkward(step: Fraction) -> bool:
+def _needs_polynomials(step: Fraction) -> bool:
     low, high = sorted(step.as_integer_ratio())
-    return low > 1 and high > _AWKWARD
+    return low > 1 and high > _MAX_RATIO_TERM
 
 
 def _before_polynomials(ratio: Fraction) -> list[Fraction]:
-    """Return stages that leave the narrower band oversampled `_FINE` times or more."""
-    coarse = max(math.floor(1 / (_FINE * ratio)), 1)
-    return [Fraction(1, coarse), Fraction(max(math.ceil(_FINE * min(float(ratio * coarse), 1)), 2))]
+    """Return stages that leave the narrower band oversampled `_OVERSAMPLING` times or more."""
+    down = max(math.floor(1 / (_OVERSAMPLING * ratio)), 1)
+    up = max(math.ceil(_OVERSAMPLING * min(float(ratio * down), 1)), 2)
+    return [Fraction(1, down), Fraction(up)]
 
 
-def _kaiser_length(atten: float, width: float) -> float:
+def _kaiser_order(atten: float, width: float) -> float:
     """Return Kaiser's estimate of the order, for a transition of `width` cycles a sample."""
     return max(atten - 7.95, 13) / (14.357 * width)
 
 
-def _cheapest(ratio: Fraction, share: float, atten: float) -> list[Fraction]:
+def _divisors(n: int) -> list[int]:
+    small = [k for k in range(1, math.isqrt(n) + 1) if n % k == 0]
+    return sorted({*small, *(n // k for k in small)})
+
+
+def _cheapest_stages(ratio: Fraction, share: float, atten: float) -> list[Fraction]:
     """Return the stages with the least work, as a shortest path through the rates between.
 
-    The work is the multiplications for one sample at the higher rate, one more for each sample
-    that a stage gives, and a hundredth for each coefficient stored.
+    A node (u, d) is the rate u/d, where the input's is 1. The passband is `share` of half the lower
+    rate. The work is the multiplications for one sample at the higher rate, one more for each
+    sample that a stage gives, and a hundredth for each coefficient stored.
     """
-    ups, downs = (
-        {d for k in range(1, math.isqrt(n) + 1) if n % k == 0 for d in (k, n // k)}
-        for n in ratio.as_integer_ratio()
-    )
-    edge, top = min(float(ratio), 1) / 2, max(float(ratio), 1)
-    places = [(u, d) for u in sorted(ups) for d in sorted(downs) if u / d >= 2 * edge]
-    ways: nx.DiGraph[tuple[int, int]] = nx.DiGraph()
-    ways.add_nodes_from(places)
-    for k, (u, d) in enumerate(places):
-        for later in places[k + 1 :]:
-            if later[0] % u == later[1] % d == 0:
-                up, before, after = later[0] // u, u / d, later[0] / later[1]
-                width = min(before, after) - edge - share * edge
-                taps = _kaiser_length(atten, width / (before * up))
-                ways.add_edge((u, d), later, work=(taps / up + 1) * after / top + taps / 100)
-    path = nx.shortest_path(ways, (1, 1), ratio.as_integer_ratio(), weight="work")
-    return [Fraction(*b) / Fraction(*a) for a, b in itertools.pairwise(path)]
+    edge = min(float(ratio), 1) / 2
+    higher_rate = max(float(ratio), 1)
+    pairs = itertools.product(_divisors(ratio.numerator), _divisors(ratio.denominator))
+    nodes = [(u, d) for u, d in pairs if u / d >= 2 * edge]
+    graph: nx.DiGraph[tuple[int, int]] = nx.DiGraph()
+    graph.add_nodes_from(nodes)
+    for (u, d), (next_u, next_d) in itertools.combinations(nodes, 2):
+        if next_u % u == 0 and next_d % d == 0:
+            up = next_u // u
+            before, after = u / d, next_u / next_d
+            width = min(before, after) - edge - share * edge
+            taps = _kaiser_order(atten, width / (before * up))
+            work = (taps / up + 1) * after / higher_rate + taps / 100
+            graph.add_edge((u, d), (next_u, next_d), work=work)
+    path = nx.shortest_path(graph, (1, 1), ratio.as_integer_ratio(), weight="work")
+    rates = [Fraction(u, d) for u, d in path]
+    return [after / before for before, after in itertools.pairwise(rates)]
 
 
 def _check_length(length: float) -> None:
@@ -231,48 +271,62 @@ def _check_length(length: float) -> None:
 
 def _shortfall(h: Array, low: float, high: float, ripple: float, atten: float) -> float:
     """Return by how many dB symmetric taps miss a specification; edges are in cycles a sample."""
-    size = 1 << (8 * len(h)).bit_length()
+    size = 2 ** (8 * len(h)).bit_length()
     gain = abs(np.fft.rfft(h, size))
     half = h[len(h) // 2 :]
-    angles, steps = 2 * np.pi * np.arange(len(half)), np.linspace(0, 2 / len(h), 64)
+    angles = 2 * np.pi * np.arange(len(half))
+    steps = np.linspace(0, 2 / len(h), 64)
 
-    def closely(frequencies: Array) -> list[float]:
+    def exact_gains(frequencies: Array) -> list[float]:
         inside = np.clip(frequencies, 0, 0.5)
         return [abs(2 * np.sum(half * np.cos(f * angles)) - half[0]) for f in inside]
 
     # The lobes beside the transition band are the highest and the narrowest.
-    leak = np.append(gain[math.ceil(high * size) :], closely(high + steps)).max()
-    error = abs(np.append(gain[: int(low * size) + 1], closely(low - steps)) - 1).max()
+    leak = np.append(gain[math.ceil(high * size) :], exact_gains(high + steps)).max()
+    error = abs(np.append(gain[: int(low * size) + 1], exact_gains(low - steps)) - 1).max()
     worst = max(leak * 10 ** (atten / 20), error / (1 - 10 ** (-ripple / 20)))
-    return 20 * math.log10(worst) + 0.1
+    return float(decibels(worst)) + 0.1  # The 0.1 dB allows for peaks between the FFT's bins.
 
 
 @functools.lru_cache(maxsize=32)
-def _kaiser(
-    up: int, down: int, fs: float, low: float, high: float, ripple: float, atten: float, late: int
-) -> Stage:
-    """Return the stage whose delay, with `late` more of its samples, is whole output samples."""
-    cutoff, aim = (low + high) / 2, max(atten, -20 * math.log10(10 ** (ripple / 20) - 1), 21)
-    while aim < 290:
-        half = math.ceil(_kaiser_length(aim, (high - low) / fs) / 2)
-        half += -(half + late) % down
+def _kaiser_stage(
+    up: int, down: int, fs: float, low: float, high: float, ripple: float, atten: float, delay: int
+) -> ResamplerStage:
+    """Return a Kaiser-window stage, aiming at more attenuation until it is measured to suffice.
+
+    Its own delay and `delay`, both in samples at `fs`, add up to whole output samples.
+    """
+    cutoff = (low + high) / 2
+    aim = max(atten, -decibels(10 ** (ripple / 20) - 1), 21)
+    while aim < 290:  # Beyond this many dB, rounding errors decide the stopband.
+        half = math.ceil(_kaiser_order(aim, (high - low) / fs) / 2)
+        half += -(half + delay) % down
         _check_length(2 * half + 1)
         h = np.sinc(2 * cutoff / fs * np.arange(-half, half + 1))
         h *= window("kaiser", len(h), beta=kaiser_beta(aim))
         h /= h.sum()
-        if (missing := _shortfall(h, low / fs, high / fs, ripple, atten)) <= 0:
+        missing = _shortfall(h, low / fs, high / fs, ripple, atten)
+        if missing <= 0:
             h.flags.writeable = False
-            return Stage(up, down, fs, h, low, high, cutoff, "kaiser")
+            return ResamplerStage(up, down, fs, h, low, high, cutoff, "kaiser")
         aim += min(max(missing / 2, 0.25), 3)
     raise FlowError("double precision cannot meet this specification", "Lower 'atten'.")
 
 
-def _textbook(
+def _textbook_stage(
     up: int, down: int, fs: float, low: float, high: float, ripple: float, atten: float, method: str
-) -> Stage:
-    edges: dict[str, Any] = {"passband": low, "stopband": high, "ripple": ripple, "atten": atten}
-    made = fir("lowpass", fs, method=method, estimate=True, **edges)
-    return Stage(up, down, fs, made.b, low, high, (low + high) / 2, made.window)
+) -> ResamplerStage:
+    designed = fir(
+        "lowpass",
+        fs,
+        method=method,
+        passband=low,
+        stopband=high,
+        ripple=ripple,
+        atten=atten,
+        estimate=True,
+    )
+    return ResamplerStage(up, down, fs, designed.b, low, high, (low + high) / 2, designed.window)
 
 
 def windowed_sinc(fs: float, length: int, cutoff: float, method: str) -> Array:

@@ -13,7 +13,7 @@ from flowdsp.design.coefficients import Coefficients
 from flowdsp.design.polynomials import Array, Ratio, polynomial_at, probe_points, trimmed
 from flowdsp.errors import FlowError, warn
 
-#: Poles within such a distance of each other share a section. Each distance is tried in z_inverse.
+#: Poles within such a distance of each other share a section. Each distance is tried in turn.
 _CLUSTER_DISTANCES = (1e-7, 1e-5, 1e-4, 1e-3, 1e-2, 3e-2, 1e-1)
 
 
@@ -83,7 +83,7 @@ def _clusters(poles: Array, nearness: float, real: bool) -> list[Array]:
 
 
 def _partial_fractions(numerators: list[Array], clusters: list[Array], delay: int) -> list[Ratio]:
-    """Find each numerator as the polynomial in 1/z that matches the rest of H at its cluster poles.
+    """Find each numerator as the polynomial in 1/z that matches the rest of H at its own poles.
 
     The rest of H is worked out on a bidiagonal matrix with those points on its diagonal. That
     gives its divided differences, and needs neither distinct poles nor a long polynomial.

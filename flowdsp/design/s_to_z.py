@@ -16,7 +16,7 @@ from flowdsp.design.band_transforms import checked_ratio, substitute
 from flowdsp.design.coefficients import Coefficients
 from flowdsp.design.designed_filter import Design
 from flowdsp.design.polynomials import Array, probe_points, trimmed
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, FrequencyError
 
 MAX_IMPULSE_INVARIANT_POLES = 24
 
@@ -133,5 +133,7 @@ def _gain_at(filter: Coefficients, frequency: float, fs: float) -> float:
     frequency = arguments.number("unit_gain_at", frequency, arguments.JUST_BELOW_ZERO, highest)
     gain = float(abs(filter.response(frequency)))
     if not 1e-12 < gain < math.inf:
-        raise FlowError(f"the gain at {frequency:g} Hz is {gain:.3g}", "Choose another frequency.")
+        raise FrequencyError(
+            f"the gain at {frequency:g} Hz is {gain:.3g}", "Choose another frequency."
+        )
     return gain

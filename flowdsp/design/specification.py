@@ -1,4 +1,4 @@
-"""What a filter is asked to do, and the measurement of what it does."""
+"""`Specification`: band edges and limits, and the measurement of a filter against them."""
 
 from __future__ import annotations
 
@@ -10,13 +10,18 @@ from typing import Any
 
 import numpy as np
 
+from flowdsp.decibels import decibels
 from flowdsp.design import arguments
 from flowdsp.design.coefficients import Array, Coefficients
 from flowdsp.errors import FlowError
 
 Span = tuple[float, float]
 
-_RISING = {
+#: A peak is narrowed down this many times, each on a grid of this many points.
+_ZOOMS = 4
+_ZOOM_POINTS = 9
+
+_EDGE_ORDER = {
     "lowpass": "passband < stopband",
     "highpass": "stopband < passband",
     "bandpass": "stopband[0] < passband[0] < passband[1] < stopband[1]",
@@ -29,25 +34,24 @@ def deviations(ripple: float, atten: float) -> tuple[float, float]:
 
     The ratio dp/ds is the stopband's weight in an equiripple design whose passband weighs 1.
     """
-    ripple, atten = (
-        arguments.limit("ripple", ripple),
-        arguments.limit("atten", atten),
-    )
+    ripple = arguments.limit("ripple", ripple)
+    atten = arguments.limit("atten", atten)
     return 10 ** (ripple / 20) - 1, 10 ** (-atten / 20)
-
-
-def decibels(gain: float) -> float:
-    return 20 * math.log10(gain) if gain > 0 else -math.inf
 
 
 def passes_dc(band: str) -> bool:
     return band in ("lowpass", "bandstop", "differentiator")
 
 
-def spans(band: str, edges: tuple[float, ...], fs: float, passing: bool = True) -> list[Span]:
+def ranges_between(
+    band: str, edges: tuple[float, ...], fs: float, passing: bool = True
+) -> list[Span]:
     """Return the passbands, or the stopbands, that these edges bound."""
-    between = list(itertools.pairwise((0, *edges, fs / 2)))
-    return between[passes_dc(band) != passing :: 2] if edges else []
+    if not edges:
+        return []
+    ranges = list(itertools.pairwise((0, *edges, fs / 2)))
+    first = 0 if passes_dc(band) == passing else 1
+    return ranges[first::2]
 
 
 @dataclass(frozen=True)
@@ -72,19 +76,21 @@ class Specification:
         """Check a user's values."""
         count = arguments.edge_count(band)
         passband = arguments.edges("passband", passband, count, fs)
-        optional = stopband is None and band not in _RISING
-        stopband = () if optional else arguments.edges("stopband", stopband, count, fs)
-        if optional and atten is not None:
+        if stopband is not None or band in arguments.BANDS:
+            stopband = arguments.edges("stopband", stopband, count, fs)
+        elif atten is None:
+            stopband = ()  # A differentiator or a Hilbert transformer needs none.
+        else:
             raise FlowError("'atten' needs a stopband", "Give 'stopband', or leave 'atten' out.")
         ripple = None if ripple is None else arguments.limit("ripple", ripple)
         atten = None if atten is None else arguments.limit("atten", atten)
         found = cls(band, fs, passband, stopband, ripple, atten)
         ordered = sorted(found.passbands + found.stopbands)
         if any(lower[1] >= upper[0] for lower, upper in itertools.pairwise(ordered)):
-            rule = _RISING.get(band) or _RISING["lowpass" if count == 1 else "bandpass"]
+            rule = _EDGE_ORDER.get(band) or _EDGE_ORDER["lowpass" if count == 1 else "bandpass"]
             raise FlowError(
-                f"the edges are crossed: the passband ({hertz(found.passbands)}) "
-                f"meets the stopband ({hertz(found.stopbands)})",
+                f"the edges are crossed: the passband ({describe_ranges(found.passbands)}) "
+                f"meets the stopband ({describe_ranges(found.stopbands)})",
                 f"A {band} needs {rule}.",
             )
         if ripple and atten and atten <= ripple:
@@ -96,11 +102,11 @@ class Specification:
 
     @property
     def passbands(self) -> list[Span]:
-        return spans(self.band, self.passband, self.fs)
+        return ranges_between(self.band, self.passband, self.fs)
 
     @property
     def stopbands(self) -> list[Span]:
-        return spans(self.band, self.stopband, self.fs, passing=False)
+        return ranges_between(self.band, self.stopband, self.fs, passing=False)
 
     @property
     def transitions(self) -> list[Span]:
@@ -117,24 +123,25 @@ class Specification:
             )
         return self.ripple, self.atten or 0.0
 
-    def _relative(self, frequencies: Array, gains: Array) -> Array:
+    def _relative_to_ideal(self, frequencies: Array, gains: Array) -> Array:
         if self.band == "differentiator":
             return gains / (2 * np.pi * frequencies / self.fs)
         return gains
 
     def _measured_passbands(self) -> list[Span]:
-        least = 1e-6 * (self.band == "differentiator")
-        return [(max(low, least * high), high) for low, high in self.passbands]
+        if self.band == "differentiator":  # Its ideal gain at DC is 0, which cannot be divided by.
+            return [(max(low, 1e-6 * high), high) for low, high in self.passbands]
+        return self.passbands
 
     def passband_gain(self, filter: Coefficients) -> Span:
         """Return the least and the greatest gain in the passband, in dB from the ideal."""
         bands = self._measured_passbands()
-        least = -extreme(filter, bands, lambda f, gain: -self._relative(f, gain))
-        return decibels(least), decibels(extreme(filter, bands, self._relative))
+        least = -peak_over(filter, bands, lambda f, gain: -self._relative_to_ideal(f, gain))
+        return decibels(least), decibels(peak_over(filter, bands, self._relative_to_ideal))
 
     def attenuation(self, filter: Coefficients) -> float | None:
         """Return the least loss in the stopband, in dB."""
-        return -decibels(extreme(filter, self.stopbands)) if self.stopband else None
+        return -decibels(peak_over(filter, self.stopbands)) if self.stopband else None
 
     def is_met(self, filter: Coefficients, spare: float = 0.0) -> bool:
         """Return whether a filter keeps the limits, with `spare` dB in hand."""
@@ -143,57 +150,69 @@ class Specification:
         # Most filters that fail do so at an edge, which is quick to see.
         edges = np.array(self.passband + self.stopband)
         passed, stopped = np.split(abs(filter.response(edges)), [len(self.passband)])
-        passed = self._relative(np.array(self.passband), passed)
-        return (
-            all(abs(decibels(gain)) <= ripple for gain in passed)
-            and all(decibels(gain) <= -atten for gain in stopped)
-            and (self.attenuation(filter) or 0.0) >= (atten if self.stopband else 0.0)
-            and max(map(abs, self.passband_gain(filter))) <= ripple
-        )
+        passed = self._relative_to_ideal(np.array(self.passband), passed)
+        if not (abs(decibels(passed)) <= ripple).all() or (decibels(stopped) > -atten).any():
+            return False
+        reached = self.attenuation(filter)
+        if reached is not None and reached < atten:
+            return False
+        return max(map(abs, self.passband_gain(filter))) <= ripple
 
 
-def hertz(bands: list[Span]) -> str:
+def describe_ranges(bands: list[Span]) -> str:
     return " and ".join(f"{low:.6g} to {high:.6g} Hz" for low, high in bands)
 
 
-def extreme(
+def peak_over(
     filter: Coefficients,
     bands: list[Span],
     score: Callable[[Array, Array], Array] = lambda frequencies, gains: gains,
 ) -> float:
-    """Return the greatest score of the gain over some bands: on a grid, then at its peaks."""
+    """Return the greatest gain over some bands, or the greatest `score` of frequency and gain.
+
+    It is found on a grid, whose highest local maxima are then looked at more closely.
+    """
     best = -math.inf
     for low, high in bands:
-        grid, gains = _sampled(filter, low, high)
-        scores = np.pad(score(grid, gains), 1, constant_values=-np.inf)
-        inner = scores[1:-1]
-        best = max(best, inner.max())
+        grid, gains = _gains_on_grid(filter, low, high)
+        scores = score(grid, gains)
+        best = max(best, scores.max())
         if not math.isfinite(best):
             break
-        near = inner >= inner.max() - 0.05 * np.ptp(inner)
-        peaks = np.flatnonzero((inner >= scores[:-2]) & (inner >= scores[2:]) & near)
-        peaks = peaks[np.argsort(-inner[peaks])[: 2048 if filter.is_fir else 64]]
-        left, right = grid[np.maximum(peaks - 1, 0)], grid[np.minimum(peaks + 1, len(grid) - 1)]
+        peaks = _highest_maxima(scores, 2048 if filter.is_fir else 64)
+        left = grid[np.maximum(peaks - 1, 0)]
+        right = grid[np.minimum(peaks + 1, len(grid) - 1)]
         rows = np.arange(len(peaks))
-        for _ in range(4):
-            points = np.linspace(left, right, 9, axis=1)
-            found = score(points, abs(filter.response(points)))
-            top = found.argmax(axis=1)
-            left, right = points[rows, np.maximum(top - 1, 0)], points[rows, np.minimum(top + 1, 8)]
-            best = max(best, found.max())
+        for _ in range(_ZOOMS):
+            points = np.linspace(left, right, _ZOOM_POINTS, axis=1)
+            closer = score(points, abs(filter.response(points)))
+            top = closer.argmax(axis=1)
+            left = points[rows, np.maximum(top - 1, 0)]
+            right = points[rows, np.minimum(top + 1, _ZOOM_POINTS - 1)]
+            best = max(best, closer.max())
     return float(best)
 
 
-def _sampled(filter: Coefficients, low: float, high: float) -> tuple[Array, Array]:
+def _highest_maxima(values: Array, count: int) -> Array:
+    """Return the indices of up to `count` local maxima in the top 5 % of the range of values."""
+    padded = np.pad(values, 1, constant_values=-np.inf)
+    is_maximum = (values >= padded[:-2]) & (values >= padded[2:])
+    is_high = values >= values.max() - 0.05 * np.ptp(values)
+    peaks = np.flatnonzero(is_maximum & is_high)
+    return peaks[np.argsort(-values[peaks])[:count]]
+
+
+def _gains_on_grid(filter: Coefficients, low: float, high: float) -> tuple[Array, Array]:
     """Return rising frequencies, edges included, that resolve every ripple, and the gains there."""
     fs = filter.fs or 1.0
     if not filter.is_fir:
+        # Ripples crowd towards the edges, and peaks and nulls lie at the angles of the roots.
         crowded = np.geomspace(1e-7, 0.5, 600) * (high - low)
         angles = abs(np.angle(np.concatenate(filter.zpk[:2]))) * fs / (2 * np.pi)
         grid = np.concatenate([np.linspace(low, high, 512), low + crowded, high - crowded, angles])
         grid = np.unique(grid[(low <= grid) & (grid <= high)])
         return grid, np.nan_to_num(abs(filter.response(grid)), nan=np.inf, posinf=np.inf)
-    size = 32 << len(filter.b).bit_length()
+    size = 32 * 2 ** len(filter.b).bit_length()  # An FFT with over 32 bins for each tap.
     bins = np.arange(math.floor(low / fs * size) + 1, math.ceil(high / fs * size))
     ends = abs(filter.response([low, high]))
     gains = abs(np.fft.rfft(filter.b, size)[bins])

@@ -20,11 +20,9 @@ __all__ = ["basis", "cascade", "daubechies", "highpass", "lowpass"]
 
 Array = NDArray[np.float64]
 
-_MOST_TAPS = 40
-_MOST_POINTS = 2**24
-_NAMES = (
-    f"Use haar, D2 to D{_MOST_TAPS}, db1 to db{_MOST_TAPS // 2}, CQF8, CQF16 or a list of taps."
-)
+_MAX_TAPS = 40
+_MAX_POINTS = 2**24
+_NAMES = f"Use haar, D2 to D{_MAX_TAPS}, db1 to db{_MAX_TAPS // 2}, CQF8, CQF16 or a list of taps."
 # As tabulated in Tan & Jiang, Digital Signal Processing, chapter 12.
 _SMITH_BARNWELL = {
     "cqf8": """0.0348975582178515 -0.01098301946252854 -0.06286453934951963 0.223907720892568
@@ -58,7 +56,7 @@ def real_numbers(name: str, given: Any) -> Array:
 
 def daubechies(taps: int) -> Array:
     """Return Daubechies' minimum-phase lowpass filter: taps/2 zeros at z = -1, DC gain sqrt 2."""
-    if whole_number("taps", taps, 2, _MOST_TAPS) % 2:
+    if whole_number("taps", taps, 2, _MAX_TAPS) % 2:
         raise FlowError(f"no Daubechies filter has {taps} taps", "Use an even number.")
     moments = int(taps) // 2
     # The rest of |H0|^2 is a polynomial in y = sin^2(w/2); each root gives a pair z, 1/z.
@@ -84,9 +82,11 @@ def lowpass(wavelet: Any) -> Array:
     name = wavelet.strip().lower()
     if name in _SMITH_BARNWELL:
         return np.array(_SMITH_BARNWELL[name].split(), float)
-    if match := re.fullmatch(r"(db?)([0-9]{1,2})", "db1" if name == "haar" else name):
-        taps = int(match[2]) * len(match[1])
-        if 0 < taps <= _MOST_TAPS and taps % 2 == 0:
+    match = re.fullmatch(r"(db?)([0-9]{1,2})", "db1" if name == "haar" else name)
+    if match:
+        prefix, count = match.groups()
+        taps = 2 * int(count) if prefix == "db" else int(count)
+        if 0 < taps <= _MAX_TAPS and taps % 2 == 0:
             return daubechies(taps)
     raise FlowError(f"unknown wavelet {brief(wavelet)}", _NAMES)
 
@@ -118,14 +118,15 @@ def cascade(wavelet: Any, iterations: int = 10) -> tuple[Array, Array, Array]:
             f"a filter with a DC gain of {h0.sum():.4g} has no scaling function",
             "Scale its taps so that they add up to sqrt(2).",
         )
-    if (len(h0) - 1) * steps > _MOST_POINTS:
-        raise FlowError(f"that would take over {_MOST_POINTS} points", "Use fewer iterations.")
+    if (len(h0) - 1) * steps > _MAX_POINTS:
+        raise FlowError(f"that would take over {_MAX_POINTS} points", "Use fewer iterations.")
     phi = psi = np.eye(1, len(h0) - 1)[0]
     for level in range(int(iterations)):
-        shifted = np.zeros((2, 2 * len(phi)))
-        for k, pair in enumerate(zip(h0, highpass(h0), strict=True)):
-            shifted[:, k * 2**level :][:, : len(phi)] += np.outer(pair, phi)
-        phi, psi = shifted * math.sqrt(2)
+        sums = np.zeros((2, 2 * len(phi)))  # One row for the next phi, and one for psi.
+        for k, taps in enumerate(zip(h0, highpass(h0), strict=True)):
+            shift = k * 2**level
+            sums[:, shift : shift + len(phi)] += np.outer(taps, phi)
+        phi, psi = sums * math.sqrt(2)
     return np.arange(len(phi)) / steps, phi, psi
 
 
@@ -136,5 +137,6 @@ def basis(wavelet: Any, function: str, t: Any, j: int = 0, k: int = 0) -> Array:
     scale = 2.0 ** whole_number("j", j, -64, 64)
     grid, phi, psi = cascade(wavelet, 12)
     place = (scale * real_numbers("t", t) - whole_number("k", k, -(2**53), 2**53)) / grid[1]
+    # The zero added at each end is the function's value everywhere outside its support.
     table = np.pad(phi if function == "phi" else psi, 1) * math.sqrt(scale)
     return np.asarray(table[np.clip(np.floor(place) + 1, 0, len(table) - 1).astype(int)])

@@ -26,6 +26,8 @@ __all__ = [
 
 Array = NDArray[np.float64]
 
+_SHAPES = {0: "a finite real number", 1: "a list of finite real numbers", 2: "a real matrix"}
+
 
 def _reals(name: str, given: Any, axes: int) -> Array:
     try:
@@ -38,13 +40,15 @@ def _reals(name: str, given: Any, axes: int) -> Array:
         and values.size
         and np.isfinite(values).all()
     ):
-        wanted = ("a finite real number", "a list of finite real numbers", "a real matrix")[axes]
-        raise FlowError(f"'{name}' must be {wanted}, not {brief(given)}", "Change its value.")
+        raise FlowError(
+            f"'{name}' must be {_SHAPES[axes]}, not {brief(given)}", "Change its value."
+        )
     return values.astype(np.float64)
 
 
 def _positive(name: str, given: Any) -> float:
-    if not (number := float(_reals(name, given, 0))) > 0:
+    number = float(_reals(name, given, 0))
+    if number <= 0:
         raise FlowError(f"'{name}' must be above 0, not {number:g}", "Change its value.")
     return number
 
@@ -133,8 +137,10 @@ def surface(sigma2: float, P: Any, R: Any) -> Surface:
     `R` may also be its first row, the autocorrelation of x. A scalar cost c0 + c1 w + c2 w^2 is
     ``surface(c0, -c1 / 2, c2)``.
     """
-    p, r = _reals("P", P, 1), _reals("R", R, 2)
-    r = _toeplitz(r[0]) if len(r) == 1 else r
+    p = _reals("P", P, 1)
+    r = _reals("R", R, 2)
+    if len(r) == 1:
+        r = _toeplitz(r[0])
     if r.shape != (len(p), len(p)):
         raise FlowError(
             f"P has {len(p)} values, but R is {r.shape[0]} by {r.shape[1]}",
@@ -150,14 +156,19 @@ def surface(sigma2: float, P: Any, R: Any) -> Surface:
 
 def surface_of(x: Any, d: Any, taps: int) -> Surface:
     """Estimate the surface of a filter from its reference x and desired signal d."""
-    x, d, taps = _reals("x", x, 1), _reals("d", d, 1), _count("taps", taps)
+    x = _reals("x", x, 1)
+    d = _reals("d", d, 1)
+    taps = _count("taps", taps)
     if len(x) != len(d) or taps > len(x):
         raise FlowError(
             f"x has {len(x)} samples and d has {len(d)}, for {taps} taps",
             "Give both the same length, and no less than the taps.",
         )
-    p, r = ([y[lag:] @ x[: len(x) - lag] / len(x) for lag in range(taps)] for y in (d, x))
-    return surface(d @ d / len(d), p, r)
+
+    def correlation_with_x(y: Array) -> list[float]:
+        return [y[lag:] @ x[: len(x) - lag] / len(x) for lag in range(taps)]
+
+    return surface(d @ d / len(d), correlation_with_x(d), correlation_with_x(x))
 
 
 class Predictor(NamedTuple):
@@ -181,7 +192,8 @@ def predictor(r: Any, order: int | None = None, ahead: int = 1) -> Predictor:
         r: The autocorrelation of x at lags 0 to order + ahead - 1, or further.
         order: By default as high as `r` allows.
     """
-    r, ahead = _reals("r", r, 1), _count("ahead", ahead)
+    r = _reals("r", r, 1)
+    ahead = _count("ahead", ahead)
     order = max(len(r) - ahead, 1) if order is None else _count("order", order)
     if len(r) < order + ahead:
         raise FlowError(
@@ -200,13 +212,15 @@ def sinusoid_predictor(
     if np.shape(lags) != (2,):
         raise FlowError(f"the lags cannot be {brief(lags)}", "Give two, such as (1, 2).")
     near, far = sorted(_count("lags", lag) for lag in lags)
-    if abs(apart := math.sin((far - near) * omega)) < 1e-12:
+    determinant = math.sin((far - near) * omega)
+    if abs(determinant) < 1e-12:
         raise FlowError(
             f"the samples at lags {near} and {far} are a whole number of half periods apart",
             "Choose other lags.",
         )
     a = np.zeros(far - near + 1)
-    a[[0, -1]] = -math.sin(far * omega) / apart, math.sin(near * omega) / apart
+    a[0] = -math.sin(far * omega) / determinant
+    a[-1] = math.sin(near * omega) / determinant
     return Predictor(a, 0.0, near, float(_reals("mean", mean, 0) * (1 + a.sum())))
 
 

@@ -1,4 +1,7 @@
-"""Windows, for spectra and for FIR design."""
+"""From a name and a length to a window, for spectra and for FIR design.
+
+They are closed forms in NumPy, so that a run need not import `scipy.signal`.
+"""
 
 from __future__ import annotations
 
@@ -56,8 +59,14 @@ def window(
         raise FlowError(f"beta cannot be {brief(beta)}", "Give a number from 0 to 700.")
     if length == 1:
         return np.ones(1)
-    points = length + bool(periodic)
-    width = points + {"hann_inner": 1, "sine": 0}.get(kind, -1)
+    points = length + 1 if periodic else length
+    # The distance between the two ends of the continuous window that is sampled.
+    if kind == "hann_inner":
+        width = points + 1
+    elif kind == "sine":
+        width = points
+    else:
+        width = points - 1
     from_centre = np.abs(2 * np.arange(length) - (points - 1)) / width
     if kind == "triangular":
         values = 1 - from_centre
@@ -73,7 +82,8 @@ def window(
 
 def checked_sum(values: NDArray[np.float64]) -> float:
     """Return the sum of a window that amplitudes are to be divided by."""
-    if abs(total := float(values.sum())) < 1e-12 * max(np.abs(values).max(), 1e-3):
+    total = float(values.sum())
+    if abs(total) < 1e-12 * max(np.abs(values).max(), 1e-3):
         raise FlowError(
             f"this window of {len(values)} points adds up to 0",
             "Use more samples, or the rectangular window.",
