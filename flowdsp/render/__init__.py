@@ -1,1 +1,1 @@
-"""Layout, symbols, plots and the HTML report."""
+"""From graphs and their runs to pictures: block diagrams, plots and the HTML report."""

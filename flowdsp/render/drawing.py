@@ -1,4 +1,4 @@
-"""`draw`: a graph as a block diagram."""
+"""`draw`: from a graph to its block diagram, as SVG, PNG, PDF or DOT, or in a matplotlib Axes."""
 
 from __future__ import annotations
 
@@ -15,9 +15,9 @@ from flowdsp.model import params
 from flowdsp.model.elaborate import Feed, check_graph, elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist
-from flowdsp.render.diagram.layout.geometry import Layout
+from flowdsp.render.diagram.layout.geometry import DiagramLayout
 from flowdsp.render.diagram.layout.nested_groups import compose, open_groups
-from flowdsp.render.diagram.layout.sheet import Options
+from flowdsp.render.diagram.layout.sheet import DrawOptions
 from flowdsp.render.diagram.painting.dot import dot
 from flowdsp.render.diagram.painting.shapes import THEMES
 from flowdsp.render.diagram.painting.svg import svg
@@ -28,18 +28,21 @@ if TYPE_CHECKING:
 __all__ = ["Drawing", "draw", "svg_text"]
 
 FORMATS = (".svg", ".png", ".pdf", ".dot")
+#: `expand=True` opens this many levels, which is more than any graph has.
+_ALL_LEVELS = 1000
 
 
 class Drawing:
     """A graph's diagram. In Jupyter it shows itself."""
 
-    def __init__(self, netlist: Netlist, options: Options, theme: str) -> None:
-        self._netlist, self._colours = netlist, THEMES[theme]
+    def __init__(self, netlist: Netlist, options: DrawOptions, theme: str) -> None:
+        self._netlist = netlist
+        self._colours = THEMES[theme]
         self._options = replace(options, rated=netlist.rates.fs != 1)
         self._opened = open_groups(netlist, options)
 
     @functools.cached_property
-    def layout(self) -> Layout:
+    def layout(self) -> DiagramLayout:
         """Its symbols and wires, with their coordinates."""
         return compose(self._netlist, self._options)
 
@@ -112,14 +115,15 @@ def draw(
     if path is not None:
         _suffix(path)
     theme = params.read("theme", params.choice(*THEMES), theme, {})
-    options = Options(
-        _levels(expand),
-        params.read("coefficients", params.choice("values", "symbols"), coefficients, {})
-        == "symbols",
-        params.read("digits", params.integer(1, 17), digits, {}),
-        params.read("elide", params.integer(0), elide, {}),
-        params.read("wrap", params.integer(0), wrap, {}),
-        str(inside),
+    levels = _levels(expand)
+    coefficients = params.read("coefficients", params.choice("values", "symbols"), coefficients, {})
+    options = DrawOptions(
+        expand=levels,
+        symbols=coefficients == "symbols",
+        digits=params.read("digits", params.integer(1, 17), digits, {}),
+        elide=params.read("elide", params.integer(0), elide, {}),
+        wrap=params.read("wrap", params.integer(0), wrap, {}),
+        inside=str(inside),
     )
     netlist = graph if isinstance(graph, Netlist) else _netlist(graph, fs, defaults)
     drawing = Drawing(netlist, options, theme)
@@ -142,7 +146,7 @@ def _netlist(graph: Graph, fs: float | None, defaults: bool) -> Netlist:
     try:
         return elaborate(graph, fs, feeds)
     except FlowError as error:
-        # What can be wired but not timed is still worth seeing.
+        # A graph whose rates or delays are at fault is still drawn, to help find the fault.
         netlist = elaborate(graph, fs, feeds, timed=False)
         warn(str(error))
         return netlist
@@ -153,7 +157,9 @@ def _levels(expand: Any) -> int | tuple[str, ...]:
         return (expand,)
     if isinstance(expand, Iterable):
         return tuple(map(str, expand))
-    return 1000 if expand is True else params.read("expand", params.integer(0), expand, {})
+    if expand is True:
+        return _ALL_LEVELS
+    return params.read("expand", params.integer(0), expand, {})
 
 
 def _suffix(path: Any) -> str:

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from flowdsp.model.netlist import Netlist, Port
-from flowdsp.render.diagram.layout.geometry import Layout, Point, Wire
+from flowdsp.render.diagram.layout.geometry import DiagramLayout, DrawnWire, Point
 
 #: Signals by name, each with its sign.
 Terms = list[tuple[str, int]]
@@ -16,8 +16,8 @@ _MOST_TERMS = 64
 
 
 def partial_sums(
-    netlist: Netlist, layout: Layout, ports: Mapping[str, Port]
-) -> Iterator[tuple[Wire, Terms]]:
+    netlist: Netlist, layout: DiagramLayout, ports: Mapping[str, Port]
+) -> Iterator[tuple[DrawnWire, Terms]]:
     """Yield each such wire with what has been added on the way to it, if that is all in sight."""
     circles = defaultdict(list)
     for symbol in layout.symbols:
@@ -28,7 +28,7 @@ def partial_sums(
     def circle(block: str, point: Point) -> Point:
         return min(circles[block], key=lambda centre: math.dist(centre, point))
 
-    entering: dict[Point, list[Wire]] = defaultdict(list)
+    entering: dict[Point, list[DrawnWire]] = defaultdict(list)
     for wire in layout.wires:
         for stroke in wire.strokes:
             if circles[stroke.target]:

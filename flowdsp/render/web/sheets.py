@@ -17,7 +17,7 @@ from flowdsp.model import params
 from flowdsp.model.expressions import plain
 from flowdsp.model.netlist import Netlist, Port
 from flowdsp.primitives.delays import Delay
-from flowdsp.render.diagram.layout.geometry import Layout, Point, Rect, Symbol, Wire
+from flowdsp.render.diagram.layout.geometry import DiagramLayout, DrawnWire, Point, Rect, Symbol
 from flowdsp.render.drawing import draw
 from flowdsp.render.web.partials import partial_sums
 from flowdsp.render.web.traces import exact
@@ -79,7 +79,7 @@ def sheets_of(netlist: Netlist, options: Mapping[str, Any]) -> list[Sheet]:
     return sheets
 
 
-def _fill(sheet: Sheet, netlist: Netlist, layout: Layout) -> None:
+def _fill(sheet: Sheet, netlist: Netlist, layout: DiagramLayout) -> None:
     wires = [wire for wire in layout.wires if wire.signal and wire.strokes]
     places = _Places(layout)
     for wire in sorted(wires, key=_length):
@@ -155,14 +155,14 @@ def _slants(a: Point, b: Point) -> bool:
     return a[0] != b[0] and a[1] != b[1]
 
 
-def _length(wire: Wire) -> float:
+def _length(wire: DrawnWire) -> float:
     return sum(abs(a[0] - b[0]) + abs(a[1] - b[1]) for a, b in wire.segments())
 
 
 class _Places:
     """Finds for each wire's value the spot, on or beside it, that hides least."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: DiagramLayout) -> None:
         self.page = np.array([0, 0, layout.width, layout.height])
         solid = [
             symbol.box.grown(-4, -4) if symbol.shape in ("circle", "triangle") else symbol.box
@@ -183,7 +183,7 @@ class _Places:
         self.weights, self.taken = np.array([5.0] * len(spare) + weights), 0
 
     @staticmethod
-    def _spots(wire: Wire, width: int) -> Iterator[tuple[float, float, float]]:
+    def _spots(wire: DrawnWire, width: int) -> Iterator[tuple[float, float, float]]:
         """Yield centres, each with its cost: nothing on the wire, and more beside it."""
         for (x0, y0), (x1, y1) in list(wire.segments())[:12]:
             count = min(int((abs(x1 - x0) + abs(y1 - y0)) // 8) + 2, 15) | 1
@@ -197,7 +197,7 @@ class _Places:
                     if dy:
                         yield x, y + side * 2.4 * dy, cost + 420 + side
 
-    def take(self, wire: Wire, width: int) -> list[float]:
+    def take(self, wire: DrawnWire, width: int) -> list[float]:
         spots = np.array(list(self._spots(wire, width)))
         half = np.array([width / 2 + 1, _HEIGHT / 2 + 1])
         boxes = np.hstack([spots[:, :2] - half, spots[:, :2] + half])

@@ -1,7 +1,13 @@
 """From a netlist to symbols and wire paths, in pixels. Nothing here paints.
 
-`scene` makes a node of each block; `ladders`, `weights`, `lattices` and `butterflies` find the
-classic structures in the wiring and give them their shapes. `rows` and `stacking` place those and
-all else, and `router` lays the wires. `arrange` runs these steps for one graph, and `compose` for
-a nest of them.
+1. `scene` fills a `sheet` with a node for each block, whose look comes from `symbols`.
+2. `butterflies`, `lattices`, `delay_lines`, `transposed_forms` and `adaptive_filters` find the
+   classic structures in the wiring, and make each a rigid piece in its textbook shape. Every other
+   node is a piece by itself.
+3. `elision` puts dots in place of long runs of like pieces.
+4. `rows` gives the pieces their x, and `stacking` their y, unless they are `pinned`.
+5. `router` lays the wires.
+
+`arrange` runs steps 2 to 5 for one graph, and `nested_groups` does so for each open nested graph.
+The result is made of the classes in `geometry`.
 """

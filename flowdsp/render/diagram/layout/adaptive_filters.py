@@ -1,4 +1,4 @@
-"""The adaptive transversal filter: under each tap, the loop that updates its weight."""
+"""Makes a piece of an adaptive FIR filter: under each tap lies the loop that updates its weight."""
 
 from __future__ import annotations
 
@@ -9,19 +9,26 @@ from flowdsp.render.diagram.layout.sheet import (
     WEST,
     Link,
     Net,
-    Node,
-    Piece,
+    RigidPiece,
     Sheet,
+    SheetNode,
     snap,
 )
-from flowdsp.render.diagram.layout.structure_parts import Cells, Sums, elide, stack_level, table
+from flowdsp.render.diagram.layout.structure_parts import (
+    COLUMNS,
+    AdderTrees,
+    Cells,
+    elide,
+    stack_level,
+    table,
+)
 
 _LONGEST_UPDATE = 4
 #: Rows are this many pixels high; those that are left empty carry the step and the weights.
 _ROW = 40
 
 
-def _update(tap: Net, product: Node, free: dict[Node, None]) -> list[Node]:
+def _update(tap: Net, product: SheetNode, free: dict[SheetNode, None]) -> list[SheetNode]:
     """Return the blocks that lead from a tap, by a second multiplier, to its product."""
     paths = [[k.node] for k in tap.links if k.node.kind == "multiply" and k.node is not product]
     for path in paths:
@@ -34,64 +41,99 @@ def _update(tap: Net, product: Node, free: dict[Node, None]) -> list[Node]:
     return []
 
 
-def weighted(
-    sheet: Sheet, free: dict[Node, None], delays: list[Node], taps: list[Net]
-) -> Piece | None:
-    """Lay out a delay line if its taps are multiplied by signals and then added up."""
-    sums, trees = Sums(free), dict[Node, dict[int, Link]]()
+def _products_by_sum(sums: AdderTrees, taps: list[Net]) -> dict[SheetNode, dict[int, Link]]:
+    """Return, for the last adder of each sum, the input by which each tap's product enters it."""
+    found: dict[SheetNode, dict[int, Link]] = {}
     for k, tap in enumerate(taps):
-        for node in (link.node for link in tap.links if link.node in free):
-            plain = node.kind == "multiply" and len(node.inputs) == 2 and node.out.only
-            if plain and (top := sums.top(node.out.links[0])):
-                trees.setdefault(top, {})[k] = node.out.links[0]
-    top = max(trees, key=lambda top: len(trees[top]), default=None)
-    if not top or len({end.source for end in trees[top].values()}) < len(taps):
+        for link in tap.links:
+            node = link.node
+            is_product = node.kind == "multiply" and len(node.inputs) == 2
+            if node in sums.free and is_product and node.out.only:
+                top = sums.top(node.out.links[0])
+                if top:
+                    found.setdefault(top, {})[k] = node.out.links[0]
+    return found
+
+
+def _put_update(
+    cells: Cells,
+    free: dict[SheetNode, None],
+    update: list[SheetNode],
+    tap: Net,
+    column: int,
+    tracks: int,
+) -> None:
+    """Set the update of one weight in a column, with `tracks` empty rows above its delay."""
+    row = 2
+    for place, node in enumerate(update):
+        if node.kind == "delay":
+            row += tracks
+        cells[node] = column, row
+        node.facing = SOUTH
+        if not node.is_junction:
+            node.side = EAST
+        if len(node.inputs) == 2:
+            for link in node.inputs:
+                if place == 0:
+                    link.side = WEST if link.net is tap else NORTH
+                else:
+                    link.side = NORTH if link.source is update[place - 1] else EAST
+        for link in node.out.links:
+            gain = link.node
+            is_leak = gain.kind == "gain" and gain not in update and gain.out.only in update[:place]
+            if is_leak and gain in free:
+                cells[gain] = column + 0.5, row
+                gain.facing, gain.side = NORTH, EAST
+        row += 1
+
+
+def adaptive_filter(
+    sheet: Sheet, free: dict[SheetNode, None], delays: list[SheetNode], taps: list[Net]
+) -> RigidPiece | None:
+    """Lay out a delay line if its taps are multiplied by signals and then added up."""
+    sums = AdderTrees(free)
+    products = _products_by_sum(sums, taps)
+    top = max(products, key=lambda top: len(products[top]), default=None)
+    if not top or len({end.source for end in products[top].values()}) < len(taps):
         return None
-    ends = trees[top]
+    ends = products[top]
     adders = sums.joining(list(ends.values()), top, trim=True)
     updates = [_update(taps[k], end.source, free) for k, end in ends.items()]
     members = adders + delays + [node for update in updates for node in update]
-    if len(set(members)) < len(members):
+    if len(set(members)) < len(members):  # updates that share a block have no columns of their own
         updates = [[] for _ in ends]
     cells: Cells = {delay: (2 * k + 1, 0) for k, delay in enumerate(delays)}
-    chained = {node: None for update in updates for node in update}
-    users = {link.node: None for node in chained for link in node.out.links}
-    join = next((user for user in users if user.banked and user in free), None)
-    shown = 3 if 0 < sheet.options.elide < len(taps) > 4 else len(taps)
+    updating = [node for update in updates for node in update]
+    # A block may gather the weights into a vector. Their wires then need empty rows to run in.
+    users = (link.node for node in updating for link in node.out.links)
+    join = next((user for user in users if user.is_bank and user in free), None)
+    shown = 3 if sheet.options.elides(len(taps), 4) else len(taps)
     tracks = shown // 2 + 1 if join else 0
-    bottom = max(map(len, updates)) + tracks + 2 if chained else 1
+    bottom = max(map(len, updates)) + tracks + 2 if updating else 1
     for (k, end), update in zip(ends.items(), updates, strict=True):
-        product, row = end.source, 2
-        cells[product], product.facing = (2 * k, bottom), SOUTH
+        product = end.source
+        cells[product] = 2 * k, bottom
+        product.facing = SOUTH
         for link in product.inputs:
             link.side = NORTH if link.net is taps[k] else EAST
-        for place, node in enumerate(update):
-            row += tracks * (node.kind == "delay")
-            cells[node], node.facing = (2 * k + 1, row), SOUTH
-            node.side = node.side if node.is_junction else EAST
-            for link in node.inputs if len(node.inputs) == 2 else ():
-                onward = link.source is update[place - 1] if place else link.net is not taps[k]
-                link.side = NORTH if onward else EAST if place else WEST
-            for gain in (link.node for link in node.out.links if link.node in free):
-                if gain.kind == "gain" and gain not in update and gain.out.only in update[:place]:
-                    cells[gain], gain.facing, gain.side = (2 * k + 1.5, row), NORTH, EAST
-            row += 1
+        _put_update(cells, free, update, taps[k], 2 * k + 1, tracks)
     cells |= stack_level(sheet, adders, {end: 2 * k for k, end in ends.items()}, bottom + 1)
     for node in cells:
         free.pop(node, None)
     if shown < len(taps):
-        elide(sheet, cells, 0, 4, 2 * len(taps) - 2.25)
+        elide(sheet, cells, COLUMNS, 4, 2 * len(taps) - 2.25)  # from tap 2 to just before the last
     table(sheet, cells, unit=(80, _ROW))
     if join and all(link.source in cells for link in join.inputs):
         del free[join]
-        join.x = snap(Piece(list(cells)).bounds().right + join.half + 50)
+        join.x = snap(RigidPiece(list(cells)).bounds().right + join.half + 50)
         join.y = join.inputs[0].source.y + 40 - join.inputs[0].offset
         cells[join] = 0, 0
         for link in join.inputs:
             link.side = WEST
-    piece = Piece(list(cells), pad=20)
+    piece = RigidPiece(list(cells), pad=20)
     for link in piece.entering():
-        link.level = (
-            delays[0].y - link.node.y if link.net is taps[0] else -40 * (link.side == NORTH)
-        )
+        if link.net is taps[0]:
+            link.level = delays[0].y - link.node.y
+        else:
+            link.level = -_ROW if link.side == NORTH else 0
     return piece

@@ -1,4 +1,4 @@
-"""Placing and routing one sheet: several ways are tried, and the plainest is kept."""
+"""From a filled sheet to its layout: several placements are tried, and the clearest is kept."""
 
 from __future__ import annotations
 
@@ -9,70 +9,95 @@ from collections.abc import Callable
 
 from flowdsp.errors import FlowError
 from flowdsp.render.diagram.layout.butterflies import butterflies
-from flowdsp.render.diagram.layout.delay_lines import Ladders
-from flowdsp.render.diagram.layout.elision import Runs
-from flowdsp.render.diagram.layout.geometry import Layout, Rect, Symbol, Wire
+from flowdsp.render.diagram.layout.delay_lines import DelayLineForms
+from flowdsp.render.diagram.layout.elision import Elision
+from flowdsp.render.diagram.layout.geometry import DiagramLayout, DrawnWire, Rect, Symbol
 from flowdsp.render.diagram.layout.grid_paths import Way
 from flowdsp.render.diagram.layout.lattices import lattices
 from flowdsp.render.diagram.layout.pinned import pin
-from flowdsp.render.diagram.layout.router import Crowded, Router
+from flowdsp.render.diagram.layout.router import NoWayFound, Router
 from flowdsp.render.diagram.layout.rows import Rows
-from flowdsp.render.diagram.layout.sheet import Link, Piece, Sheet, snap
-from flowdsp.render.diagram.layout.stacking import Stack
+from flowdsp.render.diagram.layout.sheet import Link, RigidPiece, Sheet, snap
+from flowdsp.render.diagram.layout.stacking import RowStack
+from flowdsp.render.diagram.layout.transposed_forms import transposed_forms
 
 MOST_SYMBOLS = 4000
-#: The most placements that are compared, and how many nodes they may have between them.
-_TRIES, _EFFORT = 12, 360
+#: The most random placements that are compared, and how many nodes they may have between them.
+_MOST_TRIES = 12
+_MOST_NODES_TRIED = 360
 #: How many of the most promising placements are routed.
 _FINALISTS = 3
 #: Another placement must have less than this share of the usual one's clutter.
 _FAVOUR = 0.8
+#: How often a sheet is routed again after a wire has found no way.
 _RETRIES = 20
+#: The extra room between nodes, in grid steps, at each attempt.
+_ROOMS = (0, 1, 2, 4, 8)
+#: With this much room the classic structures are given up, and all nodes go in plain rows.
+_PLAIN_ROWS_ROOM = 4
 
 
-def arrange(fresh: Callable[[int], Sheet]) -> Layout:
-    """Lay out the sheets that `fresh` makes, with more room each time that the wires do not fit."""
-    for room in (0, 1, 2, 4, 8):
-        sheet = fresh(room)
+def arrange(new_sheet: Callable[[int], Sheet]) -> DiagramLayout:
+    """Lay out a graph, with more room each time that its wires do not fit.
+
+    Placing changes a sheet, so `new_sheet(room)` must fill a new one for each try.
+    """
+    for room in _ROOMS:
+        sheet = new_sheet(room)
         if not sheet.nodes:
-            return Layout("", [], [], [])
-        tries = min(_TRIES, 10 * _EFFORT // len(sheet.nodes))
+            return DiagramLayout("", [], [], [])
+        # Elision removes nodes, but every try must first make them all.
+        tries = min(_MOST_TRIES, 10 * _MOST_NODES_TRIED // len(sheet.nodes))
         usual = _place(sheet, None)
-        stacks = [usual]
-        tries = min(tries, _EFFORT // len(sheet.nodes))
+        tries = min(tries, _MOST_NODES_TRIED // len(sheet.nodes))
+        others = []
         if usual.is_tangled and tries > 2:
-            stacks += [_place(fresh(room), random.Random(seed)) for seed in range(tries)]
-        favour = {stack: _FAVOUR if stack is usual else 1 for stack in stacks}
-        ranked = sorted({s.cost * favour[s]: s for s in reversed(stacks)}.items())
-        routed = {}
-        for stack in (stack for cost, stack in ranked[:_FINALISTS] if cost <= usual.cost):
-            if router := _route(stack.plan.sheet):
-                routed[(router.clutter() + stack.oddness) * favour[stack]] = (
-                    stack.plan.sheet,
-                    router,
-                )
-        if routed:
-            return _finish(*routed[min(routed)])
+            others = [_place(new_sheet(room), random.Random(seed)) for seed in range(tries)]
+        layout = _clearest(usual, others)
+        if layout:
+            return layout
     raise FlowError("the wires of this graph find no room", "Put parts of it in nested graphs.")
 
 
-def _place(sheet: Sheet, chance: random.Random | None) -> Stack:
-    free, pieces = dict(sheet.nodes), list[Piece]()
+def _clearest(usual: RowStack, others: list[RowStack]) -> DiagramLayout | None:
+    """Route the most promising placements, and return the one with the least clutter."""
+    # Placements of equal cost are most likely the same one, so only the first is kept.
+    by_cost = {usual.cost * _FAVOUR: usual}
+    for stack in others:
+        by_cost.setdefault(stack.cost, stack)
+    finalists = [by_cost[cost] for cost in sorted(by_cost)[:_FINALISTS] if cost <= usual.cost]
+    by_clutter = {}
+    for stack in finalists:
+        router = _route(stack.plan.sheet)
+        if router:
+            clutter = router.clutter() + stack.backward_output_cost
+            if stack is usual:
+                clutter *= _FAVOUR
+            by_clutter[clutter] = stack.plan.sheet, router
+    return _finish(*by_clutter[min(by_clutter)]) if by_clutter else None
+
+
+def _place(sheet: Sheet, chance: random.Random | None) -> RowStack:
+    free = dict(sheet.nodes)  # each structure that is found takes its nodes out of these
+    pieces: list[RigidPiece] = []
     pinned = any(node.at for node in free)
-    if not pinned and sheet.room < 4:  # the last resort is plain rows
-        ladders = Ladders(sheet, free, strict=bool(chance and chance.random() < 0.5))
-        pieces += itertools.chain(butterflies(sheet, free), lattices(sheet, free), ladders.pieces())
-    pieces += [Piece([node]) for node in free]
+    if not pinned and sheet.room < _PLAIN_ROWS_ROOM:
+        strict = chance is not None and chance.random() < 0.5
+        pieces += butterflies(sheet, free)
+        pieces += lattices(sheet, free)
+        pieces += transposed_forms(sheet, free)
+        pieces += DelayLineForms(sheet, free, strict).pieces()
+    pieces += [RigidPiece([node]) for node in free]
     if not pinned:
-        pieces = list(Runs(sheet, pieces).pieces)
+        pieces = list(Elision(sheet, pieces).pieces)
     if len(sheet.nodes) > MOST_SYMBOLS:
         raise FlowError(
             f"the drawing would have {len(sheet.nodes)} symbols, but the limit is {MOST_SYMBOLS}",
             "Expand fewer nested graphs, elide long runs, or draw a smaller version.",
         )
     place = {node: at for at, node in enumerate(sheet.nodes)}
-    pieces.sort(key=lambda piece: min(map(place.__getitem__, piece.nodes)))
-    stack = Stack(Rows(sheet, pieces, chance))
+    pieces.sort(key=lambda piece: min(place[node] for node in piece.nodes))
+    stack = RowStack(Rows(sheet, pieces, chance))
     if pinned:
         pin(sheet)
         stack.is_tangled = False
@@ -81,41 +106,51 @@ def _place(sheet: Sheet, chance: random.Random | None) -> Stack:
     return stack
 
 
-def _wrap(sheet: Sheet, pieces: list[Piece]) -> None:
+def _wrap(sheet: Sheet, pieces: list[RigidPiece]) -> None:
     """Break a long, low diagram into bands, at places that only one signal passes."""
     loose = sheet.nodes.keys() - {node for piece in pieces for node in piece.nodes}
-    pieces = pieces + [Piece([node]) for node in sheet.nodes if node in loose]
+    pieces = pieces + [RigidPiece([node]) for node in sheet.nodes if node in loose]
     boxes = {piece: piece.bounds() for piece in pieces}
     whole = Rect.around(boxes.values())
-    width, height = whole.right - whole.left, whole.bottom - whole.top
-    bands = min(
-        math.ceil(width / sheet.options.wrap), round(math.sqrt(width / (height + 60) / 1.2))
-    )
-    if bands < 2 or width < 4 * height:
+    # More bands than this would make the picture taller than it is wide.
+    most_bands = round(math.sqrt(whole.width / (whole.height + 60) / 1.2))
+    bands = min(math.ceil(whole.width / sheet.options.wrap), most_bands)
+    if bands < 2 or whole.width < 4 * whole.height:
         return
-    links = [link for node in sheet.nodes for link in node.inputs]
-    ordered, cuts, reach = sorted(pieces, key=lambda piece: boxes[piece].left), {}, whole.left
-    for piece in ordered:
-        x = boxes[piece].left
-        passing = [k for k in links if (k.source.x < x) != (k.node.x < x)] if x > reach else []
-        nets = {link.net for link in passing}
-        if len(nets) == 1 and all(k.source.x < x and k.node.x < x + 300 for k in passing):
-            cuts[x] = 60 * (len(passing) - 1)
-        reach = max(reach, boxes[piece].right)
+    cuts = _cuts(sheet, list(boxes.values()))
     edges = [whole.left]
-    for band in range(bands, 1, -1):
-        wanted = edges[-1] + (whole.right - edges[-1]) / band
-        options = [x for x in cuts if abs(x - wanted) < 0.4 * (wanted - edges[-1])]
-        if options:
-            edges.append(min(options, key=lambda x: abs(x - wanted) + cuts[x]))
+    for remaining in range(bands, 1, -1):
+        wanted = edges[-1] + (whole.right - edges[-1]) / remaining
+        near = [x for x in cuts if abs(x - wanted) < 0.4 * (wanted - edges[-1])]
+        if near:
+            edges.append(min(near, key=lambda x: abs(x - wanted) + cuts[x]))
     bottom = None
     for left, right in itertools.pairwise([*edges, math.inf]):
-        members = [piece for piece in ordered if left <= boxes[piece].left < right]
+        members = [piece for piece in pieces if left <= boxes[piece].left < right]
         box = Rect.around(boxes[piece] for piece in members)
-        dy = 0 if bottom is None else snap(bottom - box.top + 45)
-        for piece in members if bottom is not None else ():
-            piece.move(snap(whole.left + 50 - left), dy)
+        dy = 0
+        if bottom is not None:  # each band but the first goes below the one before, indented
+            dy = snap(bottom - box.top + 45)
+            for piece in members:
+                piece.move(snap(whole.left + 50 - left), dy)
         bottom = box.bottom + dy
+
+
+def _cuts(sheet: Sheet, boxes: list[Rect]) -> dict[float, int]:
+    """Return each x between boxes that only one signal passes, with the cost of a cut there."""
+    links = [link for node in sheet.nodes for link in node.inputs]
+    boxes = sorted(boxes, key=lambda box: box.left)
+    cuts = {}
+    reach = boxes[0].left
+    for box in boxes:
+        x = box.left
+        if x > reach:
+            passing = [link for link in links if (link.source.x < x) != (link.node.x < x)]
+            short_and_forward = all(link.source.x < x and link.node.x < x + 300 for link in passing)
+            if len({link.net for link in passing}) == 1 and short_and_forward:
+                cuts[x] = 60 * (len(passing) - 1)
+        reach = max(reach, box.right)
+    return cuts
 
 
 def _route(sheet: Sheet) -> Router | None:
@@ -126,7 +161,7 @@ def _route(sheet: Sheet) -> Router | None:
         router = Router(sheet, kept, stuck)
         try:
             router.route()
-        except Crowded as crowded:
+        except NoWayFound as crowded:
             if stuck.count(crowded.link) > 1:
                 break
             stuck.insert(0, crowded.link)
@@ -136,24 +171,38 @@ def _route(sheet: Sheet) -> Router | None:
     return None
 
 
-def _finish(sheet: Sheet, router: Router) -> Layout:
-    symbols, wires, hidden = [], list(router.wires.values()), list(sheet.hidden)
+def _finish(sheet: Sheet, router: Router) -> DiagramLayout:
+    """Return the layout of a routed sheet, with the contents of its frames."""
+    symbols = []
+    wires = list(router.wires.values())
+    hidden = list(sheet.hidden)
     for node in sheet.nodes:
         labels = node.labels() + router.signs[node]
-        looks = node.shape, node.box, node.facing, labels, node.icon
-        symbols.append(Symbol(node.block, node.kind, *looks, node.nested))
+        symbols.append(
+            Symbol(
+                node.block,
+                node.kind,
+                node.shape,
+                node.box,
+                node.facing,
+                labels,
+                node.icon,
+                node.nested,
+            )
+        )
         if node.inner:
             inner = node.inner.moved(node.x, node.y, node.facing[0])
             symbols += [symbol for symbol in inner.symbols if symbol.shape != "terminal"]
             hidden += inner.hidden
             wires += inner.wires
     frames = {node.block for node in sheet.nodes if node.inner}
-    made = {symbol.block for symbol in symbols if symbol.shape != "frame"} - frames
-    joined: dict[object, Wire] = {}
-    for wire in sorted(wires, key=lambda wire: wire.source not in made):
+    blocks = {symbol.block for symbol in symbols if symbol.shape != "frame"} - frames
+    # A signal has a wire on each side of a frame. They are joined to the one at its true source.
+    joined: dict[object, DrawnWire] = {}
+    for wire in sorted(wires, key=lambda wire: wire.source not in blocks):
         first = joined.setdefault(wire.signal or id(wire), wire)
         if first is not wire:
             first.strokes += wire.strokes
             first.junctions += wire.junctions
             first.labels += wire.labels
-    return Layout("", symbols, list(joined.values()), hidden)
+    return DiagramLayout("", symbols, list(joined.values()), hidden)

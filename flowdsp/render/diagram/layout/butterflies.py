@@ -1,4 +1,4 @@
-"""The flow graph of a radix-2 FFT: level lines, with stages of crossed wires between them."""
+"""Finds radix-2 FFTs, and makes a piece of each: horizontal lines, crossed in each stage."""
 
 from __future__ import annotations
 
@@ -6,53 +6,80 @@ import cmath
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
 from flowdsp.render.diagram.layout import text
-from flowdsp.render.diagram.layout.sheet import EAST, NORTH, Link, Net, Node, Piece, Sheet, snap
+from flowdsp.render.diagram.layout.sheet import (
+    EAST,
+    NORTH,
+    Link,
+    Net,
+    RigidPiece,
+    Sheet,
+    SheetNode,
+    snap,
+)
 
+#: The distance between the lines, in pixels.
 _PITCH = 50
 
 
 class Wing(NamedTuple):
-    """One line's way through a butterfly: perhaps a gain, then the wire `across` and an adder."""
+    """One line's half of a butterfly.
+
+    Attributes:
+        start: The signal that enters it.
+        gain: The twiddle factor before the cross, if there is one.
+        adder: The adder on this line.
+        across: The diagonal from this line to the other adder.
+        lower: Whether its adder gives the difference, not the sum.
+    """
 
     start: Net
-    gain: Node | None
-    adder: Node
+    gain: SheetNode | None
+    adder: SheetNode
     across: Link
     lower: bool
 
 
-def _wings(free: dict[Node, None]) -> Iterator[tuple[Wing, Wing]]:
+def _wings(free: dict[SheetNode, None]) -> Iterator[tuple[Wing, Wing]]:
     """Yield the pairs of adders that give p + q and p - q."""
-    pairs: dict[frozenset[Net], list[Node]] = defaultdict(list)
+    pairs: dict[frozenset[Net], list[SheetNode]] = defaultdict(list)
     for node in free:
         if node.kind == "add" and len(node.inputs) == 2:
             pairs[frozenset(link.net for link in node.inputs)].append(node)
     for nets, adders in pairs.items():
-        adders.sort(key=lambda adder: -sum(link.sign for link in adder.inputs))
-        if len(nets) == 2 and [sum(link.sign for link in a.inputs) for a in adders] == [2, 0]:
-            wings = []
-            for lower, link in enumerate(sorted(adders[1].inputs, key=lambda link: -link.sign)):
-                net, source = link.net, link.source
-                gain = source if source.kind == "gain" and source in free else None
-                gain = gain if len(net.links) == 2 and source.inputs[0:1] != [link] else None
-                across = next(k for k in adders[1 - lower].inputs if k.net is net)
-                start = gain.inputs[0].net if gain else net
-                wings.append(Wing(start, gain, adders[lower], across, bool(lower)))
-            yield wings[0], wings[1]
+        adders.sort(key=_sum_of_signs, reverse=True)
+        if len(nets) == 2 and list(map(_sum_of_signs, adders)) == [2, 0]:
+            total, difference = adders
+            p, q = sorted(difference.inputs, key=lambda link: -link.sign)
+            yield _wing(p, total, difference, free), _wing(q, difference, total, free)
 
 
-def butterflies(sheet: Sheet, free: dict[Node, None]) -> Iterator[Piece]:
+def _sum_of_signs(adder: SheetNode) -> int:
+    return sum(link.sign for link in adder.inputs)
+
+
+def _wing(term: Link, adder: SheetNode, other: SheetNode, free: dict[SheetNode, None]) -> Wing:
+    """Return the wing that carries one term of the difference."""
+    net, source = term.net, term.source
+    across = next(link for link in other.inputs if link.net is net)
+    lower = term.sign < 0
+    if source.kind == "gain" and source in free and len(net.links) == 2:
+        return Wing(source.inputs[0].net, source, adder, across, lower)
+    return Wing(net, None, adder, across, lower)
+
+
+def butterflies(sheet: Sheet, free: dict[SheetNode, None]) -> Iterator[RigidPiece]:
+    """Yield each complete FFT, and take its nodes out of `free`."""
     pairs = list(_wings(free))
     wings = {wing.adder: wing for pair in pairs for wing in pair}
     after = {wing.start.source: wing for wing in wings.values() if wing.start.source in wings}
-    web: nx.Graph[Node] = nx.Graph([(a.adder, b.adder) for a, b in pairs])
+    web: nx.Graph[SheetNode] = nx.Graph([(a.adder, b.adder) for a, b in pairs])
     web.add_edges_from((adder, wing.adder) for adder, wing in after.items())
     for adders in list(nx.connected_components(web)):
         lines = [[w] for a, w in wings.items() if a in adders and w.start.source not in wings]
@@ -66,78 +93,121 @@ def butterflies(sheet: Sheet, free: dict[Node, None]) -> Iterator[Piece]:
             and all(stage[a.adder] == stage[b.adder] for a, b in pairs if a.adder in stage)
             and len({tuple(wing.lower for wing in line) for line in lines}) == len(lines)
         ):
-            piece = _draw(sheet, free, lines)
+            _sort_lines(lines)
+            piece = _FlowGraph(sheet, free, lines).piece()
             for node in piece.nodes:
                 del free[node]
             yield piece
 
 
-def _draw(sheet: Sheet, free: dict[Node, None], lines: list[list[Wing]]) -> Piece:
-    # Twiddles lie on the lines that go on to be lower (in time), or that were (in frequency).
-    votes = sum(
-        wing.lower - (s > 0 and line[s - 1].lower)
-        for line in lines
-        for s, wing in enumerate(line)
-        if wing.gain
-    )
-    lines.sort(key=lambda line: [wing.lower for wing in line][:: -1 if votes > 0 else 1])
-    nodes, x = list[Node](), 0
+def _sort_lines(lines: list[list[Wing]]) -> None:
+    """Put the lines in the textbook's order. A line's wings are the bits of its number.
 
-    def column(members: list[Node | None]) -> None:
-        nonlocal x
+    In decimation in time, a twiddle comes before a lower wing, and the first stage is the least
+    significant bit. In decimation in frequency it comes after one, and the last stage is.
+    """
+    in_time = in_frequency = 0
+    for line in lines:
+        for stage, wing in enumerate(line):
+            if wing.gain and wing.lower:
+                in_time += 1
+            if wing.gain and stage > 0 and line[stage - 1].lower:
+                in_frequency += 1
+    if in_time > in_frequency:
+        lines.sort(key=lambda line: [wing.lower for wing in reversed(line)])
+    else:
+        lines.sort(key=lambda line: [wing.lower for wing in line])
+
+
+class _FlowGraph:
+    """Places the nodes of one FFT a column at a time. `x` is where the next column begins."""
+
+    def __init__(self, sheet: Sheet, free: dict[SheetNode, None], lines: list[list[Wing]]) -> None:
+        self.sheet, self.free, self.lines = sheet, free, lines
+        self.nodes: list[SheetNode] = []
+        self.x = 0
+
+    def piece(self) -> RigidPiece:
+        starts = [line[0].start for line in self.lines]
+        padding: list[
+            SheetNode | None
+        ] = []  # the constants that feed lines beyond the frame's length
+        for line in self.lines:
+            start = line[0].start
+            own = _serves(start, line[0]) and self.is_spare(start.source, "constant")
+            padding.append(start.source if own else None)
+        self.add_column(padding)
+        for wings in zip(*self.lines, strict=True):
+            self.add_column([wing.gain for wing in wings])
+            self.add_crosses(wings)
+        ends, inverse = self.add_output_gains()
+        self.add_split(starts, "X" if inverse else "x")
+        self.add_join(ends, "x" if inverse else "X")
+        return RigidPiece(self.nodes, pad=10)
+
+    def is_spare(self, node: SheetNode, kind: str) -> bool:
+        return node.kind == kind and node in self.free and node not in self.nodes
+
+    def add_column(self, members: Sequence[SheetNode | None]) -> None:
         present = [(row, node) for row, node in enumerate(members) if node]
         for _, node in present:
-            _name_twiddle(node, len(lines))
+            _name_twiddle(node, len(self.lines))
         half = snap(max((node.bounds().right + 8 for _, node in present), default=0))
         for row, node in present:
-            node.x, node.y, node.facing = x + half, row * _PITCH, EAST
-            nodes.append(node)
-        x += 2 * half + 10 * sheet.room
+            node.x, node.y = self.x + half, row * _PITCH
+            node.facing = EAST
+            self.nodes.append(node)
+        self.x += 2 * half + 10 * self.sheet.room
 
-    def spare(node: Node | None, kind: str) -> Node | None:
-        fits = node and node in free and node.kind == kind and node not in nodes
-        return node if fits else None
-
-    starts = [line[0].start for line in lines]
-    column(
-        [
-            spare(net.source, "constant") if _serves(net, line[0]) else None
-            for net, line in zip(starts, lines, strict=True)
-        ]
-    )
-    for wings in zip(*lines, strict=True):
-        column([wing.gain for wing in wings])
-        rows = {wing.adder: row * _PITCH for row, wing in enumerate(wings)}
-        span = max(abs(rows[wing.across.node] - rows[wing.adder]) for wing in wings)
+    def add_crosses(self, wings: Sequence[Wing]) -> None:
+        heights = {wing.adder: row * _PITCH for row, wing in enumerate(wings)}
+        span = max(abs(heights[wing.across.node] - heights[wing.adder]) for wing in wings)
         width = snap(max(70, 0.7 * span))
         for wing in wings:
-            adder, drop = wing.adder, rows[wing.adder] - rows[wing.across.node]
-            adder.x, adder.y, adder.side, adder.steady = x + 10 + width, rows[adder], (1, -1), True
-            near = adder.half / math.hypot(width, drop)
-            wing.across.lead = [(-width, drop), (-width * near, drop * near)]
-            nodes.append(adder)
-        x += width + 30
-    ends = [line[-1].adder.out for line in lines]
-    tails: list[list[Node | None]] = [[] for _ in lines]
-    for row, _ in itertools.product(range(len(lines)), range(2)):
-        if gain := spare(ends[row].only, "gain"):
-            tails[row].append(gain)
-            ends[row] = gain.out
-    for gains in reversed(list(itertools.zip_longest(*map(reversed, tails)))):
-        column(list(gains))
-    inverse = all(tails)
-    taking = {net: row for row, net in enumerate(starts) if net.source not in nodes}
-    giving = {net.links[0]: row for row, net in enumerate(ends) if net.only}
-    split, join = next((net.source for net in taking), None), ends[0].only
-    if split and spare(split, "split") and set(split.outputs) == set(taking):
-        _bar(split, [(net, taking[net]) for net in split.outputs], "xX"[inverse], len(lines))
-        split.x = -snap(split.half + 20)
-        nodes.append(split)
-    if join and spare(join, "join") and set(join.inputs) == set(giving):
-        _bar(join, [(link, giving[link]) for link in join.inputs], "Xx"[inverse], len(lines))
-        join.x = x + snap(join.half + 10)
-        nodes.append(join)
-    return Piece(nodes, pad=10)
+            adder = wing.adder
+            adder.x, adder.y = self.x + 10 + width, heights[adder]
+            adder.side = 1, -1
+            adder.exits_ahead = True
+            drop = heights[adder] - heights[wing.across.node]
+            inside = adder.half / math.hypot(width, drop)  # the diagonal's share in the circle
+            wing.across.lead = [(-width, drop), (-width * inside, drop * inside)]
+            self.nodes.append(adder)
+        self.x += width + 30
+
+    def add_output_gains(self) -> tuple[list[Net], bool]:
+        """Add up to two gains after each line, aligned on the right.
+
+        Return the signals that then leave, and whether every line is scaled, as in an inverse FFT.
+        """
+        ends = []
+        tails = []  # the gains of each line, the last first
+        for line in self.lines:
+            end = line[-1].adder.out
+            tail: list[SheetNode] = []
+            while len(tail) < 2 and end.only and self.is_spare(end.only, "gain"):
+                tail.insert(0, end.only)
+                end = end.only.out
+            ends.append(end)
+            tails.append(tail)
+        for gains in reversed(list(itertools.zip_longest(*tails))):
+            self.add_column(gains)
+        return ends, all(tails)
+
+    def add_split(self, starts: list[Net], letter: str) -> None:
+        rows = {net: row for row, net in enumerate(starts) if net.source not in self.nodes}
+        split = next((net.source for net in rows), None)
+        if split and self.is_spare(split, "split") and set(split.outputs) == set(rows):
+            _bar(split, [(net, rows[net]) for net in split.outputs], letter, len(self.lines))
+            split.x = -snap(split.half + 20)
+            self.nodes.append(split)
+
+    def add_join(self, ends: list[Net], letter: str) -> None:
+        rows = {net.links[0]: row for row, net in enumerate(ends) if net.only}
+        join = ends[0].only
+        if join and self.is_spare(join, "join") and set(join.inputs) == set(rows):
+            _bar(join, [(link, rows[link]) for link in join.inputs], letter, len(self.lines))
+            join.x = self.x + snap(join.half + 10)
+            self.nodes.append(join)
 
 
 def _serves(net: Net, wing: Wing) -> bool:
@@ -145,11 +215,14 @@ def _serves(net: Net, wing: Wing) -> bool:
     return len(net.links) == (1 if wing.gain else 2)
 
 
-def _bar(node: Node, pins: list[tuple[Net | Link, int]], letter: str, count: int) -> None:
+def _bar(node: SheetNode, pins: list[tuple[Net | Link, int]], letter: str, count: int) -> None:
     """Stretch a block that splits or joins the frame over all the lines, and number its ports."""
     for k, (pin, _) in enumerate(pins):
         pin.port = text.line(text.italic(letter), f"({k})", size=13)
-    node.caption, node.lines, node.side, node.loose = node.lines[:1], [], NORTH, False
+    node.caption = node.lines[:1]
+    node.lines = []
+    node.side = NORTH
+    node.ports_may_swap = False
     node.half = 0
     node.fit()
     node.y = snap((count - 1) * _PITCH / 2)
@@ -160,11 +233,11 @@ def _bar(node: Node, pins: list[tuple[Net | Link, int]], letter: str, count: int
         pin.offset = row * _PITCH - node.y
 
 
-def _name_twiddle(gain: Node, size: int) -> None:
+def _name_twiddle(gain: SheetNode, size: int) -> None:
     """Write a factor exp(-2 pi j k / size) as a power of W."""
     if gain.kind != "gain" or np.ndim(gain.value) or abs(abs(gain.value) - 1) > 1e-9:
         return
     power = -cmath.phase(gain.value) / (2 * math.pi) * size
-    own = gain.named and not str(gain.caption[0]).startswith("W")
-    if abs(power - round(power)) < 1e-6 and not own and (size > 2 or gain.named):
+    has_own_label = gain.named and not str(gain.caption[0]).startswith("W")
+    if abs(power - round(power)) < 1e-6 and not has_own_label and (size > 2 or gain.named):
         gain.caption[0] = text.line(text.italic("W"), text.sub(size), text.sup(round(power)))

@@ -31,6 +31,18 @@ class Rect(NamedTuple):
     def centre(self) -> Point:
         return (self.left + self.right) / 2, (self.top + self.bottom) / 2
 
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.bottom - self.top
+
+    def end(self, way: int) -> float:
+        """Return the left edge for -1, and the right edge for 1."""
+        return self.left if way < 0 else self.right
+
     def grown(self, x: float, y: float) -> Rect:
         return Rect(self.left - x, self.top - y, self.right + x, self.bottom + y)
 
@@ -41,6 +53,10 @@ class Label(NamedTuple):
     text: Text
     x: float
     y: float
+
+    @property
+    def baseline(self) -> float:
+        return self.y + 0.3 * self.text.size
 
     @property
     def box(self) -> Rect:
@@ -80,7 +96,7 @@ class Stroke(NamedTuple):
 
 
 @dataclass
-class Wire:
+class DrawnWire:
     """Everything that carries one signal.
 
     Attributes:
@@ -102,54 +118,61 @@ class Wire:
 
     @property
     def anchor(self) -> Point:
-        """A place for its value: the middle of its longest stretch, level ones counting double."""
-        a, b = max(
-            self.segments(), key=lambda s: 2 * abs(s[0][0] - s[1][0]) + abs(s[0][1] - s[1][1])
-        )
-        return (a[0] + b[0]) / 2, (a[1] + b[1]) / 2
+        """A place for its value: the middle of its longest segment, counting x twice over y."""
+
+        def weighted_length(segment: tuple[Point, Point]) -> float:
+            box = Rect.between(*segment)
+            return 2 * box.width + box.height
+
+        return Rect.between(*max(self.segments(), key=weighted_length)).centre
 
 
 @dataclass
-class Layout:
+class DiagramLayout:
     """A diagram, from (0, 0) to (width, height). `hidden` names the blocks that dots stand for."""
 
     name: str
     symbols: list[Symbol]
-    wires: list[Wire]
+    wires: list[DrawnWire]
     hidden: list[str]
     width: float = 0
     height: float = 0
 
     def labels(self) -> list[Label]:
-        return [label for s in self.symbols for label in s.labels] + [
-            label for wire in self.wires for label in wire.labels
-        ]
+        found = [label for symbol in self.symbols for label in symbol.labels]
+        return found + [label for wire in self.wires for label in wire.labels]
 
     def bounds(self) -> Rect:
-        points = (p for wire in self.wires for stroke in wire.strokes for p in stroke.points)
         boxes = [symbol.box for symbol in self.symbols] + [label.box for label in self.labels()]
-        return Rect.around([*boxes, *(Rect(*p, *p) for p in points)] or [Rect(0, 0, 0, 0)])
+        for wire in self.wires:
+            for stroke in wire.strokes:
+                boxes += [Rect(x, y, x, y) for x, y in stroke.points]
+        return Rect.around(boxes or [Rect(0, 0, 0, 0)])
 
-    def moved(self, dx: float, dy: float, mirror: int = 1) -> Layout:
+    def moved(self, dx: float, dy: float, mirror: int = 1) -> DiagramLayout:
         """Return a copy, first turned left for right about x = 0 if `mirror` is -1."""
 
-        def point(x: float, y: float) -> Point:
+        def moved_point(x: float, y: float) -> Point:
             return mirror * x + dx, y + dy
 
-        def labels(old: list[Label]) -> list[Label]:
-            return [Label(label.text, *point(label.x, label.y)) for label in old]
+        def moved_labels(old: list[Label]) -> list[Label]:
+            return [Label(label.text, *moved_point(label.x, label.y)) for label in old]
 
-        def symbol(old: Symbol) -> Symbol:
-            (a, top), (b, bottom) = point(*old.box[:2]), point(*old.box[2:])
-            box = Rect(min(a, b), top, max(a, b), bottom)
+        def moved_symbol(old: Symbol) -> Symbol:
+            left, top, right, bottom = old.box
+            box = Rect.between(moved_point(left, top), moved_point(right, bottom))
             facing = mirror * old.facing[0], old.facing[1]
-            return replace(old, box=box, facing=facing, labels=labels(old.labels))
+            return replace(old, box=box, facing=facing, labels=moved_labels(old.labels))
 
-        def wire(old: Wire) -> Wire:
-            strokes = [s._replace(points=[point(*p) for p in s.points]) for s in old.strokes]
-            junctions = [point(*p) for p in old.junctions]
-            return replace(old, strokes=strokes, junctions=junctions, labels=labels(old.labels))
+        def moved_wire(old: DrawnWire) -> DrawnWire:
+            strokes = [s._replace(points=[moved_point(*p) for p in s.points]) for s in old.strokes]
+            junctions = [moved_point(*p) for p in old.junctions]
+            return replace(
+                old, strokes=strokes, junctions=junctions, labels=moved_labels(old.labels)
+            )
 
         return replace(
-            self, symbols=list(map(symbol, self.symbols)), wires=list(map(wire, self.wires))
+            self,
+            symbols=list(map(moved_symbol, self.symbols)),
+            wires=list(map(moved_wire, self.wires)),
         )

@@ -1,4 +1,4 @@
-"""The cheapest square path over a grid of costs.
+"""From a grid of costs, with starts and goals, to the cheapest path of right-angled steps.
 
 The search is Lee's, done a whole row or column at a time: a running minimum carries the costs
 along every row, then along every column, until no further bend gives a cheaper way.
@@ -12,11 +12,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-#: Indexed by [axis, x, y]: the cost of entering a point level (axis 0) or upright (axis 1).
+HORIZONTAL, VERTICAL = 0, 1
+#: Indexed by [axis, x, y]: the cost of entering a point along each axis.
 Costs = NDArray[np.int64]
 Cell = tuple[int, int]
+#: An axis of travel, and a cell.
 State = tuple[int, int, int]
-BEND, WALL = 22, 1 << 30
+#: The cost of a corner, and of a point that no wire may enter.
+BEND = 22
+WALL = 1 << 30
 
 
 class Way(NamedTuple):
@@ -25,7 +29,14 @@ class Way(NamedTuple):
 
 
 class _Axis:
-    """Travel along one axis. Its arrays are turned so that this is along their rows."""
+    """Travel along one axis. Its arrays are turned so that this is along their rows.
+
+    Attributes:
+        steps: The cost of entering each point.
+        sums, before: The running sum of `steps`, with and without the point's own.
+        seeds: The least cost so far of beginning a straight run at each point.
+        best: The least cost of reaching each point by a straight run from a seed.
+    """
 
     def __init__(self, steps: Costs, seeds: Costs) -> None:
         self.steps = np.ascontiguousarray(steps)
@@ -57,28 +68,45 @@ def cheapest(
     start = np.full(cost.shape, WALL)
     for state, price in starts.items():
         start[state] = price
-    axes = _Axis(cost[0].T, start[0].T), _Axis(cost[1], start[1])
+    axes = (
+        _Axis(cost[HORIZONTAL].T, start[HORIZONTAL].T),
+        _Axis(cost[VERTICAL], start[VERTICAL]),
+    )
 
     def total(goal: State) -> int:
-        axis, x, y = goal
-        return int(axes[axis].best[(x, y) if axis else (y, x)]) + goals[goal]
+        return int(axes[goal[0]].best[_index(*goal)]) + goals[goal]
 
     for count in range(cost.size):
-        own, found = axes[count % 2], min(WALL, *map(total, goals))
-        turned = axes[1 - count % 2].best.T + own.steps + BEND
-        if (count > bends and found < WALL) or (
-            count and not (turned < np.minimum(own.best, found)).any()
-        ):
+        found = min(WALL, *map(total, goals))
+        if count > bends and found < WALL:
+            break
+        own, other = axes[count % 2], axes[1 - count % 2]
+        turned = other.best.T + own.steps + BEND
+        if count > 0 and not (turned < np.minimum(own.best, found)).any():
             break
         own.seeds = np.minimum(own.seeds, turned)
         own.carry()
-    axis, x, y = goal = min(goals, key=total)
+    goal = min(goals, key=total)
     if total(goal) >= WALL:
         return None
+    return Way(_trace_back(axes, start, goal), total(goal))
+
+
+def _index(axis: int, x: int, y: int) -> Cell:
+    """Return where a point is in the arrays of an axis."""
+    return (x, y) if axis == VERTICAL else (y, x)
+
+
+def _trace_back(axes: tuple[_Axis, _Axis], start: Costs, goal: State) -> list[Cell]:
+    """Return the corners of the cheapest way to a goal, from its start on."""
+    axis, x, y = goal
     corners = [(x, y)]
     while True:
-        x, y = (x, axes[1].origin(x, y)) if axis else (axes[0].origin(y, x), y)
+        if axis == VERTICAL:
+            y = axes[axis].origin(x, y)
+        else:
+            x = axes[axis].origin(y, x)
         corners.append((x, y))
-        if axes[axis].seeds[(x, y) if axis else (y, x)] == start[axis, x, y]:
-            return Way(list(dict.fromkeys(reversed(corners))), total(goal))
+        if axes[axis].seeds[_index(axis, x, y)] == start[axis, x, y]:
+            return list(dict.fromkeys(reversed(corners)))
         axis = 1 - axis

@@ -1,4 +1,8 @@
-"""Lattices: two rails, with a cross of gains in each stage and perhaps a ladder beneath."""
+"""Finds lattice filters, and makes pieces of them.
+
+A lattice has two rails, a cross of gains in each stage, and perhaps a ladder of gains beneath.
+Its cells are in pixels already, because the crosses must be square.
+"""
 
 from __future__ import annotations
 
@@ -11,112 +15,177 @@ from flowdsp.render.diagram.layout.sheet import (
     WEST,
     Link,
     Net,
-    Node,
-    Piece,
+    RigidPiece,
     Sheet,
+    SheetNode,
     snap,
 )
 from flowdsp.render.diagram.layout.structure_parts import (
+    COLUMNS,
+    AdderTrees,
     Arm,
     Cells,
-    Sums,
     arm_from,
     elide,
     name_gain,
     stack_level,
 )
-from flowdsp.render.diagram.layout.text import MINUS, line
+from flowdsp.render.diagram.layout.text import joined, line
 
 #: The distance between the rails, and the width of a cross.
 _SIZE = 100
+#: A gain lies this far before its adder, along both axes.
+_GAIN_SETBACK = 30
 
 
-class Stage(NamedTuple):
+class LatticeStage(NamedTuple):
     """One stage. `up` runs from its delay to the upper adder, and `down` to the lower one."""
 
-    delay: Node
+    delay: SheetNode
     up: Arm
     down: Arm | None
     entry: Net
 
     @property
-    def upper(self) -> Node:
+    def upper(self) -> SheetNode:
         return self.up.end.node
 
     @property
     def lower(self) -> Net:
-        """What the lower rail carries on."""
+        """The signal that leaves the stage on the lower rail."""
         return self.down.end.node.out if self.down else self.delay.out
 
 
-def _other(link: Link, free: dict[Node, None]) -> Link | None:
+def _other_term(link: Link, free: dict[SheetNode, None]) -> Link | None:
     """Return the second input of a two-input adder."""
     adder = link.node
     if adder.kind != "add" or len(adder.inputs) != 2 or adder not in free:
         return None
-    return adder.inputs[adder.inputs[0] is link]
+    return _other_input(link)
 
 
-def _stages(delay: Node, free: dict[Node, None]) -> Iterator[Stage]:
-    for up in (arm_from(link, free) for link in delay.out.links):
-        if len(up.nodes) == 1 == up.is_gain and (entry := _other(up.end, free)):
-            down = None
-            for end in filter(None, (_other(link, free) for link in delay.out.links)):
-                gain = end.source
-                plain = gain.kind == "gain" and gain in free and gain.out.only
-                if plain and gain.inputs[0].net in (entry.net, up.end.node.out):
-                    down = Arm(gain.inputs[0].net, [gain], end)
-            yield Stage(delay, up, down, entry.net)
+def _other_input(link: Link) -> Link:
+    first, second = link.node.inputs
+    return second if link is first else first
 
 
-def lattices(sheet: Sheet, free: dict[Node, None]) -> Iterator[Piece]:
+def _stages(delay: SheetNode, free: dict[SheetNode, None]) -> Iterator[LatticeStage]:
+    """Yield each way in which a delay could belong to a stage."""
+    for link in delay.out.links:
+        up = arm_from(link, free)
+        entry = _other_term(up.end, free) if up.is_lone_gain else None
+        if not entry:
+            continue
+        down = None
+        for each in delay.out.links:
+            end = _other_term(each, free)
+            if end and end.source.kind == "gain" and end.source in free and end.net.only:
+                # It takes the upper rail before the adder (FIR), or after it (IIR).
+                start = end.source.inputs[0].net
+                if start in (entry.net, up.end.node.out):
+                    down = Arm(start, [end.source], end)
+        yield LatticeStage(delay, up, down, entry.net)
+
+
+def lattices(sheet: Sheet, free: dict[SheetNode, None]) -> Iterator[RigidPiece]:
+    """Yield the FIR lattices and then the recursive ones, and take their nodes out of `free`."""
     stages = [s for node in free if node.kind == "delay" for s in _stages(node, free)]
-    by_entry: dict[Net, list[Stage]] = {}
-    for stage in stages:
-        by_entry.setdefault(stage.entry, []).append(stage)
     for recursive in (False, True):
-        after: dict[int, Stage] = {}
-        for stage in stages:
-            for later in by_entry.get(stage.upper.out, ()):
-                giver, taker = (later, stage) if recursive else (stage, later)
-                if giver.down and taker.delay.inputs[0].net is giver.lower:
-                    after[id(stage)] = later
-        followers = set(map(id, after.values()))
-        for chain in ([stage] for stage in stages if id(stage) not in followers):
-            while id(chain[-1]) in after and len(chain) <= len(stages):
-                chain.append(after[id(chain[-1])])
-            end = chain[-1].upper.out if recursive else chain[0].entry
-            closed = chain[-1 if recursive else 0].delay.inputs[0].net is end
-            downs = [(s.down.start is s.upper.out) == recursive for s in chain if s.down]
-            nodes = [node for stage in chain for node in _nodes(stage)]
-            rungs = any(arm_from(link, free).is_gain for link in chain[0].lower.links)
-            if (
-                closed
-                and (rungs or chain[1:])
-                and downs
-                and all(downs)
-                and len(set(nodes) & free.keys()) == len(nodes)
-            ):
+        for chain in _stage_chains(stages, recursive):
+            if _is_lattice(chain, free, recursive):
                 yield _draw(sheet, free, chain, recursive)
 
 
-def _nodes(stage: Stage) -> list[Node]:
+def _stage_chains(stages: list[LatticeStage], recursive: bool) -> Iterator[list[LatticeStage]]:
+    """Yield the stages that are joined on both rails, in their order on the upper one."""
+    by_entry: dict[Net, list[LatticeStage]] = {}
+    for stage in stages:
+        by_entry.setdefault(stage.entry, []).append(stage)
+    successor: dict[int, LatticeStage] = {}
+    for stage in stages:
+        for later in by_entry.get(stage.upper.out, ()):
+            # The lower rail of a recursive lattice runs backward.
+            giver, taker = (later, stage) if recursive else (stage, later)
+            if giver.down and taker.delay.inputs[0].net is giver.lower:
+                successor[id(stage)] = later
+    followers = set(map(id, successor.values()))
+    for stage in stages:
+        if id(stage) not in followers:
+            chain = [stage]
+            while id(chain[-1]) in successor and len(chain) <= len(stages):
+                chain.append(successor[id(chain[-1])])
+            yield chain
+
+
+def _is_lattice(chain: list[LatticeStage], free: dict[SheetNode, None], recursive: bool) -> bool:
+    first, last = chain[0], chain[-1]
+    if recursive:
+        rails_meet = last.delay.inputs[0].net is last.upper.out
+    else:
+        rails_meet = first.delay.inputs[0].net is first.entry
+    has_ladder = any(arm_from(link, free).is_gain for link in first.lower.links)
+    if not rails_meet or (len(chain) == 1 and not has_ladder):
+        return False
+    stages_are_recursive = {s.down.start is s.upper.out for s in chain if s.down}
+    nodes = [node for stage in chain for node in _nodes(stage)]
+    all_free_and_distinct = len(set(nodes) & free.keys()) == len(nodes)
+    return stages_are_recursive == {recursive} and all_free_and_distinct
+
+
+def _nodes(stage: LatticeStage) -> list[SheetNode]:
     arms = filter(None, (stage.up, stage.down))
     return [stage.delay, *(node for arm in arms for node in (*arm.nodes, arm.end.node))]
 
 
-def _draw(sheet: Sheet, free: dict[Node, None], chain: list[Stage], recursive: bool) -> Piece:
-    way, order = (-1 if recursive else 1), len(chain)
+def _name_gains(sheet: Sheet, chain: list[LatticeStage], recursive: bool) -> None:
     for k, stage in enumerate(chain):
-        m = order - k if recursive else k + 1
-        name_gain(sheet, stage.up, "k", m, MINUS * (recursive and stage.up.end.sign > 0))
+        m = len(chain) - k if recursive else k + 1
+        name_gain(sheet, stage.up, "k", m, negated=recursive and stage.up.end.sign > 0)
         if stage.down:
             name_gain(sheet, stage.down, "k", m)
+        for node in _nodes(stage):
+            if node.kind == "gain":  # there is room for one line
+                node.caption = [line(joined(" ", node.caption), size=13)]
+
+
+def _put_diagonal(cells: Cells, arm: Arm, x: float, dx: int, dy: int) -> None:
+    """Set an arm that slants in the direction (dx, dy) to its adder, which is on a rail at x."""
+    gain, adder = arm.nodes[0], arm.end.node
+    on_lower_rail = dy > 0
+    y = _SIZE if on_lower_rail else 0
+    cells[adder] = x, y
+    adder.facing = (dx, 0) if on_lower_rail else EAST
+    adder.side = 1, dy
+    cells[gain] = x - _GAIN_SETBACK * dx, y - _GAIN_SETBACK * dy
+    gain.facing = dx, dy
+    gain.side = dx, 0
+
+    def behind(distance: float) -> tuple[float, float]:
+        return -distance * dx, -distance * dy
+
+    gain_edge, adder_edge = gain.half / 2**0.5, adder.half / 2**0.5
+    gain.inputs[0].lead = [behind(_SIZE - _GAIN_SETBACK), behind(gain_edge)]
+    arm.end.lead = [behind(_GAIN_SETBACK - gain_edge), behind(adder_edge)]
+    arm.end.whole = True
+    _other_input(arm.end).side = -adder.facing[0], 0
+
+
+def _elide_stages(sheet: Sheet, cells: Cells, low: int, high: int) -> None:
+    """Put dots in place of what lies from x = low to high, and close the gap."""
+    if elide(sheet, cells, COLUMNS, low, high):
+        for node, (x, y) in cells.items():
+            if node.kind == "dots":
+                cells[node] = low + 20, y
+            elif x > high:
+                cells[node] = x - (high - low - 59), y
+
+
+def _draw(
+    sheet: Sheet, free: dict[SheetNode, None], chain: list[LatticeStage], recursive: bool
+) -> RigidPiece:
+    way = -1 if recursive else 1  # of the lower rail
+    _name_gains(sheet, chain, recursive)
     nodes = [node for stage in chain for node in _nodes(stage)]
-    for gain in (node for node in nodes if node.kind == "gain"):  # there is room for one line
-        first, *others = gain.caption
-        parts = (part for other in others for part in (" ", other))
-        gain.caption = [line(first, *parts, size=13)]
     widest = max(
         text.width for node in nodes for text in node.caption or node.lines or nodes[0].lines
     )
@@ -124,36 +193,21 @@ def _draw(sheet: Sheet, free: dict[Node, None], chain: list[Stage], recursive: b
     pitch = _SIZE + 2 * reach + max(40 if recursive else 10, snap(widest - 50))
     cells: Cells = {}
     for k, stage in enumerate(chain):
-        x: float = k * pitch
-        cells[stage.delay] = x - way * (_SIZE + reach), _SIZE
+        cells[stage.delay] = k * pitch - way * (_SIZE + reach), _SIZE
         stage.delay.facing = way, 0
-        for arm, dy in ((stage.up, -1), (stage.down, 1)):
-            if arm:
-                gain, adder, y = arm.nodes[0], arm.end.node, float(_SIZE * (dy > 0))
-                cells[adder], cells[gain] = (x, y), (x - 30 * way, y - 30 * dy)
-                adder.facing, adder.side = (way if dy > 0 else 1, 0), (1, dy)
-                gain.facing, gain.side, gain.x, gain.y = (way, dy), (way, 0), 0, 0
-                (tip, _), near = gain.edge((1, 1)), adder.half / 2**0.5
-                gain.inputs[0].lead = [(-70 * way, -70 * dy), (-tip * way, -tip * dy)]
-                arm.end.lead = [((tip - 30) * way, (tip - 30) * dy), (-near * way, -near * dy)]
-                arm.end.whole = True
-                adder.inputs[adder.inputs[0] is arm.end].side = -adder.facing[0], 0
+        _put_diagonal(cells, stage.up, k * pitch, way, -1)
+        if stage.down:
+            _put_diagonal(cells, stage.down, k * pitch, way, 1)
     for node in cells:
         del free[node]
     if recursive:
         _ladder(sheet, free, chain, cells, pitch)
-    if 0 < sheet.options.elide < order > 4:
+    if sheet.options.elides(len(chain), 4):  # the first two stages and the last one stay
         low = 2 * pitch - 40 if recursive else pitch + 40
-        high = low + (order - 3) * pitch - 1
-        if elide(sheet, cells, 0, low, high):
-            for node, (x, y) in cells.items():
-                cells[node] = (
-                    (low + 20 if node.kind == "dots" else x - (x > high) * (high - low - 59)),
-                    y,
-                )
+        _elide_stages(sheet, cells, low, low + (len(chain) - 3) * pitch - 1)
     for node, (x, y) in cells.items():
         node.x, node.y = int(x), int(y)
-    piece = Piece(list(cells), pad=20)
+    piece = RigidPiece(list(cells), pad=20)
     for link in piece.entering():
         link.level = -link.node.y
     if recursive and any(link.net is chain[0].lower for link in piece.leaving()):
@@ -162,7 +216,7 @@ def _draw(sheet: Sheet, free: dict[Node, None], chain: list[Stage], recursive: b
 
 
 def _ladder(
-    sheet: Sheet, free: dict[Node, None], chain: list[Stage], cells: Cells, pitch: int
+    sheet: Sheet, free: dict[SheetNode, None], chain: list[LatticeStage], cells: Cells, pitch: int
 ) -> None:
     """Add the gains that tap the lower rail, and their sum."""
     taps = [stage.lower for stage in chain] + [chain[-1].upper.out]
@@ -171,13 +225,15 @@ def _ladder(
         for arm in (arm_from(link, free) for link in tap.links):
             if arm.is_gain and k not in rungs:
                 gain = arm.nodes[0]
-                rungs[k], cells[gain] = gain.out.links[0], (k * pitch - 30, _SIZE + 50)
-                gain.facing, gain.side = SOUTH, EAST if k < len(chain) else WEST
+                rungs[k] = gain.out.links[0]
+                cells[gain] = k * pitch - 30, _SIZE + 50
+                gain.facing = SOUTH
+                gain.side = EAST if k < len(chain) else WEST
                 name_gain(sheet, arm, "v", len(chain) - k)
                 del free[gain]
-    sums = Sums(free)
-    tops = {sums.top(end) for end in rungs.values()}
-    if len(rungs) > 1 and len(tops) == 1 and (top := tops.pop()):
+    sums = AdderTrees(free)
+    top = sums.common_top(rungs.values())
+    if top and len(rungs) > 1:
         columns = {end: k * pitch - 30 for k, end in rungs.items()}
         adders = stack_level(sheet, sums.joining(columns, top, trim=True), columns, 0)
         for node, (x, depth) in adders.items():

@@ -1,68 +1,66 @@
-"""Laying out a netlist: each open group by itself, from the innermost outward."""
+"""From a netlist to its layout. Each open group is laid out alone, the innermost first."""
 
 from __future__ import annotations
 
+import functools
 from dataclasses import replace
 
 from flowdsp.errors import FlowError, brief, suggest
-from flowdsp.graph_walks import components
+from flowdsp.graph_walks import components, is_loop
 from flowdsp.model.netlist import Netlist, Port
 from flowdsp.render.diagram.layout import scene, symbols, text
 from flowdsp.render.diagram.layout.arrange import arrange
-from flowdsp.render.diagram.layout.geometry import Layout
-from flowdsp.render.diagram.layout.sheet import Node, Options, Sheet
+from flowdsp.render.diagram.layout.geometry import DiagramLayout
+from flowdsp.render.diagram.layout.sheet import DrawOptions, Sheet, SheetNode
+from flowdsp.render.diagram.layout.text import Text
 
+#: In pixels: round the whole diagram, and beside the title of a frame on both sides together.
 _MARGIN = 14
+_TITLE_PADDING = 16
 
 
-def open_groups(netlist: Netlist, options: Options) -> list[str]:
+def open_groups(netlist: Netlist, options: DrawOptions) -> list[str]:
     """Return the group that is drawn, and then those that are open in it, outermost first."""
-    path, expand = options.inside, options.expand if isinstance(options.expand, tuple) else ()
-    for name in (path, *expand):
+    path = options.inside
+    chosen = options.expand if isinstance(options.expand, tuple) else ()
+    levels = options.expand if isinstance(options.expand, int) else 0
+    for name in (path, *chosen):
         if name not in netlist.groups:
             known = list(filter(None, netlist.groups))
             raise FlowError(f"there is no nested graph {brief(name)}", suggest(name, known))
-    members, depths = scene.members(netlist), {path: 0}
+    members = scene.members(netlist)
+    depths = {path: 0}
     opened = [path]
-    for outer in opened:
-        for name in (name for name in members[outer] if name in netlist.groups):
-            depths[name] = depths[outer] + 1
-            deep = isinstance(options.expand, int) and depths[name] <= options.expand
-            if deep or any(scene.within(chosen + "/", name) for chosen in expand):
-                opened.append(name)
+    for outer in opened:  # the list grows as groups are opened
+        for name in members[outer]:
+            if name in netlist.groups:
+                depths[name] = depths[outer] + 1
+                if depths[name] <= levels or any(scene.within(each + "/", name) for each in chosen):
+                    opened.append(name)
     return opened
 
 
-def compose(netlist: Netlist, options: Options) -> Layout:
+def compose(netlist: Netlist, options: DrawOptions) -> DiagramLayout:
     """Return the layout of a netlist, or of one of its groups."""
-    path, members, opened = options.inside, scene.members(netlist), open_groups(netlist, options)
-    layouts: dict[str, Layout] = {}
-    for name in reversed(opened):
+    path = options.inside
+    members = scene.members(netlist)
+    layouts: dict[str, DiagramLayout] = {}
 
-        def fresh(room: int, name: str = name) -> Sheet:
-            sheet = Sheet(options, room, framed=name != path)
-            inner = (each for each in members[name] if each in layouts)
-            frames = {
-                each: _frame(
-                    netlist, each, layouts[each], symbols.nested(netlist, each, name, options)
-                )
-                for each in inner
-            }
-            scene.Scene(netlist, sheet, frames).fill(name, members[name])
-            return sheet
+    def new_sheet(group: str, room: int) -> Sheet:
+        sheet = Sheet(options, room, framed=group != path)
+        frames = {}
+        for inner in members[group]:
+            if inner in layouts:
+                closed = symbols.nested(netlist, inner, group, options)
+                frames[inner] = _frame(netlist, inner, layouts[inner], closed)
+        scene.SheetFiller(netlist, sheet, frames).fill(group, members[group])
+        return sheet
 
-        layouts[name] = arrange(fresh)
+    for group in reversed(open_groups(netlist, options)):
+        layouts[group] = arrange(functools.partial(new_sheet, group))
     layout = layouts[path]
     _mark_loops(netlist, layout)
-    closed = [s.block for s in layout.symbols if s.nested and s.shape != "frame"]
-    names = {
-        scene.signal(netlist, port): f"{name}.{key}" if place else name
-        for name in closed
-        for place, (key, port) in reversed(list(enumerate(netlist.groups[name].outputs.items())))
-        if scene.within(port.block, name)
-    }
-    for wire in layout.wires:
-        wire.signal = wire.signal and names.get(wire.signal, wire.signal)
+    _name_group_outputs(netlist, layout)
     box = layout.bounds().grown(_MARGIN, _MARGIN)
     layout = layout.moved(-round(box.left), -round(box.top))
     shown = {symbol.block for symbol in layout.symbols}
@@ -70,58 +68,90 @@ def compose(netlist: Netlist, options: Options) -> Layout:
         layout,
         name=path or netlist.graph.name,
         hidden=[name for name in dict.fromkeys(layout.hidden) if name and name not in shown],
-        width=round(box.right - box.left),
-        height=round(box.bottom - box.top),
+        width=round(box.width),
+        height=round(box.height),
     )
 
 
-def _mark_loops(netlist: Netlist, layout: Layout) -> None:
+def _name_group_outputs(netlist: Netlist, layout: DiagramLayout) -> None:
+    """Name the wires that leave a closed group after the group, not after a block inside it."""
+    names: dict[str, str] = {}
+    for symbol in layout.symbols:
+        if symbol.nested and symbol.shape != "frame":
+            group = symbol.block
+            for place, (key, port) in enumerate(netlist.groups[group].outputs.items()):
+                if scene.within(port.block, group):
+                    name = group if place == 0 else f"{group}.{key}"
+                    names.setdefault(scene.signal(netlist, port), name)
+    for wire in layout.wires:
+        if wire.signal in names:
+            wire.signal = names[wire.signal]
+
+
+def _mark_loops(netlist: Netlist, layout: DiagramLayout) -> None:
     """Mark the blocks and wires of each loop that has no delay."""
-    needs = {
-        Port(name, output): [
-            instance.sources[place] for place in through if instance.taps[place].offset >= 0
-        ]
-        for name, instance in netlist.instances.items()
-        if instance.block.in_loop
-        for output, through in enumerate(instance.feedthrough)
-    }
+    needs = {}  # the signals whose present sample each signal needs
+    for name, instance in netlist.instances.items():
+        if instance.block.in_loop:
+            for output, through in enumerate(instance.feedthrough):
+                undelayed = [place for place in through if instance.taps[place].offset >= 0]
+                needs[Port(name, output)] = [instance.sources[place] for place in undelayed]
     for ports in components(needs, needs.__getitem__):
-        if len(ports) > 1 or ports[0] in needs[ports[0]]:
-            parts = [port.block.split("/") for port in ports]
-            blocks = {"/".join(part[: k + 1]) for part in parts for k in range(len(part))}
-            signals = {scene.signal(netlist, port) for port in ports}
-            for symbol in layout.symbols:
-                symbol.faulty |= symbol.block in blocks and symbol.kind != "output"
-            for wire in (wire for wire in layout.wires if wire.signal in signals):
+        if not is_loop(ports, needs.__getitem__):
+            continue
+        blocks: set[str] = set()  # those of the loop, and the groups that hold them
+        for port in ports:
+            parts = port.block.split("/")
+            blocks.update("/".join(parts[: k + 1]) for k in range(len(parts)))
+        signals = {scene.signal(netlist, port) for port in ports}
+        for symbol in layout.symbols:
+            if symbol.block in blocks and symbol.kind != "output":
+                symbol.faulty = True
+        for wire in layout.wires:
+            if wire.signal in signals:
                 wire.strokes = [
                     s._replace(faulty=s.faulty or s.target in blocks) for s in wire.strokes
                 ]
 
 
-def _frame(netlist: Netlist, path: str, inner: Layout, closed: Node) -> Node:
-    """Return a node that holds a layout, whose wires then reach its two ends."""
-    spec = netlist.groups[path].spec
-    title, box = symbols.title(path, spec.label), inner.bounds()
-    ends = [symbol for symbol in inner.symbols if symbol.shape == "terminal"]
-    kinds = {end.kind for end in ends}
-    left, right = box.left - 15 * ("input" not in kinds), box.right + 15 * ("output" not in kinds)
-    for mark, said in zip(":,,,,,", (line for line in closed.lines if line.muted), strict=False):
-        longer = text.line(title, f"{mark} ", said, size=title.size)
-        if longer.width + 16 > right - left:
+def _frame_title(title: Text, closed: SheetNode, width: float) -> Text:
+    """Follow a title with as many of the closed box's parameters as fit in a width."""
+    settings = [line for line in closed.lines if line.muted]
+    for place, setting in enumerate(settings[:6]):
+        longer = text.line(title, ": " if place == 0 else ", ", setting, size=title.size)
+        if longer.width + _TITLE_PADDING > width:
             break
         title = longer
+    return title
+
+
+def _extend_wires(inner: DiagramLayout, half: float) -> None:
+    """Draw the wires of the inputs and outputs on to the frame, whose sides are at x = ±half."""
+    terminals = {s.box.centre: s.kind for s in inner.symbols if s.shape == "terminal"}
+    for wire in inner.wires:
+        for stroke in wire.strokes:
+            if terminals.get(stroke.points[0]) == "input":
+                stroke.points[0] = -half, stroke.points[0][1]
+            if terminals.get(stroke.points[-1]) == "output":
+                stroke.points[-1] = half, stroke.points[-1][1]
+        wire.strokes = [s._replace(arrow=s.arrow and s.points[-1][0] != half) for s in wire.strokes]
+
+
+def _frame(netlist: Netlist, path: str, inner: DiagramLayout, closed: SheetNode) -> SheetNode:
+    """Return a node that holds a layout, whose wires then reach its two ends."""
+    spec = netlist.groups[path].spec
+    box = inner.bounds()
+    ends = [symbol for symbol in inner.symbols if symbol.shape == "terminal"]
+    kinds = {end.kind for end in ends}
+    left = box.left if "input" in kinds else box.left - 15
+    right = box.right if "output" in kinds else box.right + 15
+    title = _frame_title(symbols.title(path, spec.label), closed, right - left)
     level = ends[0].box.centre[1] if ends else 0
     inner = inner.moved(-(left + right) / 2, -level)
-    half = max(right - left, title.width + 16) / 2
-    tips = {s.box.centre: s.kind for s in inner.symbols if s.shape == "terminal"}
-    for stroke in (stroke for wire in inner.wires for stroke in wire.strokes):
-        for at, kind, x in ((0, "input", -half), (-1, "output", half)):
-            if tips.get(stroke.points[at]) == kind:
-                stroke.points[at] = x, stroke.points[at][1]
-    for wire in inner.wires:
-        wire.strokes = [s._replace(arrow=s.arrow and s.points[-1][0] != half) for s in wire.strokes]
+    half = max(right - left, title.width + _TITLE_PADDING) / 2
+    _extend_wires(inner, half)
     up, down = level - box.top + 28, box.bottom - level + 12
-    return Node(
+    return SheetNode(
         path,
         spec.type,
         "frame",

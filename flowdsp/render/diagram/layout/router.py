@@ -1,4 +1,4 @@
-"""Square wires on a grid, each by the cheapest way round what is already there."""
+"""From a placed sheet to its wires. Each takes the cheapest right-angled way round the others."""
 
 from __future__ import annotations
 
@@ -10,8 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowdsp.render.diagram.layout.geometry import Label, Point, Rect, Stroke, Wire
-from flowdsp.render.diagram.layout.grid_paths import BEND, WALL, Cell, Costs, Way, cheapest
+from flowdsp.render.diagram.layout.geometry import DrawnWire, Label, Point, Rect, Stroke
+from flowdsp.render.diagram.layout.grid_paths import (
+    BEND,
+    HORIZONTAL,
+    VERTICAL,
+    WALL,
+    Cell,
+    Costs,
+    Way,
+    cheapest,
+)
 from flowdsp.render.diagram.layout.sheet import (
     EAST,
     GRID,
@@ -20,20 +29,25 @@ from flowdsp.render.diagram.layout.sheet import (
     WEST,
     Link,
     Net,
-    Node,
     Sheet,
+    SheetNode,
     Side,
 )
 from flowdsp.render.diagram.layout.text import MINUS, line
 
-_STEP, _NEAR, _CROSSING = 4, 4, 80
+#: The cost of a step, and what is added for a step beside something else, or across a wire.
+_STEP = 4
+_NEAR = 4
+_CROSSING = 80
+#: How many cells beyond its ends the first search for a wire goes.
+_FIRST_MARGIN = 6
 #: Where the sign of an input goes, for each side of an adder.
 _SIGNS = {WEST: (-19, -9), SOUTH: (-9, 20), NORTH: (-9, -20), EAST: (19, 9)}
 #: With more nodes than this, a good way will do in place of the best.
 _MANY = 100
 
 
-class Crowded(Exception):
+class NoWayFound(Exception):
     """A wire found no way."""
 
     def __init__(self, link: Link) -> None:
@@ -57,12 +71,15 @@ class Router:
         first: Wires that found no way then.
 
     Attributes:
+        x0, y0: The grid point that is cell (0, 0).
+        taken: The sides of nodes that have a wire already.
         trees: For each net, the cost of starting a branch at each of its cells.
         visits: How many wires run through each cell.
     """
 
     def __init__(self, sheet: Sheet, kept: Mapping[Link, Way], first: list[Link]) -> None:
-        self.ways, self.first = dict(kept), first
+        self.ways = dict(kept)
+        self.first = first
         self.nodes = list(sheet.nodes)
         box = Rect.around(node.bounds() for node in self.nodes)
         margin = 5 + 3 * sheet.room
@@ -70,21 +87,26 @@ class Router:
         size = np.array(self.cell(box.right, box.bottom)) + margin + 1
         self.cost: Costs = np.full((2, *size), _STEP)
         self.trees: dict[Net, dict[Cell, int]] = {}
-        self.wires: dict[Net, Wire] = {}
-        self.taken: set[tuple[Node, Side | None]] = set()
-        self.signs: dict[Node, list[Label]] = {node: [] for node in self.nodes}
+        self.wires: dict[Net, DrawnWire] = {}
+        self.taken: set[tuple[SheetNode, Side | None]] = set()
+        self.signs: dict[SheetNode, list[Label]] = {node: [] for node in self.nodes}
         self.visits: Counter[Cell] = Counter()
         for node in self.nodes:
             self.block(node)
-        for node in (node for node in self.nodes if node.shape == "terminal"):
-            x, y = self.cell(node.x, node.y)
-            beyond = slice(x + 2) if node.kind == "input" else slice(x - 1, None)
-            if sheet.framed:
-                self.cost[:, beyond] = WALL
-            elif (
-                abs(node.bounds()[1 + node.side[0]] - box[1 + node.side[0]]) < 60
-            ):  # going round an end is a last resort
-                self.cost[1, slice(x) if node.side[0] < 0 else slice(x, None), y] += _CROSSING
+        for node in self.nodes:
+            if node.shape == "terminal":
+                self.block_beyond(node, box, sheet.framed)
+
+    def block_beyond(self, terminal: SheetNode, whole: Rect, framed: bool) -> None:
+        """Keep wires inside a frame or, without one, discourage them from rounding a terminal."""
+        x, y = self.cell(terminal.x, terminal.y)
+        way = terminal.side[0]
+        if framed:
+            beyond = slice(x + 2) if terminal.kind == "input" else slice(x - 1, None)
+            self.cost[:, beyond] = WALL
+        elif abs(terminal.bounds().end(way) - whole.end(way)) < 60:
+            beyond = slice(x) if way < 0 else slice(x, None)
+            self.cost[VERTICAL, beyond, y] += _CROSSING
 
     def cell(self, x: float, y: float) -> Cell:
         return round(x / GRID) - self.x0, round(y / GRID) - self.y0
@@ -98,7 +120,7 @@ class Router:
         right, bottom = self.cell(box.right // GRID * GRID, box.bottom // GRID * GRID)
         return self.cost[:, max(left, 0) : right + 1, max(top, 0) : bottom + 1]
 
-    def block(self, node: Node) -> None:
+    def block(self, node: SheetNode) -> None:
         """Keep wires off a node and its labels, and keep its pins for its own wires."""
         body, *labels = node.obstacles()
         clear = 10 if node.is_junction else 4
@@ -107,26 +129,30 @@ class Router:
         for box in labels:
             self.area(box.grown(3, 1.5))[:] = WALL
         pins = [pin for link in node.inputs if not link.lead for pin in self.entries(link)]
-        for pin in pins + [pin for net in node.outputs if net.links for pin in self.exits(net)]:
-            (x, y), (dx, dy) = pin.cell, pin.side or EAST
+        pins += [pin for net in node.outputs if net.links for pin in self.exits(net)]
+        for pin in pins:
+            x, y = pin.cell
+            dx, dy = pin.side or EAST
             self.area(Rect.between(self.point(pin.cell), pin.points[0]))[:] = WALL
-            self.cost[abs(dx), x + dx, y + dy] += BEND // 2
+            across = VERTICAL if dx else HORIZONTAL
+            self.cost[across, x + dx, y + dy] += BEND // 2
         for link in node.inputs:
             if link.lead and not link.whole:  # only its own rail may pass where it starts
-                self.cost[1, *self.cell(*link.path()[0])] = WALL
+                self.cost[VERTICAL, *self.cell(*link.path()[0])] = WALL
             for a, b in itertools.pairwise(link.path()):
                 if a[0] != b[0] and a[1] != b[1]:
-                    level, upright = self.area(Rect.between(a, b).grown(-1, -1))
-                    level += _CROSSING
-                    upright[:] = WALL
+                    horizontal, vertical = self.area(Rect.between(a, b).grown(-1, -1))
+                    horizontal += _CROSSING
+                    vertical[:] = WALL
 
-    def pin(self, node: Node, side: Side, offset: int, reach: int, cost: int = 0) -> _Pin:
+    def pin(self, node: SheetNode, side: Side, offset: int, reach: int, cost: int = 0) -> _Pin:
+        """Return the pin at the first cell that is `reach` pixels or more from a node's side."""
         x, y = node.edge(side, offset)
         far = [(x + side[0] * reach) / GRID, (y + side[1] * reach) / GRID]
         x0, y0 = (math.ceil(v) if d > 0 else math.floor(v) for v, d in zip(far, side, strict=True))
         return _Pin((x0 - self.x0, y0 - self.y0), side, [(x, y)], cost)
 
-    def sides(self, node: Node) -> Iterator[Side]:
+    def sides(self, node: SheetNode) -> Iterator[Side]:
         return (side for side in (WEST, SOUTH, NORTH, EAST) if (node, side) not in self.taken)
 
     def entries(self, link: Link) -> list[_Pin]:
@@ -135,9 +161,10 @@ class Router:
             first, *rest = link.path()
             return [_Pin(self.cell(*first), None, rest)]
         if node.is_junction:
-            busy = node.facing if node.out.links and node.out not in self.trees else None
+            # The side that it faces is best kept for its output, until that is laid.
+            wanted = node.facing if node.out.links and node.out not in self.trees else None
             sides = [side for side in self.sides(node) if link.side in (None, side)]
-            return [self.pin(node, side, 0, 10, 6 * BEND * (side == busy)) for side in sides]
+            return [self.pin(node, s, 0, 10, 6 * BEND if s == wanted else 0) for s in sides]
         reach = 5 if node.shape in ("triangle", "dots") else 8
         return [self.pin(node, (-node.facing[0], -node.facing[1]), link.offset, reach)]
 
@@ -145,9 +172,9 @@ class Router:
         node = net.source
         if all(link.whole for link in net.links):
             return []
-        if node.is_junction and not (net.note or node.steady):
+        if node.is_junction and not (net.note or node.exits_ahead):
             sides = self.sides(node)
-            return [self.pin(node, s, 0, 10, 2 * BEND * (s != node.facing)) for s in sides]
+            return [self.pin(node, s, 0, 10, 0 if s == node.facing else 2 * BEND) for s in sides]
         return [self.pin(node, node.facing, net.offset, 10 if node.is_junction else 5)]
 
     def route(self) -> None:
@@ -165,7 +192,8 @@ class Router:
         spans = {net: max(sum(apart(link)) for link in net.links) for net in nets}
 
         def rank(link: Link) -> tuple[int, ...]:
-            a, b, (dx, dy) = link.source, link.node, apart(link)
+            a, b = link.source, link.node
+            dx, dy = apart(link)
             ahead = (b.x - a.x) * a.facing[0] + (b.y - a.y) * a.facing[1] > 0
             if link in kept:
                 return -2, kept[link]
@@ -173,14 +201,16 @@ class Router:
                 return -1, self.first.index(link)
             if ahead and not (dx and dy) and not link.lead:
                 return 0, dx + dy
+            if link.side in (NORTH, SOUTH):
+                return 1, spans[link.net], 0, -dy, -dx
             if link.side:
-                return 1, spans[link.net], *((0, -dy, -dx) if link.side[1] else (1, dy, dx))
+                return 1, spans[link.net], 1, dy, dx
             return 2, spans[link.net], bool(link.lead or link.level), -dy, dx
 
         for net in nets:
             node = net.source
-            self.wires[net] = Wire(net.signal, node.block, net.style, [], [], node.note(net))
-            if node.is_junction and (net.note or node.steady):
+            self.wires[net] = DrawnWire(net.signal, node.block, net.style, [], [], node.note(net))
+            if node.is_junction and (net.note or node.exits_ahead):
                 self.taken.add((node, node.facing))
         for link in sorted((link for node in self.nodes for link in node.inputs), key=rank):
             self.connect(link)
@@ -190,7 +220,8 @@ class Router:
         near = {link.net}
         for node in (link.source, link.node):
             box = node.box.grown(5 * GRID, 5 * GRID)
-            (x0, y0), (x1, y1) = self.cell(*box[:2]), self.cell(*box[2:])
+            x0, y0 = self.cell(box.left, box.top)
+            x1, y1 = self.cell(box.right, box.bottom)
             cells = set(itertools.product(range(x0, x1 + 1), range(y0, y1 + 1)))
             near |= {net for net, tree in self.trees.items() if not cells.isdisjoint(tree)}
         return {other: way for other, way in self.ways.items() if other.net not in near}
@@ -201,10 +232,12 @@ class Router:
         box = Rect.around(Rect(*point, *point) for path in paths or [[(0, 0)]] for point in path)
         crossings = sum(count > 1 for count in self.visits.values())
         bends = sum(len(path) - 2 for path in paths)
-        return 5 * crossings + bends + len(self.visits) / 10 + (box.bottom - box.top) / 80
+        return 5 * crossings + bends + len(self.visits) / 10 + box.height / 80
 
     def connect(self, link: Link) -> None:
-        node, wire, goals = link.node, self.wires[link.net], self.entries(link)
+        node = link.node
+        wire = self.wires[link.net]
+        goals = self.entries(link)
         if link.whole:
             points = link.path()
         elif link.lead and goals[0].cell in self.trees.get(link.net, ()):
@@ -216,28 +249,26 @@ class Router:
         arrow = node.shape not in ("triangle", "dots", "frame")
         wire.strokes.append(Stroke(points, node.block, arrow))
         if link.sign < 0:
-            side = int(np.sign(points[-2][0] - node.x)), int(np.sign(points[-2][1] - node.y))
-            dx, dy = _SIGNS.get(side) or (0, side[1] * 14.5)
-            for other in (k for k in node.inputs if k.lead and not side[1]):
-                dy = -9 if other.lead[0][1] > 0 else 9  # away from a slanted wire
-            self.signs[node].append(Label(line(MINUS, size=13), node.x + dx, node.y + dy))
+            self.signs[node].append(_minus_sign(node, points[-2]))
 
     def lay(self, link: Link, goals: list[_Pin]) -> list[Point]:
-        net, tree = link.net, self.trees.get(link.net)
+        """Return the points of a new wire, which starts at its source or branches from its net."""
+        net = link.net
+        tree = self.trees.get(net)
         if tree:
             starts = [_Pin(c, None, [], cost) for c, cost in tree.items() if self.visits[c] < 2]
         else:
             starts = [pin for pin in self.exits(net) if not self.visits[pin.cell]]
             if link.source is link.node and link.node.is_junction:
-                starts, goals = starts[-1:], [g for g in goals if g.side != starts[-1].side]
-        way = self.ways.get(link) or (None if tree else self.straight(link, starts, goals))
-        margins = (6, 25, 10**6 if link in self.first else 80)
-        for margin in margins if goals and starts and not way else ():
-            way = self.search(starts, goals, margin, bool(link.side))
-            if way and (margin > 6 or len(self.nodes) > _MANY or way.cost < _plain(way)):
-                break
+                goals = [goal for goal in goals if goal.side != starts[-1].side]
+                starts = starts[-1:]
+        way = self.ways.get(link)
+        if not way and not tree:
+            way = self.straight(link, starts, goals)
+        if not way and starts and goals:
+            way = self.widening_search(link, starts, goals)
         if not way:
-            raise Crowded(link)
+            raise NoWayFound(link)
         self.ways[link] = way
         start = next(pin for pin in starts if pin.cell == way.corners[0])
         goal = next(pin for pin in goals if pin.cell == way.corners[-1])
@@ -249,67 +280,102 @@ class Router:
 
     def straight(self, link: Link, starts: list[_Pin], goals: list[_Pin]) -> Way | None:
         """Return the way straight ahead, if that leads to the goal and is free."""
-        dx, dy = ahead = link.source.facing
+        ahead = link.source.facing
+        dx, dy = ahead
         for start, goal in itertools.product(starts, goals):
             (x0, y0), (x1, y1) = start.cell, goal.cell
             length = (x1 - x0) * dx + (y1 - y0) * dy
             facing = start.side == ahead and goal.side == (-dx, -dy) and not goal.cost
             if facing and length > 0 and (x0 + length * dx, y0 + length * dy) == goal.cell:
                 line = Rect.between(self.point(start.cell), self.point(goal.cell))
-                inner = self.area(line)[abs(dy)].ravel()[1:-1]
+                inner = self.area(line)[VERTICAL if dy else HORIZONTAL].ravel()[1:-1]
                 if not self.visits[goal.cell] and (inner < WALL).all():
                     return Way([start.cell, goal.cell], 0)
         return None
 
-    def search(self, starts: list[_Pin], goals: list[_Pin], margin: int, bold: bool) -> Way | None:
-        """Look for a way within a margin of the goal and the nearest start.
+    def widening_search(self, link: Link, starts: list[_Pin], goals: list[_Pin]) -> Way | None:
+        """Search near the ends first, and farther if that finds no way, or one with a crossing."""
+        widest = 10**6 if link in self.first else 80
+        for margin in (_FIRST_MARGIN, 25, widest):
+            way = self.search(starts, goals, margin, free_crossings=link.side is not None)
+            if way is None:
+                continue
+            if margin > _FIRST_MARGIN or len(self.nodes) > _MANY or _has_no_crossing(way):
+                return way
+        return None
 
-        A `bold` way does not mind crossings.
-        """
+    def search(
+        self, starts: list[_Pin], goals: list[_Pin], margin: int, free_crossings: bool
+    ) -> Way | None:
+        """Look for a way within a margin of the goal and the nearest start."""
         gx, gy = goals[0].cell
-        nx, ny = min((pin.cell for pin in starts), key=lambda c: abs(c[0] - gx) + abs(c[1] - gy))
-        x0, y0 = max(min(nx, gx) - margin, 0), max(min(ny, gy) - margin, 0)
-        window = self.cost[:, x0 : max(nx, gx) + margin + 1, y0 : max(ny, gy) + margin + 1]
-        cost, begin, end = np.minimum(window, WALL), {}, {}
-        if bold:
+        sx, sy = min((pin.cell for pin in starts), key=lambda c: abs(c[0] - gx) + abs(c[1] - gy))
+        x0, y0 = max(min(sx, gx) - margin, 0), max(min(sy, gy) - margin, 0)
+        window = self.cost[:, x0 : max(sx, gx) + margin + 1, y0 : max(sy, gy) + margin + 1]
+        cost = np.minimum(window, WALL)
+        if free_crossings:
             cost[(cost > _CROSSING) & (cost < WALL)] = _STEP
-        for pin, axis in itertools.product(starts, (0, 1)):
+        start_costs = {}
+        for pin, axis in itertools.product(starts, (HORIZONTAL, VERTICAL)):
             x, y = pin.cell[0] - x0, pin.cell[1] - y0
             if 0 <= x < cost.shape[1] and 0 <= y < cost.shape[2]:
-                begin[axis, x, y] = pin.cost + 2 * BEND * bool(pin.side and pin.side[1 - axis])
-        for pin, axis in itertools.product(goals, (0, 1)):
+                start_costs[axis, x, y] = pin.cost + 2 * _bend_at(pin, axis)
+        goal_costs = {}
+        for pin, axis in itertools.product(goals, (HORIZONTAL, VERTICAL)):
             x, y = pin.cell[0] - x0, pin.cell[1] - y0
             if pin.side and not self.visits[pin.cell]:
-                cost[axis, x, y] = _STEP + 2 * BEND * abs(pin.side[1 - axis])
-            turn = BEND * abs(pin.side[1 - axis]) if pin.side else 0
-            end[axis, x, y] = pin.cost + turn
-        way = cheapest(cost, begin, end, 4 if len(self.nodes) > _MANY else 10)
-        return way and Way([(x + x0, y + y0) for x, y in way.corners], way.cost)
+                cost[axis, x, y] = _STEP + 2 * _bend_at(pin, axis)
+            goal_costs[axis, x, y] = pin.cost + _bend_at(pin, axis)
+        way = cheapest(cost, start_costs, goal_costs, 4 if len(self.nodes) > _MANY else 10)
+        if way is None:
+            return None
+        return Way([(x + x0, y + y0) for x, y in way.corners], way.cost)
 
     def occupy(self, net: Net, corners: list[Cell], start: _Pin, goal: _Pin) -> None:
         """Let other wires cross a path only at right angles, and away from its corners."""
         tree = self.trees.setdefault(net, {})
         for (x0, y0), (x1, y1) in itertools.pairwise(corners):
-            axis, box = int(x0 == x1), Rect.between(self.point((x0, y0)), self.point((x1, y1)))
-            self.area(box.grown(GRID * axis, GRID * (1 - axis)))[axis] += _NEAR
-            self.area(box)[axis] = WALL
-            self.area(box)[1 - axis] += _CROSSING
+            box = Rect.between(self.point((x0, y0)), self.point((x1, y1)))
+            along, across = (VERTICAL, HORIZONTAL) if x0 == x1 else (HORIZONTAL, VERTICAL)
+            beside = box.grown(GRID, 0) if along == VERTICAL else box.grown(0, GRID)
+            self.area(beside)[along] += _NEAR
+            self.area(box)[along] = WALL
+            self.area(box)[across] += _CROSSING
             xs, ys = range(min(x0, x1), max(x0, x1) + 1), range(min(y0, y1), max(y0, y1) + 1)
             cells = list(itertools.product(xs, ys))
             self.visits.update(cells)
             tree.update(dict.fromkeys(cells, 3 * _STEP))
         for cell in corners:
             self.cost[:, *cell] = WALL
-            self.visits[cell], tree[cell] = 1, 0
+            self.visits[cell] = 1
+            tree[cell] = 0
         # A branch looks best at a corner, and a little way from the symbols.
-        tree[start.cell] += BEND * bool(start.side)
-        tree[goal.cell] += 2 * BEND * bool(goal.side)
+        if start.side:
+            tree[start.cell] += BEND
+        if goal.side:
+            tree[goal.cell] += 2 * BEND
 
 
-def _plain(way: Way) -> int:
-    """Return a cost below which a way cannot have a crossing."""
+def _bend_at(pin: _Pin, axis: int) -> int:
+    """Return the cost of the corner, if a wire along an axis must turn to meet a pin's node."""
+    return BEND if pin.side and pin.side[1 - axis] else 0
+
+
+def _minus_sign(adder: SheetNode, last_corner: Point) -> Label:
+    """Return the sign of the input whose wire comes from a point."""
+    side = int(np.sign(last_corner[0] - adder.x)), int(np.sign(last_corner[1] - adder.y))
+    dx, dy = _SIGNS.get(side, (0, side[1] * 14.5))
+    if side[1] == 0:
+        for link in adder.inputs:
+            if link.lead:  # keep away from a slanted wire
+                dy = -9 if link.lead[0][1] > 0 else 9
+    return Label(line(MINUS, size=13), adder.x + dx, adder.y + dy)
+
+
+def _has_no_crossing(way: Way) -> bool:
+    """Return whether a way is too cheap, for its steps and bends, to cross another."""
     length = sum(abs(a[0] - b[0]) + abs(a[1] - b[1]) for a, b in itertools.pairwise(way.corners))
-    return length * _STEP + (len(way.corners) - 2) * BEND + _CROSSING
+    return way.cost < length * _STEP + (len(way.corners) - 2) * BEND + _CROSSING
 
 
 def _corners(points: list[Point]) -> list[Point]:

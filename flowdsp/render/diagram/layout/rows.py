@@ -1,4 +1,4 @@
-"""Cutting a diagram into level rows, and placing them from left to right.
+"""From the pieces of a sheet to horizontal rows of them, with an x for each piece.
 
 The first row runs from an input to an output. Each later one is a path from a piece that is
 already placed to another: an ear decomposition. A row that closes a loop runs backward.
@@ -13,21 +13,36 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from flowdsp.graph_walks import components
-from flowdsp.render.diagram.layout.sheet import EAST, GRID, Link, Net, Piece, Sheet, snap
+from flowdsp.graph_walks import components, upstream
+from flowdsp.render.diagram.layout.sheet import (
+    EAST,
+    GRID,
+    Link,
+    Net,
+    RigidPiece,
+    Sheet,
+    SheetNode,
+    snap,
+)
 
 #: What has a place on the x axis: a piece, or the point at which a net forks.
-Mark = Piece | Net
+Station = RigidPiece | Net
+#: A piece at which a new row could end, and the wire from it to a row that exists.
+_End = tuple[RigidPiece, Link | None]
 
 
 @dataclass(eq=False)
-class Row:
+class PieceRow:
     """Pieces in series, joined by `links`, perhaps with a wire from and a wire to other rows.
 
     A row without pieces is one wire, which is both its head and its tail.
+
+    Attributes:
+        head, tail: The wire that enters from another row, and the one that leaves for another.
+        upright: Whether it is a lone source, straight above or below the circle that it feeds.
     """
 
-    pieces: list[Piece]
+    pieces: list[RigidPiece]
     links: list[Link] = field(default_factory=list)
     head: Link | None = None
     tail: Link | None = None
@@ -44,126 +59,171 @@ def exit_level(net: Net) -> int:
 
 
 class Rows:
-    """The rows of some pieces. Making them moves each piece to its x, and level within its row.
+    """The rows of some pieces. Making them moves each piece to its x.
 
     Args:
         chance: Varies the choice of paths; without it the usual ones are taken.
+
+    Attributes:
+        ins, outs: The wires that enter and leave each piece.
+        after: For each station, those that must lie to its right, and by how many pixels.
     """
 
-    def __init__(self, sheet: Sheet, pieces: list[Piece], chance: random.Random | None) -> None:
+    def __init__(
+        self, sheet: Sheet, pieces: list[RigidPiece], chance: random.Random | None
+    ) -> None:
         self.sheet, self.pieces, self.chance = sheet, pieces, chance
         self.weights = {piece: _weight(piece) + self.jitter(1.5) for piece in pieces}
         self.owner = {node: piece for piece in pieces for node in piece.nodes}
-        self.ins: dict[Piece, list[Link]] = {piece: _one_for_each_net(piece) for piece in pieces}
-        self.outs: dict[Piece, list[Link]] = {piece: [] for piece in pieces}
+        self.ins: dict[RigidPiece, list[Link]] = {
+            piece: _one_for_each_net(piece) for piece in pieces
+        }
+        self.outs: dict[RigidPiece, list[Link]] = {piece: [] for piece in pieces}
         for links in self.ins.values():
             for link in links:
                 self.outs[self.owner[link.source]].append(link)
         self.loops_first = self.jitter(1) > 0.2
-        self.rows: list[Row] = []
-        self.row_of: dict[Piece, Row] = {}
-        self.after: dict[Mark, dict[Mark, int]] = defaultdict(dict)
-        self.x: dict[Mark, int] = {}
-        self.sources = sorted(
-            (p for p in pieces if not self.ins[p]), key=lambda p: _kind(p) != "input"
-        )
-        inputs = [piece for piece in self.sources if _kind(piece) == "input" and self.outs[piece]]
-        if starts := inputs or self.sources:
-            self.sources.insert(0, starts[int(abs(self.jitter(len(starts) - 0.01)))])
+        self.sources = self.ordered_sources()
+        self.rows: list[PieceRow] = []
+        self.row_of: dict[RigidPiece, PieceRow] = {}
+        self.after: dict[Station, dict[Station, int]] = defaultdict(dict)
+        self.x: dict[Station, int] = {}
         while len(self.row_of) < len(pieces):
             self.add(self.next_row())
         used = {link for row in self.rows for link in (*row.links, row.head, row.tail)}
         for links in self.ins.values():
-            for link in (link for link in links if link not in used):
-                self.add(Row([], [], link, link))
+            for link in links:
+                if link not in used:
+                    self.add(PieceRow([], [], link, link))
         for piece in pieces:
             self.line_up(piece)
-        self.solve()
+        self.place()
+
+    def row_at(self, node: SheetNode) -> PieceRow:
+        return self.row_of[self.owner[node]]
 
     def jitter(self, most: float) -> float:
         return most * (2 * self.chance.random() - 1) if self.chance else 0
 
+    def ordered_sources(self) -> list[RigidPiece]:
+        """Return the pieces that nothing feeds, led by the one at which the first row starts."""
+        sources = [piece for piece in self.pieces if not self.ins[piece]]
+        sources.sort(key=lambda piece: _terminal(piece) != "input")
+        inputs = [piece for piece in sources if _terminal(piece) == "input" and self.outs[piece]]
+        starts = inputs or sources
+        if starts:
+            chosen = int(abs(self.jitter(len(starts) - 0.01)))
+            sources.insert(0, starts[chosen])
+        return sources
+
     def paths(
-        self, seeds: dict[Piece, Link | None]
-    ) -> tuple[dict[Piece, float], dict[Piece, Link | None]]:
-        """Return the length of a path to each free piece, and its last link.
+        self, seeds: dict[RigidPiece, Link | None]
+    ) -> tuple[dict[RigidPiece, float], dict[RigidPiece, Link | None]]:
+        """Return the length of a path from the seeds to each free piece, and its last link.
 
         It is the longest path, but takes the shortest way through a loop.
         """
-        reached = dict(seeds)
-        waiting = list(reached)
-        for piece in waiting:
-            for target in (self.owner[link.node] for link in self.outs[piece]):
-                if target not in reached and target not in self.row_of:
-                    reached[target] = None
-                    waiting.append(target)
-        length: dict[Piece, float] = {}
-        came = dict(seeds)
-        for members in components(reached, lambda p: (self.owner[k.source] for k in self.ins[p])):
+
+        def free_targets(piece: RigidPiece) -> list[RigidPiece]:
+            targets = (self.owner[link.node] for link in self.outs[piece])
+            return [target for target in targets if target not in self.row_of]
+
+        def sources(piece: RigidPiece) -> list[RigidPiece]:
+            return [self.owner[link.source] for link in self.ins[piece]]
+
+        reached = upstream(seeds, free_targets)  # the same search, with the arrows reversed
+        length: dict[RigidPiece, float] = {}
+        last_link = dict(seeds)
+        for members in components(reached, sources):
             entries = {}
             for piece in members:
                 known = [link for link in self.ins[piece] if self.owner[link.source] in length]
                 if known:
-                    came[piece] = best = max(known, key=lambda k: length[self.owner[k.source]])
+                    best = max(known, key=lambda link: length[self.owner[link.source]])
+                    last_link[piece] = best
                     entries[piece] = length[self.owner[best.source]] + self.weights[piece]
                 elif piece in seeds:
                     entries[piece] = self.weights[piece]
             length |= entries
-            waiting, inside = sorted(entries, key=entries.__getitem__, reverse=True), set(members)
+            inside = set(members)
+            waiting = sorted(entries, key=entries.__getitem__, reverse=True)
             for piece in waiting:
                 for link in self.outs[piece]:
-                    if (target := self.owner[link.node]) in inside and target not in length:
-                        length[target], came[target] = length[piece] + self.weights[target], link
+                    target = self.owner[link.node]
+                    if target in inside and target not in length:
+                        length[target] = length[piece] + self.weights[target]
+                        last_link[target] = link
                         waiting.append(target)
-        return length, came
+        return length, last_link
 
-    def next_row(self) -> Row:
-        free = [piece for piece in self.pieces if piece not in self.row_of]
-        seeds: dict[Piece, Link | None] = {}
+    def seeds(self, free: list[RigidPiece]) -> dict[RigidPiece, Link | None]:
+        """Return the pieces at which the next row could start, each with its wire from a row."""
+        seeds: dict[RigidPiece, Link | None] = {}
         for piece in free:
             for link in self.ins[piece]:
                 if self.owner[link.source] in self.row_of:
                     seeds.setdefault(piece, link)
-        if not seeds:
-            sources = [piece for piece in self.sources if piece not in self.row_of]
-            seeds = dict.fromkeys(sources[: None if self.rows else 1] or free[:1])
-        length, came = self.paths(seeds)
+        if seeds:
+            return seeds
+        sources = [piece for piece in self.sources if piece not in self.row_of]
+        if not sources:
+            return {free[0]: None}
+        return dict.fromkeys(sources if self.rows else sources[:1])
 
-        def row(piece: Piece, tail: Link | None) -> Row:
-            found = Row([piece], tail=tail)
-            while (link := came[piece]) and (piece := self.owner[link.source]) not in self.row_of:
-                found.pieces.insert(0, piece)
-                found.links.insert(0, link)
-            found.head = link
-            return found
+    def row_to(self, end: _End, last_link: dict[RigidPiece, Link | None]) -> PieceRow:
+        """Return the row that follows a path back from its end."""
+        piece, tail = end
+        row = PieceRow([piece], tail=tail)
+        link = last_link[piece]
+        while link and self.owner[link.source] not in self.row_of:
+            piece = self.owner[link.source]
+            row.pieces.insert(0, piece)
+            row.links.insert(0, link)
+            link = last_link[piece]
+        row.head = link
+        return row
 
-        outputs = [piece for piece in free if piece in length and _kind(piece) == "output"]
+    def main_output(self, outputs: list[RigidPiece], length: dict[RigidPiece, float]) -> RigidPiece:
+        """Return the output of the first row: y or else the first, unless one is much farther."""
+        named_y = (piece for piece in outputs if piece.nodes[0].block.rpartition("/")[2] == "y")
+        preferred = next(named_y, outputs[0])
+
+        def merit(piece: RigidPiece) -> float:
+            return length[piece] + (3 if piece is preferred else 0) + self.jitter(4)
+
+        return max(outputs, key=merit)
+
+    def next_row(self) -> PieceRow:
+        free = [piece for piece in self.pieces if piece not in self.row_of]
+        length, last_link = self.paths(self.seeds(free))
+        reached = [piece for piece in free if piece in length]
+        outputs = [piece for piece in reached if _terminal(piece) == "output"]
         if outputs and not self.rows:
-            first = next(
-                (p for p in outputs if p.nodes[0].block.rpartition("/")[2] == "y"), outputs[0]
-            )
-            return row(
-                max(outputs, key=lambda p: length[p] + 3 * (p is first) + self.jitter(4)), None
-            )
-        ends: list[tuple[Piece, Link | None]] = [
-            (piece, link)
-            for piece in free
-            if piece in length
-            for link in self.outs[piece]
-            if self.owner[link.node] in self.row_of
-        ]
+            return self.row_to((self.main_output(outputs, length), None), last_link)
+        ends: list[_End] = []
+        for piece in reached:
+            ends += [(piece, k) for k in self.outs[piece] if self.owner[k.node] in self.row_of]
         ends += [(piece, None) for piece in outputs]
-        ends.sort(key=lambda end: (end[1] is None) * 1.5 - length[end[0]] + self.jitter(1))
-        if ends and self.loops_first:
-            return row(*min(ends, key=lambda end: end[1] is None))
-        for end in ends[:12]:
-            found = row(*end)
-            if not (found.head and found.tail and self.closes(found.head, found.tail)):
-                return found
-        return row(*(ends[0] if ends else (max(length, key=length.__getitem__), None)))
+        if not ends:
+            return self.row_to((max(length, key=length.__getitem__), None), last_link)
 
-    def reaches(self, first: Mark, last: Mark) -> bool:
-        """Whether one mark must lie to the left of another."""
+        def rank(end: _End) -> float:
+            """Long paths come first, and those that rejoin a row before those to an output."""
+            piece, tail = end
+            return (0 if tail else 1.5) - length[piece] + self.jitter(1)
+
+        ends.sort(key=rank)
+        if self.loops_first:
+            rejoining = [(piece, tail) for piece, tail in ends if tail]
+            return self.row_to((rejoining or ends)[0], last_link)
+        for end in ends[:12]:
+            row = self.row_to(end, last_link)
+            if not (row.head and row.tail and self.closes_loop(row.head, row.tail)):
+                return row
+        return self.row_to(ends[0], last_link)
+
+    def is_left_of(self, first: Station, last: Station) -> bool:
+        """Whether one station must lie to the left of another."""
         seen, waiting = {first}, [first]
         while waiting and last not in seen:
             new = self.after[waiting.pop()].keys() - seen
@@ -171,149 +231,187 @@ class Rows:
             waiting += new
         return last in seen
 
-    def closes(self, head: Link, tail: Link) -> bool:
-        return self.reaches(self.owner[tail.node], head.net)
+    def closes_loop(self, head: Link, tail: Link) -> bool:
+        return self.is_left_of(self.owner[tail.node], head.net)
 
-    def order(self, first: Mark, second: Mark, gap: float, backward: bool) -> None:
-        """Keep the second mark at least so far along a row's direction from the first."""
+    def keep_apart(self, first: Station, second: Station, gap: float, backward: bool) -> None:
+        """Keep the second station at least so far along a row's direction from the first."""
         left, right = (second, first) if backward else (first, second)
-        self.after[left][right] = max(snap(gap), self.after[left].get(right, -(10**9)))
+        self.after[left][right] = max(snap(gap), self.after[left].get(right, snap(gap)))
 
-    def add(self, row: Row) -> None:
-        head, tail, room = row.head, row.tail, 2 * GRID * self.sheet.room
-        target = self.owner[tail.node] if tail else None
-        if tail and target:
-            wanted = self.row_of[target].backward and not tail.node.is_junction
-            if head:
-                row.backward = self.closes(head, tail) or (
-                    self.row_of[target].backward and not self.reaches(head.net, target)
-                )
-            else:
-                row.backward = wanted and _kind(row.pieces[0]) != "input"
-        way = -1 if row.backward else 1
+    def runs_backward(self, row: PieceRow) -> bool:
+        head, tail = row.head, row.tail
+        if not tail:
+            return False
+        target = self.owner[tail.node]
+        joins_backward_row = self.row_of[target].backward
+        if head:
+            if self.closes_loop(head, tail):
+                return True
+            return joins_backward_row and not self.is_left_of(head.net, target)
+        is_input = _terminal(row.pieces[0]) == "input"
+        return joins_backward_row and not tail.node.is_junction and not is_input
+
+    def add(self, row: PieceRow) -> None:
+        """Take a row, and note how far apart its pieces and forks must be."""
+        self.rows.append(row)
+        row.backward = self.runs_backward(row)
         for piece in row.pieces:
             if row.backward:
                 piece.mirror()
             self.row_of[piece] = row
-        if tail and target and self.stands_over(row, tail):
-            row.upright, row.pieces[0].nodes[0].side = True, EAST
-            self.order(row.pieces[0], target, tail.node.x, False)
+        tail = row.tail
+        if tail and self.stands_over(row, tail):
+            row.upright = True
+            row.pieces[0].nodes[0].side = EAST
+            self.keep_apart(row.pieces[0], self.owner[tail.node], tail.node.x, False)
             self.after[tail.net] = {}
-            self.rows.append(row)
             return
-        for piece, link in zip(row.pieces, [head, *row.links], strict=False):
+        room = 2 * GRID * self.sheet.room
+        for piece, link in zip(row.pieces, [row.head, *row.links], strict=False):
             box = piece.bounds()
             near, far = (box.right, -box.left) if row.backward else (-box.left, box.right)
             if link:
-                self.order(link.net, piece, near + self.lead_in(piece) + room, row.backward)
-            nets = dict.fromkeys(k.net for k in self.outs[piece])
+                self.keep_apart(link.net, piece, near + self.lead_in(piece) + room, row.backward)
+            nets = dict.fromkeys(each.net for each in self.outs[piece])
             for net in nets:
-                fork = len(net.links) > 1
-                gap = (
-                    2
-                    + (18 if _kind(piece) else 12) * fork
-                    + 7 * min(len(self.outs[piece]) - 1, 6) * (len(nets) > 1)
-                )
-                gap += 8 * (row.backward and fork)
-                self.order(piece, net, far + gap + room, row.backward)
-            self.after[piece] |= {}
-        if tail and target:
-            slack = 30 * (tail.node.is_junction and len(tail.node.inputs) > 2) + 10 * bool(
-                row.pieces
-            )
-            self.order(tail.net, target, slack - way * self.door(tail), row.backward)
-        self.rows.append(row)
+                gap = self.lead_out(piece, net, len(nets), row.backward)
+                self.keep_apart(piece, net, far + gap + room, row.backward)
+            self.after.setdefault(piece, {})
+        if tail:
+            gap = 10 if row.pieces else 0
+            if tail.node.is_junction and len(tail.node.inputs) > 2:
+                gap += 30
+            gap += self.turning_point(tail) if row.backward else -self.turning_point(tail)
+            self.keep_apart(tail.net, self.owner[tail.node], gap, row.backward)
 
-    def stands_over(self, row: Row, tail: Link) -> bool:
+    def stands_over(self, row: PieceRow, tail: Link) -> bool:
         """Whether a row is a lone source that can point straight at an adder or a multiplier."""
         if row.head or len(row.pieces) != 1 or len(row.pieces[0].nodes) > 1:
             return False
         node = row.pieces[0].nodes[0]
-        alone = len(node.outputs) == 1 and tail.net.only and not node.inputs and not node.inner
-        fits = self.owner[tail.node].junction and len(tail.node.inputs) == 2
-        return (
-            bool(alone and fits and not (node.kind == "input" and self.sheet.framed))
-            and not tail.net.note
-        )
+        if node.inputs or len(node.outputs) != 1 or not tail.net.only:
+            return False
+        if node.inner or tail.net.note or (node.kind == "input" and self.sheet.framed):
+            return False
+        return self.owner[tail.node].junction is not None and len(tail.node.inputs) == 2
 
-    def lead_in(self, piece: Piece) -> int:
+    def lead_in(self, piece: RigidPiece) -> int:
+        """Return the pixels that the wires need before a piece."""
         pins = 1 if piece.junction else min(len(self.ins[piece]), 9)
-        return 18 + 8 * (pins - 1) + 10 * (_kind(piece) == "output")
+        return (28 if _terminal(piece) == "output" else 18) + 8 * (pins - 1)
 
-    def door(self, link: Link) -> int:
+    def lead_out(self, piece: RigidPiece, net: Net, nets: int, backward: bool) -> int:
+        """Return the pixels from a piece to the point at which one of its nets may fork."""
+        gap = 2
+        if len(net.links) > 1:
+            gap += 18 if _terminal(piece) else 12
+            if backward:
+                gap += 8
+        if nets > 1:
+            gap += 7 * min(len(self.outs[piece]) - 1, 6)
+        return gap
+
+    def turning_point(self, link: Link) -> int:
         """Return the x at which a wire from another row turns toward a piece."""
         piece = self.owner[link.node]
         if link.node.is_junction and not link.side:
             return link.node.x
-        box, gap = piece.bounds(), self.lead_in(piece) - 10
+        box = piece.bounds()
+        gap = self.lead_in(piece) - 10
         return snap(box.right + gap) if self.row_of[piece].backward else -snap(gap - box.left)
 
-    def line_up(self, end: Piece) -> None:
+    def branch_to(self, link: Link) -> list[RigidPiece]:
+        """Return the forward pieces in series that feed only this input, the nearest first."""
+        end, piece = self.owner[link.node], self.owner[link.source]
+        branch = []
+        while len(self.ins[piece]) == len(self.outs[piece]) == 1 and piece is not end:
+            if self.row_of[piece].backward:
+                break
+            branch.append(piece)
+            piece = self.owner[self.ins[piece][0].source]
+        return branch
+
+    def line_up(self, end: RigidPiece) -> None:
         """Put the like pieces of the branches that meet at a piece in columns."""
-        branches = []
-        for link in self.ins[end] if len(self.ins[end]) > 1 else ():
-            branch: list[Piece] = []
-            piece = self.owner[link.source]
-            while len(self.ins[piece]) == len(self.outs[piece]) == 1 and piece is not end:
-                if self.row_of[piece].backward or self.row_of[end].backward:
-                    break
-                branch.append(piece)
-                piece = self.owner[self.ins[piece][0].source]
-            branches += [branch] * bool(branch)
-        for way in (-1, 1):  # from their starts, or else from their ends
-            columns = [
-                list(filter(None, c)) for c in itertools.zip_longest(*(b[::way] for b in branches))
-            ]
-            if len(branches) > 1 and all(len({piece.kind for piece in c}) == 1 for c in columns):
-                for left, right in itertools.pairwise(columns[::-way]):
-                    for a, b in itertools.product(left, right):
-                        gap = self.lead_in(b) - b.bounds().left + 2 * GRID * self.sheet.room
-                        self.order(self.outs[a][0].net, b, gap, False)
-                return
+        if len(self.ins[end]) < 2 or self.row_of[end].backward:
+            return
+        branches = [branch for branch in map(self.branch_to, self.ins[end]) if branch]
+        if len(branches) < 2:
+            return
+        # Branches of unequal length are matched from their starts, or else from their ends.
+        columns = _like_columns([branch[::-1] for branch in branches])
+        if not columns:
+            columns = _like_columns(branches)[::-1]
+        for left, right in itertools.pairwise(columns):
+            for a, b in itertools.product(left, right):
+                gap = self.lead_in(b) - b.bounds().left + 2 * GRID * self.sheet.room
+                self.keep_apart(self.outs[a][0].net, b, gap, False)
 
-    def solve(self) -> None:
-        before: dict[Mark, list[Mark]] = {mark: [] for mark in self.after}
-        for mark, later in self.after.items():
-            for other in later:
-                before.setdefault(other, []).append(mark)
-        x, marks = self.x, list(graphlib.TopologicalSorter(before).static_order())
-        for mark in marks:
-            least = snap(-mark.bounds().left) if isinstance(mark, Piece) else 0
-            x[mark] = max([least, *(x[other] + self.after[other][mark] for other in before[mark])])
-
-        def slack(group: Iterable[Mark]) -> int:
-            inside = dict.fromkeys(group)
-            gaps = ((a, b, gap) for a in inside for b, gap in self.after[a].items())
-            return min((x[b] - x[a] - gap for a, b, gap in gaps if b not in inside), default=0)
-
+    def place(self) -> None:
+        """Put every station as far left as it can go, and then use up the slack to its right."""
+        stations = self.pack_left()
         for row in [*reversed(self.rows), *(row for row in self.rows if not row.head)]:
-            own: list[Mark] = []
-            for piece in row.pieces:
-                own += [piece, *(link.net for link in self.outs[piece])]
-            if row.backward or [piece.kind for piece in row.pieces] == ["dots"]:
-                shift = slack(own) // (2 * GRID) * GRID if row.head and row.tail else 0
-                x.update({mark: x[mark] + shift for mark in own})
-            elif not row.head and not (self.sheet.framed and _kind(row.pieces[0])):
-                last = len(own) if row.tail else 1 + len(self.outs[row.pieces[0]])
-                for mark in sorted(set(own[:last]), key=marks.index, reverse=True):
-                    x[mark] += slack([mark])
-        for row in (row for row in self.rows if row.pieces and not row.backward):
-            for link in filter(None, (*row.links, row.tail)):  # a fork goes as late as it can
-                x[link.net] += slack([link.net])
+            self.slide_right(row, stations)
+        for row in self.rows:
+            if row.pieces and not row.backward:
+                for link in filter(None, (*row.links, row.tail)):  # a fork goes as late as it can
+                    self.x[link.net] += self.slack([link.net])
         for piece in self.pieces:
-            piece.move(x[piece], 0)
+            piece.move(self.x[piece], 0)
         if self.sheet.framed:
             self.align("input", -1)
             self.align("output", 1)
 
+    def pack_left(self) -> list[Station]:
+        """Give each station its least x, and return them in topological order."""
+        before: dict[Station, list[Station]] = {station: [] for station in self.after}
+        for station, later in self.after.items():
+            for other in later:
+                before.setdefault(other, []).append(station)
+        stations = list(graphlib.TopologicalSorter(before).static_order())
+        for station in stations:
+            x = snap(-station.bounds().left) if isinstance(station, RigidPiece) else 0
+            for other in before[station]:
+                x = max(x, self.x[other] + self.after[other][station])
+            self.x[station] = x
+        return stations
+
+    def slack(self, group: Iterable[Station]) -> int:
+        """Return how far some stations can move to the right together."""
+        inside = dict.fromkeys(group)
+        spare = [
+            self.x[right] - self.x[left] - gap
+            for left in inside
+            for right, gap in self.after[left].items()
+            if right not in inside
+        ]
+        return min(spare, default=0)
+
+    def slide_right(self, row: PieceRow, stations: list[Station]) -> None:
+        """Centre a feedback row between its ends, and move a source up to what it feeds."""
+        own: list[Station] = []
+        for piece in row.pieces:
+            own += [piece, *(link.net for link in self.outs[piece])]
+        if row.backward or [piece.kind for piece in row.pieces] == ["dots"]:
+            if row.head and row.tail:
+                shift = self.slack(own) // (2 * GRID) * GRID
+                for station in set(own):
+                    self.x[station] += shift
+        elif not row.head and not (self.sheet.framed and _terminal(row.pieces[0])):
+            if not row.tail:  # only the source and its forks move
+                own = own[: 1 + len(self.outs[row.pieces[0]])]
+            for station in sorted(set(own), key=stations.index, reverse=True):
+                self.x[station] += self.slack([station])
+
     def align(self, kind: str, way: int) -> None:
-        """Put the inputs, or the outputs, of a frame on its edge."""
-        ends = [piece.nodes[0] for piece in self.pieces if _kind(piece) == kind]
-        others = [way * p.bounds()[1 + way] for p in self.pieces if _kind(p) != kind]
+        """Put the inputs (way -1), or the outputs (way 1), of a frame on its edge."""
+        ends = [piece.nodes[0] for piece in self.pieces if _terminal(piece) == kind]
+        others = [way * p.bounds().end(way) for p in self.pieces if _terminal(p) != kind]
         forks = [
             way * x - 10
-            for mark, x in self.x.items()
-            if isinstance(mark, Net) and mark.source not in ends
+            for station, x in self.x.items()
+            if isinstance(station, Net) and station.source not in ends
         ]
         edge = snap(max(others + forks, default=0) + 25 + GRID * self.sheet.room)
         edge = max([edge, *(way * node.x for node in ends)])
@@ -321,16 +419,27 @@ class Rows:
             node.x = way * edge
 
 
-def _kind(piece: Piece) -> str:
+def _like_columns(branches: list[list[RigidPiece]]) -> list[list[RigidPiece]]:
+    """Return the first pieces of the branches, then the second and so on, if each set is alike."""
+    columns = [list(filter(None, column)) for column in itertools.zip_longest(*branches)]
+    alike = all(len({piece.kind for piece in column}) == 1 for column in columns)
+    return columns if alike else []
+
+
+def _terminal(piece: RigidPiece) -> str:
+    """Return "input" or "output" if a piece is one, or else ""."""
     return piece.nodes[0].kind if piece.nodes[0].shape == "terminal" else ""
 
 
-def _weight(piece: Piece) -> float:
+def _weight(piece: RigidPiece) -> float:
     """Return how much a piece belongs on a main path. A delayed copy is a side branch."""
-    return {"delay": -0.6, "gain": 0.4}.get(piece.nodes[0].kind, 1) if len(piece.nodes) == 1 else 2
+    if len(piece.nodes) > 1:
+        return 2
+    return {"delay": -0.6, "gain": 0.4}.get(piece.nodes[0].kind, 1)
 
 
-def _one_for_each_net(piece: Piece) -> list[Link]:
+def _one_for_each_net(piece: RigidPiece) -> list[Link]:
+    """Return the wires that enter a piece. Of a bus into a structure, only the leftmost counts."""
     links = piece.entering()
     if len(piece.nodes) == 1:
         return links

@@ -1,4 +1,4 @@
-"""The nodes and nets of one group of a netlist, not yet placed."""
+"""From one group of a netlist to the nodes and nets of a sheet, not yet placed."""
 
 from __future__ import annotations
 
@@ -7,19 +7,30 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from flowdsp.model.clocks import Clock
-from flowdsp.model.netlist import Netlist, Port
+from flowdsp.model.netlist import Instance, Netlist, Port
 from flowdsp.model.wires import Ref
 from flowdsp.render.diagram.layout import symbols, text
-from flowdsp.render.diagram.layout.sheet import Link, Net, Node, Sheet
+from flowdsp.render.diagram.layout.sheet import Link, Net, Sheet, SheetNode
 from flowdsp.render.diagram.layout.text import Text
 
 #: The inputs of these types may be taken in any order.
 _SYMMETRIC = {"dot", "hypot", "and", "or", "xor", "min", "max"}
+#: These types deal a signal out to parallel branches, or gather those.
 _BANKS = {"commutator", "distributor", "split", "join", "stack"}
-_PORTS = {"select": ("if", "then", "else"), "compare": "ab", "divide": "ab"}
+#: The labels of inputs, where they differ from the inputs' names.
+_PORTS = {"select": ("if", "then", "else"), "compare": ("a", "b"), "divide": ("a", "b")}
+
+#: What enters a node: a signal, its sign, and the label of the port.
+Input = tuple[Port, int, Text | None]
+
+
+def prefix_of(path: str) -> str:
+    """Return what the names of a group's blocks begin with."""
+    return f"{path}/" if path else ""
 
 
 def within(name: str, path: str) -> bool:
+    """Return whether a block lies in a group, at any depth."""
     return not path or name.startswith(path + "/")
 
 
@@ -28,7 +39,7 @@ def members(netlist: Netlist) -> dict[str, list[str]]:
     found = {}
     for path, group in netlist.groups.items():
         own = [*group.graph.blocks, *(f"{port}:format" for port in group.outputs)]
-        names = (f"{path}/{name}" if path else name for name in own)
+        names = (prefix_of(path) + name for name in own)
         found[path] = [n for n in names if n in netlist.instances or n in netlist.groups]
     return found
 
@@ -47,14 +58,18 @@ def fed_inputs(netlist: Netlist, path: str) -> dict[str, Port]:
 
 def used_outputs(netlist: Netlist, path: str) -> dict[str, Port]:
     """Return the outputs of a group that lead somewhere."""
-    used = {p for name, i in netlist.instances.items() if not within(name, path) for p in i.sources}
+    used: set[Port] = set()
+    for name, instance in netlist.instances.items():
+        if not within(name, path):
+            used.update(instance.sources)
     for name, group in netlist.groups.items():
         if within(path, name):
             used.update(group.outputs.values())
         elif not within(name + "/", path):
             used.update(group.inputs.values())
     outer = max((name for name in netlist.groups if within(path, name)), key=len)
-    graph, outputs = netlist.groups[outer].graph, netlist.groups[path].outputs
+    graph = netlist.groups[outer].graph
+    outputs = netlist.groups[path].outputs
     refs = [wire.source for name in graph for wire in graph.wires(name)]
     refs += map(Ref.parse, graph.outputs.values())
     own = path.removeprefix(outer + "/")
@@ -73,109 +88,125 @@ def signal(netlist: Netlist, port: Port) -> str:
     return netlist.instances[port.block].signal(port.output)
 
 
-class Scene:
-    """Fills a sheet. `frames` has a ready node for each group that is drawn open."""
+class SheetFiller:
+    """Fills a sheet. `frames` has a ready node for each group that is drawn open.
 
-    def __init__(self, netlist: Netlist, sheet: Sheet, frames: Mapping[str, Node]) -> None:
+    Attributes:
+        nets: The net that starts where each signal is made.
+        ports: The signal that each net carries.
+        exits: The net on which a signal leaves a node, even one that only passes it through.
+    """
+
+    def __init__(self, netlist: Netlist, sheet: Sheet, frames: Mapping[str, SheetNode]) -> None:
         self.netlist, self.sheet, self.frames = netlist, sheet, frames
         self.nets: dict[Port, Net] = {}
         self.ports: dict[Net, Port] = {}
         self.exits: dict[tuple[str, Port], Net] = {}
 
     def fill(self, path: str, names: list[str]) -> None:
-        netlist, group = self.netlist, self.netlist.groups[path]
-        prefix = path + "/" * bool(path)
-        for name, port in fed_inputs(netlist, path).items():
+        """Add the group's inputs, the named blocks and the outputs, and connect them."""
+        group = self.netlist.groups[path]
+        prefix = prefix_of(path)
+        for name, port in fed_inputs(self.netlist, path).items():
             spec = group.graph.spec(name)
-            node = self.terminal(name, prefix, "input", port, spec.label)
+            node = self.add_terminal(name, prefix, "input", port, spec.label)
             node.at = spec.at
-            self.emit(node, port)
-        entries = [self.block(name, path) for name in names]
-        outputs = used_outputs(netlist, path) if self.sheet.framed else group.outputs
+            self.add_output(node, port)
+        entries = [self.add_block(name, path) for name in names]
+        outputs = used_outputs(self.netlist, path) if self.sheet.framed else group.outputs
         for name, port in outputs.items():
-            entries.append((self.terminal(name, prefix, "output", port), [(port, 1, None)]))
+            entries.append((self.add_terminal(name, prefix, "output", port), [(port, 1, None)]))
         for node, inputs in entries:
-            nets = ChainMap(self.passed(path, node), self.nets)
+            nets = ChainMap(self.passed_through(path, node), self.nets)
             for port, sign, label in inputs:
                 node.feed(nets[port], sign, label)
-        for node in [
-            node
-            for node in self.sheet.nodes
-            if node.shape == "terminal" and node.outputs and not path
-        ]:
-            if group.graph.wires(node.block) and not node.out.links:  # it only made other defaults
-                del self.sheet.nodes[node]
+        if not path:
+            self.drop_idle_inputs()
         for node, _ in entries:
-            self.shape(node)
-        self.annotate()
-        for name, port in group.inputs.items() if not self.sheet.framed else ():
+            self.fit(node)
+        self.note_rates_and_shapes()
+        if not self.sheet.framed:
+            self.note_default_inputs(path)
+
+    def drop_idle_inputs(self) -> None:
+        """Remove each optional input that feeds only the defaults of other inputs."""
+        for node in list(self.sheet.nodes):
+            is_input = node.shape == "terminal" and node.outputs
+            if is_input and self.netlist.groups[""].graph.wires(node.block) and not node.out.links:
+                del self.sheet.nodes[node]
+
+    def note_default_inputs(self, path: str) -> None:
+        """Where blocks stand in for an input, write the input's name over their wire."""
+        for name, port in self.netlist.groups[path].inputs.items():
             net = self.nets.get(port)
             if net and net.links and net.source.kind != "input" and not net.source.inner:
                 rest = text.line(", ", net.note) if net.note else ""
                 net.note = text.small(text.variable(name), rest)
 
-    def passed(self, path: str, node: Node) -> dict[Port, Net]:
+    def passed_through(self, path: str, node: SheetNode) -> dict[Port, Net]:
         """Return the signals that reach a node through a group which only hands them on."""
-        graph, prefix = self.netlist.groups[path].graph, path + "/" * bool(path)
+        graph = self.netlist.groups[path].graph
+        prefix = prefix_of(path)
         name = node.block.removeprefix(prefix)
         if node.shape == "terminal":
             refs = [Ref.parse(graph.outputs[name])]
         else:
             refs = [wire.source for wire in graph.wires(name)] if name in graph else []
         found = {}
-        for ref in (ref for ref in refs if prefix + ref.block in self.netlist.groups):
-            outputs = self.netlist.groups[prefix + ref.block].outputs
-            port = outputs[ref.port or next(iter(outputs))]
-            if net := self.exits.get((prefix + ref.block, port)):
-                found[port] = net
+        for ref in refs:
+            source = prefix + ref.block
+            if source in self.netlist.groups:
+                outputs = self.netlist.groups[source].outputs
+                port = outputs[ref.port or next(iter(outputs))]
+                if (source, port) in self.exits:
+                    found[port] = self.exits[source, port]
         return found
 
-    def terminal(
+    def add_terminal(
         self, name: str, prefix: str, kind: str, port: Port, label: str | None = None
-    ) -> Node:
+    ) -> SheetNode:
         analog = style(self.netlist, port) == "analog"
         node = symbols.terminal(name, prefix + name, kind, analog, label)
-        if self.sheet.framed:
-            node.caption, node.half, node.up, node.down = [], 0, 8, 8
+        if self.sheet.framed:  # it is only the point at which a wire crosses the frame
+            node.caption = []
+            node.half = 0
+            node.up = node.down = 8
         return self.sheet.add(node)
 
-    def emit(self, node: Node, port: Port, label: Text | None = None) -> None:
+    def add_output(self, node: SheetNode, port: Port, label: Text | None = None) -> None:
         net = Net(node, signal(self.netlist, port), style(self.netlist, port), label)
         node.outputs.append(net)
-        self.ports[net], self.exits[node.block, port] = port, net
-        if node.kind == "input" or within(port.block + "/", node.block):
-            self.nets[port] = net if node.kind != "input" else self.nets.get(port, net)
+        self.ports[net] = port
+        self.exits[node.block, port] = net
+        if node.kind == "input":
+            self.nets.setdefault(port, net)
+        elif within(port.block + "/", node.block):
+            self.nets[port] = net
 
-    def block(self, name: str, path: str) -> tuple[Node, list[tuple[Port, int, Text | None]]]:
+    def add_block(self, name: str, path: str) -> tuple[SheetNode, list[Input]]:
         """Add a block with its outputs, and return what enters it."""
         netlist, options = self.netlist, self.sheet.options
-        if instance := netlist.instances.get(name):
-            node, block = symbols.primitive(instance, options), instance.block
-            outputs = {port: Port(name, place) for place, port in enumerate(block.outputs)}
-            names: Sequence[str | None] = [None] * len(instance.sources)
-            if len(block.inputs) >= len(names) > 1 and node.kind not in _SYMMETRIC:
-                names = _PORTS.get(node.kind, block.inputs)
-            node.banked = node.kind in _BANKS
-            node.loose = not node.banked and (
-                node.kind in _SYMMETRIC or all(names) or len(names) < 2
-            )
-            if node.banked and len(names) > 1:
-                names = list(map(str, range(len(names))))
-            labels = [_port(name) if name else None for name in names]
-            inputs = list(zip(instance.sources, block.signs, labels, strict=False))
+        if name in netlist.instances:
+            instance = netlist.instances[name]
+            node = symbols.primitive(instance, options)
+            inputs = _primitive_inputs(node, instance)
+            outputs = {port: Port(name, place) for place, port in enumerate(instance.block.outputs)}
         else:
-            group, fed = netlist.groups[name], fed_inputs(netlist, name)
             node = self.frames.get(name) or symbols.nested(netlist, name, path, options)
+            fed = fed_inputs(netlist, name)
             named = len(fed) > 1 and not node.inner
-            inputs = [(port, 1, _port(key) if named else None) for key, port in fed.items()]
-            outputs = used_outputs(netlist, name) if node.inner else dict(group.outputs)
-            node.loose = not node.inner
+            inputs = [(port, 1, _port_label(key) if named else None) for key, port in fed.items()]
+            outputs = (
+                used_outputs(netlist, name) if node.inner else dict(netlist.groups[name].outputs)
+            )
+            node.ports_may_swap = not node.inner
+        named = len(outputs) > 1 and not node.inner
         for key, port in outputs.items():
-            key = key.lstrip("y") if node.banked else key
-            self.emit(node, port, _port(key) if len(outputs) > 1 and not node.inner else None)
+            shown = key.lstrip("y") if node.is_bank else key
+            self.add_output(node, port, _port_label(shown) if named else None)
         return self.sheet.add(node), inputs
 
-    def shape(self, node: Node) -> None:
+    def fit(self, node: SheetNode) -> None:
         """Leave out the ports that nothing uses, and make the node large enough."""
         if node.inner:
             ends = [s for s in node.inner.symbols if s.shape == "terminal"]
@@ -189,36 +220,55 @@ class Scene:
             node.least = node.up
             node.fit()
 
-    def annotate(self) -> None:
+    def note_rates_and_shapes(self) -> None:
         """Write the rate and the shape of a signal where they change."""
         instances = self.netlist.instances
-        clocks = {instances[port.block].clock for port in self.ports.values()}
+        multirate = len({instances[port.block].clock for port in self.ports.values()}) > 1
         for node in self.sheet.nodes:
-            before = [self.ports[link.net] for link in node.inputs]
-            said = None
-            for net in node.outputs if not (self.sheet.framed and node.kind == "input") else []:
-                port, parts = self.ports[net], list[Text]()
-                clock, shape = instances[port.block].clock, self.shape_of(port)
-                changed = all(instances[p.block].clock != clock for p in before)
-                changed &= bool(before) or node.kind == "input"
-                if changed and len(clocks) > 1 and not clock.analog and clock != said:
-                    said = clock
-                    parts.append(self.rate(clock))
-                if shape and shape not in map(self.shape_of, before) and node.kind != "constant":
+            if self.sheet.framed and node.kind == "input":
+                continue
+            sources = [self.ports[link.net] for link in node.inputs]
+            clocks_in = [instances[port.block].clock for port in sources]
+            shapes_in = [self.shape_of(port) for port in sources]
+            shows_rate = multirate and (sources or node.kind == "input")
+            last_noted = None
+            for net in node.outputs:
+                clock = instances[self.ports[net].block].clock
+                shape = self.shape_of(self.ports[net])
+                parts = []
+                if shows_rate and clock not in (*clocks_in, last_noted) and not clock.analog:
+                    last_noted = clock
+                    parts.append(self.rate_text(clock))
+                if shape and shape not in shapes_in and node.kind != "constant":
                     parts.append(text.line(f"[{' × '.join(map(str, shape))}]"))
                 if parts and net.links and not node.inner:
-                    net.note = text.small(parts[0], *(text.line(", ", p) for p in parts[1:]))
+                    net.note = text.small(text.joined(", ", parts))
 
     def shape_of(self, port: Port) -> tuple[int, ...]:
         types = self.netlist.instances[port.block].types
         return types[port.output].shape if types else ()
 
-    def rate(self, clock: Clock) -> Text:
+    def rate_text(self, clock: Clock) -> Text:
         if self.sheet.options.rated:
             return text.frequency(self.netlist.rates.hertz(clock), rated=True)
         up, down = Fraction(clock.rate).as_integer_ratio()
-        return text.line(f"{up} " * (up > 1), text.FS, f" / {down}" * (down > 1))
+        return text.line(f"{up} " if up > 1 else "", text.FS, f" / {down}" if down > 1 else "")
 
 
-def _port(name: str) -> Text:
+def _primitive_inputs(node: SheetNode, instance: Instance) -> list[Input]:
+    """Return what enters a built-in block, and note on its node how its ports may be drawn."""
+    block, count = instance.block, len(instance.sources)
+    symmetric = node.kind in _SYMMETRIC
+    node.is_bank = node.kind in _BANKS
+    names: Sequence[str | None] = [None] * count
+    if node.is_bank and count > 1:
+        names = [str(place) for place in range(count)]
+    elif 1 < count <= len(block.inputs) and not symmetric:
+        names = _PORTS.get(node.kind, block.inputs)
+    node.ports_may_swap = not node.is_bank and (symmetric or all(names) or count < 2)
+    labels = [_port_label(name) if name else None for name in names]
+    return list(zip(instance.sources, block.signs, labels, strict=False))
+
+
+def _port_label(name: str) -> Text:
     return text.small(text.variable(name))

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from flowdsp.render.diagram.layout.geometry import Label, Layout, Point, Rect
+from flowdsp.render.diagram.layout.geometry import DiagramLayout, Label, Point, Rect
 from flowdsp.render.diagram.layout.text import Text
 
 #: Wires run on a grid of this many pixels, and the centres of nodes lie on it.
@@ -22,7 +22,7 @@ def snap(length: float) -> int:
 
 
 @dataclass(frozen=True)
-class Options:
+class DrawOptions:
     """What to show; `flowdsp.draw` explains each."""
 
     expand: int | tuple[str, ...] = 0
@@ -33,6 +33,10 @@ class Options:
     inside: str = ""
     #: Whether frequencies are in Hz. Without a sample rate they are fractions of fs.
     rated: bool = True
+
+    def elides(self, count: int, always_shown: int) -> bool:
+        """Return whether a structure with so many taps or stages is shortened with dots."""
+        return self.elide > 0 and count > max(self.elide, always_shown)
 
 
 @dataclass(eq=False)
@@ -45,7 +49,7 @@ class Net:
         level: How far below that it leaves the node's piece.
     """
 
-    source: Node = field(repr=False)
+    source: SheetNode = field(repr=False)
     signal: str | None
     style: str = "sample"
     port: Text | None = None
@@ -55,23 +59,26 @@ class Net:
     level: int = 0
 
     @property
-    def only(self) -> Node | None:
+    def only(self) -> SheetNode | None:
         """The node that it feeds, if it feeds nothing else."""
         return self.links[0].node if len(self.links) == 1 else None
 
 
 @dataclass(eq=False)
 class Link:
-    """An input of a node. `offset` and `level` are as for a net.
+    """An input of a node.
 
     Attributes:
-        lead: A fixed last stretch, such as a diagonal, relative to the node's centre. It starts
-            on the grid or, if it is `whole`, at the source.
-        side: Where a structure wants it to enter. Such a wire crosses others sooner than go round.
+        offset: How far below the centre of its node it ends.
+        level: How far below that it enters the node's piece.
+        lead: A fixed last stretch of its wire, such as a diagonal, relative to the node's centre.
+            It starts on the grid, and the router lays the rest.
+        whole: Whether the lead is the whole wire, from the source on.
+        side: The side on which a structure needs it to enter, even if it must cross other wires.
     """
 
     net: Net = field(repr=False)
-    node: Node = field(repr=False)
+    node: SheetNode = field(repr=False)
     sign: int = 1
     port: Text | None = None
     offset: int = 0
@@ -81,7 +88,7 @@ class Link:
     side: Side | None = None
 
     @property
-    def source(self) -> Node:
+    def source(self) -> SheetNode:
         return self.net.source
 
     def path(self) -> list[Point]:
@@ -90,17 +97,18 @@ class Link:
 
 
 @dataclass(eq=False)
-class Node:
+class SheetNode:
     """A symbol. It reaches `half` to each side of (x, y), and `up` and `down` from there.
 
     Attributes:
+        side: Where its caption goes.
         least: The least that `up` and `down` may be, for a box.
-        lines, caption: The text inside it, and the text beside it, on `side`.
+        lines, caption: The text inside it, and the text beside it.
         value: A gain's factor, or a delay's length.
         named: Whether its caption is the user's own, which no coefficient's symbol replaces.
-        steady: Whether a circle's output must leave on the side that it faces.
-        loose: Whether its ports may be drawn in any order.
-        banked: Whether it deals out, or gathers, like branches.
+        exits_ahead: Whether a circle's output must leave on the side that it faces.
+        ports_may_swap: Whether its ports may be drawn in any order.
+        is_bank: Whether it deals a signal out to parallel branches, or gathers those.
         inner: For a frame, what it holds, about its own centre.
     """
 
@@ -122,12 +130,12 @@ class Node:
     outputs: list[Net] = field(default_factory=list)
     value: Any = None
     named: bool = False
-    steady: bool = False
-    loose: bool = False
-    banked: bool = False
+    exits_ahead: bool = False
+    ports_may_swap: bool = False
+    is_bank: bool = False
     nested: bool = False
     at: tuple[float, float] | None = None
-    inner: Layout | None = None
+    inner: DiagramLayout | None = None
 
     @property
     def is_junction(self) -> bool:
@@ -149,39 +157,55 @@ class Node:
 
     def edge(self, side: Side, offset: int = 0) -> Point:
         """Return where a wire meets one side of the outline."""
-        if side[0] and side[1]:
-            return self.x + side[0] * self.half / 2**0.5, self.y + side[1] * self.half / 2**0.5
-        if side[0]:
-            return self.x + side[0] * self.half, self.y + offset
-        return self.x, self.y + (self.down if side[1] > 0 else -self.up)
+        dx, dy = side
+        if dx and dy:
+            return self.x + dx * self.half / 2**0.5, self.y + dy * self.half / 2**0.5
+        if dx:
+            return self.x + dx * self.half, self.y + offset
+        return self.x, self.y + (self.down if dy > 0 else -self.up)
 
     def labels(self) -> list[Label]:
-        """Return its own text: inside, beside, and at its ports."""
-        left, top, right, bottom = self.box
-        ports = [[p.port.width for p in pins if p.port] for pins in (self.inputs, self.outputs)]
-        shift = (max(ports[0], default=0) - max(ports[1], default=0)) / 2
-        shift -= 4 * (self.shape == "converter") * (1 if self.icon == "dac" else -1)
-        middle = top + 12 if self.shape == "frame" else (top + bottom) / 2
-        found = _stack(self.lines, self.x + shift * self.facing[0], middle)
+        """Return its own text: inside, at its ports, and beside it."""
+        return self._inside_labels() + self._port_labels() + self._caption_labels()
+
+    def _inside_labels(self) -> list[Label]:
+        if not self.lines:
+            return []
+        # The text is centred in the room that the labels of the ports leave.
+        shift = (_widest_port(self.inputs) - _widest_port(self.outputs)) / 2
+        if self.shape == "converter":  # away from its point
+            shift += -4 if self.icon == "dac" else 4
+        middle = self.box.top + 12 if self.shape == "frame" else self.box.centre[1]
+        return _stack(self.lines, self.x + shift * self.facing[0], middle)
+
+    def _port_labels(self) -> list[Label]:
+        found = []
         for end, pins in ((-self.facing[0], self.inputs), (self.facing[0], self.outputs)):
-            found += [
-                Label(p.port, self.x + end * (self.half - 4 - p.port.width / 2), self.y + p.offset)
-                for p in pins
-                if p.port
-            ]
-        if self.caption:
-            (dx, dy), height = self.side, sum(text.height for text in self.caption)
-            gap = 2 if dx and dy else 5 if dx else 2
-            y = {-1: top - gap - height / 2, 0: self.y, 1: bottom + gap + height / 2}[dy]
-            y += 5 * dy * any(link.sign < 0 for link in self.inputs)
-            found += _stack(self.caption, {-1: left - gap, 0: self.x, 1: right + gap}[dx], y, dx)
+            for pin in pins:
+                if pin.port:
+                    x = self.x + end * (self.half - 4 - pin.port.width / 2)
+                    found.append(Label(pin.port, x, self.y + pin.offset))
         return found
+
+    def _caption_labels(self) -> list[Label]:
+        if not self.caption:
+            return []
+        left, top, right, bottom = self.box
+        dx, dy = self.side
+        height = sum(text.height for text in self.caption)
+        gap = 5 if self.side in (EAST, WEST) else 2
+        x = {-1: left - gap, 0: self.x, 1: right + gap}[dx]
+        y = {-1: top - gap - height / 2, 0: self.y, 1: bottom + gap + height / 2}[dy]
+        if any(link.sign < 0 for link in self.inputs):  # room for the minus sign
+            y += 5 * dy
+        return _stack(self.caption, x, y, dx)
 
     def note(self, net: Net) -> list[Label]:
         """Return the rate or shape of an output, beside the start of its wire."""
         if not net.note:
             return []
-        (x, y), (dx, dy) = self.edge(self.facing, net.offset), self.facing
+        x, y = self.edge(self.facing, net.offset)
+        dx, dy = self.facing
         if dx:
             away = 15 if self.is_junction else 6
             return [Label(net.note, x + dx * (away + net.note.width / 2), y - 10)]
@@ -192,8 +216,10 @@ class Node:
         return [self.box, *(label.box for label in self.labels() + notes)]
 
     def bounds(self) -> Rect:
-        signs = [self.box.grown(8, 8)] * self.is_junction
-        return Rect.around(self.obstacles() + signs)
+        boxes = self.obstacles()
+        if self.is_junction:  # room for minus signs
+            boxes.append(self.box.grown(8, 8))
+        return Rect.around(boxes)
 
     def fit(self) -> None:
         """Size a box for its text and ports, and spread the ports over its ends."""
@@ -220,6 +246,10 @@ class Node:
         return link
 
 
+def _widest_port(pins: Sequence[Link | Net]) -> float:
+    return max((pin.port.width for pin in pins if pin.port), default=0)
+
+
 def _stack(lines: list[Text], x: float, y: float, away: int = 0) -> list[Label]:
     """Set lines about the height y: centred on x, or to its left or right."""
     y -= sum(text.height for text in lines) / 2
@@ -231,24 +261,27 @@ def _stack(lines: list[Text], x: float, y: float, away: int = 0) -> list[Label]:
 
 
 @dataclass(eq=False)
-class Piece:
+class RigidPiece:
     """Nodes that keep their places among each other. Signals run through it from left to right.
 
     Attributes:
         pad: The room that its own wires need on each side.
     """
 
-    nodes: list[Node]
+    nodes: list[SheetNode]
     pad: int = 0
 
     @property
-    def junction(self) -> Node | None:
+    def junction(self) -> SheetNode | None:
         """Its only node, if that is an adder or a multiplier."""
         return self.nodes[0] if len(self.nodes) == 1 and self.nodes[0].is_junction else None
 
     def bounds(self) -> Rect:
-        leads = [Rect(*p, *p) for node in self.nodes for k in node.inputs for p in k.path()]
-        return Rect.around([node.bounds() for node in self.nodes] + leads).grown(self.pad, 0)
+        boxes = [node.bounds() for node in self.nodes]
+        for node in self.nodes:
+            for link in node.inputs:
+                boxes += [Rect(x, y, x, y) for x, y in link.path()]
+        return Rect.around(boxes).grown(self.pad, 0)
 
     def move(self, dx: int, dy: int) -> None:
         for node in self.nodes:
@@ -261,9 +294,11 @@ class Piece:
             node.side = -node.side[0], node.side[1]
             for link in node.inputs:
                 link.lead = [(-dx, dy) for dx, dy in link.lead]
-                link.side = link.side and (-link.side[0], link.side[1])
+                if link.side:
+                    link.side = -link.side[0], link.side[1]
 
     def entering(self) -> list[Link]:
+        """Return the inputs fed from other pieces. A lone node's wire to itself counts too."""
         inside = set(self.nodes) if len(self.nodes) > 1 else ()
         return [link for node in self.nodes for link in node.inputs if link.source not in inside]
 
@@ -287,16 +322,16 @@ class Sheet:
         framed: Whether the inputs and outputs must lie on the left and right edges.
     """
 
-    def __init__(self, options: Options, room: int = 0, framed: bool = False) -> None:
+    def __init__(self, options: DrawOptions, room: int = 0, framed: bool = False) -> None:
         self.options, self.room, self.framed = options, room, framed
-        self.nodes: dict[Node, None] = {}
+        self.nodes: dict[SheetNode, None] = {}
         self.hidden: list[str] = []
 
-    def add(self, node: Node) -> Node:
+    def add(self, node: SheetNode) -> SheetNode:
         self.nodes[node] = None
         return node
 
-    def split(self, adder: Node, links: Sequence[Link]) -> Node:
+    def split(self, adder: SheetNode, links: Sequence[Link]) -> SheetNode:
         """Move some inputs of an adder or multiplier to a new circle, which then feeds it."""
         part = replace(adder, inputs=list(links), outputs=[], caption=[], at=None)
         part.outputs.append(Net(part, None, adder.out.style))
@@ -306,38 +341,38 @@ class Sheet:
         adder.feed(part.out)
         return self.add(part)
 
-    def gather(self, adder: Node, groups: Sequence[Sequence[Link]]) -> list[Node | None]:
+    def gather(self, adder: SheetNode, groups: Sequence[Sequence[Link]]) -> list[SheetNode | None]:
         """Chain groups of inputs to an adder, farthest first, and return the circle of each.
 
         A first group of one input needs no circle.
         """
-        circles: list[Node | None] = []
+        circles: list[SheetNode | None] = []
         carried: list[Link] = []
         for group in groups:
             carried = [*carried, *group]
-            circles.append(self.split(adder, carried) if len(carried) > 1 else None)
-            carried = adder.inputs[-1:] if circles[-1] else carried
+            if len(carried) > 1:
+                circles.append(self.split(adder, carried))
+                carried = [adder.inputs[-1]]  # the wire from the new circle
+            else:
+                circles.append(None)
         return circles
 
-    def hide(self, nodes: Iterable[Node]) -> None:
+    def hide(self, nodes: Iterable[SheetNode]) -> None:
         """Take nodes out, with the wires that enter them."""
         for node in nodes:
             del self.nodes[node]
-            self.hidden += [node.block, *(symbol.block for symbol in _held(node))]
-            self.hidden += node.inner.hidden if node.inner else []
+            self.hidden.append(node.block)
+            if node.inner:
+                self.hidden += [symbol.block for symbol in node.inner.symbols] + node.inner.hidden
             for link in node.inputs:
                 link.net.links.remove(link)
 
-    def dots(self, facing: Side = EAST) -> Node:
-        return self.add(Node("", "dots", "dots", half=13, up=13, down=13, facing=facing))
+    def dots(self, facing: Side = EAST) -> SheetNode:
+        return self.add(SheetNode("", "dots", "dots", half=13, up=13, down=13, facing=facing))
 
-    def take_over(self, dots: Node, link: Link) -> None:
+    def take_over(self, dots: SheetNode, link: Link) -> None:
         """Feed an input from dots, in place of its hidden source."""
         if not dots.outputs:
             dots.outputs.append(Net(dots, None, link.net.style))
         link.net = dots.out
         dots.out.links.append(link)
-
-
-def _held(node: Node) -> list[Any]:
-    return node.inner.symbols if node.inner else []

@@ -1,10 +1,11 @@
-"""The symbol of each block type, and the words on it."""
+"""From a block to its node: the shape, the icon and the words that stand for its type."""
 
 from __future__ import annotations
 
 import contextlib
 import numbers
 import re
+import string
 import textwrap
 from collections import ChainMap
 from collections.abc import Mapping
@@ -19,9 +20,10 @@ from flowdsp.model import expressions
 from flowdsp.model.graph import Graph, Spec
 from flowdsp.model.netlist import Instance, Netlist
 from flowdsp.render.diagram.layout import text
-from flowdsp.render.diagram.layout.sheet import EAST, SOUTH, WEST, Node, Options
+from flowdsp.render.diagram.layout.sheet import EAST, SOUTH, WEST, DrawOptions, SheetNode
 from flowdsp.render.diagram.layout.text import MINUS, Text, italic, line, small, sub, sup
 
+#: The icon of each type that is a junction circle, a signal source, or a box with a curve in it.
 _CIRCLES = {"add": "plus", "multiply": "times"}
 _WAVES = {
     **{
@@ -42,6 +44,8 @@ _CURVES = {
     "sampler": "switch",
     "hold": "held",
 }
+#: The icons of these types do not tell them from others, so their names are written too.
+_SHARED_ICONS = ("cosine", "phasor", "round", "sign", "sample_hold", "hold")
 _FORMULAS = {
     "abs": line("| · |"),
     "real": line("Re"),
@@ -56,11 +60,11 @@ _FORMULAS = {
     "ceil": line("⌈ · ⌉"),
     "divide": line(italic("a"), " / ", italic("b")),
     "matmul": line(italic("a b")),
-    "outer": line(italic("a b"), text.Run("T", True, 1)),
+    "outer": line(italic("a b"), text.TextRun("T", True, 1)),
     "sum": line("Σ"),
     "integrator": line("∫", size=18),
     "decibels": line("dB"),
-    "dot": line(italic("a"), text.Run("T", True, 1), italic("b")),
+    "dot": line(italic("a"), text.TextRun("T", True, 1), italic("b")),
 }
 _CAPITALS = {
     *"ac adc adpcm agc am cic cwt dac dc dct dft dpcm dtmf dwt ecg fft fir fm idct idft".split(),
@@ -69,12 +73,15 @@ _CAPITALS = {
 _IN_HERTZ = re.compile(
     r"(.*_)?(frequency|cutoff|passband|stopband|centre|center|bandwidth)|to|rate"
 )
-_UNSAID = {"seed", "analog", "initial", "x_past", "y_past", "exact", "coding"}
+_NEVER_SHOWN = {"seed", "analog", "initial", "x_past", "y_past", "exact", "coding"}
+#: The values of these parameters are written without their names.
 _SELF_EVIDENT = {
     *"algorithm band family frequency interpolation kernel matrix method".split(),
     *"structure table values window".split(),
 }
+#: These parameters are written after their values, as in "8 taps".
 _COUNTED = {"taps", "bits", "branches", "bands", "levels", "stages", "points"}
+#: The widest line of parameters, in pixels.
 _WIDEST = 125
 
 
@@ -85,83 +92,108 @@ def words(name: str) -> str:
     return " ".join(w.upper() if w in _CAPITALS else w for w in name.split("_") if w) or name
 
 
-def terminal(name: str, block: str, kind: str, analog: bool, label: str | None = None) -> Node:
+def terminal(name: str, block: str, kind: str, analog: bool, label: str | None = None) -> SheetNode:
     """Return an input or an output."""
-    caption = [text.variable(name)]
     if label is not None:
         caption = text.typed(label)
     elif text.is_variable(name):
-        caption = [
-            line(caption[0], "(", italic("t" if analog else "k" if name == "X" else "n"), ")")
-        ]
-    side, size = (WEST, 3) if kind == "input" else (EAST, 1)
-    return Node(block, kind, "terminal", caption=caption, side=side, half=size, up=3, down=3)
+        caption = [line(text.variable(name), "(", italic(_argument(name, analog)), ")")]
+    else:
+        caption = [text.variable(name)]
+    side, half = (WEST, 3) if kind == "input" else (EAST, 1)
+    return SheetNode(block, kind, "terminal", caption=caption, side=side, half=half, up=3, down=3)
 
 
-def primitive(instance: Instance, options: Options) -> Node:
+def _argument(name: str, analog: bool) -> str:
+    """Return the letter in x(t), X(k) or x(n)."""
+    if analog:
+        return "t"
+    return "k" if name == "X" else "n"
+
+
+def primitive(instance: Instance, options: DrawOptions) -> SheetNode:
     """Return the node of a built-in block."""
     block: Any = instance.block
-    spec, kind, digits = instance.spec, block.type_name, options.digits
-    node = Node(instance.name, kind, half=16, up=14, down=14, side=SOUTH, at=spec.at)
+    spec = instance.spec
+    kind = block.type_name
+    node = SheetNode(instance.name, kind, half=16, up=14, down=14, side=SOUTH, at=spec.at)
     label = None if spec.label is None else text.typed(spec.label)
     values = {key: getattr(block, key) for key in spec.params}
-    values = {key: value for key, value in values.items() if not _is_idle(block, key, value)}
+    values = {
+        key: value for key, value in values.items() if not _is_default_zero(block, key, value)
+    }
     name = _own_name(instance.name, kind)
     notes = [small(_format(block.format))] if block.format else []
     if kind == "gain":
-        node = Node(instance.name, kind, "triangle", at=spec.at, named=bool(label), half=11)
+        node = SheetNode(instance.name, kind, "triangle", at=spec.at, named=bool(label), half=11)
         node.value = block.factor.numbers() if block.value_format else block.value
         node.caption = (label or [_coefficient(instance, node.value, options)]) + notes
         node.up = node.down = 11
     elif kind in _CIRCLES:
-        node = Node(instance.name, kind, "circle", icon=_CIRCLES[kind], side=(1, -1), at=spec.at)
+        node = SheetNode(
+            instance.name, kind, "circle", icon=_CIRCLES[kind], side=(1, -1), at=spec.at
+        )
         node.caption = (label or []) + notes
     elif kind == "delay":
-        node.value, node.caption, node.up, node.down = block.length, notes, 12, 12
-        node.lines = label or [line(italic("z"), sup(-block.length))]
-        if instance.clock.analog and not label:
-            node.lines = [line("delay ", str(block.length) * (block.length != 1), italic("T"))]
+        node.value = block.length
+        node.lines = label or [_delay_text(block.length, instance.clock.analog)]
+        node.caption = notes
+        node.up = node.down = 12
     elif kind in ("downsample", "upsample"):
         node.lines = label or [line("↓" if kind == "downsample" else "↑", f" {block.factor}")]
-        node.caption = [small(f"phase {block.phase}")] * bool(block.phase) + notes
+        node.caption = [small(f"phase {block.phase}"), *notes] if block.phase else notes
     elif kind == "constant":
         node.lines = label or [_coefficient(instance, block.value, options)]
-        node.caption, node.up, node.down = notes, 11, 11
+        node.caption = notes
+        node.up = node.down = 11
     elif kind in _WAVES or kind in _CURVES:
         node.icon = _WAVES.get(kind) or _CURVES[kind]
         node.shape = "circle" if kind in _WAVES else "box"
         node.half = node.up = node.down = 15 if kind in _WAVES else 18
-        plain = kind in ("cosine", "phasor", "round", "sign", "sample_hold", "hold")
-        title = [line(words(name or kind), size=12.5)] * bool(name or plain)
+        title = [line(words(name or kind), size=12.5)] if name or kind in _SHARED_ICONS else []
         node.caption = (label or title) + _settings(values, options) + notes
     elif kind in ("adc", "dac"):
-        node.shape, node.icon, node.lines, node.half = "converter", kind, [line(kind.upper())], 28
+        node.shape = "converter"
+        node.icon = kind
+        node.half = 28
+        node.lines = [line(kind.upper())]
         node.caption = (label or []) + _settings(values, options) + notes
     elif kind in ("commutator", "distributor"):
-        node.icon, node.half, node.caption = "rotor", 34, (label or [small(kind)]) + notes
-    elif formula := _formula(block, len(instance.sources), digits):
+        node.icon = "rotor"
+        node.half = 34
+        node.caption = (label or [small(kind)]) + notes
+    elif formula := _formula(block, len(instance.sources), options.digits):
         node.lines = [formula]
-        node.caption = (label or [small(words(name))] * bool(name)) + notes
+        title = [small(words(name))] if name else []
+        node.caption = (label or title) + notes
     else:
         node.lines = _heading(instance.name, spec, values, options) + notes
     return node
 
 
-def nested(netlist: Netlist, path: str, outer: str, options: Options) -> Node:
+def _delay_text(length: int, analog: bool) -> Text:
+    if analog:
+        return line("delay ", "" if length == 1 else str(length), italic("T"))
+    return line(italic("z"), sup(-length))
+
+
+def nested(netlist: Netlist, path: str, outer: str, options: DrawOptions) -> SheetNode:
     """Return the closed box of a nested graph or a generator."""
-    group, names = netlist.groups[path], ChainMap[str, Any]({}, netlist.groups[outer].params)  # type: ignore[arg-type]
-    for port in list(group.inputs.values() or group.outputs.values())[:1]:
-        if not netlist.instances[port.block].clock.analog:
-            names["fs"] = netlist.hertz(port)
-    spec, values = group.spec, dict(group.spec.params)
+    group = netlist.groups[path]
+    spec = group.spec
+    names = ChainMap[str, Any]({}, netlist.groups[outer].params)  # type: ignore[arg-type]
+    ports = list(group.inputs.values() or group.outputs.values())
+    if ports and not netlist.instances[ports[0].block].clock.analog:
+        names["fs"] = netlist.hertz(ports[0])
+    values = dict(spec.params)
     for key, written in spec.params.items():
-        with contextlib.suppress(FlowError):
-            own = isinstance(spec.definition, Graph)
-            values[key] = (
-                group.params[key] if own else expressions.resolve(written, names, strict=False)
-            )
+        with contextlib.suppress(FlowError):  # what cannot be evaluated is shown as written
+            if isinstance(spec.definition, Graph):
+                values[key] = group.params[key]
+            else:
+                values[key] = expressions.resolve(written, names, strict=False)
     lines = _heading(path, spec, values, options)
-    return Node(path, spec.type, lines=lines, half=20, up=18, down=18, nested=True, at=spec.at)
+    return SheetNode(path, spec.type, lines=lines, half=20, up=18, down=18, nested=True, at=spec.at)
 
 
 def title(path: str, label: str | None) -> Text:
@@ -170,22 +202,19 @@ def title(path: str, label: str | None) -> Text:
     return text.typed(name)[0]._replace(size=12.5)
 
 
-def _is_idle(block: Any, key: str, value: Any) -> bool:
+def _is_default_zero(block: Any, key: str, value: Any) -> bool:
     """Whether a parameter is 0, as it is by default."""
     return all(isinstance(v, int | float) and not v for v in (value, block.parameters[key].default))
 
 
 def _own_name(path: str, kind: str) -> str:
-    """Return a block's name, unless that only repeats its type."""
+    """Return a block's name, unless that only repeats its type or is not the user's."""
     name = path.rpartition("/")[2]
-    return (
-        ""
-        if name.rstrip("0123456789") in (kind, kind.rstrip("0123456789")) or ":" in name
-        else name
-    )
+    repeats_type = name.rstrip(string.digits) in (kind, kind.rstrip(string.digits))
+    return "" if repeats_type or ":" in name else name
 
 
-def _heading(path: str, spec: Spec, values: Mapping[str, Any], options: Options) -> list[Text]:
+def _heading(path: str, spec: Spec, values: Mapping[str, Any], options: DrawOptions) -> list[Text]:
     kind = PurePath(spec.type).stem or spec.type
     name = _own_name(path, kind)
     if spec.label is not None:
@@ -194,38 +223,43 @@ def _heading(path: str, spec: Spec, values: Mapping[str, Any], options: Options)
         lines = [text.variable(name)]
     else:
         lines = [line(row) for row in textwrap.wrap(words(name or kind), 18)]
-    said = words(kind).lower() in " ".join(map(str, lines)).lower()
     values = {spec.spellings.get(key, key): value for key, value in values.items()}
-    return lines + _settings(values, options, [] if said else text.typed(words(kind))[:1])
+    shows_type = words(kind).lower() in " ".join(map(str, lines)).lower()
+    return lines + _settings(values, options, [] if shows_type else text.typed(words(kind))[:1])
 
 
 def _settings(
-    values: Mapping[str, Any], options: Options, first: list[Text] | None = None
+    values: Mapping[str, Any], options: DrawOptions, first: list[Text] | None = None
 ) -> list[Text]:
     """Return up to three parameters, on as few short lines as will hold them."""
-    shown = [(k, v) for k, v in values.items() if k not in _UNSAID and v is not None]
-    shown = [(key, value) for key, value in shown if value is not False][:3]
+    shown = [
+        (key, value)
+        for key, value in values.items()
+        if key not in _NEVER_SHOWN and value is not None and value is not False
+    ]
+    items = (first or []) + [_setting(key, value, options) for key, value in shown[:3]]
     rows: list[Text] = []
-    for item in [*(first or []), *(_setting(key, value, options) for key, value in shown)]:
-        if rows and (joined := small(rows[-1], ", ", item)).width <= _WIDEST:
-            rows[-1] = joined
+    for item in items:
+        if rows and small(rows[-1], ", ", item).width <= _WIDEST:
+            rows[-1] = small(rows[-1], ", ", item)
         else:
             rows.append(small(item))
     return rows
 
 
-def _setting(key: str, value: Any, options: Options) -> Text:
-    digits = options.digits
-    written = _format(value) if isinstance(value, Format) else text.quantity(value, digits)
+def _value_text(key: str, value: Any, options: DrawOptions) -> Text:
+    if isinstance(value, Format):
+        return line(_format(value))
+    if _IN_HERTZ.fullmatch(key):
+        edges = list(value) if isinstance(value, list) or getattr(value, "ndim", False) else [value]
+        if len(edges) in (1, 2) and all(isinstance(edge, numbers.Real) for edge in edges):
+            return text.joined(" to ", (text.frequency(float(f), options.rated) for f in edges))
+    return text.quantity(value, options.digits)
+
+
+def _setting(key: str, value: Any, options: DrawOptions) -> Text:
+    written = _value_text(key, value, options)
     real = isinstance(value, int | float) and not isinstance(value, bool)
-    edges = list(value) if isinstance(value, list) or getattr(value, "ndim", False) else [value]
-    if (
-        _IN_HERTZ.fullmatch(key)
-        and len(edges) < 3
-        and all(isinstance(e, numbers.Real) for e in edges)
-    ):
-        first, *last = (text.frequency(float(edge), options.rated) for edge in edges)
-        written = line(first, " to " * len(last), *last)
     if key in _SELF_EVIDENT:
         return line(words(value) if isinstance(value, str) and value in _CAPITALS else written)
     if str(written).endswith(" values"):
@@ -244,19 +278,21 @@ def _format(form: Format) -> str:
         return f"Q{form.frac}"
     if 0 < form.frac < form.bits:
         return f"Q{form.bits - form.frac}.{form.frac}"
-    return f"{form.bits} bits" + f", frac {form.frac}".replace("-", MINUS) * bool(form.frac)
+    if form.frac == 0:
+        return f"{form.bits} bits"
+    return f"{form.bits} bits, frac {form.frac}".replace("-", MINUS)
 
 
-def _coefficient(instance: Instance, value: Any, options: Options) -> Text:
+def _coefficient(instance: Instance, value: Any, options: DrawOptions) -> Text:
     """Return a factor as a number, or as the expression or the name that it was given."""
     written = instance.spec.params.get("value")
     name = _own_name(instance.name, instance.block.type_name)
     if options.symbols and isinstance(written, str) and len(written) <= 24:
+        # The split leaves the names at the odd places, and numbers and operators at the even ones.
         parts = re.split(r"(?<![\w.])([A-Za-z_]\w*)", " ".join(written.split()))
-        signs = {ord("-"): MINUS, ord("*"): "·"}
-        return line(
-            *(text.variable(p) if k % 2 else p.translate(signs) for k, p in enumerate(parts))
-        )
+        signs = str.maketrans({"-": MINUS, "*": "·"})
+        shown = [text.variable(p) if k % 2 else p.translate(signs) for k, p in enumerate(parts)]
+        return line(*shown)
     if name and (options.symbols or np.size(value) > 3):
         return text.variable(name)
     return text.quantity(value, options.digits)._replace(size=13)

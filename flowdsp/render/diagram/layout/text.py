@@ -1,11 +1,11 @@
-"""Lines of text with italics and scripts, their sizes, and how numbers are written."""
+"""From names and numbers to lines of text with italics and scripts, and their sizes in pixels."""
 
 from __future__ import annotations
 
 import functools
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,7 +13,10 @@ import matplotlib
 import numpy as np
 from matplotlib.ft2font import FT2Font
 
-NORMAL, SMALL, SCRIPT = 14.0, 11.5, 0.72
+#: Font sizes in pixels.
+NORMAL, SMALL = 14.0, 11.5
+#: The size of a subscript or superscript, relative to its line.
+SCRIPT = 0.72
 MINUS = "−"
 FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
 _GREEK = dict(
@@ -25,7 +28,7 @@ _GREEK = dict(
 )
 
 
-class Run(NamedTuple):
+class TextRun(NamedTuple):
     """Characters in one style. A `shift` of 1 is a superscript, and -1 a subscript."""
 
     text: str
@@ -36,25 +39,28 @@ class Run(NamedTuple):
 class Text(NamedTuple):
     """One line. Its characters are never read as markup."""
 
-    runs: tuple[Run, ...]
+    runs: tuple[TextRun, ...]
     size: float = NORMAL
     muted: bool = False
 
     def __str__(self) -> str:
         return "".join(run.text for run in self.runs)
 
-    def size_of(self, run: Run) -> float:
+    def size_of(self, run: TextRun) -> float:
         return self.size * (SCRIPT if run.shift else 1)
 
-    def width_of(self, run: Run) -> float:
+    def width_of(self, run: TextRun) -> float:
         return self.size_of(run) * sum(_advance(character, run.italic) for character in run.text)
 
     def starts(self) -> Iterator[float]:
         """Yield where each run begins. A superscript goes over the subscript before it."""
         start = end = 0.0
-        for run, before in zip(self.runs, (None, *self.runs), strict=False):
-            start = start if before and before.shift < 0 < run.shift else end
+        after_subscript = False
+        for run in self.runs:
+            if not (after_subscript and run.shift > 0):
+                start = end
             end = max(end, start + self.width_of(run))
+            after_subscript = run.shift < 0
             yield start
 
     @property
@@ -74,7 +80,7 @@ def _width(text: Text) -> float:
 
 @functools.cache
 def _font(italic: bool) -> FT2Font:
-    font = FT2Font(str(FONTS / f"STIXGeneral{'Italic' * italic}.ttf"))
+    font = FT2Font(str(FONTS / ("STIXGeneralItalic.ttf" if italic else "STIXGeneral.ttf")))
     font.set_size(1000, 72)
     return font
 
@@ -85,37 +91,46 @@ def _advance(character: str, italic: bool) -> float:
     font = _font(italic)
     if not font.get_char_index(ord(character)):
         return 0.0 if unicodedata.combining(character) else 1.0
+    # FreeType gives a 16.16 fixed-point number, and the font is set at 1000 pixels to the em.
     return font.load_char(ord(character)).linearHoriAdvance / 65536 / 1000
 
 
-def line(*parts: str | Run | Text, size: float = NORMAL, muted: bool = False) -> Text:
-    runs = [
-        run
-        for part in parts
-        for run in (
-            part.runs if isinstance(part, Text) else [part if isinstance(part, Run) else Run(part)]
-        )
-    ]
+def line(*parts: str | TextRun | Text, size: float = NORMAL, muted: bool = False) -> Text:
+    runs: list[TextRun] = []
+    for part in parts:
+        if isinstance(part, Text):
+            runs += part.runs
+        elif isinstance(part, TextRun):
+            runs.append(part)
+        else:
+            runs.append(TextRun(part))
     return Text(tuple(run for run in runs if run.text), size, muted)
 
 
-def small(*parts: str | Run | Text) -> Text:
+def joined(separator: str, items: Iterable[Text]) -> Text:
+    parts: list[str | Text] = []
+    for item in items:
+        parts += [separator, item]
+    return line(*parts[1:])
+
+
+def small(*parts: str | TextRun | Text) -> Text:
     return line(*parts, size=SMALL, muted=True)
 
 
-def italic(text: str) -> Run:
-    return Run(text, italic=True)
+def italic(text: str) -> TextRun:
+    return TextRun(text, italic=True)
 
 
-def sub(text: object) -> Run:
-    return Run(str(text), shift=-1)
+def sub(text: object) -> TextRun:
+    return TextRun(str(text), shift=-1)
 
 
-def sup(text: object) -> Run:
-    return Run(str(text).replace("-", MINUS), shift=1)
+def sup(text: object) -> TextRun:
+    return TextRun(str(text).replace("-", MINUS), shift=1)
 
 
-FS = line(italic("f"), Run("s", True, -1))
+FS = line(italic("f"), TextRun("s", True, -1))
 
 
 def typed(label: str) -> list[Text]:
@@ -140,22 +155,26 @@ def variable(name: str) -> Text:
 def number(value: Any, digits: int) -> Text:
     """Write a real or complex number to so many significant digits; whole numbers in full."""
     value = complex(value)
-    tiny = abs(value) * 1e-14 if np.isfinite(value) else 0
-    if abs(value.imag) > tiny:
-        size = number(abs(value.imag), digits)
+    negligible = abs(value) * 1e-14 if np.isfinite(value) else 0
+    if abs(value.imag) > negligible:
+        size = _real_number(abs(value.imag), digits)
         imaginary = line(italic("j"), "" if str(size) == "1" else size)
-        if abs(value.real) <= tiny:
-            return line(MINUS * (value.imag < 0), imaginary)
-        return line(
-            number(value.real, digits), f" {MINUS} " if value.imag < 0 else " + ", imaginary
-        )
-    real = value.real + 0.0
-    whole = (abs(real) < 1e7 and abs(real) >= 10**digits) or (real.is_integer() and abs(real) < 1e7)
-    mantissa, _, power = (f"{real:.0f}" if whole else f"{real:.{digits}g}").partition("e")
+        if abs(value.real) <= negligible:
+            return line(MINUS if value.imag < 0 else "", imaginary)
+        sign = MINUS if value.imag < 0 else "+"
+        return line(_real_number(value.real, digits), f" {sign} ", imaginary)
+    return _real_number(value.real, digits)
+
+
+def _real_number(value: float, digits: int) -> Text:
+    value += 0.0  # turns -0.0 into 0.0
+    in_full = abs(value) < 1e7 and (abs(value) >= 10**digits or value.is_integer())
+    written = f"{value:.0f}" if in_full else f"{value:.{digits}g}"
+    mantissa, _, power = written.partition("e")
     mantissa = mantissa.replace("-", MINUS).replace("inf", "∞")
     if not power:
         return line(mantissa)
-    factor = mantissa[:-1] if mantissa.lstrip(MINUS) == "1" else mantissa + "×"
+    factor = mantissa.removesuffix("1") if mantissa.lstrip(MINUS) == "1" else mantissa + "×"
     return line(factor + "10", sup(int(power)))
 
 
@@ -163,10 +182,13 @@ def frequency(hertz: float, rated: bool) -> Text:
     """Write a frequency with its unit, or as a multiple of fs if there is no sample rate."""
     if not rated:
         return line(number(hertz, 4), " ", FS)
-    scale, unit = (
-        (1e6, "MHz") if abs(hertz) >= 1e6 else (1e3, "kHz") if abs(hertz) >= 1e3 else (1, "Hz")
-    )
-    return line(f"{hertz / scale:.5g} {unit}".replace("-", MINUS))
+    if abs(hertz) >= 1e6:
+        written = f"{hertz / 1e6:.5g} MHz"
+    elif abs(hertz) >= 1e3:
+        written = f"{hertz / 1e3:.5g} kHz"
+    else:
+        written = f"{float(hertz):.5g} Hz"
+    return line(written.replace("-", MINUS))
 
 
 def quantity(value: Any, digits: int) -> Text:
@@ -180,9 +202,9 @@ def quantity(value: Any, digits: int) -> Text:
         array = np.asarray(value)
     except ValueError:
         array = np.empty(len(value), object)  # type: ignore[arg-type]
-    if array.dtype.kind in "biufc" and array.ndim == 0:
+    numeric = array.dtype.kind in "biufc"
+    if numeric and array.ndim == 0:
         return number(array.item(), digits)
-    if array.dtype.kind not in "biufc" or array.ndim > 1 or array.size > 3:
+    if not numeric or array.ndim > 1 or array.size > 3:
         return line(" × ".join(map(str, array.shape)) + " values")
-    items = [part for item in array for part in (", ", number(item, min(digits, 3)))]
-    return line("[", *items[1:], "]")
+    return line("[", joined(", ", (number(item, min(digits, 3)) for item in array)), "]")

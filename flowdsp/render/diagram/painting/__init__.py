@@ -1,1 +1,1 @@
-"""From a layout to a picture: `shapes` lists the marks, and `svg` and `canvas` put them down."""
+"""From a layout to a picture: `shapes` lists the marks, and `svg` and `canvas` draw them."""

@@ -1,17 +1,19 @@
-"""A netlist in Graphviz's DOT language, which places it by its own rules."""
+"""From a netlist to text in Graphviz's DOT language. Graphviz does its own layout."""
 
 from __future__ import annotations
 
-from flowdsp.model.netlist import Netlist, Port
+from flowdsp.model.netlist import Instance, Netlist, Port
 from flowdsp.render.diagram.layout import scene, symbols
-from flowdsp.render.diagram.layout.sheet import Node, Options
+from flowdsp.render.diagram.layout.sheet import DrawOptions, SheetNode
 from flowdsp.render.diagram.layout.text import Text
 
+#: Unicode superscripts and subscripts, by the `shift` of a run of text.
 _SCRIPTS = {
     1: str.maketrans("0123456789−T", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻ᵀ"),
     -1: str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"),
     0: {},
 }
+_OPERATORS = {"plus": '"+"', "times": '"×"'}
 _SHAPES = {"triangle": "triangle, orientation=270", "circle": "circle", "terminal": "plaintext"}
 _STYLES = {"analog": ['color="#c2570c"'], "frame": ["penwidth=2.5"], "sample": []}
 
@@ -20,58 +22,84 @@ def _quoted(*lines: str) -> str:
     return '"' + "\\n".join(s.replace("\\", "\\\\").replace('"', '\\"') for s in lines) + '"'
 
 
+def _plain(text: Text) -> str:
+    return "".join(run.text.translate(_SCRIPTS[run.shift]) for run in text.runs)
+
+
 def _label(lines: list[Text]) -> str:
-    plain = ("".join(run.text.translate(_SCRIPTS[run.shift]) for run in t.runs) for t in lines)
-    return _quoted(*(line.replace("&", "&amp;") for line in plain))
+    return _quoted(*(_plain(line).replace("&", "&amp;") for line in lines))
 
 
-def _node(name: str, node: Node) -> str:
-    sign = {"plus": '"+"', "times": '"×"'}.get(node.icon)
+def _node(name: str, node: SheetNode) -> str:
     words = node.lines + node.caption
-    if node.icon and not sign and node.icon not in ("rotor", "adc", "dac"):
-        words = [symbols.title(node.kind, None), *node.caption]
-    shape = "box" if node.icon and not sign else _SHAPES.get(node.shape, "box")
-    beside = f", xlabel={_label(words)}" if sign and words else ""
-    return f"{_quoted(name)} [shape={shape}, label={sign or _label(words)}{beside}];"
+    shape = _SHAPES.get(node.shape, "box")
+    if node.icon in _OPERATORS:
+        beside = f", xlabel={_label(words)}" if words else ""
+        return f"{_quoted(name)} [shape={shape}, label={_OPERATORS[node.icon]}{beside}];"
+    if node.icon:
+        # DOT has no icons, so the block is a box, which names its type if its words do not.
+        shape = "box"
+        if node.icon not in ("rotor", "adc", "dac"):
+            words = [symbols.title(node.kind, None), *node.caption]
+    return f"{_quoted(name)} [shape={shape}, label={_label(words)}];"
 
 
-def dot(netlist: Netlist, options: Options, opened: list[str]) -> str:
+def _edge(source: str, target: str, style: str, head_label: str) -> str:
+    attributes = list(_STYLES[style])
+    if head_label:
+        attributes.append(f"headlabel={_quoted(head_label)}")
+    listed = f" [{', '.join(attributes)}]" if attributes else ""
+    return f"{_quoted(source)} -> {_quoted(target)}{listed};"
+
+
+def _input_labels(instance: Instance) -> list[str]:
+    """Return the label of each arrow into a block: a minus sign, the input's name, or nothing."""
+    block, count = instance.block, len(instance.sources)
+    names = block.inputs if 1 < count <= len(block.inputs) else [""] * count
+    return ["−" if block.signs[place] < 0 else names[place] for place in range(count)]
+
+
+def dot(netlist: Netlist, options: DrawOptions, opened: list[str]) -> str:
     """Return a digraph with a cluster for each open group. An output is called ``.NAME``."""
-    path, members = options.inside, scene.members(netlist)
-    prefix, top = path + "/" * bool(path), netlist.groups[path]
+    path = options.inside
+    prefix = scene.prefix_of(path)
+    top = netlist.groups[path]
+    members = scene.members(netlist)
     lines = [f"digraph {_quoted(path or netlist.graph.name)} {{", "rankdir=LR;"]
-    makers: dict[Port, str] = {}
-    edges: list[tuple[Port, str, str]] = []
+    drivers: dict[Port, str] = {}  # the DOT node that each signal comes from
+    edges: list[tuple[Port, str, str]] = []  # signal, target node, label at the arrow's head
+
+    def add_members(outer: str) -> None:
+        for block in members[outer]:
+            if block in opened:
+                title = _label([symbols.title(block, netlist.groups[block].spec.label)])
+                lines.append(f"subgraph {_quoted('cluster_' + block)} {{ label={title};")
+                add_members(block)
+                lines.append("}")
+            elif block in netlist.instances:
+                instance = netlist.instances[block]
+                lines.append(_node(block, symbols.primitive(instance, options)))
+                for place in range(len(instance.block.outputs)):
+                    drivers[Port(block, place)] = block
+                for port, label in zip(instance.sources, _input_labels(instance), strict=True):
+                    edges.append((port, block, label))
+            else:
+                lines.append(_node(block, symbols.nested(netlist, block, outer, options)))
+                for port in netlist.groups[block].outputs.values():
+                    if scene.within(port.block, block):
+                        drivers[port] = block
+                fed = scene.fed_inputs(netlist, block)
+                for name, port in fed.items():
+                    edges.append((port, block, name if len(fed) > 1 else ""))
+
     for name, port in scene.fed_inputs(netlist, path).items():
-        makers[port] = prefix + name
+        drivers[port] = prefix + name
         node = symbols.terminal(name, name, "input", False, top.graph.spec(name).label)
         lines.append(_node(prefix + name, node))
-    waiting: list[tuple[str, str | None]] = [(path, name) for name in reversed(members[path])]
-    while waiting:
-        outer, block = waiting.pop()
-        if block is None:
-            lines.append("}")
-        elif block in opened:
-            title = _label([symbols.title(block, netlist.groups[block].spec.label)])
-            lines.append(f"subgraph {_quoted('cluster_' + block)} {{ label={title};")
-            waiting += [(block, name) for name in (None, *reversed(members[block]))]
-        elif instance := netlist.instances.get(block):
-            lines.append(_node(block, symbols.primitive(instance, options)))
-            makers |= {Port(block, place): block for place in range(len(instance.block.outputs))}
-            named = len(instance.block.inputs) >= len(instance.sources) > 1
-            for place, port in enumerate(instance.sources):
-                word = instance.block.inputs[place] if named else ""
-                edges.append((port, block, "−" if instance.block.signs[place] < 0 else word))
-        else:
-            group, fed = netlist.groups[block], scene.fed_inputs(netlist, block)
-            lines.append(_node(block, symbols.nested(netlist, block, outer, options)))
-            makers |= {p: block for p in group.outputs.values() if scene.within(p.block, block)}
-            edges += [(port, block, name * (len(fed) > 1)) for name, port in fed.items()]
+    add_members(path)
     for name, port in top.outputs.items():
         lines.append(_node(f"{path}.{name}", symbols.terminal(name, name, "output", False)))
         edges.append((port, f"{path}.{name}", ""))
-    for port, target, word in edges:
-        looks = _STYLES[scene.style(netlist, port)] + [f"headlabel={_quoted(word)}"] * bool(word)
-        listed = f" [{', '.join(looks)}]" * bool(looks)
-        lines.append(f"{_quoted(makers[port])} -> {_quoted(target)}{listed};")
+    for port, target, label in edges:
+        lines.append(_edge(drivers[port], target, scene.style(netlist, port), label))
     return "\n  ".join(lines) + "\n}\n"

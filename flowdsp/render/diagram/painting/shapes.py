@@ -1,4 +1,4 @@
-"""The outlines, icons and arrows of a layout, as marks that any painter can put down."""
+"""From a layout's symbols and wires to marks that any painter can draw: lines, discs and text."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from flowdsp.render.diagram.layout.geometry import Label, Point, Symbol, Wire
-from flowdsp.render.diagram.layout.text import Run
+from flowdsp.render.diagram.layout.geometry import DrawnWire, Label, Point, Symbol
+from flowdsp.render.diagram.layout.text import TextRun
 
 #: Each theme's colour for each role.
 THEMES = {
@@ -32,11 +32,15 @@ THEMES = {
         "fault": "#ff6670",
     },
 }
+#: The usual width of a line, in pixels.
 LINE = 1.2
+#: The colour and the width of each style of wire.
 _WIRES = {"sample": ("ink", LINE), "analog": ("analog", 1.8), "frame": ("ink", 2.7)}
+#: How far a baseline is raised, in units of the font's size, by the `shift` of a run of text.
+_RAISED = {0: 0, 1: 0.38, -1: -0.22}
 
 
-class Path(NamedTuple):
+class Polyline(NamedTuple):
     """Straight lines through some points; closed if it has a fill. Colours are roles."""
 
     points: Sequence[Point]
@@ -53,16 +57,16 @@ class Disc(NamedTuple):
     fill: str = "paper"
 
 
-class Piece(NamedTuple):
+class PlacedRun(NamedTuple):
     """A run of a label, by the left end of its baseline."""
 
-    run: Run
+    run: TextRun
     x: float
     y: float
     size: float
 
 
-Mark = Path | Disc | Label
+Mark = Polyline | Disc | Label
 
 
 def _wave(cycles: float, sweep: float = 0) -> list[Point]:
@@ -115,74 +119,97 @@ _ICONS: dict[str, list[list[Point]]] = {
 
 
 def symbol_marks(symbol: Symbol) -> Iterator[Mark]:
-    left, top, right, bottom = symbol.box
-    (x, y), half, (dx, dy) = symbol.box.centre, (right - left) / 2, symbol.facing
+    """Yield the outline of a symbol, then its icon, then its text."""
     ink = "fault" if symbol.faulty else "ink"
-    corners = _pairs(left, top, right, top, right, bottom, left, bottom)
+    yield from _outline(symbol, ink)
+    if symbol.icon == "rotor":
+        yield from _rotor(symbol)
+    x, y = symbol.box.centre
+    scale = symbol.box.width / 2 * 0.66
+    for points in _ICONS.get(symbol.icon, ()):
+        yield Polyline([(x + a * scale, y - b * scale) for a, b in points], ink)
+    yield from symbol.labels
+
+
+def _outline(symbol: Symbol, ink: str) -> Iterator[Mark]:
+    left, top, right, bottom = symbol.box
+    x, y = symbol.box.centre
+    half = symbol.box.width / 2
+    dx, dy = symbol.facing
+    corners = [(left, top), (right, top), (right, bottom), (left, bottom)]
     if symbol.shape == "box":
-        yield Path(corners, ink, "nested" if symbol.nested else "fill")
+        yield Polyline(corners, ink, "nested" if symbol.nested else "fill")
     elif symbol.shape == "frame":
-        yield Path([*corners, corners[0]], "frame", None, 1.0, dashed=True)
+        yield Polyline([*corners, corners[0]], "frame", None, 1.0, dashed=True)
     elif symbol.shape == "circle":
         yield Disc((x, y), half, ink, "paper" if symbol.icon in ("plus", "times") else "fill")
     elif symbol.shape == "triangle":
-        u, v = dx / math.hypot(dx, dy), dy / math.hypot(dx, dy)
-        wing = half * (0.68 if dx and dy else 0.9)
-        tips = ((half, 0), (-half, wing), (-half, -wing))
-        yield Path([(x + a * u - b * v, y + a * v + b * u) for a, b in tips], ink, "fill")
+        u, v = _unit_vector(dx, dy)
+        half_base = half * (0.68 if dx and dy else 0.9)  # a slanted gain is narrower
+        tips = ((half, 0), (-half, half_base), (-half, -half_base))
+        yield Polyline([(x + a * u - b * v, y + a * v + b * u) for a, b in tips], ink, "fill")
     elif symbol.shape == "converter":  # it points to its analog side
         way = dx if symbol.icon == "dac" else -dx
         flat, neck, tip = x - way * half, x + way * (half - 12), x + way * half
-        yield Path(_pairs(flat, top, neck, top, tip, y, neck, bottom, flat, bottom), ink, "fill")
+        yield Polyline(
+            [(flat, top), (neck, top), (tip, y), (neck, bottom), (flat, bottom)], ink, "fill"
+        )
     elif symbol.shape == "dots":
-        dx, dy = (0, 1) if symbol.icon == "upright" else (dx, dy)
-        yield from (Disc((x + k * dx, y + k * dy), 1.4, None, "ink") for k in (-6, 0, 6))
+        if symbol.icon == "upright":
+            dx, dy = 0, 1
+        for along in (-6, 0, 6):
+            yield Disc((x + along * dx, y + along * dy), 1.4, None, "ink")
     elif symbol.kind == "input":
         yield Disc((x, y), half)
-    if symbol.icon == "rotor":
-        yield from _rotor(symbol)
-    scale = half * 0.66
-    for points in _ICONS.get(symbol.icon, ()):
-        yield Path([(x + a * scale, y - b * scale) for a, b in points], ink)
-    yield from symbol.labels
+
+
+def _unit_vector(dx: float, dy: float) -> Point:
+    length = math.hypot(dx, dy)
+    return dx / length, dy / length
 
 
 def _rotor(symbol: Symbol) -> Iterator[Mark]:
     """Yield the arm of a rotary switch: on its first contact, and dashed on the others."""
-    (x, y), half = symbol.box.centre, (symbol.box.right - symbol.box.left) / 2
+    x, y = symbol.box.centre
+    half = symbol.box.width / 2
     way = symbol.facing[0] * (1 if symbol.kind == "commutator" else -1)
     pivot = x + way * (half - 6), y
     ports = [t for t in symbol.labels if symbol.box.top < t.y < symbol.box.bottom]
     for place, port in enumerate(ports):
         contact = x - way * (half - 22), port.y
-        yield Path([pivot, contact], "frame" if place else "ink", dashed=bool(place))
+        if place == 0:
+            yield Polyline([pivot, contact])
+        else:
+            yield Polyline([pivot, contact], "frame", dashed=True)
         yield Disc(contact, 2.5)
     yield Disc(pivot, 2.7, None, "ink")
 
 
-def wire_marks(wire: Wire) -> Iterator[Mark]:
-    usual, width = _WIRES[wire.style]
-    length, half = (9.0, 4.6) if wire.style == "frame" else (8.0, 3.1)
+def wire_marks(wire: DrawnWire) -> Iterator[Mark]:
+    """Yield the lines of a wire with their arrowheads, then its junction dots, then its text."""
+    usual_colour, width = _WIRES[wire.style]
+    arrow_length, half_base = (9.0, 4.6) if wire.style == "frame" else (8.0, 3.1)
     for stroke in wire.strokes:
-        colour, ((x0, y0), (x, y)) = "fault" if stroke.faulty else usual, stroke.points[-2:]
-        u, v = (x - x0) / math.hypot(x - x0, y - y0), (y - y0) / math.hypot(x - x0, y - y0)
-        bx, by = x - length * u, y - length * v
-        yield Path(
-            [*stroke.points[:-1], (bx + u, by + v) if stroke.arrow else (x, y)], colour, None, width
-        )
-        if stroke.arrow:
-            yield Path(
-                [(x, y), (bx - half * v, by + half * u), (bx + half * v, by - half * u)],
-                None,
-                colour,
-            )
-    yield from (Disc(point, 1.9 + 0.7 * width, None, usual) for point in wire.junctions)
+        colour = "fault" if stroke.faulty else usual_colour
+        if not stroke.arrow:
+            yield Polyline(stroke.points, colour, None, width)
+            continue
+        (x0, y0), (x, y) = stroke.points[-2:]
+        u, v = _unit_vector(x - x0, y - y0)
+        base_x, base_y = x - arrow_length * u, y - arrow_length * v
+        # The line ends a pixel inside the arrowhead, so that it does not blunt the tip.
+        yield Polyline([*stroke.points[:-1], (base_x + u, base_y + v)], colour, None, width)
+        one_corner = base_x - half_base * v, base_y + half_base * u
+        other_corner = base_x + half_base * v, base_y - half_base * u
+        yield Polyline([(x, y), one_corner, other_corner], None, colour)
+    for point in wire.junctions:
+        yield Disc(point, 1.9 + 0.7 * width, None, usual_colour)
     yield from wire.labels
 
 
-def pieces(label: Label) -> Iterator[Piece]:
+def placed_runs(label: Label) -> Iterator[PlacedRun]:
     text = label.text
-    left, base = label.x - text.width / 2, label.y + 0.3 * text.size
+    left = label.x - text.width / 2
     for run, start in zip(text.runs, text.starts(), strict=True):
-        y = base - text.size * (0, 0.38, -0.22)[run.shift]
-        yield Piece(run, left + start, y, text.size_of(run))
+        y = label.baseline - text.size * _RAISED[run.shift]
+        yield PlacedRun(run, left + start, y, text.size_of(run))

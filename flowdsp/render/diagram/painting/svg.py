@@ -1,4 +1,4 @@
-"""A layout as SVG, in which text stays text and each block and wire is a group."""
+"""From a layout to SVG, in which text stays text and each block and wire is a group."""
 
 from __future__ import annotations
 
@@ -6,14 +6,13 @@ import html
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from flowdsp.render.diagram.layout.geometry import Label, Layout
+from flowdsp.render.diagram.layout.geometry import DiagramLayout, Label
 from flowdsp.render.diagram.layout.text import NORMAL
 from flowdsp.render.diagram.painting.shapes import (
     LINE,
     Disc,
     Mark,
-    Path,
-    pieces,
+    placed_runs,
     symbol_marks,
     wire_marks,
 )
@@ -22,7 +21,7 @@ _FONTS = "STIXGeneral,'Times New Roman',Times,'Liberation Serif',serif"
 
 
 def _number(value: float) -> str:
-    return f"{round(value, 1) + 0:g}"
+    return f"{round(value, 1) + 0:g}"  # adding 0 turns -0.0 into 0.0
 
 
 def _escaped(text: str) -> str:
@@ -30,67 +29,68 @@ def _escaped(text: str) -> str:
 
 
 def _tag(name: str, content: str | None = None, /, **attributes: str | float | None) -> str:
-    written = "".join(
-        f' {key.strip("_").replace("_", "-")}="{_escaped(v) if isinstance(v, str) else _number(v)}"'
-        for key, v in attributes.items()
-        if v is not None
-    )
+    """Return an element. The keyword `font_size` is written font-size, and `class_` class."""
+    written = ""
+    for key, value in attributes.items():
+        if value is not None:
+            shown = _escaped(value) if isinstance(value, str) else _number(value)
+            written += f' {key.strip("_").replace("_", "-")}="{shown}"'
     return f"<{name}{written}/>" if content is None else f"<{name}{written}>{content}</{name}>"
 
 
 def _text(label: Label, colours: Mapping[str, str]) -> str:
-    text, spans = label.text, []
-    level = base = label.y + 0.3 * text.size
-    end = label.box.left
-    for run, x, y, size in pieces(label):
+    text = label.text
+    spans = []
+    # Each run is placed relative to where the one before it ended.
+    pen_x, pen_y = label.box.left, label.baseline
+    for run, x, y, size in placed_runs(label):
         style = {
-            "dx": round(x - end, 1) or None,
-            "dy": y - level or None,
+            "dx": round(x - pen_x, 1) or None,
+            "dy": y - pen_y or None,
             "font_size": size if run.shift else None,
             "font_style": "italic" if run.italic else None,
         }
         plain = all(value is None for value in style.values())
         spans.append(_escaped(run.text) if plain else _tag("tspan", _escaped(run.text), **style))
-        level, end = y, x + text.width_of(run)
-    size_ = None if text.size == NORMAL else text.size
+        pen_x, pen_y = x + text.width_of(run), y
+    font_size = None if text.size == NORMAL else text.size
     colour = colours["muted" if text.muted else "ink"]
     return _tag(
-        "text", "".join(spans), x=label.x, y=base, font_size=size_, fill=colour, stroke="none"
+        "text",
+        "".join(spans),
+        x=label.x,
+        y=label.baseline,
+        font_size=font_size,
+        fill=colour,
+        stroke="none",
+    )
+
+
+def _mark(mark: Mark, colours: Mapping[str, str]) -> str:
+    if isinstance(mark, Label):
+        return _text(mark, colours)
+    # Ink is the stroke of the whole picture, so it need not be repeated.
+    stroke = None if mark.stroke == "ink" else colours.get(mark.stroke or "", "none")
+    fill = colours[mark.fill] if mark.fill else None
+    if isinstance(mark, Disc):
+        x, y = mark.centre
+        return _tag("circle", cx=x, cy=y, r=mark.radius, fill=fill, stroke=stroke)
+    points = " ".join(f"{_number(x)} {_number(y)}" for x, y in mark.points)
+    return _tag(
+        "path",
+        d=f"M{points}z" if fill else f"M{points}",
+        fill=fill,
+        stroke=stroke,
+        stroke_width=None if mark.width == LINE else mark.width,
+        stroke_dasharray="5 4" if mark.dashed else None,
     )
 
 
 def _marks(marks: Iterable[Mark], colours: Mapping[str, str]) -> str:
-    found = []
-    for mark in marks:
-        if isinstance(mark, Label):
-            found.append(_text(mark, colours))
-            continue
-        stroke = None if mark.stroke == "ink" else colours.get(mark.stroke or "", "none")
-        fill = mark.fill and colours[mark.fill]
-        if isinstance(mark, Disc):
-            (x, y), radius = mark.centre, mark.radius
-            found.append(_tag("circle", cx=x, cy=y, r=radius, fill=fill, stroke=stroke))
-        elif isinstance(mark, Path):
-            points = " ".join(f"{_number(x)} {_number(y)}" for x, y in mark.points)
-            width, dashes = (
-                None if mark.width == LINE else mark.width,
-                "5 4" if mark.dashed else None,
-            )
-            data = f"M{points}{'z' * bool(fill)}"
-            found.append(
-                _tag(
-                    "path",
-                    d=data,
-                    fill=fill,
-                    stroke=stroke,
-                    stroke_width=width,
-                    stroke_dasharray=dashes,
-                )
-            )
-    return "".join(found)
+    return "".join(_mark(mark, colours) for mark in marks)
 
 
-def svg(layout: Layout, colours: Mapping[str, str]) -> str:
+def svg(layout: DiagramLayout, colours: Mapping[str, str]) -> str:
     width, height = layout.width, layout.height
     parts = [
         _tag("title", _escaped(layout.name)),
@@ -107,7 +107,7 @@ def svg(layout: Layout, colours: Mapping[str, str]) -> str:
         blocks[role, symbol.block].append(symbol)
     for (role, name), symbols in blocks.items():
         marks = _marks((mark for symbol in symbols for mark in symbol_marks(symbol)), colours)
-        classes = role + " nested" * symbols[0].nested
+        classes = f"{role} nested" if symbols[0].nested else role
         parts.append(_tag("g", marks, id=f"{role}-{name}" if name else None, class_=classes))
     return (
         _tag(
