@@ -1,4 +1,4 @@
-"""The figure of a linear system: magnitude, phase, delay, poles and zeros, impulse and step."""
+"""From linear systems to a figure: magnitude, phase, delay, poles and zeros, impulse and step."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator, NullFormatter
 from flowdsp.analysis.linear.masks import Mask
 from flowdsp.analysis.linear.system import LinearSystem
 from flowdsp.analysis.linear.transfer_function import TransferFunction
+from flowdsp.decibels import decibels
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError
 from flowdsp.render.plots import style
@@ -55,25 +56,28 @@ def _roots(system: TransferFunction) -> tuple[Array, Array] | None:
 
 def _usual_span(system: TransferFunction, log: bool) -> Span:
     """From 0 to fs/2, or the first teeth of a comb that has too many to see."""
-    top, lags = system.fs / 2, np.r_[np.flatnonzero(system.b), np.flatnonzero(system.a)]
+    top = system.fs / 2
     if log:
         return Span(top / 2000, top, True)
-    if (step := np.gcd.reduce(lags[lags > lags.min()] - lags.min(), initial=0)) > 200:
-        top = 8 * system.fs / step
+    lags = np.r_[np.flatnonzero(system.b), np.flatnonzero(system.a)]
+    comb_delay = np.gcd.reduce(lags[lags > lags.min()] - lags.min(), initial=0)
+    if comb_delay > 200:
+        top = 8 * system.fs / comb_delay
     return Span(0 if system.is_real else -top, top)
 
 
 def _frequencies(system: TransferFunction, span: Span) -> Array:
     """An even grid, made finer round each sharp resonance and notch."""
     f = span.grid(int(np.clip(16 * system.order, 2000, 2**15)) + 1)
-    if system.order <= 200 and (found := _roots(system)):
+    found = _roots(system) if system.order <= 200 else None
+    if found:
         zeros, poles = found
         roots = np.r_[zeros, poles[abs(abs(poles) - 1) > 1e-9]]
         sharp = roots[abs(abs(roots) - 1) < 0.02, None]
-        near = np.angle(sharp) + np.maximum(abs(abs(sharp) - 1), 1e-7) * np.sinh(
-            np.linspace(-4, 4, 33)
-        )
-        near = near.ravel() * system.fs / (2 * np.pi)
+        # A root's distance from the unit circle is about the half-width of its peak, in radians.
+        widths = np.maximum(abs(abs(sharp) - 1), 1e-7)
+        angles = np.angle(sharp) + widths * np.sinh(np.linspace(-4, 4, 33))
+        near = angles.ravel() * system.fs / (2 * np.pi)
         f = np.union1d(f, near[(near > span.low) & (near < span.high)])
     return f
 
@@ -82,8 +86,8 @@ def _unwrapped(h: Array, delay: Array, w: Array) -> Array:
     """Return the phase in degrees, following the group delay past turns between grid points."""
     fall = np.r_[0, np.cumsum(np.diff(w) * np.nan_to_num(delay[1:] + delay[:-1]) / 2)]
     rest = np.angle(h) + fall
+    # Steps are wrapped to just above -pi, so that the jump of half a turn at a null goes upward.
     steps = (np.diff(rest) + np.pi - 1e-2) % (2 * np.pi) - np.pi + 1e-2
-    # The jump of half a turn at a null is taken upwards.
     return np.asarray(np.degrees(np.r_[rest[0], rest[0] + np.cumsum(steps)] - fall))
 
 
@@ -112,13 +116,13 @@ class _Curves(NamedTuple):
 def _curves(system: TransferFunction, span: Span) -> _Curves:
     f = _frequencies(system, span)
     h, delay = system.frequency_response(f), system.group_delay(f)
-    db = style.drawable(style.decibels(h))
+    db = style.drawable(decibels(h, style.LEAST_AMPLITUDE))
     # Phase and delay mean nothing at a null.
     clear = db > np.fmax.reduce(db) - 240
     if not clear.any():
         return _Curves(f, db, db * np.nan, db * np.nan)
     phase = _unwrapped(h[clear], delay[clear], 2 * np.pi * f[clear] / system.fs)
-    return _Curves(f, db, *(np.interp(f, f[clear], y) for y in (phase, delay[clear])))
+    return _Curves(f, db, np.interp(f, f[clear], phase), np.interp(f, f[clear], delay[clear]))
 
 
 def _magnitude_limits(axes: Axes, curves: list[_Curves], mask: Mask | None) -> None:
@@ -129,40 +133,55 @@ def _magnitude_limits(axes: Axes, curves: list[_Curves], mask: Mask | None) -> N
         [np.interp(np.linspace(c.f[0], c.f[-1], 999), c.f, c.db) for c in curves]
     )
     typical = np.median(np.nan_to_num(usual, nan=top))
-    bottom = max(min(bottom, typical - 25 if typical < top - 75 else bottom), top - 160)
-    bottom = max(bottom, min(typical - 40, top - 60))
+    if typical < top - 75:
+        bottom = min(bottom, typical - 25)
+    bottom = max(bottom, top - 160, min(typical - 40, top - 60))
     if mask:
         top, bottom = max(top, mask.peak), -mask.atten - 30
     _limit(axes, bottom, top, 2)
 
 
+def _draw_roots(axes: Axes, roots: Array, marker: str, colour: str) -> None:
+    """Mark poles (x) or zeros (o), and write how many coincide."""
+    places = Counter(roots.round(7).tolist())
+    stride = max(math.ceil(len(places) / 4000), 1)
+    z = np.array(list(places), complex)[::stride]
+    if len(z) <= 40:
+        size = 6.0
+    elif len(z) <= 150:
+        size = 3.5
+    else:
+        size = 1.5
+    axes.plot(z.real, z.imag, marker, color=colour, fillstyle="none", ms=size, mew=size / 6)
+    offset = (4, 4) if marker == "o" else (4, -10)
+    for place, count in places.items():
+        if count > 1 and (len(z) <= 60 or place == 0):
+            where = (place.real, place.imag)
+            axes.annotate(
+                str(count), where, offset, textcoords="offset points", color=colour, size=7.5
+            )
+
+
 def _pole_zero_map(axes: Axes, systems: list[TransferFunction]) -> None:
     turn = np.linspace(0, 2 * np.pi, 361)
     axes.plot(np.cos(turn), np.sin(turn), color=style.GREY, linewidth=0.7)
-    reach, sizes = 1.0, []
+    reach = 1.0
+    radii = []
     for system, colour in zip(systems, style.COLOURS, strict=False):
-        if (found := _roots(system)) is None:
+        found = _roots(system)
+        if found is None:
             style.note(axes, "too many to find")
             continue
-        for roots, marker in zip(found, "ox", strict=True):
-            places = Counter(roots.round(7).tolist())
-            z = np.array(list(places), complex)[:: -(-len(places) // 4000) or 1]
-            size = 6 if len(z) <= 40 else 3.5 if len(z) <= 150 else 1.5
-            ink = style.COLOURS[1] if marker == "x" and len(systems) == 1 else colour
-            axes.plot(z.real, z.imag, marker, color=ink, fillstyle="none", ms=size, mew=size / 6)
-            for place, count in places.items():
-                if count > 1 and (len(z) <= 60 or not place):
-                    offset = (4, 4) if marker == "o" else (4, -10)
-                    where = (place.real, place.imag)
-                    axes.annotate(
-                        str(count), where, offset, textcoords="offset points", color=ink, size=7.5
-                    )
-            reach = max(
-                reach, abs(roots[abs(roots) <= (3 if marker == "o" else 1e6)]).max(initial=0)
-            )
-            sizes.append(abs(roots))
-    beyond = sum(int((each > 1.15 * reach).sum()) for each in sizes)
-    axes.set_title("Poles × and zeros ○" + f" ({beyond} out of sight)" * bool(beyond))
+        zeros, poles = found
+        _draw_roots(axes, zeros, "o", colour)
+        _draw_roots(axes, poles, "x", style.COLOURS[1] if len(systems) == 1 else colour)
+        # The map grows to show an unstable pole, but not a distant zero.
+        for radius, farthest in ((abs(zeros), 3), (abs(poles), 1e6)):
+            reach = max(reach, radius[radius <= farthest].max(initial=0))
+            radii.append(radius)
+    beyond = sum(np.count_nonzero(each > 1.15 * reach) for each in radii)
+    title = "Poles × and zeros ○"
+    axes.set_title(f"{title} ({beyond} out of sight)" if beyond else title)
     ends = (-1.15 * reach, 1.15 * reach)
     axes.set(xlim=ends, ylim=ends, xlabel="Real", ylabel="Imaginary")
     axes.set_aspect("equal", "box", anchor="W")
@@ -177,25 +196,32 @@ def _duration(system: TransferFunction) -> int:
     if system.stability != "stable":
         return count
     while True:
-        sizes = abs(system.impulse_response(count := min(count * 16, _LONGEST)))
-        last = (
-            int(np.flatnonzero(~(sizes < 0.004 * np.sort(sizes)[-2]))[-1]) if sizes[1:].any() else 0
-        )
+        count = min(count * 16, _LONGEST)
+        sizes = abs(system.impulse_response(count))
+        last = 0
+        if sizes[1:].any():
+            # The second largest sample sets the scale, as a direct path may dwarf the tail.
+            negligible = sizes < 0.004 * np.sort(sizes)[-2]
+            last = int(np.flatnonzero(~negligible)[-1])
         if last < count // 2 or count == _LONGEST:
             return min(max(round(1.1 * last), 16), count)
 
 
 def _time_panels(impulse: Axes, step: Axes, systems: list[TransferFunction]) -> None:
     n = np.arange(max(map(_duration, systems)))
-    for axes, name in ((impulse, "impulse"), (step, "step")):
-        responses = [getattr(system, f"{name}_response")(len(n)) for system in systems]
+    impulse_responses = [system.impulse_response(len(n)) for system in systems]
+    step_responses = [system.step_response(len(n)) for system in systems]
+    for axes, title, responses in (
+        (impulse, "Impulse response", impulse_responses),
+        (step, "Step response", step_responses),
+    ):
         split = len(systems) == 1 and not systems[0].is_real
         curves = [responses[0].real, responses[0].imag] if split else [y.real for y in responses]
         pairs = zip(curves, style.COLOURS, strict=False)
         handles = [style.sequence(axes, n, y, colour, most=56) for y, colour in pairs]
         if split:
             axes.legend(handles, ["real", "imaginary"], loc="center right", frameon=True)
-        axes.set(title=f"{name.title()} response", xlabel="Sample n", xmargin=0.02)
+        axes.set(title=title, xlabel="Sample n", xmargin=0.02)
         axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=True))
 
 
@@ -209,7 +235,10 @@ def _narrow_part(curves: _Curves) -> Span | None:
     """Return the band round the only resonances, if it is too thin to see in the whole."""
     f, delay = curves.f, np.nan_to_num(abs(curves.delay))
     sharp = f[delay > 0.02 * delay.max()]
-    if len(sharp) < 2 or (width := sharp[-1] - sharp[0]) > 0.02 * (f[-1] - f[0]):
+    if len(sharp) < 2:
+        return None
+    width = sharp[-1] - sharp[0]
+    if width > 0.02 * (f[-1] - f[0]):
         return None
     return Span(max(sharp[0] - width, f[0]), min(sharp[-1] + width, f[-1]))
 
@@ -229,6 +258,18 @@ def _detail(axes: Axes, systems: list[TransferFunction], span: Span, mask: Mask 
         _magnitude_limits(axes, curves, None)
 
 
+def _title(systems: list[TransferFunction]) -> str:
+    """Name the path, if all the systems lead to the same output of one graph."""
+    first = systems[0]
+    title = ""
+    paths = [system for system in systems if isinstance(system, LinearSystem)]
+    if len(paths) == len(systems) and len({(path.graph.name, path.target) for path in paths}) == 1:
+        title = f"{paths[0].graph.name}: {paths[0].source} → {paths[0].target}"
+    if len(systems) == 1 and first.stability != "stable":
+        title += f" ({first.stability})"
+    return title.strip()
+
+
 def response_figure(
     systems: Mapping[str, TransferFunction],
     *,
@@ -245,31 +286,33 @@ def response_figure(
     """
     if len(systems) > len(style.COLOURS):
         raise FlowError(f"{len(systems)} systems are too many", f"Compare {len(style.COLOURS)}.")
-    each, title = list(systems.values()), ""
-    if isinstance(first := each[0], LinearSystem):
+    each = list(systems.values())
+    first = each[0]
+    if isinstance(first, LinearSystem):
         mask = mask or first.mask
-        if all(getattr(system, "target", None) == first.target for system in each) and (
-            len({system.graph.name for system in each if isinstance(system, LinearSystem)}) == 1
-        ):
-            title = f"{first.graph.name}: {first.source} → {first.target}"
-    if len(each) == 1 and first.stability != "stable":
-        title += f" ({first.stability})"
     spans = [_usual_span(system, log) for system in each]
-    span = Span(*band or (min(s.low for s in spans), max(s.high for s in spans)), log)
+    low, high = band or (min(s.low for s in spans), max(s.high for s in spans))
+    span = Span(low, high, log)
     with style.styled():
-        figure = style.new_figure(7.6, title.strip())
+        figure = style.new_figure(7.6, _title(each))
         curves = [_curves(system, span) for system in each]
         detail = _passband(mask, first.fs) if mask else _narrow_part(curves[0])
-        rows = ["MMMMDD" if detail else "MMMMMM", "PPPGGG", "ZZIISS"]
-        panels = figure.subplot_mosaic("\n".join(rows), height_ratios=[2.5, 1.7, 2.3])
+        mosaic: Any = [
+            ["magnitude"] * 4 + ["detail" if detail else "magnitude"] * 2,
+            ["phase"] * 3 + ["delay"] * 3,
+            ["roots"] * 2 + ["impulse"] * 2 + ["step"] * 2,
+        ]
+        panels = figure.subplot_mosaic(mosaic, height_ratios=[2.5, 1.7, 2.3])
         _frequency_panels(panels, curves, span, first.fs, list(systems))
         if mask:
-            _draw_mask(panels["M"], mask, first.fs, span.apply(panels["M"], first.fs))
+            _draw_mask(
+                panels["magnitude"], mask, first.fs, span.apply(panels["magnitude"], first.fs)
+            )
         if detail:
-            _detail(panels["D"], each, detail, mask)
-        _magnitude_limits(panels["M"], curves, mask)
-        _pole_zero_map(panels["Z"], each)
-        _time_panels(panels["I"], panels["S"], each)
+            _detail(panels["detail"], each, detail, mask)
+        _magnitude_limits(panels["magnitude"], curves, mask)
+        _pole_zero_map(panels["roots"], each)
+        _time_panels(panels["impulse"], panels["step"], each)
     return figure
 
 
@@ -277,9 +320,9 @@ def _frequency_panels(
     panels: Mapping[Any, Axes], curves: list[_Curves], span: Span, fs: float, names: list[str]
 ) -> None:
     for key, title, unit, field in (
-        ("M", "Magnitude", "dB", "db"),
-        ("P", "Phase", "Degrees", "phase"),
-        ("G", "Group delay", "Samples", "delay"),
+        ("magnitude", "Magnitude", "dB", "db"),
+        ("phase", "Phase", "Degrees", "phase"),
+        ("delay", "Group delay", "Samples", "delay"),
     ):
         axes = panels[key]
         scale = span.apply(axes, fs)
@@ -288,13 +331,13 @@ def _frequency_panels(
             axes.plot(c.f / scale, getattr(c, field), color=colour)[0]
             for c, colour in zip(curves, style.COLOURS, strict=False)
         ]
-        if key == "M":
+        if key == "magnitude":
             style.legend(axes, handles, names)
         elif not span.log:
             axes.locator_params("x", nbins=6)
     # Spikes of delay at the nulls would flatten the part that matters.
     loud = np.concatenate([c.delay[c.db > np.fmax.reduce(c.db) - 60] for c in curves])
-    _limit(panels["G"], np.fmin.reduce(loud, initial=0), np.fmax.reduce(loud, initial=0), 1)
+    _limit(panels["delay"], np.fmin.reduce(loud, initial=0), np.fmax.reduce(loud, initial=0), 1)
 
 
 def measured_figure(f: Array, h: Array, fs: float, title: str, log: bool = False) -> Figure:
@@ -302,7 +345,7 @@ def measured_figure(f: Array, h: Array, fs: float, title: str, log: bool = False
     with style.styled():
         figure = style.new_figure(4.6, title)
         top, bottom = figure.subplots(2, height_ratios=[3, 2])
-        db = style.decibels(h)
+        db = decibels(h, style.LEAST_AMPLITUDE)
         phase = np.where(db > db.max() - 100, np.degrees(np.unwrap(np.angle(h))), np.nan)
         for axes, y, name, unit in (
             (top, db, "Magnitude", "dB"),

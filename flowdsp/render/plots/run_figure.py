@@ -1,7 +1,8 @@
-"""`plot`: the signals of a run in one figure."""
+"""`plot`: from the signals of a run to one matplotlib figure, with a row of panels for each."""
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -18,11 +19,12 @@ from flowdsp.render.plots import frame_panels, spectrum_panels, style, time_pane
 from flowdsp.render.plots.frame_panels import Picture
 from flowdsp.render.plots.response_figure import response_figure
 from flowdsp.render.plots.time_panels import TimeAxis
-from flowdsp.render.plots.views import View, views_of
+from flowdsp.render.plots.views import SignalView, views_of
 
 MOST_SIGNALS = 24
+_MOST_PICTURES_ACROSS = 4
 
-_AGAINST_TIME: dict[str, Callable[[Axes, View, TimeAxis], None]] = {
+_AGAINST_TIME: dict[str, Callable[[Axes, SignalView, TimeAxis], None]] = {
     "waveform": time_panels.waveform,
     "frames": time_panels.frames,
     "learning_curve": time_panels.learning_curve,
@@ -35,17 +37,19 @@ class _Row(NamedTuple):
     """A strip of the figure: its height in inches, and what fills it."""
 
     height: float
-    views: list[View]
+    views: list[SignalView]
     pictures: list[Picture]
 
 
-def _picture_rows(views: list[View]) -> list[_Row]:
+def _picture_rows(views: list[SignalView]) -> list[_Row]:
     """Put still images side by side, and give each video a row of its own."""
-    films = [frame_panels.pictures(view) for view in views]
-    stills = [film[0] for film in films if len(film) == 1]
+    sequences = [frame_panels.pictures(view) for view in views]
+    stills = [frames[0] for frames in sequences if len(frames) == 1]
+    videos = [frames for frames in sequences if len(frames) > 1]
     rows = []
-    for group in filter(None, [stills, *(film for film in films if len(film) > 1)]):
-        across = -(-len(group) // -(-len(group) // 4))
+    for group in filter(None, [stills, *videos]):
+        row_count = math.ceil(len(group) / _MOST_PICTURES_ACROSS)
+        across = math.ceil(len(group) / row_count)
         for first in range(0, len(group), across):
             shown = group[first : first + across]
             tallest = max(p.pixels.shape[0] / p.pixels.shape[1] for p in shown)
@@ -55,47 +59,62 @@ def _picture_rows(views: list[View]) -> list[_Row]:
     return rows
 
 
-def _height(view: View) -> float:
+def _height(view: SignalView) -> float:
     if view.kind not in _AGAINST_TIME:
         return 2.1
     return {"text": 0.9, "spectrogram": 2.3, "waveform": 1.55}.get(view.kind, 1.9)
 
 
-def _rows(views: list[View]) -> list[_Row]:
+def _rows(views: list[SignalView]) -> list[_Row]:
     images = [view for view in views if view.kind == "image" and len(view.samples)]
     numbers = [view for view in views if frame_panels.is_number(view)]
     others = [view for view in views if view not in images and view not in numbers]
     others.sort(key=lambda view: (view.kind not in _AGAINST_TIME, _zoomed(view)))
     rows = _picture_rows(images) + [_Row(_height(view), [view], []) for view in others]
-    return rows + [_Row(0.3 * -(-len(numbers) // 3), numbers, [])] * bool(numbers)
+    if numbers:
+        rows.append(_Row(0.3 * math.ceil(len(numbers) / frame_panels.NUMBERS_ACROSS), numbers, []))
+    return rows
 
 
-def _zoomed(view: View) -> bool:
+def _zoomed(view: SignalView) -> bool:
     return view.kind == "waveform" and ("start" in view.options or "stop" in view.options)
 
 
 class _Page:
-    """Lays the rows out. Panels against time share that axis, with spectra to their right."""
+    """Lays the rows out. Panels against time share that axis, with spectra to their right.
 
-    def __init__(self, views: list[View], title: str) -> None:
+    Attributes:
+        in_samples: Whether time is counted in samples, because no signal has a rate.
+        with_spectrum: The waveforms that get a spectrum beside them.
+        sample_rate: That of the fastest sampled scalar.
+        timed: The panels on each time axis.
+        close_up: The time axis of the column of close-ups, if there is one.
+    """
+
+    def __init__(self, views: list[SignalView], title: str) -> None:
         timed = [view for view in views if view.kind in _AGAINST_TIME]
         every = [each for view in timed for each in (view, *view.companions)]
-        self.counted = all(view.fs == 1 for view in every)
+        self.in_samples = all(view.fs == 1 for view in every)
         self.duration = max((view.duration for view in every), default=0) or 1
         # A map needs the whole width, so it leaves only the spectra that were asked for.
         mapped = any(view.kind == "spectrogram" or time_panels.is_map(view) for view in timed)
-        helped = filter(spectrum_panels.helps, timed)
-        self.beside = [view for view in helped if not mapped or "spectrum" in view.options]
+        wanting = filter(spectrum_panels.wants_spectrum, timed)
+        self.with_spectrum = [view for view in wanting if not mapped or "spectrum" in view.options]
         sampled = [view for view in [*views, *every] if view.nature == "sampled" and not view.shape]
-        self.reach = max((view.fs for view in sampled), default=0)
+        self.sample_rate = max((view.fs for view in sampled), default=0)
         self.timed: dict[TimeAxis, list[Axes]] = {}
         self.spectra: list[Axes] = []
         self.waves = [view for view in timed if view.kind == "waveform" and not _zoomed(view)]
-        self.close = None if mapped else time_panels.close_up(self.waves, self.counted)
+        self.close_up = None if mapped else time_panels.close_up(self.waves, self.in_samples)
         rows = _rows(views)
         heights = [row.height for row in rows]
-        self.figure = style.new_figure(sum(heights) + 0.4 * bool(timed), title)
-        ratios = [5, *[2.3] * bool(self.close), *[3] * bool(self.beside)]
+        time_label_height = 0.4 if timed else 0
+        self.figure = style.new_figure(sum(heights) + time_label_height, title)
+        ratios = [5.0]
+        if self.close_up:
+            ratios.append(2.3)
+        if self.with_spectrum:
+            ratios.append(3)
         grid = self.figure.add_gridspec(
             len(rows), len(ratios), height_ratios=heights, width_ratios=ratios
         )
@@ -112,16 +131,17 @@ class _Page:
                 self._panel(grid[k, :], row.views[0])
         self._align()
 
-    def _sides(self, grid: GridSpec, row: int, view: View) -> None:
+    def _sides(self, grid: GridSpec, row: int, view: SignalView) -> None:
         """Beside a waveform, a close-up and a spectrum; beside lines, where they ended."""
-        if self.close and view in self.waves:
-            close_ups = self.timed.setdefault(self.close, [])
-            close_ups.append(axes := self.figure.add_subplot(grid[row, 1]))
-            axes.set_title("close-up" * (len(close_ups) == 1), color=style.GREY, size=9)
-            time_panels.waveform(axes, view, self.close, small=True)
-        if view in self.beside:
+        if self.close_up and view in self.waves:
+            axes = self.figure.add_subplot(grid[row, 1])
+            close_ups = self.timed.setdefault(self.close_up, [])
+            axes.set_title("" if close_ups else "close-up", color=style.GREY, size=9)
+            close_ups.append(axes)
+            time_panels.waveform(axes, view, self.close_up, small=True)
+        if view in self.with_spectrum:
             self.spectra.append(self.figure.add_subplot(grid[row, -1]))
-            spectrum_panels.spectrum(self.spectra[-1], view, self.reach)
+            spectrum_panels.spectrum(self.spectra[-1], view, self.sample_rate)
         elif view.kind == "frames" and view.shape and not time_panels.is_map(view):
             axes = self.figure.add_subplot(grid[row, 1:])
             axes.set_title("at the end", color=style.GREY, size=9)
@@ -135,15 +155,16 @@ class _Page:
             if picture.pixels.size:
                 frame_panels.picture(self.figure.add_subplot(cells[k]), picture)
 
-    def _time(self, view: View) -> TimeAxis:
+    def _time(self, view: SignalView) -> TimeAxis:
         asked = view.options if _zoomed(view) else {}
         start, stop = asked.get("start", 0), asked.get("stop", self.duration)
         if "stop" in asked and stop <= start:
             raise FlowError(f"'{view.name}' stops before it starts", "Exchange start and stop.")
-        start, stop = start if start < self.duration else 0, min(stop, self.duration)
-        return TimeAxis.spanning(start, stop, self.counted)
+        if start >= self.duration:
+            start = 0
+        return TimeAxis.spanning(start, min(stop, self.duration), self.in_samples)
 
-    def _panel(self, place: SubplotSpec, view: View) -> None:
+    def _panel(self, place: SubplotSpec, view: SignalView) -> None:
         axes = self.figure.add_subplot(place)
         unit = style.shown(view.options.get("unit", ""), 24)
         axes.set(title=style.shown(view.label, 40), ylabel=unit)
@@ -155,7 +176,7 @@ class _Page:
         elif view.kind in _AGAINST_TIME:
             _AGAINST_TIME[view.kind](axes, view, time)
         elif view.kind == "spectrum":
-            spectrum_panels.spectrum(axes, view, self.reach)
+            spectrum_panels.spectrum(axes, view, self.sample_rate)
         elif view.kind == "bins":
             spectrum_panels.bins(axes, view)
         else:
@@ -166,7 +187,7 @@ class _Page:
             for axes in panels[1:]:
                 axes.sharex(panels[0])
             time.apply(panels[0])
-            if time is self.close:
+            if time is self.close_up:
                 panels[0].locator_params("x", nbins=3)
             panels[-1].set_xlabel(time.label)
         # Spectra whose peaks are alike get one scale, so that what a system removed can be seen.
@@ -202,8 +223,8 @@ def plot(
     if path is not None:
         style.check_path(path)
     given = {"": result} if isinstance(result, TransferFunction) else result
-    kinds = [type(each) for each in given.values()] if isinstance(given, Mapping) else []
-    if kinds and all(issubclass(kind, TransferFunction) for kind in kinds):
+    members = list(given.values()) if isinstance(given, Mapping) else []
+    if members and all(isinstance(each, TransferFunction) for each in members):
         figure = response_figure(given)
     else:
         figure = _signal_figure(views_of(result, inputs, graph, show), graph)
@@ -212,7 +233,7 @@ def plot(
     return figure
 
 
-def _signal_figure(views: list[View], graph: Graph | None) -> Figure:
+def _signal_figure(views: list[SignalView], graph: Graph | None) -> Figure:
     if not views:
         raise FlowError("there is nothing to plot", "Probe a signal, or show one that is hidden.")
     if len(views) > MOST_SIGNALS:

@@ -1,4 +1,4 @@
-"""Panels that show a signal against frequency."""
+"""Draws a view against frequency in a matplotlib Axes: a spectrum, its bins or a spectrogram."""
 
 from __future__ import annotations
 
@@ -9,48 +9,58 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, NullFormatter
 
 from flowdsp.analysis import spectra
+from flowdsp.decibels import decibels
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError
 from flowdsp.render.plots import style
 from flowdsp.render.plots.time_panels import MOST_NAMED, TimeAxis, heat_map, swings
-from flowdsp.render.plots.views import View
+from flowdsp.render.plots.views import SignalView
 
 #: The longest signal that is transformed whole; a longer one is averaged.
 _WHOLE = 2**14
 #: How many dB below the highest level a spectrum reaches.
 RANGE = 100
+_NO_SPECTRUM = "no spectrum: too few samples, or not finite"
 
 
-def is_measurable(view: View) -> bool:
+def is_measurable(view: SignalView) -> bool:
     return len(view.samples) > 1 and bool(np.all(abs(view.samples) < 1e150))
 
 
-def helps(view: View) -> bool:
-    """Return whether a waveform gains from a spectrum: a short one or a few events do not."""
+def wants_spectrum(view: SignalView) -> bool:
+    """Return whether a waveform gets a spectrum beside it. A short one or a few events do not."""
     if view.kind != "waveform" or view.shape or not is_measurable(view):
         return False
+    if "spectrum" in view.options:
+        return bool(view.options["spectrum"])
     x = view.columns
     changes = np.count_nonzero(np.diff(x, axis=0).any(axis=1))
-    lively = changes >= 32 and (changes >= len(x) // 20 or view.nature == "held")
-    lively = lively and (view.nature == "sampled" or swings(view) >= 16)
-    return bool(view.options.get("spectrum", lively and len(x) >= 64))
+    if len(x) < 64 or changes < 32:
+        return False
+    if changes < len(x) // 20 and view.nature != "held":
+        return False
+    return view.nature == "sampled" or swings(view) >= 16
 
 
 def _centered(f: Array, levels: Array, fs: float) -> tuple[Array, Array]:
     """Return a two-sided spectrum from -fs/2 to fs/2; its bins are on axis 0."""
     negative = len(f) // 2
-    return np.roll(f, negative) - fs * (np.arange(len(f)) < negative), np.roll(levels, negative, 0)
+    shifted = np.roll(f, negative).astype(np.result_type(f, fs))
+    shifted[:negative] -= fs
+    return shifted, np.roll(levels, negative, 0)
 
 
-def _measured(view: View) -> tuple[Array, Array]:
+def _measured(view: SignalView) -> tuple[Array, Array]:
     """Return the frequencies and, in a column for each channel, the amplitudes of a signal."""
     x = view.columns[:, :MOST_NAMED]
     # A window would fade out a transient at the start; one that has died away needs none.
-    died = abs(x[-max(len(x) // 20, 1) :]).max() < 0.02 * abs(x[: len(x) // 2]).max()
-    died = died and abs(x[: max(len(x) // 20, 1)]).max() > 0.2 * abs(x).max()
-    whole = _WHOLE * (1 if view.nature == "sampled" else 64)
-    # A small panel has no room for every bin, and is steadier with an average.
-    whole //= 8 if view.kind == "waveform" and not died else 1
+    end = max(len(x) // 20, 1)
+    starts_loud = abs(x[:end]).max() > 0.2 * abs(x).max()
+    died = starts_loud and abs(x[-end:]).max() < 0.02 * abs(x[: len(x) // 2]).max()
+    whole = _WHOLE if view.nature == "sampled" else 64 * _WHOLE
+    if view.kind == "waveform" and not died:
+        # A small panel has no room for every bin, and is steadier with an average.
+        whole //= 8
     if "size" in view.options or len(x) > whole:
         found = spectra.welch(x, view.fs, length=min(view.options.get("size", whole), len(x)))
     else:
@@ -61,7 +71,7 @@ def _measured(view: View) -> tuple[Array, Array]:
     return _centered(found.f, found.amplitude, view.fs)
 
 
-def _reach(view: View, f: Array, levels: Array) -> float:
+def _reach(view: SignalView, f: Array, levels: Array) -> float:
     """Return the highest frequency to show. Most of an analog signal's grid is empty."""
     if view.nature == "sampled":
         return view.fs / 2
@@ -77,55 +87,67 @@ def _decibel_limits(axes: Axes, levels: Array, span: float) -> None:
         axes.set_ylim(bottom, top + 0.06 * (top - bottom))
 
 
-def spectrum(axes: Axes, view: View, sample_rate: float = 0) -> None:
-    """The amplitude spectrum of samples, in which a tone reads its peak value."""
+def spectrum(axes: Axes, view: SignalView, sample_rate: float = 0) -> None:
+    """The amplitude spectrum of samples, in which a tone reads its peak value.
+
+    Args:
+        sample_rate: That of the fastest sampled signal in the figure.
+    """
     if view.shape:
-        return bins(axes, view)
+        bins(axes, view)
+        return
     views = [each for each in (view, *view.companions) if is_measurable(each)]
     if not views:
-        return style.note(axes, "no spectrum: too few samples, or not finite")
+        style.note(axes, _NO_SPECTRUM)
+        return
     measured = [_measured(each) for each in views]
     top = max(_reach(each, *found) for each, found in zip(views, measured, strict=True))
-    if asked := view.options.get("upto"):
-        top = min(asked, view.fs / 2)
+    if view.options.get("upto"):
+        top = min(view.options["upto"], view.fs / 2)
     elif view.nature != "sampled":
-        # Far enough for the first images of the fastest samples, and for its own strongest tone.
-        f, levels = measured[0]
-        most = max(2.5 * sample_rate, 1.5 * abs(f[levels[:, 0].argmax()])) if sample_rate else top
-        top = min(max(min(top, most), 1.25 * sample_rate), view.fs / 2)
-    linear, log = view.options.get("scale") == "linear", view.options.get("log", False)
+        if sample_rate:
+            # Far enough for the first images of the samples, and for its own strongest tone.
+            f, levels = measured[0]
+            strongest = abs(f[levels[:, 0].argmax()])
+            top = max(min(top, max(2.5 * sample_rate, 1.5 * strongest)), 1.25 * sample_rate)
+        top = min(top, view.fs / 2)
+    linear = view.options.get("scale") == "linear"
+    log = view.options.get("log", False)
     scale, label = style.frequency_unit(0 if log else top, view.fs)
     curves = []
     for f, levels in measured:
-        seen = (abs(f) <= top) & (f > 0 if log else True)
-        curves += [(f[seen] / scale, y if linear else style.decibels(y)) for y in levels[seen].T]
+        seen = abs(f) <= top
+        if log:
+            seen &= f > 0
+        for y in levels[seen].T:
+            curves.append((f[seen] / scale, y if linear else decibels(y, style.LEAST_AMPLITUDE)))
+    alpha = 0.8 if len(curves) > 1 else 1.0
     for (f, y), colour in zip(curves, style.COLOURS, strict=False):
-        axes.plot(
-            f, style.drawable(y), color=colour, linewidth=0.8, alpha=1 - 0.2 * (len(curves) > 1)
-        )
+        axes.plot(f, style.drawable(y), color=colour, linewidth=0.8, alpha=alpha)
     if log:
         axes.set_xscale("log")
         axes.xaxis.set(major_formatter=EngFormatter(sep=""), minor_formatter=NullFormatter())
     else:
-        bottom = -top if any(f[0] < 0 for f, _ in measured) else -0.015 * top
+        two_sided = any(f[0] < 0 for f, _ in measured)
+        bottom = -top if two_sided else -0.015 * top
         axes.set_xlim(bottom / scale, top / scale)
-    axes.set(xlabel=label, ylabel="Amplitude" if linear else "Amplitude (dB)")
-    if not log:
         axes.locator_params("x", nbins=5 if view.kind == "waveform" else 10)
+    axes.set(xlabel=label, ylabel="Amplitude" if linear else "Amplitude (dB)")
     if not linear:
         _decibel_limits(
             axes, np.concatenate([y for _, y in curves]), view.options.get("range", RANGE)
         )
-    return None
 
 
-def _levels(view: View, values: Array, scale: str) -> tuple[Array, str]:
+def _levels(view: SignalView, values: Array, scale: str) -> tuple[Array, str]:
     """Return the values of a frame that is a spectrum as they are to be shown, and their unit."""
-    of, unit = view.options.get("of", "amplitude"), view.options.get("unit", "")
+    of = view.options.get("of", "amplitude")
+    unit = view.options.get("unit", "")
     if of == "db":
         return values.real, unit or "dB"
     if scale == "db":
-        return style.decibels(values) / (2 if of == "power" else 1), f"{of.title()} (dB)"
+        levels = decibels(values, style.LEAST_AMPLITUDE)
+        return levels / 2 if of == "power" else levels, f"{of.title()} (dB)"
     return abs(values) if np.iscomplexobj(values) else values, unit or of.title()
 
 
@@ -136,16 +158,15 @@ def _bin_axis(options: dict[str, Any], levels: Array) -> tuple[Array, Array, str
     if options.get("centered"):
         f, levels = _centered(f, levels, len(f) * spacing)
     seen = abs(f) <= options.get("upto", np.inf) * (1 + 1e-12)
+    if "spacing" not in options:
+        return f[seen], levels[seen], "Bin"
     scale, label = style.frequency_unit(f[seen].max(), options.get("fs"))
-    return (
-        (f[seen] / scale, levels[seen], label)
-        if "spacing" in options
-        else (f[seen], levels[seen], "Bin")
-    )
+    return f[seen] / scale, levels[seen], label
 
 
-def _frame(view: View) -> Array:
-    index, count = view.options.get("frame", -1), len(view.samples)
+def _frame(view: SignalView) -> Array:
+    index = view.options.get("frame", -1)
+    count = len(view.samples)
     if index == "mean":
         if view.options.get("of", "amplitude") != "amplitude":
             return np.asarray(view.samples.mean(axis=0))
@@ -155,7 +176,7 @@ def _frame(view: View) -> Array:
     return np.asarray(view.samples[index])
 
 
-def bins(axes: Axes, view: View) -> None:
+def bins(axes: Axes, view: SignalView) -> None:
     """One frame that is already a spectrum, by default the last."""
     if not view.shape:
         raise FlowError(f"'{view.name}' is a scalar, so it has no bins", "Show it as a spectrum.")
@@ -167,12 +188,12 @@ def bins(axes: Axes, view: View) -> None:
     draw: Any = style.stems if few else style.curve
     handles = [draw(axes, f, y, colour) for y, colour in zip(levels.T, style.COLOURS, strict=False)]
     style.legend(axes, handles, [f"channel {k}" for k in range(len(handles))])
-    axes.set(xlabel=label, ylabel=style.shown(unit, 24), xmargin=0.01 * few)
+    axes.set(xlabel=label, ylabel=style.shown(unit, 24), xmargin=0.01 if few else 0)
     if in_db:
         _decibel_limits(axes, levels, view.options.get("range", RANGE))
 
 
-def spectrogram(axes: Axes, view: View, time: TimeAxis) -> None:
+def spectrogram(axes: Axes, view: SignalView, time: TimeAxis) -> None:
     """Level against time and frequency, of samples or of frames that are spectra."""
     options = view.options
     if view.shape:
@@ -189,16 +210,20 @@ def spectrogram(axes: Axes, view: View, time: TimeAxis) -> None:
         )
         values = found.amplitude.T
         start, stop = found.t[0] - hop / view.fs / 2, found.t[-1] + hop / view.fs / 2
-        sides = {"spacing": found.resolution, "centered": not found.one_sided, "fs": view.fs}
-        options = options | sides
+        options = options | {
+            "spacing": found.resolution,
+            "centered": not found.one_sided,
+            "fs": view.fs,
+        }
     else:
-        return style.note(axes, "no spectrum: too few samples, or not finite")
+        style.note(axes, _NO_SPECTRUM)
+        return
     scale = view.options.get("scale", "db")
     levels, unit = _levels(view, values, scale)
     f, levels, label = _bin_axis(options, style.drawable(levels))
-    half, top = (f[1] - f[0]) / 2 if len(f) > 1 else 0.5, np.fmax.reduce(levels, axis=None)
+    half_bin = (f[1] - f[0]) / 2 if len(f) > 1 else 0.5
+    top = np.fmax.reduce(levels, axis=None)
     limits = (top - view.options.get("range", 80), top) if scale == "db" else None
-    place = (start * time.scale, stop * time.scale, f[0] - half, f[-1] + half)
-    heat_map(axes, levels, place, limits, style.shown(unit, 24))
+    extent = (start * time.scale, stop * time.scale, f[0] - half_bin, f[-1] + half_bin)
+    heat_map(axes, levels, extent, limits, style.shown(unit, 24))
     axes.set_ylabel(label)
-    return None

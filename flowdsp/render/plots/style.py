@@ -26,6 +26,8 @@ WIDTH = 9.0
 #: The most samples that are drawn as stems, and as a line through every one.
 MOST_STEMS, MOST_POINTS = 130, 4000
 SUFFIXES = (".png", ".svg", ".pdf")
+#: The least amplitude that is plotted in dB, so that 0 has a finite level.
+LEAST_AMPLITUDE = 1e-20
 
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
@@ -78,7 +80,9 @@ def styled() -> Iterator[None]:
 
 
 def new_figure(height: float, title: str = "") -> Figure:
-    figure = Plot((WIDTH, height + 0.3 * bool(title)), layout="constrained", facecolor="white")
+    if title:
+        height += 0.3
+    figure = Plot((WIDTH, height), layout="constrained", facecolor="white")
     if title:
         figure.suptitle(shown(title), x=0.005, ha="left")
     return figure
@@ -101,7 +105,8 @@ def rendered(figure: Figure, form: str, dpi: int = 150) -> bytes:
 
 def check_path(path: str | os.PathLike[str]) -> str:
     """Return the format that a file's name asks for."""
-    if (suffix := Path(path).suffix.lower()) not in SUFFIXES:
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES:
         raise FlowError(
             f"cannot write a plot to '{path}'", f"End its name with one of {', '.join(SUFFIXES)}."
         )
@@ -117,7 +122,8 @@ def save(figure: Figure, path: str | os.PathLike[str]) -> None:
 def drawable(y: Array) -> Array:
     """Return real values with gaps for those that no axis can hold."""
     y = np.asarray(y, float)
-    return y if np.all(fits := abs(y) < 1e300) else np.where(fits, y, np.nan)
+    fits = abs(y) < 1e300
+    return y if np.all(fits) else np.where(fits, y, np.nan)
 
 
 def stems(axes: Axes, x: Array, y: Array, colour: str) -> Any:
@@ -151,13 +157,15 @@ def sequence(
     """Draw samples as stems if they are few, or mostly zeros, and otherwise as a curve."""
     if len(y) <= most:
         return stems(axes, x, y, colour)
-    if 0 < len(events := np.flatnonzero(y)) <= min(most, len(y) // 20):
+    events = np.flatnonzero(y)
+    if 0 < len(events) <= min(most, len(y) // 20):
         axes.plot(x[[0, -1]], [0, 0], color=colour)
         return stems(axes, x[events], y[events], colour)
     return curve(axes, x, y, colour, alpha)
 
 
 def spread(y: Array) -> float:
+    """Return the range of the finite values."""
     finite = y[np.isfinite(y)]
     return float(np.ptp(finite)) if finite.size else 0.0
 
@@ -192,9 +200,8 @@ def frequency_unit(top: float, fs: float | None = None) -> tuple[float, str]:
     """Return what to divide frequencies up to `top` by, and the label of their axis."""
     if fs == 1:
         return 1, "Frequency (cycles/sample)"
-    scale, unit = (1e6, "MHz") if top >= 1e6 else (1e3, "kHz") if top >= 1e4 else (1, "Hz")
-    return scale, f"Frequency ({unit})"
-
-
-def decibels(amplitude: Array) -> Array:
-    return np.asarray(20 * np.log10(np.maximum(abs(amplitude), 1e-20)))
+    if top >= 1e6:
+        return 1e6, "Frequency (MHz)"
+    if top >= 1e4:
+        return 1e3, "Frequency (kHz)"
+    return 1, "Frequency (Hz)"

@@ -1,10 +1,11 @@
-"""The plot of a sweep: a panel for each measure."""
+"""From the table of a sweep to a matplotlib figure with a panel for each measure."""
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -33,11 +34,9 @@ def plot_sweep(
     along = max(axes, key=lambda name: (columns[name].dtype.kind in "iuf", len(ticks[name])))
     others = [name for name in axes if name != along and len(ticks[name]) > 1]
     numeric = columns[along].dtype.kind in "iuf"
-    x = (
-        columns[along]
-        if numeric
-        else np.array([ticks[along].index(_label(v)) for v in columns[along]])
-    )
+    x = columns[along]
+    if not numeric:
+        x = np.array([ticks[along].index(_label(value)) for value in x])
     curves = np.array(
         [", ".join(_label(columns[name][k]) for name in others) for k in range(len(x))]
     )
@@ -47,14 +46,9 @@ def plot_sweep(
         panels = figure.subplots(len(measured), sharex=True, squeeze=False)[:, 0]
         for panel, name in zip(panels, measured, strict=True):
             y = columns[name]
-            _draw(
-                panel,
-                x,
-                style.drawable(abs(y) if y.dtype.kind == "c" else y),
-                curves,
-                others,
-                numeric,
-            )
+            if y.dtype.kind == "c":
+                y = abs(y)
+            _draw(panel, _gathered(x, style.drawable(y), curves), others, numeric)
             panel.set_title(style.shown(name))
         panels[-1].set_xlabel(style.shown(along))
         if not numeric:
@@ -72,52 +66,72 @@ def _label(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def _draw(panel: Axes, x: Array, y: Array, curves: Array, others: list[str], numeric: bool) -> None:
-    names, (places, place) = list(dict.fromkeys(curves.tolist())), np.unique(x, return_inverse=True)
-    row = np.array([*map({name: k for k, name in enumerate(names)}.get, curves.tolist())])
+class _Family(NamedTuple):
+    """Curves of one measure. The last four arrays have a row for each name, a column for each x."""
+
+    names: list[str]
+    x: Array
+    count: Array
+    mean: Array
+    low: Array
+    high: Array
+
+
+def _gathered(x: Array, y: Array, curves: Array) -> _Family:
+    """Gather the points that have the same curve and the same x, which differ only in seed."""
+    names = list(dict.fromkeys(curves.tolist()))
+    row_of = {name: k for k, name in enumerate(names)}
+    rows = np.array([row_of[name] for name in curves.tolist()])
+    places, columns = np.unique(x, return_inverse=True)
     total, count = np.zeros((2, len(names), len(places)))
     low, high = np.full((2, len(names), len(places)), np.nan)
-    np.add.at(total, (row, place), np.nan_to_num(y))
-    np.add.at(count, (row, place), np.isfinite(y))
-    np.fmin.at(low, (row, place), y)
-    np.fmax.at(high, (row, place), y)
-    if not count.any():
+    np.add.at(total, (rows, columns), np.nan_to_num(y))
+    np.add.at(count, (rows, columns), np.isfinite(y))
+    np.fmin.at(low, (rows, columns), y)
+    np.fmax.at(high, (rows, columns), y)
+    return _Family(names, places, count, total / count, low, high)
+
+
+def _is_geometric(x: Array) -> bool:
+    """Return whether rising values span a wide ratio in growing steps, and so suit a log axis."""
+    steps = np.diff(x)
+    return bool(len(x) > 2 and x[0] > 0 and x[-1] >= 50 * x[0] and steps[-1] >= 5 * steps[0])
+
+
+def _draw(panel: Axes, family: _Family, others: list[str], numeric: bool) -> None:
+    if not family.count.any():
         style.note(panel, "no point gave a value")
         return
-    steps = np.diff(places)
-    if (
-        len(places) > 2
-        and places[0] > 0
-        and places[-1] >= 50 * places[0]
-        and steps[-1] >= 5 * steps[0]
-    ):
+    if _is_geometric(family.x):
         panel.set_xscale("log")
         panel.xaxis.set_major_formatter("{x:g}")
-    if len(names) > len(style.COLOURS):
-        mesh = panel.pcolormesh(
-            places, range(len(names)), total / count, shading="nearest", rasterized=True
-        )
-        rows = range(0, len(names), -(-len(names) // 8))
-        panel.set_yticks(rows, [style.shown(names[k], 24) for k in rows])
-        panel.set_ylabel(style.shown(", ".join(others)))
-        panel.grid(False)
-        panel.figure.colorbar(mesh, ax=panel, pad=0.01)
-        return
-    handles = []
-    for k, colour in zip(range(len(names)), style.COLOURS, strict=False):
-        marks = ("o" if len(places) <= 60 else "") + ("-" if numeric else "")
-        handles += panel.plot(places, total[k] / count[k], marks or ".", color=colour, markersize=4)
-        if count.max() > 1:
-            spread = panel.fill_between if numeric else panel.vlines
-            spread(
-                places, low[k], high[k], color=colour, alpha=0.2 if numeric else 1, linewidth=0.8
-            )
+    if len(family.names) > len(style.COLOURS):
+        _draw_map(panel, family, ", ".join(others))
+    else:
+        _draw_curves(panel, family, ", ".join(others), numeric)
+
+
+def _draw_map(panel: Axes, family: _Family, varied: str) -> None:
+    rows = range(len(family.names))
+    mesh = panel.pcolormesh(family.x, rows, family.mean, shading="nearest", rasterized=True)
+    labelled = rows[:: math.ceil(len(rows) / 8)]
+    panel.set_yticks(labelled, [style.shown(family.names[k], 24) for k in labelled])
+    panel.set_ylabel(style.shown(varied))
+    panel.grid(False)
+    panel.figure.colorbar(mesh, ax=panel, pad=0.01)
+
+
+def _draw_curves(panel: Axes, family: _Family, varied: str, numeric: bool) -> None:
+    marks = "o-" if numeric else "o"
+    if len(family.x) > 60:  # too many for a circle each
+        marks = "-" if numeric else "."
+    handles, labels = [], []
+    for k, (name, colour) in enumerate(zip(family.names, style.COLOURS, strict=False)):
+        handles += panel.plot(family.x, family.mean[k], marks, color=colour, markersize=4)
+        labels.append(f"{varied} = {name}" if k == 0 or len(family.names) < 5 else name)
+        if family.count.max() > 1:
+            band = panel.fill_between if numeric else panel.vlines
+            alpha = 0.2 if numeric else 1
+            band(family.x, family.low[k], family.high[k], color=colour, alpha=alpha, linewidth=0.8)
     panel.margins(x=0.02 if numeric else 0.15)
-    style.legend(
-        panel,
-        handles,
-        [
-            f"{', '.join(others)} = {name}" if k == 0 or len(names) < 5 else name
-            for k, name in enumerate(names)
-        ],
-    )
+    style.legend(panel, handles, labels)

@@ -1,9 +1,10 @@
-"""Panels that show a signal against time."""
+"""Draws a view against time in a matplotlib Axes: a waveform, frames, a learning curve or text."""
 
 from __future__ import annotations
 
 import itertools
 import math
+import sys
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError, brief
 from flowdsp.render.plots import style
-from flowdsp.render.plots.views import View
+from flowdsp.render.plots.views import SignalView
 
 #: The most curves that get a colour and a name of their own.
 MOST_NAMED = len(style.COLOURS)
@@ -23,21 +24,25 @@ _MOST_LINES = 64
 
 
 class TimeAxis(NamedTuple):
-    """What a second is worth on the axis, its label, and the seconds that it spans."""
+    """An axis from `start` to `stop` seconds, on which a second is `scale` units."""
 
     scale: float
     label: str
     start: float
     stop: float
+    in_samples: bool = False
 
     @classmethod
-    def spanning(cls, start: float, stop: float, counted: bool) -> TimeAxis:
-        if counted:
-            return cls(1, "Sample n", start, stop)
-        scale, unit = (1, "s") if stop >= 0.5 else (1e3, "ms") if stop >= 1e-3 else (1e6, "µs")
-        return cls(scale, f"Time ({unit})", start, stop)
+    def spanning(cls, start: float, stop: float, in_samples: bool) -> TimeAxis:
+        if in_samples:
+            return cls(1, "Sample n", start, stop, in_samples=True)
+        if stop >= 0.5:
+            return cls(1, "Time (s)", start, stop)
+        if stop >= 1e-3:
+            return cls(1e3, "Time (ms)", start, stop)
+        return cls(1e6, "Time (µs)", start, stop)
 
-    def of(self, view: View) -> tuple[Array, slice]:
+    def of(self, view: SignalView) -> tuple[Array, slice]:
         """Return the places of a signal's samples that are in sight, and which those are."""
         count = len(view.samples)
         first, last = (np.clip(t * view.fs, 0, count) for t in (self.start, self.stop))
@@ -47,15 +52,20 @@ class TimeAxis(NamedTuple):
     def apply(self, axes: Axes) -> None:
         margin = 0.01 * (self.stop - self.start)
         axes.set_xlim((self.start - margin) * self.scale, (self.stop + margin) * self.scale)
-        if self.label == "Sample n":
+        if self.in_samples:
             axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
 
 
-def parts(view: View) -> Iterator[tuple[str, Array]]:
+def parts(view: SignalView) -> Iterator[tuple[str, Array]]:
     """Yield each real curve of a signal, with what tells it from the others."""
     columns = view.columns
     for k, column in enumerate(columns.T):
-        name = "" if columns.shape[1] == 1 else f"[{k}]" if view.shape else f"channel {k}"
+        if columns.shape[1] == 1:
+            name = ""
+        elif view.shape:
+            name = f"[{k}]"
+        else:
+            name = f"channel {k}"
         if np.iscomplexobj(column):
             yield f"{name} real".strip(), column.real
             yield f"{name} imaginary".strip(), column.imag
@@ -63,13 +73,13 @@ def parts(view: View) -> Iterator[tuple[str, Array]]:
             yield name, column
 
 
-def swings(view: View) -> float:
+def swings(view: SignalView) -> float:
     """Return about how often a waveform crosses its whole range."""
     y = style.drawable(view.columns[:, 0].real)
     return float(np.nansum(abs(np.diff(y))) / (style.spread(y) or 1))
 
 
-def close_up(views: list[View], counted: bool) -> TimeAxis | None:
+def close_up(views: list[SignalView], in_samples: bool) -> TimeAxis | None:
     """Return a stretch in which the waves can be told apart, if they cannot in the whole."""
     counts = {view: swings(view) for view in views if len(view.samples) > 400}
     dense = [view for view, count in counts.items() if count > 150]
@@ -77,29 +87,32 @@ def close_up(views: list[View], counted: bool) -> TimeAxis | None:
         return None
     view = min(dense, key=counts.__getitem__)
     width = max(view.duration * 8 / counts[view], 32 / view.fs)
-    # Late in the run, when what was starting has settled, at the loudest place there.
-    sizes, half = np.nan_to_num(abs(view.columns[:, 0])), len(view.samples) // 2
+    # Show the loudest place in the second half, after start-up transients, unless that is quiet.
+    sizes = np.nan_to_num(abs(view.columns[:, 0]))
+    half = len(view.samples) // 2
     first = half if sizes[half:].max() > 0.1 * sizes.max() else 0
     middle = (first + np.argmax(sizes[first:] >= 0.9 * sizes[first:].max())) / view.fs
     start = float(np.clip(middle - width / 2, 0, view.duration - width))
-    return TimeAxis.spanning(start, start + width, counted)
+    return TimeAxis.spanning(start, start + width, in_samples)
 
 
 def _stairs(axes: Axes, t: Array, y: Array, colour: str, period: float) -> Any:
     edges = np.flatnonzero(np.diff(y, prepend=np.nan))
     if len(edges) > style.MOST_POINTS // 2:
         return style.curve(axes, t, y, colour)
-    t, y = np.append(t[edges], t[-1] + period), style.drawable(np.append(y[edges], y[-1]))
+    t = np.append(t[edges], t[-1] + period)
+    y = style.drawable(np.append(y[edges], y[-1]))
     width = 1.1 if len(edges) <= 200 else 0.6
     return axes.plot(t, y, color=colour, drawstyle="steps-post", linewidth=width)[0]
 
 
-def waveform(axes: Axes, view: View, time: TimeAxis, small: bool = False) -> None:
+def waveform(axes: Axes, view: SignalView, time: TimeAxis, small: bool = False) -> None:
     """Analog signals as curves, held ones as stairs, and samples as stems while they are few."""
     views = [view, *view.companions]
     curves = ((each, name, y) for each in views for name, y in parts(each))
     drawn = list(itertools.islice(curves, MOST_NAMED))
-    handles, names, most = [], [], 40 if small else style.MOST_STEMS
+    handles, names = [], []
+    most_stems = 40 if small else style.MOST_STEMS
     for (each, name, y), colour in zip(drawn, style.COLOURS, strict=False):
         t, seen = time.of(each)
         if not len(t):
@@ -114,7 +127,7 @@ def waveform(axes: Axes, view: View, time: TimeAxis, small: bool = False) -> Non
         elif form == "stems" and len(t) <= style.MOST_POINTS:
             handles.append(style.stems(axes, t, y[seen], colour))
         else:
-            handles.append(style.sequence(axes, t, y[seen], colour, alpha, most))
+            handles.append(style.sequence(axes, t, y[seen], colour, alpha, most_stems))
         names.append(f"{each.label} {name}".strip() if view.companions else name)
     if not any(style.spread(y) for _, _, y in drawn):
         axes.update_datalim([(0, 0)], updatex=False)
@@ -125,16 +138,17 @@ def waveform(axes: Axes, view: View, time: TimeAxis, small: bool = False) -> Non
         axes.set_title(f"{style.shown(view.label, 16)} (first {MOST_NAMED})")
 
 
-def is_map(view: View) -> bool:
+def is_map(view: SignalView) -> bool:
     usual = "map" if view.columns.shape[1] > _MOST_LINES else "lines"
     return view.kind == "frames" and view.options.get("style", usual) == "map"
 
 
-def frames(axes: Axes, view: View, time: TimeAxis) -> None:
+def frames(axes: Axes, view: SignalView, time: TimeAxis) -> None:
     """Each element as a line; very many become the rows of a map."""
     t, seen = time.of(view)
     if is_map(view):
-        rows = view.columns[:: -(-len(view.samples) // 2000)].T
+        stride = math.ceil(len(view.samples) / 2000)
+        rows = view.columns[::stride].T
         unit = style.shown(view.options.get("unit", ""), 24)
         place = (0, view.duration * time.scale, -0.5, len(rows) - 0.5)
         heat_map(axes, abs(rows) if np.iscomplexobj(rows) else rows, place, None, unit)
@@ -157,19 +171,21 @@ def frames(axes: Axes, view: View, time: TimeAxis) -> None:
         style.legend(axes, [handles[0], handles[-1]], [names[0], f"to {names[-1]}"])
 
 
-def heat_map(axes: Axes, rows: Array, place: Any, limits: Any = None, unit: str = "") -> None:
+def heat_map(axes: Axes, rows: Array, extent: Any, limits: Any = None, unit: str = "") -> None:
     """Draw values as colours, with their scale beside the panel."""
     rows = style.drawable(rows)
     peak = np.fmax.reduce(abs(rows), axis=None)
     signed = limits is None and bool((rows < 0).any())
-    low, high = (-peak, peak) if signed else limits or (None, None)
+    if signed:
+        limits = -peak, peak
+    low, high = limits or (None, None)
     picture = axes.imshow(
         rows,
         "RdBu_r" if signed else "magma",
         aspect="auto",
         interpolation="nearest" if rows.shape[1] <= 1000 and len(rows) <= 200 else None,
         origin="lower",
-        extent=place,
+        extent=extent,
         vmin=low,
         vmax=high,
     )
@@ -178,17 +194,22 @@ def heat_map(axes: Axes, rows: Array, place: Any, limits: Any = None, unit: str 
     bar.outline.set_visible(False)
 
 
-def learning_curve(axes: Axes, view: View, time: TimeAxis) -> None:
+def learning_curve(axes: Axes, view: SignalView, time: TimeAxis) -> None:
     """The mean square of an error over its channels and its last few samples, in dB."""
     from scipy.ndimage import convolve1d
 
-    x, of = abs(view.columns), view.options.get("of", "amplitude")
-    power = {"amplitude": x**2, "power": x, "db": 10 ** (view.columns.real / 10)}[of].mean(axis=1)
+    of = view.options.get("of", "amplitude")
+    if of == "db":
+        powers = 10 ** (view.columns.real / 10)
+    else:
+        powers = abs(view.columns) if of == "power" else abs(view.columns) ** 2
+    power = powers.mean(axis=1)
     width = min(view.options.get("smooth", max(len(power) // 100, 1)), len(power))
     # Sums of blocks, not a running sum, which would lose a small error after a large one.
-    hop = -(-width // 32)
+    hop = math.ceil(width / 32)
     starts = np.arange(0, len(power), hop)
-    sums, counts = np.add.reduceat(power, starts), np.diff(starts, append=len(power)) * 1.0
+    sums = np.add.reduceat(power, starts)
+    counts = np.diff(starts, append=len(power)).astype(float)
     box = np.ones(max(round(width / hop), 1))
     mean = convolve1d(sums, box, mode="constant") / convolve1d(counts, box, mode="constant")
     t = (starts + (counts - 1) / 2) * time.scale / view.fs
@@ -196,14 +217,15 @@ def learning_curve(axes: Axes, view: View, time: TimeAxis) -> None:
     axes.set_ylabel("Mean square (dB)")
 
 
-def text(axes: Axes, view: View, time: TimeAxis) -> None:
+def text(axes: Axes, view: SignalView, time: TimeAxis) -> None:
     """Each sample that is not 0 as the character with that code, at its instant."""
     codes = np.nan_to_num(view.columns.real[:, :MOST_NAMED])
     lanes = codes.shape[1]
     for lane, column in enumerate(codes.T):
         events = np.flatnonzero(column)
-        letters = [chr(int(c)) if 0 < c < 0x110000 else "?" for c in column[events[:200]]]
-        t, base = events * time.scale / view.fs, lanes - 1 - lane
+        letters = [chr(int(c)) if 0 < c < sys.maxunicode + 1 else "?" for c in column[events[:200]]]
+        t = events * time.scale / view.fs
+        base = lanes - 1 - lane
         axes.vlines(t[:4000], base, base + 0.3, color=style.COLOURS[lane], linewidth=1.2)
         if len(events) > 60:
             line = style.shown("".join(letters), 80)

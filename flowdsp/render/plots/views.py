@@ -1,8 +1,8 @@
-"""The signals of a run, each with the way that its graph's `show` asks to present it."""
+"""From the result of a run to views: each signal, with how the graph's `show` asks to plot it."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -59,7 +59,7 @@ _COMMON = {"label": params.TEXT, "unit": params.TEXT, "mask": params.ANYTHING}
 
 
 @dataclass(eq=False)
-class View:
+class SignalView:
     """A signal to plot.
 
     Attributes:
@@ -76,7 +76,7 @@ class View:
     shape: tuple[int, ...]
     kind: str = ""
     options: dict[str, Any] = field(default_factory=dict)
-    companions: list[View] = field(default_factory=list)
+    companions: list[SignalView] = field(default_factory=list)
 
     @property
     def label(self) -> str:
@@ -104,57 +104,70 @@ def read_show(name: str, written: Any, names: Mapping[str, Any]) -> tuple[str, d
                 f"'{name}' is shown as {kind or 'waveform'}, which has no option {brief(key)}",
                 suggest(key, known),
             )
-    return kind, {
-        key: params.read(
-            key, known[key], item, names if known[key].numeric or known[key].choices else {}
-        )
-        for key, item in given.items()
-    }
+    options = {}
+    for key, item in given.items():
+        # Only numbers and choices may refer to the graph's params. Other text is taken as typed.
+        scope = names if known[key].numeric or known[key].choices else {}
+        options[key] = params.read(key, known[key], item, scope)
+    return kind, options
 
 
-def _usual_kind(view: View) -> str:
+def is_image_shape(shape: tuple[int, ...]) -> bool:
+    """Return whether frames of this shape look like grey, RGB or RGBA pictures."""
+    return len(shape) > 1 and min(shape[:2]) >= 8 and shape[2:] in ((), (3,), (4,))
+
+
+def _usual_kind(view: SignalView) -> str:
     if not view.shape:
         return "waveform"
-    if len(view.shape) > 1 and min(view.shape[:2]) >= 8 and view.shape[2:] in ((), (3,), (4,)):
+    if is_image_shape(view.shape):
         return "image"
     return "frames" if len(view.samples) > 1 else "last"
 
 
 def _numbers(name: str, given: Any) -> Array:
-    if (samples := as_signal(given)) is None:
+    samples = as_signal(given)
+    if samples is None:
         raise FlowError(
             f"'{name}' is not an array of samples: {brief(given)}", "Give numbers, time on axis 0."
         )
     return samples.astype(complex if samples.dtype.kind == "c" else float, copy=False)
 
 
-def _paired(name: str, given: Any, fs: float, axes: int, free: bool) -> View:
-    """Return the view of an array, or of a pair (array, rate), whose frames have some axes."""
+def _array_view(name: str, given: Any, fs: float, declared: Sequence[Any]) -> SignalView:
+    """Return the view of an array, or of a pair (array, rate), given its input's declared shape."""
     if isinstance(given, tuple) and len(given) == 2 and np.ndim(given[0]) and not np.ndim(given[1]):
         given, fs = given[0], given[1] or fs
     samples = _numbers(name, given)
-    colour = axes == 2 and samples.shape[2:] == (3,) and min(samples.shape[:2]) > 4
-    samples = samples[None] if (free and colour) or (axes > 1 and samples.ndim == axes) else samples
-    return View(name, samples, rate_in_hertz(fs), "sampled", samples.shape[1 : 1 + axes])
+    axes = len(declared)
+    any_size = all(isinstance(side, str) for side in declared)
+    is_colour_image = axes == 2 and samples.shape[2:] == (3,) and min(samples.shape[:2]) > 4
+    if (any_size and is_colour_image) or (axes > 1 and samples.ndim == axes):
+        samples = samples[None]  # a single frame, given without its time axis
+    return SignalView(name, samples, rate_in_hertz(fs), "sampled", samples.shape[1 : 1 + axes])
 
 
 def _graph_rate(result: Any, inputs: Mapping[str, Any], graph: Graph) -> float:
     """Return the graph's fs in a run, as far as the signals tell it."""
     rates, kinds = getattr(result, "fs", {}), getattr(result, "kind", {})
     own = [name for name in graph.inputs if "rate" not in graph.spec(name).params]
-    given = [
-        *(x[1] for name in own if isinstance(x := inputs.get(name), tuple) and len(x) == 2),
-        *(rates.get(name) for name in own if kinds.get(name) == "sampled"),
-    ]
-    fs = next(filter(None, [graph.fs, getattr(result, "rate", None), *given]), None)
+    candidates = [graph.fs, getattr(result, "rate", None)]
+    for name in own:
+        given = inputs.get(name)
+        if isinstance(given, tuple) and len(given) == 2:
+            candidates.append(given[1])
+    candidates += [rates.get(name) for name in own if kinds.get(name) == "sampled"]
+    fs = next(filter(None, candidates), None)
     if fs is None and "fs" not in graph.defaults:
         fs = max((rate for name, rate in rates.items() if kinds[name] == "sampled"), default=None)
     return graph_rate(graph, fs, {})
 
 
-def views_of(result: Any, inputs: Any, graph: Graph | None, show: Any) -> list[View]:
+def views_of(result: Any, inputs: Any, graph: Graph | None, show: Any) -> list[SignalView]:
     """Return what to draw: the inputs, then the outputs and probes, without the hidden ones."""
-    check_graph(graph := Graph() if graph is None else graph)
+    if graph is None:
+        graph = Graph()
+    check_graph(graph)
     if inputs is not None and not isinstance(inputs, Mapping):
         inputs = {next(iter(graph.inputs), "x"): inputs}
     inputs = inputs or {}
@@ -165,20 +178,40 @@ def views_of(result: Any, inputs: Any, graph: Graph | None, show: Any) -> list[V
                 'Give what fd.simulate returns, or {"y": (samples, fs)}; show={"y": "spectrum"}.',
             )
     fs = _graph_rate(result, inputs, graph)
-    views: dict[str, View] = {}
+    views = _signals(result, inputs, graph, fs)
+    _apply_show(views, graph, show or {}, fs)
+    ordered = sorted(views.values(), key=lambda v: v.name in result and v.name not in graph.inputs)
+    return _grouped([view for view in ordered if view.kind != "hidden"])
+
+
+def _signals(
+    result: Any, inputs: Mapping[str, Any], graph: Graph, fs: float
+) -> dict[str, SignalView]:
+    views: dict[str, SignalView] = {}
     for name, given in [*inputs.items(), *result.items()]:
         if name in getattr(result, "fs", {}) and given is result[name]:
-            about = result.fs[name], result.kind[name], result.shape[name]
-            view = View(name, _numbers(name, given), *about)
+            view = SignalView(
+                name, _numbers(name, given), result.fs[name], result.kind[name], result.shape[name]
+            )
         else:
-            sides = declared_shape(graph, name) if name in graph.inputs else []
-            view = _paired(str(name), given, fs, len(sides), all(isinstance(n, str) for n in sides))
+            declared = declared_shape(graph, name) if name in graph.inputs else []
+            view = _array_view(str(name), given, fs, declared)
         if name in views and name in graph.outputs and graph.outputs[name] != name:
+            # An output has the name of an input, but another signal.
             views[f"{name} (input)"] = views.pop(name)
             views[f"{name} (input)"].name += " (input)"
         views[view.name] = view
-    for name in (show or {}).keys() - views.keys():
-        raise FlowError(f"there is no signal {brief(name)} to show", suggest(name, views))
+    return views
+
+
+def _apply_show(
+    views: dict[str, SignalView], graph: Graph, show: Mapping[str, Any], fs: float
+) -> None:
+    """Give each view its kind and options, from `show` or else from the graph's own."""
+    for name in show:
+        if name not in views:
+            raise FlowError(f"there is no signal {brief(name)} to show", suggest(name, views))
+    # An input's shape may name params, which then have the sizes of its data.
     sizes = {
         written: size
         for name in graph.inputs
@@ -186,22 +219,22 @@ def views_of(result: Any, inputs: Any, graph: Graph | None, show: Any) -> list[V
         for written, size in zip(declared_shape(graph, name), views[name].shape, strict=False)
         if isinstance(written, str) and written in graph.params
     }
-    names, wishes = scope_of(graph, sizes, fs), {**graph.show, **(show or {})}
+    names = scope_of(graph, sizes, fs)
+    entries = {**graph.show, **show}
     for name, view in views.items():
-        with located(None, None if name in (show or {}) else graph.origin):
-            kind, view.options = read_show(name, wishes.get(name), names)
+        with located(None, None if name in show else graph.origin):
+            kind, view.options = read_show(name, entries.get(name), names)
         view.kind = kind or _usual_kind(view)
         if name in graph.inputs and graph.spec(name).label:
             view.options.setdefault("label", graph.spec(name).label)
-        if (host := view.options.get("over")) and host not in {*views, *graph, *graph.outputs}:
+        host = view.options.get("over")
+        if host and host not in {*views, *graph, *graph.outputs}:
             raise FlowError(
                 f"there is no waveform {brief(host)} for '{name}' to go over", suggest(host, views)
             )
-    ordered = sorted(views.values(), key=lambda v: v.name in result and v.name not in graph.inputs)
-    return _grouped([view for view in ordered if view.kind != "hidden"])
 
 
-def _grouped(views: list[View]) -> list[View]:
+def _grouped(views: list[SignalView]) -> list[SignalView]:
     """Move each waveform that is `over` another into that one's panel."""
     hosts = {v.name: v for v in views if v.kind == "waveform" and "over" not in v.options}
     for view in views:

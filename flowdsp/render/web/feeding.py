@@ -19,7 +19,9 @@ from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
 
 #: A chunk has about this many values in all or, if the signals are very many, this many of each.
-CHUNK_VALUES, _EACH = 2**21, 4096
+CHUNK_VALUES = 2**21
+_VALUES_EACH = 4096
+#: The limits, in samples, of a run to which nothing gives a length.
 _SHORTEST, _LONGEST = 256, 2**16
 
 
@@ -29,13 +31,18 @@ class Feeder:
     Attributes:
         channels: How many there are; None if the data has no such axis.
         total: The length of the run in samples at fs, if that is known beforehand.
+        done: How many samples at fs have been run.
+        ratios: The rate of each input as a multiple of fs.
+        bounding: The inputs whose end ends the run; none if its length was given.
+        lacking: The inputs that have neither data nor a default.
         notes: What was made up, in sentences.
     """
 
     def __init__(
         self, graph: Graph, given: Mapping[str, Recording], samples: int | None, fs: float | None
     ) -> None:
-        self.recordings, self.notes = dict(given), list[str]()
+        self.recordings = dict(given)
+        self.notes: list[str] = []
         data = read_inputs(graph, self._read(dict.fromkeys(given, 0)))
         lacking = [name for name in graph.inputs if name not in given and not graph.wires(name)]
         feeds = {name: each.feed for name, each in data.items()} | dict.fromkeys(lacking, Feed())
@@ -49,9 +56,10 @@ class Feeder:
         if samples is None and not given:
             samples = _usual_length(netlist)
             self.notes.append(f"Nothing gives the run a length, so it lasts {samples} samples.")
-        self.total, self.done = samples, 0
-        self.bounds = list(given) if samples is None else []
-        lengths = [given[name].length for name in self.bounds]
+        self.total = samples
+        self.done = 0
+        self.bounding = list(given) if samples is None else []
+        lengths = [given[name].length for name in self.bounding]
         if lengths and None not in lengths:
             ends = (math.ceil((given[name].length or 0) / self.ratios[name]) for name in given)
             self.total = max(ends)
@@ -78,31 +86,33 @@ class Feeder:
                 error.fix += f" The input '{self.lacking[0]}' got a test signal: give it data."
             raise
 
-    def chunks(self, simulator: Simulator, ports: set[Port]) -> Iterator[Result]:
-        """Run to the end of the longest input, or for `total` samples."""
+    def _chunk_size(self, ports: set[Port], unit: int) -> int:
+        """Return how many samples at fs to run at a time, as a multiple of `unit`."""
         netlist = self.netlist
         rates = {port: netlist.instances[port.block].clock.rate for port in ports}
-        values = sum(rate * netlist.type_of(port).size for port, rate in rates.items())
+        per_sample = sum(rate * netlist.type_of(port).size for port, rate in rates.items())
+        per_chunk = max(CHUNK_VALUES, _VALUES_EACH * len(ports))
+        return math.ceil(per_chunk / (per_sample * (self.channels or 1)) / unit) * unit
+
+    def chunks(self, simulator: Simulator, ports: set[Port]) -> Iterator[Result]:
+        """Run to the end of the longest input, or for `total` samples."""
+        # In this many samples at fs, every input has a whole number of its own.
         unit = math.lcm(*(ratio.denominator for ratio in self.ratios.values()))
-        size = (
-            math.ceil(
-                max(CHUNK_VALUES, _EACH * len(ports)) / (values * (self.channels or 1)) / unit
-            )
-            * unit
-        )
-        ends: dict[str, int] = {}
-        while (self.bounds and len(ends) < len(self.bounds)) or self.done < (self.total or 0):
-            step = size if self.bounds else min(size, (self.total or 0) - self.done)
+        size = self._chunk_size(ports, unit)
+        ends: dict[str, int] = {}  # where each bounding input ran out, in samples at fs
+        while len(ends) < len(self.bounding) or self.done < (self.total or 0):
+            step = size if self.bounding else min(size, (self.total or 0) - self.done)
             counts = {name: math.ceil(step * ratio) for name, ratio in self.ratios.items()}
             pieces = self._read(counts)
-            for name in self.bounds:
+            for name in self.bounding:
                 length = len(pieces[name][0] if self.recordings[name].fs else pieces[name])
                 if length < counts[name]:
                     ends.setdefault(name, self.done + math.ceil(length / self.ratios[name]))
-            if last := bool(self.bounds) and len(ends) == len(self.bounds):
+            is_last = bool(self.bounding) and len(ends) == len(self.bounding)
+            if is_last:
                 self.total = max(ends.values())
                 step = self.total - self.done
-            yield self._process(simulator, pieces, None if last and len(pieces) == 1 else step)
+            yield self._process(simulator, pieces, None if is_last and len(pieces) == 1 else step)
             self.done += step
         if not self.done:
             raise FlowError("the inputs have no samples", "Give longer ones, or leave them out.")
@@ -116,7 +126,8 @@ class Feeder:
 class _Noise(Recording):
     def __init__(self, shape: tuple[int, ...]) -> None:
         super().__init__(np.zeros((0, *shape)))
-        self.shape, self.generator = shape, np.random.default_rng(0)
+        self.shape = shape
+        self.generator = np.random.default_rng(0)
 
     def read(self, count: int) -> Any:
         return self.generator.random((count, *self.shape))

@@ -1,4 +1,4 @@
-"""What a page says of a graph's linear paths, or of why it has none."""
+"""From a netlist to the analysis in its report: figures and facts, or why a path has no H(z)."""
 
 from __future__ import annotations
 
@@ -17,7 +17,11 @@ from flowdsp.render.plots import style
 from flowdsp.render.plots.response_figure import response_figure
 from flowdsp.render.web.traces import data_url
 
-_SOURCES, _TERMS, _ROOTS, _REASONS = 2, 12, 6, 6
+#: A page shows no more than this: figures, terms of a formula, poles or zeros, and reasons.
+_MOST_FIGURES = 2
+_MOST_TERMS = 12
+_MOST_ROOTS = 6
+_MOST_REASONS = 6
 #: A figure that is larger than this as SVG is a PNG.
 _SVG_BYTES = 300_000
 
@@ -43,7 +47,7 @@ def analysis_of(run: Netlist) -> dict[str, Any]:
                 continue
             try:
                 system = LinearSystem(netlist, source, target, False)
-                if len(figures) == _SOURCES or len(systems) == len(style.COLOURS):
+                if len(figures) == _MOST_FIGURES or len(systems) == len(style.COLOURS):
                     raise FlowError("the page has no room for this path; use flowdsp analyze")
                 paths.append({"title": f"{source} → {target}", **_facts(system)})
                 systems[target] = system
@@ -52,16 +56,16 @@ def analysis_of(run: Netlist) -> dict[str, Any]:
                 reasons.setdefault(f"{subject}{error.problem}.", []).append(f"{source} → {target}")
         if systems:
             figures.append({"source": source, "image": _image(systems), "paths": paths})
-    told = [[", ".join(paths[:8]), reason] for reason, paths in reasons.items()][:_REASONS]
-    return {
-        "figures": figures,
-        "reasons": told or [["", "No input reaches an output."]] * (not figures),
-    }
+    rows = [[", ".join(paths[:8]), reason] for reason, paths in reasons.items()][:_MOST_REASONS]
+    if not rows and not figures:
+        rows = [["", "No input reaches an output."]]
+    return {"figures": figures, "reasons": rows}
 
 
 def _image(systems: dict[str, LinearSystem]) -> str:
     figure = response_figure(systems)
-    if len(svg := style.rendered(figure, "svg")) <= _SVG_BYTES:
+    svg = style.rendered(figure, "svg")
+    if len(svg) <= _SVG_BYTES:
         return data_url("image/svg+xml", svg)
     return data_url("image/png", style.rendered(figure, "png", dpi=130))
 
@@ -81,18 +85,20 @@ def _facts(system: LinearSystem) -> dict[str, Any]:
             facts.append([name.capitalize(), _roots(getattr(system, name))])
         except FlowError as error:
             facts.append([name.capitalize(), error.problem])
-    formula = f"H(z) = {system.formula(terms=_TERMS)}"
-    return {"equations": [formula, system.difference_equation(terms=_TERMS)], "facts": facts}
+    formula = f"H(z) = {system.formula(terms=_MOST_TERMS)}"
+    return {"equations": [formula, system.difference_equation(terms=_MOST_TERMS)], "facts": facts}
 
 
 def _roots(roots: Array) -> str:
     """List the distinct roots, outermost first, and a conjugate pair once."""
     places, counts = np.unique(roots.round(9) + 0, return_counts=True)
-    known, texts = dict(zip(places.tolist(), counts.tolist(), strict=True)), []
+    known = dict(zip(places.tolist(), counts.tolist(), strict=True))
+    texts = []
     for z in sorted(known, key=lambda z: (-round(abs(z), 7), abs(math.atan2(z.imag, z.real)))):
         paired = z.imag and known.get(z.conjugate()) == known[z]
         if not paired or z.imag > 0:
             text = f"{z.real:.5g} ± {z.imag:.5g}j" if paired else Style(digits=5).number(z)
-            texts.append(text + f" ({known[z]} times)" * (known[z] > 1))
-    rest = f"\n… ({len(roots)} in all)" * (len(texts) > _ROOTS)
-    return "\n".join(texts[:_ROOTS]) + rest or "none"
+            texts.append(f"{text} ({known[z]} times)" if known[z] > 1 else text)
+    if len(texts) > _MOST_ROOTS:
+        texts = [*texts[:_MOST_ROOTS], f"… ({len(roots)} in all)"]
+    return "\n".join(texts) or "none"

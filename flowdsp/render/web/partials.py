@@ -1,4 +1,7 @@
-"""The wires inside an adder that is drawn as several circles. They carry no signal of the graph."""
+"""Finds which terms each wire inside an adder of several circles carries, so a page can sum them.
+
+Such a wire is no signal of the graph, and cannot be probed.
+"""
 
 from __future__ import annotations
 
@@ -38,7 +41,8 @@ def partial_sums(
             continue
         adder = netlist.instances[wire.source]
         signed = set(zip(adder.sources, adder.block.signs, strict=True))
-        terms, waiting = Terms(), [wire]
+        terms: Terms = []
+        waiting = [wire]
         while waiting and len(terms) < _MOST_TERMS:
             last = waiting[-1]
             signs = [sign for sign in (1, -1) if (ports.get(last.signal or ""), sign) in signed]
@@ -46,7 +50,8 @@ def partial_sums(
                 terms.append((last.signal, signs[0]))
                 waiting.pop()
             elif not last.signal and last.source == wire.source:
-                waiting[-1:] = entering[circle(last.source, last.strokes[0].points[0])]
+                waiting.pop()
+                waiting += entering[circle(last.source, last.strokes[0].points[0])]
             else:  # it comes from dots, or is both added and subtracted
                 break
         if terms and not waiting and not adder.types[0].shape:

@@ -23,8 +23,8 @@ from flowdsp.model.signals import Signal
 from flowdsp.render.web.document import document
 from flowdsp.render.web.feeding import Feeder
 from flowdsp.render.web.linear import analysis_of
-from flowdsp.render.web.run import Run
-from flowdsp.render.web.sheets import sheets_of, short
+from flowdsp.render.web.run import ReportRun
+from flowdsp.render.web.sheets import PageDiagram, sheets_of, short
 
 __all__ = ["report"]
 
@@ -82,6 +82,28 @@ def _setting(netlist: Netlist, name: str) -> str:
         return short(netlist.graph.params[name])
 
 
+def _sheet_data(sheet: PageDiagram, run: ReportRun) -> dict[str, Any]:
+    return {
+        "name": sheet.name,
+        "problem": sheet.problem,
+        "rate": [sheet.rate.numerator, sheet.rate.denominator],
+        "signals": [[name, run.places[port]] for name, port in sheet.ports.items()],
+        "wires": sheet.wires,
+        "blocks": list(sheet.blocks.items()),
+    }
+
+
+def _count_rows(run: ReportRun) -> list[list[str]]:
+    rows = [
+        [block, event.replace("_", " "), str(count)]
+        for block, events in run.counts.items()
+        for event, count in events.items()
+    ]
+    if len(rows) > _MOST_COUNTS:
+        return [*rows[:_MOST_COUNTS], ["…", "", ""]]
+    return rows
+
+
 def write_report(
     feeder: Feeder,
     path: str | os.PathLike[str],
@@ -96,7 +118,7 @@ def write_report(
     netlist, graph = feeder.netlist, feeder.netlist.graph
     with atomic.replacing(path) as temporary:
         sheets = sheets_of(netlist, drawing)
-        run = Run(feeder, sheets, probes)
+        run = ReportRun(feeder, sheets, probes)
         data: dict[str, Any] = {
             "name": graph.name,
             "description": graph.description,
@@ -110,17 +132,7 @@ def write_report(
             "main": [[name, run.places[port]] for name, port in run.main.items()],
             "inputs": run.inputs,
             "analysis": analysis_of(netlist),
-            "sheets": [
-                {
-                    "name": sheet.name,
-                    "problem": sheet.problem,
-                    "rate": [sheet.rate.numerator, sheet.rate.denominator],
-                    "signals": [[name, run.places[port]] for name, port in sheet.ports.items()],
-                    "wires": sheet.wires,
-                    "blocks": list(sheet.blocks.items()),
-                }
-                for sheet in sheets
-            ],
+            "sheets": [_sheet_data(sheet, run) for sheet in sheets],
         }
         drawings = [sheet.svg for sheet in sheets]
         room = PAGE_BYTES - len(document(graph.name, drawings, data).encode())
@@ -129,11 +141,6 @@ def write_report(
             feeder.notes.append(f"The page holds {run.channels} of {data['channels']} channels.")
         if run.steps < steps:
             feeder.notes.append(f"The page has room for {run.steps} steps, not {steps}.")
-        counts = [
-            [block, event.replace("_", " "), str(count)]
-            for block, events in run.counts.items()
-            for event, count in events.items()
-        ]
         data |= {
             "samples": feeder.done,
             "steps": run.steps,
@@ -141,6 +148,6 @@ def write_report(
             # A page is passed on, so it names files without their folders.
             "faults": [re.sub(r"^.*[\\/](?=[^\\/]*:\d+: )", "", fault) for fault in run.faults],
             "measures": run.measures.table(),
-            "counts": counts[:_MOST_COUNTS] + [["…", "", ""]] * (len(counts) > _MOST_COUNTS),
+            "counts": _count_rows(run),
         }
         temporary.write_bytes(document(graph.name, drawings, data).encode())

@@ -1,4 +1,4 @@
-"""A run with every drawn wire probed, reduced to what fits in a page."""
+"""Runs a graph with every drawn wire probed, and reduces its signals to what fits in a page."""
 
 from __future__ import annotations
 
@@ -15,32 +15,34 @@ from flowdsp.design.coefficients import Array
 from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import Simulator
 from flowdsp.errors import FlowError, FlowWarning, located, warn
-from flowdsp.ir.types import Fixed
+from flowdsp.ir.types import Fixed, SignalType
 from flowdsp.model.netlist import Netlist, Port
-from flowdsp.render.plots.views import View, read_show
+from flowdsp.render.plots.views import SignalView, is_image_shape, read_show
 from flowdsp.render.web.feeding import Feeder
-from flowdsp.render.web.sheets import Sheet
-from flowdsp.render.web.traces import STEPPED_ELEMENTS, Trace, is_audio, trace_type
+from flowdsp.render.web.sheets import PageDiagram
+from flowdsp.render.web.traces import STEPPED_ELEMENTS, PageTrace, is_audio, trace_type
 
 MOST_CHANNELS, MOST_TRACES = 8, 4000
 #: Measures see no more values than this, of all their signals together.
 MEASURED_VALUES = 2**24
 #: What describes a trace takes up to this many bytes, besides its arrays.
 _OVERHEAD = 700
-#: How the room is shared: inputs, outputs and probes; the outermost diagram; the rest.
+#: The weights by which room is shared: inputs, outputs and probes; the outermost diagram; the rest.
 _MAIN, _OUTER, _INNER = 40, 4, 1
 
 
 def shares(wishes: Sequence[float], weights: Sequence[float], room: float) -> list[int]:
-    """Divide the room by weight, and give what one does not wish for to the others."""
-    found, weight = [0] * len(wishes), sum(weights)
+    """Divide the room by weight. None gets more than it wishes, and the rest goes to the others."""
+    found = [0] * len(wishes)
+    weight = sum(weights)
     for k in sorted(range(len(wishes)), key=lambda k: wishes[k] / weights[k]):
         found[k] = int(min(wishes[k], room * weights[k] / weight))
-        room, weight = room - found[k], weight - weights[k]
+        room -= found[k]
+        weight -= weights[k]
     return found
 
 
-class Run:
+class ReportRun:
     """The signals of some sheets, and the measures and counts of their graph.
 
     Attributes:
@@ -50,7 +52,7 @@ class Run:
         faults: What the run warned of.
     """
 
-    def __init__(self, feeder: Feeder, sheets: list[Sheet], probes: Iterable[str]) -> None:
+    def __init__(self, feeder: Feeder, sheets: list[PageDiagram], probes: Iterable[str]) -> None:
         self.feeder, self.sheets, self.netlist = feeder, sheets, feeder.netlist
         netlist, graph = self.netlist, self.netlist.graph
         self.shows = {}
@@ -61,10 +63,9 @@ class Run:
             f"{name} (input)" if netlist.outputs.get(name, port) != port else name: port
             for name, port in netlist.groups[""].inputs.items()
         }
+        hidden = {name for name, (kind, _) in self.shows.items() if kind == "hidden"}
         shown = {
-            name: port
-            for name, port in (given | netlist.outputs).items()
-            if self.shows.get(name, [""])[0] != "hidden"
+            name: port for name, port in (given | netlist.outputs).items() if name not in hidden
         }
         self.main = shown | {name: _port(netlist, name) for name in probes}
         self.inputs = len(given.keys() & self.main.keys())
@@ -83,15 +84,20 @@ class Run:
         self.faults: list[str] = []
         self.counts: dict[str, dict[str, int]] = {}
 
-    def _view(self, port: Port) -> View:
-        instance, kind = self.netlist.instances[port.block], self.netlist.type_of(port)
-        nature = ("held" if instance.held else "analog") if instance.clock.analog else "sampled"
+    def _view(self, port: Port) -> SignalView:
+        instance = self.netlist.instances[port.block]
+        kind = self.netlist.type_of(port)
+        nature = "sampled"
+        if instance.clock.analog:
+            nature = "held" if instance.held else "analog"
         empty = np.zeros((0, *kind.shape), complex if kind.complex else float)
-        view = View(_name(self.netlist, port), empty, self.netlist.hertz(port), nature, kind.shape)
+        view = SignalView(
+            _name(self.netlist, port), empty, self.netlist.hertz(port), nature, kind.shape
+        )
         shows = (self.shows[k] for k, p in self.main.items() if p == port and k in self.shows)
         view.kind, view.options = next(shows, ("", {}))
-        if len(kind.shape) > 1 and min(kind.shape[:2]) >= 8 and kind.shape[2:] in ((), (3,), (4,)):
-            view.kind = view.kind or "image"
+        if not view.kind and is_image_shape(kind.shape):
+            view.kind = "image"
         return view
 
     def _stepped(self, steps: int) -> dict[Port, Array]:
@@ -103,17 +109,15 @@ class Run:
                 found[port].update(k * ratio.numerator // ratio.denominator for k in range(steps))
         return {port: np.array(sorted(numbers)) for port, numbers in found.items()}
 
-    def _plan(self, steps: int, size: int) -> dict[Port, list[Trace]]:
+    def _plan(self, steps: int, size: int) -> dict[Port, list[PageTrace]]:
         """Return the traces of each signal, which will take no more than `size` characters."""
-        netlist, views = self.netlist, [self._view(port) for port in self.places]
+        netlist = self.netlist
+        views = [self._view(port) for port in self.places]
+        # In bytes. Base 64 takes four characters for three.
         room = 0.75 * (size / self.channels - _OVERHEAD * len(views))
-        kinds = {port: netlist.type_of(port) for port in self.places}
-        while True:
+        while True:  # the slider's samples may take half of the room
             stepped = self._stepped(steps)
-            heads = sum(
-                len(stepped[port]) * (8 * min(k.size, STEPPED_ELEMENTS) * (1 + k.complex) + 3)
-                for port, k in kinds.items()
-            )
+            heads = sum(len(stepped[port]) * _step_bytes(netlist.type_of(port)) for port in stepped)
             if heads <= room / 2 or steps == 1:
                 break
             steps //= 2
@@ -130,7 +134,8 @@ class Run:
         self, steps: int, size: int, engine: str, advance: Callable[[int], None]
     ) -> list[dict[str, Any]]:
         """Run the graph, and return what the page holds of each signal."""
-        netlist, traces = self.netlist, self._plan(steps, size)
+        netlist = self.netlist
+        traces = self._plan(steps, size)
         names = {port: _name(netlist, port) for port in [*traces, *self.measures.ports.values()]}
         simulator = Simulator(
             netlist.graph,
@@ -143,7 +148,8 @@ class Run:
             warnings.simplefilter("always", FlowWarning)
             for result in self.feeder.chunks(simulator, {*names, *netlist.outputs.values()}):
                 for port, own in traces.items():
-                    if len(samples := result[names[port]]):
+                    samples = result[names[port]]
+                    if len(samples):
                         for channel, trace in enumerate(own):
                             trace.add(samples[..., channel] if self.feeder.channels else samples)
                 self.measures.add(result)
@@ -155,8 +161,9 @@ class Run:
             warn(fault)
         return found
 
-    def _signal(self, port: Port, traces: list[Trace]) -> dict[str, Any]:
-        view, stepped, kind = traces[0].view, traces[0].stepped, self.netlist.type_of(port)
+    def _signal(self, port: Port, traces: list[PageTrace]) -> dict[str, Any]:
+        view, stepped = traces[0].view, traces[0].stepped
+        kind = self.netlist.type_of(port)
         rate = self.netlist.instances[port.block].clock.rate
         asked = ("unit", "label", "spacing", "upto", "centered", "of", "start", "stop", "style")
         return {
@@ -174,6 +181,11 @@ class Run:
         }
 
 
+def _step_bytes(kind: SignalType) -> int:
+    """Return the room for one sample that the slider shows: its doubles, and its number."""
+    return min(kind.size, STEPPED_ELEMENTS) * (16 if kind.complex else 8) + 3
+
+
 def _port(netlist: Netlist, name: str) -> Port:
     return netlist.outputs.get(name) or netlist.find(name)
 
@@ -187,15 +199,19 @@ class _Measures:
     """Holds the signals that a graph's measures need, as far as memory allows."""
 
     def __init__(self, netlist: Netlist) -> None:
-        self.netlist, found = netlist, measured_signals(netlist)
+        self.netlist = netlist
+        found = measured_signals(netlist)
         self.ports = {signal: _port(netlist, signal) for used in found.values() for signal in used}
         self.expressions = {name: netlist.graph.measures[name] for name in found}
         self.pieces: dict[str, list[Array]] = {name: [] for name in self.ports}
-        self.size, self.cut = 0, False
+        self.size = 0
+        self.cut = False
 
     def add(self, result: Result) -> None:
         self.cut = self.size >= MEASURED_VALUES
-        for name, port in () if self.cut else self.ports.items():
+        if self.cut:
+            return
+        for name, port in self.ports.items():
             self.pieces[name].append(result[_name(self.netlist, port)])
             self.size += self.pieces[name][-1].size
 
@@ -203,15 +219,17 @@ class _Measures:
         """Return the rows (name, expression, value), and a note if they cover only a beginning."""
         signals = {name: np.concatenate(self.pieces.pop(name)) for name in self.ports}
         rates = {name: self.netlist.hertz(port) for name, port in self.ports.items()}
-        rows, scope = [], self.netlist.groups[""].params
+        scope = self.netlist.groups[""].params
+        rows = []
         for name, expression in self.expressions.items():
             try:
                 with np.errstate(all="ignore"):
                     values = np.ravel(measures.evaluate(expression, signals, rates, scope)).tolist()
                 texts = [f"{x:.6g}" if isinstance(x, float | complex) else str(x) for x in values]
-                text = ", ".join(texts[:16]) + ", …" * (len(texts) > 16)
+                text = ", ".join(texts if len(texts) <= 16 else [*texts[:16], "…"])
             except FlowError as error:
                 text = f"not available: {error.problem}"
             rows.append([name, expression, text])
         seconds = max((len(x) / rates[name] for name, x in signals.items()), default=0)
-        return {"rows": rows, "note": f"Over the first {seconds:.4g} s of the run." * self.cut}
+        note = f"Over the first {seconds:.4g} s of the run." if self.cut else ""
+        return {"rows": rows, "note": note}

@@ -1,4 +1,7 @@
-"""What a page keeps of one channel of a signal. However long the run, each keeps to its room."""
+"""From the chunks of one channel of a signal to what a page keeps of it.
+
+Each trace is given a number of bytes, its room, and keeps to that however long the run is.
+"""
 
 from __future__ import annotations
 
@@ -11,9 +14,10 @@ import numpy as np
 from PIL import Image
 
 from flowdsp.analysis import spectra
+from flowdsp.decibels import decibels
 from flowdsp.design.coefficients import Array
-from flowdsp.render.plots import frame_panels, style
-from flowdsp.render.plots.views import View
+from flowdsp.render.plots import frame_panels
+from flowdsp.render.plots.views import SignalView
 
 #: How many elements of a frame the slider shows.
 STEPPED_ELEMENTS = 4
@@ -21,8 +25,19 @@ STEPPED_ELEMENTS = 4
 AUDIBLE, LONGEST_AUDIO = (4000, 192000), 30
 #: Values beyond this count as not finite, since their squares are not.
 _HUGE = 1e150
-_COLUMNS, _SEGMENT, _SAMPLES, _EXACT, _LETTERS = 2048, 4096, 2**15, 2048, 200
-_ROWS, _ACROSS, _PICTURES, _SIDE = 256, 128, 8, 640
+#: The most that is kept of a scalar: columns of its envelope, points of a DFT, samples (unless it
+#: is audio), samples as doubles, and characters.
+_COLUMNS = 2048
+_SEGMENT = 4096
+_SAMPLES = 2**15
+_EXACT = 2048
+_LETTERS = 200
+#: The most that is kept of vectors: frames, and elements of each.
+_ROWS = 256
+_ACROSS = 128
+#: The most that is kept of images: frames, and pixels along a side.
+_PICTURES = 8
+_SIDE = 640
 
 
 def exact(values: Array) -> dict[str, Any]:
@@ -44,9 +59,14 @@ def data_url(kind: str, content: bytes) -> str:
     return f"data:{kind};base64,{base64.b64encode(content).decode()}"
 
 
-def is_audio(view: View) -> bool:
+def is_audio(view: SignalView) -> bool:
     scalar = not view.shape and view.samples.dtype.kind != "c" and view.nature == "sampled"
     return scalar and AUDIBLE[0] <= view.fs <= AUDIBLE[1] and view.kind not in ("text", "last")
+
+
+def _parts(view: SignalView) -> int:
+    """Return how many real numbers make up a value."""
+    return 2 if np.iscomplexobj(view.samples) else 1
 
 
 def _power_of_two(limit: float, least: int, most: int) -> int:
@@ -55,30 +75,37 @@ def _power_of_two(limit: float, least: int, most: int) -> int:
 
 def _pooled(values: Array, most: int, peaks: bool = False) -> tuple[Array, int]:
     """Shorten the last axis to the extremes (or maxima) of runs; also return their length."""
-    run = -(-values.shape[-1] // max(most, 1))
+    run = math.ceil(values.shape[-1] / max(most, 1))
     starts = np.arange(0, values.shape[-1], run)
-    low, high = (each.reduceat(values, starts, -1) for each in (np.fmin, np.fmax))
+    low = np.fmin.reduceat(values, starts, -1)
+    high = np.fmax.reduceat(values, starts, -1)
     return np.where(peaks or high >= -low, high, low), run
 
 
-class Trace:
+class PageTrace:
     """The figures of a signal, and its exact values at the slider's instants.
 
     Args:
         view: The signal without samples.
         stepped: The numbers of the samples that the slider shows, rising.
         room: The bytes that its other arrays may take.
+
+    Attributes:
+        head: The samples that the slider shows.
+        count, values: How many samples have come, and how many finite numbers were in them.
+        spoiled: The number of the first sample that is not finite.
     """
 
-    def __init__(self, view: View, stepped: Array, room: int) -> None:
+    def __init__(self, view: SignalView, stepped: Array, room: int) -> None:
         self.view, self.stepped, self.room = view, stepped, room
         self.head: list[Array] = []
         self.count = self.values = 0
-        self.low, self.high, self.total, self.energy = math.inf, -math.inf, 0.0, 0.0
+        self.low, self.high = math.inf, -math.inf
+        self.total = self.energy = 0.0
         self.spoiled: int | None = None
 
     @staticmethod
-    def wish(view: View, count: float) -> float:
+    def wish(view: SignalView, count: float) -> float:
         """Return the room that it could use for so many samples."""
         raise NotImplementedError
 
@@ -94,7 +121,8 @@ class Trace:
             good = abs(levels) < _HUGE
             if self.spoiled is None:
                 self.spoiled = self.count + int(np.argmin(good.all(axis=1)))
-            samples, levels = np.where(good, flat, np.nan).reshape(samples.shape), levels[good]
+            samples = np.where(good, flat, np.nan).reshape(samples.shape)
+            levels = levels[good]
             low, high = levels.min(initial=math.inf), levels.max(initial=-math.inf)
         self.low, self.high = min(self.low, float(low)), max(self.high, float(high))
         self.total += float(levels.sum())
@@ -137,7 +165,7 @@ class _Envelope:
             edge[place] = pick(edge[place], pick.reduceat(samples, starts))
 
     def finish(self, count: int) -> dict[str, Any]:
-        used = -(-count // self.width)
+        used = math.ceil(count / self.width)
         edges = {"low": rounded(self.low[:used]), "high": rounded(self.high[:used])}
         return {"width": self.width, **edges}
 
@@ -145,7 +173,7 @@ class _Envelope:
 class _Spectrum:
     """Welch's average of half-overlapping segments, or the plain DFT of a short transient."""
 
-    def __init__(self, view: View, bins: int) -> None:
+    def __init__(self, view: SignalView, bins: int) -> None:
         self.view, self.bins = view, bins
         self.size = bins * (2 if view.nature == "sampled" else 32)
         self.first = self.waiting = view.samples
@@ -155,8 +183,10 @@ class _Spectrum:
     def add(self, samples: Array) -> None:
         if len(self.first) < self.size:
             self.first = np.concatenate([self.first, samples[: self.size - len(self.first)]])
-        waiting, hop = np.concatenate([self.waiting, samples]), self.size // 2
-        if (count := len(waiting) // hop - 1) > 0:
+        waiting = np.concatenate([self.waiting, samples])
+        hop = self.size // 2
+        count = len(waiting) // hop - 1  # of whole segments
+        if count > 0:
             found = spectra.welch(waiting, self.view.fs, length=self.size, hop=hop, window="hann")
             self.power = self.power + count * found.amplitude**2
             self.segments += count
@@ -166,19 +196,24 @@ class _Spectrum:
         first, fs = self.first, self.view.fs
         if len(first) < 4 or not (first.any() or np.any(self.power)):
             return None
-        if np.square(abs(first[: len(first) * 3 // 4])).sum() > (1 - 1e-5) * energy:
+        early_energy = np.square(abs(first[: len(first) * 3 // 4])).sum()
+        if early_energy > (1 - 1e-5) * energy:  # a transient that has died away
             transform = np.fft.fft if np.iscomplexobj(first) else np.fft.rfft
-            amplitude, method = abs(transform(first, self.size)), "magnitude of the DFT"
+            amplitude = abs(transform(first, self.size))
+            method = "magnitude of the DFT"
         elif self.segments:
             amplitude = np.sqrt(self.power / self.segments)
             method = f"amplitude, Hann window of {self.size}"
-            method += f", mean of {self.segments}" * (self.segments > 1)
+            if self.segments > 1:
+                method += f", mean of {self.segments}"
         else:
             amplitude = spectra.spectrum(first, fs, window="hann", size=self.size).amplitude
             method = f"amplitude, Hann window of {len(first)}"
-        levels, start = np.maximum(style.decibels(amplitude), -320), 0.0
+        levels = decibels(amplitude, least=1e-16)
+        start = 0.0
         if np.iscomplexobj(first):
-            levels, start = np.fft.fftshift(levels), -fs / 2
+            levels = np.fft.fftshift(levels)
+            start = -fs / 2
         elif self.view.nature != "sampled":
             # The grid reaches far beyond anything of interest.
             strong = 1.3 * np.flatnonzero(levels >= levels.max() - 50)[-1]
@@ -189,37 +224,39 @@ class _Spectrum:
         return {"levels": rounded(levels), "start": start, "spacing": spacing, "method": method}
 
 
-class Wave(Trace):
+class Wave(PageTrace):
     """A scalar: its first samples one by one, the envelope of all, and its spectrum."""
 
-    def __init__(self, view: View, stepped: Array, room: int) -> None:
+    def __init__(self, view: SignalView, stepped: Array, room: int) -> None:
         super().__init__(view, stepped, room)
-        self.parts = 1 + np.iscomplexobj(view.samples)
+        self.parts = _parts(view)
         columns = _power_of_two(room / 12 / self.parts, 8, _COLUMNS)
         bins = _power_of_two(room / 6, 8, _SEGMENT // 2)
-        self.envelope, self.spectrum = _Envelope(columns, self.parts), _Spectrum(view, bins)
-        self.most = max((room - 2 * bins - 2) // (2 * self.parts) - 2 * columns, 0)
-        self.most = min(self.most, self._longest(view))
+        self.envelope = _Envelope(columns, self.parts)
+        self.spectrum = _Spectrum(view, bins)
+        # Single samples get the room that the spectrum and the envelope leave, at 2 bytes a number.
+        spare = (room - 2 * (bins + 1)) // (2 * self.parts) - 2 * columns
+        self.most = min(max(spare, 0), self._longest(view))
         self.first: list[Array] = []
         self.codes: list[float] = []
         self.last = np.zeros(0)
 
     @staticmethod
-    def _longest(view: View) -> int:
+    def _longest(view: SignalView) -> int:
         return round(LONGEST_AUDIO * view.fs) if is_audio(view) else _SAMPLES
 
     @staticmethod
-    def wish(view: View, count: float) -> float:
+    def wish(view: SignalView, count: float) -> float:
         kept = min(count, Wave._longest(view))
-        return (1 + np.iscomplexobj(view.samples)) * (2 * kept + 12 * _COLUMNS)
+        return _parts(view) * (2 * kept + 12 * _COLUMNS)
 
     def _keep(self, samples: Array) -> None:
         parts = np.ascontiguousarray(samples).view(float).reshape(-1, self.parts)
         if self.count < self.most:
             self.first.append(parts[: self.most - self.count].copy())
         self.envelope.add(parts, self.count)
-        sound = len(samples) if self.spoiled is None else max(self.spoiled - self.count, 0)
-        self.spectrum.add(samples[:sound])
+        finite = len(samples) if self.spoiled is None else max(self.spoiled - self.count, 0)
+        self.spectrum.add(samples[:finite])
         self.last = samples[-1:].copy()
         if self.view.kind == "text":
             self.codes += parts[parts[:, 0] > 0, 0][: _LETTERS - len(self.codes)].tolist()
@@ -234,15 +271,18 @@ class Wave(Trace):
         }
         if self.count > len(first):
             found["envelope"] = self.envelope.finish(self.count)
-        return found | ({"codes": self.codes} if self.view.kind == "text" else {})
+        if self.view.kind == "text":
+            found["codes"] = self.codes
+        return found
 
 
-class _Thinned(Trace):
+class _Thinned(PageTrace):
     """Keeps every `stride`-th frame; the stride doubles when there are more than `most`."""
 
-    def __init__(self, view: View, stepped: Array, room: int, most: int) -> None:
+    def __init__(self, view: SignalView, stepped: Array, room: int, most: int) -> None:
         super().__init__(view, stepped, room)
-        self.most, self.stride = most, 1
+        self.most = most
+        self.stride = 1
         self.rows: list[Array] = []
 
     def _small(self, frames: Array) -> Array:
@@ -250,7 +290,8 @@ class _Thinned(Trace):
 
     def _keep(self, samples: Array) -> None:
         while self.count + len(samples) > self.stride * self.most:
-            self.stride, self.rows = 2 * self.stride, self.rows[::2]
+            self.stride *= 2
+            self.rows = self.rows[::2]
         chosen = samples[-self.count % self.stride :: self.stride]
         if len(chosen):
             self.rows += list(self._small(abs(chosen) if np.iscomplexobj(chosen) else chosen))
@@ -259,13 +300,14 @@ class _Thinned(Trace):
 class Frames(_Thinned):
     """A vector, or any frame read as one: its course in time, and its last value."""
 
-    def __init__(self, view: View, stepped: Array, room: int) -> None:
+    def __init__(self, view: SignalView, stepped: Array, room: int) -> None:
         self.across = min(math.prod(view.shape), _ACROSS, max(math.isqrt(room // 4), 1))
         super().__init__(view, stepped, room, _power_of_two(room / 3 / self.across, 2, _ROWS))
-        self.last, self.run = np.zeros(0), 1
+        self.last = np.zeros(0)
+        self.run = 1  # how many elements are pooled into each one that is kept
 
     @staticmethod
-    def wish(view: View, count: float) -> float:
+    def wish(view: SignalView, count: float) -> float:
         size = math.prod(view.shape)
         return 3 * _ROWS * min(size, _ACROSS) + 6 * min(size, _SEGMENT)
 
@@ -287,7 +329,7 @@ class Frames(_Thinned):
         short = 24 * len(last) <= self.room
         return {
             "course": course | {"across": len(self.rows[0])},
-            "last": (exact if short else rounded)(last),
+            "last": exact(last) if short else rounded(last),
             "run": run,
         }
 
@@ -295,16 +337,16 @@ class Frames(_Thinned):
 class Pictures(_Thinned):
     """An image, or some frames of a video, shrunk by a whole factor where the room is short."""
 
-    def __init__(self, view: View, stepped: Array, room: int) -> None:
+    def __init__(self, view: SignalView, stepped: Array, room: int) -> None:
         super().__init__(view, stepped, room, _PICTURES)
 
     @staticmethod
-    def wish(view: View, count: float) -> float:
+    def wish(view: SignalView, count: float) -> float:
         return min(count, _PICTURES) * min(math.prod(view.shape), 3 * _SIDE**2) + 1000
 
     @staticmethod
     def _shrunk(frames: Array, side: int) -> Array:
-        by = -(-max(frames.shape[1:3]) // max(side, 1))
+        by = math.ceil(max(frames.shape[1:3]) / max(side, 1))
         for axis in (1, 2):
             starts = np.arange(0, frames.shape[axis], by)
             counts = np.diff(starts, append=frames.shape[axis])
@@ -316,10 +358,11 @@ class Pictures(_Thinned):
         return self._shrunk(frames, _SIDE)
 
     def _content(self) -> dict[str, Any]:
-        frames, files = np.array(self.rows), []
+        frames = np.array(self.rows)
+        files = []
         options = self.view.options | {"frames": len(frames)}
         for side in (_SIDE, 320, 256, 160, 128, 64, 32, 8):
-            view = View("", self._shrunk(frames, side), 1, "sampled", (), "image", options)
+            view = SignalView("", self._shrunk(frames, side), 1, "sampled", (), "image", options)
             files = [_png(picture.pixels) for picture in frame_panels.pictures(view)]
             if sum(map(len, files)) <= self.room:
                 break
@@ -334,7 +377,7 @@ def _png(pixels: Array) -> bytes:
     return buffer.getvalue()
 
 
-def trace_type(view: View) -> type[Trace]:
+def trace_type(view: SignalView) -> type[PageTrace]:
     if not view.shape:
         return Wave
     return Pictures if view.kind == "image" and len(view.shape) in (2, 3) else Frames
