@@ -67,11 +67,11 @@ def _label(value: Any) -> str:
 
 
 class _Family(NamedTuple):
-    """Curves of one measure. The last four arrays have a row for each name, a column for each x."""
+    """Curves of one measure. After `x`, arrays have a row for each name and a column for each x."""
 
     names: list[str]
     x: Array
-    count: Array
+    finite: Array  # how many points gave a value
     mean: Array
     low: Array
     high: Array
@@ -99,7 +99,7 @@ def _is_geometric(x: Array) -> bool:
 
 
 def _draw(panel: Axes, family: _Family, others: list[str], numeric: bool) -> None:
-    if not family.count.any():
+    if not family.finite.any():
         style.note(panel, "no point gave a value")
         return
     if _is_geometric(family.x):
@@ -129,7 +129,7 @@ def _draw_curves(panel: Axes, family: _Family, varied: str, numeric: bool) -> No
     for k, (name, colour) in enumerate(zip(family.names, style.COLOURS, strict=False)):
         handles += panel.plot(family.x, family.mean[k], marks, color=colour, markersize=4)
         labels.append(f"{varied} = {name}" if k == 0 or len(family.names) < 5 else name)
-        if family.count.max() > 1:
+        if family.finite.max() > 1:
             band = panel.fill_between if numeric else panel.vlines
             alpha = 0.2 if numeric else 1
             band(family.x, family.low[k], family.high[k], color=colour, alpha=alpha, linewidth=0.8)

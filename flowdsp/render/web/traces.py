@@ -264,7 +264,7 @@ class Wave(PageTrace):
     def _content(self) -> dict[str, Any]:
         first = np.concatenate(self.first or [np.zeros((0, 1))])
         short = self.count <= min(_EXACT, self.most // 4)
-        found = {
+        found: dict[str, Any] = {
             "first": exact(first) if short else rounded(first),
             "last": exact(self.last),
             "spectrum": self.spectrum.finish(self.energy),

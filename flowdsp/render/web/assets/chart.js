@@ -9,20 +9,63 @@ function seriesOf(values, start, spacing, { part = 0, parts = 1, ...rest } = {})
   return { count: values.length / parts, start, spacing, low: at, high: at, colour: part, ...rest };
 }
 
+/** Return up to about `most` ticks, at steps of 1, 2 or 5 times a power of ten. */
 function ticksBetween(low, high, most, whole = false) {
   const rough = (high - low) / Math.max(most, 1);
   const decade = 10 ** Math.floor(Math.log10(rough));
-  const step = Math.max(decade * ([1, 2, 5].find((m) => m * decade >= rough) ?? 10), whole ? 1 : 0);
+  const multiple = [1, 2, 5].find((m) => m * decade >= rough) ?? 10;
+  const step = Math.max(decade * multiple, whole ? 1 : 0);
   const first = Math.ceil(low / step - 1e-9);
   const count = clamp(Math.floor(high / step + 1e-9) - first + 1, 0, 40) || 0;
   return Array.from({ length: count }, (_, k) => (first + k) * step);
 }
 
+/** Split a chart's columns at their gaps, which are null. */
+function unbrokenRuns(columns) {
+  const runs = [[]];
+  for (const column of columns) {
+    if (column) runs.at(-1).push(column);
+    else runs.push([]);
+  }
+  return runs.filter((run) => run.length);
+}
+
+/** Return the path round a run of columns. Each reaches to the next, so the band has no holes. */
+function bandPath(run, point) {
+  const upper = [];
+  const lower = [];
+  run.forEach(({ x, low, high }, k) => {
+    const next = run[k + 1];
+    upper.push(point(x, next ? Math.max(high, next.low) : high));
+    lower.push(point(x, next ? Math.min(low, next.high) : low));
+  });
+  return `M${[...upper, ...lower.reverse()].join(" ")}z`;
+}
+
+function linePath(run, point, stairs) {
+  let path = "";
+  for (const { x, low, high } of run) {
+    if (!path) path = "M";
+    else if (stairs) path += `H${x.toFixed(1)}L`;
+    else path += "L";
+    path += point(x, high);
+    if (low < high) path += `L${point(x, low)}`;
+  }
+  return path;
+}
+
 class Chart {
   /**
-   * options: title, note, span [from, to], view (the span at first), unit of x, series(from, to)
-   * or map, levels (in dB), names of the colours, spoiled (x from which it is not finite),
-   * buttons, height, and bare (no toolbar and no zoom).
+   * The options are:
+   *   title, note, height
+   *   span, view: the whole range of x, and the part in sight at first, each as [from, to]
+   *   unit, finest: the unit of x, and the narrowest view
+   *   series(from, to): the series to draw for a view; or else map, a picture to show
+   *   levels: whether the values are in dB
+   *   names: the legend, a name for each colour
+   *   spoiled: the x from which the signal is not finite
+   *   buttons: further ones for the toolbar, each as [text, action, label]
+   *   bare: whether it has no toolbar and no zoom
    */
   constructor(options) {
     Object.assign(this, { height: 210, buttons: [], names: [], log: false, cursor: null }, options);
@@ -30,7 +73,7 @@ class Chart {
     this.plot = svg("svg", { class: "chart", height: this.height, role: "img", "aria-label": this.title });
     this.caption = html("span", { class: "muted" }, this.note);
     this.element = html("div", { class: "panel" }, this.bare ? null : this.toolbar(), this.plot);
-    if (!this.bare) this.listen();
+    if (!this.bare) this.addListeners();
     new ResizeObserver(() => this.draw()).observe(this.plot);
   }
 
@@ -48,9 +91,9 @@ class Chart {
     return html("div", { class: "bar" }, html("h3", {}, this.title), ...legend, this.caption, group);
   }
 
-  listen() {
+  addListeners() {
     const place = (event) => clamp(event.clientX - this.plot.getBoundingClientRect().left, this.left, this.right);
-    let from = null;
+    let from = null; // the pixel at which a drag began
     const pan = (by) => this.show(...this.view.map((x) => x + by * (this.view[1] - this.view[0])));
     const keys = {
       "+": () => this.zoom(0.5),
@@ -60,7 +103,7 @@ class Chart {
       ArrowLeft: () => pan(-0.25),
       ArrowRight: () => pan(0.25),
     };
-    filled(this.plot, {
+    setAttributes(this.plot, {
       tabindex: 0,
       pointerdown: (event) => {
         from = place(event);
@@ -69,7 +112,7 @@ class Chart {
       pointermove: (event) => {
         const to = place(event);
         this.caption.textContent = this.reading(this.fromPixel(to));
-        if (from !== null) filled(this.drag, { x: Math.min(from, to), width: Math.abs(to - from) }, []);
+        if (from !== null) setAttributes(this.drag, { x: Math.min(from, to), width: Math.abs(to - from) });
       },
       pointerup: (event) => {
         const ends = [from ?? place(event), place(event)].sort((a, b) => a - b);
@@ -86,7 +129,7 @@ class Chart {
         event.preventDefault();
         event.stopPropagation();
       },
-    }, []);
+    });
   }
 
   show(from, to) {
@@ -103,6 +146,7 @@ class Chart {
     this.show(pivot + (from - pivot) * by, pivot + (to - pivot) * by);
   }
 
+  /** The ends of the view as the axis measures them: their logarithms, if it is logarithmic. */
   get ends() {
     const [from, to] = this.view;
     return this.log ? [Math.log10(Math.max(from, to / 2000)), Math.log10(to)] : this.view;
@@ -130,35 +174,48 @@ class Chart {
     return `${placed(start + k * spacing)}: ${this.shown.map(range).join(", ")}${this.levels ? " dB" : ""}`;
   }
 
-  /** Return [pixel, low, high] for each point in sight, or for each pixel where they crowd. */
+  /** Return { x, low, high } for each point in sight, or for each pixel where they crowd. */
   columns(series) {
     const place = (x) => (x - series.start) / series.spacing;
     const first = Math.max(Math.floor(place(this.view[0])), 0);
     const last = Math.min(Math.ceil(place(this.view[1])), series.count - 1);
     const found = [];
     for (let k = first; k <= last; k++) {
-      const [x, low, high] = [this.toPixel(series.start + k * series.spacing), series.low(k), series.high(k)];
+      const x = this.toPixel(series.start + k * series.spacing);
+      const low = series.low(k);
+      const high = series.high(k);
       const latest = found.at(-1);
       if (!Number.isFinite(low)) {
         if (latest) found.push(null);
-      } else if (latest && Math.floor(latest[0]) === Math.floor(x)) {
-        latest[1] = Math.min(latest[1], low);
-        latest[2] = Math.max(latest[2], high);
-      } else found.push([x, low, high]);
+      } else if (latest && Math.floor(latest.x) === Math.floor(x)) {
+        latest.low = Math.min(latest.low, low);
+        latest.high = Math.max(latest.high, high);
+      } else {
+        found.push({ x, low, high });
+      }
     }
-    return { found, points: last - first + 1 };
+    const points = last - first + 1;
+    const stems = series.stems && points <= (this.right - this.left) / 5;
+    return { found, points, stems };
   }
 
+  /** Return the range of the y axis. */
   limits(drawn) {
     if (this.map) return [-0.5, this.map.elements - 0.5];
-    let [low, high] = [Infinity, -Infinity];
-    for (const [, a, b] of drawn.flatMap(({ found }) => found).filter(Boolean)) {
-      [low, high] = [Math.min(low, a), Math.max(high, b)];
+    let low = Infinity;
+    let high = -Infinity;
+    for (const column of drawn.flatMap(({ found }) => found).filter(Boolean)) {
+      low = Math.min(low, column.low);
+      high = Math.max(high, column.high);
     }
     if (low > high) return [-1, 1];
-    if (this.levels) [low, high] = [Math.min(Math.max(low, high - 130), high - 10), high + 1];
-    else if (drawn.some(({ stems }) => stems) || high - low <= 1e-9 * Math.abs(high)) {
-      [low, high] = [Math.min(low, 0), Math.max(high, 0)];
+    const constant = high - low <= 1e-9 * Math.abs(high);
+    if (this.levels) {
+      low = clamp(low, high - 130, high - 10);
+      high += 1;
+    } else if (constant || drawn.some(({ stems }) => stems)) {
+      low = Math.min(low, 0);
+      high = Math.max(high, 0);
     }
     const margin = 0.07 * (high - low) || 1;
     return [low - margin, high + margin];
@@ -166,35 +223,26 @@ class Chart {
 
   marks(series, { found, points, stems }, y) {
     const kind = (name) => `${name} c${series.colour % 8}`;
-    const at = (x, value) => `${x.toFixed(1)} ${y(value).toFixed(1)}`;
+    const point = (x, value) => `${x.toFixed(1)} ${y(value).toFixed(1)}`;
     if (stems) {
       const tips = found.filter(Boolean);
       return [
-        svg("path", { class: kind("line"), d: tips.map(([x, v]) => `M${at(x, 0)}L${at(x, v)}`).join("") }),
-        svg("path", { class: kind("dots"), d: tips.map(([x, v]) => `M${at(x, v)}h0`).join("") }),
+        svg("path", { class: kind("line"), d: tips.map(({ x, low }) => `M${point(x, 0)}L${point(x, low)}`).join("") }),
+        svg("path", { class: kind("dots"), d: tips.map(({ x, low }) => `M${point(x, low)}h0`).join("") }),
       ];
     }
-    const runs = [[]];
-    for (const column of found) column ? runs.at(-1).push(column) : runs.push([]);
-    const band = series.low !== series.high || points > 2 * (this.right - this.left);
-    const outline = (run) => {
-      const joined = (k, side, pick) => at(run[k][0], pick(run[k][side], run[k + 1]?.[3 - side] ?? run[k][side]));
-      const upper = run.map((_, k) => joined(k, 2, Math.max));
-      return `M${[...upper, ...run.map((_, k) => joined(k, 1, Math.min)).reverse()].join(" ")}z`;
-    };
-    const line = (run) =>
-      run.map(([x, low, high], k) => {
-        const lead = !k ? "M" : series.stairs ? `H${x.toFixed(1)}L` : "L";
-        return lead + at(x, high) + (low < high ? `L${at(x, low)}` : "");
-      }).join("");
-    const d = runs.filter((run) => run.length).map(band ? outline : line).join("");
-    return [svg("path", { class: kind(band ? "band" : "line"), d })];
+    const runs = unbrokenRuns(found);
+    const isEnvelope = series.low !== series.high;
+    if (isEnvelope || points > 2 * (this.right - this.left)) {
+      return [svg("path", { class: kind("band"), d: runs.map((run) => bandPath(run, point)).join("") })];
+    }
+    return [svg("path", { class: kind("line"), d: runs.map((run) => linePath(run, point, series.stairs)).join("") })];
   }
 
   xTicks() {
     const [from, to] = this.view;
     const scaled = !this.log && ((this.unit === "s" && to < 1) || (this.unit === "Hz" && to >= 1e4));
-    const [scale, letter] = scaled ? prefix(to) : [1, ""];
+    const [scale, letter] = scaled ? siPrefix(to) : [1, ""];
     const room = (this.right - this.left) / 70;
     let ticks = ticksBetween(from, to, room, ["n", "element"].includes(this.unit));
     if (this.log && this.ends[1] - this.ends[0] > 1) ticks = ticksBetween(...this.ends, room, true).map((k) => 10 ** k);
@@ -202,28 +250,43 @@ class Chart {
     return [ticks.map((x) => [this.toPixel(x), number(x / scale, 7)]), unit];
   }
 
+  /** Return the vertical grid lines, with their numbers and the unit. */
+  xAxis(top, bottom) {
+    const [ticks, unit] = this.xTicks();
+    const elements = [svg("text", { x: this.right, y: bottom + 15, "text-anchor": "end" }, unit)];
+    for (const [x, text] of ticks.filter(([x]) => x >= this.left - 1)) {
+      elements.push(svg("path", { class: "rule", d: `M${x} ${top}V${bottom}` }));
+      const clearOfUnit = x + 3.5 * text.length + 6 < this.right - 6.5 * unit.length;
+      if (clearOfUnit) elements.push(svg("text", { x, y: bottom + 15, "text-anchor": "middle" }, text));
+    }
+    return elements;
+  }
+
+  /** Return the horizontal grid lines at some values, with their numbers. */
+  yAxis(values, y) {
+    return values.flatMap((value) => {
+      const text = number(value, Math.abs(value) < 1e-3 ? 2 : 6) + (this.levels ? " dB" : "");
+      const kind = value === 0 && !this.levels ? "axis" : "rule";
+      return [
+        svg("path", { class: kind, d: `M${this.left} ${y(value)}H${this.right}` }),
+        svg("text", { x: this.left - 7, y: y(value) + 4, "text-anchor": "end" }, text),
+      ];
+    });
+  }
+
   draw() {
     const width = this.plot.getBoundingClientRect().width;
     if (!width) return;
-    const [top, bottom] = [6, this.height - 20];
-    [this.left, this.right] = [56, width - 8];
+    const top = 6;
+    const bottom = this.height - 20;
+    this.left = 56;
+    this.right = width - 8;
     this.shown = this.map ? [] : this.series(...this.view);
     const drawn = this.shown.map((series) => this.columns(series));
-    drawn.forEach((d, k) => (d.stems = this.shown[k].stems && d.points <= (this.right - this.left) / 5));
     const [low, high] = this.limits(drawn);
     const y = (value) => clamp(bottom - ((value - low) / (high - low)) * (bottom - top), -1e4, 1e4);
-    const [ticks, unit] = this.xTicks();
-    const axes = [svg("text", { x: this.right, y: bottom + 15, "text-anchor": "end" }, unit)];
-    for (const [x, text] of ticks.filter(([x]) => x >= this.left - 1)) {
-      axes.push(svg("path", { class: "rule", d: `M${x} ${top}V${bottom}` }));
-      const clear = x + 3.5 * text.length + 6 < this.right - 6.5 * unit.length;
-      if (clear) axes.push(svg("text", { x, y: bottom + 15, "text-anchor": "middle" }, text));
-    }
-    for (const value of ticksBetween(low, high, Math.max((bottom - top) / 26, 4.4), Boolean(this.map))) {
-      const text = number(value, Math.abs(value) < 1e-3 ? 2 : 6) + (this.levels ? " dB" : "");
-      axes.push(svg("path", { class: value || this.levels ? "rule" : "axis", d: `M${this.left} ${y(value)}H${this.right}` }));
-      axes.push(svg("text", { x: this.left - 7, y: y(value) + 4, "text-anchor": "end" }, text));
-    }
+    const yTicks = ticksBetween(low, high, Math.max((bottom - top) / 26, 4.4), Boolean(this.map));
+    const axes = [...this.xAxis(top, bottom), ...this.yAxis(yTicks, y)];
     const tall = { y: top, height: bottom - top };
     const stretch = (from, to) => ({ ...tall, x: this.toPixel(from), width: Math.max(this.toPixel(to) - this.toPixel(from), 0) });
     const content = this.shown.flatMap((series, k) => this.marks(series, drawn[k], y));
@@ -240,13 +303,15 @@ class Chart {
   /** Put the cursor at x, or take it away. */
   mark(x) {
     this.cursor = x;
-    const pixel = x === null || !this.pointer ? -10 : this.toPixel(x);
-    if (this.pointer) filled(this.pointer, { x1: pixel, x2: pixel }, []);
+    if (!this.pointer) return;
+    const pixel = x === null ? -10 : this.toPixel(x);
+    setAttributes(this.pointer, { x1: pixel, x2: pixel });
   }
 }
 
 /** Return a picture of rows of values: time runs to the right, and elements upward. */
 function heatMap(values, across) {
+  // Five colours of the viridis scale, between which the others are interpolated.
   const colours = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]];
   const finite = values.filter(Number.isFinite);
   const low = finite.reduce((a, b) => Math.min(a, b), Infinity);

@@ -6,14 +6,26 @@ const report = JSON.parse(byId("data").textContent);
 const state = { sheet: null, name: null, block: null, step: 0, channel: 0 };
 
 /** Without a rate, time is counted in samples and frequency in cycles per sample. */
-const counted = report.fs === 1;
+const inSamples = report.fs === 1;
 
-function filled(node, attributes, children) {
+/** How many elements of a frame the page holds for each step of the slider. */
+const STEPPED_ELEMENTS = 4;
+/** In an array of 16-bit words, this one stands for a value that is not finite. */
+const GAP = -32768;
+
+/** Set an element's attributes. One that is a function becomes the listener of that event. */
+function setAttributes(node, attributes) {
   for (const [key, value] of Object.entries(attributes)) {
     if (typeof value === "function") node.addEventListener(key, value);
     else node.setAttribute(key, value);
   }
-  node.append(...children.filter((child) => child));
+  return node;
+}
+
+/** Give an element its attributes and its children, leaving out children that are null or empty. */
+function filled(node, attributes, children) {
+  setAttributes(node, attributes);
+  node.append(...children.filter(Boolean));
   return node;
 }
 
@@ -25,51 +37,63 @@ const svg = (tag, attributes = {}, ...children) =>
 
 const clamp = (x, low, high) => Math.min(Math.max(x, low), high);
 const plural = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
+const joinPresent = (texts, separator) => texts.filter(Boolean).join(separator);
 
 /** Return the numbers of a packed array, with NaN for its gaps. */
 function unpacked(array) {
   if (!array.numbers) {
     const bytes = Uint8Array.from(atob(array.doubles ?? array.words), (c) => c.charCodeAt(0));
-    array.numbers =
-      "doubles" in array
-        ? new Float64Array(bytes.buffer)
-        : Float64Array.from(new Int16Array(bytes.buffer), (w) => (w === -32768 ? NaN : w * array.scale));
+    if ("doubles" in array) {
+      array.numbers = new Float64Array(bytes.buffer);
+    } else {
+      const words = new Int16Array(bytes.buffer);
+      array.numbers = Float64Array.from(words, (word) => (word === GAP ? NaN : word * array.scale));
+    }
   }
   return array.numbers;
 }
 
+/** Write a number that is not negative: a whole one in full, and an extreme one with an exponent. */
+function magnitudeText(size, digits) {
+  if (size === Infinity) return "∞";
+  const precise = digits > 4;
+  const large = size >= 10 ** Math.max(digits, 6);
+  const small = size < (precise ? 1e-5 : 1e-3);
+  if (Number.isInteger(size) && !large) return String(size);
+  if (!large && !small) return String(Number(size.toPrecision(digits)));
+  const decimals = precise ? digits - 1 : Math.min(digits - 1, 1);
+  return size.toExponential(decimals).replace(/\.?0+e/, "e").replace("e+", "e");
+}
+
 function number(x, digits = 4) {
   if (Number.isNaN(x)) return "NaN";
-  const size = Math.abs(x);
-  let text = size === Infinity ? "∞" : String(Number(size.toPrecision(digits)));
-  if (Number.isInteger(size) && size < 10 ** Math.max(digits, 6)) text = String(size);
-  else if (size < Infinity && (size < (digits > 4 ? 1e-5 : 1e-3) || size >= 10 ** Math.max(digits, 6))) {
-    const mantissa = digits > 4 ? digits - 1 : Math.min(digits - 1, 1);
-    text = size.toExponential(mantissa).replace(/\.?0+e/, "e").replace("e+", "e");
-  }
-  return (x < 0 ? "-" + text : text).replaceAll("-", "−");
+  const sign = x < 0 ? "-" : "";
+  return (sign + magnitudeText(Math.abs(x), digits)).replaceAll("-", "−");
 }
 
 /** Write a real number [x], or a complex one [re, im] without a part that is only rounding. */
-function scalar([re, im], digits) {
-  if (!(im || Number.isNaN(im)) || Math.abs(im) <= 1e-14 * Math.abs(re)) return number(re, digits);
+function scalar([re, im = 0], digits) {
+  if (im === 0 || Math.abs(im) <= 1e-14 * Math.abs(re)) return number(re, digits);
   if (Math.abs(re) <= 1e-14 * Math.abs(im)) return `${number(im, digits)}j`;
   return `${number(re, digits)}${im < 0 ? "−" : "+"}${number(Math.abs(im), digits)}j`;
 }
 
-function prefix(size) {
+/** Return the SI prefix that suits a size, as [factor, letter]. */
+function siPrefix(size) {
   const power = clamp(Math.floor(Math.log10(size || 1) / 3), -3, 3);
   return [1000 ** power, ["n", "µ", "m", "", "k", "M", "G"][power + 3]];
 }
 
 function withUnit(x, unit, digits = 5) {
-  const plain = unit === "s" ? Math.abs(x) >= 1 : Math.abs(x) < 1;
-  const [scale, letter] = plain ? [1, ""] : prefix(Math.abs(x));
+  // There are no kiloseconds, and no millihertz.
+  const unprefixed = unit === "s" ? Math.abs(x) >= 1 : Math.abs(x) < 1;
+  const [scale, letter] = unprefixed ? [1, ""] : siPrefix(Math.abs(x));
   return `${number(x / scale, digits)} ${letter}${unit}`;
 }
 
-const rateText = (fs) => (counted ? `${number(fs)} × the base rate` : withUnit(fs, "Hz", 7));
+const rateText = (fs) => (inSamples ? `${number(fs)} × the base rate` : withUnit(fs, "Hz", 7));
 const sizeOf = (signal) => signal.shape.reduce((a, b) => a * b, 1);
+const partsOf = (signal) => (signal.complex ? 2 : 1);
 const traceOf = (signal) => signal.traces[state.channel];
 
 /** Return the signal that has this name in the open diagram, or among the inputs and outputs. */
@@ -77,9 +101,11 @@ const signalNamed = (name) => report.signals[state.sheet.places.get(name)];
 
 /** Return a signal's newest sample at the slider's instant, and whether it falls just then. */
 function sampleNow(signal) {
-  const top = state.step * signal.rate[0] * state.sheet.rate[1];
-  const bottom = signal.rate[1] * state.sheet.rate[0];
-  return { index: Math.floor(top / bottom), fresh: top % bottom < signal.rate[0] * state.sheet.rate[1] };
+  // A step is `numerator / denominator` samples of the signal. Whole numbers keep this exact.
+  const numerator = signal.rate[0] * state.sheet.rate[1];
+  const denominator = signal.rate[1] * state.sheet.rate[0];
+  const elapsed = state.step * numerator;
+  return { index: Math.floor(elapsed / denominator), fresh: elapsed % denominator < numerator };
 }
 
 const secondsNow = () => (state.step * state.sheet.rate[1]) / state.sheet.rate[0] / report.fs;
@@ -88,8 +114,8 @@ const secondsNow = () => (state.step * state.sheet.rate[1]) / state.sheet.rate[0
 function elementsAt(signal, index) {
   const head = unpacked(traceOf(signal).head);
   const place = signal.stepped ? signal.stepped.indexOf(index) : index;
-  const parts = signal.complex ? 2 : 1;
-  const count = Math.min(sizeOf(signal), 4);
+  const parts = partsOf(signal);
+  const count = Math.min(sizeOf(signal), STEPPED_ELEMENTS);
   if (place < 0 || (place + 1) * count * parts > head.length) return null;
   const start = (k) => (place * count + k) * parts;
   return Array.from({ length: count }, (_, k) => [...head.subarray(start(k), start(k + 1))]);
@@ -104,8 +130,11 @@ function sampleText(signal, elements, digits, most = 4) {
 
 function extentText(signal) {
   const { count } = traceOf(signal);
-  const noun = signal.shape.length ? "frame" : signal.nature === "sampled" ? "sample" : "analog point";
-  return plural(count, noun) + (counted && signal.fs === 1 ? "" : ` at ${rateText(signal.fs)}`);
+  let noun = "analog point";
+  if (signal.shape.length) noun = "frame";
+  else if (signal.nature === "sampled") noun = "sample";
+  if (inSamples && signal.fs === 1) return plural(count, noun);
+  return `${plural(count, noun)} at ${rateText(signal.fs)}`;
 }
 
 function figuresText(signal) {

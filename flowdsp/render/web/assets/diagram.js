@@ -1,12 +1,17 @@
 // The open diagram: what can be chosen in it, and the values on its wires and in its delays.
 
+// A chip is the label that shows a value. A register is the row that lists what a delay holds.
+
+/** How many of a delay's contents are listed. */
 const CELLS = 16;
 const diagram = { picture: null, scale: 1, fitted: true, chips: [], registers: [], targets: [] };
 
 function openSheet(name) {
   const place = Math.max(report.sheets.findIndex((sheet) => sheet.name === name), 0);
-  const sheet = (state.sheet = report.sheets[place]);
-  sheet.places = new Map([...(place ? [] : report.main), ...sheet.signals]);
+  const sheet = report.sheets[place];
+  const isNested = place > 0;
+  state.sheet = sheet;
+  sheet.places = new Map(isNested ? sheet.signals : [...report.main, ...sheet.signals]);
   const picture = document.querySelectorAll("template.drawing")[place].content.firstElementChild?.cloneNode(true);
   Object.assign(diagram, { picture, fitted: true, chips: [], registers: [], targets: [] });
   byId("sheet").replaceChildren(picture ?? html("p", { class: "empty" }, sheet.problem));
@@ -18,14 +23,25 @@ function openSheet(name) {
   }
   const opens = sheet.blocks.some(([, block]) => block.opens);
   byId("hint").textContent = `Click a wire or a block to see its signal${opens ? ", and a blue block to open it" : ""}.`;
-  byId("back").hidden = !place;
-  const trail = report.sheets.filter((outer) => !outer.name || sheet.name.startsWith(`${outer.name}/`));
-  const title = (each) => each.name.split("/").at(-1) || (place ? report.name : "Diagram");
-  const crumb = (outer) => [html("button", { class: "link", click: () => visit(outer.name) }, title(outer)), " / "];
-  sheet.outer = place ? trail.at(-1).name : null;
-  byId("crumbs").replaceChildren(...(place ? trail.flatMap(crumb) : []), title(sheet));
+  showBreadcrumbs(sheet, isNested);
 }
 
+/** Show the way from the whole graph down to a diagram, and note which one Back returns to. */
+function showBreadcrumbs(sheet, isNested) {
+  byId("back").hidden = !isNested;
+  if (!isNested) {
+    sheet.outer = null;
+    byId("crumbs").replaceChildren("Diagram");
+    return;
+  }
+  const trail = report.sheets.filter((outer) => !outer.name || sheet.name.startsWith(`${outer.name}/`));
+  const title = (each) => each.name.split("/").at(-1) || report.name;
+  const crumb = (outer) => [html("button", { class: "link", click: () => visit(outer.name) }, title(outer)), " / "];
+  sheet.outer = trail.at(-1).name;
+  byId("crumbs").replaceChildren(...trail.flatMap(crumb), title(sheet));
+}
+
+/** Make the wires and blocks clickable, and add their chips. */
 function wireUp(picture, sheet) {
   const target = (element, name, block, act) => {
     element.classList.add("target");
@@ -52,9 +68,13 @@ function wireUp(picture, sheet) {
 }
 
 function addChip(name, [x, y], kind, { block = null, terms = null }) {
-  const [box, text] = [svg("rect", { y: y - 5.5, height: 11, rx: block ? 1.5 : 4 }), svg("text", { x, y: y + 2.8 })];
+  const box = svg("rect", { y: y - 5.5, height: 11, rx: block ? 1.5 : 4 });
+  const text = svg("text", { x, y: y + 2.8 });
   const tip = svg("title");
-  const element = svg("g", { class: kind, "data-name": name, click: () => terms || choose(name, block) }, box, text, tip);
+  const click = () => {
+    if (!terms) choose(name, block); // a partial sum is no signal, so it cannot be chosen
+  };
+  const element = svg("g", { class: kind, "data-name": name, click }, box, text, tip);
   diagram.picture.append(element);
   diagram.chips.push({ name, x, element, box, text, tip, terms });
 }
@@ -77,6 +97,7 @@ function addDelay(block) {
 function stored({ delay, signal }, index, age) {
   if (age === delay.length) return elementsAt(signalNamed(signal), index);
   if (index >= age) return elementsAt(signalNamed(delay.source), index - age);
+  // The run has not filled the delay yet, so this is one of its initial values, as [re, im].
   const place = delay.repeats ? 0 : age - index - 1;
   const past = unpacked(delay.past);
   return [[past[2 * place] ?? 0, past[2 * place + 1] ?? 0]];
@@ -87,7 +108,9 @@ function partialSum(terms, index) {
   for (const [name, sign] of terms) {
     const elements = elementsAt(signalNamed(name), index);
     if (!elements) return null;
-    elements[0].forEach((part, k) => (sum[k] += sign * part));
+    const [re, im = 0] = elements[0];
+    sum[0] += sign * re;
+    sum[1] += sign * im;
   }
   return [sum];
 }
@@ -97,11 +120,12 @@ function showValues() {
     const signal = signalNamed(name);
     const { index, fresh } = sampleNow(signal);
     const elements = terms ? partialSum(terms, index) : elementsAt(signal, index);
-    const shown = sampleText(signal, elements, signal.complex || signal.shape.length ? 2 : 3, 1);
-    text.textContent = signal.complex && signal.shape.length && elements ? "[…]" : shown;
+    const digits = signal.complex || signal.shape.length ? 2 : 3;
+    const tooLong = signal.complex && signal.shape.length && elements;
+    text.textContent = tooLong ? "[…]" : sampleText(signal, elements, digits, 1);
     tip.textContent = `${terms ? "part of " : ""}${name}[${index}] = ${sampleText(signal, elements, 10)}`;
     const width = Math.max(4.4 * text.textContent.length + 6, 14);
-    filled(box, { x: x - width / 2, width }, []);
+    setAttributes(box, { x: x - width / 2, width });
     element.classList.toggle("stale", !fresh || !elements);
     element.classList.toggle("bad", Boolean(elements) && !elements.flat().every(Number.isFinite));
   }
@@ -137,7 +161,7 @@ function scaleDiagram(scale) {
   if (!diagram.picture) return;
   const { width, height } = diagram.picture.viewBox.baseVal;
   diagram.scale = clamp(scale, 0.02, 4);
-  filled(diagram.picture, { width: width * diagram.scale, height: height * diagram.scale }, []);
+  setAttributes(diagram.picture, { width: width * diagram.scale, height: height * diagram.scale });
 }
 
 /** Fit the diagram to its place. Unless `whole`, it scrolls before it gets too small to read. */

@@ -1,38 +1,43 @@
 // The chosen signal: its plots, its value at the slider's instant, and its sound.
 
 const MOST_LINES = 8;
-const TIME = counted ? "n" : "s";
-const FREQUENCY = counted ? "cycles/sample" : "Hz";
+const TIME = inSamples ? "n" : "s";
+const FREQUENCY = inSamples ? "cycles/sample" : "Hz";
 const inspector = { timeChart: null, view: null, context: null, sound: null };
 
 const durationOf = (signal) => traceOf(signal).count / signal.fs;
 
 /** If the inputs and outputs all die away early, as after an impulse, return the time they last. */
-function livelyPart() {
+function activePart() {
   let end = 0;
   for (const signal of report.main.map(([, place]) => report.signals[place])) {
     const { first, envelope, spoiled } = traceOf(signal);
     if (!first || envelope || spoiled !== null) return null;
     const sizes = unpacked(first).map(Math.abs);
     const peak = sizes.reduce((a, b) => Math.max(a, b), 0);
-    const last = sizes.findLastIndex((size) => size > 1e-3 * peak) / (signal.complex ? 2 : 1);
+    const last = sizes.findLastIndex((size) => size > 1e-3 * peak) / partsOf(signal);
     end = Math.max(end, Math.max(1.25 * last, 32) / signal.fs);
   }
-  return end && end < (0.5 * report.samples) / report.fs ? [0, end] : null;
+  const runSeconds = report.samples / report.fs;
+  return end > 0 && end < runSeconds / 2 ? [0, end] : null;
 }
 
 /** Use single samples where the page has them, and the envelope elsewhere. */
 function waveSeries(signal, to) {
   const { first, envelope } = traceOf(signal);
-  const [samples, parts, period] = [unpacked(first), signal.complex ? 2 : 1, 1 / signal.fs];
+  const samples = unpacked(first);
+  const parts = partsOf(signal);
+  const period = 1 / signal.fs;
   const stems = signal.nature === "sampled" && !["line", "stairs"].includes(signal.show.style);
   const stairs = signal.nature === "held" || signal.show.style === "stairs";
-  return [0, 1].slice(0, parts).map((part) => {
+  return Array.from({ length: parts }, (_, part) => {
     if (!envelope || to * signal.fs <= samples.length / parts) {
       return seriesOf(samples, 0, period, { part, parts, stems, stairs });
     }
-    const [lows, highs] = [envelope.low, envelope.high].map((edge) =>
-      seriesOf(unpacked(edge), ((envelope.width - 1) / 2) * period, envelope.width * period, { part, parts }));
+    const spacing = envelope.width * period;
+    const start = ((envelope.width - 1) / 2) * period;
+    const lows = seriesOf(unpacked(envelope.low), start, spacing, { part, parts });
+    const highs = seriesOf(unpacked(envelope.high), start, spacing, { part, parts });
     return { ...lows, high: highs.high };
   });
 }
@@ -51,7 +56,9 @@ function timeChart(signal, options = {}) {
     const names = signal.complex ? ["real", "imaginary"] : [];
     return new Chart({ ...common, names, series: (_, to) => waveSeries(signal, to), ...options });
   }
-  const [values, parts, spacing] = [unpacked(course.values), course.across, course.stride / signal.fs];
+  const values = unpacked(course.values);
+  const parts = course.across;
+  const spacing = course.stride / signal.fs;
   common.title = signal.complex ? "Magnitudes" : "Elements";
   const every = course.stride > 1 ? `one frame in ${course.stride}` : "every frame";
   if (parts > MOST_LINES) {
@@ -97,9 +104,13 @@ function lastFrameChart(signal, options = {}) {
   const step = run * (spacing ?? 1);
   const frame = seriesOf(values, -below * step, step, { stems: signal.show.of !== "db" });
   const span = [frame.start - step / 2, frame.start + (frame.count - 0.5) * step];
+  const notes = [];
+  if (signal.complex) notes.push("magnitudes");
+  if (run > 1) notes.push(`the extreme of each ${run}`);
+  if (signal.show.unit) notes.push(signal.show.unit);
   return new Chart({
     title: "Last frame",
-    note: [signal.complex && "magnitudes", run > 1 && `the extreme of each ${run}`, signal.show.unit].filter(Boolean).join("; "),
+    note: notes.join("; "),
     unit: spacing ? FREQUENCY : "element",
     span,
     view: [Math.max(span[0], -(upto ?? Infinity)), Math.min(span[1], upto ?? Infinity)],
@@ -114,7 +125,7 @@ function picturesOf(signal) {
   const { pictures, stride, count } = traceOf(signal);
   const figure = (src, k) =>
     html("figure", {}, html("img", { src, alt: `Frame ${k * stride}` }),
-      count > 1 && html("figcaption", { class: "muted" }, `frame ${k * stride}`));
+      count > 1 ? html("figcaption", { class: "muted" }, `frame ${k * stride}`) : null);
   return html("div", { class: pictures.length > 2 ? "pictures film" : "pictures" }, ...pictures.map(figure));
 }
 
@@ -126,7 +137,8 @@ function panelsOf(signal) {
   if (trace.course && trace.count === 1) return [lastFrameChart(signal).element];
   const stepped = (Number(byId("step").max) + 1) * (state.sheet.rate[1] / state.sheet.rate[0] / report.fs);
   const buttons = [["Start", (chart) => chart.show(0, stepped), "Show the samples that the slider steps through"]];
-  const chart = (inspector.timeChart = timeChart(signal, { buttons }));
+  const chart = timeChart(signal, { buttons });
+  inspector.timeChart = chart;
   if (inspector.view) chart.show(...inspector.view);
   const second = trace.course ? lastFrameChart(signal) : spectrumChart(signal);
   return [chart.element, second?.element ?? empty("No spectrum: the signal is zero, too short or not finite.")];
@@ -137,23 +149,42 @@ function choose(name, block = null) {
   const signal = signalNamed(name);
   byId("inspector").hidden = !signal && !state.sheet.places.size;
   if (!signal) return;
-  const [before, playing] = [inspector.timeChart, inspector.sound];
-  if (before) inspector.view = before.view[1] - before.view[0] < 0.999 * before.span[1] ? before.view : null;
+  const wasPlaying = Boolean(inspector.sound);
+  if (inspector.timeChart) {
+    const { view, span } = inspector.timeChart;
+    const zoomed = view[1] - view[0] < 0.999 * span[1];
+    inspector.view = zoomed ? view : null;
+  }
   block ??= state.sheet.blocks.find(([id]) => id === `block-${name}`)?.[1] ?? null;
   Object.assign(state, { name, block });
   inspector.timeChart = null;
   silence();
   byId("signal").value = name;
-  byId("about").textContent = [block?.label ?? signal.show.label, block?.about].filter(Boolean).join(" · ");
+  byId("about").textContent = joinPresent([block?.label ?? signal.show.label, block?.about], " · ");
   byId("panels").replaceChildren(...panelsOf(signal));
-  byId("figures").textContent = [signal.type, extentText(signal), figuresText(signal)].filter(Boolean).join(" · ");
-  const seconds = signal.audio && traceOf(signal).count ? unpacked(traceOf(signal).first).length / signal.fs : 0;
-  const part = seconds < durationOf(signal) ? "the first " : "";
-  byId("listen").hidden = seconds < 0.05;
-  byId("listen").textContent = byId("listen").dataset.offer = `Listen to ${part}${withUnit(seconds, "s", 2)}`;
+  byId("figures").textContent = joinPresent([signal.type, extentText(signal), figuresText(signal)], " · ");
+  offerSound(signal);
   highlight();
   showValue();
-  if (playing) listen();
+  if (wasPlaying) listen();
+}
+
+function offerSound(signal) {
+  const trace = traceOf(signal);
+  const seconds = signal.audio && trace.count ? unpacked(trace.first).length / signal.fs : 0;
+  const part = seconds < durationOf(signal) ? "the first " : "";
+  const button = byId("listen");
+  button.hidden = seconds < 0.05;
+  button.dataset.offer = `Listen to ${part}${withUnit(seconds, "s", 2)}`;
+  button.textContent = button.dataset.offer;
+}
+
+/** Write a fixed-point scalar as its integer word over a power of two; "" for anything else. */
+function wordText(signal, elements) {
+  if (!elements || !signal.frac || signal.shape.length || signal.complex) return "";
+  const word = elements[0][0] * 2 ** signal.frac;
+  if (word === 0 || !Number.isSafeInteger(word)) return "";
+  return ` = ${number(word, 16)} / 2^${signal.frac}`;
 }
 
 function showValue() {
@@ -161,10 +192,10 @@ function showValue() {
   if (!signal) return;
   const { index } = sampleNow(signal);
   const elements = elementsAt(signal, index);
-  const word = elements && signal.frac && !signal.shape.length && !signal.complex && elements[0][0] * 2 ** signal.frac;
-  const raw = word && Number.isSafeInteger(word) ? ` = ${number(word, 16)} / 2^${signal.frac}` : "";
-  const place = signal.nature === "sampled" ? `${signal.shape.length ? "frame" : "sample"} ${index}` : "now";
-  byId("value").textContent = `${place} = ${sampleText(signal, elements, signal.shape.length ? 5 : 12)}${raw}`;
+  const noun = signal.shape.length ? "frame" : "sample";
+  const place = signal.nature === "sampled" ? `${noun} ${index}` : "now";
+  const value = sampleText(signal, elements, signal.shape.length ? 5 : 12);
+  byId("value").textContent = `${place} = ${value}${wordText(signal, elements)}`;
   if (!inspector.sound) inspector.timeChart?.mark(secondsNow());
 }
 
@@ -175,7 +206,8 @@ function listen() {
   const samples = Float32Array.from(unpacked(traceOf(signal).first), (x) => clamp(x || 0, -1e30, 1e30));
   const mean = samples.reduce((a, b) => a + b, 0) / samples.length;
   const peak = samples.reduce((most, x) => Math.max(most, Math.abs(x - mean)), 1);
-  const context = (inspector.context ??= new AudioContext());
+  inspector.context ??= new AudioContext();
+  const { context } = inspector;
   const buffer = context.createBuffer(1, samples.length, clamp(Math.round(signal.fs), 8000, 96000));
   buffer.copyToChannel(samples.map((x) => (x - mean) / peak), 0);
   const sound = new AudioBufferSourceNode(context, { buffer, playbackRate: signal.fs / buffer.sampleRate });
@@ -185,7 +217,9 @@ function listen() {
     inspector.timeChart?.mark(context.currentTime - began);
     requestAnimationFrame(follow);
   };
-  sound.onended = () => inspector.sound === sound && silence();
+  sound.onended = () => {
+    if (inspector.sound === sound) silence();
+  };
   sound.connect(context.destination);
   sound.start();
   inspector.sound = sound;

@@ -6,32 +6,42 @@ let animation = null;
 /** Open a diagram, and note it in the address, so that the browser's Back returns from it. */
 function visit(name) {
   if (name === state.sheet?.name) return;
-  const [from, focused] = [state.sheet?.name, byId("board").contains(document.activeElement)];
+  const from = state.sheet?.name;
+  const focused = byId("board").contains(document.activeElement);
   const seconds = state.sheet ? secondsNow() : 0;
   openSheet(name);
   const { sheet } = state;
   if (addressed() !== sheet.name) location.hash = encodeURIComponent(sheet.name);
-  const perSample = sheet.rate[0] / sheet.rate[1];
-  byId("step").max = clamp(Math.ceil(report.samples * perSample), 1, report.steps) - 1;
-  for (const id of ["previous", "animate", "next", "step"]) byId(id).disabled = byId("step").max === "0";
+  const stepsPerSample = sheet.rate[0] / sheet.rate[1];
+  const lastStep = clamp(Math.ceil(report.samples * stepsPerSample), 1, report.steps) - 1;
+  byId("step").max = lastStep;
+  for (const id of ["previous", "animate", "next", "step"]) byId(id).disabled = lastStep === 0;
   const names = [...sheet.places.keys()].sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
   byId("signal").replaceChildren(...names.map((each) => html("option", { value: each }, each)));
-  const outputs = sheet.blocks.filter(([id]) => id.startsWith("output-")).map(([, block]) => block.signal);
-  const listed = sheet.name ? [] : report.main.slice(report.inputs).map(([each]) => each);
-  state.name = [from, "y", ...listed, ...outputs, ...names].find((each) => sheet.places.has(each));
-  setStep(Math.floor(seconds * report.fs * perSample + 1e-9));
+  state.name = firstSignal(sheet, from, names);
+  setStep(Math.floor(seconds * report.fs * stepsPerSample + 1e-9));
   choose(state.name);
   if (focused) focusBlock(0, from);
 }
 
+/** Return the signal to show at first: that of the graph just left, or else an output. */
+function firstSignal(sheet, from, names) {
+  const outputs = sheet.blocks.filter(([id]) => id.startsWith("output-")).map(([, block]) => block.signal);
+  const listed = sheet.name ? [] : report.main.slice(report.inputs).map(([name]) => name);
+  return [from, "y", ...listed, ...outputs, ...names].find((name) => sheet.places.has(name));
+}
+
+/** Return the name of the diagram that the address asks for. */
 function addressed() {
   const names = report.sheets.map((sheet) => sheet.name);
   return names.find((name) => `#${encodeURIComponent(name)}` === location.hash) ?? "";
 }
 
 function setStep(step) {
-  state.step = byId("step").value = clamp(step, 0, Number(byId("step").max));
-  const text = `n = ${state.step}${counted ? "" : `, t = ${withUnit(secondsNow(), "s", 4)}`}`;
+  state.step = clamp(step, 0, Number(byId("step").max));
+  byId("step").value = state.step;
+  let text = `n = ${state.step}`;
+  if (!inSamples) text += `, t = ${withUnit(secondsNow(), "s", 4)}`;
   byId("instant").textContent = text;
   byId("step").setAttribute("aria-valuetext", text);
   showValues();
@@ -47,9 +57,16 @@ function stepTo(step) {
 
 function toggleAnimation() {
   const atEnd = () => state.step >= Number(byId("step").max);
-  if (!animation) stepTo(atEnd() ? 0 : state.step);
-  const tick = () => (atEnd() ? toggleAnimation() : stepTo(state.step + 1));
-  animation = animation ? clearInterval(animation) : setInterval(tick, STEP_MILLISECONDS);
+  if (animation) {
+    clearInterval(animation);
+    animation = null;
+  } else {
+    stepTo(atEnd() ? 0 : state.step);
+    animation = setInterval(() => {
+      if (atEnd()) toggleAnimation();
+      else stepTo(state.step + 1);
+    }, STEP_MILLISECONDS);
+  }
   byId("animate").textContent = animation ? "Pause" : "Play";
   byId("animate").setAttribute("aria-pressed", Boolean(animation));
 }
@@ -63,8 +80,14 @@ function zoomDiagram(by) {
   scaleDiagram(diagram.scale * by);
 }
 
-const toggleSound = () => (inspector.sound ? silence() : listen());
-const goBack = () => state.sheet.outer !== null && visit(state.sheet.outer);
+function toggleSound() {
+  if (inspector.sound) silence();
+  else listen();
+}
+
+function goBack() {
+  if (state.sheet.outer !== null) visit(state.sheet.outer);
+}
 
 function onKey(event) {
   if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("select")) return;
@@ -89,7 +112,7 @@ function onKey(event) {
   act();
 }
 
-function start() {
+function connectControls() {
   const clicks = {
     theme: () => setTheme(document.documentElement.className !== "dark"),
     back: goBack,
@@ -116,11 +139,17 @@ function start() {
   });
   addEventListener("keydown", onKey);
   addEventListener("hashchange", () => visit(addressed()));
-  addEventListener("resize", () => diagram.fitted && fitDiagram());
+  addEventListener("resize", () => {
+    if (diagram.fitted) fitDiagram();
+  });
+}
+
+function start() {
+  connectControls();
   const preference = matchMedia("(prefers-color-scheme: dark)");
   preference.addEventListener("change", () => setTheme(preference.matches));
   setTheme(preference.matches);
-  inspector.view = livelyPart();
+  inspector.view = activePart();
   showHeading();
   showRun();
   showAnalysis();
