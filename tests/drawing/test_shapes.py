@@ -216,7 +216,8 @@ def test_a_lattice_that_subtracts_and_is_tapped_elsewhere(coefficients):
     plain, graph = fd.realize(coefficients, "lattice"), fd.Graph()
     graph.input("x")
     for name, spec in plain.blocks.items():
-        inputs = ["-" * (spec.type == "add") + wire.source.block for wire in plain.wires(name)]
+        sign = "-" if spec.type == "add" else ""
+        inputs = [sign + wire.source.block for wire in plain.wires(name)]
         graph.add(spec.type, *inputs, name=name, format="Q15", **spec.params)
     graph.output("y", plain.outputs["y"])
     graph.output("state", "z1")

@@ -22,7 +22,8 @@ def browser():
         pytest.skip("there is no chromium on PATH")
     api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
     with api.sync_playwright() as playwright:
-        yield (launched := playwright.chromium.launch(executable_path=path, args=FLAGS.split()))
+        launched = playwright.chromium.launch(executable_path=path, args=FLAGS.split())
+        yield launched
         launched.close()
 
 

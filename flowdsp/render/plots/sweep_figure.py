@@ -66,7 +66,7 @@ def _label(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-class _Family(NamedTuple):
+class _CurveFamily(NamedTuple):
     """Curves of one measure. After `x`, arrays have a row for each name and a column for each x."""
 
     names: list[str]
@@ -77,7 +77,7 @@ class _Family(NamedTuple):
     high: Array
 
 
-def _gathered(x: Array, y: Array, curves: Array) -> _Family:
+def _gathered(x: Array, y: Array, curves: Array) -> _CurveFamily:
     """Gather the points that have the same curve and the same x, which differ only in seed."""
     names = list(dict.fromkeys(curves.tolist()))
     row_of = {name: k for k, name in enumerate(names)}
@@ -89,7 +89,7 @@ def _gathered(x: Array, y: Array, curves: Array) -> _Family:
     np.add.at(count, (rows, columns), np.isfinite(y))
     np.fmin.at(low, (rows, columns), y)
     np.fmax.at(high, (rows, columns), y)
-    return _Family(names, places, count, total / count, low, high)
+    return _CurveFamily(names, places, count, total / count, low, high)
 
 
 def _is_geometric(x: Array) -> bool:
@@ -98,7 +98,7 @@ def _is_geometric(x: Array) -> bool:
     return bool(len(x) > 2 and x[0] > 0 and x[-1] >= 50 * x[0] and steps[-1] >= 5 * steps[0])
 
 
-def _draw(panel: Axes, family: _Family, others: list[str], numeric: bool) -> None:
+def _draw(panel: Axes, family: _CurveFamily, others: list[str], numeric: bool) -> None:
     if not family.finite.any():
         style.note(panel, "no point gave a value")
         return
@@ -111,7 +111,7 @@ def _draw(panel: Axes, family: _Family, others: list[str], numeric: bool) -> Non
         _draw_curves(panel, family, ", ".join(others), numeric)
 
 
-def _draw_map(panel: Axes, family: _Family, varied: str) -> None:
+def _draw_map(panel: Axes, family: _CurveFamily, varied: str) -> None:
     rows = range(len(family.names))
     mesh = panel.pcolormesh(family.x, rows, family.mean, shading="nearest", rasterized=True)
     labelled = rows[:: math.ceil(len(rows) / 8)]
@@ -121,7 +121,7 @@ def _draw_map(panel: Axes, family: _Family, varied: str) -> None:
     panel.figure.colorbar(mesh, ax=panel, pad=0.01)
 
 
-def _draw_curves(panel: Axes, family: _Family, varied: str, numeric: bool) -> None:
+def _draw_curves(panel: Axes, family: _CurveFamily, varied: str, numeric: bool) -> None:
     marks = "o-" if numeric else "o"
     if len(family.x) > 60:  # too many for a circle each
         marks = "-" if numeric else "."

@@ -5,7 +5,8 @@
    classic structures in the wiring, and make each a rigid piece in its textbook shape. Every other
    node is a piece by itself.
 3. `elision` puts dots in place of long runs of like pieces.
-4. `rows` gives the pieces their x, and `stacking` their y, unless they are `pinned`.
+4. `rows` strings the pieces into rows, `row_spacing` gives them their x, and `row_order` and
+   `stacking` their y. `pinned` then moves those that the user has placed.
 5. `router` lays the wires.
 
 `arrange` runs steps 2 to 5 for one graph, and `nested_groups` does so for each open nested graph.

@@ -16,6 +16,7 @@ from flowdsp.render.diagram.layout.grid_paths import Way
 from flowdsp.render.diagram.layout.lattices import lattices
 from flowdsp.render.diagram.layout.pinned import pin
 from flowdsp.render.diagram.layout.router import NoWayFound, Router
+from flowdsp.render.diagram.layout.row_spacing import space_out
 from flowdsp.render.diagram.layout.rows import Rows
 from flowdsp.render.diagram.layout.sheet import Link, RigidPiece, Sheet, snap
 from flowdsp.render.diagram.layout.stacking import RowStack
@@ -97,7 +98,9 @@ def _place(sheet: Sheet, chance: random.Random | None) -> RowStack:
         )
     place = {node: at for at, node in enumerate(sheet.nodes)}
     pieces.sort(key=lambda piece: min(place[node] for node in piece.nodes))
-    stack = RowStack(Rows(sheet, pieces, chance))
+    rows = Rows(sheet, pieces, chance)
+    space_out(rows)
+    stack = RowStack(rows)
     if pinned:
         pin(sheet)
         stack.is_tangled = False

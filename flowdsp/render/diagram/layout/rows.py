@@ -1,4 +1,4 @@
-"""From the pieces of a sheet to horizontal rows of them, with an x for each piece.
+"""From the pieces of a sheet to horizontal rows, and how far apart they must be along x.
 
 The first row runs from an input to an output. Each later one is a path from a piece that is
 already placed to another: an ear decomposition. A row that closes a loop runs backward.
@@ -6,11 +6,9 @@ already placed to another: an ear decomposition. A row that closes a loop runs b
 
 from __future__ import annotations
 
-import graphlib
 import itertools
 import random
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from flowdsp.graph_walks import components, upstream
@@ -59,7 +57,7 @@ def exit_level(net: Net) -> int:
 
 
 class Rows:
-    """The rows of some pieces. Making them moves each piece to its x.
+    """The rows of some pieces.
 
     Args:
         chance: Varies the choice of paths; without it the usual ones are taken.
@@ -67,6 +65,7 @@ class Rows:
     Attributes:
         ins, outs: The wires that enter and leave each piece.
         after: For each station, those that must lie to its right, and by how many pixels.
+        x: Where each station is, once `row_spacing` has placed them.
     """
 
     def __init__(
@@ -97,7 +96,6 @@ class Rows:
                     self.add(PieceRow([], [], link, link))
         for piece in pieces:
             self.line_up(piece)
-        self.place()
 
     def row_at(self, node: SheetNode) -> PieceRow:
         return self.row_of[self.owner[node]]
@@ -108,8 +106,10 @@ class Rows:
     def ordered_sources(self) -> list[RigidPiece]:
         """Return the pieces that nothing feeds, led by the one at which the first row starts."""
         sources = [piece for piece in self.pieces if not self.ins[piece]]
-        sources.sort(key=lambda piece: _terminal(piece) != "input")
-        inputs = [piece for piece in sources if _terminal(piece) == "input" and self.outs[piece]]
+        sources.sort(key=lambda piece: terminal_kind(piece) != "input")
+        inputs = [
+            piece for piece in sources if terminal_kind(piece) == "input" and self.outs[piece]
+        ]
         starts = inputs or sources
         if starts:
             chosen = int(abs(self.jitter(len(starts) - 0.01)))
@@ -197,7 +197,7 @@ class Rows:
         free = [piece for piece in self.pieces if piece not in self.row_of]
         length, last_link = self.paths(self.seeds(free))
         reached = [piece for piece in free if piece in length]
-        outputs = [piece for piece in reached if _terminal(piece) == "output"]
+        outputs = [piece for piece in reached if terminal_kind(piece) == "output"]
         if outputs and not self.rows:
             return self.row_to((self.main_output(outputs, length), None), last_link)
         ends: list[_End] = []
@@ -249,7 +249,7 @@ class Rows:
             if self.closes_loop(head, tail):
                 return True
             return joins_backward_row and not self.is_left_of(head.net, target)
-        is_input = _terminal(row.pieces[0]) == "input"
+        is_input = terminal_kind(row.pieces[0]) == "input"
         return joins_backward_row and not tail.node.is_junction and not is_input
 
     def add(self, row: PieceRow) -> None:
@@ -299,13 +299,13 @@ class Rows:
     def lead_in(self, piece: RigidPiece) -> int:
         """Return the pixels that the wires need before a piece."""
         pins = 1 if piece.junction else min(len(self.ins[piece]), 9)
-        return (28 if _terminal(piece) == "output" else 18) + 8 * (pins - 1)
+        return (28 if terminal_kind(piece) == "output" else 18) + 8 * (pins - 1)
 
     def lead_out(self, piece: RigidPiece, net: Net, nets: int, backward: bool) -> int:
         """Return the pixels from a piece to the point at which one of its nets may fork."""
         gap = 2
         if len(net.links) > 1:
-            gap += 18 if _terminal(piece) else 12
+            gap += 18 if terminal_kind(piece) else 12
             if backward:
                 gap += 8
         if nets > 1:
@@ -348,76 +348,6 @@ class Rows:
                 gap = self.lead_in(b) - b.bounds().left + 2 * GRID * self.sheet.room
                 self.keep_apart(self.outs[a][0].net, b, gap, False)
 
-    def place(self) -> None:
-        """Put every station as far left as it can go, and then use up the slack to its right."""
-        stations = self.pack_left()
-        for row in [*reversed(self.rows), *(row for row in self.rows if not row.head)]:
-            self.slide_right(row, stations)
-        for row in self.rows:
-            if row.pieces and not row.backward:
-                for link in filter(None, (*row.links, row.tail)):  # a fork goes as late as it can
-                    self.x[link.net] += self.slack([link.net])
-        for piece in self.pieces:
-            piece.move(self.x[piece], 0)
-        if self.sheet.framed:
-            self.align("input", -1)
-            self.align("output", 1)
-
-    def pack_left(self) -> list[Station]:
-        """Give each station its least x, and return them in topological order."""
-        before: dict[Station, list[Station]] = {station: [] for station in self.after}
-        for station, later in self.after.items():
-            for other in later:
-                before.setdefault(other, []).append(station)
-        stations = list(graphlib.TopologicalSorter(before).static_order())
-        for station in stations:
-            x = snap(-station.bounds().left) if isinstance(station, RigidPiece) else 0
-            for other in before[station]:
-                x = max(x, self.x[other] + self.after[other][station])
-            self.x[station] = x
-        return stations
-
-    def slack(self, group: Iterable[Station]) -> int:
-        """Return how far some stations can move to the right together."""
-        inside = dict.fromkeys(group)
-        spare = [
-            self.x[right] - self.x[left] - gap
-            for left in inside
-            for right, gap in self.after[left].items()
-            if right not in inside
-        ]
-        return min(spare, default=0)
-
-    def slide_right(self, row: PieceRow, stations: list[Station]) -> None:
-        """Centre a feedback row between its ends, and move a source up to what it feeds."""
-        own: list[Station] = []
-        for piece in row.pieces:
-            own += [piece, *(link.net for link in self.outs[piece])]
-        if row.backward or [piece.kind for piece in row.pieces] == ["dots"]:
-            if row.head and row.tail:
-                shift = self.slack(own) // (2 * GRID) * GRID
-                for station in set(own):
-                    self.x[station] += shift
-        elif not row.head and not (self.sheet.framed and _terminal(row.pieces[0])):
-            if not row.tail:  # only the source and its forks move
-                own = own[: 1 + len(self.outs[row.pieces[0]])]
-            for station in sorted(set(own), key=stations.index, reverse=True):
-                self.x[station] += self.slack([station])
-
-    def align(self, kind: str, way: int) -> None:
-        """Put the inputs (way -1), or the outputs (way 1), of a frame on its edge."""
-        ends = [piece.nodes[0] for piece in self.pieces if _terminal(piece) == kind]
-        others = [way * p.bounds().end(way) for p in self.pieces if _terminal(p) != kind]
-        forks = [
-            way * x - 10
-            for station, x in self.x.items()
-            if isinstance(station, Net) and station.source not in ends
-        ]
-        edge = snap(max(others + forks, default=0) + 25 + GRID * self.sheet.room)
-        edge = max([edge, *(way * node.x for node in ends)])
-        for node in ends:
-            node.x = way * edge
-
 
 def _like_columns(branches: list[list[RigidPiece]]) -> list[list[RigidPiece]]:
     """Return the first pieces of the branches, then the second and so on, if each set is alike."""
@@ -426,7 +356,7 @@ def _like_columns(branches: list[list[RigidPiece]]) -> list[list[RigidPiece]]:
     return columns if alike else []
 
 
-def _terminal(piece: RigidPiece) -> str:
+def terminal_kind(piece: RigidPiece) -> str:
     """Return "input" or "output" if a piece is one, or else ""."""
     return piece.nodes[0].kind if piece.nodes[0].shape == "terminal" else ""
 

@@ -143,7 +143,8 @@ class AdderTrees:
         """Return the last adder of the tree that an input enters."""
         if end.node.kind != "add" or end.node not in self.free:
             return None
-        if path := self.climb(end.node, self.tops):
+        path = self.climb(end.node, self.tops)
+        if path:
             top = self.tops.get(self.above(path[-1]) or path[-1], path[-1])
             self.tops.update(dict.fromkeys(path, top))
         return self.tops[end.node]
