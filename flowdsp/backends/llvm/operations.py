@@ -1,4 +1,4 @@
-"""The element_type-wise operations of `flowdsp.ir.evaluation`, as LLVM instructions.
+"""The element-wise operations of `flowdsp.ir.evaluation`, as LLVM instructions.
 
 A node and the values of its operands go in, and the value of its result comes out. No instruction
 has a fast-math flag, so LLVM neither reassociates nor fuses them.

@@ -39,7 +39,7 @@ class GivenInput(NamedTuple):
 
 def expand(graph: Graph, rates: Rates, given: Mapping[str, GivenInput], names: Scope) -> Netlist:
     """Return the netlist of a graph, without types or timing; `names` are the graph's params."""
-    expansion = _Expansion(rates)
+    expansion = _Expander(rates)
     expansion.open_outermost(graph, given, names)
     expansion.make_all()
     instances = expansion.nest.linked_instances()
@@ -48,7 +48,7 @@ def expand(graph: Graph, rates: Rates, given: Mapping[str, GivenInput], names: S
     return Netlist(graph, rates, instances, expansion.nest.groups)
 
 
-class _Expansion:
+class _Expander:
     def __init__(self, rates: Rates) -> None:
         self.rates = rates
         self.nest = Nest()
