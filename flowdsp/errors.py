@@ -84,16 +84,16 @@ def warn(message: str) -> None:
     warnings.warn(message, FlowWarning, stacklevel=_outside_frame()[1])
 
 
-def suggest(name: object, known: Iterable[str]) -> str:
-    """Return a sentence that offers the nearest known name, or else lists some."""
+def suggest(name: object, known: Iterable[str], most: int = 12) -> str:
+    """Return a sentence that offers the nearest known name, or else lists up to `most`."""
     names = {option.lower(): option for option in known}
     nearest = difflib.get_close_matches(str(name).lower()[:100], names, n=1)
     if nearest:
         return f"Did you mean '{names[nearest[0]]}'?"
     if not names:
         return "There are none to choose from."
-    listed = ", ".join(list(names.values())[:12])
-    return f"Choose from: {listed}{', ...' if len(names) > 12 else '.'}"
+    listed = ", ".join(list(names.values())[:most])
+    return f"Choose from: {listed}{', ...' if len(names) > most else '.'}"
 
 
 def brief(value: object, limit: int = 60) -> str:

@@ -57,6 +57,12 @@ def load(source: str | os.PathLike[str], /, **params: Any) -> Graph:
     if not os.path.isfile(path) and kinds.spelled(str(source)) in library.paths():
         path = library.paths()[kinds.spelled(str(source))]
     elif not os.path.exists(path) and not path.suffix and len(path.parts) == 1:
+        if str(source) in registry.TYPES:
+            raise FlowError(
+                f"'{source}' is a block type, not a graph",
+                f"Use it in a graph file, as `y: {{type: {source}, ...}}` under `blocks`; "
+                f"`flowdsp list {source}` gives its ports and parameters.",
+            )
         raise FlowError(
             f"there is no file or library graph called {brief(str(source))}",
             f"{suggest(source, library.paths())} `flowdsp list` shows them all.",

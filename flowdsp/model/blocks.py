@@ -7,13 +7,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from flowdsp.errors import FlowError, brief, suggest
+from flowdsp.errors import FlowError, brief
 from flowdsp.ir import ops
 from flowdsp.ir.formats import Format
 from flowdsp.ir.taps import DIRECT, Tap
 from flowdsp.ir.types import Shape
 from flowdsp.ir.values import Value, value
-from flowdsp.model import params
+from flowdsp.model import parameter_advice, params
 from flowdsp.model.clocks import Clock, Rates
 from flowdsp.model.params import REQUIRED, Param
 
@@ -74,7 +74,7 @@ class Definition:
                 known = [param.taught_name for param in cls.parameters.values()]
                 raise FlowError(
                     f"a block of type '{cls.type_name}' has no parameter {brief(name)}",
-                    suggest(name, known) if known else "It takes none.",
+                    parameter_advice.instead_of(name, known),
                 )
         for name, param in cls.parameters.items():
             if param.default is REQUIRED and name not in written and param.alias not in written:

@@ -20,7 +20,7 @@ import networkx as nx
 from flowdsp.errors import FlowError, brief, caller, located, suggest
 from flowdsp.graph_walks import upstream
 from flowdsp.ir.formats import Format
-from flowdsp.model import interchange, registry
+from flowdsp.model import interchange, parameter_advice, registry
 from flowdsp.model import params as kinds
 from flowdsp.model.blocks import Definition
 from flowdsp.model.expressions import plain
@@ -417,7 +417,7 @@ class Graph:
                 known = list(kinds.taught_names(self.params, self.aliases).values())
                 raise FlowError(
                     f"the graph '{self.name}' has no parameter {brief(name)}",
-                    suggest(name, known) if known else "It takes none.",
+                    parameter_advice.instead_of(name, known),
                 )
 
     def to_networkx(self) -> nx.MultiDiGraph[str]:
@@ -487,7 +487,8 @@ def find_type(name: str, local: Iterable[str] = ()) -> type[Definition] | Graph:
     known = [*registry.TYPES, *registry.services.library_names(), *local]
     raise FlowError(
         f"unknown block type {brief(name)}",
-        f"{suggest(name, known)} `flowdsp list` shows them all.",
+        f"{suggest(name, known)} `flowdsp list` shows them all, and its --search finds a subject. "
+        "A block of your own is known only in the program that defines it.",
     )
 
 
