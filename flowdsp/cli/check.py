@@ -30,9 +30,8 @@ def command(source: str, settings: Sequence[str], fs: float | None) -> None:
         default_samples(netlists[-1])
         for name, entry in graph.show.items():
             read_show(name, entry, netlists[-1].groups[""].params)
-        if graph.measures:
-            measured_signals(netlists[-1])
-    _warn_of_unused(graph)
+        by_measure = measured_signals(netlists[-1]) if graph.measures else {}
+    _warn_of_unused(graph, [signal for signals in by_measure.values() for signal in signals])
     _print_ports(graph, netlists[0], required)
     for line in summary.design_lines(netlists[0], nested=True):
         click.echo(f"  {line}")
@@ -63,17 +62,24 @@ def _elaborate(graph: Graph, fs: float | None, fed: list[str]) -> Netlist:
         raise
 
 
-def _warn_of_unused(graph: Graph) -> None:
+def _blocks_holding(graph: Graph, signal: str) -> list[str]:
+    """Return the block that gives a signal, or has it inside. A flat graph's names have slashes."""
+    path = signal.partition(".")[0]
+    return [name for name in graph if path == name or path.startswith(f"{name}/")]
+
+
+def _warn_of_unused(graph: Graph, measured: list[str]) -> None:
     ends = [signal.partition(".")[0] for signal in graph.outputs.values()]
     if not ends:
         warn("the graph has no outputs, so a run needs --probe")
         return
-    measured = " ".join(map(str, graph.measures.values()))
-    used = graph.upstream(ends + [name for name in graph if name in measured], set())
+    for signal in measured:
+        if signal not in graph.outputs:
+            ends += _blocks_holding(graph, signal)
+    used = graph.upstream(ends, set())
     for name in graph:
         if name not in used:
             warn(f"{graph.spec(name).origin}: '{name}' reaches no output")
     for name in graph.show:
-        top_block = name.partition(".")[0].partition("/")[0]
-        if name not in graph.outputs and top_block not in graph:
+        if name not in graph.outputs and not _blocks_holding(graph, name):
             warn(f"'show' names the unknown signal '{name}'. {suggest(name, graph.outputs)}")

@@ -47,6 +47,24 @@ def test_check_finds_mistakes(cli, extra, status, message):
     assert message in cli("check", "g.yaml", status=status).stderr
 
 
+@pytest.mark.parametrize(
+    ("block", "extra", "is_idle"),
+    [
+        ("m", "measures: {level: rms(x)}", True),
+        ("rms", "measures: {level: rms(x)}", True),
+        ("m", "measures: {level: rms(m)}", False),
+        ("m", "measures: {level: \"rms('m.y')\"}", False),
+        ("a/b", "measures: {level: \"rms('a/b')\"}\nshow: {a/b: last}", False),
+    ],
+)
+def test_check_counts_a_block_as_used_only_if_a_measure_reads_it(cli, block, extra, is_idle):
+    Path("g.yaml").write_text(
+        f"inputs: [x]\noutputs: [x]\nblocks:\n  {block}: {{type: delay, in: x}}\n{extra}"
+    )
+    expected = f"warning: g.yaml:4: '{block}' reaches no output\n" if is_idle else ""
+    assert cli("check", "g.yaml").stderr == expected
+
+
 def test_list_names_everything(cli):
     # In a narrow terminal a summary goes on in lines that are indented further.
     names = set(re.findall(r"^  (\S+)", cli("list", "--all").stdout, re.MULTILINE))
