@@ -1,4 +1,4 @@
-"""What the compiler is asked to compute."""
+"""`Job`: what goes into the compiler and the engines. It is a netlist, and the ports to compute."""
 
 from __future__ import annotations
 

@@ -145,7 +145,7 @@ def _cut_loop(graph: Dependence, loop: list[Node]) -> list[Stage]:
     return stages
 
 
-class _Place(NamedTuple):
+class _PlacedStage(NamedTuple):
     """A stage, and the number of its group."""
 
     group: int
@@ -175,12 +175,12 @@ class _Placer:
         self.most_statements = most_statements
         self.ignores_long_delays = ignores_long_delays
         self.groups: list[list[Stage]] = []
-        self.places: dict[Node, _Place] = {}
-        self.latest: dict[_Family, _Place] = {}
+        self.places: dict[Node, _PlacedStage] = {}
+        self.latest: dict[_Family, _PlacedStage] = {}
 
     def add_group(self, stages: list[Stage]) -> None:
         for stage in stages:
-            self.places.update(dict.fromkeys(stage.nodes, _Place(len(self.groups), stage)))
+            self.places.update(dict.fromkeys(stage.nodes, _PlacedStage(len(self.groups), stage)))
         self.groups.append(stages)
 
     def place(self, unit: list[Node], is_feedback: bool) -> None:
@@ -190,7 +190,7 @@ class _Placer:
         family = _Family(kind, first.timing, kind == "vector" and first.op == Op.FOLD)
         place = self.latest.get(family)
         if place is None or not self._can_join(place, unit, needs):
-            place = _Place(len(self.groups), Stage(kind, first.timing))
+            place = _PlacedStage(len(self.groups), Stage(kind, first.timing))
             self.latest[family] = place
             self.groups.append([place.stage])
         if is_feedback:
@@ -217,7 +217,7 @@ class _Placer:
                 return "serial"
         return "vector"
 
-    def _can_join(self, place: _Place, unit: list[Node], needs: list[Need]) -> bool:
+    def _can_join(self, place: _PlacedStage, unit: list[Node], needs: list[Need]) -> bool:
         stage = place.stage
         if stage.kind == "host" or len(stage.nodes) + len(unit) > self.most_statements:
             return False

@@ -1,1 +1,1 @@
-"""Running a netlist: the reference engine, the compiler, and `Simulator` in front of both."""
+"""Running a netlist: the reference engine, the compiled one, and `Simulator` in front of both."""

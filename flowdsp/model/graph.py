@@ -473,7 +473,7 @@ class Graph:
         return registry.services.svg_text(self)
 
     def _repr_svg_(self) -> str:
-        return Graph.painter(self)
+        return self.painter()
 
 
 def find_type(name: str, local: Iterable[str] = ()) -> type[Definition] | Graph:

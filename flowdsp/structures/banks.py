@@ -34,11 +34,11 @@ def _synthesis_branch(band: Signal, taps: Array, factor: int, name: str) -> Sign
     return band.graph.add("filter", spread, b=taps, name=f"g{name}", label=f"G{name}(z)")
 
 
-class _Bank(Generator):
+class _FilterBank(Generator):
     keeps_rate = False
 
 
-class _Packable(_Bank):
+class _Packable(_FilterBank):
     packed = Param(params.FLAG, False, "Carry all the bands in one frame, not on a port each.")
 
     def with_band_outputs(self, graph: Graph, bands: Mapping[str, Signal]) -> Graph:
@@ -107,7 +107,7 @@ class UniformSynthesis(_Uniform, name="uniform_synthesis"):
         return graph
 
 
-class _Cosine(_Bank):
+class _CosineBank(_FilterBank):
     bands = Param(_BANDS, 32, "M, the number of equal bands.")
     taps = Param(params.optional(params.integer(1)), None, _TAPS)
 
@@ -119,7 +119,7 @@ class _Cosine(_Bank):
         self.matrix = banks.modulation(self.bands, len(p), -1)[:, :period]
 
 
-class CosineAnalysis(_Cosine, name="cosine_analysis"):
+class CosineAnalysis(_CosineBank, name="cosine_analysis"):
     """The bank of `uniform_analysis` in polyphase form: one window, a fold and a cosine matrix.
 
     It gives a frame of the M bands at fs/M, for about taps/M + 2M products an input sample.
@@ -137,7 +137,7 @@ class CosineAnalysis(_Cosine, name="cosine_analysis"):
         return graph
 
 
-class CosineSynthesis(_Cosine, name="cosine_synthesis"):
+class CosineSynthesis(_CosineBank, name="cosine_synthesis"):
     """The inverse of `cosine_analysis`. The two together delay a signal by taps - 1 samples."""
 
     def build(self) -> Graph:
@@ -153,7 +153,7 @@ class CosineSynthesis(_Cosine, name="cosine_synthesis"):
         return graph
 
 
-class _TwoChannel(_Bank):
+class _TwoChannel(_FilterBank):
     filter = Param(WAVELET, "CQF8", "CQF8, CQF16, a wavelet's name, or the lowpass taps h0.")
 
 

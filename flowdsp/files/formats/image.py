@@ -57,7 +57,7 @@ def _decoding() -> Iterator[None]:
         raise FlowError(problem, "Save or copy it again.") from None
 
 
-class _Pictures(Recording):
+class _StoredFrames(Recording):
     """Frames that are held as they are stored, and become doubles as they are read."""
 
     pictorial = True
@@ -169,7 +169,7 @@ class _Pictures(Recording):
 
 
 def read(origin: OpenFile, options: FileOptions) -> Recording:
-    pictures = _Pictures()
+    pictures = _StoredFrames()
     durations = pictures.load(origin.file)
     pictures.take_rate(durations)
     return pictures.choose_planes(options)
@@ -177,7 +177,7 @@ def read(origin: OpenFile, options: FileOptions) -> Recording:
 
 def read_series(paths: Sequence[str], options: FileOptions) -> Recording:
     """Return the pictures of several files as one video."""
-    pictures = _Pictures()
+    pictures = _StoredFrames()
     for path in paths:
         with located(None, path), open(path, "rb") as file:
             pictures.load(file)

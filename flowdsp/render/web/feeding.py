@@ -70,7 +70,7 @@ class Feeder:
     def _stand_in(self, name: str, shape: tuple[int, ...]) -> Recording:
         what = "uniform noise from 0 to 1" if shape else "a unit impulse"
         self.notes.insert(0, f"The input '{name}' has no data, so it is given {what}.")
-        return _Noise(shape) if shape else Recording(np.ones(1))
+        return _NoiseFrames(shape) if shape else Recording(np.ones(1))
 
     def _read(self, counts: Mapping[str, int]) -> dict[str, Any]:
         """Return the next samples of each input, with their rate if they have one."""
@@ -123,7 +123,7 @@ class Feeder:
         ]
 
 
-class _Noise(Recording):
+class _NoiseFrames(Recording):
     def __init__(self, shape: tuple[int, ...]) -> None:
         super().__init__(np.zeros((0, *shape)))
         self.shape = shape

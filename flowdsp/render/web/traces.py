@@ -170,7 +170,7 @@ class _Envelope:
         return {"width": self.width, **edges}
 
 
-class _Spectrum:
+class _RunningSpectrum:
     """Welch's average of half-overlapping segments, or the plain DFT of a short transient."""
 
     def __init__(self, view: SignalView, bins: int) -> None:
@@ -233,7 +233,7 @@ class Wave(PageTrace):
         columns = _power_of_two(room / 12 / self.parts, 8, _COLUMNS)
         bins = _power_of_two(room / 6, 8, _SEGMENT // 2)
         self.envelope = _Envelope(columns, self.parts)
-        self.spectrum = _Spectrum(view, bins)
+        self.spectrum = _RunningSpectrum(view, bins)
         # Single samples get the room that the spectrum and the envelope leave, at 2 bytes a number.
         spare = (room - 2 * (bins + 1)) // (2 * self.parts) - 2 * columns
         self.most = min(max(spare, 0), self._longest(view))

@@ -24,7 +24,7 @@ from flowdsp.render.diagram.layout.structure_parts import (
 )
 
 
-class _Term(NamedTuple):
+class _SpineArm(NamedTuple):
     """An arm that enters the spine: in which row, and how many samples before the output."""
 
     row: float
@@ -74,7 +74,7 @@ def _spines(free: dict[SheetNode, None]) -> list[list[SheetNode]]:
 
 def _cells_and_terms(
     spine: list[SheetNode], free: dict[SheetNode, None]
-) -> tuple[Cells, list[_Term]]:
+) -> tuple[Cells, list[_SpineArm]]:
     """Set a spine in column 0, with adders in the even rows, and find what enters it."""
     cells: Cells = {}
     terms = []
@@ -94,14 +94,14 @@ def _cells_and_terms(
                 continue
             if place > 0 and source.kind == "add" and link.net.only and source in free:
                 cells[source] = -1, row  # it sums the terms of this row before they enter
-                terms += [_Term(row, lag, arm_to(each, free)) for each in source.inputs]
+                terms += [_SpineArm(row, lag, arm_to(each, free)) for each in source.inputs]
             else:
-                terms.append(_Term(row + 1 if is_delay else row, lag, arm_to(link, free)))
+                terms.append(_SpineArm(row + 1 if is_delay else row, lag, arm_to(link, free)))
     return cells, terms
 
 
 def _has_textbook_shape(
-    spine: list[SheetNode], terms: list[_Term], buses: list[Net], output: Net | None
+    spine: list[SheetNode], terms: list[_SpineArm], buses: list[Net], output: Net | None
 ) -> bool:
     feedback = [term.arm for term in terms if term.arm.start is output]
     if len([bus for bus in buses if bus is not output]) > 1:
