@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
 import functools
 import sys
 import threading
@@ -12,8 +11,8 @@ from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
 
+from flowdsp.backends.llvm import c_library
 from flowdsp.backends.llvm.builder import Builder
-from flowdsp.ir.evaluation import LIBRARY
 
 _CACHED_FUNCTIONS = 2000
 #: Beyond this many instructions, in one function and in all, optimizing would take too long.
@@ -36,12 +35,12 @@ class Processor:
         compiled: How many functions have been compiled for it.
     """
 
-    def __init__(self, cpu: str | None = None) -> None:
+    def __init__(self, cpu: str | None = None, triple: str | None = None) -> None:
         _initialize_llvm()
-        self.triple = llvm.get_process_triple()
+        self.triple = triple or llvm.get_process_triple()
         self.x86 = self.triple.startswith("x86_64")
         self.cpu = cpu or llvm.get_host_cpu_name()
-        self.features = "" if cpu else llvm.get_host_cpu_features().flatten()
+        self.features = "" if cpu else _host_features()
         features = self.features.split(",")
         if "+avx512f" in features:
             self.doubles = 8
@@ -84,6 +83,16 @@ class Processor:
                 self._cache.update(zip(batch, self._compile_module(batch, optimize), strict=True))
 
     def _compile_module(self, bodies: dict[str, Builder], optimize: bool) -> list[Function]:
+        context = llvm.create_context()
+        module, machine = self.module(bodies, optimize, context)
+        engine = llvm.create_mcjit_compiler(module, machine)
+        engine.finalize_object()
+        self.compiled += len(bodies)
+        owner = _Owner(engine, context)
+        return [Function(engine.get_function_address(f"f{k}"), owner) for k in range(len(bodies))]
+
+    def module(self, bodies: dict[str, Builder], optimize: bool, context: Any) -> tuple[Any, Any]:
+        """Return LLVM's module of the functions f0, f1, ..., and the target machine for it."""
         declared = sorted(set().union(*(body.declared for body in bodies.values())))
         named = [text.replace("@(", f"@f{k}(", 1) for k, text in enumerate(bodies)]
         width = 64 * self.doubles
@@ -93,7 +102,6 @@ class Processor:
             cpu=self.cpu, features=self.features, opt=2 if optimize else 0, jit=True
         )
         head = [f'target triple = "{self.triple}"', f'target datalayout = "{machine.target_data}"']
-        context = llvm.create_context()
         module = llvm.parse_assembly("\n".join([*head, *declared, *named, attributes]), context)
         module.verify()
         if optimize:
@@ -103,11 +111,7 @@ class Processor:
             manager.add_simplify_cfg_pass()
             options = llvm.create_pipeline_tuning_options(speed_level=1)
             manager.run(module, llvm.create_pass_builder(machine, options))
-        engine = llvm.create_mcjit_compiler(module, machine)
-        engine.finalize_object()
-        self.compiled += len(named)
-        owner = _Owner(engine, context)
-        return [Function(engine.get_function_address(f"f{k}"), owner) for k in range(len(named))]
+        return module, machine
 
 
 class _Owner:
@@ -125,14 +129,17 @@ class _Owner:
 
 @functools.cache
 def _initialize_llvm() -> None:
-    """Set LLVM up. The maths functions get names of their own, so that LLVM never rewrites them."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    library = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
-    for name in LIBRARY:
-        llvm.add_symbol(
-            f"flowdsp.{name}", ctypes.cast(getattr(library, name), ctypes.c_void_p).value
-        )
+    for name, address in c_library.addresses().items():
+        llvm.add_symbol(name, address)
+
+
+def _host_features() -> str:
+    try:
+        return str(llvm.get_host_cpu_features().flatten())
+    except RuntimeError:  # LLVM cannot ask every system; the processor's name then implies them
+        return ""
 
 
 @functools.cache

@@ -37,8 +37,7 @@ _INTEGER = {
 }
 _FLOAT_TEST = {Op.LT: "fcmp olt", Op.LE: "fcmp ole", Op.EQ: "fcmp oeq", Op.NE: "fcmp une"}
 _INTEGER_TEST = {Op.LT: "icmp slt", Op.LE: "icmp sle", Op.EQ: "icmp eq", Op.NE: "icmp ne"}
-#: LLVM does division and conversion of words this wide inline; at 128 bits it calls a library
-#: that need not be there.
+#: LLVM divides words this wide inline; at 128 bits it calls a library that need not be there.
 _NO_LIBRARY_CALL = "i256"
 
 #: An LLVM value, and the type of number that it holds.
@@ -239,14 +238,40 @@ class Operations:
             return self.convert(
                 "fpext" if source.bits == 32 else "fptrunc", value, item, element_type(result)
             )
-        wide = _NO_LIBRARY_CALL if item == "i128" else item
-        value = self.resize(value, item, wide)
-        if wide != "i64":
-            value = self.opaque(value, wide)
-        real = self.convert("sitofp", value, wide, "double")
+        if item == "i64":
+            real = self.convert("sitofp", value, item, "double")
+        else:
+            real = self.wide_to_double(value, item)
         if source.frac == 0:
             return real
         return self.binary("fmul", "double", real, self.known("double", double(2.0**-source.frac)))
+
+    def wide_to_double(self, value: str, item: str) -> str:
+        """Round an integer of more than 64 bits to the nearest double.
+
+        On most processors LLVM's own conversion calls a library, or ends the process. This one
+        keeps the top 63 bits and sets the last of them if any dropped bit was set, so that they
+        round as the whole number does.
+        """
+        zero = "zeroinitializer"
+        magnitude = self.intrinsic("abs", item, value, extra=[("i1", "false")])
+        leading_zeros = self.intrinsic("ctlz", item, magnitude, extra=[("i1", "false")])
+        leading_zeros = self.resize(leading_zeros, item, "i64")
+        excess = self.binary("sub", "i64", self.known("i64", _bits(item) - 63), leading_zeros)
+        dropped = self.intrinsic("smax", "i64", excess, zero)
+        places = self.resize(dropped, "i64", item)
+        top = self.binary("ashr", item, value, places)
+        inexact = self.binary("icmp ne", item, self.binary("shl", item, top, places), value)
+        word = self.binary("or", "i64", self.resize(top, item, "i64"), self.flag(inexact))
+        # The double 2**dropped is its biased exponent above 52 bits of zeros.
+        exponent = self.binary("add", "i64", dropped, self.known("i64", 1023))
+        scale = self.binary("shl", "i64", exponent, self.known("i64", 52))
+        return self.binary(
+            "fmul",
+            "double",
+            self.convert("sitofp", word, "i64", "double"),
+            self.convert("bitcast", scale, "i64", "double"),
+        )
 
     def to_int(self, x: str, word: Fixed) -> str:
         # Out of range the conversion gives poison, which is harmless where it is not selected.
