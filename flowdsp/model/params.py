@@ -25,6 +25,10 @@ class _Required:
     def __repr__(self) -> str:
         return "required"
 
+    def __reduce__(self) -> str:
+        """Stay the one `REQUIRED` when a user's block is sent to another process."""
+        return "REQUIRED"
+
 
 #: The default of a parameter that has none.
 REQUIRED: Any = _Required()

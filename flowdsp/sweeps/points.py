@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -71,6 +72,14 @@ class SweepTask(NamedTuple):
                 found = measures.evaluate(measure, result, result.fs, names)
             values |= _columns(name, found)
         return values
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """All that a worker needs. It is no tuple, since Dask would take that apart."""
+
+    task: SweepTask
+    points: list[Point]
 
 
 def loaded(inputs: Mapping[str, Any], fs: float | None) -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import itertools
 import math
 import os
@@ -27,6 +26,7 @@ from flowdsp.sweeps.points import (
     Measure,
     Point,
     PointOutcome,
+    Sweep,
     SweepTask,
     loaded,
     run_points,
@@ -89,14 +89,16 @@ def sweep(
     else:
         count = params.read("workers", params.integer(1, _MOST_WORKERS), workers, {})
     report = progress or (lambda done: None)
-    with contextlib.ExitStack() as stack:
-        if scheduler:
-            executor = stack.enter_context(pools.dask_executor(scheduler))
-        if executor:
-            _check_portable(executor, task)
-            outcomes = pools.spread(pools.on_executor(executor, task, points), len(points), report)
-        else:
-            outcomes = _run_locally(task, points, count, report)
+    if scheduler:
+        with pools.dask_client(scheduler) as client:
+            cluster = pools.on_cluster(client, Sweep(task, points))
+            outcomes = pools.spread(cluster, len(points), report)
+    elif executor:
+        _check_portable(executor, task)
+        pool = pools.on_executor(executor, Sweep(task, points))
+        outcomes = pools.spread(pool, len(points), report)
+    else:
+        outcomes = _run_locally(task, points, count, report)
     labels = [{name: label for name, (label, _) in zip(axes, row, strict=True)} for row in grid]
     return _table(graph.name, labels, outcomes, list(named))
 
@@ -119,7 +121,7 @@ def _run_locally(
     rest = points[1:]
     cores = min(cores, len(rest))
     if cores > 1:
-        workers = pools.on_cores(cores, task, rest)
+        workers = pools.on_cores(cores, Sweep(task, rest))
         return outcomes + pools.spread(workers, len(rest), lambda done: report(done + 1))
     for point in rest:
         outcomes += run_points(task, [point])

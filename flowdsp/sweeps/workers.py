@@ -9,24 +9,31 @@ import multiprocessing
 import os
 import signal
 import sys
+import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent import futures
+from pathlib import Path
 from typing import Any
 
-from flowdsp.errors import FlowError
-from flowdsp.sweeps.points import Point, PointOutcome, SweepTask, describe, run_points
+from flowdsp.errors import FlowError, warn
+from flowdsp.sweeps import parcels
+from flowdsp.sweeps.points import PointOutcome, Sweep, describe, run_points
 
 #: Hands a batch of points, given by their indices, to a worker.
 Submit = Callable[[list[int]], futures.Future[list[PointOutcome]]]
 #: Starts a pool of workers, as a context that yields the pool's `Submit`.
 Workers = Callable[[], contextlib.AbstractContextManager[Submit]]
 
+#: How processes are started. Windows cannot fork, and on macOS it is not safe.
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+#: Windows cannot wait for more processes than this.
+_MOST_SPAWNED = 60
 #: The points are sent in at most this many batches.
 _BATCHES = 128
 _CONNECT_SECONDS = 10
 #: The running sweeps. Forked workers inherit them without pickling, so a measure may be a lambda.
-_INHERITED: dict[int, tuple[SweepTask, list[Point]]] = {}
+_INHERITED: dict[int, Sweep] = {}
 _SWEEP_KEYS = itertools.count()
 
 
@@ -84,46 +91,105 @@ def _run_batches(
     return failures
 
 
-def on_executor(executor: futures.Executor, task: SweepTask, points: list[Point]) -> Workers:
+def on_executor(executor: futures.Executor, sweep: Sweep) -> Workers:
     def submit(batch: list[int]) -> futures.Future[list[PointOutcome]]:
-        return executor.submit(run_points, task, [points[number] for number in batch])
+        return executor.submit(run_points, sweep.task, [sweep.points[number] for number in batch])
 
     return lambda: contextlib.nullcontext(submit)
 
 
-def on_cores(count: int, task: SweepTask, points: list[Point]) -> Workers:
-    """Use processes where forking is safe, or else threads: compiled code releases the GIL."""
+def on_cores(count: int, sweep: Sweep) -> Workers:
+    if multiprocessing.current_process().daemon:  # such a process may not start others
+        return lambda: _threads(count, sweep)
+    if START_METHOD == "fork":
+        return lambda: _forked(count, sweep)
+    return lambda: _spawned_or_threads(count, sweep)
+
+
+@contextlib.contextmanager
+def _threads(count: int, sweep: Sweep) -> Iterator[Submit]:
+    """Threads gain less than processes, since only the compiled code releases the GIL."""
+    with futures.ThreadPoolExecutor(count) as pool:
+        yield lambda batch: pool.submit(_run_batch, sweep, batch)
+
+
+@contextlib.contextmanager
+def _forked(count: int, sweep: Sweep) -> Iterator[Submit]:
+    key = next(_SWEEP_KEYS)
+    _INHERITED[key] = sweep
+    context = multiprocessing.get_context("fork")
+    try:
+        with (
+            futures.ProcessPoolExecutor(count, context, _end_quietly_on_ctrl_c) as pool,
+            warnings.catch_warnings(),
+        ):
+            warnings.filterwarnings("ignore", ".*fork", DeprecationWarning)
+            yield lambda batch: pool.submit(_run_inherited, key, batch)
+    finally:
+        del _INHERITED[key]
+
+
+@contextlib.contextmanager
+def _spawned_or_threads(count: int, sweep: Sweep) -> Iterator[Submit]:
+    with contextlib.ExitStack() as stack:
+        try:
+            submit = stack.enter_context(_spawned(count, sweep))
+        except Exception as error:  # pickling runs users' code, which may raise anything
+            warn(
+                f"the sweep cannot be sent to other processes ({describe(error)}), so it runs on "
+                "threads, which is slower; let measures and blocks use only what can be pickled"
+            )
+            submit = stack.enter_context(_threads(count, sweep))
+        yield submit
+
+
+@contextlib.contextmanager
+def _spawned(count: int, sweep: Sweep) -> Iterator[Submit]:
+    """Start new interpreters. Unlike Python's own, loky's do not run the user's script again."""
+    import loky
+
+    with tempfile.TemporaryDirectory(prefix="flowdsp-") as folder:
+        parcel = Path(folder, "sweep")
+        parcels.write(parcel, sweep)
+        count = min(count, _MOST_SPAWNED)
+        with loky.ProcessPoolExecutor(count, initializer=_end_quietly_on_ctrl_c) as pool:
+            # An empty batch shows whether a worker can import all that the parcel refers to.
+            pool.submit(_run_parcel, parcel, []).result()
+            yield lambda batch: pool.submit(_run_parcel, parcel, batch)
+
+
+def _end_quietly_on_ctrl_c() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def _run_batch(sweep: Sweep, batch: list[int]) -> list[PointOutcome]:
+    return run_points(sweep.task, [sweep.points[number] for number in batch])
+
+
+def _run_parcel(parcel: Path, batch: list[int]) -> list[PointOutcome]:
+    return _run_batch(parcels.read(parcel), batch)
+
+
+def _run_inherited(key: int, batch: list[int]) -> list[PointOutcome]:
+    return _run_batch(_INHERITED[key], batch)
+
+
+def on_cluster(client: Any, sweep: Sweep) -> Workers:
+    """Send the sweep to the cluster once, so that a batch is only the numbers of its points."""
 
     @contextlib.contextmanager
     def workers() -> Iterator[Submit]:
-        key = next(_SWEEP_KEYS)
-        _INHERITED[key] = task, points
-        pool: futures.Executor = futures.ThreadPoolExecutor(count)
-        if sys.platform == "linux" and not multiprocessing.current_process().daemon:
-            # Ctrl-C ends a worker at once, without a traceback.
-            pool = futures.ProcessPoolExecutor(
-                count,
-                multiprocessing.get_context("fork"),
-                initializer=signal.signal,
-                initargs=(signal.SIGINT, signal.SIG_DFL),
-            )
-        try:
-            with pool, warnings.catch_warnings():
-                warnings.filterwarnings("ignore", ".*fork", DeprecationWarning)
-                yield lambda batch: pool.submit(_run_inherited, key, batch)
-        finally:
-            del _INHERITED[key]
+        client.wait_for_workers(1)
+        # Every worker gets a copy, so the sweep is not lost with any one of them.
+        sent = client.scatter(sweep, broadcast=True, hash=False)
+        with client.get_executor(pure=False) as executor:
+            yield lambda batch: executor.submit(_run_batch, sent, batch)
 
     return workers
 
 
-def _run_inherited(key: int, batch: list[int]) -> list[PointOutcome]:
-    task, points = _INHERITED[key]
-    return run_points(task, [points[number] for number in batch])
-
-
 @contextlib.contextmanager
-def dask_executor(address: str) -> Iterator[futures.Executor]:
+def dask_client(address: str) -> Iterator[Any]:
     """Connect to a Dask scheduler, which runs a lost worker's points again on the others."""
     try:
         from distributed import Client
@@ -144,4 +210,4 @@ def dask_executor(address: str) -> Iterator[futures.Executor]:
         except TimeoutError:
             fix = f"Start some with `dask worker {address}`."
             raise FlowError(f"the scheduler at '{address}' has no workers", fix) from None
-        yield client.get_executor(pure=False)
+        yield client

@@ -1,6 +1,5 @@
 import csv
 import os
-import sys
 from concurrent import futures
 from multiprocessing import get_context
 
@@ -69,7 +68,6 @@ def test_a_failing_point_loses_no_other():
     assert "block 'back'" in table.rows[1]["error"] and "oops" in table.rows[2]["error"]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the workers are threads")
 def test_a_point_that_ends_its_process_loses_no_other():
     def fatal(out):
         return os._exit(3) if out["y"][2] == 5 else out["y"][2]
