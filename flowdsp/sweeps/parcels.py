@@ -32,10 +32,10 @@ def write(path: Path, sweep: Sweep) -> None:
 @functools.lru_cache(maxsize=1)
 def read(path: Path) -> Sweep:
     """Return the sweep and register the user's block types, once for all of a worker's batches."""
-    sweep: Sweep
     with path.open("rb") as file:
         sweep, user_types = pickle.load(file)
     for name, pickled in user_types.items():
         with contextlib.suppress(Exception):
             registry.TYPES[name] = pickle.loads(pickled)
+    assert isinstance(sweep, Sweep)
     return sweep
