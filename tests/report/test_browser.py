@@ -7,6 +7,7 @@ import pytest
 from scipy import signal
 
 import flowdsp as fd
+from flowdsp.render.drawing import svg_text
 
 FLAGS = (
     "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
@@ -238,3 +239,40 @@ def test_a_run_that_overflows_and_a_narrow_dark_window(visit):
         "rgb(232, 234, 238)"
     )
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+#: For each group with a box, how far its text reaches past the sides of the box, in pixels.
+OVERHANGS = """groups => groups.flatMap(group => {
+  const box = group.querySelector("rect, path").getBBox();
+  return [...group.querySelectorAll("text")]
+    .map(text => text.getBBox())
+    .filter(text => text.width && text.y + text.height / 2 > box.y)
+    .filter(text => text.y + text.height / 2 < box.y + box.height)
+    .map(text => Math.max(box.x - text.x, text.x + text.width - box.x - box.width));
+})"""
+
+
+def labelled(*labels):
+    graph = fd.Graph(fs=8000)
+    x = graph.input("x")
+    for label in labels:
+        x = graph.add("moving_average", x, taps=3, label=label)
+    graph.output("y", x)
+    return graph
+
+
+@pytest.mark.parametrize("font", ["serif", "sans-serif", "monospace"])
+def test_text_fits_its_box_in_any_font(font, visit):
+    graph = labelled("little filter in its little tin", "低通 first illicit filter", "مرشح تمرير")
+    page = visit(graph, -1e-7 * NOISE)
+    style = f"svg text {{ font-family: {font} !important }}"
+    page.evaluate("style => document.querySelector('style').sheet.insertRule(style)", style)
+    for groups in ("g.block", "g.chip"):
+        overhangs = page.eval_on_selector_all(groups, OVERHANGS)
+        assert len(overhangs) >= 3 and max(overhangs) < 0, groups
+
+
+def test_a_script_whose_width_is_not_known_is_not_stretched():
+    lines = svg_text(labelled("مرشح تمرير", "低通")).split("<text ")
+    assert ["textLength" in line for line in lines if "مرشح" in line] == [False]
+    assert ["textLength" in line for line in lines if "低通" in line] == [True]

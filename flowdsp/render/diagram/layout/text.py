@@ -68,6 +68,12 @@ class Text(NamedTuple):
         return _width(self)
 
     @property
+    def width_is_guessed(self) -> bool:
+        """Whether the font lacks most of it, as for Arabic or Thai. The width is then generous."""
+        characters = str(self)
+        return 2 * sum(map(_has_unknown_width, characters)) > len(characters)
+
+    @property
     def height(self) -> float:
         return self.size * 1.15
 
@@ -93,6 +99,11 @@ def _advance(character: str, italic: bool) -> float:
         return 0.0 if unicodedata.combining(character) else 1.0
     # FreeType gives a 16.16 fixed-point number, and the font is set at 1000 pixels to the em.
     return font.load_char(ord(character)).linearHoriAdvance / 65536 / 1000
+
+
+def _has_unknown_width(character: str) -> bool:
+    one_em_in_any_font = unicodedata.east_asian_width(character) in ("W", "F")
+    return not one_em_in_any_font and not _font(False).get_char_index(ord(character))
 
 
 def line(*parts: str | TextRun | Text, size: float = NORMAL, muted: bool = False) -> Text:

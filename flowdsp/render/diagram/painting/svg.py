@@ -55,11 +55,15 @@ def _text(label: Label, colours: Mapping[str, str]) -> str:
         pen_x, pen_y = x + text.width_of(run), y
     font_size = None if text.size == NORMAL else text.size
     colour = colours["muted" if text.muted else "ink"]
+    # The viewer's font may be wider than the one measured, so the line is held to its width.
+    length = None if text.width_is_guessed else text.width
     return _tag(
         "text",
         "".join(spans),
         x=label.x,
         y=label.baseline,
+        textLength=length or None,
+        lengthAdjust="spacingAndGlyphs" if length else None,
         font_size=font_size,
         fill=colour,
         stroke="none",

@@ -124,7 +124,10 @@ function showValues() {
     const tooLong = signal.complex && signal.shape.length && elements;
     text.textContent = tooLong ? "[…]" : sampleText(signal, elements, digits, 1);
     tip.textContent = `${terms ? "part of " : ""}${name}[${index}] = ${sampleText(signal, elements, 10)}`;
-    const width = Math.max(4.4 * text.textContent.length + 6, 14);
+    // The text is held to this length, so that it fits its chip in any font.
+    const length = 4.4 * text.textContent.length;
+    setAttributes(text, { textLength: length, lengthAdjust: "spacingAndGlyphs" });
+    const width = Math.max(length + 6, 14);
     setAttributes(box, { x: x - width / 2, width });
     element.classList.toggle("stale", !fresh || !elements);
     element.classList.toggle("bad", Boolean(elements) && !elements.flat().every(Number.isFinite));
