@@ -27,7 +27,7 @@ class _FileFormat(NamedTuple):
     suffixes: str
     module: str
     reader: str
-    writer: str
+    writer: str = ""
 
 
 _FORMATS = (
@@ -38,6 +38,7 @@ _FORMATS = (
     _FileFormat(".mat", "mat_and_npz", "read_mat", "MatWriter"),
     _FileFormat(image_sequences.SUFFIXES, "image", "read", "ImageWriter"),
     _FileFormat(" ".join(PCM_SUFFIXES), "pcm", "read", "PcmWriter"),
+    _FileFormat(".hea", "wfdb_record", "read"),
 )
 _BY_SUFFIX = {suffix: each for each in _FORMATS for suffix in each.suffixes.split()}
 
@@ -81,12 +82,17 @@ def writer_for(path: str, suffix: str, options: FileOptions) -> type[Writer]:
         suffix = ".raw"
     elif path == "-":
         suffix = ".csv"
+    usual = ", ".join(each.suffixes.split()[0] for each in _FORMATS if each.writer)
     if suffix not in _BY_SUFFIX:
-        usual = ", ".join(each.suffixes.split()[0] for each in _FORMATS)
         raise FlowError(
             f"cannot tell from its name in which format to write '{path}'",
             f"End the name in one of {usual}.",
         )
     found = _BY_SUFFIX[suffix]
+    if not found.writer:
+        raise FlowError(
+            f"cannot write '{path}': {suffix} files are only read",
+            f"End the name in one of {usual}.",
+        )
     writer: type[Writer] = pkgutil.resolve_name(f"{__name__}.{found.module}:{found.writer}")
     return writer

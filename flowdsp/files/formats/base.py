@@ -33,6 +33,8 @@ class FileOptions(NamedTuple):
         variable: The variable to take from an NPZ or MAT file, even if it is a single number.
         gray: Whether a colour picture is taken as grey, unless `column` says otherwise.
         port: The input that is fed. A variable of that name is taken, unless `column` names one.
+        time: The column or variable of time stamps, or "none". By default it is looked for.
+        time_unit: The unit of the time stamps, such as "ms".
     """
 
     column: Column = None
@@ -45,6 +47,8 @@ class FileOptions(NamedTuple):
     variable: str | None = None
     gray: bool = False
     port: str | None = None
+    time: str | int | None = None
+    time_unit: str | None = None
 
 
 class OpenFile(NamedTuple):
@@ -62,6 +66,7 @@ class Recording:
         fs: Its rate, if the file gives one.
         length: How many samples it has, if that is known beforehand.
         taken: Which part of the file it is, such as "column 'CH1'".
+        contents: A line for each signal that the file holds, if they have names.
         doubts: What was guessed or changed on the way, for the user to see.
         sample_format: What an audio file made from it should hold.
         live: Whether the samples arrive as they are made, so that pieces should be short.
@@ -69,6 +74,7 @@ class Recording:
     """
 
     taken = ""
+    contents: Sequence[str] = ()
     doubts: Sequence[str] = ()
     sample_format: str | None = None
     live = False
