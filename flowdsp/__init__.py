@@ -8,13 +8,14 @@ from __future__ import annotations
 import pkgutil
 from typing import TYPE_CHECKING, Any
 
+from flowdsp import ops
 from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import Simulator, simulate
 from flowdsp.errors import FlowError, FlowWarning
 from flowdsp.files.graph_reader import load
 from flowdsp.files.graph_writer import save
-from flowdsp.ir import ops
 from flowdsp.model.flatten import flatten
+from flowdsp.model.formulas.equations import equations
 from flowdsp.model.graph import Graph
 from flowdsp.model.signals import Signal
 from flowdsp.model.user_blocks import block
@@ -63,6 +64,7 @@ __all__ = [
     "block",
     "design",
     "draw",
+    "equations",
     "export_c",
     "export_cmsis",
     "fixed",

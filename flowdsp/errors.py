@@ -10,6 +10,57 @@ from pathlib import Path
 from types import FrameType, TracebackType
 
 _PACKAGE = str(Path(__file__).parent)
+_EXCERPT_WIDTH = 72
+
+
+class FormulaPlace(str):
+    """The ``file:line`` of a part of a formula. It serves wherever an origin does.
+
+    The blocks that a formula expands to have these as their origins, so any later error about
+    one of them points into the formula.
+
+    Attributes:
+        owner: The block or the output in which the formula is written.
+        start, end: The part's place in the text `formula`.
+    """
+
+    owner: str
+    formula: str
+    start: int
+    end: int
+
+    @classmethod
+    def at(cls, origin: str, owner: str, formula: str, start: int, end: int) -> FormulaPlace:
+        place = cls(origin)
+        place.owner = owner
+        place.formula = formula
+        place.start = start
+        place.end = end
+        return place
+
+    @property
+    def part(self) -> str:
+        return self.formula[self.start : self.end]
+
+    def excerpt(self) -> str:
+        """Return two indented lines: the formula near the part, and marks under the part."""
+        first = 0 if self.end <= _EXCERPT_WIDTH else max(self.start - _EXCERPT_WIDTH // 3, 0)
+        last = first + _EXCERPT_WIDTH
+        opening = "... " if first else ""
+        closing = " ..." if last < len(self.formula) else ""
+        shown = "".join(c if c.isprintable() else " " for c in self.formula[first:last])
+        marks = " " * (len(opening) + self.start - first)
+        marks += "^" * max(min(self.end, last) - self.start, 1)
+        return f"    {opening}{shown}{closing}\n    {marks}"
+
+
+def written_name(block: str, origin: str | None) -> str:
+    """Return the name under which a block was written: for a part of a formula, that formula's."""
+    stem, colon, _ = block.rpartition(":")
+    if not colon or not isinstance(origin, FormulaPlace) or block.endswith(origin.owner):
+        return block
+    outer, slash, _ = stem.rpartition("/")
+    return outer + slash + origin.owner
 
 
 class FlowError(Exception):
@@ -28,14 +79,18 @@ class FlowError(Exception):
         super().__init__(problem)
         self.problem = problem
         self.fix = fix
-        self.block = block
+        self.block = block and written_name(block, origin)
         self.origin = origin
 
     def __str__(self) -> str:
         place = f"{self.origin}: " if self.origin else ""
         subject = f"block '{self.block}': " if self.block else ""
         text = place + subject + self.problem
-        return f"{text}. {self.fix}" if self.fix else text
+        if self.fix:
+            text += f". {self.fix}"
+        if isinstance(self.origin, FormulaPlace):
+            text += "\n" + self.origin.excerpt()
+        return text
 
 
 class FrequencyError(FlowError):
@@ -62,7 +117,7 @@ class located:
         self, kind: object, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         if isinstance(error, FlowError) and error.block is None:
-            error.block = self.block
+            error.block = self.block and written_name(self.block, self.origin)
             error.origin = error.origin or self.origin
 
 

@@ -198,7 +198,7 @@ def signals_in(expression: str, params: Container[str] = ()) -> list[str]:
         if isinstance(node, ast.Constant) and isinstance(node.value, str):
             found.append((node.col_offset, node.value))
         elif isinstance(node, ast.Name) and node not in called:
-            name = node.id.removeprefix(expressions._MARK)
+            name = node.id
             if name not in params and name not in constants:
                 found.append((node.col_offset, name))
     return list(dict.fromkeys(name for _, name in sorted(found)))

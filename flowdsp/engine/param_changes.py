@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from flowdsp.errors import FlowError, brief, located, suggest
@@ -24,13 +25,22 @@ def with_values(graph: Graph, values: Mapping[str, Any]) -> Graph:
     by_block: dict[str, dict[str, Any]] = {}
     for key in (key for key in values if key not in own):
         name, _, parameter = str(key).partition(".")
-        if name not in graph.blocks:
+        if name not in graph.blocks and not graph.copy_named(name):
             known = [*taught_names(graph.params, graph.aliases).values(), *graph.blocks]
             raise FlowError(f"there is no param or block {brief(name)}", suggest(name, known))
         by_block.setdefault(name, {})[parameter or "value"] = plain(values[key])
     for name, changes in by_block.items():
-        with located(name, graph.spec(name).origin):
-            graph.spec(name).change(changes)
+        block, number = graph.copy_named(name) or (name, None)
+        spec = graph.spec(block)
+        with located(name, spec.origin):
+            if spec.formula is not None:
+                raise FlowError("a formula has no parameters", "Make the number in it a param.")
+            if number is None or spec.repetition is None:
+                spec.change(changes)
+            else:
+                changed = dict(spec.repetition.changes)
+                changed[number] = {**changed.get(number, {}), **changes}
+                spec.repetition = replace(spec.repetition, changes=changed)
     return graph
 
 

@@ -109,9 +109,10 @@ class Simulator:
             self._feeds, self._engine = feeds, None
 
     def _elaborate(self, graph: Graph, feeds: dict[str, Feed]) -> Netlist:
-        netlist = elaborate(graph, self._options.fs, feeds)
+        fs, probes = self._options.fs, self._options.probes
+        netlist = elaborate(graph, fs, feeds, probes=probes)
         if self._options.raw:  # the first netlist tells which word each input has
-            return elaborate(graph, self._options.fs, integer_inputs.feeds(netlist, feeds))
+            return elaborate(graph, fs, integer_inputs.feeds(netlist, feeds), probes=probes)
         return netlist
 
     def _adopt(self, netlist: Netlist) -> None:

@@ -16,7 +16,8 @@ from flowdsp.files.yaml_text import YamlMapping
 from flowdsp.model import expressions, registry
 from flowdsp.model import params as kinds
 from flowdsp.model.blocks import Definition
-from flowdsp.model.graph import INPUT, Graph, Spec, find_type, rate_in_hertz
+from flowdsp.model.formulas.vocabulary import check_formulas
+from flowdsp.model.graph import INPUT, FormulaBlock, Graph, Spec, find_type, rate_in_hertz
 from flowdsp.model.wires import Ref
 
 VERSION = 1
@@ -43,6 +44,7 @@ SHOW_KINDS = (
     "hidden",
 )
 _BLOCK_KEYS = ("type", "in", "label", "at", "format")
+_FORMULA_KEYS = ("formula", "label", "at", "format", "for", "chain")
 
 
 def load(source: str | os.PathLike[str], /, **params: Any) -> Graph:
@@ -197,7 +199,7 @@ class _Document:
         for block, body in blocks.items():
             with located(block, self.line(blocks, block)):
                 self.block(graph, block, body, self.line(blocks, block), local)
-        graph.check_signals()
+        check_formulas(graph, lambda kind: self.definition(kind, local))
         self.loader.check_size(graph)
         return graph
 
@@ -236,8 +238,9 @@ class _Document:
             for name in dict.fromkeys(_names(data)):
                 graph.set_output(name, Ref.parse(name), origin)
             return
+        _check_commas(data)
         for name, signal in data.items():
-            ref = Ref.parse(_text(signal, f"the output '{name}'"))
+            ref = Ref.parse(_formula_text(signal, f"the output '{name}'"))
             graph.set_output(name, ref, self.line(data, name))
 
     def inputs(self, graph: Graph, data: Any, origin: str) -> None:
@@ -256,10 +259,16 @@ class _Document:
     def block(
         self, graph: Graph, name: str, data: Any, origin: str, local: dict[str, Graph]
     ) -> None:
+        if data is not None and not isinstance(data, YamlMapping):
+            self.formula(graph, name, {"formula": data}, origin)
+            return
         body = self.table(data, "a block", _BLOCK_KEYS, allows_others=True)
         _check_commas(body)
         if body.get("type") is None:
-            raise FlowError("it has no type", "Give it one, such as type: gain.")
+            if "formula" not in map(kinds.spelled, body):
+                raise FlowError("it has no type", "Give it one, such as type: gain, or a formula.")
+            self.formula(graph, name, self.table(body, "a formula", _FORMULA_KEYS), origin)
+            return
         kind = _text(body["type"], "'type'").strip()
         definition = self.definition(kind, local)
         if isinstance(definition, Graph):
@@ -267,7 +276,7 @@ class _Document:
         else:
             known = [*definition.parameters, *definition.parameter_aliases]
         # A parameter with a capital, such as Q, may have a namesake in lower case.
-        caseless = [key for key in known if key == key.lower()]
+        caseless = [key for key in (*known, "for", "chain") if key == key.lower()]
         given = dict(self.table(body, "a block", caseless, allows_others=True))
         del given["type"]
         signals = given.pop("in", None)
@@ -282,16 +291,29 @@ class _Document:
         spec = Spec(kind, definition, expressions.plain(given), label, at, form, origin)
         graph.insert(name, spec, wires)
 
+    def formula(self, graph: Graph, name: str, body: dict[str, Any], origin: str) -> None:
+        given = expressions.plain(body)
+        given["formula"] = _formula_text(given["formula"], "a formula")
+        label = given.pop("label", None)
+        at = given.pop("at", None)
+        form = given.pop("format", None)
+        graph.insert(
+            name, Spec(FormulaBlock.type_name, FormulaBlock, given, label, at, form, origin), []
+        )
+
     def definition(self, kind: str, local: dict[str, Graph]) -> type[Definition] | Graph:
         if kind in local:
             return local[kind]
         if kind.lower().endswith(SUFFIXES):
             return self.loader.file(self.path.parent / kind.replace("\\", "/"))
         name = kinds.spelled(kind)
-        # A user's block may hide a library graph from the user's files, but not from the library.
+        # A user's block may hide one of flowdsp's from the user's files, but not from the library.
         hidden = kind in registry.TYPES or name in registry.TYPES
-        if name in library.paths() and (not hidden or self.path in library.paths().values()):
+        is_library_file = self.path in library.paths().values()
+        if name in library.paths() and (is_library_file or not hidden):
             return self.loader.file(library.paths()[name])
+        if is_library_file and name in registry.BUILT_IN:
+            return registry.BUILT_IN[name]
         return find_type(kind, local)
 
 
@@ -299,6 +321,13 @@ def _text(data: Any, what: str) -> str:
     if isinstance(data, list | dict) or data is None:
         raise FlowError(f"{what} must be a text, not {brief(data)}", "Put it in quotes.")
     return str(data)
+
+
+def _formula_text(data: Any, what: str) -> str:
+    """Return a formula as text. YAML has read ``[left, right]`` as a list already."""
+    if isinstance(data, list):
+        return "[" + ", ".join(_formula_text(item, what) for item in data) + "]"
+    return _text(data, what)
 
 
 def _aliases(table: YamlMapping, graph: Graph) -> dict[str, str]:

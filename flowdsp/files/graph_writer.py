@@ -15,6 +15,7 @@ from flowdsp.files.yaml_text import inline
 from flowdsp.model import registry
 from flowdsp.model.elaborate import check_graph
 from flowdsp.model.expressions import plain
+from flowdsp.model.formulas.vocabulary import check_formulas
 from flowdsp.model.graph import Graph, Spec
 from flowdsp.model.wires import Wire
 
@@ -31,7 +32,7 @@ def dumps(graph: Graph, path: Path | None = None) -> str:
 
 
 def _lines(graph: Graph, path: Path, depth: int) -> list[str]:
-    graph.check_signals()
+    check_formulas(graph)
     if 2 * depth + 6 > limits.YAML_DEPTH:
         raise FlowError(
             f"the graph '{graph.name}' contains itself, or is nested too deep for one file",
@@ -54,15 +55,23 @@ def _lines(graph: Graph, path: Path, depth: int) -> list[str]:
     }
     lines = [f"{key}: {inline(plain(item))}" for key, item in settings.items() if item]
     nested: dict[str, list[str]] = {}
+    for name, called in graph.called_types.items():
+        if isinstance(called, Graph) and called.path is None:
+            nested[name] = _lines(called, path, depth + 1)
     if graph.blocks:
         lines.append("blocks:")
     for name, spec in graph.blocks.items():
         with located(name, spec.origin):
-            body = {"type": _type(spec, path, depth, nested), **plain(spec.params_as_written)}
+            body = plain(spec.params_as_written)
+            if spec.formula is None:
+                body = {"type": _type(spec, path, depth, nested), **body}
+            if spec.repetition:
+                body |= spec.repetition.as_keys()
             signals = _signals(graph.wires(name))
             optional = {"in": signals, "format": spec.format, "label": spec.label, "at": spec.at}
             body |= {key: item for key, item in optional.items() if item is not None}
-            lines.append(f"  {inline(name)}: {inline(body)}")
+            is_short_formula = spec.formula is not None and len(body) == 1
+            lines.append(f"  {inline(name)}: {inline(spec.formula if is_short_formula else body)}")
     if nested:
         lines.append("graphs:")
     for name, body_lines in nested.items():

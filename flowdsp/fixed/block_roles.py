@@ -22,8 +22,8 @@ LEVEL_PARAMETERS = {
     "delay": ("initial",),
     "tapped_delay": ("initial",),
 }
-#: The blocks that hold coefficients, each with the parameter that gives them.
-_COEFFICIENT_PARAMETER = {"gain": "value", "constant": "value", "sequence": "values"}
+#: The blocks that hold coefficients, each with the attribute that gives them.
+_COEFFICIENT_ATTRIBUTE = {"gain": "coefficient", "constant": "value", "sequence": "values"}
 _Q15 = Fixed.word(16, 15)
 
 
@@ -39,12 +39,12 @@ def is_floating_gain(instance: Instance) -> bool:
 
 def is_table(instance: Instance) -> bool:
     """Return whether a block is a source that only gives out stored numbers."""
-    return instance.spec.type in _COEFFICIENT_PARAMETER and not instance.sources
+    return instance.spec.type in _COEFFICIENT_ATTRIBUTE and not instance.sources
 
 
 def coefficients_of(instance: Instance) -> Array:
     """Return the numbers that a gain or a table holds."""
-    return np.asarray(getattr(instance.block, _COEFFICIENT_PARAMETER[instance.spec.type]))
+    return np.asarray(getattr(instance.block, _COEFFICIENT_ATTRIBUTE[instance.spec.type]))
 
 
 def multiplies_or_adds(instance: Instance) -> bool:

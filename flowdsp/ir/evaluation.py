@@ -22,6 +22,7 @@ LIBRARY: dict[str, Any] = {
     **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
     **{name: getattr(np, name) for name in ("exp", "expm1", "log", "log2", "log10", "log1p")},
     **{name: getattr(np, "arc" + name[1:]) for name in ("asin", "acos", "atan", "atan2")},
+    **{name: getattr(np, "arc" + name[1:]) for name in ("asinh", "acosh", "atanh")},
     "pow": np.power,
     "fmod": np.fmod,
     "hypot": np.hypot,

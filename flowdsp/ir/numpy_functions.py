@@ -48,6 +48,12 @@ NUMPY_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "arccos": ops.acos,
     "arctan": ops.atan,
     "arctan2": ops.atan2,
+    "arcsinh": ops.asinh,
+    "arccosh": ops.acosh,
+    "arctanh": ops.atanh,
+    "real": lambda x: x.real,
+    "imag": lambda x: x.imag,
+    "square": lambda x: x * x,
     "sum": ops.total,
     "conjugate": Value.conjugate,
 }

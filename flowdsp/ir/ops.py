@@ -21,10 +21,13 @@ from flowdsp.ir.values import Value, real_node, value
 
 __all__ = [
     "acos",
+    "acosh",
     "angle",
     "asin",
+    "asinh",
     "atan",
     "atan2",
+    "atanh",
     "bit_length",
     "broadcast",
     "ceil",
@@ -79,6 +82,7 @@ def _library(name: str) -> Callable[..., Value]:
 
 tan, asin, acos, atan, atan2 = map(_library, ("tan", "asin", "acos", "atan", "atan2"))
 sinh, cosh, tanh, hypot = map(_library, ("sinh", "cosh", "tanh", "hypot"))
+asinh, acosh, atanh = map(_library, ("asinh", "acosh", "atanh"))
 expm1, log1p, log2, log10 = map(_library, ("expm1", "log1p", "log2", "log10"))
 
 

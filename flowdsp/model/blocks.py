@@ -29,6 +29,8 @@ class Definition:
         takes_analog: Whether a source that only feeds this block is analog by default.
         is_inner_part: Whether it is only a part of other blocks. It works like any other, but
             the default list and the reference leave it out.
+        may_be_hidden: Whether a user's block may take its name. Every type that was added after
+            the first release says so, since programs may have used that name already.
         parameter_aliases: For each parameter's alias, the parameter's own name.
         clock, fs: The clock of the inputs, and its rate in Hz.
     """
@@ -37,6 +39,7 @@ class Definition:
     parameters: ClassVar[dict[str, Param[Any]]] = {}
     parameter_aliases: ClassVar[dict[str, str]] = {}
     is_inner_part: ClassVar[bool] = False
+    may_be_hidden: ClassVar[bool] = False
     repeats: ClassVar[int] = 0
     keeps_rate: ClassVar[bool] = True
     needs_shapes: ClassVar[bool] = False

@@ -5,7 +5,7 @@ The steps are expansion with rate inference, then type inference, and then timin
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from flowdsp.errors import FlowError, brief, located, suggest
@@ -70,12 +70,14 @@ def elaborate(
     fs: float | None = None,
     feeds: Mapping[str, Feed] | None = None,
     timed: bool = True,
+    probes: Collection[str] = (),
 ) -> Netlist:
     """Check a graph and return its netlist.
 
     Args:
         feeds: The inputs that get data. By default all do, with real numbers.
         timed: Without it the netlist cannot run, but may hold a loop that has no delay.
+        probes: Signals that will be asked for. Only then do the copies of a `for` get their frame.
     """
     check_graph(graph)
     if feeds is None:
@@ -99,7 +101,7 @@ def elaborate(
         name: GivenInput(_input_type(graph, name, feed, names), feed.fs)
         for name, feed in feeds.items()
     }
-    netlist = expand(graph, rates, given, names)
+    netlist = expand(graph, rates, given, names, probes)
     in_order = infer_types(netlist.instances)
     if timed:
         assign_timing(netlist, in_order)

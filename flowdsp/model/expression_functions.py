@@ -94,6 +94,16 @@ def _power(base: Any, exponent: Any) -> Any:
     return base**exponent
 
 
+def _shift_left(word: int, places: int) -> int:
+    if places > limits.INTEGER_BITS:
+        raise OverflowError
+    return word << places
+
+
+def _decibels(x: complex) -> float:
+    return 20 * math.log10(abs(x)) if x else -math.inf
+
+
 def _round(x: float, digits: int = 0) -> float:
     """Round with ties away from zero, as the textbooks do."""
     if digits:
@@ -153,7 +163,10 @@ def _extreme(pick: Callable[..., Any]) -> Callable[..., Any]:
 _MATHS = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp log log10 sqrt"
 _SCALAR: dict[str, Callable[..., Any]] = {
     **{name: _real_or_complex(name) for name in _MATHS.split()},
-    **{name: getattr(math, name) for name in "atan2 hypot log2 floor ceil gcd lcm".split()},
+    **{
+        name: getattr(math, name)
+        for name in "atan2 hypot log2 log1p expm1 floor ceil gcd lcm".split()
+    },
     "ln": _real_or_complex("log"),
     "radians": math.radians,
     "degrees": math.degrees,
@@ -166,6 +179,10 @@ _SCALAR: dict[str, Callable[..., Any]] = {
     "imag": lambda z: z.imag,
     "angle": cmath.phase,
     "conj": lambda z: z.conjugate(),
+    "conjugate": lambda z: z.conjugate(),
+    "power": _power,
+    "db": _decibels,
+    "clip": lambda x, low, high: min(max(x, low), high),
     "sign": _sign,
     "sinc": lambda x: math.sin(math.pi * x) / (math.pi * x) if x else 1.0,
 }
@@ -174,6 +191,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "min": _extreme(min),
     "max": _extreme(max),
     "sum": lambda x: sum(np.ravel(x).tolist()),
+    "mean": lambda x: sum(np.ravel(x).tolist()) / np.size(x),
     "len": len,
     "range": _range,
     "zeros": _filled(0.0),
@@ -190,6 +208,11 @@ _ARITHMETIC: dict[type, Callable[..., Any]] = {
     ast.Div: operator.truediv,
     ast.FloorDiv: operator.floordiv,
     ast.Mod: operator.mod,
+    ast.BitAnd: operator.and_,
+    ast.BitOr: operator.or_,
+    ast.LShift: _shift_left,
+    ast.RShift: operator.rshift,
+    ast.Invert: operator.invert,
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }

@@ -36,41 +36,100 @@ CONSTANTS |= {"true": True, "false": False, "null": None}
 # Python's other keywords, such as lambda, are ordinary names here. The parser sees a prefix.
 _RESERVED = set(keyword.kwlist) - {"if", "else", "and", "or", "not", "True", "False", "None"}
 _MARK = "reserved__"
-_TOKEN = re.compile(r"""'[^']*'|"[^"]*"|\w+|\^|#""")
+_TOKEN = re.compile(r"""'[^']*'|"[^"]*"|\w+|.""", re.DOTALL)
+#: What Python's parser gets in place of some signs. A # would start a comment, so it is an error.
+_SIGNS = {
+    "^": "**",
+    "#": "?",
+    "\u2212": "-",
+    "\u00b7": "*",
+    "\u00d7": "*",
+    "\u00a0": " ",
+    "\n": " ",
+}
+_NUMBER = r"(?<![\w.])(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?j?"
+_NO_KEYWORD = r"(?!(?:if|else|and|or|not)\b)"
+#: Two operands with no operator between them, as in ``2x``, ``a b`` and ``(a + b) c``.
+_MISSING_OPERATOR = re.compile(
+    rf"(?>{_NUMBER}\s*|\b{_NO_KEYWORD}[^\W\d]\w*\s+|[)\]]\s*)(?={_NO_KEYWORD}\w)"
+)
 
 
 class BadValue(FlowError):
     """An expression is well formed, but cannot be worked out with the values that it uses."""
 
 
-def _as_python(token: re.Match[str]) -> str:
-    word = token[0]
-    if word in _RESERVED:
-        return _MARK + word
-    if word == "^":
-        return "**"
-    if word == "#":
-        return "?"  # an error, where Python would drop the rest as a comment
-    return word
+class BadSyntax(FlowError):
+    """An expression cannot be read. The fault lies from character `start` up to `end`."""
+
+    start = 0
+    end = 0
+
+
+def _as_python(text: str) -> tuple[str, list[int]]:
+    """Return a text for Python's parser, and for each of its bytes the place that it came from."""
+    pieces = []
+    places: list[int] = []
+    for token in _TOKEN.finditer(text):
+        word = token[0]
+        piece = _MARK + word if word in _RESERVED else _SIGNS.get(word, word)
+        pieces.append(piece)
+        if piece == word and word.isascii():
+            places += range(token.start(), token.end())
+        else:
+            places += [token.start()] * len(piece.encode(errors="replace"))
+    return "".join(pieces), [*places, len(text)]
 
 
 @functools.lru_cache(maxsize=4096)
 def parse(text: str) -> ast.expr:
-    """Return the syntax tree of an expression."""
+    """Return the syntax tree of an expression or a formula.
+
+    Its nodes' `col_offset` and `end_col_offset` count the characters of the stripped text.
+    """
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise FlowError(
             f"an expression may be {limits.EXPRESSION_CHARACTERS} characters long at most",
-            "Split it into several params.",
+            "Split it into several params or formulas.",
         )
+    text = text.strip()
+    python, places = _as_python(text)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return ast.parse(_TOKEN.sub(_as_python, text.strip()), mode="eval").body
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        fix = "Write it like 2 * pi * frequency / fs."
-        if text.count("(") > text.count(")"):
-            fix = "Close its brackets; inside { } or [ ], put an expression with a comma in quotes."
-        raise FlowError(f"cannot read the expression {brief(text)}", fix) from None
+            tree = ast.parse(python, mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        characters_before = max((getattr(error, "offset", None) or len(python)) - 1, 0)
+        start = places[len(python[:characters_before].encode(errors="replace"))]
+        raise _syntax_error(text, start) from None
+    for node in ast.walk(tree):
+        if isinstance(node, ast.expr):
+            node.col_offset = places[node.col_offset]
+            node.end_col_offset = places[node.end_col_offset or 0]
+        if isinstance(node, ast.Name):
+            node.id = node.id.removeprefix(_MARK)
+        elif isinstance(node, ast.Attribute):
+            node.attr = node.attr.removeprefix(_MARK)
+        elif isinstance(node, ast.keyword) and node.arg:
+            node.arg = node.arg.removeprefix(_MARK)
+    return tree
+
+
+def _syntax_error(text: str, start: int) -> BadSyntax:
+    """Return the error for a text that Python's parser gave up on at `start`."""
+    end = start + 1
+    fix = "Write it like 2 * pi * frequency / fs."
+    missing = _MISSING_OPERATOR.search(text)
+    if text.count("(") + text.count("[") > text.count(")") + text.count("]"):
+        fix = "Close its brackets; inside { } or [ ], put an expression with a comma in quotes."
+    elif missing and "'" not in text[: missing.end()]:
+        start, end = missing.start(), missing.end() + 1
+        fix = f"A * or a comma is missing after {brief(missing[0].strip())}. {fix}"
+    elif re.search(r"^[^(]*[^<>=!]=[^=]", text):
+        fix = "Write only the right side of the equation, and == for a comparison."
+    error = BadSyntax(f"cannot read the expression {brief(text)}", fix)
+    error.start, error.end = start, end
+    return error
 
 
 def evaluate(
@@ -114,7 +173,7 @@ class _Interpreter:
             case ast.Constant(int() | float() | complex() | str() | None as constant):
                 return constant
             case ast.Name(name):
-                return self.look_up(name.removeprefix(_MARK))
+                return self.look_up(name)
             case ast.BinOp(left, op, right) if type(op) in OPERATORS:
                 return OPERATORS[type(op)](of(left), of(right))
             case ast.UnaryOp(unary, operand) if type(unary) in OPERATORS:
@@ -143,6 +202,8 @@ class _Interpreter:
                 items_of, at = of(whole), of(index)
                 check_count(np.size(at) * weight(items_of) / max(row_count(items_of), 1))
                 return items_of[at]
+            case ast.Attribute(whole, "real" | "imag" as part):
+                return self.functions[part](of(whole))
             case ast.Call(ast.Name(name), args, keywords) if all(k.arg for k in keywords):
                 if name not in self.functions:
                     raise FlowError(f"unknown function '{name}'", suggest(name, self.functions))
@@ -207,7 +268,9 @@ def _is_expression(text: str, names: Mapping[str, Any]) -> bool:
         return False
     if isinstance(tree, ast.Name):
         return text.strip() in names or text.strip() in CONSTANTS
-    return not isinstance(tree, ast.Attribute)
+    if isinstance(tree, ast.Attribute):  # more likely the name of a file or of a port
+        return tree.attr in ("real", "imag") and text.partition(".")[0].strip() in names
+    return True
 
 
 def plain(data: Any) -> Any:

@@ -9,9 +9,11 @@ from __future__ import annotations
 import builtins
 import copy
 import pickle
-from collections import Counter
+import re
+from collections import ChainMap, Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +27,7 @@ from flowdsp.model import params as kinds
 from flowdsp.model.blocks import Definition
 from flowdsp.model.expressions import plain
 from flowdsp.model.signals import Feedback, Signal
-from flowdsp.model.wires import Ref, Wire
+from flowdsp.model.wires import Ref, Wire, refuse_signs
 
 INPUT = "input"
 _OPEN = "."  # starts the stand-in name of a feedback signal, as no real name can
@@ -48,6 +50,45 @@ SETTINGS = (
 _FARTHEST = 10_000
 
 
+class FormulaBlock(Definition, name="formula"):
+    """What stands for the type of a block that is written as a formula. It is never made."""
+
+    formula = kinds.Param(kinds.TEXT)
+
+
+@dataclass(frozen=True)
+class Repetition:
+    """A block's `for`.
+
+    Attributes:
+        lists: For each variable, its values as they were written.
+        chain: Whether each copy feeds the next.
+        changes: Parameters that have been set for single copies, by the copy's number.
+    """
+
+    lists: Mapping[str, Any]
+    chain: bool = False
+    changes: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, lists: Any, chain: Any) -> Repetition:
+        if not isinstance(lists, Mapping) or not lists:
+            raise FlowError(f"'for' cannot be {brief(lists)}", "Write for: {k: range(4)}.")
+        for variable in lists:
+            if not str(variable).isidentifier() or variable == "fs":
+                raise FlowError(f"{brief(variable)} cannot be a variable", "Use a word, such as k.")
+        return cls(plain(lists), kinds.read("chain", kinds.FLAG, chain, {}))
+
+    def as_keys(self) -> dict[str, Any]:
+        """Return the keys that a graph file gives it."""
+        if self.changes:
+            raise FlowError(
+                "a single copy has been changed, which 'for' cannot say",
+                "Put that value in a list of the 'for', or flatten the graph first.",
+            )
+        return {"for": dict(self.lists), "chain": True} if self.chain else {"for": dict(self.lists)}
+
+
 @dataclass
 class Spec:
     """A block as it was written, or an input if it has no `definition`.
@@ -56,6 +97,7 @@ class Spec:
         params: The parameters under their own names. Their expressions are not yet worked out.
         origin: The ``file:line`` that made it.
         spellings: For each parameter that was written under an alias, that alias.
+        variables: For one of the copies that `for` makes, the values of its variables.
     """
 
     type: str
@@ -66,6 +108,30 @@ class Spec:
     format: Any = None
     origin: str | None = None
     spellings: dict[str, str] = field(default_factory=dict)
+    repetition: Repetition | None = None
+    variables: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def formula(self) -> str | None:
+        """Its text, if it is written as a formula."""
+        return str(self.params["formula"]) if self.definition is FormulaBlock else None
+
+    @property
+    def subtracts(self) -> bool:
+        """Whether it takes inputs written ``-name``, as an adder does."""
+        return bool(getattr(self.definition, "signed", False))
+
+    def has_parameter(self, name: str) -> bool:
+        if isinstance(self.definition, Graph):
+            return name in self.definition.params
+        return self.definition is not None and name in self.definition.parameters
+
+    def names_in_scope(self, graph_names: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Return the names that its expressions may use, given those of its graph."""
+        if not self.variables:
+            return graph_names
+        outer: Any = graph_names
+        return ChainMap(dict(self.variables), outer)
 
     @property
     def aliases(self) -> Mapping[str, str]:
@@ -87,6 +153,12 @@ class Spec:
 
     def check(self) -> None:
         """Check the names of the parameters, and bring the rest into the form of graph files."""
+        for key in ("for", "for_"):  # Python spells it with an underscore
+            if key in self.params and self.definition and not self.has_parameter(key):
+                chain = self.params.pop("chain", False)
+                self.repetition = Repetition.read(self.params.pop(key), chain)
+        if "chain" in self.params and not self.has_parameter("chain"):
+            raise FlowError("'chain' needs a 'for'", "Add one, such as for: {k: range(4)}.")
         if isinstance(self.definition, Graph):
             self.definition.check_params(self.params)
         elif self.definition is not None:
@@ -124,6 +196,7 @@ class Graph:
         show: For some outputs, how summaries and plots should present them.
         measures: Named expressions over the signals, which a run's summary reports.
         aliases: Second names for some params: for each, the param's own name.
+        called_types: The block types that its formulas call, by name.
         path: The file that it stands for as a block. Other nested graphs are saved in full.
     """
 
@@ -146,6 +219,7 @@ class Graph:
         self.show: dict[str, Any] = {}
         self.measures: dict[str, str] = {}
         self.aliases: dict[str, str] = {}
+        self.called_types: dict[str, builtins.type[Definition] | Graph] = {}
         self.path: Path | None = None
         self.origin: str | None = caller()
         self.output_origins: dict[str, str] = {}
@@ -178,6 +252,32 @@ class Graph:
             raise FlowError(f"unknown signal {brief(name)}", suggest(name, self._specs))
         return self._specs[name]
 
+    def copy_named(self, name: str) -> tuple[str, int] | None:
+        """Return the block and the number, if a name is that of a copy: ``bank2``, ``bank[2]``."""
+        if name in self._specs:
+            return None
+        indexed = re.fullmatch(r"(.*)\[([0-9]{1,9})\]", name)
+        cuts = [(indexed[1], indexed[2])] if indexed else []
+        cuts += [(name[:-count], name[-count:]) for count in range(1, 7)]
+        for block, digits in cuts:
+            is_number = digits.isascii() and digits.isdigit() and digits == str(int(digits))
+            if is_number and block in self._specs and self._specs[block].repetition:
+                return block, int(digits)
+        return None
+
+    def unusual_wires(self) -> list[tuple[str, Ref]]:
+        """Return each wire that is more than the bare name of a block, with the block it enters."""
+        found = []
+        for source, user, edge in self._net.edges(data=True):
+            if source not in self._specs or edge["output"] or edge["sign"] < 0:
+                found.append((user, Ref(source, edge["output"], edge["sign"])))
+        return found
+
+    def is_used(self, name: str) -> bool:
+        """Return whether a signal enters a block or is an output."""
+        is_output = any(self.resolved(ref).block == name for ref in self._outputs.values())
+        return is_output or (name in self._net and bool(self._net.succ[name]))
+
     def wires(self, name: str) -> list[Wire]:
         """Return what enters a block, in order. For an input, that is its default signal."""
         return interchange.wires_into(self._net, name)
@@ -190,7 +290,8 @@ class Graph:
 
     def __getitem__(self, name: str) -> Signal:
         ref = Ref.parse(name)
-        self.spec(ref.block)
+        if not self.copy_named(ref.block):
+            self.spec(ref.block)
         return Signal(self, ref)
 
     def input(
@@ -216,7 +317,7 @@ class Graph:
         return self.insert(name, spec, [] if default is None else [Wire(self.ref(default))])
 
     def output(self, name: str, signal: Signal | str) -> None:
-        """Make a signal an output."""
+        """Make a signal, or a formula, an output."""
         self.set_output(name, self.ref(signal), caller())
 
     def set_output(self, name: str, ref: Ref, origin: str) -> None:
@@ -224,8 +325,6 @@ class Graph:
             check_name(name)
             if name in self._outputs:
                 raise FlowError(f"there are two outputs called '{name}'", "Rename one of them.")
-            if ref.sign < 0:
-                raise FlowError(f"the output '{name}' cannot be subtracted", "Use a gain of -1.")
         self._outputs[name] = ref
         self.output_origins[name] = origin
 
@@ -251,8 +350,10 @@ class Graph:
         Args:
             type: A block type's name, a library graph's name, a graph file's path, or a `Graph`.
             inputs: Signals or their names, a list of them, or a mapping from port to signal.
-                A name may be that of a block added later, and ``"-name"`` subtracts.
+                A name may be that of a block added later, and ``"-name"`` subtracts. A formula or
+                a number may stand in for a signal.
             params: The block's parameters; a signal given by keyword goes to that port.
+                ``for_={"k": values}`` makes a copy for each value, and `chain` joins them.
         """
         origin = caller()
         with located(name, origin):
@@ -268,7 +369,14 @@ class Graph:
                 )
             ports = {key: given for key, given in params.items() if isinstance(given, Signal)}
             params = {key: given for key, given in params.items() if key not in ports}
+            if len(inputs) == 1 and isinstance(inputs[0], Number) and not ports:
+                raise FlowError(
+                    f"{brief(inputs[0])} is not a signal",
+                    "Give parameters by keyword; a constant input can be a text, such as '3'.",
+                )
             wires = self.wires_from([*inputs, ports])
+            if not getattr(definition, "signed", False):
+                refuse_signs([Wire(each.ref) for each in inputs if isinstance(each, Signal)])
         if not isinstance(definition, Graph):
             kind = definition.type_name
         elif isinstance(type, str | Path):
@@ -277,6 +385,37 @@ class Graph:
             kind = definition.name
         spec = Spec(kind, definition, plain(params), label, at, plain(format), origin)
         return self.insert(name if name is not None else self._fresh(kind), spec, wires)
+
+    def formula(
+        self,
+        text: str,
+        /,
+        *,
+        name: str | None = None,
+        label: str | None = None,
+        at: Any = None,
+        format: Any = None,
+        for_: Mapping[str, Any] | None = None,
+        chain: bool = False,
+    ) -> Signal:
+        """Add a formula such as ``"x + a * y[n-1]"``, and return its signal.
+
+        It may use the graph's params, and its signals by name, also those that are added later.
+        """
+        spec = Spec(
+            FormulaBlock.type_name,
+            FormulaBlock,
+            {"formula": text},
+            label,
+            at,
+            plain(format),
+            caller(),
+        )
+        if for_ is not None:
+            spec.params["for"] = for_
+        if chain:
+            spec.params["chain"] = chain
+        return self.insert(name if name is not None else self._fresh(spec.type), spec, [])
 
     def wires_from(self, inputs: list[Any]) -> list[Wire]:
         """Read signals, lists of signals and mappings from port to signal."""
@@ -316,8 +455,10 @@ class Graph:
         """Return the name of a signal of this graph."""
         if isinstance(signal, str):
             return Ref.parse(signal)
+        if isinstance(signal, Number):
+            return Ref.parse(str(signal))
         if not isinstance(signal, Signal):
-            fix = "Give a signal or its name; a number comes from a 'constant' block."
+            fix = "Give a signal, its name, a formula or a number."
             raise FlowError(f"{brief(signal)} is not a signal", fix)
         if signal.graph is not self:
             raise FlowError(
@@ -349,8 +490,11 @@ class Graph:
                 ref = self.resolved(Ref(promised, edge["output"], edge["sign"]))
                 interchange.add_wire(self._net, block, position, Wire(ref, edge["input"]))
 
-    def check_signals(self) -> None:
-        """Raise a `FlowError` if a signal is used that does not exist."""
+    def check_signals(self, allow_formulas: bool = True) -> None:
+        """Raise a `FlowError` if a signal is used that does not exist.
+
+        What may be a formula is left to `formulas.vocabulary.check_formulas`.
+        """
         uses = [
             (name, user, self._specs[user].origin)
             for name in self._net
@@ -368,8 +512,9 @@ class Graph:
                     user or None,
                     self._promised[name],
                 )
-            with located(user or None, origin):
-                self.spec(name)
+            if not allow_formulas:
+                with located(user or None, origin):
+                    self.spec(name)
 
     def upstream(self, names: list[str], cut: set[str]) -> set[str]:
         """Return these blocks and all that feed them, not looking behind those in `cut`."""
@@ -390,15 +535,22 @@ class Graph:
         twin.params.update(plain(kinds.under_own_names(params, self.aliases)))
         return twin
 
+    def without_blocks(self) -> Graph:
+        """Return a graph with the same settings, and no blocks, inputs or outputs."""
+        empty = Graph()
+        for key in (*SETTINGS, "origin", "path"):
+            setattr(empty, key, getattr(self, key))
+        return empty
+
     def fingerprint(self) -> Any:
         """Return what changes whenever this graph does, or None if that cannot be known."""
         found = []
         for graph in upstream([self], Graph._nested_graphs):
             definitions = (spec.definition for spec in graph._specs.values() if spec.definition)
-            types = list(dict.fromkeys(definitions))
+            types = list(dict.fromkeys([*definitions, *graph.called_types.values()]))
             if any(isinstance(each, type) and not registry.is_built_in(each) for each in types):
                 return None  # a user's equation may look at anything
-            values = [(spec.params, spec.format) for spec in graph._specs.values()]
+            values = [(spec.params, spec.format, spec.repetition) for spec in graph._specs.values()]
             settings = [getattr(graph, key) for key in SETTINGS]
             try:
                 contents = pickle.dumps((values, settings, graph._outputs, graph._bound))
@@ -408,7 +560,8 @@ class Graph:
         return found
 
     def _nested_graphs(self) -> list[Graph]:
-        definitions = (spec.definition for spec in self._specs.values())
+        definitions = [spec.definition for spec in self._specs.values()]
+        definitions += self.called_types.values()
         return [definition for definition in definitions if isinstance(definition, Graph)]
 
     def check_params(self, given: Mapping[str, Any]) -> None:
@@ -427,6 +580,9 @@ class Graph:
         ``label``, ``at`` and ``format``; a nested graph is in ``graph``. An edge's key is its
         place among the block's inputs, and it has ``output`` and ``input`` (port names, or None
         for the usual ones) and ``sign``. The outputs and the settings are graph attributes.
+
+        A formula is one node, with its text in ``params`` and no edges from the signals that it
+        uses. For every wire, convert ``fd.flatten(graph)``.
         """
         self.check_signals()
         vertices = []
@@ -435,8 +591,12 @@ class Graph:
             nested = spec.definition if isinstance(spec.definition, Graph) else None
             optional = {"label": spec.label, "at": spec.at, "format": spec.format, "graph": nested}
             attributes |= {key: given for key, given in optional.items() if given is not None}
+            if spec.repetition:
+                attributes |= copy.deepcopy(spec.repetition.as_keys())
             vertices.append(interchange.Vertex(name, attributes, self.wires(name)))
         settings = {key: copy.deepcopy(getattr(self, key)) for key in SETTINGS}
+        if self.called_types:
+            settings["called_types"] = dict(self.called_types)
         return interchange.to_networkx(settings | {"outputs": self.outputs}, vertices)
 
     @classmethod
@@ -446,6 +606,7 @@ class Graph:
         Parameters may also be node attributes of their own, and edges need no attributes.
         """
         graph = cls()
+        graph.called_types = dict(net.graph.get("called_types", {}))
         for key in SETTINGS:
             if key in net.graph:
                 setattr(graph, key, copy.deepcopy(net.graph[key]))
@@ -455,6 +616,8 @@ class Graph:
             if kind == INPUT:
                 graph.input(name, default=str(wires[0].source) if wires else None, **attributes)
                 continue
+            if kind == FormulaBlock.type_name and kind not in registry.TYPES and nested is None:
+                nested = FormulaBlock
             signals = [{port: str(ref)} for ref, port in wires]
             graph.add(kind if nested is None else nested, *signals, name=name, **attributes)
             if nested is not None:
@@ -485,7 +648,7 @@ def find_type(name: str, local: Iterable[str] = ()) -> type[Definition] | Graph:
         if graph is not None:
             return graph
     known = [*registry.TYPES, *registry.services.library_names(), *local]
-    raise FlowError(
+    raise registry.UnknownType(
         f"unknown block type {brief(name)}",
         f"{suggest(name, known)} `flowdsp list` shows them all, and its --search finds a subject. "
         "A block of your own is known only in the program that defines it.",

@@ -13,6 +13,9 @@ import networkx as nx
 from flowdsp.errors import FlowError
 from flowdsp.model.wires import Ref, Wire
 
+#: The type of a node that is no block, but a text written where a signal's name could stand.
+_INLINE = "inline formula"
+
 
 class Vertex(NamedTuple):
     """A block or an input, with the attributes of its node and the wires that enter it."""
@@ -28,6 +31,8 @@ def to_networkx(settings: Mapping[str, Any], vertices: list[Vertex]) -> nx.Multi
         net.add_node(vertex.name, **vertex.attributes)
     for vertex in vertices:
         for place, wire in enumerate(vertex.wires):
+            if wire.source.block not in net:  # a number or a formula, in place of a signal
+                net.add_node(wire.source.block, type=_INLINE)
             add_wire(net, vertex.name, place, wire)
     return net
 
@@ -36,6 +41,8 @@ def vertices_of(net: nx.DiGraph[Any]) -> Iterator[Vertex]:
     """Yield each node, with its parameters among its attributes."""
     multi: Any = net if net.is_multigraph() else nx.MultiDiGraph(net)
     for node, given in net.nodes(data=True):
+        if given.get("type") == _INLINE:
+            continue
         attributes = {**given, **given.get("params", {})}
         attributes.pop("params", None)
         if "type" not in attributes:

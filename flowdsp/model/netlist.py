@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import gc
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from flowdsp.errors import FlowError, brief, suggest
+from flowdsp.errors import FlowError, FormulaPlace, brief, suggest, written_name
 from flowdsp.graph_walks import upstream
 from flowdsp.ir import formats, ops
 from flowdsp.ir.nodes import Node
@@ -18,6 +19,9 @@ from flowdsp.ir.values import Value, value
 from flowdsp.model.blocks import Block, Now, Source
 from flowdsp.model.clocks import Clock, Rates
 from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.wires import Ref
+
+_INVENTED = re.compile(r".*:[^/:]*[0-9]")
 
 
 class Port(NamedTuple):
@@ -75,6 +79,14 @@ class Instance:
     def is_input(self) -> bool:
         return isinstance(self.block, Input)
 
+    @property
+    def title(self) -> str:
+        """What messages call it: its name or, if that was invented, its part of a formula."""
+        origin = self.spec.origin
+        if isinstance(origin, FormulaPlace) and written_name(self.name, origin) != self.name:
+            return origin.part
+        return self.name
+
     def signal(self, output: int = 0) -> str:
         """Return what `probe` calls one of the outputs."""
         return f"{self.name}.{self.block.outputs[output]}" if output else self.name
@@ -110,11 +122,17 @@ def _formatted(y: Value, form: formats.Format, counts: list[tuple[str, Value]]) 
 
 @dataclass
 class Group:
-    """A nested graph or a generator, as it was expanded. Its blocks are called ``name/inner``."""
+    """A nested graph or a generator, as it was expanded. Its blocks are called ``name/inner``.
+
+    Attributes:
+        graph: Its blocks, with ordinary ones in the place of formulas and `for`.
+        written: The graph as its author wrote it.
+    """
 
     spec: Spec
     graph: Graph
     params: Mapping[str, Any]
+    written: Graph
     inputs: dict[str, Port] = field(default_factory=dict)
     outputs: dict[str, Port] = field(default_factory=dict)
 
@@ -151,6 +169,8 @@ class Netlist:
     def find(self, signal: str) -> Port:
         """Return the port that carries ``block``, ``block.port``, ``outer/inner`` or an output."""
         name, _, port = str(signal).partition(".")
+        if name not in self.instances:
+            name, port = self._under_own_name(name, port)
         outer, _, inner = name.rpartition("/")
         ports: Mapping[str, Port]
         if name in self.instances:
@@ -162,8 +182,22 @@ class Netlist:
             ports = {inner: self.groups[outer].ports[inner]}
         else:
             known = [*self.outputs, *self.instances, *filter(None, self.groups)]
+            known = [each for each in known if not is_invented(each)]
             raise FlowError(f"unknown signal {brief(signal)}", suggest(name, known))
         return ports[pick_output(name, port or None, list(ports))]
+
+    def _under_own_name(self, name: str, port: str) -> tuple[str, str]:
+        """Replace each second name in a path, such as that of a chain or ``combs[2]``."""
+        path = ""
+        *outer_steps, last = name.split("/")
+        for step in outer_steps:
+            if path not in self.groups:
+                return name, port
+            path = _joined(path, self.groups[path].graph.resolved(Ref(step)).block)
+        if path not in self.groups:
+            return name, port
+        ref = self.groups[path].graph.resolved(Ref(last, port or None))
+        return _joined(path, ref.block), ref.port or ""
 
     def type_of(self, port: Port) -> SignalType:
         return self.instances[port.block].types[port.output]
@@ -179,6 +213,15 @@ class Netlist:
 
         found = set(upstream((port.block for port in ports), sources))
         return [instance for name, instance in self.instances.items() if name in found]
+
+
+def _joined(path: str, name: str) -> str:
+    return f"{path}/{name}" if path else name
+
+
+def is_invented(name: str) -> bool:
+    """Return whether a block's name was made up for a part of a formula, as ``y:gain2`` is."""
+    return _INVENTED.fullmatch(name) is not None
 
 
 @contextlib.contextmanager

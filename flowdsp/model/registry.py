@@ -14,6 +14,12 @@ from flowdsp.model.blocks import Definition
 
 #: Built-in blocks, generators and users' blocks.
 TYPES: dict[str, type[Definition]] = {}
+#: The types that come with flowdsp, even where one of a user's has taken the name in `TYPES`.
+BUILT_IN: dict[str, type[Definition]] = {}
+
+
+class UnknownType(FlowError):
+    """A name is that of no block type and of no library graph."""
 
 
 class Services(NamedTuple):
@@ -38,18 +44,20 @@ def register_package(built_in: Iterable[type[Definition]], given: Services) -> N
     global services
     services = given
     for definition in built_in:
-        assert TYPES.get(definition.type_name, definition) is definition, definition.type_name
-        TYPES[definition.type_name] = definition
+        assert BUILT_IN.get(definition.type_name, definition) is definition, definition.type_name
+        BUILT_IN[definition.type_name] = definition
+    TYPES.update(BUILT_IN)
 
 
 def register(definition: type[Definition]) -> None:
-    """Add a user's type. It may replace an earlier one of the user's, but never a built-in."""
+    """Add a user's type. It may replace an earlier one of the user's."""
     name = definition.type_name
-    if name in ("input", "output") or (name in TYPES and is_built_in(TYPES[name])):
+    if name in ("input", "output") or (name in BUILT_IN and not BUILT_IN[name].may_be_hidden):
         raise FlowError(f"'{name}' is a built-in block type", "Give your block another name.")
-    if name in services.library_names():
+    if name in BUILT_IN or name in services.library_names():
+        hidden = "built-in block type" if name in BUILT_IN else "library graph"
         warn(
-            f"your block '{name}' hides the library graph of that name; "
+            f"your block '{name}' hides the {hidden} of that name; "
             "give yours another name if you want to use both"
         )
     TYPES[name] = definition

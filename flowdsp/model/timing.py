@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import networkx as nx
 
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, written_name
 from flowdsp.graph_walks import components, is_loop
 from flowdsp.ir.taps import Tap, Timing, same_instant
 from flowdsp.model.netlist import Instance, Netlist, Port
@@ -117,13 +117,15 @@ def _order_loop(members: list[Instance], netlist: Netlist) -> list[Instance]:
 def _loop_error(path: list[Instance], problem: str, fix: str) -> FlowError:
     first_file = (path[0].spec.origin or "").rpartition(":")[0]
 
-    def step(instance: Instance) -> str:
+    def step(name: str, instance: Instance) -> str:
         file, _, line = (instance.spec.origin or "").rpartition(":")
         place = f"line {line}" if file == first_file else instance.spec.origin
-        return f"{instance.name} ({place})"
+        return f"{name} ({place})"
 
-    names = " -> ".join(instance.name for instance in [*path, path[0]])
-    lines = ", ".join(map(step, path[:20]))
+    # All the blocks of one formula are listed as that formula.
+    written = {written_name(each.name, each.spec.origin): each for each in path}
+    names = " -> ".join([*written, next(iter(written))])
+    lines = ", ".join(step(name, written[name]) for name in list(written)[:20])
     return FlowError(
         f"{problem}: {names}", f"{fix} Its blocks: {lines}.", path[0].name, path[0].spec.origin
     )

@@ -16,7 +16,7 @@ Equation = Callable[..., Any]
 #: `Graph.add` and the instances of a block use these names, besides those of the `Block` class.
 _RESERVED = ("name", "label", "at", "clock", "rates", "step")
 #: These are only ever read from a built-in block or from the class, so a parameter may share them.
-_SHAREABLE = ("is_inner_part", "parameter_aliases")
+_SHAREABLE = ("is_inner_part", "may_be_hidden", "parameter_aliases")
 
 
 @overload

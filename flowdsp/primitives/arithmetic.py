@@ -39,9 +39,20 @@ class Gain(Block, name="gain"):
 
     value = Param(params.NUMBERS, doc="The factor; it may be complex, or a frame.")
     value_format = Param(params.optional(params.FORMAT), None, "The format that holds the factor.")
+    divisor = Param(
+        params.optional(params.NUMBERS),
+        None,
+        "With it y = value * x / divisor, which in floating point is a true division.",
+    )
 
     def setup(self) -> None:
-        self.factor = value(self.value)
+        #: The whole factor, as analysis and fixed point take it.
+        self.coefficient = self.value
+        if self.divisor is not None:
+            if not np.all(self.divisor):
+                raise FlowError("it divides by zero", "Check the values of the divisor.")
+            self.coefficient = self.value / self.divisor
+        self.factor = value(self.coefficient)
         if self.value_format:
             self.factor = ops.quantize(self.factor, self.value_format)
 
@@ -50,15 +61,22 @@ class Gain(Block, name="gain"):
         """The factor for a fixed-point input."""
         if self.value_format:
             return self.factor
-        parts = np.ravel([np.real(self.value), np.imag(self.value)]).tolist()
+        parts = np.ravel([np.real(self.coefficient), np.imag(self.coefficient)]).tolist()
         fits_a_word = all(abs(c) < 2**64 and (c % 1 == 0 or is_power_of_two(c)) for c in parts)
         has_fixed_output = self.format is not None and self.format.frac is not None
-        return ops.exact(self.value) if fits_a_word or has_fixed_output else self.factor
+        return ops.exact(self.coefficient) if fits_a_word or has_fixed_output else self.factor
 
     def step(self, now: Now, x: Value) -> Value:
-        if x.type.number == SINGLE and not self.value_format:
+        stays_fixed = x.is_fixed and self.fixed_factor.is_fixed
+        if self.value_format or stays_fixed:
+            return (self.fixed_factor if x.is_fixed else self.factor) * x
+        if self.divisor is not None:
+            is_one = np.ndim(self.value) == 0 and self.value == 1
+            product = x if is_one else ops.like(self.value, x) * x
+            return product / ops.like(self.divisor, product)
+        if x.type.number == SINGLE:
             return ops.like(self.value, x) * x
-        return (self.fixed_factor if x.is_fixed else self.factor) * x
+        return self.factor * x
 
 
 class Add(Block, name="add"):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from flowdsp.ir import ops
 from flowdsp.ir.values import Value
 from flowdsp.model import params
@@ -190,6 +192,71 @@ class Modulo(Block, name="modulo"):
 
     def step(self, now: Now, x: Value, by: Value) -> Value:
         return x % by
+
+
+class Asinh(Block, name="asinh"):
+    """The inverse hyperbolic sine."""
+
+    may_be_hidden = True
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.asinh(x)
+
+
+class Acosh(Block, name="acosh"):
+    """The inverse hyperbolic cosine."""
+
+    may_be_hidden = True
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.acosh(x)
+
+
+class Atanh(Block, name="atanh"):
+    """The inverse hyperbolic tangent."""
+
+    may_be_hidden = True
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.atanh(x)
+
+
+class Expm1(Block, name="expm1"):
+    """exp(x) - 1, accurate also where x is small."""
+
+    may_be_hidden = True
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.expm1(x)
+
+
+class Log1p(Block, name="log1p"):
+    """log(1 + x), accurate also where x is small."""
+
+    may_be_hidden = True
+
+    def step(self, now: Now, x: Value) -> Value:
+        return ops.log1p(x)
+
+
+class Sinc(Block, name="sinc"):
+    """sin(pi x) / (pi x), and 1 at 0."""
+
+    may_be_hidden = True
+
+    def step(self, now: Now, x: Value) -> Value:
+        angle = math.pi * ops.where(x == 0, 1.0, x)
+        return ops.where(x == 0, 1.0, ops.sin(angle) / angle)
+
+
+class Pow(Block, name="pow"):
+    """y = x^exponent, where the exponent is a signal. For a constant one, use `power`."""
+
+    may_be_hidden = True
+    inputs = ("x", "exponent")
+
+    def step(self, now: Now, x: Value, exponent: Value) -> Value:
+        return ops.power(x, exponent)
 
 
 class Power(Block, name="power"):

@@ -81,6 +81,25 @@ class Ramp(Starting, name="ramp"):
         )
 
 
+class SampleNumber(Source, name="sample_number"):
+    """The number of the sample, n. On an analog wire it is t * fs."""
+
+    may_be_hidden = True
+
+    def step(self, now: Now) -> Value:
+        n = ops.floating(now.n)
+        return n / float(self.rates.oversample) if self.clock.analog else n
+
+
+class Time(Source, name="time"):
+    """The time in seconds, t = n / fs."""
+
+    may_be_hidden = True
+
+    def step(self, now: Now) -> Value:
+        return ops.floating(now.n) / self.fs
+
+
 class Exponential(Starting, name="exponential"):
     """A growing or decaying sequence, or a damped cosine, with m = n - start:
 

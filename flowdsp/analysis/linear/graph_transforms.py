@@ -118,7 +118,10 @@ def quantize_coefficients(
         )
     if bits is not None:
         bits = checked("bits", params.integer(2, 64), bits)
-        values = np.concatenate([np.ravel(spec.params["value"]) for spec in gains])
+        factors = (
+            np.divide(spec.params["value"], spec.params.get("divisor") or 1) for spec in gains
+        )
+        values = np.concatenate([np.ravel(factor) for factor in factors])
         format = _finest_format(values, bits)
     for spec in gains:
         spec.params["value_format"] = Format.parse(format).spec()

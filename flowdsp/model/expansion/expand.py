@@ -7,7 +7,7 @@ blocks to the nest, and making any other block gives its users their clocks.
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from flowdsp import limits
@@ -21,6 +21,8 @@ from flowdsp.model.expansion import shape_inference
 from flowdsp.model.expansion.nesting import Item, Level, Nest
 from flowdsp.model.expansion.rate_inference import RateInference
 from flowdsp.model.expressions import Scope
+from flowdsp.model.formulas.repetition import check_size
+from flowdsp.model.formulas.wiring import wired
 from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph, Spec
 from flowdsp.model.netlist import Group, Input, Instance, Netlist
@@ -37,9 +39,21 @@ class GivenInput(NamedTuple):
     hertz: float | None
 
 
-def expand(graph: Graph, rates: Rates, given: Mapping[str, GivenInput], names: Scope) -> Netlist:
-    """Return the netlist of a graph, without types or timing; `names` are the graph's params."""
-    expansion = _Expander(rates)
+def expand(
+    graph: Graph,
+    rates: Rates,
+    given: Mapping[str, GivenInput],
+    names: Scope,
+    probes: Collection[str] = (),
+) -> Netlist:
+    """Return the netlist of a graph, without types or timing.
+
+    Args:
+        names: The graph's params.
+        probes: Signals that will be asked for, beside the outputs.
+    """
+    check_size(graph, names)
+    expansion = _Expander(rates, probes)
     expansion.open_outermost(graph, given, names)
     expansion.make_all()
     instances = expansion.nest.linked_instances()
@@ -49,15 +63,17 @@ def expand(graph: Graph, rates: Rates, given: Mapping[str, GivenInput], names: S
 
 
 class _Expander:
-    def __init__(self, rates: Rates) -> None:
+    def __init__(self, rates: Rates, probes: Collection[str]) -> None:
         self.rates = rates
+        self.probes = probes
         self.nest = Nest()
         self.clocks = RateInference(self.nest, rates)
         self.awaiting_shapes: list[Item] = []
 
     def open_outermost(self, graph: Graph, given: Mapping[str, GivenInput], names: Scope) -> None:
         level = Level("", names, Clock(), (graph,))
-        self.nest.groups[""] = Group(Spec(graph.name, graph), graph, names)
+        blocks = wired(graph, names, self.probes)
+        self.nest.groups[""] = Group(Spec(graph.name, graph), blocks, names, graph)
         for name, data in given.items():
             spec = graph.spec(name)
             with located(name, spec.origin):
@@ -66,7 +82,7 @@ class _Expander:
             block.type = data.type
             item = Item(name, spec, level, [], instance=Instance(name, spec, block, clock))
             self.clocks.offer(self.nest.add(item), clock)
-        for item in self.nest.add_blocks(graph, level, dict.fromkeys(given)):
+        for item in self.nest.add_blocks(blocks, level, dict.fromkeys(given)):
             self.clocks.start(item)
 
     def make_all(self) -> None:
@@ -111,7 +127,7 @@ class _Expander:
 
     def make_from_spec(self, item: Item, spec: Spec, clock: Clock, shapes: Sequence[Shape]) -> None:
         # In a block's own parameters, fs is the rate at which that block runs.
-        names: Any = item.level.names
+        names: Any = spec.names_in_scope(item.level.names)
         if clock != item.level.clock and not clock.analog:
             hertz = self.rates.hertz(clock)
             names = ChainMap({"fs": int(hertz) if hertz.is_integer() else hertz}, names)
@@ -155,10 +171,12 @@ class _Expander:
         level = Level(item.name + "/", names, clock, (*item.level.graphs, graph))
         if graph is not spec.definition:
             level.origin = spec.origin
-        self.nest.groups[item.name] = Group(spec, graph, names)
-        self.nest.add_exits(item, graph, level, form)
+        inside = [probe for probe in self.probes if probe.startswith(level.prefix)]
+        blocks = wired(graph, names, [probe.removeprefix(level.prefix) for probe in inside])
+        self.nest.groups[item.name] = Group(spec, blocks, names, graph)
+        self.nest.add_exits(item, blocks, level, form)
         fed = {port: ref for port, (ref, _) in zip(ports, item.wires, strict=True)}
-        for inner in self.nest.add_blocks(graph, level, fed):
+        for inner in self.nest.add_blocks(blocks, level, fed):
             self.clocks.start(inner)
         if item.clocked_by:  # its clock came from behind, so it goes on backward from the outputs
             for name in item.exits.values():

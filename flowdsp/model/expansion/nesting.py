@@ -116,7 +116,6 @@ class Nest:
             fed: The outer signal at each connected input. It is None for an input of the outermost
                 graph that takes data, which has its item already.
         """
-        graph.check_signals()
         unused = _replaced_defaults(graph, list(fed))
         new = []
         for name in graph:

@@ -16,10 +16,11 @@ from flowdsp import limits
 from flowdsp.errors import FlowError, located
 from flowdsp.graph_walks import upstream
 from flowdsp.model import params
-from flowdsp.model.blocks import Definition, Source
+from flowdsp.model.blocks import Source
 from flowdsp.model.clocks import Clock, Rates, same_rate
 from flowdsp.model.expansion.nesting import Item, Nest
 from flowdsp.model.expressions import Scope
+from flowdsp.model.formulas.rate_keeping import RateKeeping
 from flowdsp.model.graph import Graph, Spec
 from flowdsp.model.netlist import Instance
 from flowdsp.model.scopes import unchecked_scope
@@ -38,7 +39,7 @@ class RateInference:
         self.clocked: deque[Item] = deque()
         self._to_spread_backward: list[Item] = []
         self._sampled_sources: list[Item] = []
-        self._graph_keeps_rate: dict[int, bool] = {}
+        self._keeps_rate = RateKeeping().of
 
     def input_clock(self, spec: Spec, data_hertz: float | None, names: Scope) -> Clock:
         """Return the clock of an input of the outermost graph; its data must be at that rate."""
@@ -85,7 +86,7 @@ class RateInference:
         definition = item.definition
         if item.spec and isinstance(definition, type) and issubclass(definition, Source):
             with located(item.name, item.spec.origin):
-                written, names = item.spec.params, item.level.names
+                written, names = item.spec.params, item.spec.names_in_scope(item.level.names)
                 analog = definition.parameters["analog"].read(written.get("analog"), names)
                 rate = definition.parameters["rate"].read(written.get("rate"), names)
                 if analog:
@@ -169,20 +170,6 @@ class RateInference:
             if before is not item
         )
 
-    def _keeps_rate(self, definition: type[Definition] | Graph | None) -> bool:
-        """Return whether the outputs of a block are sure to run at the rate of its inputs."""
-        if definition is None:
-            return True
-        if not isinstance(definition, Graph):
-            return definition.keeps_rate
-        if id(definition) not in self._graph_keeps_rate:
-            self._graph_keeps_rate[id(definition)] = False  # in case the graph contains itself
-            self._graph_keeps_rate[id(definition)] = all(
-                self._keeps_rate(spec.definition) and "rate" not in spec.params
-                for spec in map(definition.spec, definition)
-            )
-        return self._graph_keeps_rate[id(definition)]
-
     def check(self) -> None:
         """Raise a `FlowError` where signals of two rates enter one block."""
         for item in self.nest.items.values():
@@ -200,11 +187,14 @@ class RateInference:
             if self.nest.items[port.block].output_clock == clock
         )
         other = next(agreeing, item.clocked_by or item.name)
+        agreeing_instance = self.nest.items[other].instance
+        if agreeing_instance:
+            other = agreeing_instance.title
         fix = "Bring one to the other's rate with downsample, upsample or resample."
         if clock.analog or odd.clock.analog:
             fix = "Sample the analog signal with sample_hold, or hold the sampled one."
         return FlowError(
-            f"two rates meet: '{odd.name}' is {self.rates.describe(odd.clock)} "
+            f"two rates meet: '{odd.title}' is {self.rates.describe(odd.clock)} "
             f"and '{other}' is {self.rates.describe(clock)}",
             fix,
             item.name,

@@ -126,7 +126,7 @@ def primitive(instance: Instance, options: DrawOptions) -> SheetNode:
     notes = [small(_format(block.format))] if block.format else []
     if kind == "gain":
         node = SheetNode(instance.name, kind, "triangle", at=spec.at, named=bool(label), half=11)
-        node.value = block.factor.numbers() if block.value_format else block.value
+        node.value = block.factor.numbers() if block.value_format else block.coefficient
         node.caption = (label or [_coefficient(instance, node.value, options)]) + notes
         node.up = node.down = 11
     elif kind in _CIRCLES:
@@ -286,6 +286,9 @@ def _format(form: Format) -> str:
 def _coefficient(instance: Instance, value: Any, options: DrawOptions) -> Text:
     """Return a factor as a number, or as the expression or the name that it was given."""
     written = instance.spec.params.get("value")
+    if instance.spec.params.get("divisor") is not None:
+        sides = (str(instance.spec.params[key]) for key in ("value", "divisor"))
+        written = "/".join(part if re.fullmatch(r"[\w.]+", part) else f"({part})" for part in sides)
     name = _own_name(instance.name, instance.block.type_name)
     if options.symbols and isinstance(written, str) and len(written) <= 24:
         # The split leaves the names at the odd places, and numbers and operators at the even ones.

@@ -1,0 +1,201 @@
+"""`equations`: from the text of some difference equations to a graph of formulas."""
+
+from __future__ import annotations
+
+import ast
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from flowdsp import limits
+from flowdsp.errors import FlowError, brief, caller, located
+from flowdsp.model import registry
+from flowdsp.model.expression_functions import FUNCTIONS
+from flowdsp.model.expressions import CONSTANTS
+from flowdsp.model.formulas.syntax import (
+    SAMPLE_NUMBER,
+    TIME,
+    Formula,
+    literal_number,
+    names_in,
+    time_index,
+)
+from flowdsp.model.formulas.vocabulary import check_formulas
+from flowdsp.model.formulas.wiring import wired
+from flowdsp.model.graph import Graph, find_type
+from flowdsp.model.scopes import scope_of
+
+#: An equals sign that is no part of a comparison.
+_EQUATION = re.compile(r"\s*(?P<left>[^=]*?)\s*(?<![<>!])=(?!=)(?P<right>.*)", re.DOTALL)
+_LEFT_SIDE = re.compile(r"(?P<name>[^\W\d]\w*)\s*(\[\s*n\s*\]|\(\s*n\s*\))?")
+_PIECES = re.compile(r"""'[^'\n]*'|"[^"\n]*"|#[^\n]*|[^'"#;\n()\[\]]+|.""", re.DOTALL)
+
+
+def equations(text: str, /, **params: Any) -> Graph:
+    """Return the graph of some equations, such as ``"y = x + a * y[n-1]"``.
+
+    Equations are split by ``;`` or new lines, and a left side is ``y``, ``y[n]`` or ``y(n)``.
+    Names that nothing defines are the inputs, and the last name defined is the output.
+
+    Args:
+        params: Values that the equations use. They become the graph's params, and `fs` its rate.
+    """
+    return graph_of_equations(text, params, caller())
+
+
+def graph_of_equations(text: str, params: dict[str, Any], origin: str) -> Graph:
+    """Like `equations`; errors name `origin` as the place of the text."""
+    with located(None, origin):
+        if not isinstance(text, str):
+            raise FlowError(f"{brief(text)} is not a text", 'Write equations like "y = 2 * x".')
+        if len(text) > limits.GRAPH_FILE_BYTES:
+            raise FlowError("the equations are too long", "Put their numbers in params.")
+        params = dict(params)
+        graph = Graph("equations", params.pop("fs", None), params=params)
+        graph.origin = origin
+        formulas = _read(text, origin)
+    if any(name in params for name in formulas):
+        name = next(name for name in formulas if name in params)
+        raise FlowError(f"'{name}' is both a signal and a param", "Rename one.", name, origin)
+    output = list(formulas)[-1]
+    _move_constants_to_params(graph, formulas, output)
+    for name, shape in _inputs(graph, formulas).items():
+        graph.input(name, shape=shape)
+        graph.spec(name).origin = origin
+    for name, formula in formulas.items():
+        graph.formula(formula.text, name=name)
+        graph.spec(name).origin = origin
+    graph.output(output, output)
+    check_formulas(graph)
+    if graph.fs is not None or "fs" not in text + str(params):
+        wired(graph, scope_of(graph, {}, graph.fs or 1))  # so that mistakes show at once
+    return graph
+
+
+def _statements(text: str) -> Iterator[str]:
+    """Split at each ``;`` and line end that is outside brackets and quotes, and drop comments."""
+    statement = ""
+    depth = 0
+    for piece in _PIECES.findall(text):
+        if piece == ";" or (piece == "\n" and depth <= 0):
+            yield statement
+            statement, depth = "", 0
+        elif not piece.startswith("#"):
+            statement += piece
+            if piece in ("(", "["):
+                depth += 1
+            elif piece in (")", "]"):
+                depth -= 1
+    yield statement
+
+
+def _read(text: str, origin: str) -> dict[str, Formula]:
+    right_sides: dict[str, str] = {}
+    name = ""
+    for statement in filter(str.strip, _statements(text)):
+        unfinished = name and right_sides[name].rstrip().endswith(tuple("+-*/^"))
+        if name and (unfinished or statement.lstrip().startswith(tuple("+-*/"))):
+            right_sides[name] += " " + statement.strip()
+            continue
+        equation = _EQUATION.fullmatch(statement)
+        if not equation:
+            raise FlowError(
+                f"{brief(statement.strip())} is not an equation",
+                "Write it like y = x + 0.5*y[n-1].",
+            )
+        left = _LEFT_SIDE.fullmatch(equation["left"])
+        if not left:
+            raise FlowError(
+                f"the left side {brief(equation['left'])} is not the present sample of a signal",
+                "Solve for that sample, and write it y, y[n] or y(n).",
+            )
+        name = left["name"]
+        if name in right_sides:
+            raise FlowError(f"'{name}' is defined twice", "Give each equation a name of its own.")
+        right_sides[name] = equation["right"]
+    if not right_sides:
+        raise FlowError("there is no equation", "Write one like y = x + 0.5*y[n-1].")
+    return {name: Formula(right, name, origin) for name, right in right_sides.items()}
+
+
+def _move_constants_to_params(graph: Graph, formulas: dict[str, Formula], output: str) -> None:
+    """Make ``a = 0.5`` a param, so that ``a * x`` is a gain and not a product of two signals."""
+    for name, formula in list(formulas.items()):
+        functions = {node.func for node in ast.walk(formula.tree) if isinstance(node, ast.Call)}
+        is_constant = name not in (output, "fs")
+        for node in names_in(formula.tree):
+            if node in functions:
+                is_constant &= node.id in FUNCTIONS and node.id not in formulas
+            else:
+                is_value = node.id in graph.params or node.id in CONSTANTS or node.id == "fs"
+                is_constant &= is_value and node.id not in formulas
+        if is_constant and not _is_delayed(name, formulas):
+            graph.params[name] = formula.as_parameter(formula.tree)
+            del formulas[name]
+
+
+def _is_delayed(name: str, formulas: dict[str, Formula]) -> bool:
+    for formula in formulas.values():
+        for node in ast.walk(formula.tree):
+            found = time_index(node) if isinstance(node, ast.expr) else None
+            if found and isinstance(found[0], ast.Name) and found[0].id == name:
+                return not isinstance(formulas[name].tree, ast.List)
+    return False
+
+
+def _inputs(graph: Graph, formulas: dict[str, Formula]) -> dict[str, list[int] | None]:
+    """Return the names that nothing defines, in order, each with the shape that its use implies."""
+    defined = {*formulas, *graph.params, "fs"}
+    built_in = {*CONSTANTS, SAMPLE_NUMBER, TIME}
+    sizes: dict[str, int] = {}
+    for formula in formulas.values():
+        no_inputs: set[ast.expr] = set()
+        timed: set[ast.expr] = set()
+        for node in ast.walk(formula.tree):
+            found = time_index(node) if isinstance(node, ast.expr) else None
+            if found:
+                timed.add(found[0])
+            if isinstance(node, ast.Call):
+                if not found or _is_function(node.func):
+                    no_inputs.add(node.func)
+                no_inputs.update(_words_of_choices(node))
+        for node in names_in(formula.tree):
+            # e is Euler's number, but e[n] is a signal, such as the error of a controller.
+            is_built_in = node.id in built_in and node not in timed
+            if node not in no_inputs and node.id not in defined and not is_built_in:
+                sizes.setdefault(node.id, 0)
+        for name, index in _elements_used(formula.tree):
+            if name in sizes:
+                sizes[name] = max(sizes[name], index + 1, 2)
+    return {name: [size] if size else None for name, size in sizes.items()}
+
+
+def _called_type(function: ast.expr) -> Any:
+    try:
+        return find_type(function.id) if isinstance(function, ast.Name) else None
+    except registry.UnknownType:
+        return None
+
+
+def _is_function(function: ast.expr) -> bool:
+    is_known = isinstance(function, ast.Name) and function.id in FUNCTIONS
+    return is_known or _called_type(function) is not None
+
+
+def _words_of_choices(call: ast.Call) -> Iterator[ast.expr]:
+    """Yield the bare words given to parameters, as in ``band=lowpass``. They are no inputs."""
+    definition = _called_type(call.func) if call.keywords else None
+    for keyword in call.keywords:
+        if definition is None or keyword.arg not in definition.inputs:
+            yield from names_in(keyword.value)
+
+
+def _elements_used(tree: ast.expr) -> Iterator[tuple[str, int]]:
+    """Yield x and k for each ``x[k]`` and ``x[n-1][k]`` whose k is written out."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Subscript):
+            index = literal_number(node.slice)
+            earlier = time_index(node.value)
+            frame = earlier[0] if earlier else node.value
+            if isinstance(frame, ast.Name) and isinstance(index, int):
+                yield frame.id, index
