@@ -202,8 +202,6 @@ class _Interpreter:
                 items_of, at = of(whole), of(index)
                 check_count(np.size(at) * weight(items_of) / max(row_count(items_of), 1))
                 return items_of[at]
-            case ast.Attribute(whole, "real" | "imag" as part):
-                return self.functions[part](of(whole))
             case ast.Call(ast.Name(name), args, keywords) if all(k.arg for k in keywords):
                 if name not in self.functions:
                     raise FlowError(f"unknown function '{name}'", suggest(name, self.functions))
@@ -268,9 +266,7 @@ def _is_expression(text: str, names: Mapping[str, Any]) -> bool:
         return False
     if isinstance(tree, ast.Name):
         return text.strip() in names or text.strip() in CONSTANTS
-    if isinstance(tree, ast.Attribute):  # more likely the name of a file or of a port
-        return tree.attr in ("real", "imag") and text.partition(".")[0].strip() in names
-    return True
+    return not isinstance(tree, ast.Attribute)
 
 
 def plain(data: Any) -> Any:

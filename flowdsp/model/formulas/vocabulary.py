@@ -143,6 +143,10 @@ def check_formulas(graph: Graph, find: TypeFinder = find_type) -> None:
     vocabulary = Vocabulary(graph)
     for formula, spec in vocabulary.formulas():
         variables = spec.repetition.lists if spec and spec.repetition else {}
+        is_one_name = isinstance(formula.tree, ast.Name) and not (spec and spec.formula)
+        if is_one_name and vocabulary.meaning(formula.text, variables) is None:
+            with located(formula.owner if spec else None, formula.origin):
+                graph.spec(formula.text)  # which raises the plain error for an unknown signal
         _check_names(formula, vocabulary, variables, find)
 
 
@@ -185,8 +189,7 @@ def _unknown_name(formula: Formula, node: ast.Name, known: list[str]) -> FlowErr
             fix = f"If it is a product, write {name[:cut]} * {name[cut:]}."
     if name in ("i", "j"):
         fix = "The imaginary unit is written 1j."
-    kind = "signal" if node is formula.tree else "name"
-    return formula.error(node, f"unknown {kind} {brief(name)}", fix)
+    return formula.error(node, f"unknown name {brief(name)}", fix)
 
 
 def _check_call(
