@@ -8,7 +8,10 @@ from __future__ import annotations
 import pkgutil
 from typing import TYPE_CHECKING, Any
 
-from flowdsp import ops
+from flowdsp import (
+    _startup,  # noqa: F401 (it must run before the slow imports below)
+    ops,
+)
 from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import Simulator, simulate
 from flowdsp.errors import FlowError, FlowWarning

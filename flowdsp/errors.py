@@ -97,6 +97,17 @@ class FrequencyError(FlowError):
     """A frequency is out of range, or does not suit the sample rate."""
 
 
+class OutOfMemoryError(FlowError, MemoryError):
+    """The work is within the limits, but this machine has too little memory for it."""
+
+    def __init__(
+        self,
+        problem: str = "there is not enough memory",
+        fix: str = "Use a shorter signal or shorter delays, or run it in chunks.",
+    ) -> None:
+        super().__init__(problem, fix)
+
+
 class FlowWarning(UserWarning):
     """The work went on, but its result may not be what was meant."""
 

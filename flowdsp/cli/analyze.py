@@ -12,10 +12,17 @@ import click
 import numpy as np
 
 from flowdsp import analysis
-from flowdsp.cli.options import files_in, graph_options, open_graph, protect
+from flowdsp.cli.options import (
+    files_in,
+    graph_options,
+    has_rate,
+    open_graph,
+    protect,
+    warn_of_other_rates,
+)
 from flowdsp.decibels import decibels
 from flowdsp.errors import FlowError, counted, warn
-from flowdsp.model.elaborate import elaborate
+from flowdsp.model.elaborate import elaborate, graph_rate
 
 if TYPE_CHECKING:
     from flowdsp.analysis.linear.system import LinearSystem
@@ -69,6 +76,8 @@ def command(
             )
     graph = open_graph(source, settings)
     protect([plot], [source, *files_in(settings)])
+    if has_rate(graph, fs):
+        warn_of_other_rates(settings, graph_rate(graph, fs, {}))
     if plot:
         from flowdsp.render.plots import response_figure, style
 

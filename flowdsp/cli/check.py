@@ -8,7 +8,7 @@ import click
 
 from flowdsp.analysis.graph_measures import measured_signals
 from flowdsp.cli import summary
-from flowdsp.cli.options import graph_options, open_graph
+from flowdsp.cli.options import graph_options, has_rate, open_graph, warn_of_other_rates
 from flowdsp.engine.simulator import default_samples
 from flowdsp.errors import FrequencyError, located, suggest, warn
 from flowdsp.model.elaborate import Feed, elaborate
@@ -32,6 +32,8 @@ def command(source: str, settings: Sequence[str], fs: float | None) -> None:
             read_show(name, entry, netlists[-1].groups[""].params)
         by_measure = measured_signals(netlists[-1]) if graph.measures else {}
     _warn_of_unused(graph, [signal for signals in by_measure.values() for signal in signals])
+    if has_rate(graph, fs):
+        warn_of_other_rates(settings, netlists[0].rates.fs)
     _print_ports(graph, netlists[0], required)
     for line in summary.design_lines(netlists[0], nested=True):
         click.echo(f"  {line}")
@@ -56,8 +58,7 @@ def _elaborate(graph: Graph, fs: float | None, fed: list[str]) -> Netlist:
     try:
         return elaborate(graph, fs, dict.fromkeys(fed, Feed()))
     except FrequencyError as error:
-        rate_is_given = fs or graph.fs or graph.defaults.get("fs")
-        if error.block and not rate_is_given:
+        if error.block and not has_rate(graph, fs):
             error.fix += " Without --fs, this graph is checked at 1 Hz."
         raise
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import click
 
 from flowdsp import limits
-from flowdsp.cli.options import NAMED_FILE
+from flowdsp.cli.options import NAMED_FILE, has_rate, warn_of_other_rates
 from flowdsp.errors import FlowError, brief, counted, located, suggest
 from flowdsp.files import signals
 from flowdsp.files.formats import image_sequences
@@ -57,7 +57,11 @@ class OpenInputs(NamedTuple):
 
 @dataclass(frozen=True)
 class InputFiles:
-    """The values of -i, --column, --samples, --duration, --pcm and --channels."""
+    """The values of -i, --column, --samples, --duration, --pcm and --channels.
+
+    Attributes:
+        settings: Those of --set, whose audio files should have the rate of the run.
+    """
 
     files: Sequence[str] = ()
     columns: Sequence[str] = ()
@@ -65,6 +69,7 @@ class InputFiles:
     duration: float | None = None
     pcm: str | None = None
     channels: int = 1
+    settings: Sequence[str] = ()
 
     def paths(self, graph: Graph) -> dict[str, str]:
         """Return the file for each input. Files without a name go to the inputs in order."""
@@ -144,6 +149,8 @@ class InputFiles:
                 feeds[name] = Feed(empty.dtype.kind == "c", frame_shape, recording.fs)
             _check_sizes(graph, feeds, paths)
             rate = graph_rate(graph, fs, feeds)
+            if has_rate(graph, fs) or any(feed.fs for feed in feeds.values()):
+                warn_of_other_rates(self.settings, rate)
             for name, recording in recordings.items():
                 own = _input_rate(graph, name, rate, recording.fs, paths[name])
                 if not quiet:
@@ -270,7 +277,8 @@ def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(command)
     def gathered(**given: Any) -> Any:
-        inputs = InputFiles(**{field.name: given.pop(field.name) for field in fields(InputFiles)})
+        own = [field.name for field in fields(InputFiles) if field.name != "settings"]
+        inputs = InputFiles(settings=given["settings"], **{name: given.pop(name) for name in own})
         if inputs.samples is not None and inputs.duration is not None:
             raise click.UsageError("Give --samples or --duration, not both.")
         return command(inputs=inputs, **given)

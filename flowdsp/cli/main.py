@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import contextlib
 import importlib
+import os
 import signal
 import sys
-import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import click
 
 from flowdsp import __version__
-from flowdsp.errors import FlowError, FlowWarning
+from flowdsp.cli import standard_streams, stop_signals
+from flowdsp.errors import FlowError, FlowWarning, OutOfMemoryError
 
 COMMANDS = (
     "run",
@@ -33,17 +34,31 @@ COMMANDS = (
 )
 
 
+def _say(line: str) -> None:
+    with contextlib.suppress(OSError):  # the terminal may have been closed
+        click.echo(line, err=True)
+
+
 @contextlib.contextmanager
-def _tidy_termination() -> Iterator[None]:
-    """Let SIGTERM unwind the command, so that it removes its unfinished files."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+def _plain_failures() -> Iterator[None]:
+    """Print each warning, error and interruption as one line, and set the exit status."""
     try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)
+        with warnings.catch_warnings(), stop_signals.raising_stopped():
+            warnings.simplefilter("default", FlowWarning)
+            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            yield
+        return
+    except BrokenPipeError:  # the reader of our output has had enough, and Click ends quietly
+        raise
+    except (FlowError, OSError) as error:
+        _say(f"error: {error}")
+    except MemoryError:
+        _say(f"error: {OutOfMemoryError()}")
+    except KeyboardInterrupt as stop:
+        _say("interrupted")
+        number = stop.number if isinstance(stop, stop_signals.Stopped) else signal.SIGINT
+        raise click.exceptions.Exit(128 + number) from None
+    raise click.exceptions.Exit(1)
 
 
 class _Commands(click.Group):
@@ -58,22 +73,22 @@ class _Commands(click.Group):
         command: click.Command = importlib.import_module(f"flowdsp.cli.{cmd_name}").command
         return command
 
+    def main(self, args: Sequence[str] | None = None, *more: Any, **settings: Any) -> Any:
+        # The shells of Windows expand nothing, so Click would. But a pattern such as fade_*.png
+        # has to arrive whole, and only ~ is wanted.
+        if args is None and sys.platform == "win32":
+            args = [os.path.expanduser(argument) for argument in sys.argv[1:]]
+        settings["windows_expand_args"] = False
+        with standard_streams.guarded():
+            return super().main(args, *more, **settings)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _plain_failures():  # --help and --version do their work here
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            with warnings.catch_warnings(), _tidy_termination():
-                warnings.simplefilter("default", FlowWarning)
-                warnings.showwarning = lambda message, *_, **__: click.echo(
-                    f"warning: {message}", err=True
-                )
-                return super().invoke(ctx)
-        except FlowError as error:
-            click.echo(f"error: {error}", err=True)
-        except KeyboardInterrupt:
-            click.echo("interrupted", err=True)
-            raise click.exceptions.Exit(128 + signal.SIGINT) from None
-        except MemoryError:
-            click.echo("error: there is not enough memory. Use a smaller graph or input.", err=True)
-        raise click.exceptions.Exit(1)
+        with _plain_failures():
+            return super().invoke(ctx)
 
 
 @click.group("flowdsp", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

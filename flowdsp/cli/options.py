@@ -10,11 +10,13 @@ from typing import Any, TypeVar
 import click
 from click.shell_completion import CompletionItem
 
-from flowdsp.errors import FlowError
-from flowdsp.files import library, yaml_text
+from flowdsp.errors import FlowError, warn
+from flowdsp.files import library, signals, yaml_text
 from flowdsp.files.atomic import same_file
 from flowdsp.files.formats import image_sequences
+from flowdsp.files.formats.base import FileOptions
 from flowdsp.files.graph_reader import load
+from flowdsp.model.clocks import same_rate
 from flowdsp.model.graph import Graph
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -85,6 +87,24 @@ def files_in(settings: Iterable[str]) -> list[str]:
     """Return the files that --set reads."""
     texts = (text for _, text in map(split_setting, settings))
     return [_split_list_file(text)[0] for text in texts if text.startswith("@")]
+
+
+def has_rate(graph: Graph, fs: float | None) -> bool:
+    """Return whether --fs or the graph gives a rate. Without one, a graph runs at 1 Hz."""
+    return bool(fs or graph.fs or graph.defaults.get("fs"))
+
+
+def warn_of_other_rates(settings: Iterable[str], fs: float) -> None:
+    """Warn of each ``KEY=@FILE`` whose audio, such as an impulse response, is not at `fs`."""
+    for path in files_in(settings):
+        if not path.lower().endswith((".wav", ".flac")):
+            continue
+        with signals.reading(path, FileOptions()) as recording:
+            if recording.fs and not same_rate(recording.fs, fs):
+                warn(
+                    f"{path} is at {recording.fs:.10g} Hz, but the graph runs at {fs:.10g} Hz, "
+                    "which shifts its frequencies. Resample it first, with convert_rate."
+                )
 
 
 def nested_files(graph: Graph) -> list[str]:

@@ -101,6 +101,7 @@ def command(
             needed += used
         simulator = Simulator(graph, fs=opened.fs, probe=[*probes, *needed], raw=raw, **engine)
         stream = Stream(simulator, opened, inputs.length(opened.fs))
+        check_loadable(stream.expected_values(needed))
         if not quiet:
             for line in summary.design_lines(simulator.netlist, nested=False):
                 click.echo(line, err=True)
@@ -110,6 +111,7 @@ def command(
         sinks = []
         for path, names in files.items():
             sink = stack.enter_context(signals.writing(path, _tracks(stream, names), options))
+            sink.expect(stream.expected_values(names))
             sinks.append((sink, names))
         written = {name for names in files.values() for name in names}
         listed = [name for name in probes if name not in written] if files else asked

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -74,6 +74,12 @@ class Stream:
                     f"and '{paths[name]}' has {length}",
                     "Give --samples or --duration, which cuts them or pads them with zeros.",
                 )
+
+    def expected_values(self, names: Iterable[str]) -> int:
+        """Return about how many values these signals will have in all, or 0 if that is unknown."""
+        seconds = (self.total or 0) / self.opened.fs
+        empty = self.empty
+        return sum(int(seconds * empty.fs[n]) * math.prod(empty[n].shape[1:]) for n in set(names))
 
     def chunks(self, size: int | None) -> Iterator[tuple[dict[str, Any], Result]]:
         """Yield what each chunk is fed and what it gives. Its size, if not given, adapts."""

@@ -87,6 +87,7 @@ def command(
     _check_outputs(output, plot)
     if output and output != "-":
         check_path(output)
+    inputs = dataclasses.replace(inputs, settings=[*settings, *varied_settings])
     data, samples = _load_inputs(graph, inputs, fs, grid)
     with progress(graph.name, math.prod(map(len, grid.values())), True) as advance:
         table = sweep(
@@ -130,7 +131,9 @@ def _load_inputs(
     graph: Graph, inputs: InputFiles, fs: float | None, grid: dict[str, Any]
 ) -> tuple[Any, int | None]:
     """Read the shared inputs, and replace the paths of varied ones by their samples."""
-    shared = inputs.load(graph, fs)
+    # Varied files bring the rate with them, so only they are compared with the files of --set.
+    is_varied = grid.keys() & graph.inputs
+    shared = (dataclasses.replace(inputs, settings=()) if is_varied else inputs).load(graph, fs)
     rates = set()
     for name in grid.keys() & graph.inputs:
         files: dict[str, Any] = {}

@@ -19,7 +19,7 @@ from flowdsp.engine.inputs import Data, check_same, common_channels, read_inputs
 from flowdsp.engine.interface import Array, Engine
 from flowdsp.engine.nonfinite import blame, check_alarms
 from flowdsp.engine.result import Result
-from flowdsp.errors import FlowError, brief, suggest, warn
+from flowdsp.errors import FlowError, OutOfMemoryError, brief, suggest, warn
 from flowdsp.model import params
 from flowdsp.model.blocks import Block
 from flowdsp.model.elaborate import Feed, check_graph, elaborate
@@ -181,6 +181,8 @@ class Simulator:
                 self._stopped_halfway = False
                 return self._result(runner.engine, outputs, outputs)
             return self._process(read_inputs(self._graph, inputs), samples)
+        except MemoryError:
+            raise OutOfMemoryError from None
         finally:
             self._busy.release()
 
@@ -266,6 +268,8 @@ class Simulator:
             if samples is not None:
                 return run_on_zeros(_ticks(queues, samples))
             return flushing.drain(queues.engine.job, queues.engine.ticks, run_on_zeros)
+        except MemoryError:
+            raise OutOfMemoryError from None
         finally:
             self._busy.release()
 
@@ -369,13 +373,16 @@ def simulate(
         # The constructor would check the graph with made-up data, which is work done twice here.
         simulator = Simulator.__new__(Simulator)
         simulator._configure(graph, options)
-    data = read_inputs(graph, inputs)
-    if samples is None and not data:
-        simulator._prepare({})
-        samples = default_samples(simulator.netlist)
-    result = simulator._process(data, samples)
-    if flush:
-        result = flushing.joined([result, simulator.flush()])
+    try:
+        data = read_inputs(graph, inputs)
+        if samples is None and not data:
+            simulator._prepare({})
+            samples = default_samples(simulator.netlist)
+        result = simulator._process(data, samples)
+        if flush:
+            result = flushing.joined([result, simulator.flush()])
+    except MemoryError:
+        raise OutOfMemoryError from None
     # The simulator may run again, so this result gets tables of its own.
     result.fs, result.kind, result.shape = dict(result.fs), dict(result.kind), dict(result.shape)
     if fingerprint is not None and simulator._engine and simulator._engine.is_light:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import shutil
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -44,7 +45,13 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
             yield temporary
             if target.exists():
                 shutil.copymode(target, temporary)
-            temporary.replace(target)
+            try:
+                temporary.replace(target)
+            except PermissionError as error:  # Windows does not replace a file that is open
+                raise FlowError(
+                    f"cannot replace '{path}': {error.strerror}",
+                    "Close any program that has it open, or name another file; it is unchanged.",
+                ) from None
         finally:
             with contextlib.suppress(OSError):
                 temporary.unlink()
@@ -54,7 +61,10 @@ def same_file(first: str | os.PathLike[str], second: str | os.PathLike[str]) -> 
     """Return whether two paths lead to one file, through links too. It need not exist yet."""
     if os.path.exists(first) and os.path.exists(second):
         return os.path.isfile(first) and os.path.samefile(first, second)
-    return os.path.realpath(first) == os.path.realpath(second)
+    one, other = os.path.realpath(first), os.path.realpath(second)
+    if sys.platform in ("win32", "darwin"):  # their disks usually ignore the case of names
+        return one.casefold() == other.casefold()
+    return one == other
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:

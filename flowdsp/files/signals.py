@@ -12,7 +12,7 @@ import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, BinaryIO, cast
+from typing import Any, BinaryIO, TextIO, cast
 
 import numpy as np
 
@@ -30,7 +30,7 @@ from flowdsp.files.formats.base import (
     Track,
     Writer,
 )
-from flowdsp.files.text import read_limited
+from flowdsp.files.text import can_seek, read_limited
 from flowdsp.model import params
 from flowdsp.model.graph import rate_in_hertz
 
@@ -165,8 +165,9 @@ def reading(path: FilePath, options: FileOptions) -> Iterator[Recording]:
 
                     recording = read_series(members, options)
                 else:
-                    file = sys.stdin.buffer
-                    if path != STANDARD:
+                    if path == STANDARD:
+                        file = _bytes_of(sys.stdin)
+                    else:
                         file = stack.enter_context(open(path, "rb"))
                     recording = _recording(OpenFile(file, name, suffix), options)
         except OSError as error:
@@ -178,10 +179,17 @@ def reading(path: FilePath, options: FileOptions) -> Iterator[Recording]:
         yield recording
 
 
+def _bytes_of(stream: TextIO | None) -> BinaryIO:
+    """Return the binary side of stdin or stdout, which changes no line end."""
+    if stream is None:
+        raise FlowError("the stream is closed", "Name a file in place of -.")
+    return stream.buffer
+
+
 def _recording(origin: OpenFile, options: FileOptions) -> Recording:
     if formats.is_pcm(origin.suffix, options):
         return formats.reader_for(".raw", b"")(origin, options)
-    if not origin.file.seekable():
+    if not can_seek(origin.file):
         data = read_limited(origin.file, limits.TABLE_BYTES, "Stream it as raw PCM, with --pcm.")
         origin = origin._replace(file=io.BytesIO(data))
     head = origin.file.read(formats.SIGNATURE_BYTES)
@@ -202,6 +210,11 @@ class OutputFile:
     def __init__(self, writer: Writer) -> None:
         self.writer = writer
         self.finished = False
+
+    def expect(self, values: int) -> None:
+        """Refuse now, before any work is done, if so many values will not fit."""
+        with located(None, self.writer.name):
+            self.writer.expect(values)
 
     def write(self, pieces: Sequence[Array]) -> None:
         with atomic.naming_write_errors(self.writer.name), located(None, self.writer.name):
@@ -228,10 +241,12 @@ def writing(path: FilePath, tracks: Sequence[Track], options: FileOptions) -> It
             "Give each a file of its own, or write .csv, .npz or .mat.",
         )
     with contextlib.ExitStack() as stack:
-        file: BinaryIO = sys.stdout.buffer
-        if image_sequences.is_numbered(name):
+        file: BinaryIO
+        if path == STANDARD:
+            file = _bytes_of(sys.stdout)
+        elif image_sequences.is_numbered(name):
             file = io.BytesIO()  # the writer makes a file for each frame
-        elif path != STANDARD:
+        else:
             file = stack.enter_context(stack.enter_context(atomic.replacing(path)).open("wb"))
         with located(None, name):
             output = OutputFile(kind(OpenFile(file, name, suffix), tracks, options))

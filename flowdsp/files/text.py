@@ -1,13 +1,15 @@
 """From the bytes of a text file, in whatever encoding an editor saved it, to a string.
 
-Also the size limit on reading, and the escaping of text that goes into a spreadsheet's cell.
+Also reading a file or a pipe up to a limit, and escaping text for a spreadsheet's cell.
 """
 
 from __future__ import annotations
 
 import codecs
+import io
 import os
 import re
+import stat
 from typing import BinaryIO
 
 from flowdsp.errors import FlowError
@@ -63,10 +65,18 @@ def decoded(data: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def can_seek(file: BinaryIO) -> bool:
+    """Return whether a file is on a disk or in memory. On Windows even a pipe is `seekable`."""
+    try:
+        return stat.S_ISREG(os.fstat(file.fileno()).st_mode)
+    except io.UnsupportedOperation:
+        return file.seekable()
+
+
 def read_limited(file: BinaryIO, limit: int, fix: str) -> bytes:
     """Return the bytes of a file, unless there are more than `limit`."""
     size = 0
-    if file.seekable():
+    if can_seek(file):
         size = file.seek(0, os.SEEK_END)
         file.seek(0)
     pieces = []

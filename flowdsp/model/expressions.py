@@ -290,10 +290,15 @@ class Scope(Mapping[str, Any]):
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._known:
-            if name in self._open or len(self._open) > limits.NESTING:
+            if name in self._open:
                 path = " -> ".join([*self._open, name])
                 raise FlowError(
                     f"params depend on each other without end: {path}", "Give one of them a number."
+                )
+            if len(self._open) > limits.NESTING:
+                raise FlowError(
+                    f"param '{self._open[0]}' needs a chain of more than {limits.NESTING} others",
+                    "Join some steps of the chain into one expression.",
                 )
             self._open.append(name)
             try:

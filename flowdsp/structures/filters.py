@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from flowdsp import limits
 from flowdsp.design.coefficients import Array, Coefficients, polynomial_at
 from flowdsp.design.designed_filter import Design
 from flowdsp.engine.simulator import simulate
@@ -70,7 +71,18 @@ def realize(
     return graph
 
 
+def _check_size(filter: Coefficients) -> None:
+    """Refuse, before wiring it, an FIR filter with too many blocks: each tap takes two."""
+    taps = np.count_nonzero(filter.b) if filter.is_fir else 0
+    if 2 * taps >= limits.BLOCKS:
+        raise FlowError(
+            f"a filter of {taps} taps expands to more than {limits.BLOCKS} blocks",
+            "Use fewer taps, or convolve by FFT, with frame, fft and overlap_add.",
+        )
+
+
 def _wired(x: Signal, filter: Coefficients, structure: str, section: str) -> Signal:
+    _check_size(filter)
     if structure == "cascade":
         return filter_forms.cascade(x, filter, _FORMS[section])
     if structure == "parallel":

@@ -81,6 +81,14 @@ GRAPHS = {
     "expansion": (nested(12, 10), "more than 200000 blocks"),
     "long delay": (chain("type: delay, length: 10^12"), "from 0 to 134217728"),
     "delay memory": (chain(*["type: delay, length: 2^27"] * 9), "4 GiB"),
+    "delays, not their gain": (
+        chain(*["type: gain, value: 2", "type: delay, length: 2^27"] * 2),
+        "block 'b2': the graph's delays|block 'b4': the graph's delays",
+    ),
+    "chain of params": (
+        gain("p0", "params: {" + "".join(f"p{k}: p{k + 1} + 1, " for k in range(34)) + "p34: 1}"),
+        "a chain of more than 32 others",
+    ),
     "frame": (chain("type: frame, size: 10^12"), "134217728"),
     "rate ratio": (chain(*["type: upsample, factor: 10^4"] * 3), "ratio within"),
     "oversample": (chain(head="oversample: 1000000000"), "to 65536"),
@@ -99,6 +107,10 @@ COMMANDS = {
     "table size": (["echo", "-i", "huge.csv"], "larger than 1024 MiB"),
     "table width": (["echo", "-i", "wide.csv"], "65536 columns"),
     "resampled table": (["echo", "-i", "gap.csv", "--fs", "1000"], "in memory at once"),
+    "long filter": (["moving_average", "--set", "taps=100000", "--samples", "1"], "100000 taps"),
+    "long plot": (["echo", "--duration", "1e7", "--plot", "o.png"], "in memory at once"),
+    "long npz": (["echo", "--duration", "1e7", "-o", "o.npz"], "in memory at once"),
+    "long wav": (["echo", "--duration", "1e7", "-o", "o.wav"], "4 GiB at most"),
     "npy header": (["echo", "-i", "lying.npy"], "too short"),
 }
 

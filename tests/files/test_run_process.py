@@ -26,6 +26,7 @@ def start(tmp_path):
         code = (
             f"import resource, signal, sys\nfrom flowdsp.cli.main import main\n{before}\n"
             f"signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+            f"signal.signal(signal.SIGHUP, signal.SIG_DFL)\n"
             f"try: main()\nfinally: {after}"
         )
         command = [sys.executable, "-c", code, "run", *line.split()]
@@ -56,14 +57,14 @@ def test_a_closed_pipe_ends_the_run_quietly(start):
     assert process.stderr.read() == b""
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_an_interrupted_run_stops_and_leaves_the_old_output(start, tmp_path, number):
     (tmp_path / "y.flac").write_text("old")
     process = start("echo --samples 1000000000000 -o y.flac", before="signal.alarm(60)")
     while process.poll() is None and sum(p.stat().st_size for p in tmp_path.iterdir()) < 1000:
         time.sleep(0.01)
     process.send_signal(number)
-    assert b"Traceback" not in process.communicate()[1]
+    assert process.communicate()[1].splitlines()[-1:] == [b"interrupted"]
     assert process.returncode == 128 + number
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 

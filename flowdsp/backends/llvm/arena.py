@@ -114,6 +114,7 @@ class ArenaLayout:
         self.channels = channels
         self.stage_of = {node: stage for stage in stages for node in stage.nodes}
         self.buffers: dict[Node, Buffer] = {}
+        self._largest: tuple[int, str | None] = (0, None)  # the most bytes one block needs
         self._find_buffers(stages)
         timings = {node.timing for node in self.buffers}
         per_tick = {timing: timing.rate / tick_rate for timing in timings}
@@ -171,9 +172,17 @@ class ArenaLayout:
     def _make_room_for(self, need: Need, stage: Stage) -> None:
         buffer = self._buffer(need.source)
         tap = need.tap
-        buffer.history = max(buffer.history, history(tap, need.source.timing, stage.timing))
+        kept = history(tap, need.source.timing, stage.timing)
+        buffer.history = max(buffer.history, kept)
+        if need.read is not None:
+            self._note_size(kept * buffer.sample_bytes, need.read)
         if stage.kind == "vector" and tap.hold < tap.step <= MOST_STRIDE * tap.hold:
             buffer.overrun = max(buffer.overrun, OVERRUN * tap.step // tap.hold + 1)
+
+    def _note_size(self, size: int, node: Node) -> None:
+        """Remember which block needs the most memory, to name it if the total is too much."""
+        if size > self._largest[0]:
+            self._largest = size, node.block
 
     def _allot(self, node: Node, buffer: Buffer, piece: int) -> None:
         size = buffer.sample_bytes
@@ -182,6 +191,7 @@ class ArenaLayout:
         padding = -(kept * size) % CACHE_LINE
         # Room for a second history makes each slide cost O(1) a sample, however long the delay.
         samples = 2 * kept + piece + buffer.overrun
+        self._note_size(piece * size, node)
         buffer.start = self.reserve(padding + samples * size, node) + padding
         buffer.end = self.size
         origin = buffer.start + kept * size
@@ -194,6 +204,7 @@ class ArenaLayout:
     def scratch(self, node: Node, size: int) -> int:
         """Return the offset of room for one sample of a large frame."""
         if node not in self.scratches:
+            self._note_size(size, node)
             self.scratches[node] = self.reserve(size, node)
         return self.scratches[node]
 
@@ -205,7 +216,7 @@ class ArenaLayout:
             raise FlowError(
                 f"the graph's delays and frames need more than {limits.STATE_BYTES // 2**30} GiB",
                 "Shorten them, or use fewer channels or a smaller change of rate.",
-                owner.block,
+                self._largest[1] or owner.block,
             )
         self.contents.append((start, first))
         return start

@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import contextlib
 import io
+import math
 import os
 import re
+import struct
+import sys
 from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
 import soundfile
 
+from flowdsp import limits
 from flowdsp.errors import FlowError, brief, suggest, warn
 from flowdsp.files.formats import base
 from flowdsp.files.formats.base import Array, FileOptions, OpenFile, Recording, Track, Writer
+from flowdsp.files.text import can_seek, read_limited
 
 #: libsndfile's name for each sample format, and its bits if it is an integer.
 _SAMPLE_FORMATS = {
@@ -25,14 +30,22 @@ _SAMPLE_FORMATS = {
     "float64": ("DOUBLE", None),
 }
 _BITS = {"PCM_S8": 8, "PCM_U8": 8, "ULAW": 16, "ALAW": 16, **dict(_SAMPLE_FORMATS.values())}
+_STORED_BYTES = {"PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
 _LOSSY = {"OGG": "VORBIS", "MP3": "MPEG_LAYER_III"}
-#: What libsndfile logs if the header promises more bytes than the file has.
-_SHORT_DATA = re.compile(r"(?:data|SSND) *: (\d+) \(should be (\d+)\)")
+#: What libsndfile logs if the header promises more bytes than the file has. Of W64 and RF64 files
+#: it checks only the size of the whole, "riff" and "Riff size".
+_SHORT_DATA = re.compile(r"(?:data|SSND|BODY|Data Size|riff|Riff size) *: (\d+) \(should be (\d+)")
 #: Programs that write to a pipe cannot know the size, and give one at least this large.
-_UNKNOWN_SIZE = 0x7FFF0000
+_UNKNOWN_SIZE = 0x7F000000
+#: An MP3's stated length may be an estimate, so it counts as truncated only below this share.
+_MP3_SHARE = 0.9
+#: libsndfile writes and reads any higher rate of an AIFF file as 800 MHz.
+_HIGHEST_AIFF_RATE = 2**30 - 1
+_AIFF_STAND_IN = 800_000_000
 _NO_ROOM = "the disk is full, or the file too large"
 #: The sizes in a WAV or AIFF header have 32 bits, and the header needs some room itself.
-_WAV_BYTES = 2**32 - 2**12
+_HEADER_BYTES = 2**12
+_WAV_BYTES = 2**32 - _HEADER_BYTES
 #: libsndfile's SF_ERR_SYSTEM.
 _SYSTEM_ERROR = 2
 #: libsndfile gives a length above this if it does not know the length.
@@ -42,31 +55,110 @@ _BLOCK = 2**14
 
 
 def _handle(file: BinaryIO) -> Any:
-    """Return a file's descriptor if it has one, or else the file.
+    """Return a file's descriptor if libsndfile can use it, or else the file.
 
-    libsndfile reads a Python file through callbacks, in which Ctrl-C would be lost.
+    libsndfile reads a Python file through callbacks, which are slower and cannot pass an exception
+    on. But on Windows it may have a C runtime of its own, which does not know our descriptors.
     """
     try:
         descriptor = file.fileno()
     except io.UnsupportedOperation:
         return file
-    if file.seekable():
+    if sys.platform == "win32":
+        return file
+    if can_seek(file):
         getattr(file, "raw", file).seek(0)
     return descriptor
+
+
+class _ForwardSoundFile(soundfile.SoundFile):  # type: ignore[misc]
+    """A sound file that is read from start to end.
+
+    soundfile seeks after each read of a file that allows it. That upsets the MP3 decoder, and fails
+    at the end of a FLAC file of unknown length.
+    """
+
+    def seekable(self) -> bool:
+        return False
+
+
+def _with_data_size(file: BinaryIO, head: bytes) -> BinaryIO:
+    """Return the file, or a mended copy of a WAV file whose header was never completed.
+
+    A program that writes to a pipe, or is cut off, may leave the size of the data at 0.
+    """
+    empty_chunk = head.find(b"data\0\0\0\0")
+    if not head.startswith(b"RIFF") or empty_chunk < 0:
+        return file
+    start = empty_chunk + 8
+    stated_end = 8 + int.from_bytes(head[4:8], "little")
+    if not stated_end <= start < len(head):  # what follows is other chunks, or nothing
+        return file
+    data = read_limited(file, limits.TABLE_BYTES, "Its header gives no size: repair that first.")
+    mended = io.BytesIO(data)
+    for place, size in ((4, len(data) - 8), (start - 4, len(data) - start)):
+        mended.seek(place)
+        mended.write(size.to_bytes(4, "little"))
+    mended.seek(0)
+    return mended
+
+
+def _uncounted_bytes(file: BinaryIO) -> int:
+    """Return how many bytes follow the end that a WAV header gives, unless they are a tag."""
+    head = file.read(8)
+    stated_end = 8 + int.from_bytes(head[4:], "little")
+    extra = file.seek(0, os.SEEK_END) - stated_end
+    is_uncounted = head.startswith(b"RIFF") and extra > _HEADER_BYTES
+    if is_uncounted:
+        file.seek(stated_end)
+        is_uncounted = b"ID3" not in file.read(16)
+    file.seek(0)
+    return extra if is_uncounted else 0
+
+
+def _promised_frames(sound: Any) -> int:
+    """Return the length in a file's header. libsndfile gives only what is there, and logs this."""
+    if short := _SHORT_DATA.search(sound.extra_info):
+        stated_bytes, found_bytes = int(short[1]), int(short[2])
+        unknown = _UNKNOWN_LENGTH if sound.format in ("W64", "RF64") else _UNKNOWN_SIZE
+        if found_bytes + 1 < stated_bytes < unknown:
+            if width := _STORED_BYTES.get(sound.subtype):
+                missing = (stated_bytes - found_bytes) / (width * sound.channels)
+            else:  # compressed samples have no fixed size, so this is an estimate
+                missing = sound.frames * (stated_bytes / max(found_bytes, 1) - 1)
+            return int(sound.frames + math.ceil(missing))
+    return int(sound.frames)
+
+
+def _aiff_rate(head: bytes) -> float | None:
+    """Return the rate in an AIFF header, a float of 80 bits, of which libsndfile reads a part."""
+    chunk = head.find(b"COMM")
+    field = head[chunk + 16 : chunk + 26]
+    if chunk < 0 or len(field) < 10:
+        return None
+    exponent, mantissa = struct.unpack(">HQ", field)
+    power = exponent - 16383
+    return math.ldexp(mantissa, power - 63) if 0 <= power < 64 else None
 
 
 class _Audio(Recording):
     def __init__(self, origin: OpenFile, options: FileOptions) -> None:
         self.name = origin.name
         self.done = 0
+        head = origin.file.read(_HEADER_BYTES)
+        origin.file.seek(0)
+        file = _with_data_size(origin.file, head)
+        uncounted = _uncounted_bytes(file)
         try:
-            self.sound = sound = soundfile.SoundFile(_handle(origin.file), closefd=False)
+            self.sound = sound = _ForwardSoundFile(_handle(file), closefd=False)
         except soundfile.LibsndfileError as error:
             raise FlowError(
                 f"this is not audio that can be read ({error.error_string.rstrip('.')})",
                 "Convert it to WAV or FLAC; if it has no header, give --pcm and --fs.",
             ) from None
         self.fs = sound.samplerate
+        if sound.format == "AIFF" and sound.samplerate == _AIFF_STAND_IN:
+            self.fs = _aiff_rate(head) or sound.samplerate
         self.length = sound.frames if sound.frames < _UNKNOWN_LENGTH else None
         self.pick = base.pick_channels(options.column, sound.channels)
         bits = _BITS.get(sound.subtype)
@@ -76,12 +168,16 @@ class _Audio(Recording):
         if sound.channels > 1:
             whole = isinstance(self.pick, slice)
             self.taken = f"{sound.channels} channels" if whole else f"channel {self.pick}"
-        short = _SHORT_DATA.search(sound.extra_info)
-        if short:
-            stated_bytes, found_bytes = int(short[1]), int(short[2])
-            if found_bytes + 1 < stated_bytes < _UNKNOWN_SIZE:
-                promised = round(sound.frames * stated_bytes / max(found_bytes, 1))
-                self.warn_truncated(sound.frames, promised)
+        promised = _promised_frames(sound)
+        if promised > sound.frames:
+            self.warn_truncated(sound.frames, promised)
+        # libsndfile goes by the size of the samples, which may be right though the total is not.
+        width = _STORED_BYTES.get(sound.subtype, 1) * sound.channels
+        if uncounted and sound.frames * width < int.from_bytes(head[4:8], "little"):
+            warn(
+                f"{self.name} goes on for {uncounted} bytes after the {sound.frames} samples that "
+                "its header counts. If the recording was cut off, repair the header."
+            )
 
     def warn_truncated(self, found: int, promised: int) -> None:
         warn(f"{self.name} is truncated: it holds {found} of the {promised} samples in its header")
@@ -100,7 +196,7 @@ class _Audio(Recording):
             ) from None
         self.done += len(piece)
         if len(piece) < count and self.length is not None:
-            if self.sound.format != "MP3":  # an MP3's stated length is only an estimate
+            if self.sound.format != "MP3" or self.done < _MP3_SHARE * self.length:
                 self.warn_truncated(self.done, self.length)
             self.length = self.done
         return piece[:, self.pick] if self.scale == 1 else piece[:, self.pick] * self.scale
@@ -110,7 +206,15 @@ class _Audio(Recording):
 
 
 def read(origin: OpenFile, options: FileOptions) -> Recording:
-    return _Audio(origin, options)
+    recording = _Audio(origin, options)
+    if recording.sound.format != "PAF":
+        return recording
+    # libsndfile loses the last samples of a 24-bit PAF file if a read ends among them.
+    with contextlib.closing(recording):
+        base.check_loadable(recording.sound.frames * recording.sound.channels)
+        whole = Recording(recording.read(recording.sound.frames), recording.fs)
+    whole.taken, whole.sample_format = recording.taken, recording.sample_format
+    return whole
 
 
 class AudioWriter(Writer):
@@ -138,6 +242,8 @@ class AudioWriter(Writer):
                 "Write .npy or .csv.",
             )
         low, high = (8000, 192_000) if self.container in _LOSSY else (1, 2**31 - 1)
+        if self.container == "AIFF":
+            high = _HIGHEST_AIFF_RATE
         if not low <= self.rate <= high:
             raise FlowError(
                 f"{self.container} cannot hold a rate of {track.fs:.10g} Hz",
@@ -160,15 +266,16 @@ class AudioWriter(Writer):
                 "Write .wav, .npy or .csv.",
             ) from None
 
+    def expect(self, values: int) -> None:
+        if self.container in ("WAV", "AIFF") and values * _STORED_BYTES[self.subtype] > _WAV_BYTES:
+            raise FlowError(f"{self.container} holds 4 GiB at most", "Write .rf64 or .flac.")
+
     def write(self, pieces: Sequence[Array]) -> None:
         samples = self.scale.words(base.interleaved(pieces[0]))
         bits = self.scale.bits
         channels = samples.shape[1]
-        if bits:
-            samples = samples << (32 - bits)  # libsndfile takes the high bits of an int32
-        else:
-            samples = np.asarray(samples, np.float64)
-            bits = 64 if self.subtype == "DOUBLE" else 32
+        # libsndfile takes the high bits of an int32.
+        samples = samples << (32 - bits) if bits else np.asarray(samples, np.float64)
         with self._checked():
             if self.sound is None:
                 if self.container in _LOSSY and channels > 8:
@@ -182,16 +289,15 @@ class AudioWriter(Writer):
                     format=self.container,
                     closefd=False,
                 )
-            frame_bytes = bits // 8 * channels
             self.frames += len(samples)
-            if self.container in ("WAV", "AIFF") and self.frames * frame_bytes > _WAV_BYTES:
-                raise FlowError(f"{self.container} holds 4 GiB at most", "Write .rf64 or .flac.")
+            self.expect(self.frames * channels)
             for start in range(0, len(samples), _BLOCK):
                 self.sound.write(samples[start : start + _BLOCK])
 
     def finish(self) -> None:
         with self._checked():
             self.sound.close()
+        self.file.flush()
         if self.container in ("FLAC", *_LOSSY) and self._frames_on_disk() < self.frames:
             raise OSError(_NO_ROOM)
         keep = ", or keep them with the sample format float32" if self.scale.bits else ""
@@ -205,7 +311,7 @@ class AudioWriter(Writer):
         with (
             contextlib.suppress(soundfile.LibsndfileError),
             open(self.file.name, "rb") as file,
-            soundfile.SoundFile(file.fileno(), closefd=False) as sound,
+            _ForwardSoundFile(_handle(file), closefd=False) as sound,
         ):
             while found := len(sound.read(4 * _BLOCK, "int16")):
                 count += found

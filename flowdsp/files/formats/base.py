@@ -5,6 +5,7 @@ Also what several formats share: choosing channels, and scaling samples to integ
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, BinaryIO, ClassVar, NamedTuple
 
@@ -12,12 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flowdsp import limits
-from flowdsp.errors import FlowError, brief, counted, warn
+from flowdsp.errors import FlowError, OutOfMemoryError, brief, counted, warn
 
 Array = NDArray[Any]
 Column = str | int | Sequence[str | int] | None
 
-_SAMPLES_AT_ONCE = 2**20
+_VALUES_AT_ONCE = 2**20
+_STREAM_IT = "Use a shorter signal, or stream it with `flowdsp run` from and to WAV or NPY."
 
 
 class FileOptions(NamedTuple):
@@ -91,13 +93,21 @@ class Recording:
         return piece
 
     def read_all(self) -> Array:
-        pieces = [self.read(_SAMPLES_AT_ONCE)]
+        """Return all of the samples. If they are too many, refuse as soon as that is known."""
+        pieces = [self.read(0)]
+        width = math.prod(pieces[0].shape[1:])
+        check_loadable((self.length or 0) * width)
+        step = max(_VALUES_AT_ONCE // max(width, 1), 1)
         size = 0
-        while len(pieces[-1]) == _SAMPLES_AT_ONCE:
-            size += pieces[-1].size
-            check_loadable(size)
-            pieces.append(self.read(_SAMPLES_AT_ONCE))
-        return np.concatenate(pieces)
+        try:
+            while True:
+                pieces.append(self.read(step))
+                size += pieces[-1].size
+                check_loadable(size)
+                if len(pieces[-1]) < step:
+                    return np.concatenate(pieces)
+        except MemoryError:
+            raise OutOfMemoryError(fix=_STREAM_IT) from None
 
     def close(self) -> None:
         """Release what reading needs, apart from the file."""
@@ -128,6 +138,9 @@ class Writer:
         self.tracks = tracks
         self.options = options
 
+    def expect(self, values: int) -> None:
+        """Raise a `FlowError` if the file cannot take so many values in all."""
+
     def write(self, pieces: Sequence[Array]) -> None:
         """Take the next samples of each track, as ``(time, *frame)`` and perhaps channels."""
         raise NotImplementedError
@@ -147,9 +160,12 @@ class WholeWriter(Writer):
         self._pieces: list[Sequence[Array]] = []
         self._size = 0
 
+    def expect(self, values: int) -> None:
+        check_loadable(values)
+
     def write(self, pieces: Sequence[Array]) -> None:
         self._size += sum(piece.size for piece in pieces)
-        check_loadable(self._size)
+        self.expect(self._size)
         self._pieces.append(pieces)
 
     def finish(self) -> None:
@@ -163,7 +179,7 @@ def check_loadable(values: float) -> None:
     if values > limits.LOADED_VALUES:
         raise FlowError(
             f"more than {limits.LOADED_VALUES} values would have to be in memory at once",
-            "Use a shorter signal, or stream it with `flowdsp run` from and to WAV or NPY.",
+            _STREAM_IT,
         )
 
 

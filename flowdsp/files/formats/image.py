@@ -195,6 +195,9 @@ class ImageWriter(Writer):
         self.low, self.high = np.inf, -np.inf
         self.all_integers = True
 
+    def expect(self, values: int) -> None:
+        base.check_loadable(values)
+
     def write(self, pieces: Sequence[Array]) -> None:
         piece, track = pieces[0], self.tracks[0]
         if len(track.shape) < 2 or piece.shape[3:] not in ((), (1,), (3,)) or piece.ndim < 3:

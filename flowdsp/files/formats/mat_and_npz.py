@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import pickle
 import re
 import subprocess
@@ -14,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from flowdsp import limits
-from flowdsp.errors import FlowError, brief, suggest
-from flowdsp.files.formats import base
+from flowdsp.errors import FlowError, OutOfMemoryError, brief, suggest
+from flowdsp.files.formats import base, npy
 from flowdsp.files.formats.base import Array, FileOptions, OpenFile, Recording, WholeWriter
 from flowdsp.files.tables import rate_from_stamps
 from flowdsp.files.text import read_limited
@@ -53,11 +54,28 @@ def read_mat(origin: OpenFile, options: FileOptions) -> Recording:
 def read_npz(origin: OpenFile, options: FileOptions) -> Recording:
     def load() -> Mapping[str, Any]:
         with zipfile.ZipFile(origin.file) as archive:
-            base.check_loadable(sum(entry.file_size for entry in archive.infolist()) / 8)
+            base.check_loadable(sum(_values_in(archive, entry) for entry in archive.infolist()))
         origin.file.seek(0)
         return dict(np.load(origin.file, allow_pickle=False))
 
     return _choose(_arrays(load, "an NPZ"), options)
+
+
+def _values_in(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> float:
+    """Return how many values an entry unpacks to. Long ones, such as text, count by their bytes."""
+    count = 0
+    if entry.filename.endswith(".npy"):
+        with archive.open(entry) as file:
+            shape, _, _ = npy.read_header(file)
+        count = math.prod(shape)
+    return max(count, entry.file_size // 16)
+
+
+def _widened(array: Array) -> Array:
+    """Return an array as float64 or complex128, unless that would round its integers."""
+    if array.dtype.kind in "iu" and max(int(array.max()), -int(array.min())) > 2**53:
+        return array
+    return array.astype(np.result_type(array, np.float64))
 
 
 def _arrays(load: Callable[[], Mapping[str, Any]], kind: str) -> dict[str, Array]:
@@ -67,6 +85,8 @@ def _arrays(load: Callable[[], Mapping[str, Any]], kind: str) -> dict[str, Array
             waiting = list(load().items())
     except FlowError:
         raise
+    except MemoryError:
+        raise OutOfMemoryError(fix="Save the signal as NPY or WAV, which are streamed.") from None
     except Exception as error:  # a damaged file makes these loaders raise almost anything
         problem = f"this is not {kind} file that can be read: {brief(str(error))}"
         raise FlowError(problem, "Save it again, with arrays of numbers only.") from None
@@ -77,7 +97,7 @@ def _arrays(load: Callable[[], Mapping[str, Any]], kind: str) -> dict[str, Array
         elif isinstance(item, np.ndarray | np.number | int | float | complex):
             array = np.asarray(item)
             if array.dtype.kind in "biufc" and array.size:
-                found[name] = array.astype(np.result_type(array, np.float64))
+                found[name] = _widened(array)
     return found
 
 
@@ -114,7 +134,7 @@ def _choose(arrays: dict[str, Array], options: FileOptions) -> Recording:
     fs = _saved_rate(arrays, name)
     stamps = next((arrays[t] for t in times if t != name and len(arrays[t]) == len(samples)), None)
     if fs is None and stamps is not None:
-        axis = rate_from_stamps.Stamps(stamps.real, 1.0, lambda row: f"element {row}")
+        axis = rate_from_stamps.Stamps(stamps.real.astype(float), 1.0, lambda row: f"element {row}")
         samples, fs, more = rate_from_stamps.on_even_grid(samples, axis, options.fs)
         doubts += more
     recording = Recording(samples, fs)

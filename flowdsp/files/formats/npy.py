@@ -7,7 +7,7 @@ import os
 import tokenize
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
@@ -15,18 +15,24 @@ from numpy.lib import format as npy
 from flowdsp.errors import FlowError
 from flowdsp.files.formats import base
 from flowdsp.files.formats.base import Array, FileOptions, OpenFile, Recording, Writer
+from flowdsp.files.text import can_seek
+
+
+def read_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    """Return an array's shape, whether it is in Fortran's order, and its type."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            if npy.read_magic(file) == (1, 0):
+                return npy.read_array_header_1_0(file)
+            return npy.read_array_header_2_0(file)
+    except (ValueError, TypeError, SyntaxError, tokenize.TokenError):
+        raise FlowError("this is not an NPY file", "Save it with numpy.save.") from None
 
 
 class _Npy(Recording):
     def __init__(self, origin: OpenFile, options: FileOptions) -> None:
         self.file = file = origin.file
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                old = npy.read_magic(file) == (1, 0)
-                header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
-                shape, fortran_order, self.dtype = header(file)
-        except (ValueError, TypeError, SyntaxError, tokenize.TokenError):
-            raise FlowError("this is not an NPY file", "Save it with numpy.save.") from None
+        shape, fortran_order, self.dtype = read_header(file)
         if self.dtype.kind not in "biufc" or not shape or min(shape) < 1:
             raise FlowError(
                 f"it holds an array of {self.dtype} with the shape {shape}",
@@ -74,7 +80,7 @@ class NpyWriter(Writer):
     def write(self, pieces: Sequence[Array]) -> None:
         piece = np.ascontiguousarray(pieces[0])
         if self.header is None:
-            if not self.file.seekable():
+            if not can_seek(self.file):
                 raise FlowError("NPY cannot be streamed into a pipe", "Write CSV or raw PCM.")
             self.header = dict(npy.header_data_from_array_1_0(piece), fortran_order=False)
             npy.write_array_header_1_0(self.file, self.header)

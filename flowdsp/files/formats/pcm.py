@@ -11,6 +11,7 @@ import numpy as np
 from flowdsp.errors import FlowError, brief, counted, warn
 from flowdsp.files.formats import PCM_SUFFIXES, base
 from flowdsp.files.formats.base import Array, FileOptions, OpenFile, Recording, Track, Writer
+from flowdsp.files.text import can_seek
 
 _NAME = re.compile(r"(c?)([su](?:8|16|24|32)|f32|f64)_?(le|be)?")
 
@@ -67,7 +68,7 @@ class _Pcm(Recording):
         self.pick = base.pick_channels(options.column, options.channels)
         self.fs = None
         self.length = None
-        self.live = not origin.file.seekable()
+        self.live = not can_seek(origin.file)
         if not self.live:
             start = origin.file.tell()
             self.length = (origin.file.seek(0, os.SEEK_END) - start) // self.stride

@@ -1,0 +1,31 @@
+"""Importing this makes Ctrl-C end the `flowdsp` command with one line while it is still loading.
+
+The package's imports take most of the start-up, and they run before any code of the command line
+does. So the package imports this first. In any other program it changes nothing.
+"""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+
+
+def _is_the_command() -> bool:
+    """Return whether Python was started as ``flowdsp`` or as ``python -m flowdsp``."""
+    if not 0 < len(sys.argv) < len(sys.orig_argv):
+        return False
+    program = os.path.basename(sys.orig_argv[-len(sys.argv)])
+    return program.lower() in ("flowdsp", "flowdsp.exe", "-mflowdsp")
+
+
+def _leave(number: int, frame: object) -> None:
+    """Exit at once. No file is being written yet, and NumPy would report an exception at length."""
+    try:
+        os.write(2, b"interrupted\n")
+    finally:
+        os._exit(128 + number)
+
+
+if _is_the_command() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+    signal.signal(signal.SIGINT, _leave)
