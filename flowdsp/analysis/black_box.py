@@ -72,6 +72,8 @@ class _TestBench:
         netlist = self.netlist
         # An input that is given no samples reads as 0.
         data = {n: np.zeros((0, *netlist.instances[n].types[0].shape)) for n in netlist.inputs}
+        if netlist.instances[self.source].types[0].complex:
+            x = x.astype(complex)  # or two experiments would be taken for I and Q
         samples = math.ceil(len(x) * netlist.rates.fs / self.fs_in - 1e-9)
         self.simulator.reset()
         return self.simulator.process(data | {self.source: x}, samples=samples)[self.target]

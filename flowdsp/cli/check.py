@@ -11,6 +11,7 @@ from flowdsp.cli import summary
 from flowdsp.cli.options import graph_options, has_rate, open_graph, warn_of_other_rates
 from flowdsp.engine.simulator import default_samples
 from flowdsp.errors import FrequencyError, located, suggest, warn
+from flowdsp.model.controls import controls_of
 from flowdsp.model.elaborate import Feed, elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
@@ -28,6 +29,7 @@ def command(source: str, settings: Sequence[str], fs: float | None) -> None:
         netlists.append(_elaborate(graph, fs, required))
     with located(None, graph.origin):
         default_samples(netlists[-1])
+        controls_of(graph, netlists[-1].groups[""].params)
         for name, entry in graph.show.items():
             read_show(name, entry, netlists[-1].groups[""].params)
         by_measure = measured_signals(netlists[-1]) if graph.measures else {}

@@ -12,7 +12,7 @@ from flowdsp.engine.interface import Array
 from flowdsp.errors import FlowError, brief, located
 from flowdsp.model.elaborate import Feed
 from flowdsp.model.graph import Graph
-from flowdsp.model.scopes import declared_shape
+from flowdsp.model.scopes import declared_complex, declared_shape
 
 
 class Data(NamedTuple):
@@ -55,7 +55,7 @@ def read_inputs(graph: Graph, inputs: Any) -> dict[str, Data]:
             found[name] = Data(np.empty(0), Feed(), None)  # `elaborate` names the fault
             continue
         with located(name, graph.spec(name).origin):
-            found[name] = _read(given, declared_shape(graph, name))
+            found[name] = _read(given, declared_shape(graph, name), declared_complex(graph, name))
     return found
 
 
@@ -83,7 +83,19 @@ def _is_one_picture(samples: Array, declared: list[Any]) -> bool:
     return data_sets_sizes and samples.shape[2:] == (3,) and min(samples.shape[:2]) > 4
 
 
-def _read(given: Any, declared: list[Any]) -> Data:
+def from_iq(pairs: Array) -> Array:
+    """Return complex samples from real ones whose last axis holds I, Q, I, Q and so on."""
+    return np.ascontiguousarray(pairs, np.float64).view(np.complex128)
+
+
+def as_complex(samples: Array, frame_axes: int) -> Array:
+    """Return the data for a complex input. Two real channels are I and Q."""
+    if samples.dtype.kind != "c" and samples.shape[1 + frame_axes :] == (2,):
+        return from_iq(samples)[..., 0]
+    return samples.astype(np.complex128, copy=False)
+
+
+def _read(given: Any, declared: list[Any], is_complex: bool) -> Data:
     fs = None
     if isinstance(given, tuple) and len(given) == 2 and np.isscalar(given[1]) and np.ndim(given[0]):
         given, fs = given
@@ -91,6 +103,8 @@ def _read(given: Any, declared: list[Any]) -> Data:
     if _is_one_picture(samples, declared):
         samples = samples[None]
     frame_axes = len(declared)
+    if is_complex:
+        samples = as_complex(samples, frame_axes)
     if not frame_axes < samples.ndim <= frame_axes + 2 or 0 in samples.shape[1:]:
         frame = ", size" * frame_axes
         raise FlowError(

@@ -16,6 +16,7 @@ from flowdsp.files.yaml_text import YamlMapping
 from flowdsp.model import expressions, registry
 from flowdsp.model import params as kinds
 from flowdsp.model.blocks import Definition
+from flowdsp.model.controls import CONTROL_KEYS, check_control
 from flowdsp.model.formulas.vocabulary import check_formulas
 from flowdsp.model.graph import INPUT, FormulaBlock, Graph, Spec, find_type, rate_in_hertz
 from flowdsp.model.wires import Ref
@@ -28,8 +29,8 @@ _SETTING_KEYS = (
 #: The keys that say what a system is.
 KEYS = ("flowdsp", *_SETTING_KEYS, "blocks", "graphs")
 #: The keys that say how its params are offered to people. They change no result.
-OFFER_KEYS = ("aliases",)
-INPUT_KEYS = ("rate", "shape", "default", "label", "at")
+OFFER_KEYS = ("aliases", "controls")
+INPUT_KEYS = ("rate", "shape", "complex", "default", "label", "at")
 DEFAULT_KEYS = ("fs", "duration", "samples", "picture")
 SHOW_KINDS = (
     "waveform",
@@ -210,6 +211,8 @@ class _Document:
             graph.fs = rate_in_hertz(data)
         elif key == "aliases":
             graph.aliases = _aliases(self.table(data, "'aliases'"), graph)
+        elif key == "controls":
+            self.controls(graph, self.table(data, "'controls'"))
         elif key == "oversample":
             graph.oversample = expressions.plain(data)
         elif key == "inputs":
@@ -232,6 +235,14 @@ class _Document:
                 elif key == "measures":
                     table[name] = _measure(item)
         return table
+
+    def controls(self, graph: Graph, table: YamlMapping) -> None:
+        for name, written in table.items():
+            with located(None, self.line(table, name)):
+                if isinstance(written, YamlMapping):
+                    written = self.table(written, f"the control of '{name}'", CONTROL_KEYS)
+                graph.controls[name] = expressions.plain(written)
+                check_control(graph, name, graph.controls[name])
 
     def outputs(self, graph: Graph, data: Any, origin: str) -> None:
         if not isinstance(data, YamlMapping):

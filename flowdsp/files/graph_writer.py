@@ -48,6 +48,7 @@ def _lines(graph: Graph, path: Path, depth: int) -> list[str]:
         "params": graph.params,
         "aliases": graph.aliases,
         "checks": graph.checks,
+        "controls": graph.controls,
         "inputs": inputs if any(inputs.values()) else list(inputs),
         "outputs": graph.outputs,
         "show": graph.show,

@@ -9,6 +9,7 @@ from flowdsp.files.graph_reader import SHOW_KINDS, VERSION, load
 from flowdsp.ir.formats import OVERFLOWS, ROUNDINGS
 from flowdsp.model import params
 from flowdsp.model.blocks import Definition
+from flowdsp.model.controls import SCALES
 from flowdsp.model.graph import Graph
 
 Schema = dict[str, Any]
@@ -121,7 +122,10 @@ def graph_schema() -> Schema:
     """Return the schema, in draft 7, which editors know best."""
     word = _closed(bits=_NUMBER, frac=_NUMBER, rounding=_word(ROUNDINGS), overflow=_word(OVERFLOWS))
     sizes = {"anyOf": [_NUMBER, {"type": "array", "items": _NUMBER}]}
-    port = _closed(rate=_NUMBER, shape=sizes, default=_TEXT, label=_LABEL, at=_AT)
+    flag = {"type": ["boolean", "string"]}
+    port = _closed(rate=_NUMBER, shape=sizes, complex=flag, default=_TEXT, label=_LABEL, at=_AT)
+    ends = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}
+    control = _closed(range=ends, scale=_word(SCALES), step=_NUMBER, unit=_TEXT)
     shown = {
         "anyOf": [_word(SHOW_KINDS), {"type": "object", "properties": {"as": _word(SHOW_KINDS)}}]
     }
@@ -136,6 +140,9 @@ def graph_schema() -> Schema:
         ),
         params=_mapping(True, "Values that expressions use, and that --set changes."),
         aliases=_mapping(_TEXT, "Second names for params: for each, the param's own name."),
+        controls=_mapping(
+            {"anyOf": [ends, control | {"required": ["range"]}]}, "How the editor offers params."
+        ),
         checks=_mapping({"type": ["array", "string"]}, "Allowed values, or what must hold."),
         inputs={"anyOf": [_SIGNALS, _mapping({"anyOf": [{"type": "null"}, port]}, "By name.")]},
         outputs={"anyOf": [_SIGNALS, _mapping(_TEXT, "The signal of each output.")]},

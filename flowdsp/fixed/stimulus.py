@@ -19,6 +19,7 @@ from flowdsp.model import params
 from flowdsp.model.elaborate import Feed, check_graph, elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
+from flowdsp.model.scopes import declared_complex
 
 _NOISE_SAMPLES = 2**14
 
@@ -100,14 +101,17 @@ def stimulus(
     for name in noise_inputs:
         size = level * (input_max or full_scale(integer_inputs.input_word(netlist, name)))
         count = math.ceil(samples * netlist.instances[name].clock.rate)
-        data[name] = random.uniform(-size, size, (count, *netlist.type_of(Port(name)).shape))
-        feeds[name] = Feed()
+        kind = netlist.type_of(Port(name))
+        data[name] = random.uniform(-size, size, (count, *kind.shape))
+        if kind.complex:
+            data[name] = data[name] + 1j * random.uniform(-size, size, (count, *kind.shape))
+        feeds[name] = Feed(kind.complex)
     if default_inputs:
         so_far = Stimulus(netlist, feeds, data, samples, noise_inputs)
         made = so_far.run(with_inputs_as_outputs(graph, default_inputs))
         for name in default_inputs:
-            data[name] = made[name]
-            feeds[name] = Feed(np.iscomplexobj(made[name]), made.shape[name], made.fs[name])
+            data[name] = made[name].astype(complex) if declared_complex(graph, name) else made[name]
+            feeds[name] = Feed(np.iscomplexobj(data[name]), made.shape[name], made.fs[name])
         netlist = elaborate(graph, netlist.rates.fs, feeds)
     return Stimulus(netlist, feeds, data, samples, noise_inputs)
 

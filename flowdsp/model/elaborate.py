@@ -17,7 +17,13 @@ from flowdsp.model.expansion.expand import GivenInput, expand
 from flowdsp.model.expressions import Scope
 from flowdsp.model.graph import Graph, rate_in_hertz
 from flowdsp.model.netlist import Netlist, uncollected
-from flowdsp.model.scopes import declared_shape, scope_of, sizes_from, unchecked_scope
+from flowdsp.model.scopes import (
+    declared_complex,
+    declared_shape,
+    scope_of,
+    sizes_from,
+    unchecked_scope,
+)
 from flowdsp.model.timing import assign_timing
 from flowdsp.model.type_inference import infer_types
 
@@ -75,7 +81,7 @@ def elaborate(
     """Check a graph and return its netlist.
 
     Args:
-        feeds: The inputs that get data. By default all do, with real numbers.
+        feeds: The inputs that get data. By default all do, with what they declare.
         timed: Without it the netlist cannot run, but may hold a loop that has no delay.
         probes: Signals that will be asked for. Only then do the copies of a `for` get their frame.
     """
@@ -118,4 +124,4 @@ def _input_type(graph: Graph, name: str, feed: Feed, names: Scope) -> SignalType
                 f"not {frames.describe(feed.shape or ())}",
                 "Time is axis 0 of the data, and the frame's axes follow.",
             )
-    return SignalType(feed.number, feed.complex, shape)
+    return SignalType(feed.number, feed.complex or declared_complex(graph, name), shape)

@@ -60,6 +60,8 @@ def _flat_spec(instance: Instance) -> Spec:
             values[name] = getattr(block, name)
     if instance.is_input and instance.types[0].shape:
         values["shape"] = list(instance.types[0].shape)
+    if instance.is_input and spec.params.get("complex"):
+        values["complex"] = True
     if isinstance(block, Source):
         values.pop("rate", None)
         if instance.clock.analog:

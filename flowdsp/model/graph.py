@@ -45,6 +45,7 @@ SETTINGS = (
     "show",
     "measures",
     "aliases",
+    "controls",
 )
 #: A block can be pinned this many columns and rows from the origin of a drawing.
 _FARTHEST = 10_000
@@ -163,6 +164,8 @@ class Spec:
             self.definition.check_params(self.params)
         elif self.definition is not None:
             self.definition.check_names(self.params)
+        elif "complex" in self.params:
+            self.params["complex"] = kinds.read("complex", kinds.FLAG, self.params["complex"], {})
         if used := {name: alias for alias, name in self.aliases.items() if alias in self.params}:
             self.spellings = self.spellings | used
             self.params = kinds.under_own_names(self.params, self.aliases)
@@ -196,6 +199,7 @@ class Graph:
         show: For some outputs, how summaries and plots should present them.
         measures: Named expressions over the signals, which a run's summary reports.
         aliases: Second names for some params: for each, the param's own name.
+        controls: For some params, the range and the scale with which the editor offers them.
         called_types: The block types that its formulas call, by name.
         path: The file that it stands for as a block. Other nested graphs are saved in full.
     """
@@ -219,6 +223,7 @@ class Graph:
         self.show: dict[str, Any] = {}
         self.measures: dict[str, str] = {}
         self.aliases: dict[str, str] = {}
+        self.controls: dict[str, Any] = {}
         self.called_types: dict[str, builtins.type[Definition] | Graph] = {}
         self.path: Path | None = None
         self.origin: str | None = caller()
@@ -300,6 +305,7 @@ class Graph:
         *,
         rate: float | str | None = None,
         shape: Any = None,
+        complex: bool = False,
         default: Signal | str | None = None,
         label: str | None = None,
         at: Any = None,
@@ -310,9 +316,12 @@ class Graph:
             rate: In Hz, or an expression such as ``"fs / 2"``; ``"any"`` takes the data's own.
             shape: Of each sample, if it is a frame. A size may be the name of a param, which the
                 data then sets.
+            complex: Whether its samples are complex. Two real channels are then I and Q.
             default: A signal of this graph that stands in when no data is given.
         """
         given = {k: plain(v) for k, v in (("rate", rate), ("shape", shape)) if v is not None}
+        if complex is not False:
+            given["complex"] = complex
         spec = Spec(INPUT, None, given, label, at, origin=caller())
         return self.insert(name, spec, [] if default is None else [Wire(self.ref(default))])
 

@@ -52,6 +52,11 @@ def declared_shape(graph: Graph, name: str) -> list[Any]:
     return written if isinstance(written, list) else [written]
 
 
+def declared_complex(graph: Graph, name: str) -> bool:
+    """Return whether an input is complex whatever its data is."""
+    return bool(graph.spec(name).params.get("complex"))
+
+
 def size_params(graph: Graph) -> set[str]:
     """Return the params that the shapes of the inputs set."""
     written = (size for name in graph.inputs for size in declared_shape(graph, name))
