@@ -108,6 +108,10 @@ class OutOfMemoryError(FlowError, MemoryError):
         super().__init__(problem, fix)
 
 
+class ShapeError(FlowError):
+    """A block needs frames, and gets a scalar or frames of another shape."""
+
+
 class FlowWarning(UserWarning):
     """The work went on, but its result may not be what was meant."""
 

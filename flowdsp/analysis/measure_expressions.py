@@ -32,16 +32,24 @@ def _reflected(function: Callable[..., Any]) -> Callable[..., _SampledSignal]:
 
 
 class _SampledSignal:
-    """A signal inside an expression. It keeps its rate through arithmetic and slices."""
+    """A signal inside an expression. It keeps its rate through arithmetic and slices.
 
-    def __init__(self, samples: Any, fs: float) -> None:
+    Attributes:
+        whole: How many samples it would have, had it lasted from the start of the run to the end.
+    """
+
+    def __init__(self, samples: Any, fs: float, whole: int = 0) -> None:
         self.samples = np.asarray(samples)
+        self.whole = whole
         self.fs = fs
         self.shape = self.samples.shape
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, slice):
-            return _SampledSignal(self.samples[key], self.fs / abs(key.step or 1))
+            # x[1000:] means the rest of the run, but any other slice asks for just its samples.
+            is_rest = key.stop is None and key.step is None and (key.start or 0) >= 0
+            whole = self.whole if is_rest else 0
+            return _SampledSignal(self.samples[key], self.fs / abs(key.step or 1), whole)
         return self.samples[key]
 
     def __len__(self) -> int:
@@ -85,7 +93,8 @@ def _by_sample(function: Callable[..., Any], *operands: Any) -> _SampledSignal:
         samples = np.expand_dims(operand.samples[:length], tuple(range(len(operand.shape), axes)))
         return samples * 1.0  # Integers become doubles, which do not wrap round.
 
-    return _SampledSignal(function(*map(aligned, operands)), _common_rate(signals) or 1)
+    whole = min(x.whole for x in signals)
+    return _SampledSignal(function(*map(aligned, operands)), _common_rate(signals) or 1, whole)
 
 
 #: The functions that take arrays of samples, and `fs` if they need it.
@@ -148,7 +157,13 @@ def _call(name: str, signals: Mapping[str, _SampledSignal], *given: Any, **optio
         raise TypeError(f"{name}() takes a signal")
     if fs and "fs" in inspect.signature(function).parameters:
         options = {"fs": fs, **options}
-    return function(*(x.samples if isinstance(x, _SampledSignal) else x for x in args), **options)
+    found = function(*(x.samples if isinstance(x, _SampledSignal) else x for x in args), **options)
+    # A comparison of two signals checks its own coverage.
+    measured = [x for x in args if isinstance(x, _SampledSignal)]
+    if len(measured) == 1 and name != "bit_rate":
+        skip = inspect.signature(function).bind(*args, **options).arguments.get("skip", 0)
+        signal_measures.warn_if_few(len(measured[0]) - int(skip), measured[0].whole)
+    return found
 
 
 def evaluate(
@@ -168,8 +183,10 @@ def evaluate(
         params: Further names that the expression may use.
     """
     known = rates or getattr(signals, "fs", {})
+    owed = getattr(signals, "owed", {})
     sampled = {
-        name: _SampledSignal(samples, known.get(name, 1)) for name, samples in signals.items()
+        name: _SampledSignal(x, known.get(name, 1), len(np.atleast_1d(x)) + owed.get(name, 0))
+        for name, x in signals.items()
     }
     functions = {
         name: functools.partial(_call, name, sampled)

@@ -15,7 +15,7 @@ from flowdsp.analysis.tone_measures import (
     samples_of,
 )
 from flowdsp.decibels import decibels
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, warn
 from flowdsp.model import params
 
 
@@ -75,6 +75,15 @@ def db(ratio: Any) -> Any:
     return decibels(ratio)
 
 
+def warn_if_few(covered: int, whole: int) -> None:
+    """Warn if a measure covers less than a tenth of the samples that a signal has, or should."""
+    if 0 < covered < whole / 10:
+        warn(
+            f"a measure covers only {covered} of {whole} samples. Run for longer or skip less; "
+            f"in Python, an output that looks ahead needs complete=True."
+        )
+
+
 def _with_channel_axis(x: Any) -> Any:
     return x[:, None] if x.ndim == 1 else x
 
@@ -85,6 +94,7 @@ def _aligned(reference: Any, signal: Any, delay: int, skip: int) -> tuple[Any, A
     first = max(params.read("skip", params.integer(0), skip, {}), -delay)
     a, b = samples_of(reference, first), samples_of(signal, first + delay)
     length = min(len(a), len(b))
+    warn_if_few(length, max(len(a) + first, len(b) + first + delay))
     a, b = _with_channel_axis(a[:length]), _with_channel_axis(b[:length])
     # A single channel is compared with each channel of the other signal.
     has_single_channel = a.shape[1:] == (1,) or b.shape[1:] == (1,)

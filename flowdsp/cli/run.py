@@ -225,12 +225,7 @@ def _chunks(
     """Yield each chunk's inputs and result: first an empty one, and last the run's tail."""
     yield {}, stream.empty
     yield from stream.chunks(size)
-    if flush:
-        yield {}, stream.simulator.flush()
-        return
-    remainder = stream.remainder()
-    if remainder is not None:
-        yield {}, remainder
+    yield {}, stream.simulator.flush() if flush else stream.simulator.complete()
 
 
 class _KeptSignals:

@@ -12,7 +12,6 @@ from flowdsp.cli.inputs import OpenInputs, with_rate
 from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import Simulator, default_samples
 from flowdsp.errors import FlowError
-from flowdsp.primitives.frames import Frame
 
 #: A chunk grows until it holds this many values of the inputs and outputs, or takes this long.
 _CHUNK_VALUES = 2**19
@@ -29,7 +28,6 @@ class Stream:
         samples: The length that the user or the graph sets; None to run until the files end.
         total: How many samples the run has at the graph's fs, if that is known.
         done: How many it has had, counting the last chunk as a full one.
-        span: How long the run has lasted, in periods of fs.
     """
 
     def __init__(self, simulator: Simulator, opened: OpenInputs, samples: int | None) -> None:
@@ -46,7 +44,6 @@ class Stream:
         known = {name: length for name, length in lengths.items() if length is not None}
         self.total = self.samples
         self.done = 0
-        self.span = Fraction(0)
         if self.samples is None:
             self._check_lengths(known)
             self.total = min(
@@ -104,10 +101,6 @@ class Stream:
             length = None if self.samples is None else step
             result = self.simulator.process(self._with_rates(pieces), samples=length)
             self.done += step
-            if ended:
-                self.span = min(count / self.ratios[name] for name, count in counts.items())
-            else:
-                self.span = Fraction(self.done)
             yield pieces, result
             if ended:
                 return
@@ -115,33 +108,3 @@ class Stream:
             if adapts and took < _CHUNK_SECONDS:
                 growth = 4 if took < _CHUNK_SECONDS / 8 else 2
                 size = min(size * growth, largest)
-
-    def remainder(self) -> Result | None:
-        """Return the last samples of outputs that lag their input, or None if none does.
-
-        A block that looks ahead, such as a resampler, still owes samples when the input ends. Zeros
-        are fed to get them. Framed signals are not padded, since half a frame would spoil a
-        spectrum; nor are pictures, since a video should not end in black.
-        """
-        netlist = self.simulator.netlist
-        owed, lags = {}, []
-        for name in self.empty:
-            port = netlist.outputs.get(name) or netlist.find(name)
-            last = netlist.instances[port.block]
-            rate, lag = last.timing
-            is_picture = len(self.empty.shape[name]) > 1
-            if is_picture or lag * rate < 1:
-                continue
-            is_framed = any(
-                isinstance(instance.block, Frame) and instance.clock == last.clock
-                for instance in netlist.upstream([port])
-            )
-            if not is_framed:
-                owed[name] = math.ceil(self.span * rate) - last.timing.count(self.span)
-                lags.append(lag)
-        if not self.span or not owed:
-            return None
-        result = self.simulator.flush(math.ceil(max(lags)) + 1)
-        for name in result:
-            result[name] = result[name][: owed.get(name, 0)]
-        return result

@@ -94,7 +94,15 @@ def number(name: str, given: Any, low: float = 0, high: float = math.inf) -> flo
 
 def limit(name: str, given: Any) -> float:
     """Check a ripple or an attenuation, in dB."""
-    return number(name, given, 1e-9, 100 if name == "ripple" else 300)
+    if name == "ripple":
+        return number(name, given, 1e-9, 100)
+    found = number(name, given, 1e-9)
+    if found > 300:
+        raise FlowError(
+            f"'{name}' cannot be {brief(given)}",
+            "Give 300 dB or less; 64-bit numbers hold no more.",
+        )
+    return found
 
 
 def whole(name: str, given: Any, low: int, high: int) -> int:

@@ -197,7 +197,7 @@ def classic(
             "Give one frequency above 0 Hz, or two rising ones for bandpass and bandstop.",
         )
     ripple = arguments.number("ripple", ripple, high=100)
-    atten = arguments.number("atten", atten, high=300)
+    atten = arguments.limit("atten", atten)
     if family == "elliptic" and atten <= ripple:
         raise FlowError("'atten' must be above 'ripple'", "Both are in dB, such as 60 and 1.")
     edge_loss = ripple if family in arguments.RIPPLED_PASSBAND else None

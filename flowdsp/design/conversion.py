@@ -12,7 +12,7 @@ import numpy as np
 
 from flowdsp.decibels import decibels
 from flowdsp.design import continuous
-from flowdsp.design.arguments import frequencies, number, whole
+from flowdsp.design.arguments import frequencies, limit, number, whole
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError, FrequencyError
 
@@ -195,7 +195,7 @@ def anti_image(
         raise FlowError("the stopband must lie above the passband", "Raise it, or raise fs.")
     lost = -decibels(hold_gain([low, high], fs)) if hold else np.zeros(2)
     allowed = number("ripple", ripple, high=100) - float(lost[0])
-    needed = number("atten", atten, high=300) - float(lost[1])
+    needed = limit("atten", atten) - float(lost[1])
     if allowed <= 0:
         raise FrequencyError(
             f"the hold alone loses {lost[0]:.3g} dB at {low:g} Hz, and {ripple:g} dB is allowed",

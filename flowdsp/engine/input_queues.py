@@ -21,6 +21,10 @@ class Queues:
     """The samples that have been given for each input and not yet run, as an engine takes them.
 
     Samples wait only where inputs have different rates, and one reaches further than another.
+
+    Attributes:
+        last: The latest sample of each input that leads to a block which `holds_edges`.
+        has_ended: Whether those samples, and not zeros, stand in for what is missing.
     """
 
     def __init__(self, engine: Engine) -> None:
@@ -29,6 +33,11 @@ class Queues:
         netlist = engine.job.netlist
         self.timings = {name: netlist.instances[name].timing for name in netlist.inputs}
         self.tick_rate = engine.job.tick_rate
+        holders = [Port(name) for name, each in netlist.instances.items() if each.block.holds_edges]
+        self.last: dict[str, list[Array]] = {}
+        if holders:
+            self.last = {each.name: [] for each in netlist.upstream(holders) if each.is_input}
+        self.has_ended = False
 
     def joined(self, data: Mapping[str, Data]) -> dict[str, list[Array]]:
         """Return what waits, followed by new data: for each input, its real and imaginary part."""
@@ -87,10 +96,17 @@ class Queues:
             wanted = self.due(Port(name), ticks)
             missing = wanted - len(parts[0])
             if missing > 0:
-                padding = [(0, missing)] + [(0, 0)] * (parts[0].ndim - 1)
-                arrays += [np.pad(part, padding) for part in parts]
-                continue
-            arrays += [part[:wanted] for part in parts]
-            if missing < 0 and len(set(self.timings.values())) > 1:
+                parts = self._padded(name, parts, missing)
+            elif missing < 0 and len(set(self.timings.values())) > 1:
                 self.waiting[name] = [part[wanted:].copy() for part in parts]
+            arrays += [part[:wanted] for part in parts]
+            if wanted and name in self.last:
+                self.last[name] = [part[wanted - 1 : wanted].copy() for part in parts]
         return arrays
+
+    def _padded(self, name: str, parts: list[Array], missing: int) -> list[Array]:
+        padding = [(0, missing)] + [(0, 0)] * (parts[0].ndim - 1)
+        if self.has_ended and self.last.get(name):
+            pairs = zip(self.last[name], parts, strict=True)
+            return [np.pad(np.concatenate(pair), padding, "edge")[1:] for pair in pairs]
+        return [np.pad(part, padding) for part in parts]

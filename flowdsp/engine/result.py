@@ -14,13 +14,15 @@ class Result(dict[str, Array]):
         rate: The fs at which the graph ran.
         kind: For each, "sampled", "analog", or "held" for an analog staircase.
         shape: The shape of each one's frames; a further axis of the array counts channels.
+        owed: From `simulate`, how many samples each signal that looks ahead is short of the run.
     """
 
-    __slots__ = ("_counts", "fs", "kind", "rate", "shape")
+    __slots__ = ("_counts", "fs", "kind", "owed", "rate", "shape")
     fs: dict[str, float]
     rate: float
     kind: dict[str, str]
     shape: dict[str, tuple[int, ...]]
+    owed: dict[str, int]
     _counts: Counts
 
     @property

@@ -13,7 +13,7 @@ import numpy as np
 
 from flowdsp import limits
 from flowdsp.compiler.job import Job
-from flowdsp.engine import flushing, integer_inputs, param_changes
+from flowdsp.engine import flushing, integer_inputs, look_ahead, param_changes
 from flowdsp.engine.input_queues import Queues
 from flowdsp.engine.inputs import Data, check_same, common_channels, read_inputs
 from flowdsp.engine.interface import Array, Engine
@@ -42,17 +42,20 @@ class _Options(NamedTuple):
     nonfinite: str
     raw: bool
     flush_to_zero: bool
+    seed: int | None
 
 
 def _options(
-    fs: Any, engine: str, probe: Probes, nonfinite: str, raw: bool, flush_to_zero: bool
+    fs: Any, engine: str, probe: Probes, nonfinite: str, raw: bool, flush_to_zero: bool, seed: Any
 ) -> _Options:
     for what, word, known in (("engine", engine, ENGINES), ("nonfinite", nonfinite, _NONFINITE)):
         if word not in known:
             raise FlowError(f"unknown {what} {brief(word)}", suggest(word, known))
     probes = [probe] if isinstance(probe, str | Signal) else probe or ()
     names = tuple(each.name if isinstance(each, Signal) else str(each) for each in probes)
-    return _Options(fs, engine, names, nonfinite, bool(raw), bool(flush_to_zero))
+    if seed is not None:
+        seed = params.read("seed", params.integer(0, 2**64 - 1), seed, {})
+    return _Options(fs, engine, names, nonfinite, bool(raw), bool(flush_to_zero), seed)
 
 
 class Simulator:
@@ -69,6 +72,7 @@ class Simulator:
         raw: Take and give fixed-point signals as integers, value * 2**frac.
         flush_to_zero: In the LLVM engine on x86, treat subnormal numbers as 0. That changes
             their bits, but keeps decaying tails fast on processors that are slow with them.
+        seed: Give every random block another sequence, as this `seed` of a sweep does.
     """
 
     def __init__(
@@ -81,8 +85,9 @@ class Simulator:
         nonfinite: str = "raise",
         raw: bool = False,
         flush_to_zero: bool = False,
+        seed: int | None = None,
     ) -> None:
-        self._configure(graph, _options(fs, engine, probe, nonfinite, raw, flush_to_zero))
+        self._configure(graph, _options(fs, engine, probe, nonfinite, raw, flush_to_zero, seed))
         # Mistakes in the graph show now, unless they may depend on what the data will be.
         if not any(graph.spec(name).params or graph.wires(name) for name in graph.inputs):
             self._prepare(dict.fromkeys(graph.inputs, Feed(shape=())))
@@ -101,6 +106,7 @@ class Simulator:
         self._queues: Queues | None = None
         self._tape_runner: TapeRunner | None = None
         self._has_warned = False
+        self._warned_of: set[tuple[str, str]] = set()
         self._stopped_halfway = False
 
     def _prepare(self, feeds: dict[str, Feed]) -> None:
@@ -109,10 +115,12 @@ class Simulator:
             self._feeds, self._engine = feeds, None
 
     def _elaborate(self, graph: Graph, feeds: dict[str, Feed]) -> Netlist:
-        fs, probes = self._options.fs, self._options.probes
-        netlist = elaborate(graph, fs, feeds, probes=probes)
+        fs, probes, seed = self._options.fs, self._options.probes, self._options.seed
+        netlist = elaborate(graph, fs, feeds, probes=probes, seed=seed)
         if self._options.raw:  # the first netlist tells which word each input has
-            return elaborate(graph, fs, integer_inputs.feeds(netlist, feeds), probes=probes)
+            return elaborate(
+                graph, fs, integer_inputs.feeds(netlist, feeds), probes=probes, seed=seed
+            )
         return netlist
 
     def _adopt(self, netlist: Netlist) -> None:
@@ -128,6 +136,8 @@ class Simulator:
         self._ports = ports
         live = netlist.upstream(ports.values())
         self._alarms = [each for each in live if type(each.block).alarm is not Block.alarm]
+        self._watched = {each.name: each.block.warnings() for each in live if each.block.warnings()}
+        self._waiting = look_ahead.waiting_signals(netlist, ports)
         self._rates = {name: netlist.hertz(port) for name, port in ports.items()}
         self._shapes = {name: netlist.type_of(port).shape for name, port in ports.items()}
         self._kinds = {name: _kind(netlist.instances[port.block]) for name, port in ports.items()}
@@ -195,7 +205,8 @@ class Simulator:
         else:
             check_same(feeds, channels, self._feeds or {}, self._channels)
             # A second chunk shows that this is a stream, for which the fast path may pay.
-            if self._tape_runner is None and self._options.engine == "llvm":
+            # That path passes the queues by, so it cannot keep the last sample of an input.
+            if self._tape_runner is None and self._options.engine == "llvm" and not queues.last:
                 from flowdsp.engine.small_chunks import tape_runner
 
                 self._tape_runner = tape_runner(queues.engine, self._channels)
@@ -229,17 +240,22 @@ class Simulator:
 
     def _result(self, engine: Engine, outputs: list[Array], parts: list[Array]) -> Result:
         counts = engine.counts()
-        if self._alarms or not engine.finite:
+        if self._alarms or self._watched or not engine.finite:
             self._report(engine, counts, parts)
         result = Result(zip(self._ports, outputs, strict=True))
         result.fs, result.kind, result.shape = self._rates, self._kinds, self._shapes
-        result.rate, result._counts = self.netlist.rates.fs, counts
+        result.rate, result._counts, result.owed = self.netlist.rates.fs, counts, {}
         return result
 
     def _report(self, engine: Engine, counts: Any, parts: list[Array]) -> None:
         policy = self._options.nonfinite
         if policy == "ignore" or (policy == "warn" and self._has_warned):
             return
+        for block, warnings in self._watched.items():
+            for event, text in warnings.items():
+                if counts.get(block, {}).get(event) and (block, event) not in self._warned_of:
+                    self._warned_of.add((block, event))
+                    warn(f"block '{block}': {text}")
         try:
             check_alarms(self._alarms, counts)
             if not engine.finite:
@@ -259,6 +275,11 @@ class Simulator:
         queues = self._queues
         if queues is None:
             raise FlowError("there is nothing to flush yet", "Call process() first.")
+        if queues.last and samples is None:
+            raise FlowError(
+                "an input whose edges are held has no tail to flush",
+                "Leave out the flush, or use edges: zeros.",
+            )
 
         def run_on_zeros(ticks: int) -> Result:
             return self._advance(queues, queues.joined({}), ticks)
@@ -272,6 +293,32 @@ class Simulator:
             raise OutOfMemoryError from None
         finally:
             self._busy.release()
+
+    def complete(self) -> Result:
+        """End the run: return the samples that the signals which look ahead still owe.
+
+        Each then lasts as long as the run. Zeros are fed to get them; frames are not padded.
+        """
+        queues = self._queues
+        if queues is None:
+            raise FlowError("there is nothing to complete yet", "Call process() first.")
+        self._enter()
+        try:
+            owed = self._owed()
+            samples = look_ahead.longest_wait(self._waiting) if any(owed.values()) else 0
+            queues.has_ended = True
+            result = self._advance(queues, queues.joined({}), _ticks(queues, samples))
+        finally:
+            queues.has_ended = False
+            self._busy.release()
+        for name in result:
+            result[name] = result[name][: owed.get(name, 0)]
+        return result
+
+    def _owed(self) -> dict[str, int]:
+        assert self._queues
+        span = self._queues.engine.ticks / self._queues.tick_rate
+        return look_ahead.owed_samples(self._waiting, span)
 
     def set(self, values: Mapping[str, Any] | None = None, /, **params: Any) -> None:
         """Change values between chunks, keeping the state and the compiled code.
@@ -304,7 +351,12 @@ class Simulator:
             queues = self._queues
             run = None
             if queues:
-                run = (self._channels, dict(queues.waiting), queues.engine.save())
+                run = (
+                    self._channels,
+                    dict(queues.waiting),
+                    dict(queues.last),
+                    queues.engine.save(),
+                )
             return self._graph, self._options, self._feeds, run
         finally:
             self._busy.release()
@@ -313,10 +365,10 @@ class Simulator:
         graph, options, feeds, run = saved
         self._configure(graph, options)
         if run:
-            channels, waiting, state = run
+            channels, waiting, last, state = run
             queues = self._start(feeds, channels)
             queues.engine.restore(state)
-            queues.waiting = waiting
+            queues.waiting, queues.last = waiting, last
 
 
 def _kind(instance: Instance) -> str:
@@ -355,17 +407,20 @@ def simulate(
     engine: str = "llvm",
     probe: Probes = (),
     flush: bool = False,
+    complete: bool = False,
     nonfinite: str = "raise",
     raw: bool = False,
     flush_to_zero: bool = False,
+    seed: int | None = None,
 ) -> Result:
     """Run a graph from rest, and return its outputs. See `Simulator` for the arguments.
 
     Args:
         flush: Also return the tail that follows the end of the inputs.
+        complete: Make the signals that look ahead as long as the run, as the commands do.
     """
     check_graph(graph)
-    options = _options(fs, engine, probe, nonfinite, raw, flush_to_zero)
+    options = _options(fs, engine, probe, nonfinite, raw, flush_to_zero, seed)
     fingerprint = graph.fingerprint()
     key = (fingerprint, options)
     last_key, simulator = _IDLE.pop(graph, (None, None))
@@ -381,6 +436,10 @@ def simulate(
         result = simulator._process(data, samples)
         if flush:
             result = flushing.joined([result, simulator.flush()])
+        elif simulator._waiting:
+            result.owed = simulator._owed()
+            if complete:
+                result = flushing.joined([result, simulator.complete()])
     except MemoryError:
         raise OutOfMemoryError from None
     # The simulator may run again, so this result gets tables of its own.

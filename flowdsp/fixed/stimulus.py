@@ -43,7 +43,7 @@ class Stimulus(NamedTuple):
         if data is None:
             data = self.data
         given = {name: (x, self.netlist.hertz(Port(name))) for name, x in data.items()}
-        options = {"samples": self.samples, "fs": self.netlist.rates.fs} | options
+        options = {"samples": self.samples, "fs": self.netlist.rates.fs, "complete": True} | options
         return simulate(graph, given, **options)
 
     def signals(

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from flowdsp.errors import FlowError, brief
+from flowdsp.errors import FlowError, ShapeError, brief
 from flowdsp.ir import arithmetic as calc
 from flowdsp.ir import frames
 from flowdsp.ir.nodes import Node, array, const, integer
@@ -222,7 +222,7 @@ class Value:
 
     def __len__(self) -> int:
         if not self.shape:
-            raise FlowError("a scalar has no elements", "Feed this block a frame.")
+            raise ShapeError("a scalar has no elements", "Feed this block a frame.")
         return self.shape[0]
 
     def __iter__(self) -> Iterator[Value]:

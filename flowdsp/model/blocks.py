@@ -127,9 +127,15 @@ class Block(Definition):
         signs: For each input signal 1, or -1 if it is written ``-name``; needs `signed`.
         in_loop: Whether the block lies on a feedback path.
         held: Whether its analog inputs are staircases, constant between grid points.
+        loop_advice: How to make it delay, if it lies in a loop that has no delay.
+        cancels_random: Whether it subtracts the random numbers that a block before it added.
+        holds_edges: Whether the inputs before it are completed by their last sample, not by zeros.
     """
 
     signed: ClassVar[bool] = False
+    cancels_random: ClassVar[bool] = False
+    holds_edges: ClassVar[bool] = False
+    loop_advice = ""
     state: Mapping[str, Any] = {}
     signs: Sequence[int] = ()
     in_loop = False
@@ -155,6 +161,10 @@ class Block(Definition):
         """Return whether an analog output is a staircase."""
         return self.held and bool(self.inputs) and not self.state
 
+    def random_streams(self) -> Sequence[int]:
+        """Return the streams that it draws from with its `seed`, to be kept apart from others'."""
+        return ()
+
     def stored(self, constants: Any) -> Value:
         """Return values that the block only passes on: real, or already in its format."""
         if self.format is None:
@@ -165,6 +175,10 @@ class Block(Definition):
             return fitted
         # Some values overflow. They stay real, so that the format counts each overflow in the run.
         return ops.floating(constants)
+
+    def warnings(self) -> Mapping[str, str]:
+        """Return, for some events that it counts, what to warn of when they first happen."""
+        return {}
 
     def alarm(self, counts: Mapping[str, int]) -> None:
         """Look at the block's counts after each chunk, and raise a `FlowError` to stop the run."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
-from flowdsp.errors import FlowError, brief, located, suggest
+from flowdsp.errors import FlowError, ShapeError, brief, located, suggest
 from flowdsp.ir import frames
 from flowdsp.ir.types import REAL, Number, Shape, SignalType
 from flowdsp.model import params
@@ -24,6 +24,8 @@ from flowdsp.model.scopes import (
     sizes_from,
     unchecked_scope,
 )
+from flowdsp.model.seeds import assign_seeds
+from flowdsp.model.shape_advice import advise_input_shape
 from flowdsp.model.timing import assign_timing
 from flowdsp.model.type_inference import infer_types
 
@@ -77,6 +79,7 @@ def elaborate(
     feeds: Mapping[str, Feed] | None = None,
     timed: bool = True,
     probes: Collection[str] = (),
+    seed: int | None = None,
 ) -> Netlist:
     """Check a graph and return its netlist.
 
@@ -84,6 +87,7 @@ def elaborate(
         feeds: The inputs that get data. By default all do, with what they declare.
         timed: Without it the netlist cannot run, but may hold a loop that has no delay.
         probes: Signals that will be asked for. Only then do the copies of a `for` get their frame.
+        seed: Gives every random block another sequence.
     """
     check_graph(graph)
     if feeds is None:
@@ -108,7 +112,12 @@ def elaborate(
         for name, feed in feeds.items()
     }
     netlist = expand(graph, rates, given, names, probes)
-    in_order = infer_types(netlist.instances)
+    assign_seeds(netlist, seed)
+    try:
+        in_order = infer_types(netlist.instances)
+    except ShapeError as error:
+        advise_input_shape(error, netlist.instances[str(error.block)].sources, netlist.instances)
+        raise
     if timed:
         assign_timing(netlist, in_order)
     return netlist

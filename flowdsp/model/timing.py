@@ -101,12 +101,18 @@ def instant_order(netlist: Netlist, members: list[Instance]) -> list[list[Port]]
             inside = set(ports)
             edges = [(source, port) for port in ports for source in needs[port] if source in inside]
             cycle = nx.find_cycle(nx.DiGraph(edges), ports[0])
-            raise _loop_error(
-                [netlist.instances[edge[0].block] for edge in cycle],
-                "this loop has no delay",
-                "Put a delay in it" + (", or an integrator." if members[0].clock.analog else "."),
-            )
+            path = [netlist.instances[edge[0].block] for edge in cycle]
+            raise _loop_error(path, "this loop has no delay", _how_to_delay(path))
     return found
+
+
+def _how_to_delay(path: list[Instance]) -> str:
+    for instance in path:
+        # The advice is about a block's first input, and the loop may enter by another.
+        enters_first = instance.sources[0].block in (each.name for each in path)
+        if instance.block.loop_advice and enters_first and not instance.taps[0].offset:
+            return f"Give '{instance.name}' {instance.block.loop_advice}."
+    return "Put a delay in it" + (", or an integrator." if path[0].clock.analog else ".")
 
 
 def _order_loop(members: list[Instance], netlist: Netlist) -> list[Instance]:

@@ -11,18 +11,10 @@ from flowdsp.ir.values import Value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Definition, Now
 from flowdsp.model.params import Param
+from flowdsp.primitives.overloads import RANGE, Overloadable
 from flowdsp.primitives.sampling import SEED, Sampler, Staircase
 
-
-def _range(value: object) -> tuple[float, float]:
-    low, high = map(params.REAL.convert, params.VECTOR.convert(value).tolist())
-    if not 0 < high - low < math.inf:
-        raise ValueError
-    return low, high
-
-
 BITS = params.integer(1, 52)
-RANGE = params.Kind("[low, high], with low below high", _range)
 
 #: Streams of random numbers. They keep the dither apart from other noise with the same seed.
 _FIRST_DITHER_STREAM = 8
@@ -67,6 +59,10 @@ class _Converter(Levels, Block):
             volts = volts + self.offset
         return volts
 
+    def random_streams(self) -> list[int]:
+        streams = list(super().random_streams())
+        return [*streams, _FIRST_DITHER_STREAM] if self.dither else streams
+
     def dither_at(self, n: Value) -> Value:
         """Return the dither of sample `n`, in steps."""
         first = ops.uniform(n, self.seed, _FIRST_DITHER_STREAM)
@@ -81,7 +77,7 @@ class _Converter(Levels, Block):
         return kept, kept != index
 
 
-class Adc(_Converter, Sampler, name="adc"):
+class Adc(Overloadable, _Converter, Sampler, name="adc"):
     """From volts to the integer code of the nearest level: floor((x - low) / step + 1/2).
 
     The step is (high - low) / 2^bits, and ties go up. A code outside the range is clipped, and
@@ -99,7 +95,9 @@ class Adc(_Converter, Sampler, name="adc"):
             )
 
     def step(self, now: Now, x: Value) -> Value:
-        steps = (self.with_errors(ops.floating(self.sample(now, x))) - self.low) / self.spacing
+        volts = ops.floating(self.sample(now, x))
+        self.count_overloads(now, volts)
+        steps = (self.with_errors(volts) - self.low) / self.spacing
         if self.dither:
             steps += self.dither_at(now.n)
         index, clipped = self.clip_to_levels(ops.round(steps, self.rounding))
@@ -115,6 +113,7 @@ class Dac(_Converter, Staircase, name="dac"):
     `clipped`. Its dither is subtracted: give it that of the ADC, seed and all, to take it out.
     """
 
+    cancels_random = True
     hold = Param(params.FLAG, True, "If false it only decodes, and gives samples in volts.")
 
     def setup(self) -> None:

@@ -20,6 +20,7 @@ _LENGTH = params.integer(0, limits.DELAY_SAMPLES)
 class Delay(Block, name="delay"):
     """Delay by whole samples: y(n) = x(n - length). On an analog wire a sample lasts 1/fs."""
 
+    loop_advice = "a length of 1 or more"
     length = Param(_LENGTH, 1, "The delay in samples.")
     initial = Param(
         params.NUMBERS, 0, "The input before time 0: one value for all, or a list, newest first."
@@ -60,9 +61,11 @@ class VariableDelay(Block, name="variable_delay"):
             # A cubic needs one more sample on either side, and four in all.
             self.shortest = max(self.min_length - 1, 0)
             self.span = max(longest - self.shortest + 3, 4)
+            self.loop_advice = "a min_length of 2 or more, as it is cubic"
         else:
             self.shortest = self.min_length
             self.span = longest - self.shortest + 2
+            self.loop_advice = "a min_length of 1 or more"
 
     def tap(self, port: int) -> Tap:
         return Tap(-self.shortest, span=self.span) if port == 0 else Tap()

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flowdsp import limits
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, ShapeError
 from flowdsp.ir import frames, ops
 from flowdsp.ir.types import Shape
 from flowdsp.ir.values import Value
@@ -38,7 +38,7 @@ _COUNT = params.integer(0, limits.FRAME_VALUES)
 def checked_axis(x: Value, axis: int) -> int:
     """Return an axis of a frame, counted from 0."""
     if not x.shape:
-        raise FlowError("its input is a scalar", "Feed it frames, from a frame or a join block.")
+        raise ShapeError("its input is a scalar", "Feed it frames, from a frame or a join block.")
     if not -len(x.shape) <= axis < len(x.shape):
         raise FlowError(
             f"{frames.describe(x.shape)} has no axis {axis}",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from flowdsp import limits
-from flowdsp.errors import FlowError
+from flowdsp.errors import ShapeError
 from flowdsp.ir import ops
 from flowdsp.ir.taps import Tap
 from flowdsp.ir.values import Value
@@ -24,6 +24,7 @@ SIZE = params.integer(1, limits.FRAME_VALUES)
 class TappedDelay(Block, name="tapped_delay"):
     """A delay line as a frame, newest first: y(n) = [x(n), x(n-1), ..., x(n - taps + 1)]."""
 
+    loop_advice = "first: 1, so that its newest tap is delayed"
     taps = Param(SIZE, doc="How many samples the frame holds.")
     first = Param(params.integer(0, limits.DELAY_SAMPLES), 0, "The delay of the first tap.")
     initial = Param(
@@ -63,7 +64,7 @@ class _FromFrames(RateChanger):
     def setup(self) -> None:
         super().setup()
         if not all(self.shapes):
-            raise FlowError("its input is a scalar", "Feed it frames, from a frame block.")
+            raise ShapeError("its input is a scalar", "Feed it frames, from a frame block.")
         self.size = self.shapes[0][0] if self.shapes else 1
 
 

@@ -15,6 +15,7 @@ from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
 from flowdsp.primitives.elements import with_trailing_axes
+from flowdsp.primitives.overloads import Overloadable
 
 _TESTS = {
     ">=": operator.ge,
@@ -47,7 +48,7 @@ class Round(Block, name="round"):
         return ops.round(x, self.rounding)
 
 
-class Clip(Block, name="clip"):
+class Clip(Overloadable, name="clip"):
     """Hold the input between two limits."""
 
     low = Param(params.BOUND, -1, "The least output; it may be -inf.")
@@ -58,6 +59,7 @@ class Clip(Block, name="clip"):
             raise FlowError(f"low ({self.low:g}) is above high ({self.high:g})", "Exchange them.")
 
     def step(self, now: Now, x: Value) -> Value:
+        self.count_overloads(now, x)
         y = x
         if self.low > -math.inf:
             y = ops.maximum(y, ops.like(self.low, x))
@@ -84,7 +86,7 @@ class Maximum(Block, name="max"):
         return functools.reduce(ops.maximum, inputs)
 
 
-class Compare(Block, name="compare"):
+class Compare(Overloadable, name="compare"):
     """The integer 1 where `x test to` holds, else 0. A lone input is compared to `threshold`."""
 
     repeats = 1
@@ -97,6 +99,7 @@ class Compare(Block, name="compare"):
             raise FlowError(
                 f"it compares 1 or 2 inputs, not {len(others) + 1}", "Remove the others."
             )
+        self.count_overloads(now, x)
         to = others[0] if others else ops.like(self.threshold, x)
         return value(_TESTS[self.test](x, to))
 

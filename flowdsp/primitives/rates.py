@@ -106,3 +106,21 @@ class Distributor(RateChanger, name="distributor"):
 
     def step(self, now: Now, group: Value) -> tuple[Value, ...]:
         return tuple(group[::-1])
+
+
+class FirstSample(Block, name="first_sample"):
+    """The first sample, for ever: y(n) = x(0). It is how a resampler holds its edges.
+
+    When a run is completed, the inputs that lead to it repeat their last sample.
+    """
+
+    is_inner_part = True
+    holds_edges = True
+
+    def setup(self) -> None:
+        self.state = {"first": 0.0}
+
+    def step(self, now: Now, x: Value) -> Value:
+        first = ops.where(now.n == 0, x, now.first)
+        now.first = first
+        return first

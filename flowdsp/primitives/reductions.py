@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from flowdsp.errors import FlowError
+from flowdsp.errors import ShapeError
 from flowdsp.ir import frames, ops
 from flowdsp.ir.values import Value
 from flowdsp.model import params
@@ -120,7 +120,7 @@ class MatrixProduct(_Adding, name="matmul"):
     def step(self, now: Now, a: Value, b: Value) -> Value:
         inner = -2 if len(b.shape) > 1 else -1
         if a.shape[checked_axis(a, -1)] != b.shape[checked_axis(b, inner)]:
-            raise FlowError(
+            raise ShapeError(
                 f"{frames.describe(a.shape)} cannot multiply {frames.describe(b.shape)}",
                 "The first needs as many columns as the second has rows.",
             )

@@ -101,6 +101,9 @@ class Sampler(Crossing):
         # How many grid points it reads on either side of an instant.
         self.reach = math.ceil(_SIGMAS * self.jitter_points) + _POINTS // 2
 
+    def random_streams(self) -> list[int]:
+        return [_JITTER_STREAM] if self.jitter else []
+
     def tap(self, port: int) -> Tap:
         if not self.jitter_points and (self.held or self.stride.denominator == 1):
             return self.tap_ahead(0)
@@ -218,7 +221,7 @@ class Lagrange(Crossing, name="lagrange"):
 class Advance(RateChanger, name="advance"):
     """Drop the first samples, to undo a delay: y(n) = x(n + length).
 
-    Each sample must wait for its input, so the last `length` come only with a flush.
+    Each sample must wait for its input, so the last `length` come only when the run is completed.
     """
 
     keeps_rate = True

@@ -149,7 +149,7 @@ class Sequence(Source, name="sequence"):
 
 
 class _Random(Source):
-    seed = Param(_SEED, 0, "Sources with the same seed give the same sequence.")
+    seed = Param(_SEED, 0, "Sources given the same seed give one sequence; others differ.")
     shape = Param(params.SHAPE, [], "For frames of independent values, their shape.")
 
     def counter(self, now: Now) -> Value:
@@ -166,6 +166,9 @@ class Noise(_Random, name="noise"):
     std = Param(params.between(0, math.inf), 1, "The standard deviation.")
     mean = Param(params.REAL, 0, "The mean.")
 
+    def random_streams(self) -> list[int]:
+        return [0]
+
     def step(self, now: Now) -> Value:
         return self.std * ops.gaussian(self.counter(now), self.seed) + self.mean
 
@@ -175,6 +178,9 @@ class UniformNoise(_Random, name="uniform_noise"):
 
     low = Param(params.REAL, -1, "The least value.")
     high = Param(params.REAL, 1, "The greatest value.")
+
+    def random_streams(self) -> list[int]:
+        return [_UNIFORM_STREAM]
 
     def step(self, now: Now) -> Value:
         return self.low + (self.high - self.low) * ops.uniform(

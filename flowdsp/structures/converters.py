@@ -6,6 +6,7 @@ They are the flash and SAR ADCs, the R-2R DAC, the sigma-delta modulator and `an
 from __future__ import annotations
 
 import math
+from typing import Any
 
 from flowdsp.errors import FlowError, warn
 from flowdsp.model import params
@@ -13,7 +14,8 @@ from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
 from flowdsp.model.params import Param
 from flowdsp.model.signals import Signal
-from flowdsp.primitives.converters import BITS, RANGE, Levels
+from flowdsp.primitives.converters import BITS, Levels
+from flowdsp.primitives.overloads import RANGE
 
 
 class _Sampling(Generator):
@@ -49,6 +51,7 @@ class FlashAdc(Levels, _Sampling, name="flash_adc"):
             graph.add("compare", x, threshold=k * self.spacing + self.low, name=f"above{k}")
             for k in range((1 << self.bits) - 1, 0, -1)
         ]
+        graph.spec(tripped[0].name).change({"safe_range": list(self.range)})
         graph.output("y", graph.add("add", *tripped, name="encoder"))
         return graph
 
@@ -75,6 +78,7 @@ class SarAdc(Levels, _Sampling, name="sar_adc"):
             weight = graph.add("gain", bit, value=1 << k, name=f"weight{k}")
             code = weight if code is None else graph.add("add", code, weight, name=f"code{k}")
         assert code is not None
+        graph.spec("bit0").change({"safe_range": list(self.range)})
         graph.output("y", code)
         return graph
 
@@ -92,7 +96,8 @@ class R2rDac(Levels, Generator, name="r2r_dac"):
         graph = Graph("r2r_dac")
         word = {"bits": self.bits + 1, "frac": 0}
         code = graph.add("quantize", graph.input("x"), format=word, name="code")
-        code = graph.add("clip", code, low=0, high=(1 << self.bits) - 1, name="within")
+        top = (1 << self.bits) - 1
+        code = graph.add("clip", code, low=0, high=top, safe_range=[0, top], name="within")
         rungs = []
         for k in reversed(range(self.bits)):
             bit = graph.add("bit_field", code, low=k, name=f"bit{k}")
@@ -121,6 +126,19 @@ class SigmaDelta(_Sampling, name="sigma_delta"):
     step = Param(
         params.optional(params.POSITIVE), None, "Instead: round to multiples of this, unclipped."
     )
+    symmetric = Param(params.FLAG, False, "Whether the top level is `high`, as with one bit.")
+
+    def overload_watch(self, lowest: float, highest: float) -> dict[str, Any]:
+        """Return the quantizer's parameters that make it warn when the loop has lost its input."""
+        if not self.order:
+            return {}
+        # A first-order loop never asks for a step beyond its end levels. A second-order one does,
+        # and recovers: with one bit and 90 % of full scale, by up to 10 steps.
+        step = (highest - lowest) / ((1 << self.bits) - 1)
+        margin = step * (1 if self.order == 1 else 16)
+        # With many bits, a peak that is clipped for a moment is only counted, as by any `adc`.
+        margin = max(margin, (highest - lowest) / 4)
+        return {"safe_range": [lowest - margin, highest + margin], "on_overload": "warn"}
 
     def quantizer(self, v: Signal) -> tuple[Signal, Signal]:
         """Add the quantizer and its DAC, and return the code and the volts."""
@@ -134,10 +152,17 @@ class SigmaDelta(_Sampling, name="sigma_delta"):
             code = graph.add("round", steps, name="quantizer")
             return code, graph.add("gain", code, value=self.step, name="dac")
         if self.bits == 1:
-            code = graph.add("compare", v, threshold=(low + high) / 2, name="quantizer")
+            watch = self.overload_watch(low, high)
+            code = graph.add("compare", v, threshold=(low + high) / 2, name="quantizer", **watch)
             return code, graph.add("lookup", code, table=[low, high], name="dac", label="1-bit DAC")
-        code = graph.add("adc", v, bits=self.bits, range=self.range, name="quantizer")
-        volts = graph.add("dac", code, bits=self.bits, range=self.range, hold=False, name="dac")
+        count = 1 << self.bits
+        if self.symmetric:
+            high += (high - low) / (
+                count - 1
+            )  # a converter's range ends a step above its top level
+        watch = self.overload_watch(low, high - (high - low) / count)
+        code = graph.add("adc", v, bits=self.bits, range=[low, high], name="quantizer", **watch)
+        volts = graph.add("dac", code, bits=self.bits, range=[low, high], hold=False, name="dac")
         return code, volts
 
     def build(self) -> Graph:
@@ -165,7 +190,7 @@ class AnalogInput(Generator, name="analog_input"):
     """Let a recording stand in for an analog signal; one that is analog already passes through.
 
     The output is the band-limited signal through the samples, with no delay. Up to 90 % of their
-    band it is right to about -100 dB. It looks 70 samples ahead, so its end comes with a flush.
+    band it is right to about -100 dB. It looks 70 samples ahead, so Python needs complete=True.
     Give the graph's input `rate: any`, so that the recording keeps its own rate.
     """
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from flowdsp.design.banks import mdct_windows
-from flowdsp.errors import FlowError
+from flowdsp.errors import ShapeError
 from flowdsp.model import params
 from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
@@ -18,7 +18,7 @@ class _Lapped(Generator):
 
     def setup(self) -> None:
         if not self.input_shape:
-            raise FlowError("its input is a scalar", "Feed it frames, from a frame block.")
+            raise ShapeError("its input is a scalar", "Feed it frames, from a frame block.")
         self.length = self.input_shape[-1]
 
 

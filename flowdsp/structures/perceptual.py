@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from flowdsp.design.wavelets import Array
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, ShapeError
 from flowdsp.ir import frames
 from flowdsp.model import params
 from flowdsp.model.generators import Generator
@@ -34,7 +34,7 @@ class _OfVector(Generator):
     def setup(self) -> None:
         shape = self.input_shape
         if len(shape) != 1:
-            raise FlowError(f"its input is {frames.describe(shape)}", "Feed it a vector.")
+            raise ShapeError(f"its input is {frames.describe(shape)}", "Feed it a vector.")
         self.size = shape[0]
 
     def expect(self, size: int, what: str) -> None:

@@ -165,6 +165,11 @@ class _RateConverter(_RateChanging):
         "Whether the filter gains `up`, to keep the level; by default only a designed one does.",
     )
     align = Param(params.FLAG, False, "Whether to drop the first samples, to undo the delay.")
+    edges = Param(
+        params.choice("zeros", "hold"),
+        "zeros",
+        "What lies before and after the input; hold repeats its first and its last sample.",
+    )
     structure = Param(
         params.optional(params.choice(*_DRAWN, "table")),
         None,
@@ -206,10 +211,20 @@ class _RateConverter(_RateChanging):
             taps = multirate.windowed_sinc(self.fs * up, self.length, self.cutoff, self.method)
         return Resampler(self.fs, ratio, (Stage(up, down, self.fs * up, taps),))
 
-    def stage(self, x: Signal, stage: Stage, prefix: str) -> Signal:
+    def scaled_taps(self, stage: Stage) -> Array:
         makeup = self.taps is None if self.makeup is None else self.makeup
+        return stage.taps * (stage.up if makeup else 1)
+
+    def converted_constant(self, x: Signal, plan: Resampler) -> Signal:
+        """Return what the converter makes of an input that has always been constant."""
+        gain = math.prod(self.scaled_taps(stage).sum() / stage.up for stage in plan.stages)
+        level = x.graph.add("gain", x, value=float(gain), name="edge_level")
+        repeated = _rate_changed("repeat", level, plan.ratio.numerator, "edge_up")
+        return _rate_changed("downsample", repeated, plan.ratio.denominator, "edge_down")
+
+    def stage(self, x: Signal, stage: Stage, prefix: str) -> Signal:
         up, down = stage.up, stage.down
-        h = stage.taps * (up if makeup else 1)
+        h = self.scaled_taps(stage)
         structure = self.structure or _usual_structure(len(h), up, down)
         if structure == "table":
             return table(x, h, up, down, prefix, len(self.input_shape))
@@ -226,6 +241,11 @@ class _RateConverter(_RateChanging):
         plan = self.design()
         graph = Graph(self.type_name, params={"delay": 0.0 if self.align else plan.delay})
         signal = graph.input("x")
+        first = None
+        if self.edges == "hold":
+            # The filters start from rest, so they get only the change since the first sample.
+            first = graph.add("first_sample", signal, name="edge")
+            signal = graph.add("add", signal, first.minus, name="change")
         reached = Fraction(1)
         for number, stage in enumerate(plan.stages, 1):
             prefix = f"s{number}_" if len(plan.stages) > 1 else ""
@@ -238,6 +258,8 @@ class _RateConverter(_RateChanging):
             # The stages leave the signal oversampled, and polynomials find the instants between.
             order = 7 if self.atten <= 160 else 13
             signal = graph.add("lagrange", signal, order=order, rate=plan.rate, name="between")
+        if first is not None:
+            signal = graph.add("add", signal, self.converted_constant(first, plan), name="restored")
         graph.output("y", signal)
         lengths = " + ".join(str(len(stage.taps)) for stage in plan.stages) or "no"
         graph.description = (

@@ -6,7 +6,7 @@ import cmath
 import math
 
 from flowdsp.design import windows
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, ShapeError
 from flowdsp.ir import frames
 from flowdsp.model import params
 from flowdsp.model.generators import Generator
@@ -35,7 +35,7 @@ class Window(Generator, name="window"):
         x = graph.input("x")
         shape = self.shapes[0] if self.shapes else (1,)
         if not -len(shape) <= self.axis < len(shape):
-            raise FlowError(
+            raise ShapeError(
                 f"its input is {frames.describe(shape)}, which has no axis {self.axis}",
                 "Feed it frames, from a frame block.",
             )

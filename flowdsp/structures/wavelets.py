@@ -9,7 +9,7 @@ import numpy as np
 
 from flowdsp.design import wavelets
 from flowdsp.design.wavelets import Array
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, ShapeError
 from flowdsp.ir import frames
 from flowdsp.model import params
 from flowdsp.model.generators import Generator
@@ -52,7 +52,7 @@ class _Pyramid(Generator):
         self.shape = self.input_shape
         count = len(self.shape)
         if not count:
-            raise FlowError("its input is a scalar", "Feed it frames, from a frame block.")
+            raise ShapeError("its input is a scalar", "Feed it frames, from a frame block.")
         self.axes = [axis % count for axis in self.axis if -count <= axis < count]
         if len(set(self.axes)) < len(self.axis):
             raise FlowError(
@@ -153,7 +153,7 @@ class WaveletMap(Generator, name="wavelet_map"):
     def build(self) -> Graph:
         shape = self.input_shape
         if len(shape) != 1:
-            raise FlowError(
+            raise ShapeError(
                 f"its input is {frames.describe(shape)}", "Feed it the vector of a dwt."
             )
         length, instants = shape[0], self.instants or shape[0]

@@ -17,9 +17,12 @@ from flowdsp.engine.simulator import simulate
 from flowdsp.errors import FlowError, brief
 from flowdsp.files import signals
 from flowdsp.files.formats.base import FileOptions
+from flowdsp.model.elaborate import Feed, elaborate
 from flowdsp.model.expressions import plain
+from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
 from flowdsp.model.scopes import scope_of
+from flowdsp.model.seeds import seeded_instances
 
 Measure = str | Callable[[Result], Any]
 #: The value of each varied name.
@@ -62,7 +65,10 @@ class SweepTask(NamedTuple):
             # A Python function cannot say which signals it needs, so it gets the inputs too.
             without_default = [name for name in graph.inputs if not graph.wires(name)]
             wanted = wanted + sorted({*inputs, *without_default})
-        result = simulate(graph, inputs, self.samples, fs=self.fs, probe=wanted)
+        seed = None if "seed" in (*graph.params, *graph.inputs) else point.get("seed")
+        result = simulate(
+            graph, inputs, self.samples, fs=self.fs, probe=wanted, complete=True, seed=seed
+        )
         names = scope_of(graph, {}, result.rate)
         values: dict[str, Any] = {}
         for name, measure in self.measures.items():
@@ -105,20 +111,31 @@ def _read(path: signals.FilePath, fs: float | None) -> Any:
     return (samples, recording.fs) if recording.fs else samples
 
 
-def seeded_blocks(graph: Graph) -> list[str]:
-    """Return the blocks that have a parameter `seed`."""
+def _seeded_groups(graph: Graph) -> list[str]:
+    """Return the nested graphs and generators whose `seed` the engine cannot reach."""
 
     def takes_seed(definition: Any) -> bool:
-        return "seed" in (
-            definition.params if isinstance(definition, Graph) else definition.parameters
-        )
+        if isinstance(definition, Graph):
+            hands_it_down = any("seed" in spec.params for spec in definition.blocks.values())
+            return "seed" in definition.params and not hands_it_down
+        is_generator = isinstance(definition, type) and issubclass(definition, Generator)
+        return is_generator and "seed" in definition.parameters
 
     return [name for name, spec in graph.blocks.items() if takes_seed(spec.definition)]
 
 
+def may_be_random(graph: Graph, fs: float | None) -> bool:
+    """Return False if a graph surely has nothing that takes a seed."""
+    feeds = {name: Feed() for name in graph.inputs if not graph.wires(name)}
+    try:
+        return bool(_seeded_groups(graph) or seeded_instances(elaborate(graph, fs, feeds)))
+    except FlowError:  # it may need the data or the values of a point
+        return True
+
+
 def reseeded(graph: Graph, seed: Any) -> dict[str, Any]:
-    """Return a seed of its own for each random block, different for each seed of the sweep."""
-    names = seeded_blocks(graph)
+    """Return a seed for each nested graph and generator. The engine reseeds the single blocks."""
+    names = _seeded_groups(graph)
     return {f"{name}.seed": f"({seed}) * {len(names)} + {k}" for k, name in enumerate(names)}
 
 

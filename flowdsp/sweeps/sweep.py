@@ -29,8 +29,8 @@ from flowdsp.sweeps.points import (
     Sweep,
     SweepTask,
     loaded,
+    may_be_random,
     run_points,
-    seeded_blocks,
 )
 from flowdsp.sweeps.table import ERROR, Table
 
@@ -72,7 +72,7 @@ def sweep(
     chosen = [choice for choice in (workers, executor, scheduler) if choice is not None]
     if len(chosen) > 1:
         raise FlowError("workers, executor and scheduler exclude each other", "Give one of them.")
-    axes = _axes(graph, vary)
+    axes = _axes(graph, vary, fs)
     named = _named_measures(graph, measure)
     probes = [probe] if isinstance(probe, str) else list(probe)
     shared = loaded(named_inputs(graph, inputs), fs or graph.fs)
@@ -129,7 +129,7 @@ def _run_locally(
     return outcomes
 
 
-def _axes(graph: Graph, vary: Any) -> dict[str, list[tuple[Any, Any]]]:
+def _axes(graph: Graph, vary: Any, fs: float | None) -> dict[str, list[tuple[Any, Any]]]:
     """Return the axes of the grid: for each name, pairs of (label in the table, value)."""
     if not isinstance(vary, Mapping) or not vary:
         raise FlowError("there is nothing to vary", 'Give a mapping such as {"gain": [1, 2, 3]}.')
@@ -147,7 +147,7 @@ def _axes(graph: Graph, vary: Any) -> dict[str, list[tuple[Any, Any]]]:
                 (str(x) if isinstance(x, str | os.PathLike) else k, x) for k, x in enumerate(listed)
             ]
         else:
-            if name != "seed" or not seeded_blocks(graph):
+            if name != "seed" or not may_be_random(graph, fs):
                 changed.append(name)
             axes[name] = [(value, value) for value in plain(listed)]
     if math.prod(map(len, axes.values())) > limits.SWEEP_POINTS:

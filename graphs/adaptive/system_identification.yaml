@@ -14,6 +14,7 @@ params:
   phases: [pi / 2, 0, 3 * pi / 4]
   amplitude: 1
   noise: 0
+checks: {tones: len(tones) == 3, phases: len(phases) == 3}
 inputs:
   x: {default: stimulus}
   d: {default: plant}

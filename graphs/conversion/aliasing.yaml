@@ -1,8 +1,18 @@
 description: >-
   Two tones sampled with no filter, and recovered by an almost ideal lowpass. A tone above fs/2
-  comes back folded: at 8 kHz, 5 kHz returns as 3 kHz.
-defaults: {fs: 8000, samples: 96}
-params: {frequencies: [2000, 5000], amplitudes: [5, 1], passband: 0.375 * fs}
+  comes back folded: at 8 kHz, 5 kHz returns as 3 kHz. The passband widens to keep both tones,
+  unless one lands within 0.2 % of fs from fs/2.
+# A sharper lowpass takes longer to settle, so the run grows with it.
+defaults: {fs: 8000, samples: "max(96, round(12 * fs / (fs / 2 - kept)))"}
+params:
+  frequencies: [2000, 5000]
+  amplitudes: [5, 1]
+  passband: 0.375 * fs
+  kept: >-
+    max(passband, min(0.498 * fs, max(
+    abs(frequencies[0] - fs * round(frequencies[0] / fs)),
+    abs(frequencies[1] - fs * round(frequencies[1] / fs)))))
+checks: {frequencies: len(frequencies) == 2, amplitudes: len(amplitudes) == 2}
 inputs:
   x: {rate: any, default: tones}
 outputs: {y: recovery, source: source, samples: sampler}
@@ -14,5 +24,5 @@ blocks:
   tones: {type: add, in: [first, second]}
   source: {type: analog_input, in: x}
   sampler: {type: sample_hold, in: source}
-  lowpass: {type: interpolator, factor: 8, passband: passband, align: true, in: sampler}
+  lowpass: {type: interpolator, factor: 8, passband: kept, align: true, in: sampler}
   recovery: {type: lagrange, order: 5, in: lowpass}

@@ -3,6 +3,7 @@ description: >-
   F Hz is 2 pi F / fs radians a sample, so a quarter of fs is pi/2.
 defaults: {fs: 8000, samples: 300}
 params: {band: lowpass, cutoff: fs / 4, taps: 51, frequencies: [500, 3000]}
+checks: {frequencies: len(frequencies) == 2}
 inputs:
   x: {rate: any, default: tones}
 outputs: {y: recovery, source: source, samples: digital}

@@ -1,8 +1,9 @@
 description: >-
   A recording at another rate, by default from 44.1 to 48 kHz. It keeps 90 % of the band at unit
   gain, with all else 100 dB down. For three stages set stages to [[4, 3], [8, 7], [5, 7]].
+  For data with an offset, set edges to hold.
 defaults: {fs: 44100, duration: 0.25}
-params: {to: 48000, atten: 100, passband: null, stages: null, method: kaiser, align: false, frequency: 19000}
+params: {to: 48000, atten: 100, passband: null, stages: null, method: kaiser, align: false, edges: zeros, frequency: 19000}
 inputs:
   x: {default: tone}
 outputs: {y: converter}
@@ -18,4 +19,5 @@ blocks:
     stages: stages
     method: method
     align: align
+    edges: edges
     in: x

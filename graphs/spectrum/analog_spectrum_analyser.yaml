@@ -13,6 +13,7 @@ params:
   window: hann
   frequencies: [1000, 5000]
 aliases: {frame_size: length, fft_size: size}
+checks: {frequencies: len(frequencies) == 2}
 inputs:
   x: {rate: any, default: tones}
 outputs:

@@ -4,6 +4,7 @@ description: >
 defaults: {fs: 100, samples: length}
 params: {length: 12, sizes: [16, 32], window: rectangular, corrected: true}
 aliases: {frame_size: length, fft_sizes: sizes}
+checks: {sizes: len(sizes) == 2}
 inputs:
   x: {default: tones}
 outputs: {unpadded: unpadded.average, padded: padded.average, more_padded: more_padded.average}

@@ -229,3 +229,11 @@ def test_undersampling(carrier, fs, sampled):
     assert out.fs["y"] == fs
     assert out["y"] == approx(np.cos(1) * (1 + 0.8 * np.sin(2000 * np.pi * np.arange(300) / fs)))
     assert lines(out, "samples", sampled) == approx([0.8 * np.cos(1)], abs=1e-6)
+
+
+def test_aliasing_recovers_a_tone_that_folds_to_near_half_the_rate():
+    out = fd.simulate(
+        fd.load("aliasing", frequencies=[1500, 4200], amplitudes=[3, 2]), complete=True
+    )
+    found = [measures.amplitude(out["y"], f, fs=out.fs["y"]) for f in (1500, 3800)]
+    assert found == approx([3, 2], abs=0.01)

@@ -206,3 +206,11 @@ def test_shelves_have_the_coefficients_of_the_audio_eq_cookbook(band, sign, q):
     a = np.array([bottom + slope, -2 * sign * (level - 1 + (level + 1) * cosine), bottom - slope])
     shelf = iir(band, 48000, cutoff=500, gain=9, q=q)
     np.testing.assert_allclose([shelf.b, shelf.a], [b / a[0], a / a[0]], rtol=1e-10)
+
+
+def test_an_elliptic_filter_of_300_db():
+    spec = {"passband": 0.09, "stopband": 0.11, "ripple": 0.1, "atten": 300}
+    found = fd.design.iir("lowpass", fs=2, method="elliptic", **spec)
+    assert found.order == signal.ellipord(0.09, 0.11, 0.1, 300)[0]
+    gains = abs(signal.sosfreqz(found.sos, np.linspace(0.11, 1, 500), fs=2)[1])
+    assert 20 * np.log10(gains.max()) < -299.9

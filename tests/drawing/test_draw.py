@@ -281,3 +281,12 @@ def test_the_gallery_shows_every_library_graph(tmp_path):
     gallery.build(tmp_path, entries)
     assert len(list((tmp_path / "gallery").iterdir())) == len(entries)
     assert all(gallery.markdown(entry) in page for entry in entries)
+
+
+@pytest.mark.parametrize("kind", ["noise", "impulse"])
+def test_the_rate_of_a_source_is_worked_out_once(kind, tmp_path):
+    graph = fd.Graph(fs=8000)
+    graph.output("y", graph.add(kind, rate="fs / 8"))
+    fd.draw(graph, tmp_path / "g.svg")
+    text = (tmp_path / "g.svg").read_text("utf-8")
+    assert "1 kHz" in text and "125 Hz" not in text

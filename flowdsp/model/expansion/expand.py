@@ -11,7 +11,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from flowdsp import limits
-from flowdsp.errors import FlowError, FrequencyError, located
+from flowdsp.errors import FlowError, FrequencyError, ShapeError, located
 from flowdsp.ir.formats import Format
 from flowdsp.ir.types import Shape, SignalType
 from flowdsp.model import expressions, params, registry
@@ -27,6 +27,7 @@ from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph, Spec
 from flowdsp.model.netlist import Group, Input, Instance, Netlist
 from flowdsp.model.scopes import scope_of, sizes_from
+from flowdsp.model.shape_advice import advise_input_shape
 from flowdsp.model.wires import entry_ports, in_port_order, refuse_signs
 
 _FORMAT = params.optional(params.FORMAT)
@@ -55,7 +56,14 @@ def expand(
     check_size(graph, names)
     expansion = _Expander(rates, probes)
     expansion.open_outermost(graph, given, names)
-    expansion.make_all()
+    try:
+        expansion.make_all()
+    except ShapeError as error:
+        nest = expansion.nest
+        if item := nest.items.get(str(error.block)):
+            sources = filter(None, (nest.port_if_made(ref) for ref, _ in item.wires))
+            advise_input_shape(error, sources, nest.linked_instances())
+        raise
     instances = expansion.nest.linked_instances()
     expansion.clocks.check()
     expansion.nest.link_groups()
@@ -142,6 +150,9 @@ class _Expander:
             return
         assert spec.definition
         made = spec.definition(spec.params_as_written, names, clock, self.rates)
+        if isinstance(made, Source) and made.rate and not clock.analog:
+            # Its rate gave it its clock, so in that one parameter fs was still the graph's.
+            vars(made)["rate"] = made.fs
         made.shapes = shapes
         made.format = form
         generated = _set_up(made)

@@ -86,6 +86,7 @@ class _Page:
     Attributes:
         in_samples: Whether time is counted in samples, because no signal has a rate.
         with_spectrum: The waveforms that get a spectrum beside them.
+        method: How every spectrum is measured.
         sample_rate: That of the fastest sampled scalar.
         timed: The panels on each time axis.
         close_up: The time axis of the column of close-ups, if there is one.
@@ -100,6 +101,8 @@ class _Page:
         mapped = any(view.kind == "spectrogram" or time_panels.is_map(view) for view in timed)
         wanting = filter(spectrum_panels.wants_spectrum, timed)
         self.with_spectrum = [view for view in wanting if not mapped or "spectrum" in view.options]
+        full_width = [view for view in views if view.kind == "spectrum"]
+        self.method = spectrum_panels.shared_method(self.with_spectrum + full_width)
         sampled = [view for view in [*views, *every] if view.nature == "sampled" and not view.shape]
         self.sample_rate = max((view.fs for view in sampled), default=0)
         self.timed: dict[TimeAxis, list[Axes]] = {}
@@ -141,7 +144,7 @@ class _Page:
             time_panels.waveform(axes, view, self.close_up, small=True)
         if view in self.with_spectrum:
             self.spectra.append(self.figure.add_subplot(grid[row, -1]))
-            spectrum_panels.spectrum(self.spectra[-1], view, self.sample_rate)
+            spectrum_panels.spectrum(self.spectra[-1], view, self.method, self.sample_rate)
         elif view.kind == "frames" and view.shape and not time_panels.is_map(view):
             axes = self.figure.add_subplot(grid[row, 1:])
             axes.set_title("at the end", color=style.GREY, size=9)
@@ -176,7 +179,7 @@ class _Page:
         elif view.kind in _AGAINST_TIME:
             _AGAINST_TIME[view.kind](axes, view, time)
         elif view.kind == "spectrum":
-            spectrum_panels.spectrum(axes, view, self.sample_rate)
+            spectrum_panels.spectrum(axes, view, self.method, self.sample_rate)
         elif view.kind == "bins":
             spectrum_panels.bins(axes, view)
         else:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,8 +16,10 @@ from flowdsp.render.plots import style
 from flowdsp.render.plots.time_panels import MOST_NAMED, TimeAxis, heat_map, swings
 from flowdsp.render.plots.views import SignalView
 
-#: The longest signal that is transformed whole; a longer one is averaged.
+#: The usual length of a frame in a full-width panel; a longer signal is averaged.
 _WHOLE = 2**14
+#: The limits of a frame, where the signals of a figure have very different rates.
+_FEWEST_BINS, _LONGEST_FRAME = 256, 2**20
 #: How many dB below the highest level a spectrum reaches.
 RANGE = 100
 _NO_SPECTRUM = "no spectrum: too few samples, or not finite"
@@ -50,21 +52,60 @@ def _centered(f: Array, levels: Array, fs: float) -> tuple[Array, Array]:
     return shifted, np.roll(levels, negative, 0)
 
 
-def _measured(view: SignalView) -> tuple[Array, Array]:
+class SpectrumMethod(NamedTuple):
+    """How all the spectra of a figure are measured, so that their levels can be compared.
+
+    Attributes:
+        seconds: How long a frame lasts. At any rate, the bins are then equally wide.
+        is_transient: Whether each signal is one frame, followed by zeros and without a window.
+    """
+
+    seconds: float
+    is_transient: bool
+
+
+def shared_method(panels: list[SignalView]) -> SpectrumMethod:
+    """Return the one method for the spectra of some views and their companions."""
+    every = [each for view in panels if not view.shape for each in (view, *view.companions)]
+    views = [view for view in every if is_measurable(view) and "size" not in view.options]
+    if not views:
+        return SpectrumMethod(0, False)
+    # A small panel has no room for every bin, and is steadier with an average.
+    length = _WHOLE if any(view.kind == "spectrum" for view in views) else _WHOLE // 8
+    seconds = min(length * (1 if view.nature == "sampled" else 64) / view.fs for view in views)
+    seconds = max(seconds, _FEWEST_BINS / min(view.fs for view in views))
+    longest = max(view.duration for view in views)
+    died = [view for view in views if _has_died_away(view)]
+    needs_no_window = len(died) == len(views) or any(_is_faded_out(view, seconds) for view in died)
+    if needs_no_window and all(len(view.samples) <= _LONGEST_FRAME for view in views):
+        return SpectrumMethod(longest, True)
+    return SpectrumMethod(seconds, False)
+
+
+def _has_died_away(view: SignalView) -> bool:
+    x = abs(view.columns[:, :MOST_NAMED])
+    end = max(len(x) // 20, 1)
+    starts_loud = x[:end].max() > 0.2 * x.max()
+    return bool(starts_loud and x[-end:].max() < 0.02 * x[: len(x) // 2].max())
+
+
+def _is_faded_out(view: SignalView, seconds: float) -> bool:
+    """Return whether most of a signal's energy lies where the first window is still rising."""
+    power = abs(view.columns[:, :MOST_NAMED]) ** 2.0
+    rising = max(round(min(seconds, view.duration) * view.fs / 4), 1)
+    return bool(power[:rising].sum() > power.sum() / 2)
+
+
+def _measured(view: SignalView, method: SpectrumMethod) -> tuple[Array, Array]:
     """Return the frequencies and, in a column for each channel, the amplitudes of a signal."""
     x = view.columns[:, :MOST_NAMED]
-    # A window would fade out a transient at the start; one that has died away needs none.
-    end = max(len(x) // 20, 1)
-    starts_loud = abs(x[:end]).max() > 0.2 * abs(x).max()
-    died = starts_loud and abs(x[-end:]).max() < 0.02 * abs(x[: len(x) // 2]).max()
-    whole = _WHOLE if view.nature == "sampled" else 64 * _WHOLE
-    if view.kind == "waveform" and not died:
-        # A small panel has no room for every bin, and is steadier with an average.
-        whole //= 8
-    if "size" in view.options or len(x) > whole:
-        found = spectra.welch(x, view.fs, length=min(view.options.get("size", whole), len(x)))
+    length = min(round(method.seconds * view.fs), _LONGEST_FRAME)
+    if "size" in view.options or len(x) > length:
+        found = spectra.welch(x, view.fs, length=min(view.options.get("size", length), len(x)))
     else:
-        window = "rectangular" if died or len(x) < 8 else "hann"
+        if method.is_transient:
+            x = np.pad(x, [(0, length - len(x)), (0, 0)])
+        window = "rectangular" if method.is_transient or len(x) < 8 else "hann"
         found = spectra.spectrum(x, view.fs, window=window, size=max(len(x), 1024))
     if found.one_sided:
         return found.f, found.amplitude
@@ -87,7 +128,7 @@ def _decibel_limits(axes: Axes, levels: Array, span: float) -> None:
         axes.set_ylim(bottom, top + 0.06 * (top - bottom))
 
 
-def spectrum(axes: Axes, view: SignalView, sample_rate: float = 0) -> None:
+def spectrum(axes: Axes, view: SignalView, method: SpectrumMethod, sample_rate: float) -> None:
     """The amplitude spectrum of samples, in which a tone reads its peak value.
 
     Args:
@@ -100,7 +141,7 @@ def spectrum(axes: Axes, view: SignalView, sample_rate: float = 0) -> None:
     if not views:
         style.note(axes, _NO_SPECTRUM)
         return
-    measured = [_measured(each) for each in views]
+    measured = [_measured(each, method) for each in views]
     top = max(_reach(each, *found) for each, found in zip(views, measured, strict=True))
     if view.options.get("upto"):
         top = min(view.options["upto"], view.fs / 2)

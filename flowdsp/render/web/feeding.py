@@ -116,6 +116,7 @@ class Feeder:
             self.done += step
         if not self.done:
             raise FlowError("the inputs have no samples", "Give longer ones, or leave them out.")
+        yield simulator.complete()
         self.notes += [
             f"The input '{name}' is shorter than the run, so zeros follow it."
             for name, end in ends.items()

@@ -208,8 +208,8 @@ class _Measures:
         self.cut = False
 
     def add(self, result: Result) -> None:
-        self.cut = self.size >= MEASURED_VALUES
-        if self.cut:
+        if self.size >= MEASURED_VALUES:
+            self.cut |= any(map(len, result.values()))
             return
         for name, port in self.ports.items():
             self.pieces[name].append(result[_name(self.netlist, port)])

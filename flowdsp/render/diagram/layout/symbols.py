@@ -73,7 +73,7 @@ _CAPITALS = {
 _IN_HERTZ = re.compile(
     r"(.*_)?(frequency|cutoff|passband|stopband|centre|center|bandwidth)|to|rate"
 )
-_NEVER_SHOWN = {"seed", "analog", "initial", "x_past", "y_past", "exact", "coding"}
+_NEVER_SHOWN = set("seed analog initial x_past y_past exact coding safe_range on_overload".split())
 #: The values of these parameters are written without their names.
 _SELF_EVIDENT = {
     *"algorithm band family frequency interpolation kernel matrix method".split(),
