@@ -1,27 +1,51 @@
-"""`flowdsp check`: elaborate a graph without running it, and print its ports' types and rates."""
+"""`flowdsp check`: elaborate a graph without running it, and print its ports' types and rates.
+
+Given a signal file, it prints what the file holds and how it would be read.
+"""
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import Sequence
+from typing import Any
 
 import click
+import numpy as np
 
 from flowdsp.analysis.graph_measures import measured_signals
 from flowdsp.cli import summary
+from flowdsp.cli.inputs import reading_options
 from flowdsp.cli.options import graph_options, has_rate, open_graph, warn_of_other_rates
 from flowdsp.engine.simulator import default_samples
 from flowdsp.errors import FrequencyError, located, suggest, warn
+from flowdsp.files import formats, signals
+from flowdsp.files.formats.base import FileOptions, Recording
+from flowdsp.files.text import decoded
 from flowdsp.model.controls import controls_of
 from flowdsp.model.elaborate import Feed, elaborate
-from flowdsp.model.graph import Graph
+from flowdsp.model.graph import Graph, rate_in_hertz
 from flowdsp.model.netlist import Netlist, Port
 from flowdsp.render.plots.views import read_show
+
+_VALUES_AT_ONCE = 2**20
 
 
 @click.command("check")
 @graph_options
-def command(source: str, settings: Sequence[str], fs: float | None) -> None:
-    """Check a graph without running it, and show its ports' types and rates."""
+@reading_options
+def command(
+    source: str, settings: Sequence[str], fs: float | None, columns: Sequence[str], **reading: Any
+) -> None:
+    """Check a graph without running it, or show how a signal file is read.
+
+    For a graph, show its ports' types and rates. In place of GRAPH, name a signal file to see what
+    it holds; the options from --column on are for that.
+    """
+    if _is_signal_file(source):
+        rate = None if fs is None else rate_in_hertz(fs)
+        _print_file(source, FileOptions(",".join(columns) or None, rate, **reading))
+        return
     graph = open_graph(source, settings)
     netlists = [_elaborate(graph, fs, graph.inputs)]
     required = [name for name in graph.inputs if not graph.wires(name)]
@@ -39,6 +63,46 @@ def command(source: str, settings: Sequence[str], fs: float | None) -> None:
     _print_ports(graph, netlists[0], required)
     for line in summary.design_lines(netlists[0], nested=True):
         click.echo(f"  {line}")
+
+
+def _is_signal_file(source: str) -> bool:
+    """Whether a name is a signal file's. One with an unknown suffix is, unless it has blocks."""
+    if source == signals.STANDARD or formats.is_signal_file(source):
+        return True
+    if source.lower().endswith((".yaml", ".yml", ".json")) or not os.path.isfile(source):
+        return False
+    try:
+        with open(source, "rb") as file:
+            return not re.search(
+                r"\b(blocks|inputs|outputs|params)\W?\s*:", decoded(file.read(2**16))
+            )
+    except OSError:
+        return False
+
+
+def _print_file(path: str, options: FileOptions) -> None:
+    with signals.reading(path, options) as recording:
+        fs = recording.fs or options.fs or 1
+        extent = _extent(recording, fs)
+        line = signals.describe(signals.title(path), recording, fs, bool(options.fs))
+    click.echo(line)
+    for line in [*recording.contents, extent]:
+        click.echo(f"  {line}")
+
+
+def _extent(recording: Recording, fs: float) -> str:
+    """Read a recording through, which finds any damage, and return a line on its values."""
+    count = 0
+    lowest, highest = np.inf, -np.inf
+    empty = recording.read(0)
+    step = max(_VALUES_AT_ONCE // max(int(np.prod(empty.shape[1:])), 1), 1)
+    while (piece := recording.read(step)).size:
+        count += len(piece)
+        values = abs(piece) if np.iscomplexobj(piece) else piece
+        lowest, highest = np.minimum(lowest, values.min()), np.maximum(highest, values.max())
+    shape = " x ".join(map(str, (count, *empty.shape[1:])))
+    kind = "complex values, with magnitudes" if np.iscomplexobj(empty) else "values"
+    return f"read: {shape} {kind} from {lowest:.6g} to {highest:.6g}, over {count / fs:.6g} s"
 
 
 def _print_ports(graph: Graph, netlist: Netlist, required: list[str]) -> None:

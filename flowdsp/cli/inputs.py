@@ -57,7 +57,7 @@ class OpenInputs(NamedTuple):
 
 @dataclass(frozen=True)
 class InputFiles:
-    """The values of -i, --column, --samples, --duration, --pcm and --channels.
+    """The values of -i, --column, --samples, --duration, --pcm, --channels and --time.
 
     Attributes:
         settings: Those of --set, whose audio files should have the rate of the run.
@@ -70,6 +70,8 @@ class InputFiles:
     pcm: str | None = None
     channels: int = 1
     settings: Sequence[str] = ()
+    time: str | None = None
+    time_unit: str | None = None
 
     def paths(self, graph: Graph) -> dict[str, str]:
         """Return the file for each input. Files without a name go to the inputs in order."""
@@ -128,6 +130,8 @@ class InputFiles:
             raw=raw,
             gray=gray and axes == 2,
             port=name,
+            time=self.time,
+            time_unit=self.time_unit,
         )
 
     @contextlib.contextmanager
@@ -272,6 +276,40 @@ def split_name(text: str, names: Iterable[str], what: str) -> tuple[str | None, 
     return name, os.path.expanduser(text[len(name) + 1 :])
 
 
+def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the options that say how a signal file is read."""
+    decorators = (
+        click.option(
+            "--column",
+            "columns",
+            multiple=True,
+            metavar="[NAME=]COLUMN",
+            help="The column, channel or variable to read: a name, an index from 0, or all.",
+        ),
+        click.option(
+            "--time",
+            metavar="COLUMN",
+            help="The column of time stamps, or none; by default it is found.",
+        ),
+        click.option(
+            "--time-unit", metavar="UNIT", help="The unit of the time stamps, such as ms."
+        ),
+        click.option(
+            "--pcm", metavar="FORMAT", help="The format of raw PCM in - or a file, such as s16le."
+        ),
+        click.option(
+            "--channels",
+            type=click.IntRange(1, limits.CHANNELS),
+            default=1,
+            metavar="N",
+            help="The channels of raw PCM input.",
+        ),
+    )
+    for decorator in reversed(decorators):
+        command = decorator(command)
+    return command
+
+
 def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add the options that feed a run. They arrive together as `inputs`, an `InputFiles`."""
 
@@ -293,13 +331,6 @@ def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
             help="Feed an input from a file; - is stdin. Several pictures make a video.",
         ),
         click.option(
-            "--column",
-            "columns",
-            multiple=True,
-            metavar="[NAME=]COLUMN",
-            help="The column, channel or variable to read: a name, an index from 0, or all.",
-        ),
-        click.option(
             "--samples", type=click.IntRange(0), metavar="N", help="Run for N samples at fs."
         ),
         click.option(
@@ -308,16 +339,7 @@ def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
             metavar="S",
             help="Run for S seconds.",
         ),
-        click.option(
-            "--pcm", metavar="FORMAT", help="The format of raw PCM in - or a file, such as s16le."
-        ),
-        click.option(
-            "--channels",
-            type=click.IntRange(1, limits.CHANNELS),
-            default=1,
-            metavar="N",
-            help="The channels of raw PCM input.",
-        ),
+        reading_options,
     )
     for decorator in reversed(decorators):
         gathered = decorator(gathered)

@@ -13,7 +13,7 @@ from click.shell_completion import CompletionItem
 from flowdsp.errors import FlowError, warn
 from flowdsp.files import library, signals, yaml_text
 from flowdsp.files.atomic import same_file
-from flowdsp.files.formats import image_sequences
+from flowdsp.files.formats import companions, image_sequences
 from flowdsp.files.formats.base import FileOptions
 from flowdsp.files.graph_reader import load
 from flowdsp.model.clocks import same_rate
@@ -124,12 +124,13 @@ def open_graph(source: str, settings: Iterable[str] = ()) -> Graph:
 
 def protect(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:
     """Refuse an output that is also an input of the command, or that is named twice."""
-    read = [
-        path for path in image_sequences.expanded(inputs) if path != "-" and os.path.isfile(path)
-    ]
+    named = list(image_sequences.expanded(inputs))
+    named += [other for path in named for other in companions(path)]
+    read = [path for path in named if path != "-" and os.path.isfile(path)]
     written = [path for path in outputs if path and path != "-"]
     for at, path in enumerate(written):
         files = image_sequences.expanded([path])
+        files = [*files, *companions(path)]
         if any(same_file(file, other) for file in files for other in read):
             raise FlowError(f"the output '{path}' would overwrite an input", "Name another file.")
         if any(same_file(path, other) for other in written[:at]):

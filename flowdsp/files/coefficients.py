@@ -10,6 +10,7 @@ import numpy as np
 
 from flowdsp import limits
 from flowdsp.errors import FlowError, brief, located, suggest
+from flowdsp.files import coe
 from flowdsp.files.formats.base import Array, FileOptions
 from flowdsp.files.signals import reading
 from flowdsp.files.tables import cells
@@ -45,7 +46,10 @@ def read_coefficients(path: str | os.PathLike[str], name: str | None = None) -> 
     if str(path).lower().endswith((".npy", ".npz", ".mat", ".wav", ".flac")):
         return _read_binary(path, name)
     with located(None, str(path)):
-        lists = parse(decoded(read_file(path, limits.GRAPH_FILE_BYTES)), str(path))
+        text = decoded(read_file(path, limits.GRAPH_FILE_BYTES))
+        if coe.is_coe(text):
+            return coe.parse(text)
+        lists = parse(text, str(path))
         found = _choose(lists, name or "")
     if name == "sos" and found.size % 6 == 0 and found.ndim == 1:
         found = found.reshape(-1, 6)
@@ -68,7 +72,7 @@ def _choose(lists: dict[str, Array], name: str) -> Array:
 
 
 def _read_binary(path: str | os.PathLike[str], name: str | None) -> Array:
-    with reading(path, FileOptions(variable=name)) as recording:
+    with reading(path, FileOptions(variable=name, frame_axes=2)) as recording:
         return recording.read_all()
 
 

@@ -20,7 +20,7 @@ from flowdsp import limits
 from flowdsp.engine.inputs import as_signal
 from flowdsp.errors import FlowError, brief, counted, located
 from flowdsp.files import atomic, formats
-from flowdsp.files.formats import image_sequences
+from flowdsp.files.formats import image_sequences, signatures
 from flowdsp.files.formats.base import (
     Array,
     Column,
@@ -46,6 +46,8 @@ def read_signal(
     *,
     pcm: str | None = None,
     channels: int = 1,
+    time: str | int | None = None,
+    time_unit: str | None = None,
 ) -> tuple[Array, float]:
     """Return the samples in a file, with time as axis 0, and their rate in Hz.
 
@@ -55,16 +57,19 @@ def read_signal(
     Args:
         path: A file; or for a video several pictures, as a list or a pattern with * or %03d.
         column: A name, an index from 0, a list of them, or "all". By default every channel of
-            audio, and the first signal of a table.
+            audio, and the first signal of a table or a record.
         fs: The rate of a file that holds none; uneven time stamps are resampled to it.
         pcm, channels: The layout of a file without a header, such as "s16le" and 2.
+        time: The column of time stamps, or "none", if the one that is found is wrong.
+        time_unit: The unit of the time stamps, such as "ms".
     """
     if isinstance(path, list | tuple) and path and all(map(image_sequences.is_picture, path)):
         path = image_sequences.PictureFiles.of(path)
     path = cast(FilePath, path)
     fs = None if fs is None else rate_in_hertz(fs)
     channels = params.read("channels", params.integer(1, limits.CHANNELS), channels, {})
-    with reading(path, FileOptions(column, fs, pcm=pcm, channels=channels)) as recording:
+    options = FileOptions(column, fs, pcm=pcm, channels=channels, time=time, time_unit=time_unit)
+    with reading(path, options) as recording:
         if fs and recording.fs and abs(fs / recording.fs - 1) > 1e-9:
             raise FlowError(
                 f"its rate is {recording.fs:.10g} Hz, not the {fs:.10g} Hz that is given",
@@ -187,16 +192,41 @@ def _bytes_of(stream: TextIO | None) -> BinaryIO:
 
 
 def _recording(origin: OpenFile, options: FileOptions) -> Recording:
-    if formats.is_pcm(origin.suffix, options):
-        return formats.reader_for(".raw", b"")(origin, options)
+    """Open a file with the reader that its first bytes call for, or else its suffix."""
+    bare = formats.is_pcm(origin.suffix, options) or bool(
+        options.pcm and origin.suffix == ".sigmf-data"
+    )
+    if bare and not signatures.true_suffix(origin.suffix, _peek(origin.file)):
+        return formats.reader_for(".raw")(origin, options)
     if not can_seek(origin.file):
         data = read_limited(origin.file, limits.TABLE_BYTES, "Stream it as raw PCM, with --pcm.")
         origin = origin._replace(file=io.BytesIO(data))
-    head = origin.file.read(formats.SIGNATURE_BYTES)
+    head = origin.file.read(signatures.SIGNATURE_BYTES)
     if not head:
         raise FlowError("the file is empty", "Record or export it again.")
     origin.file.seek(0)
-    return formats.reader_for(origin.suffix, head)(origin, options)
+    header = formats.wfdb_header(origin.name)
+    if header and origin.suffix != ".mat":
+        return formats.reader_for(".hea")(origin, options)
+    suffix = signatures.true_suffix(origin.suffix, head) or origin.suffix
+    recording = formats.reader_for(suffix)(origin, options)
+    if header:
+        recording.doubts = [*recording.doubts, f"{header} gives these counts a rate and a unit"]
+    if bare:
+        recording.doubts = [*recording.doubts, "it has a header, so it is not read as raw PCM"]
+    return recording
+
+
+def _peek(file: BinaryIO) -> bytes:
+    """Return the first bytes of a file, or those that a pipe has so far, and leave them unread."""
+    if isinstance(file, io.BufferedReader):
+        return file.peek(signatures.SIGNATURE_BYTES)[: signatures.SIGNATURE_BYTES]
+    if not can_seek(file):
+        return b""
+    start = file.tell()
+    head = file.read(signatures.SIGNATURE_BYTES)
+    file.seek(start)
+    return head
 
 
 def holds_several(path: FilePath, options: FileOptions) -> bool:

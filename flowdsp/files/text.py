@@ -37,6 +37,11 @@ def _encoding_of(data: bytes) -> str:
     return "utf-8"
 
 
+def is_wide(data: bytes) -> bool:
+    """Return whether the text that begins with `data` is in UTF-16 or UTF-32."""
+    return _encoding_of(data) != "utf-8"
+
+
 def _as_western(escaped: str) -> str:
     return escaped.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
@@ -62,7 +67,7 @@ def decoded(data: bytes) -> str:
     if not text.isascii():
         text = _ESCAPED.sub(lambda run: _as_western(run[0]), text)
     text = text.rstrip("\x1a\0").lstrip("\ufeff")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def can_seek(file: BinaryIO) -> bool:

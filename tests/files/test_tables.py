@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import flowdsp as fd
+from flowdsp.files.formats import streamed
+from flowdsp.files.tables import body, reader
 
 VALUES = [1.5, -2.25, 1250.5, 4.0]
 CLEAN = "time,left,right\n0.000,1.5,9\n0.001,-2.25,8\n0.002,1250.5,7\n0.003,4,6\n"
@@ -14,10 +16,10 @@ GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content, column=None, fs=None, name="t.csv"):
+    def read(content, column=None, fs=None, name="t.csv", **overruled):
         path = tmp_path / name
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        samples, rate = fd.read_signal(path, column, fs)
+        samples, rate = fd.read_signal(path, column, fs, **overruled)
         return samples.tolist(), rate
 
     return read
@@ -291,3 +293,114 @@ def test_an_impulse_at_time_zero_is_no_header(read):
 def test_a_file_that_is_cut_in_its_last_row_gets_a_note(read, caplog):
     read(CLEAN + "0.004,1")
     assert "ends in the middle of line 6" in caplog.text
+
+
+LONG = [round(np.sin(0.7 * k), 3) for k in range(600)]
+
+
+def packets(header):
+    """Rows that arrive four at a time, with a counter that wraps, a clock and stamps since 1970."""
+    arrivals = [16 * (k // 4) for k in range(600)]
+    return header + lines(
+        (k % 256, x, f"10:00:{ms / 1000:06.3f}", 1600000000000 + ms)
+        for k, (x, ms) in enumerate(zip(LONG, arrivals, strict=True))
+    )
+
+
+@pytest.mark.parametrize("header", ["%Sample Rate = 250.0 Hz\n", ""])
+def test_stamps_of_arrival_leave_the_rows_as_they_are(read, caplog, header):
+    assert read(packets(header), "all") == (LONG, 250)
+    assert "times of arrival" in caplog.text
+
+
+def test_a_stated_rate_outweighs_jitter_but_not_a_lost_row_or_another_clock(read, caplog):
+    def table(times):
+        return "Sample rate: 100 Hz\ntime,x\n" + lines(zip(times, LONG, strict=False))
+
+    assert read(table(k / 100 + 0.003 * (k % 3) for k in range(600))) == (LONG, 100)
+    samples, fs = read(table(k / 100 for k in range(601) if k != 50))
+    assert (len(samples), fs) == (601, 100)
+    assert read(table(k / 50 for k in range(600))) == (LONG, 50)
+    assert "the header states 100 Hz" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "'sample interval','x'\n'0.004 sec','mV'",
+        "Interval=\t4 ms\nn,x",
+        '# {"sampling rate": 250, "bits": 10}\nn,x',
+        "Sampled at 0.25 kS/s\nn,x",
+        "sample_rate_hz,250\nn,x",
+        "Heart rate: 60\nSample rate: 4 ms\nn,x",
+        "fs = 250\ntime,x",
+    ],
+)
+def test_the_ways_to_state_a_rate(read, header):
+    assert read(f"{header}\n" + lines(enumerate(WAVE))) == (WAVE, 250)
+
+
+@pytest.mark.parametrize("remark", ["dt = 1/360", "Recorded with 360 Hz"])
+def test_a_rate_that_is_not_understood_is_quoted(read, caplog, remark):
+    assert read(f"{remark}\nn,x\n" + lines(enumerate(WAVE))) == (WAVE, 1)
+    assert f"line 1 may state a rate, but not plainly: '{remark}'" in caplog.text
+
+
+def test_no_clock_or_counter_is_the_default_signal(read):
+    rows = [(t, 1700000000 + k // 5, 3 * k, 1000 * t, WAVE[k]) for k, t in enumerate(TIMES)]
+    text = "time,host,Packet,t_ms,x\n" + lines(rows)
+    assert read(text) == read(text, "all") == (WAVE, 1000)
+    assert read(text, "packet")[0] == [3 * k for k in range(12)]
+
+
+def test_a_counter_may_wrap_but_not_jump(read):
+    assert read(lines((k % 256, x) for k, x in enumerate(LONG))) == (LONG, 1)
+    lost = lines((k % 256, x) for k, x in enumerate(LONG) if k != 300)
+    with pytest.raises(fd.FlowError, match=":301: the sample numbers"):
+        read(lost)
+    assert read(lost, time="none")[0] == LONG[:300] + LONG[301:]
+
+
+@pytest.mark.parametrize("levels", [(0, 1, 0, 1, 0, 0), (0, 3, 1, 3, 0, 0)])
+def test_a_row_for_each_change_holds_its_level(read, levels):
+    text = "Time [s],Channel 0\n" + lines(zip((0, 1, 1.5, 4, 4.1, 6), levels, strict=True))
+    assert read(text) == (np.repeat(levels, [10, 5, 25, 1, 19, 1]).tolist(), 10)
+    assert read(text, fs=30) == (np.repeat(levels, [30, 15, 75, 3, 57, 1]).tolist(), 30)
+
+
+@pytest.mark.parametrize("marks", [("∞", "-∞"), ("Inf", "-Infinity"), ("9.9E+37", "-9.9E37")])
+def test_cells_over_range_are_clipped_and_counted(read, caplog, marks):
+    text = "time,x\n" + lines(zip(TIMES, [marks[0], 0.5, marks[1], -0.25, 0], strict=False))
+    assert read(text) == ([0.5, 0.5, -0.25, -0.25, 0], 1000)
+    assert "2 over-range cells" in caplog.text
+
+
+def test_the_user_overrules_the_time(read, cli):
+    text = "a,b,x\n" + lines((2 * k, 5 * k, x) for k, x in enumerate(WAVE))
+    assert read(text, "x") == (WAVE, 0.5)
+    assert read(text, "x", time="b", time_unit="ms") == (WAVE, 200)
+    assert read(text, "a", fs=10, time="none") == (list(range(0, 24, 2)), 10)
+    shown = cli("check", "t.csv", "--time", "1", "--time-unit", "us").output
+    assert "12 samples at 200000 Hz" in shown
+    assert "column 1 ('b'): time" in shown
+    ran = cli("run", "echo", "-i", "t.csv", "--time", "b", "--time-unit", "ms").output
+    assert "at 200 Hz" in ran
+    with pytest.raises(fd.FlowError, match="not a unit of time"):
+        read(text, time_unit="Hz")
+
+
+@pytest.mark.parametrize("form", SAME)
+def test_the_size_of_the_blocks_changes_nothing(read, monkeypatch, form):
+    monkeypatch.setattr(reader, "_BYTES_AT_ONCE", 23)
+    monkeypatch.setattr(streamed, "_VALUES_AT_ONCE", 3)
+    monkeypatch.setattr(streamed, "_SPOOLED_BYTES", 16)
+    assert read(SAME[form], "left") == (VALUES, 1000)
+
+
+@pytest.mark.parametrize(
+    "form", ["clean", "crlf", "spaces", "decimal commas", "text column", "trailing separators"]
+)
+def test_a_clean_table_is_not_read_cell_by_cell(read, monkeypatch, form):
+    monkeypatch.setattr(body, "split", lambda text, separator: text.split())
+    monkeypatch.setattr(body, "TableRow", None)
+    assert read(SAME[form], "left") == (VALUES, 1000)

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
+import os
 import pkgutil
+import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
 from flowdsp.errors import FlowError
@@ -18,6 +22,7 @@ PCM_SUFFIXES = {
     **{f".{word}": word for word in "s8 u8 s16 s24 s32 f32 f64 cs8 cu8 cs16 cf32 cf64".split()},
     ".cfile": "cf32",
 }
+_SIGMF_PAIR = (".sigmf-meta", ".sigmf-data")
 _AUDIO = ".wav .flac .ogg .mp3 .aiff .aif .au .caf .w64 .rf64"
 
 
@@ -39,34 +44,47 @@ _FORMATS = (
     _FileFormat(image_sequences.SUFFIXES, "image", "read", "ImageWriter"),
     _FileFormat(" ".join(PCM_SUFFIXES), "pcm", "read", "PcmWriter"),
     _FileFormat(".hea", "wfdb_record", "read"),
+    _FileFormat(".sigmf-meta .sigmf-data .sigmf", "sigmf_record", "read", "SigmfWriter"),
+    _FileFormat(".edf .bdf", "edf", "read"),
+    _FileFormat(".h5 .hdf5 .hdf", "hdf5", "read"),
+    _FileFormat(".tdms", "tdms", "read"),
+    _FileFormat(".parquet", "parquet", "read"),
+    _FileFormat(".xlsx .xlsm", "workbook", "read"),
+    _FileFormat(".lvm", "lvm", "read"),
 )
 _BY_SUFFIX = {suffix: each for each in _FORMATS for suffix in each.suffixes.split()}
 
-#: How many bytes at the start of a file are enough to find its signature.
-SIGNATURE_BYTES = 16
-#: The bytes with which files begin, by a suffix of their reader. They outweigh a file's own suffix.
-_SIGNATURES = {
-    ".wav": (b"RIFF", b"RIFX", b"RF64", b"riff.", b"fLaC", b"OggS", b"ID3\3", b"ID3\4", b"FORM\0"),
-    ".png": (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a"),
-    ".npy": (b"\x93NUMPY",),
-    ".mat": (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"),
-}
+
+def is_signal_file(path: str) -> bool:
+    """Return whether a file's suffix is that of a signal format."""
+    return Path(path).suffix.lower() in _BY_SUFFIX
 
 
-def _suffix_by_signature(head: bytes) -> str | None:
-    if head[8:12] == b"WEBP":  # a picture, although it begins with RIFF as WAV does
-        return ".png"
-    for suffix, starts in _SIGNATURES.items():
-        if head.startswith(starts):
-            return suffix
-    return None
-
-
-def reader_for(suffix: str, head: bytes) -> Reader:
-    """Return the reader of a file that begins with `head`. Any unknown file may be a table."""
-    found = _BY_SUFFIX.get(_suffix_by_signature(head) or suffix, _BY_SUFFIX[".csv"])
+def reader_for(suffix: str) -> Reader:
+    """Return the reader for a suffix. Any unknown file may be a table."""
+    found = _BY_SUFFIX.get(suffix, _BY_SUFFIX[".csv"])
     reader: Reader = pkgutil.resolve_name(f"{__name__}.{found.module}:{found.reader}")
     return reader
+
+
+def companions(path: str) -> list[str]:
+    """Return the other files of a recording that has several, as WFDB and SigMF have."""
+    stem, suffix = os.path.splitext(path)
+    if suffix in _SIGMF_PAIR:
+        return [stem + other for other in _SIGMF_PAIR if other != suffix]
+    if suffix != ".hea" or not os.path.isfile(path):
+        return []
+    with contextlib.suppress(OSError), open(path, errors="replace") as header:
+        names = re.findall(r"^[-\w]+\.\w+", header.read(2**20), re.MULTILINE)
+        return [os.path.join(os.path.dirname(path), name) for name in names]
+    return []
+
+
+def wfdb_header(path: str) -> str | None:
+    """Return the WFDB header beside a file, if it lists that file as its data."""
+    header = os.path.splitext(path)[0] + ".hea"
+    listed = map(os.path.basename, companions(header))
+    return header if os.path.basename(path) in listed else None
 
 
 def is_pcm(suffix: str, options: FileOptions) -> bool:

@@ -31,7 +31,7 @@ def library(module: str, kind: str) -> Any:
 
 
 @contextlib.contextmanager
-def damage_reported(kind: str) -> Iterator[None]:
+def damage_reported(kind: str, fix: str = "copy or export it again") -> Iterator[None]:
     """Turn a library's failure into a `FlowError`, and keep its warnings from the user."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -41,8 +41,18 @@ def damage_reported(kind: str) -> Iterator[None]:
     except Exception as error:  # a damaged file makes these libraries raise almost anything
         raise FlowError(
             f"it cannot be read as {kind}: {brief(str(error) or type(error).__name__, 160)}",
-            "It may be damaged or cut short: copy or export it again.",
+            f"It may be damaged or cut short: {fix}.",
         ) from None
+
+
+def with_damage_reported(blocks: Iterator[str], kind: str) -> Iterator[str]:
+    """Yield blocks of text, and report a failure in the making of one as `damage_reported` does."""
+    while True:
+        with damage_reported(kind):
+            block = next(blocks, None)
+        if block is None:
+            return
+        yield block
 
 
 def path_of(origin: OpenFile, kind: str) -> str:

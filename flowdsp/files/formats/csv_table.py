@@ -14,14 +14,13 @@ from flowdsp.errors import FlowError
 from flowdsp.files.formats import base
 from flowdsp.files.formats.base import Array, FileOptions, OpenFile, Recording, Track, Writer
 from flowdsp.files.tables.reader import read_table
-from flowdsp.files.text import as_cell, read_limited
+from flowdsp.files.text import as_cell
 
 _CELLS_AT_ONCE = 2**16
 
 
 def read(origin: OpenFile, options: FileOptions) -> Recording:
-    data = read_limited(origin.file, limits.TABLE_BYTES, "Convert it to WAV or NPY, or split it.")
-    return read_table(data, origin.name, options)
+    return read_table(origin.file, origin.name, options)
 
 
 class TableWriter(Writer):

@@ -15,14 +15,11 @@ from typing import Any
 import numpy as np
 
 from flowdsp import limits
-from flowdsp.errors import FlowError, OutOfMemoryError, brief, suggest
-from flowdsp.files.formats import base, npy
+from flowdsp.errors import FlowError, OutOfMemoryError, brief
+from flowdsp.files.formats import base, npy, variables
 from flowdsp.files.formats.base import Array, FileOptions, OpenFile, Recording, WholeWriter
-from flowdsp.files.tables import rate_from_stamps
 from flowdsp.files.text import read_limited
 
-_RATE = re.compile(r"(.*\.)?(fs|sr|s?rate|sampl(e|ing)_?(rate|freq|frequency))", re.IGNORECASE)
-_TIME = re.compile(r"(.*\.)?(t|times?)", re.IGNORECASE)
 #: Reads a MAT file from stdin. A damaged one can crash SciPy's reader, so it gets a process.
 _LOAD_MAT = """
 import io, math, pickle, sys
@@ -36,8 +33,6 @@ pickle.dump(loadmat(file, simplify_cells=True), sys.stdout.buffer)
 
 def read_mat(origin: OpenFile, options: FileOptions) -> Recording:
     data = read_limited(origin.file, 8 * limits.LOADED_VALUES, "Save the signal as WAV.")
-    if data.startswith(b"MATLAB 7.3"):
-        raise FlowError("MAT files of version 7.3 cannot be read", "Save it with -v7.")
 
     def load() -> Mapping[str, Any]:
         command = [sys.executable, "-P", "-c", _LOAD_MAT, str(limits.LOADED_VALUES)]
@@ -48,7 +43,7 @@ def read_mat(origin: OpenFile, options: FileOptions) -> Recording:
         found: Mapping[str, Any] = pickle.loads(done.stdout)
         return found
 
-    return _choose(_arrays(load, "a MAT"), options)
+    return variables.choose(_arrays(load, "a MAT"), origin.name, options, any_way_round=True)
 
 
 def read_npz(origin: OpenFile, options: FileOptions) -> Recording:
@@ -58,7 +53,7 @@ def read_npz(origin: OpenFile, options: FileOptions) -> Recording:
         origin.file.seek(0)
         return dict(np.load(origin.file, allow_pickle=False))
 
-    return _choose(_arrays(load, "an NPZ"), options)
+    return variables.choose(_arrays(load, "an NPZ"), origin.name, options, any_way_round=False)
 
 
 def _values_in(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> float:
@@ -95,61 +90,10 @@ def _arrays(load: Callable[[], Mapping[str, Any]], kind: str) -> dict[str, Array
         if isinstance(item, dict):
             waiting += [(f"{name}.{field}", inner) for field, inner in item.items()]
         elif isinstance(item, np.ndarray | np.number | int | float | complex):
-            array = np.asarray(item)
+            array = np.atleast_1d(item)
             if array.dtype.kind in "biufc" and array.size:
                 found[name] = _widened(array)
     return found
-
-
-def _choose(arrays: dict[str, Array], options: FileOptions) -> Recording:
-    """Return the variable that is asked for, or else the largest, with its rate if one is saved."""
-    if options.variable and len(arrays) > 1:
-        if options.variable not in arrays:
-            raise FlowError(
-                f"there is no variable {brief(options.variable)}",
-                f"{suggest(options.variable, arrays)} Choose one with @FILE:NAME.",
-            )
-        return Recording(np.atleast_1d(arrays[options.variable]))
-    signals = [name for name, array in arrays.items() if array.size > 1]
-    times = [name for name in signals if _TIME.fullmatch(name) and arrays[name].ndim == 1]
-    signals = [name for name in signals if name not in times] or signals
-    if not signals:
-        raise FlowError("it holds no array of numbers", "Save the signal as a numeric variable.")
-    asked = [] if options.column is None else base.listed(options.column)
-    by_name = {name.lower(): name for name in signals} | {name: name for name in signals}
-    name = max(signals, key=lambda name: arrays[name].size)
-    doubts = []
-    if asked and isinstance(asked[0], str) and not asked[0].isdecimal() and asked[0] != "all":
-        written = str(asked.pop(0))
-        name = by_name.get(written) or by_name.get(written.lower(), "")
-        if not name:
-            raise FlowError(f"there is no variable {brief(written)}", suggest(written, signals))
-    elif len(signals) > 1:
-        name = options.port if options.port in signals else name
-        doubts.append(f"--column chooses among {', '.join(signals[:12])}")
-    samples = arrays[name]
-    if asked:
-        samples = samples if samples.ndim > 1 else samples[:, None]
-        samples = samples[..., base.pick_channels(asked, samples.shape[-1])]
-    fs = _saved_rate(arrays, name)
-    stamps = next((arrays[t] for t in times if t != name and len(arrays[t]) == len(samples)), None)
-    if fs is None and stamps is not None:
-        axis = rate_from_stamps.Stamps(stamps.real.astype(float), 1.0, lambda row: f"element {row}")
-        samples, fs, more = rate_from_stamps.on_even_grid(samples, axis, options.fs)
-        doubts += more
-    recording = Recording(samples, fs)
-    recording.taken, recording.doubts = f"variable '{name}'", doubts
-    return recording
-
-
-def _saved_rate(arrays: dict[str, Array], signal: str) -> float | None:
-    """Return the rate in the variable SIGNAL_fs, or else in one with a name such as fs."""
-    for name in [f"{signal}_fs", *filter(_RATE.fullmatch, arrays)]:
-        if name in arrays and arrays[name].size == 1:
-            rate = arrays[name].item()
-            if isinstance(rate, float) and 0 < rate < np.inf:
-                return rate
-    return None
 
 
 class NpzWriter(WholeWriter):
@@ -164,10 +108,10 @@ class NpzWriter(WholeWriter):
         rates = {f"{n}_fs": float(track.fs) for n, track in zip(names, self.tracks, strict=True)}
         if len(set(rates.values())) == 1:
             rates = {"fs": float(self.tracks[0].fs)}
-        variables = dict(zip(names, signals, strict=True)) | rates
-        if len(variables) < len(names) + len(rates):
+        saved = dict(zip(names, signals, strict=True)) | rates
+        if len(saved) < len(names) + len(rates):
             raise FlowError("two variables would have one name", "Write them to separate files.")
-        return variables
+        return saved
 
     def save(self, signals: list[Array]) -> None:
         with zipfile.ZipFile(self.file, "w") as archive:
@@ -182,4 +126,7 @@ class MatWriter(NpzWriter):
 
         if max(signal.nbytes for signal in signals) >= 2**31:
             raise FlowError("a variable in a MAT file holds 2 GiB at most", "Write .npy.")
-        savemat(self.file, self.variables(signals), oned_as="column")
+        saved = self.variables(signals)
+        if any(variables.looks_transposed(signal.shape) for signal in signals):
+            saved.setdefault(variables.TIME_FIRST, 1.0)
+        savemat(self.file, saved, oned_as="column")

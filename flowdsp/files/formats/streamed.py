@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import bisect
 import contextlib
 import math
+import os
+import tempfile
 from collections.abc import Iterable, Iterator
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
-from flowdsp.errors import located
+from flowdsp.errors import FlowError, located
 from flowdsp.files.formats.base import Array, Recording
 
 _VALUES_AT_ONCE = 2**19
+_SPOOLED_BYTES = 2**24
 
 
 class Sliceable(Protocol):
@@ -64,3 +68,50 @@ class Streamed(Recording):
 
     def close(self) -> None:
         self.resources.close()
+
+
+def sliced(samples: Sliceable, fs: float | None, name: str) -> Streamed:
+    return Streamed(blocks_of(samples), fs, len(samples), name)
+
+
+class Spool:
+    """An array that grows a block at a time, and moves to a temporary file when it is long."""
+
+    def __init__(self) -> None:
+        self._file = tempfile.SpooledTemporaryFile(_SPOOLED_BYTES)  # noqa: SIM115
+        self._starts = [0]  # the first row of each block, and then the length
+        self._blocks: list[tuple[int, np.dtype[Any]]] = []  # each block's place and type
+        self._empty: Array = np.empty(0)
+
+    def append(self, block: Array) -> None:
+        self._blocks.append((self._file.seek(0, os.SEEK_END), block.dtype))
+        try:
+            self._file.write(block.tobytes())
+        except OSError as error:
+            raise FlowError(
+                f"its numbers cannot be kept in a temporary file: {error.strerror}",
+                "Free some space, or name another folder in TMPDIR.",
+            ) from None
+        self._starts.append(len(self) + len(block))
+        self._empty = np.empty((0, *block.shape[1:]), np.result_type(self._empty, block))
+
+    def __len__(self) -> int:
+        return self._starts[-1]
+
+    def __getitem__(self, rows: slice, /) -> Array:
+        start, stop, _ = rows.indices(len(self))
+        shape = self._empty.shape[1:]
+        pieces = [self._empty]
+        while start < stop:
+            at = bisect.bisect_right(self._starts, start) - 1
+            place, dtype = self._blocks[at]
+            row_bytes = dtype.itemsize * math.prod(shape)
+            count = min(stop, self._starts[at + 1]) - start
+            self._file.seek(place + (start - self._starts[at]) * row_bytes)
+            data = self._file.read(count * row_bytes)
+            pieces.append(np.frombuffer(data, dtype).reshape(count, *shape))
+            start += count
+        return np.concatenate(pieces)
+
+    def close(self) -> None:
+        self._file.close()

@@ -36,6 +36,13 @@ MISSING_VALUE = re.compile(
     r"|missing|[-?*]+|#{3,}|#n/?[av]|#[\w/]+[!?]",
     re.IGNORECASE,
 )
+#: What instruments write for a value beyond their range. SCPI's number for it is 9.9E37.
+_OVER_RANGE = re.compile(
+    r"[-+\u2212]?(\u221e|inf|infinity|1\.#inf0*)|[-+](over(load|flow|range)?|ovr|ol)", re.IGNORECASE
+)
+_SCPI_INFINITY = 9.9e37
+_SCPI_NAN = 9.91e37
+_PLAIN = re.compile(rf"[-+]?{_REAL}")
 #: How a cell begins that was meant as a number, such as "1.5 V" or "(2.25)".
 NUMERAL = re.compile(r"[(\[<>~$]?[-+\u2212]?[.,]?\d")
 
@@ -47,7 +54,19 @@ def _marks(cell: str) -> str:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_marks(cell) or (len(cell) < _LONGEST and _COMPLEX.fullmatch(cell)))
+    if len(cell) >= _LONGEST:
+        return False
+    return bool(
+        _PLAIN.fullmatch(cell)
+        or _marks(cell)
+        or _COMPLEX.fullmatch(cell)
+        or _OVER_RANGE.fullmatch(cell)
+    )
+
+
+def in_range(values: Array) -> bool:
+    """Return whether numbers are all measurements, and none a mark of an invalid one."""
+    return bool(values.min() > -_SCPI_INFINITY and values.max() < _SCPI_INFINITY)
 
 
 def is_value(cell: str) -> bool:
@@ -57,11 +76,12 @@ def is_value(cell: str) -> bool:
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """Return the mark of the first cell that allows only one; 1,234 and 1.234 allow both."""
-    return next((marks for marks in map(_marks, cells) if len(marks) == 1), None)
+    marked = (cell for cell in cells if not cell.lstrip("-").isdigit())
+    return next((marks for marks in map(_marks, marked) if len(marks) == 1), None)
 
 
 class NumberConverter:
-    """Converts the cells of one column, a batch at a time.
+    """Converts the cells of one column, a batch at a time. One that is over range gives infinity.
 
     Args:
         mark: The decimal mark, if the first rows show it.
@@ -83,7 +103,7 @@ class NumberConverter:
             try:
                 plain = [cell.replace(",", ".") for cell in cells] if self.mark == "," else cells
                 values = np.array(list(map(float, plain)))
-                if np.isfinite(values).all():
+                if in_range(values):
                     return values
             except ValueError:
                 pass
@@ -92,6 +112,8 @@ class NumberConverter:
         )
 
     def convert_cell(self, cell: str, line: int) -> float | complex:
+        if _OVER_RANGE.fullmatch(cell):
+            return -np.inf if cell[0] in "-\u2212" else np.inf
         marks = _marks(cell)
         mark = self.mark or ("," if self.separator == ";" and "," in cell else ".")
         value: float | complex | None = None
@@ -109,7 +131,12 @@ class NumberConverter:
         else:
             problem = f"{brief(cell)}, which is not a number" if cell else "an empty cell"
             fix = "Write a plain number there, or remove the row."
-        if value is not None:
+        if value in (_SCPI_INFINITY, -_SCPI_INFINITY):
+            return np.inf * value.real
+        if value == _SCPI_NAN:
+            problem = f"{brief(cell)}, an instrument's mark for no value"
+            fix = "Write a plain number there, or remove the row."
+        elif value is not None:
             if cmath.isfinite(value):
                 return value
             problem = f"{brief(cell)}, which is too large"

@@ -1,21 +1,27 @@
 """From a table's layout and --column to the columns that hold the signal.
 
-`time_column` finds the time column, which is never a signal.
+`time_column` finds the time column. Neither it nor any other clock or counter is a signal, unless
+the user asks for that column.
 """
 
 from __future__ import annotations
 
+import contextlib
 import itertools
+import math
 import re
 from collections.abc import Callable
 
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.files.formats.base import Column, listed
 from flowdsp.files.tables import cells, dates, labels, time_column
-from flowdsp.files.tables.layout import TableLayout
+from flowdsp.files.tables.cells import NumberConverter
+from flowdsp.files.tables.layout import CONVINCING_STEPS, TableLayout
 
 #: What follows a signal's name in the tables that flowdsp writes: y[0][1].real
 _MEMBER = re.compile(r"(.+?)((?:\[\d{1,6}\])*)(\.real|\.imag)?")
+#: In a table wider than this, which holds frames, columns are not searched for further stamps.
+_MOST_JUDGED = 1000
 
 
 class Columns:
@@ -28,24 +34,36 @@ class Columns:
         signals: The columns that may hold a signal, in order.
     """
 
-    def __init__(self, layout: TableLayout, source: str, timed: bool = True) -> None:
+    def __init__(self, layout: TableLayout, source: str, time: str | int | None = None) -> None:
+        """Find the roles. `time` is the user's word on the time column: which it is, or "none"."""
         self.layout = layout
         self.source = source
         self.width = max(len(row.cells) for row in [*layout.header, *layout.head])
         self.time: list[int] = []
         self.guessed = False
         self.index: int | None = None
-        if timed:
+        self._numbers: dict[int, list[float]] = {}
+        self.signals = [c for c in range(self.width) if self.has_numbers(c)]
+        if time is None:
             if self._is_index(layout.filled[0]):
                 self.index = layout.filled[0]
             self.time, self.guessed = time_column.find(self)
+        elif str(time).lower() != "none":
+            self.time = [self._find(item) for item in self._listed(time)]
+            if len(self.time) > 1 and not all(map(self.is_dated, self.time)):
+                raise FlowError("the time is one column", "Name one, or a date and a time of day.")
+        if self.index in self.time:
+            self.index = None
         self.signals = self._find_signals()
 
     def _find_signals(self) -> list[int]:
         axis = list(self.time)
         if self.index is not None:
             axis.append(self.index)
-        signals = [c for c in range(self.width) if c not in axis and self.has_numbers(c)]
+        signals = [c for c in self.signals if c not in axis]
+        if self.width <= _MOST_JUDGED:
+            signals = [c for c in signals if not time_column.is_stamp_column(self, c)]
+            signals = [c for c in signals if not self._is_named_axis(c)] or signals
         if self.layout.header:
             return signals
         # An oscilloscope may write its settings beside the table: left of the time, or beyond a
@@ -86,34 +104,80 @@ class Columns:
     def has_numbers_after(self, column: int) -> bool:
         return any(map(self.has_numbers, range(column + 1, self.width)))
 
-    def steps(self, column: int) -> list[float]:
-        """Return the differences between the numbers at the top of a column."""
-        numbers = cells.NumberConverter(source="", title="", mark=self.mark(column), separator=";")
-        found = []
-        for cell in self.cells(column):
+    def converter(self, column: int) -> NumberConverter:
+        title = self.title(column)
+        return NumberConverter(self.source, title, self.mark(column), self.layout.separator)
+
+    def numbers(self, column: int) -> list[float]:
+        """Return the numbers at the top of a column, without the cells that hold none."""
+        if column not in self._numbers:
+            converter = NumberConverter("", "", self.mark(column), separator=";")
+            found = self.cells(column)
             try:
-                found.append(numbers.convert_cell(cell, 0).real)
+                numbers = converter.convert(found, range(len(found))).real.tolist()
             except FlowError:
-                continue
-        return [b - a for a, b in itertools.pairwise(found)]
+                numbers = []
+                for cell in found:
+                    with contextlib.suppress(FlowError):
+                        numbers.append(converter.convert_cell(cell, 0).real)
+            self._numbers[column] = list(filter(math.isfinite, numbers))
+        return self._numbers[column]
+
+    def steps(self, column: int) -> list[float]:
+        return [b - a for a, b in itertools.pairwise(self.numbers(column))]
+
+    def _counts(self, column: int) -> bool:
+        """Whether a column goes up by 1 in each row, or does so nearly always and wraps round."""
+        steps = self.steps(column)
+        wraps = min(steps, default=0) < -CONVINCING_STEPS
+        return set(steps) == {1} or (wraps and steps.count(1) > 0.85 * len(steps))
 
     def _is_index(self, column: int) -> bool:
-        """Whether a column numbers the rows, in steps of 1, with a signal to its right."""
+        """Whether a column numbers the rows, with a signal to its right."""
         names = self.labels(column)
         if any(labels.hints_time(name) or labels.names_frequency(name) for name in names):
             return False
         named = not names or any(map(labels.names_index, names))
         if not named and self.cells(column)[0] not in ("0", "1"):
             return False
-        return self.has_numbers_after(column) and set(self.steps(column)) == {1}
+        return self.has_numbers_after(column) and self._counts(column)
+
+    def _is_named_axis(self, column: int) -> bool:
+        """Whether a column's name and its values both make it a clock or a counter."""
+        names = self.labels(column)
+        if not any(labels.hints_time(name) or labels.names_counter(name) for name in names):
+            return False
+        steps = self.steps(column)
+        one_way = bool(steps) and (min(steps) >= 0 or max(steps) <= 0) and any(steps)
+        return one_way or self._counts(column)
+
+    def _default(self) -> int:
+        """Return the first signal, passing over columns without a name that run like a clock."""
+        for column in self.signals:
+            if self.name(column) or not (
+                self._counts(column) or time_column.ticks(self.steps(column))
+            ):
+                return column
+        return self.signals[0]
+
+    def contents(self) -> list[str]:
+        """Return a line for each column that has a role, which says what that is."""
+        roles = dict.fromkeys(self.layout.filled, "not a signal")
+        roles |= dict.fromkeys(self.signals, "signal") | dict.fromkeys(self.time, "time")
+        if self.index is not None:
+            roles[self.index] = "sample number"
+        return [f"{self.title(column)}: {roles[column]}" for column in sorted(roles)]
+
+    def _listed(self, column: Column) -> list[str | int]:
+        """Return the columns that are asked for. A name may have a comma in it."""
+        if isinstance(column, str) and self._named(column):
+            return [column]
+        return [] if column is None else listed(column)
 
     def choose(self, column: Column, everything: bool) -> tuple[list[int], tuple[int, ...], bool]:
         """Return the columns to read, the shape of a sample, and whether pairs are complex."""
-        if column is not None and self._named(str(column)):
-            asked: list[str | int] = [column if isinstance(column, int) else str(column)]
-        else:
-            asked = [] if column is None else listed(column)
-        if not self.signals:
+        asked = self._listed(column)
+        if not self.signals and (asked in ([], ["all"]) or self.time):
             raise FlowError(
                 "it has no column of numbers beside the time",
                 "Give each row a sample, and check that its cells are separated alike.",
@@ -125,14 +189,17 @@ class Columns:
             first = _MEMBER.fullmatch(self.name(self.signals[0]))
             if first and labels.key(first[1]) in groups:
                 return groups[labels.key(first[1])]
-            chosen = self.signals if everything else self.signals[:1]
+            chosen = self.signals if everything else [self._default()]
         elif len(asked) == 1 and labels.key(str(asked[0])) in groups:
             return groups[labels.key(str(asked[0]))]
         else:
             chosen = [self._find(item) for item in asked]
         if set(chosen) & set(self.time):
             if not self.guessed:
-                raise FlowError(f"{self.title(self.time[0])} is the time", self.offer())
+                raise FlowError(
+                    f"{self.title(self.time[0])} is the time",
+                    f"{self.offer()} With --time none, it is a column like any other.",
+                )
             self.time, self.guessed = [], False
         shape = (len(chosen),) if len(chosen) > 1 else ()
         return chosen, shape, False

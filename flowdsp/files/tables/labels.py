@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 import unicodedata
 
+from flowdsp.errors import FlowError, brief
+
 #: The seconds in each unit of time.
-_SECONDS = {
+SECONDS = {
     **dict.fromkeys("s sec secs second seconds sek sekunden".split(), 1.0),
     **dict.fromkeys("ms msec millis millisecond milliseconds".split(), 1e-3),
     **dict.fromkeys("us \u03bcs usec micros microsecond microseconds".split(), 1e-6),
@@ -25,13 +27,8 @@ _UNIT = re.compile(
     r"|[mkun\u00b5\u03bc]?(v|hz|pa)|[mun\u00b5\u03bc][am]",
     re.IGNORECASE,
 )
-_RATE = re.compile(
-    r"(?:(?P<rate>sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|\bfs\b)"
-    r"|sampl(?:e|ing)[ _]?(?:interval|period)|\b(?:x ?)?increment|\bdelta[ _][xt]\b|\bdt\b)"
-    r" ?(?:[(\[](?P<before>[^)\]]{1,8})[)\]])?[\s:=]{1,8}(?:\w{1,8}:)?"
-    r"(?P<value>\d{1,30}(?:[.,]\d{1,30})?(?:e[-+]?\d{1,2})?)(?![\d.,]) ?(?P<after>[^\W\d]*)",
-    re.IGNORECASE,
-)
+#: A label with one of these words, on a column that counts up, numbers the rows or the packets.
+_COUNTER = set("n no nr index idx sample samples sequence seq row counter packet frame id".split())
 
 
 def key(label: str) -> str:
@@ -57,16 +54,18 @@ def names_time(label: str) -> bool:
 def hints_time(label: str) -> bool:
     """Whether a label names the time if its column rises, as "t", "Second" and "GPS time" do."""
     words = _words(label)
+    if label[:1].isdigit():  # "0.004 sec" is a step
+        return False
     if _TIME.intersection(words):
         return True
     first = words[0] if words else ""
     # A single letter is too short to tell, and "min" may be a minimum.
-    if first in _SECONDS and len(first) > 1 and first != "min":
+    if first in SECONDS and len(first) > 1 and first != "min":
         return True
-    if first in ("t", "ts") and all(word in _SECONDS for word in words[1:]):
+    if first in ("t", "ts") and all(word in SECONDS for word in words[1:]):
         return True
     bracketed = re.search(r"[(\[](\w+)[)\]]\s*$", label[:200].casefold())
-    return bracketed is not None and bracketed[1] in _SECONDS
+    return bracketed is not None and bracketed[1] in SECONDS
 
 
 def names_date(label: str) -> bool:
@@ -77,35 +76,29 @@ def names_index(label: str) -> bool:
     return all(word in _INDEX or word in ("number", "x", "axis") for word in _words(label))
 
 
+def names_counter(label: str) -> bool:
+    return bool(_COUNTER.intersection(_words(label)))
+
+
 def names_frequency(label: str) -> bool:
     return any(re.fullmatch(r"freq\w*|[kmg]?hz", word) for word in _words(label))
 
 
 def time_unit(label: str) -> float | None:
     """Return the seconds in the unit that a label ends with; "hh:mm:ss" names none."""
-    words = [word for word in _words(label) if word in _SECONDS]
-    return _SECONDS[words[-1]] if words else None
+    words = [word for word in _words(label) if word in SECONDS]
+    return SECONDS[words[-1]] if words else None
+
+
+def seconds_in(unit: str) -> float:
+    """Return the seconds in a unit of time that the user names."""
+    seconds = SECONDS.get(key(str(unit)))
+    if seconds is None:
+        raise FlowError(
+            f"{brief(unit)} is not a unit of time", "Use ps, ns, us, ms, s, min, h or d."
+        )
+    return seconds
 
 
 def is_unit(label: str) -> bool:
-    return label.casefold() in _SECONDS.keys() - {"d", "h"} or bool(_UNIT.fullmatch(label))
-
-
-def stated_rate(text: str) -> float | None:
-    """Return the rate in a remark such as "Sample Rate: 44.1 kHz" or "dt = 2 ms"."""
-    match = _RATE.search(text)
-    if not match:
-        return None
-    value = float(match["value"].replace(",", "."))
-    if value == 0:
-        return None
-    unit = match["before"] or match["after"]
-    if not match["rate"]:
-        seconds = _SECONDS.get(unit.casefold() or "s")
-        return 1 / (value * seconds) if seconds else None
-    if re.fullmatch(r"\d+,\d{3}", match["value"]) and unit.lower() in ("", "hz"):
-        return float(match["value"].replace(",", ""))
-    prefixed = re.match(r"([kKMG])(?i:hz|s)", unit)
-    if prefixed:
-        value *= {"K": 1e3, "M": 1e6, "G": 1e9}[prefixed[1].upper()]
-    return value
+    return label.casefold() in SECONDS.keys() - {"d", "h"} or bool(_UNIT.fullmatch(label))

@@ -6,7 +6,7 @@ import csv
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from flowdsp import limits
@@ -20,7 +20,6 @@ _HEAD_CHARACTERS = 200_000
 _BODY_LINES = 100
 #: A transposed table has at most this many lines: the time and its signals.
 _TRANSPOSED_LINES = 3
-_CHARACTERS_AT_ONCE = 2**20
 _COMMENT = re.compile(r"\s*(#+|%+|//|```|~~~)\s*")
 _OPEN_QUOTE = re.compile(r'(^|[,;\t])"[^"]*$')
 #: A cell between spaces: quoted, a date with its time, or a word with a unit in brackets.
@@ -70,33 +69,56 @@ class TableLayout(NamedTuple):
     transposed: bool = False
 
 
-def lines_of(text: str) -> Iterator[TextLine]:
-    """Yield the lines that hold something, without the marks of comments."""
-    start = 0
-    number = 0
-    while start < len(text):
-        end = text.find("\n", start + _CHARACTERS_AT_ONCE)
-        if end < 0:
-            end = len(text)
-        batch = text[start:end].split("\n")
-        for at, line in enumerate(batch):
-            if '"' in line and line.count('"') % 2 and _OPEN_QUOTE.search(line):
-                following = "".join(batch[at + 1 : at + 2])
-                if following.count('"') % 2:  # a name that is wrapped inside its cell
-                    line = f"{line} {following}"
-                    batch[at + 1] = ""
-            bare = line.strip(" \t,;|\u00a0\ufeff")
-            if not bare:
-                continue
-            mark = None if bare[0].isdigit() else _COMMENT.match(line)
-            if mark and not cells.MISSING_VALUE.fullmatch(
-                re.split(r"[,;\t ]", bare, maxsplit=1)[0]
-            ):
-                yield TextLine(number + at + 1, line[mark.end() :], True)
-            else:
-                yield TextLine(number + at + 1, line, False)
-        start = end + 1
-        number += len(batch)
+class KnownLayout(NamedTuple):
+    """What a format tells of its table, so that it need not be guessed.
+
+    Attributes:
+        header_line: The number of the line of names. The data follows it.
+        rates: The rate of each column, as far as it is stated.
+    """
+
+    separator: str
+    header_line: int
+    rates: Sequence[float | None] = ()
+
+    def rate(self, chosen: list[int]) -> float | None:
+        rates = {self.rates[column] for column in chosen if column < len(self.rates)}
+        if len(rates) > 1:
+            raise FlowError("these columns differ in rate", "Choose one with --column.")
+        return next(iter(rates), None)
+
+
+def take_head(blocks: Iterator[str]) -> list[str]:
+    """Take as many blocks of text as `find_layout` looks at."""
+    head = []
+    size = 0
+    lines = 0
+    for block in blocks:
+        head.append(block)
+        size += len(block)
+        lines += block.count("\n")
+        if size > _HEAD_CHARACTERS and lines > 2 * _TRANSPOSED_LINES:
+            break
+    return head
+
+
+def lines_of(text: str, first: int = 1) -> Iterator[TextLine]:
+    """Yield the lines that hold something, without the marks of comments, numbered from `first`."""
+    lines = text.split("\n")
+    for at, line in enumerate(lines):
+        if '"' in line and line.count('"') % 2 and _OPEN_QUOTE.search(line):
+            following = "".join(lines[at + 1 : at + 2])
+            if following.count('"') % 2:  # a name that is wrapped inside its cell
+                line = f"{line} {following}"
+                lines[at + 1] = ""
+        bare = line.strip(" \t,;|\u00a0\ufeff")
+        if not bare:
+            continue
+        mark = None if bare[0].isdigit() else _COMMENT.match(line)
+        if mark and not cells.MISSING_VALUE.fullmatch(re.split(r"[,;\t ]", bare, maxsplit=1)[0]):
+            yield TextLine(first + at, line[mark.end() :], True)
+        else:
+            yield TextLine(first + at, line, False)
 
 
 def split(text: str, separator: str) -> list[str]:
@@ -113,12 +135,19 @@ def split(text: str, separator: str) -> list[str]:
             except csv.Error:
                 parts = [text]
     parts = [part.strip() for part in parts]
+    if "'" in text:
+        parts = [part[1:-1] if part[:1] == part[-1:] == "'" else part for part in parts]
     while parts and not parts[-1]:
         parts.pop()
     return parts
 
 
-def find_layout(text: str, source: str, frames: bool = False) -> TableLayout:
+def joined(row: Iterable[str]) -> str:
+    """Return a line of cells between tabs, for a format whose rows are read as text."""
+    return "\t".join(re.sub(r'[\t\r\n"]', " ", cell) for cell in row) + "\n"
+
+
+def find_layout(text: str, source: str, frames: bool, known: KnownLayout | None) -> TableLayout:
     """Return the layout of a table. With `frames`, a line is expected to hold many values."""
     lines = []
     size = 0
@@ -127,6 +156,8 @@ def find_layout(text: str, source: str, frames: bool = False) -> TableLayout:
         size += len(line.text)
         if size > _HEAD_CHARACTERS and len(lines) > _TRANSPOSED_LINES:
             break
+    if known:
+        return _known_layout(lines, known)
     written = [line for line in lines if not line.comment and re.search(r"\d", line.text)]
     body = written[max(len(written) // 2, len(written) - _BODY_LINES) :]
     separator = _separator(lines, body, source)
@@ -154,6 +185,16 @@ def find_layout(text: str, source: str, frames: bool = False) -> TableLayout:
     head = [row for row in rows[start:] if not row.comment]
     header = _header(rows[:start], lines[:start], sorted(filled), separator, source)
     return TableLayout(separator, rows[:start], header, head, sorted(filled))
+
+
+def _known_layout(lines: list[TextLine], known: KnownLayout) -> TableLayout:
+    rows = [TableRow(line.number, split(line.text, known.separator)) for line in lines]
+    header = [row for row in rows if row.number == known.header_line]
+    head = [row for row in rows if row.number > known.header_line]
+    usual = Counter(filter(None, map(_value_columns, head[:_BODY_LINES])))
+    if not usual:
+        raise FlowError("there are no rows of numbers in it", "Record or export it again.")
+    return TableLayout(known.separator, header, header, head, sorted(usual.most_common()[0][0]))
 
 
 def _transposed_layout(rows: list[TableRow], separator: str) -> TableLayout | None:
@@ -194,6 +235,8 @@ def _separator(lines: list[TextLine], body: list[TextLine], source: str) -> str:
         return stated[1]
 
     def splits(separator: str) -> bool:
+        if not any(separator in line.text for line in body):
+            return False
         rows = [split(line.text, separator) for line in body]
         good = [row for row in rows if len(row) > 1 and any(map(cells.is_value, row))]
         return 2 * len(good) > len(rows)

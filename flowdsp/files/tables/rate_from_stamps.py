@@ -1,4 +1,4 @@
-"""From a signal's time stamps to its sample rate. Uneven samples are resampled to that rate."""
+"""From a signal's time stamps to its sample rate. `uneven` resamples where there is none."""
 
 from __future__ import annotations
 
@@ -9,10 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from flowdsp.errors import FlowError
-from flowdsp.files.formats.base import Array, check_loadable
+from flowdsp.files.formats.base import Array
+from flowdsp.files.formats.streamed import Sliceable, Streamed, blocks_of, sliced, spans
+from flowdsp.files.tables import uneven
 
 #: Stamps that lie within this share of a step of an even grid are even.
 _JITTER = 0.01
+#: Stamps of arrival give a mean rate within this share of the true one.
+_DRIFT = 0.05
+#: Rows come in packets if this share of them arrive together with the row before.
+_IN_PACKETS = 0.4
+_FEWEST_PACKETS = 8
+_END_STAMPS = 5000
+_NO_TIME = "Keep one run in the file, sorted by time; or give --time another column, or none."
 _AUDIO_RATES = (11025, 22050, 44100, 88200, 176400)
 _UNITS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 _DAY = 86400.0
@@ -28,79 +37,181 @@ class Stamps(NamedTuple):
         unit: In seconds; None if the file does not say.
         place: Gives the ``file:line`` of a row.
         named_date: Whether the header calls the column a date.
+        stated: The rate that the header states.
     """
 
-    values: Array
+    values: Sliceable
     unit: float | None
     place: Callable[[int], str]
     named_date: bool = False
+    stated: float | None = None
 
 
-def on_even_grid(
-    samples: Array, stamps: Stamps, fs: float | None
-) -> tuple[Array, float | None, list[str]]:
-    """Return the samples at an even rate, that rate, and notes on what was guessed or changed.
+def on_even_grid(samples: Sliceable, stamps: Stamps, fs: float | None, name: str) -> Streamed:
+    """Return the samples at an even rate, with doubts on what was guessed or changed.
 
     Args:
         fs: The rate that the user states. It settles an unknown unit, and is the rate to which
             uneven stamps are resampled.
+        name: What messages call the file.
     """
     times = stamps.values
-    notes = []
+    stated = stamps.stated if fs in (None, stamps.stated) else None
     if len(times) < 2:
-        return samples, None, []
-    if not (abs(times) < 1e30).all():
+        return sliced(samples, stated, name)
+    notes = []
+    if not all((abs(block) < 1e30).all() for block in blocks_of(times)):
         raise FlowError("a time stamp is not finite, or above 1e30", "Correct the time column.")
-    steps = np.diff(times)
-    if (steps <= 0).all() and steps.any():
-        samples, times, steps = samples[::-1], times[::-1], -steps[::-1]
+    if times[-1:][0] < times[:1][0] and (np.diff(times[:]) <= 0).all():
+        samples, times = samples[:][::-1], times[:][::-1]
         notes.append("the newest row stands first, so the rows are reversed")
-    if (steps < 0).any() or times[-1] - times[0] < 1e-30:
-        row = int(np.argmax(steps < 0)) + 1
-        raise FlowError(
-            "the time goes backwards here" if steps.any() else "the time stands still",
-            "Keep one run in the file, sorted by time; or rename the column if it is no time.",
-            origin=stamps.place(row),
-        )
-    span = float(times[-1] - times[0])
-    step = span / len(steps)
+    clock = _Clock(times, stamps.place)
+    if clock.step < 1e-30 and not stated:
+        raise FlowError("the time stands still", _NO_TIME, origin=stamps.place(1))
+    if stated and (clock.step < 1e-30 or (stamps.unit is None and clock.counts_rows())):
+        recording = sliced(samples, stated, name)
+        recording.doubts = [*notes, "the stamps give no rate, so the header's is taken"]
+        return recording
     unit = stamps.unit
     if unit is None:
-        unit, note = _guess_unit(times, step, stamps.named_date, fs)
+        unit, note = _guess_unit(clock.ends, clock.step, stamps.named_date, fs or stated)
         if note:
             notes.append(note)
-    resolution = _resolution(times)
-    jitter = float(abs(times - np.linspace(times[0], times[-1], len(times))).max())
-    # Rounding may explain the jitter, unless it is as coarse as the step and could hide a lost row.
-    rounded = jitter <= 1.01 * resolution and (
-        resolution <= step / 2 or step < 0.95 * resolution < span / 10
-    )
-    if jitter <= _JITTER * step or rounded:
-        tolerance = 2 * (jitter + np.spacing(abs(times).max())) / span + 1e-13
-        rate = 1 / (step * unit)
-        if fs and abs(fs / rate - 1) <= max(
-            tolerance, resolution / span if resolution < step / 2 else 0
-        ):
-            return samples, fs, notes
+    if clock.is_even():
+        recording = sliced(samples, clock.rate(unit, fs, stated), name)
+    else:
+        seconds = (times[:] - clock.ends[0]) * unit
+        recording = _from_uneven(samples, seconds, clock.resolution() * unit, fs, stated, name)
+    if stated and recording.fs and abs(recording.fs / stated - 1) > _JITTER:
+        notes.append(
+            f"the header states {stated:.10g} Hz, but the stamps are followed "
+            "(--time none follows the header)"
+        )
+    recording.doubts = [*notes, *recording.doubts]
+    return recording
+
+
+class _Clock:
+    """How stamps lie about an even grid, in their own unit. They are looked at block by block.
+
+    Attributes:
+        ends: The first and the last stamps, which show how all are written.
+        step: The mean step.
+        jitter: How far a stamp is from the grid at most.
+    """
+
+    def __init__(self, times: Sliceable, place: Callable[[int], str]) -> None:
+        self.ends = np.concatenate([times[:_END_STAMPS], times[-_END_STAMPS:]])
+        self.span = float(self.ends[-1] - self.ends[0])
+        self.step = self.span / (len(times) - 1)
+        self.jitter = 0.0
+        for start, stop in spans(len(times)):
+            block = times[start : stop + 1]
+            back = np.flatnonzero(block[1:] < block[:-1])
+            if back.size:
+                row = start + int(back[0]) + 1
+                raise FlowError("the time goes backwards here", _NO_TIME, origin=place(row))
+            grid = np.arange(start, start + len(block)) * self.step + self.ends[0]
+            self.jitter = max(self.jitter, float(abs(block - grid).max()))
+
+    def counts_rows(self) -> bool:
+        return self.step == 1 and self.jitter == 0
+
+    def resolution(self) -> float:
+        return _resolution(self.ends)
+
+    def is_even(self) -> bool:
+        if self.jitter <= _JITTER * self.step:
+            return True
+        # Rounding may explain the jitter, unless it is as coarse as the step and could hide a
+        # lost row.
+        resolution = self.resolution()
+        return self.jitter <= 1.01 * resolution and (
+            resolution <= self.step / 2 or self.step < 0.95 * resolution < self.span / 10
+        )
+
+    def rate(self, unit: float, fs: float | None, stated: float | None) -> float:
+        """Return the rate of even stamps: the one that is given if it fits, else the roundest."""
+        rate = 1 / (self.step * unit)
+        tolerance = 2 * (self.jitter + np.spacing(abs(self.ends).max())) / self.span + 1e-13
+        resolution = self.resolution()
+        rounding = resolution / self.span if resolution < self.step / 2 else 0
+        given = fs or stated
+        if given and abs(given / rate - 1) <= max(tolerance, rounding):
+            return given
+        if stated and self.jitter > _JITTER * self.step and abs(stated / rate - 1) < _JITTER:
+            return stated
         if unit == _DAY:
-            tolerance = max(tolerance, 2e-10 / span)  # spreadsheets save 15 digits
-        return samples, _roundest_rate(rate, tolerance), notes
+            tolerance = max(tolerance, 2e-10 / self.span)  # spreadsheets save 15 digits
+        return _roundest_rate(rate, tolerance)
+
+
+def _from_uneven(
+    samples: Sliceable,
+    seconds: Array,
+    resolution: float,
+    fs: float | None,
+    stated: float | None,
+    name: str,
+) -> Streamed:
+    """Return the signal at uneven stamps, which mark arrivals, changes, or the times of samples."""
+    steps = np.diff(seconds)
+    mean_rate = len(steps) / float(seconds[-1])
     usual = float(np.median(steps))
-    steady = np.mean(abs(steps - usual) <= _JITTER * usual) > 0.75 and step < 10 * usual
+    # An even clock with some gaps is steady.
+    steady = np.mean(abs(steps - usual) <= _JITTER * usual) > 0.75 and 10 * usual * mean_rate > 1
+    if not steady and (recording := _as_arrived(samples, seconds, fs, stated, name)):
+        return recording
+    whole = samples[:]
+    hold = uneven.is_log_of_changes(whole, steps)
     if fs:
         rate = fs
-    elif steady:  # an even clock with some gaps
-        rate = _roundest_rate(1 / (usual * unit), 1e-6)
+    elif steady and not (hold and steps.min() < usual / 2):
+        rate = _roundest_rate(1 / usual, 1e-6)
+    elif hold:
+        rate = uneven.rate_for_changes(steps, resolution)
     else:
-        rate = 1 / (step * unit)
-    check_loadable(span * unit * rate * samples[0].size)
-    grid = np.arange(math.floor(span * unit * rate + 1e-6) + 1) / (rate * unit)
-    columns = [np.interp(grid, times - times[0], c) for c in samples.reshape(len(times), -1).T]
-    notes.append(
-        f"the time steps are uneven ({steps.min() * unit:.4g} to {steps.max() * unit:.4g} s), "
-        f"so its {len(times)} rows are resampled by linear interpolation"
-    )
-    return np.stack(columns, axis=1).reshape(len(grid), *samples.shape[1:]), rate, notes
+        rate = mean_rate
+    return uneven.resampled(whole, seconds, rate, hold, name)
+
+
+def _as_arrived(
+    samples: Sliceable, seconds: Array, fs: float | None, stated: float | None, name: str
+) -> Streamed | None:
+    """Return the rows as they are, if the stamps only tell when they reached the computer.
+
+    Such stamps fit the header's rate on average, or they come in packets. None means other stamps.
+    """
+    steps = np.diff(seconds)
+    span = float(seconds[-1])
+    rate = fs or stated
+    if stated:
+        fits = abs(len(steps) / span / stated - 1) < _DRIFT
+        if not fits and np.mean(steps < 0.25 / stated) < _IN_PACKETS:
+            return None
+    else:
+        firsts = np.flatnonzero(steps) + 1  # the first row of each packet but the first packet
+        if np.mean(steps == 0) < _IN_PACKETS or len(firsts) < _FEWEST_PACKETS:
+            return None
+        if steps.max() > 3 * np.median(steps[firsts - 1]):  # a pause, in which rows may be lost
+            return None
+        found = float((firsts[-1] - firsts[0]) / (seconds[firsts[-1]] - seconds[firsts[0]]))
+        if fs and abs(fs / found - 1) > _DRIFT:
+            return None
+        rate = fs or _roundest_rate(found, float(np.ptp(steps[firsts - 1])) / span + 1e-6)
+    assert rate
+    recording = sliced(samples, rate, name)
+    whose = "the header's rate" if stated else "an even rate"
+    recording.doubts = [
+        f"the stamps are taken as times of arrival, so the rows are kept as they are, at {whose} "
+        f"(the rows then last {len(steps) / rate:.4g} s, and the stamps {span:.4g} s)"
+    ]
+    return recording
+
+
+def epoch_units(stamp: float) -> list[float]:
+    """Return the units in which a stamp is a recent time since 1970."""
+    return [unit for unit in _UNITS if _EPOCH[0] < stamp * unit < _EPOCH[1]]
 
 
 def _guess_unit(times: Array, step: float, named_date: bool, fs: float | None) -> tuple[float, str]:
@@ -114,14 +225,14 @@ def _guess_unit(times: Array, step: float, named_date: bool, fs: float | None) -
     round_in_days = _is_round(step * _DAY) and not _is_round(step)
     if _SERIAL[0] < first < _SERIAL[1] and (named_date or round_in_days):
         return _DAY, "the time stamps are taken as a spreadsheet's dates"
-    since_1970 = (u for u in _UNITS if _EPOCH[0] < first * u < _EPOCH[1])
+    since_1970 = epoch_units(first)
     guess = next((u for u in since_1970 if step * u <= 3600 or (step * u) % 60 == 0), None)
     if guess is None and whole and times[-1] >= 1e7:  # a counter since some device started
         guess = next((u for u in _UNITS if step * u <= 1), 1e-9)
-    if guess is None and not (whole and step > 1):
+    if guess is None and not (whole and step >= 1):
         return 1.0, ""
     told = f"the time stamps have no unit and are taken as {_UNITS[guess or 1.0]}"
-    return guess or 1.0, f"{told} (a name such as time_ms, or --fs, says otherwise)"
+    return guess or 1.0, f"{told} (--time-unit says otherwise)"
 
 
 def _is_round(value: float) -> bool:

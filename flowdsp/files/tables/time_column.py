@@ -1,20 +1,18 @@
 """The time column of a CSV file or another table: which column it is, and what unit it has.
 
-`find` picks the column from the header and the first rows. `stamps` takes its converted cells and
-gives the `Stamps` from which `rate_from_stamps` works out the sample rate.
+`find` picks the column from the header and the first rows. `rate_from_stamps` then works out the
+sample rate from all of its cells.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from flowdsp.errors import FlowError
-from flowdsp.files.formats.base import Array
 from flowdsp.files.tables import dates, labels
 from flowdsp.files.tables.layout import CONVINCING_STEPS, EVEN_STEP_RATIO
-from flowdsp.files.tables.rate_from_stamps import Stamps
+from flowdsp.files.tables.rate_from_stamps import epoch_units
 
 if TYPE_CHECKING:
     from flowdsp.files.tables.columns import Columns
@@ -44,19 +42,30 @@ def find(columns: Columns) -> tuple[list[int], bool]:
     if named:
         return named[:1], False
     guess = _guess_from_values(columns)
+    if guess is None and len(layout.filled) > 1:
+        guess = next(
+            (c for c in layout.filled[:_MOST_TRIED_FOR_DATES] if is_stamp_column(columns, c)), None
+        )
     return ([], False) if guess is None else ([guess], True)
 
 
-def stamps(columns: Columns, values: Array, place: Callable[[int], str]) -> Stamps:
-    """Return the time column's values with their unit. Dates come as seconds."""
-    names = columns.labels(columns.time[0])
-    unit = None
-    if columns.is_dated(columns.time[0]):
-        unit = 1.0
-    else:
-        for name in names:  # a row of units overrides the row of names above it
-            unit = labels.time_unit(name) or unit
-    return Stamps(values, unit, place, named_date=any(map(labels.names_date, names)))
+def unit(names: list[str]) -> float | None:
+    """Return the seconds in a column's unit. A row of units overrides the row of names above it."""
+    return next(filter(None, map(labels.time_unit, reversed(names))), None)
+
+
+def is_stamp_column(columns: Columns, column: int) -> bool:
+    """Whether a column holds time stamps, by its name or as a count since 1970."""
+    steps = columns.steps(column)
+    if any(map(labels.names_time, columns.labels(column))):
+        return min(steps, default=0) >= 0 or max(steps) <= 0
+    return _rises(steps) and len(steps) >= CONVINCING_STEPS and _since_1970(columns, column)
+
+
+def _since_1970(columns: Columns, column: int) -> bool:
+    numbers = columns.numbers(column)
+    # Stamps move little beside their size, which a signal that rises from 1e9 seldom does.
+    return bool(epoch_units(numbers[0])) and numbers[-1] < 1.01 * numbers[0]
 
 
 def _date_and_clock(columns: Columns, dated: list[int]) -> list[int]:
@@ -84,7 +93,7 @@ def _guess_from_values(columns: Columns) -> int | None:
     besides_index = [c for c in layout.filled if c != columns.index]
     if not layout.header and len(besides_index) > 1:
         for column in layout.filled[1:_MOST_TRIED]:
-            if _ticks(columns.steps(column)):
+            if ticks(columns.steps(column)):
                 return column
     return None
 
@@ -107,7 +116,7 @@ def _rises(steps: list[float]) -> bool:
     return bool(steps) and min(steps) >= 0 and max(steps) > 0
 
 
-def _ticks(steps: list[float]) -> bool:
+def ticks(steps: list[float]) -> bool:
     """Whether a column rises as a clock does: for long, evenly, and not as a count of rows."""
     even = len(steps) >= CONVINCING_STEPS and 0 < max(steps) < EVEN_STEP_RATIO * min(steps)
     return even and set(steps) != {1}
