@@ -67,7 +67,7 @@ def command(
     )
     data, samples, fs = inputs.load(graph, fs)
     if single and path:
-        save(single_precision(graph, data, fs=fs), path)
+        save(single_precision(graph, data, fs=fs, samples=samples), path)
         return
     report = quantize_report(graph, inputs=data, samples=samples, fs=fs, **options)
     if path:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import os
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from flowdsp import limits
 from flowdsp.backends.c.interface import Interface
 from flowdsp.backends.c.source import render
 from flowdsp.compiler.job import Job
@@ -15,10 +17,13 @@ from flowdsp.engine import integer_inputs
 from flowdsp.errors import FlowError, warn
 from flowdsp.export.c_test_program import test_program
 from flowdsp.export.folder import write_files
+from flowdsp.fixed.comparison import in_doubles, problems_of
+from flowdsp.fixed.real_inputs import inputs_taken_as_real
 from flowdsp.fixed.stimulus import Stimulus, stimulus
 from flowdsp.ir.nodes import Node, walk
 from flowdsp.ir.operations import Op
 from flowdsp.ir.types import SINGLE, Fixed, Float
+from flowdsp.model import params
 from flowdsp.model.elaborate import elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
@@ -41,7 +46,7 @@ def export_c(
     """Write ``NAME.h``, ``NAME.c`` and ``test/NAME_test.c`` into a folder, and return their paths.
 
     Every input becomes a port. One that feeds only `quantize` blocks of one format takes that
-    format; any other takes doubles.
+    format; any other takes doubles. A warning says if the graph's formats serve it badly.
 
     Args:
         inputs: Data for the test program, as for `simulate`, which also says whether an input is
@@ -50,7 +55,8 @@ def export_c(
         fs: The rate, if the graph has none.
         name: What starts the C names; by default the graph's name.
     """
-    test = stimulus(graph, inputs, _TEST_SAMPLES if samples is None else samples, fs)
+    samples = params.read("samples", params.optional(params.integer(1)), samples, {})
+    test = stimulus(graph, inputs, min(samples or _TEST_SAMPLES, _TEST_SAMPLES), fs)
     netlist = _with_port_types(test)
     job = Job(netlist, list(netlist.outputs.values()), raw=True)
     program = lower(job)
@@ -58,11 +64,15 @@ def export_c(
     _check_exportable(netlist, nodes)
     _warn_of_doubles(netlist, nodes)
     interface = Interface(netlist, job.tick_rate, graph.name if name is None else name)
-    header, source = render(program, nodes, interface)
     if samples is None:
         samples = _test_length(interface)
-        if samples > test.samples:
-            test = stimulus(graph, inputs, samples, fs)
+    else:
+        _check_test_length(interface, samples)
+    header, source = render(program, nodes, interface)
+    for problem in inputs_taken_as_real(test) + _problems_of_formats(test, inputs):
+        warn(problem)
+    if samples > test.samples:
+        test = stimulus(graph, inputs, samples, fs)
     ticks = math.ceil(samples * job.tick_rate)
     # Maths libraries round their functions differently, except for fmod, which is exact.
     exact = not any(node.op == Op.CALL and node.function_name != "fmod" for node in nodes)
@@ -124,11 +134,42 @@ def _warn_of_doubles(netlist: Netlist, nodes: list[Node]) -> None:
             return
 
 
+def _problems_of_formats(test: Stimulus, inputs: Any) -> list[str]:
+    """Compare a graph that has formats with the same graph in doubles.
+
+    One that is not linear, such as a coder, may be meant to be coarse, so there only a growing
+    state is looked for.
+    """
+    netlist = test.netlist
+    try:
+        original = in_doubles(test)
+        if original is None:
+            return []
+        original_test = stimulus(original, test.with_rates(test.data), 1, netlist.rates.fs)
+        return problems_of(netlist.graph, original_test, inputs, None, only_filters=True)
+    except FlowError:  # it works on the bits of its words, so it has no form in doubles
+        return []
+
+
+def _numbers_per_sample(interface: Interface) -> Fraction:
+    ports = interface.inputs + interface.outputs
+    return sum((port.size * port.timing.rate for port in ports), Fraction())
+
+
+def _check_test_length(interface: Interface, samples: int) -> None:
+    most = math.floor(limits.TEST_VECTOR_VALUES / _numbers_per_sample(interface))
+    if samples > max(most, _test_length(interface)):
+        raise FlowError(
+            f"a test program of {samples:,} samples would hold more than "
+            f"{limits.TEST_VECTOR_VALUES:,} numbers",
+            f"Ask for at most {most:,} samples. The exported code runs for any length.",
+        )
+
+
 def _test_length(interface: Interface) -> int:
     """Return a length at which the vectors are small, yet every output has a few samples."""
-    ports = interface.inputs + interface.outputs
-    affordable = _TEST_NUMBERS / sum(port.size * port.timing.rate for port in ports)
+    affordable = _TEST_NUMBERS / _numbers_per_sample(interface)
     least = max(
         port.timing.lag + _FEWEST_OUTPUT_SAMPLES / port.timing.rate for port in interface.outputs
     )
-    return math.ceil(max(min(_TEST_SAMPLES, affordable), least))
+    return max(min(_TEST_SAMPLES, math.ceil(affordable)), math.ceil(least))

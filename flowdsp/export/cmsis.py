@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import os
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,28 +15,11 @@ from flowdsp.backends.c.names import prefix_for
 from flowdsp.design.coefficients import Array, Coefficients, trimmed
 from flowdsp.engine.simulator import simulate
 from flowdsp.errors import FlowError, warn
+from flowdsp.export.cmsis_arithmetic import F32, FORMATS, Q15, Q31, CoefficientTable, LibraryFormat
+from flowdsp.export.cmsis_check import table_problems
 from flowdsp.export.folder import write_files
 from flowdsp.model.graph import Graph
 
-
-class _LibraryFormat(NamedTuple):
-    """One of CMSIS-DSP's number formats.
-
-    Attributes:
-        frac: Its fraction bits, or 0 for floating point.
-        lanes: How many of its numbers fill a vector of Arm's Helium extension.
-    """
-
-    name: str
-    c_type: str
-    frac: int
-    lanes: int
-
-
-_F32 = _LibraryFormat("f32", "float", frac=0, lanes=4)
-_Q15 = _LibraryFormat("q15", "int16_t", frac=15, lanes=8)
-_Q31 = _LibraryFormat("q31", "int32_t", frac=31, lanes=4)
-_FORMATS = (_F32, _Q15, _Q31)
 #: The peak gain is sought at this many even frequencies, and at those of the poles.
 _GRID_POINTS = 4097
 #: What the library's instance structures can count.
@@ -55,7 +37,8 @@ def export_cmsis(
 
     A filter without feedback becomes taps for ``arm_fir_*``. Any other, whatever its structure,
     becomes sections for ``arm_biquad_cascade_df1_*``, scaled so that no tone is louder between
-    them than at the input.
+    them than at the input. Each table is tried in the library's arithmetic, and one that does
+    badly gets a warning, which also stands above it in the header.
 
     Args:
         fs: The rate, if the graph has none.
@@ -67,14 +50,28 @@ def export_cmsis(
     _check_at_rest(graph, system, fs)
     prefix = prefix_for(graph.name if name is None else name)
     guard = f"FLOWDSP_{prefix.upper()}_CMSIS_H"
-    tables = _fir(system.b.real, prefix) if len(system.a) == 1 else _biquads(system, prefix)
+    is_fir = len(system.a) == 1
+    tables = _fir_tables(system.b.real) if is_fir else _biquad_tables(system)
+    problems = table_problems(system, tables)
+    if is_fir:
+        body = _helium_macros(prefix)
+    else:
+        body = [f"#define {prefix.upper()}_NUM_STAGES {len(tables[0].words)}", ""]
+    for table in tables:
+        if table.form in problems:
+            warn(problems[table.form])
+            body += paragraphs(f"WARNING: {problems[table.form]}.")
+        if is_fir:
+            body += _fir_lines(table, len(system.b), prefix)
+        else:
+            body += _biquad_lines(table, prefix)
     lines = paragraphs(
         f"{prefix}_cmsis.h",
         graph.description,
         f"Coefficients for CMSIS-DSP at {system.fs:.10g} Hz, written by flowdsp.",
     )
     lines += [f"#ifndef {guard}", f"#define {guard}", "", "#include <stdint.h>", ""]
-    lines += [*tables, "#endif"]
+    lines += [*body, "#endif"]
     return write_files(folder, {f"{prefix}_cmsis.h": lines})
 
 
@@ -85,74 +82,93 @@ def _check_at_rest(graph: Graph, system: LinearSystem, fs: float | None) -> None
         warn("the tables hold H(z) alone, without the graph's offsets, sources and initial values")
 
 
-def _rounded(values: Array, form: _LibraryFormat) -> tuple[Array, int]:
+def _rounded(values: Array, form: LibraryFormat) -> CoefficientTable:
     """Return ``values / 2**shift`` in a format, and the least `shift` with which they fit it."""
-    if form == _F32:
-        return values.astype(np.float32), 0
+    if form == F32:
+        return CoefficientTable(form, values.astype(np.float32), 0)
     frac = form.frac
     for shift in range(frac):
         raws = np.round(values * 2.0 ** (frac - shift))
         if -(2**frac) <= raws.min() and raws.max() < 2**frac:
-            return raws.astype(np.int64), shift
+            return CoefficientTable(form, raws.astype(np.int64), shift)
     raise FlowError(
         f"a coefficient of {abs(values).max():.6g} is too large for {form.name.upper()}",
         "Take the gain out of the filter.",
     )
 
 
-def _literals(values: Array, form: _LibraryFormat) -> list[str]:
+def _literals(values: Array, form: LibraryFormat) -> list[str]:
     # Adding 0 turns -0.0 into 0.0.
     return [literal(value + 0, form.c_type) for value in values.ravel().tolist()]
 
 
-def _fir(taps: Array, prefix: str) -> list[str]:
+def _fir_tables(taps: Array) -> list[CoefficientTable]:
     if len(taps) > _MOST_TAPS:
         raise FlowError(f"CMSIS-DSP takes {_MOST_TAPS} taps, not {len(taps)}", "Export it as C.")
+    tables = []
+    for form in FORMATS:
+        count = len(taps)
+        if form == Q15:
+            count = max(count + count % 2, 4)
+        tables.append(_rounded(np.pad(taps, (0, count - len(taps)))[::-1], form))
+    return tables
+
+
+def _helium_macros(prefix: str) -> list[str]:
     macro = prefix.upper()
-    lines = [
-        "/* Helium reads whole vectors, so there a table goes on with zeros. */",
-        "#if defined(ARM_MATH_MVEI) || defined(ARM_MATH_MVEF) || defined(ARM_MATH_HELIUM)",
+    return [
+        *paragraphs(
+            "Helium reads whole vectors, so there a table goes on with zeros, and the state has "
+            "room to work in. The compiler defines __ARM_FEATURE_MVE, so this header may come "
+            "before arm_math.h."
+        ),
+        "#if defined(__ARM_FEATURE_MVE) || defined(ARM_MATH_HELIUM) \\",
+        "    || defined(ARM_MATH_MVEI) || defined(ARM_MATH_MVEF)",
         f"#define {macro}_PADDED(taps, lanes) (((taps) + (lanes) - 1) / (lanes) * (lanes))",
+        f"#define {macro}_SCRATCH(block_size) {macro}_PADDED(block_size, 4)",
         "#else",
         f"#define {macro}_PADDED(taps, lanes) (taps)",
+        f"#define {macro}_SCRATCH(block_size) 0",
         "#endif",
         "",
     ]
-    for form in _FORMATS:
-        lines += _fir_table(taps, prefix, form)
-    return lines
 
 
-def _fir_table(taps: Array, prefix: str, form: _LibraryFormat) -> list[str]:
+def _fir_state_size(form: LibraryFormat, macro: str) -> str:
+    """Return the length of the state that ``arm_fir_init_*`` asks for, as a C expression."""
+    beyond_the_taps = {
+        F32: f"(block_size) - 1 + {macro}_SCRATCH(block_size)",
+        Q15: "(block_size)",
+        Q31: f"(block_size) - 1 + 2 * {macro}_SCRATCH(block_size)",
+    }
+    return f"({macro}_NUM_TAPS_{form.name.upper()} + {beyond_the_taps[form]})"
+
+
+def _fir_lines(coefficients: CoefficientTable, taps: int, prefix: str) -> list[str]:
+    form, words, shift = coefficients
     macro = prefix.upper()
     table = f"{prefix}_coeffs_{form.name}"
     count_macro = f"{macro}_NUM_TAPS_{form.name.upper()}"
     shift_macro = f"{macro}_OUTPUT_SHIFT_{form.name.upper()}"
-    count = len(taps)
-    if form == _Q15:
-        count = max(count + count % 2, 4)
-    words, shift = _rounded(np.pad(taps, (0, count - len(taps)))[::-1], form)
+    state_macro = f"{macro}_STATE_SIZE_{form.name.upper()}(block_size)"
+    count = len(words)
     notes = ["The last tap comes first."]
-    if count > len(taps):
+    if count > taps:
         notes.append("Zeros before it make the count even, and at least 4.")
     if shift:
         notes.append(f"To fit, the taps are over {2**shift}: follow the filter with")
         notes.append(f"arm_shift_{form.name}(y, {shift_macro}, y, block_size).")
-    if shift and form == _Q15:
+    if shift and form == Q15:
         warn(f"the taps reach 1, so the Q15 and Q31 outputs need the shift in {shift_macro}")
-    _check_numerator(words, taps, form)
+    notes.append(f"The state holds {state_macro} values.")
     usage = f"arm_fir_init_{form.name}(&filter, {count_macro}, {table}, state, block_size);"
     lines = paragraphs(" ".join(notes), usage)
     lines.append(f"#define {count_macro} {count}")
-    if form != _F32:
+    lines += [f"#define {state_macro} \\", f"    {_fir_state_size(form, macro)}"]
+    if form != F32:
         lines.append(f"#define {shift_macro} {shift}")
     declaration = f"static const {form.c_type} {table}[{macro}_PADDED({count_macro}, {form.lanes})]"
     return [*lines, *initializer(declaration, _literals(words, form)), ""]
-
-
-def _check_numerator(words: Array, exact: Array, form: _LibraryFormat) -> None:
-    if exact.any() and not words.any():
-        warn(f"in {form.name.upper()} a whole numerator rounds to zero; use a longer format")
 
 
 def _sections(system: LinearSystem) -> Array:
@@ -191,44 +207,41 @@ def _scale_sections(sos: Array, poles: Array) -> None:
         following[:3] *= peak
 
 
-def _is_stable(denominator: Array) -> bool:
-    return bool(abs(np.roots(denominator)).max() < 1 - 1e-12)
-
-
-def _biquads(system: LinearSystem, prefix: str) -> list[str]:
+def _biquad_tables(system: LinearSystem) -> list[CoefficientTable]:
     sos = _sections(system)
-    lines = [f"#define {prefix.upper()}_NUM_STAGES {len(sos)}", ""]
-    for form in _FORMATS:
-        lines += _biquad_table(sos, prefix, form)
-    return lines
+    return [_rounded(np.hstack([sos[:, :3], -sos[:, 4:]]), form) for form in FORMATS]
 
 
-def _biquad_table(sos: Array, prefix: str, form: _LibraryFormat) -> list[str]:
-    words, shift = _rounded(np.hstack([sos[:, :3], -sos[:, 4:]]), form)
-    for row, exact in zip(words, sos, strict=True):
-        _check_numerator(row[:3], exact[:3], form)
-        denominator = np.concatenate([[1.0], -row[3:] * 2.0 ** (shift - form.frac)])
-        if _is_stable(exact[3:]) and not _is_stable(denominator):
-            warn(f"in {form.name.upper()} a pole leaves the unit circle; use a longer format")
+def _biquad_lines(coefficients: CoefficientTable, prefix: str) -> list[str]:
+    form, words, shift = coefficients
     layout = "b0, b1, b2, -a1, -a2"
-    if form == _Q15:
+    if form == Q15:
         words = np.insert(words, 1, 0, axis=1)
         layout = "b0, 0, b1, b2, -a1, -a2"
     if shift:
         layout += f", all over {2**shift}"
     note = f"Each stage is {layout}. The state holds 4 values for each stage."
-    if form == _Q31:
+    if form == Q31:
         note += " The output wraps if it overflows."
     macro = prefix.upper()
     table = f"{prefix}_coeffs_{form.name}"
     arguments = f"&filter, {macro}_NUM_STAGES, {table}, state"
     defines = []
-    if form != _F32:
+    on_helium = []
+    if form == F32:
+        on_helium = [
+            "On Helium (Cortex-M55 and M85), where ARM_MATH_MVEF is defined and "
+            "ARM_MATH_AUTOVECTORIZE is not, that call leads to wrong output. There use:",
+            f"static arm_biquad_mod_coef_f32 modified[{macro}_NUM_STAGES];",
+            f"arm_biquad_cascade_df1_mve_init_f32(&filter, {macro}_NUM_STAGES, {table}, modified, "
+            "state);",
+        ]
+    else:
         shift_macro = f"{macro}_POST_SHIFT_{form.name.upper()}"
         arguments += f", {shift_macro}"
         defines.append(f"#define {shift_macro} {shift}")
     return [
-        *paragraphs(note, f"arm_biquad_cascade_df1_init_{form.name}({arguments});"),
+        *paragraphs(note, f"arm_biquad_cascade_df1_init_{form.name}({arguments});", *on_helium),
         *defines,
         f"static const {form.c_type} {table}[{words.size}] = {{",
         *(f"    {', '.join(_literals(row, form))}," for row in words),

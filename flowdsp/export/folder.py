@@ -7,15 +7,15 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from flowdsp.errors import FlowError, brief
-from flowdsp.files.atomic import write_text
+from flowdsp.files.atomic import replacing_together
 
 
 def write_files(folder: str | os.PathLike[str], files: Mapping[str, list[str]]) -> list[Path]:
-    """Write some lines to each file, making the folders that are missing, and return the paths."""
+    """Write some lines to each file, and return the paths. A failure changes none of the files."""
     if not isinstance(folder, str | os.PathLike):
         raise FlowError(f"{brief(folder)} is not a folder's path", "Give a text or a Path.")
     paths = [Path(folder, name) for name in files]
-    for path, lines in zip(paths, files.values(), strict=True):
+    for path in paths:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
         except (OSError, ValueError) as error:
@@ -23,5 +23,7 @@ def write_files(folder: str | os.PathLike[str], files: Mapping[str, list[str]]) 
             raise FlowError(
                 f"cannot make the folder '{path.parent}': {reason}", "Name another folder."
             ) from None
-        write_text(path, "\n".join(lines) + "\n")
+    with replacing_together() as temporary_for:
+        for path, lines in zip(paths, files.values(), strict=True):
+            temporary_for(path).write_text("\n".join(lines) + "\n", encoding="utf-8", newline="\n")
     return paths

@@ -6,7 +6,7 @@ import contextlib
 import os
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from flowdsp.errors import FlowError
@@ -55,6 +55,49 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         finally:
             with contextlib.suppress(OSError):
                 temporary.unlink()
+
+
+@contextlib.contextmanager
+def replacing_together() -> Iterator[Callable[[str | os.PathLike[str]], Path]]:
+    """Yield a function that gives the temporary path for a file. All are replaced, or none.
+
+    Nothing is renamed until every file is written. If a renaming then fails, as it does on Windows
+    for a file that is open, the files before it are put back.
+    """
+    with contextlib.ExitStack() as backups, contextlib.ExitStack() as renamings:
+        paths = []
+
+        def temporary_for(path: str | os.PathLike[str]) -> Path:
+            paths.append(path)
+            return renamings.enter_context(replacing(path))
+
+        yield temporary_for
+        for path in paths:
+            backups.enter_context(_restored_on_failure(path))
+
+
+@contextlib.contextmanager
+def _restored_on_failure(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Put a file back as it was, or remove it if it is new, unless all goes well."""
+    target = Path(os.path.realpath(path))
+    backup = target.with_name(f".{os.urandom(6).hex()}.old")
+    is_new = not target.exists()
+    try:
+        if target.is_file():
+            with naming_write_errors(path):
+                shutil.copy2(target, backup)
+        try:
+            yield
+        except BaseException:
+            with contextlib.suppress(OSError):
+                if is_new:
+                    target.unlink()
+                else:
+                    backup.replace(target)
+            raise
+    finally:
+        with contextlib.suppress(OSError):
+            backup.unlink()
 
 
 def same_file(first: str | os.PathLike[str], second: str | os.PathLike[str]) -> bool:

@@ -7,13 +7,16 @@ import math
 import numpy as np
 
 from flowdsp.decibels import decibels
-from flowdsp.fixed.binary_points import Sizing
+from flowdsp.fixed import remedies
+from flowdsp.fixed.binary_points import Fit, Sizing
 from flowdsp.fixed.block_roles import outputs_use_floating_point, uses_floating_point
-from flowdsp.fixed.coefficient_error import STABLE_RADIUS, movements, unstable_radius
+from flowdsp.fixed.coefficient_error import STABLE_RADIUS, movements
+from flowdsp.fixed.fidelity import LEAST_SNR, Fidelity, output_snrs
+from flowdsp.fixed.growing_state import growing_state
 from flowdsp.fixed.limit_cycle_search import limit_cycles
+from flowdsp.fixed.real_inputs import inputs_taken_as_real
 from flowdsp.fixed.report import CoefficientReport, OutputReport, Report, SignalReport
-from flowdsp.fixed.roundoff_noise import NoiseModel
-from flowdsp.fixed.stimulus import probe_name
+from flowdsp.fixed.stimulus import Stimulus, probe_name
 from flowdsp.fixed.word_placement import WordPlacement
 from flowdsp.fixed.words import (
     LONGEST,
@@ -34,9 +37,14 @@ _RESIDUE = 1e-12
 _DOUBLE = Format(64, None)
 
 
-def assess(sizing: Sizing, sizes: Sizes, model: NoiseModel | None, trim: bool) -> Report:
-    """Return the report; with `trim`, coefficients lose the bits that they do not use."""
+def assess(sizing: Sizing, fit: Fit, target: float | None = None) -> Report:
+    """Return the report on one length for all words, or on a search for a `target` SNR.
+
+    After a search, coefficients lose the bits that they do not use.
+    """
     placement = sizing.placement
+    sizes, model = fit.sizes, fit.model
+    trim = target is not None
     graph = sizing.graph(sizes, trim)
     netlist = placement.elaborated(graph)
     signal_formats = sizing.signal_formats(sizes)
@@ -57,7 +65,7 @@ def assess(sizing: Sizing, sizes: Sizes, model: NoiseModel | None, trim: bool) -
         with np.errstate(all="ignore"):
             return _power_in_decibels(float(np.mean(abs(result[name] - ideal[name]) ** 2)))
 
-    snrs = sizing.snrs(result)
+    snrs = output_snrs(sizing.reference, result)
     report = Report(
         placement.with_defaults(graph),
         sizing.scaling,
@@ -65,7 +73,7 @@ def assess(sizing: Sizing, sizes: Sizes, model: NoiseModel | None, trim: bool) -
         signals={
             word.name: SignalReport(
                 signal_formats[word],
-                sizing.bounds[word],
+                fit.bounds[word],
                 sizing.peaks[word],
                 result.counts.get(word.name, {}).get("overflows", 0),
                 predicted_noise(Port(word.name)),
@@ -85,7 +93,12 @@ def assess(sizing: Sizing, sizes: Sizes, model: NoiseModel | None, trim: bool) -
         movements=movements(placement.netlist, netlist),
         notes=list(sizing.notes),
     )
-    _report_instability_or_overflow(report, sizing, sizes)
+    if sizing.scaling == "l1" and not fit.proves_l1:
+        report.notes.append("the bounds leave out the rounding errors, and allow them 1 % instead")
+    report.problems += _accuracy_problems(report, sizing, fit, target)
+    if sizing.scaling == "seen":
+        report.problems += growing_state(sizing.test, report.signals)
+    report.problems += inputs_taken_as_real(sizing.test)
     _report_floating_point(report, placement, netlist)
     if model and report.movements and not any(sizing.zero_input_peaks.values()):
         radius = max(max(each.radius, each.fixed_radius) for each in report.movements.values())
@@ -109,29 +122,37 @@ def _coefficient_reports(
     return reports
 
 
-def _report_instability_or_overflow(report: Report, sizing: Sizing, sizes: Sizes) -> None:
-    placement = sizing.placement
-
-    def is_stable_with(bits: int) -> bool:
-        longer = sizes | {word: coefficient_size(word, bits) for word in placement.coefficients}
-        netlist = placement.elaborated(sizing.graph(longer))
-        return unstable_radius(movements(placement.netlist, netlist)) is None
-
-    radius = unstable_radius(report.movements)
+def _accuracy_problems(report: Report, sizing: Sizing, fit: Fit, target: float | None) -> list[str]:
+    """Return the problem of a result that overflows or strays from the original, if it does."""
+    fidelity = Fidelity.of(report.snr, report.movements, sizing.breaks_l1(fit))
     overflowing = [name for name, signal in report.signals.items() if signal.overflows]
-    if radius is not None:
-        shortest = min(sizes[word].bits for word in placement.coefficients)
-        enough = next(filter(is_stable_with, range(shortest + 1, LONGEST + 1)), None)
-        remedy = f"{enough} bits would do" if enough else "use a cascade"
-        report.problems.append(
-            f"rounding moves a pole to radius {radius:.6g}, so the filter is no longer stable; "
-            + remedy
+    # Where the filter is unstable or its errors outgrow the bounds, overflow is only a symptom.
+    if overflowing and fidelity.unstable_radius is None and not fidelity.breaks_l1:
+        faults = (
+            f"the test data overflows {report.overflows} times, first in '{overflowing[0]}', and "
+            f"the SNR is {report.snr:.1f} dB"
         )
-    elif overflowing:
-        report.problems.append(
-            f"the test data overflows {report.overflows} times, first in '{overflowing[0]}'; "
-            "add headroom or bits, or scale by 'l1'"
-        )
+        headroom = remedies.more_headroom(sizing, fit.sizes)
+        return [remedies.problem(faults, [headroom], "add bits, or scale by 'l1'")]
+    least_snr = LEAST_SNR if target is None else min(target, LEAST_SNR)
+    faults = fidelity.faults(least_snr)
+    if not faults:
+        return []
+    bits = max(size.bits for size in fit.sizes.values())
+    if target is not None:
+        found = [remedies.longer_words(sizing, SHORTEST, bits, target_snr=target)]
+    else:
+
+        def at_this_length(test: Stimulus) -> Fidelity:
+            other = sizing.alike(test)
+            return other.fidelity(other.fit(bits))
+
+        found = [
+            remedies.longer_words(sizing, bits + 1, remedies.likely_length(bits, report.snr)),
+            remedies.another_structure(sizing.test, at_this_length),
+        ]
+    otherwise = f"not even {LONGEST} bits would do, so change the structure or judge another output"
+    return [remedies.problem(faults, found, otherwise)]
 
 
 def _report_floating_point(report: Report, placement: WordPlacement, netlist: Netlist) -> None:

@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowdsp.analysis import measures
 from flowdsp.analysis.linear.norms import Norms, norms_from
 from flowdsp.engine import integer_inputs
-from flowdsp.engine.result import Result
+from flowdsp.engine.interface import Array
 from flowdsp.errors import FlowError
+from flowdsp.fixed.coefficient_error import movements
+from flowdsp.fixed.fidelity import Fidelity, worst_snr
 from flowdsp.fixed.roundoff_noise import NoiseModel
 from flowdsp.fixed.signal_levels import input_norms
+from flowdsp.fixed.stimulus import Stimulus
 from flowdsp.fixed.word_placement import WordPlacement
 from flowdsp.fixed.words import (
     LONGEST,
@@ -27,7 +29,6 @@ from flowdsp.fixed.words import (
     exponent_above,
     full_scale,
     peak,
-    real_numbers,
 )
 from flowdsp.ir.formats import Format
 from flowdsp.model.graph import Graph
@@ -41,11 +42,26 @@ _ATTEMPTS = 4
 _UNMODELLED_MARGIN = 1.01
 
 
-class _Verdict(NamedTuple):
+class Verdict(NamedTuple):
     """What a simulation shows of some sizes. The SNR is that of the worst output."""
 
     snr: float
     overflowing: list[Word]
+
+
+class Fit(NamedTuple):
+    """The final sizes of a graph's words.
+
+    Attributes:
+        model: Their round-off noise, if it can be predicted.
+        bounds: The size that each signal must hold.
+        proves_l1: Whether the bounds are L1 bounds that include the worst rounding errors.
+    """
+
+    sizes: Sizes
+    model: NoiseModel | None
+    bounds: dict[Word, float]
+    proves_l1: bool = False
 
 
 class Sizing:
@@ -59,6 +75,7 @@ class Sizing:
         scaling: The one in use, which is "seen" if none was asked for and no norm exists.
         reference: The floating-point graph's outputs on the test data.
         peaks, bounds: For each signal, its greatest size on that data, and the size it must hold.
+        inner_signals: All signals but those of the inputs.
         input_limits: The greatest size of each input.
         zero_input_peaks: How far sources and initial values alone drive each signal.
     """
@@ -76,7 +93,10 @@ class Sizing:
         self.test = placement.test
         self.notes: list[str] = []
         self._template = template
-        self._verdicts: dict[tuple[Size, ...], _Verdict] = {}
+        self._options = (scaling, input_max, headroom, template)
+        input_words = placement.input_words.values()
+        self.inner_signals = [word for word in placement.signals if word not in input_words]
+        self._verdicts: dict[tuple[Size, ...], Verdict] = {}
         self._ports = [port for word in placement.signals for port in word.ports]
 
         netlist = placement.netlist
@@ -104,6 +124,10 @@ class Sizing:
             if self.scaling != "seen" or input_max or name in self.test.noise_inputs:
                 self.bounds[word] = self.input_limits[name]
                 self._integer_bits[word] = math.ceil(math.log2(self.input_limits[name]))
+
+    def alike(self, test: Stimulus) -> Sizing:
+        """Return the sizing of another graph with the same options."""
+        return Sizing(WordPlacement(test), *self._options, test.netlist.outputs)
 
     def _norms(self, scaling: str | None) -> dict[str, dict[Port, Norms]] | None:
         """Return the norms from each input, or None if the ranges seen must serve instead."""
@@ -164,19 +188,7 @@ class Sizing:
         coefficients = self.placement.coefficient_formats(sizes, trim)
         return self.placement.build(self.signal_formats(sizes), coefficients)
 
-    def snrs(self, result: Result) -> dict[str, float]:
-        """Return the SNR of each output that counts; one that should be silent has none."""
-        snrs = {}
-        for name, ideal in self.reference.items():
-            if not ideal.any():
-                continue
-            if np.isfinite(result[name]).all():
-                snrs[name] = measures.snr(real_numbers(ideal), real_numbers(result[name]))
-            else:
-                snrs[name] = -math.inf
-        return snrs
-
-    def _verdict(self, sizes: Sizes) -> _Verdict:
+    def verdict(self, sizes: Sizes) -> Verdict:
         key = tuple(sizes[word] for word in self.placement.words)
         if key not in self._verdicts:
             result = self.test.run(self.graph(sizes), nonfinite="ignore")
@@ -185,8 +197,7 @@ class Sizing:
                 for word in self.placement.signals
                 if "overflows" in result.counts.get(word.name, ())
             ]
-            snr = min(self.snrs(result).values(), default=math.inf)
-            self._verdicts[key] = _Verdict(snr, overflowing)
+            self._verdicts[key] = Verdict(worst_snr(self.reference, result), overflowing)
         return self._verdicts[key]
 
     def without_overflow(self, sizes: Sizes, words: Iterable[Word]) -> Sizes:
@@ -194,7 +205,7 @@ class Sizing:
         movable = set(words)
         fitted = dict(sizes)
         for _ in range(_ATTEMPTS):
-            overflowing = [word for word in self._verdict(fitted).overflowing if word in movable]
+            overflowing = [word for word in self.verdict(fitted).overflowing if word in movable]
             if not overflowing:
                 return fitted
             for word in overflowing:
@@ -204,7 +215,7 @@ class Sizing:
 
     def trial(self, lengths: Lengths) -> float:
         """Return the SNR of some word lengths; an overflow that cannot be cured makes it -inf."""
-        verdict = self._verdict(self.without_overflow(self.sizes(lengths), self.placement.signals))
+        verdict = self.verdict(self.without_overflow(self.sizes(lengths), self.placement.signals))
         return -math.inf if verdict.overflowing else verdict.snr
 
     def _noise_model(self, sizes: Sizes) -> NoiseModel | None:
@@ -221,17 +232,42 @@ class Sizing:
         except FlowError:
             return None
 
-    def with_rounding_margin(self, sizes: Sizes, grow: bool) -> tuple[Sizes, NoiseModel | None]:
+    def fit(self, bits: int) -> Fit:
+        """Return the final sizes when every word has one length."""
+        placement = self.placement
+        sizes = self.sizes(dict.fromkeys(placement.words, bits))
+        # The points that a norm has placed stay, so that an overflow under that norm is reported.
+        movable = placement.signals if self.scaling == "seen" else placement.input_words.values()
+        return self.with_rounding_margin(self.without_overflow(sizes, movable), grow=False)
+
+    def fidelity(self, fit: Fit) -> Fidelity:
+        """Return how closely the graph with some final sizes follows the original."""
+        netlist = self.placement.elaborated(self.graph(fit.sizes))
+        moved = movements(self.placement.netlist, netlist)
+        return Fidelity.of(self.verdict(fit.sizes).snr, moved, self.breaks_l1(fit))
+
+    def breaks_l1(self, fit: Fit) -> bool:
+        """Return whether a graph that is scaled by its L1 bounds can overflow all the same."""
+        if self.scaling != "l1" or fit.proves_l1:
+            return False
+        if fit.model is not None:
+            return True  # no binary points were found that hold the worst rounding errors
+        # Without a model of those errors, the loudest inputs have to show them.
+        loudest = {}
+        for name, x in self.test.data.items():
+            loudest[name] = self.input_limits[name] * _loudest_signs(len(x))
+        counts = self.test.run(self.graph(fit.sizes), loudest, nonfinite="ignore").counts
+        return any("overflows" in counts.get(word.name, ()) for word in self.inner_signals)
+
+    def with_rounding_margin(self, sizes: Sizes, grow: bool) -> Fit:
         """Make the L1 bound hold with the rounded coefficients and the worst rounding errors.
 
         A word that needs more range gets more bits if it may `grow`, and otherwise coarser steps.
-        Returns the new sizes and their noise model.
         """
         first_model = self._noise_model(sizes)
         if self.scaling != "l1":
-            return sizes, first_model
-        input_words = self.placement.input_words.values()
-        inner = [word for word in self.placement.signals if word not in input_words]
+            return Fit(sizes, first_model, self.bounds)
+        inner = self.inner_signals
         fitted, model = sizes, first_model
         # Coarser steps make larger errors, so the bounds are worked out again until they hold.
         for _ in range(_ATTEMPTS):
@@ -243,15 +279,23 @@ class Sizing:
                 break
             wider = _widened(fitted, bounds, grow)
             if wider == fitted:
-                self.bounds |= bounds
-                return fitted, model
+                return Fit(fitted, model, self.bounds | bounds, proves_l1=True)
             fitted, model = wider, self._noise_model(wider)
-        self.notes.append("the bounds leave out the rounding errors, and allow them 1 % instead")
         bounds = {word: _UNMODELLED_MARGIN * self.bounds[word] for word in inner}
         fitted = _widened(sizes, bounds, grow)
         if fitted == sizes:
-            return sizes, first_model
-        return fitted, self._noise_model(fitted)
+            return Fit(sizes, first_model, self.bounds)
+        return Fit(fitted, self._noise_model(fitted), self.bounds)
+
+
+def _loudest_signs(count: int) -> Array:
+    """Return a quarter each of -1, of 1, of alternating signs and of random signs."""
+    signs = np.random.default_rng(0).choice([-1.0, 1.0], count)
+    low, high, alternating, _ = np.array_split(signs, 4)
+    low[:] = -1
+    high[:] = 1
+    alternating[:] = (-1.0) ** np.arange(len(alternating))
+    return signs
 
 
 def _widened(sizes: Sizes, bounds: dict[Word, float], grow: bool) -> Sizes:

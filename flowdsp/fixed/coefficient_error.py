@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+from collections.abc import Mapping
 
 import numpy as np
 
 from flowdsp.analysis.linear.system import LinearSystem
+from flowdsp.analysis.linear.transfer_function import TransferFunction
 from flowdsp.decibels import decibels
 from flowdsp.errors import FlowError
 from flowdsp.fixed.report import Movement
@@ -22,10 +24,13 @@ _GRID_POINTS = 4096
 _PASSBAND_EDGE = 10 ** (-3 / 20)
 
 
-def _movement(original: LinearSystem, fixed: LinearSystem) -> Movement:
+def movement(
+    original: TransferFunction, fixed: TransferFunction, has_poles: bool = True
+) -> Movement:
+    """Return how far a path has moved. Without `has_poles`, it may be of any order."""
     # With a pole at the origin added, a filter without feedback has one to compare too.
-    poles = np.unique(np.append(original.poles, 0))
-    fixed_poles = np.unique(np.append(fixed.poles, 0))
+    poles = np.unique(np.append(original.poles if has_poles else [], 0))
+    fixed_poles = np.unique(np.append(fixed.poles if has_poles else [], 0))
     distances = abs(poles[:, None] - fixed_poles)
     # The poles' own frequencies join the grid, so that it misses no narrow resonance.
     grid = np.linspace(0, 1, _GRID_POINTS, endpoint=False)
@@ -53,11 +58,11 @@ def movements(original: Netlist, fixed: Netlist) -> dict[str, Movement]:
         with contextlib.suppress(FlowError):
             before = LinearSystem(original, source, target, inject=False)
             after = LinearSystem(fixed, source, target, inject=False)
-            found[f"{source} -> {target}"] = _movement(before, after)
+            found[f"{source} -> {target}"] = movement(before, after)
     return found
 
 
-def unstable_radius(found: dict[str, Movement]) -> float | None:
+def unstable_radius(found: Mapping[str, Movement]) -> float | None:
     """Return the radius of a pole that rounding has put on or outside the unit circle."""
     unstable = [each for each in found.values() if each.radius < STABLE_RADIUS <= each.fixed_radius]
     return max((each.fixed_radius for each in unstable), default=None)

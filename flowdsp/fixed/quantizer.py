@@ -110,14 +110,9 @@ def _judged_outputs(graph: Graph, given: str | Iterable[str] | None) -> list[str
 
 
 def _for_word_length(sizing: Sizing, bits: int) -> Report:
-    placement = sizing.placement
-    sizes = sizing.sizes(dict.fromkeys(placement.words, bits))
-    # The points that a norm has placed stay, so that an overflow under that norm is reported.
-    movable = placement.signals if sizing.scaling == "seen" else placement.input_words.values()
-    sizes = sizing.without_overflow(sizes, movable)
-    sizes, model = sizing.with_rounding_margin(sizes, grow=False)
-    report = assess(sizing, sizes, model, trim=False)
-    report.problems = vanished_coefficients(placement, sizes) + report.problems
+    fit = sizing.fit(bits)
+    report = assess(sizing, fit)
+    report.problems = vanished_coefficients(sizing.placement, fit.sizes) + report.problems
     return report
 
 
@@ -133,8 +128,7 @@ def _for_snr(sizing: Sizing, target: float) -> Report:
         for lengths in (individual, dict.fromkeys(words, uniform))
     ]
     best = min(choices, key=lambda sizes: placement.total_bits(sizes, trim=True))
-    sizes, model = sizing.with_rounding_margin(best, grow=True)
-    report = assess(sizing, sizes, model, trim=True)
+    report = assess(sizing, sizing.with_rounding_margin(best, grow=True), target)
     report.uniform = (uniform, uniform * sum(word.count for word in words))
     report.notes += vanished_coefficients(placement, best)
     return report

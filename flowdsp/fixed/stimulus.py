@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from flowdsp import limits
 from flowdsp.engine import integer_inputs
 from flowdsp.engine.inputs import read_inputs
 from flowdsp.engine.interface import Array
@@ -21,7 +22,7 @@ from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
 from flowdsp.model.scopes import declared_complex
 
-_NOISE_SAMPLES = 2**14
+NOISE_SAMPLES = 2**14
 
 
 class Stimulus(NamedTuple):
@@ -42,9 +43,12 @@ class Stimulus(NamedTuple):
         """Simulate a graph with the same inputs, on these samples or on others."""
         if data is None:
             data = self.data
-        given = {name: (x, self.netlist.hertz(Port(name))) for name, x in data.items()}
         options = {"samples": self.samples, "fs": self.netlist.rates.fs, "complete": True} | options
-        return simulate(graph, given, **options)
+        return simulate(graph, self.with_rates(data), **options)
+
+    def with_rates(self, data: Mapping[str, Array]) -> dict[str, tuple[Array, float]]:
+        """Return the samples for each input with its rate, as `simulate` takes them."""
+        return {name: (x, self.netlist.hertz(Port(name))) for name, x in data.items()}
 
     def signals(
         self,
@@ -102,6 +106,12 @@ def stimulus(
         size = level * (input_max or full_scale(integer_inputs.input_word(netlist, name)))
         count = math.ceil(samples * netlist.instances[name].clock.rate)
         kind = netlist.type_of(Port(name))
+        if count * kind.size > limits.LOADED_VALUES:
+            raise FlowError(
+                f"the test noise for '{name}' would hold {count * kind.size:,} values, and the "
+                f"limit is {limits.LOADED_VALUES:,}",
+                "Ask for fewer samples.",
+            )
         data[name] = random.uniform(-size, size, (count, *kind.shape))
         if kind.complex:
             data[name] = data[name] + 1j * random.uniform(-size, size, (count, *kind.shape))
@@ -128,5 +138,5 @@ def _test_length(
             raise FlowError("the input holds no samples", "Give a longer one.")
         return samples
     if has_noise:
-        return _NOISE_SAMPLES
-    return default_samples(netlist) or _NOISE_SAMPLES
+        return NOISE_SAMPLES
+    return default_samples(netlist) or NOISE_SAMPLES

@@ -16,7 +16,7 @@ from flowdsp.fixed.words import LONGEST, SHORTEST, Lengths, Word, coefficient_si
 Trial = Callable[[Lengths], float]
 
 _FIRST_GUESS = 24
-_DB_PER_BIT = 6.02
+DB_PER_BIT = 6.02
 #: A larger graph has its words tried in this many bundles.
 _BUNDLES = 24
 #: Bits are taken away from a length this far above the uniform one.
@@ -61,7 +61,7 @@ def uniform_length(words: list[Word], trial: Trial, target: float) -> int:
     guess = _FIRST_GUESS
     shortfall = target - snr(guess)
     if math.isfinite(shortfall):
-        guess += math.ceil(shortfall / _DB_PER_BIT)
+        guess += math.ceil(shortfall / DB_PER_BIT)
     found = first_passing(lambda bits: snr(bits) >= target, guess, SHORTEST, LONGEST)
     if found is None:
         raise FlowError(

@@ -1,6 +1,7 @@
 """Exported C, compiled strictly and run under the undefined-behaviour sanitizer."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -143,6 +144,56 @@ def test_doubles_between_fixed_ports_are_pointed_out(tmp_path):
     g.output("y", g.add("sin", g.add("quantize", g.input(), format="Q15"), format="Q15"))
     with pytest.warns(fd.FlowWarning, match="'sin1' computes with doubles"):
         fd.export_c(g, tmp_path)
+
+
+def test_a_huge_test_program_is_refused_before_its_data_is_made(tmp_path):
+    with pytest.raises(fd.FlowError, match="at most 8,388,608 samples"):
+        fd.export_c(fd.load("echo"), tmp_path, samples=10**15)
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_an_export_that_cannot_write_one_file_changes_none(tmp_path):
+    *_, test = fd.export_c(fd.realize([0.5, 0.25]), tmp_path, name="f")
+    test.unlink()
+    test.mkdir()
+    before = contents(tmp_path)
+    with pytest.raises(fd.FlowError, match="f_test.c': it is a folder"):
+        fd.export_c(fd.realize([1, 2, 3]), tmp_path, name="f")
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("locked", ["f.h", "f.c"])
+def test_an_export_that_cannot_rename_one_file_puts_the_others_back(locked, tmp_path, monkeypatch):
+    fd.export_c(fd.realize([0.5, 0.25]), tmp_path, name="f")[2].unlink()
+    before, replace = contents(tmp_path), Path.replace
+
+    def replace_unless_locked(path, target):
+        if target.name == locked:
+            raise PermissionError(13, "the file is open in another program")
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", replace_unless_locked)
+    with pytest.raises(fd.FlowError, match=f"{locked}': the file is open"):
+        fd.export_c(fd.realize([1, 2, 3]), tmp_path, name="f")
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("block", ["angle", "conjugate", "imag", "real"])
+def test_an_input_that_was_taken_as_real_is_pointed_out(block, tmp_path):
+    g = fd.Graph()
+    g.output("y", g.add(block, g.input("iq").delay()))
+    with pytest.warns(fd.FlowWarning, match="'iq' was taken as real.*complex: true"):
+        fd.export_c(g, tmp_path)
+    fd.export_c(g, tmp_path, np.exp(1j * np.arange(9)))
+
+
+def test_a_real_input_may_be_mixed_into_a_complex_signal(tmp_path):
+    g = fd.Graph()
+    g.output("y", g.add("angle", g.input() * g.add("phasor", frequency=0.1)))
+    assert len(fd.export_c(g, tmp_path)) == 3  # a warning would be an error
 
 
 def test_commands(cli, tmp_path):

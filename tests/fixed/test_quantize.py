@@ -97,7 +97,7 @@ def test_only_the_l1_bound_survives_the_worst_input(scaling, overflows):
 
 def test_the_l1_bound_allows_for_rounded_coefficients():
     # The taps add up to less than 1, but at 4 bits to more.
-    fixed = fd.quantize(fd.realize([0.22, 0.22, 0.22, 0.33]), 4)
+    fixed = quantize_report(fd.realize([0.22, 0.22, 0.22, 0.33]), 4).graph
     assert not fd.simulate(fixed, np.r_[[-1] * 4, [0.875] * 4]).counts
 
 

@@ -253,9 +253,9 @@ class ImageWriter(Writer):
 
     def save_each(self, settings: dict[str, Any]) -> None:
         names = [image_sequences.numbered(self.name, k) for k in range(len(self.images))]
-        with contextlib.ExitStack() as stack:
+        with atomic.replacing_together() as temporary_for:
             for name, image in zip(names, self.images, strict=True):
-                image.save(stack.enter_context(atomic.replacing(name)), self.format, **settings)
+                image.save(temporary_for(name), self.format, **settings)
         older = [each for each in image_sequences.members(self.name) if each not in names]
         if older:
             warn(f"{len(older)} older files also match {self.name}, such as {older[0]}")
