@@ -34,7 +34,7 @@ _TOKEN = re.compile(
 )
 _OTHER_NAMES = {"b": ("numerator", "num"), "a": ("denominator", "den"), "sos": ("matrix",)}
 #: An empty cell, and a number in brackets, which a spreadsheet may mean as negative.
-_DOUBTFUL = re.compile(rf"[,;][ \t]*[,;][ \t,;]{{0,99}}[-+.\d]|(?<!\w)\( ?{_NUMBER} ?\)")
+_DOUBTFUL = re.compile(rf"\"\"|[,;][ \t]*[,;][ \t,;]{{0,99}}[-+.\d]|(?<!\w)\( ?{_NUMBER} ?\)")
 
 
 def read_coefficients(path: str | os.PathLike[str], name: str | None = None) -> Array:
@@ -159,7 +159,9 @@ def parse(text: str, source: str) -> dict[str, Array]:
 
 def _is_title(line: str) -> bool:
     """Return whether a line is only words: no number, no bracket, and no mark of a lost value."""
-    return not (re.search(r"(?<![\w.])\.?\d|[\[{(]", line) or cells.MISSING_VALUE.fullmatch(line))
+    return not (
+        re.search(r"(?<![\w.])\.?\d|[\[{(]", line) or cells.MISSING_VALUE.fullmatch(line.strip('"'))
+    )
 
 
 def _add(current: _NumberList, line: str) -> None:

@@ -95,3 +95,9 @@ def test_set_reads_a_file(cli, tmp_path):
     for b, a in (("@c.m:h", "@c.m"), ("@c.npz", "@c.npz")):
         result = cli("run", "g.yaml", "--set", f"b={b}", "--set", f"a={a}", "--samples", 3)
         assert "[1, 2.5, 1.25]" in result.stdout
+
+
+def test_an_empty_cell_in_a_single_column_is_refused(tmp_path):
+    (tmp_path / "b.csv").write_text('b\n""\n0.5\n0.25\n')
+    with pytest.raises(fd.FlowError, match="empty cell"):
+        read_coefficients(tmp_path / "b.csv")

@@ -44,6 +44,7 @@ SAME = {
     "cr": CLEAN.replace("\n", "\r"),
     "tabs": CLEAN.replace(",", "\t"),
     "spaces": CLEAN.replace(",", "   "),
+    "comma and space": with_times("'t (ms)', 'left'", 0, 1, 2, 3, separator=", "),
     "bars": CLEAN.replace(",", "|"),
     "semicolons": CLEAN.replace(",", ";"),
     "decimal commas": GERMAN,
@@ -125,6 +126,7 @@ def test_a_table_without_time_takes_the_given_rate(read, text):
         (["28 Feb 2024", "29-Feb-24", "1 March 2024", '"Mar 2, 2024"'], 86400),
         (["01/02/2024 22:00", "01/02/2024 23:00", "02/02/2024 00:00", "02/02/2024 01:00"], 3600),
         ([f"2024-03-31T{t}" for t in ("00:00+01", "01:00+01", "03:00+02:00", "04:00+0200")], 3600),
+        ([45364, 45364.0416666667, 45364.0833333333, 45364.125], 3600),
         (["59:59.0", "59:59.5", "00:00.0", "00:00.5"], 0.5),
         ([45352.4166666667, 45352.4166782407, 45352.4166898148, 45352.4167013889], 1),
     ],
@@ -204,6 +206,9 @@ def test_a_fault_far_below_the_head_is_found(read):
         (CLEAN + CLEAN, None, ":6: .*'time'"),
         (CLEAN + "0.004", None, ":6: .* empty cell"),
         (GERMAN.replace("-2,25", "-2.25"), None, ":3: .* decimal mark"),
+        ("time,x\n,0\n1,1\n1.5,0\n", None, ":2: .* empty cell"),
+        ("index,volts\n0,\n1,\n2,\n", None, "no column of numbers beside"),
+        ("time,x\n0,1\n1,9.91E37\n", None, ":3: .* mark for no value"),
         ("x\nn/a\n1.5\n2.5\n", None, ":2: .*'n/a'"),
         ("x\n1.5\n2.5\nerror\n", None, ":4: .*'error'"),
         ("time,x\n0,1.5 V\n1,2.5 V\n", None, ":2: .*'1.5 V'"),
@@ -318,6 +323,7 @@ def test_a_stated_rate_outweighs_jitter_but_not_a_lost_row_or_another_clock(read
         return "Sample rate: 100 Hz\ntime,x\n" + lines(zip(times, LONG, strict=False))
 
     assert read(table(k / 100 + 0.003 * (k % 3) for k in range(600))) == (LONG, 100)
+    assert read(table(k // 10 / 10 + k % 10 / 500 for k in range(600))) == (LONG, 100)
     samples, fs = read(table(k / 100 for k in range(601) if k != 50))
     assert (len(samples), fs) == (601, 100)
     assert read(table(k / 50 for k in range(600))) == (LONG, 50)
@@ -366,6 +372,12 @@ def test_a_row_for_each_change_holds_its_level(read, levels):
     text = "Time [s],Channel 0\n" + lines(zip((0, 1, 1.5, 4, 4.1, 6), levels, strict=True))
     assert read(text) == (np.repeat(levels, [10, 5, 25, 1, 19, 1]).tolist(), 10)
     assert read(text, fs=30) == (np.repeat(levels, [30, 15, 75, 3, 57, 1]).tolist(), 30)
+
+
+def test_a_switch_that_is_polled_keeps_the_rate_of_its_rows(read):
+    text = "time,on\n" + lines((k / 100 + 0.001 * (k % 3), k // 20 % 2) for k in range(100))
+    samples, fs = read(text)
+    assert (len(samples), set(samples), fs) == (100, {0, 1}, pytest.approx(100))
 
 
 @pytest.mark.parametrize("marks", [("∞", "-∞"), ("Inf", "-Infinity"), ("9.9E+37", "-9.9E37")])

@@ -91,6 +91,9 @@ class Body:
             first = self._remarks[0]
             text = brief(" ".join(first.cells))
             self.doubts.append(f"the text from line {first.number} on is skipped: {text}")
+        if self._count.wrap and not self.columns.time:
+            top = self._count.wrap[0]
+            self.doubts.append(f"the sample numbers start again after {top:g}; no gap is assumed")
         if len(self._runs) > 1 and not self.columns.time and self.index is None:
             skipped = self.line(self._runs[1][0] - 1) + 1
             self.doubts.append(f"lines without a sample are skipped, the first at {skipped}")

@@ -63,7 +63,9 @@ class Columns:
         signals = [c for c in self.signals if c not in axis]
         if self.width <= _MOST_JUDGED:
             signals = [c for c in signals if not time_column.is_stamp_column(self, c)]
-            signals = [c for c in signals if not self._is_named_axis(c)] or signals
+            # Beside the time, a lone counter is what was recorded.
+            others = [c for c in signals if not self._is_named_axis(c)]
+            signals = others or [c for c in signals if self.time or not self._counts(c)]
         if self.layout.header:
             return signals
         # An oscilloscope may write its settings beside the table: left of the time, or beyond a
@@ -179,7 +181,7 @@ class Columns:
         asked = self._listed(column)
         if not self.signals and (asked in ([], ["all"]) or self.time):
             raise FlowError(
-                "it has no column of numbers beside the time",
+                "it has no column of numbers beside the time or the index",
                 "Give each row a sample, and check that its cells are separated alike.",
             )
         groups = self._groups()

@@ -247,6 +247,7 @@ def _separator(lines: list[TextLine], body: list[TextLine], source: str) -> str:
     spaced = splits(" ") and all(
         all(map(cells.is_value, split(line.text, " "))) for line in body if "," in line.text
     )
+    spaced = spaced and not any(", " in line.text for line in body)
     if spaced and not all(dates.is_stamp(line.text.strip()) for line in body):
         return " "
     texts = [line.text.strip(" \t;") for line in lines if not line.comment]
@@ -293,7 +294,9 @@ def _first_row(rows: list[TableRow], values: list[frozenset[int]], filled: froze
     """Return where the data begins. A damaged row at its start is data too, to be refused."""
     start = next(at for at, found in enumerate(values) if found >= filled)
     numbered = ["", *map(str, range(len(rows[start].cells) - 1))]
-    if len(numbered) > 1 and rows[max(start - 1, 0)].cells == numbered:  # as pandas writes
+    under_names = start > 1 and any(map(labels.names_time, rows[start - 2].cells))
+    if len(numbered) > 1 and rows[max(start - 1, 0)].cells == numbered and not under_names:
+        # This is the header that pandas writes above its index and unnamed columns.
         return start
     if _numbers_columns(rows[start : start + 2]):
         return start + 1

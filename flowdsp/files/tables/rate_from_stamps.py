@@ -160,16 +160,17 @@ def _from_uneven(
     usual = float(np.median(steps))
     # An even clock with some gaps is steady.
     steady = np.mean(abs(steps - usual) <= _JITTER * usual) > 0.75 and 10 * usual * mean_rate > 1
-    if not steady and (recording := _as_arrived(samples, seconds, fs, stated, name)):
+    true_clock = steady and (not stated or abs(usual * stated - 1) < _JITTER)
+    if not true_clock and (recording := _as_arrived(samples, seconds, fs, stated, name)):
         return recording
     whole = samples[:]
-    hold = uneven.is_log_of_changes(whole, steps)
+    hold = uneven.has_levels(whole, steps)
     if fs:
         rate = fs
-    elif steady and not (hold and steps.min() < usual / 2):
-        rate = _roundest_rate(1 / usual, 1e-6)
-    elif hold:
+    elif hold and not uneven.is_polled(whole, steps):
         rate = uneven.rate_for_changes(steps, resolution)
+    elif steady:
+        rate = _roundest_rate(1 / usual, 1e-6)
     else:
         rate = mean_rate
     return uneven.resampled(whole, seconds, rate, hold, name)
@@ -222,9 +223,13 @@ def _guess_unit(times: Array, step: float, named_date: bool, fs: float | None) -
             return unit, ""
     first = float(times[0])
     whole = bool((times == np.round(times)).all())
-    round_in_days = _is_round(step * _DAY) and not _is_round(step)
+    quarter_hours = step < 0.1 and round(step * _DAY) % 900 == 0 and step * _DAY > 1
+    round_in_days = _is_round(step * _DAY) and (quarter_hours or not _is_round(step))
     if _SERIAL[0] < first < _SERIAL[1] and (named_date or round_in_days):
-        return _DAY, "the time stamps are taken as a spreadsheet's dates"
+        return (
+            _DAY,
+            "the time stamps are taken as a spreadsheet's dates (--time-unit says otherwise)",
+        )
     since_1970 = epoch_units(first)
     guess = next((u for u in since_1970 if step * u <= 3600 or (step * u) % 60 == 0), None)
     if guess is None and whole and times[-1] >= 1e7:  # a counter since some device started

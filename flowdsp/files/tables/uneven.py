@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from flowdsp.errors import FlowError
 from flowdsp.files.formats.base import Array, check_loadable
 from flowdsp.files.formats.streamed import Streamed, spans
 
@@ -18,8 +19,8 @@ _CHANGE_STEP_RATIO = 3
 _SAMPLES_PER_LEVEL = 10
 
 
-def is_log_of_changes(samples: Array, steps: Array) -> bool:
-    """Whether rows were written when a level changed, as a logic analyser writes them."""
+def has_levels(samples: Array, steps: Array) -> bool:
+    """Whether a signal steps between a few levels, as in a logic analyser's log of changes."""
     columns = samples.reshape(len(samples), -1).T
     levels = max(len(np.unique(column)) for column in columns)
     if levels <= 2:
@@ -32,6 +33,13 @@ def is_log_of_changes(samples: Array, steps: Array) -> bool:
     return whole and always_changes and comes_back and irregular
 
 
+def is_polled(samples: Array, steps: Array) -> bool:
+    """Whether levels were logged by a rough clock, and not when they changed."""
+    repeats = np.mean(samples[1:] == samples[:-1])
+    shortest, short, long = np.percentile(steps, [0, 10, 90])
+    return bool(repeats > 0.5 and long < 2 * short and shortest > short / 5)
+
+
 def rate_for_changes(steps: Array, resolution: float) -> float:
     """Return the rate that hits every stamp, or a lower one that still shows each level well."""
     enough = 10.0 ** math.ceil(math.log10(_SAMPLES_PER_LEVEL / steps[steps > 0].min()) - 1e-9)
@@ -40,7 +48,11 @@ def rate_for_changes(steps: Array, resolution: float) -> float:
 
 def resampled(samples: Array, seconds: Array, rate: float, hold: bool, name: str) -> Streamed:
     """Return the samples at `rate`. `seconds` are their times, from 0."""
-    check_loadable(seconds[-1] * rate * samples[0].size)
+    try:
+        check_loadable(seconds[-1] * rate * samples[0].size)
+    except FlowError as error:
+        error.fix = f"Its uneven rows would be resampled to {rate:.6g} Hz: give a lower --fs."
+        raise
     length = math.floor(seconds[-1] * rate + 1e-6) + 1
     places = seconds * rate
     columns = np.ascontiguousarray(samples.reshape(len(samples), -1).T)
@@ -63,7 +75,7 @@ def resampled(samples: Array, seconds: Array, rate: float, hold: bool, name: str
     if not hold:
         recording.doubts = [f"{rows} are resampled by linear interpolation"]
     else:
-        recording.doubts = [f"{rows} are taken as changes of level, and each level is held"]
+        recording.doubts = [f"{rows} are resampled by holding each level until the next"]
         if steps[steps > 0].min() * rate < 0.999:
             recording.doubts.append("levels shorter than a sample may be lost: raise --fs")
     return recording
