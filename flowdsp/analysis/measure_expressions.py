@@ -97,6 +97,36 @@ def _by_sample(function: Callable[..., Any], *operands: Any) -> _SampledSignal:
     return _SampledSignal(function(*map(aligned, operands)), _common_rate(signals) or 1, whole)
 
 
+def _extreme(choose: np.ufunc, *operands: Any) -> Any:
+    """Return the least or greatest sample of one signal, or of several operands at each time."""
+    if len(operands) == 1:
+        return choose.reduce(samples_of(operands[0].samples), axis=None)
+    return _by_sample(lambda *samples: functools.reduce(choose, samples), *operands)
+
+
+def _side_by_side(*signals: Any) -> Any:
+    return np.column_stack([x.reshape(len(x), -1) for x in np.atleast_1d(*signals)])
+
+
+#: The functions that act on each sample, as they do in a formula.
+_BY_SAMPLE: dict[str, Callable[..., Any]] = {
+    **{
+        name: getattr(np, name)
+        for name in (
+            *"abs real imag angle conj conjugate sqrt exp expm1 log2 log10 log1p".split(),
+            *"sin cos tan sinh cosh tanh sinc hypot radians degrees".split(),
+            *"floor ceil round sign clip power".split(),
+        )
+    },
+    **{f"a{name}": getattr(np, f"arc{name}") for name in "sin cos tan tan2 sinh cosh tanh".split()},
+    "complex": lambda real, imaginary=0: real + 1j * imaginary,
+    "concat": _side_by_side,
+    "db": signal_measures.db,
+    "int": np.trunc,
+    "ln": np.log,
+    "log": lambda x, base=None: np.log(x) if base is None else np.log(x) / np.log(base),
+    "pow": np.power,
+}
 #: The functions that take arrays of samples, and `fs` if they need it.
 _MEASURES: dict[str, Callable[..., Any]] = {
     "amplitude": tone_measures.amplitude,
@@ -125,13 +155,9 @@ _MEASURES: dict[str, Callable[..., Any]] = {
 }
 #: The functions that take a `_SampledSignal`. Given a signal, these come before any of that name.
 _OF_SIGNALS: dict[str, Callable[..., Any]] = {
-    **{
-        name: functools.partial(_by_sample, getattr(np, name))
-        for name in "abs real imag angle sqrt exp log log2 log10 sin cos floor ceil sign".split()
-    },
-    "db": functools.partial(_by_sample, signal_measures.db),
-    "min": lambda x: samples_of(x.samples).min(),
-    "max": lambda x: samples_of(x.samples).max(),
+    **{name: functools.partial(_by_sample, function) for name, function in _BY_SAMPLE.items()},
+    "min": functools.partial(_extreme, np.minimum),
+    "max": functools.partial(_extreme, np.maximum),
     "sum": lambda x: x.samples.sum(),
     "len": len,
     "rate": lambda x: x.fs,

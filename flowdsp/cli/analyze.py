@@ -51,6 +51,9 @@ _PLOT_TONES = 200
 @click.option("--latex", is_flag=True, help="Write the equations in LaTeX.")
 @click.option("--all", "whole", is_flag=True, help="Print every term and root, however many.")
 @click.option("--state-space", is_flag=True, help="Also give the matrices A, B, C and D.")
+@click.option(
+    "--equations", is_flag=True, help="Print only the structure, as a GRAPH of equations."
+)
 @click.option("--bits", type=int, metavar="N", help="First round the gains to a word of N bits.")
 @click.option("--plot", type=click.Path(), metavar="FILE", help="Plot the responses.")
 @click.option("--band", type=(float, float), metavar="LOW HIGH", help="Show only these Hz.")
@@ -74,6 +77,10 @@ def command(
             raise click.BadParameter(
                 "give LOW below HIGH, and above 0 with --log", param_hint="--band"
             )
+    if options["equations"] and (plot or any(options[k] for k in ("as_json", "latex", "measure"))):
+        raise click.UsageError(
+            "--equations goes with none of --json, --latex, --measure and --plot."
+        )
     graph = open_graph(source, settings)
     protect([plot], [source, *files_in(settings)])
     if has_rate(graph, fs):
@@ -85,6 +92,9 @@ def command(
     rounded = graph if bits is None else analysis.quantize_coefficients(graph, bits, fs=fs)
     if options["measure"]:
         _measure(rounded, start, end, fs, options)
+        return
+    if options["equations"]:
+        click.echo(analysis.analyze(rounded, start, end, fs=fs).equations())
         return
     systems = {"exact": analysis.analyze(graph, start, end, fs=fs)}
     if bits is not None:

@@ -24,6 +24,7 @@ from flowdsp.files.formats.base import FileOptions, Recording
 from flowdsp.files.text import decoded
 from flowdsp.model.controls import controls_of
 from flowdsp.model.elaborate import Feed, elaborate
+from flowdsp.model.formulas.uses import Uses, written_block
 from flowdsp.model.graph import Graph, rate_in_hertz
 from flowdsp.model.netlist import Netlist, Port
 from flowdsp.render.plots.views import read_show
@@ -129,24 +130,16 @@ def _elaborate(graph: Graph, fs: float | None, fed: list[str]) -> Netlist:
         raise
 
 
-def _blocks_holding(graph: Graph, signal: str) -> list[str]:
-    """Return the block that gives a signal, or has it inside. A flat graph's names have slashes."""
-    path = signal.partition(".")[0]
-    return [name for name in graph if path == name or path.startswith(f"{name}/")]
-
-
 def _warn_of_unused(graph: Graph, measured: list[str]) -> None:
-    ends = [signal.partition(".")[0] for signal in graph.outputs.values()]
-    if not ends:
+    if not graph.outputs:
         warn("the graph has no outputs, so a run needs --probe")
         return
-    for signal in measured:
-        if signal not in graph.outputs:
-            ends += _blocks_holding(graph, signal)
-    used = graph.upstream(ends, set())
+    uses = Uses(graph)
+    inner = [written_block(graph, signal) for signal in measured if signal not in graph.outputs]
+    used = uses.upstream([*uses.by_outputs, *inner])
     for name in graph:
         if name not in used:
             warn(f"{graph.spec(name).origin}: '{name}' reaches no output")
     for name in graph.show:
-        if name not in graph.outputs and not _blocks_holding(graph, name):
+        if name not in graph.outputs and written_block(graph, name) not in graph:
             warn(f"'show' names the unknown signal '{name}'. {suggest(name, graph.outputs)}")

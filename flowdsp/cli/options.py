@@ -15,8 +15,9 @@ from flowdsp.files import library, signals, yaml_text
 from flowdsp.files.atomic import same_file
 from flowdsp.files.formats import companions, image_sequences
 from flowdsp.files.formats.base import FileOptions
-from flowdsp.files.graph_reader import load
+from flowdsp.files.graph_reader import SUFFIXES, load
 from flowdsp.model.clocks import same_rate
+from flowdsp.model.formulas.equations import graph_of_equations
 from flowdsp.model.graph import Graph
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -111,7 +112,7 @@ def nested_files(graph: Graph) -> list[str]:
     """Return the graph files that a graph includes."""
     graphs = [graph]
     for each in graphs:  # the list grows as nested graphs are found
-        inner = {spec.definition for spec in each.blocks.values()}
+        inner = {spec.definition for spec in each.blocks.values()} | {*each.called_types.values()}
         graphs += [g for g in inner if isinstance(g, Graph) and g not in graphs]
     return [str(each.path) for each in graphs if each.path]
 
@@ -119,7 +120,14 @@ def nested_files(graph: Graph) -> list[str]:
 def open_graph(source: str, settings: Iterable[str] = ()) -> Graph:
     """Load GRAPH with the values of --set."""
     values = {key: read_value(text, key) for key, text in map(split_setting, settings)}
+    if is_equations(source):
+        return graph_of_equations(source, values, "GRAPH")
     return load(source, **values)
+
+
+def is_equations(source: str) -> bool:
+    """Return whether GRAPH holds ``=`` and is no file, not even a missing one like ``a=1.yaml``."""
+    return "=" in source and not os.path.exists(source) and not source.lower().endswith(SUFFIXES)
 
 
 def protect(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:

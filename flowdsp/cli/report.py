@@ -69,7 +69,7 @@ def command(
     protect([output], [source, *inputs.paths(graph).values(), *files_in(settings)])
     drawing = {"expand": expand, "coefficients": coefficients, "elide": elide}
     with inputs.open(graph, fs, quiet=quiet) as opened:
-        feeder = Feeder(graph, opened.recordings, inputs.length(opened.fs), opened.fs)
+        feeder = Feeder(graph, opened.recordings, inputs.length(opened.fs), opened.fs, probes)
         with progress(graph.name, feeder.total, not quiet) as advance:
             write_report(feeder, output, probes, steps, drawing, engine, advance)
     if not quiet:

@@ -16,6 +16,7 @@ from flowdsp.cli.inputs import InputFiles, input_options
 from flowdsp.cli.options import (
     files_in,
     graph_options,
+    is_equations,
     open_graph,
     protect,
     read_value,
@@ -67,6 +68,8 @@ def command(
     from flowdsp.sweeps.sweep import sweep
     from flowdsp.sweeps.table import ERROR, check_path
 
+    if is_equations(source):
+        settings = (*_params_varied(vary), *settings)
     graph = open_graph(source, settings)
     grid: dict[str, Any] = {}
     if len(graph.inputs) == 1 and len(inputs.files) > 1:
@@ -152,6 +155,17 @@ def _load_inputs(
         raise FlowError("--duration means another length at each rate", "Give --samples instead.")
     samples = inputs.length(rates.pop()) if rates else shared.samples
     return shared.inputs, samples
+
+
+def _params_varied(vary: tuple[str, ...]) -> list[str]:
+    """Return a --set for each name that is varied over values, lest equations make it an input."""
+    settings = []
+    for setting in vary:
+        key, text = split_setting(setting, "--vary")
+        if key.isidentifier() and key not in ("fs", "seed"):
+            firsts = [first for first in _values(key, text)[:1] if not isinstance(first, str)]
+            settings += [f"{key}={first}" for first in firsts]
+    return settings
 
 
 def _items(text: str) -> list[str]:

@@ -31,6 +31,25 @@ def _ref(name: str) -> Schema:
     return {"$ref": f"#/definitions/{name}"}
 
 
+_FORMULA: Schema = {
+    "description": "A formula such as x + a * y[n-1]; a list of them is a frame.",
+    "type": ["string", "number", "array"],
+    "items": _ref("formula"),
+}
+_KEYS_OF_ANY_BLOCK: Schema = {
+    "label": _LABEL,
+    "at": _AT,
+    "format": _ref("format"),
+    "for": {
+        "description": "Makes a copy for each value: for each variable a list, or an expression.",
+        "type": "object",
+        "minProperties": 1,
+        "additionalProperties": {"type": ["array", "string"]},
+    },
+    "chain": {"description": "Whether each copy feeds the next.", "type": ["boolean", "string"]},
+}
+
+
 def _mapping(values: Any, about: str) -> Schema:
     return {"description": about, "type": "object", "additionalProperties": values}
 
@@ -82,13 +101,28 @@ def _block(definition: type[Definition] | Graph) -> Schema:
             required.remove(name)
             rules.append({"anyOf": [{"required": [alias]}, {"required": [name]}]})
 
-    common: Schema = dict.fromkeys(("type", "in", "label", "at", "format"), True)
+    common: Schema = dict.fromkeys(("type", "in", "label", "at", "format", "for", "chain"), True)
     schema = _closed(**(common | own))
     if required:
         schema["required"] = required
     if rules:
         schema["allOf"] = rules
     return schema
+
+
+def _any_entry() -> Schema:
+    """Return the schema of an entry of `blocks`: a formula, short or long, or a typed block."""
+    long_formula = _closed(formula=_ref("formula"), **_KEYS_OF_ANY_BLOCK)
+    return {
+        "if": {"type": "object"},
+        "then": {
+            "dependencies": {"chain": ["for"]},
+            "if": {"required": ["formula"], "not": {"required": ["type"]}},
+            "then": long_formula,
+            "else": _ref("block"),
+        },
+        "else": _ref("formula"),
+    }
 
 
 def _any_block() -> Schema:
@@ -104,9 +138,8 @@ def _any_block() -> Schema:
         "properties": {
             "type": {"anyOf": [*offered, {"description": "A local graph or a file.", **_TEXT}]},
             "in": {"anyOf": [ported, {"type": "array", "items": ported}]},
-            "label": _LABEL,
-            "at": _AT,
-            "format": _ref("format"),
+            "formula": _ref("formula"),
+            **_KEYS_OF_ANY_BLOCK,
         },
         "allOf": [
             {
@@ -145,10 +178,10 @@ def graph_schema() -> Schema:
         ),
         checks=_mapping({"type": ["array", "string"]}, "Allowed values, or what must hold."),
         inputs={"anyOf": [_SIGNALS, _mapping({"anyOf": [{"type": "null"}, port]}, "By name.")]},
-        outputs={"anyOf": [_SIGNALS, _mapping(_TEXT, "The signal of each output.")]},
+        outputs={"anyOf": [_SIGNALS, _mapping(_ref("formula"), "The signal of each output.")]},
         show=_mapping(shown, "How summaries and plots present each output."),
         measures=_mapping(_TEXT, "Expressions over the signals, for a run's summary."),
-        blocks=_mapping(_ref("block"), "The blocks by name, in any order."),
+        blocks=_mapping(_ref("entry"), "The blocks and formulas by name, in any order."),
         graphs=_mapping({"$ref": "#"}, "Graphs that this file uses as block types."),
     )
     formats = [_word(("Q15", "Q31", "int16", "float32")), word | {"required": ["bits"]}]
@@ -156,5 +189,10 @@ def graph_schema() -> Schema:
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "flowdsp graph file",
         **graph,
-        "definitions": {"block": _any_block(), "format": {"anyOf": formats}},
+        "definitions": {
+            "entry": _any_entry(),
+            "block": _any_block(),
+            "formula": _FORMULA,
+            "format": {"anyOf": formats},
+        },
     }

@@ -31,6 +31,7 @@ from flowdsp.fixed.words import (
 from flowdsp.ir import ops
 from flowdsp.ir.formats import Format
 from flowdsp.model.netlist import Netlist, Port
+from flowdsp.model.titles import title_of
 
 #: A coefficient this far below the largest of its group is the design's own rounding of a zero.
 _RESIDUE = 1e-12
@@ -93,6 +94,8 @@ def assess(sizing: Sizing, fit: Fit, target: float | None = None) -> Report:
         movements=movements(placement.netlist, netlist),
         notes=list(sizing.notes),
     )
+    titles = {name: title_of(netlist, name) for name in (*report.signals, *report.coefficients)}
+    report.titles = {name: title for name, title in titles.items() if title != name}
     if sizing.scaling == "l1" and not fit.proves_l1:
         report.notes.append("the bounds leave out the rounding errors, and allow them 1 % instead")
     report.problems += _accuracy_problems(report, sizing, fit, target)
@@ -125,7 +128,9 @@ def _coefficient_reports(
 def _accuracy_problems(report: Report, sizing: Sizing, fit: Fit, target: float | None) -> list[str]:
     """Return the problem of a result that overflows or strays from the original, if it does."""
     fidelity = Fidelity.of(report.snr, report.movements, sizing.breaks_l1(fit))
-    overflowing = [name for name, signal in report.signals.items() if signal.overflows]
+    overflowing = [
+        report.title(name) for name, signal in report.signals.items() if signal.overflows
+    ]
     # Where the filter is unstable or its errors outgrow the bounds, overflow is only a symptom.
     if overflowing and fidelity.unstable_radius is None and not fidelity.breaks_l1:
         faults = (
@@ -166,10 +171,10 @@ def _report_floating_point(report: Report, placement: WordPlacement, netlist: Ne
         owner = equations.owners.get(instance.name)
         if owner is None:
             if instance.name in placement.floating and outputs_use_floating_point(instance):
-                built_in.append(instance.name)
+                built_in.append(title_of(netlist, instance.name))
         elif uses_floating_point(instance):
             obstacle = equations.obstacles.get(owner, "has a value that no word holds")
-            by_obstacle.setdefault(obstacle, []).append(owner)
+            by_obstacle.setdefault(obstacle, []).append(title_of(netlist, owner))
     for obstacle, owners in by_obstacle.items():
         report.problems.append(
             f"floating point remains in {_some_names(list(dict.fromkeys(owners)), 5)}, whose "
@@ -191,7 +196,7 @@ def vanished_coefficients(placement: WordPlacement, sizes: Sizes) -> list[str]:
             magnitudes = abs(real_numbers(values))
             least = magnitudes[magnitudes > residue].min(initial=math.inf)
             if least < math.inf and _rounds_to_zero(least, sizes[word].frac):
-                vanished[name] = least
+                vanished[title_of(placement.netlist, name)] = least
         if vanished:
             messages.append(
                 f"at {sizes[word].bits} bits a coefficient rounds to zero in "

@@ -85,6 +85,7 @@ class Report:
         limit_cycles: None if the graph is not one that could be searched.
         problems: What is wrong with the result, each with what would put it right.
         notes: What limits the figures.
+        titles: For each block with an invented name, its part of a formula, which is printed.
     """
 
     graph: Graph
@@ -98,6 +99,7 @@ class Report:
     limit_cycles: list[LimitCycle] | None = None
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    titles: dict[str, str] = field(default_factory=dict)
 
     @property
     def snr(self) -> float:
@@ -108,9 +110,14 @@ class Report:
     def overflows(self) -> int:
         return sum(signal.overflows for signal in self.signals.values())
 
+    def title(self, block: str) -> str:
+        return self.titles.get(block, block)
+
     def as_dict(self) -> dict[str, Any]:
         """Return the figures as JSON takes them: what is not finite is None."""
         figures = {key: item for key, item in vars(self).items() if key != "graph"}
+        if not self.titles:
+            del figures["titles"]
         found: dict[str, Any] = _plain({"snr": self.snr, "overflows": self.overflows, **figures})
         return found
 
@@ -126,7 +133,7 @@ class Report:
             ("signal", "bits", "frac", "bound", "peak", "overflows", "predicted", "measured"),
             [
                 (
-                    name,
+                    self.title(name),
                     s.format.bits,
                     s.format.frac,
                     f"{s.bound:.4g}",
@@ -141,7 +148,13 @@ class Report:
         lines += _table(
             ("coefficient", "bits", "frac", "value", "rounded"),
             [
-                (name, c.format.bits, c.format.frac, _number(c.value), _number(c.rounded))
+                (
+                    self.title(name),
+                    c.format.bits,
+                    c.format.frac,
+                    _number(c.value),
+                    _number(c.rounded),
+                )
                 for name, c in self.coefficients.items()
             ],
         )
@@ -173,7 +186,7 @@ class Report:
             lines.append("No limit cycle was found.")
         lines += [
             f"Limit cycle: period {cycle.period or 'over 1024'}, up to {cycle.steps} steps in "
-            f"{cycle.signal} and {cycle.amplitude:.3g} at the output."
+            f"{self.title(cycle.signal)} and {cycle.amplitude:.3g} at the output."
             for cycle in (self.limit_cycles or [])[:_MOST_CYCLES]
         ]
         lines += [f"Problem: {text}." for text in self.problems]

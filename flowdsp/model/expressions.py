@@ -202,6 +202,8 @@ class _Interpreter:
                 items_of, at = of(whole), of(index)
                 check_count(np.size(at) * weight(items_of) / max(row_count(items_of), 1))
                 return items_of[at]
+            case ast.Attribute(whole, "real" | "imag" as part):
+                return self.functions[part](of(whole))
             case ast.Call(ast.Name(name), args, keywords) if all(k.arg for k in keywords):
                 if name not in self.functions:
                     raise FlowError(f"unknown function '{name}'", suggest(name, self.functions))

@@ -15,6 +15,7 @@ from flowdsp.model import params
 from flowdsp.model.elaborate import Feed, check_graph, elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist
+from flowdsp.render.diagram.formula_boxes import with_formula_boxes
 from flowdsp.render.diagram.layout.geometry import DiagramLayout
 from flowdsp.render.diagram.layout.nested_groups import compose, open_groups
 from flowdsp.render.diagram.layout.sheet import DrawOptions
@@ -101,8 +102,8 @@ def draw(
 
     Args:
         path: A file to write: .svg, .png, .pdf or .dot.
-        expand: Which nested graphs to draw open, in frames: all, so many levels, or these names.
-        inside: The name of a nested graph to draw by itself.
+        expand: Which nested graphs and formulas to open: all, so many levels, or these names.
+        inside: The name of a nested graph, or of a formula in a box, to draw by itself.
         coefficients: "values", or "symbols" for b0, -a1 and so on.
         digits: How many significant digits numbers have.
         elide: A run of more like taps than this is shortened with dots; 0 draws them all.
@@ -126,7 +127,7 @@ def draw(
         inside=str(inside),
     )
     netlist = graph if isinstance(graph, Netlist) else _netlist(graph, fs, defaults)
-    drawing = Drawing(netlist, options, theme)
+    drawing = Drawing(with_formula_boxes(netlist).netlist, options, theme)
     if ax is not None:
         drawing.paint(ax)
     if path is not None:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from flowdsp import limits
-from flowdsp.analysis import measures
+from flowdsp.analysis.graph_measures import signals_of_measure
 from flowdsp.engine.inputs import named_inputs
 from flowdsp.engine.param_changes import with_values
 from flowdsp.errors import FlowError, brief
@@ -105,11 +105,10 @@ def sweep(
 
 def _measured_signals(graph: Graph, named: dict[str, Measure]) -> list[str]:
     """Return the signals that the measures written as expressions use."""
-    param_names = {*graph.params, *graph.aliases} - {*graph, *graph.outputs}
     signals: list[str] = []
     for measure in named.values():
         if isinstance(measure, str):
-            signals += measures.signals_in(measure, param_names)
+            signals += signals_of_measure(graph, measure)
     return signals
 
 

@@ -101,6 +101,17 @@ def test_like_sections_get_a_lane_each(structure, form, channels):
     check_bits(fd.realize(sos, structure, section=form, x_past=[1, -1], y_past=[0.5]), channels)
 
 
+def test_formulas_get_the_rewrites_of_generated_structures():
+    taps = signal.firwin(133, 0.3)
+    terms = " + ".join(f"h[{k}]*x[n-{k}]" for k in range(133))
+    generated = fd.realize((taps, [1]), "transversal")
+    assert ops(fd.equations(f"y = {terms}", h=taps)) == ops(generated)
+    section = "{1} = 0.2*{0} + 0.4*{0}[n-1] + 0.3*{0}[n-2] - 0.25*{1}[n-2] - 0.5*{1}[n-1]"
+    cascade = fd.equations(";".join(section.format(*pair) for pair in ("xu", "uv", "vw", "wy")))
+    sos = [[0.2, 0.4, 0.3, 1, 0.5, 0.25]] * 4
+    assert banks(cascade) == banks(fd.realize(np.array(sos), "cascade", section="direct1")) != []
+
+
 def test_many_sections_are_split_into_banks():
     sos = np.tile(signal.butter(2, 0.4, output="sos"), (21, 1))
     graph = fd.realize(sos, "cascade")

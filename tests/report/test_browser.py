@@ -276,3 +276,13 @@ def test_a_script_whose_width_is_not_known_is_not_stretched():
     lines = svg_text(labelled("مرشح تمرير", "低通")).split("<text ")
     assert ["textLength" in line for line in lines if "مرشح" in line] == [False]
     assert ["textLength" in line for line in lines if "低通" in line] == [True]
+
+
+def test_a_formula_in_a_box_opens_and_its_parts_have_titles(visit):
+    page = visit(fd.equations("w = tanh(3*x) * (1 + abs(w[n-1]) / 2) + x^2; y = w - x"), NOISE)
+    page.click('[id="block-w"]')
+    listed = page.locator("#signal option").all_inner_texts()
+    assert {"3*x in w", "w[n-1]"} <= set(listed) and ":" not in "".join(listed)
+    page.select_option("#signal", label="3*x in w")
+    assert chosen_value(page) == pytest.approx(3 * NOISE[0], rel=1e-5)
+    assert ":gain" not in page.text_content("main")

@@ -5,7 +5,7 @@ Such a `Network` can be reversed, pruned and condensed, and turned back into blo
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from flowdsp.graph_walks import upstream
@@ -69,12 +69,19 @@ def pruned(network: Network, targets: Iterable[FlowVertex] | None = None) -> Net
     }
 
 
-def condensed(network: Network) -> tuple[Network, dict[FlowVertex, Term]]:
+def condensed(
+    network: Network, keep: Container[FlowVertex] = ()
+) -> tuple[Network, dict[FlowVertex, Term]]:
     """Fold the gains and delays of a pruned network into the adders that they feed.
 
     Returns the network of the source and the adders, and each old vertex as a term of it.
+    The vertices in `keep` count as adders.
     """
-    folded = {vertex: Term(vertex) for vertex, terms in network.items() if len(terms) != 1}
+    folded = {
+        vertex: Term(vertex)
+        for vertex, terms in network.items()
+        if len(terms) != 1 or vertex in keep
+    }
     adders = list(folded)
 
     def fold(term: Term) -> Term:

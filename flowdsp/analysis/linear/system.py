@@ -6,6 +6,7 @@ import functools
 
 from flowdsp.analysis.linear import flow_graph, from_netlist
 from flowdsp.analysis.linear.costs import Cost, cost_of
+from flowdsp.analysis.linear.equation_text import equation_text
 from flowdsp.analysis.linear.factored_ratios import Ratio
 from flowdsp.analysis.linear.flow_graph import FlowVertex
 from flowdsp.analysis.linear.loop_solver import solve
@@ -99,6 +100,10 @@ class LinearSystem(TransferFunction):
                     with located(None, group.graph.origin):
                         return Mask.read(shown["mask"], group.params)
         return None
+
+    def equations(self) -> str:
+        """Return the structure as equations, one for each sum, which `fd.equations` reads back."""
+        return equation_text(self._netlist, *self._flow_graph, self.source, self.target)
 
     def state_space(self) -> StateSpace:
         """Return the matrices whose states are the delays' contents, in order from the input."""

@@ -60,9 +60,10 @@ class _Wiring:
         rate_matters = any(request.follows_rate for request, _ in requests)
         has_one_rate = rate_matters and RateKeeping().of(self.written)
         self.assembly.delay_lines.build(has_one_rate)
+        probed = {probe.partition(".")[0] for probe in probes}
         for name in self.assembly.copies:
             is_frame = self.assembly.side_by_side(name) is not None
-            if is_frame and (name in probes or self.graph.is_used(name)):
+            if is_frame and (name in probed or self.graph.is_used(name)):
                 self._add_frame_of_copies(name)
         self.graph.check_signals(allow_formulas=False)
         return self.graph

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from flowdsp.analysis.graph_measures import signals_of_measures
 from flowdsp.engine.inputs import common_channels, read_inputs
 from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import Simulator, default_samples
@@ -39,14 +40,21 @@ class Feeder:
     """
 
     def __init__(
-        self, graph: Graph, given: Mapping[str, Recording], samples: int | None, fs: float | None
+        self,
+        graph: Graph,
+        given: Mapping[str, Recording],
+        samples: int | None,
+        fs: float | None,
+        probes: Sequence[str] = (),
     ) -> None:
         self.recordings = dict(given)
         self.notes: list[str] = []
         data = read_inputs(graph, self._read(dict.fromkeys(given, 0)))
         lacking = [name for name in graph.inputs if name not in given and not graph.wires(name)]
         feeds = {name: each.feed for name, each in data.items()} | dict.fromkeys(lacking, Feed())
-        self.netlist = netlist = elaborate(graph, fs, feeds)
+        self.netlist = netlist = elaborate(
+            graph, fs, feeds, probes=[*probes, *signals_of_measures(graph)]
+        )
         self.channels = common_channels(data)
         self.ratios = {name: netlist.instances[name].clock.rate for name in feeds}
         if samples is not None:

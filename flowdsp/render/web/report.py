@@ -20,6 +20,7 @@ from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist
 from flowdsp.model.params import taught_names
 from flowdsp.model.signals import Signal
+from flowdsp.model.titles import title_of
 from flowdsp.render.web.document import document
 from flowdsp.render.web.feeding import Feeder
 from flowdsp.render.web.linear import analysis_of
@@ -66,7 +67,9 @@ def report(
     given = [probe] if isinstance(probe, str | Signal) else probe or ()
     probes = [each.name if isinstance(each, Signal) else str(each) for each in given]
     drawing = {"expand": expand, "coefficients": coefficients, "elide": elide}
-    write_report(Feeder(graph, recordings, samples, fs), path, probes, steps, drawing, engine)
+    write_report(
+        Feeder(graph, recordings, samples, fs, probes), path, probes, steps, drawing, engine
+    )
 
 
 def check_path(path: Any) -> None:
@@ -88,6 +91,7 @@ def _sheet_data(sheet: PageDiagram, run: ReportRun) -> dict[str, Any]:
         "problem": sheet.problem,
         "rate": [sheet.rate.numerator, sheet.rate.denominator],
         "signals": [[name, run.places[port]] for name, port in sheet.ports.items()],
+        "titles": list(sheet.titles.items()),
         "wires": sheet.wires,
         "blocks": list(sheet.blocks.items()),
     }
@@ -95,7 +99,7 @@ def _sheet_data(sheet: PageDiagram, run: ReportRun) -> dict[str, Any]:
 
 def _count_rows(run: ReportRun) -> list[list[str]]:
     rows = [
-        [block, event.replace("_", " "), str(count)]
+        [title_of(run.netlist, block), event.replace("_", " "), str(count)]
         for block, events in run.counts.items()
         for event, count in events.items()
     ]

@@ -14,7 +14,9 @@ from flowdsp.errors import FlowError, brief
 from flowdsp.model import params
 from flowdsp.model.expressions import plain
 from flowdsp.model.netlist import Netlist, Port
+from flowdsp.model.titles import title_of
 from flowdsp.primitives.delays import Delay
+from flowdsp.render.diagram.formula_boxes import BoxedNetlist, with_formula_boxes
 from flowdsp.render.diagram.layout.geometry import DiagramLayout, DrawnWire, Symbol
 from flowdsp.render.drawing import draw
 from flowdsp.render.web.partials import partial_sums
@@ -25,6 +27,8 @@ from flowdsp.render.web.value_labels import ValuePlacer
 MOST_SHEETS, MOST_WIRES = 80, 1500
 #: How many of a delay's contents are listed.
 CELLS = 16
+#: What follows the name of the input of a delay, if no wire of the diagram carries it.
+_DELAYED = " (delayed)"
 
 
 @dataclass
@@ -36,6 +40,7 @@ class PageDiagram:
         ports: The signals that it shows, by their names here.
         rate: Of its slider, as a multiple of fs: that of its fastest sampled signal.
         problem: Why it has no drawing.
+        titles: What the page shows in place of each name that was invented.
     """
 
     name: str
@@ -45,12 +50,15 @@ class PageDiagram:
     problem: str = ""
     wires: list[dict[str, Any]] = field(default_factory=list)
     blocks: dict[str, dict[str, Any]] = field(default_factory=dict)
+    titles: dict[str, str] = field(default_factory=dict)
 
 
-def sheets_of(netlist: Netlist, options: Mapping[str, Any]) -> list[PageDiagram]:
-    """Draw a netlist, and then each nested graph that a drawing shows closed."""
+def sheets_of(true_netlist: Netlist, options: Mapping[str, Any]) -> list[PageDiagram]:
+    """Draw a netlist, and then each nested graph and formula that a drawing shows closed."""
     params.read("coefficients", params.choice("values", "symbols"), options["coefficients"], {})
     params.read("elide", params.integer(0), options["elide"], {})
+    boxed = with_formula_boxes(true_netlist)
+    netlist = boxed.netlist
     sheets: list[PageDiagram] = []
     names = [""]
     members = Counter(name.rpartition("/")[0] for name in {*netlist.instances, *netlist.groups})
@@ -73,9 +81,23 @@ def sheets_of(netlist: Netlist, options: Mapping[str, Any]) -> list[PageDiagram]
             continue
         sheet.svg = drawing.svg()
         _fill(sheet, netlist, drawing.layout)
+        sheet.ports = {name: boxed.true_port(port) for name, port in sheet.ports.items()}
+        sheet.titles = _titles(sheet, true_netlist, boxed)
         closed = (s.block for s in drawing.layout.symbols if s.nested and s.shape != "frame")
         names += dict.fromkeys(closed)
     return sheets
+
+
+def _titles(sheet: PageDiagram, true_netlist: Netlist, boxed: BoxedNetlist) -> dict[str, str]:
+    steps = sheet.name.split("/")
+    outer_sheets = ["/".join(steps[: depth + 1]) for depth in range(len(steps))]
+    titles = {}
+    for name in (*outer_sheets, *sheet.ports, *(block["name"] for block in sheet.blocks.values())):
+        signal = name.removesuffix(_DELAYED)
+        title = title_of(true_netlist, boxed.true_names.get(signal, signal))
+        if title != signal:
+            titles[name] = title + name.removeprefix(signal)
+    return titles
 
 
 def _fill(sheet: PageDiagram, netlist: Netlist, layout: DiagramLayout) -> None:
@@ -107,7 +129,7 @@ def _block(sheet: PageDiagram, netlist: Netlist, symbol: Symbol, role: str) -> d
         written = (
             f"{spec.spellings.get(key, key)} = {short(value)}" for key, value in values.items()
         )
-        found["about"] = ", ".join([spec.type, *written])[:200]
+        found["about"] = (spec.formula or ", ".join([spec.type, *written]))[:200]
         found["label"] = spec.label
         ports = netlist.groups[name].outputs.values() if symbol.nested else [Port(name)]
         port = next(iter(ports), None)
@@ -131,7 +153,7 @@ def _delay(sheet: PageDiagram, netlist: Netlist, symbol: Symbol, block: Delay) -
     source_name = None
     if not (instance.clock.analog or netlist.type_of(Port(symbol.block)).shape):
         source = instance.sources[0]
-        unlisted = f"{netlist.instances[source.block].signal(source.output)} (delayed)"
+        unlisted = f"{netlist.instances[source.block].signal(source.output)}{_DELAYED}"
         source_name = next((name for name, port in sheet.ports.items() if port == source), unlisted)
         sheet.ports[source_name] = source
     initial = np.asarray(block.initial, complex)

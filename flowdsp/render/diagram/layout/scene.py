@@ -6,10 +6,11 @@ from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
+from flowdsp.errors import FormulaPlace
 from flowdsp.model.clocks import Clock
 from flowdsp.model.netlist import Instance, Netlist, Port
 from flowdsp.model.wires import Ref
-from flowdsp.render.diagram.layout import symbols, text
+from flowdsp.render.diagram.layout import mathematics, symbols, text
 from flowdsp.render.diagram.layout.sheet import Link, Net, Sheet, SheetNode
 from flowdsp.render.diagram.layout.text import Text
 
@@ -18,7 +19,15 @@ _SYMMETRIC = {"dot", "hypot", "and", "or", "xor", "min", "max"}
 #: These types deal a signal out to parallel branches, or gather those.
 _BANKS = {"commutator", "distributor", "split", "join", "stack"}
 #: The labels of inputs, where they differ from the inputs' names.
-_PORTS = {"select": ("if", "then", "else"), "compare": ("a", "b"), "divide": ("a", "b")}
+_PORTS = {
+    "select": ("if", "then", "else"),
+    "compare": ("a", "b"),
+    "divide": ("a", "b"),
+    "pow": ("a", "b"),
+}
+
+#: The font size of a signal's name on its wire.
+_NAME_SIZE = 13
 
 #: What enters a node: a signal, its sign, and the label of the port.
 Input = tuple[Port, int, Text | None]
@@ -125,6 +134,7 @@ class SheetFiller:
         for node, _ in entries:
             self.fit(node)
         self.note_rates_and_shapes()
+        self.note_names_of_formulas(path)
         if not self.sheet.framed:
             self.note_default_inputs(path)
 
@@ -134,6 +144,21 @@ class SheetFiller:
             is_input = node.shape == "terminal" and node.outputs
             if is_input and self.netlist.groups[""].graph.wires(node.block) and not node.out.links:
                 del self.sheet.nodes[node]
+
+    def note_names_of_formulas(self, path: str) -> None:
+        """Write the name of each formula over its wire, unless an output there has that name."""
+        group = self.netlist.groups[path]
+        for node in self.sheet.nodes:
+            name = node.block.removeprefix(prefix_of(path))
+            if node.shape in ("terminal", "frame") or name not in group.graph or not node.outputs:
+                continue
+            origin = group.graph.spec(name).origin
+            own_name = name.rpartition("/")[2]
+            is_named = isinstance(origin, FormulaPlace) and origin.owner == own_name
+            is_output = group.outputs.get(name) == self.ports[node.out]
+            if is_named and not is_output:
+                rest = text.line(", ", node.out.note) if node.out.note else ""
+                node.out.note = text.line(text.variable(own_name), rest, size=_NAME_SIZE)
 
     def note_default_inputs(self, path: str) -> None:
         """Where blocks stand in for an input, write the input's name over their wire."""
@@ -271,4 +296,4 @@ def _primitive_inputs(node: SheetNode, instance: Instance) -> list[Input]:
 
 
 def _port_label(name: str) -> Text:
-    return text.small(text.variable(name))
+    return text.small(mathematics.signal_name(name))

@@ -14,12 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, FormulaPlace
 from flowdsp.ir.formats import Format
 from flowdsp.model import expressions
 from flowdsp.model.graph import Graph, Spec
-from flowdsp.model.netlist import Instance, Netlist
-from flowdsp.render.diagram.layout import text
+from flowdsp.model.netlist import Instance, Netlist, is_invented
+from flowdsp.render.diagram.layout import mathematics, text
 from flowdsp.render.diagram.layout.sheet import EAST, SOUTH, WEST, DrawOptions, SheetNode
 from flowdsp.render.diagram.layout.text import MINUS, Text, italic, line, small, sub, sup
 
@@ -59,6 +59,7 @@ _FORMULAS = {
     "floor": line("⌊ · ⌋"),
     "ceil": line("⌈ · ⌉"),
     "divide": line(italic("a"), " / ", italic("b")),
+    "pow": line(italic("a"), text.TextRun("b", True, 1)),
     "matmul": line(italic("a b")),
     "outer": line(italic("a b"), text.TextRun("T", True, 1)),
     "sum": line("Σ"),
@@ -99,7 +100,7 @@ def terminal(name: str, block: str, kind: str, analog: bool, label: str | None =
     elif text.is_variable(name):
         caption = [line(text.variable(name), "(", italic(_argument(name, analog)), ")")]
     else:
-        caption = [text.variable(name)]
+        caption = [mathematics.signal_name(name)]
     side, half = (WEST, 3) if kind == "input" else (EAST, 1)
     return SheetNode(block, kind, "terminal", caption=caption, side=side, half=half, up=3, down=3)
 
@@ -122,7 +123,7 @@ def primitive(instance: Instance, options: DrawOptions) -> SheetNode:
     values = {
         key: value for key, value in values.items() if not _is_default_zero(block, key, value)
     }
-    name = _own_name(instance.name, kind)
+    name = _own_name(instance.name, spec, kind)
     notes = [small(_format(block.format))] if block.format else []
     if kind == "gain":
         node = SheetNode(instance.name, kind, "triangle", at=spec.at, named=bool(label), half=11)
@@ -181,7 +182,12 @@ def nested(netlist: Netlist, path: str, outer: str, options: DrawOptions) -> She
     """Return the closed box of a nested graph or a generator."""
     group = netlist.groups[path]
     spec = group.spec
-    names = ChainMap[str, Any]({}, netlist.groups[outer].params)  # type: ignore[arg-type]
+    if spec.formula is not None:
+        lines = text.typed(spec.label) if spec.label else mathematics.typeset(spec.formula)
+        lines += _settings(_variables(spec, {}), options)
+        return SheetNode(path, spec.type, lines=lines, up=18, down=18, nested=True, at=spec.at)
+    scope: Any = spec.names_in_scope(netlist.groups[outer].params)
+    names = ChainMap[str, Any]({}, scope)
     ports = list(group.inputs.values() or group.outputs.values())
     if ports and not netlist.instances[ports[0].block].clock.analog:
         names["fs"] = netlist.hertz(ports[0])
@@ -198,7 +204,10 @@ def nested(netlist: Netlist, path: str, outer: str, options: DrawOptions) -> She
 
 def title(path: str, label: str | None) -> Text:
     """Return the words over a frame."""
-    name = words(path.rpartition("/")[2]) if label is None else " ".join(label.splitlines())
+    name = path.rpartition("/")[2]
+    if is_invented(name):  # a block that a formula calls is known by its type
+        name = re.sub(r".*:|[0-9]+$", "", name)
+    name = words(name) if label is None else " ".join(label.splitlines())
     return text.typed(name)[0]._replace(size=12.5)
 
 
@@ -207,23 +216,39 @@ def _is_default_zero(block: Any, key: str, value: Any) -> bool:
     return all(isinstance(v, int | float) and not v for v in (value, block.parameters[key].default))
 
 
-def _own_name(path: str, kind: str) -> str:
-    """Return a block's name, unless that only repeats its type or is not the user's."""
+def _variables(spec: Spec, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the variables of a copy, but for those that are just the value of a parameter."""
+    passed_on = [spec.params[key] for key in values if isinstance(spec.params[key], str)]
+    return {
+        name: value
+        for name, value in spec.variables.items()
+        if name not in passed_on and not isinstance(value, range)  # a range only counts copies
+    }
+
+
+def _own_name(path: str, spec: Spec, kind: str) -> str:
+    """Return a block's name, unless that only repeats its type or is not the user's.
+
+    The name of a formula belongs to its signal, and is written on the wire.
+    """
     name = path.rpartition("/")[2]
+    if isinstance(spec.origin, FormulaPlace) and name.startswith(spec.origin.owner):
+        return ""
     repeats_type = name.rstrip(string.digits) in (kind, kind.rstrip(string.digits))
     return "" if repeats_type or ":" in name else name
 
 
 def _heading(path: str, spec: Spec, values: Mapping[str, Any], options: DrawOptions) -> list[Text]:
     kind = PurePath(spec.type).stem or spec.type
-    name = _own_name(path, kind)
+    name = _own_name(path, spec, kind)
     if spec.label is not None:
         lines = text.typed(spec.label)
     elif text.is_variable(name):
         lines = [text.variable(name)]
     else:
         lines = [line(row) for row in textwrap.wrap(words(name or kind), 18)]
-    values = {spec.spellings.get(key, key): value for key, value in values.items()}
+    variables = _variables(spec, values)
+    values = variables | {spec.spellings.get(key, key): value for key, value in values.items()}
     shows_type = words(kind).lower() in " ".join(map(str, lines)).lower()
     return lines + _settings(values, options, [] if shows_type else text.typed(words(kind))[:1])
 
@@ -289,7 +314,7 @@ def _coefficient(instance: Instance, value: Any, options: DrawOptions) -> Text:
     if instance.spec.params.get("divisor") is not None:
         sides = (str(instance.spec.params[key]) for key in ("value", "divisor"))
         written = "/".join(part if re.fullmatch(r"[\w.]+", part) else f"({part})" for part in sides)
-    name = _own_name(instance.name, instance.block.type_name)
+    name = _own_name(instance.name, instance.spec, instance.block.type_name)
     if options.symbols and isinstance(written, str) and len(written) <= 24:
         # The split leaves the names at the odd places, and numbers and operators at the even ones.
         parts = re.split(r"(?<![\w.])([A-Za-z_]\w*)", " ".join(written.split()))

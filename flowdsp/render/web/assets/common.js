@@ -99,6 +99,9 @@ const traceOf = (signal) => signal.traces[state.channel];
 /** Return the signal that has this name in the open diagram, or among the inputs and outputs. */
 const signalNamed = (name) => report.signals[state.sheet.places.get(name)];
 
+/** Return what the page shows for a name: the name itself, unless it was invented. */
+const titleOf = (name) => state.sheet.titles.find(([each]) => each === name)?.[1] ?? name;
+
 /** Return a signal's newest sample at the slider's instant, and whether it falls just then. */
 function sampleNow(signal) {
   // A step is `numerator / denominator` samples of the signal. Whole numbers keep this exact.

@@ -35,7 +35,7 @@ function showBreadcrumbs(sheet, isNested) {
     return;
   }
   const trail = report.sheets.filter((outer) => !outer.name || sheet.name.startsWith(`${outer.name}/`));
-  const title = (each) => each.name.split("/").at(-1) || report.name;
+  const title = (each) => ownTitle(each.name) || report.name;
   const crumb = (outer) => [html("button", { class: "link", click: () => visit(outer.name) }, title(outer)), " / "];
   sheet.outer = trail.at(-1).name;
   byId("crumbs").replaceChildren(...trail.flatMap(crumb), title(sheet));
@@ -51,7 +51,7 @@ function wireUp(picture, sheet) {
   for (const wire of picture.querySelectorAll(".wire[data-signal]")) {
     const name = wire.dataset.signal;
     const d = [...wire.querySelectorAll("path:not([fill])")].map((path) => path.getAttribute("d")).join("");
-    wire.prepend(svg("title", {}, name), svg("path", { class: "reach", d }));
+    wire.prepend(svg("title", {}, titleOf(name)), svg("path", { class: "reach", d }));
     target(wire, name, null, () => choose(name));
   }
   for (const { name, at, terms } of sheet.wires) addChip(name, at, terms ? "chip partial" : "chip", { terms });
@@ -59,12 +59,20 @@ function wireUp(picture, sheet) {
   for (const [id, block] of sheet.blocks) {
     const element = elements.get(id);
     if (!element) continue;
-    const text = `${block.name}: ${block.about}`;
+    const text = `${titleOf(block.name)}: ${block.about}`;
     filled(element, { role: "button", tabindex: -1, "aria-label": text }, [svg("title", {}, text)]);
     target(element, block.signal, block, () => (block.opens ? visit(block.name) : choose(block.signal, block)));
     if (block.delay?.length) addDelay(block);
   }
   diagram.targets.find(({ block }) => block)?.element.setAttribute("tabindex", 0);
+}
+
+/** Return the title of a block without those of the graphs that hold it. */
+function ownTitle(name) {
+  const outer = name.slice(0, name.lastIndexOf("/") + 1);
+  const outerTitle = outer && `${titleOf(outer.slice(0, -1))}/`;
+  const title = titleOf(name);
+  return title.startsWith(outerTitle) ? title.slice(outerTitle.length) : title;
 }
 
 function addChip(name, [x, y], kind, { block = null, terms = null }) {
@@ -86,7 +94,7 @@ function addDelay(block) {
   const { length, source } = block.delay;
   if (length < 2 || !source) return;
   const cells = Array.from({ length: Math.min(length, CELLS) }, () => html("span", { class: "cell" }));
-  const name = html("b", {}, `${block.name.split("/").at(-1)} holds, newest first`);
+  const name = html("b", {}, `${ownTitle(block.name)} holds, newest first`);
   const row = html("div", { class: "register", "data-name": block.name }, name, ...cells.slice(0, -1));
   row.append(length > CELLS ? "…" : "", cells.at(-1));
   byId("registers").append(row);
@@ -123,7 +131,7 @@ function showValues() {
     const digits = signal.complex || signal.shape.length ? 2 : 3;
     const tooLong = signal.complex && signal.shape.length && elements;
     text.textContent = tooLong ? "[…]" : sampleText(signal, elements, digits, 1);
-    tip.textContent = `${terms ? "part of " : ""}${name}[${index}] = ${sampleText(signal, elements, 10)}`;
+    tip.textContent = `${terms ? "part of " : ""}${titleOf(name)}[${index}] = ${sampleText(signal, elements, 10)}`;
     // The text is held to this length, so that it fits its chip in any font.
     const length = 4.4 * text.textContent.length;
     setAttributes(text, { textLength: length, lengthAdjust: "spacingAndGlyphs" });

@@ -17,7 +17,7 @@ function visit(name) {
   byId("step").max = lastStep;
   for (const id of ["previous", "animate", "next", "step"]) byId(id).disabled = lastStep === 0;
   const names = [...sheet.places.keys()].sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
-  byId("signal").replaceChildren(...names.map((each) => html("option", { value: each }, each)));
+  byId("signal").replaceChildren(...names.map((each) => html("option", { value: each }, titleOf(each))));
   state.name = firstSignal(sheet, from, names);
   setStep(Math.floor(seconds * report.fs * stepsPerSample + 1e-9));
   choose(state.name);
