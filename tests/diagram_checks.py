@@ -8,6 +8,7 @@ from collections import Counter
 import numpy as np
 
 import flowdsp as fd
+from flowdsp.render.diagram.formula_boxes import with_formula_boxes
 from flowdsp.render.diagram.layout.scene import fed_inputs
 
 CLOSE = 1e-6
@@ -131,6 +132,7 @@ def trace(layout):
 
 def check_wiring(layout, netlist):
     """Assert that the drawn wires are the netlist's, and that each names the signal it carries."""
+    netlist = with_formula_boxes(netlist).netlist
     closed = [s.block for s in layout.symbols if s.nested and s.shape != "frame"]
 
     def shown(block):

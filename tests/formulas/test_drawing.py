@@ -10,7 +10,6 @@ from diagram_checks import check_wiring, crossings, faults
 
 import flowdsp as fd
 from flowdsp.model.elaborate import elaborate
-from flowdsp.render.diagram.formula_boxes import with_formula_boxes
 from flowdsp.render.diagram.layout.mathematics import typeset
 from flowdsp.render.web.sheets import sheets_of
 
@@ -62,7 +61,7 @@ def test_a_long_nonlinear_formula_is_a_box_that_opens(load):
     assert "select" in texts(fd.draw(graph, expand="pole"))
     assert {"select", "env(n − 1)", "want", "pole"} <= set(texts(fd.draw(graph, inside="pole")))
     opened = fd.draw(graph, expand=True).layout
-    check_wiring(opened, with_formula_boxes(elaborate(graph)).netlist)
+    check_wiring(opened, elaborate(graph))
     assert not faults(opened) and not faults(closed.layout)
 
 
