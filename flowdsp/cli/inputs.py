@@ -17,11 +17,12 @@ from flowdsp.errors import FlowError, brief, counted, located, suggest
 from flowdsp.files import signals
 from flowdsp.files.formats import image_sequences
 from flowdsp.files.formats.base import Array, FileOptions, Recording
+from flowdsp.files.formats.iq import as_iq
 from flowdsp.ir import frames
 from flowdsp.model import params
 from flowdsp.model.elaborate import Feed, graph_rate
 from flowdsp.model.graph import Graph, rate_in_hertz
-from flowdsp.model.scopes import declared_shape, unchecked_scope
+from flowdsp.model.scopes import declared_complex, declared_shape, unchecked_scope
 
 #: An array is taken to be transposed if it has more channels than this and than it has samples.
 _MANY_CHANNELS = 64
@@ -146,6 +147,8 @@ class InputFiles:
             for name, path in paths.items():
                 options = self._options(graph, name, fs, raw)
                 recording = stack.enter_context(signals.reading(path, options))
+                if _holds_iq(recording, graph, name):
+                    recording = as_iq(recording, path)
                 recording = _as_frames(recording, declared_shape(graph, name), path)
                 recordings[name] = recording
                 empty = recording.read(0)
@@ -205,6 +208,15 @@ def _input_rate(graph: Graph, name: str, fs: float, file_fs: float | None, path:
                 f"Resample the file, or run the graph at its rate, with {other}.",
             )
     return rate
+
+
+def _holds_iq(recording: Recording, graph: Graph, name: str) -> bool:
+    """Return whether a file's channels are I and Q, and not the real elements of a frame."""
+    if not declared_complex(graph, name):
+        return False
+    declared = declared_shape(graph, name)
+    fills_the_frame = list(recording.read(0).shape[1:] or [1]) == declared
+    return len(declared) <= 1 and not fills_the_frame
 
 
 class _Mono(Recording):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 from typing import Any
@@ -9,13 +10,15 @@ from typing import Any
 import numpy as np
 
 from flowdsp import limits
-from flowdsp.errors import FlowError, brief, located, suggest
+from flowdsp.errors import FlowError, brief, located, suggest, warn
 from flowdsp.files import coe
-from flowdsp.files.formats.base import Array, FileOptions
+from flowdsp.files.formats.base import Array, FileOptions, pick_channels
 from flowdsp.files.signals import reading
 from flowdsp.files.tables import cells
 from flowdsp.files.text import decoded, read_file
+from flowdsp.model.clocks import same_rate
 
+_AUDIO = (".wav", ".flac")
 #: Comments, prompts and NumPy's annotations. A spreadsheet's #N/A or #DIV/0! is no comment.
 _COMMENT = re.compile(
     r"(#(?!N/A|\w+[!?/])|%|//|```|>>).*|/\*.{0,2000}?\*/|dtype=[\w.]+|shape=\(.*?\)"
@@ -37,14 +40,23 @@ _OTHER_NAMES = {"b": ("numerator", "num"), "a": ("denominator", "den"), "sos": (
 _DOUBTFUL = re.compile(rf"\"\"|[,;][ \t]*[,;][ \t,;]{{0,99}}[-+.\d]|(?<!\w)\( ?{_NUMBER} ?\)")
 
 
-def read_coefficients(path: str | os.PathLike[str], name: str | None = None) -> Array:
+def read_coefficients(
+    path: str | os.PathLike[str], name: str | None = None, *, most: int | None = None
+) -> Array:
     """Return the list or the matrix of numbers in a file.
 
     Args:
         name: Which to take if the file holds several, as in ``b = ...`` and ``a = ...``.
+        most: How many numbers it may hold.
     """
-    if str(path).lower().endswith((".npy", ".npz", ".mat", ".wav", ".flac")):
-        return _read_binary(path, name)
+    if str(path).lower().endswith((".npy", ".npz", ".mat", *_AUDIO)):
+        return _read_binary(path, name, most)
+    found = _read_text(path, name)
+    _check_size(path, found.size, most)
+    return found
+
+
+def _read_text(path: str | os.PathLike[str], name: str | None) -> Array:
     with located(None, str(path)):
         text = decoded(read_file(path, limits.GRAPH_FILE_BYTES))
         if coe.is_coe(text):
@@ -58,6 +70,31 @@ def read_coefficients(path: str | os.PathLike[str], name: str | None = None) -> 
     return found
 
 
+def audio_rate(path: str) -> float | None:
+    """Return the rate of a list that is audio, such as an impulse response."""
+    if not path.lower().endswith(_AUDIO):
+        return None
+    with reading(path, FileOptions()) as recording:
+        return recording.fs
+
+
+def warn_of_other_rate(path: str, file_fs: float | None, fs: float) -> None:
+    if file_fs and not same_rate(file_fs, fs):
+        warn(
+            f"{path} is at {file_fs:.10g} Hz, but the graph runs at {fs:.10g} Hz, "
+            "which shifts its frequencies. Resample it first, with convert_rate."
+        )
+
+
+def _check_size(path: str | os.PathLike[str], size: int, most: int | None) -> None:
+    if most and size > most:
+        raise FlowError(
+            f"it holds more than the {most} values that a list may have",
+            "Shorten it, or feed it to an input.",
+            origin=str(path),
+        )
+
+
 def _choose(lists: dict[str, Array], name: str) -> Array:
     if not lists:
         raise FlowError("there are no numbers in it", "List the coefficients.")
@@ -67,13 +104,22 @@ def _choose(lists: dict[str, Array], name: str) -> Array:
             return found
     raise FlowError(
         f"it holds several lists, and none is called {brief(name)}",
-        f"{suggest(name, lists)} Choose one with @FILE:NAME.",
+        f"{suggest(name, lists)} Choose one with @FILE:NAME, or file('FILE', 'NAME').",
     )
 
 
-def _read_binary(path: str | os.PathLike[str], name: str | None) -> Array:
+def _read_binary(path: str | os.PathLike[str], name: str | None, most: int | None) -> Array:
     with reading(path, FileOptions(variable=name, frame_axes=2)) as recording:
-        return recording.read_all()
+        width = math.prod(recording.read(0).shape[1:])
+        samples = recording.read(most // width + 1) if most else recording.read_all()
+    _check_size(path, samples.size, most)
+    if not str(path).lower().endswith(_AUDIO) or samples.ndim == 1:
+        return samples
+    # Each channel of an impulse response is a list of its own.
+    if name and (name.lower() in ("left", "right") or name.isdecimal()):
+        with located(None, str(path)):
+            return samples[:, pick_channels(name, samples.shape[1])]
+    return samples.T
 
 
 class _NumberList:

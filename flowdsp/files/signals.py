@@ -30,6 +30,7 @@ from flowdsp.files.formats.base import (
     Track,
     Writer,
 )
+from flowdsp.files.formats.iq import as_iq
 from flowdsp.files.text import can_seek, read_limited
 from flowdsp.model import params
 from flowdsp.model.graph import rate_in_hertz
@@ -48,6 +49,7 @@ def read_signal(
     channels: int = 1,
     time: str | int | None = None,
     time_unit: str | None = None,
+    complex: bool = False,
 ) -> tuple[Array, float]:
     """Return the samples in a file, with time as axis 0, and their rate in Hz.
 
@@ -62,6 +64,7 @@ def read_signal(
         pcm, channels: The layout of a file without a header, such as "s16le" and 2.
         time: The column of time stamps, or "none", if the one that is found is wrong.
         time_unit: The unit of the time stamps, such as "ms".
+        complex: Return complex samples. Two real channels are then I and Q.
     """
     if isinstance(path, list | tuple) and path and all(map(image_sequences.is_picture, path)):
         path = image_sequences.PictureFiles.of(path)
@@ -76,7 +79,11 @@ def read_signal(
                 "Leave fs out; a resample block changes the rate.",
                 origin=str(path),
             )
+        if complex:
+            recording = as_iq(recording, str(path))
         samples = recording.read_all()
+        if complex:
+            samples = samples.astype(np.complex128, copy=False)
         rate = recording.fs or fs or 1
     sure = not recording.doubts and (recording.fs or fs or _is_still(recording))
     level = logging.INFO if sure else logging.WARNING

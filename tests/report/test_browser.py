@@ -286,3 +286,15 @@ def test_a_formula_in_a_box_opens_and_its_parts_have_titles(visit):
     page.select_option("#signal", label="3*x in w")
     assert chosen_value(page) == pytest.approx(3 * NOISE[0], rel=1e-5)
     assert ":gain" not in page.text_content("main")
+
+
+@pytest.mark.parametrize("shape", [None, [2]])
+def test_stereo_is_played_on_two_channels(visit, shape):
+    graph = fd.Graph(fs=8000)
+    graph.output("y", graph.input(shape=shape) * 0.5)
+    x = np.stack([NOISE, NOISE[::-1] / 4], 1)
+    page = visit(graph, x)
+    assert page.inner_text("#listen").endswith("in stereo")
+    page.evaluate("choose('y'); listen(); window.played = inspector.sound.buffer")
+    heard = page.evaluate("[0, 1].map((k) => [...played.getChannelData(k)])")
+    np.testing.assert_allclose(np.transpose(heard), 0.5 * (x - x.mean(0)), atol=1e-4)

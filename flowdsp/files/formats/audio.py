@@ -32,6 +32,9 @@ _SAMPLE_FORMATS = {
 _BITS = {"PCM_S8": 8, "PCM_U8": 8, "ULAW": 16, "ALAW": 16, **dict(_SAMPLE_FORMATS.values())}
 _STORED_BYTES = {"PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
 _LOSSY = {"OGG": "VORBIS", "MP3": "MPEG_LAYER_III"}
+#: How many channels libsndfile writes, and the containers that hold fewer.
+_MOST_CHANNELS = 1024
+_FEW_CHANNELS = {"FLAC": 8, "OGG": 8, "MP3": 2}
 #: What libsndfile logs if the header promises more bytes than the file has. Of W64 and RF64 files
 #: it checks only the size of the whole, "riff" and "Riff size".
 _SHORT_DATA = re.compile(r"(?:data|SSND|BODY|Data Size|riff|Riff size) *: (\d+) \(should be (\d+)")
@@ -218,7 +221,7 @@ def read(origin: OpenFile, options: FileOptions) -> Recording:
 
 
 class AudioWriter(Writer):
-    """Writes one signal. A complex one becomes two channels, I and Q."""
+    """Writes one signal. Each element of a vector is a channel, and a complex value is two."""
 
     def __init__(self, target: OpenFile, tracks: Sequence[Track], options: FileOptions) -> None:
         super().__init__(target, tracks, options)
@@ -236,7 +239,7 @@ class AudioWriter(Writer):
             self.subtype, bits = _SAMPLE_FORMATS[word if fits else "int24"]  # type: ignore[assignment]
         self.scale = base.FullScale(bits, options.raw)
         self.rate = round(track.fs)
-        if track.shape:
+        if len(track.shape) > 1:
             raise FlowError(
                 f"'{track.name}' has frames of {track.shape}, which audio cannot hold",
                 "Write .npy or .csv.",
@@ -270,6 +273,14 @@ class AudioWriter(Writer):
         if self.container in ("WAV", "AIFF") and values * _STORED_BYTES[self.subtype] > _WAV_BYTES:
             raise FlowError(f"{self.container} holds 4 GiB at most", "Write .rf64 or .flac.")
 
+    def _check_channels(self, channels: int) -> None:
+        most = _FEW_CHANNELS.get(self.container, _MOST_CHANNELS)
+        if channels > most:
+            raise FlowError(
+                f"{self.container} cannot hold {channels} channels, only {most}",
+                "Use WAV." if channels <= _MOST_CHANNELS else "Write .npy or .csv.",
+            )
+
     def write(self, pieces: Sequence[Array]) -> None:
         samples = self.scale.words(base.interleaved(pieces[0]))
         bits = self.scale.bits
@@ -278,8 +289,7 @@ class AudioWriter(Writer):
         samples = samples << (32 - bits) if bits else np.asarray(samples, np.float64)
         with self._checked():
             if self.sound is None:
-                if self.container in _LOSSY and channels > 8:
-                    raise FlowError(f"{self.container} cannot hold {channels} channels", "Use WAV.")
+                self._check_channels(channels)
                 self.sound = soundfile.SoundFile(
                     _handle(self.file),
                     "w",

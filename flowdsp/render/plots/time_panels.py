@@ -62,7 +62,7 @@ def parts(view: SignalView) -> Iterator[tuple[str, Array]]:
     for k, column in enumerate(columns.T):
         if columns.shape[1] == 1:
             name = ""
-        elif view.shape:
+        elif view.shape or view.from_frames:
             name = f"[{k}]"
         else:
             name = f"channel {k}"

@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 
 from flowdsp.design.coefficients import Array
-from flowdsp.engine.inputs import as_signal
+from flowdsp.engine.inputs import as_complex, as_signal
 from flowdsp.errors import FlowError, brief, located, suggest
 from flowdsp.model import params
 from flowdsp.model.elaborate import check_graph, graph_rate
 from flowdsp.model.graph import Graph, rate_in_hertz
-from flowdsp.model.scopes import declared_shape, scope_of
+from flowdsp.model.scopes import declared_complex, declared_shape, scope_of
 
+#: The rates of audio, in Hz.
+AUDIBLE = (4000, 192000)
 _COUNT = params.integer(1)
 _OF = params.choice("amplitude", "power", "db")
 _LEVELS: dict[str, params.Kind[Any]] = {
@@ -67,6 +69,7 @@ class SignalView:
         shape: Of its frames; a further axis of the samples counts channels.
         kind, options: What `show` says.
         companions: Signals that are drawn in its panel.
+        from_frames: Whether its channels were the elements of frames.
     """
 
     name: str
@@ -77,6 +80,7 @@ class SignalView:
     kind: str = ""
     options: dict[str, Any] = field(default_factory=dict)
     companions: list[SignalView] = field(default_factory=list)
+    from_frames: bool = False
 
     @property
     def label(self) -> str:
@@ -115,6 +119,13 @@ def read_show(name: str, written: Any, names: Mapping[str, Any]) -> tuple[str, d
 def is_image_shape(shape: tuple[int, ...]) -> bool:
     """Return whether frames of this shape look like grey, RGB or RGBA pictures."""
     return len(shape) > 1 and min(shape[:2]) >= 8 and shape[2:] in ((), (3,), (4,))
+
+
+def is_stereo(view: SignalView) -> bool:
+    """Return whether a signal is real pairs at an audio rate, which `show` leaves as waves."""
+    is_pairs = view.shape == (2,) and view.samples.dtype.kind != "c" and view.nature == "sampled"
+    is_wave = view.kind in ("", "waveform", "spectrum", "spectrogram")
+    return is_pairs and is_wave and AUDIBLE[0] <= view.fs <= AUDIBLE[1]
 
 
 def _usual_kind(view: SignalView) -> str:
@@ -196,6 +207,8 @@ def _signals(
         else:
             declared = declared_shape(graph, name) if name in graph.inputs else []
             view = _array_view(str(name), given, fs, declared)
+            if name in graph.inputs and declared_complex(graph, name):
+                view.samples = as_complex(view.samples, len(declared))
         if name in views and name in graph.outputs and graph.outputs[name] != name:
             # An output has the name of an input, but another signal.
             views[f"{name} (input)"] = views.pop(name)
@@ -224,6 +237,9 @@ def _apply_show(
     for name, view in views.items():
         with located(None, None if name in show else graph.origin):
             kind, view.options = read_show(name, entries.get(name), names)
+        view.kind = kind
+        if is_stereo(view):
+            view.samples, view.shape, view.from_frames = view.columns, (), True
         view.kind = kind or _usual_kind(view)
         if name in graph.inputs and graph.spec(name).label:
             view.options.setdefault("label", graph.spec(name).label)

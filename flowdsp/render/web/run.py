@@ -17,7 +17,7 @@ from flowdsp.engine.simulator import Simulator
 from flowdsp.errors import FlowError, FlowWarning, located, warn
 from flowdsp.ir.types import Fixed, SignalType
 from flowdsp.model.netlist import Netlist, Port
-from flowdsp.render.plots.views import SignalView, is_image_shape, read_show
+from flowdsp.render.plots.views import SignalView, is_image_shape, is_stereo, read_show
 from flowdsp.render.web.feeding import Feeder
 from flowdsp.render.web.sheets import PageDiagram
 from flowdsp.render.web.traces import STEPPED_ELEMENTS, PageTrace, is_audio, trace_type
@@ -175,6 +175,7 @@ class ReportRun:
             "rate": [rate.numerator, rate.denominator],
             "nature": view.nature,
             "audio": is_audio(view),
+            "stereo": is_stereo(view),
             "show": {"as": view.kind} | {k: view.options[k] for k in asked if k in view.options},
             "stepped": None if stepped[-1] == len(stepped) - 1 else stepped.tolist(),
             "traces": [trace.finish() for trace in traces],

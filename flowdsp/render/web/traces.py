@@ -17,12 +17,12 @@ from flowdsp.analysis import spectra
 from flowdsp.decibels import decibels
 from flowdsp.design.coefficients import Array
 from flowdsp.render.plots import frame_panels
-from flowdsp.render.plots.views import SignalView
+from flowdsp.render.plots.views import AUDIBLE, SignalView, is_stereo
 
 #: How many elements of a frame the slider shows.
 STEPPED_ELEMENTS = 4
-#: The rates that are played, in Hz, and for how many seconds at most.
-AUDIBLE, LONGEST_AUDIO = (4000, 192000), 30
+#: For how many seconds audio is kept at most.
+LONGEST_AUDIO = 30
 #: Values beyond this count as not finite, since their squares are not.
 _HUGE = 1e150
 #: The most that is kept of a scalar: columns of its envelope, points of a DFT, samples (unless it
@@ -60,13 +60,15 @@ def data_url(kind: str, content: bytes) -> str:
 
 
 def is_audio(view: SignalView) -> bool:
+    if is_stereo(view):
+        return True
     scalar = not view.shape and view.samples.dtype.kind != "c" and view.nature == "sampled"
     return scalar and AUDIBLE[0] <= view.fs <= AUDIBLE[1] and view.kind not in ("text", "last")
 
 
 def _parts(view: SignalView) -> int:
     """Return how many real numbers make up a value."""
-    return 2 if np.iscomplexobj(view.samples) else 1
+    return 2 if np.iscomplexobj(view.samples) or is_stereo(view) else 1
 
 
 def _power_of_two(limit: float, least: int, most: int) -> int:
@@ -176,11 +178,13 @@ class _RunningSpectrum:
     def __init__(self, view: SignalView, bins: int) -> None:
         self.view, self.bins = view, bins
         self.size = bins * (2 if view.nature == "sampled" else 32)
-        self.first = self.waiting = view.samples
+        self.first = self.waiting = view.samples.ravel()
         self.power: Any = 0.0
         self.segments = 0
+        self.energy = 0.0
 
     def add(self, samples: Array) -> None:
+        self.energy += float(np.square(abs(samples)).sum())
         if len(self.first) < self.size:
             self.first = np.concatenate([self.first, samples[: self.size - len(self.first)]])
         waiting = np.concatenate([self.waiting, samples])
@@ -192,12 +196,12 @@ class _RunningSpectrum:
             self.segments += count
         self.waiting = waiting[max(count, 0) * hop :].copy()
 
-    def finish(self, energy: float) -> dict[str, Any] | None:
+    def finish(self) -> dict[str, Any] | None:
         first, fs = self.first, self.view.fs
         if len(first) < 4 or not (first.any() or np.any(self.power)):
             return None
         early_energy = np.square(abs(first[: len(first) * 3 // 4])).sum()
-        if early_energy > (1 - 1e-5) * energy:  # a transient that has died away
+        if early_energy > (1 - 1e-5) * self.energy:  # a transient that has died away
             transform = np.fft.fft if np.iscomplexobj(first) else np.fft.rfft
             amplitude = abs(transform(first, self.size))
             method = "magnitude of the DFT"
@@ -225,17 +229,18 @@ class _RunningSpectrum:
 
 
 class Wave(PageTrace):
-    """A scalar: its first samples one by one, the envelope of all, and its spectrum."""
+    """A scalar or a stereo pair: its first samples, the envelope of all, and its spectra."""
 
     def __init__(self, view: SignalView, stepped: Array, room: int) -> None:
         super().__init__(view, stepped, room)
         self.parts = _parts(view)
         columns = _power_of_two(room / 12 / self.parts, 8, _COLUMNS)
-        bins = _power_of_two(room / 6, 8, _SEGMENT // 2)
+        sides = math.prod(view.shape)
+        bins = _power_of_two(room / 6 / sides, 8, _SEGMENT // 2)
         self.envelope = _Envelope(columns, self.parts)
-        self.spectrum = _RunningSpectrum(view, bins)
+        self.spectra = [_RunningSpectrum(view, bins) for _ in range(sides)]
         # Single samples get the room that the spectrum and the envelope leave, at 2 bytes a number.
-        spare = (room - 2 * (bins + 1)) // (2 * self.parts) - 2 * columns
+        spare = (room - 2 * sides * (bins + 1)) // (2 * self.parts) - 2 * columns
         self.most = min(max(spare, 0), self._longest(view))
         self.first: list[Array] = []
         self.codes: list[float] = []
@@ -256,7 +261,8 @@ class Wave(PageTrace):
             self.first.append(parts[: self.most - self.count].copy())
         self.envelope.add(parts, self.count)
         finite = len(samples) if self.spoiled is None else max(self.spoiled - self.count, 0)
-        self.spectrum.add(samples[:finite])
+        for spectrum, side in zip(self.spectra, samples.reshape(len(samples), -1).T, strict=True):
+            spectrum.add(side[:finite])
         self.last = samples[-1:].copy()
         if self.view.kind == "text":
             self.codes += parts[parts[:, 0] > 0, 0][: _LETTERS - len(self.codes)].tolist()
@@ -267,8 +273,10 @@ class Wave(PageTrace):
         found: dict[str, Any] = {
             "first": exact(first) if short else rounded(first),
             "last": exact(self.last),
-            "spectrum": self.spectrum.finish(self.energy),
+            "spectrum": self.spectra[0].finish(),
         }
+        if len(self.spectra) == 2:
+            found["rightSpectrum"] = self.spectra[1].finish()
         if self.count > len(first):
             found["envelope"] = self.envelope.finish(self.count)
         if self.view.kind == "text":
@@ -378,6 +386,6 @@ def _png(pixels: Array) -> bytes:
 
 
 def trace_type(view: SignalView) -> type[PageTrace]:
-    if not view.shape:
+    if not view.shape or is_stereo(view):
         return Wave
     return Pictures if view.kind == "image" and len(view.shape) in (2, 3) else Frames

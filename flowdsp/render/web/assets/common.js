@@ -94,6 +94,7 @@ function withUnit(x, unit, digits = 5) {
 const rateText = (fs) => (inSamples ? `${number(fs)} × the base rate` : withUnit(fs, "Hz", 7));
 const sizeOf = (signal) => signal.shape.reduce((a, b) => a * b, 1);
 const partsOf = (signal) => (signal.complex ? 2 : 1);
+const curvesOf = (signal) => (signal.complex || signal.stereo ? 2 : 1);
 const traceOf = (signal) => signal.traces[state.channel];
 
 /** Return the signal that has this name in the open diagram, or among the inputs and outputs. */

@@ -1,6 +1,7 @@
 // The chosen signal: its plots, its value at the slider's instant, and its sound.
 
 const MOST_LINES = 8;
+const STEREO_NAMES = ["[0]", "[1]"];
 const TIME = inSamples ? "n" : "s";
 const FREQUENCY = inSamples ? "cycles/sample" : "Hz";
 const inspector = { timeChart: null, view: null, context: null, sound: null };
@@ -15,7 +16,7 @@ function activePart() {
     if (!first || envelope || spoiled !== null) return null;
     const sizes = unpacked(first).map(Math.abs);
     const peak = sizes.reduce((a, b) => Math.max(a, b), 0);
-    const last = sizes.findLastIndex((size) => size > 1e-3 * peak) / partsOf(signal);
+    const last = sizes.findLastIndex((size) => size > 1e-3 * peak) / curvesOf(signal);
     end = Math.max(end, Math.max(1.25 * last, 32) / signal.fs);
   }
   const runSeconds = report.samples / report.fs;
@@ -26,7 +27,7 @@ function activePart() {
 function waveSeries(signal, to) {
   const { first, envelope } = traceOf(signal);
   const samples = unpacked(first);
-  const parts = partsOf(signal);
+  const parts = curvesOf(signal);
   const period = 1 / signal.fs;
   const stems = signal.nature === "sampled" && !["line", "stairs"].includes(signal.show.style);
   const stairs = signal.nature === "held" || signal.show.style === "stairs";
@@ -53,7 +54,8 @@ function timeChart(signal, options = {}) {
     spoiled: spoiled === null ? NaN : spoiled / signal.fs,
   };
   if (!course) {
-    const names = signal.complex ? ["real", "imaginary"] : [];
+    let names = signal.complex ? ["real", "imaginary"] : [];
+    if (signal.stereo) names = STEREO_NAMES;
     return new Chart({ ...common, names, series: (_, to) => waveSeries(signal, to), ...options });
   }
   const values = unpacked(course.values);
@@ -72,9 +74,12 @@ function timeChart(signal, options = {}) {
 }
 
 function spectrumChart(signal, options = {}) {
-  const { spectrum } = traceOf(signal);
+  const sides = [traceOf(signal).spectrum, traceOf(signal).rightSpectrum];
+  const spectrum = sides.find(Boolean);
   if (!spectrum) return null;
-  const levels = seriesOf(unpacked(spectrum.levels), spectrum.start, spectrum.spacing);
+  const curves = sides.flatMap((side, colour) =>
+    side ? [seriesOf(unpacked(side.levels), side.start, side.spacing, { colour })] : []);
+  const [levels] = curves;
   const span = [levels.start, levels.start + (levels.count - 1) * levels.spacing];
   const toggle = (chart, button) => {
     chart.log = !chart.log;
@@ -89,7 +94,8 @@ function spectrumChart(signal, options = {}) {
     view: signal.complex ? span : [0, Math.min(signal.show.upto ?? Infinity, span[1])],
     finest: 4 * levels.spacing,
     levels: true,
-    series: () => [levels],
+    names: signal.stereo ? STEREO_NAMES : [],
+    series: () => curves,
     buttons: signal.complex ? [] : [["Log", toggle, "Logarithmic frequency axis"]],
     ...options,
   });
@@ -169,13 +175,24 @@ function choose(name, block = null) {
   if (wasPlaying) listen();
 }
 
+/** Return the samples for each loudspeaker. A run of two channels is stereo, as frames of two are. */
+function soundOf(signal) {
+  if (signal.stereo) {
+    const pairs = unpacked(traceOf(signal).first);
+    return [0, 1].map((side) => pairs.filter((_, k) => k % 2 === side));
+  }
+  const traces = signal.traces.length === 2 ? signal.traces : [traceOf(signal)];
+  return traces.map((trace) => unpacked(trace.first));
+}
+
 function offerSound(signal) {
   const trace = traceOf(signal);
-  const seconds = signal.audio && trace.count ? unpacked(trace.first).length / signal.fs : 0;
+  const seconds = signal.audio && trace.count ? unpacked(trace.first).length / curvesOf(signal) / signal.fs : 0;
+  const how = signal.stereo || signal.traces.length === 2 ? " in stereo" : "";
   const part = seconds < durationOf(signal) ? "the first " : "";
   const button = byId("listen");
   button.hidden = seconds < 0.05;
-  button.dataset.offer = `Listen to ${part}${withUnit(seconds, "s", 2)}`;
+  button.dataset.offer = `Listen to ${part}${withUnit(seconds, "s", 2)}${how}`;
   button.textContent = button.dataset.offer;
 }
 
@@ -203,13 +220,16 @@ function showValue() {
 function listen() {
   if (byId("listen").hidden) return;
   const signal = signalNamed(state.name);
-  const samples = Float32Array.from(unpacked(traceOf(signal).first), (x) => clamp(x || 0, -1e30, 1e30));
-  const mean = samples.reduce((a, b) => a + b, 0) / samples.length;
-  const peak = samples.reduce((most, x) => Math.max(most, Math.abs(x - mean)), 1);
+  const sides = soundOf(signal).map((side) => {
+    const samples = Float32Array.from(side, (x) => clamp(x || 0, -1e30, 1e30));
+    const mean = samples.reduce((a, b) => a + b, 0) / samples.length;
+    return samples.map((x) => x - mean);
+  });
+  const peak = Math.max(...sides.map((side) => side.reduce((most, x) => Math.max(most, Math.abs(x)), 1)));
   inspector.context ??= new AudioContext();
   const { context } = inspector;
-  const buffer = context.createBuffer(1, samples.length, clamp(Math.round(signal.fs), 8000, 96000));
-  buffer.copyToChannel(samples.map((x) => (x - mean) / peak), 0);
+  const buffer = context.createBuffer(sides.length, sides[0].length, clamp(Math.round(signal.fs), 8000, 96000));
+  sides.forEach((side, k) => buffer.copyToChannel(side.map((x) => x / peak), k));
   const sound = new AudioBufferSourceNode(context, { buffer, playbackRate: signal.fs / buffer.sampleRate });
   const began = context.currentTime;
   const follow = () => {

@@ -34,6 +34,7 @@ function thumbnail(signal, active) {
   }
   if (["last", "bins"].includes(signal.show.as) || trace.count === 1) {
     if (trace.course) return lastFrameChart(signal, small).element;
+    if (signal.stereo) return reading(sampleText(signal, elementsAt(signal, 0), 7));
     return reading(`${scalar(unpacked(trace.last), 7)} ${signal.show.unit ?? ""}`);
   }
   if (signal.show.as === "spectrum" && trace.spectrum) return spectrumChart(signal, small).element;
