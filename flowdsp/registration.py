@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import pkgutil
 from collections.abc import Iterator
+from typing import Any
 
 from flowdsp import primitives, structures
 from flowdsp.files import graph_reader, library
@@ -14,7 +15,7 @@ from flowdsp.model.graph import Graph
 
 
 def register_package() -> None:
-    services = registry.Services(library.paths, graph_reader.find_graph, _svg_text)
+    services = registry.Services(library.paths, graph_reader.find_graph, _svg_text, _read_list)
     registry.register_package(_built_in_types(), services)
 
 
@@ -26,6 +27,12 @@ def _built_in_types() -> Iterator[type[Definition]]:
                 is_definition = isinstance(member, type) and issubclass(member, Definition)
                 if is_definition and "type_name" in vars(member) and member.type_name:
                     yield member
+
+
+def _read_list(path: str, name: str | None, fs: float) -> Any:
+    from flowdsp.files.list_files import read_list
+
+    return read_list(path, name, fs)
 
 
 def _svg_text(graph: Graph) -> str:

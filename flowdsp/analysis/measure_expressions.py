@@ -235,10 +235,13 @@ def signals_in(expression: str, params: Container[str] = ()) -> list[str]:
     """
     nodes = list(ast.walk(expressions.parse(str(expression))))
     called = {node.func for node in nodes if isinstance(node, ast.Call)}
+    for node in nodes:  # the texts in file('taps.mat', 'b') name no signals
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "file":
+            called.update(node.args, (keyword.value for keyword in node.keywords))
     constants = {*expressions.CONSTANTS, "fs"} - {"e"}
     found = []
     for node in nodes:
-        if isinstance(node, ast.Constant) and isinstance(node.value, str):
+        if isinstance(node, ast.Constant) and isinstance(node.value, str) and node not in called:
             found.append((node.col_offset, node.value))
         elif isinstance(node, ast.Name) and node not in called:
             name = node.id

@@ -13,6 +13,7 @@ import numpy as np
 
 from flowdsp import analysis
 from flowdsp.cli.options import (
+    files_behind,
     files_in,
     graph_options,
     has_rate,
@@ -82,7 +83,7 @@ def command(
             "--equations goes with none of --json, --latex, --measure and --plot."
         )
     graph = open_graph(source, settings)
-    protect([plot], [source, *files_in(settings)])
+    protect([plot], [source, *files_behind(graph), *files_in(settings)])
     if has_rate(graph, fs):
         warn_of_other_rates(settings, graph_rate(graph, fs, {}))
     if plot:

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from flowdsp.cli.options import files_in, graph_options, open_graph, protect
+from flowdsp.cli.options import files_behind, files_in, graph_options, open_graph, protect
 
 
 @click.command("draw")
@@ -51,8 +51,8 @@ def command(
     """Draw a graph as a block diagram."""
     from flowdsp.render.drawing import draw
 
-    protect([output], [source, *files_in(settings)])
     graph = open_graph(source, settings)
+    protect([output], [source, *files_behind(graph), *files_in(settings)])
     drawing = draw(graph, None if output == "-" else output, expand=expand or opened, **options)
     if output == "-":
         click.echo(drawing.svg().encode(), nl=False)

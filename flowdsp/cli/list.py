@@ -42,7 +42,7 @@ def command(name: str | None, search: str | None, inner_parts: bool, markdown: b
 def _list(wanted: str, inner_parts: bool) -> None:
     found = [
         entry
-        for entry in catalogue.entries(inner_parts)
+        for entry in catalogue.entries(inner_parts, plugins=True)
         if wanted in f"{entry.name} {entry.family} {entry.description}".casefold()
     ]
     width = max((len(entry.name) for entry in found), default=0)

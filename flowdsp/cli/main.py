@@ -14,7 +14,7 @@ from typing import Any
 import click
 
 from flowdsp import __version__
-from flowdsp.cli import standard_streams, stop_signals
+from flowdsp.cli import plugins, standard_streams, stop_signals
 from flowdsp.errors import FlowError, FlowWarning, OutOfMemoryError
 
 COMMANDS = (
@@ -71,6 +71,8 @@ class _Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = importlib.import_module(f"flowdsp.cli.{cmd_name}").command
+        if plugins.OPTION not in command.params:
+            command.params.append(plugins.OPTION)
         return command
 
     def main(self, args: Sequence[str] | None = None, *more: Any, **settings: Any) -> Any:
@@ -91,7 +93,12 @@ class _Commands(click.Group):
             return super().invoke(ctx)
 
 
-@click.group("flowdsp", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    "flowdsp",
+    cls=_Commands,
+    params=[plugins.OPTION],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__, prog_name="flowdsp", message="%(prog)s %(version)s")
 def main() -> None:
     """Run, draw, analyse and export DSP block diagrams.

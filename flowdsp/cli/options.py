@@ -10,13 +10,14 @@ from typing import Any, TypeVar
 import click
 from click.shell_completion import CompletionItem
 
-from flowdsp.errors import FlowError, warn
-from flowdsp.files import library, signals, yaml_text
+from flowdsp.errors import FlowError
+from flowdsp.files import library, yaml_text
 from flowdsp.files.atomic import same_file
+from flowdsp.files.coefficients import audio_rate, read_coefficients, warn_of_other_rate
 from flowdsp.files.formats import companions, image_sequences
-from flowdsp.files.formats.base import FileOptions
 from flowdsp.files.graph_reader import SUFFIXES, load
-from flowdsp.model.clocks import same_rate
+from flowdsp.graph_walks import upstream
+from flowdsp.model.file_calls import files_read
 from flowdsp.model.formulas.equations import graph_of_equations
 from flowdsp.model.graph import Graph
 
@@ -68,8 +69,6 @@ def split_setting(setting: str, option: str = "--set") -> tuple[str, str]:
 def read_value(text: str, key: str | None = None) -> Any:
     """Return a value typed as in a graph file, or the coefficients in ``@FILE[:NAME]``."""
     if text.startswith("@"):
-        from flowdsp.files.coefficients import read_coefficients
-
         path, name = _split_list_file(text)
         return read_coefficients(path, name or key).tolist()
     if text.startswith(("[", "{")):
@@ -98,23 +97,13 @@ def has_rate(graph: Graph, fs: float | None) -> bool:
 def warn_of_other_rates(settings: Iterable[str], fs: float) -> None:
     """Warn of each ``KEY=@FILE`` whose audio, such as an impulse response, is not at `fs`."""
     for path in files_in(settings):
-        if not path.lower().endswith((".wav", ".flac")):
-            continue
-        with signals.reading(path, FileOptions()) as recording:
-            if recording.fs and not same_rate(recording.fs, fs):
-                warn(
-                    f"{path} is at {recording.fs:.10g} Hz, but the graph runs at {fs:.10g} Hz, "
-                    "which shifts its frequencies. Resample it first, with convert_rate."
-                )
+        warn_of_other_rate(path, audio_rate(path), fs)
 
 
-def nested_files(graph: Graph) -> list[str]:
-    """Return the graph files that a graph includes."""
-    graphs = [graph]
-    for each in graphs:  # the list grows as nested graphs are found
-        inner = {spec.definition for spec in each.blocks.values()} | {*each.called_types.values()}
-        graphs += [g for g in inner if isinstance(g, Graph) and g not in graphs]
-    return [str(each.path) for each in graphs if each.path]
+def files_behind(graph: Graph, other_values: Iterable[Any] = ()) -> list[str]:
+    """Return the graph files that a graph includes, and the files that its expressions read."""
+    included = [str(each.path) for each in upstream([graph], Graph.nested_graphs) if each.path]
+    return included + files_read(graph, other_values)
 
 
 def open_graph(source: str, settings: Iterable[str] = ()) -> Graph:

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from flowdsp.cli.inputs import InputFiles, input_options
-from flowdsp.cli.options import files_in, graph_options, nested_files, open_graph, protect
+from flowdsp.cli.options import files_behind, files_in, graph_options, open_graph, protect
 from flowdsp.errors import warn
 from flowdsp.files.graph_writer import save
 from flowdsp.ir.formats import OVERFLOWS, ROUNDINGS
@@ -63,7 +63,7 @@ def command(
         raise click.UsageError("--float32 makes no report: give -o FILE, and no --json.")
     graph = open_graph(source, settings)
     protect(
-        [path], [source, *nested_files(graph), *inputs.paths(graph).values(), *files_in(settings)]
+        [path], [source, *files_behind(graph), *inputs.paths(graph).values(), *files_in(settings)]
     )
     data, samples, fs = inputs.load(graph, fs)
     if single and path:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import click
 
 from flowdsp.cli.inputs import InputFiles, input_options
-from flowdsp.cli.options import files_in, graph_options, open_graph, protect
+from flowdsp.cli.options import files_behind, files_in, graph_options, open_graph, protect
 from flowdsp.cli.progress_bar import progress
 from flowdsp.engine.simulator import ENGINES
 
@@ -66,7 +66,9 @@ def command(
 
     check_path(output)
     graph = open_graph(source, settings)
-    protect([output], [source, *inputs.paths(graph).values(), *files_in(settings)])
+    protect(
+        [output], [source, *files_behind(graph), *inputs.paths(graph).values(), *files_in(settings)]
+    )
     drawing = {"expand": expand, "coefficients": coefficients, "elide": elide}
     with inputs.open(graph, fs, quiet=quiet) as opened:
         feeder = Feeder(graph, opened.recordings, inputs.length(opened.fs), opened.fs, probes)

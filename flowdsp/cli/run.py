@@ -13,7 +13,14 @@ import numpy as np
 from flowdsp.analysis.graph_measures import measured_signals
 from flowdsp.cli import summary
 from flowdsp.cli.inputs import InputFiles, OpenInputs, input_options, split_name, with_rate
-from flowdsp.cli.options import NAMED_FILE, files_in, graph_options, open_graph, protect
+from flowdsp.cli.options import (
+    NAMED_FILE,
+    files_behind,
+    files_in,
+    graph_options,
+    open_graph,
+    protect,
+)
 from flowdsp.cli.progress_bar import progress
 from flowdsp.cli.streaming import Stream
 from flowdsp.engine import flushing
@@ -80,7 +87,10 @@ def command(
     graph = open_graph(source, settings)
     options = FileOptions(pcm=inputs.pcm, raw=raw)
     files = _output_files(graph, probes, outputs, options)
-    protect([*files, plot], [source, *inputs.paths(graph).values(), *files_in(settings)])
+    protect(
+        [*files, plot],
+        [source, *files_behind(graph), *inputs.paths(graph).values(), *files_in(settings)],
+    )
     if plot:
         from flowdsp.render.plots import run_figure, style
 

@@ -14,6 +14,7 @@ import click
 from flowdsp import limits
 from flowdsp.cli.inputs import InputFiles, input_options
 from flowdsp.cli.options import (
+    files_behind,
     files_in,
     graph_options,
     is_equations,
@@ -86,7 +87,10 @@ def command(
         raise click.UsageError("Say what to vary, with --vary KEY=V1,V2,...")
     files = [path for name in graph.inputs for path in grid.get(name, ())]
     files += files_in([*settings, *varied_settings])
-    protect([output, plot], [source, *files, *inputs.paths(graph).values()])
+    protect(
+        [output, plot],
+        [source, *files_behind(graph, grid.values()), *files, *inputs.paths(graph).values()],
+    )
     _check_outputs(output, plot)
     if output and output != "-":
         check_path(output)

@@ -122,9 +122,16 @@ def built_in_types() -> dict[str, type[Definition]]:
     }
 
 
-def entries(inner_parts: bool = False) -> list[Entry]:
-    """Return what comes with flowdsp, by family and name, with any inner parts last."""
+def plugin_types() -> dict[str, type[Definition]]:
+    registry.load_installed()
+    return {name: kind for name, kind in registry.TYPES.items() if name in registry.FROM_PLUGINS}
+
+
+def entries(inner_parts: bool = False, plugins: bool = False) -> list[Entry]:
+    """Return the types and graphs by family and name, with any inner parts last."""
     found = [describe(name, kind) for name, kind in built_in_types().items()]
+    if plugins:
+        found += [describe(name, kind) for name, kind in plugin_types().items()]
     found += [describe(name, load(path)) for name, path in library.paths().items()]
     if not inner_parts:
         found = [entry for entry in found if entry.family != _INNER_PARTS]

@@ -186,6 +186,7 @@ class _Document:
         if not top:
             raise FlowError("the graph file is empty", "Give it inputs, outputs and blocks.")
         graph = Graph(name)
+        graph.folder = Path(os.path.realpath(self.path.parent))
         local = dict(local)
         graph.origin = self.line(top, "fs")
         for key in (*_SETTING_KEYS, *OFFER_KEYS):

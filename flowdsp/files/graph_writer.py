@@ -15,6 +15,7 @@ from flowdsp.files.yaml_text import inline
 from flowdsp.model import registry
 from flowdsp.model.elaborate import check_graph
 from flowdsp.model.expressions import plain
+from flowdsp.model.file_calls import moved
 from flowdsp.model.formulas.vocabulary import check_formulas
 from flowdsp.model.graph import Graph, Spec
 from flowdsp.model.wires import Wire
@@ -54,7 +55,9 @@ def _lines(graph: Graph, path: Path, depth: int) -> list[str]:
         "show": graph.show,
         "measures": graph.measures,
     }
-    lines = [f"{key}: {inline(plain(item))}" for key, item in settings.items() if item]
+    folders = (graph.folder or Path.cwd(), path.parent)
+    settings = moved(plain(settings), *folders)
+    lines = [f"{key}: {inline(item)}" for key, item in settings.items() if item]
     nested: dict[str, list[str]] = {}
     for name, called in graph.called_types.items():
         if isinstance(called, Graph) and called.path is None:
@@ -71,8 +74,11 @@ def _lines(graph: Graph, path: Path, depth: int) -> list[str]:
             signals = _signals(graph.wires(name))
             optional = {"in": signals, "format": spec.format, "label": spec.label, "at": spec.at}
             body |= {key: item for key, item in optional.items() if item is not None}
+            body = moved(body, *folders)
             is_short_formula = spec.formula is not None and len(body) == 1
-            lines.append(f"  {inline(name)}: {inline(spec.formula if is_short_formula else body)}")
+            lines.append(
+                f"  {inline(name)}: {inline(body['formula'] if is_short_formula else body)}"
+            )
     if nested:
         lines.append("graphs:")
     for name, body_lines in nested.items():

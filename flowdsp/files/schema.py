@@ -129,8 +129,12 @@ def _any_block() -> Schema:
     """Return the schema of a block, whose parameters depend on its type."""
     types: dict[str, type[Definition] | Graph] = {**catalogue.built_in_types()}
     types |= {name: load(path) for name, path in library.paths().items()}
+    types |= catalogue.plugin_types()
     # An inner part is checked like any other type, but it is not offered.
-    offered = [{"const": entry.name, "description": entry.summary} for entry in catalogue.entries()]
+    offered = [
+        {"const": entry.name, "description": entry.summary}
+        for entry in catalogue.entries(plugins=True)
+    ]
     ported = {"anyOf": [_SIGNALS, _mapping(_SIGNALS, "The signal for each port.")]}
     return {
         "type": "object",

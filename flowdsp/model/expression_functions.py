@@ -160,6 +160,11 @@ def _extreme(pick: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
+def _file_outside_a_graph(*args: Any, **options: Any) -> Any:
+    """Stand for ``file``, which an expression gets from the `Scope` of its graph."""
+    raise TypeError("file() can be used only where a graph's params can")
+
+
 _MATHS = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp log log10 sqrt"
 _SCALAR: dict[str, Callable[..., Any]] = {
     **{name: _real_or_complex(name) for name in _MATHS.split()},
@@ -198,6 +203,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "ones": _filled(1.0),
     "eye": _identity,
     "concat": _join,
+    "file": _file_outside_a_graph,
 }
 
 _ARITHMETIC: dict[type, Callable[..., Any]] = {

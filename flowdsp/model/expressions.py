@@ -32,6 +32,8 @@ from flowdsp.model.expression_functions import (
 
 CONSTANTS: dict[str, Any] = {"pi": math.pi, "e": math.e, "inf": math.inf}
 CONSTANTS |= {"true": True, "false": False, "null": None}
+#: Under this key, which no expression can spell, a `Scope` gives what works out file(...).
+_FILE_READER = "<file reader>"
 
 # Python's other keywords, such as lambda, are ordinary names here. The parser sees a prefix.
 _RESERVED = set(keyword.kwlist) - {"if", "else", "and", "or", "not", "True", "False", "None"}
@@ -208,6 +210,8 @@ class _Interpreter:
                 if name not in self.functions:
                     raise FlowError(f"unknown function '{name}'", suggest(name, self.functions))
                 options = {str(k.arg): of(k.value) for k in keywords}
+                if name == "file" and _FILE_READER in self.names:
+                    return self.names[_FILE_READER](self.names["fs"], *map(of, args), **options)
                 return self.functions[name](*map(of, args), **options)
         raise ValueError("only numbers, names, lists, arithmetic and maths functions are allowed")
 
@@ -285,12 +289,21 @@ def plain(data: Any) -> Any:
 class Scope(Mapping[str, Any]):
     """A graph's params, worked out on first use, and the `fs` at which the graph runs."""
 
-    def __init__(self, written: Mapping[str, Any], given: Mapping[str, Any], fs: float) -> None:
+    def __init__(
+        self,
+        written: Mapping[str, Any],
+        given: Mapping[str, Any],
+        fs: float,
+        read_file: Callable[..., Any] = FUNCTIONS["file"],
+    ) -> None:
+        self._read_file = read_file
         self._written = written
         self._known = {**given, "fs": int(fs) if float(fs).is_integer() else fs}
         self._open: list[str] = []
 
     def __getitem__(self, name: str) -> Any:
+        if name == _FILE_READER:
+            return self._read_file
         if name not in self._known:
             if name in self._open:
                 path = " -> ".join([*self._open, name])
@@ -315,7 +328,7 @@ class Scope(Mapping[str, Any]):
         return self._known[name]
 
     def __contains__(self, name: object) -> bool:
-        return name in self._known or name in self._written
+        return name in self._known or name in self._written or name == _FILE_READER
 
     def __iter__(self) -> Any:
         return iter({**self._written, **self._known})

@@ -25,6 +25,7 @@ from flowdsp.ir.formats import Format
 from flowdsp.model import interchange, parameter_advice, registry
 from flowdsp.model import params as kinds
 from flowdsp.model.blocks import Definition
+from flowdsp.model.expression_functions import FUNCTIONS
 from flowdsp.model.expressions import plain
 from flowdsp.model.signals import Feedback, Signal
 from flowdsp.model.wires import Ref, Wire, refuse_signs
@@ -201,6 +202,7 @@ class Graph:
         aliases: Second names for some params: for each, the param's own name.
         controls: For some params, the range and the scale with which the editor offers them.
         called_types: The block types that its formulas call, by name.
+        folder: Where the paths in its expressions start; None for the working folder.
         path: The file that it stands for as a block. Other nested graphs are saved in full.
     """
 
@@ -225,6 +227,7 @@ class Graph:
         self.aliases: dict[str, str] = {}
         self.controls: dict[str, Any] = {}
         self.called_types: dict[str, builtins.type[Definition] | Graph] = {}
+        self.folder: Path | None = None
         self.path: Path | None = None
         self.origin: str | None = caller()
         self.output_origins: dict[str, str] = {}
@@ -547,28 +550,32 @@ class Graph:
     def without_blocks(self) -> Graph:
         """Return a graph with the same settings, and no blocks, inputs or outputs."""
         empty = Graph()
-        for key in (*SETTINGS, "origin", "path"):
+        for key in (*SETTINGS, "origin", "path", "folder"):
             setattr(empty, key, getattr(self, key))
         return empty
 
     def fingerprint(self) -> Any:
         """Return what changes whenever this graph does, or None if that cannot be known."""
         found = []
-        for graph in upstream([self], Graph._nested_graphs):
+        for graph in upstream([self], Graph.nested_graphs):
             definitions = (spec.definition for spec in graph._specs.values() if spec.definition)
             types = list(dict.fromkeys([*definitions, *graph.called_types.values()]))
             if any(isinstance(each, type) and not registry.is_built_in(each) for each in types):
                 return None  # a user's equation may look at anything
             values = [(spec.params, spec.format, spec.repetition) for spec in graph._specs.values()]
             settings = [getattr(graph, key) for key in SETTINGS]
+            signals = list(graph._net)  # some of which may be formulas
             try:
-                contents = pickle.dumps((values, settings, graph._outputs, graph._bound))
+                contents = pickle.dumps((values, settings, signals, graph._outputs, graph._bound))
             except (pickle.PicklingError, TypeError, AttributeError):
                 return None
+            if re.search(rb"file\s*\(", contents):
+                return None  # an expression reads a file, which may change
             found.append((*types, contents))
         return found
 
-    def _nested_graphs(self) -> list[Graph]:
+    def nested_graphs(self) -> list[Graph]:
+        """Return the graphs that are its blocks, or that its formulas call."""
         definitions = [spec.definition for spec in self._specs.values()]
         definitions += self.called_types.values()
         return [definition for definition in definitions if isinstance(definition, Graph)]
@@ -606,6 +613,8 @@ class Graph:
         settings = {key: copy.deepcopy(getattr(self, key)) for key in SETTINGS}
         if self.called_types:
             settings["called_types"] = dict(self.called_types)
+        if self.folder:
+            settings["folder"] = str(self.folder)
         return interchange.to_networkx(settings | {"outputs": self.outputs}, vertices)
 
     @classmethod
@@ -616,6 +625,8 @@ class Graph:
         """
         graph = cls()
         graph.called_types = dict(net.graph.get("called_types", {}))
+        if "folder" in net.graph:
+            graph.folder = Path(net.graph["folder"])
         for key in SETTINGS:
             if key in net.graph:
                 setattr(graph, key, copy.deepcopy(net.graph[key]))
@@ -656,11 +667,13 @@ def find_type(name: str, local: Iterable[str] = ()) -> type[Definition] | Graph:
         graph: Graph | None = registry.services.find_graph(spelling)
         if graph is not None:
             return graph
+    if name not in FUNCTIONS and registry.load_installed():
+        return find_type(name, local)
     known = [*registry.TYPES, *registry.services.library_names(), *local]
     raise registry.UnknownType(
         f"unknown block type {brief(name)}",
         f"{suggest(name, known)} `flowdsp list` shows them all, and its --search finds a subject. "
-        "A block of your own is known only in the program that defines it.",
+        "For a block of your own, give --plugin FILE.py, or in Python import its file first.",
     )
 
 

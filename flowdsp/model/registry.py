@@ -1,7 +1,7 @@
 """The table of block types by name, and the services that a graph needs from later stages.
 
 `flowdsp.registration` fills in both when the package is imported. Users add their own types with
-the `block` decorator.
+the `block` decorator, and installed packages theirs through an entry point.
 """
 
 from __future__ import annotations
@@ -16,6 +16,13 @@ from flowdsp.model.blocks import Definition
 TYPES: dict[str, type[Definition]] = {}
 #: The types that come with flowdsp, even where one of a user's has taken the name in `TYPES`.
 BUILT_IN: dict[str, type[Definition]] = {}
+#: The names of the types that plugins and installed packages have added.
+FROM_PLUGINS: set[str] = set()
+ENTRY_POINTS = "flowdsp.blocks"
+
+_has_loaded_installed = False
+#: The installed package that is being imported for its blocks, if one is.
+_loading_package: str | None = None
 
 
 class UnknownType(FlowError):
@@ -29,11 +36,13 @@ class Services(NamedTuple):
         library_names: Returns the names of the library's graphs.
         find_graph: Returns the `Graph` that a library name or a file's path stands for, or None.
         svg_text: Returns the drawing of a `Graph`.
+        read_list: Returns the numbers in a file, given its path, a list's name and their rate.
     """
 
     library_names: Callable[[], Collection[str]]
     find_graph: Callable[[str], Any]
     svg_text: Callable[[Any], str]
+    read_list: Callable[[str, str | None, float], Any]
 
 
 services: Services
@@ -52,6 +61,10 @@ def register_package(built_in: Iterable[type[Definition]], given: Services) -> N
 def register(definition: type[Definition]) -> None:
     """Add a user's type. It may replace an earlier one of the user's."""
     name = definition.type_name
+    if _loading_package and (name in TYPES or name in services.library_names()):
+        # Packages are loaded late, and a name must not change its meaning in the middle of a run.
+        warn(f"the block '{name}' of the package {_loading_package} is left out: its name is taken")
+        return
     if name in ("input", "output") or (name in BUILT_IN and not BUILT_IN[name].may_be_hidden):
         raise FlowError(f"'{name}' is a built-in block type", "Give your block another name.")
     if name in BUILT_IN or name in services.library_names():
@@ -61,6 +74,33 @@ def register(definition: type[Definition]) -> None:
             "give yours another name if you want to use both"
         )
     TYPES[name] = definition
+
+
+def load_installed() -> bool:
+    """Import the packages that offer blocks. Return False if that has been done before.
+
+    Looking for them takes time, so it waits until a type is unknown or all types are listed.
+    """
+    global _has_loaded_installed, _loading_package
+    if _has_loaded_installed:
+        return False
+    _has_loaded_installed = True
+    from importlib.metadata import entry_points
+
+    before = set(TYPES)
+    for entry in entry_points(group=ENTRY_POINTS):
+        _loading_package = entry.dist.name if entry.dist else entry.name
+        try:
+            entry.load()
+        except (Exception, SystemExit) as error:  # one broken package must not stop the others
+            warn(
+                f"the blocks of the package {_loading_package} cannot be loaded from "
+                f"{entry.value} ({type(error).__name__}: {error}); upgrade or uninstall it"
+            )
+        finally:
+            _loading_package = None
+    FROM_PLUGINS.update(TYPES.keys() - before)
+    return True
 
 
 def is_built_in(definition: type[Definition]) -> bool:

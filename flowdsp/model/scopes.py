@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -10,12 +11,14 @@ from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.ir.types import Shape
 from flowdsp.model import expressions, params
 from flowdsp.model.expressions import Scope
+from flowdsp.model.file_calls import numbers_in_file
 from flowdsp.model.graph import Graph
 
 
 def unchecked_scope(graph: Graph, given: Mapping[str, Any], fs: float) -> Scope:
     """Return the params of a graph. An alias is one more param, whose value is the other's name."""
-    return Scope(graph.params | graph.aliases, given, fs)
+    read_file = functools.partial(numbers_in_file, graph.folder)
+    return Scope(graph.params | graph.aliases, given, fs, read_file)
 
 
 def scope_of(graph: Graph, given: Mapping[str, Any], fs: float) -> Scope:

@@ -216,5 +216,5 @@ def _check_call(
         if meaning is not None:
             raise formula.error(call.func, f"'{name}' is not a function", product_fix) from None
         known = [*FUNCTIONS, *registry.TYPES, *registry.services.library_names()]
-        fix = f"{suggest(name, known)} `flowdsp list` shows the block types."
+        fix = f"{suggest(name, known)} `flowdsp list` shows the block types; --plugin adds yours."
         raise formula.error(call.func, f"unknown function {brief(name)}", fix) from None
