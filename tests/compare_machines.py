@@ -1,0 +1,60 @@
+"""Checks that another machine computes the very bits that this one does.
+
+    python tests/compare_machines.py record FILE    # here
+    python tests/compare_machines.py check FILE     # there
+
+The graphs travel flattened, with their coefficients worked out, because designers call LAPACK and
+elementary functions, whose last bits differ between machines. For the same reason none of these
+systems calls such a function, or an FFT, while it runs.
+"""
+
+import pickle
+import platform
+import sys
+from pathlib import Path
+
+import numpy as np
+from random_graphs import random_graph, same_bits
+
+import flowdsp as fd
+
+SYSTEMS = (
+    "allpass_reverberator audio_equalizer convert_rate echo fir_crossover g711_coder g726_coder "
+    "iir_crossover line_enhancer qmf_bank rt_bandpass_q15 rt_lms_modelling "
+    "rt_mac_fir two_stage_decimator"
+).split()
+
+
+def cases():
+    rng = np.random.default_rng(0)
+    for name in SYSTEMS:
+        graph = fd.load(name)
+        yield name, graph, {port: rng.uniform(-0.5, 0.5, 2000) for port in graph.inputs}
+    for seed in range(24):
+        graph = random_graph(seed, size=6, rates=True, frames=True, fixed=seed % 2 == 1)
+        channels = [(), (2,), (5,)][seed % 3]
+        yield graph.name, graph, {"x": rng.uniform(-1, 1, (500, *channels))}
+
+
+def record(path):
+    runs = []
+    for name, graph, inputs in cases():
+        flat = fd.flatten(graph)
+        runs.append((name, flat, inputs, dict(fd.simulate(flat, inputs))))
+    path.write_bytes(pickle.dumps((platform.machine(), runs)))
+
+
+def check(path):
+    machine, runs = pickle.loads(path.read_bytes())
+    different = []
+    for name, graph, inputs, wanted in runs:
+        result = fd.simulate(graph, inputs)
+        different += [f"{name}.{y}" for y in wanted if not same_bits(result[y], wanted[y])]
+    if different:
+        sys.exit(f"{platform.machine()} and {machine} differ in: {', '.join(different)}")
+    print(f"{len(runs)} graphs give the same bits on {platform.machine()} as on {machine}")
+
+
+if __name__ == "__main__":
+    action, file = sys.argv[1:]
+    {"record": record, "check": check}[action](Path(file))
