@@ -12,7 +12,7 @@ import yaml
 
 import flowdsp as fd
 from flowdsp.analysis import measures
-from flowdsp.cli.options import nested_files
+from flowdsp.cli.options import files_behind
 from flowdsp.files.schema import graph_schema
 
 SMOOTHER = ("y = x + a * y[n-1]", "--set", "a=0.5", "--fs", 8000)
@@ -118,7 +118,7 @@ def test_a_sweep_varies_one_copy(load):
 
 
 def test_called_graphs_count_as_included_files():
-    assert Path(nested_files(fd.equations("y = comb(x, length=3)"))[0]).stem == "comb"
+    assert Path(files_behind(fd.equations("y = comb(x, length=3)"))[0]).stem == "comb"
 
 
 def test_the_schema_knows_formulas_and_for():
