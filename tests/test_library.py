@@ -42,6 +42,9 @@ def test_saving_flattening_chunks_and_engines_keep_its_bits(name, tmp_path):
     cuts = np.sort(np.random.default_rng(0).integers(1, samples + 1, 4))
     chunks = [flat.process(samples=size) for size in np.diff([0, 0, 1, *cuts, samples]).tolist()]
     assert_begins(whole, chunks)
+    if name == "heart_rate":  # `simulate` completes this one by itself, and a stream must ask.
+        chunks.append(flat.complete())
+        assert_begins(whole, chunks)
     assert all(sum(len(chunk[key]) for chunk in chunks) == len(y) for key, y in whole.items())
 
     # Where the first output is far off, as after a long frame, the plain engine is too slow.

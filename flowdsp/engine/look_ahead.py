@@ -14,6 +14,7 @@ from fractions import Fraction
 from flowdsp.ir.taps import Timing
 from flowdsp.model.netlist import Netlist, Port
 from flowdsp.primitives.frames import Frame
+from flowdsp.primitives.sampling import Advance
 
 
 def waiting_signals(netlist: Netlist, ports: Mapping[str, Port]) -> dict[str, Timing]:
@@ -30,6 +31,12 @@ def waiting_signals(netlist: Netlist, ports: Mapping[str, Port]) -> dict[str, Ti
         if not is_framed:
             waiting[name] = last.timing
     return waiting
+
+
+def asks_to_be_completed(netlist: Netlist) -> bool:
+    """Return whether a graph holds an `advance` that wants every run completed."""
+    blocks = (instance.block for instance in netlist.instances.values())
+    return any(isinstance(block, Advance) and block.complete for block in blocks)
 
 
 def owed_samples(waiting: Mapping[str, Timing], span: Fraction) -> dict[str, int]:

@@ -438,7 +438,7 @@ def simulate(
             result = flushing.joined([result, simulator.flush()])
         elif simulator._waiting:
             result.owed = simulator._owed()
-            if complete:
+            if complete or look_ahead.asks_to_be_completed(simulator.netlist):
                 result = flushing.joined([result, simulator.complete()])
     except MemoryError:
         raise OutOfMemoryError from None

@@ -226,6 +226,7 @@ class Advance(RateChanger, name="advance"):
 
     keeps_rate = True
     length = Param(params.integer(0, limits.DELAY_SAMPLES), 1, "How many samples are dropped.")
+    complete = Param(params.FLAG, False, "Make `simulate` complete the run without being asked.")
 
     def tap(self, port: int) -> Tap:
         return Tap(self.length)

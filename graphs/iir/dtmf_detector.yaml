@@ -1,14 +1,14 @@
 description: >-
   Reads telephone keys from a recording. `key` is 0 but for one sample in each press, where it is
-  the key's ASCII code. A press is a row tone and a column tone that are loud enough, alike in
-  level, no echo, most of the signal's power, and steady.
+  the key's ASCII code. A press is a row tone and a column tone that are in tune, loud enough, alike
+  in level, no echo, most of the power, and steady. It keeps the limits of ITU-T Q.24.
 defaults: {fs: 8000, duration: 0.7}
 params:
   window: 0.018       # seconds over which each tone is measured
   level: -45          # the least amplitude of each tone, in dB from 1
   twist: 16           # how far their levels may differ, in dB
   echo: 12            # how far below a recent press they may be, in dB
-  purity: 0.6         # their least share of the power
+  purity: 0.6         # their least share of the power, a dial tone and steady hiss aside
   press: 0.02         # how long all this must hold, in seconds
   release: 0.035      # and how long it must fail before the same key counts again
   size: round(window * fs)
@@ -19,51 +19,35 @@ outputs: {key: key}
 show: {key: text}
 blocks:
   line:      {type: iir, band: highpass, order: 2, cutoff: 200, in: x}
-  row:       {type: strongest, tones: [697, 770, 852, 941], size: size, in: line}
-  column:    {type: strongest, tones: [1209, 1336, 1477, 1633], size: size, in: line}
+  bands:     {type: dtmf_bands, size: size, in: line}
+  row:       {type: dtmf_group, tones: [697, 770, 852, 941], size: size, purity: purity,
+              in: bands.rows}
+  column:    {type: dtmf_group, tones: [1209, 1336, 1477, 1633], size: size, purity: purity,
+              in: bands.columns}
   code:      {type: dtmf_keypad, in: [row.place, column.place]}
-  weaker:    {type: min, in: [row.amplitude, column.amplitude]}
-  stronger:  {type: max, in: [row.amplitude, column.amplitude]}
-  loud:      {type: compare, threshold: 10 ^ (level / 20), in: weaker}
+  weaker:    min(row.amplitude, column.amplitude)
+  stronger:  max(row.amplitude, column.amplitude)
+  loud:      weaker >= 10 ^ (level / 20)
   allowed:   {type: gain, value: 10 ^ (-twist / 20), in: stronger}
-  alike:     {type: compare, in: [weaker, allowed]}
+  alike:     weaker >= allowed
   recent:    {type: adaptive_threshold, share: 10 ^ (-echo / 20), time: 0.4, in: stronger}
-  direct:    {type: compare, in: [stronger, recent]}
-  row2:      {type: power, in: row.amplitude}
-  column2:   {type: power, in: column.amplitude}
-  tones:     {type: add, in: [row2, column2]}
-  energy:    {type: recent_energy, size: size, in: line}
+  # An echo prolongs a press at a lower level, and must not fill the pause after it.
+  direct:    stronger >= max(recent, stronger[n - 3 * size // 2] / 2)
+  row2:      row.amplitude ^ 2
+  column2:   column.amplitude ^ 2
+  tones:     row2 + column2
+  energy:    {type: gain, value: size, in: bands.power}
   share:     {type: gain, value: 2 * purity / size, in: energy}
-  pure:      {type: compare, in: [tones, share]}
-  candidate: {type: multiply, in: [code, loud, alike, direct, pure]}
+  pure:      tones >= share
+  # The tones' frequencies are known only when they have been there for a third of the window.
+  in_tune:   row.valid * column.valid * pure[n - size // 3]
+  candidate: {type: multiply, in: [code, loud, alike, direct, pure, in_tune]}
   held:      {type: debounce, press: press, release: release, in: candidate}
-  before:    {type: delay, in: held}
-  new:       {type: compare, test: "!=", in: [held, before]}
-  key:       {type: multiply, in: [held, new]}
+  before:    held[n - 1]
+  new:       held != before
+  key:       held * new
   dialled:   {type: dial}
 graphs:
-  strongest:
-    description: The strongest of four tones, and its amplitude.
-    params: {tones: [697, 770, 852, 941], size: 160}
-    inputs: [x]
-    outputs: {place: place, amplitude: amplitude}
-    blocks:
-      tone0:     {type: sliding_goertzel, frequency: "tones[0]", size: size, in: x}
-      tone1:     {type: sliding_goertzel, frequency: "tones[1]", size: size, in: x}
-      tone2:     {type: sliding_goertzel, frequency: "tones[2]", size: size, in: x}
-      tone3:     {type: sliding_goertzel, frequency: "tones[3]", size: size, in: x}
-      all:       {type: join, in: [tone0, tone1, tone2, tone3]}
-      place:     {type: largest_index, in: all}
-      amplitude: {type: largest, in: all}
-  recent_energy:
-    description: The sum of the squares of the last `size` samples.
-    params: {size: 160}
-    inputs: [x]
-    outputs: {y: sum}
-    blocks:
-      square: {type: power, in: x}
-      change: {type: difference, length: size, in: square}
-      sum:    {type: accumulator, in: change}
   tap:
     description: A key, held for 80 ms from `start` seconds.
     params: {key: "1", start: 0}

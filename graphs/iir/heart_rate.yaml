@@ -1,13 +1,13 @@
 description: >-
-  Finds the beats in an electrocardiogram in mV, and their rate (after Tan & Jiang, section 8.9).
-  By default it keeps the band of the QRS complex, of either sign, and its threshold follows the
-  height of the beats. With threshold 0.5 it is the book's, with a band of 0.25 to 40 Hz.
+  Finds the beats in an electrocardiogram, and their rate. By default it takes any unit and either
+  sign, and weighs each peak against the noise and the beats around it, for which it looks 2.5 s
+  ahead. With threshold 0.5 it is the detector of Tan & Jiang, section 8.9, for a signal in mV.
 defaults: {fs: 600, duration: 10}
 params:
   mains: 60
-  threshold: 0        # in mV; 0 adapts
+  threshold: 0        # in the input's unit; 0 adapts
   band: "[0.25, 40] if threshold else [8, 22]"
-  floor: 0.08         # the least that an adapting threshold falls to, in mV
+  floor: 0.08         # the least that an adapting threshold falls to, as a share of a beat
   refractory: 0.22    # the shortest time from beat to beat, in seconds
   memory: 8           # about how many intervals bpm averages; inf takes them all
 checks: {threshold: threshold >= 0, refractory: refractory >= 0, memory: memory >= 1}
@@ -24,11 +24,11 @@ blocks:
   clean:     {type: harmonic_notches, frequency: mains, in: levelled}
   qrs:       {type: iir, band: bandpass, method: chebyshev1, ripple: 0.5, order: 2, cutoff: band,
               in: clean}
-  mirrored:  {type: gain, value: 1 if threshold else -1, in: qrs}
-  height:    {type: max, in: [qrs, mirrored]}
-  level:     {type: adaptive_threshold, share: 0 if threshold else 0.5, time: 2, initial: 0.35,
-              floor: threshold if threshold else floor, in: height}
-  above:     {type: compare, in: [height, level]}
+  # The bandpass delays the middle of its band by 0.3 / width seconds.
+  height:    qrs if threshold else qrs_envelope(qrs, has_ended(ecg), lag=0.3 / (band[1] - band[0]))
+  peaks:     height if threshold else tallest_peaks(height, reach=refractory)
+  level:     threshold if threshold else qrs_threshold(peaks, height, floor=floor)
+  above:     peaks > level
   trigger:   {type: one_shot, rest: refractory, in: above}
   rate:      {type: rate_meter, memory: memory, in: trigger}
   electrode: {type: humming_ecg, mains: mains}
@@ -42,6 +42,19 @@ graphs:
       first: {type: select, in: [start, x, kept]}
       kept:  {type: delay, in: first}
       less:  {type: add, in: [x, -first]}
+  has_ended:
+    description: >-
+      1 where a signal has stopped, and is 0 for 0.1 s or more. Zeros follow the end of a recording,
+      and the step to them is no beat.
+    params: {length: ceil(0.1 * fs)}
+    inputs: [x]
+    outputs: {y: ended}
+    blocks:
+      zeros:  samples_since(x != 0)
+      silent: advance(zeros, length=length, complete=true) > length
+      # A train of short pulses is 0 most of the time, and has not stopped.
+      busy:   one_pole(x != 0, pole=1 - 1 / length) > 0.5
+      ended:  x == 0 and (ended[n - 1] or (silent and busy))
   one_shot:
     description: 1 where the input rises from 0 to 1, unless it fired within `rest` seconds.
     params: {rest: 0.2}
@@ -54,12 +67,14 @@ graphs:
       ready:  {type: compare, threshold: rest * fs, in: since}
       fire:   {type: min, in: [rises, ready]}
   rate_meter:
-    description: Events a minute, from the mean interval; 0 until there have been two.
+    description: >-
+      Events a minute, from the mean interval; 0 until there have been two. It falls once the next
+      event is more than an interval overdue.
     params: {memory: 8}
     inputs: [x]
     outputs: {y: bpm}
     blocks:
-      interval: {type: samples_since, in: x}
+      interval: {type: samples_since, initial: 1, in: x}
       events:   {type: accumulator, in: x}
       earlier:  {type: delay, in: events}
       weight:   {type: clip, low: 1, high: memory, in: earlier}
@@ -70,4 +85,6 @@ graphs:
       old:      {type: delay, initial: 1, in: mean}
       known:    {type: compare, threshold: 2, in: events}
       minute:   {type: gain, value: 60.0 * fs, in: known}
-      bpm:      {type: divide, in: [minute, mean]}
+      overdue:  {type: add, in: [interval, -mean]}
+      period:   mean if x else max(mean, overdue)
+      bpm:      {type: divide, in: [minute, period]}
