@@ -2,17 +2,29 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 import click
 
-from flowdsp.cli.options import files_behind, files_in, graph_options, open_graph, protect
+from flowdsp.cli.options import (
+    files_behind,
+    files_in,
+    graph_options,
+    is_equations,
+    open_graph,
+    protect,
+)
+from flowdsp.errors import FlowError
 
 
 @click.command("draw")
 @graph_options
 @click.option(
-    "-o", "--output", required=True, metavar="FILE", help=".svg, .png, .pdf or .dot; - prints SVG."
+    "-o",
+    "--output",
+    metavar="FILE",
+    help=".svg, .png, .pdf or .dot; - prints SVG. Only equations may go without.",
 )
 @click.option("--expand", is_flag=True, help="Draw every nested graph open, in a frame.")
 @click.option("--open", "opened", multiple=True, metavar="BLOCK", help="Draw this one open.")
@@ -43,7 +55,7 @@ from flowdsp.cli.options import files_behind, files_in, graph_options, open_grap
 def command(
     source: str,
     settings: tuple[str, ...],
-    output: str,
+    output: str | None,
     expand: bool,
     opened: tuple[str, ...],
     **options: Any,
@@ -51,8 +63,17 @@ def command(
     """Draw a graph as a block diagram."""
     from flowdsp.render.drawing import draw
 
+    if output is None and not is_equations(source):
+        raise click.MissingParameter(param_hint="'-o' / '--output'", param_type="option")
     graph = open_graph(source, settings)
+    is_named = output is not None
+    if output is None:
+        output = f"{graph.name}.svg"
+        if os.path.exists(output):
+            raise FlowError(f"'{output}' exists already", f"To replace it, give -o {output}.")
     protect([output], [source, *files_behind(graph), *files_in(settings)])
     drawing = draw(graph, None if output == "-" else output, expand=expand or opened, **options)
     if output == "-":
         click.echo(drawing.svg().encode(), nl=False)
+    elif not is_named:
+        click.echo(output)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import click
 from click.shell_completion import CompletionItem
 
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, suggest, warn
 from flowdsp.files import library, yaml_text
 from flowdsp.files.atomic import same_file
 from flowdsp.files.coefficients import audio_rate, read_coefficients, warn_of_other_rate
@@ -110,7 +110,12 @@ def open_graph(source: str, settings: Iterable[str] = ()) -> Graph:
     """Load GRAPH with the values of --set."""
     values = {key: read_value(text, key) for key, text in map(split_setting, settings)}
     if is_equations(source):
-        return graph_of_equations(source, values, "GRAPH")
+        graph = graph_of_equations(source, values, "GRAPH")
+        used = set(re.findall(r"\w+", " ".join([source, *map(str, values.values())])))
+        for key in values:
+            if key != "fs" and key not in used:
+                warn(f"the equations do not use '{key}'. {suggest(key, graph.inputs)}")
+        return graph
     return load(source, **values)
 
 

@@ -22,7 +22,7 @@ def title_of(netlist: Netlist, signal: str) -> str:
     return "/".join(titles) + dot + port
 
 
-def delayed_signal(netlist: Netlist, port: Port) -> tuple[Port, int]:
+def _delayed_signal(netlist: Netlist, port: Port) -> tuple[Port, int]:
     """Return the signal at the head of a formula's delay line, and the lag of this tap on it."""
     lag = 0
     passed = set()  # a loop may be made of delays alone
@@ -37,12 +37,13 @@ def delayed_signal(netlist: Netlist, port: Port) -> tuple[Port, int]:
 
 
 def _part_title(netlist: Netlist, path: str) -> str:
-    owner, _, numbered_type = path.rpartition("/")[2].rpartition(":")
+    outer, slash, name = path.rpartition("/")
+    owner, _, numbered_type = name.rpartition(":")
     if path in netlist.instances:
-        head, lag = delayed_signal(netlist, Port(path))
+        head, lag = _delayed_signal(netlist, Port(path))
         if lag and not is_invented(head.block):
             head_name = netlist.instances[head.block].signal(head.output)
-            return f"{head_name.rpartition('/')[2]}[n-{lag}]"
+            return f"{head_name.removeprefix(outer + slash)}[n-{lag}]"
     block = netlist.instances.get(path) or netlist.groups.get(path)
     if block and isinstance(block.spec.origin, FormulaPlace):
         part = block.spec.origin.part

@@ -78,6 +78,11 @@ def test_typesetting(formula, shown):
     assert "".join("^" * run.shift + run.text for run in line.runs) == shown
 
 
+def test_the_ports_of_a_box_name_what_is_delayed():
+    graph = fd.equations("y = tanh(3*delay(x, initial=1)) * (1 + abs(y[n-3]) / 2) + x^2")
+    assert {"x", "x(n − 1)", "y(n − 3)"} <= set(texts(fd.draw(graph)))
+
+
 def test_copies_are_elided_and_show_their_variables(load):
     graph = load("""
         inputs: [x]

@@ -55,6 +55,18 @@ def test_equations_on_every_command(cli):
     assert Path("page.html").exists()
 
 
+def test_drawn_equations_have_a_default_file_that_replaces_nothing(cli):
+    assert cli("draw", "y = 2*x").stdout == "equations.svg\n"
+    drawn = Path("equations.svg").read_bytes()
+    assert "exists" in cli("draw", "y = 3*x", status=1).stderr
+    assert Path("equations.svg").read_bytes() == drawn
+
+
+def test_a_setting_that_equations_do_not_use_is_doubted(cli):
+    warning = cli("check", "y = alpha * x", "--set", "alpah=2").stderr
+    assert "'alpah'" in warning and "'alpha'" in warning
+
+
 def test_a_file_with_an_equals_sign_is_a_file(cli):
     Path("a=1").write_text("inputs: [u]\noutputs: {v: 2*u}")
     assert "output v" in cli("check", "a=1").stdout

@@ -18,7 +18,6 @@ from typing import NamedTuple
 from flowdsp.errors import FormulaPlace
 from flowdsp.model.graph import FormulaBlock, Graph
 from flowdsp.model.netlist import Group, Netlist, Port, is_invented
-from flowdsp.model.titles import delayed_signal
 from flowdsp.model.wires import Ref
 
 #: A formula is short if it has no more characters than this, spaces aside, or no more blocks.
@@ -155,9 +154,13 @@ class _BoxFinder:
 
     def input_name(self, ref: Ref) -> str:
         """Return what a formula calls a signal: its name, or ``x[n-2]`` for a tap of a line."""
-        delay = ""
-        if is_invented(ref.block) and self.prefix + ref.block in self.netlist.instances:
-            _, lag = delayed_signal(self.netlist, Port(self.prefix + ref.block))
-            ref = Ref(ref.block.rpartition(":")[0])
-            delay = f"[n-{lag}]" if lag else ""
-        return str(ref).replace(".", " ").replace("/", " ") + delay
+        lag = 0
+        while is_invented(ref.block) and self.graph.spec(ref.block).type == "delay":
+            delay = self.netlist.instances.get(self.prefix + ref.block)
+            if delay is None:  # a graph of the user's that is called delay
+                break
+            lag += delay.taps[0].depth
+            ref = self.graph.wires(ref.block)[0].source
+        name = str(ref).partition(":")[0] if is_invented(ref.block) else str(ref)
+        name = name.replace(".", " ").replace("/", " ")
+        return f"{name}[n-{lag}]" if lag else name
