@@ -218,6 +218,17 @@ def under_own_names(given: Mapping[str, Any], aliases: Mapping[str, str]) -> dic
     return {name: given[key] for name, key in spellings.items()}
 
 
+def _is_two_lists_for_one(value: Any, kind: Kind[Any]) -> bool:
+    """Return whether a value is two lists, each of which would be of the kind."""
+    rows = expressions.plain(value)
+    if not isinstance(rows, list) or [type(row) for row in rows] != [list, list]:
+        return False
+    try:
+        return all(np.ndim(kind.convert(row)) == 1 for row in rows)
+    except (ValueError, TypeError, OverflowError, FlowError):
+        return False
+
+
 def read(name: str, kind: Kind[T], written: Any, names: Mapping[str, Any]) -> T:
     """Work out the expressions in the value of `name`, and check that it is of a kind."""
     value = written
@@ -239,4 +250,6 @@ def read(name: str, kind: Kind[T], written: Any, names: Mapping[str, Any]) -> T:
             fix = "Use round(...) if the nearest whole number will do."
         elif isinstance(value, str) and kind.numeric:
             fix = "Check the spelling of the names in it."
+        elif _is_two_lists_for_one(value, kind):
+            fix = "These are two lists, as from a stereo file: choose one with [0] or [1]."
         raise FlowError(f"'{name}' must be {kind.description}, not {brief(value)}", fix) from None

@@ -144,6 +144,7 @@ def test_a_stereo_impulse_response_is_two_lists(cli):
     settings = ("--set", "h=@room.wav", "--set", "g=@room.wav:right")
     cli("run", "room.yaml", *settings, "--fs", 8000, "-i", "click.npy", "-o", "y.wav")
     np.testing.assert_array_equal(soundfile.read("y.wav")[0], PAIRS[:5, [0, 1, 1]])
+    assert "two lists" in cli("check", "room.yaml", "--set", "g=@room.wav", status=1).stderr
 
 
 def test_stereo_is_plotted_as_waves_with_spectra():
