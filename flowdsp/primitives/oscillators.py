@@ -16,7 +16,7 @@ from flowdsp.ir.nodes import const
 from flowdsp.ir.types import Fixed
 from flowdsp.ir.values import Value
 from flowdsp.model import params
-from flowdsp.model.blocks import Now, Source
+from flowdsp.model.blocks import Block, Now, Source
 from flowdsp.model.params import Param
 
 _TURNS = Format(64, 64, overflow="wrap")
@@ -84,6 +84,35 @@ class Phasor(Oscillator, name="phasor"):
     def wave(self, turns: Value) -> Value:
         radians = 2 * math.pi * turns
         return ops.to_complex(ops.cos(radians), ops.sin(radians))
+
+
+class Nco(Block, name="nco"):
+    """An oscillator whose frequency in Hz is `center` plus its input: y = exp(j phase).
+
+    phase(n + 1) = phase(n) + 2 pi (center + x(n)) / fs. The port `phase` gives that angle, from
+    -pi to pi. Both outputs depend only on earlier inputs, so a loop through it needs no delay.
+    """
+
+    may_be_hidden = True
+    outputs = ("y", "phase")
+    center = Param(params.REAL, 0, "The frequency for an input of 0, in Hz.")
+    phase = Param(params.REAL, 0, "At time 0, in radians.")
+
+    def setup(self) -> None:
+        self.state = {"turns": _turns(0)}
+        self.advance = _turns(_simplest(self.center) / _simplest(self.rates.fs) / self.clock.rate)
+        self.offset = _turns(_simplest(self.phase / (2 * math.pi)))
+
+    def warnings(self) -> dict[str, str]:
+        return {"_not_finite": "its frequency is NaN or infinite, so its phase means nothing"}
+
+    def step(self, now: Now, x: Value) -> tuple[Value, Value]:
+        radians = 2 * math.pi * _wrapped(now.turns + self.offset)
+        deviation = ops.floating(x) / self.fs
+        # An integer cannot hold a NaN, which would otherwise vanish here without a trace.
+        now.count("_not_finite", ops.where(abs(deviation) < math.inf, 0, 1))
+        now.turns = _wrapped(now.turns + self.advance + _wrapped(deviation))
+        return ops.to_complex(ops.cos(radians), ops.sin(radians)), radians
 
 
 class Square(Oscillator, name="square"):
