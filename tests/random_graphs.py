@@ -15,7 +15,7 @@ def random_graph(seed, *, rates=False, frames=False, fixed=False, functions=Fals
     """Return a graph with the input x and the outputs y and z, whose signals stay finite.
 
     With `fixed` it holds no floating point, and x enters through one quantizer. With `functions`
-    it calls the C library.
+    it calls elementary functions.
     """
     maker = _Maker(seed, rates, frames, fixed, functions)
     for _ in range(size):
@@ -102,7 +102,13 @@ class _Maker:
         return self.add(kind, x, format=self.format())
 
     def function(self, x, *_):
-        return self.add(self.rng.choice(["sin", "tanh", "atan"]), x, format=self.format())
+        kind = self.rng.choice(
+            ["sin", "cos", "tanh", "atan", "asinh", "exp", "log1p", "pow", "atan2", "hypot"]
+        )
+        if kind in ("exp", "log1p", "pow"):
+            x = self.add("clip", x, low=0.1, high=2)
+        inputs = [x, self.add("clip", self.delay(x))] if kind in ("pow", "atan2", "hypot") else [x]
+        return self.add(kind, *inputs, format=self.format())
 
     def source(self, x, rate, depth):
         kind = self.rng.choice(["square", "sawtooth", "uniform_noise", "sequence", "step"])

@@ -92,6 +92,11 @@ def _crosses(user: Node, need: Need) -> bool:
     return user.timing != need.source.timing or Op.HOST in (user.op, need.source.op)
 
 
+def _has_wide_words(node: Node) -> bool:
+    """Return whether a statement works on more than 64 bits, which no vector lane holds."""
+    return any(each.type.bits > 64 for each in (node, *node.args))
+
+
 def _is_long_delay(need: Need) -> bool:
     return need.tap.offset <= -_LONG_DELAY
 
@@ -207,7 +212,7 @@ class _Placer:
     def _kind(self, node: Node, is_feedback: bool, needs: list[Need]) -> Kind:
         if node.op == Op.HOST:
             return "host"
-        if is_feedback or node in self.graph.framed:
+        if is_feedback or node in self.graph.framed or _has_wide_words(node):
             return "serial"
         # Light work between two loops costs nothing there: each waits for its own results anyway.
         is_light = node.op not in (Op.FOLD, Op.CALL)

@@ -74,13 +74,11 @@ def export_c(
     if samples > test.samples:
         test = stimulus(graph, inputs, samples, fs)
     ticks = math.ceil(samples * job.tick_rate)
-    # Maths libraries round their functions differently, except for fmod, which is exact.
-    exact = not any(node.op == Op.CALL and node.function_name != "fmod" for node in nodes)
     prefix = interface.prefix
     files = {
         f"{prefix}.h": header,
         f"{prefix}.c": source,
-        f"test/{prefix}_test.c": test_program(interface, test, ticks, exact),
+        f"test/{prefix}_test.c": test_program(interface, test, ticks),
     }
     return write_files(folder, files)
 

@@ -17,12 +17,9 @@ from flowdsp.ir.formats import Format
 from flowdsp.ir.types import Fixed
 from flowdsp.model.netlist import Port
 
-#: The share of an output's peak by which another maths library may move it.
-_LIBRARY_ERROR = {"double": 1e-9, "float": 1e-4}
 
-
-def test_program(interface: Interface, test: Stimulus, ticks: int, exact: bool) -> list[str]:
-    """Return a program that runs the test in two calls; unless `exact`, it allows small errors."""
+def test_program(interface: Interface, test: Stimulus, ticks: int) -> list[str]:
+    """Return a program that runs the test in two calls, and demands the same bits."""
     prefix = interface.prefix
     end = ticks / interface.tick_rate
     data = {port.name: _input_data(port, test, port.timing.count(end)) for port in interface.inputs}
@@ -37,33 +34,29 @@ def test_program(interface: Interface, test: Stimulus, ticks: int, exact: bool) 
         expected = _interleaved(result[port.name][: port.timing.count(end)])
         arrays += _array(f"expected{k}", port, expected)
         arrays.append(f"static {port.typedef} got{k}[{port.macro}_LENGTH({ticks})];")
-        checks += _check_output(port, k, expected, exact)
+        checks += _check_output(port, k, expected)
 
     lines = paragraphs(
         f"Checks {prefix}.c against vectors from the simulation. From the folder above:",
         f"cc -std=c99 {prefix}.c test/{prefix}_test.c -lm && ./a.out",
     )
     floating = any(port.type not in INTEGERS for port in interface.inputs + interface.outputs)
-    if floating or not exact:
+    if floating:
         lines.append("#include <math.h>")
     lines += ["#include <stdio.h>", "", f'#include "../{prefix}.h"', "", *arrays, ""]
-    return lines + _main(interface, ticks, checks, exact)
+    return lines + _main(interface, ticks, checks)
 
 
-def _main(interface: Interface, ticks: int, checks: list[str], exact: bool) -> list[str]:
+def _main(interface: Interface, ticks: int, checks: list[str]) -> list[str]:
     prefix = interface.prefix
     body = [
         f"static {prefix}_state state;",
-        "unsigned long wrong = 0;" if exact else "unsigned long wrong = 0, close = 0;",
+        "unsigned long wrong = 0;",
         f"{prefix}_init(&state);",
         _call_process(interface, 0, ticks // 3),
         _call_process(interface, ticks // 3, ticks),
         *checks,
     ]
-    if not exact:
-        body.append(
-            'if (close) printf("%lu values differ by the rounding of the maths library\\n", close);'
-        )
     body.append(f'printf("{prefix}: %s\\n", wrong ? "FAILED" : "matches the simulation");')
     body.append("return wrong != 0;")
     return function("int main(void)", body)
@@ -114,7 +107,7 @@ def _input_data(port: CPort, test: Stimulus, count: int) -> Array:
     return np.asarray(parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1])
 
 
-def _check_output(port: CPort, number: int, expected: Array, exact: bool) -> list[str]:
+def _check_output(port: CPort, number: int, expected: Array) -> list[str]:
     """Return the loop that compares what an output gave with what it should."""
     if not expected.size:
         return []
@@ -126,17 +119,6 @@ def _check_output(port: CPort, number: int, expected: Array, exact: bool) -> lis
         same = f"({got} == {wanted} && !signbit({got}) == !signbit({wanted}))"
         same += f"\n            || (isnan({got}) && isnan({wanted}))"
     lines = [f"if ({same}) continue;"]
-    if not exact:
-        close = f"fabs((double){got} - (double){wanted}) <= {_tolerance(port, expected)!r}"
-        lines.append(f"if ({close}) {{ close++; continue; }}")
     report = f'printf("{port.argument}[%lu] is wrong\\n", (unsigned long)k)'
     lines.append(f"if (wrong++ < 10) {report};")
     return braced(f"for (size_t k = 0; k < {expected.size}; k++)", lines)
-
-
-def _tolerance(port: CPort, expected: Array) -> float:
-    """Return how far another maths library may move an output: one step, if it is fixed point."""
-    if port.type in INTEGERS:
-        return 1.0
-    peak = abs(expected[np.isfinite(expected)]).max(initial=0)
-    return float(_LIBRARY_ERROR[port.type] * peak)

@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 
 from flowdsp.fixed.block_roles import nodes_of
+from flowdsp.ir.elementary.catalogue import SINGLE_SUFFIX
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
 from flowdsp.ir.taps import DIRECT
@@ -205,7 +206,7 @@ class EquationWiring:
             frame, wanted = node.args
             return self._elements(frame, np.clip(np.array(wanted.data, int), 0, frame.size - 1))
         if node.op == Op.CALL:
-            raise CannotWire(f"calls {node.function_name}")
+            raise CannotWire(f"calls {node.function_name.removesuffix(SINGLE_SUFFIX)}")
         raise CannotWire(_REASONS.get(node.op, "shifts or divides words beside real values"))
 
     def _flattened(self, node: Node) -> Ref:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from flowdsp import limits
 from flowdsp.errors import FlowError
+from flowdsp.ir.elementary.catalogue import SINGLE_SUFFIX
 from flowdsp.ir.frames import apply, fold
 from flowdsp.ir.nodes import Node, integer
 from flowdsp.ir.operations import Op
@@ -122,9 +123,11 @@ def select(condition: Node, a: Node, b: Node) -> Node:
 
 
 def call(name: str, *args: Node) -> Node:
-    """Call the C library on doubles; float32 operands give a float32 result."""
-    result = apply(Op.CALL, [cast(arg, REAL) for arg in args], REAL, name)
-    return cast(result, SINGLE) if all(arg.type == SINGLE for arg in args) else result
+    """Call an elementary function on doubles; float32 operands give a float32 result."""
+    doubles = [cast(arg, REAL) for arg in args]
+    if all(arg.type == SINGLE for arg in args):
+        return cast(apply(Op.CALL, doubles, REAL, name + SINGLE_SUFFIX), SINGLE)
+    return apply(Op.CALL, doubles, REAL, name)
 
 
 def whole(x: Node, bits: int = 54) -> Node:

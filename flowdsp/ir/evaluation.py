@@ -14,19 +14,9 @@ from typing import Any
 
 import numpy as np
 
+from flowdsp.ir.elementary import catalogue
 from flowdsp.ir.operations import Op
 from flowdsp.ir.types import Fixed, Number
-
-#: The C library's functions, each with its NumPy twin that gives inf or NaN without raising.
-LIBRARY: dict[str, Any] = {
-    **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
-    **{name: getattr(np, name) for name in ("exp", "expm1", "log", "log2", "log10", "log1p")},
-    **{name: getattr(np, "arc" + name[1:]) for name in ("asin", "acos", "atan", "atan2")},
-    **{name: getattr(np, "arc" + name[1:]) for name in ("asinh", "acosh", "atanh")},
-    "pow": np.power,
-    "fmod": np.fmod,
-    "hypot": np.hypot,
-}
 
 #: The increment and the two multipliers of SplitMix64.
 GOLDEN = 0x9E3779B97F4A7C15
@@ -46,16 +36,6 @@ def split_mix(counter: int, key: int) -> int:
 def _round_away(x: Any) -> Any:
     whole = np.trunc(x)
     return np.where(abs(x - whole) >= 0.5, whole + np.copysign(1.0, x), whole)
-
-
-def _call(name: str, *operands: float) -> float:
-    """Call one of the C library's functions. `math` does, where NumPy may use its own version."""
-    if name == "hypot":  # Python has its own hypot, while NumPy calls the C library's
-        return float(LIBRARY[name](*operands))
-    try:
-        return float(getattr(math, name)(*operands))
-    except (ValueError, OverflowError):  # where C gives NaN or an infinity
-        return float(LIBRARY[name](*operands))
 
 
 def _to_int(x: float, number: Fixed) -> int:
@@ -119,7 +99,7 @@ def scalar_function(
     if op in ON_SCALARS:
         return ON_SCALARS[op]
     if op == Op.CALL:
-        return functools.partial(_call, str(attr))
+        return functools.partial(catalogue.evaluate, str(attr))
     if op == Op.CAST:
         scale = 2.0**-source.frac if isinstance(source, Fixed) else 1.0
         return lambda a: float(a) * scale

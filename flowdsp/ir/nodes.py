@@ -191,7 +191,7 @@ def elementwise(
     data = [arg.attr for arg in args]
     function = evaluation.scalar_function(op, attr, args[0].type, number)
     with np.errstate(all="ignore"):
-        if not shape:
+        if not shape or op == Op.CALL:
             return const(function(*data), number)
         if isinstance(number, Float) and op in evaluation.ON_ARRAYS:
             return const(evaluation.ON_ARRAYS[op](*data), number)

@@ -52,7 +52,7 @@ class Op(StrEnum):
     TRUNC = auto()
     RINT = auto()  # to the nearest whole number, with ties to even
     ROUND = auto()  # to the nearest whole number, with ties away from zero
-    CALL = auto()  # the C library's function `function_name`, on doubles
+    CALL = auto()  # the function `function_name` of `flowdsp.ir.elementary`, on doubles
     TO_INT = auto()  # a whole number as a raw integer, saturated to the word; NaN gives 0
 
     # Element-wise operations on the raw integers of fixed point, in two's complement.

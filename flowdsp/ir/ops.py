@@ -71,19 +71,19 @@ __all__ = [
 ]
 
 
-def _library(name: str) -> Callable[..., Value]:
+def _elementary(name: str) -> Callable[..., Value]:
     def function(*operands: Any) -> Value:
         return Value(calc.call(name, *map(real_node, operands)))
 
     function.__name__ = name
-    function.__doc__ = f"Return the C library's {name} of real values."
+    function.__doc__ = f"Return the {name} of real values, within 2 ulp."
     return function
 
 
-tan, asin, acos, atan, atan2 = map(_library, ("tan", "asin", "acos", "atan", "atan2"))
-sinh, cosh, tanh, hypot = map(_library, ("sinh", "cosh", "tanh", "hypot"))
-asinh, acosh, atanh = map(_library, ("asinh", "acosh", "atanh"))
-expm1, log1p, log2, log10 = map(_library, ("expm1", "log1p", "log2", "log10"))
+tan, asin, acos, atan, atan2 = map(_elementary, ("tan", "asin", "acos", "atan", "atan2"))
+sinh, cosh, tanh, hypot = map(_elementary, ("sinh", "cosh", "tanh", "hypot"))
+asinh, acosh, atanh = map(_elementary, ("asinh", "acosh", "atanh"))
+expm1, log1p, log2, log10 = map(_elementary, ("expm1", "log1p", "log2", "log10"))
 
 
 def to_complex(re: Any, im: Any) -> Value:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from flowdsp.backends.c.elementary import c_name
 from flowdsp.compiler.value_ranges import ValueRanges
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
@@ -234,7 +235,7 @@ class Arithmetic:
         if op in (Op.MIN, Op.MAX):
             return _call(f"{op}_{type}", type, *args)
         if op == Op.CALL:
-            name = node.function_name
+            name = c_name(node.function_name)
         elif op == Op.ABS:
             name = "fabs"
         else:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 
+from flowdsp.backends.c import elementary
 from flowdsp.ir.evaluation import GOLDEN, MIX_1, MIX_2
 
 # In these, @ stands for 32 or 64.
@@ -75,6 +76,41 @@ static inline @ max_@(@ a, @ b)
 """
 
 _OTHERS = f"""
+/* The IEEE 754 bits of a double, and back. */
+static inline uint64_t bits_of(double x)
+{{
+    const union {{ double real; uint64_t bits; }} both = {{x}};
+    return both.bits;
+}}
+
+static inline double double_of(uint64_t bits)
+{{
+    const union {{ uint64_t bits; double real; }} both = {{bits}};
+    return both.real;
+}}
+
+static inline double masked(double x, uint64_t mask)
+{{
+    return double_of(bits_of(x) & mask);
+}}
+
+/* 2^k, for a whole k from -1022 to 1023. The sum holds k + 1023 in its low bits. */
+static inline double power_of_two(double k)
+{{
+    return double_of(bits_of(k + (0x1p52 + 1023)) << 52);
+}}
+
+/* The k and the m of x = m 2^k, with 1 <= m < 2. */
+static inline double exponent_of(double x)
+{{
+    return (double)(int)(bits_of(x) >> 52) - 1023;
+}}
+
+static inline double mantissa_of(double x)
+{{
+    return double_of((bits_of(x) & UINT64_C(0xFFFFFFFFFFFFF)) | bits_of(1.0));
+}}
+
 /* An index below twice the length of a ring buffer, brought into it. */
 static inline size_t ring(size_t index, size_t length)
 {{
@@ -309,7 +345,11 @@ def words(code: str) -> set[str]:
 def needed_by(code: str) -> list[str]:
     """Return the definitions of the functions that some C needs, in order."""
     wanted = words(code)
+    functions = [
+        text for name in sorted(wanted & elementary.NAMES) for text in elementary.definitions(name)
+    ]
+    wanted |= words("\n".join(functions))
     for name in reversed(FUNCTIONS):
         if name in wanted:
             wanted |= words(FUNCTIONS[name])
-    return [text for name, text in FUNCTIONS.items() if name in wanted]
+    return [text for name, text in FUNCTIONS.items() if name in wanted] + functions

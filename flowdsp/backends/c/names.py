@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 import unicodedata
 
+from flowdsp.backends.c import elementary
 from flowdsp.backends.c.helper_functions import FUNCTIONS
-from flowdsp.ir.evaluation import LIBRARY
+from flowdsp.ir.elementary import catalogue
 
 # The keywords of C, those of C++ (which may include the header), and macros and library names.
 _KEYWORDS = """
@@ -20,9 +21,12 @@ _KEYWORDS = """
     virtual xor xor_eq assert complex imaginary errno i386 linux unix math_errhandling noreturn
     offsetof stderr stdin stdout isnan signbit main memset printf wide
 """
-_DOUBLE_MATHS = "fabs sqrt floor ceil trunc rint round".split()
+_DOUBLE_MATHS = "fabs sqrt floor ceil trunc rint round copysign".split()
 _MATHS = _DOUBLE_MATHS + [f"{name}f" for name in _DOUBLE_MATHS]
-_RESERVED = frozenset([*_KEYWORDS.split(), *_MATHS, *LIBRARY, *FUNCTIONS])
+_ELEMENTARY = [
+    name + ending for name in elementary.NAMES for ending in ("", elementary.RARE_SUFFIX)
+]
+_RESERVED = frozenset([*_KEYWORDS.split(), *_MATHS, *catalogue.FUNCTIONS, *FUNCTIONS, *_ELEMENTARY])
 #: A graph of one of these names would hide a standard header, or clash with a standard name.
 _HEADERS = """
     alloca assert complex ctype endian errno features fenv float inttypes limits locale math memory

@@ -48,7 +48,11 @@ def integers(values: Iterable[int], item: str = "i64") -> str:
 
 
 class Builder:
-    """Instructions go to `lines`, or within `hoisted` to the function's first block."""
+    """Instructions go to `lines`, or within `hoisted` to the function's first block.
+
+    Attributes:
+        declared: The declarations and the definitions that its module needs beside it.
+    """
 
     def __init__(self) -> None:
         self.entry: list[str] = []
@@ -81,8 +85,13 @@ class Builder:
         yield
         self.lines = lines
 
-    def call(self, result: str, function: str, *args: tuple[str, object]) -> str:
-        self.declared.add(f"declare {result} @{function}({', '.join(kind for kind, _ in args)})")
+    def call(
+        self, result: str, function: str, *args: tuple[str, object], declare: bool = True
+    ) -> str:
+        if declare:
+            self.declared.add(
+                f"declare {result} @{function}({', '.join(kind for kind, _ in args)})"
+            )
         text = f"call {result} @{function}({', '.join(f'{kind} {arg}' for kind, arg in args)})"
         if result == "void":
             self.do(text)
@@ -95,10 +104,10 @@ class Builder:
         data_cache = ("i32", 1)
         self.call("void", "llvm.prefetch.p0", ("ptr", place), access, moderate_locality, data_cache)
 
-    def variable(self, kind: str, first: object = None) -> str:
+    def variable(self, kind: str, first: object = None, aligned: bool = True) -> str:
         """Return a place on the stack, which LLVM turns into a register where it can."""
         with self.hoisted():
-            place = self.get(f"alloca {kind}, align 64")
+            place = self.get(f"alloca {kind}, align {64 if aligned else 8}")
         if first is not None:
             self.store(kind, first, place)
         return place

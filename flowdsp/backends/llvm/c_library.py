@@ -10,7 +10,7 @@ import ctypes
 import sys
 from typing import NamedTuple
 
-from flowdsp.ir.evaluation import LIBRARY
+from flowdsp.ir.elementary.catalogue import LIBRARY_REMAINDER
 
 #: LLVM calls these on a processor that has no instruction for them.
 _ROUNDING = ("floor", "ceil", "trunc", "rint", "round")
@@ -27,8 +27,8 @@ class Export(NamedTuple):
 def exports(platform: str) -> dict[str, Export]:
     """Return the functions by their names in compiled code, for a value of `sys.platform`."""
     library = "ucrtbase" if platform == "win32" else None
-    # The maths functions get names of their own, so that LLVM never rewrites them.
-    found = {f"flowdsp.{name}": Export(library, name) for name in LIBRARY}
+    # It gets a name of its own, so that LLVM never rewrites it.
+    found = {f"flowdsp.{LIBRARY_REMAINDER}": Export(library, LIBRARY_REMAINDER)}
     for name in _MEMORY:
         found[name] = Export(library, name)
     for name in _ROUNDING:

@@ -23,7 +23,8 @@ from typing import NamedTuple
 
 from flowdsp.backends.llvm.arena import CACHE_LINE, ArenaLayout, to_bytes
 from flowdsp.backends.llvm.builder import Builder, Int, element_type, integers, vector
-from flowdsp.backends.llvm.operations import Operations, double
+from flowdsp.backends.llvm.instructions import double
+from flowdsp.backends.llvm.operations import Operations
 from flowdsp.compiler.schedule import Stage
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.taps import DIRECT, Tap

@@ -43,8 +43,10 @@ _STRIP_VECTORS, _STRIP_VALUES = 4, 32
 #: A row of at most this many strips is written out, without a loop.
 _UNROLLED_STRIPS = 4
 #: Processors do these one lane at a time, so more lanes than this would only lengthen the code.
-_LANE_BY_LANE = frozenset({Op.CALL, Op.IDIV, Op.IMOD, Op.TAKE})
+_LANE_BY_LANE = frozenset({Op.IDIV, Op.IMOD, Op.TAKE})
 _MOST_LANE_BY_LANE = 4
+#: An elementary function is one long chain of steps, so several vectors take them side by side.
+_FUNCTION_VECTORS = 2
 #: A sum waits for its own last addition, so this many vectors of it are kept under way.
 _SUM_VECTORS, _SUM_VECTORS_ACROSS_RATES = 8, 2
 
@@ -76,6 +78,8 @@ class LoopKernel(ElementKernel):
             return 1
         if any(node.op in _LANE_BY_LANE for node in nodes):
             return min(_MOST_LANE_BY_LANE, doubles)
+        if any(node.op == Op.CALL for node in nodes):
+            return doubles * _FUNCTION_VECTORS
         if nodes[0].op != Op.FOLD:
             return doubles
         if all(tap.keeps_rate for tap in taps):

@@ -6,10 +6,11 @@ has a fast-math flag, so LLVM neither reassociates nor fuses them.
 
 from __future__ import annotations
 
-import struct
 from collections.abc import Sequence
 
-from flowdsp.backends.llvm.builder import Builder, element_type, splat, vector, word_bits
+from flowdsp.backends.llvm import elementary
+from flowdsp.backends.llvm.builder import element_type, word_bits
+from flowdsp.backends.llvm.instructions import Instructions, double
 from flowdsp.ir import evaluation
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
@@ -44,21 +45,12 @@ _NO_LIBRARY_CALL = "i256"
 Operand = tuple[str, Number]
 
 
-def double(number: float) -> str:
-    """Return the exact LLVM literal of a double."""
-    return "0x" + struct.pack(">d", number).hex()
-
-
 def _bits(integer_type: str) -> int:
     return int(integer_type.removeprefix("i"))
 
 
-class Operations:
-    """Writes operations on vectors of one width."""
-
-    def __init__(self, builder: Builder, width: int) -> None:
-        self.b = builder
-        self.width = width
+class Operations(Instructions):
+    """Writes the operations of nodes on vectors of one width."""
 
     def apply(self, node: Node, operands: Sequence[Operand]) -> str:
         """Return an element-wise node's operation on some operands, or one step of a fold."""
@@ -98,23 +90,6 @@ class Operations:
             result = self.integer(op, node, item, values)
         return self.resize(result, item, element_type(node.type))
 
-    def kind(self, item: str) -> str:
-        return vector(item, self.width)
-
-    def known(self, item: str, literal: object) -> str:
-        return splat(item, self.width, literal)
-
-    def binary(self, instruction: str, item: str, a: str, b: str) -> str:
-        return self.b.get(f"{instruction} {self.kind(item)} {a}, {b}")
-
-    def select(self, test: str, item: str, a: str, b: str) -> str:
-        return self.b.get(
-            f"select {self.kind('i1')} {test}, {self.kind(item)} {a}, {self.kind(item)} {b}"
-        )
-
-    def convert(self, instruction: str, value: str, source: str, target: str) -> str:
-        return self.b.get(f"{instruction} {self.kind(source)} {value} to {self.kind(target)}")
-
     def flag(self, test: str) -> str:
         return self.convert("zext", test, "i1", "i64")
 
@@ -132,16 +107,6 @@ class Operations:
         place = self.b.variable(self.kind(item), value)
         return self.b.get(f"load volatile {self.kind(item)}, ptr {place}, align 4")
 
-    def intrinsic(
-        self, name: str, item: str, *values: str, extra: Sequence[tuple[str, str]] = ()
-    ) -> str:
-        suffix = {"double": "f64", "float": "f32"}.get(item, item)
-        if self.width > 1:
-            suffix = f"v{self.width}{suffix}"
-        kind = self.kind(item)
-        arguments = [(kind, value) for value in values]
-        return self.b.call(kind, f"llvm.{name}.{suffix}", *arguments, *extra)
-
     def floating(self, op: Op, node: Node, item: str, values: list[str]) -> str:
         if op in _FLOAT:
             return self.binary(_FLOAT[op], item, *values)
@@ -152,19 +117,11 @@ class Operations:
         if op == Op.NEG:
             return self.b.get(f"fneg {self.kind(item)} {values[0]}")
         if op == Op.CALL:
-            return self.library_call(node.function_name, item, values)
+            return elementary.call(self, node.function_name, values)
         assert op in (Op.MIN, Op.MAX)
         a, b = values
         takes_b = self.binary("fcmp olt" if op == Op.MIN else "fcmp ogt", item, b, a)
         return self.select(takes_b, item, b, a)
-
-    def library_call(self, name: str, item: str, values: list[str]) -> str:
-        """Call a function of the C maths library, once for each element."""
-        calls = []
-        for k in range(self.width):
-            calls.append([(item, self.b.pick(item, self.width, value, [k])) for value in values])
-        results = [self.b.call(item, f"flowdsp.{name}", *arguments) for arguments in calls]
-        return self.b.join(item, 1, results)
 
     def integer(self, op: Op, node: Node, item: str, values: list[str]) -> str:
         bits = _bits(item)
