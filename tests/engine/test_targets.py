@@ -124,7 +124,7 @@ def test_the_code_calls_only_what_we_supply(triple, cpu, platform, optimize, ker
     target = processor(triple, cpu)
     its_driver = function("i64 @" + driver.SIGNATURE, driver.write_driver(target.x86))
     called = undefined_symbols(target, its_driver | kernels(target), optimize)
-    assert {"memmove", "flowdsp.sin"} <= called
+    assert {"memmove", "flowdsp.fmod"} <= called
     assert called - c_library.exports(platform).keys() == set()
 
 
