@@ -20,7 +20,13 @@ def no_floating_point(paths):
 @pytest.mark.parametrize("fixed", [False, True])
 def test_random_graphs(fixed, tmp_path):
     graphs = [
-        random_graph(seed, rates=seed & 1, frames=seed & 2, fixed=fixed, functions=not fixed and seed % 3 == 2)
+        random_graph(
+            seed,
+            rates=seed & 1,
+            frames=seed & 2,
+            fixed=fixed,
+            functions=not fixed and seed % 3 == 2,
+        )
         for seed in range(8 if fixed else 9)
     ]
     exports = [fd.export_c(g, tmp_path) for g in graphs]
