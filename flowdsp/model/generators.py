@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from flowdsp.ir.types import Shape
 from flowdsp.model.blocks import Definition
 from flowdsp.model.graph import Graph
 
 
 class Generator(Definition):
-    """A block that stands for a graph whose size or wiring depends on the parameters."""
+    """A block that stands for a graph whose size or wiring depends on the parameters.
+
+    Attributes:
+        are_complex: If it `needs_shapes`, whether each input is complex.
+    """
+
+    are_complex: Sequence[bool] = ()
 
     @property
     def input_shape(self) -> Shape:

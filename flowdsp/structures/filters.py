@@ -28,6 +28,8 @@ _FORMS: dict[str, filter_forms.Form] = {
     "transversal": filter_forms.transversal,
     "linear_phase": filter_forms.linear_phase,
 }
+#: A longer FIR filter gets a warning that points to `convolve`.
+_MOST_WIRED_TAPS = 4096
 SECTIONS = ("direct1", "direct2", "transposed1", "transposed2")
 STRUCTURES = (*SECTIONS, "cascade", "parallel", "lattice", "transversal", "linear_phase")
 _STRUCTURE = params.optional(params.choice(*STRUCTURES))
@@ -176,6 +178,12 @@ class Filter(Realized, name="filter"):
 
     def build(self) -> Graph:
         filter = Coefficients(self.b, self.a, sos=self.sos)
+        taps = np.count_nonzero(filter.b) if filter.is_fir else 0
+        if taps > _MOST_WIRED_TAPS:
+            warn(
+                f"a filter of {taps} taps is slow to build and to run as single blocks; "
+                "the block 'convolve' gives the same samples, up to rounding, by FFTs"
+            )
         return realize(
             filter, self.structure, section=self.section, x_past=self.x_past, y_past=self.y_past
         )

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from flowdsp import limits
 from flowdsp.errors import FlowError, FrequencyError, ShapeError, located
 from flowdsp.ir.formats import Format
-from flowdsp.ir.types import Shape, SignalType
+from flowdsp.ir.types import SignalType
 from flowdsp.model import expressions, params, registry
 from flowdsp.model.blocks import Block, Definition, Source
 from flowdsp.model.clocks import Clock, Rates, same_rate
@@ -119,21 +119,24 @@ class _Expander:
                 return True
             known = shape_inference.break_loop(self.nest, self.awaiting_shapes)
         self.awaiting_shapes = [item for item in self.awaiting_shapes if item not in known]
-        for item, shapes in known.items():
+        for item, types in known.items():
             item.awaits_shapes = False
-            self.make(item, shapes)
+            self.make(item, types)
         return True
 
-    def make(self, item: Item, shapes: Sequence[Shape] = ()) -> None:
+    def make(self, item: Item, input_types: Sequence[SignalType] = ()) -> None:
         """Make the block, or open the graph, of an item whose clock is known."""
         assert item.clock
         if item.spec and not item.instance:
             with located(item.name, item.spec.origin):
-                self.make_from_spec(item, item.spec, item.clock, shapes)
+                self.make_from_spec(item, item.spec, item.clock, input_types)
         if item.name not in self.nest.groups:
             self.clocks.spread_forward(item)
 
-    def make_from_spec(self, item: Item, spec: Spec, clock: Clock, shapes: Sequence[Shape]) -> None:
+    def make_from_spec(
+        self, item: Item, spec: Spec, clock: Clock, input_types: Sequence[SignalType]
+    ) -> None:
+        shapes = [kind.shape for kind in input_types]
         # In a block's own parameters, fs is the rate at which that block runs.
         names: Any = spec.names_in_scope(item.level.names)
         if clock != item.level.clock and not clock.analog:
@@ -154,6 +157,8 @@ class _Expander:
             # Its rate gave it its clock, so in that one parameter fs was still the graph's.
             vars(made)["rate"] = made.fs
         made.shapes = shapes
+        if isinstance(made, Generator):
+            made.are_complex = [kind.complex for kind in input_types]
         made.format = form
         generated = _set_up(made)
         if generated is not None:

@@ -7,13 +7,14 @@ input. Their shapes come from typing the part of the netlist that has been made 
 from __future__ import annotations
 
 from flowdsp.errors import FlowError
-from flowdsp.ir.types import Shape
+from flowdsp.ir.types import SignalType
 from flowdsp.model.expansion.nesting import Item, Nest
 from flowdsp.model.graph import Graph
 from flowdsp.model.scopes import size_params
 from flowdsp.model.type_inference import infer_known_types
 
-Shapes = dict[Item, list[Shape]]
+#: The types at the inputs of some items. Their shapes are final, but their words may still grow.
+Shapes = dict[Item, list[SignalType]]
 
 
 def needs_shapes(item: Item) -> bool:
@@ -38,7 +39,7 @@ def _shapes(nest: Nest, waiting: list[Item], guess: bool) -> Shapes:
         ports = [nest.port_if_made(ref) for ref, _ in item.wires]
         typed = [port for port in ports if port and instances[port.block].types]
         if len(typed) == len(ports):
-            known[item] = [instances[port.block].types[port.output].shape for port in typed]
+            known[item] = [instances[port.block].types[port.output] for port in typed]
     return known
 
 

@@ -1,0 +1,129 @@
+"""`convolve`: from a long impulse response to a graph that filters by partitioned FFTs.
+
+The response is cut into a short head and partitions that grow (Gardner, 1995). The head is a
+transversal filter, so the output has no lag. Each size of partition is one overlap-save stage::
+
+    frame -> fft -> delay line of spectra -> times the partitions' spectra -> sum -> ifft -> unframe
+
+A stage with blocks of B samples has its result B - 1 samples late, so it can serve only the taps
+from there on. Shorter blocks serve the taps before.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flowdsp.errors import FlowError
+from flowdsp.ir import frames
+from flowdsp.model import params
+from flowdsp.model.generators import Generator
+from flowdsp.model.graph import Graph
+from flowdsp.model.params import Param
+from flowdsp.model.signals import Signal
+
+#: Below this many taps the plain sum is faster than FFTs.
+_SHORTEST_BLOCK = 256
+#: Each stage's blocks are this many times as long as the last's, up to the longest.
+_GROWTH = 16
+_LONGEST_BLOCK = 2**16
+
+
+class Partitions(NamedTuple):
+    """`number` pieces of a response, each of `size` taps, from the tap `first` on."""
+
+    first: int
+    size: int
+    number: int
+
+
+def partitions(taps: int, latency: int) -> list[Partitions]:
+    """Return the stages for a response. The taps before the first stage are the head."""
+    size = _SHORTEST_BLOCK
+    while 2 * size <= min(latency + 1, taps, _LONGEST_BLOCK):
+        size *= 2
+    first = max(size - 1 - latency, 0)
+    if taps <= 2 * _SHORTEST_BLOCK:
+        return []
+    stages = []
+    while first < taps:
+        next_size = min(size * _GROWTH, _LONGEST_BLOCK)
+        # Another stage costs two more FFTs, which pays only if it takes over many partitions.
+        is_last = next_size == size or taps <= 2 * next_size
+        end = taps if is_last else next_size - 1
+        number = math.ceil((end - first) / size)
+        stages.append(Partitions(first, size, number))
+        first += number * size
+        size = next_size
+    return stages
+
+
+class Convolve(Generator, name="convolve"):
+    """An FIR filter by partitioned FFTs, for long responses: `filter` with `b: h`, up to rounding.
+
+    Two lists are a stereo response. They make stereo of a mono signal, and filter each channel of a
+    stereo one.
+    """
+
+    may_be_hidden = True
+    needs_shapes = True
+    h = Param(params.NUMBERS, doc="The impulse response, or a list of them, one for each channel.")
+    latency = Param(
+        params.integer(0),
+        0,
+        "How many samples an output may wait for. The samples stay the same, and more is faster.",
+    )
+
+    def build(self) -> Graph:
+        # The taps are the first axis, as time is in a frame, and the input's own axes follow.
+        responses = np.atleast_1d(self.h).T * 1.0
+        if responses.ndim > 2:
+            raise FlowError("'h' has more than two axes", "Give a list, or a list of lists.")
+        own_shape = self.shapes[0] if self.shapes else ()
+        shape = frames.common_shape(own_shape, responses.shape[1:])
+        missing_axes = len(shape) + 1 - responses.ndim
+        responses = responses.reshape(len(responses), *[1] * missing_axes, *responses.shape[1:])
+
+        graph = Graph("convolve")
+        x = graph.input("x")
+        if len(own_shape) < len(shape):
+            x = graph.add("reshape", x, shape=[1], name="mono")
+        stages = partitions(len(responses), self.latency)
+        head = responses[: stages[0].first] if stages else responses
+        is_real = not (np.iscomplexobj(responses) or any(self.are_complex))
+        terms = [_head(x, head)] if len(head) else []
+        terms += [_overlap_save(x, responses, stage, is_real) for stage in stages]
+        graph.output("y", graph.add("add", *terms, name="sum") if len(terms) > 1 else terms[0])
+        return graph
+
+
+def _head(x: Signal, taps: NDArray[Any]) -> Signal:
+    add = x.graph.add
+    line = add("tapped_delay", x, taps=len(taps), name="head_line")
+    products = add("gain", line, value=taps, name="head_taps")
+    return add("sum", products, axis=0, name="head")
+
+
+def _overlap_save(x: Signal, responses: NDArray[Any], stage: Partitions, is_real: bool) -> Signal:
+    first, size, number = stage
+    taps = responses[first : first + number * size]
+    pieces = np.zeros((number * size, *taps.shape[1:]), taps.dtype)
+    pieces[: len(taps)] = taps
+    transform = np.fft.rfft if is_real else np.fft.fft
+    spectra = transform(pieces.reshape(number, size, *taps.shape[1:]), 2 * size, axis=1)
+
+    def add(kind: str, source: Signal, **settings: Any) -> Signal:
+        return x.graph.add(kind, source, name=f"{kind}{size}", **settings)
+
+    # The zeros in front of the signal delay it to the stage's first tap.
+    y = add("frame", x, size=2 * size, hop=size, pad=size + first)
+    y = add("fft", y, axis=0, one_sided=is_real)
+    y = add("tapped_delay", y, taps=number)
+    y = add("gain", y, value=spectra)
+    y = add("sum", y, axis=0, summation="chain")
+    y = add("ifft", y, axis=0, one_sided=is_real)
+    # The first half has wrapped round the frame's end, and is dropped.
+    return add("unframe", add("slice", y, start=size))
