@@ -55,6 +55,13 @@ _NO_KEYWORD = r"(?!(?:if|else|and|or|not)\b)"
 _MISSING_OPERATOR = re.compile(
     rf"(?>{_NUMBER}\s*|\b{_NO_KEYWORD}[^\W\d]\w*\s+|[)\]]\s*)(?={_NO_KEYWORD}\w)"
 )
+#: Habits from Python, C and MATLAB, and what takes their place.
+_FOREIGN_NOTATIONS = {
+    r"\bfor \w+ in\b": "Work on whole lists, or make copies of a block with its key 'for'.",
+    r"&&|\|\||!(?!=)": "Write the words and, or and not.",
+    r"(?<!\d)\.[*/^]": "Leave out the dot: every operator works on each element.",
+    r"\?[^:]+:": "Write a choice as: a if condition else b.",
+}
 
 
 class BadValue(FlowError):
@@ -117,6 +124,14 @@ def parse(text: str) -> ast.expr:
     return tree
 
 
+def _foreign_notation(text: str) -> tuple[re.Match[str], str] | None:
+    """Return where a text uses the notation of another language, and what to write instead."""
+    for pattern, fix in _FOREIGN_NOTATIONS.items():
+        if found := re.search(pattern, text):
+            return found, fix
+    return None
+
+
 def _syntax_error(text: str, start: int) -> BadSyntax:
     """Return the error for a text that Python's parser gave up on at `start`."""
     end = start + 1
@@ -124,6 +139,9 @@ def _syntax_error(text: str, start: int) -> BadSyntax:
     missing = _MISSING_OPERATOR.search(text)
     if text.count("(") + text.count("[") > text.count(")") + text.count("]"):
         fix = "Close its brackets; inside { } or [ ], put an expression with a comma in quotes."
+    elif foreign := _foreign_notation(text):
+        found, fix = foreign
+        start, end = found.span()
     elif missing and "'" not in text[: missing.end()]:
         start, end = missing.start(), missing.end() + 1
         fix = f"A * or a comma is missing after {brief(missing[0].strip())}. {fix}"

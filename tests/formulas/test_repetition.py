@@ -133,3 +133,17 @@ def test_copies_of_copies_are_counted_before_any_is_made(load, monkeypatch):
     monkeypatch.setattr("flowdsp.model.expansion.expand.wired", None)
     with pytest.raises(fd.FlowError, match="more than 200000 blocks"):
         fd.Simulator(graph)
+
+
+@pytest.mark.parametrize("count", [0, 1, 3])
+def test_a_sum_of_copies_and_further_terms_is_one_adder(load, x, count):
+    graph = load(f"""
+        inputs: [x]
+        outputs: [y]
+        blocks:
+          taps: {{formula: (k + 0.1) * x, for: {{k: range({count})}}}}
+          y: sum(taps) - x
+    """)
+    expected = sum((k + 0.1) * x for k in range(count)) - x
+    assert np.array_equal(fd.simulate(graph, x)["y"], expected)
+    assert [spec.type for spec in fd.flatten(graph).blocks.values()].count("add") == 1

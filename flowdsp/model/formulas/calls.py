@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from flowdsp.errors import brief
 from flowdsp.model import registry
-from flowdsp.model.blocks import Definition
+from flowdsp.model.blocks import Block, Definition
 from flowdsp.model.formulas import operators
 from flowdsp.model.formulas.assembly import Draft
 from flowdsp.model.graph import Graph
+from flowdsp.model.params import REQUIRED, taught_names
 from flowdsp.model.wires import Ref, Wire
 
 if TYPE_CHECKING:
@@ -92,6 +93,7 @@ def _block(
     else:
         name = definition.type_name
         parameters = {*definition.parameters, *definition.parameter_aliases}
+    _refuse_parameters_by_position(translator, node, name, definition)
     draft = Draft(name, node, definition=definition)
     # The block may be a delay, or hold one. If not, the check of the loops will say so.
     with translator.behind_a_delay():
@@ -118,3 +120,27 @@ def _block(
             else:
                 draft.params[key] = formula.as_parameter(argument)  # its block will refuse it
     return draft
+
+
+def _refuse_parameters_by_position(
+    translator: Translator, node: ast.Call, name: str, definition: type[Definition] | Graph
+) -> None:
+    """Explain a call such as ``delay(x, 2)``, whose number is one input too many."""
+    if isinstance(definition, Graph):
+        keywords = list(taught_names(definition.params, definition.aliases).values())
+    elif issubclass(definition, Block) and not definition.repeats:
+        # The parameters that it must have come first, and then those of its own class.
+        ranked = sorted(
+            definition.parameters.items(),
+            key=lambda item: (item[1].default is not REQUIRED, item[0] not in vars(definition)),
+        )
+        keywords = [param.taught_name for _, param in ranked]
+    else:
+        return  # Its inputs are known only when its parameters are.
+    for argument in node.args[len(definition.inputs) :]:
+        if keywords and translator.is_constant(argument):
+            raise translator.formula.error(
+                argument,
+                f"{name}() takes its parameters by keyword",
+                f"Write the name before the value. It has: {', '.join(keywords)}.",
+            )

@@ -6,6 +6,7 @@ import ast
 import math
 from typing import TYPE_CHECKING
 
+from flowdsp.model import registry
 from flowdsp.model.formulas.assembly import Draft
 from flowdsp.model.formulas.delay_lines import TapRequest
 from flowdsp.model.formulas.syntax import Term, is_name, is_sum, literal_number
@@ -65,14 +66,25 @@ def _adder(translator: Translator, node: ast.BinOp) -> Draft:
         assert isinstance(first, ast.BinOp)
         terms.append(Term(1 if isinstance(first.op, ast.Add) else -1, first.right))
         first = first.left
-    terms.append(Term(1, first))
-    wires = []
+    # The copies in sum(bank) + x enter the same adder, which keeps the order of the additions.
+    wires = [Wire(copy) for copy in _summed_copies(translator, first)]
+    if not wires:
+        terms.append(Term(1, first))
     for sign, term in reversed(terms):
         while _is_negated_signal(translator, term):
             assert isinstance(term, ast.UnaryOp)
             sign, term = -sign, term.operand
         wires.append(Wire(translator.operand(term)._replace(sign=sign)))
     return Draft("add", node, wires)
+
+
+def _summed_copies(translator: Translator, node: ast.expr) -> list[Ref]:
+    """Return the copies that a part adds up, if it is ``sum(bank)``."""
+    match node:
+        case ast.Call(ast.Name("sum"), [bank], []):
+            if translator.vocabulary.graph.called_types.get("sum") is registry.BUILT_IN["sum"]:
+                return translator.copies_named(bank) or []
+    return []
 
 
 def _is_negated_signal(translator: Translator, node: ast.expr) -> bool:

@@ -189,6 +189,8 @@ def _unknown_name(formula: Formula, node: ast.Name, known: list[str]) -> FlowErr
             fix = f"If it is a product, write {name[:cut]} * {name[cut:]}."
     if name in ("i", "j"):
         fix = "The imaginary unit is written 1j."
+    if name == "z":
+        fix = f"{fix} If you mean a delay, write x[n-1] for x * z^-1."
     return formula.error(node, f"unknown name {brief(name)}", fix)
 
 
@@ -201,6 +203,10 @@ def _check_call(
 ) -> None:
     called = formula.text_of(call.func)
     product_fix = f"If it is a product, put a * after {brief(called)}."
+    if isinstance(call.func, ast.Attribute):
+        fix = f"Call a function or a block type by its name alone, as in {call.func.attr}(x)."
+        problem = f"{brief(called)} is not a function"
+        raise formula.error(call.func, problem, f"{fix} {product_fix}")
     if not isinstance(call.func, ast.Name):
         raise formula.error(call.func, f"{brief(called)} is not a function", product_fix)
     name = call.func.id
