@@ -1,0 +1,4 @@
+params: {h: [1]}
+inputs: [x]
+outputs:
+  y: filter(x, b=h)
