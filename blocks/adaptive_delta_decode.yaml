@@ -7,12 +7,12 @@ inputs: [x]
 outputs: {y: x_hat}
 blocks:
   sign: {type: lookup, table: [-1, 1], in: x}
-  last_sign: {type: delay, in: sign}
-  repeats: {type: compare, test: "==", in: [sign, last_sign]}
+  last_sign: sign[n-1]
+  repeats: sign == last_sign
   factor: {type: lookup, table: [1 / growth, growth], in: repeats}
-  grown: {type: multiply, in: [factor, last_size]}
+  grown: factor * last_size
   size: {type: clip, low: step, high: max_step, in: grown}
-  last_size: {type: delay, in: size}
-  level: {type: multiply, in: [sign, size]}
-  x_hat: {type: add, in: [level, prediction]}
-  prediction: {type: delay, in: x_hat}
+  last_size: size[n-1]
+  level: sign * size
+  x_hat: level + prediction
+  prediction: x_hat[n-1]

@@ -4,6 +4,6 @@ outputs: {s: sum}
 blocks:
   cos: {type: cosine, frequency: fs / 4}
   sin: {type: sine, frequency: fs / 4}
-  in_phase: {type: multiply, in: [I, cos]}
-  quadrature: {type: multiply, in: [Q, sin]}
-  sum: {type: add, in: [Y, in_phase, quadrature]}
+  in_phase: I * cos
+  quadrature: Q * sin
+  sum: Y + in_phase + quadrature

@@ -7,18 +7,18 @@ checks: {gamma: gamma > 0, high: high == null or low == null or high > low}
 inputs: {x: {shape: [rows, columns]}}
 outputs: {y: whole}
 blocks:
-  least: {type: smallest, in: x}
-  most: {type: largest, in: x}
+  least: smallest(x)
+  most: largest(x)
   L: {type: clip, low: -inf if low == null else low, high: inf if low == null else low, in: least}
   H: {type: clip, low: -inf if high == null else high, high: inf if high == null else high, in: most}
-  capped: {type: min, in: [x, H]}
-  above: {type: add, in: [capped, -L]}
+  capped: min(x, H)
+  above: capped - L
   within: {type: clip, low: 0, high: inf, in: above}
-  span: {type: add, in: [H, -L]}
+  span: H - L
   not_zero: {type: clip, low: 1e-300, high: inf, in: span}
-  share: {type: divide, in: [within, not_zero]}
+  share: within / not_zero
   curve: {type: power, exponent: gamma, in: share}
   spread: {type: gain, value: top - bottom, in: curve}
   base: {type: constant, value: bottom}
-  lifted: {type: add, in: [spread, base]}
+  lifted: spread + base
   whole: {type: round_halves, in: lifted}

@@ -49,7 +49,7 @@ graphs:
     inputs: [x]
     outputs: {y: index}
     blocks:
-      size: {type: abs, in: x}
+      size: abs(x)
       peaks: {type: band_peaks, edges: edges, in: size}
       index: {type: lookup, points: "8 * 2^(range(-64, 0) / 3)", table: "range(64)[::-1]", in: peaks}
   quantizer:
@@ -58,8 +58,8 @@ graphs:
     outputs: {y: codes}
     blocks:
       steps: {type: mpeg_style_steps, edges: edges, in: [scales, bits]}
-      size: {type: abs, in: x}
-      count: {type: divide, in: [size, steps.step]}
-      limited: {type: min, in: [count, steps.top]}
-      sign: {type: sign, in: x}
+      size: abs(x)
+      count: size / steps.step
+      limited: min(count, steps.top)
+      sign: sign(x)
       codes: {type: multiply, format: int16, in: [sign, limited]}

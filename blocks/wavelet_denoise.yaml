@@ -18,8 +18,8 @@ graphs:
     inputs: [x]
     outputs: {y: kept}
     blocks:
-      size: {type: abs, in: x}
-      large: {type: compare, test: ">=", threshold: level, in: size}
-      excess: {type: clip, low: -shrink, high: shrink, in: x}
-      shrunk: {type: add, in: [x, -excess]}
-      kept: {type: multiply, in: [large, shrunk]}
+      size: abs(x)
+      large: size >= level
+      excess: clip(x, -shrink, shrink)
+      shrunk: x - excess
+      kept: large * shrunk

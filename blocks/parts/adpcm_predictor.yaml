@@ -4,82 +4,82 @@ description: >-
 inputs: [dq, yl]
 outputs: {se: se, r: r, td: tone.td, tr: tone.tr}
 blocks:
-  zeros: {type: six_zeros, in: [dq, tone.tr]}
-  p: {type: add, in: [dq, zeros]}
+  zeros: six_zeros(dq, tone.tr)
+  p: dq + zeros
   weights: {type: pole_weights, in: [p, tone.tr]}
-  r: {type: add, in: [dq, se]}
-  r1: {type: delay, in: r}
-  r2: {type: delay, in: r1}
-  pole1: {type: multiply, in: [r1, weights.a1]}
-  pole2: {type: multiply, in: [r2, weights.a2]}
-  se: {type: add, in: [pole1, pole2, zeros]}
+  r: dq + se
+  r1: r[n-1]
+  r2: r1[n-1]
+  pole1: r1 * weights.a1
+  pole2: r2 * weights.a2
+  se: pole1 + pole2 + zeros
   tone: {type: tone_detector, in: [dq, yl, weights.next_a2]}
 graphs:
   six_zeros:
     inputs: [dq, tr]
     outputs: {sez: sez}
     blocks:
-      line: {type: tapped_delay, taps: 6, first: 1, in: dq}
-      sez: {type: dot, summation: chain, in: [b, line]}
-      sign: {type: sign, in: dq}
-      signs: {type: sign, zero: 1, in: line}
-      agreement: {type: multiply, in: [sign, signs]}
-      push: {type: gain, value: 1/128, in: agreement}
-      leak: {type: gain, value: 255/256, in: b}
-      sum: {type: add, in: [push, leak]}
-      zero: {type: constant, value: 0}
-      next: {type: select, in: [tr, zero, sum]}
-      b: {type: delay, in: next}
+      line: tapped_delay(dq, taps=6, first=1)
+      sez: dot(b, line, summation='chain')
+      sign: sign(dq)
+      signs: sign(line, zero=1)
+      agreement: sign * signs
+      push: 1/128 * agreement
+      leak: 255/256 * b
+      sum: push + leak
+      zero: 0
+      next: zero if tr else sum
+      b: next[n-1]
   first_weight:
     inputs: [agreement, a1, a2]
     outputs: {y: limited}
     blocks:
-      push: {type: gain, value: 3/256, in: agreement}
-      leak: {type: gain, value: 255/256, in: a1}
-      sum: {type: add, in: [push, leak]}
-      edge: {type: constant, value: 15/16}
-      high: {type: add, in: [edge, -a2]}
-      low: {type: gain, value: -1, in: high}
-      capped: {type: min, in: [sum, high]}
-      limited: {type: max, in: [capped, low]}
+      push: 3/256 * agreement
+      leak: 255/256 * a1
+      sum: push + leak
+      edge: 15/16
+      high: edge - a2
+      low: -high
+      capped: min(sum, high)
+      limited: max(capped, low)
   second_weight:
     inputs: [agreement1, agreement2, a1, a2]
     outputs: {y: limited}
     blocks:
-      steep: {type: gain, value: 4, in: a1}
-      f: {type: clip, low: -2, high: 2, in: steep}
-      coupling: {type: multiply, in: [f, agreement1]}
-      gradient: {type: add, in: [agreement2, -coupling]}
-      push: {type: gain, value: 1/128, in: gradient}
-      leak: {type: gain, value: 127/128, in: a2}
-      sum: {type: add, in: [push, leak]}
-      limited: {type: clip, low: -0.75, high: 0.75, in: sum}
+      steep: 4 * a1
+      f: clip(steep, -2, 2)
+      coupling: f * agreement1
+      gradient: agreement2 - coupling
+      push: 1/128 * gradient
+      leak: 127/128 * a2
+      sum: push + leak
+      limited: clip(sum, -0.75, 0.75)
   pole_weights:
     inputs: [p, tr]
     outputs: {a1: a1, a2: a2, next_a2: next_a2}
     blocks:
-      sign: {type: sign, in: p}
-      polarity: {type: sign, zero: 1, in: p}
-      sign1: {type: delay, initial: 1, in: polarity}
-      sign2: {type: delay, initial: 1, in: sign1}
-      agreement1: {type: multiply, in: [sign, sign1]}
-      agreement2: {type: multiply, in: [sign, sign2]}
-      new_a2: {type: second_weight, in: [agreement1, agreement2, a1, a2]}
-      new_a1: {type: first_weight, in: [agreement1, a1, new_a2]}
-      zero: {type: constant, value: 0}
-      next_a1: {type: select, in: [tr, zero, new_a1]}
-      next_a2: {type: select, in: [tr, zero, new_a2]}
-      a1: {type: delay, in: next_a1}
-      a2: {type: delay, in: next_a2}
+      sign: sign(p)
+      polarity: sign(p, zero=1)
+      sign1: delay(polarity, initial=1)
+      sign2: delay(sign1, initial=1)
+      agreement1: sign * sign1
+      agreement2: sign * sign2
+      new_a2: second_weight(agreement1, agreement2, a1, a2)
+      new_a1: first_weight(agreement1, a1, new_a2)
+      zero: 0
+      next_a1: zero if tr else new_a1
+      next_a2: zero if tr else new_a2
+      a1: next_a1[n-1]
+      a2: next_a2[n-1]
   tone_detector:
     inputs: [dq, yl, a2]
     outputs: {td: td, tr: tr}
     blocks:
-      td: {type: compare, test: "<", threshold: -0.71875, in: a2}
-      was_tone: {type: delay, in: td}
-      size: {type: abs, in: dq}
-      natural: {type: gain, value: ln(2), in: yl}
-      scale: {type: exp, in: natural}
-      limit: {type: gain, value: 24, in: scale}
-      jump: {type: compare, test: ">", in: [size, limit]}
-      tr: {type: and, in: [was_tone, jump]}
+      td: a2 < -0.71875
+      was_tone: td[n-1]
+      size: abs(dq)
+      natural: ln(2) * yl
+      scale: exp(natural)
+      limit: 24 * scale
+      jump: size > limit
+      tr: was_tone & jump

@@ -14,26 +14,26 @@ measures:
 blocks:
   tone: {type: cosine, frequency: frequency}
   theta: {type: delay, initial: 2 * pi * start / fs, in: next_theta}
-  cos: {type: cos, in: theta}
-  sin: {type: sin, in: theta}
-  x1: {type: delay, in: x}
-  x2: {type: delay, in: x1}
-  y1: {type: delay, in: y}
-  y2: {type: delay, in: y1}
+  cos: cos(theta)
+  sin: sin(theta)
+  x1: x[n-1]
+  x2: x1[n-1]
+  y1: y[n-1]
+  y2: y1[n-1]
   r_y1: {type: gain, value: r, in: y1}
-  middle: {type: add, in: [x1, -r_y1]}
+  middle: x1 - r_y1
   twice: {type: gain, value: 2, in: middle}
-  cos_term: {type: multiply, in: [cos, twice]}
+  cos_term: cos * twice
   r2_y2: {type: gain, value: r^2, in: y2}
-  y: {type: add, in: [x, x2, -r2_y2, -cos_term]}
-  sin_term: {type: multiply, in: [sin, twice]}
-  beta1: {type: delay, in: beta}
-  beta2: {type: delay, in: beta1}
+  y: x + x2 - r2_y2 - cos_term
+  sin_term: sin * twice
+  beta1: beta[n-1]
+  beta2: beta1[n-1]
   r_beta1: {type: gain, value: 2 * r, in: beta1}
-  cos_beta1: {type: multiply, in: [cos, r_beta1]}
+  cos_beta1: cos * r_beta1
   r2_beta2: {type: gain, value: r^2, in: beta2}
-  beta: {type: add, in: [sin_term, -r2_beta2, cos_beta1]}
-  slope: {type: multiply, in: [y, beta]}
+  beta: sin_term - r2_beta2 + cos_beta1
+  slope: y * beta
   step: {type: gain, value: -2 * mu, in: slope}
-  next_theta: {type: add, in: [theta, step]}
+  next_theta: theta + step
   hertz: {type: gain, value: fs / (2 * pi), in: theta}

@@ -19,10 +19,10 @@ graphs:
     outputs: {y: gated}
     blocks:
       tone: {type: sine, frequency: frequency, amplitude: amplitude, phase: phase}
-      opens: {type: step, start: round(start * fs)}
-      closes: {type: step, start: round(stop * fs)}
-      gate: {type: add, in: [opens, -closes]}
-      gated: {type: multiply, in: [tone, gate]}
+      opens: step(start=round(start * fs))
+      closes: step(start=round(stop * fs))
+      gate: opens - closes
+      gated: tone * gate
   timed_tones:
     outputs: {y: sum}
     blocks:
@@ -30,4 +30,4 @@ graphs:
       second: {type: burst, frequency: 180, start: 8, stop: 16}
       third: {type: burst, frequency: 350, start: 16, stop: 32}
       slow: {type: burst, frequency: 0.8, amplitude: 0.1, start: 8, stop: 24}
-      sum: {type: add, in: [first, second, third, slow]}
+      sum: first + second + third + slow

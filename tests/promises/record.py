@@ -3,7 +3,7 @@
     PYTHONPATH=CHECKOUT:tests python -P -m promises.record tests/promises/COMMIT
 
 CHECKOUT holds the release. The folder COMMIT must already have `offered.txt`, the list of what
-it offers. This adds `interface.json`, `graphs/` and `results.json`.
+it offers. This adds `interface.json`, `graphs/`, `results.json` and `signals.json`.
 """
 
 import inspect
@@ -14,7 +14,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from promises import interface, runs
+from promises import interface, runs, signal_names
 
 import flowdsp as fd
 from flowdsp.files import library
@@ -91,6 +91,12 @@ def record(release):
             fd.save(fd.load(name), path)
             results[name] = record_run(fd.load(path))
     write_table(release / "results.json", results)
+    record_signals(release)
+
+
+def record_signals(release):
+    shapes = {name: signal_names.by_shape(name) for name in library.paths()}
+    write_table(release / "signals.json", shapes)
 
 
 if __name__ == "__main__":

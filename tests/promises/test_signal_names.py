@@ -1,0 +1,35 @@
+"""Each signal that a program could probe in a released library graph is still there."""
+
+import json
+from pathlib import Path
+
+import pytest
+from promises import signal_names
+
+import flowdsp as fd
+
+RECORDS = {
+    (path.parent.name, system): record
+    for path in sorted(Path(__file__).parent.glob("*/signals.json"))
+    for system, record in json.loads(path.read_text("utf-8")).items()
+}
+
+
+@pytest.mark.parametrize("release, system", RECORDS)
+def test_each_released_signal_can_be_probed_and_has_its_shape(release, system):
+    released = {
+        outer + name: shape
+        for shape, graphs in RECORDS[release, system].items()
+        for outer, names in graphs.items()
+        for name in names.split()
+    }
+    assert released
+    netlist = signal_names.netlist_of(system)
+    assert {signal: signal_names.shape_of(netlist, signal) for signal in released} == released
+
+
+def test_one_gain_of_the_equalizer_can_still_be_set():
+    simulator = fd.Simulator(fd.load("audio_equalizer", setting="flat"), probe=["band3"])
+    simulator.set({"gain3.value": 2})
+    out = simulator.process([1.0, 0.0, 0.0])
+    assert out["y"] == pytest.approx([1, 0, 0] + 2 * out["band3"], abs=1e-15)
