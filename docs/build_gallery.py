@@ -1,4 +1,4 @@
-"""Rebuild docs/gallery.md and the pictures in docs/gallery/: `python docs/build_gallery.py`."""
+"""Rebuild docs/gallery.md, its pictures and that of the README: `python docs/build_gallery.py`."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from flowdsp.cli.main import main
 from flowdsp.files import library
 
 DOCS = Path(__file__).resolve().parent
+README_EQUATION = "y = 0.2*x + 0.4*x[n-1] + 0.5*y[n-1]"
 BIQUAD = "b: [0.2066, 0.4131, 0.2066], a: [1, -0.3695, 0.1958]"
 ELLIPTIC = "sos: [[0.14, 0.23, 0.14, 1, -0.68, 0.26], [1, 0.6, 1, 1, -0.51, 0.77]]"
 SYMBOLS = "--coefficients symbols"
@@ -189,3 +190,4 @@ def build(docs: Path, entries: list[Entry]) -> None:
 
 if __name__ == "__main__":
     build(DOCS, [*structures(), *systems()])
+    fd.draw(fd.equations(README_EQUATION), DOCS / "equation.svg")
