@@ -141,3 +141,7 @@ def test_the_checks_notice_a_spoilt_drawing():
     assert len(trace(layout)) == 16
     with pytest.raises(AssertionError):
         check_wiring(layout, netlist)
+
+
+def test_the_name_on_a_wire_keeps_clear_of_a_long_coefficient():
+    checked(fd.equations("push = x / 128; leak = 255/256 * y[n-1]; y = push + leak"))

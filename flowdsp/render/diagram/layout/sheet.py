@@ -208,6 +208,9 @@ class SheetNode:
         dx, dy = self.facing
         if dx:
             away = 15 if self.is_junction else 6
+            if self.shape == "triangle":  # a long coefficient reaches out over the wire
+                widest = max((text.width for text in self.caption), default=0)
+                away = max(away, math.ceil(widest / 2 - self.half) + 4)
             return [Label(net.note, x + dx * (away + net.note.width / 2), y - 10)]
         return [Label(net.note, x + 7 + net.note.width / 2, y + dy * 12)]
 
