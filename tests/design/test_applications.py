@@ -148,3 +148,9 @@ def test_goertzel_filters_give_the_dft_of_every_frame():
     sliding = fd.simulate(fd.load("sliding_goertzel", frequency=1234, size=16), x)["amplitude"]
     phasor = np.exp(2j * np.pi * 1234 / 8000 * np.arange(16))
     np.testing.assert_allclose(sliding, abs(signal.lfilter(phasor, 1, x)) / 8, atol=1e-12)
+
+
+def test_the_audio_equalizer_takes_any_number_of_bands():
+    h = impulse_response("audio_equalizer", 8192, centers=[300, 5000], gains=[0, 3])["y"]
+    # A Butterworth band has a gain of 1 at its centre, and is added to the input.
+    assert abs(signal.freqz(h, worN=[5000], fs=44100)[1][0]) == pytest.approx(4, rel=0.01)
