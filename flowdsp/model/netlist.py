@@ -182,7 +182,7 @@ class Netlist:
             ports = {inner: self.groups[outer].ports[inner]}
         else:
             known = [*self.outputs, *self.instances, *filter(None, self.groups)]
-            known = [each for each in known if not is_invented(each)]
+            known = [each for each in known if not any(map(is_invented, each.split("/")))]
             raise FlowError(f"unknown signal {brief(signal)}", suggest(name, known))
         return ports[pick_output(name, port or None, list(ports))]
 

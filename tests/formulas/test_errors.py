@@ -110,3 +110,10 @@ def test_mistakes_in_equations_show_at_once(text, message):
     with pytest.raises(fd.FlowError, match=message) as caught:
         fd.equations(text, a=1)
     assert caught.value.origin.startswith(__file__)
+
+
+def test_an_unknown_probe_is_offered_no_invented_name():
+    graph = fd.equations("y = 2 * one_pole(x)")
+    with pytest.raises(fd.FlowError, match="unknown signal") as caught:
+        fd.simulate(graph, [1.0], probe=["nothing"])
+    assert "y:" not in str(caught.value)
