@@ -242,6 +242,54 @@ def test_a_tdms_channel_of_stamps_gives_the_rate():
     assert (samples.tolist(), fs) == (X[:, 0].tolist(), FS)
 
 
+@pytest.mark.parametrize(
+    "objects",
+    [
+        [nptdms.RootObject({"Sample Rate (Hz)": FS}), nptdms.ChannelObject("g", "a", X[:, 0] * 1)],
+        [
+            nptdms.ChannelObject("g", "Time", np.arange(1000) / FS, {"wf_increment": 1.0}),
+            nptdms.ChannelObject("g", "a", X[:, 0] * 1, {"wf_increment": 1.0}),
+        ],
+    ],
+)
+def test_tdms_without_a_true_increment(objects):
+    with nptdms.TdmsWriter("r.tdms") as writer:
+        writer.write_segment(objects)
+    assert fd.read_signal("r.tdms")[1] == FS
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "attributes"),
+    [
+        ("time", 4.0 * np.arange(1000), {"units": "ms"}),
+        ("time", 4.0 * np.arange(1000), {"units": np.bytes_("milliseconds since 2020-01-01")}),
+        ("timestamps", 17 * 10**17 + 4 * 10**6 * np.arange(1000), {}),
+        ("starting_time", 0.0, {"rate": FS}),
+        ("gain", 2.0, {"Sampling Rate (Hz)": FS}),
+    ],
+)
+def test_the_ways_in_which_hdf5_gives_a_rate(name, values, attributes):
+    with h5py.File("r.h5", "w") as file:
+        file["run/data"] = X[:, 0]
+        file.create_dataset(f"run/{name}", data=values).attrs.update(attributes)
+    samples, fs = fd.read_signal("r.h5")
+    assert (samples.tolist(), fs) == (X[:, 0].tolist(), FS)
+
+
+def test_a_fill_value_is_no_sample():
+    with h5py.File("r.h5", "w") as file:
+        file["v"] = np.array([2, -32768, 4], "i2")
+        file["v"].attrs.update(scale_factor=0.5, _FillValue=np.int16(-32768))
+    np.testing.assert_array_equal(fd.read_signal("r.h5")[0], [1, np.nan, 2])
+
+
+def test_an_input_takes_the_channel_that_is_named_like_it():
+    wfdb.wrsamp("r", FS, ["mV"] * 2, ["EEG C3", "ECG II"], p_signal=X, fmt=["16"] * 2)
+    for port, name in [("ecg", "ECG II"), ("x", "EEG C3")]:
+        with signals.reading("r.hea", FileOptions(port=port)) as recording:
+            assert name in recording.taken
+
+
 def test_a_sheet_is_chosen_by_name_and_may_hold_dates():
     book = openpyxl.Workbook()
     book.active.append([1.5])

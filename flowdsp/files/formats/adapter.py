@@ -88,13 +88,13 @@ class Channel(NamedTuple):
 
 
 def choose(channels: Sequence[Channel], options: FileOptions) -> list[int]:
-    """Return the channels that are asked for: by default the first, or all of them for a frame."""
+    """Return the channels that are asked for: by default one, or all of them for a frame."""
     if not channels:
         raise FlowError("it holds no signal", "Give the file that has the samples.")
     column = options.column
     names = [channel.name for channel in channels]
     if column is None:
-        chosen = list(range(len(names))) if options.frame_axes else [0]
+        chosen = list(range(len(names))) if options.frame_axes else [_default(names, options.port)]
     elif isinstance(column, str) and column in names:
         chosen = [_find(column, names)]
     elif listed(column) == ["all"]:
@@ -110,6 +110,15 @@ def choose(channels: Sequence[Channel], options: FileOptions) -> list[int]:
                 "Choose channels of one rate and length with --column.",
             )
     return chosen
+
+
+def _default(names: list[str], port: str | None) -> int:
+    """Return the first channel that is named like the input, as "ECG II" is like ecg; or else 0."""
+    for k, name in enumerate(names):
+        first_word = name.rpartition("/")[2].partition(" ")[0]
+        if port and labels.key(first_word) == labels.key(port):
+            return k
+    return 0
 
 
 def _find(item: str | int, names: list[str]) -> int:

@@ -20,6 +20,7 @@ def read(origin: OpenFile, options: FileOptions) -> Recording:
     fix = "save it again, perhaps with -v7" if matlab else "copy or export it again"
     h5py = adapter.library("h5py", kind)
     found: dict[str, variables.Variable] = {}
+    units: dict[str, str] = {}
 
     def add(path: str, item: Any) -> None:
         if matlab and path.startswith("#"):  # the insides of cell arrays and objects
@@ -27,12 +28,15 @@ def read(origin: OpenFile, options: FileOptions) -> Recording:
         name = path.replace("/", ".") if matlab else path
         if isinstance(item, h5py.Dataset):
             found.update(_datasets(name, item, kind, matlab))
+            units[name] = _unit(item)
         # A rate among the attributes counts as a variable inside the group or the dataset.
         for key in item.attrs:
             if variables.RATE.fullmatch(key) or variables.PERIOD.fullmatch(key):
                 value = np.ravel(item.attrs[key])
                 if value.size == 1 and (number := adapter.valid_rate(value[0])):
-                    own_rate = name in found and variables.RATE.fullmatch(key)
+                    # NWB keeps the rate on a single number beside the signal, starting_time.
+                    is_signal = name in found and found[name].size > 1
+                    own_rate = is_signal and variables.RATE.fullmatch(key)
                     found[f"{name}_fs" if own_rate else f"{name}/{key}"] = np.array([number])
 
     with contextlib.ExitStack() as resources:
@@ -40,9 +44,18 @@ def read(origin: OpenFile, options: FileOptions) -> Recording:
             file = resources.enter_context(h5py.File(origin.file, "r"))
             add("", file)
             file.visititems(add)
-        recording = variables.choose(found, origin.name, options, any_way_round=True)
+        recording = variables.choose(found, origin.name, options, any_way_round=True, units=units)
         recording.resources = resources.pop_all()
     return recording
+
+
+def _unit(dataset: Any) -> str:
+    """Return the unit among a dataset's attributes, or an empty string."""
+    for key in dataset.attrs:
+        if key.lower() in ("unit", "units"):
+            for value in np.ravel(dataset.attrs[key]):
+                return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+    return ""
 
 
 def _datasets(name: str, dataset: Any, kind: str, matlab: bool) -> dict[str, _Dataset]:
@@ -100,9 +113,11 @@ class _Dataset:
                 block = block[self.field]
             elif block.dtype.names:
                 block = block["real"] + 1j * block["imag"]
-            block = block.astype(np.complex128 if block.dtype.kind == "c" else np.float64)
-            # By the convention of netCDF, these attributes turn counts into physical units.
+            # By the convention of netCDF, attributes mark missing samples and scale the counts.
             attributes = self.dataset.attrs
+            missing = np.isin(block, attributes.get("_FillValue", []))
+            block = block.astype(np.complex128 if block.dtype.kind == "c" else np.float64)
+            block[missing] = np.nan
             block *= np.ravel(attributes.get("scale_factor", 1))[0]
             block += np.ravel(attributes.get("add_offset", 0))[0]
         return block if self.axes == sorted(self.axes) else block.T

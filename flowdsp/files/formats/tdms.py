@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from flowdsp.errors import FlowError
-from flowdsp.files.formats import adapter, streamed
+from flowdsp.files.formats import adapter, streamed, variables
 from flowdsp.files.formats.base import Array, FileOptions, OpenFile, Recording
 from flowdsp.files.tables import labels, rate_from_stamps
 
@@ -26,7 +26,7 @@ def read(origin: OpenFile, options: FileOptions) -> Recording:
         found = [each for group in file.groups() for each in group.channels() if len(each)]
         clocks = [each for each in found if _is_clock(each, options)]
         signals = [each for each in found if each.dtype.kind in "biufc" and each not in clocks]
-        channels = list(map(_channel, signals))
+        channels = [_channel(each, file) for each in signals]
         chosen = adapter.choose(channels, options)
         first = signals[chosen[0]]
 
@@ -41,7 +41,9 @@ def read(origin: OpenFile, options: FileOptions) -> Recording:
         beside = [c for c in clocks if (c.group_name, len(c)) == (first.group_name, len(first))]
         if options.time not in (None, "none") and not beside:
             raise FlowError(f"its group has no such time as '{options.time}'", "Check its name.")
-        if beside and options.time != "none" and (options.time or not recording.fs):
+        # LabVIEW gives a waveform whose step was never set a step of 1.
+        untimed = recording.fs in (None, 1)
+        if beside and options.time != "none" and (options.time or untimed):
             recording = _against(beside[0], recording, origin, options)
         if file.file_status.incomplete_final_segment:
             recording.doubts = [*recording.doubts, "the file is cut short in its last segment"]
@@ -49,12 +51,22 @@ def read(origin: OpenFile, options: FileOptions) -> Recording:
     return recording
 
 
-def _channel(channel: Any) -> adapter.Channel:
-    step = adapter.valid_rate(channel.properties.get("wf_increment"))
+def _rate(channel: Any, file: Any) -> float | None:
+    """Return the rate of a waveform, or else one among the properties of it or around it."""
+    if step := adapter.valid_rate(channel.properties.get("wf_increment")):
+        return adapter.valid_rate(1 / step)
+    for owner in (channel, file[channel.group_name], file):
+        for key in filter(variables.RATE.fullmatch, owner.properties):
+            if rate := adapter.valid_rate(owner.properties[key]):
+                return rate
+    return None
+
+
+def _channel(channel: Any, file: Any) -> adapter.Channel:
     return adapter.Channel(
         name=f"{channel.group_name}/{channel.name}",
         unit=str(channel.properties.get("unit_string", "")),
-        fs=adapter.valid_rate(1 / step) if step else None,
+        fs=_rate(channel, file),
         length=len(channel),
     )
 

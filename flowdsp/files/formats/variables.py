@@ -16,7 +16,9 @@ from flowdsp.files.tables import labels, rate_from_stamps
 
 _IN_GROUP = r"(.*[./])?"
 RATE = re.compile(
-    _IN_GROUP + r"(fs|sr|sfreq|s?rate|sampl(e|ing)[_ ]?(rate|freq|frequency))(_hz)?", re.I
+    _IN_GROUP
+    + r"(fs|sr|sfreq|s?rate|sampl(e|ing)[_ ]?(rate|freq|frequency))([_ ]?[(\[]?hz[)\]]?)?",
+    re.I,
 )
 PERIOD = re.compile(
     _IN_GROUP + r"(dt|xinc|xspacing|tinterval|sampl(e|ing)[_ ]?(interval|period))", re.I
@@ -45,12 +47,17 @@ def looks_transposed(shape: tuple[int, ...]) -> bool:
 
 
 def choose(
-    arrays: Mapping[str, Variable], source: str, options: FileOptions, any_way_round: bool
+    arrays: Mapping[str, Variable],
+    source: str,
+    options: FileOptions,
+    any_way_round: bool,
+    units: Mapping[str, str] | None = None,
 ) -> Streamed:
     """Return the variable that is asked for, or else the largest. Each has one axis at least.
 
     Args:
         any_way_round: Whether the format has no custom that time is axis 0.
+        units: The unit of each variable for which the file states one.
     """
     if options.variable and len(arrays) > 1:
         if options.variable not in arrays:
@@ -84,7 +91,8 @@ def choose(
             f"{brief(times[0])} and {brief(name)} differ in length", "Name another time."
         )
     if time and (told or not fs):
-        unit = labels.time_unit(re.split("[./]", time)[-1]) or 1.0
+        stated = (units or {}).get(time, "")
+        unit = labels.time_unit(stated) or labels.time_unit(re.split("[./]", time)[-1])
         if options.time_unit:
             unit = labels.seconds_in(options.time_unit)
         values = arrays[time][:].real.astype(float)
