@@ -416,3 +416,34 @@ def test_a_clean_table_is_not_read_cell_by_cell(read, monkeypatch, form):
     monkeypatch.setattr(body, "split", lambda text, separator: text.split())
     monkeypatch.setattr(body, "TableRow", None)
     assert read(SAME[form], "left") == (VALUES, 1000)
+
+
+LOGGED = {
+    "units and processing": (
+        '"TOA5","Mast","CR1000","12","Std.32"\n"TIMESTAMP","RECORD","Ux","Uy"\n'
+        '"TS","RN","m/s","m/s"\n"","","Smp","Smp"\n',
+        '"2020-01-01 00:00:0{k}",{k},7,{value}\n',
+    ),
+    "units with blanks": ("Frame,Sub Frame,Ux,Uy\n,,N,N\n", "1,{k},7,{value}\n"),
+    "merged names": (",Time,Wind,\n,s,Ux,Uy\n", "{k},{k},7,{value}\n"),
+    "names above settings": ("ChannelTitle=\tUx\tUy\nRange=\t2 mV\t10 V\n", "{k}\t7\t{value}\n"),
+}
+
+
+@pytest.mark.parametrize("name", LOGGED)
+def test_a_column_is_named_in_a_header_of_several_rows(read, name):
+    header, row = LOGGED[name]
+    text = header + "".join(row.format(k=k, value=value) for k, value in enumerate(VALUES))
+    assert read(text, "Uy")[0] == VALUES
+    if name != "units with blanks":
+        assert read(text)[0] == [7] * 4
+
+
+@pytest.mark.parametrize("remark", ["Sample Rate,512.5 hertz", "// Update Rate: 512.5Hz"])
+def test_a_rate_above_a_single_column(read, remark):
+    assert read("\n".join([remark, "Unit,mV", *map(str, VALUES)])) == (VALUES, 512.5)
+
+
+def test_a_guessed_column_that_never_changes_is_noted(read, caplog):
+    read("time,device,x\n0,7,1.5\n1,7,2.5\n2,7,0.5\n")
+    assert "its value never changes; --column chooses" in caplog.text

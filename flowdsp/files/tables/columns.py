@@ -225,10 +225,17 @@ class Columns:
                 return found
         return []
 
+    def _named_above(self, name: str) -> list[int]:
+        """Return the signals that have a name in a row as wide as the table, above the header."""
+        rows = [row for row in self.layout.preamble if len(row.cells) == self.width]
+        key = labels.key(name)
+        return [c for c in self.signals if any(labels.key(row.cell(c)) == key for row in rows)]
+
     def _find(self, item: str | int) -> int:
         found = self._named(item) if isinstance(item, str) else []
         if not found and re.fullmatch(r"[0-9]{1,9}", str(item)) and int(item) < self.width:
             found = [int(item)]
+        found = found or self._named_above(str(item))
         if len(found) > 1:
             raise FlowError(
                 f"{len(found)} columns are called {brief(item)}", f"Give an index. {self.offer()}"

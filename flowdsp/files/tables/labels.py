@@ -29,6 +29,7 @@ _UNIT = re.compile(
 )
 #: A label with one of these words, on a column that counts up, numbers the rows or the packets.
 _COUNTER = set("n no nr index idx sample samples sequence seq row counter packet frame id".split())
+_COUNTER |= {"record", "scan"}
 
 
 def key(label: str) -> str:

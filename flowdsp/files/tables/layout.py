@@ -20,6 +20,8 @@ _HEAD_CHARACTERS = 200_000
 _BODY_LINES = 100
 #: A transposed table has at most this many lines: the time and its signals.
 _TRANSPOSED_LINES = 3
+#: A header has at most this many rows, such as names, units and processing.
+_HEADER_ROWS = 3
 _COMMENT = re.compile(r"\s*(#+|%+|//|```|~~~)\s*")
 _OPEN_QUOTE = re.compile(r'(^|[,;\t])"[^"]*$')
 #: A cell between spaces: quoted, a date with its time, or a word with a unit in brackets.
@@ -341,6 +343,27 @@ def _is_damaged(cell: str) -> bool:
     return bool(not named and len(cell) < 100 and re.fullmatch(near_number, cell, re.IGNORECASE))
 
 
+def _stacked_header(above: list[TableRow], filled: list[int]) -> list[TableRow]:
+    """Return a header of several rows, if the last is blank under the name of the time or index.
+
+    Loggers write rows of units and of processing there, which have nothing to say of that column.
+    """
+    if above[-1].cell(filled[0]):
+        return []
+    for count in range(2, min(len(above), _HEADER_ROWS) + 1):
+        names = above[-count]
+        if names.comment or len(names.cells) > filled[-1] + 1 or _value_columns(names):
+            break
+        axis = names.cell(filled[0])
+        if all(map(names.cell, filled)) and (labels.names_time(axis) or labels.names_counter(axis)):
+            return above[-count:]
+        # A name that spans several columns, as a merged cell does, leaves the others blank.
+        timed = [c for c in filled if labels.names_time(names.cell(c))]
+        if count == 2 and any(above[-1].cell(c) in labels.SECONDS for c in timed):
+            return above[-count:]
+    return []
+
+
 def _header(
     above: list[TableRow], lines: list[TextLine], filled: list[int], separator: str, source: str
 ) -> list[TableRow]:
@@ -357,6 +380,8 @@ def _header(
 
     if not above:
         return []
+    if stacked := _stacked_header(above, filled):
+        return stacked
     last = above[-1]
     units = [labels.is_unit(last.cell(column)) for column in filled]
     names_then_units = len(above) > 1 and names_all(above[-2]) and any(units)

@@ -102,6 +102,8 @@ def read_text(
         doubts += stated_rate.unread(layout.preamble)
     others = len(set(columns.signals) - set(chosen))
     if options.column is None and others:
+        if len(samples) > 1 and (body.lowest == body.highest).all():
+            doubts.append("its value never changes")
         doubts.append(f"--column chooses among {others + len(chosen)} signals")
     recording.taken = taken
     recording.doubts = doubts

@@ -10,7 +10,7 @@ from flowdsp.errors import brief
 from flowdsp.files.tables import labels
 from flowdsp.files.tables.layout import TableRow
 
-_RATE = r"(?:sampl(?:e|ing)|scan|data|acquisition)[ _-]?(?:rate|freq(?:uency)?)|abtastrate"
+_RATE = r"(?:sampl(?:e|ing)|scan|data|update|acquisition)[ _-]?(?:rate|freq(?:uency)?)|abtastrate"
 _RATE += r"|\b(?:fs|srate)\b|sampled at|samples? ?(?:per |/)s(?:ec(?:ond)?)?\b"
 _PERIOD = r"(?:sampl(?:e|ing)|time)[ _-]?(?:interval|period|step)|\b(?:x ?)?increment"
 _PERIOD += r"|\bdelta[ _][xt]\b|\bdt\b"
@@ -19,7 +19,7 @@ _LOOSE = r"^\W*(?:rate|sampling|interval)"
 _STATEMENT = re.compile(
     rf"(?:(?P<rate>{_RATE})|{_PERIOD}|(?P<loose>{_LOOSE}))"
     r"(?:_(?P<suffix>[a-z]{1,3})| ?[(\[](?P<before>[^)\]]{1,12})[)\]])?"
-    r"[\s:=\"']{1,8}(?:\w{1,8}:)?"
+    r"[\s:=,;\"']{1,8}(?:\w{1,8}:)?"
     r"(?P<value>[1-9]\d{0,2}(?:[ ']000)+|\d{1,30}(?:[.,]\d{1,30})?(?:e[-+]?\d{1,2})?)"
     r"(?![\d/:]|[.,]\d) ?(?P<after>[^\W\d]*)",
     re.IGNORECASE,
