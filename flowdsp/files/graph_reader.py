@@ -18,7 +18,8 @@ from flowdsp.model import params as kinds
 from flowdsp.model.blocks import Definition
 from flowdsp.model.controls import CONTROL_KEYS, check_control
 from flowdsp.model.formulas.vocabulary import check_formulas
-from flowdsp.model.graph import INPUT, FormulaBlock, Graph, Spec, find_type, rate_in_hertz
+from flowdsp.model.graph import Graph, find_type, rate_in_hertz
+from flowdsp.model.specs import INPUT, FormulaBlock, Spec
 from flowdsp.model.wires import Ref
 
 VERSION = 1

@@ -17,7 +17,8 @@ from flowdsp.model.elaborate import check_graph
 from flowdsp.model.expressions import plain
 from flowdsp.model.file_calls import moved
 from flowdsp.model.formulas.vocabulary import check_formulas
-from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.graph import Graph
+from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Wire
 
 

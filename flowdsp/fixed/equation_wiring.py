@@ -27,8 +27,8 @@ from flowdsp.ir.types import Fixed, Float, Shape
 from flowdsp.ir.values import Value
 from flowdsp.model import registry
 from flowdsp.model.clocks import Clock
-from flowdsp.model.graph import Spec
 from flowdsp.model.netlist import Instance
+from flowdsp.model.specs import Spec
 from flowdsp.model.tracing import trace
 from flowdsp.model.wires import Ref
 

@@ -21,8 +21,9 @@ from flowdsp.ir.formats import Format
 from flowdsp.ir.types import Float
 from flowdsp.model.elaborate import elaborate
 from flowdsp.model.flatten import flat_graph
-from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Instance, Netlist, Port
+from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Ref, Wire
 
 #: `ops.like` keeps a constant in fixed point if it has at most 24 bits, the sign included, and

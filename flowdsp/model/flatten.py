@@ -9,8 +9,9 @@ from flowdsp.model.blocks import Source
 from flowdsp.model.clocks import Clock
 from flowdsp.model.elaborate import elaborate
 from flowdsp.model.expressions import plain, resolve
-from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Instance, Netlist, Port
+from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Ref, Wire
 
 

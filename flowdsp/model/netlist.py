@@ -18,7 +18,8 @@ from flowdsp.ir.types import SignalType
 from flowdsp.ir.values import Value, value
 from flowdsp.model.blocks import Block, Now, Source
 from flowdsp.model.clocks import Clock, Rates
-from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.graph import Graph
+from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Ref
 
 _INVENTED = re.compile(r".*:[^/:]*[0-9]")

@@ -24,10 +24,11 @@ from flowdsp.model.expressions import Scope
 from flowdsp.model.formulas.repetition import check_size
 from flowdsp.model.formulas.wiring import wired
 from flowdsp.model.generators import Generator
-from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Group, Input, Instance, Netlist
 from flowdsp.model.scopes import scope_of, sizes_from
 from flowdsp.model.shape_advice import advise_input_shape
+from flowdsp.model.specs import Spec
 from flowdsp.model.wires import entry_ports, in_port_order, refuse_signs
 
 _FORMAT = params.optional(params.FORMAT)

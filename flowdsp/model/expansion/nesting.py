@@ -17,8 +17,9 @@ from flowdsp.model import registry
 from flowdsp.model.blocks import Definition
 from flowdsp.model.clocks import Clock
 from flowdsp.model.expressions import Scope
-from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Group, Instance, Port, pick_output
+from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Ref, Wire
 
 

@@ -21,9 +21,10 @@ from flowdsp.model.clocks import Clock, Rates, same_rate
 from flowdsp.model.expansion.nesting import Item, Nest
 from flowdsp.model.expressions import Scope
 from flowdsp.model.formulas.rate_keeping import RateKeeping
-from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Instance
 from flowdsp.model.scopes import unchecked_scope
+from flowdsp.model.specs import Spec
 
 
 class RateInference:

@@ -14,8 +14,9 @@ from flowdsp.model import registry
 from flowdsp.model.blocks import Definition
 from flowdsp.model.formulas.delay_lines import DelayLines
 from flowdsp.model.formulas.vocabulary import Vocabulary
-from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.graph import Graph
 from flowdsp.model.signals import Signal
+from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Ref, Wire
 
 

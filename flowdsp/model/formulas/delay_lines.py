@@ -11,8 +11,9 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.graph import Graph
 from flowdsp.model.signals import Signal
+from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Ref, Wire
 
 #: Up to this many samples between two taps are drawn as unit delays, as in a textbook.

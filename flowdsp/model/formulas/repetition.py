@@ -12,8 +12,9 @@ import numpy as np
 from flowdsp import limits
 from flowdsp.errors import FlowError, brief
 from flowdsp.model import expressions
-from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.graph import Graph
 from flowdsp.model.scopes import unchecked_scope
+from flowdsp.model.specs import Spec
 
 
 def variables_of_copies(spec: Spec, names: Mapping[str, Any]) -> list[dict[str, Any]]:

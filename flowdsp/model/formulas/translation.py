@@ -33,7 +33,7 @@ from flowdsp.model.formulas.syntax import (
     time_index,
 )
 from flowdsp.model.formulas.vocabulary import COMPLEX_PARTS, Meaning
-from flowdsp.model.graph import Spec
+from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Ref, Wire
 
 _ALLOWED = "Use numbers, signals, params, arithmetic, comparisons, delays and calls."

@@ -14,7 +14,8 @@ from flowdsp.model.blocks import Definition
 from flowdsp.model.expression_functions import FUNCTIONS
 from flowdsp.model.expressions import CONSTANTS
 from flowdsp.model.formulas.syntax import SAMPLE_NUMBER, TIME, Formula, names_in, time_index
-from flowdsp.model.graph import Graph, Spec, find_type
+from flowdsp.model.graph import Graph, find_type
+from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Ref
 
 TypeFinder = Callable[[str], type[Definition] | Graph]

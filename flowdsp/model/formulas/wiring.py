@@ -14,7 +14,8 @@ from flowdsp.model.formulas.repetition import variables_of_copies
 from flowdsp.model.formulas.syntax import Formula, names_in
 from flowdsp.model.formulas.translation import Translator
 from flowdsp.model.formulas.vocabulary import Meaning, check_formulas, has_shorthand
-from flowdsp.model.graph import FormulaBlock, Graph, Spec
+from flowdsp.model.graph import Graph
+from flowdsp.model.specs import FormulaBlock, Spec
 from flowdsp.model.wires import Ref, Wire
 
 

@@ -16,8 +16,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from flowdsp.errors import FormulaPlace
-from flowdsp.model.graph import FormulaBlock, Graph
+from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Group, Netlist, Port, is_invented
+from flowdsp.model.specs import FormulaBlock
 from flowdsp.model.wires import Ref
 
 #: A formula is short if it has no more characters than this, spaces aside, or no more blocks.

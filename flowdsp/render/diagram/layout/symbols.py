@@ -17,8 +17,9 @@ import numpy as np
 from flowdsp.errors import FlowError, FormulaPlace
 from flowdsp.ir.formats import Format
 from flowdsp.model import expressions
-from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Instance, Netlist, is_invented
+from flowdsp.model.specs import Spec
 from flowdsp.render.diagram.layout import mathematics, text
 from flowdsp.render.diagram.layout.sheet import EAST, SOUTH, WEST, DrawOptions, SheetNode
 from flowdsp.render.diagram.layout.text import MINUS, Text, italic, line, small, sub, sup
