@@ -72,6 +72,7 @@ SUBJECTS = {
     "iir": "IIR systems",
     "images": "Images and video",
     "multirate": "Multirate systems",
+    "radio": "Radio",
     "realtime": "Real-time programs",
     "spectrum": "Spectra",
     "subband": "Subbands and wavelets",

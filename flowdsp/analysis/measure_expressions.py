@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from flowdsp.analysis import signal_measures, tone_measures
+from flowdsp.analysis import link_measures, signal_measures, tone_measures
 from flowdsp.analysis.tone_measures import samples_of
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.model import expression_functions, expressions
@@ -130,6 +130,7 @@ _BY_SAMPLE: dict[str, Callable[..., Any]] = {
 #: The functions that take arrays of samples, and `fs` if they need it.
 _MEASURES: dict[str, Callable[..., Any]] = {
     "amplitude": tone_measures.amplitude,
+    "ber": link_measures.ber,
     "bit_rate": signal_measures.bit_rate,
     "correlation": signal_measures.correlation,
     "count": signal_measures.count,
@@ -137,6 +138,7 @@ _MEASURES: dict[str, Callable[..., Any]] = {
     "energy": signal_measures.energy,
     "enob": tone_measures.enob,
     "entropy": signal_measures.entropy,
+    "evm": link_measures.evm,
     "frequency": tone_measures.frequency,
     "lag": signal_measures.lag,
     "last": signal_measures.last,
@@ -146,6 +148,7 @@ _MEASURES: dict[str, Callable[..., Any]] = {
     "peak": signal_measures.peak,
     "phase": tone_measures.phase,
     "psnr": signal_measures.psnr,
+    "qam_ber": link_measures.qam_ber,
     "rms": signal_measures.rms,
     "sfdr": tone_measures.sfdr,
     "sinad": tone_measures.sinad,

@@ -4,6 +4,7 @@ Time is axis 0. Levels and comparisons pool all channels; the measures of a tone
 for each channel. `skip` leaves out that many samples at the start, such as a filter's transient.
 """
 
+from flowdsp.analysis.link_measures import ber, evm, qam_ber
 from flowdsp.analysis.measure_expressions import evaluate, signals_in
 from flowdsp.analysis.signal_measures import (
     bit_rate,
@@ -27,6 +28,7 @@ from flowdsp.analysis.tone_measures import amplitude, enob, frequency, phase, sf
 
 __all__ = [
     "amplitude",
+    "ber",
     "bit_rate",
     "correlation",
     "count",
@@ -35,6 +37,7 @@ __all__ = [
     "enob",
     "entropy",
     "evaluate",
+    "evm",
     "frequency",
     "lag",
     "last",
@@ -44,6 +47,7 @@ __all__ = [
     "peak",
     "phase",
     "psnr",
+    "qam_ber",
     "rms",
     "sfdr",
     "signals_in",

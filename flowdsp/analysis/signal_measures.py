@@ -88,7 +88,7 @@ def _with_channel_axis(x: Any) -> Any:
     return x[:, None] if x.ndim == 1 else x
 
 
-def _aligned(reference: Any, signal: Any, delay: int, skip: int) -> tuple[Any, Any]:
+def aligned(reference: Any, signal: Any, delay: int, skip: int) -> tuple[Any, Any]:
     """Return reference(n) and signal(n + delay), from n = skip for as long as both last."""
     delay = params.read("delay", params.integer(), delay, {})
     first = max(params.read("skip", params.integer(0), skip, {}), -delay)
@@ -109,13 +109,13 @@ def _aligned(reference: Any, signal: Any, delay: int, skip: int) -> tuple[Any, A
 
 def mse(reference: Any, signal: Any, delay: int = 0, skip: int = 0) -> float:
     """Return the mean of |signal(n + delay) - reference(n)|^2."""
-    a, b = _aligned(reference, signal, delay, skip)
+    a, b = aligned(reference, signal, delay, skip)
     return float(np.mean(abs(b - a) ** 2))
 
 
 def max_error(reference: Any, signal: Any, delay: int = 0, skip: int = 0) -> float:
     """Return the greatest |signal(n + delay) - reference(n)|."""
-    a, b = _aligned(reference, signal, delay, skip)
+    a, b = aligned(reference, signal, delay, skip)
     return peak(b - a)
 
 
@@ -124,7 +124,7 @@ def snr(reference: Any, signal: Any, delay: int = 0, skip: int = 0) -> float:
 
     The sums run from n = skip for as long as both signals last. Equal signals give inf.
     """
-    a, b = _aligned(reference, signal, delay, skip)
+    a, b = aligned(reference, signal, delay, skip)
     return _db_above_error(rms(a), rms(b - a))
 
 
@@ -140,7 +140,7 @@ def _db_above_error(level: float, error: float) -> float:
 
 def correlation(reference: Any, signal: Any, delay: int = 0, skip: int = 0) -> float:
     """Return Pearson's coefficient, from -1 to 1; it is 0 if either signal is constant."""
-    a, b = (x - x.mean() for x in _aligned(reference, signal, delay, skip))
+    a, b = (x - x.mean() for x in aligned(reference, signal, delay, skip))
     scale = rms(a) * rms(b)
     return float(np.mean(a.conj() * b).real / scale) if scale else 0.0
 

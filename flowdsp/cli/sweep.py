@@ -48,6 +48,11 @@ _RANGE = re.compile(rf"{_NUMBER}\.\.{_NUMBER}(?::{_NUMBER})?")
 )
 @click.option("-o", "--output", metavar="FILE.csv", help="Write the table here; - is stdout.")
 @click.option("--plot", metavar="FILE", help="Plot the measures: .png, .svg or .pdf.")
+@click.option(
+    "--log",
+    metavar="COLUMN,...",
+    help="Plot these on logarithmic axes; the measures among them share a panel.",
+)
 @click.option("--workers", type=click.IntRange(1), help="How many cores to use; by default all.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 def command(
@@ -59,6 +64,7 @@ def command(
     measure: tuple[str, ...],
     output: str | None,
     plot: str | None,
+    log: str | None,
     workers: int | None,
     scheduler: str | None,
 ) -> None:
@@ -71,6 +77,8 @@ def command(
 
     if is_equations(source):
         settings = (*_params_varied(vary), *settings)
+    if log and not plot:
+        raise click.UsageError("--log sets the axes of a plot. Give --plot FILE too.")
     graph = open_graph(source, settings)
     grid: dict[str, Any] = {}
     if len(graph.inputs) == 1 and len(inputs.files) > 1:
@@ -116,7 +124,7 @@ def command(
     else:
         click.echo(table.to_csv() if output else f"{table}\n", nl=False)
     if plot:
-        table.plot(plot)
+        table.plot(plot, _items(log or ""))
     if failed:
         click.echo(
             f"{len(failed)} of {len(table)} points failed; the column 'error' says why", err=True

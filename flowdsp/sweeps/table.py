@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -69,12 +70,25 @@ class Table:
         check_path(path)
         write_text(path, self.to_csv())
 
-    def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
-        """Plot each measure against what was varied, and save that if a path is given."""
+    def plot(
+        self, path: str | os.PathLike[str] | None = None, log: str | Sequence[str] = ()
+    ) -> Figure:
+        """Plot each measure against what was varied, and save that if a path is given.
+
+        Args:
+            log: The columns that get a logarithmic axis. The measures among them share a panel.
+        """
         from flowdsp.render.plots.sweep_figure import plot_sweep
 
         columns = {name: self[name] for name in (*self.varied, *self.measured)}
-        return plot_sweep(columns, self.varied, self.title, path)
+        log = [log] if isinstance(log, str) else log
+        for name in log:
+            if name not in columns:
+                raise FlowError(
+                    f"there is no column {brief(name)} for a logarithmic axis",
+                    suggest(name, columns),
+                )
+        return plot_sweep(columns, self.varied, self.title, path, log)
 
     def __str__(self) -> str:
         names = self.columns if any(self[ERROR]) else self.columns[:-1]

@@ -15,7 +15,7 @@ from matplotlib.gridspec import GridSpec, SubplotSpec
 from flowdsp.analysis.linear.transfer_function import TransferFunction
 from flowdsp.errors import FlowError, warn
 from flowdsp.model.graph import Graph
-from flowdsp.render.plots import frame_panels, spectrum_panels, style, time_panels
+from flowdsp.render.plots import frame_panels, plane_panels, spectrum_panels, style, time_panels
 from flowdsp.render.plots.frame_panels import Picture
 from flowdsp.render.plots.response_figure import response_figure
 from flowdsp.render.plots.time_panels import TimeAxis
@@ -23,6 +23,7 @@ from flowdsp.render.plots.views import SignalView, views_of
 
 MOST_SIGNALS = 24
 _MOST_PICTURES_ACROSS = 4
+_MOST_PLANES_ACROSS = 3
 
 _AGAINST_TIME: dict[str, Callable[[Axes, SignalView, TimeAxis], None]] = {
     "waveform": time_panels.waveform,
@@ -68,9 +69,13 @@ def _height(view: SignalView) -> float:
 def _rows(views: list[SignalView]) -> list[_Row]:
     images = [view for view in views if view.kind == "image" and len(view.samples)]
     numbers = [view for view in views if frame_panels.is_number(view)]
-    others = [view for view in views if view not in images and view not in numbers]
+    planes = [view for view in views if view.kind in plane_panels.PANELS]
+    others = [view for view in views if view not in (*images, *numbers, *planes)]
     others.sort(key=lambda view: (view.kind not in _AGAINST_TIME, _zoomed(view)))
     rows = _picture_rows(images) + [_Row(_height(view), [view], []) for view in others]
+    for first in range(0, len(planes), _MOST_PLANES_ACROSS):
+        side_by_side = planes[first : first + _MOST_PLANES_ACROSS]
+        rows.append(_Row(min(style.WIDTH / len(side_by_side), 3.8), side_by_side, []))
     if numbers:
         rows.append(_Row(0.3 * math.ceil(len(numbers) / frame_panels.NUMBERS_ACROSS), numbers, []))
     return rows
@@ -126,6 +131,10 @@ class _Page:
                 self._pictures(grid[k, :], row.pictures)
             elif frame_panels.is_number(row.views[0]):
                 frame_panels.numbers(self.figure.add_subplot(grid[k, :]), row.views)
+            elif row.views[0].kind in plane_panels.PANELS:
+                cells = grid[k, :].subgridspec(1, len(row.views))
+                for column, view in enumerate(row.views):
+                    self._panel(cells[column], view)
             elif row.views[0] in timed:
                 self._panel(grid[k, 0], row.views[0])
                 if len(ratios) > 1 and len(row.views[0].samples):
@@ -180,6 +189,8 @@ class _Page:
             _AGAINST_TIME[view.kind](axes, view, time)
         elif view.kind == "spectrum":
             spectrum_panels.spectrum(axes, view, self.method, self.sample_rate)
+        elif view.kind in plane_panels.PANELS:
+            plane_panels.PANELS[view.kind](axes, view)
         elif view.kind == "bins":
             spectrum_panels.bins(axes, view)
         else:
@@ -202,7 +213,10 @@ class _Page:
         for axes, below in zip(self.spectra, self.spectra[1:], strict=False):
             if axes.get_xlabel() == below.get_xlabel():
                 axes.set_xlabel("")
-        self.figure.align_ylabels()
+        # A square panel is narrower than its cell, so its label stays beside it.
+        self.figure.align_ylabels(
+            [each for each in self.figure.axes if each.get_aspect() == "auto"]
+        )
 
 
 def plot(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,6 +20,7 @@ from flowdsp.model.scopes import declared_complex, declared_shape, scope_of
 #: The rates of audio, in Hz.
 AUDIBLE = (4000, 192000)
 _COUNT = params.integer(1)
+_SKIP = params.integer(0)
 _OF = params.choice("amplitude", "power", "db")
 _LEVELS: dict[str, params.Kind[Any]] = {
     "upto": params.POSITIVE,
@@ -52,6 +54,14 @@ KINDS: dict[str, dict[str, params.Kind[Any]]] = {
         "axis": params.TEXT,
     },
     "learning_curve": {"of": _OF, "smooth": _COUNT},
+    "eye": {
+        "period": params.between(1, math.inf),
+        "offset": params.REAL,
+        "skip": _SKIP,
+        "traces": params.integer(1, 10000),
+    },
+    "constellation": {"skip": _SKIP},
+    "xy": {"against": params.TEXT, "style": params.choice("line", "dots"), "skip": _SKIP},
     "image": {"range": params.VECTOR, "frames": params.integer(1, 16)},
     "text": {},
     "last": {},
@@ -69,6 +79,7 @@ class SignalView:
         shape: Of its frames; a further axis of the samples counts channels.
         kind, options: What `show` says.
         companions: Signals that are drawn in its panel.
+        against: The signal along the horizontal axis, for the kind "xy".
         from_frames: Whether its channels were the elements of frames.
     """
 
@@ -80,6 +91,7 @@ class SignalView:
     kind: str = ""
     options: dict[str, Any] = field(default_factory=dict)
     companions: list[SignalView] = field(default_factory=list)
+    against: SignalView | None = None
     from_frames: bool = False
 
     @property
@@ -248,6 +260,19 @@ def _apply_show(
             raise FlowError(
                 f"there is no waveform {brief(host)} for '{name}' to go over", suggest(host, views)
             )
+        if view.kind == "xy":
+            view.against = _against(view, views)
+
+
+def _against(view: SignalView, views: Mapping[str, SignalView]) -> SignalView:
+    """Return the signal that an x-y plot has along its horizontal axis."""
+    name = view.options.get("against", "")
+    if name not in views:
+        raise FlowError(
+            f"'{view.name}' is shown as xy, but 'against' names no signal of the run",
+            f"Give it an input, an output or a probe: {', '.join(views)}.",
+        )
+    return views[name]
 
 
 def _grouped(views: list[SignalView]) -> list[SignalView]:

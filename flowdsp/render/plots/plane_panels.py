@@ -1,0 +1,93 @@
+"""Draws a view without a time axis in a matplotlib Axes: eyes, constellations and x-y curves."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from flowdsp.design.coefficients import Array
+from flowdsp.errors import FlowError
+from flowdsp.render.plots import style
+from flowdsp.render.plots.views import SignalView
+
+#: Of a longer run, only the last points and traces are drawn.
+_MOST_POINTS, _USUAL_TRACES = 20000, 200
+
+
+def _after_skip(view: SignalView, samples: Array) -> Array:
+    return samples[view.options.get("skip", 0) :]
+
+
+def _dots(axes: Axes, x: Array, y: Array) -> None:
+    x, y = style.drawable(x[-_MOST_POINTS:]), style.drawable(y[-_MOST_POINTS:])
+    size, alpha = (5, 1.0) if len(x) <= style.MOST_STEMS else (2.5, 0.45)
+    colour = style.COLOURS[0]
+    axes.plot(x, y, "o", color=colour, markersize=size, mew=0, alpha=alpha, rasterized=len(x) > 999)
+
+
+def eye(axes: Axes, view: SignalView) -> None:
+    """Lay stretches of two symbols over each other, each with a sampling instant in its middle."""
+    if "period" not in view.options:
+        raise FlowError(
+            f"the eye diagram of '{view.name}' has no period",
+            "Give the samples in a symbol, as in {as: eye, period: 8}.",
+        )
+    period, skip = view.options["period"], view.options.get("skip", 0)
+    y = style.drawable(view.columns[:, 0].real)
+    instants = np.arange(view.options.get("offset", 0) % period, len(y) - period - 1, period)
+    instants = instants[instants >= skip + period][-view.options.get("traces", _USUAL_TRACES) :]
+    if not len(instants):
+        style.note(axes, "too few samples")
+        return
+    traces = []
+    for instant in instants:
+        n = np.arange(int(instant - period), int(np.ceil(instant + period)) + 1)
+        traces.append(np.column_stack([(n - instant) / period, y[n]]))
+    axes.add_collection(LineCollection(traces, colors=style.COLOURS[0], linewidths=0.6, alpha=0.4))
+    axes.autoscale_view()
+    axes.set(xlim=(-1, 1), xticks=[-1, -0.5, 0, 0.5, 1], xlabel="Time (symbols)")
+    if np.iscomplexobj(view.samples) and not axes.get_ylabel():
+        axes.set_ylabel("I")
+
+
+def constellation(axes: Axes, view: SignalView) -> None:
+    """Draw each sample as a point of the complex plane, on axes of one scale."""
+    points = _after_skip(view, view.columns).ravel()[-_MOST_POINTS:]
+    if not len(points):
+        style.note(axes, "too few samples")
+        return
+    _dots(axes, points.real, points.imag)
+    parts = abs(style.drawable(np.r_[points.real, points.imag]))
+    reach = 1.1 * np.nan_to_num(parts).max() or 1
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal", xlabel="I", ylabel="Q")
+    axes.locator_params(nbins=5)
+
+
+def xy(axes: Axes, view: SignalView) -> None:
+    """Draw a signal against the one that its option `against` names."""
+    other = view.against
+    assert other is not None
+    if other.fs != view.fs:
+        raise FlowError(
+            f"'{view.name}' is at {view.fs:g} Hz, but '{other.name}' at {other.fs:g} Hz",
+            "Plot a signal against one of the same rate.",
+        )
+    length = min(len(view.samples), len(other.samples))
+    x, y = (_after_skip(view, each.columns[:length, 0].real) for each in (other, view))
+    if view.options.get("style") == "dots":
+        _dots(axes, x, y)
+    else:
+        axes.plot(style.drawable(x), style.drawable(y), color=style.COLOURS[0], linewidth=0.8)
+    axes.margins(0.05)
+    axes.set_xlabel(style.shown(other.label, 40))
+
+
+#: What draws each kind.
+PANELS: dict[str, Callable[[Axes, SignalView], None]] = {
+    "eye": eye,
+    "constellation": constellation,
+    "xy": xy,
+}
