@@ -4,7 +4,6 @@ description: >-
   its place. Every limit is a ratio of heights, so the unit does not matter.
 defaults: {fs: 100}
 params:
-  floor: 0.08
   taps: round(2 * fs)
   seconds_ahead: (taps - range(taps)) / fs
 inputs: [peak, noise]
@@ -36,7 +35,7 @@ blocks:
   faint:    peak < 0.3 * past.usual or past.usual == 0
   clear:    noise * (4 if extra else 3 if faint else 2)
 
-  # The floor keeps a pause empty. One tall artefact cannot raise it.
-  least:    floor * min(past.usual, past.before_last)
+  # A share of the usual height keeps a pause empty. One tall artefact cannot raise it.
+  least:    0.08 * min(past.usual, past.before_last)
   level:    max(rhythm, outdone, p_wave, t_wave, clear, least)
   beat:     peak > level

@@ -34,6 +34,14 @@ def test_scale_and_sign_change_no_beat():
         np.testing.assert_array_equal(beats_in(scale * x, 250), beats)
 
 
+@pytest.mark.parametrize("mains", [50, 60])
+def test_either_mains_may_hum_as_strongly_as_the_beats(mains):
+    times = np.arange(1.5, 20)
+    x = ecg(times, 250)
+    found = beats_in(x + np.sin(2 * np.pi * mains * np.arange(len(x)) / 250), 250)
+    np.testing.assert_allclose(found[found > 1], times, atol=0.03)  # the notches settle first
+
+
 def test_a_p_wave_before_the_first_beat_is_no_beat():
     times = np.arange(0.5, 20)
     x = ecg(times, 250, [[(-0.24, 0.25, 0.025), (0, -0.6, 0.02), (0.3, 0.15, 0.06)]])
@@ -64,9 +72,28 @@ def test_a_stream_gives_the_same_beats_2_5_s_later():
     np.testing.assert_array_equal(whole, fd.simulate(DETECTOR, x, fs=360)["beat"])
 
 
-def test_with_a_threshold_it_does_not_look_ahead():
-    simulator = fd.Simulator(fd.load("heart_rate", threshold=0.5), fs=250)
-    assert len(simulator.process(np.zeros(10))["beat"]) == 10
+@pytest.mark.parametrize("params", [{"threshold": 0.5}, {"look_ahead": False}])
+def test_without_looking_ahead_a_stream_gives_an_output_for_each_sample(params):
+    times = np.arange(0.5, 10)
+    simulator = fd.Simulator(fd.load("heart_rate", **params), fs=250, probe=["mirrored"])
+    parts = np.array_split(ecg(times, 250), 37)
+    beats = [simulator.process(part)["beat"] for part in parts]
+    assert list(map(len, beats)) == list(map(len, parts))
+    np.testing.assert_allclose(np.flatnonzero(np.concatenate(beats)) / 250, times, atol=0.05)
+
+
+@pytest.mark.parametrize("look_ahead", [True, False])
+def test_the_floor_is_in_the_unit_of_the_input(look_ahead):
+    """Through SciPy's design of the bandpass, these beats reach 0.69 of their height."""
+    x = ecg(np.arange(0.5, 20), 250, gains=np.repeat([2, 1], 10))
+    for floor, beats in [(0.6, 20), (0.8, 10), (1.5, 0)]:
+        graph = fd.load("heart_rate", floor=floor, look_ahead=look_ahead)
+        assert fd.simulate(graph, x, fs=250)["beat"].sum() == beats
+
+
+def test_a_floor_keeps_noise_from_counting_as_beats():
+    noise = 0.01 * np.random.default_rng(0).standard_normal(15000)
+    assert not fd.simulate(fd.load("heart_rate", floor=0.08), noise, fs=250)["beat"].any()
 
 
 def pulses(times, samples, fs):

@@ -13,6 +13,13 @@ import flowdsp as fd
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/offered.txt"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
+#: The defaults that were changed because they gave a wrong result, each with the reason.
+CORRECTED = {
+    'block heart_rate: floor: default was 0.08, and is "0 if look_ahead else 0.08"': (
+        "A floor of 0.08 hid every beat of a small lead, or of one in volts."
+    ),
+}
+
 
 def has_attribute(owner, name):
     """Look at the owner itself, and at the fields that a class declares for its instances."""
@@ -70,7 +77,8 @@ def test_places_defaults_choices_and_ports_are_unchanged(release):
         for subject, released in recorded.items()
         for problem in breaks(released, interface.describe(subject))
     ]
-    assert not found, "\n".join(found)
+    broken = [problem for problem in found if problem not in CORRECTED]
+    assert not broken, "\n".join(broken)
 
 
 @pytest.mark.parametrize(
