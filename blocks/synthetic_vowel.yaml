@@ -3,7 +3,8 @@ description: >
   It swells and fades `syllables` times a second, and its RMS value is about 0.1.
 defaults: {fs: 8000, duration: 1}
 params: {pitch: 140, formants: [600, 1200], bandwidth: 250, syllables: 3}
-checks: {formants: len(formants) == 2}
+checks:
+  formants: {if: len(formants) > 2, warn: only the first two are used}
 outputs: {y: speech}
 blocks:
   glottis: {type: sawtooth, frequency: pitch, amplitude: 0.1}

@@ -58,6 +58,11 @@ def _closed(**properties: Any) -> Schema:
     return {"type": "object", "properties": properties, "additionalProperties": False}
 
 
+def _warning() -> Schema:
+    parts = {"if": {"type": "string"}, "warn": {"type": "string"}}
+    return _closed(**parts) | {"required": list(parts)}
+
+
 def _word(choices: Any) -> Schema:
     """Offer some words; any other text may name a param or be an expression."""
     return {"anyOf": [{"enum": list(choices)}, {"type": ["string", "number", "null"]}]}
@@ -180,7 +185,10 @@ def graph_schema() -> Schema:
         controls=_mapping(
             {"anyOf": [ends, control | {"required": ["range"]}]}, "How the editor offers params."
         ),
-        checks=_mapping({"type": ["array", "string"]}, "Allowed values, or what must hold."),
+        checks=_mapping(
+            {"anyOf": [{"type": ["array", "string"]}, _warning()]},
+            "Allowed values, what must hold, or when to warn.",
+        ),
         inputs={"anyOf": [_SIGNALS, _mapping({"anyOf": [{"type": "null"}, port]}, "By name.")]},
         outputs={"anyOf": [_SIGNALS, _mapping(_ref("formula"), "The signal of each output.")]},
         show=_mapping(shown, "How summaries and plots present each output."),

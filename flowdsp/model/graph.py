@@ -59,7 +59,8 @@ class Graph:
         oversample: How many points of an analog signal stand for one sample period.
 
     Attributes:
-        checks: For some params, a list of the allowed values or an expression that must hold.
+        checks: For some params, a list of the allowed values, an expression that must hold, or
+            a mapping with a condition under "if" and a warning's text under "warn".
         defaults: ``fs``, and ``duration`` or ``samples``, for runs that are given none.
         show: For some outputs, how summaries and plots should present them.
         measures: Named expressions over the signals, which a run's summary reports.

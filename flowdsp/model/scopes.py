@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from flowdsp.errors import FlowError, brief, suggest
+from flowdsp.errors import FlowError, brief, suggest, warn
 from flowdsp.ir.types import Shape
 from flowdsp.model import expressions, params
 from flowdsp.model.expressions import Scope
@@ -40,13 +40,25 @@ def scope_of(graph: Graph, given: Mapping[str, Any], fs: float) -> Scope:
                 raise FlowError(f"'{name}' cannot be {brief(found)}", f"Choose from {rule}.")
     names = unchecked_scope(graph, values, fs)
     for name, rule in graph.checks.items():
-        if not isinstance(rule, list) and not _holds(str(rule), names):
+        if isinstance(rule, Mapping):
+            _warn_if_due(name, rule, names)
+        elif not isinstance(rule, list) and not _holds(str(rule), names):
             fix = f"Choose it so that {rule}."
             for alias, own in graph.aliases.items():
                 if re.search(rf"\b{re.escape(own)}\b", f"{name} {rule}"):
                     fix += f" Here '{own}' is the parameter '{alias}'."
             raise FlowError(f"'{name}' cannot be {brief(expressions.plain(names[name]))}", fix)
     return names
+
+
+def _warn_if_due(name: str, rule: Mapping[str, Any], names: Scope) -> None:
+    if set(rule) != {"if", "warn"}:
+        raise FlowError(
+            f"the check of '{name}' cannot be {brief(rule)}",
+            "Write a warning as {if: CONDITION, warn: TEXT}.",
+        )
+    if _holds(str(rule["if"]), names):
+        warn(f"'{name}' is {brief(expressions.plain(names[name]))}: {rule['warn']}")
 
 
 def declared_shape(graph: Graph, name: str) -> list[Any]:

@@ -14,7 +14,9 @@ params:
   phases: [pi / 2, 0, 3 * pi / 4]
   amplitude: 1
   noise: 0
-checks: {tones: len(tones) == 3, phases: len(phases) == 3}
+checks:
+  tones: {if: len(tones) > 3, warn: only the first three are used}
+  phases: {if: len(phases) > 3, warn: only the first three are used}
 inputs:
   x: {default: stimulus}
   d: {default: plant}

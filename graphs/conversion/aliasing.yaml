@@ -12,7 +12,9 @@ params:
     max(passband, min(0.498 * fs, max(
     abs(frequencies[0] - fs * round(frequencies[0] / fs)),
     abs(frequencies[1] - fs * round(frequencies[1] / fs)))))
-checks: {frequencies: len(frequencies) == 2, amplitudes: len(amplitudes) == 2}
+checks:
+  frequencies: {if: len(frequencies) > 2, warn: only the first two are used}
+  amplitudes: {if: len(amplitudes) > 2, warn: only the first two are used}
 inputs:
   x: {rate: any, default: tones}
 outputs: {y: recovery, source: source, samples: sampler}

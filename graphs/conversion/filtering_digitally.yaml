@@ -3,7 +3,8 @@ description: >-
   F Hz is 2 pi F / fs radians a sample, so a quarter of fs is pi/2.
 defaults: {fs: 8000, samples: 300}
 params: {band: lowpass, cutoff: fs / 4, taps: 51, frequencies: [500, 3000]}
-checks: {frequencies: len(frequencies) == 2}
+checks:
+  frequencies: {if: len(frequencies) > 2, warn: only the first two are used}
 inputs:
   x: {rate: any, default: tones}
 outputs: {y: recovery, source: source, samples: digital}

@@ -13,7 +13,8 @@ params:
   window: hann
   frequencies: [1000, 5000]
 aliases: {frame_size: length, fft_size: size}
-checks: {frequencies: len(frequencies) == 2}
+checks:
+  frequencies: {if: len(frequencies) > 2, warn: only the first two are used}
 inputs:
   x: {rate: any, default: tones}
 outputs:

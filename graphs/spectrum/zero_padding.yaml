@@ -4,7 +4,8 @@ description: >
 defaults: {fs: 100, samples: length}
 params: {length: 12, sizes: [16, 32], window: rectangular, corrected: true}
 aliases: {frame_size: length, fft_sizes: sizes}
-checks: {sizes: len(sizes) == 2}
+checks:
+  sizes: {if: len(sizes) > 2, warn: only the first two are used}
 inputs:
   x: {default: tones}
 outputs: {unpadded: unpadded.average, padded: padded.average, more_padded: more_padded.average}

@@ -1,4 +1,5 @@
 import sys
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -112,6 +113,33 @@ def test_checks_hold_the_params():
         fd.Simulator(graph, fs=100)
     with pytest.raises(fd.FlowError, match="Did you mean 'slow'"):
         fd.Simulator(graph.copy(mode="slwo"), fs=1000)
+
+
+@pytest.mark.parametrize(
+    ("system", "name", "used"),
+    [
+        ("synthetic_vowel", "formants", [500, 1500]),
+        ("system_identification", "tones", [400, 900, 2000]),
+        ("system_identification", "phases", [0, 1, 2]),
+        ("aliasing", "frequencies", [1000, 2000]),
+        ("aliasing", "amplitudes", [1, 2]),
+        ("filtering_digitally", "frequencies", [400, 900]),
+        ("analog_spectrum_analyser", "frequencies", [400, 900]),
+        ("zero_padding", "sizes", [20, 40]),
+    ],
+)
+def test_a_check_warns_of_entries_that_are_not_used(system, name, used):
+    with warnings.catch_warnings(action="error"):
+        fd.simulate(fd.load(system, **{name: used}), samples=16)
+    with pytest.warns(fd.FlowWarning, match=rf"'{name}' is .*64.*: only the first"):
+        fd.simulate(fd.load(system, **{name: [*used, 64]}), samples=16)
+
+
+def test_a_warning_needs_its_condition():
+    graph = one_pole()
+    graph.checks = {"hertz": {"warn": "that is high"}}
+    with pytest.raises(fd.FlowError, match="if: CONDITION"):
+        fd.Simulator(graph, fs=1000)
 
 
 def promised_only(g, x):
