@@ -166,11 +166,23 @@ def shift(x: Node, count: Node, left: bool) -> Node:
     count = clamp(whole(count), 0, 64)
     word = x.fixed
     if count.op == Op.CONST and not count.shape:
-        places = count.data if left else -count.data
-        return apply(Op.SHIFT, [x], Fixed(*word.interval.shifted(places), word.frac), places)
+        return shift_by(x, count.data if left else -count.data)
     if left:
         return apply(Op.SHL, (x, count), Fixed(*word.interval.shifted(count.fixed.high), word.frac))
     return apply(Op.SHR, (x, clamp(count, 0, word.bits - 1)), word)
+
+
+def shift_by(x: Node, places: int) -> Node:
+    """Shift the raw word by any number of places: to the left, or to the right if negative."""
+    x = _as_fixed(x)
+    word = x.fixed
+    if places > limits.WORD_BITS:
+        raise FlowError(
+            f"a shift by {places} places needs a word of over {limits.WORD_BITS} bits",
+            "Shift by less, or multiply by a float.",
+        )
+    places = max(places, -word.bits)  # only the sign is left by then
+    return apply(Op.SHIFT, [x], Fixed(*word.interval.shifted(places), word.frac), places)
 
 
 def bit_length(x: Node) -> Node:

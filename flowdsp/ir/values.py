@@ -157,10 +157,17 @@ class Value:
         return Value(calc.bitwise(Op.XOR, real_node(self), real_node(other)))
 
     def __lshift__(self, count: Any) -> Value:
-        return Value(calc.shift(real_node(self), real_node(count), left=True))
+        return self._shifted(count, left=True)
 
     def __rshift__(self, count: Any) -> Value:
-        return Value(calc.shift(real_node(self), real_node(count), left=False))
+        return self._shifted(count, left=False)
+
+    def _shifted(self, count: Any, left: bool) -> Value:
+        # A count that is a signal is held to 0..64, which bounds the word. A number needs no bound.
+        if isinstance(count, int | float | np.integer) and 64 < count < np.inf:
+            places = int(count)
+            return Value(calc.shift_by(real_node(self), places if left else -places))
+        return Value(calc.shift(real_node(self), real_node(count), left))
 
     def __lt__(self, other: Any) -> Value:
         return Value(calc.compare(Op.LT, real_node(self), real_node(other)))

@@ -17,15 +17,37 @@ def test_conversion_rounds_to_nearest_and_ties_to_even(shift):
 
     @fd.block
     def widen(high, low):
-        for _ in range(shift // 50):
-            high = high << 50
-        return ops.floating((high << shift % 50) + low)
+        return ops.floating((high << shift) + low)
 
     graph = fd.Graph()
     words = [graph.add("quantize", graph.input(name), format="int64") for name in "ab"]
     graph.output("y", graph.add(widen, words))
     y = fd.simulate(graph, {"a": pairs[:, 0], "b": pairs[:, 1]}, raw=True)["y"]
     assert y.tolist() == [float((high << shift) + low) for high, low in pairs.tolist()]
+
+
+@pytest.mark.parametrize("engine", ["llvm", "reference"])
+@pytest.mark.parametrize(("left", "right"), [(150, 140), (65, 64), (64, 65), (70, 5000)])
+def test_a_shift_by_a_number_is_as_in_python(engine, left, right):
+    graph = shifter(left, right)
+    words = [-300, -1, 0, 1, 32767]
+    y = fd.simulate(graph, words, engine=engine)["y"]
+    assert y.tolist() == [word << left >> right for word in words]
+
+
+def test_a_shift_beyond_the_longest_word_is_refused():
+    with pytest.raises(fd.FlowError, match="512 bits"):
+        fd.simulate(shifter(10**12, 0), [1])
+
+
+def shifter(left, right):
+    @fd.block
+    def shift(x):
+        return x << left >> right
+
+    graph = fd.Graph()
+    graph.output("y", graph.add(shift, graph.add("quantize", graph.input("x"), format="int16")))
+    return graph
 
 
 def test_a_sum_of_q31_products_comes_out_as_real_numbers():
