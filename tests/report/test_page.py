@@ -69,6 +69,15 @@ def test_envelope_spectrum_and_figures_do_not_depend_on_chunks(made, monkeypatch
     assert levels[1:-1] == pytest.approx(10 * np.log10(2 * power[1:-1]), abs=0.02)
 
 
+def test_the_sides_of_a_stereo_pair_are_measured_alike(made):
+    click = signal.unit_impulse(20_000, 1000)
+    x = trace(made(rectifier(8000, shape=[2]), np.stack([click, NOISE[:20_000]], 1)), "x")
+    assert x["spectrum"]["method"] == x["rightSpectrum"]["method"]
+    _, power = signal.welch(click, nperseg=4096, detrend=False, scaling="spectrum")
+    levels = numbers(x["spectrum"]["levels"])
+    assert levels[1:-1] == pytest.approx(10 * np.log10(2 * power[1:-1]), abs=0.02)
+
+
 def test_an_input_without_data_gets_an_impulse_whose_spectrum_is_the_response(made):
     b, a = signal.butter(2, 0.25)
     page = made(fd.realize((b, a), "direct2"))

@@ -196,12 +196,16 @@ class _RunningSpectrum:
             self.segments += count
         self.waiting = waiting[max(count, 0) * hop :].copy()
 
-    def finish(self) -> dict[str, Any] | None:
+    def has_died_away(self) -> bool:
+        """Return whether the signal is a transient that fits in the first segment, or silent."""
+        early_energy = np.square(abs(self.first[: len(self.first) * 3 // 4])).sum()
+        return bool(early_energy >= (1 - 1e-5) * self.energy)
+
+    def finish(self, as_transient: bool) -> dict[str, Any] | None:
         first, fs = self.first, self.view.fs
         if len(first) < 4 or not (first.any() or np.any(self.power)):
             return None
-        early_energy = np.square(abs(first[: len(first) * 3 // 4])).sum()
-        if early_energy > (1 - 1e-5) * self.energy:  # a transient that has died away
+        if as_transient:
             transform = np.fft.fft if np.iscomplexobj(first) else np.fft.rfft
             amplitude = abs(transform(first, self.size))
             method = "magnitude of the DFT"
@@ -270,13 +274,15 @@ class Wave(PageTrace):
     def _content(self) -> dict[str, Any]:
         first = np.concatenate(self.first or [np.zeros((0, 1))])
         short = self.count <= min(_EXACT, self.most // 4)
+        # The sides of a stereo pair share a chart, so they are measured alike.
+        as_transient = all(spectrum.has_died_away() for spectrum in self.spectra)
         found: dict[str, Any] = {
             "first": exact(first) if short else rounded(first),
             "last": exact(self.last),
-            "spectrum": self.spectra[0].finish(),
+            "spectrum": self.spectra[0].finish(as_transient),
         }
         if len(self.spectra) == 2:
-            found["rightSpectrum"] = self.spectra[1].finish()
+            found["rightSpectrum"] = self.spectra[1].finish(as_transient)
         if self.count > len(first):
             found["envelope"] = self.envelope.finish(self.count)
         if self.view.kind == "text":
