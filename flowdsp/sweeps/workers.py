@@ -10,9 +10,11 @@ import os
 import signal
 import sys
 import tempfile
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent import futures
+from multiprocessing import connection
 from pathlib import Path
 from typing import Any
 
@@ -78,24 +80,33 @@ def _run_batches(
                 pending[submit(batch)] = batch
             except futures.BrokenExecutor as error:
                 failures.append(error)
-        try:
-            for future in futures.as_completed(pending):
-                try:
-                    outcomes.update(zip(pending[future], future.result(), strict=True))
-                except (Exception, futures.CancelledError) as error:
-                    failures.append(error)
-                progress(len(outcomes))
-        finally:
-            for future in pending:
-                future.cancel()
+        for future in futures.as_completed(pending):
+            try:
+                outcomes.update(zip(pending[future], future.result(), strict=True))
+            except (Exception, futures.CancelledError) as error:
+                failures.append(error)
+            progress(len(outcomes))
     return failures
+
+
+@contextlib.contextmanager
+def _cancelling(submit: Submit) -> Iterator[Submit]:
+    """Cancel the batches that still wait when a sweep stops, on workers that we cannot end."""
+    with contextlib.ExitStack() as stack:
+
+        def submit_batch(batch: list[int]) -> futures.Future[list[PointOutcome]]:
+            future = submit(batch)
+            stack.callback(future.cancel)
+            return future
+
+        yield submit_batch
 
 
 def on_executor(executor: futures.Executor, sweep: Sweep) -> Workers:
     def submit(batch: list[int]) -> futures.Future[list[PointOutcome]]:
         return executor.submit(run_points, sweep.task, [sweep.points[number] for number in batch])
 
-    return lambda: contextlib.nullcontext(submit)
+    return lambda: _cancelling(submit)
 
 
 def on_cores(count: int, sweep: Sweep) -> Workers:
@@ -109,8 +120,11 @@ def on_cores(count: int, sweep: Sweep) -> Workers:
 @contextlib.contextmanager
 def _threads(count: int, sweep: Sweep) -> Iterator[Submit]:
     """Threads gain less than processes, since only the compiled code releases the GIL."""
-    with futures.ThreadPoolExecutor(count) as pool:
-        yield lambda batch: pool.submit(_run_batch, sweep, batch)
+    with (
+        futures.ThreadPoolExecutor(count) as pool,
+        _cancelling(lambda batch: pool.submit(_run_batch, sweep, batch)) as submit,
+    ):
+        yield submit
 
 
 @contextlib.contextmanager
@@ -118,13 +132,20 @@ def _forked(count: int, sweep: Sweep) -> Iterator[Submit]:
     key = next(_SWEEP_KEYS)
     _INHERITED[key] = sweep
     context = multiprocessing.get_context("fork")
+    stop_receiver, stop_sender = context.Pipe(duplex=False)
     try:
         with (
-            futures.ProcessPoolExecutor(count, context, _end_quietly_on_ctrl_c) as pool,
+            stop_receiver,
+            stop_sender,
+            futures.ProcessPoolExecutor(count, context, _start_forked, (stop_receiver,)) as pool,
             warnings.catch_warnings(),
         ):
             warnings.filterwarnings("ignore", ".*fork", DeprecationWarning)
-            yield lambda batch: pool.submit(_run_inherited, key, batch)
+            try:
+                yield lambda batch: pool.submit(_run_inherited, key, batch)
+            except BaseException:
+                stop_sender.send("stop")  # or else leaving the pool waits for the running batches
+                raise
     finally:
         del _INHERITED[key]
 
@@ -153,9 +174,26 @@ def _spawned(count: int, sweep: Sweep) -> Iterator[Submit]:
         parcels.write(parcel, sweep)
         count = min(count, _MOST_SPAWNED)
         with loky.ProcessPoolExecutor(count, initializer=_end_quietly_on_ctrl_c) as pool:
-            # An empty batch shows whether a worker can import all that the parcel refers to.
-            pool.submit(_run_parcel, parcel, []).result()
-            yield lambda batch: pool.submit(_run_parcel, parcel, batch)
+            try:
+                # An empty batch shows whether a worker can import all that the parcel refers to.
+                pool.submit(_run_parcel, parcel, []).result()
+                yield lambda batch: pool.submit(_run_parcel, parcel, batch)
+            except BaseException:
+                pool.shutdown(kill_workers=True)
+                raise
+
+
+def _start_forked(stop_receiver: Any) -> None:
+    """Make a worker end as soon as it is told to stop, or its parent has died."""
+    parent = multiprocessing.parent_process()
+    assert parent
+
+    def watch() -> None:
+        connection.wait([stop_receiver, parent.sentinel])
+        os._exit(1)
+
+    _end_quietly_on_ctrl_c()
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _end_quietly_on_ctrl_c() -> None:
@@ -182,8 +220,11 @@ def on_cluster(client: Any, sweep: Sweep) -> Workers:
         client.wait_for_workers(1)
         # Every worker gets a copy, so the sweep is not lost with any one of them.
         sent = client.scatter(sweep, broadcast=True, hash=False)
-        with client.get_executor(pure=False) as executor:
-            yield lambda batch: executor.submit(_run_batch, sent, batch)
+        with (
+            client.get_executor(pure=False) as executor,
+            _cancelling(lambda batch: executor.submit(_run_batch, sent, batch)) as submit,
+        ):
+            yield submit
 
     return workers
 

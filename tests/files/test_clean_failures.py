@@ -115,6 +115,45 @@ def test_an_interrupted_sweep_gives_one_line_and_leaves_nothing(tmp_path, name):
     assert not list(tmp_path.iterdir())
 
 
+SLOW_SWEEP = """
+import os, sys, time
+import flowdsp as fd
+from flowdsp.cli.stop_signals import Stopped, raising_stopped
+from flowdsp.sweeps import workers
+
+workers.START_METHOD = sys.argv[1]
+parent = os.getpid()
+
+def measure(result):
+    if os.getpid() != parent:
+        os.write(1, b"busy\\n")
+        time.sleep(100)
+    return 0
+
+try:
+    with raising_stopped():
+        fd.sweep(fd.load("echo"), {"decay": [0.1] * 20}, measure=measure, samples=8, workers=2)
+except Stopped:
+    sys.exit(3)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+@pytest.mark.parametrize(
+    ("method", "name", "status"),
+    [("fork", "SIGTERM", 3), ("spawn", "SIGTERM", 3), ("fork", "SIGKILL", -9)],
+)
+def test_workers_end_with_the_sweep_that_started_them(method, name, status):
+    command = [sys.executable, "-c", SLOW_SWEEP, method]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, env=ENVIRONMENT, **pipes) as process:
+        assert process.stdout.readline() == b"busy\n"
+        process.send_signal(getattr(signal, name))
+        # The workers hold the pipes too, so this returns only when they have all ended.
+        assert process.communicate(timeout=60)[1] == b""
+    assert process.returncode == status
+
+
 @posix
 def test_a_signal_that_is_ignored_stays_ignored():
     before = signal.signal(signal.SIGHUP, signal.SIG_IGN)  # as nohup does
