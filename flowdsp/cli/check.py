@@ -18,7 +18,7 @@ from flowdsp.cli import summary
 from flowdsp.cli.inputs import reading_options
 from flowdsp.cli.options import graph_options, has_rate, open_graph, warn_of_other_rates
 from flowdsp.engine.simulator import default_samples
-from flowdsp.errors import FrequencyError, located, suggest, warn
+from flowdsp.errors import FlowError, FrequencyError, located, suggest, warn
 from flowdsp.files import formats, signals
 from flowdsp.files.formats.base import FileOptions, Recording
 from flowdsp.files.text import decoded
@@ -30,6 +30,7 @@ from flowdsp.model.netlist import Netlist, Port
 from flowdsp.render.plots.views import read_show
 
 _VALUES_AT_ONCE = 2**20
+_USUAL_RATE = 48000
 
 
 @click.command("check")
@@ -124,10 +125,21 @@ def _elaborate(graph: Graph, fs: float | None, fed: list[str]) -> Netlist:
     """Elaborate a graph as if the inputs in `fed` had data, and the others their defaults."""
     try:
         return elaborate(graph, fs, dict.fromkeys(fed, Feed()))
-    except FrequencyError as error:
-        if error.block and not has_rate(graph, fs):
+    except FlowError as error:
+        if error.block and not has_rate(graph, fs) and _rate_is_at_fault(error, graph, fed):
             error.fix += " Without --fs, this graph is checked at 1 Hz."
         raise
+
+
+def _rate_is_at_fault(error: FlowError, graph: Graph, fed: list[str]) -> bool:
+    """Return whether an error at 1 Hz, such as a delay that rounds to 0, is due to that rate."""
+    if isinstance(error, FrequencyError):
+        return True
+    try:
+        elaborate(graph, _USUAL_RATE, dict.fromkeys(fed, Feed()))
+    except FlowError:
+        return False
+    return True
 
 
 def _warn_of_unused(graph: Graph, measured: list[str]) -> None:

@@ -115,8 +115,17 @@ def open_graph(source: str, settings: Iterable[str] = ()) -> Graph:
         for key in values:
             if key != "fs" and key not in used:
                 warn(f"the equations do not use '{key}'. {suggest(key, graph.inputs)}")
+        _note_inputs(graph)
         return graph
     return load(source, **values)
+
+
+def _note_inputs(equations: Graph) -> None:
+    """Name the inputs if there are several, since a param without its --set becomes one."""
+    context = click.get_current_context(silent=True)
+    if len(equations.inputs) > 1 and not (context and context.params.get("quiet")):
+        note = f"the equations' inputs are {', '.join(equations.inputs)}"
+        click.echo(f"{note}; --set NAME=VALUE makes one a number", err=True)
 
 
 def is_equations(source: str) -> bool:

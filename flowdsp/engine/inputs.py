@@ -40,10 +40,11 @@ def named_inputs(graph: Graph, inputs: Any) -> Mapping[str, Any]:
         return inputs or {}
     needed = [name for name in graph.inputs if not graph.wires(name)] or graph.inputs
     if len(needed) != 1:
-        raise FlowError(
-            f"the graph '{graph.name}' has {len(needed)} inputs",
-            'Give them by name, as in {"x": samples}.' if needed else "Give samples= instead.",
-        )
+        problem = f"the graph '{graph.name}' has {len(needed)} inputs"
+        if not needed:
+            raise FlowError(problem, "Give samples= instead.")
+        fix = f'Give them by name, as in {{"{needed[0]}": samples}}. They are {brief(needed)}.'
+        raise FlowError(problem, fix)
     return {needed[0]: inputs}
 
 

@@ -46,7 +46,10 @@ _KEYS_OF_ANY_BLOCK: Schema = {
         "minProperties": 1,
         "additionalProperties": {"type": ["array", "string"]},
     },
-    "chain": {"description": "Whether each copy feeds the next.", "type": ["boolean", "string"]},
+    "chain": {
+        "description": "Whether each copy feeds the next, or which signal of a formula.",
+        "type": ["boolean", "string"],
+    },
 }
 
 

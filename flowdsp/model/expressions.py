@@ -61,6 +61,9 @@ _FOREIGN_NOTATIONS = {
     r"&&|\|\||!(?!=)": "Write the words and, or and not.",
     r"(?<!\d)\.[*/^]": "Leave out the dot: every operator works on each element.",
     r"\?[^:]+:": "Write a choice as: a if condition else b.",
+    r"\|[^|]+\|": "Write a magnitude as abs(x).",
+    "[\u00b2\u00b3]": "Write a power as x^2.",
+    r"_\{[^}]*\}": "Write an index in square brackets, as in y[n-1].",
 }
 
 

@@ -273,7 +273,7 @@ class Graph:
         at: Any = None,
         format: Any = None,
         for_: Mapping[str, Any] | None = None,
-        chain: bool = False,
+        chain: bool | str = False,
     ) -> Signal:
         """Add a formula such as ``"x + a * y[n-1]"``, and return its signal.
 

@@ -35,12 +35,12 @@ class Repetition:
 
     Attributes:
         lists: For each variable, its values as they were written.
-        chain: Whether each copy feeds the next.
+        chain: Whether each copy feeds the next or, in a formula, the signal whose place it takes.
         changes: Parameters that have been set for single copies, by the copy's number.
     """
 
     lists: Mapping[str, Any]
-    chain: bool = False
+    chain: bool | str = False
     changes: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
 
     @classmethod
@@ -50,7 +50,12 @@ class Repetition:
         for variable in lists:
             if not str(variable).isidentifier() or variable == "fs":
                 raise FlowError(f"{brief(variable)} cannot be a variable", "Use a word, such as k.")
-        return cls(plain(lists), kinds.read("chain", kinds.FLAG, chain, {}))
+        try:
+            return cls(plain(lists), kinds.read("chain", kinds.FLAG, chain, {}))
+        except FlowError:
+            if not isinstance(chain, str):
+                raise
+            return cls(plain(lists), chain)
 
     def as_keys(self) -> dict[str, Any]:
         """Return the keys that a graph file gives it."""
@@ -59,7 +64,8 @@ class Repetition:
                 "a single copy has been changed, which 'for' cannot say",
                 "Put that value in a list of the 'for', or flatten the graph first.",
             )
-        return {"for": dict(self.lists), "chain": True} if self.chain else {"for": dict(self.lists)}
+        keys = {"for": dict(self.lists)}
+        return {**keys, "chain": self.chain} if self.chain else keys
 
 
 @dataclass

@@ -147,3 +147,27 @@ def test_a_sum_of_copies_and_further_terms_is_one_adder(load, x, count):
     expected = sum((k + 0.1) * x for k in range(count)) - x
     assert np.array_equal(fd.simulate(graph, x)["y"], expected)
     assert [spec.type for spec in fd.flatten(graph).blocks.values()].count("add") == 1
+
+
+LADDER = """
+    inputs: [x]
+    outputs: [stage]
+    blocks:
+      g: {coefficient}
+      stage: {{formula: stage(n-1) + g * (x - stage(n-1)), for: {{k: range(2)}}, chain: {chain}}}
+"""
+
+
+@pytest.mark.parametrize(
+    "coefficient, chain",
+    [("1 - exp(0)/2", "true"), ("{type: constant, value: 0.5}", "true"), ("0.5 + 0*x", "x")],
+)
+def test_a_chain_does_not_run_through_a_coefficient(load, x, coefficient, chain):
+    graph = loads(dumps(load(LADDER.format(coefficient=coefficient, chain=chain))))
+    expected = signal.lfilter([0.25], [1, -1, 0.25], x)
+    np.testing.assert_allclose(fd.simulate(graph, x)["stage"], expected, atol=1e-14)
+
+
+def test_a_chain_with_two_signals_must_name_one(load):
+    with pytest.raises(fd.FlowError, match="could run through 'g' or 'x'"):
+        fd.Simulator(load(LADDER.format(coefficient="abs(x)", chain="true")))

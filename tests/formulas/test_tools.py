@@ -148,3 +148,13 @@ def test_the_schema_knows_formulas_and_for():
         "{}",
     ):
         assert not validator.is_valid(yaml.safe_load(f"blocks: {{y: {bad}}}"))
+
+
+def test_a_param_without_its_setting_is_named_as_an_input(cli):
+    assert "inputs are x, a; --set" in cli("analyze", SMOOTHER[0], status=1).stderr
+    assert not cli("analyze", *SMOOTHER).stderr
+
+
+def test_check_says_when_the_missing_rate_is_at_fault(cli):
+    assert "at 1 Hz" in cli("check", "y = x + y[n - round(0.1*fs)]/2", status=1).stderr
+    assert "at 1 Hz" not in cli("check", "y = x + tanh(y) * fs", status=1).stderr

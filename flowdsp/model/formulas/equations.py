@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import re
+from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
@@ -29,13 +30,24 @@ from flowdsp.model.scopes import scope_of
 _EQUATION = re.compile(r"\s*(?P<left>[^=]*?)\s*(?<![<>!])=(?!=)(?P<right>.*)", re.DOTALL)
 _LEFT_SIDE = re.compile(r"(?P<name>[^\W\d]\w*)\s*(\[\s*n\s*\]|\(\s*n\s*\))?")
 _PIECES = re.compile(r"""'[^'\n]*'|"[^"\n]*"|#[^\n]*|[^'"#;\n()\[\]]+|.""", re.DOTALL)
+_NUMBER = r"(?>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?:[jJ]\b)?)"
+#: A number before a name or a bracket. The first three lines match what is to be passed over.
+_COEFFICIENT = re.compile(
+    rf"""
+    '[^']*' | "[^"]*"
+    | \b0(?:[xX][\da-fA-F]+|[bB][01]+|[oO][0-7]+)\b
+    | (?:[/%^]|\*\*) [-+\u2212\ ]* {_NUMBER}  # people read 1/2x and e^-2t in two ways
+    | (?<![\w.]) (?P<number>{_NUMBER}) \ * (?!(?:if|else|and|or|not|for)\b) (?=[^\W\d_]|\()
+    """,
+    re.VERBOSE,
+)
 
 
 def equations(text: str, /, **params: Any) -> Graph:
     """Return the graph of some equations, such as ``"y = x + a * y[n-1]"``.
 
     Equations are split by ``;`` or new lines, and a left side is ``y``, ``y[n]`` or ``y(n)``.
-    Names that nothing defines are the inputs, and the last name defined is the output.
+    Names that nothing defines are the inputs, and the last signal defined is the output.
 
     Args:
         params: Values that the equations use. They become the graph's params, and `fs` its rate.
@@ -57,8 +69,8 @@ def graph_of_equations(text: str, params: dict[str, Any], origin: str) -> Graph:
     if any(name in params for name in formulas):
         name = next(name for name in formulas if name in params)
         raise FlowError(f"'{name}' is both a signal and a param", "Rename one.", name, origin)
+    _move_constants_to_params(graph, formulas)
     output = list(formulas)[-1]
-    _move_constants_to_params(graph, formulas, output)
     for name, shape in _inputs(graph, formulas).items():
         graph.input(name, shape=shape)
         graph.spec(name).origin = origin
@@ -107,7 +119,7 @@ def _read(text: str, origin: str) -> dict[str, Formula]:
         if not left:
             raise FlowError(
                 f"the left side {brief(equation['left'])} is not the present sample of a signal",
-                "Solve for that sample, and write it y, y[n] or y(n).",
+                _fix_for_left_side(equation["left"]),
             )
         name = left["name"]
         if name in right_sides:
@@ -115,23 +127,55 @@ def _read(text: str, origin: str) -> dict[str, Formula]:
         right_sides[name] = equation["right"]
     if not right_sides:
         raise FlowError("there is no equation", "Write one like y = x + 0.5*y[n-1].")
-    return {name: Formula(right, name, origin) for name, right in right_sides.items()}
+    return {
+        name: Formula(_with_times_signs(right), name, origin) for name, right in right_sides.items()
+    }
 
 
-def _move_constants_to_params(graph: Graph, formulas: dict[str, Formula], output: str) -> None:
+def _fix_for_left_side(left: str) -> str:
+    """Return what to write in place of a left side that is no present sample."""
+    sample = re.fullmatch(r"(\w+)\s*[\[(]([^\[\]()]*)[\])]", left)
+    name, index = (sample[1], sample[2].replace(" ", "")) if sample else ("y", "")
+    if index in ("z", "s"):
+        return "Write the difference equation of the system, like y = x + 0.5*y[n-1]."
+    if index.isidentifier():
+        return f"The sample's number is always called n: write {name}[n]."
+    if re.fullmatch(r"n\+\d+", index):
+        return f"Take {index[2:]} from every index, so that the left side is {name}[n]."
+    if re.fullmatch(r"-?\d+", index):
+        return f"For a first value, write delay({name}, initial=1) in place of {name}[n-1]."
+    return "Solve for that sample, and write it y, y[n] or y(n)."
+
+
+def _with_times_signs(right: str) -> str:
+    """Return ``0.5*x(n)`` for a textbook's ``0.5x(n)`` or ``0.5 x(n)``."""
+    return _COEFFICIENT.sub(lambda m: f"{m['number']}*" if m["number"] else m[0], right)
+
+
+def _move_constants_to_params(graph: Graph, formulas: dict[str, Formula]) -> None:
     """Make ``a = 0.5`` a param, so that ``a * x`` is a gain and not a product of two signals."""
-    for name, formula in list(formulas.items()):
-        functions = {node.func for node in ast.walk(formula.tree) if isinstance(node, ast.Call)}
-        is_constant = name not in (output, "fs")
+
+    def is_value(name: str) -> bool:
+        return name not in formulas and (name in graph.params or name in CONSTANTS or name == "fs")
+
+    users: dict[str, list[str]] = {}
+    for name, formula in formulas.items():
         for node in names_in(formula.tree):
-            if node in functions:
-                is_constant &= node.id in FUNCTIONS and node.id not in formulas
-            else:
-                is_value = node.id in graph.params or node.id in CONSTANTS or node.id == "fs"
-                is_constant &= is_value and node.id not in formulas
-        if is_constant and not _is_delayed(name, formulas):
+            users.setdefault(node.id, []).append(name)
+    last = list(formulas)[-1]
+    waiting = deque(formulas)
+    while waiting:
+        name = waiting.popleft()
+        # The last equation is the output, unless it only gives a value to those before it.
+        is_output = name == last and name not in users
+        if name not in formulas or name == "fs" or is_output or len(formulas) == 1:
+            continue
+        formula = formulas[name]
+        uses_signal = any(node.id in formulas for node in names_in(formula.tree))
+        if formula.is_constant(is_value) and not uses_signal and not _is_delayed(name, formulas):
             graph.params[name] = formula.as_parameter(formula.tree)
             del formulas[name]
+            waiting += users.get(name, [])
 
 
 def _is_delayed(name: str, formulas: dict[str, Formula]) -> bool:
@@ -146,7 +190,8 @@ def _is_delayed(name: str, formulas: dict[str, Formula]) -> bool:
 def _inputs(graph: Graph, formulas: dict[str, Formula]) -> dict[str, list[int] | None]:
     """Return the names that nothing defines, in order, each with the shape that its use implies."""
     defined = {*formulas, *graph.params, "fs"}
-    built_in = {*CONSTANTS, SAMPLE_NUMBER, TIME}
+    # A bare j or Greek pi is meant as a number. As unknown names, they get errors that say so.
+    built_in = {*CONSTANTS, SAMPLE_NUMBER, TIME, "j", "\u03c0"}
     sizes: dict[str, int] = {}
     for formula in formulas.values():
         no_inputs: set[ast.expr] = set()

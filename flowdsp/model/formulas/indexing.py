@@ -78,11 +78,10 @@ def _refuse_other_times(translator: Translator, index: ast.expr) -> None:
         return
     is_cyclic = isinstance(index, ast.BinOp) and isinstance(index.op, ast.Mod)
     if not is_cyclic and any(name.id == SAMPLE_NUMBER for name in names_in(index)):
-        raise translator.formula.error(
-            index,
-            "an index with n must be n - k",
-            "To change the rate, call downsample(x, factor=2) or upsample(x, factor=2).",
-        )
+        fix = "To change the rate, call downsample(x, factor=2) or upsample(x, factor=2)."
+        if isinstance(index, ast.Slice):
+            fix = "For a frame of the last 4 samples, call tapped_delay(x, taps=4)."
+        raise translator.formula.error(index, "an index with n must be n - k", fix)
 
 
 def _table(translator: Translator, node: ast.Subscript, terms: list[Term] | None) -> Draft:
@@ -104,8 +103,9 @@ def delayed(
         if not translator.is_constant(term):
             raise formula.error(
                 term,
-                "the length of this delay changes with time",
-                "For that, call variable_delay(x, length, max_length=...).",
+                "the length of this delay is a signal",
+                "Make a fixed length a param. For one that changes with time, call "
+                "variable_delay(x, length, max_length=...).",
             )
         value = translator.value(term)
         if not isinstance(value, int | float):

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from flowdsp.errors import FlowError, FormulaPlace
 from flowdsp.model import expressions
+from flowdsp.model.expression_functions import FUNCTIONS
 
 #: The name of the sample's number, and that of the time in seconds.
 SAMPLE_NUMBER, TIME = "n", "t"
@@ -37,6 +39,26 @@ class Formula:
         except expressions.BadSyntax as error:
             place = FormulaPlace.at(self.origin, owner, self.text, error.start, error.end)
             raise FlowError("cannot read the formula", error.fix, owner, place) from None
+        self._refuse_decimal_comma()
+
+    def _refuse_decimal_comma(self) -> None:
+        """Catch ``x + 0,5*y``, which would be the frame of ``x + 0`` and ``5*y``."""
+        if not isinstance(self.tree, ast.Tuple):
+            return
+        for item in self.tree.elts[:-1]:
+            end = item.end_col_offset or 0
+            if re.fullmatch(r"\d,\d", self.text[end - 1 : end + 2]):
+                place = FormulaPlace.at(self.origin, self.owner, self.text, end - 1, end + 2)
+                fix = "Write a number with a point, as in 0.5, and a frame in [ ]."
+                raise FlowError("this looks like a decimal comma", fix, self.owner, place)
+
+    def is_constant(self, is_value: Callable[[str], bool]) -> bool:
+        """Return whether it holds only numbers, functions of expressions, and such values."""
+        called = {node.func for node in ast.walk(self.tree) if isinstance(node, ast.Call)}
+        return all(
+            node.id in FUNCTIONS if node in called else is_value(node.id)
+            for node in names_in(self.tree)
+        )
 
     def text_of(self, node: ast.expr) -> str:
         return self.text[node.col_offset : node.end_col_offset]

@@ -121,6 +121,24 @@ class Vocabulary:
             return name in variables or self.meaning(name) == Meaning.SIGNAL
         return isinstance(node.func, ast.Attribute | ast.Subscript)
 
+    def signals_in(self, formula: Formula, variables: Collection[str] = ()) -> list[str]:
+        """Return the signals that a formula names, each once, from left to right."""
+        calls = [node for node in ast.walk(formula.tree) if isinstance(node, ast.Call)]
+        functions = {call.func for call in calls if not self.is_delay(call)}
+        names = [self.spelled(node.id) for node in names_in(formula.tree) if node not in functions]
+        return [n for n in dict.fromkeys(names) if self.meaning(n, variables) == Meaning.SIGNAL]
+
+    def is_constant_block(self, name: str) -> bool:
+        """Return whether a signal is a `constant`, or a formula of only numbers and params."""
+        if name not in self.graph or name in self.repeated:
+            return False
+        spec = self.graph.spec(name)
+        if spec.formula is None:
+            return spec.definition is registry.BUILT_IN["constant"]
+        return Formula(spec.formula, name, spec.origin).is_constant(
+            lambda used: self.meaning(used) == Meaning.VALUE
+        )
+
     def called_type(self, name: str, find: TypeFinder = find_type) -> type[Definition] | Graph:
         """Return the block type that a formula calls. The graph keeps it, for saving."""
         if name not in self.graph.called_types:
@@ -190,6 +208,8 @@ def _unknown_name(formula: Formula, node: ast.Name, known: list[str]) -> FlowErr
             fix = f"If it is a product, write {name[:cut]} * {name[cut:]}."
     if name in ("i", "j"):
         fix = "The imaginary unit is written 1j."
+    if name == "\u03c0":
+        fix = "Write pi."
     if name == "z":
         fix = f"{fix} If you mean a delay, write x[n-1] for x * z^-1."
     return formula.error(node, f"unknown name {brief(name)}", fix)

@@ -7,13 +7,13 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from flowdsp.errors import FlowError, brief, located
+from flowdsp.errors import FlowError, brief, located, suggest
 from flowdsp.model.formulas.assembly import Assembly
 from flowdsp.model.formulas.rate_keeping import RateKeeping
 from flowdsp.model.formulas.repetition import variables_of_copies
-from flowdsp.model.formulas.syntax import Formula, names_in
+from flowdsp.model.formulas.syntax import Formula
 from flowdsp.model.formulas.translation import Translator
-from flowdsp.model.formulas.vocabulary import Meaning, check_formulas, has_shorthand
+from flowdsp.model.formulas.vocabulary import check_formulas, has_shorthand
 from flowdsp.model.graph import Graph
 from flowdsp.model.specs import FormulaBlock, Spec
 from flowdsp.model.wires import Ref, Wire
@@ -86,6 +86,14 @@ class _Wiring:
         for number in spec.repetition.changes:
             if number >= len(copies):
                 raise FlowError(f"it has no copy {number}", f"It has {len(copies)}, from 0.")
+        if isinstance(spec.repetition.chain, str) and spec.formula is None:
+            raise FlowError(
+                f"'chain' cannot be {brief(spec.repetition.chain)}",
+                "Write chain: true, which feeds the first input. Only a formula names its signal.",
+            )
+        chained = None
+        if spec.repetition.chain and spec.formula is not None:
+            chained = self._chained_signal(name, spec)
         previous = None
         for number, copy in enumerate(copies):
             changed = spec.repetition.changes.get(number, {})
@@ -94,28 +102,36 @@ class _Wiring:
             if number:
                 own.at = None
             stand_ins = {name: Ref(copy)}
-            if previous and spec.formula is not None:
-                stand_ins[self._first_signal(name, spec)] = previous
+            if previous and chained:
+                stand_ins[chained] = previous
             self._add(name, copy, own, variables[number], stand_ins, previous)
             if spec.repetition.chain:
                 previous = Ref(copy)
         if spec.repetition.chain:
             self.assembly.give_name(name, previous or self._input_of_chain(name, spec), spec.origin)
 
-    def _first_signal(self, name: str, spec: Spec) -> str:
-        """Return the input of a formula in a chain: the first signal in it that is not its own."""
+    def _chained_signal(self, name: str, spec: Spec) -> str:
+        """Return the signal of a formula in whose place each copy takes the copy before it."""
         assert spec.formula is not None and spec.repetition
         formula = Formula(spec.formula, name, spec.origin)
-        functions = {
-            node.func
-            for node in ast.walk(formula.tree)
-            if isinstance(node, ast.Call) and not self.vocabulary.is_delay(node)
-        }
-        for node in names_in(formula.tree):
-            meaning = self.vocabulary.meaning(node.id, spec.repetition.lists)
-            if meaning == Meaning.SIGNAL and node not in functions and node.id != name:
-                return self.vocabulary.spelled(node.id)
-        raise FlowError("its formula has no input to chain", "Use a signal in it, or drop 'chain'.")
+        signals = self.vocabulary.signals_in(formula, spec.repetition.lists)
+        others = [signal for signal in signals if signal != name]
+        chosen = spec.repetition.chain
+        if isinstance(chosen, str):
+            if chosen not in others:
+                problem = f"its formula has no input {brief(chosen)} to chain"
+                raise FlowError(problem, suggest(chosen, others))
+            return chosen
+        varying = [signal for signal in others if not self.vocabulary.is_constant_block(signal)]
+        if len(varying) > 1:
+            raise FlowError(
+                f"the chain could run through {' or '.join(map(brief, varying))}",
+                f"Name the signal that each copy takes from the last, as in chain: {varying[0]}.",
+            )
+        if not others:
+            fix = "Use a signal in it, or drop 'chain'."
+            raise FlowError("its formula has no input to chain", fix)
+        return (varying or others)[0]
 
     def _first_wire(self, name: str, spec: Spec) -> int:
         """Return the place, among a block's wires, of the one at its first input."""
@@ -131,7 +147,7 @@ class _Wiring:
     def _input_of_chain(self, name: str, spec: Spec) -> Ref:
         """Return what enters a chain, which is also what leaves a chain of no copies."""
         if spec.formula is not None:
-            return Ref(self._first_signal(name, spec))
+            return Ref(self._chained_signal(name, spec))
         ref = self.written.wires(name)[self._first_wire(name, spec)].source
         return self._signal(ref, name, name, None, spec.origin, {}, {})
 
