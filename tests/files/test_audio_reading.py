@@ -95,6 +95,51 @@ def test_half_an_mp3_gives_a_warning(tmp_path):
         fd.read_signal(path)
 
 
+def lossy(container, fs=8000, channels=1):
+    file = io.BytesIO()
+    noise = np.random.default_rng(0).uniform(-0.5, 0.5, (40000, channels))
+    soundfile.write(file, noise, fs, format=container)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("where", ["in a page", "between pages", "in a page's header"])
+def test_an_ogg_that_was_cut_off_gives_a_warning(tmp_path, where):
+    content = lossy("OGG")
+    last_page = content.rindex(b"OggS")
+    end = {"in a page": -1, "between pages": last_page, "in a page's header": last_page + 9}
+    (tmp_path / "x.ogg").write_bytes(content[: end[where]])
+    with pytest.warns(fd.FlowWarning, match="truncated"):
+        assert len(fd.read_signal(tmp_path / "x.ogg")[0]) < 40000
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("container", "before", "after"),
+    [
+        ("OGG", b"", b""),
+        ("MP3", b"", b""),
+        ("MP3", b"ID3\3\0\0\0\0\1\2" + bytes(130), b"TAG" + bytes(125)),
+    ],
+    ids=["ogg", "mp3", "tagged mp3"],
+)
+def test_files_joined_end_to_end_give_a_warning(tmp_path, container, before, after):
+    path = tmp_path / f"x.{container.lower()}"
+    content = before + lossy(container) + after
+    path.write_bytes(content)
+    assert len(fd.read_signal(path)[0]) == 40000
+    path.write_bytes(content + content)
+    with pytest.warns(fd.FlowWarning, match="only the first is read"):
+        assert len(fd.read_signal(path)[0]) == 40000
+
+
+@pytest.mark.parametrize("channels", [1, 2])
+@pytest.mark.parametrize("fs", [8000, 22050, 44100])
+def test_an_mp3_without_a_tag_or_a_suffix_is_known_by_its_first_frame(tmp_path, fs, channels):
+    (tmp_path / "x").write_bytes(lossy("MP3", fs, channels))
+    samples, rate = fd.read_signal(tmp_path / "x")
+    assert (len(samples), rate) == (40000, fs)
+
+
 def encoded(container):
     words = np.rint(TONES[:4000, 0] * 2**15).astype(np.int16)
     file = io.BytesIO()
@@ -219,6 +264,15 @@ def test_a_pipe_on_windows_loses_nothing(monkeypatch, kind):
     with io.TextIOWrapper(WindowsPipe(io.FileIO(reading_end))) as stdin:
         monkeypatch.setattr(sys, "stdin", stdin)
         assert_array_equal(in_chunks("-", 999, pcm="s16le" if kind == "pcm" else None), x)
+
+
+def test_an_empty_pipe_is_refused_like_an_empty_file(monkeypatch):
+    reading_end, writing_end = os.pipe()
+    os.close(writing_end)
+    with open(reading_end) as stdin:
+        monkeypatch.setattr(sys, "stdin", stdin)
+        with pytest.raises(fd.FlowError, match="before its first sample"):
+            in_chunks("-", 999, pcm="s16le")
 
 
 @pytest.mark.parametrize("name", ["x.wav", "x.flac"])

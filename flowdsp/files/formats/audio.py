@@ -17,7 +17,7 @@ import soundfile
 
 from flowdsp import limits
 from flowdsp.errors import FlowError, brief, suggest, warn
-from flowdsp.files.formats import base
+from flowdsp.files.formats import base, lossy_streams
 from flowdsp.files.formats.base import Array, FileOptions, OpenFile, Recording, Track, Writer
 from flowdsp.files.text import can_seek, read_limited
 
@@ -152,6 +152,7 @@ class _Audio(Recording):
         origin.file.seek(0)
         file = _with_data_size(origin.file, head)
         uncounted = _uncounted_bytes(file)
+        fault = lossy_streams.fault(file)
         try:
             self.sound = sound = _ForwardSoundFile(_handle(file), closefd=False)
         except soundfile.LibsndfileError as error:
@@ -171,6 +172,8 @@ class _Audio(Recording):
         if sound.channels > 1:
             whole = isinstance(self.pick, slice)
             self.taken = f"{sound.channels} channels" if whole else f"channel {self.pick}"
+        if fault:
+            warn(f"{self.name} {fault}")
         promised = _promised_frames(sound)
         if promised > sound.frames:
             self.warn_truncated(sound.frames, promised)

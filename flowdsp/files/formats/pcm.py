@@ -69,6 +69,7 @@ class _Pcm(Recording):
         self.fs = None
         self.length = None
         self.live = not can_seek(origin.file)
+        self.has_begun = False
         if not self.live:
             start = origin.file.tell()
             self.length = (origin.file.seek(0, os.SEEK_END) - start) // self.stride
@@ -79,6 +80,14 @@ class _Pcm(Recording):
 
     def read(self, count: int) -> Array:
         data = self.origin.file.read(count * self.stride)
+        if len(data) >= self.stride:
+            self.has_begun = True
+        elif count and self.live and not self.has_begun:
+            raise FlowError(
+                "it ended before its first sample",
+                "Check the program that feeds it.",
+                origin=self.origin.name,
+            )
         extra = len(data) % self.stride
         if extra:
             warn(

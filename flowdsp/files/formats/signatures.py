@@ -13,6 +13,8 @@ _ZIP = rb"PK\x03\x04"
 _READ = {
     ".png": rb"\x89PNG|\xff\xd8\xff[\xdb\xe0-\xef\xfe]|GIF8[79]a|RIFF....WEBP",
     ".wav": rb"RIFF|RIFX|RF64|riff\.|fLaC|OggS|ID3[\x03\x04]|FORM\0|\.snd\0|caff\0",
+    # The first bytes of an MP3 frame are common in raw PCM, so the encoder's mark must follow.
+    ".mp3": rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]....\0{7,32}(Xing|Info)",
     ".npy": rb"\x93NUMPY",
     ".h5": rb"\x89HDF\r\n|MATLAB 7\.3 MAT|MATLAB .{117}\0\x02IM",
     ".mat": rb"MATLAB 5\.0 MAT",
