@@ -16,7 +16,7 @@ params:
   span: 16
 controls:
   ebn0: {range: [0, 30], unit: dB}
-  offset: {range: [-fs / 200, fs / 200], unit: Hz}
+  offset: {range: [-fs / 320, fs / 320], unit: Hz}
   gain_db: {range: [-60, 20], unit: dB}
   bandwidth: {range: [fs / 2000, fs / 20], scale: log, unit: Hz}
 inputs: {x: {default: source, label: bits}}

@@ -112,6 +112,7 @@ class _Page:
         self.sample_rate = max((view.fs for view in sampled), default=0)
         self.timed: dict[TimeAxis, list[Axes]] = {}
         self.spectra: list[Axes] = []
+        self.planes: list[Axes] = []
         self.waves = [view for view in timed if view.kind == "waveform" and not _zoomed(view)]
         self.close_up = None if mapped else time_panels.close_up(self.waves, self.in_samples)
         rows = _rows(views)
@@ -190,6 +191,7 @@ class _Page:
         elif view.kind == "spectrum":
             spectrum_panels.spectrum(axes, view, self.method, self.sample_rate)
         elif view.kind in plane_panels.PANELS:
+            self.planes.append(axes)
             plane_panels.PANELS[view.kind](axes, view)
         elif view.kind == "bins":
             spectrum_panels.bins(axes, view)
@@ -213,10 +215,8 @@ class _Page:
         for axes, below in zip(self.spectra, self.spectra[1:], strict=False):
             if axes.get_xlabel() == below.get_xlabel():
                 axes.set_xlabel("")
-        # A square panel is narrower than its cell, so its label stays beside it.
-        self.figure.align_ylabels(
-            [each for each in self.figure.axes if each.get_aspect() == "auto"]
-        )
+        # Panels that stand side by side have columns of their own, which line up with no others.
+        self.figure.align_ylabels([each for each in self.figure.axes if each not in self.planes])
 
 
 def plot(
