@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from types import FrameType, TracebackType
 
 _PACKAGE = str(Path(__file__).parent)
 _EXCERPT_WIDTH = 72
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
 
 
 class FormulaPlace(str):
@@ -151,7 +154,22 @@ def caller() -> str:
 
 def warn(message: str) -> None:
     """Issue a `FlowWarning` that points at the user's own line."""
-    warnings.warn(message, FlowWarning, stacklevel=_outside_frame()[1])
+    collected = _COLLECTED.get()
+    if collected is None:
+        warnings.warn(message, FlowWarning, stacklevel=_outside_frame()[1])
+    elif message not in collected:
+        collected.append(message)
+
+
+@contextlib.contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Keep the texts of `warn` in place of issuing them. Other threads are not affected."""
+    texts: list[str] = []
+    token = _COLLECTED.set(texts)
+    try:
+        yield texts
+    finally:
+        _COLLECTED.reset(token)
 
 
 def suggest(name: object, known: Iterable[str], most: int = 12) -> str:

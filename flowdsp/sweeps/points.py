@@ -14,7 +14,7 @@ from flowdsp.analysis import measures
 from flowdsp.engine.param_changes import with_values
 from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import simulate
-from flowdsp.errors import FlowError, brief
+from flowdsp.errors import FlowError, brief, collected_warnings
 from flowdsp.files import signals
 from flowdsp.files.formats.base import FileOptions
 from flowdsp.model.elaborate import Feed, elaborate
@@ -33,10 +33,11 @@ _MOST_NUMBERS = 1024
 
 
 class PointOutcome(NamedTuple):
-    """The measures of a point, or why it has none."""
+    """The measures of a point, or why it has none, and the warnings that it gave."""
 
     values: dict[str, Any]
     error: str = ""
+    warnings: tuple[str, ...] = ()
 
 
 class SweepTask(NamedTuple):
@@ -166,8 +167,11 @@ def run_points(task: SweepTask, points: list[Point]) -> list[PointOutcome]:
     """Run some points. An error is recorded in its point's outcome, and the others still run."""
     outcomes = []
     for point in points:
-        try:
-            outcomes.append(PointOutcome(task.measure(point)))
-        except Exception as error:
-            outcomes.append(PointOutcome({}, describe(error)))
+        # A warning issued in a worker would not reach the user, or say which point it is about.
+        with collected_warnings() as warnings:
+            try:
+                outcome = PointOutcome(task.measure(point))
+            except Exception as error:
+                outcome = PointOutcome({}, describe(error))
+        outcomes.append(outcome._replace(warnings=tuple(warnings)))
     return outcomes

@@ -16,7 +16,7 @@ from flowdsp import limits
 from flowdsp.analysis.graph_measures import signals_of_measure
 from flowdsp.engine.inputs import named_inputs
 from flowdsp.engine.param_changes import with_values
-from flowdsp.errors import FlowError, brief
+from flowdsp.errors import FlowError, brief, counted, warn
 from flowdsp.model import params
 from flowdsp.model.elaborate import check_graph
 from flowdsp.model.expressions import plain
@@ -100,6 +100,7 @@ def sweep(
     else:
         outcomes = _run_locally(task, points, count, report)
     labels = [{name: label for name, (label, _) in zip(axes, row, strict=True)} for row in grid]
+    _pass_warnings_on(labels, outcomes)
     return _table(graph.name, labels, outcomes, list(named))
 
 
@@ -208,6 +209,22 @@ def _check_portable(executor: futures.Executor, task: SweepTask) -> None:
                 f"the sweep cannot be sent to other processes: {error}",
                 "Define measures and blocks at the top level of a module, not as lambdas.",
             ) from None
+
+
+def _pass_warnings_on(labels: list[dict[str, Any]], outcomes: list[PointOutcome]) -> None:
+    """Issue each warning of the points once. Unless all gave it, name the first that did."""
+    places: dict[str, list[dict[str, Any]]] = {}
+    for label, outcome in zip(labels, outcomes, strict=True):
+        for text in outcome.warnings:
+            places.setdefault(text, []).append(label)
+    for text, (first, *others) in places.items():
+        where = ", ".join(f"{name}={brief(value)}" for name, value in first.items())
+        if len(others) == len(labels) - 1:
+            warn(text)
+        elif others:
+            warn(f"at {where} and {counted(len(others), 'more point')}: {text}")
+        else:
+            warn(f"at {where}: {text}")
 
 
 def _table(

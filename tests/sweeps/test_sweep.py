@@ -148,3 +148,15 @@ def test_a_measure_named_like_a_varied_param_gets_its_own_column():
     table = fd.sweep(echo(), {"decay": [0.25, 0.5]}, [3.0], samples=8, measure=measure, workers=1)
     assert list(table["decay"]) == [0.25, 0.5]
     assert list(table["decay (measured)"]) == [3, 3]
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_the_warnings_of_points_reach_the_caller_and_say_where(workers):
+    graph = fd.Graph(fs=1000)
+    graph.params["level"] = 0
+    steady = graph.add("constant", value="level")
+    graph.output("y", graph.add("sigma_delta", steady, order=1))
+    with pytest.warns(fd.FlowWarning) as caught:
+        fd.sweep(graph, {"level": [0, 0.5, 2, 3]}, measure="rms(y)", samples=99, workers=workers)
+    [warning] = caught
+    assert str(warning.message).startswith("at level=2 and 1 more point: block")
