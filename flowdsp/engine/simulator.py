@@ -106,6 +106,7 @@ class Simulator:
         self._queues: Queues | None = None
         self._tape_runner: TapeRunner | None = None
         self._has_warned = False
+        self._completed_at: int | None = None
         self._warned_of: set[tuple[str, str]] = set()
         self._stopped_halfway = False
 
@@ -308,6 +309,7 @@ class Simulator:
             samples = look_ahead.longest_wait(self._waiting) if any(owed.values()) else 0
             queues.has_ended = True
             result = self._advance(queues, queues.joined({}), _ticks(queues, samples))
+            self._completed_at = queues.engine.ticks
         finally:
             queues.has_ended = False
             self._busy.release()
@@ -317,6 +319,8 @@ class Simulator:
 
     def _owed(self) -> dict[str, int]:
         assert self._queues
+        if self._queues.engine.ticks == self._completed_at:
+            return {}
         span = self._queues.engine.ticks / self._queues.tick_rate
         return look_ahead.owed_samples(self._waiting, span)
 

@@ -31,6 +31,12 @@ def test_completing_gives_the_length_of_the_run(engine, length):
     assert len(whole["x"]) == 100 and not whole.owed
 
 
+def test_a_completed_run_owes_nothing():
+    simulator = fd.Simulator(fd.load("convert_rate", to=500, align=True), fs=1000)
+    results = [simulator.process(np.ones(400)), simulator.complete(), simulator.complete()]
+    assert sum(len(result["y"]) for result in results) == 200
+
+
 def test_frames_are_not_padded():
     graph = fd.Graph()
     graph.output("y", graph.add("frame", graph.input("x"), size=64))
