@@ -4,8 +4,8 @@
     python tests/compare_machines.py check FILE     # there
 
 The graphs travel flattened, with their coefficients worked out, because designers call LAPACK and
-elementary functions, whose last bits differ between machines. For the same reason none of these
-systems calls such a function, or an FFT, while it runs.
+NumPy's functions, whose last bits differ between machines. For the same reason none of these
+systems calls an FFT while it runs.
 """
 
 import pickle
