@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from flowdsp.errors import FlowError, warn
 from flowdsp.model.blocks import Definition
+from flowdsp.model.expression_functions import FUNCTIONS
 
 #: Built-in blocks, generators and users' blocks.
 TYPES: dict[str, type[Definition]] = {}
@@ -61,7 +62,8 @@ def register_package(built_in: Iterable[type[Definition]], given: Services) -> N
 def register(definition: type[Definition]) -> None:
     """Add a user's type. It may replace an earlier one of the user's."""
     name = definition.type_name
-    if _loading_package and (name in TYPES or name in services.library_names()):
+    is_taken = name in TYPES or name in FUNCTIONS or name in services.library_names()
+    if _loading_package and is_taken:
         # Packages are loaded late, and a name must not change its meaning in the middle of a run.
         warn(f"the block '{name}' of the package {_loading_package} is left out: its name is taken")
         return

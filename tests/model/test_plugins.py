@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import flowdsp as fd
 from flowdsp.cli.main import COMMANDS
 from flowdsp.model import registry
 from flowdsp.sweeps import workers
@@ -65,3 +66,15 @@ def test_installed_packages_are_loaded_when_a_type_is_unknown(cli, monkeypatch, 
     assert "mine" not in sys.modules
     assert "package mine cannot be loaded from absent" in cli("check", "g.yaml").stderr
     del sys.modules["mine"]
+
+
+def test_a_package_cannot_take_the_name_of_a_function(monkeypatch):
+    monkeypatch.setattr(registry, "_loading_package", "mine")
+    with pytest.warns(UserWarning, match="'db' of the package mine is left out"):
+
+        @fd.block
+        def db(x):
+            """Double it."""
+            return 2 * x
+
+    assert "db" not in registry.TYPES
