@@ -6,12 +6,15 @@ import os
 from pathlib import Path
 from typing import Any
 
+import networkx as nx
+
 from flowdsp import limits
 from flowdsp.errors import FlowError, located
 from flowdsp.files import library
 from flowdsp.files.atomic import write_text
 from flowdsp.files.graph_reader import SUFFIXES, VERSION
 from flowdsp.files.yaml_text import inline
+from flowdsp.graph_walks import upstream
 from flowdsp.model import registry
 from flowdsp.model.elaborate import check_graph
 from flowdsp.model.expressions import plain
@@ -82,9 +85,38 @@ def _lines(graph: Graph, path: Path, depth: int) -> list[str]:
             )
     if nested:
         lines.append("graphs:")
-    for name, body_lines in nested.items():
-        lines += [f"  {inline(name)}:", *("    " + line for line in body_lines)]
+    for name in _in_safe_order(graph, list(nested)):
+        lines += [f"  {inline(name)}:", *("    " + line for line in nested[name])]
     return lines
+
+
+def _in_safe_order(graph: Graph, names: list[str]) -> list[str]:
+    """Order the local graphs so that none comes after one that would hide a type that it uses.
+
+    Formulas call graphs by name, so those keep their names even where a block type has the same.
+    """
+    called = {name: each for name, each in graph.called_types.items() if name in names}
+    hides: nx.DiGraph[str] = nx.DiGraph()
+    hides.add_nodes_from(called)
+    for name, each in called.items():
+        assert isinstance(each, Graph)
+        used = _outside_types(each)
+        hides.add_edges_from((name, other) for other in called if other in used and other != name)
+    if not nx.is_directed_acyclic_graph(hides):
+        raise FlowError("its local graphs hide each other's block types", "Rename one of them.")
+    ordered = nx.lexicographical_topological_sort(hides, key=names.index)
+    return [*(name for name in names if name not in called), *ordered]
+
+
+def _outside_types(graph: Graph) -> set[str]:
+    """Return the block types and library graphs that a graph names, at any depth."""
+    names = set()
+    for each in upstream([graph], Graph.nested_graphs):
+        types = [(spec.type, spec.definition) for spec in each.blocks.values()]
+        for name, definition in [*types, *each.called_types.items()]:
+            if not isinstance(definition, Graph) or definition.path:
+                names.add(name)
+    return names
 
 
 def _input(graph: Graph, name: str) -> dict[str, Any]:
