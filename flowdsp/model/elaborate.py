@@ -15,6 +15,7 @@ from flowdsp.model import params
 from flowdsp.model.clocks import Rates, same_rate
 from flowdsp.model.expansion.expand import GivenInput, expand
 from flowdsp.model.expressions import Scope
+from flowdsp.model.formulas.ambiguity import refuse_frames_indexed_by_own_n
 from flowdsp.model.graph import Graph, rate_in_hertz
 from flowdsp.model.netlist import Netlist, uncollected
 from flowdsp.model.scopes import (
@@ -118,6 +119,7 @@ def elaborate(
     except ShapeError as error:
         advise_input_shape(error, netlist.instances[str(error.block)].sources, netlist.instances)
         raise
+    refuse_frames_indexed_by_own_n(netlist)
     if timed:
         assign_timing(netlist, in_order)
     return netlist

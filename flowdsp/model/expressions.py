@@ -291,8 +291,11 @@ def _is_expression(text: str, names: Mapping[str, Any]) -> bool:
         tree = parse(text)
     except FlowError:
         return False
-    if isinstance(tree, ast.Name):
-        return text.strip() in names or text.strip() in CONSTANTS
+    match tree:
+        case ast.Name():
+            return text.strip() in names or text.strip() in CONSTANTS
+        case ast.Attribute(ast.Name(whole), "real" | "imag"):
+            return whole in names
     return not isinstance(tree, ast.Attribute)
 
 

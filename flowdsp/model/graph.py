@@ -412,13 +412,6 @@ class Graph:
         twin.params.update(plain(kinds.under_own_names(params, self.aliases)))
         return twin
 
-    def without_blocks(self) -> Graph:
-        """Return a graph with the same settings, and no blocks, inputs or outputs."""
-        empty = Graph()
-        for key in (*SETTINGS, "origin", "path", "folder"):
-            setattr(empty, key, getattr(self, key))
-        return empty
-
     def fingerprint(self) -> Any:
         """Return what changes whenever this graph does, or None if that cannot be known."""
         found = []

@@ -21,7 +21,7 @@ from flowdsp.model.expansion import shape_inference
 from flowdsp.model.expansion.nesting import Item, Level, Nest
 from flowdsp.model.expansion.rate_inference import RateInference
 from flowdsp.model.expressions import Scope
-from flowdsp.model.formulas.repetition import check_size
+from flowdsp.model.formulas.size import check_size
 from flowdsp.model.formulas.wiring import wired
 from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph

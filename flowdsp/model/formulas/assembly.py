@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import ast
+import functools
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from flowdsp import limits
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, FormulaPlace
 from flowdsp.model import registry
 from flowdsp.model.blocks import Definition
 from flowdsp.model.formulas.delay_lines import DelayLines
+from flowdsp.model.formulas.rate_keeping import RateKeeping
 from flowdsp.model.formulas.vocabulary import Vocabulary
-from flowdsp.model.graph import Graph
+from flowdsp.model.graph import SETTINGS, Graph
 from flowdsp.model.signals import Signal
 from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Ref, Wire
@@ -38,6 +40,21 @@ class Draft:
     format: Any = None
 
 
+class WiredGraph(Graph):
+    """The graph of ordinary blocks that a written graph stands for. It shares that one's settings.
+
+    Attributes:
+        indexed_by_own_n: The signals written ``x[n - k]`` although the graph defines n, each with
+            its place. That is read as time, which is sure only if x proves to be no frame.
+    """
+
+    def __init__(self, written: Graph) -> None:
+        super().__init__()
+        for key in (*SETTINGS, "origin", "path", "folder"):
+            setattr(self, key, getattr(written, key))
+        self.indexed_by_own_n: dict[Ref, FormulaPlace] = {}
+
+
 class Assembly:
     """What the formulas of one graph share while they are wired.
 
@@ -50,11 +67,16 @@ class Assembly:
     def __init__(self, written: Graph, names: Mapping[str, Any]) -> None:
         self.vocabulary = Vocabulary(written)
         self.names = names
-        self.graph = written.without_blocks()
+        self.graph = WiredGraph(written)
         self.copies: dict[str, list[str]] = {}
         self.delay_lines = DelayLines(self.graph, self.free_name)
         self._taken = {*self.vocabulary.signals}
         self._counts: Counter[str] = Counter()
+
+    @functools.cached_property
+    def has_one_rate(self) -> bool:
+        """Whether every signal is sure to run at the graph's fs."""
+        return RateKeeping().of(self.vocabulary.graph)
 
     def is_free(self, name: str) -> bool:
         return name not in self._taken

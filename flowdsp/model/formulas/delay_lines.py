@@ -25,16 +25,14 @@ class TapRequest:
     """A wish for an earlier sample of a signal.
 
     Attributes:
-        lag: The delay in samples, if the signal runs at the graph's fs.
+        lag: The delay in samples.
         spec: A delay that would serve by itself. Its length is a number, or a text as written.
-        follows_rate: Whether that text uses `fs`, which is the rate of the signal itself.
         name: The name of the formula, if this is all of it.
     """
 
     source: Ref
     lag: int
     spec: Spec
-    follows_rate: bool
     name: str | None = None
 
 
@@ -52,15 +50,11 @@ class DelayLines:
         self.requests.append((request, promised))
         return promised
 
-    def build(self, has_one_rate: bool) -> None:
+    def build(self) -> None:
         lines: dict[Ref, dict[int, list[tuple[TapRequest, Ref]]]] = defaultdict(dict)
         for request, promised in self.requests:
-            if request.follows_rate and not has_one_rate:
-                # Its true length is not known yet, so it cannot be put in order with other taps.
-                self._add_tap(request.source, request.source, request.spec, [(request, promised)])
-            else:
-                line = lines[self.graph.resolved(request.source)]
-                line.setdefault(request.lag, []).append((request, promised))
+            line = lines[self.graph.resolved(request.source)]
+            line.setdefault(request.lag, []).append((request, promised))
         for source, taps in lines.items():
             self._build_line(source, taps)
 
@@ -81,7 +75,7 @@ class DelayLines:
             reached = lag
 
     def _add_tap(
-        self, source: Ref, end: Ref, spec: Spec, users: list[tuple[TapRequest, Ref]], lag: int = 1
+        self, source: Ref, end: Ref, spec: Spec, users: list[tuple[TapRequest, Ref]], lag: int
     ) -> Ref:
         """Add a delay to the end of a line, and give it to all who asked for it."""
         named = [request for request, _ in users if request.name]

@@ -12,7 +12,8 @@ from flowdsp import limits
 from flowdsp.errors import FlowError, brief, caller, located
 from flowdsp.model import registry
 from flowdsp.model.expression_functions import FUNCTIONS
-from flowdsp.model.expressions import CONSTANTS
+from flowdsp.model.expressions import CONSTANTS, evaluate
+from flowdsp.model.formulas.size import check_size
 from flowdsp.model.formulas.syntax import (
     SAMPLE_NUMBER,
     TIME,
@@ -23,8 +24,8 @@ from flowdsp.model.formulas.syntax import (
 )
 from flowdsp.model.formulas.vocabulary import check_formulas
 from flowdsp.model.formulas.wiring import wired
-from flowdsp.model.graph import Graph, find_type
-from flowdsp.model.scopes import scope_of
+from flowdsp.model.graph import Graph, find_type, rate_in_hertz
+from flowdsp.model.scopes import scope_of, unchecked_scope
 
 #: An equals sign that is no part of a comparison.
 _EQUATION = re.compile(r"\s*(?P<left>[^=]*?)\s*(?<![<>!])=(?!=)(?P<right>.*)", re.DOTALL)
@@ -69,7 +70,13 @@ def graph_of_equations(text: str, params: dict[str, Any], origin: str) -> Graph:
     if any(name in params for name in formulas):
         name = next(name for name in formulas if name in params)
         raise FlowError(f"'{name}' is both a signal and a param", "Rename one.", name, origin)
+    rate = formulas.pop("fs", None)
+    if not formulas:
+        raise FlowError("there is only a rate", "Add an equation like y = sin(t).", None, origin)
     _move_constants_to_params(graph, formulas)
+    if rate:
+        with located("fs", origin):
+            _set_rate(graph, rate)
     output = list(formulas)[-1]
     for name, shape in _inputs(graph, formulas).items():
         graph.input(name, shape=shape)
@@ -80,7 +87,9 @@ def graph_of_equations(text: str, params: dict[str, Any], origin: str) -> Graph:
     graph.output(output, output)
     check_formulas(graph)
     if graph.fs is not None or "fs" not in text + str(params):
-        wired(graph, scope_of(graph, {}, graph.fs or 1))  # so that mistakes show at once
+        names = scope_of(graph, {}, graph.fs or 1)
+        check_size(graph, names)
+        wired(graph, names)  # so that mistakes show at once
     return graph
 
 
@@ -152,6 +161,15 @@ def _with_times_signs(right: str) -> str:
     return _COEFFICIENT.sub(lambda m: f"{m['number']}*" if m["number"] else m[0], right)
 
 
+def _set_rate(graph: Graph, formula: Formula) -> None:
+    """Make ``fs = 8000`` the graph's rate."""
+    if graph.fs is not None:
+        raise FlowError("'fs' is given twice", "Keep either its equation or its keyword.")
+    if any(node.id == "fs" for node in names_in(formula.tree)):
+        raise FlowError("'fs' is defined by itself", "Give it a number, as in fs = 8000.")
+    graph.fs = rate_in_hertz(evaluate(formula.text, unchecked_scope(graph, {}, 1)))
+
+
 def _move_constants_to_params(graph: Graph, formulas: dict[str, Formula]) -> None:
     """Make ``a = 0.5`` a param, so that ``a * x`` is a gain and not a product of two signals."""
 
@@ -162,29 +180,33 @@ def _move_constants_to_params(graph: Graph, formulas: dict[str, Formula]) -> Non
     for name, formula in formulas.items():
         for node in names_in(formula.tree):
             users.setdefault(node.id, []).append(name)
+    delayed = _delayed_names(formulas)
     last = list(formulas)[-1]
     waiting = deque(formulas)
     while waiting:
         name = waiting.popleft()
         # The last equation is the output, unless it only gives a value to those before it.
         is_output = name == last and name not in users
-        if name not in formulas or name == "fs" or is_output or len(formulas) == 1:
+        if name not in formulas or is_output or len(formulas) == 1:
             continue
         formula = formulas[name]
         uses_signal = any(node.id in formulas for node in names_in(formula.tree))
-        if formula.is_constant(is_value) and not uses_signal and not _is_delayed(name, formulas):
+        is_delayed = name in delayed and not isinstance(formula.tree, ast.List)
+        if formula.is_constant(is_value) and not uses_signal and not is_delayed:
             graph.params[name] = formula.as_parameter(formula.tree)
             del formulas[name]
             waiting += users.get(name, [])
 
 
-def _is_delayed(name: str, formulas: dict[str, Formula]) -> bool:
+def _delayed_names(formulas: dict[str, Formula]) -> set[str]:
+    """Return each x of ``x[n - k]``."""
+    names = set()
     for formula in formulas.values():
         for node in ast.walk(formula.tree):
             found = time_index(node) if isinstance(node, ast.expr) else None
-            if found and isinstance(found[0], ast.Name) and found[0].id == name:
-                return not isinstance(formulas[name].tree, ast.List)
-    return False
+            if found and isinstance(found[0], ast.Name):
+                names.add(found[0].id)
+    return names
 
 
 def _inputs(graph: Graph, formulas: dict[str, Formula]) -> dict[str, list[int] | None]:

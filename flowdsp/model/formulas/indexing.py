@@ -10,7 +10,6 @@ from flowdsp.model.formulas.delay_lines import TapRequest
 from flowdsp.model.formulas.syntax import (
     SAMPLE_NUMBER,
     Term,
-    is_name,
     lag_terms,
     literal_number,
     names_in,
@@ -24,12 +23,11 @@ if TYPE_CHECKING:
 
 def subscript(translator: Translator, node: ast.Subscript) -> Ref | Draft | TapRequest:
     whole, index = node.value, node.slice
-    # In x[n-1], n is time even where the graph has a param or a signal of that name.
     terms = None if SAMPLE_NUMBER in translator.variables else lag_terms(index)
     if translator.is_constant(whole):
         return _table(translator, node, terms)
     if terms is not None:
-        return delayed(translator, node, whole, terms)
+        return _earlier_sample(translator, node, terms)
     _refuse_other_times(translator, index)
     copies = translator.copies_named(whole)
     if copies is not None and _is_fixed_index(translator, index):
@@ -48,6 +46,20 @@ def subscript(translator: Translator, node: ast.Subscript) -> Ref | Draft | TapR
             result.params["axis"] = axis
         if isinstance(part, ast.Slice | ast.List):
             axis += 1  # the other kinds of index remove their axis
+    return result
+
+
+def _earlier_sample(
+    translator: Translator, node: ast.Subscript, terms: list[Term]
+) -> Ref | Draft | TapRequest:
+    """In ``x[n-1]``, n is time even where the graph defines it, if x proves to be no frame."""
+    result = delayed(translator, node, node.value, terms)
+    if translator.vocabulary.meaning(SAMPLE_NUMBER) == Meaning.CLOCK:
+        return result
+    if isinstance(result, Draft):
+        result = translator.add(result)
+    signal = result.source if isinstance(result, TapRequest) else result
+    translator.assembly.graph.indexed_by_own_n[signal] = translator.formula.place(node)
     return result
 
 
@@ -97,16 +109,37 @@ def delayed(
     translator: Translator, node: ast.expr, signal: ast.expr, terms: list[Term]
 ) -> Ref | Draft | TapRequest:
     """Return an earlier sample of a signal; the terms add up to the delay."""
-    formula = translator.formula
-    total: Any = 0
-    for sign, term in terms:
+    for _, term in terms:
         if not translator.is_constant(term):
-            raise formula.error(
+            raise translator.formula.error(
                 term,
                 "the length of this delay is a signal",
                 "Make a fixed length a param. For one that changes with time, call "
                 "variable_delay(x, length, max_length=...).",
             )
+    names = {name.id for _, term in terms for name in names_in(term)}
+    length = _lag_text(translator, terms)
+    if "fs" in names and not translator.assembly.has_one_rate:
+        # Here fs is the signal's own rate, which is not known yet, so the delay can join no line.
+        with translator.behind_a_delay():
+            return Draft("delay", node, translator.wires(signal), {"length": length})
+    lag = _lag(translator, node, terms)
+    if lag == 0:
+        return translator.translate(signal)
+    with translator.behind_a_delay():
+        source = translator.signal(signal)
+    is_literal = all(literal_number(term) is not None for _, term in terms)
+    if is_literal or not names.isdisjoint(translator.variables):
+        length = lag
+    draft = Draft("delay", node, [Wire(source)], {"length": length})
+    return TapRequest(source, lag, translator.spec(draft))
+
+
+def _lag(translator: Translator, node: ast.expr, terms: list[Term]) -> int:
+    """Return the sum of the terms of a delay, in samples."""
+    formula = translator.formula
+    total: Any = 0
+    for sign, term in terms:
         value = translator.value(term)
         if not isinstance(value, int | float):
             raise formula.error(term, "a delay must be one number", "For several, use 'for'.")
@@ -118,20 +151,7 @@ def delayed(
             "this is a future sample",
             f"Use only present and past ones: delay every term by {-lag}.",
         )
-    follows_rate = any(is_name(name, "fs") for _, term in terms for name in names_in(term))
-    if lag == 0 and not follows_rate:
-        return translator.translate(signal)
-    with translator.behind_a_delay():
-        source = translator.signal(signal)
-    is_literal = all(literal_number(term) is not None for _, term in terms)
-    has_variables = any(name.id in translator.variables for _, t in terms for name in names_in(t))
-    length = _lag_text(translator, terms)
-    if is_literal or (has_variables and not follows_rate):
-        length = lag
-    draft = Draft("delay", node, [Wire(source)], {"length": length})
-    if lag == 0:  # only at the graph's fs, which may not be the signal's own rate
-        return draft
-    return TapRequest(source, lag, translator.spec(draft), follows_rate)
+    return lag
 
 
 def _lag_text(translator: Translator, terms: list[Term]) -> str | int:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import ast
+
 from flowdsp.model.blocks import Definition
-from flowdsp.model.formulas.vocabulary import check_formulas
+from flowdsp.model.formulas.vocabulary import Vocabulary, check_formulas
 from flowdsp.model.graph import Graph
 
 
@@ -23,6 +25,13 @@ class RateKeeping:
             check_formulas(definition)  # which also finds the types that they call
             specs = [definition.spec(name) for name in definition]
             inner = [*(spec.definition for spec in specs), *definition.called_types.values()]
-            states_a_rate = any("rate" in spec.params for spec in specs)
-            self._known[definition] = not states_a_rate and all(map(self.of, inner))
+            self._known[definition] = not _states_a_rate(definition) and all(map(self.of, inner))
         return self._known[definition]
+
+
+def _states_a_rate(graph: Graph) -> bool:
+    """Return whether an input, a block or a call in a formula is given a `rate`."""
+    if any("rate" in graph.spec(name).params for name in graph):
+        return True
+    nodes = (node for formula, _ in Vocabulary(graph).formulas() for node in ast.walk(formula.tree))
+    return any(isinstance(node, ast.keyword) and node.arg == "rate" for node in nodes)

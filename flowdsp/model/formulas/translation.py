@@ -63,10 +63,11 @@ class Translator:
         self.formula = formula
         self.name = name
         self.variables = dict(variables)
+        self._loop_variables = set(variables)
         self.stand_ins = dict(stand_ins)
         for variable, value in variables.items():
             # `for` may also run over signals, given by their names.
-            if isinstance(value, str) and Ref.parse(value).block in self.vocabulary.signals:
+            if isinstance(value, str) and self.vocabulary.has_signal(Ref.parse(value).block):
                 self.stand_ins[variable] = Ref.parse(value)
         self._forbids_own_name = is_whole_block
         self._depth = 0
@@ -83,7 +84,7 @@ class Translator:
     def _is_varying(self, node: ast.expr) -> bool:
         """Return whether a part changes with time, given the answers for its own parts."""
         if isinstance(node, ast.Name):
-            meaning = self.vocabulary.meaning(node.id, self.variables)
+            meaning = self.vocabulary.meaning(node.id, self._loop_variables)
             return node.id in self.stand_ins or meaning in (Meaning.SIGNAL, Meaning.CLOCK)
         if not isinstance(node, ast.Call):
             return any(part in self._varying for part in ast.iter_child_nodes(node))
@@ -93,7 +94,6 @@ class Translator:
             case ast.Call(ast.Name("len"), [ast.Name(counted)]) if counted in self.assembly.copies:
                 # The number of copies is known now, so a list as long stands in for them.
                 self.variables[counted] = range(len(self.assembly.copies[counted]))
-                self.stand_ins.setdefault(counted, Ref(counted))
                 return False
         arguments = [*node.args, *(keyword.value for keyword in node.keywords)]
         return self.vocabulary.is_delay(node) or any(part in self._varying for part in arguments)
@@ -255,6 +255,10 @@ class Translator:
         return None if copies is None else [Ref(copy, port) for copy in copies]
 
     def _attribute(self, node: ast.Attribute) -> Ref | Draft:
+        if isinstance(node.value, ast.Name):
+            output = Ref(self.vocabulary.spelled(node.value.id), node.attr)
+            if str(output) in self.stand_ins:  # it is the input of a chain
+                return self.stand_ins[str(output)]
         copies = self.copies_named(node)
         if copies and not (isinstance(node.value, ast.Name) and node.value.id in self.stand_ins):
             return Draft("stack", node, [Wire(copy) for copy in copies])

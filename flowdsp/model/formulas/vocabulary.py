@@ -56,11 +56,14 @@ class Vocabulary:
         known = (*self.signals, *self.params)
         return next((each for each in known if unicodedata.normalize("NFKC", each) == name), name)
 
+    def has_signal(self, name: str) -> bool:
+        return name in self.signals or self.graph.copy_named(name) is not None
+
     def meaning(self, name: str, variables: Collection[str] = ()) -> Meaning | None:
         name = self.spelled(name)
         if name in variables or name in self.params:
             return Meaning.VALUE
-        if name in self.signals or self.graph.copy_named(name):
+        if self.has_signal(name):
             return Meaning.SIGNAL
         if name in (SAMPLE_NUMBER, TIME):
             return Meaning.CLOCK

@@ -9,11 +9,10 @@ from typing import Any
 
 from flowdsp.errors import FlowError, brief, located, suggest
 from flowdsp.model.formulas.assembly import Assembly
-from flowdsp.model.formulas.rate_keeping import RateKeeping
 from flowdsp.model.formulas.repetition import variables_of_copies
-from flowdsp.model.formulas.syntax import Formula
+from flowdsp.model.formulas.syntax import Formula, names_in
 from flowdsp.model.formulas.translation import Translator
-from flowdsp.model.formulas.vocabulary import check_formulas, has_shorthand
+from flowdsp.model.formulas.vocabulary import COMPLEX_PARTS, check_formulas, has_shorthand
 from flowdsp.model.graph import Graph
 from flowdsp.model.specs import FormulaBlock, Spec
 from flowdsp.model.wires import Ref, Wire
@@ -46,7 +45,9 @@ class _Wiring:
         for name, spec in self.written.blocks.items():
             if spec.repetition:
                 with located(name, spec.origin):
-                    variables[name] = variables_of_copies(spec, self.assembly.names)
+                    variables[name] = variables_of_copies(
+                        spec, self.assembly.names, self.vocabulary
+                    )
                     self._name_copies(name, len(variables[name]))
         for name in self.written:
             spec = self.written.spec(name)
@@ -57,10 +58,7 @@ class _Wiring:
                     self._add(name, name, spec, {}, {})
         for name, signal in self.written.outputs.items():
             self._add_output(name, Ref.parse(signal))
-        requests = self.assembly.delay_lines.requests
-        rate_matters = any(request.follows_rate for request, _ in requests)
-        has_one_rate = rate_matters and RateKeeping().of(self.written)
-        self.assembly.delay_lines.build(has_one_rate)
+        self.assembly.delay_lines.build()
         probed = {probe.partition(".")[0] for probe in probes}
         for name in self.assembly.copies:
             is_frame = self.assembly.side_by_side(name) is not None
@@ -103,14 +101,14 @@ class _Wiring:
                 own.at = None
             stand_ins = {name: Ref(copy)}
             if previous and chained:
-                stand_ins[chained] = previous
+                stand_ins[str(chained)] = previous
             self._add(name, copy, own, variables[number], stand_ins, previous)
             if spec.repetition.chain:
                 previous = Ref(copy)
         if spec.repetition.chain:
             self.assembly.give_name(name, previous or self._input_of_chain(name, spec), spec.origin)
 
-    def _chained_signal(self, name: str, spec: Spec) -> str:
+    def _chained_signal(self, name: str, spec: Spec) -> Ref:
         """Return the signal of a formula in whose place each copy takes the copy before it."""
         assert spec.formula is not None and spec.repetition
         formula = Formula(spec.formula, name, spec.origin)
@@ -121,7 +119,7 @@ class _Wiring:
             if chosen not in others:
                 problem = f"its formula has no input {brief(chosen)} to chain"
                 raise FlowError(problem, suggest(chosen, others))
-            return chosen
+            return self._with_its_port(chosen, formula)
         varying = [signal for signal in others if not self.vocabulary.is_constant_block(signal)]
         if len(varying) > 1:
             raise FlowError(
@@ -131,7 +129,18 @@ class _Wiring:
         if not others:
             fix = "Use a signal in it, or drop 'chain'."
             raise FlowError("its formula has no input to chain", fix)
-        return (varying or others)[0]
+        return self._with_its_port((varying or others)[0], formula)
+
+    def _with_its_port(self, block: str, formula: Formula) -> Ref:
+        """Return ``lms.e`` for a block lms of which a formula uses only that output."""
+        port_of = {
+            node.value: node.attr
+            for node in ast.walk(formula.tree)
+            if isinstance(node, ast.Attribute) and node.attr not in COMPLEX_PARTS
+        }
+        uses = (n for n in names_in(formula.tree) if self.vocabulary.spelled(n.id) == block)
+        ports = {port_of.get(node) for node in uses}
+        return Ref(block, ports.pop() if len(ports) == 1 else None)
 
     def _first_wire(self, name: str, spec: Spec) -> int:
         """Return the place, among a block's wires, of the one at its first input."""
@@ -147,9 +156,9 @@ class _Wiring:
     def _input_of_chain(self, name: str, spec: Spec) -> Ref:
         """Return what enters a chain, which is also what leaves a chain of no copies."""
         if spec.formula is not None:
-            return Ref(self._chained_signal(name, spec))
+            return self._chained_signal(name, spec)
         ref = self.written.wires(name)[self._first_wire(name, spec)].source
-        return self._signal(ref, name, name, None, spec.origin, {}, {})
+        return self._signal(ref, name, name, spec, spec.origin, {}, {})._replace(sign=1)
 
     def _add(
         self,
@@ -169,12 +178,21 @@ class _Wiring:
         wires = []
         for place, (ref, port) in enumerate(self.written.wires(owner)):
             if previous and place == chained:
-                signal = previous
+                signal = previous._replace(sign=self._sign(ref, owner, spec))
             else:
                 signal = self._signal(ref, owner, name, spec, spec.origin, variables, stand_ins)
             wires.append(Wire(signal, port))
         own = replace(spec, params=dict(spec.params), variables=variables)
         self.graph.insert(name, own, wires)
+
+    def _sign(self, ref: Ref, owner: str, user: Spec) -> int:
+        """Return -1 if an adder subtracts an entry of its `in`, such as ``-x`` or ``-(a * x)``."""
+        if not user.subtracts:
+            return 1
+        if self.vocabulary.is_plain_signal(ref, user):
+            return ref.sign
+        tree = Formula(str(ref), owner, user.origin).tree
+        return -1 if isinstance(tree, ast.UnaryOp) and isinstance(tree.op, ast.USub) else 1
 
     def _signal(
         self,
@@ -188,6 +206,9 @@ class _Wiring:
     ) -> Ref:
         """Return the signal for an entry of `in` or of `outputs`, which may be a formula."""
         if self.vocabulary.is_plain_signal(ref, user):
+            if isinstance(variables.get(ref.block), str):  # which may name another signal
+                problem = f"'{ref.block}' is both a signal and a variable of 'for'"
+                raise FlowError(problem, "Rename one of them.")
             if ref.block in stand_ins:
                 return ref._replace(block=stand_ins[ref.block].block)
             return ref
