@@ -188,6 +188,7 @@ def test_the_first_bytes_outweigh_the_suffix(kind, name):
         ("Title: a\nDate: b\nPlotname: Transient\n1 2\n".encode("utf-16-le"), "SPICE"),
         (b"Title: a\nDate: b\nPlotname: Transient\nValues:\n0 0\n1 2\n", "SPICE"),
         (gzip.compress(b"1\n2\n", mtime=0), "compressed"),
+        (b"; taps\nRadix = 10;\nCoefData = 5,\n1,\n2,\n3;\n", "Xilinx"),
     ],
 )
 def test_a_foreign_format_is_refused_by_name(name, content, message):
@@ -307,6 +308,19 @@ def test_parquet_with_numbered_columns_takes_the_rate_of_its_metadata():
     pyarrow.parquet.write_table(table, "r.parquet")
     samples, fs = fd.read_signal("r.parquet")
     assert (samples.tolist(), fs) == (X[:, 0].tolist(), FS)
+
+
+def test_frames_that_the_release_wrote_are_not_turned():
+    spectra = np.arange(31 * 257.0).reshape(31, 257)
+    scipy.io.savemat("r.mat", {"y": spectra, "fs": 31.25}, oned_as="column")
+    np.testing.assert_array_equal(fd.read_signal("r.mat")[0], spectra)
+
+
+def test_long_rows_are_turned_unless_the_user_says_no():
+    rows = np.arange(1000.0).reshape(2, 500)
+    scipy.io.savemat("r.mat", {"y": rows, "fs": 250.0})
+    np.testing.assert_array_equal(fd.read_signal("r.mat")[0], rows.T)
+    np.testing.assert_array_equal(fd.read_signal("r.mat", time="none")[0], rows)
 
 
 def test_channels_in_rows_are_turned_unless_flowdsp_wrote_them(caplog):

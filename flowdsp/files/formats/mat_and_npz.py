@@ -20,6 +20,9 @@ from flowdsp.files.formats import base, npy, variables
 from flowdsp.files.formats.base import Array, FileOptions, OpenFile, Recording, WholeWriter
 from flowdsp.files.text import read_limited
 
+_SCIPY_HEADER = re.compile(rb"MATLAB 5\.0 MAT-file Platform: (posix|nt),")
+#: A matrix with over this many times as many columns as rows is not taken for a run of frames.
+_LONG_ROW_RATIO = 64
 #: Reads a MAT file from stdin. A damaged one can crash SciPy's reader, so it gets a process.
 _LOAD_MAT = """
 import io, math, pickle, sys
@@ -43,7 +46,21 @@ def read_mat(origin: OpenFile, options: FileOptions) -> Recording:
         found: Mapping[str, Any] = pickle.loads(done.stdout)
         return found
 
-    return variables.choose(_arrays(load, "a MAT"), origin.name, options, any_way_round=True)
+    arrays = _arrays(load, "a MAT")
+    any_way_round = not _holds_written_frames(data, arrays)
+    return variables.choose(arrays, origin.name, options, any_way_round)
+
+
+def _holds_written_frames(data: bytes, arrays: Mapping[str, Array]) -> bool:
+    """Whether a file looks like frames from the release 963b3a5, which wrote no `time_first`.
+
+    It wrote through SciPy, always with a rate. So do people who keep channels in rows, but their
+    rows are few and very long.
+    """
+    has_rate = any(name == "fs" or name.endswith("_fs") for name in arrays)
+    shapes = [array.shape for array in arrays.values() if array.ndim == 2]
+    long_rows = any(columns > _LONG_ROW_RATIO * rows for rows, columns in shapes)
+    return bool(_SCIPY_HEADER.match(data)) and has_rate and not long_rows
 
 
 def read_npz(origin: OpenFile, options: FileOptions) -> Recording:

@@ -51,6 +51,11 @@ _NOT_READ = (
     (rb"SQLite format 3", "an SQLite database", _EXPORT),
     (rb"%PDF-\d", "a PDF document", _EXPORT),
     (rb"Brain ?Vision Data Exchange", "a BrainVision header", "Export the recording as EDF."),
+    (
+        rb"(?i)(\xef\xbb\xbf)?\s*(;[^\n]*\n\s*)*(memory_initialization_)?radix\s*=",
+        "a Xilinx list of coefficients",
+        "Give it to a param, as in --set b=@FILE.",
+    ),
     (rb"(\xef\xbb\xbf)?\s*<(\?xml|!DOCTYPE|html)", "an XML or HTML document", _EXPORT),
 )
 
@@ -64,5 +69,5 @@ def true_suffix(suffix: str, head: bytes) -> str | None:
             return found
     for start, kind, fix in _NOT_READ:
         if re.match(start, head, re.DOTALL):
-            raise FlowError(f"this is {kind}, which cannot be read", fix)
+            raise FlowError(f"this is {kind}, which cannot be read as a signal", fix)
     return None

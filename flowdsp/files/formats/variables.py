@@ -78,10 +78,14 @@ def choose(
     times = [] if options.time is not None and not told else _nearest_first(times, name)
     samples = arrays[name]
     lengths = [len(arrays[time]) for time in times]
-    if len(samples.shape) == 2 and not options.frame_axes and len(samples) not in lengths:
+    may_turn = not options.frame_axes and (told or options.time is None)
+    if may_turn and len(samples.shape) == 2 and len(samples) not in lengths:
         by_shape = any_way_round and TIME_FIRST not in arrays and looks_transposed(samples.shape)
         if by_shape or samples.shape[1] in lengths:
-            doubts.append(f"its {len(samples)} rows are taken as channels, and its columns as time")
+            doubts.append(
+                f"its {len(samples)} rows are taken as channels, and its columns as time "
+                "(--time none keeps the rows as samples)"
+            )
             samples = samples.transpose()
     picked = _Picked(samples, asked) if asked not in ([], ["all"]) else samples
     fs = _saved_number(arrays, name, RATE)
