@@ -5,6 +5,7 @@ The environment variable FUZZ multiplies the number of examples.
 
 import contextlib
 import copy
+import io
 import json
 import os
 from pathlib import Path
@@ -161,7 +162,7 @@ def tables(draw):
 )
 def test_tables(data, column, fs, axes):
     with contextlib.suppress(fd.FlowError):
-        recording = read_table(data, "fuzz", FileOptions(column, fs, axes))
+        recording = read_table(io.BytesIO(data), "fuzz", FileOptions(column, fs, axes))
         assert recording.length
         assert np.isfinite(recording.read_all()).all()
         assert recording.fs is None or 0 < recording.fs < np.inf

@@ -447,3 +447,17 @@ def test_a_rate_above_a_single_column(read, remark):
 def test_a_guessed_column_that_never_changes_is_noted(read, caplog):
     read("time,device,x\n0,7,1.5\n1,7,2.5\n2,7,0.5\n")
     assert "its value never changes; --column chooses" in caplog.text
+
+
+def test_a_ramp_is_the_signal_on_either_side_of_the_time(read):
+    assert read("x,time\n1.5,0\n2.5,0.5\n3.5,1\n") == ([1.5, 2.5, 3.5], 2)
+    assert read("time,x\n0,1.5\n0.5,2.5\n1,3.5\n") == ([1.5, 2.5, 3.5], 2)
+    with pytest.raises(fd.FlowError, match="no column of numbers beside"):
+        read("index,time\n0,0\n1,0.5\n2,1\n")
+
+
+def test_each_column_is_clipped_to_its_own_extremes(read):
+    text = "t,a,b\n0,1,inf\n1,-inf,20\n2,3,10\n"
+    assert read(text, "all") == ([[1, 20], [1, 20], [3, 10]], 1)
+    with pytest.raises(fd.FlowError, match=r"every cell of column 2 \('b'\) is over range"):
+        read("t,a,b\n0,1,inf\n1,5,inf\n2,3,inf\n", "all")

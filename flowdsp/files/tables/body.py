@@ -34,7 +34,6 @@ class Body:
         samples: The chosen columns. A cell that is over range is infinite.
         stamps: The time column, if there is one; dates are as `dated` converts them.
         over_range: How many cells are over range.
-        lowest, highest: For each chosen column, the extremes of the other cells.
     """
 
     def __init__(
@@ -48,8 +47,6 @@ class Body:
         self.stamps = resources.enter_context(contextlib.closing(Spool()))
         self.doubts: list[str] = []
         self.over_range = 0
-        self.lowest = np.full(len(chosen), np.inf)
-        self.highest = np.full(len(chosen), -np.inf)
         self.index = None if columns.index in chosen else columns.index
         self.dated = None
         axes = [] if self.index is None else [self.index]
@@ -142,6 +139,7 @@ class Body:
             column: converter.convert([row.cell(column) for row in rows], lines)
             for column, converter in self._converters.items()
         }
+        self.over_range += sum(int(np.isinf(found[column]).sum()) for column in self.chosen)
         self._add(found, np.array(lines))
 
     def _add(self, found: dict[int, Array], lines: Array) -> None:
@@ -154,12 +152,7 @@ class Body:
             self._check_count(self.index, found[self.index].real, lines)
         if self.columns.time and not self.dated:
             self.stamps.append(found[self.columns.time[0]].real)
-        samples = np.stack([found[column] for column in self.chosen])
-        self.samples.append(samples.T)
-        finite = np.isfinite(samples)
-        self.over_range += finite.size - int(np.count_nonzero(finite))
-        self.lowest = np.minimum(self.lowest, samples.real.min(1, where=finite, initial=np.inf))
-        self.highest = np.maximum(self.highest, samples.real.max(1, where=finite, initial=-np.inf))
+        self.samples.append(np.stack([found[column] for column in self.chosen], axis=1))
 
     def _check_count(self, column: int, numbers: Array, lines: Array) -> None:
         """Refuse sample numbers that jump. Beside time stamps, which may bridge it, note a jump."""

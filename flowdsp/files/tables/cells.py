@@ -117,6 +117,7 @@ class NumberConverter:
         marks = _marks(cell)
         mark = self.mark or ("," if self.separator == ";" and "," in cell else ".")
         value: float | complex | None = None
+        fix = "Write a plain number there, or remove the row."
         if len(marks) == 2 and "," in cell and not self.mark and self.separator != ";":
             problem = f"{brief(cell)}, whose comma may mark decimals or thousands"
             fix = "Save the numbers with a decimal point and without thousands separators."
@@ -130,12 +131,10 @@ class NumberConverter:
             value = complex(cell.strip("()").replace(" ", "").replace("i", "j"))
         else:
             problem = f"{brief(cell)}, which is not a number" if cell else "an empty cell"
-            fix = "Write a plain number there, or remove the row."
         if value in (_SCPI_INFINITY, -_SCPI_INFINITY):
             return np.inf * value.real
         if value == _SCPI_NAN:
             problem = f"{brief(cell)}, an instrument's mark for no value"
-            fix = "Write a plain number there, or remove the row."
         elif value is not None:
             if cmath.isfinite(value):
                 return value

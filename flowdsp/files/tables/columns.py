@@ -52,9 +52,16 @@ class Columns:
             self.time = [self._find(item) for item in self._listed(time)]
             if len(self.time) > 1 and not all(map(self.is_dated, self.time)):
                 raise FlowError("the time is one column", "Name one, or a date and a time of day.")
-        if self.index in self.time:
+        if self.index in self.time or self._index_is_the_signal():
             self.index = None
         self.signals = self._find_signals()
+
+    def _index_is_the_signal(self) -> bool:
+        """Whether a column that counts up is all that was recorded, as in "x,time" with a ramp."""
+        if self.index is None or set(self.signals) - set(self.time) != {self.index}:
+            return False
+        name = self.name(self.index)
+        return bool(name) and not labels.names_counter(name)
 
     def _find_signals(self) -> list[int]:
         axis = list(self.time)
@@ -100,6 +107,8 @@ class Columns:
         return cells.decimal_mark(self.cells(column)) or cells.decimal_mark(rest)
 
     def has_numbers(self, column: int) -> bool:
+        if cells.is_number(self.layout.head[0].cell(column)):  # it may be over range throughout
+            return True
         found = (row.cell(column) for row in self.layout.head)
         return any(cells.NUMERAL.match(cell) and not dates.is_stamp(cell) for cell in found)
 

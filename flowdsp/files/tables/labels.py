@@ -21,14 +21,15 @@ SECONDS = {
 _TIME = set("time times timestamp timestamps date datetime elapsed epoch".split())
 _TIME |= set("zeit datum temps tiempo tempo tijd tid czas \u65f6\u95f4 \u6642\u9593".split())
 _TIME |= {"\u0432\u0440\u0435\u043c\u044f"}
-_INDEX = set("n k i no nr index idx sample samples sequence seq row point unnamed".split())
+_ROW_NUMBER = set("n no nr index idx sample samples sequence seq row".split())
+_INDEX = _ROW_NUMBER | set("k i point unnamed number x axis".split())
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-|%|sequence|volts?|amperes?|amps?|counts|deg|\u00b0[cf]?|db\w?|m/s.{0,2}|rad/s"
     r"|[mkun\u00b5\u03bc]?(v|hz|pa)|[mun\u00b5\u03bc][am]",
     re.IGNORECASE,
 )
 #: A label with one of these words, on a column that counts up, numbers the rows or the packets.
-_COUNTER = set("n no nr index idx sample samples sequence seq row counter packet frame id".split())
+_COUNTER = _ROW_NUMBER | set("counter packet frame id".split())
 _COUNTER |= {"record", "scan"}
 
 
@@ -74,7 +75,7 @@ def names_date(label: str) -> bool:
 
 
 def names_index(label: str) -> bool:
-    return all(word in _INDEX or word in ("number", "x", "axis") for word in _words(label))
+    return _INDEX.issuperset(_words(label))
 
 
 def names_counter(label: str) -> bool:

@@ -32,7 +32,7 @@ _DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?")
 #: A column that rises this often in a row is an axis, even if unevenly.
 CONVINCING_STEPS = 7
 #: Steps count as even if the largest is under this many times the smallest: a row may be missing.
-EVEN_STEP_RATIO = 2.1
+_EVEN_STEP_RATIO = 2.1
 #: The separator of a table with one column.
 ONE_COLUMN = "\n"
 
@@ -199,6 +199,11 @@ def _known_layout(lines: list[TextLine], known: KnownLayout) -> TableLayout:
     return TableLayout(known.separator, header, header, head, sorted(usual.most_common()[0][0]))
 
 
+def rises_evenly(steps: list[float]) -> bool:
+    """Whether the steps between some numbers are many and alike, as those of an axis are."""
+    return len(steps) >= CONVINCING_STEPS and 0 < max(steps) < _EVEN_STEP_RATIO * min(steps)
+
+
 def _transposed_layout(rows: list[TableRow], separator: str) -> TableLayout | None:
     """Return the layout of a table whose first line is the time, as ``[t; x]`` is saved."""
     if not 1 < len(rows) <= _TRANSPOSED_LINES or any(row.comment or not row.cells for row in rows):
@@ -211,7 +216,7 @@ def _transposed_layout(rows: list[TableRow], separator: str) -> TableLayout | No
     except ValueError:
         return None
     steps = [b - a for a, b in itertools.pairwise(numbers)]
-    if len(steps) < CONVINCING_STEPS or not 0 < max(steps) < EVEN_STEP_RATIO * min(steps):
+    if not rises_evenly(steps):
         return None
     if not labels.hints_time(rows[0].cell(0)) and (named or set(steps) == {1}):
         return None  # a header that numbers the channels
@@ -271,15 +276,14 @@ def _separator(lines: list[TextLine], body: list[TextLine], source: str) -> str:
 def _comma_between_digits(texts: list[str], numeric: list[str], line: TextLine, source: str) -> str:
     """Return the separator of lines such as 12,5, which may be two integers or one decimal."""
     above = texts[: texts.index(numeric[0])]
-    pairs = []
-    for text in numeric:
-        whole, _, rest = text.partition(",")
-        pairs.append((whole, rest))
-    if above and "," in above[-1] and not any(whole == "-0" for whole, _ in pairs):
-        return ","
-    if any(whole == "-0" or re.match(r"0\d|$|\d+[eE]", rest) for whole, rest in pairs):
+    wholes, _, rests = zip(*(text.partition(",") for text in numeric), strict=True)
+    if "-0" in wholes:
         return ONE_COLUMN
-    steps = [float(b[0]) - float(a[0]) for a, b in itertools.pairwise(pairs)]
+    if above and "," in above[-1]:
+        return ","
+    if any(re.match(r"0\d|$|\d+[eE]", rest) for rest in rests):
+        return ONE_COLUMN
+    steps = [b - a for a, b in itertools.pairwise(map(float, wholes))]
     counts = len(steps) > 1 and len(set(steps)) == 1 and not numeric[0].startswith("-")
     if (counts or len(steps) >= CONVINCING_STEPS) and min(steps) > 0:
         return ","

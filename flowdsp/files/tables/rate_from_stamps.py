@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -81,7 +82,7 @@ def on_even_grid(samples: Sliceable, stamps: Stamps, fs: float | None, name: str
         recording = sliced(samples, clock.rate(unit, fs, stated), name)
     else:
         seconds = (times[:] - clock.ends[0]) * unit
-        recording = _from_uneven(samples, seconds, clock.resolution() * unit, fs, stated, name)
+        recording = _from_uneven(samples, seconds, clock.resolution * unit, fs, stated, name)
     if stated and recording.fs and abs(recording.fs / stated - 1) > _JITTER:
         notes.append(
             f"the header states {stated:.10g} Hz, but the stamps are followed "
@@ -117,15 +118,24 @@ class _Clock:
     def counts_rows(self) -> bool:
         return self.step == 1 and self.jitter == 0
 
+    @functools.cached_property
     def resolution(self) -> float:
-        return _resolution(self.ends)
+        """How coarsely the largest stamps are rounded: to a power of ten, or to float32."""
+        distinct = np.unique(abs(self.ends))[-50:]
+        top = math.ceil(math.log10(distinct[-1]))
+        for exponent in range(top, top - 14, -1):
+            counted = distinct / 10.0**exponent
+            if (abs(counted - np.round(counted)) <= 1e-15 * 4 * counted).all():
+                return 10.0**exponent
+        single = distinct.astype(np.float32)
+        return float(np.spacing(single[-1] if (single == distinct).all() else distinct[-1]))
 
     def is_even(self) -> bool:
         if self.jitter <= _JITTER * self.step:
             return True
         # Rounding may explain the jitter, unless it is as coarse as the step and could hide a
         # lost row.
-        resolution = self.resolution()
+        resolution = self.resolution
         return self.jitter <= 1.01 * resolution and (
             resolution <= self.step / 2 or self.step < 0.95 * resolution < self.span / 10
         )
@@ -134,8 +144,7 @@ class _Clock:
         """Return the rate of even stamps: the one that is given if it fits, else the roundest."""
         rate = 1 / (self.step * unit)
         tolerance = 2 * (self.jitter + np.spacing(abs(self.ends).max())) / self.span + 1e-13
-        resolution = self.resolution()
-        rounding = resolution / self.span if resolution < self.step / 2 else 0
+        rounding = self.resolution / self.span if self.resolution < self.step / 2 else 0
         given = fs or stated
         if given and abs(given / rate - 1) <= max(tolerance, rounding):
             return given
@@ -243,18 +252,6 @@ def _guess_unit(times: Array, step: float, named_date: bool, fs: float | None) -
 def _is_round(value: float) -> bool:
     """Whether a value or its reciprocal has only two significant digits."""
     return any(abs(float(f"{x:.2g}") / x - 1) < 1e-4 for x in (value, 1 / value))
-
-
-def _resolution(times: Array) -> float:
-    """Return how coarsely the largest stamps are rounded: to a power of ten, or to float32."""
-    distinct = np.unique(abs(times))[-50:]
-    top = math.ceil(math.log10(distinct[-1]))
-    for exponent in range(top, top - 14, -1):
-        counted = distinct / 10.0**exponent
-        if (abs(counted - np.round(counted)) <= 1e-15 * 4 * counted).all():
-            return 10.0**exponent
-    single = distinct.astype(np.float32)
-    return float(np.spacing(single[-1] if (single == distinct).all() else distinct[-1]))
 
 
 def _roundest_rate(rate: float, tolerance: float) -> float:

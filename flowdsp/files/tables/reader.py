@@ -20,7 +20,7 @@ from flowdsp.errors import FlowError, counted
 from flowdsp.files.formats import streamed
 from flowdsp.files.formats.base import Array, FileOptions
 from flowdsp.files.formats.streamed import Streamed
-from flowdsp.files.tables import labels, rate_from_stamps, stated_rate, time_column
+from flowdsp.files.tables import labels, rate_from_stamps, stated_rate
 from flowdsp.files.tables.body import Body
 from flowdsp.files.tables.columns import Columns
 from flowdsp.files.tables.layout import KnownLayout, find_layout, take_head
@@ -30,9 +30,8 @@ _BYTES_AT_ONCE = 2**17
 _TOO_LARGE = "Save it as UTF-8 with a row on each line, which is streamed; or as WAV or NPY."
 
 
-def read_table(data: bytes | BinaryIO, source: str, options: FileOptions) -> Streamed:
-    """Return the signal in a table's file or bytes. `source` is the file's name in messages."""
-    file = io.BytesIO(data) if isinstance(data, bytes) else data
+def read_table(file: BinaryIO, source: str, options: FileOptions) -> Streamed:
+    """Return the signal in a table's file. `source` is the file's name in messages."""
     return read_text(text_blocks(file), source, options)
 
 
@@ -102,7 +101,7 @@ def read_text(
         doubts += stated_rate.unread(layout.preamble)
     others = len(set(columns.signals) - set(chosen))
     if options.column is None and others:
-        if len(samples) > 1 and (body.lowest == body.highest).all():
+        if len(samples) > 1 and samples.is_constant():
             doubts.append("its value never changes")
         doubts.append(f"--column chooses among {others + len(chosen)} signals")
     recording.taken = taken
@@ -118,11 +117,26 @@ def _stamps(body: Body, stated: float | None, unit: str | None) -> rate_from_sta
         return rate_from_stamps.Stamps(seconds, 1.0, body.place, stated=stated)
     return rate_from_stamps.Stamps(
         body.stamps,
-        labels.seconds_in(unit) if unit else time_column.unit(names),
+        labels.seconds_in(unit) if unit else labels.time_unit(" ".join(names)),
         body.place,
         named_date=any(map(labels.names_date, names)),
         stated=stated,
     )
+
+
+def _extremes(body: Body) -> tuple[Array, Array]:
+    """Return the lowest and the highest cell of each chosen column that is not over range."""
+    lowest = highest = np.full(len(body.chosen), np.nan)
+    for block in streamed.blocks_of(body.samples):
+        in_range = np.where(np.isinf(block), np.nan, block.real)
+        lowest = np.fmin(lowest, np.fmin.reduce(in_range))
+        highest = np.fmax(highest, np.fmax.reduce(in_range))
+    if np.isnan(highest).any():
+        title = body.columns.title(body.chosen[np.isnan(highest).argmax()])
+        raise FlowError(
+            f"every cell of {title} is over range", "Record it again with a wider range."
+        )
+    return lowest, highest
 
 
 class _Samples:
@@ -132,20 +146,18 @@ class _Samples:
         self.body = body
         self.shape = shape
         self.paired = paired
-        for column, highest in zip(body.chosen, body.highest, strict=True):
-            if np.isinf(highest):
-                raise FlowError(
-                    f"every cell of {body.columns.title(column)} is over range",
-                    "Record it again with a wider range.",
-                )
+        self.extremes = _extremes(body) if body.over_range else None
+
+    def is_constant(self) -> bool:
+        return all((block == self[:1]).all() for block in streamed.blocks_of(self))
 
     def __len__(self) -> int:
         return len(self.body.samples)
 
     def __getitem__(self, rows: slice, /) -> Array:
         samples = self.body.samples[rows]
-        if self.body.over_range:
-            samples.real = np.clip(samples.real, self.body.lowest, self.body.highest)
+        if self.extremes:
+            samples.real = np.clip(samples.real, *self.extremes)
         if self.paired:
             samples = samples[:, ::2] + 1j * samples[:, 1::2]
         return samples.reshape(-1, *self.shape)

@@ -1,4 +1,4 @@
-"""The time column of a CSV file or another table: which column it is, and what unit it has.
+"""The time column of a CSV file or another table.
 
 `find` picks the column from the header and the first rows. `rate_from_stamps` then works out the
 sample rate from all of its cells.
@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from flowdsp.errors import FlowError
 from flowdsp.files.tables import dates, labels
-from flowdsp.files.tables.layout import CONVINCING_STEPS, EVEN_STEP_RATIO
+from flowdsp.files.tables.layout import CONVINCING_STEPS, rises_evenly
 from flowdsp.files.tables.rate_from_stamps import epoch_units
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 #: At most this many columns are tried for rising values, and this many for dates.
 _MOST_TRIED = 20
 _MOST_TRIED_FOR_DATES = 100
-#: A column of only a few rows must be more even than `EVEN_STEP_RATIO` asks.
+#: A column of only a few rows must be more even than `rises_evenly` asks.
 _SHORT_STEP_RATIO = 1.1
 
 
@@ -49,20 +49,13 @@ def find(columns: Columns) -> tuple[list[int], bool]:
     return ([], False) if guess is None else ([guess], True)
 
 
-def unit(names: list[str]) -> float | None:
-    """Return the seconds in a column's unit. A row of units overrides the row of names above it."""
-    return next(filter(None, map(labels.time_unit, reversed(names))), None)
-
-
 def is_stamp_column(columns: Columns, column: int) -> bool:
     """Whether a column holds time stamps, by its name or as a count since 1970."""
     steps = columns.steps(column)
     if any(map(labels.names_time, columns.labels(column))):
         return min(steps, default=0) >= 0 or max(steps) <= 0
-    return _rises(steps) and len(steps) >= CONVINCING_STEPS and _since_1970(columns, column)
-
-
-def _since_1970(columns: Columns, column: int) -> bool:
+    if len(steps) < CONVINCING_STEPS or not _rises(steps):
+        return False
     numbers = columns.numbers(column)
     # Stamps move little beside their size, which a signal that rises from 1e9 seldom does.
     return bool(epoch_units(numbers[0])) and numbers[-1] < 1.01 * numbers[0]
@@ -104,7 +97,7 @@ def _is_time_axis(columns: Columns, column: int) -> bool:
     if len(steps) < CONVINCING_STEPS:
         starts_at_zero = not columns.cells(column)[0].strip("0.,e+")
         return max(steps) < _SHORT_STEP_RATIO * min(steps) and (len(steps) > 1 or starts_at_zero)
-    if max(steps) < EVEN_STEP_RATIO * min(steps):
+    if rises_evenly(steps):
         return True
     if any(labels.key(label) in ("s", "x", "x-axis") for label in columns.labels(column)):
         return True
@@ -118,5 +111,4 @@ def _rises(steps: list[float]) -> bool:
 
 def ticks(steps: list[float]) -> bool:
     """Whether a column rises as a clock does: for long, evenly, and not as a count of rows."""
-    even = len(steps) >= CONVINCING_STEPS and 0 < max(steps) < EVEN_STEP_RATIO * min(steps)
-    return even and set(steps) != {1}
+    return rises_evenly(steps) and set(steps) != {1}
