@@ -90,21 +90,31 @@ def _print_file(path: str, options: FileOptions) -> None:
     click.echo(line)
     for line in [*recording.contents, extent]:
         click.echo(f"  {line}")
+    if options.fs and abs(options.fs / fs - 1) > 1e-9:
+        warn(
+            f"the file's rate is {fs:.10g} Hz, so a run would refuse --fs {options.fs:.10g}. "
+            "If it comes from time stamps, --time-unit or --time none overrules them."
+        )
 
 
 def _extent(recording: Recording, fs: float) -> str:
     """Read a recording through, which finds any damage, and return a line on its values."""
     count = 0
+    invalid = 0
     lowest, highest = np.inf, -np.inf
     empty = recording.read(0)
     step = max(_VALUES_AT_ONCE // max(int(np.prod(empty.shape[1:])), 1), 1)
     while (piece := recording.read(step)).size:
         count += len(piece)
         values = abs(piece) if np.iscomplexobj(piece) else piece
-        lowest, highest = np.minimum(lowest, values.min()), np.maximum(highest, values.max())
+        values = values[np.isfinite(values)]
+        invalid += piece.size - values.size
+        if values.size:
+            lowest, highest = np.minimum(lowest, values.min()), np.maximum(highest, values.max())
     shape = " x ".join(map(str, (count, *empty.shape[1:])))
     kind = "complex values, with magnitudes" if np.iscomplexobj(empty) else "values"
-    return f"read: {shape} {kind} from {lowest:.6g} to {highest:.6g}, over {count / fs:.6g} s"
+    line = f"read: {shape} {kind} from {lowest:.6g} to {highest:.6g}, over {count / fs:.6g} s"
+    return f"{line}; NaN or infinite: {invalid}" if invalid else line
 
 
 def _print_ports(graph: Graph, netlist: Netlist, required: list[str]) -> None:

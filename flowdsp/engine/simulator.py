@@ -107,6 +107,7 @@ class Simulator:
         self._tape_runner: TapeRunner | None = None
         self._has_warned = False
         self._completed_at: int | None = None
+        self._inputs_watched = False
         self._warned_of: set[tuple[str, str]] = set()
         self._stopped_halfway = False
 
@@ -161,6 +162,10 @@ class Simulator:
             from flowdsp.engine.channel_groups import compiled_engine
 
             self._engine = compiled_engine(self._job(self.netlist))
+        # A comparison turns a NaN into 0 or 1, so whole numbers do not show that one came in.
+        job = self._engine.job
+        has_integers = any(job.gives_integers(job.netlist.type_of(port)) for port in job.ports)
+        self._inputs_watched = has_integers and self._options.nonfinite != "ignore"
         self._queues = Queues(self._engine)
         return self._queues
 
@@ -190,7 +195,7 @@ class Simulator:
                 self._stopped_halfway = True
                 outputs = runner.run(chunks)
                 self._stopped_halfway = False
-                return self._result(runner.engine, outputs, outputs)
+                return self._result(runner.engine, chunks, outputs, outputs)
             return self._process(read_inputs(self._graph, inputs), samples)
         except MemoryError:
             raise OutOfMemoryError from None
@@ -237,12 +242,20 @@ class Simulator:
                 array = array.astype(np.complex128)
                 array.imag = next(rest)
             outputs.append(array if self._channels else array[..., 0])
-        return self._result(engine, outputs, parts)
+        return self._result(engine, arrays, outputs, parts)
 
-    def _result(self, engine: Engine, outputs: list[Array], parts: list[Array]) -> Result:
+    def _result(
+        self, engine: Engine, inputs: list[Array], outputs: list[Array], parts: list[Array]
+    ) -> Result:
         counts = engine.counts()
         if self._alarms or self._watched or not engine.finite:
             self._report(engine, counts, parts)
+        if self._inputs_watched and engine.finite and not all(np.isfinite(x).all() for x in inputs):
+            self._inputs_watched = False
+            warn(
+                "an input holds a NaN or an infinity, so the results from there on may be wrong. "
+                "Remove or fill in those samples of the data."
+            )
         result = Result(zip(self._ports, outputs, strict=True))
         result.fs, result.kind, result.shape = self._rates, self._kinds, self._shapes
         result.rate, result._counts, result.owed = self.netlist.rates.fs, counts, {}

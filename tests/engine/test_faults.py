@@ -86,3 +86,18 @@ def test_the_time_of_a_fault_is_on_the_clock_of_its_block(engine):
     x[20] = -1
     with pytest.raises(fd.FlowError, match=r"block 'level'.*sample 5 \(0.2 s"):
         fd.simulate(graph, x, engine=engine)
+
+
+@engines
+@pytest.mark.parametrize("clean_chunks", [0, 3])
+def test_a_nan_that_a_comparison_hides_gives_one_warning(engine, clean_chunks):
+    graph = fd.Graph()
+    graph.output("above", graph.input("x") > 0)
+    simulator = fd.Simulator(graph, engine=engine)
+    spoiled = np.array([1, np.nan])
+    for _ in range(clean_chunks):
+        simulator.process(np.ones(2))
+    with pytest.warns(fd.FlowWarning, match="an input holds a NaN"):
+        simulator.process(spoiled)
+    assert simulator.process(spoiled)["above"].tolist() == [1, 0]
+    assert fd.simulate(graph, spoiled, nonfinite="ignore")["above"].tolist() == [1, 0]

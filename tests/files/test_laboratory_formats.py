@@ -353,6 +353,13 @@ def test_sigmf_keeps_64_bits_and_a_failure_keeps_the_old_pair():
     np.testing.assert_array_equal(fd.read_signal("w.sigmf-data")[0], X / 3)
 
 
+def test_check_counts_invalid_values_and_tells_of_a_rate_that_does_not_fit(cli):
+    np.savez("r.npz", x=[1, np.nan, 3], fs=FS)
+    shown = cli("check", "r.npz", "--fs", "100").output
+    assert "from 1 to 3, over 0.012 s; NaN or infinite: 1" in shown
+    assert "a run would refuse --fs 100" in shown
+
+
 def test_check_shows_what_a_file_holds(cli):
     shown = cli("check", write_wfdb(), "--column", "b").output
     assert "r.hea: channel 'b' in mV, 1000 samples at 250 Hz" in shown
