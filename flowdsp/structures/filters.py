@@ -179,6 +179,7 @@ class Filter(Realized, name="filter"):
     def build(self) -> Graph:
         filter = Coefficients(self.b, self.a, sos=self.sos)
         taps = np.count_nonzero(filter.b) if filter.is_fir else 0
+        _check_size(filter)  # so that a refusal comes without the warning
         if taps > _MOST_WIRED_TAPS:
             warn(
                 f"a filter of {taps} taps is slow to build and to run as single blocks; "

@@ -115,7 +115,7 @@ def test_text_in_other_encodings(write):
 @pytest.mark.parametrize(
     ("old", "new", "block", "line", "problem", "fix"),
     [
-        ("length: 2", "length: 0", "sum", 7, "sum -> line -> back -> sum", "Put a delay"),
+        ("length: 2", "length: 0", "sum", 7, "sum -> line -> back -> sum", "length of 1 or more"),
         ("type: gain", "type: gian", "back", 9, "unknown block type 'gian'", "'gain'"),
         ("length:", "lenght:", "line", 8, "no parameter 'lenght'", "'length'"),
         ("in: line", "in: lime", "back", 9, "unknown signal 'lime'", "'line'"),
@@ -139,7 +139,7 @@ def test_text_in_other_encodings(write):
         ("fs: 8000", "measures: {a: rms(y}", None, 2, "cannot read the expression", "brackets"),
         ("8000", "!!python/object/apply:os.getcwd []", None, 2, "tag", "Remove"),
         ("value: decay", "value: open('g.yaml')", "back", 9, "unknown function", "'pow'|Choose"),
-        ("value: decay", "value: decay.real", "back", 9, "only numbers", "Check"),
+        ("value: decay", "value: decay.hex", "back", 9, "only numbers", "Check"),
     ],
 )
 def test_a_mistake_names_its_block_line_and_fix(write, old, new, block, line, problem, fix):
