@@ -35,6 +35,9 @@ _LAZY = {
     "draw": "flowdsp.render.drawing:draw",
     "export_c": "flowdsp.export.c:export_c",
     "export_cmsis": "flowdsp.export.cmsis:export_cmsis",
+    "pipeline": "flowdsp.analysis.timing.retiming:pipeline",
+    "retime": "flowdsp.analysis.timing.retiming:retime",
+    "transpose": "flowdsp.analysis.linear.graph_transforms:transpose",
     "plot": "flowdsp.render.plots.run_figure:plot",
     "quantize": "flowdsp.fixed.quantizer:quantize",
     "read_signal": "flowdsp.files.signals:read_signal",
@@ -46,7 +49,9 @@ _LAZY = {
 
 if TYPE_CHECKING:
     from flowdsp import analysis, design, fixed
+    from flowdsp.analysis.linear.graph_transforms import transpose
     from flowdsp.analysis.linear.system import transfer_function
+    from flowdsp.analysis.timing.retiming import pipeline, retime
     from flowdsp.export.c import export_c
     from flowdsp.export.cmsis import export_cmsis
     from flowdsp.files.signals import read_signal, write_signal
@@ -74,15 +79,18 @@ __all__ = [
     "flatten",
     "load",
     "ops",
+    "pipeline",
     "plot",
     "quantize",
     "read_signal",
     "realize",
     "report",
+    "retime",
     "save",
     "simulate",
     "sweep",
     "transfer_function",
+    "transpose",
     "write_signal",
 ]
 

@@ -11,13 +11,18 @@ if TYPE_CHECKING:
     from flowdsp.analysis.linear.signal_z_transform import z_transform
     from flowdsp.analysis.linear.system import LinearSystem, analyze
     from flowdsp.analysis.linear.transfer_function import TransferFunction
+    from flowdsp.analysis.timing.critical_path import critical_path
+    from flowdsp.analysis.timing.retiming import pipeline, retime
 
 _MEMBERS = {
     "LinearSystem": "linear.system",
     "TransferFunction": "linear.transfer_function",
     "analyze": "linear.system",
     "convolve": "black_box",
+    "critical_path": "timing.critical_path",
     "measure_response": "black_box",
+    "pipeline": "timing.retiming",
+    "retime": "timing.retiming",
     "properties": "black_box",
     "quantize_coefficients": "linear.graph_transforms",
     "stretch": "linear.graph_transforms",
@@ -31,11 +36,14 @@ __all__ = [
     "analyze",
     "coding",
     "convolve",
+    "critical_path",
     "fourier",
     "measure_response",
     "measures",
+    "pipeline",
     "properties",
     "quantize_coefficients",
+    "retime",
     "spectra",
     "statistics",
     "stretch",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
 import math
 import sys
@@ -21,6 +22,7 @@ from flowdsp.cli.options import (
     protect,
     warn_of_other_rates,
 )
+from flowdsp.cli.rewriting import cost_option, read_costs
 from flowdsp.decibels import decibels
 from flowdsp.errors import FlowError, counted, warn
 from flowdsp.model.elaborate import elaborate, graph_rate
@@ -55,6 +57,8 @@ _PLOT_TONES = 200
 @click.option(
     "--equations", is_flag=True, help="Print only the structure, as a GRAPH of equations."
 )
+@click.option("--timing", is_flag=True, help="Print only the critical path; for any graph.")
+@cost_option
 @click.option("--bits", type=int, metavar="N", help="First round the gains to a word of N bits.")
 @click.option("--plot", type=click.Path(), metavar="FILE", help="Plot the responses.")
 @click.option("--band", type=(float, float), metavar="LOW HIGH", help="Show only these Hz.")
@@ -82,7 +86,16 @@ def command(
         raise click.UsageError(
             "--equations goes with none of --json, --latex, --measure and --plot."
         )
+    is_timing = options["timing"] or options["costs"]
+    if is_timing and (plot or any(options[key] for key in ("equations", "latex", "measure"))):
+        raise click.UsageError(
+            "--timing goes with none of --equations, --latex, --measure, --plot."
+        )
     graph = open_graph(source, settings)
+    if is_timing:
+        path = analysis.critical_path(graph, read_costs(options["costs"]), fs=fs)
+        click.echo(json.dumps(dataclasses.asdict(path)) if options["as_json"] else path)
+        return
     protect([plot], [source, *files_behind(graph), *files_in(settings)])
     if has_rate(graph, fs):
         warn_of_other_rates(settings, graph_rate(graph, fs, {}))

@@ -1,0 +1,1 @@
+"""How fast a graph could be clocked in hardware, and the moving of delays that makes it faster."""

@@ -1,0 +1,157 @@
+"""From a graph to its critical path and its iteration bound (Parhi, 1999, chapters 2 and 3)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+import networkx as nx
+
+from flowdsp.analysis.timing.adders import with_two_input_adders
+from flowdsp.analysis.timing.data_flow import Costs, DataFlow, Edge, data_flow, read_costs
+from flowdsp.errors import written_name
+from flowdsp.graph_walks import components, is_loop
+from flowdsp.model.elaborate import elaborate
+from flowdsp.model.flatten import flatten
+from flowdsp.model.graph import Graph
+
+
+@dataclass(frozen=True)
+class CriticalPath:
+    """What limits the clock of a graph that computes one sample a clock.
+
+    Attributes:
+        length: The cost of the longest path without a delay. No clock period can be shorter.
+        blocks: The blocks on that path, in order.
+        iteration_bound: The greatest cost of a loop for each sample of delay in it, or 0 without
+            feedback. Moving or adding delays can never bring `length` below this.
+        loop: The blocks of that loop, without its delays.
+        costs: The cost of each kind of operation.
+    """
+
+    length: float
+    blocks: list[str]
+    iteration_bound: float
+    loop: list[str]
+    costs: dict[str, float]
+
+    def __str__(self) -> str:
+        bound = "none, since it has no feedback"
+        if self.loop:
+            bound = f"{self.iteration_bound:.4g}, in the loop {' -> '.join(self.loop)}"
+        costs = ", ".join(f"{kind} {cost:g}" for kind, cost in self.costs.items())
+        return (
+            f"Critical path: {self.length:g}, through {' -> '.join(self.blocks)}\n"
+            f"Iteration bound: {bound}\nCosts: {costs}"
+        )
+
+
+def critical_path(
+    graph: Graph, costs: Costs | None = None, *, fs: float | None = None
+) -> CriticalPath:
+    """Return the longest path without a delay, and the loop that bounds any retiming.
+
+    Args:
+        costs: Other costs for some of add (1), multiply (2), compare (1), divide (8), function (8).
+    """
+    unit_costs = read_costs(costs)
+    flat = flatten(graph, fs)
+    flow = data_flow(elaborate(with_two_input_adders(flat, as_trees=False)), unit_costs)
+    times, causes = arrival_times(flow, dict.fromkeys(flow.costs, 0))
+    path = [max(reversed(times), key=times.__getitem__)]
+    while path[-1] in causes:
+        path.append(causes[path[-1]])
+    bound, loop = iteration_bound(flow)
+
+    def as_written(names: list[str]) -> list[str]:
+        whole = (name if name in flat else name.rpartition(":")[0] for name in names)
+        return list(dict.fromkeys(written_name(name, flat.spec(name).origin) for name in whole))
+
+    return CriticalPath(
+        float(times[path[0]]),
+        as_written(path[::-1]),
+        float(bound),
+        as_written(loop),
+        {kind: float(cost) for kind, cost in unit_costs.items()},
+    )
+
+
+def arrival_times(
+    flow: DataFlow, lags: Mapping[str, int]
+) -> tuple[dict[str, Fraction], dict[str, str]]:
+    """Return when each block's output is ready, and the block before it that decides that.
+
+    Args:
+        lags: For each block, how many delays have moved from its outputs to its inputs.
+    """
+
+    def undelayed_sources(name: str) -> list[str]:
+        return [
+            edge.source.block
+            for edge in flow.inputs[name]
+            if edge.delays + lags[name] - lags[edge.source.block] + edge.built_in_delay == 0
+        ]
+
+    times: dict[str, Fraction] = {}
+    causes = {}
+    # A block with several outputs may seem to feed itself. Such a loop is passed once.
+    for component in components(flow.costs, undelayed_sources):
+        for name in component:
+            earlier = [source for source in undelayed_sources(name) if source in times]
+            times[name] = flow.costs[name]
+            if earlier:
+                causes[name] = max(earlier, key=times.__getitem__)
+                times[name] += times[causes[name]]
+    return times, causes
+
+
+def iteration_bound(flow: DataFlow) -> tuple[Fraction, list[str]]:
+    """Return the greatest ratio of a loop's cost to its delay, and that loop."""
+
+    def sources(name: str) -> list[str]:
+        return [edge.source.block for edge in flow.inputs[name]]
+
+    loops = [
+        _worst_loop(flow, component)
+        for component in components(flow.costs, sources)
+        if is_loop(component, sources)
+    ]
+    # A block with a state is a loop of one delay by itself.
+    instances = flow.netlist.instances
+    loops += [(cost, [name]) for name, cost in flow.costs.items() if instances[name].start]
+    return max(loops, default=(Fraction(0), []))
+
+
+def _worst_loop(flow: DataFlow, component: list[str]) -> tuple[Fraction, list[str]]:
+    """Lawler's method: a loop beats a ratio if its sum of ratio * delay - cost is negative."""
+    instances = flow.netlist.instances
+    fastest = max(instances[name].clock.rate for name in component)
+
+    def periods(edge: Edge) -> Fraction:
+        """Return an edge's delay, in samples of the fastest clock."""
+        rate = instances[edge.source.block].clock.rate
+        return (edge.delays + edge.built_in_delay) * fastest / rate
+
+    inside = set(component)
+    delays: dict[tuple[str, str], Fraction] = {}
+    for name in component:
+        for edge in flow.inputs[name]:
+            if edge.source.block in inside:
+                key = (edge.source.block, name)
+                delays[key] = min(periods(edge), delays.get(key, periods(edge)))
+    net: nx.DiGraph[str] = nx.DiGraph(list(delays))
+    ratio = Fraction(0)
+    worst: list[str] = []
+    while True:
+        for (source, name), delay in delays.items():
+            net.edges[source, name]["weight"] = ratio * delay - flow.costs[name]
+        try:
+            cycle = nx.find_negative_cycle(net, component[0])
+        except nx.NetworkXError:
+            return ratio, worst
+        total_delay = sum(delays[key] for key in nx.utils.pairwise(cycle))
+        if not total_delay:  # it passes a block by ports that do not depend on each other
+            return ratio, worst
+        worst = cycle[:-1]
+        ratio = sum((flow.costs[name] for name in worst), Fraction(0)) / total_delay
