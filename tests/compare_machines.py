@@ -23,6 +23,12 @@ SYSTEMS = (
     "iir_crossover line_enhancer qmf_bank rt_bandpass_q15 rt_lms_modelling "
     "rt_mac_fir two_stage_decimator"
 ).split()
+#: Every elementary function, on x of any size, on its magnitude a, and on u within 1/2.
+FUNCTIONS = (
+    "[sin(x), cos(x), tan(x), atan(x), atan2(x, u), asin(u), acos(u), x % 0.7, hypot(x, a)]",
+    "[exp(99 * u), expm1(u), sinh(9 * u), cosh(u), a^u, noise(seed=1)]",
+    "[log(a), log2(a), log10(a), log1p(a), asinh(x), acosh(1 + a), atanh(u)]",
+)
 
 
 def cases():
@@ -30,8 +36,14 @@ def cases():
     for name in SYSTEMS:
         graph = fd.load(name)
         yield name, graph, {port: rng.uniform(-0.5, 0.5, 2000) for port in graph.inputs}
+    wide = rng.choice([-1, 1], 2000) * 2.0 ** rng.uniform(-40, 40, 2000)
+    for formula in FUNCTIONS:
+        yield formula, fd.equations(f"a = abs(x); u = tanh(x) / 2; y = {formula}"), {"x": wide}
     for seed in range(24):
-        graph = random_graph(seed, size=6, rates=True, frames=True, fixed=seed % 2 == 1)
+        fixed = seed % 2 == 1
+        graph = random_graph(
+            seed, size=6, rates=True, frames=True, fixed=fixed, functions=not fixed
+        )
         channels = [(), (2,), (5,)][seed % 3]
         yield graph.name, graph, {"x": rng.uniform(-1, 1, (500, *channels))}
 

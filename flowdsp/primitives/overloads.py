@@ -31,7 +31,7 @@ class Overloadable(Block):
         return {
             "overloads": "it is overloaded, so its output no longer follows the signal. "
             "Lower the signal, or widen the converter's range. "
-            "A sigma_delta of few bits reaches higher with symmetric: true."
+            "A sigma_delta of 2 or more bits reaches highest with symmetric: true."
         }
 
     def count_overloads(self, now: Now, x: Value) -> None:
