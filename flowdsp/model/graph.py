@@ -517,6 +517,13 @@ class Graph:
         return self.painter()
 
 
+def with_settings_of(original: Graph, empty: Graph) -> Graph:
+    """Give a new graph all that another has, except its blocks, inputs and outputs."""
+    for key in (*SETTINGS, "origin", "path", "folder"):
+        setattr(empty, key, getattr(original, key))
+    return empty
+
+
 def find_type(name: str, local: Iterable[str] = ()) -> type[Definition] | Graph:
     """Return the block class or the graph that a type names; `local` only adds to the advice."""
     for spelling in (name, kinds.spelled(name)):

@@ -80,6 +80,12 @@ class Signal:
             given = {name: bound for name, bound in bounds.items() if bound is not None}
             return self._add("slice", self, **given, **options)
         if isinstance(index, list | np.ndarray):
+            if np.asarray(index).dtype == bool:
+                raise FlowError(
+                    "a signal cannot be indexed by a mask",
+                    "Give the indices, as np.flatnonzero(mask).",
+                    origin=caller(),
+                )
             return self._add("permute", self, indices=index, **options)
         return self._add("element", self, index=index, **options)
 

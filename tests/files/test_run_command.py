@@ -267,7 +267,7 @@ def test_a_plot_gets_an_input_that_is_left_to_its_default(run, monkeypatch):
         ("two.yaml -i x.wav -i wide.npy --column b=0", "has 5000 samples and 'wide.npy' has 2"),
         ("two.yaml -i x.wav -i x.wav -o y.wav", "-o y=y.wav"),
         ("two.yaml -i - -i -", "only one input"),
-        ("kinds.yaml -i x.wav -o turned=a.wav -o frames=b.wav", "frames of"),
+        ("a=2*x;y=[[a,x],[x,a]] -i x.wav --probe a -o a=a.wav -o y=b.wav", "frames of"),
         ("eco", "Did you mean 'echo'"),
     ],
 )

@@ -268,3 +268,8 @@ def test_signals_can_still_be_kept_in_lists_and_dictionaries():
     a, b = graph.input("a"), graph.input("b")
     assert b in [a, b] and a not in [b, 0, None] and {a: 1, b: 2}[b] == 2
     assert not graph.blocks
+
+
+def test_a_mask_is_not_taken_for_indices():
+    with pytest.raises(fd.FlowError, match="mask"):
+        fd.Graph().input("x", shape=[2])[[True, False]]

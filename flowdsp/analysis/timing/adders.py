@@ -5,8 +5,9 @@ from __future__ import annotations
 from flowdsp.ir.types import Fixed
 from flowdsp.model import registry
 from flowdsp.model.elaborate import elaborate
-from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.graph import Graph, with_settings_of
 from flowdsp.model.netlist import Instance
+from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Ref, Wire
 
 
@@ -18,7 +19,7 @@ def with_two_input_adders(flat: Graph, as_trees: bool) -> Graph:
             Floating-point terms are always added in their drawn order.
     """
     instances = elaborate(flat).instances
-    split = flat.without_blocks()
+    split = with_settings_of(flat, Graph())
     for name in flat:
         spec = flat.spec(name)
         wires = flat.wires(name)

@@ -15,8 +15,9 @@ from flowdsp.errors import FlowError
 from flowdsp.ir.types import Fixed
 from flowdsp.model import registry
 from flowdsp.model.expressions import plain
-from flowdsp.model.graph import Graph, Spec
+from flowdsp.model.graph import Graph, with_settings_of
 from flowdsp.model.netlist import Port
+from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Ref, Wire
 
 
@@ -28,7 +29,7 @@ def is_constant(flow: DataFlow, edge: Edge) -> bool:
 
 def with_moved_delays(flat: Graph, flow: DataFlow, lags: Mapping[str, int]) -> Graph:
     """Return the graph in which each block's signal is `lags` samples later."""
-    result = flat.without_blocks()
+    result = with_settings_of(flat, Graph())
     first_samples = _first_samples(flat, flow, lags)
 
     def moved(edge: Edge, user_lag: int) -> Edge:
@@ -83,7 +84,7 @@ def _first_samples(flat: Graph, flow: DataFlow, lags: Mapping[str, int]) -> dict
         kind = instances[name].types[0]
         silence[name] = np.zeros((1, *kind.shape), complex if kind.complex else float)
     # An output may have the name of another block, so only the probes are kept.
-    probed = flat.without_blocks()
+    probed = with_settings_of(flat, Graph())
     for name in flat:
         probed.insert(name, flat.spec(name), flat.wires(name))
     result = simulate(probed, silence, length + 1, probe=probes.values(), nonfinite="ignore")

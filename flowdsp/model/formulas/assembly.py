@@ -16,7 +16,7 @@ from flowdsp.model.blocks import Definition
 from flowdsp.model.formulas.delay_lines import DelayLines
 from flowdsp.model.formulas.rate_keeping import RateKeeping
 from flowdsp.model.formulas.vocabulary import Vocabulary
-from flowdsp.model.graph import SETTINGS, Graph
+from flowdsp.model.graph import Graph, with_settings_of
 from flowdsp.model.signals import Signal
 from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Ref, Wire
@@ -50,8 +50,7 @@ class WiredGraph(Graph):
 
     def __init__(self, written: Graph) -> None:
         super().__init__()
-        for key in (*SETTINGS, "origin", "path", "folder"):
-            setattr(self, key, getattr(written, key))
+        with_settings_of(written, self)
         self.indexed_by_own_n: dict[Ref, FormulaPlace] = {}
 
 
