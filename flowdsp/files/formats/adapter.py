@@ -19,14 +19,19 @@ from flowdsp.files.formats.streamed import Streamed
 from flowdsp.files.tables import labels
 
 
-def library(module: str, kind: str) -> Any:
-    """Import a library of the extra `formats`. `kind` is the format's name in messages."""
+def library(module: str, kind: str, other_way: str = "") -> Any:
+    """Import a library of the extra `formats`.
+
+    Args:
+        kind: The format's name in messages.
+        other_way: A sentence that says how to do without the library.
+    """
     try:
         return importlib.import_module(module)
     except ImportError as error:
         raise FlowError(
             f"{kind} files need the package {module.partition('.')[0]} ({error})",
-            'Install it with: pip install "flowdsp[formats]"',
+            f'{other_way} Install it with: pip install "flowdsp[formats]"'.lstrip(),
         ) from None
 
 

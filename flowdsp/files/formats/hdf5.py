@@ -18,7 +18,7 @@ def read(origin: OpenFile, options: FileOptions) -> Recording:
     origin.file.seek(0)
     kind = "MAT 7.3" if matlab else "HDF5"
     fix = "save it again, perhaps with -v7" if matlab else "copy or export it again"
-    h5py = adapter.library("h5py", kind)
+    h5py = adapter.library("h5py", kind, "A file saved with -v7 does not." if matlab else "")
     found: dict[str, variables.Variable] = {}
     units: dict[str, str] = {}
 
