@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from flowdsp.analysis.black_box import convolve, measure_response, properties
     from flowdsp.analysis.linear.graph_transforms import quantize_coefficients, stretch, transpose
     from flowdsp.analysis.linear.signal_z_transform import z_transform
-    from flowdsp.analysis.linear.system import LinearSystem, analyze
+    from flowdsp.analysis.linear.system import LinearSystem, analyze, open_loop
     from flowdsp.analysis.linear.transfer_function import TransferFunction
     from flowdsp.analysis.timing.critical_path import critical_path
     from flowdsp.analysis.timing.retiming import pipeline, retime
@@ -21,6 +21,7 @@ _MEMBERS = {
     "convolve": "black_box",
     "critical_path": "timing.critical_path",
     "measure_response": "black_box",
+    "open_loop": "linear.system",
     "pipeline": "timing.retiming",
     "retime": "timing.retiming",
     "properties": "black_box",
@@ -40,6 +41,7 @@ __all__ = [
     "fourier",
     "measure_response",
     "measures",
+    "open_loop",
     "pipeline",
     "properties",
     "quantize_coefficients",

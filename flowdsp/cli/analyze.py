@@ -49,6 +49,7 @@ _PLOT_TONES = 200
 @graph_options
 @click.option("--from", "start", metavar="SIGNAL", help="Where to begin; by default the input.")
 @click.option("--to", "end", metavar="SIGNAL", help="Where to end; by default the output.")
+@click.option("--loop", metavar="SIGNAL", help="Open the loop here, and give its margins.")
 @click.option("--at", multiple=True, type=float, metavar="HZ", help="Give the response here.")
 @click.option("--json", "as_json", is_flag=True, help="Print everything as JSON.")
 @click.option("--latex", is_flag=True, help="Write the equations in LaTeX.")
@@ -91,6 +92,15 @@ def command(
         raise click.UsageError(
             "--timing goes with none of --equations, --latex, --measure, --plot."
         )
+    loop = options["loop"]
+    if loop and (start or end or is_timing or options["measure"]):
+        raise click.UsageError("--loop goes with none of --from, --to, --timing and --measure.")
+
+    def analysed(graph: Graph) -> LinearSystem:
+        if loop:
+            return analysis.open_loop(graph, loop, fs=fs)
+        return analysis.analyze(graph, start, end, fs=fs)
+
     graph = open_graph(source, settings)
     if is_timing:
         path = analysis.critical_path(graph, read_costs(options["costs"]), fs=fs)
@@ -108,13 +118,16 @@ def command(
         _measure(rounded, start, end, fs, options)
         return
     if options["equations"]:
-        click.echo(analysis.analyze(rounded, start, end, fs=fs).equations())
+        click.echo(analysed(rounded).equations())
         return
-    systems = {"exact": analysis.analyze(graph, start, end, fs=fs)}
+    systems = {"exact": analysed(graph)}
     if bits is not None:
-        systems[f"{bits} bits"] = analysis.analyze(rounded, start, end, fs=fs)
+        systems[f"{bits} bits"] = analysed(rounded)
     system = list(systems.values())[-1]
     facts = _facts(system, systems["exact"].mask, options["at"], options["state_space"])
+    if loop:
+        facts["margins"] = system.margins._asdict()
+        facts["closed_loop"] = (1 / (1 + system)).stability
     if plot:
         figure = response_figure.response_figure(systems, band=band, log=options["log"])
         style.save(figure, plot)
@@ -269,6 +282,14 @@ def _lines(system: LinearSystem, facts: dict[str, Any], latex: bool, whole: bool
             f" (asked: {-mask['ripple']:g} to {mask['peak']:g})",
             f"  stopband at most {mask['leak']:z.2f} dB (asked: {-mask['atten']:g})",
         ]
+    if "margins" in facts:
+        gain, phase_crossover, phase, gain_crossover = system.margins
+        lines += [
+            "",
+            f"H(z) is the gain of the opened loop. Closed, the loop is {facts['closed_loop']}.",
+            _margin_line("gain", f"{gain:z.2f} dB", phase_crossover),
+            _margin_line("phase", f"{phase:z.2f} degrees", gain_crossover),
+        ]
     for name, matrix in facts.get("state_space", {}).items():
         threshold = sys.maxsize if whole else _MATRIX_ENTRIES
         text = np.array2string(
@@ -276,6 +297,12 @@ def _lines(system: LinearSystem, facts: dict[str, Any], latex: bool, whole: bool
         )
         lines += ["", f"{name} = {text}"]
     return lines
+
+
+def _margin_line(kind: str, amount: str, crossover: float | None) -> str:
+    if crossover is None:
+        return f"{kind} margin: infinite"
+    return f"{kind} margin: {amount} at {crossover:.6g} Hz"
 
 
 def _measure(

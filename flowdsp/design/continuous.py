@@ -81,7 +81,7 @@ class AnalogSystem:
         """Return the exact step over `period` seconds, for an input of a polynomial degree."""
         from scipy.linalg import expm
 
-        a, b, c, d, used = self._state_space(period)
+        a, b, c, d, used = self.state_space(period)
         order = len(b)
         # A chain of integrators makes the polynomial input, so one exponential steps it all.
         augmented = np.eye(order + degree + 1, k=1)
@@ -97,7 +97,7 @@ class AnalogSystem:
         moments = transition[:, order:].T * [[math.factorial(k)] for k in range(degree + 1)]
         return Stepper(transition[:, :order], used, moments, c, d)
 
-    def _state_space(self, period: float) -> tuple[Array, Array, Array, float, Array]:
+    def state_space(self, period: float) -> tuple[Array, Array, Array, float, Array]:
         """Return A, B, C, D and `Stepper.used`, for sections of order 1 and 2 in series.
 
         Time is counted in periods.

@@ -100,9 +100,18 @@ class NetworkBuilder:
         if initial_conditions:
             self.network[STEP] = [Term(SOURCE), Term(STEP, 1.0, 1)]
 
-    def add(self, instance: Instance) -> None:
-        """Add the vertices of a block's outputs and states, or raise `NotLinear`."""
-        _check_timing(instance)
+    def add_all(self, instances: Sequence[Instance]) -> None:
+        for instance in instances:
+            self.add(instance)
+
+    def add(self, instance: Instance, at_instants: bool = False) -> None:
+        """Add the vertices of a block's outputs and states, or raise `NotLinear`.
+
+        Args:
+            at_instants: Take an analog block without memory, as it acts at the sampling instants.
+        """
+        if not at_instants:
+            _check_timing(instance)
         _check_size(instance)
         inputs, symbols = self._inputs(instance)
         _, state, outcome = trace(instance, dict(enumerate(inputs)), formatted=False)
@@ -237,13 +246,16 @@ def ports_of(instances: Iterable[Instance]) -> list[Port]:
 
 
 def network_of(
-    netlist: Netlist, sources: Sequence[Port], targets: Sequence[Port], cut: bool = False
+    netlist: Netlist,
+    sources: Sequence[Port],
+    targets: Sequence[Port],
+    cut: bool = False,
+    builder_type: type[NetworkBuilder] = NetworkBuilder,
 ) -> Network:
     """Return the network in which `SOURCE` is added to some signals or, if `cut`, replaces them."""
     instances = between(netlist, sources, targets, cut)
-    builder = NetworkBuilder(netlist, {*sources, *ports_of(instances)})
-    for instance in instances:
-        builder.add(instance)
+    builder = builder_type(netlist, {*sources, *ports_of(instances)})
+    builder.add_all(instances)
     network = builder.network
     for port in sources:
         for vertex in vertices(port, netlist.type_of(port)):

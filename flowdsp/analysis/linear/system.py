@@ -8,11 +8,13 @@ from flowdsp.analysis.linear import flow_graph, from_netlist
 from flowdsp.analysis.linear.costs import Cost, cost_of
 from flowdsp.analysis.linear.equation_text import equation_text
 from flowdsp.analysis.linear.factored_ratios import Ratio
-from flowdsp.analysis.linear.flow_graph import FlowVertex
+from flowdsp.analysis.linear.flow_graph import SOURCE, FlowVertex, Term
 from flowdsp.analysis.linear.loop_solver import solve
 from flowdsp.analysis.linear.masks import Mask
+from flowdsp.analysis.linear.sampled_plants import SampledPlantBuilder, touches_analog
 from flowdsp.analysis.linear.state_space import StateSpace, state_space_of
 from flowdsp.analysis.linear.transfer_function import TransferFunction
+from flowdsp.analysis.linear.weighted_sums import NotLinear
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError, located, suggest
 from flowdsp.ir import frames
@@ -57,6 +59,17 @@ def _default_signal(netlist: Netlist, role: str) -> str:
     )
 
 
+def _analog_end(name: str) -> NotLinear:
+    reason = f"'{name}' is an analog signal"
+    error = NotLinear(
+        f"{reason}, so there is no transfer function",
+        "Choose signals before a hold and after a sample_hold, or measure the response by "
+        "simulation with fd.analysis.measure_response or `flowdsp analyze --measure`.",
+    )
+    error.reason = reason
+    return error
+
+
 class LinearSystem(TransferFunction):
     """The transfer function from one signal of a graph to another. `analyze` makes it.
 
@@ -78,7 +91,10 @@ class LinearSystem(TransferFunction):
                 "Choose a target that depends on the source.",
             )
         self._ends = ([start], end)
-        network = from_netlist.network_of(netlist, [start], [end], cut=not inject)
+        for name, port in ((self.source, start), (self.target, end)):
+            if netlist.instances[port.block].clock.analog:
+                raise _analog_end(name)
+        network = from_netlist.network_of(netlist, [start], [end], not inject, SampledPlantBuilder)
         self._flow_graph = flow_graph.pruned(network, [FlowVertex(*end)]), FlowVertex(*end)
 
     @functools.cached_property
@@ -87,8 +103,8 @@ class LinearSystem(TransferFunction):
 
     @property
     def cost(self) -> Cost:
-        """The multipliers, adders and delays between the two signals."""
-        return cost_of(self._instances)
+        """The multipliers, adders and delays between the two signals. Analog blocks have none."""
+        return cost_of(each for each in self._instances if not touches_analog(each))
 
     @property
     def mask(self) -> Mask | None:
@@ -110,6 +126,39 @@ class LinearSystem(TransferFunction):
         return state_space_of(*self._flow_graph)
 
 
+class _OpenLoop(LinearSystem):
+    """What returns to a signal when the test signal replaces it, with the sign inverted."""
+
+    def __init__(self, netlist: Netlist, signal: Name) -> None:
+        super().__init__(netlist, signal, signal, inject=True)
+        closed, cut = self._flow_graph
+        opened = {
+            vertex: [
+                Term(SOURCE, gain, lag) if u == cut else Term(u, gain, lag)
+                for u, gain, lag in terms
+            ]
+            for vertex, terms in closed.items()
+        }
+        # The first term at the cut is the injected test signal, and the others are what returns.
+        returning = opened[cut][1:]
+        if not returning:
+            raise FlowError(
+                f"no feedback returns to '{self.source}'",
+                "Choose a signal inside the loop, and check that the loop's gain is not 0.",
+            )
+        opened[cut] = [term._replace(gain=-term.gain) for term in returning]
+        self._flow_graph = opened, cut
+
+
+def open_loop(graph: Graph, signal: str | Signal, *, fs: float | None = None) -> LinearSystem:
+    """Return the loop gain L(z) at a signal, whose `margins` are those of the loop.
+
+    The sign is that of negative feedback, so the closed loop has its poles where 1 + L is 0.
+    Loops that do not pass through the signal stay closed.
+    """
+    return _OpenLoop(elaborate(graph, fs), signal)
+
+
 def analyze(
     graph: Graph,
     source: Name = None,
@@ -122,6 +171,7 @@ def analyze(
 
     Only the blocks between them must be linear and run at one rate. What is merely added on the
     way is left out, and so is the rounding of signals; gains count with their quantized values.
+    Analog blocks from a hold to a sampler count as their exact discrete equivalent.
 
     Args:
         source, target: Any two signals. By default the only input and output, or `x` and `y`.

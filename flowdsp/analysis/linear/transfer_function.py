@@ -17,6 +17,7 @@ from flowdsp.analysis.linear import inverse_z_transform, notation
 from flowdsp.analysis.linear.factored_ratios import Factor, Factors, Ratio, added, product, roots_of
 from flowdsp.analysis.linear.flow_graph import SOURCE, FlowVertex, Network, Term, pruned
 from flowdsp.analysis.linear.inverse_z_transform import PartialFractions, Region
+from flowdsp.analysis.linear.margins import Margins, margins_of
 from flowdsp.analysis.linear.norms import NetworkSimulator, Norms, vertex_norms
 from flowdsp.analysis.linear.polynomials import ONE, Polynomial, check_order
 from flowdsp.analysis.linear.stability import stability_of, uncancelled
@@ -217,6 +218,13 @@ class TransferFunction:
         """The L1 and L2 norms of the impulse response, and the peak gain."""
         network, last = self._flow_graph
         return vertex_norms(network, [last]).get(last, Norms(0.0, 0.0, 0.0))
+
+    @functools.cached_property
+    def margins(self) -> Margins:
+        """The gain and phase margins of negative feedback round this system."""
+        if not self.is_real:
+            raise FlowError("a complex loop has no margins", "Open the loop at a real signal.")
+        return margins_of(self)
 
     def difference_equation(
         self, *, latex: bool = False, digits: int = 6, terms: int | None = None
