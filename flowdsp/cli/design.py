@@ -47,7 +47,7 @@ _SCALARS = {
     "--bandwidth": (float, "HZ", "IIR: the width about the center."),
     "--q": (float, "X", "IIR: a biquad's quality factor."),
     "--gain": (float, "DB", "IIR: the boost of a peak or a shelf."),
-    "--transform": (str, "NAME", "IIR: bilinear or impulse_invariance."),
+    "--transform": (str, "NAME", "IIR: bilinear, impulse_invariance, hold or matched."),
     "--unit-gain-at": (float, "HZ", "IIR: where impulse invariance is rescaled to gain 1."),
     "--zeros": (int, "N", "IIR: the order of a fit's numerator."),
     "--scaling": (str, "NAME", "IIR: how sections share the gain, peak or unit."),
@@ -134,7 +134,7 @@ def command(
       IIR only   peak, low_shelf, high_shelf, notch, allpass
     FIR methods  window, kaiser, sampling, remez, least_squares
     IIR methods  butterworth, chebyshev1, chebyshev2, elliptic, bessel, placement,
-                 biquad, bilinear, impulse_invariance, pade, shanks
+                 biquad, bilinear, impulse_invariance, hold, matched, pade, shanks
 
     \b
     flowdsp design lowpass --fs 8000 --pass 800 --stop 1000 --ripple 1 --atten 60 -o lp.yaml

@@ -25,7 +25,7 @@ FIR_METHODS = ("window", "sampling", "remez", "least_squares", *WINDOWS)
 FAMILIES = ("butterworth", "chebyshev1", "chebyshev2", "elliptic", "bessel")
 RIPPLED_PASSBAND = ("chebyshev1", "elliptic")
 RIPPLED_STOPBAND = ("chebyshev2", "elliptic")
-TRANSFORMS = ("bilinear", "impulse_invariance")
+TRANSFORMS = ("bilinear", "impulse_invariance", "hold", "matched")
 IIR_METHODS = (*FAMILIES, *TRANSFORMS, "placement", "biquad", "pade", "shanks")
 SCALINGS = ("peak", "unit")
 
@@ -46,6 +46,9 @@ _SYNONYMS = {
     "butter": "butterworth",
     "ellip": "elliptic",
     "impulseinvariant": "impulse_invariance",
+    "zoh": "hold",
+    "stepinvariance": "hold",
+    "matchedz": "matched",
     "chebyshev": "chebyshev1",
     "cheby1": "chebyshev1",
     "cheby2": "chebyshev2",

@@ -20,6 +20,12 @@ from flowdsp.design.prototypes import Prototype
 from flowdsp.design.specification import Specification
 from flowdsp.errors import FlowError, warn
 
+_MAPPING_TITLES = {
+    "impulse_invariance": "impulse invariance",
+    "hold": "the hold mapping",
+    "matched": "the matched mapping",
+}
+
 
 def iir(
     band: str | None = None,
@@ -56,7 +62,7 @@ def iir(
             high_shelf, notch and allpass. A given H(s) and a fitted response have none.
         fs: The sample rate in Hz, by default 1. All frequencies are in Hz.
         method: butterworth (the default), chebyshev1, chebyshev2, elliptic or bessel; placement;
-            biquad; bilinear or impulse_invariance for `num` and `den`; pade or shanks.
+            biquad; any `transform` for `num` and `den`; pade or shanks.
         passband, stopband: The edges; pairs for a bandpass or bandstop filter.
         ripple: The loss at the passband's edge, in dB from a peak gain of 1.
         atten: The least loss in the stopband, in dB.
@@ -66,9 +72,9 @@ def iir(
         center: Where the peak or the null of a band filter is to be, exactly.
         bandwidth: Puts the edges at center -+ bandwidth/2; for a single section, its 3 dB width.
         q, gain: A biquad's quality factor (by default 0.7071), and its boost in dB.
-        transform: bilinear (the default), or impulse_invariance for a design by order.
+        transform: bilinear (the default); or, by order, impulse_invariance, hold or matched.
         num, den: H(s), in descending powers of s.
-        unit_gain_at: Where an impulse-invariant filter is rescaled to gain 1.
+        unit_gain_at: Where a filter by one of those three is rescaled to gain 1.
         response, zeros: The impulse response to fit, and the numerator's order (default `order`).
         scaling: peak (the default): the sharpest section is last, and the gain up to each peaks
             at 1. unit: Tan & Jiang's order, each section with gain 1 at DC, fs/2 or the centre.
@@ -144,8 +150,8 @@ def _from_analog(method: str, fs: float, given: dict[str, Any]) -> Design:
         )
         return s_to_z.bilinear(given["num"], given["den"], fs)
     used = ["num", "den", "transform", "unit_gain_at"]
-    arguments.refuse_unused(given, used, "impulse invariance from an H(s)")
-    return s_to_z.impulse_invariance(
+    arguments.refuse_unused(given, used, f"{_MAPPING_TITLES[method]} from an H(s)")
+    return s_to_z.EXPONENTIAL_MAPPINGS[method](
         given["num"], given["den"], fs, unit_gain_at=given["unit_gain_at"]
     )
 
@@ -214,9 +220,9 @@ def _from_prototype(family: str, band: str, fs: float, given: dict[str, Any]) ->
     cutoff = arguments.edges(edge_name, edges, arguments.edge_count(band), fs)
     centre = prototypes.warped_centre(center, cutoff, fs)
     prototype = prototypes.prototype(family, order, ripple, atten)
-    if given["transform"] == "impulse_invariance":
-        method = f"{family} by impulse invariance"
-        sos = _impulse_invariant_sections(prototype, band, cutoff, fs, given)
+    if given["transform"] in s_to_z.EXPONENTIAL_MAPPINGS:
+        method = f"{family} by {_MAPPING_TITLES[given['transform']]}"
+        sos = _unwarped_sections(prototype, band, cutoff, fs, given)
     else:
         method = family
         analog_band = AnalogBand.of(band, s_to_z.prewarp(cutoff, fs), centre)
@@ -237,10 +243,11 @@ def _check_prototype_arguments(
     family: str, band: str, edge_name: str, given: dict[str, Any]
 ) -> None:
     """Refuse a design from a prototype that has too few arguments, or one that it cannot use."""
-    impulse_invariant = given["transform"] == "impulse_invariance"
-    if given["order"] is None and impulse_invariant:
+    aliases = given["transform"] in s_to_z.EXPONENTIAL_MAPPINGS
+    if given["order"] is None and aliases:
         raise FlowError(
-            "impulse invariance needs an order, since aliasing may spoil any specification",
+            f"{_MAPPING_TITLES[given['transform']]} needs an order, "
+            "since aliasing may spoil any specification",
             "Give order and cutoff.",
         )
     if given["order"] is None and given["stopband"] is None:
@@ -253,16 +260,16 @@ def _check_prototype_arguments(
         used.append("center")
     if given["stopband"] is not None or family in arguments.RIPPLED_STOPBAND:
         used.append("atten")
-    used.append("unit_gain_at" if impulse_invariant else "scaling")
+    used.append("unit_gain_at" if aliases else "scaling")
     if given["order"] is None:
         used.append("estimate")
     arguments.refuse_unused(given, used, f"this {family} {band}")
 
 
-def _impulse_invariant_sections(
+def _unwarped_sections(
     prototype: Prototype, band: str, cutoff: tuple[float, ...], fs: float, given: dict[str, Any]
 ) -> Array:
-    """Move a prototype to its band, without prewarping, and sample its impulse response."""
+    """Move a prototype to its band, without prewarping, and map its poles to exp(s T)."""
     arguments.whole("order", given["order"], 1, s_to_z.MAX_IMPULSE_INVARIANT_POLES // len(cutoff))
     centre = None
     if given["center"] is not None:
@@ -276,4 +283,4 @@ def _impulse_invariant_sections(
     if frequency is not None:
         frequency = arguments.number("unit_gain_at", frequency, arguments.JUST_BELOW_ZERO, fs / 2)
         frequency /= fs
-    return s_to_z.impulse_invariance(num, den, unit_gain_at=frequency).sos
+    return s_to_z.EXPONENTIAL_MAPPINGS[given["transform"]](num, den, unit_gain_at=frequency).sos
