@@ -67,6 +67,7 @@ SUBJECTS = {
     "adaptive": "Adaptive filters",
     "blocks": "Reusable blocks",
     "coding": "Waveform coding",
+    "control": "Control",
     "conversion": "Sampling and conversion",
     "fir": "FIR systems",
     "iir": "IIR systems",
