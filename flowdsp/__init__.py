@@ -38,6 +38,7 @@ _LAZY = {
     "pipeline": "flowdsp.analysis.timing.retiming:pipeline",
     "retime": "flowdsp.analysis.timing.retiming:retime",
     "transpose": "flowdsp.analysis.linear.graph_transforms:transpose",
+    "filtfilt": "flowdsp.analysis.linear.forward_backward:filtfilt",
     "plot": "flowdsp.render.plots.run_figure:plot",
     "quantize": "flowdsp.fixed.quantizer:quantize",
     "read_signal": "flowdsp.files.signals:read_signal",
@@ -49,6 +50,7 @@ _LAZY = {
 
 if TYPE_CHECKING:
     from flowdsp import analysis, design, fixed
+    from flowdsp.analysis.linear.forward_backward import filtfilt
     from flowdsp.analysis.linear.graph_transforms import transpose
     from flowdsp.analysis.linear.system import transfer_function
     from flowdsp.analysis.timing.retiming import pipeline, retime
@@ -75,6 +77,7 @@ __all__ = [
     "equations",
     "export_c",
     "export_cmsis",
+    "filtfilt",
     "fixed",
     "flatten",
     "load",

@@ -24,6 +24,7 @@ COMMANDS = (
     "list",
     "design",
     "analyze",
+    "filtfilt",
     "report",
     "quantize",
     "transpose",
