@@ -65,6 +65,7 @@ STRUCTURES = {
 }
 SUBJECTS = {
     "adaptive": "Adaptive filters",
+    "audio": "Audio",
     "blocks": "Reusable blocks",
     "coding": "Waveform coding",
     "control": "Control",

@@ -1,0 +1,31 @@
+description: >-
+  A look-ahead limiter, which lets no sample pass `ceiling`, in dB. The sound is delayed by
+  `lookahead` seconds, in which the gain slides down to meet each peak, so nothing is clipped.
+  The gain comes back with the time constant `release`.
+defaults: {fs: 48000, duration: 0.15}
+params:
+  ceiling: -6
+  lookahead: 0.005
+  release: 0.03
+  length: round(lookahead * fs)
+checks: {lookahead: 0 <= lookahead <= 0.1, release: release > 0}
+controls:
+  ceiling: {range: [-30, 0], unit: dB}
+  lookahead: {range: [0.001, 0.02], unit: s}
+  release: {range: [0.01, 1], scale: log, unit: s}
+inputs: {x: {default: burst}}
+outputs: [y]
+show:
+  x: {spectrum: false}
+  y: {over: x, spectrum: false}
+  gain: {spectrum: false}
+measures: {peak_db: db(peak(y))}
+blocks:
+  burst: sine(frequency=400) * (1 if 0.03 <= t < 0.06 else 0.3)
+  # This is the share of each sample that has to go.
+  cut:   1 - 10^(ceiling / 20) / max(abs(x), 10^(ceiling / 20))
+  # A cut is held for as long as the mean below lasts, so it is all there when its sample comes out.
+  held:  largest(tapped_delay(cut, taps=length + 1))
+  eased: {type: envelope_follower, attack: 0, release: release, in: held}
+  gain:  1 - mean(tapped_delay(eased, taps=length + 1))
+  y:     gain * x[n - length]
