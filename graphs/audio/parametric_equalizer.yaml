@@ -30,8 +30,9 @@ show:
   x: {as: spectrum, log: true, upto: 0.45 * fs, range: 50}
   y: {as: spectrum, log: true, upto: 0.45 * fs, range: 50}
 blocks:
+  # Direct form I keeps only inputs and outputs as its state, which suits low frequencies in fixed point.
   click: {type: impulse}
-  low:   {type: iir, band: low_shelf, center: bass, gain_db: bass_db, in: x}
-  peak1: {type: iir, band: peak, center: center1, gain_db: gain1_db, q: q1, in: low}
-  peak2: {type: iir, band: peak, center: center2, gain_db: gain2_db, q: q2, in: peak1}
-  high:  {type: iir, band: high_shelf, center: treble, gain_db: treble_db, in: peak2}
+  low:   {type: iir, structure: direct1, band: low_shelf, center: bass, gain_db: bass_db, in: x}
+  peak1: {type: iir, structure: direct1, band: peak, center: center1, gain_db: gain1_db, q: q1, in: low}
+  peak2: {type: iir, structure: direct1, band: peak, center: center2, gain_db: gain2_db, q: q2, in: peak1}
+  high:  {type: iir, structure: direct1, band: high_shelf, center: treble, gain_db: treble_db, in: peak2}
