@@ -71,3 +71,9 @@ def test_a_very_long_filter_points_to_it():
         fd.flatten(
             fd.equations("y = filter(x, b=h)", h=np.pad([1.0], (0, 9000)) + np.arange(9001) % 2)
         )
+
+
+def test_its_export_is_refused_without_advice_that_it_cannot_take(tmp_path):
+    with pytest.raises(fd.FlowError, match="'convolve' calls NumPy") as caught:
+        fd.export_c(convolver(np.ones(600)), tmp_path)
+    assert "direct" not in caught.value.fix
