@@ -10,12 +10,10 @@ import networkx as nx
 
 from flowdsp import limits
 from flowdsp.errors import FlowError, located
-from flowdsp.files import library
 from flowdsp.files.atomic import write_text
 from flowdsp.files.graph_reader import SUFFIXES, VERSION
 from flowdsp.files.yaml_text import inline
 from flowdsp.graph_walks import upstream
-from flowdsp.model import registry
 from flowdsp.model.elaborate import check_graph
 from flowdsp.model.expressions import plain
 from flowdsp.model.file_calls import moved
@@ -66,13 +64,14 @@ def _lines(graph: Graph, path: Path, depth: int) -> list[str]:
     for name, called in graph.called_types.items():
         if isinstance(called, Graph) and called.path is None:
             nested[name] = _lines(called, path, depth + 1)
+    in_use = _outside_types(graph)
     if graph.blocks:
         lines.append("blocks:")
     for name, spec in graph.blocks.items():
         with located(name, spec.origin):
             body = plain(spec.params_as_written)
             if spec.formula is None:
-                body = {"type": _type(spec, path, depth, nested), **body}
+                body = {"type": _type(spec, path, depth, nested, in_use), **body}
             if spec.repetition:
                 body |= spec.repetition.as_keys()
             signals = _signals(graph.wires(name))
@@ -116,6 +115,9 @@ def _outside_types(graph: Graph) -> set[str]:
         for name, definition in [*types, *each.called_types.items()]:
             if not isinstance(definition, Graph) or definition.path:
                 names.add(name)
+            is_named_by_path = name.lower().endswith(SUFFIXES)
+            if isinstance(definition, Graph) and definition.path and not is_named_by_path:
+                names.add(definition.path.stem)  # which is how a library graph is written
     return names
 
 
@@ -138,8 +140,14 @@ def _signals(wires: list[Wire]) -> Any:
     return names if len(names) > 1 else names[0]
 
 
-def _type(spec: Spec, path: Path, depth: int, nested: dict[str, list[str]]) -> str:
-    """Return the name of a block's type, adding its graph to `nested` if it has no file."""
+def _type(
+    spec: Spec, path: Path, depth: int, nested: dict[str, list[str]], in_use: set[str]
+) -> str:
+    """Return the name of a block's type, adding its graph to `nested` if it has no file.
+
+    Args:
+        in_use: The block types and library graphs that the file names.
+    """
     graph = spec.definition
     if not isinstance(graph, Graph):
         return spec.type
@@ -154,8 +162,9 @@ def _type(spec: Spec, path: Path, depth: int, nested: dict[str, list[str]]) -> s
     stem = Path(spec.type).stem or "graph"
     name = stem
     count = 1
-    # The name must not hide a block type or another nested graph. Equal graphs share one name.
-    while name in registry.TYPES or name in library.paths() or nested.get(name, body) != body:
+    # The name must not hide another nested graph, or a type that is used. It may hide an unused
+    # one, so that a file keeps its names when a later release adds a type. Equal graphs share one.
+    while name in in_use or nested.get(name, body) != body:
         count += 1
         name = f"{stem}_{count}"
     nested[name] = body

@@ -180,3 +180,19 @@ def test_files_and_plots_know_the_same_kinds_of_show():
     from flowdsp.render.plots.views import KINDS
 
     assert set(SHOW_KINDS) >= set(KINDS)
+
+
+@pytest.mark.parametrize("also_uses_it", [False, True])
+@pytest.mark.parametrize("name", ["comb", "sinc"])
+def test_a_local_graph_is_renamed_only_to_keep_a_used_type_in_sight(name, also_uses_it, tmp_path):
+    inner = fd.Graph(name)
+    inner.output("y", 3 * inner.input())
+    graph = fd.Graph(fs=8000)
+    y = graph.add(inner, graph.input())
+    graph.output("y", graph.add(name, y) if also_uses_it else y)
+    fd.save(graph, tmp_path / "g.yaml")
+    saved = yaml.safe_load((tmp_path / "g.yaml").read_text())
+    assert list(saved["graphs"]) == [f"{name}_2" if also_uses_it else name]
+    x = np.linspace(0, 1, 20)
+    found = fd.simulate(fd.load(tmp_path / "g.yaml"), x)["y"]
+    np.testing.assert_array_equal(found, fd.simulate(graph, x)["y"])
