@@ -9,7 +9,7 @@ import functools
 import math
 
 from flowdsp.ir.elementary.catalogue import FUNCTIONS, SINGLE_SUFFIX, Routine, routines
-from flowdsp.ir.elementary.terms import CONDITIONS, Step, Term
+from flowdsp.ir.elementary.terms import CONDITIONS, RecordedTerm, StepKind
 
 _PREFIX = "portable_"
 #: The names that the functions have in C.
@@ -17,26 +17,26 @@ NAMES = frozenset(_PREFIX + name + suffix for name in FUNCTIONS for suffix in ("
 #: Their slow versions, for rare arguments, have this ending.
 RARE_SUFFIX = "_rare"
 _TEMPLATES = {
-    Step.ADD: "{} + {}",
-    Step.SUB: "{} - {}",
-    Step.MUL: "{} * {}",
-    Step.DIV: "{} / {}",
-    Step.NEG: "-{}",
-    Step.ABS: "fabs({})",
-    Step.SQRT: "sqrt({})",
-    Step.FLOOR: "floor({})",
-    Step.RINT: "rint({})",
-    Step.COPYSIGN: "copysign({}, {})",
-    Step.LESS: "{} < {}",
-    Step.AT_MOST: "{} <= {}",
-    Step.EQUAL: "{} == {}",
-    Step.BOTH: "{} && {}",
-    Step.EITHER: "{} || {}",
-    Step.CHOOSE: "{} ? {} : {}",
-    Step.POWER_OF_TWO: "power_of_two({})",
-    Step.EXPONENT: "exponent_of({})",
-    Step.MANTISSA: "mantissa_of({})",
-    Step.LOOK_UP: "table[(int){}]",
+    StepKind.ADD: "{} + {}",
+    StepKind.SUB: "{} - {}",
+    StepKind.MUL: "{} * {}",
+    StepKind.DIV: "{} / {}",
+    StepKind.NEG: "-{}",
+    StepKind.ABS: "fabs({})",
+    StepKind.SQRT: "sqrt({})",
+    StepKind.FLOOR: "floor({})",
+    StepKind.RINT: "rint({})",
+    StepKind.COPYSIGN: "copysign({}, {})",
+    StepKind.LESS: "{} < {}",
+    StepKind.AT_MOST: "{} <= {}",
+    StepKind.EQUAL: "{} == {}",
+    StepKind.BOTH: "{} && {}",
+    StepKind.EITHER: "{} || {}",
+    StepKind.CHOOSE: "{} ? {} : {}",
+    StepKind.POWER_OF_TWO: "power_of_two({})",
+    StepKind.EXPONENT: "exponent_of({})",
+    StepKind.MANTISSA: "mantissa_of({})",
+    StepKind.LOOK_UP: "table[(int){}]",
 }
 
 
@@ -63,12 +63,14 @@ def _function(name: str, routine: Routine) -> str:
     arguments = ", ".join(variables.values())
     head = f"static double {name}({', '.join(f'double {each}' for each in variables.values())})"
     body = []
-    for table in {term.detail for term in routine.terms if term.step == Step.LOOK_UP}:
+    for table in {term.detail for term in routine.terms if term.step == StepKind.LOOK_UP}:
         rows = [", ".join(map(_number, table[at : at + 8])) for at in range(0, len(table), 8)]
         body += ["static const double table[] = {", *(f"    {row}," for row in rows), "};"]
     for number, term in enumerate(routine.terms):
-        operands = [variables[x] if isinstance(x, Term) else _number(x) for x in term.operands]
-        if term.step == Step.LEADING_BITS:
+        operands = [
+            variables[x] if isinstance(x, RecordedTerm) else _number(x) for x in term.operands
+        ]
+        if term.step == StepKind.LEADING_BITS:
             value = f"masked({operands[0]}, UINT64_C(0x{term.detail:X}))"
         else:
             value = _TEMPLATES[term.step].format(*operands)

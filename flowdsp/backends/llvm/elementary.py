@@ -16,23 +16,23 @@ from flowdsp.backends.llvm.builder import Builder
 from flowdsp.backends.llvm.instructions import Instructions, double
 from flowdsp.ir.elementary import terms
 from flowdsp.ir.elementary.catalogue import LIBRARY_REMAINDER, Routine, routines
-from flowdsp.ir.elementary.terms import Step, Term
+from flowdsp.ir.elementary.terms import RecordedTerm, StepKind
 
 _BINARY = {
-    Step.ADD: "fadd",
-    Step.SUB: "fsub",
-    Step.MUL: "fmul",
-    Step.DIV: "fdiv",
-    Step.LESS: "fcmp olt",
-    Step.AT_MOST: "fcmp ole",
-    Step.EQUAL: "fcmp oeq",
+    StepKind.ADD: "fadd",
+    StepKind.SUB: "fsub",
+    StepKind.MUL: "fmul",
+    StepKind.DIV: "fdiv",
+    StepKind.LESS: "fcmp olt",
+    StepKind.AT_MOST: "fcmp ole",
+    StepKind.EQUAL: "fcmp oeq",
 }
 _INTRINSIC = {
-    Step.ABS: "fabs",
-    Step.SQRT: "sqrt",
-    Step.FLOOR: "floor",
-    Step.RINT: "rint",
-    Step.COPYSIGN: "copysign",
+    StepKind.ABS: "fabs",
+    StepKind.SQRT: "sqrt",
+    StepKind.FLOOR: "floor",
+    StepKind.RINT: "rint",
+    StepKind.COPYSIGN: "copysign",
 }
 
 
@@ -98,8 +98,8 @@ class _Writer(Instructions):
             b.label(b.name())  # nothing reaches this block, but `when` ends with a branch
         return usual
 
-    def _operand(self, operand: Term | float) -> str:
-        return self.values[operand] if isinstance(operand, Term) else self._number(operand)
+    def _operand(self, operand: RecordedTerm | float) -> str:
+        return self.values[operand] if isinstance(operand, RecordedTerm) else self._number(operand)
 
     def _number(self, number: float) -> str:
         return self.known("double", double(number))
@@ -112,32 +112,32 @@ class _Writer(Instructions):
             bits = self.binary(instruction, "i64", bits, self.known("i64", signed))
         return self.convert("bitcast", bits, "i64", "double")
 
-    def _step(self, term: Term, operands: list[str]) -> str:
+    def _step(self, term: RecordedTerm, operands: list[str]) -> str:
         x = operands[0]
         if term.step in _BINARY:
             return self.binary(_BINARY[term.step], "double", *operands)
         if term.step in _INTRINSIC:
             return self.intrinsic(_INTRINSIC[term.step], "double", *operands)
         match term.step:
-            case Step.NEG:
+            case StepKind.NEG:
                 return self.b.get(f"fneg {self.kind('double')} {x}")
-            case Step.BOTH | Step.EITHER:
-                return self.binary("and" if term.step == Step.BOTH else "or", "i1", *operands)
-            case Step.CHOOSE:
+            case StepKind.BOTH | StepKind.EITHER:
+                return self.binary("and" if term.step == StepKind.BOTH else "or", "i1", *operands)
+            case StepKind.CHOOSE:
                 return self.select(x, "double", *operands[1:])
-            case Step.POWER_OF_TWO:
+            case StepKind.POWER_OF_TWO:
                 biased = self.binary("fadd", "double", x, self._number(terms.BIASING_SUMMAND))
                 return self._on_bits(biased, ("shl", terms.FRACTION_BITS))
-            case Step.EXPONENT:
+            case StepKind.EXPONENT:
                 # The biased exponent becomes the low bits of 2^52, which is then taken away.
                 high_bits = terms.ONE_BITS + (terms.FRACTION_BITS << terms.FRACTION_BITS)
                 biased = self._on_bits(x, ("lshr", terms.FRACTION_BITS), ("or", high_bits))
                 return self.binary("fsub", "double", biased, self._number(terms.BIASING_SUMMAND))
-            case Step.MANTISSA:
+            case StepKind.MANTISSA:
                 return self._on_bits(x, ("and", terms.FRACTION_MASK), ("or", terms.ONE_BITS))
-            case Step.LEADING_BITS:
+            case StepKind.LEADING_BITS:
                 return self._on_bits(x, ("and", term.detail))
-        assert term.step == Step.LOOK_UP and self.width == 1
+        assert term.step == StepKind.LOOK_UP and self.width == 1
         entries = ", ".join(f"double {double(entry)}" for entry in term.detail)
         table = f"@table.{zlib.crc32(entries.encode())}"
         self.b.declared.add(f"{table} = private constant [{len(term.detail)} x double] [{entries}]")

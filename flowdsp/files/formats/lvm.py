@@ -43,7 +43,7 @@ def read(origin: OpenFile, options: FileOptions) -> Recording:
         options = options._replace(time=options.time or "none")
     elif options.time is None:
         options = options._replace(time=0, time_unit=options.time_unit or "s")
-    segments = _Segments(settings, separator, origin.name, len(above))
+    segments = _LvmSegments(settings, separator, origin.name, len(above))
     rows = map(segments.without_settings, itertools.chain([head[names.end() :]], blocks))
     # With a time column for each channel, all but the first are named so that they are no signal.
     header = "X_Value" + names[0].removeprefix("X_Value").replace("X_Value", "Time")
@@ -57,7 +57,7 @@ def read(origin: OpenFile, options: FileOptions) -> Recording:
     return recording
 
 
-class _Segments:
+class _LvmSegments:
     """Empties the lines of settings between segments, so that the rows keep their numbers."""
 
     def __init__(self, first: dict[str, list[str]], separator: str, name: str, line: int) -> None:

@@ -5,6 +5,6 @@ take only additions, multiplications, divisions, square roots and exact changes 
 fused multiply-add. So they fill SIMD vectors, and give the same bits in every engine and on every
 processor. Each is within 2 ulp of the true value over its whole range.
 
-A definition is plain Python. On NumPy's numbers it computes, and on a `Term` it records the steps
-that the back ends render. `catalogue` lists them all.
+A definition is plain Python. On NumPy's numbers it computes, and on a `RecordedTerm` it records
+the steps that the back ends render. `catalogue` lists them all.
 """

@@ -13,8 +13,8 @@ from flowdsp.ir.elementary import exponentials, logarithms, trigonometry
 from flowdsp.ir.elementary.series import Precision
 from flowdsp.ir.elementary.terms import (
     Real,
-    Step,
-    Term,
+    RecordedTerm,
+    StepKind,
     choose,
     copysign,
     equal,
@@ -30,7 +30,7 @@ LIBRARY_REMAINDER = "fmod"
 _LARGE, _SMALL = 2.0**500, 2.0**-500
 
 
-class Function(NamedTuple):
+class ElementaryFunction(NamedTuple):
     """A definition takes the arguments and then a `Precision`.
 
     Attributes:
@@ -72,8 +72,8 @@ def _has_short_quotient(x: Real, y: Real) -> Real:
     return (abs(x) < abs(y) * 2.0**26) & (abs(y) < _LARGE)
 
 
-def _periodic(definition: Callable[..., Real]) -> Function:
-    return Function(
+def _periodic(definition: Callable[..., Real]) -> ElementaryFunction:
+    return ElementaryFunction(
         1,
         functools.partial(definition, trigonometry.moderate_angle),
         lambda x: abs(x) < trigonometry.MODERATE_ANGLE,
@@ -81,30 +81,30 @@ def _periodic(definition: Callable[..., Real]) -> Function:
     )
 
 
-def _module_functions(module: Any, names: str) -> dict[str, Function]:
-    return {name: Function(1, getattr(module, name)) for name in names.split()}
+def _module_functions(module: Any, names: str) -> dict[str, ElementaryFunction]:
+    return {name: ElementaryFunction(1, getattr(module, name)) for name in names.split()}
 
 
-FUNCTIONS: dict[str, Function] = {
+FUNCTIONS: dict[str, ElementaryFunction] = {
     **_module_functions(exponentials, "exp expm1 sinh cosh tanh"),
     **_module_functions(logarithms, "log log2 log10 log1p asinh acosh atanh"),
     **_module_functions(trigonometry, "asin acos atan"),
     "sin": _periodic(trigonometry.sin),
     "cos": _periodic(trigonometry.cos),
     "tan": _periodic(trigonometry.tan),
-    "atan2": Function(
+    "atan2": ElementaryFunction(
         2,
         trigonometry.moderate_atan2,
         lambda y, x: abs(x) + abs(y) < _LARGE,
         trigonometry.huge_atan2,
     ),
-    "pow": Function(2, logarithms.power),
-    "hypot": Function(2, _hypot, _squares_are_in_range, _scaled_hypot),
-    "fmod": Function(2, _remainder, _has_short_quotient),
+    "pow": ElementaryFunction(2, logarithms.power),
+    "hypot": ElementaryFunction(2, _hypot, _squares_are_in_range, _scaled_hypot),
+    "fmod": ElementaryFunction(2, _remainder, _has_short_quotient),
 }
 
 
-def _function_and_precision(name: str) -> tuple[Function, Precision]:
+def _function_and_precision(name: str) -> tuple[ElementaryFunction, Precision]:
     precision = Precision.SINGLE if name.endswith(SINGLE_SUFFIX) else Precision.DOUBLE
     return FUNCTIONS[name.removesuffix(SINGLE_SUFFIX)], precision
 
@@ -131,10 +131,10 @@ class Routine(NamedTuple):
         is_usual: If given, the term that says whether `result` is right.
     """
 
-    arguments: list[Term]
-    terms: list[Term]
-    result: Term
-    is_usual: Term | None
+    arguments: list[RecordedTerm]
+    terms: list[RecordedTerm]
+    result: RecordedTerm
+    is_usual: RecordedTerm | None
 
 
 @functools.cache
@@ -153,12 +153,12 @@ def _recorded(
     count: int,
     precision: Precision,
 ) -> Routine:
-    record: list[Term] = []
-    arguments = [Term(Step.ARGUMENT, (), record) for _ in range(count)]
+    record: list[RecordedTerm] = []
+    arguments = [RecordedTerm(StepKind.ARGUMENT, (), record) for _ in range(count)]
     is_usual = guard(*arguments) if guard else None
     result = definition(*arguments, precision)
     needed = {result, is_usual}
     for term in reversed(record):
         if term in needed:
-            needed.update(each for each in term.operands if isinstance(each, Term))
+            needed.update(each for each in term.operands if isinstance(each, RecordedTerm))
     return Routine(arguments, [term for term in record[count:] if term in needed], result, is_usual)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
-from flowdsp.ir.elementary.series import LN2, Precision, Series, in_parts
+from flowdsp.ir.elementary.series import LN2, PowerSeries, Precision, in_parts
 from flowdsp.ir.elementary.terms import (
     Real,
     at_least,
@@ -28,7 +28,7 @@ TINY = 2.0**-54
 EXP_LIMIT = 750.0
 #: Beyond this, exp(-x) is lost in the rounding of 1.
 _SATURATED = 40.0
-_SERIES = Series(lambda k: Fraction(1, math.factorial(k + 2)), -0.35, 0.35, weight=0.4)
+_SERIES = PowerSeries(lambda k: Fraction(1, math.factorial(k + 2)), -0.35, 0.35, weight=0.4)
 
 
 def reduced(x: Real, precision: Precision, rest: Real | None = None) -> tuple[Real, Real, Real]:

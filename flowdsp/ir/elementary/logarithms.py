@@ -10,7 +10,7 @@ import math
 from fractions import Fraction
 
 from flowdsp.ir.elementary.exponentials import EXP_LIMIT, LN2_HIGH, LN2_LOW, TINY, reduced, scaled
-from flowdsp.ir.elementary.series import LN2, LN10, Precision, Series, in_parts
+from flowdsp.ir.elementary.series import LN2, LN10, PowerSeries, Precision, in_parts
 from flowdsp.ir.elementary.terms import (
     Real,
     at_least,
@@ -30,9 +30,9 @@ from flowdsp.ir.elementary.terms import (
 _LEAST_NORMAL = 2.0**-1022
 #: Beyond this, x^2 + 1 is x^2 after rounding.
 _HUGE = 2.0**28
-_FROM_CUBE = Series(lambda k: Fraction(2, 2 * k + 3), 0, 0.0303, weight=0.015)
+_FROM_CUBE = PowerSeries(lambda k: Fraction(2, 2 * k + 3), 0, 0.0303, weight=0.015)
 #: A power multiplies the error of its logarithm by up to 745, so this is that much more exact.
-_FROM_FIFTH = Series(lambda k: Fraction(2, 2 * k + 5), 0, 0.0303, weight=0.00044 * 128)
+_FROM_FIFTH = PowerSeries(lambda k: Fraction(2, 2 * k + 5), 0, 0.0303, weight=0.00044 * 128)
 
 
 def _reduced(x: Real) -> tuple[Real, Real]:

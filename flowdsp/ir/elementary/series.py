@@ -26,7 +26,7 @@ class Precision(Enum):
     SINGLE = 2.0**-29
 
 
-class Series:
+class PowerSeries:
     """A power series on an interval, cut to as few terms as a precision needs.
 
     Args:

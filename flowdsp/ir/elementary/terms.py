@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-#: NumPy's doubles, as scalars or arrays, or a `Term`. Comparisons give the same kind of thing.
+#: NumPy's doubles, as scalars or arrays, or a `RecordedTerm`. Comparisons give the same kind.
 Real: TypeAlias = Any
 
 FRACTION_BITS = 52
@@ -19,7 +19,7 @@ ONE_BITS = EXPONENT_BIAS << FRACTION_BITS
 BIASING_SUMMAND = 2.0**FRACTION_BITS + EXPONENT_BIAS
 
 
-class Step(StrEnum):
+class StepKind(StrEnum):
     """What a term computes. The functions below say what the less usual ones mean."""
 
     ARGUMENT = auto()
@@ -47,10 +47,12 @@ class Step(StrEnum):
 
 
 #: These give a truth value, and all other steps a double.
-CONDITIONS = frozenset({Step.LESS, Step.AT_MOST, Step.EQUAL, Step.BOTH, Step.EITHER})
+CONDITIONS = frozenset(
+    {StepKind.LESS, StepKind.AT_MOST, StepKind.EQUAL, StepKind.BOTH, StepKind.EITHER}
+)
 
 
-class Term:
+class RecordedTerm:
     """One recorded step. Its operands are terms or floats; `detail` is a mask or a table.
 
     Attributes:
@@ -60,7 +62,11 @@ class Term:
     __array_ufunc__ = None
 
     def __init__(
-        self, step: Step, operands: tuple[Term | float, ...], record: list[Term], detail: Any = None
+        self,
+        step: StepKind,
+        operands: tuple[RecordedTerm | float, ...],
+        record: list[RecordedTerm],
+        detail: Any = None,
     ) -> None:
         self.step = step
         self.operands = operands
@@ -68,59 +74,59 @@ class Term:
         self.record = record
         record.append(self)
 
-    def __add__(self, other: Real) -> Term:
-        return _term(Step.ADD, self, other)
+    def __add__(self, other: Real) -> RecordedTerm:
+        return _term(StepKind.ADD, self, other)
 
-    def __radd__(self, other: Real) -> Term:
-        return _term(Step.ADD, other, self)
+    def __radd__(self, other: Real) -> RecordedTerm:
+        return _term(StepKind.ADD, other, self)
 
-    def __sub__(self, other: Real) -> Term:
-        return _term(Step.SUB, self, other)
+    def __sub__(self, other: Real) -> RecordedTerm:
+        return _term(StepKind.SUB, self, other)
 
-    def __rsub__(self, other: Real) -> Term:
-        return _term(Step.SUB, other, self)
+    def __rsub__(self, other: Real) -> RecordedTerm:
+        return _term(StepKind.SUB, other, self)
 
-    def __mul__(self, other: Real) -> Term:
-        return _term(Step.MUL, self, other)
+    def __mul__(self, other: Real) -> RecordedTerm:
+        return _term(StepKind.MUL, self, other)
 
-    def __rmul__(self, other: Real) -> Term:
-        return _term(Step.MUL, other, self)
+    def __rmul__(self, other: Real) -> RecordedTerm:
+        return _term(StepKind.MUL, other, self)
 
-    def __truediv__(self, other: Real) -> Term:
-        return _term(Step.DIV, self, other)
+    def __truediv__(self, other: Real) -> RecordedTerm:
+        return _term(StepKind.DIV, self, other)
 
-    def __rtruediv__(self, other: Real) -> Term:
-        return _term(Step.DIV, other, self)
+    def __rtruediv__(self, other: Real) -> RecordedTerm:
+        return _term(StepKind.DIV, other, self)
 
-    def __neg__(self) -> Term:
-        return _term(Step.NEG, self)
+    def __neg__(self) -> RecordedTerm:
+        return _term(StepKind.NEG, self)
 
-    def __abs__(self) -> Term:
-        return _term(Step.ABS, self)
+    def __abs__(self) -> RecordedTerm:
+        return _term(StepKind.ABS, self)
 
-    def __lt__(self, other: Real) -> Term:
-        return _term(Step.LESS, self, other)
+    def __lt__(self, other: Real) -> RecordedTerm:
+        return _term(StepKind.LESS, self, other)
 
-    def __le__(self, other: Real) -> Term:
-        return _term(Step.AT_MOST, self, other)
+    def __le__(self, other: Real) -> RecordedTerm:
+        return _term(StepKind.AT_MOST, self, other)
 
-    def __gt__(self, other: Real) -> Term:
-        return _term(Step.LESS, other, self)
+    def __gt__(self, other: Real) -> RecordedTerm:
+        return _term(StepKind.LESS, other, self)
 
-    def __ge__(self, other: Real) -> Term:
-        return _term(Step.AT_MOST, other, self)
+    def __ge__(self, other: Real) -> RecordedTerm:
+        return _term(StepKind.AT_MOST, other, self)
 
-    def __and__(self, other: Real) -> Term:
-        return _term(Step.BOTH, self, other)
+    def __and__(self, other: Real) -> RecordedTerm:
+        return _term(StepKind.BOTH, self, other)
 
-    def __or__(self, other: Real) -> Term:
-        return _term(Step.EITHER, self, other)
+    def __or__(self, other: Real) -> RecordedTerm:
+        return _term(StepKind.EITHER, self, other)
 
 
-def _term(step: Step, *operands: Real, detail: Any = None) -> Term:
-    record = next(each.record for each in operands if isinstance(each, Term))
-    kept = tuple(each if isinstance(each, Term) else float(each) for each in operands)
-    return Term(step, kept, record, detail)
+def _term(step: StepKind, *operands: Real, detail: Any = None) -> RecordedTerm:
+    record = next(each.record for each in operands if isinstance(each, RecordedTerm))
+    kept = tuple(each if isinstance(each, RecordedTerm) else float(each) for each in operands)
+    return RecordedTerm(step, kept, record, detail)
 
 
 def _bits(x: Real) -> Real:
@@ -132,35 +138,35 @@ def _from_bits(bits: Real) -> Real:
 
 
 def sqrt(x: Real) -> Real:
-    return _term(Step.SQRT, x) if isinstance(x, Term) else np.sqrt(x)
+    return _term(StepKind.SQRT, x) if isinstance(x, RecordedTerm) else np.sqrt(x)
 
 
 def floor(x: Real) -> Real:
-    return _term(Step.FLOOR, x) if isinstance(x, Term) else np.floor(x)
+    return _term(StepKind.FLOOR, x) if isinstance(x, RecordedTerm) else np.floor(x)
 
 
 def nearest(x: Real) -> Real:
     """Return the nearest whole number, with ties to even."""
-    return _term(Step.RINT, x) if isinstance(x, Term) else np.rint(x)
+    return _term(StepKind.RINT, x) if isinstance(x, RecordedTerm) else np.rint(x)
 
 
 def copysign(x: Real, sign: Real) -> Real:
-    if isinstance(x, Term) or isinstance(sign, Term):
-        return _term(Step.COPYSIGN, x, sign)
+    if isinstance(x, RecordedTerm) or isinstance(sign, RecordedTerm):
+        return _term(StepKind.COPYSIGN, x, sign)
     return np.copysign(x, sign)
 
 
 def equal(a: Real, b: Real) -> Real:
-    return _term(Step.EQUAL, a, b) if isinstance(a, Term) else a == b
+    return _term(StepKind.EQUAL, a, b) if isinstance(a, RecordedTerm) else a == b
 
 
 def choose(condition: Real, a: Real, b: Real) -> Real:
-    if isinstance(condition, Term):
-        return _term(Step.CHOOSE, condition, a, b)
+    if isinstance(condition, RecordedTerm):
+        return _term(StepKind.CHOOSE, condition, a, b)
     if isinstance(condition, np.ndarray):
         return np.where(condition, a, b)
     chosen = a if condition else b
-    return chosen if isinstance(chosen, Term) else np.float64(chosen)
+    return chosen if isinstance(chosen, RecordedTerm) else np.float64(chosen)
 
 
 def at_most(x: Real, limit: Real) -> Real:
@@ -174,37 +180,37 @@ def at_least(x: Real, limit: Real) -> Real:
 
 def power_of_two(k: Real) -> Real:
     """Return 2^k, for a whole k from -1022 to 1023."""
-    if isinstance(k, Term):
-        return _term(Step.POWER_OF_TWO, k)
+    if isinstance(k, RecordedTerm):
+        return _term(StepKind.POWER_OF_TWO, k)
     return _from_bits(_bits(k + BIASING_SUMMAND) << np.uint64(FRACTION_BITS))
 
 
 def exponent(x: Real) -> Real:
     """Return the k of x = m 2^k with 1 <= m < 2, for a positive, normal x."""
-    if isinstance(x, Term):
-        return _term(Step.EXPONENT, x)
+    if isinstance(x, RecordedTerm):
+        return _term(StepKind.EXPONENT, x)
     return (_bits(x) >> np.uint64(FRACTION_BITS)).astype(np.float64) - EXPONENT_BIAS
 
 
 def mantissa(x: Real) -> Real:
     """Return the m of x = m 2^k with 1 <= m < 2, for a positive, normal x."""
-    if isinstance(x, Term):
-        return _term(Step.MANTISSA, x)
+    if isinstance(x, RecordedTerm):
+        return _term(StepKind.MANTISSA, x)
     return _from_bits(_bits(x) & np.uint64(FRACTION_MASK) | np.uint64(ONE_BITS))
 
 
 def leading_bits(x: Real, count: int) -> Real:
     """Return x cut to `count` significant bits, so that products of such numbers are exact."""
     mask = 2**64 - 2 ** (FRACTION_BITS + 1 - count)
-    if isinstance(x, Term):
-        return _term(Step.LEADING_BITS, x, detail=mask)
+    if isinstance(x, RecordedTerm):
+        return _term(StepKind.LEADING_BITS, x, detail=mask)
     return _from_bits(_bits(x) & np.uint64(mask))
 
 
 def look_up(table: tuple[float, ...], index: Real) -> Real:
     """Return an entry of a table. The index must be a whole number within it."""
-    if isinstance(index, Term):
-        return _term(Step.LOOK_UP, index, detail=table)
+    if isinstance(index, RecordedTerm):
+        return _term(StepKind.LOOK_UP, index, detail=table)
     return np.take(table, np.asarray(index, np.int64))
 
 

@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from flowdsp.ir.elementary.exponentials import TINY
-from flowdsp.ir.elementary.series import PI, Precision, Series, in_parts
+from flowdsp.ir.elementary.series import PI, PowerSeries, Precision, in_parts
 from flowdsp.ir.elementary.terms import (
     Real,
     at_least,
@@ -39,29 +39,29 @@ _EIGHTH_TURN, _EIGHTH_TURN_LOW = in_parts(PI / 4, 50)
 #: Huge angles are multiplied by this many digits of 2 / pi, each of this many bits.
 _DIGITS_USED, _DIGIT_BITS = 10, 24
 
-_SINE = Series(lambda k: Fraction((-1) ** (k + 1), math.factorial(2 * k + 3)), 0, 0.62, 0.7)
-_COSINE = Series(lambda k: Fraction((-1) ** k, math.factorial(2 * k + 4)), 0, 0.62, 0.55)
-_ARCTANGENT = Series(lambda k: Fraction((-1) ** (k + 1), 2 * k + 3), 0, 0.25, 0.27)
-_ARCSINE = Series(
+_SINE = PowerSeries(lambda k: Fraction((-1) ** (k + 1), math.factorial(2 * k + 3)), 0, 0.62, 0.7)
+_COSINE = PowerSeries(lambda k: Fraction((-1) ** k, math.factorial(2 * k + 4)), 0, 0.62, 0.55)
+_ARCTANGENT = PowerSeries(lambda k: Fraction((-1) ** (k + 1), 2 * k + 3), 0, 0.25, 0.27)
+_ARCSINE = PowerSeries(
     lambda k: Fraction(math.comb(2 * k + 2, k + 1), 4 ** (k + 1) * (2 * k + 3)), 0, 0.25, 0.25
 )
 
 
-class Angle(NamedTuple):
+class ReducedAngle(NamedTuple):
     quarter_turns: Real
     rest: Real
     rest_error: Real
 
 
-Reduction = Callable[[Real], Angle]
+Reduction = Callable[[Real], ReducedAngle]
 
 
-def moderate_angle(x: Real) -> Angle:
+def moderate_angle(x: Real) -> ReducedAngle:
     """Cody and Waite's reduction: subtract k pi / 2, one exact part at a time."""
     first, second, third, last = _QUARTER_TURN_PARTS
     k = nearest(x * float(2 / PI))
     rest, error = ordered_sum_and_error((x - k * first) - k * second, k * -third)
-    return Angle(k, rest, error - k * last)
+    return ReducedAngle(k, rest, error - k * last)
 
 
 @functools.cache
@@ -73,7 +73,7 @@ def _digits_of_two_over_pi() -> tuple[float, ...]:
     return (0.0, 0.0, *map(float, reversed(digits)))
 
 
-def huge_angle(x: Real) -> Angle:
+def huge_angle(x: Real) -> ReducedAngle:
     """Payne and Hanek's reduction: multiply by only those digits of 2 / pi that matter.
 
     Earlier digits would add whole turns, and later ones nothing that a double can hold.
@@ -100,10 +100,10 @@ def huge_angle(x: Real) -> Angle:
     tail = ((turns - head) + error) * quarter_turn + turns * quarter_turn_low
     rest, rest_error = ordered_sum_and_error(head * quarter_turn, tail)
     sign = copysign(1.0, x) + (x - x)  # which is NaN for an infinity
-    return Angle(sign * k, sign * rest, sign * rest_error)
+    return ReducedAngle(sign * k, sign * rest, sign * rest_error)
 
 
-def _sine_and_cosine(angle: Angle, precision: Precision) -> tuple[Real, Real, Real, Real]:
+def _sine_and_cosine(angle: ReducedAngle, precision: Precision) -> tuple[Real, Real, Real, Real]:
     """Return the sine and the cosine of an angle's rest, each as a large and a small term."""
     r, error = angle.rest, angle.rest_error
     z = r * r
@@ -119,7 +119,7 @@ def _is_odd(k: Real) -> Real:
     return floor(half) < half
 
 
-def _sine_of(angle: Angle, k: Real, precision: Precision) -> Real:
+def _sine_of(angle: ReducedAngle, k: Real, precision: Precision) -> Real:
     sine, sine_tail, cosine, cosine_tail = _sine_and_cosine(angle, precision)
     turns = 0.25 * k
     part_turn = turns - floor(turns)

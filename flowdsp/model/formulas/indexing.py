@@ -9,7 +9,7 @@ from flowdsp.model.formulas.assembly import Draft
 from flowdsp.model.formulas.delay_lines import TapRequest
 from flowdsp.model.formulas.syntax import (
     SAMPLE_NUMBER,
-    Term,
+    SignedTerm,
     lag_terms,
     literal_number,
     names_in,
@@ -50,7 +50,7 @@ def subscript(translator: Translator, node: ast.Subscript) -> Ref | Draft | TapR
 
 
 def _earlier_sample(
-    translator: Translator, node: ast.Subscript, terms: list[Term]
+    translator: Translator, node: ast.Subscript, terms: list[SignedTerm]
 ) -> Ref | Draft | TapRequest:
     """In ``x[n-1]``, n is time even where the graph defines it, if x proves to be no frame."""
     result = delayed(translator, node, node.value, terms)
@@ -96,7 +96,7 @@ def _refuse_other_times(translator: Translator, index: ast.expr) -> None:
         raise translator.formula.error(index, "an index with n must be n - k", fix)
 
 
-def _table(translator: Translator, node: ast.Subscript, terms: list[Term] | None) -> Draft:
+def _table(translator: Translator, node: ast.Subscript, terms: list[SignedTerm] | None) -> Draft:
     """``h[n - k]`` plays a list, followed by zeros. Any other signal looks an entry up."""
     table = translator.formula.as_parameter(node.value)
     counts_samples = translator.vocabulary.meaning(SAMPLE_NUMBER) == Meaning.CLOCK
@@ -106,7 +106,7 @@ def _table(translator: Translator, node: ast.Subscript, terms: list[Term] | None
 
 
 def delayed(
-    translator: Translator, node: ast.expr, signal: ast.expr, terms: list[Term]
+    translator: Translator, node: ast.expr, signal: ast.expr, terms: list[SignedTerm]
 ) -> Ref | Draft | TapRequest:
     """Return an earlier sample of a signal; the terms add up to the delay."""
     for _, term in terms:
@@ -135,7 +135,7 @@ def delayed(
     return TapRequest(source, lag, translator.spec(draft))
 
 
-def _lag(translator: Translator, node: ast.expr, terms: list[Term]) -> int:
+def _lag(translator: Translator, node: ast.expr, terms: list[SignedTerm]) -> int:
     """Return the sum of the terms of a delay, in samples."""
     formula = translator.formula
     total: Any = 0
@@ -154,7 +154,7 @@ def _lag(translator: Translator, node: ast.expr, terms: list[Term]) -> int:
     return lag
 
 
-def _lag_text(translator: Translator, terms: list[Term]) -> str | int:
+def _lag_text(translator: Translator, terms: list[SignedTerm]) -> str | int:
     """Return the sum of some terms as an expression."""
     if not terms:
         return 0

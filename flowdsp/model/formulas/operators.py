@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from flowdsp.model import registry
 from flowdsp.model.formulas.assembly import Draft
 from flowdsp.model.formulas.delay_lines import TapRequest
-from flowdsp.model.formulas.syntax import Term, is_name, is_sum, literal_number
+from flowdsp.model.formulas.syntax import SignedTerm, is_name, is_sum, literal_number
 from flowdsp.model.wires import Ref, Wire
 
 if TYPE_CHECKING:
@@ -64,12 +64,12 @@ def _adder(translator: Translator, node: ast.BinOp) -> Draft:
     first: ast.expr = node
     while is_sum(first) and not translator.is_constant(first):
         assert isinstance(first, ast.BinOp)
-        terms.append(Term(1 if isinstance(first.op, ast.Add) else -1, first.right))
+        terms.append(SignedTerm(1 if isinstance(first.op, ast.Add) else -1, first.right))
         first = first.left
     # The copies in sum(bank) + x enter the same adder, which keeps the order of the additions.
     wires = [Wire(copy) for copy in _summed_copies(translator, first)]
     if not wires:
-        terms.append(Term(1, first))
+        terms.append(SignedTerm(1, first))
     for sign, term in reversed(terms):
         while _is_negated_signal(translator, term):
             assert isinstance(term, ast.UnaryOp)

@@ -15,7 +15,7 @@ from flowdsp.model.expression_functions import FUNCTIONS
 SAMPLE_NUMBER, TIME = "n", "t"
 
 
-class Term(NamedTuple):
+class SignedTerm(NamedTuple):
     """One term of a sum, added if `sign` is 1 and subtracted if it is -1."""
 
     sign: int
@@ -108,7 +108,7 @@ def is_sum(node: ast.expr) -> bool:
     return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)
 
 
-def lag_terms(index: ast.expr) -> list[Term] | None:
+def lag_terms(index: ast.expr) -> list[SignedTerm] | None:
     """Return the terms of k in an index ``n - k``, or None if the index has another form.
 
     ``n`` gives no terms, and ``n - a + 1`` gives ``a`` and ``-1``.
@@ -116,9 +116,9 @@ def lag_terms(index: ast.expr) -> list[Term] | None:
     terms = []
     while is_sum(index):
         assert isinstance(index, ast.BinOp)
-        terms.append(Term(-1 if isinstance(index.op, ast.Add) else 1, index.right))
+        terms.append(SignedTerm(-1 if isinstance(index.op, ast.Add) else 1, index.right))
         index = index.left
-    terms.append(Term(-1, index))
+    terms.append(SignedTerm(-1, index))
     terms.reverse()
     for place, (sign, node) in enumerate(terms):
         if sign < 0 and is_name(node, SAMPLE_NUMBER):
@@ -126,7 +126,7 @@ def lag_terms(index: ast.expr) -> list[Term] | None:
     return None
 
 
-def time_index(node: ast.expr) -> tuple[ast.expr, list[Term]] | None:
+def time_index(node: ast.expr) -> tuple[ast.expr, list[SignedTerm]] | None:
     """Return x and the terms of k, if a node has the form ``x[n - k]`` or ``x(n - k)``."""
     match node:
         case ast.Subscript(whole, index) | ast.Call(whole, [index], []):
