@@ -32,19 +32,24 @@ def biquads() -> Iterator[Row]:
             work = f"{channels} channels of {work}"
         # SciPy gets its own best layout, a channel a row.
         yield Row(work, "sosfilt", target, ours, [partial(signal.sosfilt, sos, x.T.copy())])
-        if channels == 1 and count > 1 and shutil.which("faust") and shutil.which("gcc"):
-            yield Row(work, "Faust", 2, ours, [faust(sos)])
+        if channels == 1 and count > 1 and has_faust():
+            chain = " : ".join(f"fi.tf2{(*row[:3], *row[4:])}" for row in sos.tolist())
+            theirs = faust(f"process = {chain};", x, signal.sosfilt(sos, x))
+            yield Row(work, "Faust", 2, ours, [theirs])
     sos = sections(8)
     ours = runner(fd.realize(sos, "parallel"), NOISE, signal.sosfilt(sos, NOISE))
     yield Row("8 biquads in parallel", "sosfilt", None, ours, [partial(signal.sosfilt, sos, NOISE)])
 
 
-def faust(sos: Any) -> Run:
-    """Build the cascade with Faust and ``gcc -O3 -march=native``."""
-    chain = " : ".join(f"fi.tf2{(*row[:3], *row[4:])}" for row in sos.tolist())
+def has_faust() -> bool:
+    return bool(shutil.which("faust") and shutil.which("gcc"))
+
+
+def faust(program: str, x: Any, wanted: Any) -> Run:
+    """Build a program with Faust and ``gcc -O3 -march=native``, and check its output for `x`."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "f.dsp").write_text(f'import("stdfaust.lib"); process = {chain};')
+        (folder / "f.dsp").write_text(f'import("stdfaust.lib"); {program}')
         (folder / "main.c").write_text(
             '#include <faust/gui/CInterface.h>\n#include "f.c"\nstatic mydsp state;\n'
             "void run(int n, double *x, double *y) {\n"
@@ -58,11 +63,11 @@ def faust(sos: Any) -> Run:
         library = ctypes.CDLL(str(folder / "f.so"))
 
     def run() -> Any:
-        y = np.empty(SAMPLES)
-        library.run(SAMPLES, ctypes.c_void_p(NOISE.ctypes.data), ctypes.c_void_p(y.ctypes.data))
+        y = np.empty(len(x))
+        library.run(len(x), ctypes.c_void_p(x.ctypes.data), ctypes.c_void_p(y.ctypes.data))
         return y
 
-    np.testing.assert_allclose(run(), signal.sosfilt(sos, NOISE), atol=1e-9)
+    np.testing.assert_allclose(run(), wanted, atol=1e-9)
     return run
 
 

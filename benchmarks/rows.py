@@ -22,6 +22,8 @@ class Row(NamedTuple):
         target: The ratio of the peer's time to ours that we aim for, if any.
         theirs: The peer's ways to do the work, of which the fastest counts.
         scale: How many times more samples flowdsp processes than the peer.
+        seconds: A fixed time that stands for the peer's, such as the duration of the signal.
+        is_counted: Whether a row of an everyday diagram enters their mean.
     """
 
     work: str
@@ -30,6 +32,8 @@ class Row(NamedTuple):
     ours: Run
     theirs: list[Run]
     scale: float = 1
+    seconds: float | None = None
+    is_counted: bool = True
 
 
 def runner(graph: fd.Graph, inputs: Any, wanted: Any = None, **options: Any) -> Run:
