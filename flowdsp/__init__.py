@@ -16,35 +16,35 @@ from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import Simulator, simulate
 from flowdsp.errors import FlowError, FlowWarning
 from flowdsp.files.graph_reader import load
-from flowdsp.files.graph_writer import save
-from flowdsp.model.flatten import flatten
-from flowdsp.model.formulas.equations import equations
 from flowdsp.model.graph import Graph
 from flowdsp.model.signals import Signal
 from flowdsp.model.user_blocks import block
 from flowdsp.registration import register_package
-from flowdsp.structures.filters import realize
 
 __version__ = "0.1.0"
 
-# These load on first use, so that a run which needs no SciPy or matplotlib waits for neither.
+# These load on first use, so that a program waits only for the imports that it needs.
 _LAZY = {
     "analysis": "flowdsp.analysis",
     "design": "flowdsp.design",
     "fixed": "flowdsp.fixed",
     "draw": "flowdsp.render.drawing:draw",
+    "equations": "flowdsp.model.formulas.equations:equations",
     "export_c": "flowdsp.export.c:export_c",
     "export_cmsis": "flowdsp.export.cmsis:export_cmsis",
-    "pipeline": "flowdsp.analysis.timing.retiming:pipeline",
-    "retime": "flowdsp.analysis.timing.retiming:retime",
-    "transpose": "flowdsp.analysis.linear.graph_transforms:transpose",
     "filtfilt": "flowdsp.analysis.linear.forward_backward:filtfilt",
+    "flatten": "flowdsp.model.flatten:flatten",
+    "pipeline": "flowdsp.analysis.timing.retiming:pipeline",
     "plot": "flowdsp.render.plots.run_figure:plot",
     "quantize": "flowdsp.fixed.quantizer:quantize",
     "read_signal": "flowdsp.files.signals:read_signal",
+    "realize": "flowdsp.structures.filters:realize",
     "report": "flowdsp.render.web.report:report",
+    "retime": "flowdsp.analysis.timing.retiming:retime",
+    "save": "flowdsp.files.graph_writer:save",
     "sweep": "flowdsp.sweeps.sweep:sweep",
     "transfer_function": "flowdsp.analysis.linear.system:transfer_function",
+    "transpose": "flowdsp.analysis.linear.graph_transforms:transpose",
     "write_signal": "flowdsp.files.signals:write_signal",
 }
 
@@ -56,11 +56,15 @@ if TYPE_CHECKING:
     from flowdsp.analysis.timing.retiming import pipeline, retime
     from flowdsp.export.c import export_c
     from flowdsp.export.cmsis import export_cmsis
+    from flowdsp.files.graph_writer import save
     from flowdsp.files.signals import read_signal, write_signal
     from flowdsp.fixed.quantizer import quantize
+    from flowdsp.model.flatten import flatten
+    from flowdsp.model.formulas.equations import equations
     from flowdsp.render.drawing import draw
     from flowdsp.render.plots.run_figure import plot
     from flowdsp.render.web.report import report
+    from flowdsp.structures.filters import realize
     from flowdsp.sweeps.sweep import sweep
 
 __all__ = [

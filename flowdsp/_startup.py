@@ -1,4 +1,4 @@
-"""Importing this makes Ctrl-C end the `flowdsp` command with one line while it is still loading.
+"""While the `flowdsp` command loads, Ctrl-C ends it with one line, and no garbage is collected.
 
 The package's imports take most of the start-up, and they run before any code of the command line
 does. So the package imports this first. In any other program it changes nothing.
@@ -6,6 +6,7 @@ does. So the package imports this first. In any other program it changes nothing
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -27,5 +28,20 @@ def _leave(number: int, frame: object) -> None:
         os._exit(128 + number)
 
 
-if _is_the_command() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-    signal.signal(signal.SIGINT, _leave)
+def finish_loading() -> None:
+    """Let the garbage collector run again, on all but what has been imported so far.
+
+    Searching those objects, during the imports and again at exit, takes a fifth of a short run.
+    """
+    global _is_loading
+    if _is_loading:
+        _is_loading = False
+        gc.freeze()
+        gc.enable()
+
+
+_is_loading = _is_the_command()
+if _is_loading:
+    gc.disable()
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _leave)

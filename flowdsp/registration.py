@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import importlib
-import pkgutil
-from collections.abc import Iterator
+import re
+from pathlib import Path
 from typing import Any
 
-from flowdsp import primitives, structures
 from flowdsp.files import graph_reader, library
 from flowdsp.model import registry
-from flowdsp.model.blocks import Definition
 from flowdsp.model.graph import Graph
+
+_BLOCK_CLASS = re.compile(rb'\nclass (\w+)\([^)]*\bname="(\w+)"')
 
 
 def register_package() -> None:
@@ -19,14 +18,19 @@ def register_package() -> None:
     registry.register_package(_built_in_types(), services)
 
 
-def _built_in_types() -> Iterator[type[Definition]]:
-    """Yield each class in `primitives` and `structures` that was given a ``name=``."""
-    for package in (primitives, structures):
-        for found in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
-            for member in vars(importlib.import_module(found.name)).values():
-                is_definition = isinstance(member, type) and issubclass(member, Definition)
-                if is_definition and "type_name" in vars(member) and member.type_name:
-                    yield member
+def _built_in_types() -> dict[str, str]:
+    """Return ``module:Class`` for each class in `primitives` and `structures` with a ``name=``.
+
+    They are looked up in the text, because importing them all would slow down every start.
+    """
+    package = Path(__file__).parent
+    places = {}
+    for folder in ("primitives", "structures"):
+        for path in sorted((package / folder).rglob("*.py")):
+            module = ".".join(path.relative_to(package.parent).with_suffix("").parts)
+            for class_name, type_name in _BLOCK_CLASS.findall(path.read_bytes()):
+                places[type_name.decode()] = f"{module}:{class_name.decode()}"
+    return places
 
 
 def _read_list(path: str, name: str | None, fs: float) -> Any:

@@ -13,7 +13,7 @@ from typing import Any
 
 import click
 
-from flowdsp import __version__
+from flowdsp import __version__, _startup
 from flowdsp.cli import plugins, standard_streams, stop_signals
 from flowdsp.errors import FlowError, FlowWarning, OutOfMemoryError
 
@@ -75,6 +75,7 @@ class _Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = importlib.import_module(f"flowdsp.cli.{cmd_name}").command
+        _startup.finish_loading()
         if plugins.OPTION not in command.params:
             command.params.append(plugins.OPTION)
         return command

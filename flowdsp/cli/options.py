@@ -13,12 +13,10 @@ from click.shell_completion import CompletionItem
 from flowdsp.errors import FlowError, suggest, warn
 from flowdsp.files import library, yaml_text
 from flowdsp.files.atomic import same_file
-from flowdsp.files.coefficients import audio_rate, read_coefficients, warn_of_other_rate
 from flowdsp.files.formats import companions, image_sequences
 from flowdsp.files.graph_reader import SUFFIXES, load
 from flowdsp.graph_walks import upstream
 from flowdsp.model.file_calls import files_read
-from flowdsp.model.formulas.equations import graph_of_equations
 from flowdsp.model.graph import Graph
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -69,6 +67,8 @@ def split_setting(setting: str, option: str = "--set") -> tuple[str, str]:
 def read_value(text: str, key: str | None = None) -> Any:
     """Return a value typed as in a graph file, or the coefficients in ``@FILE[:NAME]``."""
     if text.startswith("@"):
+        from flowdsp.files.coefficients import read_coefficients
+
         path, name = _split_list_file(text)
         return read_coefficients(path, name or key).tolist()
     if text.startswith(("[", "{")):
@@ -97,6 +97,8 @@ def has_rate(graph: Graph, fs: float | None) -> bool:
 def warn_of_other_rates(settings: Iterable[str], fs: float) -> None:
     """Warn of each ``KEY=@FILE`` whose audio, such as an impulse response, is not at `fs`."""
     for path in files_in(settings):
+        from flowdsp.files.coefficients import audio_rate, warn_of_other_rate
+
         warn_of_other_rate(path, audio_rate(path), fs)
 
 
@@ -110,6 +112,8 @@ def open_graph(source: str, settings: Iterable[str] = ()) -> Graph:
     """Load GRAPH with the values of --set."""
     values = {key: read_value(text, key) for key, text in map(split_setting, settings)}
     if is_equations(source):
+        from flowdsp.model.formulas.equations import graph_of_equations
+
         graph = graph_of_equations(source, values, "GRAPH")
         used = set(re.findall(r"\w+", " ".join([source, *map(str, values.values())])))
         for key in values:

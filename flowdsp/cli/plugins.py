@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import click
 
+from flowdsp import _startup
 from flowdsp.errors import FlowError, warn
 from flowdsp.model import registry
 
@@ -41,6 +42,7 @@ def load(path: str) -> None:
     folder = os.path.dirname(os.path.abspath(path))
     if folder not in sys.path:
         sys.path.append(folder)
+    _startup.finish_loading()  # so that what the plugin leaves open is closed at exit
     before = dict(registry.TYPES)
     try:
         runpy.run_path(path, run_name="flowdsp_plugin")

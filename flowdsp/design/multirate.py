@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 from flowdsp import limits
@@ -242,6 +241,8 @@ def _cheapest_stages(ratio: Fraction, share: float, atten: float) -> list[Fracti
     rate. The work is the multiplications for one sample at the higher rate, one more for each
     sample that a stage gives, and a hundredth for each coefficient stored.
     """
+    import networkx as nx
+
     edge = min(float(ratio), 1) / 2
     higher_rate = max(float(ratio), 1)
     pairs = itertools.product(_divisors(ratio.numerator), _divisors(ratio.denominator))

@@ -60,12 +60,17 @@ def read_inputs(graph: Graph, inputs: Any) -> dict[str, Data]:
     return found
 
 
+def _is_masked(given: Any) -> bool:
+    # The first test spares other data the slow import of numpy.ma.
+    return hasattr(given, "mask") and bool(np.ma.is_masked(given))
+
+
 def _as_numbers(given: Any) -> Array:
     try:
         samples = np.asarray(given)
         if samples.dtype.kind == "O" and all(isinstance(x, int | float) for x in samples.flat):
             samples = samples.astype(np.float64)  # integers that are too large for NumPy's
-        if samples.dtype.kind in "biufc" and not np.ma.is_masked(given):
+        if samples.dtype.kind in "biufc" and not _is_masked(given):
             return samples
     except (ValueError, TypeError, OverflowError):
         pass

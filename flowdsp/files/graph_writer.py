@@ -6,8 +6,6 @@ import os
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
-
 from flowdsp import limits
 from flowdsp.errors import FlowError, located
 from flowdsp.files.atomic import write_text
@@ -94,6 +92,8 @@ def _in_safe_order(graph: Graph, names: list[str]) -> list[str]:
 
     Formulas call graphs by name, so those keep their names even where a block type has the same.
     """
+    import networkx as nx
+
     called = {name: each for name, each in graph.called_types.items() if name in names}
     hides: nx.DiGraph[str] = nx.DiGraph()
     hides.add_nodes_from(called)

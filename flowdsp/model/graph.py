@@ -1,4 +1,4 @@
-"""`Graph`: a block diagram as its author wrote it, kept in a networkx MultiDiGraph.
+"""`Graph`: a block diagram as its author wrote it.
 
 Blocks and wires go in, from Python or from a graph file. Nothing is worked out here: `elaborate`
 turns a graph into a netlist.
@@ -15,9 +15,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from numbers import Number
 from pathlib import Path
-from typing import Any
-
-import networkx as nx
+from typing import TYPE_CHECKING, Any
 
 from flowdsp.errors import FlowError, brief, caller, located, suggest
 from flowdsp.graph_walks import upstream
@@ -29,6 +27,9 @@ from flowdsp.model.expressions import plain
 from flowdsp.model.signals import Feedback, Signal
 from flowdsp.model.specs import INPUT, FormulaBlock, Spec
 from flowdsp.model.wires import Ref, Wire, refuse_signs
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 _OPEN = "."  # starts the stand-in name of a feedback signal, as no real name can
 
@@ -97,8 +98,10 @@ class Graph:
         self.origin: str | None = caller()
         self.output_origins: dict[str, str] = {}
         self._outputs: dict[str, Ref] = {}
-        self._net: nx.MultiDiGraph[str] = nx.MultiDiGraph()
         self._specs: dict[str, Spec] = {}
+        self._wires: dict[str, tuple[Wire, ...]] = {}
+        # For each block, and each other name that a wire starts from, the blocks that it enters.
+        self._users: dict[str, list[str]] = {}
         # Feedback signals have stand-in names: the line that made each, and its definition.
         self._promised: dict[str, str] = {}
         self._bound: dict[str, Ref] = {}
@@ -141,19 +144,24 @@ class Graph:
     def unusual_wires(self) -> list[tuple[str, Ref]]:
         """Return each wire that is more than the bare name of a block, with the block it enters."""
         found = []
-        for source, user, edge in self._net.edges(data=True):
-            if source not in self._specs or edge["output"] or edge["sign"] < 0:
-                found.append((user, Ref(source, edge["output"], edge["sign"])))
+        for user, wires in self._wires.items():
+            for ref, _ in wires:
+                if ref.block not in self._specs or ref.port or ref.sign < 0:
+                    found.append((user, ref))
+        if len(found) > 1:
+            # The wires from one signal come together, in the order in which signals were named.
+            place = {name: at for at, name in enumerate(self._users)}
+            found.sort(key=lambda pair: place[pair[1].block])
         return found
 
     def is_used(self, name: str) -> bool:
         """Return whether a signal enters a block or is an output."""
         is_output = any(self.resolved(ref).block == name for ref in self._outputs.values())
-        return is_output or (name in self._net and bool(self._net.succ[name]))
+        return is_output or bool(self._users.get(name))
 
     def wires(self, name: str) -> list[Wire]:
         """Return what enters a block, in order. For an input, that is its default signal."""
-        return interchange.wires_into(self._net, name)
+        return list(self._wires[name])
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._specs)
@@ -315,17 +323,23 @@ class Graph:
                 )
             spec.check()
         self._specs[name] = spec
-        self._net.add_node(name)
-        for position, (ref, port) in enumerate(wires):
-            interchange.add_wire(self._net, name, position, Wire(self.resolved(ref), port))
+        self._wires[name] = self._resolved_wires(wires)
+        self._users.setdefault(name, [])
+        for ref, _ in self._wires[name]:
+            self._users.setdefault(ref.block, []).append(name)
         return Signal(self, Ref(name))
+
+    def _resolved_wires(self, wires: Iterable[Wire]) -> tuple[Wire, ...]:
+        if not self._bound:
+            return tuple(wires)
+        return tuple(Wire(self.resolved(ref), port) for ref, port in wires)
 
     def _fresh(self, kind: str) -> str:
         """Invent a name for a block: its type's name and a number."""
         stem = kinds.spelled(Path(kind).stem.replace(".", " ")) or "block"
         while True:
             self._made[stem] += 1
-            if (name := f"{stem}{self._made[stem]}") not in self._net:
+            if (name := f"{stem}{self._made[stem]}") not in self._users:
                 return name
 
     def ref(self, signal: Any) -> Ref:
@@ -360,12 +374,9 @@ class Graph:
             fix = "Define it once, from the blocks of its loop."
             raise FlowError(f"this feedback signal is {problem}", fix, origin=caller())
         self._bound[promised] = target
-        if promised in self._net:
-            uses = list(self._net.out_edges(promised, keys=True, data=True))
-            self._net.remove_node(promised)
-            for _, block, position, edge in uses:
-                ref = self.resolved(Ref(promised, edge["output"], edge["sign"]))
-                interchange.add_wire(self._net, block, position, Wire(ref, edge["input"]))
+        for block in self._users.pop(promised, []):
+            self._wires[block] = self._resolved_wires(self._wires[block])
+            self._users.setdefault(target.block, []).append(block)
 
     def check_signals(self, allow_formulas: bool = True) -> None:
         """Raise a `FlowError` if a signal is used that does not exist.
@@ -374,9 +385,9 @@ class Graph:
         """
         uses = [
             (name, user, self._specs[user].origin)
-            for name in self._net
+            for name, users in self._users.items()
             if name not in self._specs
-            for user in self._net.succ[name]
+            for user in users
         ]
         for output, ref in self._outputs.items():
             if (name := self.resolved(ref).block) not in self._specs:
@@ -395,15 +406,20 @@ class Graph:
 
     def upstream(self, names: list[str], cut: set[str]) -> set[str]:
         """Return these blocks and all that feed them, not looking behind those in `cut`."""
-        return set(upstream(names, lambda name: () if name in cut else self._net.pred[name]))
+
+        def sources(name: str) -> list[str]:
+            return [] if name in cut else [ref.block for ref, _ in self._wires.get(name, ())]
+
+        return set(upstream(names, sources))
 
     def copy(self, **params: Any) -> Graph:
         """Return a copy, with other values for some params or for `fs`."""
         twin = copy.copy(self)
         for key, held in vars(self).items():
-            if isinstance(held, dict | nx.MultiDiGraph):
+            if isinstance(held, dict):
                 setattr(twin, key, held.copy())
         twin.path = None
+        twin._users = {name: list(users) for name, users in self._users.items()}
         twin._specs = {n: replace(s, params=dict(s.params)) for n, s in self._specs.items()}
         if "fs" in params:
             fs = params.pop("fs")
@@ -422,7 +438,7 @@ class Graph:
                 return None  # a user's equation may look at anything
             values = [(spec.params, spec.format, spec.repetition) for spec in graph._specs.values()]
             settings = [getattr(graph, key) for key in SETTINGS]
-            signals = list(graph._net)  # some of which may be formulas
+            signals = list(graph._users)  # some of which may be formulas
             try:
                 contents = pickle.dumps((values, settings, signals, graph._outputs, graph._bound))
             except (pickle.PicklingError, TypeError, AttributeError):

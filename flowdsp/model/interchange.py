@@ -6,12 +6,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
-
-import networkx as nx
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flowdsp.errors import FlowError
 from flowdsp.model.wires import Ref, Wire
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 #: The type of a node that is no block, but a text written where a signal's name could stand.
 _INLINE = "inline formula"
@@ -26,6 +27,8 @@ class Vertex(NamedTuple):
 
 
 def to_networkx(settings: Mapping[str, Any], vertices: list[Vertex]) -> nx.MultiDiGraph[str]:
+    import networkx as nx
+
     net: nx.MultiDiGraph[str] = nx.MultiDiGraph(**settings)
     for vertex in vertices:
         net.add_node(vertex.name, **vertex.attributes)
@@ -33,12 +36,14 @@ def to_networkx(settings: Mapping[str, Any], vertices: list[Vertex]) -> nx.Multi
         for place, wire in enumerate(vertex.wires):
             if wire.source.block not in net:  # a number or a formula, in place of a signal
                 net.add_node(wire.source.block, type=_INLINE)
-            add_wire(net, vertex.name, place, wire)
+            _add_wire(net, vertex.name, place, wire)
     return net
 
 
 def vertices_of(net: nx.DiGraph[Any]) -> Iterator[Vertex]:
     """Yield each node, with its parameters among its attributes."""
+    import networkx as nx
+
     multi: Any = net if net.is_multigraph() else nx.MultiDiGraph(net)
     for node, given in net.nodes(data=True):
         if given.get("type") == _INLINE:
@@ -47,16 +52,16 @@ def vertices_of(net: nx.DiGraph[Any]) -> Iterator[Vertex]:
         attributes.pop("params", None)
         if "type" not in attributes:
             raise FlowError("it has no 'type'", "Give the node a type attribute.", str(node))
-        yield Vertex(str(node), attributes, wires_into(multi, node))
+        yield Vertex(str(node), attributes, _wires_into(multi, node))
 
 
-def add_wire(net: nx.MultiDiGraph[str], block: str, place: int, wire: Wire) -> None:
+def _add_wire(net: nx.MultiDiGraph[str], block: str, place: int, wire: Wire) -> None:
     """Add the edge of a wire. Its key is the wire's place among those that enter the block."""
     source = wire.source
     net.add_edge(source.block, block, place, output=source.port, input=wire.port, sign=source.sign)
 
 
-def wires_into(net: nx.MultiDiGraph[Any], block: Any) -> list[Wire]:
+def _wires_into(net: nx.MultiDiGraph[Any], block: Any) -> list[Wire]:
     """Return the wires that enter a node, in the order of their keys."""
     placed = []
     for source, edges in net.pred[block].items():

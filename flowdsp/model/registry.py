@@ -6,17 +6,46 @@ the `block` decorator, and installed packages theirs through an entry point.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
-from typing import Any, NamedTuple
+import pkgutil
+from collections import ChainMap
+from collections.abc import Callable, Collection, Iterator, Mapping, MutableMapping
+from typing import Any, NamedTuple, cast
 
 from flowdsp.errors import FlowError, warn
 from flowdsp.model.blocks import Definition
 from flowdsp.model.expression_functions import FUNCTIONS
 
-#: Built-in blocks, generators and users' blocks.
-TYPES: dict[str, type[Definition]] = {}
+
+class _BuiltInTypes(Mapping[str, type[Definition]]):
+    """Block types by name. Each is imported when it is first used, since a run needs only a few.
+
+    Attributes:
+        places: Where each is defined, as ``module:Class``.
+    """
+
+    def __init__(self) -> None:
+        self.places: dict[str, str] = {}
+        self._imported: dict[str, type[Definition]] = {}
+
+    def __getitem__(self, name: str) -> type[Definition]:
+        if name not in self._imported:
+            self._imported[name] = pkgutil.resolve_name(self.places[name])
+        return self._imported[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.places
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.places)
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+
 #: The types that come with flowdsp, even where one of a user's has taken the name in `TYPES`.
-BUILT_IN: dict[str, type[Definition]] = {}
+BUILT_IN = _BuiltInTypes()
+#: Users' blocks, and behind them the built-in blocks and generators.
+TYPES: MutableMapping[str, type[Definition]] = ChainMap({}, cast(Any, BUILT_IN))
 #: The names of the types that plugins and installed packages have added.
 FROM_PLUGINS: set[str] = set()
 ENTRY_POINTS = "flowdsp.blocks"
@@ -49,14 +78,11 @@ class Services(NamedTuple):
 services: Services
 
 
-def register_package(built_in: Iterable[type[Definition]], given: Services) -> None:
-    """Enter all that comes with flowdsp."""
+def register_package(built_in: Mapping[str, str], given: Services) -> None:
+    """Enter all that comes with flowdsp. Each type is given by its ``module:Class``."""
     global services
     services = given
-    for definition in built_in:
-        assert BUILT_IN.get(definition.type_name, definition) is definition, definition.type_name
-        BUILT_IN[definition.type_name] = definition
-    TYPES.update(BUILT_IN)
+    BUILT_IN.places.update(built_in)
 
 
 def register(definition: type[Definition]) -> None:

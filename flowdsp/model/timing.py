@@ -7,8 +7,6 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-import networkx as nx
-
 from flowdsp.errors import FlowError, written_name
 from flowdsp.graph_walks import components, is_loop
 from flowdsp.ir.taps import Tap, Timing, same_instant
@@ -98,6 +96,8 @@ def instant_order(netlist: Netlist, members: list[Instance]) -> list[list[Port]]
     found = components(needs, needs.__getitem__)
     for ports in found:
         if is_loop(ports, needs.__getitem__):
+            import networkx as nx
+
             inside = set(ports)
             edges = [(source, port) for port in ports for source in needs[port] if source in inside]
             cycle = nx.find_cycle(nx.DiGraph(edges), ports[0])
