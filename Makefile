@@ -13,11 +13,12 @@ demo: $(VENV)/.with-base
 test: $(VENV)/.with-test
 	$(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
 
-lint: $(VENV)/.with-lint $(VENV)/.with-test
+lint: $(VENV)/.with-lint $(VENV)/.with-test $(VENV)/node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	LINT_MODULES=$(abspath $(VENV)) $(VENV)/node_modules/.bin/eslint flowdsp
 
 bench: $(VENV)/.with-bench
 	$(BIN)/python benchmarks/speed.py $(ARGS)
@@ -25,6 +26,9 @@ bench: $(VENV)/.with-bench
 docs: $(VENV)/.with-base
 	$(BIN)/flowdsp list --markdown > docs/blocks.md.new && mv docs/blocks.md.new docs/blocks.md
 	$(BIN)/python docs/build_gallery.py
+
+$(VENV)/node_modules: | $(BIN)/python
+	npm install --silent --no-save --no-package-lock --prefix $(VENV) eslint@9 @eslint/js@9 globals@16
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -10,7 +10,7 @@ from typing import Any
 
 from flowdsp import limits
 from flowdsp.errors import FlowError, brief, located, suggest, warn
-from flowdsp.files import library, yaml_text
+from flowdsp.files import library, list_files, yaml_text
 from flowdsp.files.text import decoded, foreign_line, read_file
 from flowdsp.files.yaml_text import YamlMapping
 from flowdsp.model import expressions, registry
@@ -124,6 +124,8 @@ class _Loader:
             )
             raise FlowError(f"the graph file {problem}: {chain}", "Remove one of those blocks.")
         if real not in self.done:
+            if path not in library.paths().values() and "\0" not in str(path):
+                list_files.check_readable(path)
             if self.open and os.path.exists(path) and not os.path.isfile(path):
                 raise FlowError(f"'{path}' is not a regular file", "Name a graph file.")
             self.open.append(real)

@@ -13,6 +13,7 @@ from pathlib import Path
 from flowdsp import limits
 from flowdsp.errors import FlowError, brief
 from flowdsp.files.coefficients import audio_rate, read_coefficients, warn_of_other_rate
+from flowdsp.files.formats import companions, wfdb_header
 from flowdsp.files.formats.base import Array
 
 _REMEMBERED_LISTS = 32
@@ -20,9 +21,26 @@ _only_folder: Path | None = None
 
 
 def confine_to(folder: str | os.PathLike[str] | None) -> None:
-    """Let expressions in this process read only below a folder, or with None anywhere again."""
+    """Let graphs in this process read only below a folder, or with None anywhere again."""
     global _only_folder
     _only_folder = None if folder is None else Path(os.path.realpath(folder))
+
+
+def check_readable(path: str | os.PathLike[str]) -> None:
+    """Refuse a file that leads out of the folder of `confine_to`, or whose companions do."""
+    if _only_folder is None:
+        return
+    _check_inside(os.fspath(path), _only_folder)
+    for other in companions(wfdb_header(os.fspath(path)) or os.fspath(path)):
+        _check_inside(other, _only_folder)
+
+
+def _check_inside(path: str, folder: Path) -> None:
+    if not Path(os.path.realpath(path)).is_relative_to(folder):
+        raise FlowError(
+            f"'{path}' lies outside '{folder}', the only folder that may be read here",
+            "Copy the file into that folder.",
+        )
 
 
 def read_list(path: str, name: str | None, fs: float) -> Array:
@@ -33,11 +51,7 @@ def read_list(path: str, name: str | None, fs: float) -> Array:
     """
     if "\0" in path:
         raise FlowError(f"{brief(path)} is not a path", "Name a file.")
-    if _only_folder and not Path(os.path.realpath(path)).is_relative_to(_only_folder):
-        raise FlowError(
-            f"'{path}' lies outside '{_only_folder}', the only folder that may be read here",
-            "Copy the file into that folder.",
-        )
+    check_readable(path)
     try:
         status = os.stat(path)
     except OSError as error:

@@ -6,6 +6,7 @@ import base64
 import hashlib
 import html
 import json
+import re
 import string
 from collections.abc import Iterable
 from importlib import resources
@@ -13,21 +14,35 @@ from typing import Any
 
 from flowdsp.render.diagram.painting.shapes import THEMES
 
-_SCRIPTS = ("common.js", "chart.js", "diagram.js", "inspector.js", "sections.js", "main.js")
+#: The modules that the editor uses too, and then the report's own.
+_MODULES = (
+    *"dom numbers signals chart signal_charts typesetting diagram".split(),
+    *"board inspector sections main".split(),
+)
 
 
 def _asset(name: str) -> str:
     return resources.files(__package__).joinpath("assets", name).read_text("utf-8")
 
 
-def _style() -> str:
-    """Return the style sheet, with rules that give the diagrams their dark theme."""
+def _script() -> str:
+    """Join the modules into one script, since a page from file:// cannot import any.
+
+    That works because no two of them define the same name at their top level.
+    """
+    joined = "\n".join(_asset(f"{name}.js") for name in _MODULES)
+    return '"use strict";\n' + re.sub(r"(?m)^import [^;]*;\n|^export ", "", joined)
+
+
+def shared_style() -> str:
+    """Return the style of report and editor, with rules that give diagrams their dark theme."""
     rules = [
-        f'#sheet [{paint}="{light}"] {{ {paint}: light-dark({light}, {THEMES["dark"][role]}); }}'
+        f':is(#sheet, .symbol) [{paint}="{light}"] '
+        f"{{ {paint}: light-dark({light}, {THEMES['dark'][role]}); }}"
         for role, light in THEMES["light"].items()
         for paint in ("fill", "stroke")
     ]
-    return "\n".join([*rules, _asset("page.css")])
+    return "\n".join([*rules, _asset("shared.css")])
 
 
 def _digest(text: str) -> str:
@@ -40,8 +55,8 @@ def _encoded(data: Any) -> str:
 
 
 def document(title: str, drawings: Iterable[str], data: Any) -> str:
-    style = _style()
-    script = "\n".join(['"use strict";', *map(_asset, _SCRIPTS)])
+    style = shared_style() + _asset("page.css")
+    script = _script()
     policy = (
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
         "img-src data:; base-uri 'none'; form-action 'none'"

@@ -14,13 +14,14 @@ from flowdsp.analysis.graph_measures import measured_signals
 from flowdsp.design.coefficients import Array
 from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import Simulator
-from flowdsp.errors import FlowError, FlowWarning, located, warn
-from flowdsp.ir.types import Fixed, SignalType
+from flowdsp.errors import FlowError, FlowWarning, warn
+from flowdsp.ir.types import SignalType
 from flowdsp.model.netlist import Netlist, Port
-from flowdsp.render.plots.views import SignalView, is_image_shape, is_stereo, read_show
+from flowdsp.render.plots.views import SignalView
 from flowdsp.render.web.feeding import Feeder
 from flowdsp.render.web.sheets import PageDiagram
-from flowdsp.render.web.traces import STEPPED_ELEMENTS, PageTrace, is_audio, trace_type
+from flowdsp.render.web.signal_data import NO_SHOW, probe_name, shows_of, signal_data, view_of
+from flowdsp.render.web.traces import STEPPED_ELEMENTS, PageTrace, trace_type
 
 MOST_CHANNELS, MOST_TRACES = 8, 4000
 #: Measures see no more values than this, of all their signals together.
@@ -54,11 +55,8 @@ class ReportRun:
 
     def __init__(self, feeder: Feeder, sheets: list[PageDiagram], probes: Iterable[str]) -> None:
         self.feeder, self.sheets, self.netlist = feeder, sheets, feeder.netlist
-        netlist, graph = self.netlist, self.netlist.graph
-        self.shows = {}
-        for name, written in graph.show.items():
-            with located(None, graph.origin):
-                self.shows[name] = read_show(name, written, netlist.groups[""].params)
+        netlist = self.netlist
+        self.shows = shows_of(netlist)
         given = {
             f"{name} (input)" if netlist.outputs.get(name, port) != port else name: port
             for name, port in netlist.groups[""].inputs.items()
@@ -80,25 +78,13 @@ class ReportRun:
         self.places = {port: place for place, port in enumerate(self.weights)}
         most = min(MOST_CHANNELS, max(MOST_TRACES // max(len(self.places), 1), 1))
         self.channels = min(feeder.channels or 1, most)
-        self.measures = _Measures(netlist)
+        self.measures = MeasureTable(netlist)
         self.faults: list[str] = []
         self.counts: dict[str, dict[str, int]] = {}
 
     def _view(self, port: Port) -> SignalView:
-        instance = self.netlist.instances[port.block]
-        kind = self.netlist.type_of(port)
-        nature = "sampled"
-        if instance.clock.analog:
-            nature = "held" if instance.held else "analog"
-        empty = np.zeros((0, *kind.shape), complex if kind.complex else float)
-        view = SignalView(
-            _name(self.netlist, port), empty, self.netlist.hertz(port), nature, kind.shape
-        )
         shows = (self.shows[k] for k, p in self.main.items() if p == port and k in self.shows)
-        view.kind, view.options = next(shows, ("", {}))
-        if not view.kind and is_image_shape(kind.shape):
-            view.kind = "image"
-        return view
+        return view_of(self.netlist, port, next(shows, NO_SHOW))
 
     def _stepped(self, steps: int) -> dict[Port, Array]:
         """Return the samples of each signal that the sliders of its sheets come to."""
@@ -136,7 +122,9 @@ class ReportRun:
         """Run the graph, and return what the page holds of each signal."""
         netlist = self.netlist
         traces = self._plan(steps, size)
-        names = {port: _name(netlist, port) for port in [*traces, *self.measures.ports.values()]}
+        names = {
+            port: probe_name(netlist, port) for port in [*traces, *self.measures.ports.values()]
+        }
         simulator = Simulator(
             netlist.graph,
             fs=netlist.rates.fs,
@@ -155,31 +143,11 @@ class ReportRun:
                 self.measures.add(result)
                 self.counts = result.counts
                 advance(self.feeder.done)
-            found = [self._signal(port, own) for port, own in traces.items()]
+            found = [signal_data(netlist, port, own) for port, own in traces.items()]
         self.faults = list(dict.fromkeys(str(each.message) for each in caught))
         for fault in self.faults:
             warn(fault)
         return found
-
-    def _signal(self, port: Port, traces: list[PageTrace]) -> dict[str, Any]:
-        view, stepped = traces[0].view, traces[0].stepped
-        kind = self.netlist.type_of(port)
-        rate = self.netlist.instances[port.block].clock.rate
-        asked = ("unit", "label", "spacing", "upto", "centered", "of", "start", "stop", "style")
-        return {
-            "type": str(kind),
-            "complex": kind.complex,
-            "shape": kind.shape,
-            "frac": kind.number.frac if isinstance(kind.number, Fixed) else None,
-            "fs": view.fs,
-            "rate": [rate.numerator, rate.denominator],
-            "nature": view.nature,
-            "audio": is_audio(view),
-            "stereo": is_stereo(view),
-            "show": {"as": view.kind} | {k: view.options[k] for k in asked if k in view.options},
-            "stepped": None if stepped[-1] == len(stepped) - 1 else stepped.tolist(),
-            "traces": [trace.finish() for trace in traces],
-        }
 
 
 def _step_bytes(kind: SignalType) -> int:
@@ -191,12 +159,7 @@ def _port(netlist: Netlist, name: str) -> Port:
     return netlist.outputs.get(name) or netlist.find(name)
 
 
-def _name(netlist: Netlist, port: Port) -> str:
-    """Return a name for `probe` that no output hides."""
-    return f"{port.block}.{netlist.instances[port.block].block.outputs[port.output]}"
-
-
-class _Measures:
+class MeasureTable:
     """Holds the signals that a graph's measures need, as far as memory allows."""
 
     def __init__(self, netlist: Netlist) -> None:
@@ -213,7 +176,7 @@ class _Measures:
             self.cut |= any(map(len, result.values()))
             return
         for name, port in self.ports.items():
-            self.pieces[name].append(result[_name(self.netlist, port)])
+            self.pieces[name].append(result[probe_name(self.netlist, port)])
             self.size += self.pieces[name][-1].size
 
     def table(self) -> dict[str, Any]:

@@ -1,10 +1,13 @@
 // Plots that redraw at the width of their place, and zoom along x.
 
+import { html, setAttributes, svg } from "./dom.js";
+import { clamp, number, siPrefix, withUnit } from "./numbers.js";
+
 /**
  * A series is evenly spaced: point k lies at `start + k * spacing`, and has the value `low(k)`,
  * or the range from `low(k)` to `high(k)` if it is an envelope.
  */
-function seriesOf(values, start, spacing, { part = 0, parts = 1, ...rest } = {}) {
+export function seriesOf(values, start, spacing, { part = 0, parts = 1, ...rest } = {}) {
   const at = (k) => values[k * parts + part];
   return { count: values.length / parts, start, spacing, low: at, high: at, colour: part, ...rest };
 }
@@ -54,7 +57,7 @@ function linePath(run, point, stairs) {
   return path;
 }
 
-class Chart {
+export class Chart {
   /**
    * The options are:
    *   title, note, height
@@ -310,7 +313,7 @@ class Chart {
 }
 
 /** Return a picture of rows of values: time runs to the right, and elements upward. */
-function heatMap(values, across) {
+export function heatMap(values, across) {
   // Five colours of the viridis scale, between which the others are interpolated.
   const colours = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]];
   const finite = values.filter(Number.isFinite);

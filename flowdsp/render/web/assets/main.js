@@ -1,10 +1,19 @@
 // The controls and the keys.
 
+import { board, fitDiagram, focusBlock, openSheet, scaleDiagram } from "./board.js";
+import { diagram, showValues } from "./diagram.js";
+import { byId, connectTheme, html } from "./dom.js";
+import { choose, inspector, listen, showValue, silence } from "./inspector.js";
+import { clamp } from "./numbers.js";
+import { showAnalysis, showHeading, showRun } from "./sections.js";
+import { activePart } from "./signal_charts.js";
+import { instantText, lastStep, run, secondsNow, state, titleOf } from "./signals.js";
+
 const STEP_MILLISECONDS = 700;
 let animation = null;
 
 /** Open a diagram, and note it in the address, so that the browser's Back returns from it. */
-function visit(name) {
+export function visit(name) {
   if (name === state.sheet?.name) return;
   const from = state.sheet?.name;
   const focused = byId("board").contains(document.activeElement);
@@ -13,13 +22,12 @@ function visit(name) {
   const { sheet } = state;
   if (addressed() !== sheet.name) location.hash = encodeURIComponent(sheet.name);
   const stepsPerSample = sheet.rate[0] / sheet.rate[1];
-  const lastStep = clamp(Math.ceil(report.samples * stepsPerSample), 1, report.steps) - 1;
-  byId("step").max = lastStep;
-  for (const id of ["previous", "animate", "next", "step"]) byId(id).disabled = lastStep === 0;
+  byId("step").max = lastStep();
+  for (const id of ["previous", "animate", "next", "step"]) byId(id).disabled = lastStep() === 0;
   const names = [...sheet.places.keys()].sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
   byId("signal").replaceChildren(...names.map((each) => html("option", { value: each }, titleOf(each))));
   state.name = firstSignal(sheet, from, names);
-  setStep(Math.floor(seconds * report.fs * stepsPerSample + 1e-9));
+  setStep(Math.floor(seconds * run.fs * stepsPerSample + 1e-9));
   choose(state.name);
   if (focused) focusBlock(0, from);
 }
@@ -27,21 +35,20 @@ function visit(name) {
 /** Return the signal to show at first: that of the graph just left, or else an output. */
 function firstSignal(sheet, from, names) {
   const outputs = sheet.blocks.filter(([id]) => id.startsWith("output-")).map(([, block]) => block.signal);
-  const listed = sheet.name ? [] : report.main.slice(report.inputs).map(([name]) => name);
+  const listed = sheet.name ? [] : run.main.slice(run.inputs).map(([name]) => name);
   return [from, "y", ...listed, ...outputs, ...names].find((name) => sheet.places.has(name));
 }
 
 /** Return the name of the diagram that the address asks for. */
 function addressed() {
-  const names = report.sheets.map((sheet) => sheet.name);
+  const names = run.sheets.map((sheet) => sheet.name);
   return names.find((name) => `#${encodeURIComponent(name)}` === location.hash) ?? "";
 }
 
 function setStep(step) {
   state.step = clamp(step, 0, Number(byId("step").max));
   byId("step").value = state.step;
-  let text = `n = ${state.step}`;
-  if (!inSamples) text += `, t = ${withUnit(secondsNow(), "s", 4)}`;
+  const text = instantText();
   byId("instant").textContent = text;
   byId("step").setAttribute("aria-valuetext", text);
   showValues();
@@ -71,13 +78,9 @@ function toggleAnimation() {
   byId("animate").setAttribute("aria-pressed", Boolean(animation));
 }
 
-function setTheme(dark) {
-  document.documentElement.className = dark ? "dark" : "light";
-}
-
 function zoomDiagram(by) {
-  diagram.fitted = false;
-  scaleDiagram(diagram.scale * by);
+  board.fitted = false;
+  scaleDiagram(board.scale * by);
 }
 
 function toggleSound() {
@@ -114,7 +117,6 @@ function onKey(event) {
 
 function connectControls() {
   const clicks = {
-    theme: () => setTheme(document.documentElement.className !== "dark"),
     back: goBack,
     smaller: () => zoomDiagram(1 / 1.25),
     larger: () => zoomDiagram(1.25),
@@ -128,7 +130,7 @@ function connectControls() {
   for (const [id, act] of Object.entries(clicks)) byId(id).addEventListener("click", act);
   byId("step").addEventListener("input", (event) => stepTo(Number(event.target.value)));
   byId("signal").addEventListener("change", (event) => choose(event.target.value));
-  const channels = report.signals[0]?.traces.length ?? 1;
+  const channels = run.signals[0]?.traces.length ?? 1;
   byId("channel").hidden = channels < 2;
   byId("channel").append(...Array.from({ length: channels }, (_, k) => html("option", {}, `Channel ${k}`)));
   byId("channel").addEventListener("change", (event) => {
@@ -140,15 +142,15 @@ function connectControls() {
   addEventListener("keydown", onKey);
   addEventListener("hashchange", () => visit(addressed()));
   addEventListener("resize", () => {
-    if (diagram.fitted) fitDiagram();
+    if (board.fitted) fitDiagram();
   });
 }
 
 function start() {
+  Object.assign(run, JSON.parse(byId("data").textContent));
+  diagram.choose = choose;
   connectControls();
-  const preference = matchMedia("(prefers-color-scheme: dark)");
-  preference.addEventListener("change", () => setTheme(preference.matches));
-  setTheme(preference.matches);
+  connectTheme(byId("theme"));
   inspector.view = activePart();
   showHeading();
   showRun();

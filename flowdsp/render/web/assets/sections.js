@@ -1,24 +1,21 @@
 // The sections of the page that have no controls: the heading, the run and the analysis.
 
-/** Split a text at a pattern, and wrap what the pattern's one group matches in a tag. */
-function markedUp(text, pattern, tag) {
-  return text.split(pattern).map((piece, k) => (k % 2 === 1 ? html(tag, {}, piece) : piece));
-}
+import { byId, html, setAttributes } from "./dom.js";
+import { choose } from "./inspector.js";
+import { visit } from "./main.js";
+import { plural, scalar, unpacked, withUnit } from "./numbers.js";
+import { activePart, durationOf, lastFrameChart, picturesOf, spectrumChart, timeChart } from "./signal_charts.js";
+import { elementsAt, extentText, figuresText, inSamples, rateText, run, sampleText, traceOf } from "./signals.js";
+import { equation, markedUp, table } from "./typesetting.js";
 
-function table(rows) {
-  const row = ([head, ...cells]) =>
-    html("tr", {}, html("th", { scope: "row" }, head), ...cells.map((cell) => html("td", {}, cell)));
-  return html("table", {}, ...rows.map(row));
-}
-
-function showHeading() {
-  const facts = [plural(report.blocks, "block"), plural(report.samples, "sample")];
-  if (!inSamples) facts.push(rateText(report.fs), withUnit(report.samples / report.fs, "s", 4));
-  if (report.channels > 1) facts.push(plural(report.channels, "channel"));
+export function showHeading() {
+  const facts = [plural(run.blocks, "block"), plural(run.samples, "sample")];
+  if (!inSamples()) facts.push(rateText(run.fs), withUnit(run.samples / run.fs, "s", 4));
+  if (run.channels > 1) facts.push(plural(run.channels, "channel"));
   byId("facts").textContent = facts.join(" · ");
-  byId("description").append(...markedUp(report.description, /`([^`]+)`/, "code"));
-  byId("notices").append(...report.faults.map((text) => html("p", { class: "notice fault", role: "alert" }, text)));
-  if (report.notes.length) byId("notices").append(html("p", { class: "notice" }, report.notes.join(" ")));
+  byId("description").append(...markedUp(run.description, /`([^`]+)`/, "code"));
+  byId("notices").append(...run.faults.map((text) => html("p", { class: "notice fault", role: "alert" }, text)));
+  if (run.notes.length) byId("notices").append(html("p", { class: "notice" }, run.notes.join(" ")));
 }
 
 /** Return a small view of an input or an output, of the kind that the graph's `show` asks for. */
@@ -45,7 +42,7 @@ function thumbnail(signal, active) {
 }
 
 function runRow([name, place], active) {
-  const signal = report.signals[place];
+  const signal = run.signals[place];
   const inspect = () => {
     visit("");
     choose(name);
@@ -64,34 +61,21 @@ function tableCard(id, title, rows, note) {
   return html("div", { class: "card", id }, html("h3", {}, title), table(rows), html("p", { class: "muted" }, note));
 }
 
-function showRun() {
+export function showRun() {
   const tables = html("div", { class: "tables" },
-    tableCard("measures", "Measures", report.measures.rows, report.measures.note),
-    tableCard("counts", "Counts", report.counts));
+    tableCard("measures", "Measures", run.measures.rows, run.measures.note),
+    tableCard("counts", "Counts", run.counts));
   const setting = ([name, value]) => html("span", {}, html("span", { class: "muted" }, `${name} `), value);
-  const settings = html("div", { class: "card bar", id: "params" }, html("h3", {}, "Parameters"), ...report.params.map(setting));
-  settings.hidden = !report.params.length;
+  const settings = html("div", { class: "card bar", id: "params" }, html("h3", {}, "Parameters"), ...run.params.map(setting));
+  settings.hidden = !run.params.length;
   const active = activePart();
-  const rows = html("div", { class: "card" }, ...report.main.map((entry) => runRow(entry, active)));
-  rows.hidden = !report.main.length;
+  const rows = html("div", { class: "card" }, ...run.main.map((entry) => runRow(entry, active)));
+  rows.hidden = !run.main.length;
   byId("run").replaceChildren(byId("run").firstChild, rows, tables, settings);
 }
 
-/** Set an equation with raised powers, true minus signs, and a ratio as a fraction. */
-function equation(text) {
-  const set = (part) => {
-    const typeset = part.replaceAll("-", "−").replaceAll(/ (?=[xyz])/g, "\u00a0");
-    return html("span", {}, ...markedUp(typeset, /\^(−?\d+)/, "sup"));
-  };
-  const ratio = text.match(/^(.+?=) (?:\((.+)\)|(.+)) \/ \((.+)\)$/);
-  if (!ratio) return html("p", { class: "equation" }, set(text));
-  const [, left, bracketed, bare, denominator] = ratio;
-  const fraction = html("span", { class: "fraction" }, set(bracketed ?? bare), set(denominator));
-  return html("p", { class: "equation" }, set(left), fraction);
-}
-
-function showAnalysis() {
-  const { figures, reasons } = report.analysis;
+export function showAnalysis() {
+  const { figures, reasons } = run.analysis;
   const path = ({ title, equations, facts }, k) =>
     html("details", k === 0 ? { open: "" } : {}, html("summary", {}, title), ...equations.map(equation), table(facts));
   for (const { source, image, paths } of figures) {
