@@ -13,6 +13,8 @@ import click
 
 from flowdsp import limits
 from flowdsp.cli.options import NAMED_FILE, has_rate, warn_of_other_rates
+from flowdsp.cli.sound_cards import devices
+from flowdsp.cli.sound_cards.live_run import LiveRun
 from flowdsp.errors import FlowError, brief, counted, located, suggest
 from flowdsp.files import signals
 from flowdsp.files.formats import image_sequences
@@ -137,16 +139,30 @@ class InputFiles:
 
     @contextlib.contextmanager
     def open(
-        self, graph: Graph, fs: float | None, *, raw: bool = False, quiet: bool = False
+        self,
+        graph: Graph,
+        fs: float | None,
+        *,
+        raw: bool = False,
+        quiet: bool = False,
+        live: LiveRun | None = None,
     ) -> Iterator[OpenInputs]:
-        """Open the files to be read in pieces, and say on stderr what is taken from each."""
+        """Open the files to be read in pieces, and say on stderr what is taken from each.
+
+        Sound cards join `live`, which starts them later. Without it they are refused.
+        """
         fs = None if fs is None else rate_in_hertz(fs)
         paths = self.paths(graph)
-        recordings, feeds = {}, {}
+        recordings: dict[str, Recording] = {}
+        feeds: dict[str, Feed] = {}
         with contextlib.ExitStack() as stack:
-            for name, path in paths.items():
+            # The cards come last, since they can adopt the rate of the files.
+            for name, path in sorted(paths.items(), key=lambda item: devices.is_card(item[1])):
                 options = self._options(graph, name, fs, raw)
-                recording = stack.enter_context(signals.reading(path, options))
+                if devices.is_card(path):
+                    recording = _from_card(live, path, graph, name, options, feeds)
+                else:
+                    recording = stack.enter_context(signals.reading(path, options))
                 if _holds_iq(recording, graph, name):
                     recording = as_iq(recording, path)
                 recording = _as_frames(recording, declared_shape(graph, name), path)
@@ -160,7 +176,7 @@ class InputFiles:
                 warn_of_other_rates(self.settings, rate)
             for name, recording in recordings.items():
                 own = _input_rate(graph, name, rate, recording.fs, paths[name])
-                if not quiet:
+                if not quiet and not devices.is_card(paths[name]):
                     line = signals.describe(
                         signals.title(paths[name]), recording, own, bool(fs or graph.fs)
                     )
@@ -178,6 +194,34 @@ class InputFiles:
 def with_rate(samples: Array, recording: Recording) -> Any:
     """Return an input for `simulate`: (samples, rate), or the samples if the file has no rate."""
     return (samples, recording.fs) if recording.fs else samples
+
+
+def _from_card(
+    live: LiveRun | None,
+    path: str,
+    graph: Graph,
+    name: str,
+    options: FileOptions,
+    feeds: dict[str, Feed],
+) -> Recording:
+    """Return a card's recording, with the rate and the channels that its input calls for."""
+    if live is None:
+        raise FlowError(
+            "only `flowdsp run` takes a sound card",
+            f'Record a file first: flowdsp run "y = x" -i {path} --duration 5 -o take.wav',
+        )
+    device = devices.find(path, "input")
+    fs = device.fs
+    if graph.fs or options.fs or any(feed.fs for feed in feeds.values()):
+        fs = graph_rate(graph, options.fs, feeds)
+    if graph.spec(name).params.get("rate") == "any":
+        fs = options.fs or device.fs
+    shape = declared_shape(graph, name)
+    if len(shape) == 1 and isinstance(shape[0], int):
+        frame_size = shape[0]
+    else:
+        frame_size = 2 if declared_complex(graph, name) else 1
+    return live.record(name, device, _input_rate(graph, name, fs, None, path), options, frame_size)
 
 
 def _check_sizes(graph: Graph, feeds: dict[str, Feed], paths: dict[str, str]) -> None:
@@ -281,7 +325,8 @@ def split_name(text: str, names: Iterable[str], what: str) -> tuple[str | None, 
     name = next((name for name in known if text.startswith(f"{name}=")), None)
     if name is None:
         name, equals, _ = text.partition("=")
-        if not equals or os.path.exists(text) or os.path.isdir(os.path.dirname(name)):
+        is_path = os.path.exists(text) or os.path.isdir(os.path.dirname(name))
+        if not equals or is_path or devices.is_card(text):
             return None, text
         raise FlowError(f"there is no {what} {brief(name)}", suggest(name, known))
     # A shell leaves the ~ in x=~/a.wav as it is.
@@ -314,7 +359,7 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
             type=click.IntRange(1, limits.CHANNELS),
             default=1,
             metavar="N",
-            help="The channels of raw PCM input.",
+            help="The channels of raw PCM input, or of a sound card.",
         ),
     )
     for decorator in reversed(decorators):

@@ -8,6 +8,7 @@ import textwrap
 import click
 from click.shell_completion import CompletionItem
 
+from flowdsp.cli.sound_cards.devices import listing
 from flowdsp.files import catalogue, library
 from flowdsp.model import registry
 from flowdsp.model.graph import find_type
@@ -28,9 +29,14 @@ def _complete_type(ctx: click.Context, param: click.Parameter, typed: str) -> li
 @click.option("--search", metavar="TEXT", help="List only those that mention TEXT.")
 @click.option("--all", "inner_parts", is_flag=True, help="List the inner parts of blocks too.")
 @click.option("--markdown", is_flag=True, help="Print the whole block reference.")
-def command(name: str | None, search: str | None, inner_parts: bool, markdown: bool) -> None:
+@click.option("--devices", is_flag=True, help="List the sound cards instead.")
+def command(
+    name: str | None, search: str | None, inner_parts: bool, markdown: bool, devices: bool
+) -> None:
     """List the block types and library graphs, or describe one."""
-    if markdown:
+    if devices:
+        click.echo("\n".join(listing()))
+    elif markdown:
         click.echo(catalogue.markdown().encode(), nl=False)
     elif name:
         definition = find_type(name)

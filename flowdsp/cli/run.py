@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import copy
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import click
@@ -18,10 +18,14 @@ from flowdsp.cli.options import (
     files_behind,
     files_in,
     graph_options,
+    has_rate,
     open_graph,
     protect,
 )
 from flowdsp.cli.progress_bar import progress
+from flowdsp.cli.sound_cards import devices
+from flowdsp.cli.sound_cards.live_run import LiveRun
+from flowdsp.cli.sound_cards.playback import Playback
 from flowdsp.cli.streaming import Stream
 from flowdsp.engine import flushing
 from flowdsp.engine.integer_inputs import input_word
@@ -48,7 +52,7 @@ _SAMPLE_FORMATS = ("int16", "int24", "int32", "float32", "float64")
     "outputs",
     type=NAMED_FILE,
     multiple=True,
-    help="Write an output or a probed signal; - is stdout.",
+    help="Write an output or a probed signal; - is stdout, and audio: a sound card.",
 )
 @click.option("--probe", "probes", multiple=True, metavar="SIGNAL", help="Add an inner signal.")
 @click.option("--plot", type=click.Path(), metavar="FILE", help="Plot the signals.")
@@ -61,6 +65,12 @@ _SAMPLE_FORMATS = ("int16", "int24", "int32", "float32", "float64")
 @click.option("--raw", is_flag=True, help="Take and give integers, without scaling.")
 @click.option(
     "--chunk", type=click.IntRange(1, 2**24), metavar="N", help="Run N samples at a time."
+)
+@click.option(
+    "--latency",
+    type=click.FloatRange(0.001, 2),
+    metavar="S",
+    help="The buffer of each sound card, in seconds; a longer one has fewer dropouts.",
 )
 @click.option("--engine", type=click.Choice(ENGINES), default=ENGINES[0], show_default=True)
 @click.option("--flush-to-zero", is_flag=True, help="Treat subnormal numbers as 0.")
@@ -77,11 +87,13 @@ def command(
     sample_format: str | None,
     raw: bool,
     chunk: int | None,
+    latency: float | None,
     quiet: bool,
     **engine: Any,
 ) -> None:
-    """Run a graph on files, or on its own sources.
+    """Run a graph on files, sound cards or its own sources.
 
+    -i audio: records and -o audio: plays; audio:DEVICE names one of `flowdsp list --devices`.
     Without -o, print a summary of each output.
     """
     graph = open_graph(source, settings)
@@ -97,7 +109,10 @@ def command(
         style.check_path(plot)
     asked = list(dict.fromkeys([*graph.outputs, *probes]))
     with contextlib.ExitStack() as stack:
-        opened = stack.enter_context(inputs.open(graph, fs, raw=raw, quiet=quiet))
+        live = stack.enter_context(LiveRun(latency, quiet))
+        if not inputs.files and not has_rate(graph, fs):
+            fs = _rate_of_card(files)
+        opened = stack.enter_context(inputs.open(graph, fs, raw=raw, quiet=quiet, live=live))
         measured: dict[str, list[str]] = {}
         plotted = []
         if plot or (graph.measures and not files):
@@ -118,8 +133,13 @@ def command(
         if not raw:
             _check_scale(simulator.netlist, opened)
         options = options._replace(sample_format=sample_format or _input_sample_format(opened))
-        sinks = []
+        sinks: list[tuple[signals.OutputFile | Playback, list[str]]] = []
+        sink: signals.OutputFile | Playback
         for path, names in files.items():
+            if devices.is_card(path):
+                [track] = _tracks(stream, names)
+                sinks.append((live.play(path, track, stream.empty[track.name], raw), names))
+                continue
             sink = stack.enter_context(signals.writing(path, _tracks(stream, names), options))
             sink.expect(stream.expected_values(names))
             sinks.append((sink, names))
@@ -129,8 +149,11 @@ def command(
             summary.SignalSummary(name, stream.empty, simulator.netlist) for name in listed
         ]
         kept = _KeptSignals(needed, bool(plot))
-        advance = stack.enter_context(progress(graph.name, stream.total, not quiet))
-        for fed, result in _chunks(stream, chunk, flush):
+        # Drawing a bar would take long enough to cause a dropout.
+        has_bar = not quiet and not live.has_cards
+        advance = stack.enter_context(progress(graph.name, stream.total, has_bar))
+        stack.enter_context(live.running(stream, results=len(sinks) + bool(plot)))
+        for fed, result in _chunks(stream, live.chunks(stream, chunk), flush):
             for sink, names in sinks:
                 sink.write([result[name] for name in names])
             for each in summaries:
@@ -153,6 +176,15 @@ def command(
         # A probe is drawn in its usual way, even if the graph hides it.
         show = {n: None for n in probes if _view(graph, n) == "hidden"}
         run_figure.plot(whole, plot, inputs=kept.inputs(opened), graph=graph, show=show)
+    live.conclude()
+
+
+def _rate_of_card(outputs: Iterable[str]) -> float | None:
+    """Return the rate that the first sound card among the outputs prefers, if there is one."""
+    for path in outputs:
+        if devices.is_card(path):
+            return devices.find(path, "output").fs
+    return None
 
 
 def _view(graph: Graph, name: str) -> str:
@@ -195,7 +227,7 @@ def _output_files(
                 names = ["y"]
             elif pictures:
                 names = pictures[:1]
-        if len(names) > 1 and not signals.holds_several(path, options):
+        if len(names) > 1 and (devices.is_card(path) or not signals.holds_several(path, options)):
             names = [name for name in names if name in graph.outputs] or names
             if len(names) > 1:
                 raise FlowError(
@@ -203,6 +235,11 @@ def _output_files(
                     f"Choose one, as in -o {names[0]}={path}.",
                 )
         files[path] = list(dict.fromkeys([*files.get(path, []), *names]))
+        if devices.is_card(path) and len(files[path]) > 1:
+            raise FlowError(
+                f"'{path}' can play one signal, not {', '.join(files[path])}",
+                "Make them the elements of one frame in the graph; each is then a channel.",
+            )
     return files
 
 
@@ -230,11 +267,11 @@ def _tracks(stream: Stream, names: list[str]) -> list[Track]:
 
 
 def _chunks(
-    stream: Stream, size: int | None, flush: bool
+    stream: Stream, chunks: Iterable[tuple[dict[str, Any], Result]], flush: bool
 ) -> Iterator[tuple[dict[str, Any], Result]]:
     """Yield each chunk's inputs and result: first an empty one, and last the run's tail."""
     yield {}, stream.empty
-    yield from stream.chunks(size)
+    yield from chunks
     yield {}, stream.simulator.flush() if flush else stream.simulator.complete()
 
 

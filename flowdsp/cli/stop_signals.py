@@ -8,12 +8,15 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from typing import Any
 
 #: Windows has no SIGHUP, and only Windows has SIGBREAK.
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 _RETRY_SECONDS = 0.02
+#: Work that defers the signals has this long to end, so that a key pressed twice loses nothing.
+_GRACE_SECONDS = 3.0
 
 
 class Stopped(KeyboardInterrupt):
@@ -22,6 +25,42 @@ class Stopped(KeyboardInterrupt):
     def __init__(self, number: int) -> None:
         super().__init__(number)
         self.number = number
+
+
+@contextlib.contextmanager
+def _handled_by(handler: Callable[[int, Any], None]) -> Iterator[None]:
+    with contextlib.ExitStack() as stack:
+        for name in _NAMES:
+            number = getattr(signal, name, None)
+            if number and signal.getsignal(number) not in (signal.SIG_IGN, None):
+                stack.callback(signal.signal, number, signal.signal(number, handler))
+        yield
+
+
+@contextlib.contextmanager
+def deferred(at_once: Callable[[], None]) -> Iterator[list[int]]:
+    """Yield a list that gathers the signals, for work that must choose its own moment to end.
+
+    Each signal calls `at_once`. If the work has not ended some seconds after the first, a further
+    one raises `Stopped` as usual.
+    """
+    received: list[int] = []
+    if threading.current_thread() is not threading.main_thread():
+        yield received
+        return
+    deadline = 0.0
+
+    def note(number: int, frame: object) -> None:
+        nonlocal deadline
+        if not received:
+            deadline = time.monotonic() + _GRACE_SECONDS
+        elif time.monotonic() > deadline:
+            raise Stopped(number)
+        received.append(number)
+        at_once()
+
+    with _handled_by(note):
+        yield received
 
 
 @contextlib.contextmanager
@@ -54,10 +93,7 @@ def raising_stopped() -> Iterator[None]:
             report_thread(failure)
 
     with contextlib.ExitStack() as stack:
-        for name in _NAMES:
-            number = getattr(signal, name, None)
-            if number and signal.getsignal(number) not in (signal.SIG_IGN, None):
-                stack.callback(signal.signal, number, signal.signal(number, stop))
+        stack.enter_context(_handled_by(stop))
         sys.unraisablehook = stop_again
         stack.callback(setattr, sys, "unraisablehook", report_unraisable)
         threading.excepthook = report_unless_stopped

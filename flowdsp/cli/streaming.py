@@ -86,17 +86,20 @@ class Stream:
         largest = max(int(_CHUNK_VALUES / self.values_per_sample), 1)
         adapts = size is None and not any(recording.live for recording in recordings.values())
         size = size or min(_FIRST_CHUNK, largest)
-        counts = dict.fromkeys(recordings, 0)
+        counts = {name: 0 for name, recording in recordings.items() if not recording.endless}
         while self.done != self.samples:
             step = math.ceil(size / unit) * unit
             if self.samples is not None:
                 step = min(step, self.samples - self.done)
             wanted = {name: math.ceil(step * ratio) for name, ratio in self.ratios.items()}
             pieces = {name: recordings[name].read(count) for name, count in wanted.items()}
-            counts = {name: counts[name] + len(piece) for name, piece in pieces.items()}
+            counts = {name: count + len(pieces[name]) for name, count in counts.items()}
             ended = self.samples is None and any(len(pieces[k]) < n for k, n in wanted.items())
             if ended:
                 self._check_lengths(counts)
+                covered = min(len(pieces[name]) / self.ratios[name] for name in counts)
+                for name in pieces.keys() - counts.keys():  # a sound card ends with the files
+                    pieces[name] = pieces[name][: math.ceil(covered * self.ratios[name])]
             began = time.monotonic()
             length = None if self.samples is None else step
             result = self.simulator.process(self._with_rates(pieces), samples=length)

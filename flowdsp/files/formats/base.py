@@ -72,6 +72,7 @@ class Recording:
         doubts: What was guessed or changed on the way, for the user to see.
         sample_format: What an audio file made from it should hold.
         live: Whether the samples arrive as they are made, so that pieces should be short.
+        endless: Whether it goes on for as long as it is read, as a sound card does.
         pictorial: Whether the samples are pictures.
     """
 
@@ -80,6 +81,7 @@ class Recording:
     doubts: Sequence[str] = ()
     sample_format: str | None = None
     live = False
+    endless = False
     pictorial = False
 
     def __init__(self, samples: Array, fs: float | None = None) -> None:
