@@ -74,14 +74,14 @@ def load(source: str | os.PathLike[str], /, **params: Any) -> Graph:
             f"there is no file or library graph called {brief(str(source))}",
             f"{suggest(source, library.paths())} `flowdsp list` shows them all.",
         )
-    graph = _Loader().file(path)
+    graph = GraphLoader().file(path)
     with located(None, graph.origin):
         return graph.copy(**params)
 
 
 def loads(text: str, name: str = "graph") -> Graph:
     """Return the graph in the text of a graph file; paths in it start from the working folder."""
-    return _Loader().text(text, Path(name))
+    return GraphLoader().text(text, Path(name))
 
 
 def _read(path: Path) -> str:
@@ -96,7 +96,7 @@ def _read(path: Path) -> str:
     return text
 
 
-class _Loader:
+class GraphLoader:
     """Reads a file and those that it includes, each once."""
 
     def __init__(self) -> None:
@@ -137,11 +137,11 @@ class _Loader:
 
     def text(self, text: str, path: Path) -> Graph:
         with located(None, f"{path}:1"):
-            return _Document(self, path).graph(yaml_text.parse(text, str(path)), path.stem, {})
+            return GraphDocument(self, path).graph(yaml_text.parse(text, str(path)), path.stem, {})
 
 
-class _Document:
-    def __init__(self, loader: _Loader, path: Path) -> None:
+class GraphDocument:
+    def __init__(self, loader: GraphLoader, path: Path) -> None:
         self.loader = loader
         self.path = path
 
@@ -398,7 +398,7 @@ def _check_commas(table: YamlMapping) -> None:
 def find_graph(name: str) -> Graph | None:
     """Return the graph that a block type names by its path or its library name, if it does."""
     if name.lower().endswith(SUFFIXES):
-        return _Loader().file(Path(name))
+        return GraphLoader().file(Path(name))
     if name in library.paths():
-        return _Loader().file(library.paths()[name])
+        return GraphLoader().file(library.paths()[name])
     return None

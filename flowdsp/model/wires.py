@@ -34,6 +34,12 @@ class Wire(NamedTuple):
     port: str | None = None
 
 
+class OpenInput(FlowError):
+    """A block has no signal at an input that needs one. `port` is None if any input would do."""
+
+    port: str | None = None
+
+
 def refuse_signs(wires: list[Wire]) -> None:
     for ref, _ in wires:
         if ref.sign < 0:
@@ -60,7 +66,9 @@ def entry_ports(
     ports = [port or next(free) for _, port in wires]
     for port in free:
         if port not in optional:
-            raise FlowError(f"its input '{port}' is not connected", "Name a signal for it in 'in'.")
+            error = OpenInput(f"its input '{port}' is not connected", "Name a signal for it in 'in'.")
+            error.port = port
+            raise error
     return ports
 
 
@@ -70,7 +78,7 @@ def in_port_order(wires: list[Wire], inputs: Sequence[str], repeats: int) -> lis
         entering = dict(zip(entry_ports(wires, inputs), wires, strict=True))
         return [entering[port] for port in inputs]
     if len(wires) < repeats:
-        raise FlowError("its input is not connected", "List its signals in 'in'.")
+        raise OpenInput("its input is not connected", "List its signals in 'in'.")
     if len(inputs) > 1 and any(port for _, port in wires):
         return in_port_order(wires, inputs[: max(len(wires), 1)], 0)
     return wires

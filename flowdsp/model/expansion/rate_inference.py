@@ -27,6 +27,10 @@ from flowdsp.model.scopes import unchecked_scope
 from flowdsp.model.specs import Spec
 
 
+class RateClash(FlowError):
+    """Signals of two rates enter one block."""
+
+
 class RateInference:
     """Gives the items of a nest their clocks.
 
@@ -194,7 +198,7 @@ class RateInference:
         fix = "Bring one to the other's rate with downsample, upsample or resample."
         if clock.analog or odd.clock.analog:
             fix = "Sample the analog signal with sample_hold, or hold the sampled one."
-        return FlowError(
+        return RateClash(
             f"two rates meet: '{odd.title}' is {self.rates.describe(odd.clock)} "
             f"and '{other}' is {self.rates.describe(clock)}",
             fix,

@@ -19,6 +19,7 @@ from flowdsp.render.diagram.layout.router import NoWayFound, Router
 from flowdsp.render.diagram.layout.row_spacing import space_out
 from flowdsp.render.diagram.layout.rows import Rows
 from flowdsp.render.diagram.layout.sheet import Link, RigidPiece, Sheet, snap
+from flowdsp.render.diagram.layout.sockets import sockets_of
 from flowdsp.render.diagram.layout.stacking import RowStack
 from flowdsp.render.diagram.layout.transposed_forms import transposed_forms
 
@@ -191,6 +192,7 @@ def _finish(sheet: Sheet, router: Router) -> DiagramLayout:
                 labels,
                 node.icon,
                 node.nested,
+                sockets=sockets_of(node, router.wires) if sheet.options.editing else [],
             )
         )
         if node.inner:
@@ -198,6 +200,8 @@ def _finish(sheet: Sheet, router: Router) -> DiagramLayout:
             symbols += [symbol for symbol in inner.symbols if symbol.shape != "terminal"]
             hidden += inner.hidden
             wires += inner.wires
+    if sheet.options.editing:  # it has no frames, and each wire belongs to the port that it leaves
+        return DiagramLayout("", symbols, wires, hidden)
     frames = {node.block for node in sheet.nodes if node.inner}
     blocks = {symbol.block for symbol in symbols if symbol.shape != "frame"} - frames
     # A signal has a wire on each side of a frame. They are joined to the one at its true source.

@@ -10,6 +10,8 @@ from typing import NamedTuple
 from flowdsp.render.diagram.layout.text import Text
 
 Point = tuple[float, float]
+#: How far from its symbol the ring of an open port is, in pixels.
+STUB = 10
 
 
 class Rect(NamedTuple):
@@ -63,6 +65,28 @@ class Label(NamedTuple):
         return Rect(self.x, self.y, self.x, self.y).grown(self.text.width / 2, self.text.height / 2)
 
 
+class Socket(NamedTuple):
+    """A place on a symbol's outline at which an editor can attach a wire.
+
+    Attributes:
+        role: An "output", or an input without a wire: "needed", "optional", or "spare" for one
+            more input of a block that takes any number.
+        place: Its place among the block's inputs or outputs.
+        side: The direction in which a wire leaves the outline there.
+    """
+
+    role: str
+    place: int
+    point: Point
+    side: tuple[int, int]
+    is_open: bool = True
+
+    @property
+    def ring(self) -> Point:
+        """The centre of the ring that marks it if it is open."""
+        return self.point[0] + STUB * self.side[0], self.point[1] + STUB * self.side[1]
+
+
 @dataclass
 class Symbol:
     """One shape. An adder with many inputs has several, all with the same `block`.
@@ -73,6 +97,7 @@ class Symbol:
         shape: box, circle, triangle, converter, terminal, dots or frame.
         facing: The direction of the signal, as (dx, dy).
         nested: Whether it stands for a group of the netlist.
+        sockets: Only in a layout for editing.
     """
 
     block: str
@@ -84,15 +109,20 @@ class Symbol:
     icon: str = ""
     nested: bool = False
     faulty: bool = False
+    sockets: list[Socket] = field(default_factory=list)
 
 
 class Stroke(NamedTuple):
-    """A stretch of wire from its source, or from a junction, to the block `target`."""
+    """A stretch of wire from its source, or from a junction, to the block `target`.
+
+    Its `place` is that among the target's inputs, or None between the circles of one adder.
+    """
 
     points: list[Point]
     target: str
     arrow: bool = True
     faulty: bool = False
+    place: int | None = None
 
 
 @dataclass
@@ -103,6 +133,7 @@ class DrawnWire:
         signal: Its name for `probe`. None inside an adder drawn as several circles, and after dots.
         source: The `block` of the symbol from which it starts.
         style: sample, analog or frame.
+        output: Its place among the outputs of its source.
     """
 
     signal: str | None
@@ -111,6 +142,7 @@ class DrawnWire:
     strokes: list[Stroke]
     junctions: list[Point] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
+    output: int = 0
 
     def segments(self) -> Iterator[tuple[Point, Point]]:
         for stroke in self.strokes:
@@ -144,6 +176,8 @@ class DiagramLayout:
 
     def bounds(self) -> Rect:
         boxes = [symbol.box for symbol in self.symbols] + [label.box for label in self.labels()]
+        for symbol in self.symbols:
+            boxes += [Rect(*s.ring, *s.ring) for s in symbol.sockets if s.is_open]
         for wire in self.wires:
             for stroke in wire.strokes:
                 boxes += [Rect(x, y, x, y) for x, y in stroke.points]
@@ -162,7 +196,12 @@ class DiagramLayout:
             left, top, right, bottom = old.box
             box = Rect.between(moved_point(left, top), moved_point(right, bottom))
             facing = mirror * old.facing[0], old.facing[1]
-            return replace(old, box=box, facing=facing, labels=moved_labels(old.labels))
+            sockets = [
+                s._replace(point=moved_point(*s.point), side=(mirror * s.side[0], s.side[1]))
+                for s in old.sockets
+            ]
+            labels = moved_labels(old.labels)
+            return replace(old, box=box, facing=facing, labels=labels, sockets=sockets)
 
         def moved_wire(old: DrawnWire) -> DrawnWire:
             strokes = [s._replace(points=[moved_point(*p) for p in s.points]) for s in old.strokes]

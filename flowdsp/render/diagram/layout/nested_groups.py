@@ -59,7 +59,8 @@ def compose(netlist: Netlist, options: DrawOptions) -> DiagramLayout:
     for group in reversed(open_groups(netlist, options)):
         layouts[group] = arrange(functools.partial(new_sheet, group))
     layout = layouts[path]
-    _mark_loops(netlist, layout)
+    if not options.editing:  # the editor marks every fault, these among them
+        _mark_loops(netlist, layout)
     _name_group_outputs(netlist, layout)
     box = layout.bounds().grown(_MARGIN, _MARGIN)
     layout = layout.moved(-round(box.left), -round(box.top))
@@ -88,17 +89,21 @@ def _name_group_outputs(netlist: Netlist, layout: DiagramLayout) -> None:
             wire.signal = names[wire.signal]
 
 
-def _mark_loops(netlist: Netlist, layout: DiagramLayout) -> None:
-    """Mark the blocks and wires of each loop that has no delay."""
+def delay_free_loops(netlist: Netlist) -> list[list[Port]]:
+    """Return the signals of each loop that has no delay."""
     needs = {}  # the signals whose present sample each signal needs
     for name, instance in netlist.instances.items():
         if instance.block.in_loop:
             for output, through in enumerate(instance.feedthrough):
                 undelayed = [place for place in through if instance.taps[place].offset >= 0]
                 needs[Port(name, output)] = [instance.sources[place] for place in undelayed]
-    for ports in components(needs, needs.__getitem__):
-        if not is_loop(ports, needs.__getitem__):
-            continue
+    found = components(needs, needs.__getitem__)
+    return [ports for ports in found if is_loop(ports, needs.__getitem__)]
+
+
+def _mark_loops(netlist: Netlist, layout: DiagramLayout) -> None:
+    """Mark the blocks and wires of each loop that has no delay."""
+    for ports in delay_free_loops(netlist):
         blocks: set[str] = set()  # those of the loop, and the groups that hold them
         for port in ports:
             parts = port.block.split("/")

@@ -210,6 +210,7 @@ class Router:
         for net in nets:
             node = net.source
             self.wires[net] = DrawnWire(net.signal, node.block, net.style, [], [], node.note(net))
+            self.wires[net].output = node.outputs.index(net)
             if node.is_junction and (net.note or node.exits_ahead):
                 self.taken.add((node, node.facing))
         for link in sorted((link for node in self.nodes for link in node.inputs), key=rank):
@@ -247,7 +248,7 @@ class Router:
         else:
             points = self.lay(link, goals)
         arrow = node.shape not in ("triangle", "dots", "frame")
-        wire.strokes.append(Stroke(points, node.block, arrow))
+        wire.strokes.append(Stroke(points, node.block, arrow, place=link.place))
         if link.sign < 0:
             self.signs[node].append(_minus_sign(node, points[-2]))
 

@@ -11,8 +11,9 @@ from flowdsp.model.clocks import Clock
 from flowdsp.model.netlist import Instance, Netlist, Port
 from flowdsp.model.wires import Ref
 from flowdsp.render.diagram.layout import mathematics, symbols, text
-from flowdsp.render.diagram.layout.sheet import Link, Net, Sheet, SheetNode
+from flowdsp.render.diagram.layout.sheet import Link, LooseEnd, Net, Sheet, SheetNode
 from flowdsp.render.diagram.layout.text import Text
+from flowdsp.render.diagram.stand_ins import OpenEnd, StandIn
 
 #: The inputs of these types may be taken in any order.
 _SYMMETRIC = {"dot", "hypot", "and", "or", "xor", "min", "max"}
@@ -29,6 +30,8 @@ _PORTS = {
 #: The font size of a signal's name on its wire.
 _NAME_SIZE = 13
 
+#: Stands for the signal at an optional input that has none.
+_UNFED = Port("", 1)
 #: What enters a node: a signal, its sign, and the label of the port.
 Input = tuple[Port, int, Text | None]
 
@@ -47,7 +50,8 @@ def members(netlist: Netlist) -> dict[str, list[str]]:
     """Return the names of the blocks and groups that each group holds itself, as written."""
     found = {}
     for path, group in netlist.groups.items():
-        own = [*group.graph.blocks, *(f"{port}:format" for port in group.outputs)]
+        own = [name for name, spec in group.graph.blocks.items() if spec.definition is not OpenEnd]
+        own += [f"{port}:format" for port in group.outputs]
         names = (prefix_of(path) + name for name in own)
         found[path] = [n for n in names if n in netlist.instances or n in netlist.groups]
     return found
@@ -127,9 +131,12 @@ class SheetFiller:
             entries.append((self.add_terminal(name, prefix, "output", port), [(port, 1, None)]))
         for node, inputs in entries:
             nets = ChainMap(self.passed_through(path, node), self.nets)
-            for port, sign, label in inputs:
-                node.feed(nets[port], sign, label)
-        if not path:
+            for place, (port, sign, label) in enumerate(inputs):
+                if port in nets:
+                    node.feed(nets[port], sign, label, place)
+                else:
+                    node.loose.append(LooseEnd(place, label, is_needed=port != _UNFED))
+        if not path and not self.sheet.options.editing:
             self.drop_idle_inputs()
         for node, _ in entries:
             self.fit(node)
@@ -219,6 +226,8 @@ class SheetFiller:
         else:
             node = self.frames.get(name) or symbols.nested(netlist, name, path, options)
             fed = fed_inputs(netlist, name)
+            if options.editing:
+                fed = {key: fed.get(key, _UNFED) for key in netlist.groups[name].graph.inputs}
             named = len(fed) > 1 and not node.inner
             inputs = [(port, 1, _port_label(key) if named else None) for key, port in fed.items()]
             outputs = (
@@ -239,7 +248,8 @@ class SheetFiller:
             for pin, end in zip(pins, ends, strict=True):
                 pin.offset = round(end.box.centre[1])
         elif node.shape == "box":
-            node.outputs = [net for net in node.outputs if net.links] or node.outputs[:1]
+            if not self.sheet.options.editing:
+                node.outputs = [net for net in node.outputs if net.links] or node.outputs[:1]
             if len(node.outputs) == 1 and str(node.out.port) == "y":
                 node.out.port = None
             node.least = node.up
@@ -283,13 +293,16 @@ class SheetFiller:
 def _primitive_inputs(node: SheetNode, instance: Instance) -> list[Input]:
     """Return what enters a built-in block, and note on its node how its ports may be drawn."""
     block, count = instance.block, len(instance.sources)
-    symmetric = node.kind in _SYMMETRIC
+    ports = block.port_names if isinstance(block, StandIn) else block.inputs
+    takes_more = block.takes_more if isinstance(block, StandIn) else block.repeats > 0
+    node.takes_more = takes_more and (len(ports) == 1 or count < len(ports))
+    symmetric = node.kind in _SYMMETRIC or node.shape == "circle"
     node.is_bank = node.kind in _BANKS
     names: Sequence[str | None] = [None] * count
     if node.is_bank and count > 1:
         names = [str(place) for place in range(count)]
-    elif 1 < count <= len(block.inputs) and not symmetric:
-        names = _PORTS.get(node.kind, block.inputs)
+    elif 1 < count <= len(ports) and not symmetric:
+        names = _PORTS.get(node.kind, ports)
     node.ports_may_swap = not node.is_bank and (symmetric or all(names) or count < 2)
     labels = [_port_label(name) if name else None for name in names]
     return list(zip(instance.sources, block.signs, labels, strict=False))

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from flowdsp.render.diagram.layout.geometry import DiagramLayout, Label, Point, Rect
+from flowdsp.render.diagram.layout.geometry import STUB, DiagramLayout, Label, Point, Rect
 from flowdsp.render.diagram.layout.text import Text
 
 #: Wires run on a grid of this many pixels, and the centres of nodes lie on it.
@@ -33,6 +33,8 @@ class DrawOptions:
     inside: str = ""
     #: Whether frequencies are in Hz. Without a sample rate they are fractions of fs.
     rated: bool = True
+    #: Whether every port is shown, even one without a wire.
+    editing: bool = False
 
     def elides(self, count: int, always_shown: int) -> bool:
         """Return whether a structure with so many taps or stages is shortened with dots."""
@@ -75,6 +77,7 @@ class Link:
             It starts on the grid, and the router lays the rest.
         whole: Whether the lead is the whole wire, from the source on.
         side: The side on which a structure needs it to enter, even if it must cross other wires.
+        place: Its place among the inputs of its block; None between the circles of one adder.
     """
 
     net: Net = field(repr=False)
@@ -86,6 +89,7 @@ class Link:
     lead: Sequence[Point] = ()
     whole: bool = False
     side: Side | None = None
+    place: int | None = None
 
     @property
     def source(self) -> SheetNode:
@@ -94,6 +98,19 @@ class Link:
     def path(self) -> list[Point]:
         """Return the lead where it now lies."""
         return [(self.node.x + dx, self.node.y + dy) for dx, dy in self.lead]
+
+
+@dataclass(eq=False)
+class LooseEnd:
+    """An input of a node that has no wire. Its fields mean what those of a `Link` do."""
+
+    place: int
+    port: Text | None = None
+    is_needed: bool = True
+    offset: int = 0
+
+
+Pins = Sequence[Link | LooseEnd | Net]
 
 
 @dataclass(eq=False)
@@ -109,6 +126,7 @@ class SheetNode:
         exits_ahead: Whether a circle's output must leave on the side that it faces.
         ports_may_swap: Whether its ports may be drawn in any order.
         is_bank: Whether it deals a signal out to parallel branches, or gathers those.
+        takes_more: Whether its block takes any number of inputs.
         inner: For a frame, what it holds, about its own centre.
     """
 
@@ -128,6 +146,8 @@ class SheetNode:
     side: Side = NORTH
     inputs: list[Link] = field(default_factory=list)
     outputs: list[Net] = field(default_factory=list)
+    loose: list[LooseEnd] = field(default_factory=list)
+    takes_more: bool = False
     value: Any = None
     named: bool = False
     exits_ahead: bool = False
@@ -146,6 +166,14 @@ class SheetNode:
     def is_simple(self) -> bool:
         """Whether it has one input and one output."""
         return len(self.inputs) == len(self.outputs) == 1
+
+    @property
+    def entries(self) -> Pins:
+        """Its inputs in order, with a wire or without."""
+        if not self.loose:
+            return self.inputs
+        both: list[Link | LooseEnd] = [*self.inputs, *self.loose]
+        return sorted(both, key=lambda pin: pin.place or 0)
 
     @property
     def out(self) -> Net:
@@ -172,7 +200,7 @@ class SheetNode:
         if not self.lines:
             return []
         # The text is centred in the room that the labels of the ports leave.
-        shift = (_widest_port(self.inputs) - _widest_port(self.outputs)) / 2
+        shift = (_widest_port(self.entries) - _widest_port(self.outputs)) / 2
         if self.shape == "converter":  # away from its point
             shift += -4 if self.icon == "dac" else 4
         middle = self.box.top + 12 if self.shape == "frame" else self.box.centre[1]
@@ -180,7 +208,7 @@ class SheetNode:
 
     def _port_labels(self) -> list[Label]:
         found = []
-        for end, pins in ((-self.facing[0], self.inputs), (self.facing[0], self.outputs)):
+        for end, pins in ((-self.facing[0], self.entries), (self.facing[0], self.outputs)):
             for pin in pins:
                 if pin.port:
                     x = self.x + end * (self.half - 4 - pin.port.width / 2)
@@ -216,7 +244,13 @@ class SheetNode:
 
     def obstacles(self) -> list[Rect]:
         notes = [label for net in self.outputs for label in self.note(net)]
-        return [self.box, *(label.box for label in self.labels() + notes)]
+        boxes = [self.box, *(label.box for label in self.labels() + notes)]
+        if not self.is_junction:
+            dx, dy = self.facing
+            for end in self.loose:
+                x, y = self.edge((-dx, -dy), end.offset)
+                boxes.append(Rect.between((x, y), (x - STUB * dx, y - STUB * dy)).grown(3, 3))
+        return boxes
 
     def bounds(self) -> Rect:
         boxes = self.obstacles()
@@ -226,7 +260,7 @@ class SheetNode:
 
     def fit(self) -> None:
         """Size a box for its text and ports, and spread the ports over its ends."""
-        sides: list[Sequence[Link | Net]] = [self.inputs, self.outputs]
+        sides: list[Pins] = [self.entries, self.outputs]
         width = max((text.width for text in self.lines), default=0)
         for pins in sides:
             for place, pin in enumerate(pins):
@@ -237,19 +271,21 @@ class SheetNode:
 
     def enclose(self) -> None:
         """Make a box just tall enough."""
-        offsets = [link.offset for link in self.inputs] + [net.offset for net in self.outputs]
+        offsets = [pin.offset for pin in self.entries] + [net.offset for net in self.outputs]
         least = max(self.least, math.ceil(sum(text.height for text in self.lines) / 2 + 3.5))
         self.up = max([least, *(12 - offset for offset in offsets if offset)])
         self.down = max([least, *(12 + offset for offset in offsets if offset)])
 
-    def feed(self, net: Net, sign: int = 1, port: Text | None = None) -> Link:
-        link = Link(net, self, sign, port)
+    def feed(
+        self, net: Net, sign: int = 1, port: Text | None = None, place: int | None = None
+    ) -> Link:
+        link = Link(net, self, sign, port, place=place)
         self.inputs.append(link)
         net.links.append(link)
         return link
 
 
-def _widest_port(pins: Sequence[Link | Net]) -> float:
+def _widest_port(pins: Pins) -> float:
     return max((pin.port.width for pin in pins if pin.port), default=0)
 
 
@@ -337,6 +373,7 @@ class Sheet:
     def split(self, adder: SheetNode, links: Sequence[Link]) -> SheetNode:
         """Move some inputs of an adder or multiplier to a new circle, which then feeds it."""
         part = replace(adder, inputs=list(links), outputs=[], caption=[], at=None)
+        part.loose, part.takes_more = [], False
         part.outputs.append(Net(part, None, adder.out.style))
         for link in links:
             adder.inputs.remove(link)

@@ -73,7 +73,7 @@ class RowStack:
             for piece in row.pieces:
                 node = piece.nodes[0]
                 ports = max(len(node.inputs), len(node.outputs))
-                if len(piece.nodes) == 1 and node.shape == "box" and ports > 1:
+                if len(piece.nodes) == 1 and node.shape == "box" and ports > 1 and not node.loose:
                     self.sort_ports(node)
                     found = True
         return found

@@ -9,6 +9,7 @@ import string
 import textwrap
 from collections import ChainMap
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
@@ -23,6 +24,7 @@ from flowdsp.model.specs import Spec
 from flowdsp.render.diagram.layout import mathematics, text
 from flowdsp.render.diagram.layout.sheet import EAST, SOUTH, WEST, DrawOptions, SheetNode
 from flowdsp.render.diagram.layout.text import MINUS, Text, italic, line, small, sub, sup
+from flowdsp.render.diagram.stand_ins import StandIn
 
 #: The icon of each type that is a junction circle, a signal source, or a box with a curve in it.
 _CIRCLES = {"add": "plus", "multiply": "times"}
@@ -117,6 +119,8 @@ def primitive(instance: Instance, options: DrawOptions) -> SheetNode:
     """Return the node of a built-in block."""
     block: Any = instance.block
     spec = instance.spec
+    if isinstance(block, StandIn):
+        return _stand_in(instance.name, spec, block.written, options)
     kind = block.type_name
     node = SheetNode(instance.name, kind, half=16, up=14, down=14, side=SOUTH, at=spec.at)
     label = None if spec.label is None else text.typed(spec.label)
@@ -170,6 +174,37 @@ def primitive(instance: Instance, options: DrawOptions) -> SheetNode:
         node.caption = (label or title) + notes
     else:
         node.lines = _heading(instance.name, spec, values, options) + notes
+    return node
+
+
+def _stand_in(path: str, spec: Spec, written: Mapping[str, Any], options: DrawOptions) -> SheetNode:
+    """Return the node of a block that cannot be made, from what was written of it."""
+
+    def shortened(value: Any, most: int) -> str:
+        whole = str(text.typed(" ".join(str(value).split()))[0])
+        return whole if len(whole) <= most else whole[: most - 1] + "…"
+
+    kind = spec.type
+    label = None if spec.label is None else text.typed(spec.label)
+    if kind == "gain":
+        caption = label or [line(shortened(written.get("value", "?"), 16), size=13)]
+        node = SheetNode(path, kind, "triangle", caption=caption, half=11, up=11, down=11, value=0)
+    elif kind in _CIRCLES:
+        node = SheetNode(path, kind, "circle", icon=_CIRCLES[kind], side=(1, -1))
+        node.caption = label or []
+    elif kind == "delay":
+        power = line(italic("z"), sup(MINUS + shortened(written.get("length", 1), 8)))
+        node = SheetNode(path, kind, lines=label or [power], half=16, up=12, down=12, value=1)
+    else:
+        if "formula" in written:
+            lines = [*(label or text.typed(path.rpartition("/")[2]))]
+            lines.append(small(shortened(written["formula"], 32)))
+        else:
+            values = {shortened(key, 16): shortened(item, 16) for key, item in written.items()}
+            lines = _heading(path, replace(spec, type=shortened(kind, 40)), values, options)
+        # Its kind is not its type, so that no structure takes it for a block that works.
+        node = SheetNode(path, "stand-in", lines=lines, half=20, up=14, down=14)
+    node.at = spec.at
     return node
 
 

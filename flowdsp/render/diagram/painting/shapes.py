@@ -32,6 +32,10 @@ THEMES = {
         "fault": "#ff6670",
     },
 }
+#: For an SVG inside a page: colours that follow the page's ``color-scheme``.
+EITHER_THEME = {
+    role: f"light-dark({light},{THEMES['dark'][role]})" for role, light in THEMES["light"].items()
+}
 #: The usual width of a line, in pixels.
 LINE = 1.2
 #: The colour and the width of each style of wire.
@@ -128,6 +132,11 @@ def symbol_marks(symbol: Symbol) -> Iterator[Mark]:
     scale = symbol.box.width / 2 * 0.66
     for points in _ICONS.get(symbol.icon, ()):
         yield Polyline([(x + a * scale, y - b * scale) for a, b in points], ink)
+    for socket in symbol.sockets:
+        if socket.is_open and socket.role != "spare":
+            colour = "fault" if socket.role == "needed" else "frame"
+            yield Polyline([socket.point, socket.ring], colour)
+            yield Disc(socket.ring, 3, colour)
     yield from symbol.labels
 
 

@@ -1,0 +1,268 @@
+"""`picture`: from the text of a graph file, finished or not, to what the editor's canvas shows."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from flowdsp.editor import tolerant_reading
+from flowdsp.editor.canvas_parts import CanvasBlock, CanvasParts, CanvasWire, group_id, holds
+from flowdsp.editor.mendable import MendableGraph
+from flowdsp.editor.problems import DOCUMENT, Finding, Problem, TextPlaces, from_warning
+from flowdsp.editor.tolerant_netlist import TolerantElaboration, unused_blocks
+from flowdsp.errors import FlowError, collected_warnings
+from flowdsp.files import yaml_text
+from flowdsp.model.elaborate import Feed
+from flowdsp.model.formulas.uses import written_block
+from flowdsp.render.diagram.formula_boxes import BoxedNetlist, with_formula_boxes
+from flowdsp.render.diagram.layout.geometry import DiagramLayout, Point
+from flowdsp.render.diagram.layout.nested_groups import compose
+from flowdsp.render.diagram.layout.scene import members, prefix_of
+from flowdsp.render.diagram.layout.sheet import DrawOptions
+from flowdsp.render.diagram.painting.shapes import EITHER_THEME
+from flowdsp.render.diagram.painting.svg import svg
+
+#: Only on a sheet of more blocks than this do dots replace long runs of like blocks.
+_MOST_IN_FULL = 400
+
+
+@dataclass
+class Picture:
+    """A drawing, with all that the canvas can point at. Coordinates are the SVG's pixels.
+
+    Attributes:
+        svg: None if there is no drawing, as for a text that is not YAML. Its colours follow the
+            ``color-scheme`` of the page.
+        within: The blocks that are open. It is shorter than was asked for if one of them is gone.
+        editable: Whether the graph that is shown is written in the text.
+        graph: If so, the names that lead to it, each under a `graphs`.
+        hidden: The names of the blocks that dots stand for.
+        shift: How far the blocks that kept their places have moved in the SVG since the previous
+            picture, as when a label has grown at the left. The page pans by the opposite.
+        origin, cell: The point that is ``at: [0, 0]``, and the size of a column and of a row.
+    """
+
+    svg: str | None = None
+    width: float = 0
+    height: float = 0
+    within: list[str] = field(default_factory=list)
+    editable: bool = False
+    graph: list[str] | None = None
+    blocks: list[CanvasBlock] = field(default_factory=list)
+    wires: list[CanvasWire] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    hidden: list[str] = field(default_factory=list)
+    shift: Point = (0, 0)
+    origin: Point = (0, 0)
+    cell: float = 60
+
+    def pin_at(self, x: float, y: float) -> list[float]:
+        """Return the `at` that puts the middle of a block at a point, to the nearest grid line."""
+        steps = [round((at - zero) / 10) * 10 for at, zero in zip((x, y), self.origin, strict=True)]
+        cells = [round(step / self.cell, 2) for step in steps]
+        return [int(each) if each.is_integer() else each for each in cells]
+
+    def to_json(self) -> dict[str, Any]:
+        """Return plain data, for `json.dumps`."""
+        plain: dict[str, Any] = _plain(self)
+        return plain
+
+
+def _plain(data: Any) -> Any:
+    if isinstance(data, list | tuple):
+        return [_plain(item) for item in data]
+    if dataclasses.is_dataclass(data):
+        return {key: _plain(item) for key, item in vars(data).items() if key != "placement"}
+    return data
+
+
+class _View(NamedTuple):
+    """The graph to draw: a group of a netlist, and its graph if that is written in the text."""
+
+    boxed: BoxedNetlist
+    path: str
+    within: list[str]
+    graph: MendableGraph | None
+
+
+def picture(
+    text: str,
+    folder: str | os.PathLike[str],
+    within: Sequence[str] = (),
+    previous: Picture | None = None,
+    *,
+    fs: float | None = None,
+    feeds: Mapping[str, Feed] | None = None,
+) -> Picture:
+    """Draw a graph file's text, and find what is wrong with it. No text raises an error.
+
+    Args:
+        folder: Where its paths start. Graph files outside it are refused, and
+            `list_files.confine_to` does the same for ``file()``.
+        within: The blocks to open, from the outermost graph on. A name under `graphs` does too.
+        previous: The picture before the edit. Its blocks keep their places as far as they can.
+        fs, feeds: The rate and the data that the graph is run with, as for `elaborate`.
+    """
+    try:
+        data = yaml_text.parse(text, DOCUMENT)
+    except FlowError as error:
+        error.origin = error.origin if error.origin != DOCUMENT else None
+        return Picture(within=list(within), problems=[TextPlaces(text).problem(Finding(error))])
+    with collected_warnings() as warnings:
+        root, findings = tolerant_reading.read(text, data, Path(folder))
+        findings += [Finding(from_warning(each), severity="warning") for each in warnings]
+        view = _view(root, within, fs, feeds or {}, findings)
+    findings += [finding for graph in root.family() for finding in unused_blocks(graph)]
+    drawn = Picture(within=view.within, editable=view.graph is not None)
+    drawn.graph = list(view.graph.keys) if view.graph else None
+    try:
+        layout = _layout(view)
+    except FlowError as error:
+        drawn.problems = _problems(text, [*findings, Finding(error)], root, view, None)
+        return drawn
+    parts = CanvasParts(view.boxed, layout, view.path, view.within, view.graph)
+    drawn.blocks, drawn.wires = list(parts.blocks.values()), parts.wires
+    drawn.problems = _problems(text, findings, root, view, parts)
+    _colour_faults(layout, drawn)
+    drawn.svg = svg(layout, EITHER_THEME)
+    drawn.width, drawn.height, drawn.hidden = layout.width, layout.height, layout.hidden
+    return drawn
+
+
+def _view(
+    root: MendableGraph,
+    within: Sequence[str],
+    fs: float | None,
+    feeds: Mapping[str, Feed],
+    findings: list[Finding],
+) -> _View:
+    """Work out the whole graph, and find in it the one that is to be shown."""
+    _local_graph(root, within).show_defaults()
+    elaboration = TolerantElaboration(root, fs, feeds)
+    view = _View(with_formula_boxes(elaboration.netlist()), "", [], root)
+    findings += elaboration.findings
+    for step in within:
+        netlist = view.boxed.netlist
+        path = prefix_of(view.path) + step
+        if path in netlist.groups:
+            written = netlist.groups[path].written
+            graph = written if isinstance(written, MendableGraph) else None
+            view = _View(view.boxed, path, [*view.within, step], graph)
+        elif view.graph and (graph := _inner_graph(view.graph, step)):
+            # No block that works uses this graph, so it is worked out by itself.
+            rate = None if graph.fs or netlist.rates.fs == 1 else netlist.rates.fs
+            elaboration = TolerantElaboration(graph, rate, {})
+            view = _View(with_formula_boxes(elaboration.netlist()), "", [*view.within, step], graph)
+            findings += elaboration.findings
+        else:
+            break
+    return view
+
+
+def _inner_graph(graph: MendableGraph, step: str) -> MendableGraph | None:
+    """Return the local graph that a block stands for, or that has this name."""
+    name = written_block(graph, step)
+    definition = graph.written(name).definition if name in graph else None
+    return definition if isinstance(definition, MendableGraph) else graph.locals.get(step)
+
+
+def _local_graph(root: MendableGraph, within: Sequence[str]) -> MendableGraph:
+    """Return the innermost graph of the text on a path."""
+    graph = root
+    for step in within:
+        inner = _inner_graph(graph, step)
+        if inner is None:
+            break
+        graph = inner
+    return graph
+
+
+def _layout(view: _View) -> DiagramLayout:
+    netlist = view.boxed.netlist
+    is_huge = len(members(netlist)[view.path]) > _MOST_IN_FULL
+    options = DrawOptions(
+        elide=DrawOptions.elide if is_huge else 0,
+        inside=view.path,
+        rated=netlist.rates.fs != 1,
+        editing=True,
+    )
+    return compose(netlist, options)
+
+
+def _problems(
+    text: str, findings: list[Finding], root: MendableGraph, view: _View, parts: CanvasParts | None
+) -> list[Problem]:
+    """Return each finding once, in its place, with the errors first."""
+    places = TextPlaces(text)
+    at_fault = {finding.entry for finding in findings if finding.severity == "error"}
+    problems: list[Problem] = []
+    for finding in findings:
+        if finding.severity == "warning" and finding.entry and finding.entry in at_fault:
+            continue
+        problem = places.problem(finding)
+        if finding.entry:
+            problem.within = _way_to(root, finding.entry.graph)
+        if parts:
+            _mark(problem, finding, view, parts)
+        if problem not in problems:
+            problems.append(problem)
+    return sorted(problems, key=lambda each: (each.severity, each.line, each.column))
+
+
+def _way_to(graph: MendableGraph, keys: tuple[str, ...]) -> list[str]:
+    """Return the blocks to open to see a local graph or, if none leads there, its own names."""
+    if graph.keys == keys:
+        return []
+    for name, spec in graph.blocks.items():
+        inner = spec.definition
+        if isinstance(inner, MendableGraph) and holds(inner, keys) and not spec.repetition:
+            return [name, *_way_to(inner, keys)]
+    return list(keys)
+
+
+def _mark(problem: Problem, finding: Finding, view: _View, parts: CanvasParts) -> None:
+    """List the blocks, ports and wires of this picture that a finding is about."""
+    entry = finding.entry
+    if finding.loop:
+        steps = (name.split("/") for name in _drawn_names(finding.loop, view.boxed))
+        ids = {"block-" + "/".join(path[: k + 1]) for path in steps for k in range(len(path))}
+        problem.blocks = [key for key in parts.blocks if key in ids]
+        problem.wires = [w.id for w in parts.wires if w.source in ids and w.target in ids]
+    elif entry and view.graph and entry.graph == view.graph.keys:
+        own = [b for b in parts.blocks.values() if (b.role, b.name) == (entry.role, entry.name)]
+        problem.blocks = [block.id for block in own]
+        if finding.is_open_port:
+            ports = [port for block in own for port in block.inputs if port.needed]
+            named = [port for port in ports if port.name == finding.port]
+            problem.ports = [port.id for port in named or ports]
+    elif entry and view.graph:
+        for block in parts.blocks.values():
+            if block.role == "block" and block.name in view.graph:
+                inner = view.graph.written(block.name).definition
+                if isinstance(inner, MendableGraph) and holds(inner, entry.graph):
+                    problem.blocks.append(block.id)
+
+
+def _drawn_names(names: list[str], boxed: BoxedNetlist) -> list[str]:
+    """Return the names of blocks after some have moved into the boxes of their formulas."""
+    moved = {true: drawn for drawn, true in boxed.true_names.items()}
+    return [moved.get(name, name) for name in names]
+
+
+def _colour_faults(layout: DiagramLayout, drawn: Picture) -> None:
+    """Colour the blocks and wires that have errors. An open port has its red ring already."""
+    errors = [each for each in drawn.problems if each.severity == "error" and not each.ports]
+    blocks = {key for error in errors for key in error.blocks}
+    marked = {key for error in errors for key in error.wires}
+    ends = {(wire.probe, wire.target, wire.index) for wire in drawn.wires if wire.id in marked}
+    for symbol in layout.symbols:
+        symbol.faulty = group_id(symbol) in blocks
+    for wire in layout.wires:
+        wire.strokes = [
+            stroke._replace(faulty=(wire.signal, f"block-{stroke.target}", stroke.place) in ends)
+            for stroke in wire.strokes
+        ]
