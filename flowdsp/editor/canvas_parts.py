@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -29,7 +30,9 @@ class CanvasPort:
         open: Whether it has no wire.
         needed: Whether the graph cannot run while it is open.
         spare: Whether it is the place for one more input, on a block that takes any number.
-        editable: Whether it is a port of the text. Those within a formula are not.
+        editable: Whether it is a port of the text. Those between the parts of a formula are not.
+        key: For an editable input, what the edits take as its `port`: its index or, where a
+            signal enters a formula, that signal. None for an output of the graph.
         signal: For an output, what an `in` calls it; None if it has no name in the text.
         probe: For an output, what `simulate` calls it.
     """
@@ -43,6 +46,7 @@ class CanvasPort:
     needed: bool = False
     spare: bool = False
     editable: bool = True
+    key: int | str | None = None
     signal: str | None = None
     probe: str | None = None
 
@@ -97,7 +101,7 @@ class CanvasWire:
         signal, probe: As for that output. The SVG's group has `probe` as its ``data-signal``.
         target, target_port: The ids of the block and the input that it enters.
         block, index, port: That block's written name, and that input's place and name.
-        editable: Whether it is an entry of an `in`, or of `outputs`.
+        editable, key: As for that input.
     """
 
     id: str
@@ -112,6 +116,7 @@ class CanvasWire:
     index: int
     port: str
     editable: bool
+    key: int | str | None
     path: list[Point]
 
 
@@ -171,7 +176,9 @@ class CanvasParts:
         written = self.group.written
         origin = self._spec(symbol.block).origin
         if name not in written:
-            name = origin.owner if isinstance(origin, FormulaPlace) else written_block(written, name)
+            name = (
+                origin.owner if isinstance(origin, FormulaPlace) else written_block(written, name)
+            )
         if name in written:
             return "block" if written.spec(name).definition else "input", name
         return "output" if name in written.outputs else "block", name
@@ -250,8 +257,36 @@ class CanvasParts:
         x, y = _rounded(point)
         port = CanvasPort(f"{block.id}:in{index}", index, names[min(index, len(names) - 1)], x, y)
         port.editable = self._is_written_input(block, symbol, index)
+        if port.editable:
+            port.key = index if block.role == "block" else None
+        elif signal := self._signal_of_formula(block, symbol, index):
+            port.editable, port.key = True, signal
         block.inputs.append(port)
         return port
+
+    def _signal_of_formula(self, block: CanvasBlock, symbol: Symbol, index: int) -> str | None:
+        """Return the name of the signal at an input, if it comes into a formula from outside."""
+        if self.graph is None or block.role != "block" or block.name not in self.graph:
+            return None
+        formula = self.graph.written(block.name).formula
+        if formula is None:
+            return None
+        group = self.netlist.groups.get(symbol.block)
+        made = None if group else self.netlist.instances[symbol.block].block
+        if group and group.spec.formula is not None:  # its box names its inputs after the signals
+            signals = [name.replace(" ", ".") for name in group.graph.inputs]
+        elif isinstance(made, StandIn):
+            signals = [str(wire.source) if wire else "" for wire in made.reads]
+        else:
+            wires = self.group.graph.wires(symbol.block.removeprefix(self.prefix))
+            ports = self._port_names(symbol)[0]
+            by_port = [wire for wire in wires if index < len(ports) and wire.port == ports[index]]
+            if by_port:
+                wires, index = by_port, 0
+            signals = [str(wire.source._replace(sign=1)) for wire in wires]
+        signal = signals[index] if index < len(signals) else ""
+        is_named = re.search(rf"(?<![\w.]){re.escape(signal)}(?![\w.])", formula)
+        return signal if signal and is_named and signal != block.name else None
 
     def _is_written_input(self, block: CanvasBlock, symbol: Symbol, index: int) -> bool:
         if self.graph is None or block.role == "input":
@@ -271,7 +306,9 @@ class CanvasParts:
     def _add_wires(self, layout: DiagramLayout) -> None:
         symbols = {group_id(symbol): symbol for symbol in layout.symbols}
         for wire in layout.wires:
-            source = self.blocks.get(f"block-{wire.source}") or self.blocks.get(f"input-{wire.source}")
+            source = self.blocks.get(f"block-{wire.source}") or self.blocks.get(
+                f"input-{wire.source}"
+            )
             if source is None or wire.signal is None:
                 continue
             output = source.outputs[wire.output]
@@ -295,6 +332,7 @@ class CanvasParts:
                         index=port.index,
                         port=port.name,
                         editable=port.editable,
+                        key=port.key,
                         path=[_rounded(point) for point in stroke.points],
                     )
                 )

@@ -7,9 +7,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from flowdsp.editor.problems import Entry
+from flowdsp.editor.problems import OPEN_END, Entry
 from flowdsp.errors import FlowError
-from flowdsp.model import interchange
 from flowdsp.model.blocks import Source
 from flowdsp.model.formulas.uses import written_block
 from flowdsp.model.graph import Graph
@@ -17,7 +16,6 @@ from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Ref, Wire
 from flowdsp.render.diagram.stand_ins import OpenEnd, StandIn
 
-_OPEN_END = "(open):"
 #: Starts the name of an output that is only there to show the default signal of an input.
 DEFAULT_OF = "default of "
 
@@ -51,13 +49,23 @@ class MendableGraph(Graph):
         return self.faulty[name][0] if name in self.faulty else self.spec(name)
 
     def rewire(self, name: str, wires: Sequence[Wire]) -> None:
-        self._net.remove_edges_from(list(self._net.in_edges(name, keys=True)))
-        for position, wire in enumerate(wires):
-            interchange.add_wire(self._net, name, position, wire)
+        for ref, _ in self._wires[name]:
+            self._users[ref.block].remove(name)
+        self._wires[name] = tuple(wires)
+        for ref, _ in wires:
+            self._users.setdefault(ref.block, []).append(name)
 
-    def open_end(self) -> Ref:
+    def is_open_end(self, name: str) -> bool:
+        return name in self and self.spec(name).definition is OpenEnd
+
+    def has_gaps(self) -> bool:
+        """Return whether it has a stand-in or an open port."""
+        return bool(self.faulty) or any(map(self.is_open_end, self))
+
+    def open_end(self, name: str = "") -> Ref:
         """Return a new signal for a port that has none."""
-        name = next(name for k in itertools.count(1) if (name := f"{_OPEN_END}{k}") not in self)
+        names = (f"{OPEN_END}{number}" for number in itertools.count(1))
+        name = name or next(each for each in names if each not in self)
         return self.insert(name, Spec("open", OpenEnd), []).ref
 
     def leave_open(self, output: str) -> None:
@@ -67,7 +75,7 @@ class MendableGraph(Graph):
         """Lead each input's default signal to an output, so that its blocks are drawn too."""
         for name in self.inputs:
             for ref, _ in self.wires(name):
-                if not is_open_end(ref.block) and DEFAULT_OF + name not in self.outputs:
+                if not self.is_open_end(ref.block) and DEFAULT_OF + name not in self.outputs:
                     self.set_output(DEFAULT_OF + name, ref, self.spec(name).origin or "")
 
     def mend(self, entry: Entry) -> bool:
@@ -76,7 +84,7 @@ class MendableGraph(Graph):
             return self.set_aside(entry.name)
         if entry.role == "input":
             return self.simplify_input(entry.name)
-        was_wired = not is_open_end(self.outputs[entry.name])
+        was_wired = not self.is_open_end(self.outputs[entry.name])
         self.leave_open(entry.name)
         return was_wired
 
@@ -170,16 +178,13 @@ def _needed_ports(spec: Spec) -> int:
     return getattr(spec.definition, "repeats", 0) or len(spec.definition.inputs)
 
 
-def is_open_end(name: str) -> bool:
-    return name.rpartition("/")[2].startswith(_OPEN_END)
-
-
 def blame(graph: MendableGraph, error: FlowError) -> tuple[MendableGraph, Entry] | None:
     """Return the entry of the text that an error is about, with the graph that holds it."""
     if error.block is None:
         for each in graph.family():
             for name, origin in each.output_origins.items():
-                if origin is error.origin and not is_open_end(each.outputs.get(name, _OPEN_END)):
+                signal = each.outputs.get(name)
+                if origin is error.origin and signal and not each.is_open_end(signal):
                     return each, each.entry("output", name)
         return None
     path = error.block

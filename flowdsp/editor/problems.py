@@ -14,6 +14,8 @@ from flowdsp.errors import FlowError, FormulaPlace
 
 #: What the origins of errors call the text that is being edited.
 DOCUMENT = "graph.yaml"
+#: Starts the name of the source that feeds an open port. No advice offers it.
+OPEN_END = "(open):"
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
@@ -106,7 +108,8 @@ class TextPlaces:
             message += f" (in {PurePath(error.origin).name})"
         line, column = self._place(error, entry)
         name = entry.name if entry else ""
-        return Problem(finding.severity, message, error.fix, line, column, name)
+        fix = re.sub(rf"{re.escape(OPEN_END)}[0-9]+, |, {re.escape(OPEN_END)}[0-9]+", "", error.fix)
+        return Problem(finding.severity, message, fix, line, column, name)
 
     def _place(self, error: FlowError, entry: Entry | None) -> tuple[int, int]:
         """Return the place of the part of a formula, or of a word that the message quotes."""

@@ -10,7 +10,7 @@ import contextlib
 from collections.abc import Mapping
 from dataclasses import replace
 
-from flowdsp.editor.mendable import DEFAULT_OF, MendableGraph, blame, is_open_end
+from flowdsp.editor.mendable import DEFAULT_OF, MendableGraph, blame
 from flowdsp.editor.problems import Entry, Finding, from_warning
 from flowdsp.errors import FlowError, FrequencyError, ShapeError, collected_warnings
 from flowdsp.graph_walks import components, is_loop
@@ -93,13 +93,9 @@ class TolerantElaboration:
             self.findings.append(Finding(error))
             return self.drop_settings()
         graph, entry = blamed
-        if entry.role == "block" and entry.name not in graph.faulty:
-            is_own = graph.spec(entry.name).origin == error.origin
-            is_written_port = is_own and type(error.origin) is str  # not one in a formula
-            if isinstance(error, OpenInput) and is_written_port:
-                if all(port != error.port or not port for _, port in graph.wires(entry.name)):
-                    self.open_port(graph, entry.name, error.port)
-                    return True
+        if isinstance(error, OpenInput) and _is_own_port(error, graph, entry):
+            self.open_port(graph, entry.name, error.port)
+            return True
         if not self.only_follows(error, graph, entry):
             if isinstance(error, FrequencyError) and not self.has_rate():
                 error.fix += " This graph has no sample rate: add a line such as fs: 48000."
@@ -115,8 +111,6 @@ class TolerantElaboration:
 
     def only_follows(self, error: FlowError, graph: MendableGraph, entry: Entry) -> bool:
         """Return whether an error may well go away when those found before it are put right."""
-        if not self.findings and not any(map(_has_gaps, self.graph.family())):
-            return False
         if entry.role == "block" and entry.name in graph.faulty:
             return True
         try:
@@ -131,12 +125,12 @@ class TolerantElaboration:
         if isinstance(error, FrequencyError) and not self.has_rate():
             return False
         if graph is not self.graph:
-            return _has_gaps(graph) or _has_gaps(self.graph)
+            return graph.has_gaps() or self.graph.has_gaps()
         for name in uses.upstream(read):
             inner = graph.spec(name).definition if name in graph else None
-            if is_open_end(name) or name in graph.faulty:
+            if graph.is_open_end(name) or name in graph.faulty:
                 return True
-            if isinstance(inner, MendableGraph) and _has_gaps(inner):
+            if isinstance(inner, MendableGraph) and inner.has_gaps():
                 return True
         return False
 
@@ -162,7 +156,7 @@ class TolerantElaboration:
         for name in graph.inputs:
             graph.simplify_input(name)
         for name in graph.blocks:
-            if not is_open_end(name):
+            if not graph.is_open_end(name):
                 graph.set_aside(name)
                 graph.set_aside(name)
         for name, signal in graph.outputs.items():
@@ -190,8 +184,12 @@ class TolerantElaboration:
                 self.findings.append(Finding(error, self.entry_of(error), loop=loop))
 
 
-def _has_gaps(graph: MendableGraph) -> bool:
-    return bool(graph.faulty) or any(map(is_open_end, graph))
+def _is_own_port(error: OpenInput, graph: MendableGraph, entry: Entry) -> bool:
+    """Return whether an open input is an entry's own, and not one inside its formula or graph."""
+    if entry.role != "block" or entry.name in graph.faulty:
+        return False
+    is_opened = error.port and error.port in (port for _, port in graph.wires(entry.name))
+    return not is_opened and error.origin is graph.spec(entry.name).origin
 
 
 def _wire_stand_ins(netlist: Netlist) -> None:
@@ -217,7 +215,7 @@ def _source(netlist: Netlist, prefix: str, wire: Wire | None) -> Port:
 def unused_blocks(graph: MendableGraph) -> list[Finding]:
     """Return a warning for each block or input that leads nowhere, or for having no output."""
     outputs = [name for name in graph.outputs if not name.startswith(DEFAULT_OF)]
-    names = [name for name in graph if not is_open_end(name)]
+    names = [name for name in graph if not graph.is_open_end(name)]
     if not outputs:
         error = FlowError("the graph has no outputs", "Add one, such as outputs: [y].")
         return [Finding(error)] if names and not graph.keys else []

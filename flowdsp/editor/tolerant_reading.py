@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,8 @@ from flowdsp.model.graph import Graph, check_name
 from flowdsp.model.specs import INPUT, FormulaBlock, Spec
 from flowdsp.model.wires import Ref, Wire
 
+#: The edits write such a name where a signal is missing but cannot be left out.
+_UNCONNECTED = re.compile(r"(?<![\w.])unconnected\d*\b")
 _NOT_SETTINGS = ("flowdsp", "blocks", "graphs")
 #: The entries under these keys are read one by one, so that a bad one does not take the rest along.
 _PORT_KEYS = ("inputs", "outputs")
@@ -40,7 +43,9 @@ class FolderLoader(GraphLoader):
         self.folder = Path(os.path.realpath(folder))
 
     def file(self, path: Path) -> Graph:
-        is_inside = "\0" not in str(path) and Path(os.path.realpath(path)).is_relative_to(self.folder)
+        is_inside = "\0" not in str(path) and Path(os.path.realpath(path)).is_relative_to(
+            self.folder
+        )
         if not is_inside and path not in library.paths().values():
             raise FlowError(
                 f"{brief(path.name)} lies outside the folder of this graph",
@@ -112,6 +117,7 @@ class _TolerantDocument(GraphDocument):
         for name, body in blocks.items():
             self.tolerant_block(graph, name, body, self.line(blocks, name), local)
         self.open_unknown_signals(graph)
+        self.open_gaps_in_formulas(graph)
         for name in graph.faulty:  # only now are all the signals known that they may read
             graph.make_stand_in(name, may_pass_on=True)
         self.check_each_formula(graph, local)
@@ -166,10 +172,8 @@ class _TolerantDocument(GraphDocument):
         self, data: Any, origin: str, local: dict[str, Graph]
     ) -> tuple[Spec, list[Wire]]:
         """Return what can be made out of a block that cannot be read."""
-        if data is None or isinstance(data, dict):
-            given = dict(data or {})
-        else:
-            given = {"formula": data}
+        is_formula = data is not None and not isinstance(data, dict)
+        given = {"formula": data} if is_formula else dict(data or {})
         kind = given.pop("type", None)
         label, at = given.pop("label", None), given.pop("at", None)
         given.pop("for", None)
@@ -199,6 +203,8 @@ class _TolerantDocument(GraphDocument):
             is_name = ref.block.isidentifier() and (ref.port or "y").isidentifier()
             if not is_name or vocabulary.meaning(ref.block, variables):
                 return None
+            if _UNCONNECTED.fullmatch(ref.block):
+                return FlowError("one of its inputs is not connected", "Draw a wire to it.")
             return FlowError(f"unknown signal {brief(ref.block)}", suggest(ref.block, signals))
 
         for name in signals:
@@ -212,10 +218,25 @@ class _TolerantDocument(GraphDocument):
         for name, signal in graph.outputs.items():
             if signal not in graph and (error := unknown(Ref.parse(signal), None)):
                 finding = _open_output(graph, name)
-                if signal != name:
+                if signal != name and not _UNCONNECTED.fullmatch(signal):
                     finding.error = error
                 self.findings.append(finding)
                 graph.leave_open(name)
+
+    def open_gaps_in_formulas(self, graph: MendableGraph) -> None:
+        """Give an open end to each formula from which a wire has been taken."""
+        texts = [(graph.entry("output", name), signal) for name, signal in graph.outputs.items()]
+        for name, spec in graph.blocks.items():
+            entries = " ".join(str(ref) for ref, _ in graph.wires(name))
+            texts.append((graph.entry("block", name), spec.formula or entries))
+        for entry, written in texts:
+            for gap in dict.fromkeys(_UNCONNECTED.findall(written)):
+                if gap not in graph and gap not in graph.params:
+                    graph.open_end(gap)
+                if graph.is_open_end(gap):
+                    fix = "Draw a wire to the open port, or write a signal in its place."
+                    error = FlowError(f"its formula has no signal for '{gap}'", fix)
+                    self.findings.append(Finding(error, entry, is_open_port=True))
 
     def check_each_formula(self, graph: MendableGraph, local: dict[str, Graph]) -> None:
         while True:

@@ -66,7 +66,9 @@ def entry_ports(
     ports = [port or next(free) for _, port in wires]
     for port in free:
         if port not in optional:
-            error = OpenInput(f"its input '{port}' is not connected", "Name a signal for it in 'in'.")
+            error = OpenInput(
+                f"its input '{port}' is not connected", "Name a signal for it in 'in'."
+            )
             error.port = port
             raise error
     return ports

@@ -80,9 +80,10 @@ def _clearest(usual: RowStack, others: list[RowStack]) -> DiagramLayout | None:
 
 
 def _place(sheet: Sheet, chance: random.Random | None) -> RowStack:
-    free = dict(sheet.nodes)  # each structure that is found takes its nodes out of these
-    pieces: list[RigidPiece] = []
-    pinned = any(node.at for node in free)
+    # Each structure that is found takes its nodes out of these. None has an open input.
+    free = {node: None for node in sheet.nodes if not node.loose}
+    pieces = [RigidPiece([node]) for node in sheet.nodes if node.loose]
+    pinned = any(node.at for node in sheet.nodes)
     if not pinned and sheet.room < _PLAIN_ROWS_ROOM:
         strict = chance is not None and chance.random() < 0.5
         pieces += butterflies(sheet, free)

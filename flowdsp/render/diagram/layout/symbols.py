@@ -201,10 +201,42 @@ def _stand_in(path: str, spec: Spec, written: Mapping[str, Any], options: DrawOp
             lines.append(small(shortened(written["formula"], 32)))
         else:
             values = {shortened(key, 16): shortened(item, 16) for key, item in written.items()}
-            lines = _heading(path, replace(spec, type=shortened(kind, 40)), values, options)
+            shown = replace(spec, type=shortened(kind, 40), params=values)
+            lines = _heading(path, shown, values, options)
         # Its kind is not its type, so that no structure takes it for a block that works.
         node = SheetNode(path, "stand-in", lines=lines, half=20, up=14, down=14)
     node.at = spec.at
+    return node
+
+
+def emblem(kind: str, is_nested: bool) -> SheetNode:
+    """Return a small symbol for a type of block, without the values of any parameters."""
+    node = SheetNode("", kind, half=16, up=14, down=14)
+    signs = {
+        "delay": _delay_text(1, analog=False),
+        "downsample": line("↓ ", italic("M")),
+        "upsample": line("↑ ", italic("L")),
+        "constant": line(italic("c")),
+    }
+    if kind == "gain":
+        node = SheetNode("", kind, "triangle", half=11, up=11, down=11)
+    elif kind in _CIRCLES:
+        node = SheetNode("", kind, "circle", icon=_CIRCLES[kind])
+    elif kind in _WAVES or kind in _CURVES:
+        node.icon = _WAVES.get(kind) or _CURVES[kind]
+        node.shape = "circle" if kind in _WAVES else "box"
+        node.half = 14
+    elif kind in ("adc", "dac"):
+        node.shape, node.icon, node.half = "converter", kind, 28
+        node.lines = [line(kind.upper())]
+    else:
+        parts = words(kind).split()
+        short = parts[0] if len(parts[0]) <= 6 else parts[0][:4] + "."
+        if len(parts) > 1:
+            short = "".join(part[0] for part in parts[:4]).upper()
+        sign = None if is_nested else signs.get(kind) or _FORMULAS.get(kind)
+        node.lines = [sign or text.typed(short)[0]._replace(size=12)]
+        node.fit()
     return node
 
 
