@@ -18,8 +18,10 @@ from flowdsp.editor.edits.additions import (
     from_equations,
     insert_on_wire,
 )
+from flowdsp.editor.edits.clipboard import copy, paste
 from flowdsp.editor.edits.deletion import delete
 from flowdsp.editor.edits.graph_text import UNCONNECTED
+from flowdsp.editor.edits.grouping import group
 from flowdsp.editor.edits.places import TextPlace, locate
 from flowdsp.editor.edits.renaming import rename
 from flowdsp.editor.edits.settings import (
@@ -41,11 +43,14 @@ __all__ = [
     "add_output",
     "connect",
     "connect_output",
+    "copy",
     "delete",
     "disconnect",
     "from_equations",
+    "group",
     "insert_on_wire",
     "locate",
+    "paste",
     "pin",
     "remove_param",
     "rename",

@@ -88,9 +88,7 @@ def _uses(graph: GraphText, names: Collection[str]) -> list[Mention]:
     return [
         each
         for each in mentions_in(graph)
-        if each.is_wire
-        and each.name in names
-        and (each.section not in ("blocks", "inputs") or each.owner not in names)
+        if each.is_wire and each.name in names and not each.is_in(names)
     ]
 
 
@@ -102,8 +100,8 @@ def open_ports_fed_by(graph: GraphText, names: Collection[str]) -> None:
             inlet = next(x for x in wires.inlets(graph, use.owner) if x.node.real is use.scalar)
             wires.unwire(graph, use.owner, inlet)
     # An output that is only listed is open once the signal of its name has gone.
-    outputs = graph.table("outputs")
-    uses = [x for x in _uses(graph, names) if x.section != "outputs" or outputs[x.owner].key]
+    is_listed = graph.is_list("outputs")
+    uses = [x for x in _uses(graph, names) if not (is_listed and x.section == "outputs")]
     wires.leave_open(graph, uses)
     for use in _uses(graph, names):
         if use.name in GIVEN_NAMES:  # which it would silently come to mean

@@ -15,7 +15,7 @@ from flowdsp.editor.edits.spelling import Stacked
 from flowdsp.editor.edits.tree import BYTE_ORDER_MARK, YamlNode, after_colon, read_tree
 from flowdsp.errors import FlowError
 
-_LINE_BREAK = re.compile(r"\r\n|\r|\n")
+LINE_BREAK = re.compile(r"\r\n|\r|\n")
 _COMMA = re.compile(r"(?:\s|#[^\r\n]*)*+,")
 _BY_HAND = "Make this change in the text."
 
@@ -34,7 +34,7 @@ class YamlDocument:
     def __init__(self, text: str) -> None:
         self.text = text
         self.root = read_tree(text)
-        line_break = _LINE_BREAK.search(text)
+        line_break = LINE_BREAK.search(text)
         self.newline = line_break[0] if line_break else "\n"
         self.is_json = self.root.is_flow and any(
             child.key and child.key.style == '"' for child in self.root.children[:1]
@@ -53,14 +53,14 @@ class YamlDocument:
         self.text = text
 
     def line_number(self, place: int) -> int:
-        return len(_LINE_BREAK.findall(self.text, 0, place)) + 1
+        return len(LINE_BREAK.findall(self.text, 0, place)) + 1
 
     def line_start(self, place: int) -> int:
         start = max(self.text.rfind("\n", 0, place), self.text.rfind("\r", 0, place)) + 1
         return start or int(self.text.startswith(BYTE_ORDER_MARK))
 
     def line_end(self, place: int) -> int:
-        line_break = _LINE_BREAK.search(self.text, place)
+        line_break = LINE_BREAK.search(self.text, place)
         return line_break.start() if line_break else len(self.text)
 
     def margin(self, place: int) -> str:
@@ -249,7 +249,7 @@ class YamlDocument:
     def line_removal(self, start: int, end: int) -> Patch:
         """Return the patch that removes the whole lines on which some characters stand."""
         start, end = self.line_start(start), self.line_end(end)
-        if line_break := _LINE_BREAK.match(self.text, end):
+        if line_break := LINE_BREAK.match(self.text, end):
             return Patch(start, line_break.end())
         before = self.text[:start].removesuffix("\n").removesuffix("\r")
         return Patch(len(before), end)
@@ -327,4 +327,4 @@ class YamlDocument:
         text = self.text[self.comments_start(node) : self.line_end(node.end)]
         if node.is_in_brackets or re.search(r"[\s\[{,][&*]\w", text):
             return []
-        return [line.removeprefix(self.indentation(node)) for line in _LINE_BREAK.split(text)]
+        return [line.removeprefix(self.indentation(node)) for line in LINE_BREAK.split(text)]

@@ -68,9 +68,14 @@ class GraphText:
         node = self.body.get(section)
         if node is None:
             return {}
-        if section in ("inputs", "outputs") and not node.is_mapping:
-            return {item.name: item for item in node.listed()}
+        if self.is_list(section):
+            return {item.real.value: item for item in node.listed()}
         return node.entries()
+
+    def is_list(self, section: str) -> bool:
+        """Return whether the inputs or the outputs are only listed by name."""
+        node = self.body.get(section)
+        return section in ("inputs", "outputs") and node is not None and not node.is_mapping
 
     @property
     def blocks(self) -> dict[str, YamlNode]:
@@ -125,9 +130,11 @@ class GraphText:
     def drop(self, section: str, name: str) -> None:
         """Remove a name from a section, if it is there, and the section with its last name."""
         while (node := self.table(section).get(name)) is not None:
-            self.document.remove(node if len(self.table(section)) > 1 else self._section(section))
+            self.document.remove(
+                node if len(self.table(section)) > 1 else self.find_section(section)
+            )
 
-    def _section(self, key: str) -> YamlNode:
+    def find_section(self, key: str) -> YamlNode:
         node = self.body.get(key)
         assert node
         return node
@@ -136,7 +143,7 @@ class GraphText:
         """Turn a list of inputs or outputs into a mapping that says the same."""
         node = self.body.get(section)
         if node is not None and not node.is_mapping and node.listed():
-            names = [item.name for item in node.listed()]
+            names = [item.real.value for item in node.listed()]
             entries = [(name, {} if section == "inputs" else name) for name in names]
             self.document.list_to_mapping(node, entries)
 

@@ -23,6 +23,7 @@ from flowdsp.model.wires import Ref
 #: The names that mean something in a formula without being defined.
 GIVEN_NAMES = (SAMPLE_NUMBER, TIME, "fs", *expressions.CONSTANTS)
 _WORD = re.compile(r"""'[^']*'|"[^"]*"|(?<![\w.])([^\W\d]\w*)(?:\.([^\W\d]\w*))?(?!\w|\s*=[^=])""")
+_QUOTED_SIGNAL = re.compile(r"""(['"])([^'"./\[]+)(?:\.(\w+))?[^'"]*\1""")
 _ONE_PIECE = ast.Name | ast.Attribute | ast.Subscript | ast.Call | ast.Constant | ast.List
 #: The options of `show` whose values are words and no expressions.
 _SHOWN_WORDS = ("as", "label", "unit", "of", "scale")
@@ -87,6 +88,10 @@ class Mention:
         flows = self.named in (Named.SIGNAL, Named.OUTPUT, Named.NOTHING)
         return flows and self.site != Site.RESULT
 
+    def is_in(self, signals: Collection[str]) -> bool:
+        """Return whether it stands in one of these blocks or inputs."""
+        return self.section in ("blocks", "inputs") and self.owner in signals
+
 
 def mentions_in(graph: GraphText) -> list[Mention]:
     return list(_MentionFinder(graph).everywhere())
@@ -96,6 +101,12 @@ def names_in_use(graph: GraphText) -> set[str]:
     """Return the names that an invented one must avoid, lest it change what the text means."""
     used = {each.name + each.copy for each in mentions_in(graph) if each.named != Named.TYPE}
     return used | {*graph.signals, *graph.params, *graph.table("outputs")}
+
+
+def types_in(graph: GraphText) -> set[str]:
+    """Return the types and functions that a graph and those inside it use."""
+    everywhere = (x for each in graph.with_local_graphs() for x in mentions_in(each))
+    return {mention.name for mention in everywhere if mention.named == Named.TYPE}
 
 
 def rewordings(document: YamlDocument, changes: Iterable[tuple[Mention, str]]) -> list[Patch]:
@@ -245,6 +256,13 @@ class _MentionFinder:
                 yield self.mention(scalar, start, ref.block, ref.port, spot, True)
             else:
                 yield from self.in_expression(scalar, spot)
+            if spot.site == Site.RESULT:
+                yield from self.in_quotes(scalar, spot)
+
+    def in_quotes(self, scalar: YamlNode, spot: _Spot) -> Iterator[Mention]:
+        """Yield the block that starts each quoted name of a measure, as in ``rms('model.e')``."""
+        for quoted in _QUOTED_SIGNAL.finditer(scalar.value):
+            yield self.mention(scalar, quoted.start(2), quoted[2], quoted[3], spot, True)
 
     def in_expression(self, scalar: YamlNode, spot: _Spot) -> Iterator[Mention]:
         text = scalar.value

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from typing import NamedTuple
 
+from flowdsp.editor.edits.document import LINE_BREAK
 from flowdsp.editor.edits.graph_text import GraphText, Within
 
 
@@ -19,11 +21,12 @@ class TextPlace(NamedTuple):
 def locate(text: str, within: Within = ()) -> dict[str, dict[str, TextPlace]]:
     """Return the place of each name under "blocks", "inputs", "outputs", "params" and "graphs"."""
     graph = GraphText(text, within)
-    line = graph.document.line_number
-    return {
-        section: {
-            name: TextPlace(node.entry_start, node.end, line(node.entry_start), line(node.end))
-            for name, node in graph.table(section).items()
-        }
-        for section in ("blocks", "inputs", "outputs", "params", "graphs")
-    }
+    line_starts = [0, *(found.end() for found in LINE_BREAK.finditer(text))]
+    places: dict[str, dict[str, TextPlace]] = {}
+    for section in ("blocks", "inputs", "outputs", "params", "graphs"):
+        places[section] = {}
+        for name, node in graph.table(section).items():
+            start = node.start if graph.is_list(section) else node.entry_start
+            lines = (bisect_right(line_starts, place) for place in (start, node.end))
+            places[section][name] = TextPlace(start, node.end, *lines)
+    return places

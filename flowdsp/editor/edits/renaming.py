@@ -9,7 +9,15 @@ from dataclasses import replace
 
 from flowdsp.editor.edits.document import Patch
 from flowdsp.editor.edits.graph_text import BLOCK_KEYS, GraphText, Within, check_new_name
-from flowdsp.editor.edits.mentions import GIVEN_NAMES, Mention, Named, mentions_in, rewordings
+from flowdsp.editor.edits.mentions import (
+    GIVEN_NAMES,
+    Mention,
+    Named,
+    Site,
+    mentions_in,
+    rewordings,
+    types_in,
+)
 from flowdsp.editor.edits.tree import YamlNode
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.model import expressions
@@ -85,7 +93,7 @@ class _Renaming:
 
     def signal(self, section: str) -> None:
         outputs = self.graph.table("outputs")
-        is_listed = self.old in outputs and outputs[self.old].key is None
+        is_listed = self.old in outputs and self.graph.is_list("outputs")
         as_outputs = {each.name for each in self.mentions if each.named == Named.OUTPUT}
         carried = {name for name, node in outputs.items() if node.real.value in (self.old, name)}
         self.check_free({*self.graph.signals, *self.graph.params, *(as_outputs - carried)})
@@ -93,8 +101,13 @@ class _Renaming:
             check_new_name(self.new, outputs)
             self.follow(Named.OUTPUT)
             self.follow_output_in_users()
-        self.rekey(self.graph.table(section)[self.old])
+        node = self.graph.table(section)[self.old]
+        if self.graph.is_list(section):
+            self.patches += self.graph.document.replacement(node, self.new)
+        else:
+            self.rekey(node)
         self.follow(Named.SIGNAL)
+        self.follow_paths_in_users()
         if section == "inputs":
             self.follow_input_in_users()
 
@@ -121,13 +134,7 @@ class _Renaming:
                 self.follow_keyword(use)
 
     def local_graph(self) -> None:
-        types = {
-            mention.name
-            for user in self.graph.with_local_graphs()
-            for mention in mentions_in(user)
-            if mention.named == Named.TYPE
-        }
-        check_new_name(self.new, {*self.graph.table("graphs"), *types})
+        check_new_name(self.new, {*self.graph.table("graphs"), *types_in(self.graph)})
         self.rekey(self.graph.table("graphs")[self.old])
         self.changes += [(use, self.new) for _, use in type_uses(self.graph, self.old)]
         if any(use.call for use, _ in self.changes):
@@ -156,10 +163,8 @@ class _Renaming:
             )
 
     def rekey(self, node: YamlNode | None) -> None:
-        if node is not None and node.key:
+        if node is not None:
             self.patches += self.graph.document.key_replacement(node, self.new)
-        elif node is not None:
-            self.patches += self.graph.document.replacement(node, self.new)
 
     def follow(self, named: Named) -> None:
         for mention in self.mentions:
@@ -173,6 +178,14 @@ class _Renaming:
         if self.graph.within:
             *outer, name = self.graph.within
             yield from type_uses(GraphText(self.graph.document, outer), name)
+
+    def follow_paths_in_users(self) -> None:
+        """Follow a signal in the measures and the `show` of an outer graph, as ``outer/inner``."""
+        inner = re.compile(rf"/({re.escape(self.old)})(?![\w ])")
+        for user, use in self.users():
+            for mention in mentions_in(user):
+                if mention.site == Site.RESULT and mention.name == use.owner:
+                    self.change_word(mention, inner.match(mention.scalar.value, mention.end))
 
     def follow_input_in_users(self) -> None:
         for user, use in self.users():

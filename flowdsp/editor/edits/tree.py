@@ -54,8 +54,8 @@ class YamlNode:
 
     @property
     def name(self) -> str:
-        """Its key in a mapping, and otherwise its own text."""
-        return (self.key or self.real).value
+        """Its key, if it stands in a mapping."""
+        return self.key.value if self.key else ""
 
     @property
     def entry_start(self) -> int:

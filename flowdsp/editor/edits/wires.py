@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from flowdsp.editor.edits.graph_text import UNCONNECTED, GraphText, Within, fresh_name
 from flowdsp.editor.edits.mentions import Mention, as_operand, mentions_in, rewordings
-from flowdsp.editor.edits.spelling import word_or_number
+from flowdsp.editor.edits.spelling import data_of, word_or_number
 from flowdsp.editor.edits.tree import YamlNode
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.model import expressions
@@ -74,7 +74,15 @@ def wire(graph: GraphText, source: str, block: str, port: PortKey) -> None:
         graph.set_option(block, "default", word_or_number(source))
     elif graph.formula(block):
         redirect(graph, [(each, source) for each in formula_port(graph, block, port)])
-    elif (inlet := inlet_at(graph, block, port)) is None:
+    else:
+        _wire_inlet(graph, source, block, port)
+
+
+def _wire_inlet(graph: GraphText, source: str, block: str, port: PortKey) -> None:
+    node = graph.find("blocks", block)
+    if (signals := node.get("in")) and signals.parent is not node:
+        graph.set_option(block, "in", data_of(signals))  # its own, and no longer an anchor's
+    if (inlet := inlet_at(graph, block, port)) is None:
         _add_inlet(graph, block, _port_key(graph, block, port), source.removeprefix("+"))
     else:
         if is_subtracted(graph, block, inlet) and not source.startswith(("+", "-")):
@@ -100,7 +108,7 @@ def redirect(graph: GraphText, changes: list[tuple[Mention, str]]) -> None:
     listed = {
         mention.owner: new
         for mention, new in changes
-        if mention.section == "outputs" and graph.table("outputs")[mention.owner].key is None
+        if mention.section == "outputs" and graph.is_list("outputs")
     }
     others = [each for each in changes if each[0].section != "outputs" or not listed]
     for mention, _ in others:
