@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flowdsp.errors import FlowError, brief
+from flowdsp.long_signals import placed_pieces
 from flowdsp.model import params
 from flowdsp.model.expressions import plain
 
@@ -42,10 +43,11 @@ def signal(x: Any, name: str = "the signal") -> Array:
         )
     if not samples.size:
         raise FlowError(f"{name} is empty", "Give it at least one sample.")
-    finite = np.isfinite(samples)
-    if not finite.all():
-        raise FlowError(
-            f"{name} is NaN or infinite at sample {np.argwhere(~finite)[0, 0]}",
-            "Remove or fill in that sample.",
-        )
+    for first, piece in placed_pieces(samples):
+        finite = np.isfinite(piece)
+        if not finite.all():
+            raise FlowError(
+                f"{name} is NaN or infinite at sample {first + np.argwhere(~finite)[0, 0]}",
+                "Remove or fill in that sample.",
+            )
     return samples.astype(complex if samples.dtype.kind == "c" else float, copy=False)

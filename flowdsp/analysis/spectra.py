@@ -14,6 +14,7 @@ from flowdsp.analysis.arguments import Array, checked, signal
 from flowdsp.decibels import decibels
 from flowdsp.design import windows
 from flowdsp.errors import FlowError
+from flowdsp.long_signals import release
 from flowdsp.model import params
 from flowdsp.primitives.frames import SIZE
 from flowdsp.structures import spectral
@@ -84,9 +85,10 @@ class _DftScale:
     def batches(self, x: Array, hop: int) -> Iterator[Array]:
         """Yield |X| of each whole frame, as (frames, channels..., bins)."""
         frames = np.lib.stride_tricks.sliding_window_view(x, len(self.window), axis=0)[::hop]
-        count = max(_BATCH // (self.size * x[0].size), 1)
+        count = max(_BATCH // (max(self.size, hop) * x[0].size), 1)
         for first in range(0, len(frames), count):
             yield np.abs(self.transformed(frames[first : first + count]))
+            release(x)
 
     def amplitude(self, magnitude: Array, axis: int) -> Array:
         return np.moveaxis(magnitude * (self.folding / self.gain), -1, axis)

@@ -184,10 +184,11 @@ class InputFiles:
             any_rate = [name for name in paths if graph.spec(name).params.get("rate") == "any"]
             yield OpenInputs(paths, recordings, feeds, rate, any_rate)
 
-    def load(self, graph: Graph, fs: float | None = None) -> LoadedInputs:
-        """Read the files whole."""
+    def load(self, graph: Graph, fs: float | None = None, *, spool: bool = False) -> LoadedInputs:
+        """Read the files whole: into memory or, with `spool`, long ones into temporary files."""
+        read = Recording.spool_all if spool else Recording.read_all
         with self.open(graph, fs) as opened:
-            inputs = {name: with_rate(r.read_all(), r) for name, r in opened.recordings.items()}
+            inputs = {name: with_rate(read(r), r) for name, r in opened.recordings.items()}
         return LoadedInputs(inputs, self.length(opened.fs), fs)
 
 

@@ -65,7 +65,7 @@ def command(
     protect(
         [path], [source, *files_behind(graph), *inputs.paths(graph).values(), *files_in(settings)]
     )
-    data, samples, fs = inputs.load(graph, fs)
+    data, samples, fs = inputs.load(graph, fs, spool=True)
     if single and path:
         save(single_precision(graph, data, fs=fs, samples=samples), path)
         return

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import contextlib
 import copy
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import click
-import numpy as np
 
 from flowdsp.analysis.graph_measures import measured_signals
 from flowdsp.cli import summary
@@ -27,7 +27,6 @@ from flowdsp.cli.sound_cards import devices
 from flowdsp.cli.sound_cards.live_run import LiveRun
 from flowdsp.cli.sound_cards.playback import Playback
 from flowdsp.cli.streaming import Stream
-from flowdsp.engine import flushing
 from flowdsp.engine.integer_inputs import input_word
 from flowdsp.engine.result import Result
 from flowdsp.engine.simulator import ENGINES, Simulator
@@ -35,6 +34,7 @@ from flowdsp.errors import FlowError, warn
 from flowdsp.files import signals
 from flowdsp.files.formats import image_sequences
 from flowdsp.files.formats.base import FileOptions, Track, check_loadable
+from flowdsp.long_signals import Spool, check_spoolable
 from flowdsp.model.elaborate import elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist
@@ -121,12 +121,12 @@ def command(
                 measured = measured_signals(netlist)
             if plot:
                 plotted = [*_default_inputs(netlist), *asked]
-        needed = list(plotted)
-        for used in measured.values():
-            needed += used
+        in_measures = [name for used in measured.values() for name in used]
+        needed = [*plotted, *in_measures]
         simulator = Simulator(graph, fs=opened.fs, probe=[*probes, *needed], raw=raw, **engine)
         stream = Stream(simulator, opened, inputs.length(opened.fs))
-        check_loadable(stream.expected_values(needed))
+        check_loadable(stream.expected_values(in_measures))
+        check_spoolable(stream.expected_values(needed))
         if not quiet:
             for line in summary.design_lines(simulator.netlist, nested=False):
                 click.echo(line, err=True)
@@ -148,7 +148,7 @@ def command(
         summaries = [
             summary.SignalSummary(name, stream.empty, simulator.netlist) for name in listed
         ]
-        kept = _KeptSignals(needed, bool(plot))
+        kept = _KeptSignals(needed, in_measures, bool(plot))
         # Drawing a bar would take long enough to cause a dropout.
         has_bar = not quiet and not live.has_cards
         advance = stack.enter_context(progress(graph.name, stream.total, has_bar))
@@ -165,7 +165,7 @@ def command(
     if stream.samples != 0:
         _warn_of_empty([name for name in asked if name not in kept.started], flush)
     lines = [s.line() for s in summaries if s.show["as"] != "hidden" or s.name in probes]
-    whole = kept.whole()
+    whole = kept.whole(result)
     if measured:
         lines += summary.measure_lines(simulator.netlist, list(measured), whole)
     for line in [*lines, *summary.count_lines(result)]:
@@ -278,33 +278,35 @@ def _chunks(
 class _KeptSignals:
     """The signals that a plot or a measure needs whole, and which ones have had a sample."""
 
-    def __init__(self, names: list[str], with_inputs: bool) -> None:
-        self.names = set(names)
+    def __init__(self, names: list[str], measured: list[str], with_inputs: bool) -> None:
+        self.spools = {name: Spool() for name in names}
+        self.measured = set(measured)
         self.with_inputs = with_inputs
-        self.results: list[Result] = []
-        self.fed: list[dict[str, Any]] = []
+        self.fed: dict[str, Spool] = defaultdict(Spool)
         self.started: set[str] = set()
-        self.size = 0
+        self.measured_values = 0
 
     def add(self, fed: dict[str, Any], result: Result) -> None:
         self.started.update(name for name, samples in result.items() if len(samples))
-        result = copy.copy(result)
-        for name in result.keys() - self.names:
-            del result[name]
-        self.size += sum(samples.size for samples in result.values())
-        check_loadable(self.size)
-        if self.names or not self.results:
-            self.results.append(result)
-        if self.with_inputs and fed:
-            self.fed.append(fed)
+        # A plot reads its signals in pieces, but a measure takes them into memory.
+        self.measured_values += sum(result[name].size for name in self.measured)
+        check_loadable(self.measured_values)
+        for name, spool in self.spools.items():
+            spool.append(result[name])
+        if self.with_inputs:
+            for name, samples in fed.items():
+                self.fed[name].append(samples)
 
-    def whole(self) -> Result:
-        return flushing.joined(self.results)
+    def whole(self, last: Result) -> Result:
+        """Return the last chunk's result with the whole signals in the place of its own."""
+        whole = copy.copy(last)
+        whole.clear()
+        whole.update({name: self.spools[name].array() for name in last if name in self.spools})
+        return whole
 
     def inputs(self, opened: OpenInputs) -> dict[str, Any]:
-        if not self.fed:
-            return {}
         return {
-            name: with_rate(np.concatenate([fed[name] for fed in self.fed]), recording)
+            name: with_rate(self.fed[name].array(), recording)
             for name, recording in opened.recordings.items()
+            if name in self.fed
         }

@@ -45,7 +45,7 @@ class _TableTrial:
     def at(self, level: float) -> tuple[Fidelity, bool]:
         """Return the fidelity on noise with this peak, and whether anything overflowed."""
         y, overflows = self.routine.run(level * self.noise)
-        snr = worst_snr({"y": level * self.ideal}, {"y": y})
+        snr = worst_snr({"y": level * self.ideal}, [{"y": y}])
         return Fidelity.of(snr, self.moved), overflows
 
     def quieter_input(self) -> str | None:

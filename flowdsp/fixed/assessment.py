@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from flowdsp.compiler.job import Counts
 from flowdsp.decibels import decibels
 from flowdsp.fixed import remedies
 from flowdsp.fixed.binary_points import Fit, Sizing
 from flowdsp.fixed.block_roles import outputs_use_floating_point, uses_floating_point
 from flowdsp.fixed.coefficient_error import STABLE_RADIUS, movements
-from flowdsp.fixed.fidelity import LEAST_SNR, Fidelity, output_snrs
+from flowdsp.fixed.fidelity import LEAST_SNR, Fidelity, MeanSquare, SnrMeter
 from flowdsp.fixed.growing_state import growing_state
 from flowdsp.fixed.limit_cycle_search import limit_cycles
 from flowdsp.fixed.real_inputs import inputs_taken_as_real
@@ -30,6 +32,7 @@ from flowdsp.fixed.words import (
 )
 from flowdsp.ir import ops
 from flowdsp.ir.formats import Format
+from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
 from flowdsp.model.titles import title_of
 
@@ -52,21 +55,13 @@ def assess(sizing: Sizing, fit: Fit, target: float | None = None) -> Report:
     coefficient_formats = placement.coefficient_formats(sizes, trim)
     unrounded = placement.build(dict.fromkeys(placement.signals, _DOUBLE), coefficient_formats)
     probes = {word: probe_name(netlist, Port(word.name)) for word in placement.signals}
-    result = sizing.test.run(graph, probe=list(probes.values()), nonfinite="ignore")
-    ideal = sizing.test.run(unrounded, probe=list(probes.values()), nonfinite="ignore")
+    measured = _measure(sizing, graph, unrounded, list(probes.values()))
 
     def predicted_noise(port: Port) -> float | None:
         if model is None or netlist.type_of(port).shape:
             return None
         return _power_in_decibels(model.power(port))
 
-    def measured_noise(name: str) -> float | None:
-        if not len(result[name]):
-            return _power_in_decibels(0)
-        with np.errstate(all="ignore"):
-            return _power_in_decibels(float(np.mean(abs(result[name] - ideal[name]) ** 2)))
-
-    snrs = output_snrs(sizing.reference, result)
     report = Report(
         placement.with_defaults(graph),
         sizing.scaling,
@@ -76,20 +71,20 @@ def assess(sizing: Sizing, fit: Fit, target: float | None = None) -> Report:
                 signal_formats[word],
                 fit.bounds[word],
                 sizing.peaks[word],
-                result.counts.get(word.name, {}).get("overflows", 0),
+                measured.counts.get(word.name, {}).get("overflows", 0),
                 predicted_noise(Port(word.name)),
-                measured_noise(probe),
+                measured.noise[probe],
             )
             for word, probe in probes.items()
         },
         coefficients=_coefficient_reports(placement, coefficient_formats),
         outputs={
             name: OutputReport(
-                snrs.get(name, math.inf),
+                measured.snrs.get(name, math.inf),
                 predicted_noise(netlist.outputs[name]),
-                measured_noise(name),
+                measured.noise[name],
             )
-            for name in sizing.reference
+            for name in sizing.reference.names
         },
         movements=movements(placement.netlist, netlist),
         notes=list(sizing.notes),
@@ -108,6 +103,28 @@ def assess(sizing: Sizing, fit: Fit, target: float | None = None) -> Report:
         if 0 < radius < STABLE_RADIUS:
             report.limit_cycles = limit_cycles(graph, fs=netlist.rates.fs)
     return report
+
+
+class _Measured(NamedTuple):
+    """What the test shows: the outputs' SNRs, each signal's round-off noise in dB, and events."""
+
+    snrs: dict[str, float]
+    noise: dict[str, float | None]
+    counts: Counts
+
+
+def _measure(sizing: Sizing, graph: Graph, unrounded: Graph, probes: list[str]) -> _Measured:
+    """Run a graph beside one that has the same coefficients, but does not round its signals."""
+    meter = SnrMeter(sizing.reference)
+    errors = {name: MeanSquare() for name in (*probes, *sizing.reference.names)}
+    runs = [sizing.test.chunks(g, probe=probes, nonfinite="ignore") for g in (graph, unrounded)]
+    for result, ideal in zip(*runs, strict=True):
+        meter.add(result)
+        for name, error in errors.items():
+            with np.errstate(all="ignore"):
+                error.add(result[name] - ideal[name])
+    noise = {name: _power_in_decibels(error.value) for name, error in errors.items()}
+    return _Measured(meter.snrs(), noise, result.counts)
 
 
 def _power_in_decibels(power: float) -> float | None:

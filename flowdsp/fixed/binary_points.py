@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from flowdsp import long_signals
 from flowdsp.analysis.linear.norms import Norms, norms_from
 from flowdsp.engine import integer_inputs
 from flowdsp.engine.interface import Array
 from flowdsp.errors import FlowError
 from flowdsp.fixed.coefficient_error import movements
-from flowdsp.fixed.fidelity import Fidelity, worst_snr
+from flowdsp.fixed.fidelity import Fidelity, Reference, SnrMeter
 from flowdsp.fixed.roundoff_noise import NoiseModel
 from flowdsp.fixed.signal_levels import input_norms
 from flowdsp.fixed.stimulus import Stimulus
@@ -100,11 +101,9 @@ class Sizing:
         self._ports = [port for word in placement.signals for port in word.ports]
 
         netlist = placement.netlist
-        seen = self.test.signals([*self._ports, *netlist.outputs.values()])
-        self.reference = {name: seen[netlist.outputs[name]] for name in outputs}
-        self.peaks = {
-            word: max(peak(seen[port]) for port in word.ports) for word in placement.signals
-        }
+        seen, ideal = self.test.observe(self._ports, list(outputs))
+        self.reference = Reference(ideal)
+        self.peaks = {word: max(seen[port] for port in word.ports) for word in placement.signals}
         self.input_limits = {name: self._input_limit(name, input_max) for name in netlist.inputs}
         self.zero_input_peaks = dict.fromkeys(self._ports, 0.0)
 
@@ -133,10 +132,12 @@ class Sizing:
         """Return the norms from each input, or None if the ranges seen must serve instead."""
         if scaling == "seen":
             return None
-        silence = {name: np.zeros_like(x) for name, x in self.test.data.items()}
+        silence = {
+            name: np.broadcast_to(np.zeros_like(x[:1]), x.shape)
+            for name, x in self.test.data.items()
+        }
         try:
-            responses = self.test.signals(self._ports, silence)
-            self.zero_input_peaks = {port: peak(y) for port, y in responses.items()}
+            self.zero_input_peaks, _ = self.test.observe(self._ports, data=silence)
             return input_norms(self.test, self._ports, any(self.zero_input_peaks.values()))
         except FlowError as error:
             reason = f"block '{error.block}': {error.problem}" if error.block else error.problem
@@ -191,13 +192,14 @@ class Sizing:
     def verdict(self, sizes: Sizes) -> Verdict:
         key = tuple(sizes[word] for word in self.placement.words)
         if key not in self._verdicts:
-            result = self.test.run(self.graph(sizes), nonfinite="ignore")
+            meter = SnrMeter(self.reference)
+            for result in self.test.chunks(self.graph(sizes), nonfinite="ignore"):
+                meter.add(result)
+            counts = result.counts
             overflowing = [
-                word
-                for word in self.placement.signals
-                if "overflows" in result.counts.get(word.name, ())
+                word for word in self.placement.signals if "overflows" in counts.get(word.name, ())
             ]
-            self._verdicts[key] = Verdict(worst_snr(self.reference, result), overflowing)
+            self._verdicts[key] = Verdict(meter.worst(), overflowing)
         return self._verdicts[key]
 
     def without_overflow(self, sizes: Sizes, words: Iterable[Word]) -> Sizes:
@@ -255,8 +257,9 @@ class Sizing:
         # Without a model of those errors, the loudest inputs have to show them.
         loudest = {}
         for name, x in self.test.data.items():
-            loudest[name] = self.input_limits[name] * _loudest_signs(len(x))
-        counts = self.test.run(self.graph(fit.sizes), loudest, nonfinite="ignore").counts
+            loudest[name] = long_signals.spooled(_loudest_input(self.input_limits[name], len(x)))
+        for result in self.test.chunks(self.graph(fit.sizes), loudest, nonfinite="ignore"):
+            counts = result.counts
         return any("overflows" in counts.get(word.name, ()) for word in self.inner_signals)
 
     def with_rounding_margin(self, sizes: Sizes, grow: bool) -> Fit:
@@ -288,14 +291,15 @@ class Sizing:
         return Fit(fitted, self._noise_model(fitted), self.bounds)
 
 
-def _loudest_signs(count: int) -> Array:
-    """Return a quarter each of -1, of 1, of alternating signs and of random signs."""
-    signs = np.random.default_rng(0).choice([-1.0, 1.0], count)
-    low, high, alternating, _ = np.array_split(signs, 4)
-    low[:] = -1
-    high[:] = 1
-    alternating[:] = (-1.0) ** np.arange(len(alternating))
-    return signs
+def _loudest_input(limit: float, count: int) -> Iterator[Array]:
+    """Yield in pieces a quarter each of -limit, of limit, of alternating and of random signs."""
+    random = np.random.default_rng(0)
+    quarters = np.cumsum([(count + 3 - k) // 4 for k in range(3)])
+    for span in long_signals.spans(count):
+        n = np.arange(span.start, span.stop)
+        alternating = 1.0 - 2 * ((n - quarters[1]) % 2)
+        signs: Any = [-1.0, 1.0, alternating, random.choice([-1.0, 1.0], len(n))]
+        yield limit * np.choose(np.searchsorted(quarters, n, "right"), signs)
 
 
 def _widened(sizes: Sizes, bounds: dict[Word, float], grow: bool) -> Sizes:

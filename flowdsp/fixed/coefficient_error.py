@@ -11,8 +11,10 @@ import numpy as np
 from flowdsp.analysis.linear.system import LinearSystem
 from flowdsp.analysis.linear.transfer_function import TransferFunction
 from flowdsp.decibels import decibels
+from flowdsp.engine.interface import Array
 from flowdsp.errors import FlowError
 from flowdsp.fixed.report import Movement
+from flowdsp.long_signals import spans
 from flowdsp.model.netlist import Netlist
 
 #: A pole at this radius or beyond has reached the unit circle.
@@ -31,7 +33,6 @@ def movement(
     # With a pole at the origin added, a filter without feedback has one to compare too.
     poles = np.unique(np.append(original.poles if has_poles else [], 0))
     fixed_poles = np.unique(np.append(fixed.poles if has_poles else [], 0))
-    distances = abs(poles[:, None] - fixed_poles)
     # The poles' own frequencies join the grid, so that it misses no narrow resonance.
     grid = np.linspace(0, 1, _GRID_POINTS, endpoint=False)
     frequencies = np.concatenate([grid, np.angle(poles) / (2 * np.pi)]) * original.fs
@@ -42,12 +43,21 @@ def movement(
     peak_gain = abs(h).max() or 1.0
     passband = abs(h) >= peak_gain * _PASSBAND_EDGE
     return Movement(
-        pole_shift=float(max(distances.min(axis=0).max(), distances.min(axis=1).max())),
+        pole_shift=max(_farthest(poles, fixed_poles), _farthest(fixed_poles, poles)),
         radius=float(abs(poles).max()),
         fixed_radius=float(abs(fixed_poles).max()),
         response_error=decibels(abs(fixed_h - h).max() / peak_gain),
         passband_shift=float(abs(decibels(fixed_h[passband] / h[passband])).max(initial=0)),
     )
+
+
+def _farthest(points: Array, others: Array) -> float:
+    """Return the greatest distance from any point to the nearest of the others.
+
+    An echo has thousands of poles, so the table of all distances is made a few rows at a time.
+    """
+    rows = spans(len(points), others.nbytes)
+    return float(max(abs(points[span, None] - others).min(axis=1).max() for span in rows))
 
 
 def movements(original: Netlist, fixed: Netlist) -> dict[str, Movement]:

@@ -34,9 +34,8 @@ _FIRST_GUESS = 28
 
 def compare(test: Stimulus, short: Graph) -> Fidelity:
     """Return how closely `short` follows the graph of a test."""
-    ideal = test.run(test.netlist.graph, nonfinite="ignore")
-    reference = {name: ideal[name] for name in test.netlist.outputs}
-    snr = worst_snr(reference, test.run(short, nonfinite="ignore"))
+    ideal = test.outputs(test.netlist.graph, nonfinite="ignore")
+    snr = worst_snr(ideal, test.chunks(short, nonfinite="ignore"))
     short_netlist = elaborate(short, test.netlist.rates.fs, test.feeds)
     return Fidelity.of(snr, movements(test.netlist, short_netlist))
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowdsp.analysis import measures
+from flowdsp import long_signals
+from flowdsp.decibels import decibels
 from flowdsp.engine.interface import Array
-from flowdsp.engine.result import Result
 from flowdsp.fixed.coefficient_error import STABLE_RADIUS, unstable_radius
 from flowdsp.fixed.report import Movement
 from flowdsp.fixed.stimulus import NOISE_SAMPLES
-from flowdsp.fixed.words import real_numbers
+from flowdsp.fixed.words import peak, real_numbers
 
 #: A result with a lower SNR, in dB, is a problem, unless that SNR was asked for.
 LEAST_SNR = 30.0
@@ -67,23 +67,87 @@ class Fidelity(NamedTuple):
         return ", and ".join(found)
 
 
-def output_snrs(
-    reference: Mapping[str, Array], result: Result | Mapping[str, Array]
-) -> dict[str, float]:
-    """Return the SNR of each output in `reference`; one that should be silent has none."""
-    snrs = {}
-    for name, ideal in reference.items():
-        if not ideal.any() or not np.isfinite(ideal).all():
-            continue
-        if np.isfinite(result[name]).all():
-            snrs[name] = measures.snr(real_numbers(ideal), real_numbers(result[name]))
-        else:
-            snrs[name] = -math.inf
-    return snrs
+class MeanSquare:
+    """The mean of the squared magnitudes of a signal that comes in chunks; 0 if it has none."""
+
+    def __init__(self) -> None:
+        self._total = 0.0
+        self._count = 0
+
+    def add(self, samples: Array) -> None:
+        with np.errstate(all="ignore"):
+            self._total += float(np.sum(abs(samples) ** 2))
+        self._count += samples.size
+
+    @property
+    def value(self) -> float:
+        return self._total / max(self._count, 1)
 
 
-def worst_snr(reference: Mapping[str, Array], result: Result | Mapping[str, Array]) -> float:
-    return min(output_snrs(reference, result).values(), default=math.inf)
+class _OutputSnr:
+    """The SNR of one output that comes in chunks, against the whole of its `ideal` form."""
+
+    def __init__(self, ideal: Array) -> None:
+        self.ideal = ideal
+        self.done = 0
+        self.is_finite = True
+        self.signal = MeanSquare()
+        self.error = MeanSquare()
+
+    def add(self, samples: Array) -> None:
+        wanted = self.ideal[self.done : self.done + len(samples)]
+        self.done += len(samples)
+        self.is_finite = self.is_finite and bool(np.isfinite(samples).all())
+        if self.is_finite:
+            # Integers become floats, whose squares do not wrap round.
+            a, b = real_numbers(wanted), real_numbers(samples[: len(wanted)])
+            self.signal.add(a)
+            self.error.add(b - a)
+        long_signals.release(self.ideal)
+
+    def in_decibels(self) -> float:
+        if not self.is_finite:
+            return -math.inf
+        if not self.error.value:
+            return math.inf
+        return float(decibels(math.sqrt(self.signal.value)) - decibels(math.sqrt(self.error.value)))
+
+
+class Reference:
+    """The outputs of a system with long numbers, against which its short forms are measured.
+
+    Attributes:
+        names: All the outputs.
+        judged: Those that have an SNR, since they are neither silent nor infinite.
+    """
+
+    def __init__(self, outputs: Mapping[str, Array]) -> None:
+        self.names = list(outputs)
+        self.judged = {name: y for name, y in outputs.items() if 0 < peak(y) < math.inf}
+
+
+class SnrMeter:
+    """Takes the outputs of a short form chunk by chunk, and gives their SNRs in dB."""
+
+    def __init__(self, reference: Reference) -> None:
+        self._outputs = {name: _OutputSnr(y) for name, y in reference.judged.items()}
+
+    def add(self, chunk: Mapping[str, Array]) -> None:
+        for name, output in self._outputs.items():
+            output.add(chunk[name])
+
+    def snrs(self) -> dict[str, float]:
+        return {name: output.in_decibels() for name, output in self._outputs.items()}
+
+    def worst(self) -> float:
+        return min(self.snrs().values(), default=math.inf)
+
+
+def worst_snr(ideal: Mapping[str, Array], chunks: Iterable[Mapping[str, Array]]) -> float:
+    meter = SnrMeter(Reference(ideal))
+    for chunk in chunks:
+        meter.add(chunk)
+    return meter.worst()
 
 
 def settling_samples(pole_radii: Iterable[float]) -> int:

@@ -9,6 +9,8 @@ import math
 from collections.abc import Iterable
 from itertools import pairwise
 
+import numpy as np
+
 from flowdsp.engine.simulator import Simulator
 from flowdsp.fixed.stimulus import Stimulus, probe_name
 from flowdsp.fixed.words import peak
@@ -37,9 +39,12 @@ def growing_state(test: Stimulus, blocks: Iterable[str]) -> list[str]:
     )
     peaks: dict[str, list[float]] = {name: [] for name in probes}
     for _ in range(_PASSES):
-        result = simulator.process(test.with_rates(test.data), samples=test.samples)
-        for name, probe in probes.items():
-            peaks[name].append(peak(result[probe]))
+        highest = dict.fromkeys(probes, 0.0)
+        for result in test.played(simulator, len(probes)):
+            for name, probe in probes.items():
+                highest[name] = float(np.maximum(highest[name], peak(result[probe])))  # keeps a NaN
+        for name in probes:
+            peaks[name].append(highest[name])
     growing = [name for name in probes if _keeps_growing(peaks[name])]
     if not growing:
         return []

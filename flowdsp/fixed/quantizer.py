@@ -119,7 +119,7 @@ def _for_word_length(sizing: Sizing, bits: int) -> Report:
 def _for_snr(sizing: Sizing, target: float) -> Report:
     placement = sizing.placement
     words = placement.words
-    if not any(y.any() for y in sizing.reference.values()):
+    if not sizing.reference.judged:
         raise FlowError("the outputs are silent, so they have no SNR", "Give another input.")
     uniform = word_length_search.uniform_length(words, sizing.trial, target)
     individual = word_length_search.short_lengths(words, sizing.trial, target, uniform)

@@ -12,6 +12,7 @@ from flowdsp.analysis.linear.system import LinearSystem
 from flowdsp.engine.interface import Array
 from flowdsp.fixed.block_roles import is_table
 from flowdsp.ir.types import Fixed
+from flowdsp.long_signals import pieces
 from flowdsp.model.netlist import Instance, Netlist, Port
 from flowdsp.model.tracing import trace
 
@@ -54,8 +55,12 @@ def rounding_error(rounding: str, frac: int, dropped: float) -> RoundingError:
 
 def _input_error(samples: Array, rounding: str, frac: int) -> RoundingError:
     """Return the error of quantizing an input. Its worst case is that of any data, not of this."""
-    steps = np.ldexp(samples * 1.0, frac)
-    dropped = next((k for k in range(_MANY_BITS) if not (steps * 2**k % 1).any()), math.inf)
+
+    def fits(more_bits: int) -> bool:
+        steps = (np.ldexp(piece * 1.0, frac + more_bits) for piece in pieces(samples))
+        return all(np.array_equal(each, np.floor(each)) for each in steps)
+
+    dropped = next(filter(fits, range(_MANY_BITS)), math.inf)
     worst = rounding_error(rounding, frac, math.inf).worst
     return rounding_error(rounding, frac, dropped)._replace(worst=worst)
 

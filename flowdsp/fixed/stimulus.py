@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowdsp import limits
+from flowdsp import limits, long_signals
 from flowdsp.engine import integer_inputs
 from flowdsp.engine.inputs import read_inputs
 from flowdsp.engine.interface import Array
 from flowdsp.engine.result import Result
-from flowdsp.engine.simulator import default_samples, simulate
+from flowdsp.engine.simulator import Simulator, default_samples, simulate
 from flowdsp.errors import FlowError
-from flowdsp.fixed.words import full_scale
+from flowdsp.fixed.words import full_scale, peak
+from flowdsp.ir.types import SignalType
 from flowdsp.model import params
 from flowdsp.model.elaborate import Feed, check_graph, elaborate
 from flowdsp.model.graph import Graph
@@ -23,6 +25,8 @@ from flowdsp.model.netlist import Netlist, Port
 from flowdsp.model.scopes import declared_complex
 
 NOISE_SAMPLES = 2**14
+#: A longer test runs in chunks of about this many values, of its inputs, outputs and probes.
+_CHUNK_VALUES = 2**21
 
 
 class Stimulus(NamedTuple):
@@ -46,21 +50,95 @@ class Stimulus(NamedTuple):
         options = {"samples": self.samples, "fs": self.netlist.rates.fs, "complete": True} | options
         return simulate(graph, self.with_rates(data), **options)
 
+    def chunks(
+        self,
+        graph: Graph,
+        data: Mapping[str, Array] | None = None,
+        *,
+        probe: Collection[str] = (),
+        nonfinite: str = "raise",
+    ) -> Iterator[Result]:
+        """Yield the result of `run` in chunks, so that memory does not grow with the test.
+
+        Two runs with equally many probes are cut at the same places.
+        """
+        if self.samples <= self._chunk_length(len(probe)):
+            yield self.run(graph, data, probe=probe, nonfinite=nonfinite)
+            return
+        simulator = Simulator(graph, fs=self.netlist.rates.fs, probe=probe, nonfinite=nonfinite)
+        yield from self.played(simulator, len(probe), data)
+        yield simulator.complete()
+
+    def played(
+        self, simulator: Simulator, probes: int, data: Mapping[str, Array] | None = None
+    ) -> Iterator[Result]:
+        """Feed the test once to a simulator that has so many probes, and yield each result."""
+        if data is None:
+            data = self.data
+        step = self._chunk_length(probes)
+        for first in range(0, self.samples, step):
+            chunk = {}
+            for name, x in data.items():
+                rate = self.netlist.instances[name].clock.rate
+                chunk[name] = x[int(first * rate) : int((first + step) * rate)]
+            samples = min(step, self.samples - first)
+            yield simulator.process(self.with_rates(chunk), samples=samples)
+            for x in data.values():
+                long_signals.release(x)
+
+    def _chunk_length(self, probes: int) -> int:
+        """Return a number of samples at the graph's fs that is a whole number of each input's."""
+        netlist = self.netlist
+        instances = netlist.instances
+
+        def values_per_sample(port: Port) -> float:
+            kind = netlist.type_of(port)
+            return float(instances[port.block].clock.rate) * kind.size * kind.parts
+
+        width = sum(map(values_per_sample, [*map(Port, self.data), *netlist.outputs.values()]))
+        if probes:
+            width += probes * max(values_per_sample(Port(name)) for name in instances)
+        sizes = [(x[:1].size, netlist.type_of(Port(name)).size) for name, x in self.data.items()]
+        channels = max([1, *(values // frame for values, frame in sizes)])
+        unit = math.lcm(*(instances[name].clock.rate.denominator for name in self.data))
+        return unit * math.ceil(_CHUNK_VALUES / (max(width, 1) * channels * unit))
+
+    def outputs(self, graph: Graph, nonfinite: str = "raise") -> Result:
+        """Return the whole outputs of a graph with the same inputs. Long ones are spooled."""
+        spools: dict[str, long_signals.Spool] = defaultdict(long_signals.Spool)
+        for result in self.chunks(graph, nonfinite=nonfinite):
+            for name, samples in result.items():
+                spools[name].append(samples)
+        result.update({name: spool.array() for name, spool in spools.items()})
+        return result
+
+    def observe(
+        self,
+        ports: Iterable[Port],
+        outputs: Collection[str] = (),
+        data: Mapping[str, Array] | None = None,
+    ) -> tuple[dict[Port, float], dict[str, Array]]:
+        """Run the netlist's own graph; return the peaks of some signals, and some outputs whole."""
+        names = {port: probe_name(self.netlist, port) for port in ports}
+        peaks = dict.fromkeys(names, 0.0)
+        spools = {name: long_signals.Spool() for name in outputs}
+        for result in self.chunks(self.netlist.graph, data, probe=names.values()):
+            for port, name in names.items():
+                peaks[port] = max(peaks[port], peak(result[name]))
+            for name, spool in spools.items():
+                spool.append(result[name])
+        return peaks, {name: spool.array() for name, spool in spools.items()}
+
     def with_rates(self, data: Mapping[str, Array]) -> dict[str, tuple[Array, float]]:
         """Return the samples for each input with its rate, as `simulate` takes them."""
         return {name: (x, self.netlist.hertz(Port(name))) for name, x in data.items()}
 
     def signals(
-        self,
-        ports: Iterable[Port],
-        data: Mapping[str, Array] | None = None,
-        samples: int | None = None,
+        self, ports: Iterable[Port], data: Mapping[str, Array], samples: int
     ) -> dict[Port, Array]:
-        """Return some signals of the netlist's own graph, for these samples or for others."""
+        """Return some signals of the netlist's own graph, on other samples, which are few."""
         names = {port: probe_name(self.netlist, port) for port in ports}
-        result = self.run(
-            self.netlist.graph, data, probe=names.values(), samples=samples or self.samples
-        )
+        result = self.run(self.netlist.graph, data, probe=names.values(), samples=samples)
         return {port: result[name] for port, name in names.items()}
 
 
@@ -112,18 +190,31 @@ def stimulus(
                 f"limit is {limits.LOADED_VALUES:,}",
                 "Ask for fewer samples.",
             )
-        data[name] = random.uniform(-size, size, (count, *kind.shape))
-        if kind.complex:
-            data[name] = data[name] + 1j * random.uniform(-size, size, (count, *kind.shape))
+        data[name] = _noise(random, size, count, kind)
         feeds[name] = Feed(kind.complex)
     if default_inputs:
         so_far = Stimulus(netlist, feeds, data, samples, noise_inputs)
-        made = so_far.run(with_inputs_as_outputs(graph, default_inputs))
+        made = so_far.outputs(with_inputs_as_outputs(graph, default_inputs))
         for name in default_inputs:
-            data[name] = made[name].astype(complex) if declared_complex(graph, name) else made[name]
+            data[name] = made[name]
+            if declared_complex(graph, name):
+                data[name] = long_signals.mapped(lambda x: x.astype(complex), made[name])
             feeds[name] = Feed(np.iscomplexobj(data[name]), made.shape[name], made.fs[name])
         netlist = elaborate(graph, netlist.rates.fs, feeds)
     return Stimulus(netlist, feeds, data, samples, noise_inputs)
+
+
+def _noise(random: np.random.Generator, size: float, count: int, kind: SignalType) -> Array:
+    """Return uniform noise. All its real parts are drawn first, and then any imaginary ones."""
+
+    def draw(length: int) -> Array:
+        return random.uniform(-size, size, (length, *kind.shape))
+
+    spans = long_signals.spans(count, 8 * kind.size)
+    real = long_signals.spooled(draw(span.stop - span.start) for span in spans)
+    if not kind.complex:
+        return real
+    return long_signals.mapped(lambda piece: piece + 1j * draw(len(piece)), real)
 
 
 def _test_length(

@@ -13,6 +13,7 @@ from flowdsp.engine.interface import Array
 from flowdsp.ir import ops
 from flowdsp.ir.formats import Format
 from flowdsp.ir.types import Fixed
+from flowdsp.long_signals import largest
 from flowdsp.model.netlist import Port
 
 #: The word lengths that a format can have.
@@ -67,7 +68,9 @@ def real_numbers(values: Array | float) -> Array:
 
 def peak(samples: Array) -> float:
     """Return the greatest magnitude of a real or an imaginary part."""
-    return float(abs(real_numbers(samples)).max(initial=0))
+    if not np.size(samples):
+        return 0.0
+    return largest(lambda piece: abs(real_numbers(piece)), np.atleast_1d(samples))
 
 
 def exponent_above(magnitude: float) -> int:

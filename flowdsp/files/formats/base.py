@@ -6,13 +6,13 @@ Also what several formats share: choosing channels, and scaling samples to integ
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, BinaryIO, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from flowdsp import limits
+from flowdsp import limits, long_signals
 from flowdsp.errors import FlowError, OutOfMemoryError, brief, counted, warn
 
 Array = NDArray[Any]
@@ -96,20 +96,36 @@ class Recording:
 
     def read_all(self) -> Array:
         """Return all of the samples. If they are too many, refuse as soon as that is known."""
-        pieces = [self.read(0)]
-        width = math.prod(pieces[0].shape[1:])
-        check_loadable((self.length or 0) * width)
-        step = max(_VALUES_AT_ONCE // max(width, 1), 1)
+        check_loadable(self._declared_values())
+        pieces = []
         size = 0
         try:
-            while True:
-                pieces.append(self.read(step))
-                size += pieces[-1].size
+            for piece in self._remaining_pieces():
+                pieces.append(piece)
+                size += piece.size
                 check_loadable(size)
-                if len(pieces[-1]) < step:
-                    return np.concatenate(pieces)
+            return np.concatenate(pieces)
         except MemoryError:
             raise OutOfMemoryError(fix=_STREAM_IT) from None
+
+    def spool_all(self) -> Array:
+        """Return all of the samples, which lie in a temporary file if they are many."""
+        long_signals.check_spoolable(self._declared_values())
+        return long_signals.spooled(self._remaining_pieces())
+
+    def _declared_values(self) -> int:
+        return (self.length or 0) * math.prod(self.read(0).shape[1:])
+
+    def _remaining_pieces(self) -> Iterator[Array]:
+        """Yield an empty piece, and then the samples that are left."""
+        empty = self.read(0)
+        yield empty
+        step = max(_VALUES_AT_ONCE // max(math.prod(empty.shape[1:]), 1), 1)
+        while True:
+            piece = self.read(step)
+            yield piece
+            if len(piece) < step:
+                return
 
     def close(self) -> None:
         """Release what reading needs, apart from the file."""

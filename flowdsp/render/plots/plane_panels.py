@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -14,7 +15,7 @@ from flowdsp.render.plots import style
 from flowdsp.render.plots.views import SignalView
 
 #: Of a longer run, only the last points and traces are drawn.
-_MOST_POINTS, _USUAL_TRACES = 20000, 200
+_MOST_POINTS, _MOST_LINE_POINTS, _USUAL_TRACES = 20000, 2**19, 200
 
 
 def _after_skip(view: SignalView, samples: Array) -> Array:
@@ -36,16 +37,19 @@ def eye(axes: Axes, view: SignalView) -> None:
             "Give the samples in a symbol, as in {as: eye, period: 8}.",
         )
     period, skip = view.options["period"], view.options.get("skip", 0)
-    y = style.drawable(view.columns[:, 0].real)
-    instants = np.arange(view.options.get("offset", 0) % period, len(y) - period - 1, period)
-    instants = instants[instants >= skip + period][-view.options.get("traces", _USUAL_TRACES) :]
+    y = view.columns[:, 0].real
+    offset = view.options.get("offset", 0) % period
+    count = math.ceil((len(y) - period - 1 - offset) / period)
+    first = max(count - view.options.get("traces", _USUAL_TRACES), 0)
+    instants = offset + period * np.arange(first, count)
+    instants = instants[instants >= skip + period]
     if not len(instants):
         style.note(axes, "too few samples")
         return
     traces = []
     for instant in instants:
         n = np.arange(int(instant - period), int(np.ceil(instant + period)) + 1)
-        traces.append(np.column_stack([(n - instant) / period, y[n]]))
+        traces.append(np.column_stack([(n - instant) / period, style.drawable(y[n])]))
     axes.add_collection(LineCollection(traces, colors=style.COLOURS[0], linewidths=0.6, alpha=0.4))
     axes.autoscale_view()
     axes.set(xlim=(-1, 1), xticks=[-1, -0.5, 0, 0.5, 1], xlabel="Time (symbols)")
@@ -55,7 +59,7 @@ def eye(axes: Axes, view: SignalView) -> None:
 
 def constellation(axes: Axes, view: SignalView) -> None:
     """Draw each sample as a point of the complex plane, on axes of one scale."""
-    points = _after_skip(view, view.columns).ravel()[-_MOST_POINTS:]
+    points = _after_skip(view, view.columns)[-_MOST_POINTS:].ravel()[-_MOST_POINTS:]
     if not len(points):
         style.note(axes, "too few samples")
         return
@@ -80,7 +84,8 @@ def xy(axes: Axes, view: SignalView) -> None:
     if view.options.get("style") == "dots":
         _dots(axes, x, y)
     else:
-        axes.plot(style.drawable(x), style.drawable(y), color=style.COLOURS[0], linewidth=0.8)
+        x, y = style.drawable(x[-_MOST_LINE_POINTS:]), style.drawable(y[-_MOST_LINE_POINTS:])
+        axes.plot(x, y, color=style.COLOURS[0], linewidth=0.8)
     axes.margins(0.05)
     axes.set_xlabel(style.shown(other.label, 40))
 

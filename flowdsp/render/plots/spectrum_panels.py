@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, NullFormatter
 
+from flowdsp import long_signals
 from flowdsp.analysis import spectra
 from flowdsp.decibels import decibels
 from flowdsp.design.coefficients import Array
@@ -22,11 +24,15 @@ _WHOLE = 2**14
 _FEWEST_BINS, _LONGEST_FRAME = 256, 2**20
 #: How many dB below the highest level a spectrum reaches.
 RANGE = 100
+#: A spectrogram of more values than this shows the means of runs of frames.
+_MOST_LEVELS = 2**21
+#: But it keeps at least this many columns, however long a frame is.
+_FEWEST_COLUMNS = 1000
 _NO_SPECTRUM = "no spectrum: too few samples, or not finite"
 
 
 def is_measurable(view: SignalView) -> bool:
-    return len(view.samples) > 1 and bool(np.all(abs(view.samples) < 1e150))
+    return len(view.samples) > 1 and long_signals.largest(abs, view.samples) < 1e150
 
 
 def wants_spectrum(view: SignalView) -> bool:
@@ -36,7 +42,8 @@ def wants_spectrum(view: SignalView) -> bool:
     if "spectrum" in view.options:
         return bool(view.options["spectrum"])
     x = view.columns
-    changes = np.count_nonzero(np.diff(x, axis=0).any(axis=1))
+    steps = (np.diff(piece, axis=0) for piece in long_signals.pieces(x, overlap=1))
+    changes = sum(np.count_nonzero(each.any(axis=1)) for each in steps)
     if len(x) < 64 or changes < 32:
         return False
     if changes < len(x) // 20 and view.nature != "held":
@@ -75,10 +82,10 @@ def shared_method(panels: list[SignalView]) -> SpectrumMethod:
     seconds = min(length * (1 if view.nature == "sampled" else 64) / view.fs for view in views)
     seconds = max(seconds, _FEWEST_BINS / min(view.fs for view in views))
     longest = max(view.duration for view in views)
-    died = [view for view in views if _has_died_away(view)]
-    needs_no_window = len(died) == len(views) or any(_is_faded_out(view, seconds) for view in died)
-    if needs_no_window and all(len(view.samples) <= _LONGEST_FRAME for view in views):
-        return SpectrumMethod(longest, True)
+    if all(len(view.samples) <= _LONGEST_FRAME for view in views):
+        died = [view for view in views if _has_died_away(view)]
+        if len(died) == len(views) or any(_is_faded_out(view, seconds) for view in died):
+            return SpectrumMethod(longest, True)
     return SpectrumMethod(seconds, False)
 
 
@@ -205,13 +212,24 @@ def _bin_axis(options: dict[str, Any], levels: Array) -> tuple[Array, Array, str
     return f[seen] / scale, levels[seen], label
 
 
+def _mean_frames(view: SignalView, frames: Array, run: int) -> Array:
+    """Return the mean of each `run` frames. Amplitudes are averaged as powers."""
+    are_amplitudes = view.options.get("of", "amplitude") == "amplitude"
+
+    def summands(piece: Array) -> Array:
+        return abs(piece) ** 2 if are_amplitudes else piece
+
+    starts = np.arange(0, len(frames), run)
+    sums = long_signals.reduced_at(np.add, summands, frames, starts)
+    means = (sums.T / np.diff(starts, append=len(frames))).T
+    return np.asarray(np.sqrt(means) if are_amplitudes else means)
+
+
 def _frame(view: SignalView) -> Array:
     index = view.options.get("frame", -1)
     count = len(view.samples)
     if index == "mean":
-        if view.options.get("of", "amplitude") != "amplitude":
-            return np.asarray(view.samples.mean(axis=0))
-        return np.asarray(np.sqrt(np.mean(abs(view.samples) ** 2, axis=0)))
+        return np.asarray(_mean_frames(view, view.samples, count)[0])
     if not -count <= index < count:
         raise FlowError(f"'{view.name}' has no frame {index}", f"Choose from 0 to {count - 1}.")
     return np.asarray(view.samples[index])
@@ -238,7 +256,9 @@ def spectrogram(axes: Axes, view: SignalView, time: TimeAxis) -> None:
     """Level against time and frequency, of samples or of frames that are spectra."""
     options = view.options
     if view.shape:
-        values = view.samples.reshape(len(view.samples), view.shape[0], -1)[..., 0].T
+        frames = view.samples.reshape(len(view.samples), view.shape[0], -1)[..., 0]
+        run = math.ceil(len(frames) / max(_MOST_LEVELS // view.shape[0], _FEWEST_COLUMNS))
+        values = (frames if run == 1 else _mean_frames(view, frames, run)).T
         start, stop = 0.0, view.duration
     elif is_measurable(view):
         x = view.columns[:, 0]

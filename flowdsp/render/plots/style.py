@@ -15,6 +15,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from flowdsp import long_signals
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError
 from flowdsp.files.atomic import replacing
@@ -28,6 +29,8 @@ MOST_STEMS, MOST_POINTS = 130, 4000
 SUFFIXES = (".png", ".svg", ".pdf")
 #: The least amplitude that is plotted in dB, so that 0 has a finite level.
 LEAST_AMPLITUDE = 1e-20
+#: No axis can hold values of this size.
+_LARGEST = 1e300
 
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
@@ -69,6 +72,21 @@ class Plot(Figure):
 
     def _repr_png_(self) -> bytes:
         return rendered(self, "png", dpi=100)
+
+
+class Instants:
+    """The places of evenly spaced samples, in place of an array that may be too long to make."""
+
+    def __init__(self, samples: slice, period: float) -> None:
+        self.first: int = samples.start
+        self.count: int = max(samples.stop - samples.start, 0)
+        self.period = period
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __getitem__(self, indices: Any) -> Any:
+        return (self.first + np.mod(indices, self.count)) * self.period
 
 
 @contextlib.contextmanager
@@ -122,42 +140,52 @@ def save(figure: Figure, path: str | os.PathLike[str]) -> None:
 def drawable(y: Array) -> Array:
     """Return real values with gaps for those that no axis can hold."""
     y = np.asarray(y, float)
-    fits = abs(y) < 1e300
+    fits = abs(y) < _LARGEST
     return y if np.all(fits) else np.where(fits, y, np.nan)
 
 
-def stems(axes: Axes, x: Array, y: Array, colour: str) -> Any:
+def _listed(x: Array | Instants) -> Array:
+    return np.asarray(x[np.arange(len(x))])
+
+
+def stems(axes: Axes, x: Array | Instants, y: Array, colour: str) -> Any:
     """Draw samples as stems, and return the artist that stands for them in a legend."""
-    y = drawable(y)
+    x, y = _listed(x), drawable(y)
     axes.axhline(0, color=GREY, linewidth=0.6, zorder=1)
     axes.vlines(x, 0, y, color=colour, linewidth=0.9)
     size = 4 if len(x) <= 48 else 2.6
     return axes.plot(x, y, "o", color=colour, markersize=size, clip_on=False, in_layout=False)[0]
 
 
-def curve(axes: Axes, x: Array, y: Array, colour: str, alpha: float = 1.0) -> Any:
+def curve(axes: Axes, x: Array | Instants, y: Array, colour: str, alpha: float = 1.0) -> Any:
     """Draw a line or, where points are too many to tell apart, the band from least to greatest."""
-    y = drawable(y)
     if len(y) <= MOST_POINTS:
+        x, y = _listed(x), drawable(y)
         width = 1.1 if np.nansum(abs(np.diff(y))) <= 60 * spread(y) else 0.6
         return axes.plot(x, y, color=colour, linewidth=width, alpha=alpha)[0]
     starts = np.linspace(0, len(y), MOST_POINTS // 4, endpoint=False).astype(int)
     # Each column also takes the first point of the next, so that neighbours touch.
     after = np.append(starts[1:], len(y) - 1)
-    low = np.fmin(np.fmin.reduceat(y, starts), y[after])
-    high = np.fmax(np.fmax.reduceat(y, starts), y[after])
+    next_points = drawable(long_signals.picked(y, after))
+    low = np.fmin(long_signals.reduced_at(np.fmin, drawable, y, starts), next_points)
+    high = np.fmax(long_signals.reduced_at(np.fmax, drawable, y, starts), next_points)
     middles = np.r_[x[0], ((x[starts] + x[after]) / 2)[1:-1], x[-1]]
     axes.fill_between(middles, low, high, color=colour, linewidth=0.7, alpha=alpha)
     return axes.plot([], [], color=colour)[0]
 
 
 def sequence(
-    axes: Axes, x: Array, y: Array, colour: str, alpha: float = 1.0, most: int = MOST_STEMS
+    axes: Axes,
+    x: Array | Instants,
+    y: Array,
+    colour: str,
+    alpha: float = 1.0,
+    most: int = MOST_STEMS,
 ) -> Any:
     """Draw samples as stems if they are few, or mostly zeros, and otherwise as a curve."""
     if len(y) <= most:
         return stems(axes, x, y, colour)
-    events = np.flatnonzero(y)
+    events = long_signals.first_places(np.asarray, y, most + 1)
     if 0 < len(events) <= min(most, len(y) // 20):
         axes.plot(x[[0, -1]], [0, 0], color=colour)
         return stems(axes, x[events], y[events], colour)
@@ -165,9 +193,13 @@ def sequence(
 
 
 def spread(y: Array) -> float:
-    """Return the range of the finite values."""
-    finite = y[np.isfinite(y)]
-    return float(np.ptp(finite)) if finite.size else 0.0
+    """Return the range of the values that can be drawn."""
+    ends = []
+    for piece in long_signals.pieces(y):
+        finite = piece[abs(piece) < _LARGEST]
+        if finite.size:
+            ends += [finite.min(), finite.max()]
+    return float(np.ptp(ends)) if ends else 0.0
 
 
 def legend(axes: Axes, handles: Sequence[Any], names: Sequence[str]) -> None:

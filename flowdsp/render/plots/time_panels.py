@@ -13,6 +13,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from flowdsp import long_signals
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError, brief
 from flowdsp.render.plots import style
@@ -21,6 +22,8 @@ from flowdsp.render.plots.views import SignalView
 #: The most curves that get a colour and a name of their own.
 MOST_NAMED = len(style.COLOURS)
 _MOST_LINES = 64
+#: A learning curve has at most this many points, each the mean of its samples.
+_MOST_MEANS = 2**19
 
 
 class TimeAxis(NamedTuple):
@@ -42,12 +45,12 @@ class TimeAxis(NamedTuple):
             return cls(1e3, "Time (ms)", start, stop)
         return cls(1e6, "Time (µs)", start, stop)
 
-    def of(self, view: SignalView) -> tuple[Array, slice]:
+    def of(self, view: SignalView) -> tuple[style.Instants, slice]:
         """Return the places of a signal's samples that are in sight, and which those are."""
         count = len(view.samples)
         first, last = (np.clip(t * view.fs, 0, count) for t in (self.start, self.stop))
         seen = slice(math.ceil(first - 1e-9), min(math.floor(last + 1e-9) + 1, count))
-        return np.arange(seen.start, seen.stop) * (self.scale / view.fs), seen
+        return style.Instants(seen, self.scale / view.fs), seen
 
     def apply(self, axes: Axes) -> None:
         margin = 0.01 * (self.stop - self.start)
@@ -75,8 +78,9 @@ def parts(view: SignalView) -> Iterator[tuple[str, Array]]:
 
 def swings(view: SignalView) -> float:
     """Return about how often a waveform crosses its whole range."""
-    y = style.drawable(view.columns[:, 0].real)
-    return float(np.nansum(abs(np.diff(y))) / (style.spread(y) or 1))
+    y = view.columns[:, 0].real
+    steps = (abs(np.diff(style.drawable(piece))) for piece in long_signals.pieces(y, overlap=1))
+    return float(sum(map(np.nansum, steps)) / (style.spread(y) or 1))
 
 
 def close_up(views: list[SignalView], in_samples: bool) -> TimeAxis | None:
@@ -87,23 +91,35 @@ def close_up(views: list[SignalView], in_samples: bool) -> TimeAxis | None:
         return None
     view = min(dense, key=counts.__getitem__)
     width = max(view.duration * 8 / counts[view], 32 / view.fs)
-    # Show the loudest place in the second half, after start-up transients, unless that is quiet.
-    sizes = np.nan_to_num(abs(view.columns[:, 0]))
-    half = len(view.samples) // 2
-    first = half if sizes[half:].max() > 0.1 * sizes.max() else 0
-    middle = (first + np.argmax(sizes[first:] >= 0.9 * sizes[first:].max())) / view.fs
+    middle = _loudest_place(view.columns[:, 0]) / view.fs
     start = float(np.clip(middle - width / 2, 0, view.duration - width))
     return TimeAxis.spanning(start, start + width, in_samples)
 
 
-def _stairs(axes: Axes, t: Array, y: Array, colour: str, period: float) -> Any:
-    edges = np.flatnonzero(np.diff(y, prepend=np.nan))
+def _loudest_place(y: Array) -> int:
+    """Return a loud place in the second half, after start-up transients, unless that is quiet."""
+
+    def sizes(piece: Array) -> Array:
+        return np.asarray(np.nan_to_num(abs(piece)))
+
+    first = len(y) // 2
+    peak = long_signals.largest(sizes, y[first:])
+    overall = max(peak, long_signals.largest(sizes, y[:first]))
+    if peak <= 0.1 * overall:
+        first, peak = 0, overall
+    loud = long_signals.first_places(lambda piece: sizes(piece) >= 0.9 * peak, y[first:], 1)
+    return first + int(loud[0])
+
+
+def _stairs(axes: Axes, t: style.Instants, y: Array, colour: str, period: float) -> Any:
+    changes = long_signals.first_places(np.diff, y, style.MOST_POINTS // 2, overlap=1)
+    edges = np.append(0, changes + 1)
     if len(edges) > style.MOST_POINTS // 2:
         return style.curve(axes, t, y, colour)
-    t = np.append(t[edges], t[-1] + period)
-    y = style.drawable(np.append(y[edges], y[-1]))
+    times = np.append(t[edges], t[-1] + period)
+    y = style.drawable(np.append(long_signals.picked(y, edges), y[-1]))
     width = 1.1 if len(edges) <= 200 else 0.6
-    return axes.plot(t, y, color=colour, drawstyle="steps-post", linewidth=width)[0]
+    return axes.plot(times, y, color=colour, drawstyle="steps-post", linewidth=width)[0]
 
 
 def waveform(axes: Axes, view: SignalView, time: TimeAxis, small: bool = False) -> None:
@@ -148,7 +164,7 @@ def frames(axes: Axes, view: SignalView, time: TimeAxis) -> None:
     t, seen = time.of(view)
     if is_map(view):
         stride = math.ceil(len(view.samples) / 2000)
-        rows = view.columns[::stride].T
+        rows = long_signals.picked(view.columns, np.arange(0, len(view.samples), stride)).T
         unit = style.shown(view.options.get("unit", ""), 24)
         place = (0, view.duration * time.scale, -0.5, len(rows) - 0.5)
         heat_map(axes, abs(rows) if np.iscomplexobj(rows) else rows, place, None, unit)
@@ -199,17 +215,21 @@ def learning_curve(axes: Axes, view: SignalView, time: TimeAxis) -> None:
     from scipy.ndimage import convolve1d
 
     of = view.options.get("of", "amplitude")
-    if of == "db":
-        powers = 10 ** (view.columns.real / 10)
-    else:
-        powers = abs(view.columns) if of == "power" else abs(view.columns) ** 2
-    power = powers.mean(axis=1)
-    width = min(view.options.get("smooth", max(len(power) // 100, 1)), len(power))
+
+    def power(piece: Array) -> Array:
+        if of == "db":
+            powers = 10 ** (piece.real / 10)
+        else:
+            powers = abs(piece) if of == "power" else abs(piece) ** 2
+        return np.asarray(powers.mean(axis=1))
+
+    length = len(view.samples)
+    width = min(view.options.get("smooth", max(length // 100, 1)), length)
     # Sums of blocks, not a running sum, which would lose a small error after a large one.
-    hop = math.ceil(width / 32)
-    starts = np.arange(0, len(power), hop)
-    sums = np.add.reduceat(power, starts)
-    counts = np.diff(starts, append=len(power)).astype(float)
+    hop = math.ceil(max(width / 32, length / _MOST_MEANS))
+    starts = np.arange(0, length, hop)
+    sums = long_signals.reduced_at(np.add, power, view.columns, starts)
+    counts = np.diff(starts, append=length).astype(float)
     box = np.ones(max(round(width / hop), 1))
     mean = convolve1d(sums, box, mode="constant") / convolve1d(counts, box, mode="constant")
     t = (starts + (counts - 1) / 2) * time.scale / view.fs
@@ -219,21 +239,24 @@ def learning_curve(axes: Axes, view: SignalView, time: TimeAxis) -> None:
 
 def text(axes: Axes, view: SignalView, time: TimeAxis) -> None:
     """Each sample that is not 0 as the character with that code, at its instant."""
-    codes = np.nan_to_num(view.columns.real[:, :MOST_NAMED])
+    codes = view.columns.real[:, :MOST_NAMED]
     lanes = codes.shape[1]
+    is_silent = True
     for lane, column in enumerate(codes.T):
-        events = np.flatnonzero(column)
-        letters = [chr(int(c)) if 0 < c < sys.maxunicode + 1 else "?" for c in column[events[:200]]]
+        events = long_signals.first_places(np.nan_to_num, column, style.MOST_POINTS)
+        is_silent = is_silent and not len(events)
+        first_codes = long_signals.picked(column, events[:200])
+        letters = [chr(int(c)) if 0 < c < sys.maxunicode + 1 else "?" for c in first_codes]
         t = events * time.scale / view.fs
         base = lanes - 1 - lane
-        axes.vlines(t[:4000], base, base + 0.3, color=style.COLOURS[lane], linewidth=1.2)
+        axes.vlines(t, base, base + 0.3, color=style.COLOURS[lane], linewidth=1.2)
         if len(events) > 60:
             line = style.shown("".join(letters), 80)
             axes.text(time.start * time.scale, base + 0.4, line, family="monospace")
             continue
         for when, letter in zip(t, letters, strict=True):
             axes.text(when, base + 0.4, style.shown(letter), ha="center", size=12 - lanes)
-    if not codes.any():
+    if is_silent:
         style.note(axes, "no characters")
     axes.set(ylim=(0, lanes), yticks=[])
     axes.spines["left"].set_visible(False)

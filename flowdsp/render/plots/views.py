@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from flowdsp.design.coefficients import Array
 from flowdsp.engine.inputs import as_complex, as_signal
 from flowdsp.errors import FlowError, brief, located, suggest
+from flowdsp.long_signals import mapped
 from flowdsp.model import params
 from flowdsp.model.elaborate import check_graph, graph_rate
 from flowdsp.model.graph import Graph, rate_in_hertz
@@ -154,7 +156,8 @@ def _numbers(name: str, given: Any) -> Array:
         raise FlowError(
             f"'{name}' is not an array of samples: {brief(given)}", "Give numbers, time on axis 0."
         )
-    return samples.astype(complex if samples.dtype.kind == "c" else float, copy=False)
+    wanted = complex if samples.dtype.kind == "c" else float
+    return samples if samples.dtype == wanted else mapped(lambda x: x.astype(wanted), samples)
 
 
 def _array_view(name: str, given: Any, fs: float, declared: Sequence[Any]) -> SignalView:
@@ -219,8 +222,9 @@ def _signals(
         else:
             declared = declared_shape(graph, name) if name in graph.inputs else []
             view = _array_view(str(name), given, fs, declared)
-            if name in graph.inputs and declared_complex(graph, name):
-                view.samples = as_complex(view.samples, len(declared))
+            is_real = view.samples.dtype.kind != "c"
+            if is_real and name in graph.inputs and declared_complex(graph, name):
+                view.samples = mapped(partial(as_complex, frame_axes=len(declared)), view.samples)
         if name in views and name in graph.outputs and graph.outputs[name] != name:
             # An output has the name of an input, but another signal.
             views[f"{name} (input)"] = views.pop(name)
