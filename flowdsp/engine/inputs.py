@@ -109,6 +109,8 @@ def _read(given: Any, declared: list[Any], is_complex: bool) -> Data:
     if _is_one_picture(samples, declared):
         samples = samples[None]
     frame_axes = len(declared)
+    if frame_axes == samples.ndim == 1 and isinstance(declared[0], str):
+        frame_axes = 0  # this is mono sound at an input with `shape: [channels]`
     if is_complex:
         samples = as_complex(samples, frame_axes)
     if not frame_axes < samples.ndim <= frame_axes + 2 or 0 in samples.shape[1:]:

@@ -129,6 +129,8 @@ def _input_type(graph: Graph, name: str, feed: Feed, names: Scope) -> SignalType
     with located(name, graph.spec(name).origin):
         shape = params.read("shape", params.SHAPE, declared_shape(graph, name), names)
         frames.check_size(shape)
+        if shape == (1,) and feed.shape == ():
+            shape = ()
         if feed.shape not in (None, shape):
             raise FlowError(
                 f"each sample must be {frames.describe(shape)}, "

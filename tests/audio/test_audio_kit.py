@@ -53,7 +53,8 @@ def test_a_weighting_is_well_within_class_1(fs):
     table += [-0.1, -1.1, -2.5, -4.3, -6.6, -9.3]
     h = run("a_weighting", signal.unit_impulse(16384), fs)["y"]
     found = db(signal.freqz(h, worN=10 ** (np.arange(10, 44) / 10), fs=fs)[1])
-    # Class 1 allows 0.7 dB at its tightest, and 3 dB too much at 20 kHz.
+    # In table 3 of the 2013 edition, class 1 allows 0.7 dB at 1 kHz, at least 1 dB either way
+    # elsewhere, and 3 dB too much at 20 kHz.
     assert_allclose(found[:-1], table[:-1], atol=0.3)
     assert found[-1] == pytest.approx(table[-1], abs=1.4)
     assert found[20] == pytest.approx(0, abs=0.02)
@@ -62,17 +63,30 @@ def test_a_weighting_is_well_within_class_1(fs):
 def test_the_compressor_has_its_curve_and_its_attack():
     levels = np.array([-40, -20, -10, 0])
     x = np.outer((-1) ** np.arange(FS), 10 ** (levels / 20))
-    out = run("compressor", x, probe="reduction", threshold=-20, ratio=5, attack=0.01, makeup=3)
+    curve = {"threshold": -20, "ratio": 5, "makeup": 3}
+    out = run("compressor", x, probe="reduction", link=False, attack=0.01, **curve)
     assert_allclose(db(out["y"][-1]), [-37, -17, -15, -13], atol=1e-6)
     assert out["reduction"][79, 3] == pytest.approx(16 * (1 - 1 / np.e))
 
 
 def test_the_limiter_meets_its_ceiling_smoothly_and_only_delays_quiet_sound():
     loud = NOISE * np.where(TIME % 0.25 < 0.01, 5, 0.1)
-    out = run("limiter", np.c_[loud, 0.05 * NOISE], probe="gain", ceiling=-6, lookahead=0.005)
+    x = np.c_[loud, 0.05 * NOISE]
+    out = run("limiter", x, probe="gain", link=False, ceiling=-6, lookahead=0.005)
     assert abs(out["y"][:, 0]).max() == pytest.approx(10 ** (-6 / 20), rel=1e-12)
     assert abs(np.diff(out["gain"][:, 0])).max() < 1 / 41
     assert_allclose(out["y"][40:, 1], 0.05 * NOISE[:-40], atol=1e-15)
+
+
+@pytest.mark.parametrize("name", ["compressor", "limiter"])
+def test_a_sound_keeps_its_place_between_linked_channels(name):
+    mono = run(name, NOISE)["y"]
+    assert mono.shape == NOISE.shape
+    assert abs(mono).max() < abs(NOISE).max()
+    assert_allclose(run(name, np.outer(NOISE, [0.1, -1]))["y"], np.outer(mono, [0.1, -1]))
+    nested = fd.equations(f"y = {name}(x * [0.1, -1])", fs=FS)
+    assert_allclose(fd.simulate(nested, NOISE)["y"], np.outer(mono, [0.1, -1]))
+    assert_allclose(fd.simulate(fd.equations(f"y = {name}(x)", fs=FS), NOISE)["y"], mono)
 
 
 def test_the_equalizer_is_the_bilinear_transform_of_its_analog_sections():

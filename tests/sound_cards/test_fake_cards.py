@@ -250,6 +250,20 @@ def test_each_gap_in_the_output_counts_once_and_the_delay_does_not_grow(cards, m
     assert (pull(5), playback.dropouts) == ([22, 23, 24, 25, 26], 3)
 
 
+def test_the_sound_waits_until_the_false_starts_are_over(cli, cards, monkeypatch):
+    callback = Playback.callback
+
+    def stumbling(playback, buffer, count, times, status):
+        is_starting = len(cards.played) < 50
+        callback(playback, buffer, count, times, LATE if is_starting else FINE)
+        if is_starting:
+            buffer.fill(0)
+
+    monkeypatch.setattr(Playback, "callback", stumbling)
+    cli("run", "y = step() / 2", "--samples", 900, "-o", "audio:")
+    assert len(cards.heard()) == 900
+
+
 def test_a_graph_that_falls_far_behind_loses_input_and_not_memory(cards):
     card = capture.Capture(DEVICE, 8000)
     card.recording("x", FileOptions(), 1)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import math
+import os
 from collections.abc import Callable, Iterator
 from typing import Any, Literal, NamedTuple
 
@@ -13,6 +15,8 @@ Direction = Literal["input", "output"]
 
 _DIRECTIONS: tuple[Direction, ...] = ("input", "output")
 _USUAL_RATES = (8000, 16000, 22050, 32000, 44100, 48000, 88200, 96000, 192000)
+#: Left to choose longer blocks, PortAudio takes much longer to get a PulseAudio stream steady.
+_LONGEST_BLOCK = 256
 _SEE_THE_LIST = "`flowdsp list --devices` shows them."
 _CONNECT_ONE = "Connect one, and check that the sound server runs and that you may use it."
 
@@ -38,6 +42,18 @@ def _sounddevice() -> Any:
     except Exception as error:  # the class of PortAudio's errors is lost with the failed import
         raise FlowError(f"PortAudio cannot start ({error})", "Start the sound server.") from None
     return sounddevice
+
+
+@contextlib.contextmanager
+def without_driver_messages() -> Iterator[None]:
+    """Discard what C libraries write to stderr, as ALSA does at each false start of a stream."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
+            stderr = os.dup(2)
+            stack.callback(os.close, stderr)
+            stack.callback(os.dup2, stderr, 2)
+            os.dup2(nowhere.fileno(), 2)
+        yield
 
 
 class Device(NamedTuple):
@@ -112,6 +128,7 @@ class Device(NamedTuple):
                     channels=channels,
                     dtype="float32",
                     latency=latency,
+                    blocksize=min(_LONGEST_BLOCK, math.ceil(latency * fs / 4)),
                     callback=callback,
                 )
                 stack.callback(stream.close)

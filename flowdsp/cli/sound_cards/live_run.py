@@ -86,7 +86,9 @@ class LiveRun(contextlib.ExitStack):
         with contextlib.ExitStack() as streams:
             # The outputs come first, so that no input piles up while they open.
             for card in self._cards():
-                self._start(card, streams)
+                with devices.without_driver_messages():
+                    line = self._start(card, streams)
+                self._note(line)
             self._signals = self.enter_context(stop_signals.deferred(at_once=self._mute))
             if stream.total is None:
                 self._note("Ctrl-C ends the run.")
@@ -102,7 +104,8 @@ class LiveRun(contextlib.ExitStack):
     def _cards(self) -> list[Playback | Capture]:
         return [*self._playbacks, *self._captures.values()]
 
-    def _start(self, card: Playback | Capture, streams: contextlib.ExitStack) -> None:
+    def _start(self, card: Playback | Capture, streams: contextlib.ExitStack) -> str:
+        """Start a card's stream, and return a line that says what was taken."""
         opened = card.device.streaming(card.fs, card.channels, self.latency, card.callback)
         stream = streams.enter_context(opened)
         latency = stream.latency
@@ -113,7 +116,7 @@ class LiveRun(contextlib.ExitStack):
             card.begin(reserve=math.ceil(seconds * card.fs))
             latency += seconds
             arrow = "->"
-        self._note(
+        return (
             f"{', '.join(card.names)} {arrow} {card.device}: {counted(card.channels, 'channel')} "
             f"at {stream.samplerate:.10g} Hz, latency {1000 * latency:.0f} ms"
         )

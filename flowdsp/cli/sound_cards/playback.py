@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,6 +17,8 @@ from flowdsp.files.formats.base import Array, FullScale, Track, interleaved
 
 #: A level this many times full scale, which is 12 dB above it, counts as a runaway.
 _RUNAWAY = 4.0
+#: A card that is still not steady after this long is used as it is.
+_SETTLING_SECONDS = 5.0
 
 
 class Playback:
@@ -49,10 +52,13 @@ class Playback:
         self._written = 0
         self._is_gathering = True
         self._is_playing = False
+        self._has_stumbled = False
 
     def callback(self, buffer: Array, count: int, times: Any, status: Any) -> None:
         buffer.fill(0)
         is_playing = self._is_playing
+        if status.output_underflow:
+            self._has_stumbled = True
         if self.is_muted:
             self._queue.take(len(self._queue), self.channels)
             return
@@ -67,9 +73,13 @@ class Playback:
         self._is_gathering = has_run_dry or not is_playing
 
     def begin(self, reserve: int) -> None:
-        """Wait until the card runs steadily. One that wakes up may lose its first samples."""
+        """Play silence until the card runs steadily, since each false start loses samples."""
         self.reserve = reserve
-        self._drain()
+        deadline = time.monotonic() + _SETTLING_SECONDS
+        self._has_stumbled = True
+        while self._has_stumbled and time.monotonic() < deadline:
+            self._has_stumbled = False
+            self._drain()
         self._is_playing = True
 
     def _drain(self) -> None:
