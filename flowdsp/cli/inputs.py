@@ -165,7 +165,7 @@ class InputFiles:
                     recording = stack.enter_context(signals.reading(path, options))
                 if _holds_iq(recording, graph, name):
                     recording = as_iq(recording, path)
-                recording = _as_frames(recording, declared_shape(graph, name), path)
+                recording = _as_frames(recording, _frame_sizes(recording, graph, name), path)
                 recordings[name] = recording
                 empty = recording.read(0)
                 frame_shape = empty.shape[1 : 1 + options.frame_axes]
@@ -262,6 +262,13 @@ def _holds_iq(recording: Recording, graph: Graph, name: str) -> bool:
     declared = declared_shape(graph, name)
     fills_the_frame = list(recording.read(0).shape[1:] or [1]) == declared
     return len(declared) <= 1 and not fills_the_frame
+
+
+def _frame_sizes(recording: Recording, graph: Graph, name: str) -> list[Any]:
+    """Return an input's declared shape; or none for mono sound, if one channel is its default."""
+    declared = declared_shape(graph, name)
+    takes_mono = len(declared) == 1 and graph.params.get(str(declared[0])) == 1
+    return [] if takes_mono and recording.read(0).ndim == 1 else declared
 
 
 class _Mono(Recording):

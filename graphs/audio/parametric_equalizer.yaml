@@ -27,8 +27,8 @@ controls:
 inputs: {x: {default: click}}
 outputs: {y: high}
 show:
-  x: {as: spectrum, log: true, upto: 0.45 * fs, range: 50}
-  y: {as: spectrum, log: true, upto: 0.45 * fs, range: 50}
+  x: {spectrum: false}
+  y: {as: spectrum, against: x, log: true, upto: 0.45 * fs, range: 50}
 blocks:
   # Direct form I keeps only inputs and outputs as its state, which suits low frequencies in fixed point.
   click: {type: impulse}

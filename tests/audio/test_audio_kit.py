@@ -107,6 +107,20 @@ def test_the_equalizer_is_the_bilinear_transform_of_its_analog_sections():
     assert_allclose(np.fft.rfft(run("parametric_equalizer", CLICK)["y"])[f], wanted, atol=1e-9)
 
 
+def test_the_equalizer_is_plotted_as_its_gain():
+    graph = fd.load("parametric_equalizer", bass_db=0, gain2_db=0, treble_db=0, gain1_db=-9)
+    figure = fd.plot(fd.simulate(graph, CLICK / 100, fs=FS), inputs=CLICK[:99] / 100, graph=graph)
+    [axes] = [each for each in figure.axes if each.get_ylabel() == "Gain (dB)"]
+    f, gain = axes.lines[0].get_data()
+    assert np.interp([20, 500, 3500], f, gain) == pytest.approx([0, -9, 0], abs=0.02)
+
+
+def test_a_mono_file_stays_plain_samples(cli):
+    np.save("x.npy", NOISE)
+    cli("run", "limiter", "-i", "x.npy", "--fs", FS, "-o", "y.npy")
+    assert_allclose(np.load("y.npy"), run("limiter", NOISE)["y"])
+
+
 def test_the_flanger_sweeps_its_delay():
     y = run("flanger", tone(200), shortest=0.001, longest=0.005, speed=2, feedback=0)["y"]
     delay = 0.003 - 0.002 * np.cos(2 * np.pi * 2 * TIME)

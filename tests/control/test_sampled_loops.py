@@ -93,3 +93,22 @@ def test_the_command_gives_margins_that_take_the_loop_to_its_limit(cli):
     assert h[0] * np.exp(-1j * np.radians(margins["phase_degrees"])) == pytest.approx(-1)
     assert facts["closed_loop"] == "stable"
     assert "phase margin: " in cli("analyze", str(PID_LIN), "--loop", "u").stdout
+
+
+def test_the_errors_lead_from_a_simulation_of_a_loop_to_its_analysis(cli, tmp_path):
+    text = """
+    fs: 100
+    outputs: {y: plant}
+    blocks:
+      r:     {type: step}
+      drive: clip(4 * (r - meas), low=-9, high=9)
+      plant: analog_filter(hold(drive), num=[1], den=[1, 1])
+      meas:  sample_hold(plant)
+    """
+    (tmp_path / "loop.yaml").write_text(text)
+    assert "--from. Choose from: r." in cli("analyze", "loop.yaml", status=1).stderr
+    assert "--to meas" in cli("analyze", "loop.yaml", "--from", "r", status=1).stderr
+    ends = ("--from", "r", "--to", "meas")
+    assert "low: -inf and high: inf" in cli("analyze", "loop.yaml", *ends, status=1).stderr
+    (tmp_path / "loop.yaml").write_text(text.replace("9", "inf"))
+    cli("analyze", "loop.yaml", *ends)

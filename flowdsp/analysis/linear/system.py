@@ -52,19 +52,30 @@ def _default_signal(netlist: Netlist, role: str) -> str:
         return usual
     if len(known) == 1:
         return known[0]
+    likely = known
+    if role == "source" and not known:
+        likely = [name for name, instance in netlist.instances.items() if not instance.sources]
     raise FlowError(
         f"the graph '{netlist.graph.name}' has {len(known) or 'no'} {kind}s",
         f"Name the {role} signal, with {role}= or {option}. "
-        + suggest("", known or netlist.instances),
+        + suggest("", likely or netlist.instances),
     )
 
 
-def _analog_end(name: str) -> NotLinear:
+def _analog_end(netlist: Netlist, name: str, port: Port) -> NotLinear:
     reason = f"'{name}' is an analog signal"
+    samplers = [
+        each.name
+        for each in netlist.instances.values()
+        if port in each.sources and not each.clock.analog
+    ]
+    advice = "Choose signals before a hold and after a sample_hold"
+    if samplers:
+        advice = f"Name its samples, '{samplers[0]}', as with --to {samplers[0]}"
     error = NotLinear(
         f"{reason}, so there is no transfer function",
-        "Choose signals before a hold and after a sample_hold, or measure the response by "
-        "simulation with fd.analysis.measure_response or `flowdsp analyze --measure`.",
+        f"{advice}, or measure the response by simulation with "
+        "fd.analysis.measure_response or `flowdsp analyze --measure`.",
     )
     error.reason = reason
     return error
@@ -93,7 +104,7 @@ class LinearSystem(TransferFunction):
         self._ends = ([start], end)
         for name, port in ((self.source, start), (self.target, end)):
             if netlist.instances[port.block].clock.analog:
-                raise _analog_end(name)
+                raise _analog_end(netlist, name, port)
         network = from_netlist.network_of(netlist, [start], [end], not inject, SampledPlantBuilder)
         self._flow_graph = flow_graph.pruned(network, [FlowVertex(*end)]), FlowVertex(*end)
 

@@ -49,7 +49,13 @@ def not_linear(instance: Instance, behaviour: str) -> NotLinear:
     """Return the error for a block whose behaviour, such as "changes the rate", rules out H(z)."""
     reason = f"this {instance.spec.type} block {behaviour}"
     problem = f"{reason}, so there is no transfer function"
-    error = NotLinear(problem, _MEASURE, instance.name, instance.spec.origin)
+    fix = _MEASURE
+    if instance.spec.type == "clip":
+        fix = (
+            "To analyse signals that stay within its limits, give it low: -inf and high: inf. "
+            "Or measure the response by simulation with `flowdsp analyze --measure`."
+        )
+    error = NotLinear(problem, fix, instance.name, instance.spec.origin)
     error.reason = reason
     return error
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from typing import Any, NamedTuple
 
@@ -119,6 +120,27 @@ def _measured(view: SignalView, method: SpectrumMethod) -> tuple[Array, Array]:
     return _centered(found.f, found.amplitude, view.fs)
 
 
+def _gains(view: SignalView, method: SpectrumMethod) -> tuple[Array, Array] | None:
+    """Return a spectrum divided by that of the signal that `against` names, if the run has it."""
+    other = view.against
+    if other is None or other.shape or not is_measurable(other):
+        return None
+    f, levels = _measured(view, method)
+    samples = other.samples[: len(view.samples)]
+    if len(samples) < len(view.samples) <= _LONGEST_FRAME:  # the run went on after its input
+        samples = np.pad(other.columns, [(0, len(view.samples) - len(samples)), (0, 0)])
+    other = dataclasses.replace(other, samples=samples, options=view.options)
+    other_f, reference = _measured(other, method)
+    if not np.array_equal(f, other_f) or reference.shape[1] not in (1, levels.shape[1]):
+        raise FlowError(
+            f"the spectrum of '{view.name}' cannot be divided by that of '{other.name}'",
+            "Compare signals with the same rate and channels.",
+        )
+    # Where the reference has next to nothing, the ratio would show only noise.
+    is_excited = reference > reference.max() * 10 ** (-RANGE / 20)
+    return f, levels / np.where(is_excited, reference, np.nan)
+
+
 def _reach(view: SignalView, f: Array, levels: Array) -> float:
     """Return the highest frequency to show. Most of an analog signal's grid is empty."""
     if view.nature == "sampled":
@@ -148,7 +170,8 @@ def spectrum(axes: Axes, view: SignalView, method: SpectrumMethod, sample_rate: 
     if not views:
         style.note(axes, _NO_SPECTRUM)
         return
-    measured = [_measured(each, method) for each in views]
+    gains = _gains(view, method)
+    measured = [gains] if gains else [_measured(each, method) for each in views]
     top = max(_reach(each, *found) for each, found in zip(views, measured, strict=True))
     if view.options.get("upto"):
         top = min(view.options["upto"], view.fs / 2)
@@ -180,7 +203,8 @@ def spectrum(axes: Axes, view: SignalView, method: SpectrumMethod, sample_rate: 
         bottom = -top if two_sided else -0.015 * top
         axes.set_xlim(bottom / scale, top / scale)
         axes.locator_params("x", nbins=5 if view.kind == "waveform" else 10)
-    axes.set(xlabel=label, ylabel="Amplitude" if linear else "Amplitude (dB)")
+    quantity = "Gain" if gains else "Amplitude"
+    axes.set(xlabel=label, ylabel=quantity if linear else f"{quantity} (dB)")
     if not linear:
         _decibel_limits(
             axes, np.concatenate([y for _, y in curves]), view.options.get("range", RANGE)

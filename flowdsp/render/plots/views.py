@@ -47,7 +47,7 @@ KINDS: dict[str, dict[str, params.Kind[Any]]] = {
         "stop": params.REAL,
         "upto": params.POSITIVE,
     },
-    "spectrum": {**_LEVELS, "size": _COUNT, "log": params.FLAG},
+    "spectrum": {**_LEVELS, "size": _COUNT, "log": params.FLAG, "against": params.TEXT},
     "bins": {**_LEVELS, **_BINS, "frame": _FRAME},
     "spectrogram": {**_LEVELS, **_BINS, "size": _COUNT},
     "frames": {
@@ -81,7 +81,8 @@ class SignalView:
         shape: Of its frames; a further axis of the samples counts channels.
         kind, options: What `show` says.
         companions: Signals that are drawn in its panel.
-        against: The signal along the horizontal axis, for the kind "xy".
+        against: The signal along the horizontal axis, for the kind "xy". For a spectrum, the one
+            by whose spectrum it is divided.
         from_frames: Whether its channels were the elements of frames.
     """
 
@@ -259,6 +260,12 @@ def _apply_show(
         view.kind = kind or _usual_kind(view)
         if name in graph.inputs and graph.spec(name).label:
             view.options.setdefault("label", graph.spec(name).label)
+        reference = view.options.get("against")
+        if view.kind == "spectrum" and reference and reference not in {*views, *graph}:
+            raise FlowError(
+                f"there is no signal {brief(reference)} to compare '{name}' with",
+                suggest(reference, views),
+            )
         host = view.options.get("over")
         if host and host not in {*views, *graph, *graph.outputs}:
             raise FlowError(
@@ -266,6 +273,8 @@ def _apply_show(
             )
         if view.kind == "xy":
             view.against = _against(view, views)
+        elif "against" in view.options:
+            view.against = views.get(view.options["against"])
 
 
 def _against(view: SignalView, views: Mapping[str, SignalView]) -> SignalView:
