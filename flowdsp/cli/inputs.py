@@ -381,7 +381,9 @@ def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(command)
     def gathered(**given: Any) -> Any:
         own = [field.name for field in fields(InputFiles) if field.name != "settings"]
-        inputs = InputFiles(settings=given["settings"], **{name: given.pop(name) for name in own})
+        inputs = InputFiles(
+            settings=given.get("settings", ()), **{name: given.pop(name) for name in own}
+        )
         if inputs.samples is not None and inputs.duration is not None:
             raise click.UsageError("Give --samples or --duration, not both.")
         return command(inputs=inputs, **given)

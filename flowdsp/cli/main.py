@@ -19,6 +19,7 @@ from flowdsp.errors import FlowError, FlowWarning, OutOfMemoryError
 
 COMMANDS = (
     "run",
+    "edit",
     "draw",
     "check",
     "list",

@@ -15,8 +15,7 @@ from flowdsp.files import library, yaml_text
 from flowdsp.files.atomic import same_file
 from flowdsp.files.formats import companions, image_sequences
 from flowdsp.files.graph_reader import SUFFIXES, load
-from flowdsp.graph_walks import upstream
-from flowdsp.model.file_calls import files_read
+from flowdsp.model.file_calls import files_behind as files_behind
 from flowdsp.model.graph import Graph
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -100,12 +99,6 @@ def warn_of_other_rates(settings: Iterable[str], fs: float) -> None:
         from flowdsp.files.coefficients import audio_rate, warn_of_other_rate
 
         warn_of_other_rate(path, audio_rate(path), fs)
-
-
-def files_behind(graph: Graph, other_values: Iterable[Any] = ()) -> list[str]:
-    """Return the graph files that a graph includes, and the files that its expressions read."""
-    included = [str(each.path) for each in upstream([graph], Graph.nested_graphs) if each.path]
-    return included + files_read(graph, other_values)
 
 
 def open_graph(source: str, settings: Iterable[str] = ()) -> Graph:

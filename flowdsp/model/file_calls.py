@@ -27,6 +27,12 @@ def numbers_in_file(
     return registry.services.read_list(whole_path, None if name is None else str(name), fs)
 
 
+def files_behind(graph: Graph, other_values: Iterable[Any] = ()) -> list[str]:
+    """Return the graph files that a graph includes, and the files that its expressions read."""
+    included = [str(each.path) for each in upstream([graph], Graph.nested_graphs) if each.path]
+    return included + files_read(graph, other_values)
+
+
 def files_read(graph: Graph, other_values: Iterable[Any] = ()) -> list[str]:
     """Return every path that the expressions of a graph, or of those in it, may read.
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,9 @@ _SHORTEST, _LONGEST = 256, 2**16
 class Feeder:
     """The inputs of a run.
 
+    Args:
+        samples: The length of the run, or a function that gives it from the rate.
+
     Attributes:
         channels: How many there are; None if the data has no such axis.
         total: The length of the run in samples at fs, if that is known beforehand.
@@ -43,7 +46,7 @@ class Feeder:
         self,
         graph: Graph,
         given: Mapping[str, Recording],
-        samples: int | None,
+        samples: int | Callable[[float], int | None] | None,
         fs: float | None,
         probes: Sequence[str] = (),
     ) -> None:
@@ -57,6 +60,8 @@ class Feeder:
         )
         self.channels = common_channels(data)
         self.ratios = {name: netlist.instances[name].clock.rate for name in feeds}
+        if callable(samples):
+            samples = samples(netlist.rates.fs)
         if samples is not None:
             samples = params.read("samples", params.integer(1, 2**53), samples, {})
         elif not given:

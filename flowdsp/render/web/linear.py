@@ -49,7 +49,7 @@ def analysis_of(run: Netlist) -> dict[str, Any]:
                 system = LinearSystem(netlist, source, target, False)
                 if len(figures) == _MOST_FIGURES or len(systems) == len(style.COLOURS):
                     raise FlowError("the page has no room for this path; use flowdsp analyze")
-                paths.append({"title": f"{source} → {target}", **_facts(system)})
+                paths.append({"title": f"{source} → {target}", **facts_of(system)})
                 systems[target] = system
             except FlowError as error:
                 subject = f"block '{error.block}': " if error.block else ""
@@ -70,7 +70,7 @@ def _image(systems: dict[str, LinearSystem]) -> str:
     return data_url("image/png", style.rendered(figure, "png", dpi=130))
 
 
-def _facts(system: LinearSystem) -> dict[str, Any]:
+def facts_of(system: LinearSystem) -> dict[str, Any]:
     costs = [f"{n} {name[:-1] if n == 1 else name}" for name, n in system.cost._asdict().items()]
     kind = "FIR" if len(system.a) == 1 else "IIR"
     facts = [["System", f"{kind} of order {system.order}, {system.stability}"]]

@@ -156,9 +156,13 @@ def _delay(sheet: PageDiagram, netlist: Netlist, symbol: Symbol, block: Delay) -
         unlisted = f"{netlist.instances[source.block].signal(source.output)}{_DELAYED}"
         source_name = next((name for name, port in sheet.ports.items() if port == source), unlisted)
         sheet.ports[source_name] = source
+    return {"box": [round(edge, 1) for edge in symbol.box], **delay_data(block, source_name)}
+
+
+def delay_data(block: Delay, source_name: str | None) -> dict[str, Any]:
+    """Return what a page needs to list the contents of a delay whose input has this name."""
     initial = np.asarray(block.initial, complex)
     return {
-        "box": [round(edge, 1) for edge in symbol.box],
         "length": block.length,
         "source": source_name,
         "past": exact(initial[:CELLS] if initial.ndim else initial[None]),

@@ -67,11 +67,14 @@ export class Chart {
    *   levels: whether the values are in dB
    *   names: the legend, a name for each colour
    *   spoiled: the x from which the signal is not finite
+   *   shades: boxes to tint, each as [from, to, low, high]
+   *   suffix: what follows each value, if they are not in dB
    *   buttons: further ones for the toolbar, each as [text, action, label]
    *   bare: whether it has no toolbar and no zoom
    */
   constructor(options) {
-    Object.assign(this, { height: 210, buttons: [], names: [], log: false, cursor: null }, options);
+    Object.assign(this, { height: 210, buttons: [], names: [], shades: [], log: false, cursor: null }, options);
+    this.suffix ??= this.levels ? " dB" : "";
     this.view ??= this.span;
     this.plot = svg("svg", { class: "chart", height: this.height, role: "img", "aria-label": this.title });
     this.caption = html("span", { class: "muted" }, this.note);
@@ -174,7 +177,7 @@ export class Chart {
     const { start, spacing, count } = this.shown[0];
     const k = clamp(Math.round((x - start) / spacing), 0, count - 1);
     const range = ({ low, high }) => (low === high ? number(low(k)) : `${number(low(k))} to ${number(high(k))}`);
-    return `${placed(start + k * spacing)}: ${this.shown.map(range).join(", ")}${this.levels ? " dB" : ""}`;
+    return `${placed(start + k * spacing)}: ${this.shown.map(range).join(", ")}${this.suffix}`;
   }
 
   /** Return { x, low, high } for each point in sight, or for each pixel where they crowd. */
@@ -268,7 +271,7 @@ export class Chart {
   /** Return the horizontal grid lines at some values, with their numbers. */
   yAxis(values, y) {
     return values.flatMap((value) => {
-      const text = number(value, Math.abs(value) < 1e-3 ? 2 : 6) + (this.levels ? " dB" : "");
+      const text = number(value, Math.abs(value) < 1e-3 ? 2 : 6) + this.suffix;
       const kind = value === 0 && !this.levels ? "axis" : "rule";
       return [
         svg("path", { class: kind, d: `M${this.left} ${y(value)}H${this.right}` }),
@@ -295,6 +298,9 @@ export class Chart {
     const content = this.shown.flatMap((series, k) => this.marks(series, drawn[k], y));
     if (this.map) content.push(svg("image", { ...stretch(0, this.map.end), href: this.map.url, preserveAspectRatio: "none" }));
     if (Number.isFinite(this.spoiled)) content.unshift(svg("rect", { class: "spoiled", ...stretch(this.spoiled, this.span[1]) }));
+    for (const [from, to, under, over] of this.shades) {
+      content.unshift(svg("rect", { class: "shade", ...stretch(from, to), y: y(over), height: y(under) - y(over) }));
+    }
     this.drag = svg("rect", { class: "drag", ...tall, width: 0 });
     this.pointer = svg("line", { class: "cursor", y1: top, y2: bottom });
     const box = { x: this.left - 3, y: top, width: this.right - this.left + 6, height: bottom - top };

@@ -31,7 +31,7 @@ export function addValues({ wires, blocks }) {
   }
 }
 
-function removeValues() {
+export function removeValues() {
   for (const { element } of diagram.chips) element.remove();
   Object.assign(diagram, { chips: [], registers: [] });
   byId("registers").replaceChildren();

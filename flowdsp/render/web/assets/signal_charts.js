@@ -9,13 +9,13 @@ const MOST_LINES = 8;
 const STEREO_NAMES = ["[0]", "[1]"];
 
 const timeUnit = () => (inSamples() ? "n" : "s");
-const frequencyUnit = () => (inSamples() ? "cycles/sample" : "Hz");
+export const frequencyUnit = () => (inSamples() ? "cycles/sample" : "Hz");
 export const durationOf = (signal) => traceOf(signal).count / signal.fs;
 
 /** If the inputs and outputs all die away early, as after an impulse, return the time they last. */
-export function activePart() {
+export function activePart(signals = run.main.map(([, place]) => run.signals[place])) {
   let end = 0;
-  for (const signal of run.main.map(([, place]) => run.signals[place])) {
+  for (const signal of signals) {
     const { first, envelope, spoiled } = traceOf(signal);
     if (!first || envelope || spoiled !== null) return null;
     const sizes = unpacked(first).map(Math.abs);
@@ -28,7 +28,7 @@ export function activePart() {
 }
 
 /** Use single samples where the page has them, and the envelope elsewhere. */
-function waveSeries(signal, to) {
+export function waveSeries(signal, to) {
   const { first, envelope } = traceOf(signal);
   const samples = unpacked(first);
   const parts = curvesOf(signal);
@@ -77,19 +77,26 @@ export function timeChart(signal, options = {}) {
   return new Chart({ ...common, note: every, names, series: () => lines, ...options });
 }
 
-export function spectrumChart(signal, options = {}) {
+export function spectrumSeries(signal) {
   const sides = [traceOf(signal).spectrum, traceOf(signal).rightSpectrum];
-  const spectrum = sides.find(Boolean);
-  if (!spectrum) return null;
-  const curves = sides.flatMap((side, colour) =>
+  return sides.flatMap((side, colour) =>
     side ? [seriesOf(unpacked(side.levels), side.start, side.spacing, { colour })] : []);
+}
+
+function toggleLog(chart, button) {
+  chart.log = !chart.log;
+  button.setAttribute("aria-pressed", chart.log);
+  chart.draw();
+}
+
+export const LOG_BUTTON = ["Log", toggleLog, "Logarithmic frequency axis"];
+
+export function spectrumChart(signal, options = {}) {
+  const spectrum = traceOf(signal).spectrum ?? traceOf(signal).rightSpectrum;
+  if (!spectrum) return null;
+  const curves = spectrumSeries(signal);
   const [levels] = curves;
   const span = [levels.start, levels.start + (levels.count - 1) * levels.spacing];
-  const toggle = (chart, button) => {
-    chart.log = !chart.log;
-    button.setAttribute("aria-pressed", chart.log);
-    chart.draw();
-  };
   return new Chart({
     title: "Spectrum",
     note: spectrum.method,
@@ -100,7 +107,7 @@ export function spectrumChart(signal, options = {}) {
     levels: true,
     names: signal.stereo ? STEREO_NAMES : [],
     series: () => curves,
-    buttons: signal.complex ? [] : [["Log", toggle, "Logarithmic frequency axis"]],
+    buttons: signal.complex ? [] : [LOG_BUTTON],
     ...options,
   });
 }

@@ -1,0 +1,196 @@
+"""The text that is being edited, its file, and the draft that keeps unsaved work safe."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import itertools
+import json
+import os
+from pathlib import Path
+
+from flowdsp.editor import bounds
+from flowdsp.editor.history import History
+from flowdsp.errors import FlowError, brief
+from flowdsp.files import atomic
+from flowdsp.files.graph_reader import SUFFIXES
+from flowdsp.files.text import read_file
+
+EMPTY_SHEET = "defaults: {fs: 8000, duration: 1}\ninputs: [x]\noutputs: [y]\nblocks:\n"
+_DRAFT_ENDING = ".unsaved"
+_BOM = "\ufeff"
+
+
+class ChangedOnDisk(FlowError):
+    """Saving would overwrite a file that the editor has not seen."""
+
+
+def file_in(folder: Path, name: str) -> Path:
+    """Return the path of a file directly in a folder. A link must not lead out of the folder."""
+    if not name or name != Path(name).name or "\\" in name or "\0" in name or name == "..":
+        raise FlowError(f"{brief(name)} is not a file's name", "Give a name without a folder.")
+    if not Path(os.path.realpath(folder / name)).is_relative_to(folder):
+        raise FlowError(f"'{name}' is a link that leads out of '{folder}'", "Name another file.")
+    return folder / name
+
+
+def unused_name(folder: Path, stem: str, with_drafts: bool = False) -> str:
+    """Return ``STEM.yaml``, or ``STEM_2.yaml`` and so on if that file, or its draft, exists."""
+    taken = {name for name, _ in graph_files(folder)} if with_drafts else set()
+    names = (f"{stem}.yaml" if k == 1 else f"{stem}_{k}.yaml" for k in itertools.count(1))
+    return next(name for name in names if name not in taken and not os.path.lexists(folder / name))
+
+
+def graph_files(folder: Path) -> list[tuple[str, bool]]:
+    """Return the graph files and drafts in a folder, and whether each has unsaved work."""
+    drafts = {p.name[1:].removesuffix(_DRAFT_ENDING) for p in folder.glob(f".*{_DRAFT_ENDING}")}
+    saved = {path.name for path in folder.glob("*.y*ml") if path.suffix in SUFFIXES}
+    return [(name, name in drafts) for name in sorted(drafts) + sorted(saved - drafts)]
+
+
+def _digest(text: str | None) -> str | None:
+    return None if text is None else hashlib.sha256(text.encode()).hexdigest()
+
+
+class EditedFile:
+    """A graph file in the editor.
+
+    Args:
+        fresh: The text to begin with, if there is neither a file nor a draft.
+
+    Attributes:
+        on_disk: The file's text when it was last read or written; None if there was no file.
+        conflict: Whether the file has changed while there was unsaved work.
+        was_restored: Whether the text came from a draft.
+    """
+
+    def __init__(self, folder: Path, name: str, fresh: str = EMPTY_SHEET) -> None:
+        self.folder, self.name = folder, name
+        self._bom = ""
+        self.on_disk = self._read()
+        self._fresh = fresh
+        self.history = History(fresh if self.on_disk is None else self.on_disk)
+        self.conflict = self.was_restored = False
+        self._restore_draft()
+
+    @property
+    def path(self) -> Path:
+        return self.folder / self.name
+
+    @property
+    def text(self) -> str:
+        return self.history.text
+
+    @property
+    def has_unsaved_work(self) -> bool:
+        return self.text != self._original
+
+    @property
+    def _original(self) -> str:
+        return self._fresh if self.on_disk is None else self.on_disk
+
+    def begin_with(self, text: str) -> None:
+        """Start the history anew, from a text that is unsaved work."""
+        self.history = History(text)
+
+    def discard(self) -> None:
+        """Drop the unsaved work. Undo brings it back."""
+        self.history.change(self._original)
+        self.conflict = self.was_restored = False
+
+    def change(self, text: str, merge: str | None = None) -> None:
+        """Take a new text. Changes in a row with the same `merge` are undone as one."""
+        if len(text.encode(errors="replace")) > bounds.TEXT_BYTES:
+            raise FlowError(
+                f"the text would be longer than the editor's {bounds.TEXT_BYTES // 2**20} MiB",
+                "Keep long lists in files of their own, and read them with file().",
+            )
+        self.history.change(text.encode(errors="replace").decode(), merge)
+
+    def type(self, typed: str, merge: str | None = None) -> None:
+        """Take the text of a browser's text box, which ends each line with a line feed alone."""
+        old = self.text.split("\n")
+        ending = "\r" if old[0].endswith("\r") else ""
+        as_written = {line.removesuffix("\r"): line for line in old[:-1]}
+        *lines, last = typed.split("\n")
+        self.change("\n".join([*(as_written.get(x, x + ending) for x in lines), last]), merge)
+
+    def _read(self) -> str | None:
+        path = file_in(self.folder, self.name)
+        if not path.exists():
+            return None
+        if not path.is_file():
+            raise FlowError(f"'{path}' is not a regular file", "Name a graph file.")
+        try:
+            text = read_file(path, bounds.TEXT_BYTES).decode()
+        except UnicodeDecodeError:
+            raise FlowError(f"'{path}' is not UTF-8 text", "Save it as UTF-8 first.") from None
+        self._bom = _BOM if text.startswith(_BOM) else ""
+        return text.removeprefix(_BOM)
+
+    def notice_disk(self) -> bool:
+        """Follow a change of the file unless there is unsaved work. Return whether it changed."""
+        found = self._read()
+        # Some editors remove or empty a file for a moment while they save it.
+        if not found or found == self.on_disk:
+            return False
+        self.conflict = self.has_unsaved_work and found != self.text
+        self.on_disk = found
+        if not self.conflict:
+            self.history.change(found)
+        return True
+
+    def resolve(self, keep_mine: bool) -> None:
+        """End a conflict. The text that loses can still be reached with undo."""
+        if self.conflict and self.on_disk is not None:
+            mine = self.text
+            self.history.change(self.on_disk)
+            if keep_mine:
+                self.history.change(mine)
+        self.conflict = self.was_restored = False
+
+    def save(self, name: str | None = None, overwrite: bool = False) -> None:
+        """Write the file, or another in its folder, which from then on is the one being edited."""
+        name = name or self.name
+        if name != self.name and not name.lower().endswith(SUFFIXES):
+            name += ".yaml"
+        path = file_in(self.folder, name)
+        if name != self.name and path.exists() and not overwrite:
+            raise ChangedOnDisk(f"'{name}' exists")
+        if name == self.name and not overwrite:
+            found = self._read()
+            if self.conflict or found not in (None, self.on_disk, self.text):
+                raise ChangedOnDisk(f"'{name}' has changed on disk")
+        with atomic.replacing(path) as temporary:
+            temporary.write_bytes((self._bom + self.text).encode())
+        self._drop_draft()
+        self.name, self.on_disk = name, self.text
+        self.conflict = self.was_restored = False
+
+    def _draft(self) -> Path:
+        return file_in(self.folder, f".{self.name}{_DRAFT_ENDING}")
+
+    def _drop_draft(self) -> None:
+        with contextlib.suppress(OSError, FlowError):
+            self._draft().unlink()
+
+    def keep_draft(self) -> None:
+        """Write unsaved work beside the file, with a digest of the file that it is based on."""
+        if not self.has_unsaved_work:
+            self._drop_draft()
+            return
+        base = "unknown" if self.conflict else _digest(self.on_disk)
+        atomic.write_text(self._draft(), json.dumps({"base": base, "text": self.text}))
+
+    def _restore_draft(self) -> None:
+        try:
+            if not self._draft().is_file():
+                return
+            draft = json.loads(read_file(self._draft(), 2 * bounds.MESSAGE_BYTES))
+            base, text = draft["base"], draft["text"]
+        except (FlowError, ValueError, KeyError, TypeError):  # it is not one of ours
+            return
+        if isinstance(text, str) and text != self.text:
+            self.change(text)
+            self.was_restored = True
+            self.conflict = self.on_disk is not None and base != _digest(self.on_disk)

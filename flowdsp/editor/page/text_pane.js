@@ -1,0 +1,120 @@
+// The text of the graph file. The box itself is transparent, over coloured and numbered lines.
+
+import { byId, html, setAttributes } from "../../render/web/assets/dom.js";
+import { editor, select, selectedEntries } from "./editing.js";
+import { ask, on } from "./link.js";
+import { problems } from "./problems.js";
+
+/** Typing that pauses for longer than this starts a new step of the history. */
+const BURST_MILLISECONDS = 900;
+const LINE_PIXELS = 18;
+export const pane = { burst: 0, typedAt: 0, seen: 0, rows: [], unsent: false };
+
+/** Split a line into its comment, its keys and the rest. */
+function coloured(line) {
+  const [, code, comment] = line.match(/^(.*?)((?:^|\s)#.*)?$/s);
+  const keys = code.split(/([\w.]+(?=:(?:\s|$)))/).map((piece, k) => {
+    const kind = k === 1 && /^\s*[\w.]+:/.test(code) ? "name" : "key";
+    return k % 2 ? html("span", { class: kind }, piece) : piece;
+  });
+  return [...keys, comment && html("span", { class: "comment" }, comment)];
+}
+
+function paintLines() {
+  const old = pane.rows;
+  pane.rows = byId("text").value.split("\n").map((text, k) =>
+    old[k]?.text === text ? old[k] : { text, element: html("div", { "data-line": k + 1 }, ...coloured(text)) });
+  byId("lines").replaceChildren(...pane.rows.map(({ element }) => element));
+  markLines();
+  followScroll();
+}
+
+function followScroll() {
+  const { scrollLeft, scrollTop } = byId("text");
+  byId("lines").style.transform = `translate(${-scrollLeft}px, ${-scrollTop}px)`;
+}
+
+/** Tint the lines that have problems, and those of the selection. */
+function markLines() {
+  const faulty = new Set(problems().map(({ line }) => line));
+  const chosen = selectedEntries();
+  pane.rows.forEach(({ element }, k) => {
+    element.classList.toggle("faulty", faulty.has(k + 1));
+    element.classList.toggle("chosen", chosen.some(({ line, lastLine }) => line <= k + 1 && k + 1 <= lastLine));
+  });
+}
+
+function revealLine(line) {
+  const box = byId("text");
+  const top = (line - 1) * LINE_PIXELS;
+  if (top < box.scrollTop || top + 2 * LINE_PIXELS > box.scrollTop + box.clientHeight) {
+    box.scrollTop = top - box.clientHeight / 3;
+  }
+}
+
+export function goToLine(line) {
+  const box = byId("text");
+  const lines = box.value.split("\n");
+  const start = lines.slice(0, line - 1).reduce((sum, text) => sum + text.length + 1, 0);
+  const caret = start + Math.max(lines[line - 1]?.search(/\S/) ?? 0, 0);
+  box.focus();
+  box.setSelectionRange(caret, caret);
+  revealLine(line);
+}
+
+/** Show the server's text. Only the part that differs is replaced, so that the caret stays. */
+function showText(text) {
+  const box = byId("text");
+  const old = box.value;
+  if (old === text) return;
+  const most = Math.min(old.length, text.length);
+  let [head, tail] = [0, 0];
+  while (head < most && old[head] === text[head]) head += 1;
+  while (tail < most - head && old.at(-1 - tail) === text.at(-1 - tail)) tail += 1;
+  box.setRangeText(text.slice(head, text.length - tail), head, old.length - tail, "preserve");
+  paintLines();
+}
+
+async function sendTyped() {
+  if (performance.now() - pane.typedAt > BURST_MILLISECONDS) pane.burst += 1;
+  pane.typedAt = performance.now();
+  paintLines();
+  pane.unsent = true;
+  await ask("type", { text: byId("text").value, seen: pane.seen, burst: `${performance.timeOrigin} ${pane.burst}` });
+  pane.unsent = false;
+}
+
+function onTextKey(event) {
+  const box = byId("text");
+  if (event.key !== "Enter" || event.isComposing) return;
+  const line = box.value.slice(0, box.selectionStart).split("\n").at(-1);
+  const indent = line.match(/^ */)[0] + (line.trimEnd().endsWith(":") ? "  " : "");
+  event.preventDefault();
+  box.setRangeText(`\n${indent}`, box.selectionStart, box.selectionEnd, "end");
+  revealLine(box.value.slice(0, box.selectionStart).split("\n").length);
+  sendTyped();
+}
+
+function selectAtCaret() {
+  const line = byId("text").value.slice(0, byId("text").selectionStart).split("\n").length;
+  const entry = editor.drawing?.outline.entries.find((each) => each.line <= line && line <= each.lastLine);
+  if (entry) select([entry.id]);
+}
+
+export function connectTextPane() {
+  setAttributes(byId("text"), { input: sendTyped, scroll: followScroll, keydown: onTextKey, click: selectAtCaret });
+  on("document", ({ text, revision }) => {
+    if (text === null) return;
+    pane.seen = revision;
+    showText(text);
+  });
+  on("connected", () => {
+    if (pane.unsent) sendTyped();
+  });
+  on("problems", markLines);
+  on("selection", () => {
+    markLines();
+    const [entry] = selectedEntries();
+    if (entry && document.activeElement !== byId("text")) revealLine(entry.line);
+  });
+}
