@@ -373,6 +373,40 @@ def test_group_gives_ports_to_further_outputs():
         assert response(edits.group(text, names, "part")) == [-2, 4, 0, 0, 0, 0, 0, 0]
 
 
+@pytest.mark.parametrize("names", ["half tone", "half mix", "slow mix", "mix both", "both"])
+def test_group_keeps_the_rates(names):
+    text = """\
+fs: 8
+inputs: [x]
+outputs: {y: both, z: tone}
+blocks:
+  slow: {type: downsample, factor: 2, in: x}
+  half: slow * fs
+  tone: {type: sine, frequency: 1}
+  mix:  {formula: half * k, for: {k: [fs]}, chain: true}
+  both: upsample(mix, factor=2) + x
+"""
+    x = np.arange(8.0)
+    result = fd.simulate(loads(edits.group(text, names.split(), "part")), x, engine="reference")
+    assert result["y"].tolist() == [0, 1, 66, 3, 132, 5, 198, 7]
+    np.testing.assert_allclose(result["z"], np.sin(2 * np.pi * x / 8), atol=1e-12)
+
+
+def test_ungroup_undoes_group():
+    grouped = edits.group(ECHO, ["line", "back"], "tail")
+    assert edits.ungroup(grouped, "tail") == (ECHO, ["line", "back"])
+
+
+def test_ungroup_writes_params_in_and_keeps_a_graph_that_is_still_used():
+    text, _ = edits.ungroup(NESTED, "split")
+    assert text == changed(
+        NESTED,
+        *("y: split.high", "y: high", "'split.high'", "'high'", "'split/high'", "'high'"),
+        "  split: {type: halves, k: 3, in: {x: x}}\n",
+        "  low:  x + x[n-1]\n  high: 3 * (x - x[n-1])\n",
+    )
+
+
 def test_locate():
     places = edits.locate(ECHO)
     line = places["blocks"]["line"]
@@ -480,6 +514,7 @@ def test_anchors_are_kept_or_the_edit_is_refused():
         (edits.set_graph_key, (ECHO, "rate", 1), "no key 'rate'"),
         (edits.paste, (ECHO, "some words"), "holds no blocks"),
         (edits.group, (ECHO, ["line"], "gain"), "already used"),
+        (edits.ungroup, (ECHO, "line"), "not a local graph"),
         (edits.locate, (NESTED, ("half",)), "Did you mean 'halves'"),
     ],
 )

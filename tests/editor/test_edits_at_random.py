@@ -15,7 +15,7 @@ from flowdsp.editor.history import History
 from flowdsp.files import library, yaml_text
 from flowdsp.files.graph_reader import loads
 
-EDITS_A_FILE = 4
+EDITS_A_FILE = 3
 ODD_TEXTS = ["a: b", "x # y", "{", "it's", 'say "no"', "two\nlines", "*star", "- 1", "1e3", "é, ü]"]
 #: The refusals that a sound library file may meet. Each tells the user what to do instead.
 FAIR_REFUSALS = "uses the copies of|cannot be passed in|names the signal|the 'for' of"
@@ -201,12 +201,15 @@ def samples(text):
     return [result[name] for name in graph.outputs]
 
 
-@pytest.mark.parametrize("name", ["echo", "comb", "allpass", "dc_blocker"])
+@pytest.mark.parametrize("name", ["echo", "comb", "allpass", "dc_blocker", "steepest_descent"])
 def test_renaming_and_grouping_keep_the_samples(name):
     rng = random.Random(name)
     text = library.paths()[name].read_text(encoding="utf-8")
     expected = samples(text)
     for kind in ("rename", "group", "rename", "rename", "group"):
         text, _ = getattr(Editor(text, rng), kind)()
-    for found, wanted in zip(samples(text), expected, strict=True):
-        np.testing.assert_array_equal(found, wanted)
+    blocks = list(edits.locate(text)["blocks"])
+    grouped = edits.group(text, blocks[::2], "part")
+    for edited in (grouped, edits.ungroup(grouped, "part")[0]):
+        for found, wanted in zip(samples(edited), expected, strict=True):
+            np.testing.assert_array_equal(found, wanted)

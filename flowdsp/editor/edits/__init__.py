@@ -33,6 +33,7 @@ from flowdsp.editor.edits.settings import (
     set_param,
     unpin,
 )
+from flowdsp.editor.edits.ungrouping import ungroup
 from flowdsp.editor.edits.wires import connect, connect_output, disconnect
 
 __all__ = [
@@ -58,5 +59,6 @@ __all__ = [
     "set_control",
     "set_graph_key",
     "set_param",
+    "ungroup",
     "unpin",
 ]

@@ -9,7 +9,7 @@ from typing import Any
 
 from flowdsp.editor.edits import wires
 from flowdsp.editor.edits.graph_text import GraphText, Within, check_new_name, fresh_name
-from flowdsp.editor.edits.mentions import Named, mentions_in, names_in_use
+from flowdsp.editor.edits.mentions import GIVEN_NAMES, Named, mentions_in, names_in_use
 from flowdsp.editor.edits.settings import block_value
 from flowdsp.editor.edits.spelling import Stacked, word_or_number
 from flowdsp.editor.edits.wires import PortKey
@@ -70,17 +70,17 @@ def _is_type(graph: GraphText, kind: str) -> bool:
         return True
     if re.fullmatch(r"[\w ]+", kind) and graph.interface_of_type(kind):
         return True
-    if kind.isidentifier() and kind not in {*graph.signals, *graph.params, "n", "t", "pi"}:
+    if kind.isidentifier() and kind not in {*graph.signals, *graph.params, *GIVEN_NAMES}:
         find_type(kind, graph.visible_graphs())  # which suggests the type that was meant
     return False
 
 
 def check_new_signal(graph: GraphText, name: str) -> None:
     """Refuse a name that is taken, or that formulas already use for something else."""
-    in_formulas = {each.name for each in mentions_in(graph) if each.named == Named.OTHER}
-    in_formulas &= {"n", "t", "e", "pi", "inf"}
-    as_outputs = {x.name for x in mentions_in(graph) if x.is_wire and x.named == Named.OUTPUT}
-    check_new_name(name, {*graph.signals, *graph.params, *in_formulas, *as_outputs})
+    mentions = mentions_in(graph)
+    given = {each.name for each in mentions if each.name in GIVEN_NAMES}
+    read_outputs = {each.name for each in mentions if each.is_wire and each.named == Named.OUTPUT}
+    check_new_name(name, {*graph.signals, *graph.params, *given, *read_outputs})
 
 
 def add_input(text: str, name: str | None = None, *, within: Within = ()) -> tuple[str, str]:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from flowdsp.editor.edits import spelling
@@ -29,11 +29,16 @@ class Patch(NamedTuple):
 
 
 class YamlDocument:
-    """A text with its tree."""
+    """A text with its tree.
+
+    Attributes:
+        findings: What others have worked out from the tree. Each change empties it.
+    """
 
     def __init__(self, text: str) -> None:
         self.text = text
         self.root = read_tree(text)
+        self.findings: dict[Hashable, Any] = {}
         line_break = LINE_BREAK.search(text)
         self.newline = line_break[0] if line_break else "\n"
         self.is_json = self.root.is_flow and any(
@@ -51,6 +56,7 @@ class YamlDocument:
         except FlowError as error:
             raise FlowError(f"this edit would break the file: {error.problem}", _BY_HAND) from None
         self.text = text
+        self.findings.clear()
 
     def line_number(self, place: int) -> int:
         return len(LINE_BREAK.findall(self.text, 0, place)) + 1

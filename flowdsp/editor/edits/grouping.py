@@ -99,8 +99,7 @@ class _Grouping:
         graph = self.graph
         local, block = self.local_graph(), self.block()
         graph.put("graphs", self.name, local)
-        inner = graph.inner(self.name)
-        self.rename_inputs(inner)
+        self.rename_inputs(graph.inner(self.name))
         self.redirect_users()
         # The new block goes below the first old one, so that it comes under none of its comments.
         graph.add_block(self.name, block, list(graph.blocks).index(self.blocks[0]) + 1)
@@ -138,11 +137,26 @@ class _Grouping:
         outputs = {port: signal for signal, port in self.outputs.items()}
         sections = {
             "params": {name: data_of(graph.params[name]) for name in self.params},
-            "inputs": list(self.inputs.values()),
+            "inputs": self.declared_inputs(),
             "outputs": list(outputs) if is_listed else outputs,
             "blocks": blocks,
         }
         return Stacked({key: value for key, value in sections.items() if value})
+
+    def declared_inputs(self) -> Any:
+        """Return the inputs, with `rate: any` if a block depends on the rate of its graph.
+
+        A nested graph otherwise takes the rate of what feeds it, which may be another.
+        """
+        own = [each for each in self.mentions if each.is_in(self.blocks)]
+        has_source = bool(set(self.blocks) - {each.owner for each in own if each.is_wire})
+        reads_rate = any(
+            each.name == "fs" and (each.site == Site.FOR_LIST or " if " in each.scalar.value)
+            for each in own
+        )
+        if has_source or reads_rate:
+            return {port: {"rate": "any"} for port in self.inputs.values()}
+        return list(self.inputs.values())
 
     def block(self) -> dict[str, Any]:
         used = {x.name for x in self.mentions if x.named == Named.PARAM and x.is_in(self.blocks)}

@@ -94,7 +94,10 @@ class Mention:
 
 
 def mentions_in(graph: GraphText) -> list[Mention]:
-    return list(_MentionFinder(graph).everywhere())
+    findings, key = graph.document.findings, (Mention, graph.within)
+    if key not in findings:
+        findings[key] = list(_MentionFinder(graph).everywhere())
+    return list(findings[key])
 
 
 def names_in_use(graph: GraphText) -> set[str]:

@@ -61,7 +61,7 @@ def rename_in(graph: GraphText, section: str, old: str, new: str) -> None:
     renaming = _Renaming(graph, old, new)
     if section == "graphs":
         renaming.local_graph()
-    elif section == "params":
+    elif section in ("params", "aliases"):
         renaming.param()
     elif section == "outputs":
         renaming.output()
@@ -124,7 +124,7 @@ class _Renaming:
         outputs = self.graph.table("outputs")
         self.check_free({*self.graph.signals, *self.graph.params, *outputs, *reserved})
         self.check_identifier()
-        for section in ("params", "checks", "controls"):
+        for section in ("params", "aliases", "checks", "controls"):
             self.rekey(self.graph.table(section).get(self.old))
         self.follow(Named.PARAM)
         for user, use in self.users():

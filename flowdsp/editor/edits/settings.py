@@ -7,11 +7,12 @@ of only spaces, removes the key.
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from typing import Any
 
 from flowdsp.editor.edits import wires
 from flowdsp.editor.edits.graph_text import GraphText, Within, check_new_name
-from flowdsp.editor.edits.mentions import Named, mentions_in, rewordings
+from flowdsp.editor.edits.mentions import GIVEN_NAMES, Named, mentions_in, rewordings
 from flowdsp.editor.edits.spelling import data_of, inline, typed, word_or_number
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.files import graph_reader
@@ -119,7 +120,13 @@ def remove_param(text: str, name: str, *, within: Within = ()) -> str:
     """Remove a param with its check, control and aliases. Its value takes its place in its uses."""
     graph = GraphText(text, within)
     name = _own_name(graph, name)
-    value = data_of(graph.find("params", name))
+    dissolve_param(graph, name, data_of(graph.find("params", name)), ())
+    return graph.text
+
+
+def dissolve_param(graph: GraphText, name: str, value: Any, outer_params: Collection[str]) -> None:
+    """Remove a param, and write a value into its uses. That may name params of an outer graph."""
+    name = _own_name(graph, name)
     names = [name, *(alias for alias in graph.table("aliases") if _own_name(graph, alias) == name)]
     for section in ("checks", "controls"):
         for each in names:
@@ -132,20 +139,19 @@ def remove_param(text: str, name: str, *, within: Within = ()) -> str:
             if use.scalar.value.strip() == use.name:
                 patches += graph.document.replacement(use.scalar, value)
             else:
-                in_expressions.append((use, _as_expression(graph, value)))
+                in_expressions.append((use, _as_expression(value, {*graph.params, *outer_params})))
     graph.document.apply([*patches, *rewordings(graph.document, in_expressions)])
     for each in names:
         graph.drop("aliases", each)
     graph.drop("params", name)
-    return graph.text
 
 
-def _as_expression(graph: GraphText, value: Any) -> str:
+def _as_expression(value: Any, params: Collection[str]) -> str:
     if isinstance(value, list):
-        return "[" + ", ".join(_as_expression(graph, item) for item in value) + "]"
+        return "[" + ", ".join(_as_expression(item, params) for item in value) + "]"
     if not isinstance(value, str):
         return inline(value)
-    is_word = value.isidentifier() and value not in {*graph.params, "fs", "pi", "e", "inf"}
+    is_word = value.isidentifier() and value not in {*params, *GIVEN_NAMES}
     return repr(value) if is_word else value
 
 
