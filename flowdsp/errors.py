@@ -14,6 +14,7 @@ from types import FrameType, TracebackType
 _PACKAGE = str(Path(__file__).parent)
 _EXCERPT_WIDTH = 72
 _COLLECTED: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
+_ORIGIN: ContextVar[str | None] = ContextVar("the origin of new blocks", default=None)
 
 
 class FormulaPlace(str):
@@ -148,8 +149,20 @@ def _outside_frame() -> tuple[FrameType, int]:
 
 def caller() -> str:
     """Return ``file:line`` of the nearest caller outside flowdsp."""
+    if origin := _ORIGIN.get():
+        return origin
     frame, _ = _outside_frame()
     return f"{frame.f_code.co_filename}:{frame.f_lineno}"
+
+
+@contextlib.contextmanager
+def called_from(origin: str | None) -> Iterator[None]:
+    """Settle what `caller` returns, so that it need not search the stack for each new block."""
+    token = _ORIGIN.set(origin)
+    try:
+        yield
+    finally:
+        _ORIGIN.reset(token)
 
 
 def warn(message: str) -> None:

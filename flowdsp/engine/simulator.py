@@ -24,7 +24,7 @@ from flowdsp.model import params
 from flowdsp.model.blocks import Block
 from flowdsp.model.elaborate import Feed, check_graph, elaborate
 from flowdsp.model.graph import Graph
-from flowdsp.model.netlist import Instance, Netlist
+from flowdsp.model.netlist import Instance, Netlist, uncollected
 from flowdsp.model.signals import Signal
 
 if TYPE_CHECKING:
@@ -92,6 +92,7 @@ class Simulator:
         if not any(graph.spec(name).params or graph.wires(name) for name in graph.inputs):
             self._prepare(dict.fromkeys(graph.inputs, Feed(shape=())))
 
+    @uncollected()
     def _configure(self, graph: Graph, options: _Options) -> None:
         check_graph(graph)
         self._graph, self._options = graph.copy(), options
@@ -148,6 +149,7 @@ class Simulator:
         ports, options = list(self._ports.values()), self._options
         return Job(netlist, ports, self._channels or 1, options.raw, options.flush_to_zero)
 
+    @uncollected()
     def _start(self, feeds: dict[str, Feed], channels: int | None) -> Queues:
         """Begin a run at time 0, with the engine of the last one if that suits the data."""
         self._prepare(feeds)
@@ -438,7 +440,8 @@ def simulate(
     """
     check_graph(graph)
     options = _options(fs, engine, probe, nonfinite, raw, flush_to_zero, seed)
-    fingerprint = graph.fingerprint()
+    with uncollected():
+        fingerprint = graph.fingerprint()
     key = (fingerprint, options)
     last_key, simulator = _IDLE.pop(graph, (None, None))
     if simulator is None or key != last_key:

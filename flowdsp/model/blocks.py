@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,7 +11,7 @@ from flowdsp.errors import FlowError, brief
 from flowdsp.ir import ops
 from flowdsp.ir.formats import Format
 from flowdsp.ir.taps import DIRECT, Tap
-from flowdsp.ir.types import Shape
+from flowdsp.ir.types import Shape, SignalType
 from flowdsp.ir.values import Value, value
 from flowdsp.model import parameter_advice, params
 from flowdsp.model.clocks import Clock, Rates
@@ -156,6 +156,13 @@ class Block(Definition):
         """Return the clock of the outputs, which by default follows from the first tap."""
         tap = self.tap(0)
         return Clock(self.clock.rate * tap.hold / tap.step)
+
+    def typing_key(self, input_types: Sequence[SignalType]) -> Hashable | None:
+        """Return what sets its types, besides its class, taps, format and inputs; or None.
+
+        Of the blocks with one key only the first is traced for types, which speeds up long filters.
+        """
+        return None
 
     def holds(self) -> bool:
         """Return whether an analog output is a staircase."""

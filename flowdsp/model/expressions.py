@@ -65,6 +65,8 @@ _FOREIGN_NOTATIONS = {
     "[\u00b2\u00b3]": "Write a power as x^2.",
     r"_\{[^}]*\}": "Write an index in square brackets, as in y[n-1].",
 }
+#: The types of most parameters. Testing for them first saves much time in a large graph.
+_SIMPLE = frozenset({int, float, bool, type(None)})
 
 
 class BadValue(FlowError):
@@ -257,6 +259,8 @@ def resolve(data: Any, names: Mapping[str, Any], *, strict: bool) -> Any:
 
     Unless `strict`, a text that is a single unknown word, or no expression at all, stays text.
     """
+    if type(data) in _SIMPLE:
+        return data
     if isinstance(data, str):
         return evaluate(data, names) if strict or _is_expression(data, names) else data
     if isinstance(data, list | tuple):
@@ -301,6 +305,8 @@ def _is_expression(text: str, names: Mapping[str, Any]) -> bool:
 
 def plain(data: Any) -> Any:
     """Return a value with NumPy's arrays and scalars, and tuples, as Python lists and numbers."""
+    if type(data) in _SIMPLE:
+        return data
     if isinstance(data, np.ndarray | np.generic):
         return data.tolist()
     if isinstance(data, list | tuple):

@@ -12,7 +12,6 @@ import pickle
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from numbers import Number
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -252,15 +251,14 @@ class Graph:
                 raise FlowError(
                     f"{brief(type)} is not a block type", "Give a type's name or a Graph."
                 )
-            ports = {key: given for key, given in params.items() if isinstance(given, Signal)}
-            params = {key: given for key, given in params.items() if key not in ports}
-            if len(inputs) == 1 and isinstance(inputs[0], Number) and not ports:
+            ports = {key: params.pop(key) for key in [*params] if isinstance(params[key], Signal)}
+            if len(inputs) == 1 and not ports and isinstance(inputs[0], Number):
                 raise FlowError(
                     f"{brief(inputs[0])} is not a signal",
                     "Give parameters by keyword; a constant input can be a text, such as '3'.",
                 )
-            wires = self.wires_from([*inputs, ports])
-            if not getattr(definition, "signed", False):
+            wires = self.wires_from([*inputs, ports] if ports else inputs)
+            if any(ref.sign < 0 for ref, _ in wires) and not getattr(definition, "signed", False):
                 refuse_signs([Wire(each.ref) for each in inputs if isinstance(each, Signal)])
         if not isinstance(definition, Graph):
             kind = definition.type_name
@@ -302,10 +300,13 @@ class Graph:
             spec.params["chain"] = chain
         return self.insert(name if name is not None else self._fresh(spec.type), spec, [])
 
-    def wires_from(self, inputs: list[Any]) -> list[Wire]:
+    def wires_from(self, inputs: Iterable[Any]) -> list[Wire]:
         """Read signals, lists of signals and mappings from port to signal."""
         wires: list[Wire] = []
         for given in inputs:
+            if isinstance(given, Signal):
+                wires.append(Wire(self.ref(given)))
+                continue
             by_port = given if isinstance(given, Mapping) else {None: given}
             for port, signals in by_port.items():
                 listed = signals if isinstance(signals, list | tuple) else [signals]
@@ -344,6 +345,8 @@ class Graph:
 
     def ref(self, signal: Any) -> Ref:
         """Return the name of a signal of this graph."""
+        if isinstance(signal, Signal) and signal.graph is self:
+            return signal.ref
         if isinstance(signal, str):
             return Ref.parse(signal)
         if isinstance(signal, Number):
@@ -351,13 +354,11 @@ class Graph:
         if not isinstance(signal, Signal):
             fix = "Give a signal, its name, a formula or a number."
             raise FlowError(f"{brief(signal)} is not a signal", fix)
-        if signal.graph is not self:
-            raise FlowError(
-                f"the signal '{signal.name}' belongs to another graph, '{signal.graph.name}'",
-                "Add that graph as a block of this one.",
-                origin=caller(),
-            )
-        return signal.ref
+        raise FlowError(
+            f"the signal '{signal.name}' belongs to another graph, '{signal.graph.name}'",
+            "Add that graph as a block of this one.",
+            origin=caller(),
+        )
 
     def resolved(self, ref: Ref) -> Ref:
         """Return a signal's name with feedback signals replaced by their definitions."""
@@ -420,7 +421,7 @@ class Graph:
                 setattr(twin, key, held.copy())
         twin.path = None
         twin._users = {name: list(users) for name, users in self._users.items()}
-        twin._specs = {n: replace(s, params=dict(s.params)) for n, s in self._specs.items()}
+        twin._specs = {name: spec.copy() for name, spec in self._specs.items()}
         if "fs" in params:
             fs = params.pop("fs")
             twin.fs = None if fs is None else rate_in_hertz(fs)

@@ -100,6 +100,12 @@ class Spec:
         """Whether it takes inputs written ``-name``, as an adder does."""
         return bool(getattr(self.definition, "signed", False))
 
+    def copy(self) -> Spec:
+        """Return a copy whose parameters can be changed by themselves."""
+        twin = Spec(**vars(self))
+        twin.params = dict(self.params)
+        return twin
+
     def has_parameter(self, name: str) -> bool:
         if isinstance(self.definition, type):
             return name in self.definition.parameters
@@ -120,7 +126,9 @@ class Spec:
         return {} if self.definition is None else self.definition.aliases
 
     @property
-    def params_as_written(self) -> dict[str, Any]:
+    def params_as_written(self) -> Mapping[str, Any]:
+        if not self.spellings:
+            return self.params
         return {self.spellings.get(name, name): value for name, value in self.params.items()}
 
     def change(self, values: Mapping[str, Any]) -> None:

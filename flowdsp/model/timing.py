@@ -26,7 +26,9 @@ def assign_timing(netlist: Netlist, in_order: list[list[Instance]]) -> None:
         for instance in members:
             for source, tap in zip(instance.sources, instance.taps, strict=True):
                 if instances[source.block] not in inside:
-                    lag = max(lag, _lag_after(instances[source.block].timing, tap))
+                    needed = _lag_after(instances[source.block].timing, tap)
+                    if needed is not lag:  # most are the same object, and fractions compare slowly
+                        lag = max(lag, needed)
         for instance in members:
             instance.timing = Timing(instance.clock.rate, lag)
         if members[0].block.in_loop:

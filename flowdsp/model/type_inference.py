@@ -7,7 +7,7 @@ that hold the loop's memory change to floating point.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -41,9 +41,35 @@ def join(a: SignalType, b: SignalType) -> SignalType:
 def infer_types(instances: Mapping[str, Instance]) -> list[list[Instance]]:
     """Give each instance its taps and types, and return the loops and lone blocks in order."""
     found = _loops_and_lone_blocks(instances)
+    firsts: dict[Hashable, Instance] = {}
     for members in found:
+        key = _typing_key(members[0], instances)
+        if key in firsts:
+            _take_types(members[0], firsts[key])
+            continue
         _infer_together(members, instances)
+        if key is not None:
+            firsts[key] = members[0]
     return found
+
+
+def _typing_key(instance: Instance, instances: Mapping[str, Instance]) -> Hashable | None:
+    """Return something that only blocks with the same types share, or None if that is not known."""
+    block = instance.block
+    if block.in_loop:
+        return None
+    input_types = [instances[port.block].types[port.output] for port in instance.sources]
+    own = block.typing_key(input_types)
+    if own is None:
+        return None
+    return block.type_name, own, block.format, tuple(instance.taps), tuple(input_types)
+
+
+def _take_types(instance: Instance, alike: Instance) -> None:
+    """Share the findings of another block. They are replaced, never changed, by a later round."""
+    instance.input_types, instance.types = alike.input_types, alike.types
+    instance.pasts, instance.start = alike.pasts, alike.start
+    instance.feedthrough = alike.feedthrough
 
 
 def infer_known_types(instances: Mapping[str, Instance], guess: bool) -> FlowError | None:
@@ -82,15 +108,18 @@ def _loops_and_lone_blocks(instances: Mapping[str, Instance]) -> list[list[Insta
     def sources(instance: Instance) -> list[Instance]:
         return [instances[port.block] for port in instance.sources if port.block]
 
-    found = components(instances.values(), sources)
+    feeds = {instance: sources(instance) for instance in instances.values()}
+    found = components(feeds, feeds.__getitem__)
+    has_analog = any(each.clock.analog or each.block.clock.analog for each in feeds)
     for members in found:
-        in_loop = is_loop(members, sources)
+        in_loop = is_loop(members, feeds.__getitem__)
         for instance in members:
             instance.block.in_loop = in_loop
             instance.types = []
             instance.floats = False
             instance.held = False
-        _find_staircases(members, sources)
+        if has_analog:
+            _find_staircases(members, sources)
         for instance in members:
             with located(instance.name, instance.spec.origin):
                 ports = range(len(instance.sources))

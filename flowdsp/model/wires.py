@@ -76,6 +76,8 @@ def entry_ports(
 
 def in_port_order(wires: list[Wire], inputs: Sequence[str], repeats: int) -> list[Wire]:
     """Return the wires in the order of a block's inputs; see `Definition` for `repeats`."""
+    if len(wires) == len(inputs) == 1 and not wires[0].port and repeats <= 1:
+        return wires
     if not repeats:
         entering = dict(zip(entry_ports(wires, inputs), wires, strict=True))
         return [entering[port] for port in inputs]

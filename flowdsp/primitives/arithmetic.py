@@ -5,13 +5,13 @@ from __future__ import annotations
 import functools
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from flowdsp.errors import FlowError
 from flowdsp.ir import ops
-from flowdsp.ir.types import SINGLE
+from flowdsp.ir.types import REAL, SINGLE, SignalType
 from flowdsp.ir.values import Value, value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
@@ -66,6 +66,10 @@ class Gain(Block, name="gain"):
         has_fixed_output = self.format is not None and self.format.frac is not None
         return ops.exact(self.coefficient) if fits_a_word or has_fixed_output else self.factor
 
+    def typing_key(self, input_types: Sequence[SignalType]) -> Hashable | None:
+        is_plain = type(self.value) is float and self.divisor is None and not self.value_format
+        return () if is_plain and input_types[0].number == REAL else None
+
     def step(self, now: Now, x: Value) -> Value:
         stays_fixed = x.is_fixed and self.fixed_factor.is_fixed
         if self.value_format or stays_fixed:
@@ -84,6 +88,9 @@ class Add(Block, name="add"):
 
     repeats = 1
     signed = True
+
+    def typing_key(self, input_types: Sequence[SignalType]) -> Hashable | None:
+        return tuple(self.signs)
 
     def step(self, now: Now, *terms: Value) -> Value:
         total = terms[0] if self.signs[0] > 0 else -terms[0]

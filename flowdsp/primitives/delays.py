@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 from flowdsp import limits
 from flowdsp.errors import FlowError
 from flowdsp.ir import ops
 from flowdsp.ir.taps import Tap
+from flowdsp.ir.types import SignalType
 from flowdsp.ir.values import Value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
@@ -33,6 +35,9 @@ class Delay(Block, name="delay"):
 
     def past(self, port: int) -> Any:
         return self.initial
+
+    def typing_key(self, input_types: Sequence[SignalType]) -> Hashable | None:
+        return () if type(self.initial) is int and self.initial == 0 else None
 
     def step(self, now: Now, x: Value) -> Value:
         return x

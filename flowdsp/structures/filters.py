@@ -15,6 +15,7 @@ from flowdsp.model import params
 from flowdsp.model.expressions import plain
 from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
+from flowdsp.model.netlist import uncollected
 from flowdsp.model.params import Param
 from flowdsp.model.signals import Signal
 from flowdsp.structures import filter_forms
@@ -38,6 +39,7 @@ _PAST = params.optional(
 )
 
 
+@uncollected()
 def realize(
     filter: Any,
     structure: str | None = None,

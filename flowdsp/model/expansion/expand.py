@@ -11,7 +11,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from flowdsp import limits
-from flowdsp.errors import FlowError, FrequencyError, ShapeError, located
+from flowdsp.errors import FlowError, FrequencyError, ShapeError, called_from, located
 from flowdsp.ir.formats import Format
 from flowdsp.ir.types import SignalType
 from flowdsp.model import expressions, params, registry
@@ -161,7 +161,7 @@ class _Expander:
         if isinstance(made, Generator):
             made.are_complex = [kind.complex for kind in input_types]
         made.format = form
-        generated = _set_up(made)
+        generated = _set_up(made, spec.origin)
         if generated is not None:
             self.open(item, spec, generated, {}, made.format)
         else:
@@ -200,11 +200,14 @@ class _Expander:
                 self.clocks.offer(self.nest.items[name], item.clock, item.clocked_by)
 
 
-def _set_up(made: Definition) -> Graph | None:
+def _set_up(made: Definition, origin: str | None) -> Graph | None:
     """Finish a block, and return its graph if it is a generator."""
     try:
         made.setup()
-        return made.build() if isinstance(made, Generator) else None
+        if not isinstance(made, Generator):
+            return None
+        with called_from(origin if registry.is_built_in(type(made)) else None):
+            return made.build()
     except (ArithmeticError, ValueError) as error:
         if not registry.is_built_in(type(made)):
             raise

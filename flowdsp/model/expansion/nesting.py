@@ -50,7 +50,7 @@ class Level:
             )
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Item:
     """A block on its way into the netlist.
 
@@ -123,16 +123,18 @@ class Nest:
             if name in unused or (name in fed and fed[name] is None):
                 continue
             spec = graph.spec(name)
-            wires = [
-                Wire(ref._replace(block=level.prefix + ref.block), port)
-                for ref, port in graph.wires(name)
-            ]
+            wires = graph.wires(name)
+            if level.prefix:
+                wires = [
+                    Wire(Ref(level.prefix + ref.block, ref.port, ref.sign), port)
+                    for ref, port in wires
+                ]
             if spec.definition is None:
                 if outer := fed.get(name):
                     wires = [Wire(outer)]
                 item = Item(level.prefix + name, None, level, wires)
             else:
-                if level.origin:
+                if level.origin and spec.origin is not level.origin:
                     spec = replace(spec, origin=level.origin)
                 item = Item(level.prefix + name, spec, level, wires)
             new.append(self.add(item))
@@ -165,6 +167,9 @@ class Nest:
 
     def port_if_made(self, ref: Ref) -> Port | None:
         """Follow a signal through the ports of nested graphs to the block that makes it."""
+        item = self.items.get(ref.block)
+        if item and item.instance and ref.port is None:  # as most signals are
+            return Port(ref.block)
         for _ in range(len(self.items)):
             item = self.source_of(ref)
             assert item

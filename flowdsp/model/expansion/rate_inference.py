@@ -111,9 +111,9 @@ class RateInference:
 
     def _take_from_sources(self, item: Item) -> None:
         """Give an item the clock of its first input that has one."""
+        if item.clock:
+            return
         for place, (ref, _) in enumerate(item.wires):
-            if item.clock:
-                return
             source = self.nest.items.get(ref.block)
             if source and source.exits:
                 port = ref.port or next(iter(source.exits))
@@ -121,6 +121,7 @@ class RateInference:
             if source and source.output_clock:
                 item.clocking_wire = place
                 self.offer(item, source.output_clock)
+                return
 
     def spread_backward_later(self, item: Item) -> None:
         self._to_spread_backward.append(item)
@@ -132,7 +133,7 @@ class RateInference:
             assert item.clock
             for ref, _ in item.wires:
                 source = self.nest.source_of(ref)
-                if source and self._keeps_rate(source.definition):
+                if source and not source.clock and self._keeps_rate(source.definition):
                     self.offer(source, item.clock, clocked_by=item.name)
         return bool(self.clocked)
 
