@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -39,7 +41,10 @@ def chunks() -> Iterator[Row]:
 
 
 def python(*words: str) -> Run:
-    return partial(subprocess.run, [sys.executable, *words], check=True, capture_output=True)
+    """Return a run of Python that keeps its bytecode, as an installed package has it."""
+    variables = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    command = [sys.executable, *words]
+    return partial(subprocess.run, command, check=True, capture_output=True, env=variables)
 
 
 def start_up() -> Iterator[Row]:
@@ -51,6 +56,20 @@ def start_up() -> Iterator[Row]:
         yield Row(
             "flowdsp run echo on 1 s, whole process", "import scipy.signal", 1, ours, [theirs]
         )
+    ours, theirs = python("-m", "flowdsp", "run", "echo"), python("-c", "import numpy")
+    yield Row("flowdsp run echo, whole process", "3 times import numpy", 1, ours, [theirs], scale=3)
+
+
+def long_filter() -> Iterator[Row]:
+    taps = NOISE[:24000]
+
+    def ours() -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", fd.FlowWarning)  # which recommends `convolve`
+            return fd.simulate(fd.realize(taps, "transversal"), [1.0, 0.0])["y"]
+
+    np.testing.assert_array_equal(ours(), taps[:2])
+    yield Row("24,000 literal taps, to the first sample", "3 s", 1, ours, [], seconds=3)
 
 
 def sweep() -> Iterator[Row]:

@@ -45,6 +45,7 @@ GROUPS = (
     loops.block_simulator,
     overheads.chunks,
     overheads.start_up,
+    overheads.long_filter,
     overheads.sweep,
     filters.subnormal,
     *EVERYDAY,

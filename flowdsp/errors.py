@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import difflib
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
@@ -187,6 +186,8 @@ def collected_warnings() -> Iterator[list[str]]:
 
 def suggest(name: object, known: Iterable[str], most: int = 12) -> str:
     """Return a sentence that offers the nearest known name, or else lists up to `most`."""
+    import difflib
+
     names = {option.lower(): option for option in known}
     nearest = difflib.get_close_matches(str(name).lower()[:100], names, n=1)
     if nearest:

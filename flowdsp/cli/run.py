@@ -10,7 +10,6 @@ from typing import Any
 
 import click
 
-from flowdsp.analysis.graph_measures import measured_signals
 from flowdsp.cli import summary
 from flowdsp.cli.inputs import InputFiles, OpenInputs, input_options, split_name, with_rate
 from flowdsp.cli.options import (
@@ -118,6 +117,8 @@ def command(
         if plot or (graph.measures and not files):
             netlist = elaborate(graph, opened.fs, opened.feeds)
             if not files:
+                from flowdsp.analysis.graph_measures import measured_signals
+
                 measured = measured_signals(netlist)
             if plot:
                 plotted = [*_default_inputs(netlist), *asked]

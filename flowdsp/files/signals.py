@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import contextlib
 import io
-import logging
 import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
@@ -85,6 +84,8 @@ def read_signal(
         if complex:
             samples = samples.astype(np.complex128, copy=False)
         rate = recording.fs or fs or 1
+    import logging  # the commands do not log, and need not wait for this
+
     sure = not recording.doubts and (recording.fs or fs or _is_still(recording))
     level = logging.INFO if sure else logging.WARNING
     logging.getLogger("flowdsp").log(level, "%s", describe(str(path), recording, rate, bool(fs)))
