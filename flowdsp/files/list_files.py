@@ -12,7 +12,6 @@ from pathlib import Path
 
 from flowdsp import limits
 from flowdsp.errors import FlowError, brief
-from flowdsp.files.coefficients import audio_rate, read_coefficients, warn_of_other_rate
 from flowdsp.files.formats import companions, wfdb_header
 from flowdsp.files.formats.base import Array
 
@@ -49,6 +48,8 @@ def read_list(path: str, name: str | None, fs: float) -> Array:
     Args:
         fs: The rate at which they will be used. A graph that has no rate runs at 1.
     """
+    from flowdsp.files.coefficients import warn_of_other_rate
+
     if "\0" in path:
         raise FlowError(f"{brief(path)} is not a path", "Name a file.")
     check_readable(path)
@@ -71,4 +72,6 @@ def read_list(path: str, name: str | None, fs: float) -> Array:
 @functools.lru_cache(maxsize=_REMEMBERED_LISTS)
 def _read(path: str, name: str | None, version: tuple[int, ...]) -> tuple[Array, float | None]:
     """Return the numbers and their rate. `version` only tells the cache when to read again."""
+    from flowdsp.files.coefficients import audio_rate, read_coefficients
+
     return read_coefficients(path, name, most=limits.LIST_VALUES), audio_rate(path)
