@@ -75,6 +75,7 @@ class CanvasBlock:
         name: The name under which it is written. The parts of a formula all have the formula's.
         is_part: Whether it is only one of the symbols that are drawn for that name.
         title: What to call this symbol.
+        centre: The point that a pin places.
         box: Its left, top, right and bottom. An adder of several circles has them all in `boxes`.
     """
 
@@ -85,6 +86,7 @@ class CanvasBlock:
     title: str
     is_part: bool
     pinned: bool
+    centre: Point
     box: Sequence[float]
     boxes: list[Sequence[float]]
     opens: Opening | None = None
@@ -125,7 +127,7 @@ def group_id(symbol: Symbol) -> str:
     return f"{symbol.kind if symbol.shape == 'terminal' else 'block'}-{symbol.block}"
 
 
-def _rounded(point: Point) -> Point:
+def rounded(point: Point) -> Point:
     return round(point[0], 1), round(point[1], 1)
 
 
@@ -202,6 +204,7 @@ class CanvasParts:
             pinned=bool(spec and spec.at),
             box=[round(edge, 1) for edge in Rect.around(each.box for each in symbols)],
             boxes=boxes,
+            centre=next(each.centre for each in symbols if each.centre),
             opens=self._opening(symbol, role, name),
         )
         for socket in (s for each in symbols for s in each.sockets if s.role == "output"):
@@ -235,7 +238,7 @@ class CanvasParts:
         signal = None if is_invented(drawn_name) else drawn_name + suffix
         if signal and block.name != drawn_name and self._ends_chain(block.name, drawn_name):
             signal = block.name + suffix
-        x, y = _rounded(socket.ring if socket.is_open else socket.point)
+        x, y = rounded(socket.ring if socket.is_open else socket.point)
         return CanvasPort(
             f"{block.id}:out{socket.place}",
             socket.place,
@@ -245,8 +248,16 @@ class CanvasParts:
             open=socket.is_open,
             editable=self.graph is not None and signal is not None,
             signal=signal,
-            probe=self.true_names.get(symbol.block, symbol.block) + suffix,
+            probe=self._probe(symbol) + suffix,
         )
+
+    def _probe(self, symbol: Symbol) -> str:
+        """Return what `simulate` calls a symbol's signal. The box of a formula is only drawn."""
+        if symbol.shape == "terminal" and self.group.spec.formula is not None:
+            port = self.group.inputs[symbol.block.removeprefix(self.prefix)]
+            signal = self.netlist.instances[port.block].signal(port.output)
+            return self.true_names.get(port.block, port.block) + signal.removeprefix(port.block)
+        return self.true_names.get(symbol.block, symbol.block)
 
     def _ends_chain(self, name: str, copy: str) -> bool:
         """Return whether a copy is the last of a chain, for which the block's own name stands."""
@@ -254,7 +265,7 @@ class CanvasParts:
 
     def _input(self, block: CanvasBlock, symbol: Symbol, index: int, point: Point) -> CanvasPort:
         names = self._port_names(symbol)[0] or [""]
-        x, y = _rounded(point)
+        x, y = rounded(point)
         port = CanvasPort(f"{block.id}:in{index}", index, names[min(index, len(names) - 1)], x, y)
         port.editable = self._is_written_input(block, symbol, index)
         if port.editable:
@@ -333,7 +344,7 @@ class CanvasParts:
                         port=port.name,
                         editable=port.editable,
                         key=port.key,
-                        path=[_rounded(point) for point in stroke.points],
+                        path=[rounded(point) for point in stroke.points],
                     )
                 )
 

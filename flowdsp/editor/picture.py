@@ -4,13 +4,21 @@ from __future__ import annotations
 
 import dataclasses
 import os
+import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from flowdsp.editor import tolerant_reading
-from flowdsp.editor.canvas_parts import CanvasBlock, CanvasParts, CanvasWire, group_id, holds
+from flowdsp.editor.canvas_parts import (
+    CanvasBlock,
+    CanvasParts,
+    CanvasWire,
+    group_id,
+    holds,
+    rounded,
+)
 from flowdsp.editor.mendable import MendableGraph
 from flowdsp.editor.problems import DOCUMENT, Finding, Problem, TextPlaces, from_warning
 from flowdsp.editor.tolerant_netlist import TolerantElaboration, unused_blocks
@@ -21,8 +29,10 @@ from flowdsp.model.formulas.uses import written_block
 from flowdsp.render.diagram.formula_boxes import BoxedNetlist, with_formula_boxes
 from flowdsp.render.diagram.layout.geometry import DiagramLayout, Point
 from flowdsp.render.diagram.layout.nested_groups import compose
+from flowdsp.render.diagram.layout.pinned import CELL
 from flowdsp.render.diagram.layout.scene import members, prefix_of
-from flowdsp.render.diagram.layout.sheet import DrawOptions
+from flowdsp.render.diagram.layout.sheet import GRID, DrawOptions
+from flowdsp.render.diagram.layout.steady import SteadyArranger
 from flowdsp.render.diagram.painting.shapes import EITHER_THEME
 from flowdsp.render.diagram.painting.svg import svg
 
@@ -44,6 +54,7 @@ class Picture:
         shift: How far the blocks that kept their places have moved in the SVG since the previous
             picture, as when a label has grown at the left. The page pans by the opposite.
         origin, cell: The point that is ``at: [0, 0]``, and the size of a column and of a row.
+        arranger: Remembers where the blocks are, for the next picture. It is not in the JSON.
     """
 
     svg: str | None = None
@@ -58,12 +69,13 @@ class Picture:
     hidden: list[str] = field(default_factory=list)
     shift: Point = (0, 0)
     origin: Point = (0, 0)
-    cell: float = 60
+    cell: float = CELL
+    arranger: SteadyArranger = field(default_factory=SteadyArranger, repr=False)
 
     def pin_at(self, x: float, y: float) -> list[float]:
-        """Return the `at` that puts the middle of a block at a point, to the nearest grid line."""
-        steps = [round((at - zero) / 10) * 10 for at, zero in zip((x, y), self.origin, strict=True)]
-        cells = [round(step / self.cell, 2) for step in steps]
+        """Return the `at` that puts a block's `centre` on the grid point nearest to (x, y)."""
+        lines = [round((at - zero) / GRID) for at, zero in zip((x, y), self.origin, strict=True)]
+        cells = [round(line * GRID / self.cell, 2) for line in lines]
         return [int(each) if each.is_integer() else each for each in cells]
 
     def to_json(self) -> dict[str, Any]:
@@ -76,7 +88,7 @@ def _plain(data: Any) -> Any:
     if isinstance(data, list | tuple):
         return [_plain(item) for item in data]
     if dataclasses.is_dataclass(data):
-        return {key: _plain(item) for key, item in vars(data).items() if key != "placement"}
+        return {key: _plain(item) for key, item in vars(data).items() if key != "arranger"}
     return data
 
 
@@ -107,20 +119,25 @@ def picture(
         previous: The picture before the edit. Its blocks keep their places as far as they can.
         fs, feeds: The rate and the data that the graph is run with, as for `elaborate`.
     """
+    is_same_sheet = previous is not None and previous.within == list(within)
+    arranger = (
+        dataclasses.replace(previous.arranger) if previous and is_same_sheet else SteadyArranger()
+    )
     try:
         data = yaml_text.parse(text, DOCUMENT)
     except FlowError as error:
         error.origin = error.origin if error.origin != DOCUMENT else None
-        return Picture(within=list(within), problems=[TextPlaces(text).problem(Finding(error))])
+        problem = TextPlaces(text).problem(Finding(error))
+        return Picture(within=list(within), problems=[problem], arranger=arranger)
     with collected_warnings() as warnings:
         root, findings = tolerant_reading.read(text, data, Path(folder))
         findings += [Finding(from_warning(each), severity="warning") for each in warnings]
         view = _view(root, within, fs, feeds or {}, findings)
     findings += [finding for graph in root.family() for finding in unused_blocks(graph)]
-    drawn = Picture(within=view.within, editable=view.graph is not None)
+    drawn = Picture(within=view.within, editable=view.graph is not None, arranger=arranger)
     drawn.graph = list(view.graph.keys) if view.graph else None
     try:
-        layout = _layout(view)
+        layout = _layout(view, arranger)
     except FlowError as error:
         drawn.problems = _problems(text, [*findings, Finding(error)], root, view, None)
         return drawn
@@ -130,7 +147,19 @@ def picture(
     _colour_faults(layout, drawn)
     drawn.svg = svg(layout, EITHER_THEME)
     drawn.width, drawn.height, drawn.hidden = layout.width, layout.height, layout.hidden
+    drawn.origin = layout.origin
+    drawn.shift = _shift(arranger, drawn)
     return drawn
+
+
+def _shift(arranger: SteadyArranger, drawn: Picture) -> Point:
+    """Return how far most blocks have moved since the last drawing, and note where they are now."""
+    before, now = arranger.centres, {block.id: block.centre for block in drawn.blocks}
+    arranger.centres = now
+    moves = [
+        (x - before[key][0], y - before[key][1]) for key, (x, y) in now.items() if key in before
+    ]
+    return statistics.mode(moves) if moves else (0, 0)
 
 
 def _view(
@@ -181,7 +210,7 @@ def _local_graph(root: MendableGraph, within: Sequence[str]) -> MendableGraph:
     return graph
 
 
-def _layout(view: _View) -> DiagramLayout:
+def _layout(view: _View, arranger: SteadyArranger) -> DiagramLayout:
     netlist = view.boxed.netlist
     is_huge = len(members(netlist)[view.path]) > _MOST_IN_FULL
     options = DrawOptions(
@@ -190,7 +219,7 @@ def _layout(view: _View) -> DiagramLayout:
         rated=netlist.rates.fs != 1,
         editing=True,
     )
-    return compose(netlist, options)
+    return compose(netlist, options, arranger.arrange)
 
 
 def _problems(
@@ -258,11 +287,10 @@ def _colour_faults(layout: DiagramLayout, drawn: Picture) -> None:
     errors = [each for each in drawn.problems if each.severity == "error" and not each.ports]
     blocks = {key for error in errors for key in error.blocks}
     marked = {key for error in errors for key in error.wires}
-    ends = {(wire.probe, wire.target, wire.index) for wire in drawn.wires if wire.id in marked}
+    ends = {wire.path[-1] for wire in drawn.wires if wire.id in marked}
     for symbol in layout.symbols:
         symbol.faulty = group_id(symbol) in blocks
     for wire in layout.wires:
         wire.strokes = [
-            stroke._replace(faulty=(wire.signal, f"block-{stroke.target}", stroke.place) in ends)
-            for stroke in wire.strokes
+            stroke._replace(faulty=rounded(stroke.points[-1]) in ends) for stroke in wire.strokes
         ]

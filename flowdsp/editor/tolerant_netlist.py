@@ -7,6 +7,7 @@ again, until it gets through.
 from __future__ import annotations
 
 import contextlib
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -97,7 +98,8 @@ class TolerantElaboration:
             self.open_port(graph, entry.name, error.port)
             return True
         if not self.only_follows(error, graph, entry):
-            if isinstance(error, FrequencyError) and not self.has_rate():
+            is_of_rate = isinstance(error, FrequencyError) or re.search(r"\bfs\b", error.fix)
+            if is_of_rate and not error.fix.startswith("Choose from") and not self.has_rate():
                 error.fix += " This graph has no sample rate: add a line such as fs: 48000."
             self.findings.append(Finding(error, entry))
         if entry.role == "input" and graph is self.graph and self.feeds[entry.name] != Feed():

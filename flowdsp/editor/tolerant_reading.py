@@ -46,7 +46,7 @@ class FolderLoader(GraphLoader):
         is_inside = "\0" not in str(path) and Path(os.path.realpath(path)).is_relative_to(
             self.folder
         )
-        if not is_inside and path not in library.paths().values():
+        if not is_inside and not library.holds(path):
             raise FlowError(
                 f"{brief(path.name)} lies outside the folder of this graph",
                 "Copy the file into that folder.",

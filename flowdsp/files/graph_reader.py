@@ -124,7 +124,7 @@ class GraphLoader:
             )
             raise FlowError(f"the graph file {problem}: {chain}", "Remove one of those blocks.")
         if real not in self.done:
-            if path not in library.paths().values() and "\0" not in str(path):
+            if not library.holds(path) and "\0" not in str(path):
                 list_files.check_readable(path)
             if self.open and os.path.exists(path) and not os.path.isfile(path):
                 raise FlowError(f"'{path}' is not a regular file", "Name a graph file.")
@@ -327,7 +327,7 @@ class GraphDocument:
         name = kinds.spelled(kind)
         # A user's block may hide one of flowdsp's from the user's files, but not from the library.
         hidden = kind in registry.TYPES or name in registry.TYPES
-        is_library_file = self.path in library.paths().values()
+        is_library_file = library.holds(self.path)
         if name in library.paths() and (is_library_file or not hidden):
             return self.loader.file(library.paths()[name])
         if is_library_file and name in registry.BUILT_IN:

@@ -17,6 +17,11 @@ def paths() -> dict[str, Path]:
     return {path.stem: path for path in sorted(found)}
 
 
+def holds(path: Path) -> bool:
+    """Return whether a path is that of a library graph, as `paths` gives it."""
+    return paths().get(path.stem) == path
+
+
 def subject(name: str) -> str:
     """Return "blocks", or the folder of graphs/ that holds a library graph."""
     return "blocks" if is_inner_part(name) else paths()[name].parent.name

@@ -10,5 +10,7 @@
 5. `router` lays the wires.
 
 `arrange` runs steps 2 to 5 for one graph, and `nested_groups` does so for each open nested graph.
+For the editor, `steady` weighs that against `held`, which keeps the last drawing's `placement`;
+`parking` then adds the blocks without wires, and `sockets` the ports.
 The result is made of the classes in `geometry`.
 """

@@ -6,6 +6,7 @@ import itertools
 import math
 import random
 from collections.abc import Callable
+from dataclasses import replace
 
 from flowdsp.errors import FlowError
 from flowdsp.render.diagram.layout.butterflies import butterflies
@@ -14,7 +15,7 @@ from flowdsp.render.diagram.layout.elision import Elision
 from flowdsp.render.diagram.layout.geometry import DiagramLayout, DrawnWire, Rect, Symbol
 from flowdsp.render.diagram.layout.grid_paths import Way
 from flowdsp.render.diagram.layout.lattices import lattices
-from flowdsp.render.diagram.layout.pinned import pin
+from flowdsp.render.diagram.layout.pinned import pin, pinned_nodes
 from flowdsp.render.diagram.layout.router import NoWayFound, Router
 from flowdsp.render.diagram.layout.row_spacing import space_out
 from flowdsp.render.diagram.layout.rows import Rows
@@ -40,34 +41,53 @@ _PLAIN_ROWS_ROOM = 4
 
 
 def arrange(new_sheet: Callable[[int], Sheet]) -> DiagramLayout:
-    """Lay out a graph, with more room each time that its wires do not fit.
+    """Lay out a graph. Placing changes a sheet, so `new_sheet(room)` must fill a new one."""
+    router = clearest_routing(new_sheet)
+    return finish(router.sheet, router) if router else DiagramLayout("", [], [], [])
 
-    Placing changes a sheet, so `new_sheet(room)` must fill a new one for each try.
+
+def clearest_routing(
+    new_sheet: Callable[[int], Sheet],
+    most_tries: int = _MOST_TRIES,
+    unrest: Callable[[Sheet], float] = lambda sheet: 0.0,
+) -> Router | None:
+    """Place and route a graph, with more room each time that its wires do not fit.
+
+    Return None if it has no nodes.
+
+    Args:
+        unrest: What a placement costs beyond its clutter.
     """
     for room in _ROOMS:
         sheet = new_sheet(room)
         if not sheet.nodes:
-            return DiagramLayout("", [], [], [])
+            return None
         # Elision removes nodes, but every try must first make them all.
-        tries = min(_MOST_TRIES, 10 * _MOST_NODES_TRIED // len(sheet.nodes))
+        tries = min(most_tries, 10 * _MOST_NODES_TRIED // len(sheet.nodes))
         usual = _place(sheet, None)
         tries = min(tries, _MOST_NODES_TRIED // len(sheet.nodes))
         others = []
         if usual.is_tangled and tries > 2:
             others = [_place(new_sheet(room), random.Random(seed)) for seed in range(tries)]
-        layout = _clearest(usual, others)
-        if layout:
-            return layout
+        router = _clearest(usual, others, unrest)
+        if router and pinned_nodes(router.sheet):  # pins play no part in placing the others
+            router = pin_and_route(router.sheet)
+        if router:
+            return router
     raise FlowError("the wires of this graph find no room", "Put parts of it in nested graphs.")
 
 
-def _clearest(usual: RowStack, others: list[RowStack]) -> DiagramLayout | None:
+def _clearest(
+    usual: RowStack, others: list[RowStack], unrest: Callable[[Sheet], float]
+) -> Router | None:
     """Route the most promising placements, and return the one with the least clutter."""
+    extra = {stack: unrest(stack.plan.sheet) for stack in (usual, *others)}
     # Placements of equal cost are most likely the same one, so only the first is kept.
-    by_cost = {usual.cost * _FAVOUR: usual}
+    by_cost = {usual.cost * _FAVOUR + extra[usual]: usual}
     for stack in others:
-        by_cost.setdefault(stack.cost, stack)
-    finalists = [by_cost[cost] for cost in sorted(by_cost)[:_FINALISTS] if cost <= usual.cost]
+        by_cost.setdefault(stack.cost + extra[stack], stack)
+    most = usual.cost + extra[usual]
+    finalists = [by_cost[cost] for cost in sorted(by_cost)[:_FINALISTS] if cost <= most]
     by_clutter = {}
     for stack in finalists:
         router = _route(stack.plan.sheet)
@@ -75,24 +95,28 @@ def _clearest(usual: RowStack, others: list[RowStack]) -> DiagramLayout | None:
             clutter = router.clutter() + stack.backward_output_cost
             if stack is usual:
                 clutter *= _FAVOUR
-            by_clutter[clutter] = stack.plan.sheet, router
-    return _finish(*by_clutter[min(by_clutter)]) if by_clutter else None
+            by_clutter[clutter + extra[stack]] = router
+    return by_clutter[min(by_clutter)] if by_clutter else None
 
 
 def _place(sheet: Sheet, chance: random.Random | None) -> RowStack:
+    if any(node.at for node in sheet.nodes):  # dots could hide a pinned block
+        sheet.options = replace(sheet.options, elide=0)
     # Each structure that is found takes its nodes out of these. None has an open input.
     free = {node: None for node in sheet.nodes if not node.loose}
-    pieces = [RigidPiece([node]) for node in sheet.nodes if node.loose]
-    pinned = any(node.at for node in sheet.nodes)
-    if not pinned and sheet.room < _PLAIN_ROWS_ROOM:
+    pieces: list[RigidPiece] = []
+    if sheet.room < _PLAIN_ROWS_ROOM:
         strict = chance is not None and chance.random() < 0.5
         pieces += butterflies(sheet, free)
+        sheet.can_be_held = not pieces  # butterflies change the symbols themselves
         pieces += lattices(sheet, free)
         pieces += transposed_forms(sheet, free)
         pieces += DelayLineForms(sheet, free, strict).pieces()
-    pieces += [RigidPiece([node]) for node in free]
-    if not pinned:
-        pieces = list(Elision(sheet, pieces).pieces)
+    for piece in pieces:
+        for node in piece.nodes:
+            node.is_shaped = True
+    pieces += [RigidPiece([node]) for node in sheet.nodes if node in free or node.loose]
+    pieces = list(Elision(sheet, pieces).pieces)
     if len(sheet.nodes) > MOST_SYMBOLS:
         raise FlowError(
             f"the drawing would have {len(sheet.nodes)} symbols, but the limit is {MOST_SYMBOLS}",
@@ -103,11 +127,10 @@ def _place(sheet: Sheet, chance: random.Random | None) -> RowStack:
     rows = Rows(sheet, pieces, chance)
     space_out(rows)
     stack = RowStack(rows)
-    if pinned:
-        pin(sheet)
-        stack.is_tangled = False
-    elif sheet.options.wrap and not sheet.framed:
+    if sheet.options.wrap and not sheet.framed:
         _wrap(sheet, pieces)
+    first = min(sheet.nodes, key=lambda node: (0, 0) if node.kind == "input" else (1, node.x))
+    sheet.origin = first.x, first.y
     return stack
 
 
@@ -158,6 +181,15 @@ def _cuts(sheet: Sheet, boxes: list[Rect]) -> dict[float, int]:
     return cuts
 
 
+def pin_and_route(sheet: Sheet) -> Router | None:
+    """Pin and route a placed sheet, with more room round its pins while wires do not fit."""
+    for room in _ROOMS[:4] if pinned_nodes(sheet) else (0,):
+        pin(sheet, sheet.room + room)
+        if router := _route(sheet):
+            return router
+    return None
+
+
 def _route(sheet: Sheet) -> Router | None:
     """Route a sheet. When a wire is shut in, those around it are taken up, and laid after it."""
     stuck: list[Link] = []
@@ -176,13 +208,14 @@ def _route(sheet: Sheet) -> Router | None:
     return None
 
 
-def _finish(sheet: Sheet, router: Router) -> DiagramLayout:
+def finish(sheet: Sheet, router: Router | None) -> DiagramLayout:
     """Return the layout of a routed sheet, with the contents of its frames."""
     symbols = []
-    wires = list(router.wires.values())
+    routed, signs = (router.wires, router.signs) if router else ({}, {})
+    wires = list(routed.values())
     hidden = list(sheet.hidden)
     for node in sheet.nodes:
-        labels = node.labels() + router.signs[node]
+        labels = node.labels() + signs.get(node, [])
         symbols.append(
             Symbol(
                 node.block,
@@ -193,7 +226,8 @@ def _finish(sheet: Sheet, router: Router) -> DiagramLayout:
                 labels,
                 node.icon,
                 node.nested,
-                sockets=sockets_of(node, router.wires) if sheet.options.editing else [],
+                centre=None if node.is_part else (node.x, node.y),
+                sockets=sockets_of(node, routed) if sheet.options.editing else [],
             )
         )
         if node.inner:
@@ -202,7 +236,7 @@ def _finish(sheet: Sheet, router: Router) -> DiagramLayout:
             hidden += inner.hidden
             wires += inner.wires
     if sheet.options.editing:  # it has no frames, and each wire belongs to the port that it leaves
-        return DiagramLayout("", symbols, wires, hidden)
+        return DiagramLayout("", symbols, wires, hidden, origin=sheet.origin)
     frames = {node.block for node in sheet.nodes if node.inner}
     blocks = {symbol.block for symbol in symbols if symbol.shape != "frame"} - frames
     # A signal has a wire on each side of a frame. They are joined to the one at its true source.

@@ -97,6 +97,7 @@ class Symbol:
         shape: box, circle, triangle, converter, terminal, dots or frame.
         facing: The direction of the signal, as (dx, dy).
         nested: Whether it stands for a group of the netlist.
+        centre: The point that its pin places; None for the further circles of an adder.
         sockets: Only in a layout for editing.
     """
 
@@ -109,6 +110,7 @@ class Symbol:
     icon: str = ""
     nested: bool = False
     faulty: bool = False
+    centre: Point | None = None
     sockets: list[Socket] = field(default_factory=list)
 
 
@@ -169,6 +171,8 @@ class DiagramLayout:
     hidden: list[str]
     width: float = 0
     height: float = 0
+    #: The point that a pin calls [0, 0].
+    origin: Point = (0, 0)
 
     def labels(self) -> list[Label]:
         found = [label for symbol in self.symbols for label in symbol.labels]
@@ -201,7 +205,10 @@ class DiagramLayout:
                 for s in old.sockets
             ]
             labels = moved_labels(old.labels)
-            return replace(old, box=box, facing=facing, labels=labels, sockets=sockets)
+            centre = old.centre and moved_point(*old.centre)
+            return replace(
+                old, box=box, facing=facing, labels=labels, centre=centre, sockets=sockets
+            )
 
         def moved_wire(old: DrawnWire) -> DrawnWire:
             strokes = [s._replace(points=[moved_point(*p) for p in s.points]) for s in old.strokes]
@@ -214,4 +221,5 @@ class DiagramLayout:
             self,
             symbols=list(map(moved_symbol, self.symbols)),
             wires=list(map(moved_wire, self.wires)),
+            origin=moved_point(*self.origin),
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Callable
 from dataclasses import replace
 
 from flowdsp.errors import FlowError, brief, suggest
@@ -40,8 +41,12 @@ def open_groups(netlist: Netlist, options: DrawOptions) -> list[str]:
     return opened
 
 
-def compose(netlist: Netlist, options: DrawOptions) -> DiagramLayout:
-    """Return the layout of a netlist, or of one of its groups."""
+def compose(
+    netlist: Netlist,
+    options: DrawOptions,
+    arrange: Callable[[Callable[[int], Sheet]], DiagramLayout] = arrange,
+) -> DiagramLayout:
+    """Return the layout of a netlist, or of one of its groups. `arrange` lays out each sheet."""
     path = options.inside
     members = scene.members(netlist)
     layouts: dict[str, DiagramLayout] = {}

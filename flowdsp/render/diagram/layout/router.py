@@ -78,6 +78,7 @@ class Router:
     """
 
     def __init__(self, sheet: Sheet, kept: Mapping[Link, Way], first: list[Link]) -> None:
+        self.sheet = sheet
         self.ways = dict(kept)
         self.first = first
         self.nodes = list(sheet.nodes)

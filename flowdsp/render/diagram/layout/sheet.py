@@ -126,6 +126,8 @@ class SheetNode:
         exits_ahead: Whether a circle's output must leave on the side that it faces.
         ports_may_swap: Whether its ports may be drawn in any order.
         is_bank: Whether it deals a signal out to parallel branches, or gathers those.
+        is_part: Whether it is one of the further circles of an adder or a multiplier.
+        is_shaped: Whether it is a part of a classic structure.
         takes_more: Whether its block takes any number of inputs.
         inner: For a frame, what it holds, about its own centre.
     """
@@ -148,6 +150,8 @@ class SheetNode:
     outputs: list[Net] = field(default_factory=list)
     loose: list[LooseEnd] = field(default_factory=list)
     takes_more: bool = False
+    is_part: bool = False
+    is_shaped: bool = False
     value: Any = None
     named: bool = False
     exits_ahead: bool = False
@@ -226,6 +230,8 @@ class SheetNode:
         y = {-1: top - gap - height / 2, 0: self.y, 1: bottom + gap + height / 2}[dy]
         if any(link.sign < 0 for link in self.inputs):  # room for the minus sign
             y += 5 * dy
+        if self.is_junction and (dx, dy) == (self.facing[0], -1) and self.out.note:
+            y -= 7  # room for the note over its output
         return _stack(self.caption, x, y, dx)
 
     def note(self, net: Net) -> list[Label]:
@@ -359,12 +365,18 @@ class Sheet:
     Args:
         room: How much wider than usual the gaps between nodes are.
         framed: Whether the inputs and outputs must lie on the left and right edges.
+
+    Attributes:
+        origin: The point that a pin calls [0, 0]: where the first input is placed.
+        can_be_held: Whether the places of its nodes and wires are all that placing has changed.
     """
 
     def __init__(self, options: DrawOptions, room: int = 0, framed: bool = False) -> None:
         self.options, self.room, self.framed = options, room, framed
         self.nodes: dict[SheetNode, None] = {}
         self.hidden: list[str] = []
+        self.origin = 0, 0
+        self.can_be_held = True
 
     def add(self, node: SheetNode) -> SheetNode:
         self.nodes[node] = None
@@ -373,7 +385,7 @@ class Sheet:
     def split(self, adder: SheetNode, links: Sequence[Link]) -> SheetNode:
         """Move some inputs of an adder or multiplier to a new circle, which then feeds it."""
         part = replace(adder, inputs=list(links), outputs=[], caption=[], at=None)
-        part.loose, part.takes_more = [], False
+        part.loose, part.takes_more, part.is_part = [], False, True
         part.outputs.append(Net(part, None, adder.out.style))
         for link in links:
             adder.inputs.remove(link)
