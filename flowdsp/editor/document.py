@@ -16,7 +16,7 @@ from flowdsp.files import atomic
 from flowdsp.files.graph_reader import SUFFIXES
 from flowdsp.files.text import read_file
 
-EMPTY_SHEET = "defaults: {fs: 8000, duration: 1}\ninputs: [x]\noutputs: [y]\nblocks:\n"
+EMPTY_SHEET = "defaults: {fs: 8000, duration: 1}\ninputs: [x]\noutputs: {y: x}\nblocks:\n"
 _DRAFT_ENDING = ".unsaved"
 _BOM = "\ufeff"
 

@@ -8,11 +8,13 @@ import numpy as np
 
 from flowdsp.analysis.linear.system import LinearSystem
 from flowdsp.decibels import decibels
+from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError
 from flowdsp.render.web.linear import facts_of
 from flowdsp.render.web.traces import exact, rounded
 
 _LEAST_POINTS, _MOST_POINTS = 4096, 2**15
+_MOST_TEETH, _SHOWN_TEETH = 150, 12
 
 
 def response_of(system: LinearSystem) -> dict[str, Any]:
@@ -27,10 +29,23 @@ def response_of(system: LinearSystem) -> dict[str, Any]:
         "title": f"{system.source} → {system.target}",
         "start": start,
         "spacing": float(spacing),
+        "view": _first_view(frequencies, levels),
         "levels": rounded(levels),
         "degrees": rounded(degrees),
         "mask": _forbidden(system),
     }
+
+
+def _first_view(frequencies: Array, levels: Array) -> list[float] | None:
+    """Return the band of a comb's first teeth, since all of them would fill the plot with ink."""
+    inner = levels[1:-1]
+    is_tooth = (inner > levels[:-2] + 1e-6) & (inner >= levels[2:]) & (inner > levels.max() - 20)
+    teeth = frequencies[1:-1][is_tooth & (frequencies[1:-1] > 0)]
+    if len(teeth) <= _MOST_TEETH:
+        return None
+    end = float(teeth[_SHOWN_TEETH])
+    is_ripple = np.ptp(levels[abs(frequencies) <= end]) < 1  # as in a long filter's passband
+    return None if is_ripple else [0, end]
 
 
 def _forbidden(system: LinearSystem) -> list[list[float]]:

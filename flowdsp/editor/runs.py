@@ -42,7 +42,7 @@ class Wanted(NamedTuple):
 
     Attributes:
         within: The nested graph that is open; "" for the whole.
-        signals: Those to plot, the chosen one first.
+        signals: Those to plot, the chosen one first. If that is gone or "", an output is chosen.
         panel: "signal", "response", "steps" or "measures".
     """
 
@@ -86,8 +86,9 @@ class LiveRunner:
             stop_if_superseded()
             netlist = feeder.netlist
             ports = dict(_signals(netlist, wanted))
-            plotted = [name for name in wanted.signals if name in ports]
-            plotted = plotted or _usual_signal(netlist, wanted.within, ports)
+            chosen = [name for name in wanted.signals[:1] if name in ports]
+            plotted = chosen or _usual_signal(netlist, wanted.within, ports)
+            plotted += [name for name in wanted.signals[1:] if name in ports]
             found = self._traced(feeder, ports, plotted, wanted)
             if wanted.panel == "response" and plotted:
                 found["response"] = self._response(netlist, plotted[0])

@@ -174,6 +174,7 @@ function showMarks() {
   const tack = ({ box }) => svg("circle", { class: "tack", cx: box[0] - 2, cy: box[1] - 2, r: 1.8 });
   layers.over.replaceChildren(
     ...(selectedWire() ? [wireMark(selectedWire(), "selected")] : []),
+    ...selectedBlocks().flatMap(({ inputs }) => inputs.filter(({ spare }) => spare)).map((port) => portMark(port, "handle")),
     ...blocks.filter(({ id }) => faulty.has(id)).map(badge),
     ...blocks.filter(({ pinned, is_part }) => pinned && !is_part).map(tack));
 }

@@ -7,8 +7,9 @@ let toastTimer = null;
 
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1) + (/[.?!^]$/.test(text) ? "" : ".");
 
-export function toast(text, isFault = false) {
-  Object.assign(byId("toast"), { hidden: false, textContent: text, className: isFault ? "fault" : "" });
+/** Show a text for a while. Its kind may be "warning" or "fault". */
+export function toast(text, kind = "") {
+  Object.assign(byId("toast"), { hidden: false, textContent: text, className: kind });
   clearTimeout(toastTimer);
   toastTimer = setTimeout(hideToast, TOAST_MILLISECONDS);
 }

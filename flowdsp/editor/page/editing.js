@@ -5,7 +5,6 @@ import { state } from "../../render/web/assets/signals.js";
 import { askTexts, hideToast, toast } from "./dialogs.js";
 import { ask, emit } from "./link.js";
 import { look, plotSignal, plots } from "./plots.js";
-import { sound } from "./sound.js";
 
 /**
  * `selection` holds ids of the text's entries, such as "block sum". `wire` is the id of the selected
@@ -39,11 +38,11 @@ export function selectWire(wire) {
   if (wire.probe) plotSignal(wire.probe);
 }
 
-/** Select a block, and plot what it gives. */
+/** Select a block. The plots stay, to show what its form does, unless it is an input or an output. */
 export function selectBlock(block) {
   select([entryId(block)]);
   const probe = block.outputs[0]?.probe ?? wireInto(block.inputs[0] ?? {})?.probe;
-  if (probe && !sound.playing) plotSignal(probe);
+  if (probe && block.role !== "block") plotSignal(probe);
 }
 
 /** Make edits, each [name, arguments], as one step of the history. Return the name that they made. */

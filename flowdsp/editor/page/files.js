@@ -35,7 +35,7 @@ async function download(kind, bits) {
   const response = await post("download", { kind, bits, signal: state.name ?? "" });
   const { name, warnings } = JSON.parse(response.headers.get("X-Details"));
   offerFile(name, await response.blob());
-  toast([`Downloaded ${name}.`, ...warnings.map(sentence)].join("\n"), warnings.length > 0);
+  toast([`Downloaded ${name}.`, ...warnings.map(sentence)].join("\n"), warnings.length ? "warning" : "");
 }
 
 export async function chooseDownload() {
@@ -91,7 +91,7 @@ function connectDropping() {
     const input = inputNear(event);
     if (/\.ya?ml$/i.test(file.name)) toast(`To edit ${file.name}, run: flowdsp edit ${file.name}`);
     else if (input) upload(input.name, file);
-    else toast("Drop a file on an input of the outermost graph.", true);
+    else toast("Drop a file on an input of the outermost graph.", "fault");
   });
 }
 

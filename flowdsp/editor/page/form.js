@@ -1,9 +1,9 @@
 // The form for what is selected: a block, an input, an output, a wire, several, or else the graph.
 //
 // A form is first described as { title, kind, help, fields, actions }. A field is { label, value,
-// set } and perhaps `options`, `placeholder`, `unit` and `help`; an action is [label, function].
+// set } and perhaps `options`, `placeholder`, `unit`, `help` and `toParam`; an action is [label, function].
 
-import { byId, html, setAttributes } from "../../render/web/assets/dom.js";
+import { byId, html, setAttributes, svg } from "../../render/web/assets/dom.js";
 import { joinPresent } from "../../render/web/assets/numbers.js";
 import { markedUp } from "../../render/web/assets/typesetting.js";
 import { sentence } from "./dialogs.js";
@@ -15,17 +15,34 @@ import { pickFile } from "./files.js";
 import { ask, on } from "./link.js";
 import { openPalette, palette } from "./palette.js";
 
-const form = { layout: null, described: null, controls: [], awaited: null };
+const form = { layout: null, described: null, controls: [], awaited: null, first: null };
 
 const keyField = (entry, key, more) =>
   ({ label: key, value: entry.keys[key] ?? "", set: (value) => edit(["set_block_key", [entry.name, key, value]]), ...more });
 
 const nameField = (entry) => ({ label: "name", value: entry.name, set: (name) => rename(entry, name.trim()), isName: true });
 
+/** Turn a number in a block into a param of the graph, which gives it a slider. */
+function makeParam(entry, key, value) {
+  const { params, entries } = editor.drawing.outline;
+  const taken = new Set([...params.map(([name]) => name), ...entries.map(({ name }) => name), "fs"]);
+  const name = key === "value" || taken.has(key) ? `${entry.name}_${key}` : key;
+  if (taken.has(name)) throw new Error(`The name '${name}' is taken. Add a param under another, and write that here.`);
+  return edit(["set_param", [name, value]], ["set_block_key", [entry.name, key, name]]);
+}
+
+function sliderButton(click) {
+  const icon = svg("svg", { width: 16, height: 10 }, svg("path", { d: "M0 5H16" }), svg("circle", { cx: 10, cy: 5, r: 3 }));
+  const title = "Make it a param, with a slider";
+  return html("button", { class: "quiet", title, "aria-label": title, click }, icon);
+}
+
 function parameterField(entry, { name, other_name, kind, required, help, takes, unit, choices, default: usual }) {
   const key = other_name in entry.keys ? other_name : name;
   const field = keyField(entry, key, { unit, required, help: joinPresent([help, takes && sentence(takes)], " ") });
   field.placeholder = required ? "required" : (usual ?? "");
+  const value = field.value || usual;
+  if (value && Number.isFinite(Number(value)) && !editor.path.length) field.toParam = () => makeParam(entry, key, value);
   const words = kind === "flag" ? ["true", "false"] : choices;
   if (words.length) field.options = [["", usual ? `${usual} (default)` : ""], ...words.map((word) => [word, word])];
   return field;
@@ -56,7 +73,10 @@ function blockForm(entry, block) {
   const type = palette.types.get(entry.keys.type);
   const own = "formula" in entry.keys
     ? [keyField(entry, "formula", { help: "Signals, params, and delays such as x[n-1]." })]
-    : [...(type?.parameters ?? []).filter(({ name }) => name !== "signs").map((each) => parameterField(entry, each))];
+    : (type?.parameters ?? []).filter(({ name }) => name !== "signs").map((each) => parameterField(entry, each));
+  // What is written comes first. That order holds while the block stays selected, so no field jumps.
+  if (form.first?.id !== entry.id) form.first = { id: entry.id, keys: entry.keys };
+  own.sort((a, b) => (b.label in form.first.keys) - (a.label in form.first.keys));
   if (entry.keys.type === "add") own.push(signsField(entry));
   const shown = new Set([...own.map(({ label }) => label), "type", "in", "at", "label", "format"]);
   const others = Object.keys(entry.keys).filter((key) => !shown.has(key)).map((key) => keyField(entry, key));
@@ -153,7 +173,9 @@ function fieldRow(field, k) {
   };
   setAttributes(control, { name: field.label, change: commit, keydown, focus: () => showHelp(field.help ?? form.described.help) });
   form.controls.push(control);
-  return html("label", { class: "field", title: field.help ?? "" }, html("span", {}, field.label), control, html("span", { class: "muted" }, field.unit));
+  return html("label", { class: "field", title: field.help ?? "" },
+    html("span", {}, field.label), control, html("span", { class: "muted" }, field.unit),
+    field.toParam && sliderButton(() => form.described.fields[k].toParam()));
 }
 
 function showField(control, { value, options, required }) {
@@ -173,7 +195,7 @@ function showForm() {
   if (!editor.drawing) return;
   const described = { fields: [], actions: [], ...describeForm() };
   const { title, kind, help, fields, actions } = described;
-  const layout = JSON.stringify([title, kind, help, fields.map((each) => [each.label, !each.options, each.placeholder]), actions.map(([label]) => label)]);
+  const layout = JSON.stringify([title, kind, help, fields.map((each) => [each.label, !each.options, !each.toParam, each.placeholder]), actions.map(([label]) => label)]);
   if (layout !== form.layout) {
     const focused = byId("form").contains(document.activeElement) ? document.activeElement : null;
     const typed = focused && title === form.described.title && focused.value !== focused.dataset.shown ? focused.value : null;

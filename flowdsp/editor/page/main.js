@@ -25,12 +25,12 @@ function takeDocument(message) {
 }
 
 on("document", takeDocument);
-on("trouble", ({ text }) => toast(sentence(text), true));
+on("trouble", ({ text }) => toast(sentence(text), "fault"));
 on("connected", () => editor.document && look());
 // Whatever the server refuses ends up here, so that no action needs to catch its own errors.
 addEventListener("unhandledrejection", (event) => {
   if (event.reason.constructor === Error) event.preventDefault();
-  toast(sentence(event.reason.message), true);
+  toast(sentence(event.reason.message), "fault");
 });
 byId("toast").addEventListener("click", hideToast);
 connectTheme(byId("theme"));

@@ -40,17 +40,27 @@ function rank({ name, summary, group }, word) {
   return tests.includes(true) ? tests.indexOf(true) + usual + name.length / 1e4 : Infinity;
 }
 
-/** Split what was typed into a type's name and a value for its first parameter, as in "gain 0.5". */
+/** Split what was typed into a type's name and its values, as in "gain 0.5" or "iir order=4". */
 function typedParts() {
   const typed = byId("search").value.trim();
   const [, word, value] = typed.match(/^([\w.]*)(?:\s+(-?[\w.[].*))?$/) ?? [];
   return { typed, word: word?.toLowerCase(), value };
 }
 
+/** Return the values that were typed. One without a name is for the first parameter. */
+function typedValues({ parameters }) {
+  const first = parameters.find(({ required }) => required) ?? parameters[0];
+  const [unnamed, ...named] = (typedParts().value ?? "").split(/(?:^|[\s,]+)(\w+)\s*[=:](?!=)/);
+  const values = unnamed && first ? { [first.name]: unnamed } : {};
+  for (let k = 0; k < named.length; k += 2) values[named[k]] = named[k + 1];
+  return values;
+}
+
 function listTypes() {
   const { typed, word } = typedParts();
   const offered = [...PORT_ENTRIES, ...palette.types.values()].filter((entry) => !entry.is_inner_part && entry.name !== editor.document.name);
-  const ranked = word === undefined ? [] : offered.map((entry) => [rank(entry, word), entry]).filter(([score]) => score < Infinity);
+  const isFormula = word === undefined || (/\s/.test(typed) && editor.drawing.outline.entries.some(({ name }) => name === word));
+  const ranked = isFormula ? [] : offered.map((entry) => [rank(entry, word), entry]).filter(([score]) => score < Infinity);
   palette.listed = ranked.sort((a, b) => a[0] - b[0]).slice(0, word ? MOST_LISTED : Infinity).map(([, entry]) => entry);
   if (typed && !palette.listed.length && palette.types.size) {
     const summary = "Add this as a formula. It may name itself, as in y = x + 0.5 * y[n-1].";
@@ -64,7 +74,7 @@ function listTypes() {
 function typeRow(entry, k) {
   const symbol = html("span", { class: "symbol" }, entry.symbol && symbolFrom(entry.symbol));
   const events = { pointermove: () => highlightType(k), pointerdown: (event) => pressType(entry, event) };
-  return html("div", { role: "option", id: `type-${k}`, ...events }, symbol, html("b", {}, entry.name), html("span", { class: "muted" }, entry.summary));
+  return html("div", { role: "option", id: `type-${k}`, ...events }, symbol, html("b", {}, entry.name), html("span", { class: "muted" }, entry.summary.replaceAll("`", "")));
 }
 
 function highlightType(k) {
@@ -113,15 +123,13 @@ function pressType(entry, press) {
 }
 
 async function addType(entry, wanted) {
-  const { value } = typedParts();
+  const given = typedValues(entry);
   closePalette();
   if (entry.isPort) {
     await addPort(entry.name);
     return;
   }
   const { wire, after } = placeFor(entry, wanted);
-  const first = entry.parameters.find(({ required }) => required) ?? entry.parameters[0];
-  const given = value && first ? { [first.name]: value } : {};
   const steps = [["add_block", [entry.name, null, given]]];
   if (wire) steps.push(insertion(MADE, wire));
   else if (after) steps.push(["connect", [after, MADE, 0]]);

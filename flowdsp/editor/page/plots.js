@@ -26,8 +26,7 @@ const chartHeight = () => Math.max(byId("panels").clientHeight - 28, 80);
 
 /** Return what the server is to draw and plot. */
 function lookedAt() {
-  const signals = new Set([plots.chosen ?? state.name, ...plots.pinned].filter(Boolean));
-  return { path: editor.path, signals: plots.chosen || plots.pinned.length ? [...signals] : [], panel: plots.panel };
+  return { path: editor.path, signals: [plots.chosen ?? "", ...plots.pinned], panel: plots.panel };
 }
 
 export function look() {
@@ -143,6 +142,8 @@ function showSignalChoice() {
     menu.replaceChildren(...names.map((value) => html("option", { value }, value)));
   }
   menu.value = state.name;
+  byId("channel").hidden = (run.signals[0]?.traces.length ?? 1) < 2;
+  if (byId("channel").hidden) byId("channel").selectedIndex = state.channel = 0;
   byId("compare").setAttribute("aria-pressed", plots.pinned.includes(state.name));
   const tag = (name) =>
     html("button", { class: `tag c${Math.max(plottedNames().indexOf(name), 0)}`, title: `Unpin ${name}`, click: () => togglePinned(name) }, `${name} ×`);
@@ -203,6 +204,10 @@ export function connectPlots() {
     tab.setAttribute("aria-pressed", tab.dataset.panel === plots.panel);
   }
   byId("signal").addEventListener("change", (event) => plotSignal(event.target.value));
+  byId("channel").addEventListener("change", (event) => {
+    state.channel = event.target.selectedIndex;
+    showPlots();
+  });
   byId("compare").addEventListener("click", () => togglePinned());
   byId("step").addEventListener("input", (event) => setStep(Number(event.target.value)));
   byId("previous").addEventListener("click", () => setStep(state.step - 1));

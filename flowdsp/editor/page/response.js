@@ -11,7 +11,7 @@ import { keepingView, noPlot, showPlots } from "./plots.js";
 const FURTHEST_ROOT = 3;
 let showsPhase = false;
 
-function responseChart({ title, start, spacing, levels, degrees, mask }, height) {
+function responseChart({ title, start, spacing, levels, degrees, mask, view }, height) {
   const curve = seriesOf(unpacked(showsPhase ? degrees : levels), start, spacing);
   const flip = () => {
     showsPhase = !showsPhase;
@@ -23,6 +23,7 @@ function responseChart({ title, start, spacing, levels, degrees, mask }, height)
     height,
     unit: frequencyUnit(),
     span: [start, start + (curve.count - 1) * spacing],
+    view,
     finest: 4 * spacing,
     series: () => [curve],
     buttons: [[showsPhase ? "Magnitude" : "Phase", flip], ...(start < 0 ? [] : [LOG_BUTTON])],

@@ -10,7 +10,7 @@ import { plots } from "./plots.js";
 const LEAD_SECONDS = 0.2;
 const FADE_SECONDS = 0.01;
 const RETRY_SOUND_MILLISECONDS = 300;
-export const sound = { playing: null, bypassed: false };
+const sound = { playing: null, bypassed: false };
 
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 

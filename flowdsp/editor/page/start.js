@@ -41,7 +41,7 @@ async function showGallery() {
     html("button", { class: "tile", "data-name": name, title: summary, click: () => openGraph("library", name) },
       html("span", { class: "symbol" }),
       html("span", {}, html("b", {}, name), " ", html("small", { class: "muted" }, subject)),
-      html("span", { class: "muted summary" }, summary)));
+      html("span", { class: "muted summary" }, summary.replaceAll("`", ""))));
   byId("gallery").replaceChildren(...gallery.cards);
   for (const card of gallery.cards) watcher.observe(card);
   filterGallery();

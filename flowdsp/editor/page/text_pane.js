@@ -36,10 +36,12 @@ function followScroll() {
 
 /** Tint the lines that have problems, and those of the selection. */
 function markLines() {
-  const faulty = new Set(problems().map(({ line }) => line));
+  const linesOf = (kind) => new Set(problems().filter(({ severity }) => severity === kind).map(({ line }) => line));
+  const [faulty, doubtful] = [linesOf("error"), linesOf("warning")];
   const chosen = selectedEntries();
   pane.rows.forEach(({ element }, k) => {
     element.classList.toggle("faulty", faulty.has(k + 1));
+    element.classList.toggle("doubtful", doubtful.has(k + 1));
     element.classList.toggle("chosen", chosen.some(({ line, lastLine }) => line <= k + 1 && k + 1 <= lastLine));
   });
 }
