@@ -72,23 +72,23 @@ def _keys(node: YamlNode | None) -> dict[str, str]:
 
 
 def _outline(text: str, within: list[str] | None) -> dict[str, Any]:
-    """Return what is written in one graph of the text, and on which lines."""
+    """Return what is written in the open graph and on which lines, and what the file's top has."""
+    found: dict[str, Any] = {"entries": [], "params": [], "settings": {}, "defaults": {}}
+    found |= {"topParams": [], "graphs": {}}
     with contextlib.suppress(FlowError):
+        top = GraphText(text)
+        found["topParams"] = list(_keys(top.body.get("params")).items())
+        for name, local in top.table("graphs").items():
+            found["graphs"][name] = _keys(local.get("params"))
         if within is not None:
-            graph = GraphText(text, within)
-            local = {
-                name: list(_keys(x.get("params"))) for name, x in graph.table("graphs").items()
-            }
-            return {
-                "entries": _entries(graph, edits.locate(text, within)),
-                "params": [(name, _written(node)) for name, node in graph.table("params").items()],
-                "settings": {
-                    key: _written(x) for key in ("fs", "description") if (x := graph.body.get(key))
-                },
-                "defaults": _keys(graph.body.get("defaults")),
-                "graphs": local,
-            }
-    return {"entries": [], "params": [], "settings": {}, "defaults": {}, "graphs": {}}
+            graph = GraphText(top.document, within)
+            found["entries"] = _entries(graph, edits.locate(text, within))
+            found["params"] = list(_keys(graph.body.get("params")).items())
+            found["defaults"] = _keys(graph.body.get("defaults"))
+            for key in ("fs", "description"):
+                if node := graph.body.get(key):
+                    found["settings"][key] = _written(node)
+    return found
 
 
 def _entries(graph: GraphText, places: dict[str, dict[str, edits.TextPlace]]) -> list[Any]:

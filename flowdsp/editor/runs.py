@@ -26,7 +26,7 @@ from flowdsp.render.web.feeding import Feeder
 from flowdsp.render.web.run import MeasureTable
 from flowdsp.render.web.sheets import delay_data
 from flowdsp.render.web.signal_data import NO_SHOW, probe_name, shows_of, signal_data, view_of
-from flowdsp.render.web.traces import PageTrace, trace_type
+from flowdsp.render.web.traces import PageTrace, Wave, trace_type
 
 STEPS = 64
 _MOST_STEPPED_SIGNALS = 300
@@ -137,6 +137,9 @@ class LiveRunner:
             kind = trace_type(view) if port in in_full else _FirstSamples
             channels = min(feeder.channels or 1, _MOST_CHANNELS)
             traces[port] = [kind(view, stepped, _ROOM) for _ in range(channels)]
+        waves = [trace for own in traces.values() for trace in own if isinstance(trace, Wave)]
+        for wave in waves:
+            wave.share_chart_with(waves)
         measures = MeasureTable(netlist)
         names = {port: probe_name(netlist, port) for port in [*traces, *measures.ports.values()]}
         simulator = self._simulator_for(feeder, sorted(names.values()))
@@ -172,7 +175,7 @@ class LiveRunner:
                 return found | {"roots": self.roots() if system.order <= _QUICK_ORDER else None}
             except FlowError as error:
                 subject = f"block '{error.block}': " if error.block else ""
-                reason = f"There is no H(z) from {source} to {target}: {subject}{error.problem}."
+                reason = f"From {source} to {target}, {subject}{error.problem}."
         return {"reason": reason}
 
 

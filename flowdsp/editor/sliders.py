@@ -8,6 +8,7 @@ from typing import Any
 
 from flowdsp.model.controls import Control, controls_of
 from flowdsp.model.netlist import Netlist
+from flowdsp.model.scopes import declared_shape
 
 _FREQUENCY = re.compile(r"freq|cutoff|cent(er|re)|corner|band|hz|^f[0-9c]?$|pitch|tone|carrier")
 _DECIBELS = re.compile(r"(^|_)db($|_)|snr")
@@ -49,10 +50,13 @@ class Sliders:
         """Return a slider for each param that is written as a number, or that has a control."""
         graph, names = netlist.graph, netlist.groups[""].params
         declared = controls_of(graph, names)
+        # The data sets the params that give the shape of an input.
+        shapes = [declared_shape(graph, name) for name in netlist.inputs]
+        sizes = {size for shape in shapes for size in shape if isinstance(size, str)}
         found = {}
         for name, written in graph.params.items():
             value = names[name] if name in declared else written
-            if isinstance(value, bool) or not isinstance(value, int | float):
+            if name in sizes or isinstance(value, bool) or not isinstance(value, int | float):
                 continue
             if abs(value) < 1e100 and (value == 0 or abs(value) > 1e-100):
                 control = declared.get(name) or self._guess(name, value, netlist.rates.fs)

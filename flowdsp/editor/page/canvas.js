@@ -225,7 +225,7 @@ function takeDrawing(drawing) {
     showPicture(drawing);
     if (hasClosed) look();
   } else {
-    const blank = { blocks: [], wires: [], graph: [], editable: true, outline: { entries: [], params: [], settings: {}, defaults: {}, graphs: {} } };
+    const blank = { blocks: [], wires: [], graph: [], editable: true, outline: { entries: [], params: [], topParams: [], settings: {}, defaults: {}, graphs: {} } };
     const news = { problems: drawing.problems ?? [drawing.error], revision: drawing.revision, isStale: true };
     editor.drawing = { ...(editor.drawing ?? blank), ...news };
   }

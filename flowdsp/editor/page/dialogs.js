@@ -5,7 +5,8 @@ import { byId, html } from "../../render/web/assets/dom.js";
 const TOAST_MILLISECONDS = 7000;
 let toastTimer = null;
 
-export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1) + (/[.?!^]$/.test(text) ? "" : ".");
+/** Give a message its full stop and, unless it starts with a name, its capital. */
+export const sentence = (text) => text.replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase()) + (/[.?!^]$/.test(text) ? "" : ".");
 
 /** Show a text for a while. Its kind may be "warning" or "fault". */
 export function toast(text, kind = "") {

@@ -53,6 +53,9 @@ export async function edit(...steps) {
   return made;
 }
 
+/** Make edits in the outermost graph, whichever is open. */
+export const editTop = (...steps) => ask("edit", { steps, within: [] });
+
 /** Return the edit that wires a signal to an input. */
 export function connection(signal, block, port) {
   if (block.role === "output" && port.key === null) return ["connect_output", [signal, block.name]];

@@ -4,7 +4,7 @@ import { byId, html } from "../../render/web/assets/dom.js";
 import { signalNamed, state } from "../../render/web/assets/signals.js";
 import { markAim, pointOf } from "./canvas.js";
 import { agrees, askTexts, banner, dialog, sentence, toast } from "./dialogs.js";
-import { editor } from "./editing.js";
+import { edit, editor } from "./editing.js";
 import { ask, on, post } from "./link.js";
 import { pane } from "./text_pane.js";
 
@@ -54,10 +54,20 @@ export async function chooseDownload() {
   if (kind) await download(kind, bits.value);
 }
 
+/** Give an input that takes scalars the shape of a picture, whose sizes then follow the file. */
+async function takePictures(input, file) {
+  const { entries, params } = editor.drawing.outline;
+  if (entries.find(({ id }) => id === `input ${input}`)?.keys.shape) return;
+  const { width, height } = await createImageBitmap(file).catch(() => ({ width: 64, height: 64 }));
+  const sizes = [["rows", height], ["columns", width]].filter(([size]) => !params.some(([name]) => name === size));
+  await edit(...sizes.map((size) => ["set_param", size]), ["set_block_key", [input, "shape", "[rows, columns]"]]);
+}
+
 async function upload(input, file) {
   if (file.size > MOST_UPLOAD_BYTES) {
     throw new Error(`${file.name} is larger than ${MOST_UPLOAD_BYTES / 2 ** 20} MiB. Name it with -i when you start the editor.`);
   }
+  if (file.type.startsWith("image/")) await takePictures(input, file);
   await post("upload", { input, name: file.name }, file);
   toast(`The input ${input} now takes ${file.name}.`);
 }

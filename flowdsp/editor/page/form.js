@@ -14,6 +14,7 @@ import {
 import { pickFile } from "./files.js";
 import { ask, on } from "./link.js";
 import { openPalette, palette } from "./palette.js";
+import { addParam } from "./params.js";
 
 const form = { layout: null, described: null, controls: [], awaited: null, first: null };
 
@@ -69,14 +70,22 @@ function signsField(entry) {
   return keyField(entry, "signs", { value, help: "A + or a - for each input, as in +-." });
 }
 
+const isNamedByError = (entry, key) =>
+  editor.drawing.problems.some(({ severity, name, message }) => severity === "error" && name === entry.name && message.includes(`'${key}'`));
+
 function blockForm(entry, block) {
   const type = palette.types.get(entry.keys.type);
   const own = "formula" in entry.keys
     ? [keyField(entry, "formula", { help: "Signals, params, and delays such as x[n-1]." })]
     : (type?.parameters ?? []).filter(({ name }) => name !== "signs").map((each) => parameterField(entry, each));
-  // What is written comes first. That order holds while the block stays selected, so no field jumps.
-  if (form.first?.id !== entry.id) form.first = { id: entry.id, keys: entry.keys };
-  own.sort((a, b) => (b.label in form.first.keys) - (a.label in form.first.keys));
+  for (const field of own) field.isWanting = isNamedByError(entry, field.label) || (field.required && !field.value);
+  // What is wrong or written comes first. The order holds while the block is selected, so no field jumps.
+  if (form.first?.id !== entry.id) form.first = { id: entry.id, weights: new Map() };
+  const { weights } = form.first;
+  for (const { label, value, isWanting } of own) {
+    if (isWanting || !weights.has(label)) weights.set(label, isWanting && !value ? 2 : (weights.get(label) ?? Number(Boolean(value))));
+  }
+  own.sort((a, b) => weights.get(b.label) - weights.get(a.label));
   if (entry.keys.type === "add") own.push(signsField(entry));
   const shown = new Set([...own.map(({ label }) => label), "type", "in", "at", "label", "format"]);
   const others = Object.keys(entry.keys).filter((key) => !shown.has(key)).map((key) => keyField(entry, key));
@@ -85,6 +94,7 @@ function blockForm(entry, block) {
     keyField(entry, "format", { placeholder: "floating point", help: "A fixed-point format for the output, such as Q15." }),
   ].filter((field) => !own.some(({ label }) => label === field.label));
   const ports = "formula" in entry.keys ? [] : portFields(block);
+  if (entry.keys.type) (type || !palette.types.size ? usual : own).push(keyField(entry, "type", { help: "The kind of block." }));
   return { kind: entry.keys.type ?? "formula", help: type?.summary, fields: [...own, ...others, ...ports, nameField(entry), ...usual] };
 }
 
@@ -123,7 +133,7 @@ function entryForm(entry) {
 }
 
 function graphForm() {
-  const { settings, defaults } = editor.drawing.outline;
+  const { settings, defaults, params } = editor.drawing.outline;
   const field = (label, key, value, more) => ({ label, value: value ?? "", set: (typed) => edit(["set_graph_key", [key, typed]]), ...more });
   const rate = "fs" in settings
     ? field("rate", "fs", settings.fs, { unit: "Hz", help: "The only sample rate at which this graph runs." })
@@ -134,7 +144,10 @@ function graphForm() {
     field("description", "description", settings.description),
   ];
   const actions = [["+ Input", () => addPort("input")], ["+ Output", () => addPort("output")]];
-  return { title: "Graph", fields: editor.path.length ? fields.slice(2) : fields, actions };
+  if (!editor.path.length) return { title: "Graph", help: "Select a block to set its parameters.", fields, actions };
+  const own = params.map(([label, value]) => ({ label, value, set: (typed) => edit(["set_param", [label, typed]]) }));
+  const help = "The block that uses this graph may give its params other values.";
+  return { title: "Graph", help, fields: [...own, fields.at(-1)], actions: [...actions, ["+ Param", () => addParam(edit)]] };
 }
 
 function describeForm() {
@@ -169,7 +182,9 @@ function fieldRow(field, k) {
   };
   const keydown = (event) => {
     if (event.key === "Escape") control.value = control.dataset.shown;
-    if (event.key === "Enter" && !field.options) byId("sheet").focus();
+    if (event.key !== "Enter") return;
+    event.preventDefault();
+    byId("sheet").focus();
   };
   setAttributes(control, { name: field.label, change: commit, keydown, focus: () => showHelp(field.help ?? form.described.help) });
   form.controls.push(control);
@@ -178,7 +193,7 @@ function fieldRow(field, k) {
     field.toParam && sliderButton(() => form.described.fields[k].toParam()));
 }
 
-function showField(control, { value, options, required }) {
+function showField(control, { value, options, isWanting }) {
   if (options) {
     const all = options.some(([word]) => word === value) ? options : [...options, [value, value]];
     if (String(all) !== control.dataset.options) control.replaceChildren(...all.map(([word, text]) => html("option", { value: word }, text)));
@@ -187,7 +202,7 @@ function showField(control, { value, options, required }) {
   const isBeingTyped = control === document.activeElement && !options && control.value !== control.dataset.shown;
   if (!isBeingTyped) control.value = value;
   control.dataset.shown = value;
-  control.classList.toggle("missing", Boolean(required && !value));
+  control.classList.toggle("missing", Boolean(isWanting));
 }
 
 /** Show the form. While its fields are the same ones they stay, and so does the keyboard's focus. */
@@ -216,18 +231,18 @@ function showForm() {
   fields.forEach((field, k) => showField(form.controls[k], field));
   if (form.awaited && selectedEntries()[0]?.id === form.awaited) {
     form.awaited = null;
-    if (document.activeElement === byId("sheet")) focusForm();
+    if (document.activeElement === byId("sheet") && fields.some(({ isWanting }) => isWanting)) focusForm();
   }
 }
 
-/** Go to the field that is wanted, or else to the first that lacks its value, or else to the first. */
-export function focusForm(isWanted = ({ required, value }) => required && !value) {
+/** Go to the field that is wanted, or else to the first that is wrong, or else to the first. */
+export function focusForm(isWanted = ({ isWanting }) => isWanting) {
   const control = form.controls[Math.max(form.described.fields.findIndex(isWanted), 0)];
   (control ?? byId("form").querySelector("button"))?.focus();
   control?.select?.();
 }
 
-/** Go to the form of a new block, as soon as that has been drawn. */
+/** Go to the form of a new block once it has been drawn, if it lacks a value. */
 export function focusFormOf(id) {
   form.awaited = id;
   showForm();

@@ -3,6 +3,7 @@
 import { byId, connectTheme } from "../../render/web/assets/dom.js";
 import { connectCanvas } from "./canvas.js";
 import { hideToast, sentence, toast } from "./dialogs.js";
+import { connectEdges } from "./edges.js";
 import { editor } from "./editing.js";
 import { connectFiles } from "./files.js";
 import { connectForm } from "./form.js";
@@ -34,6 +35,7 @@ addEventListener("unhandledrejection", (event) => {
 });
 byId("toast").addEventListener("click", hideToast);
 connectTheme(byId("theme"));
+connectEdges();
 connectCanvas();
 connectGestures();
 connectPalette();

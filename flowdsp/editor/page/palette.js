@@ -8,6 +8,7 @@ import { MADE, addPort, edit, editor, insertion, select, selectedWire } from "./
 import { focusFormOf } from "./form.js";
 import { DRAG_PIXELS } from "./gestures.js";
 import { ask, emit, on } from "./link.js";
+import { plotSignal, plots } from "./plots.js";
 
 /** These head the list, since most diagrams are made of them. */
 const USUAL = "add gain delay multiply iir fir sine noise constant downsample upsample quantize clip".split(" ");
@@ -21,8 +22,8 @@ export const palette = { types: new Map(), loadedFor: null, loading: null, liste
 
 /** Fetch the types, and again when the file's own graphs have changed. */
 function loadPalette() {
-  const wanted = JSON.stringify([editor.document.name, editor.path.length ? null : editor.drawing.outline.graphs]);
-  if (wanted === palette.loadedFor || (editor.path.length && palette.loadedFor)) return;
+  const wanted = JSON.stringify([editor.document.name, editor.drawing.outline.graphs]);
+  if (wanted === palette.loadedFor) return;
   palette.loadedFor = wanted;
   palette.loading = ask("palette").then((entries) => {
     palette.types = new Map(entries.reverse().map((entry) => [entry.name, entry]).reverse());
@@ -135,7 +136,8 @@ async function addType(entry, wanted) {
   else if (after) steps.push(["connect", [after, MADE, 0]]);
   const id = `block ${await edit(...steps)}`;
   select([id]);
-  if (entry.parameters.some(({ name, required }) => required && !(name in given))) focusFormOf(id);
+  focusFormOf(id);
+  if (wire && plots.chosen === wire.probe) plotSignal(null); // the output shows what the block does
 }
 
 /** Without a place, the new block goes into the selected wire or after the selected block. */

@@ -1,9 +1,9 @@
-// The params of the graph, each with a text box and, if it is a number, a slider.
+// The params of the outermost graph, each with a text box and, if it is a number, a slider.
 
 import { byId, html } from "../../render/web/assets/dom.js";
 import { clamp, number } from "../../render/web/assets/numbers.js";
 import { askTexts, dialog } from "./dialogs.js";
-import { edit, editor } from "./editing.js";
+import { editTop, editor } from "./editing.js";
 import { ask, on } from "./link.js";
 
 const SLIDER_STEPS = 1000;
@@ -42,7 +42,7 @@ async function slide(name, value) {
 }
 
 function paramRow(name) {
-  const box = html("input", { "aria-label": name, spellcheck: "false", change: () => edit(["set_param", [name, box.value]]) });
+  const box = html("input", { "aria-label": name, spellcheck: "false", change: () => editTop(["set_param", [name, box.value]]) });
   const move = (value) => {
     box.value = value;
     slide(name, value);
@@ -71,7 +71,7 @@ function paramRow(name) {
 
 function showSliders() {
   for (const [name, { box, range, unit, element }] of knobs.rows) {
-    const slider = editor.path.length ? null : knobs.sliders.get(name);
+    const slider = knobs.sliders.get(name);
     element.classList.toggle("plain", !slider);
     unit.textContent = slider?.unit ?? "";
     if (!slider) continue;
@@ -83,7 +83,7 @@ function showSliders() {
 }
 
 function showParams() {
-  const { params } = editor.drawing.outline;
+  const params = editor.drawing.outline.topParams;
   const isCurrent = editor.drawing.revision === editor.document.revision && !knobs.sending;
   const same = params.length === knobs.rows.size && [...knobs.rows.keys()].every((name, k) => name === params[k][0]);
   if (!same) {
@@ -109,7 +109,7 @@ async function editParam(name) {
   const rows = [...inputs, log].map((input, k) => html("label", { class: "field" }, html("span", {}, labels[k]), input));
   const remove = html("button", { type: "button", class: "link", click: () => byId("dialog").close("Remove") }, "Remove it, and write its value where it is used");
   const answer = await dialog(`The param ${name}`, [...rows, remove], "Apply");
-  if (answer === "Remove") await edit(["remove_param", [name]]);
+  if (answer === "Remove") await editTop(["remove_param", [name]]);
   if (answer !== "Apply") return;
   const [newName, low, high, unit] = inputs.map((input) => input.value.trim());
   const end = (text) => (Number.isFinite(Number(text)) ? Number(text) : text);
@@ -119,16 +119,16 @@ async function editParam(name) {
     steps.push(["set_control", [name, low && high ? control : null]]);
   }
   if (newName !== name) steps.push(["rename", [name, newName], { kind: "param" }]);
-  await edit(...steps);
+  await editTop(...steps);
 }
 
-async function addParam() {
+export async function addParam(change) {
   const answer = await askTexts("Add a param", "Add", ["Name", ""], ["Value", "0.5"]);
-  if (answer) await edit(["set_param", answer]);
+  if (answer) await change(["set_param", answer]);
 }
 
 export function connectParams() {
-  byId("add-param").addEventListener("click", addParam);
+  byId("add-param").addEventListener("click", () => addParam(editTop));
   on("drawn", showParams);
   on("run", ({ sliders }) => {
     if (!sliders) return;

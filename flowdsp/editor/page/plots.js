@@ -212,7 +212,7 @@ export function connectPlots() {
   byId("step").addEventListener("input", (event) => setStep(Number(event.target.value)));
   byId("previous").addEventListener("click", () => setStep(state.step - 1));
   byId("next").addEventListener("click", () => setStep(state.step + 1));
-  addEventListener("resize", showPlots);
+  new ResizeObserver(() => requestAnimationFrame(showPlots)).observe(byId("plots"));
   on("run", takeRun);
   on("document", showBusySoon);
   on("drawn", showStepValues);

@@ -11,15 +11,16 @@ import { keepingView, noPlot, showPlots } from "./plots.js";
 const FURTHEST_ROOT = 3;
 let showsPhase = false;
 
-function responseChart({ title, start, spacing, levels, degrees, mask, view }, height) {
+function responseChart({ title, start, spacing, levels, degrees, mask, view, roots }, height) {
   const curve = seriesOf(unpacked(showsPhase ? degrees : levels), start, spacing);
+  const verdict = roots?.facts?.find(([name]) => name === "Specification")?.[1];
   const flip = () => {
     showsPhase = !showsPhase;
     showPlots();
   };
   return new Chart({
     title: showsPhase ? "Phase" : "Magnitude",
-    note: title,
+    note: verdict ? `mask ${verdict}` : title,
     height,
     unit: frequencyUnit(),
     span: [start, start + (curve.count - 1) * spacing],

@@ -8,6 +8,7 @@ from __future__ import annotations
 import base64
 import io
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -243,12 +244,16 @@ class Wave(PageTrace):
         bins = _power_of_two(room / 6 / sides, 8, _SEGMENT // 2)
         self.envelope = _Envelope(columns, self.parts)
         self.spectra = [_RunningSpectrum(view, bins) for _ in range(sides)]
+        self.compared: list[_RunningSpectrum] = []
         # Single samples get the room that the spectrum and the envelope leave, at 2 bytes a number.
         spare = (room - 2 * sides * (bins + 1)) // (2 * self.parts) - 2 * columns
         self.most = min(max(spare, 0), self._longest(view))
         self.first: list[Array] = []
         self.codes: list[float] = []
         self.last = np.zeros(0)
+
+    def share_chart_with(self, others: Iterable[Wave]) -> None:
+        self.compared = [spectrum for other in others for spectrum in other.spectra]
 
     @staticmethod
     def _longest(view: SignalView) -> int:
@@ -274,8 +279,8 @@ class Wave(PageTrace):
     def _content(self) -> dict[str, Any]:
         first = np.concatenate(self.first or [np.zeros((0, 1))])
         short = self.count <= min(_EXACT, self.most // 4)
-        # The sides of a stereo pair share a chart, so they are measured alike.
-        as_transient = all(spectrum.has_died_away() for spectrum in self.spectra)
+        # Spectra that share a chart, as the sides of a stereo pair do, are measured alike.
+        as_transient = all(spectrum.has_died_away() for spectrum in self.spectra + self.compared)
         found: dict[str, Any] = {
             "first": exact(first) if short else rounded(first),
             "last": exact(self.last),
