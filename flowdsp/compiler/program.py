@@ -64,6 +64,8 @@ class Program:
                     assert arg.op == Op.CONST or arg.timing == node.timing, (node.block, node, arg)
                 if node.op in (Op.VIEW, Op.TAKE):
                     assert node.args[0].op != Op.VIEW, (node.block, node)
+                if node.op == Op.FFT:
+                    assert arg.op == Op.CONCAT, (node.block, node)
                 if node.op in ELEMENTWISE:
                     assert arg.shape in ((), node.shape), (node.block, node, arg)
 

@@ -62,6 +62,9 @@ _REASONS = {
     Op.DIV: "divides by a signal",
     Op.SQRT: "takes a square root",
     Op.HOST: "calls NumPy",
+    Op.FFT: "takes an FFT",
+    Op.SCAN: "takes a running sum along a frame",
+    Op.RANK: "sorts values",
     Op.INDEX: "uses the sample's number",
     Op.TO_INT: "turns a real value into a word",
     Op.TAKE: "indexes a frame by a signal",
@@ -194,8 +197,7 @@ class EquationWiring:
             type, params = _FOLDS[node.fold_op]
             return self._add(type, self._signal(node.args[0]), axis=[0], **params)
         if node.op == Op.CONCAT:
-            joined = self._add("join", *map(self._flattened, node.args))
-            return self._shaped(joined, node.shape)
+            return self._add("join", *map(self._signal, node.args), axis=node.axis)
         if node.op == Op.VIEW:
             indices = np.full(node.shape, node.view.offset)
             grids = np.indices(node.shape, sparse=True)

@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from flowdsp.ir import ranking
 from flowdsp.ir.elementary import catalogue
 from flowdsp.ir.operations import Op
 from flowdsp.ir.types import Fixed, Number
@@ -92,6 +93,10 @@ ON_SCALARS: dict[Op, Callable[..., Any]] = {
 }
 
 
+def _exchange(a: Any, b: Any) -> tuple[Any, Any]:
+    return ON_ARRAYS[Op.MIN](a, b), ON_ARRAYS[Op.MAX](a, b)
+
+
 def scalar_function(
     op: Op, attr: int | str | None, source: Number, result: Number
 ) -> Callable[..., Any]:
@@ -100,6 +105,9 @@ def scalar_function(
         return ON_SCALARS[op]
     if op == Op.CALL:
         return functools.partial(catalogue.evaluate, str(attr))
+    if op == Op.RANK:
+        assert isinstance(attr, int)
+        return lambda *values: ranking.ranked(values, attr, _exchange)
     if op == Op.CAST:
         scale = 2.0**-source.frac if isinstance(source, Fixed) else 1.0
         return lambda a: float(a) * scale

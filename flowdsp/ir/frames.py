@@ -6,16 +6,17 @@ Slicing, transposing and broadcasting copy nothing. Each gives a view, as it doe
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from flowdsp import limits
 from flowdsp.errors import FlowError
+from flowdsp.ir.fft import evaluate as known_fft
 from flowdsp.ir.nodes import Node, View, array, const, elementwise, known, storage
 from flowdsp.ir.operations import Op
-from flowdsp.ir.types import Number, Shape
+from flowdsp.ir.types import REAL, Number, Shape
 
 
 def describe(shape: Shape) -> str:
@@ -67,6 +68,17 @@ def merged_view(outer: Node, inner: Node) -> View | None:
     return View(
         start + spacing * outer.view.offset, tuple(spacing * step for step in outer.view.strides)
     )
+
+
+def slice_start(node: Node) -> tuple[int, ...] | None:
+    """Return the index of a view's first element, if it is a plain slice of each axis."""
+    shape = node.args[0].shape
+    offset, strides = node.view
+    if strides != row_strides(shape):
+        return None
+    start = tuple(map(int, np.unravel_index(offset, shape)))
+    fits = all(at + n <= length for at, n, length in zip(start, node.shape, shape, strict=True))
+    return start if fits else None
 
 
 def common_shape(*shapes: Shape) -> Shape:
@@ -172,12 +184,23 @@ def take(node: Node, indices: Node) -> Node:
     return Node(Op.TAKE, (node, indices), node.type, indices.shape)
 
 
-def concat(parts: Sequence[Node], number: Number, shape: Shape) -> Node:
-    """Return the flattened parts, which all have type `number`, end to end."""
+def concat(parts: Sequence[Node], axis: int) -> Node:
+    """Join frames of one type, whose shapes differ only along an axis."""
+    first = parts[0]
+    length = sum(part.shape[axis] for part in parts)
+    shape = (*first.shape[:axis], length, *first.shape[axis + 1 :])
     check_size(shape)
     if known(parts):
-        return const(np.concatenate([array(p).reshape(-1) for p in parts]).reshape(shape), number)
-    return Node(Op.CONCAT, tuple(parts), number, shape)
+        return const(np.concatenate([array(part) for part in parts], axis), first.type)
+    return Node(Op.CONCAT, tuple(parts), first.type, shape, axis)
+
+
+def joined_parts(node: Node) -> Iterator[tuple[Node, int]]:
+    """Yield each operand of a join, with the place in the result of its first element."""
+    start = 0
+    for part in node.args:
+        yield part, start
+        start += math.prod(part.shape[node.axis :])
 
 
 def fold(op: Op, node: Node, number: Number) -> Node:
@@ -188,3 +211,20 @@ def fold(op: Op, node: Node, number: Number) -> Node:
     for row in node.data[1:]:
         total = elementwise(op, (total, const(row, node.type)), number)
     return total
+
+
+def scan(node: Node) -> Node:
+    """Return the running sums of the rows of a frame of doubles."""
+    if node.op != Op.CONST:
+        return Node(Op.SCAN, (node,), REAL, node.shape)
+    with np.errstate(all="ignore"):
+        return const(np.cumsum(node.data, axis=0))
+
+
+def fft(re: Node, im: Node) -> Node:
+    """Return the DFT of the rows of a complex frame, with its two parts along a new first axis."""
+    parts = concat([subscript(re, (None,)), subscript(im, (None,))], 0)
+    if parts.op != Op.CONST:
+        return Node(Op.FFT, (parts,), REAL, parts.shape)
+    with np.errstate(all="ignore"):
+        return const(known_fft(parts.data))

@@ -128,6 +128,16 @@ class Node:
         return self.attr
 
     @property
+    def axis(self) -> int:
+        assert self.op == Op.CONCAT and isinstance(self.attr, int)
+        return self.attr
+
+    @property
+    def rank(self) -> int:
+        assert self.op == Op.RANK and isinstance(self.attr, int)
+        return self.attr
+
+    @property
     def function_name(self) -> str:
         assert self.op == Op.CALL and isinstance(self.attr, str)
         return self.attr
@@ -191,7 +201,7 @@ def elementwise(
     data = [arg.attr for arg in args]
     function = evaluation.scalar_function(op, attr, args[0].type, number)
     with np.errstate(all="ignore"):
-        if not shape or op == Op.CALL:
+        if not shape or op in (Op.CALL, Op.RANK):
             return const(function(*data), number)
         if isinstance(number, Float) and op in evaluation.ON_ARRAYS:
             return const(evaluation.ON_ARRAYS[op](*data), number)

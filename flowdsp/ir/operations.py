@@ -21,10 +21,12 @@ class Op(StrEnum):
     READ = auto()  # other samples of its operand, by `read`; a span adds a first axis, oldest first
     VIEW = auto()  # evenly spaced elements of its flattened operand, by `view`
     TAKE = auto()  # elements of its flattened first operand, at the clamped indices in the second
-    CONCAT = auto()  # its flattened operands, end to end
+    CONCAT = auto()  # its operands, joined along `axis`
 
     # Operations on whole frames.
     FOLD = auto()  # `fold_op` along the first axis, in order, from the second operand if any
+    SCAN = auto()  # the running sums of doubles along the first axis
+    FFT = auto()  # `flowdsp.ir.fft` along the second axis; the first is real and imaginary part
     HOST = auto()  # `host_function`, in Python, on arrays of doubles with time as their first axis
     TALLY = auto()  # no value; it adds up its operand in the count called `count_name`
 
@@ -53,6 +55,7 @@ class Op(StrEnum):
     RINT = auto()  # to the nearest whole number, with ties to even
     ROUND = auto()  # to the nearest whole number, with ties away from zero
     CALL = auto()  # the function `function_name` of `flowdsp.ir.elementary`, on doubles
+    RANK = auto()  # the operand that has `rank` others below it, by `flowdsp.ir.ranking`
     TO_INT = auto()  # a whole number as a raw integer, saturated to the word; NaN gives 0
 
     # Element-wise operations on the raw integers of fixed point, in two's complement.
@@ -71,7 +74,6 @@ class Op(StrEnum):
 
 LEAVES = frozenset({Op.CONST, Op.INPUT, Op.INDEX, Op.SYMBOL})
 COMPARISONS = frozenset({Op.LT, Op.LE, Op.EQ, Op.NE})
+_ON_FRAMES = frozenset({Op.FOLD, Op.SCAN, Op.FFT, Op.HOST, Op.TALLY})
 #: Each operand of these is a scalar or has the shape of the result.
-ELEMENTWISE = (
-    frozenset(Op) - LEAVES - {Op.READ, Op.VIEW, Op.TAKE, Op.CONCAT, Op.FOLD, Op.HOST, Op.TALLY}
-)
+ELEMENTWISE = frozenset(Op) - LEAVES - {Op.READ, Op.VIEW, Op.TAKE, Op.CONCAT} - _ON_FRAMES

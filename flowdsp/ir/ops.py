@@ -265,13 +265,9 @@ def concatenate(parts: Sequence[Any], axis: int = 0) -> Value:
     for x in rows[1:]:
         number = common(number, x.re.type)
     is_complex = any(x.im is not None for x in rows)
-    rows = [x.to(SignalType(number, is_complex, x.shape)) for x in rows]
-    shape = (sum(map(len, rows)), *rows[0].shape[1:])
-    by_part = zip(*(x.parts for x in rows), strict=True)
-    joined = Value(*(frames.concat(pieces, number, shape) for pieces in by_part))
-    order = list(range(1, len(shape)))
-    order.insert(axis % len(shape), 0)
-    return joined.transpose(*order)
+    given = [x.to(SignalType(number, is_complex, x.shape)) for x in given]
+    by_part = zip(*(x.parts for x in given), strict=True)
+    return Value(*(frames.concat(pieces, axis % len(rows[0].shape)) for pieces in by_part))
 
 
 def stack(parts: Sequence[Any]) -> Value:

@@ -148,19 +148,27 @@ class Pad(_OnAxis, name="pad"):
     )
 
     def step(self, now: Now, x: Value) -> Value:
-        return along(x, self.axis, lambda rows: padded(rows, self.before, self.after, self.mode))
+        return padded(x, self.axis, self.before, self.after, self.mode)
 
 
-def padded(rows: Value, before: int, after: int, mode: Any = "zeros") -> Value:
-    """Lengthen the first axis."""
-    if mode != "zeros":
-        return rows[np.pad(np.arange(len(rows)), (before, after), mode)]
-    parts = [rows]
+def padded(x: Value, axis: int, before: int, after: int, mode: Any = "zeros") -> Value:
+    """Lengthen an axis of a frame."""
+    axis = checked_axis(x, axis)
+    length = x.shape[axis]
+
+    def border(part: slice) -> Value:
+        if mode == "zeros":
+            count = len(range(before + length + after)[part])
+            return zeros_like(x, (*x.shape[:axis], count, *x.shape[axis + 1 :]))
+        indices = np.pad(np.arange(length), (before, after), mode)[part]
+        return along(x, axis, lambda rows: rows[indices])
+
+    parts = [x]
     if before:
-        parts.insert(0, zeros_like(rows, (before, *rows.shape[1:])))
+        parts.insert(0, border(slice(None, before)))
     if after:
-        parts.append(zeros_like(rows, (after, *rows.shape[1:])))
-    return ops.concatenate(parts)
+        parts.append(border(slice(-after, None)))
+    return ops.concatenate(parts, axis)
 
 
 class Split(_OnAxis, name="split"):

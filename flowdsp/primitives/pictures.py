@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import functools
+import itertools
 import math
 from typing import Any
 
@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.ir import frames, ops
-from flowdsp.ir.types import Shape
+from flowdsp.ir.operations import Op
+from flowdsp.ir.types import REAL, Shape
 from flowdsp.ir.values import Value, value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
@@ -23,13 +24,6 @@ Array = NDArray[Any]
 SIDE = params.integer(1, 2**20)
 WINDOW = params.integer(1, 33)
 BORDER = params.choice("zeros", "edge", "symmetric", "reflect", "wrap")
-_SCIPY_BORDERS = {
-    "zeros": "constant",
-    "edge": "nearest",
-    "symmetric": "reflect",
-    "reflect": "mirror",
-    "wrap": "wrap",
-}
 _SIDES: params.Kind[tuple[int, ...]] = params.Kind(
     "a size, or a pair of sizes",
     lambda given: tuple(map(SIDE.convert, np.broadcast_to(given, 2).tolist())),
@@ -56,7 +50,7 @@ def _padded_to_multiples(x: Value, multiples: tuple[int, ...]) -> Value:
     for axis, side in enumerate(picture_size(x.shape)):
         missing = -side % multiples[axis]
         if missing:
-            x = along(x, axis, functools.partial(padded, before=0, after=missing, mode="edge"))
+            x = padded(x, axis, 0, missing, "edge")
     return x
 
 
@@ -134,9 +128,7 @@ class RunningSum(Block, name="running_sum"):
     axis = Param(INDEX, 0, "The axis of the frame.")
 
     def step(self, now: Now, x: Value) -> Value:
-        # A host function gets many frames at once, with time as its first axis.
-        axis = checked_axis(x, self.axis) + 1
-        return ops.host(lambda v: v.cumsum(axis), x, shape=x.shape, complex=x.type.complex)
+        return along(ops.floating(x), self.axis, lambda rows: rows.each(frames.scan))
 
 
 class MapPixels(Block, name="map_pixels"):
@@ -162,20 +154,17 @@ class MedianFilter(Block, name="median_filter"):
     border = Param(BORDER, "zeros", "What lies outside the picture, as in `pad`.")
 
     def step(self, now: Now, x: Value) -> Value:
-        picture_size(x.shape)
-        return ops.host(self.filtered, checked_real(x), shape=x.shape)
-
-    def filtered(self, pictures: Array) -> Array:
-        from scipy.ndimage import rank_filter
-
-        options: dict[str, Any] = {"mode": _SCIPY_BORDERS[self.border], "axes": (1, 2)}
+        rows, columns = picture_size(x.shape)
+        wider = ops.floating(checked_real(x))
+        before, after = (self.size - 1) // 2, self.size // 2
+        for axis in (0, 1):
+            wider = padded(wider, axis, before, after, self.border)
+        shifts = itertools.product(range(self.size), repeat=2)
+        window = [wider[i : i + rows, j : j + columns].re for i, j in shifts]
         # An odd count has one middle rank, and an even count two.
-        ranks = {(self.size**2 - 1) // 2, self.size**2 // 2}
-        middle = [
-            rank_filter(pictures, rank, self.size, origin=self.size % 2 - 1, **options)
-            for rank in ranks
-        ]
-        return np.asarray((middle[0] + middle[-1]) / 2)
+        ranks = sorted({(len(window) - 1) // 2, len(window) // 2})
+        middle = [Value(frames.apply(Op.RANK, window, REAL, rank)) for rank in ranks]
+        return middle[0] if len(middle) == 1 else (middle[0] + middle[1]) / 2
 
 
 class Palette(Block, name="palette"):

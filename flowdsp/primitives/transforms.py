@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import functools
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flowdsp.errors import FlowError
-from flowdsp.ir import ops
-from flowdsp.ir.values import Value
+from flowdsp.ir import fourier, ops
+from flowdsp.ir.values import Value, value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
@@ -20,11 +20,10 @@ from flowdsp.primitives.frames import SIZE
 
 Array = NDArray[Any]
 
-_DIRECT = (
-    "Work out the defining sum, in N^2 products, instead of calling a fast algorithm. "
-    "Only this can be exported as C."
-)
+_DIRECT = "Work out the defining sum, in N^2 products, instead of using a fast algorithm."
 _LONGEST_DIRECT = 4096
+#: The weights of a direct sum are found for this many elements at a time, which stay in cache.
+_ELEMENTS_AT_ONCE = 64
 
 
 class _Transform(Block):
@@ -37,12 +36,23 @@ class _Transform(Block):
     orthonormal = Param(params.FLAG, False, "Scale it so that it keeps the frame's energy.")
     direct = Param(params.FLAG, False, _DIRECT)
 
-    @property
-    def norm(self) -> Any:
-        return "ortho" if self.orthonormal else "backward"
+    #: Up to this many points, the defining sum is the fast way too.
+    longest_quick_sum = 0
 
-    def apply(self, x: Array, axis: int) -> Array:
+    def setup(self) -> None:
+        self._weights: dict[tuple[int, complex, type], Array] = {}
+
+    def apply(self, rows: Value) -> Value:
+        """Return the transform of a frame of doubles, along its first axis."""
         raise NotImplementedError
+
+    def sized(self, rows: Value) -> Value:
+        return fourier.resized(rows, self.size or len(rows))
+
+    def scaled(self, x: Value, length: int, is_inverse: bool) -> Value:
+        if self.orthonormal:
+            return x * (1 / math.sqrt(length))
+        return x * (1 / length) if is_inverse else x
 
     def step(self, now: Now, x: Value) -> Value:
         axes = [checked_axis(x, axis) for axis in self.axis]
@@ -53,18 +63,13 @@ class _Transform(Block):
                 "a one-sided transform has one axis", "Use a second block for the rest."
             )
         for axis in axes:
-            x = along(x, axis, self.direct_sum) if self.direct else self.fast(x, axis)
+            if self.direct:
+                x = along(x, axis, self.direct_sum)
+            elif max(x.shape[axis], self.size or 0) <= self.longest_quick_sum:
+                x = along(ops.floating(x), axis, self.direct_sum)
+            else:
+                x = along(ops.floating(x), axis, self.apply)
         return x
-
-    def fast(self, x: Value, axis: int) -> Value:
-        # One line of zeros shows the length and the type of the result.
-        trial = self.apply(np.zeros(x.shape[axis], complex if x.type.complex else float), 0)
-        return ops.host(
-            functools.partial(self.apply, axis=axis + 1),
-            x,
-            shape=(*x.shape[:axis], len(trial), *x.shape[axis + 1 :]),
-            complex=np.iscomplexobj(trial),
-        )
 
     def direct_sum(self, rows: Value) -> Value:
         if max(len(rows), self.size or 0) > _LONGEST_DIRECT:
@@ -72,18 +77,25 @@ class _Transform(Block):
                 f"a direct transform takes {_LONGEST_DIRECT} points at most",
                 "Give it direct: false.",
             )
-        # The transform of each unit vector gives the weights of one element.
-        units = np.eye(len(rows))
-        parts: list[tuple[Value, Array]]
+        parts: list[tuple[Value, complex]] = [(rows, 1.0)]
         if rows.type.complex:
-            parts = [(rows.real, units + 0j), (rows.imag, units * 1j)]
-        else:
-            parts = [(rows, units)]
+            parts = [(rows.real, 1 + 0j), (rows.imag, 1j)]
         terms = []
-        for part, basis in parts:
-            weights = with_trailing_axes(self.apply(basis, 1), len(rows.shape) - 1)
+        for part, unit in parts:
+            weights = with_trailing_axes(self.weights(len(rows), unit), len(rows.shape) - 1)
             terms.append(ops.total(part[:, None] * weights, 0))
         return added_in_order(terms)
+
+    def weights(self, length: int, unit: complex) -> Array:
+        """Return a row for each element: the transform of a frame that has only `unit`, there."""
+        key = (length, unit, type(unit))
+        if key not in self._weights:
+            columns = []
+            for first in range(0, length, _ELEMENTS_AT_ONCE):
+                count = min(_ELEMENTS_AT_ONCE, length - first)
+                columns.append(self.apply(value(np.eye(length, count, -first) * unit)).numbers())
+            self._weights[key] = np.concatenate([block.T for block in columns])
+        return self._weights[key]
 
 
 class Fft(_Transform, name="fft"):
@@ -91,13 +103,14 @@ class Fft(_Transform, name="fft"):
 
     one_sided = Param(params.FLAG, False, "Give only the bins 0 to N/2, of a real frame.")
 
-    def apply(self, x: Array, axis: int) -> Array:
-        if self.one_sided and np.iscomplexobj(x):
+    def apply(self, rows: Value) -> Value:
+        if self.one_sided and rows.type.complex:
             raise FlowError(
                 "a complex signal has no one-sided spectrum", "Give it one_sided: false."
             )
-        transform = np.fft.rfft if self.one_sided else np.fft.fft
-        return transform(x, self.size, axis, self.norm)
+        rows = self.sized(rows)
+        bins = fourier.real_forward(rows) if self.one_sided else fourier.forward(rows)
+        return self.scaled(bins, len(rows), is_inverse=False)
 
 
 class InverseFft(_Transform, name="ifft"):
@@ -107,10 +120,12 @@ class InverseFft(_Transform, name="ifft"):
         params.FLAG, False, "Take the bins 0 to N/2, and give a real frame. An odd N needs `size`."
     )
 
-    def apply(self, x: Array, axis: int) -> Array:
+    def apply(self, rows: Value) -> Value:
         if self.one_sided:
-            return np.fft.irfft(x, self.size or max(2 * x.shape[axis] - 2, 1), axis, self.norm)
-        return np.fft.ifft(x, self.size, axis, self.norm)
+            x = fourier.real_backward(rows, self.size or max(2 * len(rows) - 2, 1))
+        else:
+            x = fourier.backward(self.sized(rows))
+        return self.scaled(x, len(x), is_inverse=True)
 
 
 class Dft(Fft, name="dft"):
@@ -125,37 +140,53 @@ class InverseDft(InverseFft, name="idft"):
     direct = Param(params.FLAG, True, _DIRECT)
 
 
-class Dct(_Transform, name="dct"):
+class _RealTransform(_Transform):
+    """A transform with real weights, which treats the real and the imaginary part alike."""
+
+    longest_quick_sum = 16
+
+    def apply(self, rows: Value) -> Value:
+        return self.sized(rows).each(lambda part: self.of_real(Value(part)).re)
+
+    def of_real(self, rows: Value) -> Value:
+        raise NotImplementedError
+
+
+def _orthonormal_scales(rows: Value, first: float) -> Array:
+    """Return sqrt(1 / 2N) for each row of a cosine transform, but sqrt(first / 2N) for row 0."""
+    squares = np.full(len(rows), 1 / (2 * len(rows)))
+    squares[0] *= first
+    scales: Array = np.sqrt(squares)
+    return with_trailing_axes(scales, len(rows.shape) - 1)
+
+
+class Dct(_RealTransform, name="dct"):
     """The cosine transform, DCT-II: C(k) = 2 sum x(n) cos(pi k (2n + 1) / 2N)."""
 
-    def apply(self, x: Array, axis: int) -> Array:
-        from scipy.fft import dct
+    def of_real(self, rows: Value) -> Value:
+        y = fourier.cosine_forward(rows)
+        return y * _orthonormal_scales(y, 0.5) if self.orthonormal else y
 
-        return np.asarray(dct(x, 2, self.size, axis, self.norm))
 
-
-class InverseDct(_Transform, name="idct"):
+class InverseDct(_RealTransform, name="idct"):
     """The inverse of `dct`: x(n) = (1/N) sum C(k) cos(pi k (2n + 1) / 2N), with C(0) halved."""
 
-    def apply(self, x: Array, axis: int) -> Array:
-        from scipy.fft import idct
+    def of_real(self, rows: Value) -> Value:
+        scale = _orthonormal_scales(rows, 2) if self.orthonormal else 1 / (2 * len(rows))
+        return fourier.cosine_backward(rows * scale)
 
-        return np.asarray(idct(x, 2, self.size, axis, self.norm))
 
-
-class Hartley(_Transform, name="hartley"):
+class Hartley(_RealTransform, name="hartley"):
     """The Hartley transform: T(k) = sum x(n) (cos + sin)(2 pi k n / N)."""
 
-    def apply(self, x: Array, axis: int) -> Array:
-        if np.iscomplexobj(x):
-            return self.apply(x.real, axis) + 1j * self.apply(x.imag, axis)
-        bins = np.fft.fft(x, self.size, axis, self.norm)
-        return np.asarray(bins.real - bins.imag)
+    is_inverse = False
+
+    def of_real(self, rows: Value) -> Value:
+        bins = fourier.forward(rows)
+        return self.scaled(bins.real - bins.imag, len(rows), self.is_inverse)
 
 
 class InverseHartley(Hartley, name="ihartley"):
     """The inverse of `hartley`: the same sum, divided by N."""
 
-    @property
-    def norm(self) -> Any:
-        return "ortho" if self.orthonormal else "forward"
+    is_inverse = True

@@ -141,8 +141,8 @@ class EquationReader:
             return np.where(self._constant(args[0]) != 0, self.sums(args[1]), self.sums(args[2]))
         if op in (Op.ADD, Op.SUB):
             return self._add_or_subtract(node)
-        if op == Op.HOST:
-            raise not_linear(self.instance, "computes whole frames outside the graph")
+        if op in (Op.HOST, Op.FFT):
+            raise not_linear(self.instance, "computes whole frames in one step")
         x = self.sums(args[0])
         if op in (Op.COPY, Op.CAST):
             return x
@@ -163,7 +163,9 @@ class EquationReader:
         if op == Op.TAKE:
             return x.reshape(-1)[np.clip(self._constant(args[1]).astype(int), 0, x.size - 1)]
         if op == Op.CONCAT:
-            return np.concatenate([self.sums(arg).ravel() for arg in args]).reshape(node.shape)
+            return np.concatenate([self.sums(arg) for arg in args], node.axis)
+        if op == Op.SCAN:
+            return np.cumsum(x, axis=0)
         if op == Op.FOLD and node.fold_op == Op.ADD:
             columns = x.reshape(len(x), -1).T
             totals: Array = np.array([WeightedSum.of(column) for column in columns], object)

@@ -24,7 +24,7 @@ _KINDS = {
     **dict.fromkeys((Op.MUL, Op.HASH), "multiply"),
     **dict.fromkeys((Op.LT, Op.LE, Op.EQ, Op.NE, Op.MIN, Op.MAX), "compare"),
     **dict.fromkeys((Op.DIV, Op.IDIV, Op.IMOD), "divide"),
-    **dict.fromkeys((Op.CALL, Op.SQRT, Op.HOST), "function"),
+    **dict.fromkeys((Op.CALL, Op.SQRT, Op.RANK, Op.SCAN, Op.FFT, Op.HOST), "function"),
 }
 Costs = Mapping[str, float]
 

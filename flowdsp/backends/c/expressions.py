@@ -234,6 +234,9 @@ class Arithmetic:
             return Expression(f"-{args[0].within(ATOM)}", type, UNARY)
         if op in (Op.MIN, Op.MAX):
             return _call(f"{op}_{type}", type, *args)
+        if op == Op.RANK:
+            values = ", ".join(arg.text for arg in args)
+            return Expression(f"ranked((double[]){{{values}}}, {len(args)}, {node.rank})", type)
         if op == Op.CALL:
             name = c_name(node.function_name)
         elif op == Op.ABS:

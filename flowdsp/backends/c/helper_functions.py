@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 
-from flowdsp.backends.c import elementary
+from flowdsp.backends.c import elementary, fft
 from flowdsp.ir.evaluation import GOLDEN, MIX_1, MIX_2
 
 # In these, @ stands for 32 or 64.
@@ -76,6 +76,24 @@ static inline @ max_@(@ a, @ b)
 """
 
 _OTHERS = f"""
+/* The value that has `rank` others below it, by Batcher's sort, as in the simulation. */
+static double ranked(double *v, size_t count, size_t rank)
+{{
+    size_t top = 1;
+    while (2 * top < count) top *= 2;
+    for (size_t p = top; p > 0; p /= 2) {{
+        for (size_t q = top, r = 0, d = p; d > 0; d = q - p, q /= 2, r = p) {{
+            for (size_t i = 0; i + d < count; i++) {{
+                if ((i & p) != r) continue;
+                const double a = v[i], b = v[i + d];
+                v[i] = min_double(a, b);
+                v[i + d] = max_double(a, b);
+            }}
+        }}
+    }}
+    return v[rank];
+}}
+
 /* The IEEE 754 bits of a double, and back. */
 static inline uint64_t bits_of(double x)
 {{
@@ -348,6 +366,7 @@ def needed_by(code: str) -> list[str]:
     functions = [
         text for name in sorted(wanted & elementary.NAMES) for text in elementary.definitions(name)
     ]
+    functions += map(fft.definition, sorted(wanted & fft.NAMES))
     wanted |= words("\n".join(functions))
     for name in reversed(FUNCTIONS):
         if name in wanted:

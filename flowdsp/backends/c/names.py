@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from flowdsp.backends.c import elementary
+from flowdsp.backends.c import elementary, fft
 from flowdsp.backends.c.helper_functions import FUNCTIONS
 from flowdsp.ir.elementary import catalogue
 
@@ -26,7 +26,9 @@ _MATHS = _DOUBLE_MATHS + [f"{name}f" for name in _DOUBLE_MATHS]
 _ELEMENTARY = [
     name + ending for name in elementary.NAMES for ending in ("", elementary.RARE_SUFFIX)
 ]
-_RESERVED = frozenset([*_KEYWORDS.split(), *_MATHS, *catalogue.FUNCTIONS, *FUNCTIONS, *_ELEMENTARY])
+_RESERVED = frozenset(
+    [*_KEYWORDS.split(), *_MATHS, *catalogue.FUNCTIONS, *FUNCTIONS, *_ELEMENTARY, *fft.NAMES]
+)
 #: A graph of one of these names would hide a standard header, or clash with a standard name.
 _HEADERS = """
     alloca assert complex ctype endian errno features fenv float inttypes limits locale math memory

@@ -19,6 +19,7 @@ from flowdsp.backends.c.formatting import comment, initializer
 from flowdsp.backends.c.indices import Elements, Index, repeated
 from flowdsp.backends.c.names import Names
 from flowdsp.errors import FlowError
+from flowdsp.ir.fft import FftPass
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.taps import Timing, history
 
@@ -60,6 +61,7 @@ class StateStruct:
         self.reads: dict[Node, Elements] = {}
         self.counters: dict[tuple[Timing, int], Expression] = {}
         self.clocks: dict[Timing, str] = {}
+        self._twiddles: dict[tuple[int, int], str] = {}
         # The period and the lag of each clock, in ticks.
         in_ticks = {t: (tick_rate / t.rate, tick_rate * t.lag) for t in sorted(set(timings))}
         self.steps = 1
@@ -94,6 +96,14 @@ class StateStruct:
         items = [self.maths.initial_value(value, type) for value in values.ravel().tolist()]
         self.tables += [*initializer(f"static const {type} {name}[{len(items)}]", items), ""]
         return name
+
+    def twiddles(self, step: FftPass) -> str:
+        """Return the name of the table for a pass of an FFT, which like passes share."""
+        key = (step.radix, step.length)
+        if key not in self._twiddles:
+            stem = f"twiddles{step.radix * step.length}"
+            self._twiddles[key] = self.table("double", stem, step.twiddles)
+        return self._twiddles[key]
 
     def counter(self, timing: Timing, modulus: int = 0) -> Expression:
         """Return the number of a clock's present sample, or its remainder by a modulus."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 
+from flowdsp.backends.c import fft
 from flowdsp.backends.c.expressions import (
     ATOM,
     BITWISE,
@@ -27,7 +28,8 @@ from flowdsp.backends.c.indices import (
 from flowdsp.backends.c.state import StateStruct, Store
 from flowdsp.compiler.instant_order import order_instant
 from flowdsp.compiler.program import NAMING, Program
-from flowdsp.ir.frames import row_strides
+from flowdsp.ir.fft import passes
+from flowdsp.ir.frames import joined_parts, row_strides
 from flowdsp.ir.nodes import Node, array, walk
 from flowdsp.ir.operations import ELEMENTWISE, Op
 from flowdsp.ir.taps import Timing
@@ -207,6 +209,10 @@ class Statements:
         self._add_variable(node, stem, outlives_run)
         if node.op == Op.CONCAT:
             lines = self._concat(node)
+        elif node.op == Op.SCAN:
+            lines = self._scan(node)
+        elif node.op == Op.FFT:
+            lines = self._fft(node)
         else:
             lines = self._assignment(node, stem, declares=not node.shape and not outlives_run)
         lines = self._commented(node, lines, may_share_line=is_block_result)
@@ -275,16 +281,42 @@ class Statements:
         head = f"for (size_t k = {first}; k < {rows.shape[0]}; k++)"
         return [f"{target} = {assigned(start, type)};", *braced(head, [update])]
 
+    def _scan(self, node: Node) -> list[str]:
+        at = loop_counters(node.shape[1:])
+        row = [Index.named("k"), *at]
+        term = self.element(node.args[0], row, node.block)
+        # Adding to -0.0 changes nothing, not even the sign of a zero.
+        head = f"for (size_t k = 0; k < {node.shape[0]}; k++)"
+        total = self.state.names.fresh(f"{node.block}_total")
+        step = [
+            f"{total} += {term.text};",
+            f"{self.element(node, row, node.block).text} = {total};",
+        ]
+        return nested_loops(node.shape[1:], at, [f"double {total} = -0.0;", *braced(head, step)])
+
+    def _fft(self, node: Node) -> list[str]:
+        """Call the passes, which write the node's own array and another in turn."""
+        steps = passes(node.shape[1])
+        sequences = node.size // (2 * node.shape[1])
+        work = self.state.field("double", f"{node.block}_work", "between the passes", node.size)
+        arrays = [f"&{self.values[node](Index()).text}", work]
+        source = f"&{self.values[node.args[0]](Index()).text}"
+        lines = []
+        for number, step in enumerate(steps):
+            target = arrays[(len(steps) - 1 - number) % 2]
+            twiddles = self.state.twiddles(step) if step.length > 1 else None
+            lines.append(fft.call(step, sequences, source, target, twiddles))
+            source = target
+        return lines
+
     def _concat(self, node: Node) -> list[str]:
         type = self.maths.type(node)
         lines = []
-        offset = 0
-        for part in node.args:
+        for part, start in joined_parts(node):
             at = loop_counters(part.shape)
-            target = self.values[node](flat_index(at, row_strides(part.shape), offset)).text
+            target = self.values[node](flat_index(at, row_strides(node.shape), start)).text
             value = assigned(self.element(part, at, node.block), type)
             lines += nested_loops(part.shape, at, [f"{target} = {value};"])
-            offset += part.size
         return lines
 
     def copied(self, node: Node, type: str, target: Elements) -> str:
@@ -329,5 +361,5 @@ def _can_inline(node: Node, user: Node) -> bool:
         return False
     element_by_element = user.op in ELEMENTWISE or user.op == Op.TAKE
     if node.shape:
-        return element_by_element or user.op in (Op.FOLD, Op.CONCAT)
+        return element_by_element or user.op in (Op.FOLD, Op.SCAN, Op.CONCAT)
     return element_by_element and not user.shape and user.block == node.block

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from flowdsp import limits
 from flowdsp.backends.llvm.builder import word_bits
+from flowdsp.backends.llvm.scratch import Scratch
 from flowdsp.compiler.dependence import Dependence, Need
 from flowdsp.compiler.program import Program
 from flowdsp.compiler.schedule import Stage
@@ -90,7 +91,7 @@ class Buffer:
 
 
 class ArenaLayout:
-    """The arena: the origin of each buffer, then the buffers, then what the stages add.
+    """The arena: the origin of each buffer, then the buffers, scratch, and the states.
 
     Sample m of a buffer lies at its origin plus m samples.
 
@@ -125,10 +126,19 @@ class ArenaLayout:
         self.piece = self._piece_ticks(stages, max(rates.values()))
         per_piece = {timing: math.ceil(self.piece * rate) for timing, rate in per_tick.items()}
         self.size = _ORIGIN_BYTES * len(self.buffers)
-        self.scratches: dict[Node, int] = {}
         self.contents: list[tuple[int, bytes]] = []
         for node, buffer in self.buffers.items():
             self._allot(node, buffer, per_piece[node.timing])
+        self.scratch = Scratch(graph, stages, self._scratch_bytes, self._needs_scratch)
+        self.scratch_start = self.reserve(self.scratch.size, program.outputs[0])
+
+    def _needs_scratch(self, node: Node) -> bool:
+        return node not in self.buffers and node.size * self.channels > MOST_IN_REGISTERS
+
+    def _scratch_bytes(self, node: Node) -> int:
+        size = sample_bytes(node, self.channels)
+        self._note_size(size, node)
+        return size + -size % CACHE_LINE
 
     def _find_buffers(self, stages: list[Stage]) -> None:
         for node in (*self.program.inputs, *self.program.outputs):
@@ -176,6 +186,8 @@ class ArenaLayout:
         buffer.history = max(buffer.history, kept)
         if need.read is not None:
             self._note_size(kept * buffer.sample_bytes, need.read)
+        if stage.kind == "vector" and need.source.shape:  # its elements are taken as samples
+            buffer.overrun = max(buffer.overrun, math.ceil(OVERRUN / need.source.size))
         if stage.kind == "vector" and tap.hold < tap.step <= MOST_STRIDE * tap.hold:
             buffer.overrun = max(buffer.overrun, OVERRUN * tap.step // tap.hold + 1)
 
@@ -200,13 +212,6 @@ class ArenaLayout:
             past = self.program.pasts[node][:kept][::-1]
             data = to_bytes(np.repeat(past.ravel(), self.channels), node.type)
             self.contents.append((origin - len(data), data))
-
-    def scratch(self, node: Node, size: int) -> int:
-        """Return the offset of room for one sample of a large frame."""
-        if node not in self.scratches:
-            self._note_size(size, node)
-            self.scratches[node] = self.reserve(size, node)
-        return self.scratches[node]
 
     def reserve(self, size: int, owner: Node, first: bytes = b"") -> int:
         """Return the offset of new room in the arena, which starts with `first` and then zeros."""

@@ -183,6 +183,12 @@ class Builder:
                 whole = self.pick(item, total, wide, places, whole)
         return whole
 
+    def interleave(self, item: str, width: int, parts: list[str], run: int) -> str:
+        """Return `run` elements of each vector in turn, then the next `run` of each, and so on."""
+        firsts = [k * width + at for at in range(0, width, run) for k in range(len(parts))]
+        places = [first + element for first in firsts for element in range(run)]
+        return self.pick(item, len(places), self.join(item, width, parts), places)
+
     def label(self, name: str) -> None:
         self.do(f"{name}:")
         self.block = name

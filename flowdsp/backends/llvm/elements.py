@@ -12,7 +12,8 @@ from flowdsp.backends.llvm.kernel import Kernel, Place
 from flowdsp.backends.llvm.operations import Operand
 from flowdsp.compiler.dependence import Need
 from flowdsp.compiler.schedule import Stage
-from flowdsp.ir.frames import broadcast, layout
+from flowdsp.compiler.unframing import is_unframing
+from flowdsp.ir.frames import broadcast, layout, slice_start
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import ELEMENTWISE, Op
 from flowdsp.ir.types import Fixed, Float, Number, Shape
@@ -33,6 +34,10 @@ class Lanes(NamedTuple):
     first: tuple[Int, ...] = ()
     axis: int | None = None
     number: int = 1
+
+    def in_row(self, row: Int) -> Lanes:
+        """Return the same elements in one row of a frame that has a further first axis."""
+        return Lanes((row, *self.first), None if self.axis is None else self.axis + 1, self.number)
 
 
 class ElementKernel(Kernel):
@@ -80,6 +85,12 @@ class ElementKernel(Kernel):
             return self._spread(self.scalars[base], base.type, lanes.number)
         if node in self.memory.graph.inlined:
             return self.compute(node, lanes)
+        if base in self.memory.graph.inlined:
+            start = slice_start(node)
+            assert start is not None
+            return self.element(
+                base, lanes._replace(first=tuple(map(self.b.add, lanes.first, start)))
+            )
         if node.op == Op.CONST and 0 in node.data.strides:
             base, offset, strides = self._without_repeats(node)
         place = self.place(base)
@@ -125,6 +136,10 @@ class ElementKernel(Kernel):
         else:
             operands = [(self.element(arg, lanes), arg.type) for arg in node.args]
             value = self.ops(lanes.number).apply(node, operands)
+        return self.checked(node, value, lanes)
+
+    def checked(self, node: Node, value: str, lanes: Lanes) -> str:
+        """Return some elements of a node. Under watch, note if they are not finite."""
         if self.watch and isinstance(node.type, Float):
             pace = 1 if self.steps > 1 else 0
             self.record_nonfinite([node.block] * lanes.number, value, node.type, pace)
@@ -135,10 +150,9 @@ class ElementKernel(Kernel):
         ops = self.ops(lanes.number)
         item = element_type(node.type)
         kind = ops.kind(item)
-        axis = None if lanes.axis is None else lanes.axis + 1
 
         def row(k: Int) -> Operand:
-            return self.element(rows, Lanes((k, *lanes.first), axis, lanes.number)), rows.type
+            return self.element(rows, lanes.in_row(k)), rows.type
 
         if len(node.args) > 1:
             start, start_type = self.element(node.args[1], lanes), node.args[1].type
@@ -158,6 +172,8 @@ class ElementKernel(Kernel):
         table, indices = node.args
         if not table.shape:
             return self.element(table, lanes)
+        if is_unframing(node):
+            return self.load(self.unframed_place(table), node.type, 0, 1, lanes.number)
         place = self.place(table)
         last = table.size - 1
         stride = self._index_stride(indices, lanes)

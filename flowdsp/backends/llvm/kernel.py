@@ -35,6 +35,8 @@ SIGNATURE = (
 )
 #: What a watch slot holds until it meets a sample that is not finite.
 NEVER = 2**63 - 1
+#: Elements up to this far apart are loaded with all that lies between them, and then picked out.
+_MOST_SHUFFLED_STRIDE = 2
 
 
 class Place(NamedTuple):
@@ -164,6 +166,12 @@ class Kernel:
         oldest = b.offset(item, now, (whole - max(tap.span - 1, 0)) * per_sample)
         return Place(oldest, time_stride if self.steps > 1 else 0)
 
+    def unframed_place(self, read: Node) -> Place:
+        """Return where the present element lies, for a read that is sent out element by element."""
+        element = self.b.mul(self.b.add(self.m, read.tap.offset), self.channels)
+        origin = self._buffer_origin(read.args[0])
+        return Place(self.b.offset(element_type(read.type), origin, element))
+
     def _buffer_origin(self, source: Node) -> str:
         """Return a pointer to where sample 0 of a buffer would lie."""
         b = self.b
@@ -201,13 +209,13 @@ class Kernel:
             loaded = 1
             order = [0] * lanes
             value = b.load(vector(item, stored_channels), first)
-        elif stride in (1, -1):
-            loaded = lanes
-            order = list(range(lanes))
-            if stride == -1:
+        elif isinstance(stride, int) and abs(stride) <= _MOST_SHUFFLED_STRIDE:
+            loaded = abs(stride) * (lanes - 1) + 1
+            order = list(range(0, loaded, abs(stride)))
+            if stride < 0:
                 order.reverse()
             lowest = b.offset(item, first, -order[0] * stored_channels)
-            value = b.load(vector(item, lanes * stored_channels), lowest)
+            value = b.load(vector(item, loaded * stored_channels), lowest)
         else:
             loaded = lanes
             order = list(range(lanes))

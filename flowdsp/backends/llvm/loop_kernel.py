@@ -5,43 +5,23 @@ A vector stage has no short feedback, so each pass of its loop takes a vector of
     before:  for m in 0, 1, 2, ...:  y[m] = g * x[m] + x[m - 1]
     after:   for m in 0, 4, 8, ...:  y[m : m + 4] = g * x[m : m + 4] + x[m - 1 : m + 3]
 
-A serial stage takes one sample a pass and keeps its short delays in registers. Its lanes run along
-the last axis of each frame, a strip at a time::
-
-    before:  for k in 0, 1, ..., 31:  w[k] = w[k] + e * u[k]
-    after:   w[0:16] = w[0:16] + e * u[0:16];  w[16:32] = w[16:32] + e * u[16:32]
+A serial stage takes one sample a pass, and keeps its short delays in registers.
 """
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator
-
-from flowdsp.backends.llvm.arena import (
-    MOST_IN_REGISTERS,
-    MOST_STRIDE,
-    OVERRUN,
-    ArenaLayout,
-    past_bytes,
-    sample_bytes,
-)
-from flowdsp.backends.llvm.builder import Int, element_type, vector, word_bits
+from flowdsp.backends.llvm.arena import MOST_STRIDE, OVERRUN, ArenaLayout, past_bytes
+from flowdsp.backends.llvm.builder import element_type, vector, word_bits
 from flowdsp.backends.llvm.convolution import convolve
 from flowdsp.backends.llvm.decisions import Lookahead, find_decision
-from flowdsp.backends.llvm.elements import ElementKernel, Lanes
-from flowdsp.backends.llvm.kernel import Place
+from flowdsp.backends.llvm.elements import Lanes
+from flowdsp.backends.llvm.frame_kernel import FrameKernel
 from flowdsp.compiler.schedule import WIDE, Stage
-from flowdsp.ir.frames import row_strides
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
-from flowdsp.ir.types import Shape
 
 #: How far ahead of the present sample the caller's arrays are fetched.
 _PREFETCH_BYTES = 8192
-#: A strip of a frame fills this many of the processor's vectors, and has at most this many values.
-_STRIP_VECTORS, _STRIP_VALUES = 4, 32
-#: A row of at most this many strips is written out, without a loop.
-_UNROLLED_STRIPS = 4
 #: Processors do these one lane at a time, so more lanes than this would only lengthen the code.
 _LANE_BY_LANE = frozenset({Op.IDIV, Op.IMOD, Op.TAKE})
 _MOST_LANE_BY_LANE = 4
@@ -51,19 +31,10 @@ _FUNCTION_VECTORS = 2
 _SUM_VECTORS, _SUM_VECTORS_ACROSS_RATES = 8, 2
 
 
-class LoopKernel(ElementKernel):
-    """The kernel of a stage, for a processor whose vectors each hold some `doubles`.
-
-    Attributes:
-        strip: How many elements of a frame are computed at once.
-        native_lanes: How many lanes fit in one of the processor's vectors.
-    """
-
+class LoopKernel(FrameKernel):
     def __init__(self, stage: Stage, memory: ArenaLayout, watch: bool, doubles: int) -> None:
-        super().__init__(stage, memory, watch)
+        super().__init__(stage, memory, watch, doubles)
         self.needs = [need for node in stage.nodes for need in memory.graph.needs[node]]
-        self.strip = max(1, min(_STRIP_VECTORS * doubles, _STRIP_VALUES) // self.channels)
-        self.native_lanes = max(1, doubles // self.channels)
         if stage.kind == "vector":
             self.steps = max(1, min(self._vector_width(doubles), OVERRUN) // self.channels)
 
@@ -127,7 +98,7 @@ class LoopKernel(ElementKernel):
             if node.op == Op.TALLY:
                 self._tally(node)
             elif node.shape:
-                self._frame(node)
+                self.write_frame(node)
             elif ahead and lookahead and node in lookahead.decision.arithmetic:
                 self._keep_scalar(node, lookahead.compute(node))
             else:
@@ -173,7 +144,7 @@ class LoopKernel(ElementKernel):
             self.invariants[node] = self.state_register(node, "i64", zero)
             self.tallies.append((node, len(self.state) - len(zero)))
         total = self.invariants[node]
-        for lanes in self._strips(amount.shape):
+        for lanes in self.strips(amount.shape, self.strip):
             ops = self.ops(lanes.number)
             value = ops.resize(self.element(amount, lanes), element_type(amount.type), "i64")
             if self.steps > 1:
@@ -182,55 +153,3 @@ class LoopKernel(ElementKernel):
                 add_lanes = f"llvm.vector.reduce.add.v{ops.width}i64"
                 value = b.call("i64", add_lanes, (ops.kind("i64"), value))
             b.store("i64", b.add(b.load("i64", total), value), total)
-
-    def _frame(self, node: Node) -> None:
-        """Compute a frame, strip by strip, into each place that keeps it."""
-        b = self.b
-        item = element_type(node.type)
-        targets = self._frame_targets(node)
-        parts = node.args if node.op == Op.CONCAT else (node,)
-        start = 0
-        for part in parts:
-            for lanes in self._strips(part.shape):
-                value = self.compute(node, lanes) if part is node else self.element(part, lanes)
-                offset: Int = start
-                for index, stride in zip(lanes.first, row_strides(part.shape), strict=True):
-                    offset = b.add(offset, b.mul(index, stride))
-                for target in targets:
-                    pointer = b.offset(item, target, b.mul(offset, self.channels))
-                    b.store(self.ops(lanes.number).kind(item), value, pointer)
-            start += part.size
-        self.frames[node] = Place(targets[-1])
-
-    def _frame_targets(self, node: Node) -> list[str]:
-        """Return where to store a frame. This stage reads it back from the last of these."""
-        targets = []
-        if node in self.memory.buffers:
-            targets.append(self.buffer_place(node).pointer)
-        values = node.size * self.channels
-        if values <= MOST_IN_REGISTERS:
-            targets.append(self.b.variable(f"[{values} x {element_type(node.type)}]"))
-        elif not targets:
-            scratch = self.memory.scratch(node, sample_bytes(node, self.channels))
-            with self.b.hoisted():
-                targets.append(self.b.offset("i8", "%arena", scratch))
-        return targets
-
-    def _strips(self, shape: Shape) -> Iterator[Lanes]:
-        """Yield the strips of a frame from inside the loops that visit them all."""
-        long_axes = [axis for axis, length in enumerate(shape) if length > 1]
-        if not long_axes:
-            yield Lanes((0,) * len(shape), None, self.steps)
-            return
-        axis = long_axes[-1]
-        with contextlib.ExitStack() as loops:
-            outer = [loops.enter_context(self.loop(0, n)) if n > 1 else 0 for n in shape[:axis]]
-            inner = (0,) * (len(shape) - axis - 1)
-            length = shape[axis]
-            looped = 0
-            if length > _UNROLLED_STRIPS * self.strip:
-                looped = length - length % self.strip
-                with self.loop(0, looped, self.strip) as k:
-                    yield Lanes((*outer, k, *inner), axis, self.strip)
-            for start in range(looped, length, self.strip):
-                yield Lanes((*outer, start, *inner), axis, min(self.strip, length - start))
