@@ -55,6 +55,7 @@ class Dependence:
             if node.op not in NAMING and node.op != Op.INPUT and node not in self.inlined
         ]
         self.operand_counts: dict[Node, int] = {}
+        self._slicing: set[Node] = set()
         self.needs = {node: self._needs(node) for node in self.statements}
         self.users: dict[Node, list[Node]] = {}
         for node in (*program.inputs, *self.statements):
@@ -74,7 +75,8 @@ class Dependence:
 
     def _needs(self, node: Node) -> list[Need]:
         needs = []
-        operands = list(node.args)
+        # A signal that runs through frames lies in their buffer, and does not need its index.
+        operands = list(node.args[:1] if is_unframing(node) else node.args)
         looked_through: set[Node] = set()
         for operand in operands:  # the list grows as views and inlined frames are looked through
             if operand.op == Op.READ:
@@ -83,13 +85,15 @@ class Dependence:
                 if operand not in looked_through:
                     looked_through.add(operand)
                     operands += operand.args
+                if operand.op == Op.VIEW and operand.args[0] in self.inlined:
+                    self._slicing.add(node)
             elif operand.op not in NAMING:
                 needs.append(Need(operand, None))
         self.operand_counts[node] = len(operands)
         return needs
 
     def _works_on_frames(self, node: Node) -> bool:
-        if node.shape or (node.op == Op.TALLY and node.args[0].shape):
+        if node.shape or node in self._slicing or (node.op == Op.TALLY and node.args[0].shape):
             return True
         if is_unframing(node):
             return False

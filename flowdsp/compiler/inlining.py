@@ -77,7 +77,7 @@ def _is_sliced(frame: Node, users: Users) -> bool:
     for view in users[frame]:
         if view is None or view.op != Op.VIEW or slice_start(view) is None:
             return False
-        if len(users[view]) != 1 or not _takes_each_once(users[view][0], view):
+        if view.shape and (len(users[view]) != 1 or not _takes_each_once(users[view][0], view)):
             return False
         used += view.size
     return used <= frame.size

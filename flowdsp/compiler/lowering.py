@@ -19,6 +19,7 @@ from flowdsp.compiler.merge_reads import merge_reads, merge_views, settle_pasts
 from flowdsp.compiler.program import Program, stored
 from flowdsp.compiler.roll_sums import roll_sums
 from flowdsp.compiler.skip_dropped_samples import skip_dropped_samples
+from flowdsp.compiler.skip_stuffed_zeros import skip_stuffed_zeros
 from flowdsp.ir.nodes import InputPart, Node, Read, array
 from flowdsp.ir.operations import Op
 from flowdsp.ir.taps import DIRECT, Tap
@@ -39,6 +40,7 @@ def lower(job: Job, rewrite: bool = True) -> Program:
         instances = job.netlist.instances.values()
         roll_sums(program, {instance.name for instance in instances if instance.block.in_loop})
         skip_dropped_samples(program)
+        skip_stuffed_zeros(program)
     program.check()
     return program
 

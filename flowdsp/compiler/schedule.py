@@ -12,6 +12,8 @@ going as far as the samples of the others allow. Like sections become a *bank* (
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -59,7 +61,7 @@ def schedule(graph: Dependence, channels: int) -> list[list[Stage]]:
     else:
         placer = _Placer(graph, _leading_to_serial_work(graph, units), _MOST_STATEMENTS)
 
-    for unit in units:
+    for unit in _with_loops_side_by_side(graph, units):
         first = unit[0]
         if first in placer.places:
             continue  # it came with an earlier section of its bank
@@ -71,6 +73,32 @@ def schedule(graph: Dependence, channels: int) -> list[list[Stage]]:
         else:
             placer.place(unit, is_loop(unit, graph.sources))
     return placer.groups
+
+
+def _with_loops_side_by_side(graph: Dependence, units: list[list[Node]]) -> list[list[Node]]:
+    """Return the units in order, with loops of long delays joined where none needs another.
+
+    The short loops inside them then share a stage, and each computes while the others wait.
+    """
+    long_loops = {
+        unit[0] for unit in units if _has_a_cut(graph, unit) and not _has_crossings(graph, unit)
+    }
+    if len(long_loops) < 2:
+        return units
+    # A unit's rank counts the long loops before it, twice each, and once more if it is one itself.
+    ranks: dict[Node, int] = {}
+    joined: dict[tuple[int, Timing | Node], list[Node]] = {}
+    for unit in units:
+        sources = (source for node in unit for source in graph.sources(node))
+        latest = max((ranks.get(source, 0) for source in sources), default=0)
+        rank = latest + latest % 2
+        if unit[0] in long_loops:
+            joined.setdefault((rank + 1, unit[0].timing), []).extend(unit)
+            rank += 1
+        else:
+            joined[rank, unit[0]] = unit
+        ranks.update(dict.fromkeys(unit, rank))
+    return [joined[key] for key in sorted(joined, key=lambda key: key[0])]
 
 
 def _statements_of(bank: Bank, graph: Dependence) -> list[Node]:
@@ -110,6 +138,12 @@ def _has_a_cut(graph: Dependence, unit: list[Node]) -> bool:
     return False
 
 
+def _has_crossings(graph: Dependence, unit: list[Node]) -> bool:
+    inside = set(unit)
+    needs = ((node, need) for node in unit for need in graph.needs[node])
+    return any(need.source in inside and _crosses(node, need) for node, need in needs)
+
+
 def _in_order_of_an_instant(graph: Dependence, nodes: list[Node]) -> list[Node]:
     def needed_now(node: Node) -> list[Node]:
         return [need.source for need in graph.needs[node] if need.is_present(node)]
@@ -144,10 +178,24 @@ def _cut_loop(graph: Dependence, loop: list[Node]) -> list[Stage]:
     stages = []
     for _, nodes in sorted(layers.items()):
         placer = _Placer(graph, set(), _MOST_STATEMENTS, ignores_long_delays=True)
-        for unit in components(nodes, uncut_sources):
+        for unit in _loops_together(components(nodes, uncut_sources), uncut_sources):
             placer.place(unit, is_loop(unit, uncut_sources))
         stages += [stage for (stage,) in placer.groups]
     return stages
+
+
+def _loops_together(
+    units: list[list[Node]], sources: Callable[[Node], list[Node]]
+) -> list[list[Node]]:
+    """Reorder units so that loops and other work change places as seldom as they can."""
+    turns: dict[Node, int] = {}
+    for unit in units:
+        turn = max((turns.get(source, 0) for node in unit for source in sources(node)), default=0)
+        # Loops have the odd turns.
+        if turn % 2 != is_loop(unit, sources):
+            turn += 1
+        turns.update(dict.fromkeys(unit, turn))
+    return sorted(units, key=lambda unit: turns[unit[0]])
 
 
 class _PlacedStage(NamedTuple):
@@ -158,11 +206,14 @@ class _PlacedStage(NamedTuple):
 
 
 class _Family(NamedTuple):
-    """Statements of one family may share a stage. Rolled sums keep to themselves."""
+    """Statements of one family may share a stage.
+
+    Rolled sums keep to themselves, and so does work on frames that is in no loop.
+    """
 
     kind: Kind
     timing: Timing
-    is_rolled_sum: bool = False
+    keeps_apart: bool = False
 
 
 class _Placer:
@@ -192,7 +243,12 @@ class _Placer:
         first = unit[0]
         needs = self._placed_needs(unit)
         kind = self._kind(first, is_feedback, needs)
-        family = _Family(kind, first.timing, kind == "vector" and first.op == Op.FOLD)
+        is_rolled_sum = kind == "vector" and first.op == Op.FOLD
+        # What reads a loop's frames stays beside it, where they are still in registers.
+        is_on_frames = first in self.graph.framed and not is_feedback
+        loops = self.latest.get(_Family("serial", first.timing))
+        reads_loop = any(need.source.shape and self.places[need.source] == loops for need in needs)
+        family = _Family(kind, first.timing, is_rolled_sum or (is_on_frames and not reads_loop))
         place = self.latest.get(family)
         if place is None or not self._can_join(place, unit, needs):
             place = _PlacedStage(len(self.groups), Stage(kind, first.timing))
@@ -234,3 +290,18 @@ class _Placer:
             if group == place.group and stage.kind == "vector" and need.read:
                 return False
         return True
+
+
+def twin_folds(stage: Stage, graph: Dependence) -> dict[Node, Node]:
+    """Return the folds of frames that can share a loop with the next statement, and that one.
+
+    The real and the imaginary part of a sum of products are such twins, and load the same values.
+    """
+    twins: dict[Node, Node] = {}
+    for first, second in itertools.pairwise(stage.nodes):
+        are_folds = first.op == second.op == Op.FOLD and len(first.args) == len(second.args)
+        if not are_folds or not first.shape or first.args[0].shape != second.args[0].shape:
+            continue
+        if first not in graph.sources(second) and first not in twins.values():
+            twins[first] = second
+    return twins

@@ -8,6 +8,7 @@ Frames lie end to end in their buffer, so that signal lies there too, and needs 
 
 from __future__ import annotations
 
+from flowdsp.compiler.counters import as_counter
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
 
@@ -21,7 +22,4 @@ def is_unframing(node: Node) -> bool:
     tap = frame.tap
     if tap.step != 1 or tap.hold != frame.size or tap.offset % tap.hold:
         return False
-    if index.op != Op.IMOD:
-        return False
-    n, modulus = index.args
-    return n.op == Op.INDEX and modulus.op == Op.CONST and bool(modulus.data == frame.size)
+    return as_counter(index) == (0, frame.size)

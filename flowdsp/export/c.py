@@ -24,7 +24,6 @@ from flowdsp.ir.nodes import Node, walk
 from flowdsp.ir.operations import Op
 from flowdsp.ir.types import SINGLE, Fixed, Float
 from flowdsp.model import params
-from flowdsp.model.blocks import Definition
 from flowdsp.model.elaborate import elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
@@ -104,21 +103,12 @@ def _check_exportable(netlist: Netlist, nodes: list[Node]) -> None:
         raise FlowError(f"the graph '{netlist.graph.name}' has no outputs", "Give it one.")
     for node in nodes:
         if node.op == Op.HOST:
-            name = node.block
-            block: type[Definition] = type(netlist.instances[name].block)
-            # Inside a generator, such as convolve, only the generator's parameters can be set.
-            outer = name.rpartition("/")[0]
-            generator = netlist.groups[outer].spec.definition if outer in netlist.groups else None
-            if isinstance(generator, type):
-                block = generator
-            problem = (
-                f"a block of type '{block.type_name}' calls NumPy, so it cannot be exported as C"
+            kind = netlist.instances[node.block].block.type_name
+            raise refusal(
+                node.block,
+                f"a block of type '{kind}' calls NumPy, so it cannot be exported as C",
+                "Wire it from other blocks, or export the part of the graph without it.",
             )
-            if "direct" in block.parameters:
-                fix = "Give it direct: true, which works it out as plain sums."
-            else:
-                fix = "Wire it from other blocks, or export the part of the graph without it."
-            raise refusal(name, problem, fix)
     for name, port in netlist.outputs.items():
         number = netlist.type_of(port).number
         if isinstance(number, Fixed) and number.bits > 64:

@@ -71,12 +71,14 @@ def merged_view(outer: Node, inner: Node) -> View | None:
 
 
 def slice_start(node: Node) -> tuple[int, ...] | None:
-    """Return the index of a view's first element, if it is a plain slice of each axis."""
+    """Return the index of a view's first element, if it is a plain slice or a single element."""
     shape = node.args[0].shape
     offset, strides = node.view
+    start = tuple(map(int, np.unravel_index(offset, shape)))
+    if not node.shape:
+        return start
     if strides != row_strides(shape):
         return None
-    start = tuple(map(int, np.unravel_index(offset, shape)))
     fits = all(at + n <= length for at, n, length in zip(start, node.shape, shape, strict=True))
     return start if fits else None
 

@@ -104,7 +104,7 @@ def _head(x: Signal, taps: NDArray[Any]) -> Signal:
     add = x.graph.add
     line = add("tapped_delay", x, taps=len(taps), name="head_line")
     products = add("gain", line, value=taps, name="head_taps")
-    return add("sum", products, axis=0, name="head")
+    return add("sum", products, axis=0, summation="chain", name="head")
 
 
 def _overlap_save(x: Signal, responses: NDArray[Any], stage: Partitions, is_real: bool) -> Signal:

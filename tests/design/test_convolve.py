@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from c_programs import check_exports, needs_gcc
 from scipy import signal
 
 import flowdsp as fd
@@ -73,7 +74,7 @@ def test_a_very_long_filter_points_to_it():
         )
 
 
-def test_its_export_is_refused_without_advice_that_it_cannot_take(tmp_path):
-    with pytest.raises(fd.FlowError, match="'convolve' calls NumPy") as caught:
-        fd.export_c(convolver(np.ones(600)), tmp_path)
-    assert "direct" not in caught.value.fix
+@needs_gcc
+def test_it_exports_as_c(tmp_path):
+    h = np.random.default_rng(0).standard_normal(1500)
+    check_exports(tmp_path, [fd.export_c(convolver(h), tmp_path)])

@@ -37,7 +37,8 @@ def test_random_graphs(fixed, tmp_path):
 def test_library_graphs(tmp_path):
     names = ["rt_bandpass_q15", "rt_mac_fir", "rt_buffers", "rt_mulaw", "rt_lms_modelling", "echo"]
     names += ["noise_canceller", "complex_oscillator", "g726_encode", "qmf_bank", "fft_butterflies"]
-    assert check_library(tmp_path, [*names, "spectrum_analyser"]) == len(names)
+    names += ["spectrum_analyser"]
+    assert check_library(tmp_path, [*names, "histogram_equalizer"]) == len(names)
 
 
 @pytest.mark.parametrize("bits", [8, 32, 64])
@@ -137,8 +138,8 @@ def test_refusals(tmp_path):
     g.output("y", g.add("multiply", x, x, name="square"))
     with pytest.raises(fd.FlowError, match="'square': the output 'y' has 128 bits"):
         fd.export_c(g, tmp_path)
-    with pytest.raises(fd.FlowError, match="'spectrum/fft'.*cannot be exported"):
-        fd.export_c(fd.load("spectrum_analyser"), tmp_path)
+    with pytest.raises(fd.FlowError, match="'histogram' calls NumPy.*cannot be exported"):
+        fd.export_c(fd.load("histogram_equalizer"), tmp_path)
     assert not list(tmp_path.iterdir())
     (tmp_path / "file").touch()
     with pytest.raises(fd.FlowError, match="cannot make the folder"):

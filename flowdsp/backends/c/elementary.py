@@ -49,12 +49,12 @@ def c_name(name: str) -> str:
 def definitions(function: str) -> list[str]:
     """Return the text of one of `NAMES`, after that of its slow version if it has one."""
     name = function.removeprefix(_PREFIX)
-    usual, rare = routines(name)
+    usual, *rare = routines(name)
     precision = "to float32 precision" if name.endswith(SINGLE_SUFFIX) else "within 2 ulp"
     comment = (
         f"/* {name.removesuffix(SINGLE_SUFFIX)}, {precision}, with the same bits everywhere. */"
     )
-    slow = [] if rare is None else [_function(function + RARE_SUFFIX, rare)]
+    slow = [_function(function + RARE_SUFFIX, routine) for routine in rare]
     return [*slow, f"{comment}\n{_function(function, usual)}"]
 
 
@@ -76,7 +76,7 @@ def _function(name: str, routine: Routine) -> str:
             value = _TEMPLATES[term.step].format(*operands)
         variables[term] = f"t{number}"
         body.append(f"const {'int' if term.step in CONDITIONS else 'double'} t{number} = {value};")
-        if term is routine.is_usual:
+        if term is routine.applies:
             body.append(f"if (!t{number}) return {name}{RARE_SUFFIX}({arguments});")
     body.append(f"return {variables[routine.result]};")
     return "\n".join([head, "{", *(f"    {line}" for line in body), "}"])

@@ -26,6 +26,7 @@ from flowdsp.backends.c.indices import (
     repeated,
 )
 from flowdsp.backends.c.state import StateStruct, Store
+from flowdsp.compiler.counters import as_counter
 from flowdsp.compiler.instant_order import order_instant
 from flowdsp.compiler.program import NAMING, Program
 from flowdsp.ir.fft import passes
@@ -327,12 +328,8 @@ class Statements:
 
 def _is_phase(node: Node) -> bool:
     """Whether a node is the sample's number modulo a constant, which a small counter gives."""
-    if node.op != Op.IMOD or node.shape:
-        return False
-    n, modulus = node.args
-    if n.op == Op.SUB and n.args[1].op == Op.CONST and n.args[1].data == 0:
-        n = n.args[0]
-    return n.op == Op.INDEX and modulus.op == Op.CONST and 0 < modulus.data < 2**62
+    counter = as_counter(node)
+    return counter is not None and counter.offset == 0
 
 
 def _is_exact_in_float(node: Node) -> bool:

@@ -21,6 +21,7 @@ from flowdsp.compiler.dependence import Dependence, Need
 from flowdsp.compiler.program import Program
 from flowdsp.compiler.schedule import Stage
 from flowdsp.compiler.sections import DEPTH
+from flowdsp.compiler.segments import Segments, find_segments
 from flowdsp.errors import FlowError
 from flowdsp.ir.nodes import Node, storage
 from flowdsp.ir.taps import history
@@ -96,6 +97,7 @@ class ArenaLayout:
     Sample m of a buffer lies at its origin plus m samples.
 
     Attributes:
+        segments: For the stages that run segments of time side by side, how they do.
         piece: How many ticks the stages do at a time, chosen so that the buffers stay in cache.
         tick_bytes: How many bytes one tick adds to the buffers.
         size: How many bytes the arena has.
@@ -117,13 +119,18 @@ class ArenaLayout:
         self.buffers: dict[Node, Buffer] = {}
         self._largest: tuple[int, str | None] = (0, None)  # the most bytes one block needs
         self._find_buffers(stages)
+        self.segments: dict[Stage, Segments] = {}
+        for stage in stages:
+            kept = [node for node in stage.nodes if node in self.buffers]
+            if segments := find_segments(stage, graph, channels, kept):
+                self.segments[stage] = segments
         timings = {node.timing for node in self.buffers}
         per_tick = {timing: timing.rate / tick_rate for timing in timings}
         rates = {timing: float(rate) for timing, rate in per_tick.items()}
         self.tick_bytes = sum(
             buffer.sample_bytes * rates[node.timing] for node, buffer in self.buffers.items()
         )
-        self.piece = self._piece_ticks(stages, max(rates.values()))
+        self.piece = self._for_segments(self._piece_ticks(stages, max(rates.values())), tick_rate)
         per_piece = {timing: math.ceil(self.piece * rate) for timing, rate in per_tick.items()}
         self.size = _ORIGIN_BYTES * len(self.buffers)
         self.contents: list[tuple[int, bytes]] = []
@@ -159,6 +166,16 @@ class ArenaLayout:
             most = min(ticks, _PIECE_BYTES / self.tick_bytes)
         fewest = min(_FEWEST_SAMPLES / most_samples_a_tick, _MOST_PIECE_BYTES / self.tick_bytes)
         return max(1, int(max(most, fewest)))
+
+    def _for_segments(self, ticks: int, tick_rate: Fraction) -> int:
+        """Lengthen a piece so that segments can share all of it out, where that is not too long."""
+        unit = 1
+        for stage, segments in self.segments.items():
+            stage_ticks = segments.number * segments.longest * tick_rate / stage.timing.rate
+            joint = math.lcm(unit, stage_ticks.numerator)
+            if joint <= ticks or joint * self.tick_bytes <= _PIECE_BYTES:
+                unit = joint
+        return unit * max(1, ticks // unit)
 
     def is_local(self, stage: Stage, need: Need) -> bool:
         """Whether a stage has a value in its own registers or scratch, and needs no buffer."""

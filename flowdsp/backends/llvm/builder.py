@@ -52,6 +52,7 @@ class Builder:
 
     Attributes:
         declared: The declarations and the definitions that its module needs beside it.
+        inlines_functions: Whether elementary functions are copied in, and not called.
     """
 
     def __init__(self) -> None:
@@ -60,6 +61,7 @@ class Builder:
         self.declared: set[str] = set()
         self.block = "start"
         self.count = 0
+        self.inlines_functions = False
 
     def text(self) -> str:
         return "\n".join(["start:", *self.entry, *self.lines])
@@ -212,9 +214,10 @@ class Builder:
         self.label(after)
 
     @contextlib.contextmanager
-    def when(self, condition: str) -> Iterator[None]:
+    def when(self, condition: str, is_rare: bool = False) -> Iterator[None]:
         body, after = self.name(), self.name()
-        self.do(f"br i1 {condition}, label %{body}, label %{after}")
+        weights = ', !prof !{!"branch_weights", i32 1, i32 2000}' if is_rare else ""
+        self.do(f"br i1 {condition}, label %{body}, label %{after}{weights}")
         self.label(body)
         yield
         self.do(f"br label %{after}")

@@ -1,10 +1,9 @@
 """The elementary functions as LLVM functions on vectors, one for each width that a kernel uses.
 
-A rare argument, such as a huge angle, sends the whole vector through a loop over its lanes::
+A rare argument, such as a huge angle, sends the whole vector on to the function's next method::
 
-    result = usual steps, on the vector
-    if any lane is not usual:  for each lane:  rare[lane] = the slow scalar steps
-                               result = usual ? result : rare
+    result = the steps of the first method
+    if it does not apply to some lane:  result = it applies ? result : the next method
 """
 
 from __future__ import annotations
@@ -38,29 +37,42 @@ _INTRINSIC = {
 
 def call(code: Instructions, name: str, values: list[str]) -> str:
     """Write a call of an elementary function on doubles."""
-    code.b.declared |= _definitions(name, code.width)
+    code.b.declared |= _definitions(name, 0, code.width)
+    attribute = " alwaysinline" if code.b.inlines_functions else ""
+    return _call(code, f"{name}.0.{code.width}", values, attribute)
+
+
+def _call(code: Instructions, function: str, values: list[str], attribute: str = "") -> str:
     kind = code.kind("double")
     arguments = ", ".join(f"{kind} {value}" for value in values)
-    return code.b.get(f"call fastcc {kind} @{name}.{code.width}({arguments})")
+    return code.b.get(f"call fastcc {kind} @{function}({arguments}){attribute}")
 
 
 @functools.cache
-def _definitions(name: str, width: int) -> frozenset[str]:
-    """Return the text of a function, and of all that it refers to."""
-    usual, rare = routines(name)
-    writer = _Writer(usual, width)
-    result = writer.values[usual.result]
-    if usual.is_usual is not None:
-        rare_name = f"{name}.rare" if rare else f"flowdsp.{LIBRARY_REMAINDER}"
-        result = writer.with_rare_lanes(result, writer.values[usual.is_usual], rare_name, not rare)
-    texts = writer.finish(f"fastcc {writer.kind('double')} @{name}.{width}", result, "#0")
-    if rare:
-        writer = _Writer(rare, 1)
-        # It is long and seldom runs, so it is not worth optimizing.
-        texts |= writer.finish(
-            f"double @{name}.rare", writer.values[rare.result], "noinline optnone #0"
-        )
-    return texts
+def _definitions(name: str, method: int, width: int) -> frozenset[str]:
+    """Return the text of one method of a function, and of all that it refers to."""
+    routine, *later = routines(name)[method:]
+    writer = _Writer(routine, width)
+    b = writer.b
+    result = writer.values[routine.result]
+    if routine.applies is not None:
+        applies = writer.values[routine.applies]
+        with b.when(writer.fails_somewhere(applies), is_rare=True):
+            # Neither the C library nor a table takes vectors.
+            lanes = width if later and not later[0].has_table else 1
+            if later:
+                b.declared |= _definitions(name, method + 1, lanes)
+            function = f"{name}.{method + 1}.{lanes}" if later else None
+            if function and lanes == width:
+                rare = _call(writer, function, writer.arguments)
+            else:
+                rare = writer.lane_by_lane(function)
+            b.do(f"ret {writer.kind('double')} {writer.select(applies, 'double', result, rare)}")
+            b.label(b.name())  # nothing reaches this block, but `when` ends with a branch
+    # A method with a table is long and seldom runs, so it is not worth optimizing.
+    attributes = "noinline optnone #0" if routine.has_table else "#0"
+    head = f"fastcc {writer.kind('double')} @{name}.{method}.{width}"
+    return writer.finish(head, result, attributes)
 
 
 class _Writer(Instructions):
@@ -78,25 +90,26 @@ class _Writer(Instructions):
         text = f"define internal {head}({arguments}) {attributes} {{\n{self.b.text()}\n}}"
         return frozenset({text, *self.b.declared})
 
-    def with_rare_lanes(self, usual: str, is_usual: str, rare_name: str, is_external: bool) -> str:
-        b = self.b
-        kind = self.kind("double")
-        all_usual = is_usual
+    def fails_somewhere(self, test: str) -> str:
         if self.width > 1:
             all_lanes = f"llvm.vector.reduce.and.v{self.width}i1"
-            all_usual = b.call("i1", all_lanes, (self.kind("i1"), is_usual))
-        with b.when(b.get(f"xor i1 {all_usual}, true")):
-            places = [b.variable(kind, argument, aligned=False) for argument in self.arguments]
-            with b.loop(0, self.width) as lane:
-                given = [
-                    ("double", b.load("double", b.offset("double", at, lane))) for at in places
-                ]
-                value = b.call("double", rare_name, *given, declare=is_external)
-                b.store("double", value, b.offset("double", places[0], lane))
-            mixed = self.select(is_usual, "double", usual, b.load(kind, places[0]))
-            b.do(f"ret {kind} {mixed}")
-            b.label(b.name())  # nothing reaches this block, but `when` ends with a branch
-        return usual
+            test = self.b.call("i1", all_lanes, (self.kind("i1"), test))
+        return self.b.get(f"xor i1 {test}, true")
+
+    def lane_by_lane(self, function: str | None) -> str:
+        """Apply a function of scalars, or else the C library's remainder, to the arguments."""
+        b = self.b
+        kind = self.kind("double")
+        places = [b.variable(kind, argument, aligned=False) for argument in self.arguments]
+        with b.loop(0, self.width) as lane:
+            given = [b.load("double", b.offset("double", at, lane)) for at in places]
+            if function:
+                value = _call(Instructions(b, 1), function, given)
+            else:
+                typed = [("double", each) for each in given]
+                value = b.call("double", f"flowdsp.{LIBRARY_REMAINDER}", *typed)
+            b.store("double", value, b.offset("double", places[0], lane))
+        return b.load(kind, places[0])
 
     def _operand(self, operand: RecordedTerm | float) -> str:
         return self.values[operand] if isinstance(operand, RecordedTerm) else self._number(operand)

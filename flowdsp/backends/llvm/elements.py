@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from flowdsp.backends.llvm.arena import ArenaLayout
 from flowdsp.backends.llvm.builder import Int, element_type, integers, splat
 from flowdsp.backends.llvm.kernel import Kernel, Place
-from flowdsp.backends.llvm.operations import Operand
+from flowdsp.compiler.counters import as_counter
 from flowdsp.compiler.dependence import Need
 from flowdsp.compiler.schedule import Stage
 from flowdsp.compiler.unframing import is_unframing
@@ -68,7 +69,7 @@ class ElementKernel(Kernel):
         """Return some elements of an operand; a scalar fills every lane."""
         if not node.shape:
             lanes = Lanes(number=lanes.number)
-        key = (node.args[0], node.tap, lanes) if node.op == Op.READ else (node, lanes)
+        key = (_identity(node), lanes)
         if key not in self.available:
             self.available[key] = self._fetch(node, lanes)
         return self.available[key]
@@ -88,17 +89,22 @@ class ElementKernel(Kernel):
         if base in self.memory.graph.inlined:
             start = slice_start(node)
             assert start is not None
-            return self.element(
-                base, lanes._replace(first=tuple(map(self.b.add, lanes.first, start)))
-            )
+            if not node.shape:
+                return self.element(base, lanes._replace(first=start))
+            moved = tuple(map(self.b.add, lanes.first, start))
+            return self.element(base, lanes._replace(first=moved))
         if node.op == Op.CONST and 0 in node.data.strides:
             base, offset, strides = self._without_repeats(node)
         place = self.place(base)
-        first: Int = offset
-        for index, stride in zip(lanes.first, strides, strict=True):
-            first = self.b.add(first, self.b.mul(index, stride))
+        first = self.flat_index(offset, lanes, strides)
         lane_stride = place.time_stride if lanes.axis is None else strides[lanes.axis]
         return self.load(place, node.type, first, lane_stride, lanes.number)
+
+    def flat_index(self, offset: Int, lanes: Lanes, strides: Shape) -> Int:
+        """Return where the first lane's element lies, in a frame with this offset and strides."""
+        for index, stride in zip(lanes.first, strides, strict=True):
+            offset = self.b.add(offset, self.b.mul(index, stride))
+        return offset
 
     def _without_repeats(self, table: Node) -> tuple[Node, int, Shape]:
         """Return the layout of a broadcast constant over a table that has each value once."""
@@ -130,9 +136,11 @@ class ElementKernel(Kernel):
     def compute(self, node: Node, lanes: Lanes) -> str:
         """Work out some elements of a node from its operands."""
         if node.op == Op.FOLD:
-            value = self._fold(node, lanes)
+            (value,) = self.folds([node], lanes)
         elif node.op == Op.TAKE:
             value = self._take(node, lanes)
+        elif remainders := self._counter(node):
+            value = remainders
         else:
             operands = [(self.element(arg, lanes), arg.type) for arg in node.args]
             value = self.ops(lanes.number).apply(node, operands)
@@ -145,26 +153,30 @@ class ElementKernel(Kernel):
             self.record_nonfinite([node.block] * lanes.number, value, node.type, pace)
         return value
 
-    def _fold(self, node: Node, lanes: Lanes) -> str:
-        rows = node.args[0]
+    def _counter(self, node: Node) -> str | None:
+        """Return a node's value if it counts the samples round a period."""
+        counter = as_counter(node)
+        return self.remainders(*counter) if counter else None
+
+    def folds(self, nodes: list[Node], lanes: Lanes) -> list[str]:
+        """Work out some folds over as many rows in one loop, where they share what they load."""
+        b = self.b
         ops = self.ops(lanes.number)
-        item = element_type(node.type)
-        kind = ops.kind(item)
-
-        def row(k: Int) -> Operand:
-            return self.element(rows, lanes.in_row(k)), rows.type
-
-        if len(node.args) > 1:
-            start, start_type = self.element(node.args[1], lanes), node.args[1].type
-            first_row = 0
-        else:
-            start, start_type = row(0)
-            first_row = 1
-        total = self.b.variable(kind, ops.resize(start, element_type(start_type), item))
-        with self.loop(first_row, rows.shape[0]) as k:
-            operands = [(self.b.load(kind, total), node.type), row(k)]
-            self.b.store(kind, ops.apply(node, operands), total)
-        return self.b.load(kind, total)
+        first_row = 0 if len(nodes[0].args) > 1 else 1
+        totals = []
+        for node in nodes:
+            # Without a value to start from, a fold starts from its first row.
+            start = node.args[-1]
+            value = self.element(start, lanes.in_row(0) if first_row else lanes)
+            item = element_type(node.type)
+            value = ops.resize(value, element_type(start.type), item)
+            totals.append((ops.kind(item), b.variable(ops.kind(item), value)))
+        with self.loop(first_row, nodes[0].args[0].shape[0]) as k:
+            for node, (kind, total) in zip(nodes, totals, strict=True):
+                rows = node.args[0]
+                row = self.element(rows, lanes.in_row(k)), rows.type
+                b.store(kind, ops.apply(node, [(b.load(kind, total), node.type), row]), total)
+        return [b.load(kind, total) for kind, total in totals]
 
     def _take(self, node: Node, lanes: Lanes) -> str:
         """Look up elements of a table: as one strided load if the indices are evenly spaced."""
@@ -175,15 +187,27 @@ class ElementKernel(Kernel):
         if is_unframing(node):
             return self.load(self.unframed_place(table), node.type, 0, 1, lanes.number)
         place = self.place(table)
-        last = table.size - 1
-        stride = self._index_stride(indices, lanes)
-        # Indices that differ must each be clamped, unless their type keeps them in the table.
-        if stride is None or (stride != 0 and indices.fixed.high > last):
+        if indices.op == Op.CONST and lanes.axis is None and indices.type.bits <= 64:
+            return self._take_known(node, place, lanes)
+        grid = _as_grid(indices)
+        if grid is None or not 0 <= indices.fixed.low <= indices.fixed.high < table.size:
             return self._take_one_by_one(node, place, lanes)
-        start = b.pick("i64", self.ops(lanes.number).width, self.element(indices, lanes), [0])
-        reach = stride * (lanes.number - 1)
-        start = b.least(b.greatest(start, max(0, -reach)), min(last, last - reach))
-        return self.load(place, node.type, start, stride or place.time_stride, lanes.number)
+        start, first, strides = grid
+        is_one_start = self.channels == 1 or self.is_same_in_all_channels(start)
+        if not is_one_start or self.steps > 1:
+            return self._take_one_by_one(node, place, lanes)
+        offset = b.add(b.pick("i64", self.channels, self.element(start, Lanes()), [0]), first)
+        offset = self.flat_index(offset, lanes, strides)
+        lane_stride = 0 if lanes.axis is None else strides[lanes.axis]
+        return self.load(place, node.type, offset, lane_stride, lanes.number)
+
+    def _take_known(self, node: Node, place: Place, lanes: Lanes) -> str:
+        """Look up a constant index, which is the same for every lane."""
+        b = self.b
+        table, indices = node.args
+        index = b.pick("i64", self.ops(lanes.number).width, self.element(indices, lanes), [0])
+        index = b.least(b.greatest(index, 0), table.size - 1)
+        return self.load(place, node.type, index, place.time_stride, lanes.number)
 
     def _take_one_by_one(self, node: Node, place: Place, lanes: Lanes) -> str:
         b = self.b
@@ -209,21 +233,34 @@ class ElementKernel(Kernel):
             values.append(b.load(item, b.offset(item, place.pointer, offset)))
         return b.join(item, 1, values)
 
-    def _index_stride(self, indices: Node, lanes: Lanes) -> int | None:
-        """Return the step from one lane's index to the next, if all lanes and channels agree."""
-        if element_type(indices.type) != "i64":
+    def is_same_in_all_channels(self, node: Node) -> bool:
+        return _depends_only_on_time(node)
+
+
+def _identity(node: Node) -> Hashable:
+    """Return a value that is equal for reads and views of the same samples."""
+    if node.op == Op.READ:
+        return node.args[0], node.tap
+    if node.op == Op.VIEW:
+        return _identity(node.args[0]), node.view
+    return node
+
+
+def _as_grid(indices: Node) -> tuple[Node, int, Shape] | None:
+    """If indices are a scalar plus evenly spaced constants, return it, the first, and the steps."""
+    if indices.op != Op.ADD or any(element_type(each.type) != "i64" for each in indices.args):
+        return None
+    start, offsets = indices.args
+    if start.shape or offsets.op != Op.CONST or not offsets.shape:
+        return None
+    numbers = offsets.data.astype(np.int64)
+    strides = []
+    for axis in range(numbers.ndim):
+        steps = np.unique(np.diff(numbers, axis=axis)).tolist() or [0]
+        if len(steps) > 1:
             return None
-        if indices.op == Op.CONST and lanes.axis is None:
-            return 0
-        if indices.op != Op.ADD or lanes.axis is None or indices.fixed.low < 0:
-            return None
-        start, offsets = indices.args
-        if start.shape or offsets.op != Op.CONST:
-            return None
-        if self.channels > 1 and not _depends_only_on_time(start):
-            return None
-        steps = np.unique(np.diff(offsets.data.astype(np.int64), axis=lanes.axis))
-        return int(steps[0]) if len(steps) == 1 else None
+        strides.append(steps[0])
+    return start, int(numbers.flat[0]), tuple(strides)
 
 
 def _depends_only_on_time(node: Node) -> bool:

@@ -17,7 +17,7 @@ from flowdsp.backends.llvm.builder import Int, element_type
 from flowdsp.backends.llvm.elements import ElementKernel, Lanes
 from flowdsp.backends.llvm.instructions import double
 from flowdsp.backends.llvm.kernel import Place
-from flowdsp.compiler.schedule import Stage
+from flowdsp.compiler.schedule import Stage, twin_folds
 from flowdsp.ir.frames import joined_parts, row_strides
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
@@ -44,12 +44,15 @@ class FrameKernel(ElementKernel):
     def __init__(self, stage: Stage, memory: ArenaLayout, watch: bool, doubles: int) -> None:
         super().__init__(stage, memory, watch)
         self.doubles = doubles
+        self.twins = twin_folds(stage, memory.graph)
         self.strip = max(1, min(_STRIP_VECTORS * doubles, _STRIP_VALUES) // self.channels)
         self.native_lanes = max(1, doubles // self.channels)
 
     def write_frame(self, node: Node) -> None:
         """Compute a frame into each place that keeps it."""
-        targets = self._targets(node)
+        if node in self.frames:
+            return  # it came with its twin
+        targets = self.frame_targets(node)
         self.frames[node] = Place(targets[-1])
         if node.op == Op.CONCAT:
             self._concat(node, targets)
@@ -57,11 +60,13 @@ class FrameKernel(ElementKernel):
             self._scan(node, targets)
         elif node.op == Op.FFT:
             self._fft(node, targets)
+        elif twin := self.twins.get(node):
+            self._twin_folds(node, twin, targets)
         else:
             for lanes in self.strips(node.shape, self._strip_for(node)):
                 self._store(node, self.compute(node, lanes), lanes, targets)
 
-    def _targets(self, node: Node) -> list[str]:
+    def frame_targets(self, node: Node) -> list[str]:
         """Return where to store a frame. This stage reads it back from the last of these."""
         targets = []
         if node in self.memory.buffers:
@@ -89,9 +94,7 @@ class FrameKernel(ElementKernel):
         b = self.b
         item = element_type(node.type)
         strides = row_strides(node.shape)
-        offset: Int = start
-        for index, stride in zip(lanes.first, strides, strict=False):
-            offset = b.add(offset, b.mul(index, stride))
+        offset = self.flat_index(start, lanes, strides)
         spacing = 1 if lanes.axis is None else strides[lanes.axis]
         pieces = [value]
         if spacing != 1:
@@ -120,6 +123,13 @@ class FrameKernel(ElementKernel):
             values = [self.element(part, lanes) for part in node.args]
             rows = self.b.interleave(item, lanes.number * self.channels, values, self.channels)
             self._store(node, rows, Lanes(lanes.first, None, lanes.number * len(values)), targets)
+
+    def _twin_folds(self, node: Node, twin: Node, targets: list[str]) -> None:
+        both = {node: targets, twin: self.frame_targets(twin)}
+        self.frames[twin] = Place(both[twin][-1])
+        for lanes in self.strips(node.shape, self.strip):
+            for fold, value in zip(both, self.folds(list(both), lanes), strict=True):
+                self._store(fold, self.checked(fold, value, lanes), lanes, both[fold])
 
     def _scan(self, node: Node, targets: list[str]) -> None:
         b = self.b

@@ -106,6 +106,7 @@ class Processor:
         module.verify()
         if optimize:
             manager = llvm.create_new_module_pass_manager()
+            manager.add_always_inliner_pass()
             manager.add_sroa_pass()
             manager.add_instruction_combine_pass()
             manager.add_simplify_cfg_pass()

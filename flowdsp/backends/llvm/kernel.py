@@ -151,28 +151,34 @@ class Kernel:
     def buffer_place(self, source: Node, tap: Tap = DIRECT) -> Place:
         """Return where, in a source's buffer, lies the oldest sample that a tap sees now."""
         b = self.b
-        origin = self._buffer_origin(source)
-        sample: Int = b.mul(self.m, tap.step)
-        time_stride: Int = tap.step
-        whole, part = divmod(tap.offset, tap.hold)
-        if tap.hold > 1:
-            numerator = b.add(sample, part)
-            sample = b.get(f"udiv i64 {numerator}, {tap.hold}")
-            if self.steps > 1:
-                time_stride = self._held_offsets(numerator, tap)
+        time_stride: Int = 0
+        if self.steps > 1:
+            time_stride = self._held_offsets(tap) if tap.hold > 1 else tap.step
         item = element_type(source.type)
         per_sample = source.size * self.channels
-        now = b.offset(item, origin, b.mul(sample, per_sample))
-        oldest = b.offset(item, now, (whole - max(tap.span - 1, 0)) * per_sample)
-        return Place(oldest, time_stride if self.steps > 1 else 0)
+        # The constant part comes last, so that the taps of one signal share the rest.
+        whole_samples, part = divmod(tap.offset, tap.hold)
+        now = self.oldest_sample(Tap(part, tap.step, tap.hold))
+        pointer = b.offset(item, self.buffer_origin(source), b.mul(now, per_sample))
+        oldest = b.offset(item, pointer, (whole_samples - max(tap.span - 1, 0)) * per_sample)
+        return Place(oldest, time_stride)
+
+    def oldest_sample(self, tap: Tap, m: Int | None = None) -> Int:
+        """Return the number of the oldest sample that a tap sees at sample `m`, or else now."""
+        b = self.b
+        whole_samples, part = divmod(tap.offset, tap.hold)
+        sample = b.mul(self.m if m is None else m, tap.step)
+        if tap.hold > 1:
+            sample = b.get(f"udiv i64 {b.add(sample, part)}, {tap.hold}")
+        return b.add(sample, whole_samples - max(tap.span - 1, 0))
 
     def unframed_place(self, read: Node) -> Place:
         """Return where the present element lies, for a read that is sent out element by element."""
         element = self.b.mul(self.b.add(self.m, read.tap.offset), self.channels)
-        origin = self._buffer_origin(read.args[0])
+        origin = self.buffer_origin(read.args[0])
         return Place(self.b.offset(element_type(read.type), origin, element))
 
-    def _buffer_origin(self, source: Node) -> str:
+    def buffer_origin(self, source: Node) -> str:
         """Return a pointer to where sample 0 of a buffer would lie."""
         b = self.b
         key = ("buffer", source)
@@ -184,9 +190,10 @@ class Kernel:
             self.buffers.append(self.memory.buffers[source].number)
         return self.invariants[key]
 
-    def _held_offsets(self, numerator: Int, tap: Tap) -> str:
-        """Return ``(numerator % hold + k * step) // hold`` for each time lane k."""
+    def _held_offsets(self, tap: Tap) -> str:
+        """Return how many samples further on than the first time lane each lane reads."""
         b = self.b
+        numerator = b.add(b.mul(self.m, tap.step), tap.offset % tap.hold)
         ops = Operations(b, self.steps)
         rest = b.pick("i64", 1, b.get(f"urem i64 {numerator}, {tap.hold}"), [0] * self.steps)
         numerators = ops.binary(
@@ -244,6 +251,20 @@ class Kernel:
         numbers = self.b.pick("i64", 1, self.m, [0] * lanes * self.channels)
         steps = integers(k * pace for k in range(lanes) for _ in range(self.channels))
         return self.ops(lanes).binary("add", "i64", numbers, steps)
+
+    def remainders(self, offset: int, modulus: int) -> str | None:
+        """Return ``(m + offset) % modulus`` for each time lane, with one division for them all."""
+        b = self.b
+        ops = self.ops(self.steps)
+        first = b.get(f"urem i64 {b.add(self.m, offset)}, {modulus}")
+        firsts = b.pick("i64", 1, first, [0] * ops.width)
+        if self.steps == 1:
+            return firsts
+        later = integers(k % modulus for k in range(self.steps) for _ in range(self.channels))
+        sums = ops.binary("add", "i64", firsts, later)
+        # A difference that is negative is the greater one when it is read without a sign.
+        wrapped = ops.binary("sub", "i64", sums, ops.known("i64", modulus))
+        return ops.intrinsic("umin", "i64", sums, wrapped)
 
     def due(self, lanes: int, pace: int = 1) -> str:
         """Return which lanes hold a sample of this call."""

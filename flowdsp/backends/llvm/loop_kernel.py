@@ -16,7 +16,10 @@ from flowdsp.backends.llvm.convolution import convolve
 from flowdsp.backends.llvm.decisions import Lookahead, find_decision
 from flowdsp.backends.llvm.elements import Lanes
 from flowdsp.backends.llvm.frame_kernel import FrameKernel
+from flowdsp.backends.llvm.segment_kernel import SegmentKernel
+from flowdsp.compiler.counters import as_counter
 from flowdsp.compiler.schedule import WIDE, Stage
+from flowdsp.compiler.unframing import is_unframing
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
 
@@ -27,14 +30,23 @@ _LANE_BY_LANE = frozenset({Op.IDIV, Op.IMOD, Op.TAKE})
 _MOST_LANE_BY_LANE = 4
 #: An elementary function is one long chain of steps, so several vectors take them side by side.
 _FUNCTION_VECTORS = 2
+#: A stage with this few calls gets their code, which then keeps its constants in registers.
+_MOST_INLINED_CALLS = 2
 #: A sum waits for its own last addition, so this many vectors of it are kept under way.
 _SUM_VECTORS, _SUM_VECTORS_ACROSS_RATES = 8, 2
+
+
+def _goes_lane_by_lane(node: Node) -> bool:
+    return node.op in _LANE_BY_LANE and not (as_counter(node) or is_unframing(node))
 
 
 class LoopKernel(FrameKernel):
     def __init__(self, stage: Stage, memory: ArenaLayout, watch: bool, doubles: int) -> None:
         super().__init__(stage, memory, watch, doubles)
         self.needs = [need for node in stage.nodes for need in memory.graph.needs[node]]
+        calls = [node for node in stage.nodes if node.op == Op.CALL]
+        is_on_scalars = not any(node.shape for node in stage.nodes)
+        self.b.inlines_functions = is_on_scalars and len(calls) <= _MOST_INLINED_CALLS
         if stage.kind == "vector":
             self.steps = max(1, min(self._vector_width(doubles), OVERRUN) // self.channels)
 
@@ -47,7 +59,7 @@ class LoopKernel(FrameKernel):
             return 1
         if any(tap.step > MOST_STRIDE * tap.hold for tap in taps):
             return 1
-        if any(node.op in _LANE_BY_LANE for node in nodes):
+        if any(map(_goes_lane_by_lane, nodes)):
             return min(_MOST_LANE_BY_LANE, doubles)
         if any(node.op == Op.CALL for node in nodes):
             return doubles * _FUNCTION_VECTORS
@@ -64,7 +76,9 @@ class LoopKernel(FrameKernel):
         self._load_delays()
         lookahead = self._lookahead()
         if lookahead is None:
-            with self.loop("%begin", "%end", self.steps) as self.m:
+            segments = None if self.watch else self.memory.segments.get(self.stage)
+            begin = SegmentKernel(self, segments).write_segments() if segments else "%begin"
+            with self.loop(begin, "%end", self.steps) as self.m:
                 self._sample(None, ahead=False)
             return
         # The first sample of a call has no earlier comparison to work ahead of.

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from flowdsp.compiler.dependence import Dependence
-from flowdsp.compiler.schedule import Stage
+from flowdsp.compiler.schedule import Stage, twin_folds
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
 
@@ -38,14 +38,16 @@ class Scratch:
         self.work: dict[Node, int] = {}
         self.size = 0
         for stage in stages:
+            # Twins are computed together, so they have one place in the order.
+            places = {node: place for place, node in enumerate(stage.nodes)}
+            for first, second in twin_folds(stage, graph).items():
+                places[second] = places[first]
             last_use = {
-                source: place
-                for place, node in enumerate(stage.nodes)
-                for source in graph.sources(node)
+                source: place for node, place in places.items() for source in graph.sources(node)
             }
             # The start and end of all that is in use, and the place of its last statement.
             self._taken: list[tuple[int, int, int]] = []
-            for place, node in enumerate(stage.nodes):
+            for node, place in places.items():
                 self._taken = [each for each in self._taken if each[2] >= place]
                 if needs_room(node):
                     self.frames[node] = self._take(room(node), last_use.get(node, place))

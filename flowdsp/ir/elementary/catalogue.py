@@ -30,18 +30,23 @@ LIBRARY_REMAINDER = "fmod"
 _LARGE, _SMALL = 2.0**500, 2.0**-500
 
 
-class ElementaryFunction(NamedTuple):
-    """A definition takes the arguments and then a `Precision`.
+class Method(NamedTuple):
+    """One way to work a function out.
 
     Attributes:
-        is_usual: If given, where `usual` applies. Elsewhere the slower `rare` does.
-        rare: None stands for the C library's function.
+        definition: It takes the arguments and then a `Precision`. None stands for the C library.
+        applies: For which arguments it is right, unless it is for all.
     """
 
+    definition: Callable[..., Real] | None
+    applies: Callable[..., Real] | None = None
+
+
+class ElementaryFunction(NamedTuple):
+    """The first of its methods that applies gives the result, so the quickest comes first."""
+
     arguments: int
-    usual: Callable[..., Real]
-    is_usual: Callable[..., Real] | None = None
-    rare: Callable[..., Real] | None = None
+    methods: list[Method]
 
 
 def _hypot(x: Real, y: Real, precision: Precision) -> Real:
@@ -72,35 +77,66 @@ def _has_short_quotient(x: Real, y: Real) -> Real:
     return (abs(x) < abs(y) * 2.0**26) & (abs(y) < _LARGE)
 
 
+def _remainder_by_subtraction(x: Real, y: Real, precision: Precision) -> Real:
+    """A phase that is wrapped at every step is less than two periods."""
+    return choose(x < y, x, x - y)
+
+
+def _is_within_two_periods(x: Real, y: Real) -> Real:
+    return (x >= 0) & (x < y + y) & (y < _LARGE)
+
+
 def _periodic(definition: Callable[..., Real]) -> ElementaryFunction:
-    return ElementaryFunction(
-        1,
+    moderate = Method(
         functools.partial(definition, trigonometry.moderate_angle),
         lambda x: abs(x) < trigonometry.MODERATE_ANGLE,
-        functools.partial(definition, trigonometry.huge_angle),
     )
+    huge = Method(functools.partial(definition, trigonometry.huge_angle))
+    return ElementaryFunction(1, [moderate, huge])
 
 
 def _module_functions(module: Any, names: str) -> dict[str, ElementaryFunction]:
-    return {name: ElementaryFunction(1, getattr(module, name)) for name in names.split()}
+    return {name: ElementaryFunction(1, [Method(getattr(module, name))]) for name in names.split()}
+
+
+def _logarithm(definition: Callable[..., Real]) -> ElementaryFunction:
+    normal = Method(functools.partial(definition, logarithms.NORMAL), logarithms.is_normal)
+    return ElementaryFunction(1, [normal, Method(functools.partial(definition, logarithms.ANY))])
 
 
 FUNCTIONS: dict[str, ElementaryFunction] = {
-    **_module_functions(exponentials, "exp expm1 sinh cosh tanh"),
-    **_module_functions(logarithms, "log log2 log10 log1p asinh acosh atanh"),
+    **_module_functions(exponentials, "expm1 sinh cosh tanh"),
+    **_module_functions(logarithms, "log1p asinh acosh atanh"),
     **_module_functions(trigonometry, "asin acos atan"),
+    "exp": ElementaryFunction(
+        1, [Method(exponentials.moderate_exp, exponentials.is_moderate), Method(exponentials.exp)]
+    ),
+    "log": _logarithm(logarithms.log),
+    "log2": _logarithm(logarithms.log2),
+    "log10": _logarithm(logarithms.log10),
     "sin": _periodic(trigonometry.sin),
     "cos": _periodic(trigonometry.cos),
     "tan": _periodic(trigonometry.tan),
     "atan2": ElementaryFunction(
         2,
-        trigonometry.moderate_atan2,
-        lambda y, x: abs(x) + abs(y) < _LARGE,
-        trigonometry.huge_atan2,
+        [
+            Method(trigonometry.moderate_atan2, lambda y, x: abs(x) + abs(y) < _LARGE),
+            Method(trigonometry.huge_atan2),
+        ],
     ),
-    "pow": ElementaryFunction(2, logarithms.power),
-    "hypot": ElementaryFunction(2, _hypot, _squares_are_in_range, _scaled_hypot),
-    "fmod": ElementaryFunction(2, _remainder, _has_short_quotient),
+    "pow": ElementaryFunction(
+        2,
+        [Method(logarithms.moderate_power, logarithms.is_moderate_power), Method(logarithms.power)],
+    ),
+    "hypot": ElementaryFunction(2, [Method(_hypot, _squares_are_in_range), Method(_scaled_hypot)]),
+    "fmod": ElementaryFunction(
+        2,
+        [
+            Method(_remainder_by_subtraction, _is_within_two_periods),
+            Method(_remainder, _has_short_quotient),
+            Method(None),
+        ],
+    ),
 }
 
 
@@ -113,38 +149,45 @@ def evaluate(name: str, *given: Any) -> Any:
     """Return a function of doubles, or of arrays of them. NumPy's warnings must be off."""
     function, precision = _function_and_precision(name)
     arguments = [np.asarray(each, np.float64)[()] for each in np.broadcast_arrays(*given)]
-    result = function.usual(*arguments, precision)
-    if function.is_usual is None:
+    return _by_methods(function.methods, arguments, precision)
+
+
+def _by_methods(methods: list[Method], arguments: list[Any], precision: Precision) -> Any:
+    definition, applies = methods[0]
+    result = definition(*arguments, precision) if definition else np.fmod(*arguments)
+    is_right = applies(*arguments) if applies else np.True_
+    if is_right.all():
         return result
-    is_usual = function.is_usual(*arguments)
-    if is_usual.all():
-        return result
-    rare = function.rare(*arguments, precision) if function.rare else np.fmod(*arguments)
-    return choose(is_usual, result, rare)
+    return choose(is_right, result, _by_methods(methods[1:], arguments, precision))
 
 
 class Routine(NamedTuple):
-    """The steps of a function, for a back end to render.
+    """The steps of a method, for a back end to render.
 
     Attributes:
         terms: The steps after the arguments, in order.
-        is_usual: If given, the term that says whether `result` is right.
+        applies: If given, the term that says whether `result` is right.
     """
 
     arguments: list[RecordedTerm]
     terms: list[RecordedTerm]
     result: RecordedTerm
-    is_usual: RecordedTerm | None
+    applies: RecordedTerm | None
+
+    @property
+    def has_table(self) -> bool:
+        return any(term.step == StepKind.LOOK_UP for term in self.terms)
 
 
 @functools.cache
-def routines(name: str) -> tuple[Routine, Routine | None]:
-    """Return the steps for the usual arguments and, unless the C library has them, for the rest."""
+def routines(name: str) -> list[Routine]:
+    """Return the steps of each method. If the last does not always apply, the C library follows."""
     function, precision = _function_and_precision(name)
-    usual = _recorded(function.usual, function.is_usual, function.arguments, precision)
-    if function.rare is None:
-        return usual, None
-    return usual, _recorded(function.rare, None, function.arguments, precision)
+    return [
+        _recorded(definition, applies, function.arguments, precision)
+        for definition, applies in function.methods
+        if definition
+    ]
 
 
 def _recorded(
@@ -155,10 +198,10 @@ def _recorded(
 ) -> Routine:
     record: list[RecordedTerm] = []
     arguments = [RecordedTerm(StepKind.ARGUMENT, (), record) for _ in range(count)]
-    is_usual = guard(*arguments) if guard else None
+    applies = guard(*arguments) if guard else None
     result = definition(*arguments, precision)
-    needed = {result, is_usual}
+    needed = {result, applies}
     for term in reversed(record):
         if term in needed:
             needed.update(each for each in term.operands if isinstance(each, RecordedTerm))
-    return Routine(arguments, [term for term in record[count:] if term in needed], result, is_usual)
+    return Routine(arguments, [term for term in record[count:] if term in needed], result, applies)

@@ -26,6 +26,8 @@ LN2_HIGH, LN2_LOW = in_parts(LN2, 40)
 TINY = 2.0**-54
 #: Beyond this, exp(x) has overflowed or underflowed, even if it is halved.
 EXP_LIMIT = 750.0
+#: Within this, exp(x) neither overflows nor is subnormal.
+MODERATE = 700.0
 #: Beyond this, exp(-x) is lost in the rounding of 1.
 _SATURATED = 40.0
 _SERIES = PowerSeries(lambda k: Fraction(1, math.factorial(k + 2)), -0.35, 0.35, weight=0.4)
@@ -44,6 +46,16 @@ def scaled(x: Real, k: Real) -> Real:
     """Return x 2^k. It takes two steps, since 2^k by itself may overflow or be subnormal."""
     half = nearest(0.5 * k)
     return x * power_of_two(half) * power_of_two(k - half)
+
+
+def is_moderate(x: Real) -> Real:
+    """Whether exp(x) is a normal number, with room to spare."""
+    return abs(x) < MODERATE
+
+
+def moderate_exp(x: Real, precision: Precision) -> Real:
+    k, head, tail = reduced(x, precision)
+    return (1 + (head + tail)) * power_of_two(k)
 
 
 def exp(x: Real, precision: Precision) -> Real:

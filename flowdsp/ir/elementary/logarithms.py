@@ -7,7 +7,9 @@ s = f / (2 + f). That series has only odd terms, and s is small.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
+from typing import NamedTuple
 
 from flowdsp.ir.elementary.exponentials import EXP_LIMIT, LN2_HIGH, LN2_LOW, TINY, reduced, scaled
 from flowdsp.ir.elementary.series import LN2, LN10, PowerSeries, Precision, in_parts
@@ -23,6 +25,7 @@ from flowdsp.ir.elementary.terms import (
     leading_bits,
     mantissa,
     ordered_sum_and_error,
+    power_of_two,
     sqrt,
     sum_and_error,
 )
@@ -35,14 +38,24 @@ _FROM_CUBE = PowerSeries(lambda k: Fraction(2, 2 * k + 3), 0, 0.0303, weight=0.0
 _FROM_FIFTH = PowerSeries(lambda k: Fraction(2, 2 * k + 5), 0, 0.0303, weight=0.00044 * 128)
 
 
+def is_normal(x: Real) -> Real:
+    """Whether a number is positive, finite and not subnormal."""
+    return (x >= _LEAST_NORMAL) & (x < math.inf)
+
+
+def _normal_reduced(x: Real) -> tuple[Real, Real]:
+    """Return k and f, for a number that `is_normal`."""
+    m = mantissa(x)
+    is_high = m > math.sqrt(2)
+    k = exponent(x)
+    return choose(is_high, k + 1, k), choose(is_high, m * 0.5, m) - 1
+
+
 def _reduced(x: Real) -> tuple[Real, Real]:
     """Return k and f, for a positive x."""
     is_subnormal = x < _LEAST_NORMAL
-    normal = x * choose(is_subnormal, 2.0**54, 1.0)
-    m = mantissa(normal)
-    is_high = m > math.sqrt(2)
-    k = exponent(normal) + (choose(is_high, 1.0, 0.0) - choose(is_subnormal, 54.0, 0.0))
-    return k, m * choose(is_high, 0.5, 1.0) - 1
+    k, f = _normal_reduced(x * choose(is_subnormal, 2.0**54, 1.0))
+    return k - choose(is_subnormal, 54.0, 0.0), f
 
 
 def _small_terms(f: Real, precision: Precision) -> tuple[Real, Real]:
@@ -59,23 +72,32 @@ def _with_limits(x: Real, logarithm: Real) -> Real:
     return choose(x > 0, choose(x < math.inf, logarithm, x), not_positive)
 
 
-def _log(x: Real, precision: Precision, added: Real | None = None, doublings: Real = None) -> Real:
+class Domain(NamedTuple):
+    """The first and the last step of a logarithm, which are shorter if its argument is normal."""
+
+    reduced: Callable[[Real], tuple[Real, Real]]
+    with_limits: Callable[[Real, Real], Real]
+
+
+NORMAL = Domain(_normal_reduced, lambda x, logarithm: logarithm)
+ANY = Domain(_reduced, _with_limits)
+
+
+def log(
+    domain: Domain, x: Real, precision: Precision, added: Real = None, doublings: Real = None
+) -> Real:
     """Return log(x 2^doublings) + added, where that is a small correction."""
-    k, f = _reduced(x)
+    k, f = domain.reduced(x)
     if doublings is not None:
         k = k + doublings
     half_square, rest = _small_terms(f, precision)
     low = k * LN2_LOW if added is None else k * LN2_LOW + added
-    return _with_limits(x, k * LN2_HIGH + (f - (half_square - (rest + low))))
+    return domain.with_limits(x, k * LN2_HIGH + (f - (half_square - (rest + low))))
 
 
-def log(x: Real, precision: Precision) -> Real:
-    return _log(x, precision)
-
-
-def _log_to_base(x: Real, log_of_base: Fraction, precision: Precision) -> Real:
+def _log_to_base(domain: Domain, x: Real, log_of_base: Fraction, precision: Precision) -> Real:
     """The large terms are exact products, so a power of the base gives a whole number."""
-    k, f = _reduced(x)
+    k, f = domain.reduced(x)
     half_square, rest = _small_terms(f, precision)
     head = leading_bits(f - half_square, 24)
     tail = ((f - head) - half_square) + rest
@@ -83,20 +105,20 @@ def _log_to_base(x: Real, log_of_base: Fraction, precision: Precision) -> Real:
     octave_high, octave_low = in_parts(LN2 / log_of_base, 40)
     total, error = ordered_sum_and_error(k * octave_high, head * factor_high)
     small = k * octave_low + (head + tail) * factor_low + tail * factor_high
-    return _with_limits(x, total + (small + error))
+    return domain.with_limits(x, total + (small + error))
 
 
-def log2(x: Real, precision: Precision) -> Real:
-    return _log_to_base(x, LN2, precision)
+def log2(domain: Domain, x: Real, precision: Precision) -> Real:
+    return _log_to_base(domain, x, LN2, precision)
 
 
-def log10(x: Real, precision: Precision) -> Real:
-    return _log_to_base(x, LN10, precision)
+def log10(domain: Domain, x: Real, precision: Precision) -> Real:
+    return _log_to_base(domain, x, LN10, precision)
 
 
 def _log_of_one_plus(x: Real, x_error: Real, precision: Precision, doublings: Real = None) -> Real:
     total, error = sum_and_error(1.0, x)
-    return _log(total, precision, (error + x_error) / total, doublings)
+    return log(ANY, total, precision, (error + x_error) / total, doublings)
 
 
 def log1p(x: Real, precision: Precision) -> Real:
@@ -132,9 +154,8 @@ def atanh(x: Real, precision: Precision) -> Real:
     return choose(a < TINY, x, copysign(choose(equal(a, 1.0), math.inf, result), x))
 
 
-def _long_log(x: Real, precision: Precision) -> tuple[Real, Real]:
-    """Return the logarithm of a positive x to about 64 bits, as a head of 26 bits and a tail."""
-    k, f = _reduced(x)
+def _long_log(k: Real, f: Real, precision: Precision) -> tuple[Real, Real]:
+    """Return log(2^k (1 + f)) to about 64 bits, as a head of 26 bits and a tail."""
     # 2 atanh is taken at a short s, whose cube is exact, and then at what is left of s.
     s = leading_bits(f / (2 + f), 17)
     f_head = leading_bits(f, 30)
@@ -152,15 +173,35 @@ def _long_log(x: Real, precision: Precision) -> tuple[Real, Real]:
     return head, ((total - head) + small) + (fraction_error + error)
 
 
-def _positive_power(x: Real, y: Real, precision: Precision) -> Real:
-    log_head, log_tail = _long_log(x, precision)
+def _times_log(y: Real, k: Real, f: Real, precision: Precision) -> tuple[Real, Real]:
+    """Return y log(2^k (1 + f)), as an exact product and a rest."""
+    log_head, log_tail = _long_log(k, f, precision)
     y_head = leading_bits(y, 26)
-    product = y_head * log_head
-    rest = choose(abs(product) < EXP_LIMIT, (y - y_head) * log_head + y * log_tail, 0.0)
-    k, head, tail = reduced(at_least(at_most(product, EXP_LIMIT), -EXP_LIMIT), precision, rest)
+    return y_head * log_head, (y - y_head) * log_head + y * log_tail
+
+
+def _exp_of_sum(x: Real, rest: Real, precision: Precision) -> tuple[Real, Real]:
+    """Return m and k, with exp(x + rest) = m 2^k."""
+    k, head, tail = reduced(x, precision, rest)
     # Rounding only once, at the end, makes a power exact where a double can hold it.
     total, error = ordered_sum_and_error(1.0, head)
-    return scaled(total + (error + tail), k)
+    return total + (error + tail), k
+
+
+def is_moderate_power(x: Real, y: Real) -> Real:
+    """Whether x is positive, and x^y is sure to be far from overflow and underflow."""
+    return (x > 2.0**-100) & (x < 2.0**100) & (abs(y) <= 10)
+
+
+def moderate_power(x: Real, y: Real, precision: Precision) -> Real:
+    m, k = _exp_of_sum(*_times_log(y, *_normal_reduced(x), precision), precision)
+    return m * power_of_two(k)
+
+
+def _positive_power(x: Real, y: Real, precision: Precision) -> Real:
+    product, rest = _times_log(y, *_reduced(x), precision)
+    rest = choose(abs(product) < EXP_LIMIT, rest, 0.0)
+    return scaled(*_exp_of_sum(at_least(at_most(product, EXP_LIMIT), -EXP_LIMIT), rest, precision))
 
 
 def power(x: Real, y: Real, precision: Precision) -> Real:
