@@ -4,8 +4,7 @@
     python tests/compare_machines.py check FILE     # there
 
 The graphs travel flattened, with their coefficients worked out, because designers call LAPACK and
-NumPy's functions, whose last bits differ between machines. For the same reason none of these
-systems calls an FFT while it runs.
+NumPy's functions, whose last bits differ between machines.
 """
 
 import pickle
@@ -21,7 +20,7 @@ import flowdsp as fd
 SYSTEMS = (
     "allpass_reverberator audio_equalizer convert_rate echo fir_crossover g711_coder g726_coder "
     "iir_crossover line_enhancer qmf_bank rt_bandpass_q15 rt_lms_modelling "
-    "rt_mac_fir two_stage_decimator"
+    "rt_mac_fir spectrum_analyser two_stage_decimator"
 ).split()
 #: Every elementary function, on x of any size, on its magnitude a, and on u within 1/2.
 FUNCTIONS = (
@@ -41,9 +40,8 @@ def cases():
         yield formula, fd.equations(f"a = abs(x); u = tanh(x) / 2; y = {formula}"), {"x": wide}
     for seed in range(24):
         fixed = seed % 2 == 1
-        graph = random_graph(
-            seed, size=6, rates=True, frames=True, fixed=fixed, functions=not fixed
-        )
+        floating = {"functions": not fixed, "lanes": seed % 4 == 0 or seed % 8 == 2}
+        graph = random_graph(seed, size=6, rates=True, frames=True, fixed=fixed, **floating)
         channels = [(), (2,), (5,)][seed % 3]
         yield graph.name, graph, {"x": rng.uniform(-1, 1, (500, *channels))}
 

@@ -11,13 +11,16 @@ ROUNDINGS = ["floor", "toward_zero", "nearest", "half_up", "half_even"]
 FILTER_FORMS = ["direct1", "direct2", "transposed1", "transposed2"]
 
 
-def random_graph(seed, *, rates=False, frames=False, fixed=False, functions=False, size=10):
+def random_graph(
+    seed, *, rates=False, frames=False, fixed=False, functions=False, lanes=False, size=10
+):
     """Return a graph with the input x and the outputs y and z, whose signals stay finite.
 
     With `fixed` it holds no floating point, and x enters through one quantizer. With `functions`
-    it calls elementary functions.
+    it calls elementary functions. With `lanes` it has transforms, resamplers and long loops, which
+    the compiler rewrites to fill its vectors.
     """
-    maker = _Maker(seed, rates, frames, fixed, functions)
+    maker = _Maker(seed, rates, frames, fixed, functions, lanes)
     for _ in range(size):
         maker.pool.append(maker.grow(*maker.rng.choice(maker.pool[-4:]), depth=2))
     maker.graph.output("y", maker.pool[-1][0])
@@ -37,7 +40,7 @@ def same_bits(a, b):
 
 
 class _Maker:
-    def __init__(self, seed, rates, frames, fixed, functions):
+    def __init__(self, seed, rates, frames, fixed, functions, lanes):
         self.rng, self.fixed = random.Random(seed), fixed
         self.graph = fd.Graph(f"random{seed}", fs=8000)
         self.add = self.graph.add
@@ -47,6 +50,13 @@ class _Maker:
         self.steps += [self.nonlinear] + [self.sections, self.source] * (not fixed)
         self.steps += [self.round_trip] * 2 * rates + [self.framed] * 3 * frames
         self.steps += [self.function] * 2 * functions
+        self.steps += [
+            self.transform,
+            self.resampled,
+            self.long_sum,
+            self.combs,
+            self.swept,
+        ] * lanes
         self.rates = rates
 
     def grow(self, x, rate, depth):
@@ -103,9 +113,9 @@ class _Maker:
 
     def function(self, x, *_):
         kind = self.rng.choice(
-            ["sin", "cos", "tanh", "atan", "asinh", "exp", "log1p", "pow", "atan2", "hypot"]
+            ["sin", "cos", "tanh", "atan", "asinh", "exp", "log", "log1p", "pow", "atan2", "hypot"]
         )
-        if kind in ("exp", "log1p", "pow"):
+        if kind in ("exp", "log", "log1p", "pow"):
             x = self.add("clip", x, low=0.1, high=2)
         inputs = [x, self.add("clip", self.delay(x))] if kind in ("pow", "atan2", "hypot") else [x]
         return self.add(kind, *inputs, format=self.format())
@@ -123,10 +133,13 @@ class _Maker:
         if plain:
             back = self.delay(self.grow(y, rate, 0)[0])
         else:
-            step = self.rng.choice([s for s in self.steps if s not in (self.mix, self.loop)])
+            step = self.rng.choice([s for s in self.steps if s not in self.never_in_a_loop()])
             back = self.delay(step(y, rate, 0), least=8)
         y.define(self.add("add", x, self.gain(self.add("clip", back)), format=self.format()))
         return y
+
+    def never_in_a_loop(self):
+        return self.mix, self.loop, self.transform
 
     def fir(self, x, *_):
         terms, tap, word = [], x, self.format() if self.fixed else None
@@ -170,3 +183,46 @@ class _Maker:
         if kind == 1:
             return self.add("unframe", smooth)
         return self.add("overlap_add", smooth, hop=hop, format=self.format())
+
+    def transform(self, x, *_):
+        size = self.rng.choice([4, 6, 15, 17, 24])
+        frame = self.add("frame", x, size=size, pad=self.rng.randrange(size))
+        kind = self.rng.choice(["fft", "dct", "hartley", "running_sum", "median_filter"])
+        if kind == "fft":
+            bins = self.add("fft", frame, one_sided=True) * self.number()
+            frame = self.add("ifft", bins, one_sided=True, size=size)
+        elif kind == "median_filter":
+            picture = self.add("reshape", frame, shape=[1, size])
+            smooth = self.add(kind, picture, size=self.rng.choice([2, 3]), border="edge")
+            frame = self.add("reshape", smooth, shape=[size])
+        else:
+            frame = self.add(kind, frame) * (1 / size)
+        return self.add("unframe", frame)
+
+    def resampled(self, x, *_):
+        up, down = self.rng.choice([(3, 2), (2, 5), (1, 4), (7, 3)])
+        for ratio in ({"up": up, "down": down}, {"up": down, "down": up}):
+            taps = [self.number() / 8 for _ in range(self.rng.randint(20, 50) * ratio["up"])]
+            x = self.add("resample", x, coefficients=taps, structure="table", **ratio)
+        return x
+
+    def long_sum(self, x, *_):
+        taps = self.rng.choice([33, 47, 70])
+        weights = self.add("constant", value=[self.number() / 8 for _ in range(taps)])
+        return self.add("dot", self.add("tapped_delay", x, taps=taps), weights)
+
+    def combs(self, x, *_):
+        lines = []
+        for _ in range(3):
+            line = self.graph.feedback()
+            damped = self.add("one_pole", line, pole=0.3)
+            line.define((x + self.number() * damped).delay(self.rng.randint(32, 60)))
+            lines.append(line)
+        return self.add("add", *lines) * 0.2
+
+    def swept(self, x, *_):
+        length = self.add("modulo", self.add("abs", x) * 30, self.add("constant", value=9.5)) + 33
+        line = self.graph.feedback()
+        fed = x + self.number() * line
+        line.define(self.add("variable_delay", fed, length, min_length=33, max_length=44))
+        return line

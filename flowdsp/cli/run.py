@@ -73,6 +73,9 @@ _SAMPLE_FORMATS = ("int16", "int24", "int32", "float32", "float64")
 )
 @click.option("--engine", type=click.Choice(ENGINES), default=ENGINES[0], show_default=True)
 @click.option("--flush-to-zero", is_flag=True, help="Treat subnormal numbers as 0.")
+@click.option(
+    "--threads", type=click.IntRange(1), metavar="N", help="How many cores a long run may use."
+)
 @click.option("-q", "--quiet", is_flag=True, help="Print no notes and no progress bar.")
 def command(
     source: str,

@@ -24,6 +24,8 @@ class Job(NamedTuple):
     raw: bool = False
     #: Whether subnormal numbers are taken as 0, which is faster in a decaying loop.
     flush_to_zero: bool = False
+    #: How many threads a long run may use. The results do not depend on it.
+    threads: int = 1
 
     @property
     def tick_rate(self) -> Fraction:

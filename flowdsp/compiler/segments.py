@@ -31,8 +31,9 @@ _MOST_CHANNELS = 2
 _USUAL_LENGTH = 63
 #: All that one segment holds at a time is at most this many values, so that it stays in cache.
 _MOST_VALUES = 2048
-#: Each value is moved into or out of its lane by itself, which must be this small a part of all.
-_LEAST_WORK_A_MOVE = 8
+#: Each value is moved into or out of its lane by itself, which pays with this much work a value.
+#: A vector stage that changes the rate would otherwise gather each value at every use.
+_LEAST_WORK_A_MOVE = {"serial": 8, "vector": 2}
 
 
 class Segments(NamedTuple):
@@ -80,7 +81,7 @@ def find_segments(
 
     work = sum(node.size for node in nodes)
     moves = sum(tap.step / tap.hold for _, tap in reads) + sum(node.size for node in kept)
-    if work < _LEAST_WORK_A_MOVE * moves:
+    if work < _LEAST_WORK_A_MOVE[stage.kind] * moves:
         return None
     longest = max(_USUAL_LENGTH // period, 1) * period
     held = sum(samples_read(tap, longest) for _, tap in reads)

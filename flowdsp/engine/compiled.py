@@ -10,13 +10,10 @@ import numpy as np
 from flowdsp.backends.llvm.machine import Machine
 from flowdsp.backends.llvm.plan import Plan
 from flowdsp.compiler.job import Counts, Job
-from flowdsp.engine.interface import Array, Engine
+from flowdsp.engine.interface import Array, Engine, new_outputs
+from flowdsp.engine.time_sharing import TimeSharing
 from flowdsp.errors import FlowError
-from flowdsp.ir.nodes import Node
-from flowdsp.ir.types import REAL
 
-#: Native code returns after about this many values, so that Python can see Ctrl-C.
-_WORK = 2e8
 #: Checkpoints lie at least this many bytes of signal apart.
 _CHECKPOINT_BYTES = 2**18
 #: An engine with less state than this may be kept after its run.
@@ -43,7 +40,6 @@ class CompiledEngine(Engine):
 
     Attributes:
         checkpoint_ticks: The least time between two checkpoints.
-        call_ticks: The longest time that one call of native code covers.
         tape: The long input arrays that `start_tape` connected, while they are in use.
     """
 
@@ -51,29 +47,32 @@ class CompiledEngine(Engine):
         super().__init__(plan.job)
         self.plan = plan
         self.machine = Machine(self.plan)
+        self.sharing = TimeSharing(self.machine)
         memory = self.plan.memory
         self.checkpoint_ticks = int(max(_CHECKPOINT_BYTES, memory.size) / memory.tick_bytes) + 1
-        self.call_ticks = max(1, int(_WORK / self.plan.work / memory.piece)) * memory.piece
         self.checkpoints: list[_Checkpoint] = []
         self.tape: list[Array] | None = None
         self._tape_start = 0
 
     def run(self, inputs: list[Array], ticks: int) -> list[Array]:
+        outputs = new_outputs(self.job, self.ticks, self.ticks + ticks)
+        self.run_into(inputs, outputs, ticks)
+        return outputs
+
+    def run_into(self, inputs: list[Array], outputs: list[Array], ticks: int) -> None:
         begin, end = self.ticks, self.ticks + ticks
         self._begin_run()
-        outputs = self._connect(self.machine, inputs, begin, end)
+        arrays = inputs, outputs
         # A long run gets a checkpoint near its end, so that only that stretch's inputs are copied.
         middle = end - self.checkpoint_ticks if ticks > 2 * self.checkpoint_ticks else begin
-        self.finite = self._advance(self.machine, begin, middle)
+        self.finite = self.sharing.run(arrays, self.ticks, begin, middle)
         if middle > begin and self.finite:
             self.checkpoints = [self._checkpoint(middle)]
-            pairs = zip(inputs, self.plan.program.inputs, strict=True)
-            inputs = [x[self._due(node, begin, middle) :] for x, node in pairs]
+            inputs, _ = self.plan.between(arrays, begin, middle, end)
             begin = middle
-        self.finite &= self._advance(self.machine, middle, end)
+        self.finite &= self.sharing.run(arrays, self.ticks, middle, end)
         self.checkpoints[-1].runs.append(([x.copy() for x in inputs], end - begin))
         self.ticks = end
-        return outputs
 
     def reset(self) -> None:
         self.restore((0, self.plan.memory.arena()))
@@ -86,7 +85,9 @@ class CompiledEngine(Engine):
         """Connect inputs that are filled in a little before each `play`; return the outputs."""
         self._begin_run()
         self.tape, self._tape_start = inputs, self.ticks
-        return self._connect(self.machine, inputs, self.ticks, self.ticks + len(inputs[0]))
+        outputs = new_outputs(self.job, self.ticks, self.ticks + len(inputs[0]))
+        self.machine.connect(inputs, outputs)
+        return outputs
 
     def play(self, ticks: int) -> None:
         """Run on along the tape, which must reach that far."""
@@ -108,34 +109,9 @@ class CompiledEngine(Engine):
     def _checkpoint(self, ticks: int) -> _Checkpoint:
         return _Checkpoint(ticks, self.machine.arena.copy() if ticks else None)
 
-    def _due(self, node: Node, begin: int, end: int) -> int:
-        """Return how many samples a node has between two times."""
-        return self.plan.count(node.timing, end) - self.plan.count(node.timing, begin)
-
-    def _connect(self, machine: Machine, inputs: list[Array], begin: int, end: int) -> list[Array]:
-        """Point a machine at the inputs and at new outputs, and return those."""
-        program, channels = machine.plan.program, self.job.channels
-        for samples, node in zip(inputs, program.inputs, strict=True):
-            size = self._due(node, begin, end) * machine.plan.memory.buffers[node].sample_bytes
-            assert samples.flags.c_contiguous and samples.nbytes == size
-        outputs = []
-        for node in program.outputs:
-            shape = (self._due(node, begin, end), *node.shape, channels)
-            outputs.append(np.empty(shape, np.float64 if node.type == REAL else np.int64))
-        machine.ports[:] = [array.ctypes.data for array in (*inputs, *outputs)]
-        return outputs
-
-    def _advance(self, machine: Machine, begin: int, end: int) -> bool:
-        """Run a machine to the end, whatever it gives, and return whether all was finite."""
-        finite = True
-        for start in range(begin, end, self.call_ticks):
-            if not machine.run(start, min(start + self.call_ticks, end)):
-                finite = False
-        return finite
-
     def culprits(self) -> dict[str, int]:
         self._end_tape()
-        plan = Plan(self.job, watch=True)
+        plan = Plan(self.job._replace(threads=1), watch=True)
         machine = Machine(plan)
         oldest = self.checkpoints[0]
         if oldest.arena is not None:
@@ -149,8 +125,8 @@ class CompiledEngine(Engine):
         nodes = [*plan.program.inputs, *plan.program.outputs]
         runs = [run for checkpoint in self.checkpoints for run in checkpoint.runs]
         for inputs, ticks in runs:
-            outputs = self._connect(machine, inputs, now, now + ticks)
-            self._advance(machine, now, now + ticks)
+            outputs = new_outputs(self.job, now, now + ticks)
+            TimeSharing(machine).run((inputs, outputs), now, now, now + ticks)
             for samples, node in zip([*inputs, *outputs], nodes, strict=True):
                 bad = np.nonzero(~np.isfinite(samples))[0]
                 if bad.size:
@@ -191,3 +167,4 @@ class CompiledEngine(Engine):
         self.checkpoints = []
         self.tape = None
         self.machine = Machine(plan, self.machine.arena)
+        self.sharing = TimeSharing(self.machine)

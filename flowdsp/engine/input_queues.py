@@ -52,12 +52,17 @@ class Queues:
                 samples = samples[..., None]
             if samples.shape[-1] != job.channels:
                 samples = np.broadcast_to(samples, (*samples.shape[:-1], job.channels))
-            parts = [samples.real, samples.imag] if is_complex else [samples]
+            dtype = np.int64 if isinstance(number, Fixed) else np.float64
+            if is_complex and dtype is np.float64:
+                both = np.require(samples, np.complex128, ("C", "A"))
+                parts = [both.real, both.imag]
+            else:
+                given = [samples.real, samples.imag] if is_complex else [samples]
+                parts = [np.require(part, dtype, ("C", "A")) for part in given]
             if name in self.waiting:
                 pairs = zip(self.waiting[name], parts, strict=True)
-                parts = [np.concatenate(pair) for pair in pairs]
-            dtype = np.int64 if isinstance(number, Fixed) else np.float64
-            queued[name] = [np.require(part, dtype, ("C", "A")) for part in parts]
+                parts = [np.ascontiguousarray(np.concatenate(pair)) for pair in pairs]
+            queued[name] = parts
         return queued
 
     def ticks_covered(self, queued: Mapping[str, list[Array]]) -> int:

@@ -2,21 +2,64 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from flowdsp.compiler.job import Counts, Job
 
 Array = NDArray[Any]
 
+#: From this many values on, an output starts on a cache line, so that no vector straddles two.
+_ALIGNED_FROM = 2**14
+_LINE_VALUES = 8
+
+
+def _empty(shape: tuple[int, ...], dtype: Any) -> Array:
+    size = math.prod(shape)
+    if size < _ALIGNED_FROM:
+        return np.empty(shape, dtype)
+    room = np.empty(size + _LINE_VALUES, dtype)
+    start = -(room.ctypes.data // room.itemsize) % _LINE_VALUES
+    return room[start : start + size].reshape(shape)
+
+
+def new_outputs(job: Job, first: int, last: int) -> list[Array]:
+    """Return empty arrays for the outputs between two ticks."""
+    tick_rate = job.tick_rate
+    begin, end = first / tick_rate, last / tick_rate
+    outputs = []
+    for port in job.ports:
+        kind, timing = job.netlist.type_of(port), job.netlist.instances[port.block].timing
+        shape = (timing.count(end) - timing.count(begin), *kind.shape, job.channels)
+        if job.gives_integers(kind):
+            outputs += [_empty(shape, np.int64) for _ in range(kind.parts)]
+        elif kind.complex:
+            both = np.empty(shape, np.complex128)
+            outputs += [both.real, both.imag]
+        else:
+            outputs.append(_empty(shape, np.float64))
+    return outputs
+
+
+def as_complex(re: Array, im: Array) -> Array:
+    """Return the complex array that has these parts, without a copy if it exists already."""
+    if re.base is im.base and re.base is not None and re.base.dtype == np.complex128:
+        return re.base
+    joined = re.astype(np.complex128)
+    joined.imag = im
+    return joined
+
 
 class Engine(ABC):
     """Computes a job's ports, one stretch of time after another.
 
     Arrays are C-contiguous and hold ``(time, *frame, channels)``, with or without the last axis
-    if there is one channel. A complex signal is two arrays, its real and its imaginary part.
+    if there is one channel. A complex signal is two arrays, its real and its imaginary part,
+    which may be the `real` and `imag` of one C-contiguous array.
 
     Attributes:
         ticks: The present time, counted in periods of the job's `tick_rate`.

@@ -15,7 +15,7 @@ class NetlistSimulator(Simulator):
     """Runs a netlist, which must have been elaborated for the data that it will be given."""
 
     def __init__(self, netlist: Netlist, probes: Iterable[str], nonfinite: str) -> None:
-        options = _options(netlist.rates.fs, "llvm", probes, nonfinite, False, False, None)
+        options = _options(netlist.rates.fs, "llvm", probes, nonfinite, False, False, None, None)
         self._configure(netlist.graph, options)
         self._adopt(netlist)
 

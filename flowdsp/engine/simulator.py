@@ -16,9 +16,10 @@ from flowdsp.compiler.job import Job
 from flowdsp.engine import flushing, integer_inputs, look_ahead, param_changes
 from flowdsp.engine.input_queues import Queues
 from flowdsp.engine.inputs import Data, check_same, common_channels, read_inputs
-from flowdsp.engine.interface import Array, Engine
+from flowdsp.engine.interface import Array, Engine, as_complex
 from flowdsp.engine.nonfinite import blame, check_alarms
 from flowdsp.engine.result import Result
+from flowdsp.engine.threads import default_threads
 from flowdsp.errors import FlowError, OutOfMemoryError, brief, suggest, warn
 from flowdsp.model import params
 from flowdsp.model.blocks import Block
@@ -43,10 +44,18 @@ class _Options(NamedTuple):
     raw: bool
     flush_to_zero: bool
     seed: int | None
+    threads: int | None
 
 
 def _options(
-    fs: Any, engine: str, probe: Probes, nonfinite: str, raw: bool, flush_to_zero: bool, seed: Any
+    fs: Any,
+    engine: str,
+    probe: Probes,
+    nonfinite: str,
+    raw: bool,
+    flush_to_zero: bool,
+    seed: Any,
+    threads: Any,
 ) -> _Options:
     for what, word, known in (("engine", engine, ENGINES), ("nonfinite", nonfinite, _NONFINITE)):
         if word not in known:
@@ -55,7 +64,9 @@ def _options(
     names = tuple(each.name if isinstance(each, Signal) else str(each) for each in probes)
     if seed is not None:
         seed = params.read("seed", params.integer(0, 2**64 - 1), seed, {})
-    return _Options(fs, engine, names, nonfinite, bool(raw), bool(flush_to_zero), seed)
+    if threads is not None:
+        threads = params.read("threads", params.integer(1, 1024), threads, {})
+    return _Options(fs, engine, names, nonfinite, bool(raw), bool(flush_to_zero), seed, threads)
 
 
 class Simulator:
@@ -73,6 +84,8 @@ class Simulator:
         flush_to_zero: In the LLVM engine on x86, treat subnormal numbers as 0. That changes
             their bits, but keeps decaying tails fast on processors that are slow with them.
         seed: Give every random block another sequence, as this `seed` of a sweep does.
+        threads: How many cores a long run may use, which changes no bit. By default it is the
+            environment variable FLOWDSP_THREADS, or else all the cores, up to 8.
     """
 
     def __init__(
@@ -86,8 +99,11 @@ class Simulator:
         raw: bool = False,
         flush_to_zero: bool = False,
         seed: int | None = None,
+        threads: int | None = None,
     ) -> None:
-        self._configure(graph, _options(fs, engine, probe, nonfinite, raw, flush_to_zero, seed))
+        self._configure(
+            graph, _options(fs, engine, probe, nonfinite, raw, flush_to_zero, seed, threads)
+        )
         # Mistakes in the graph show now, unless they may depend on what the data will be.
         if not any(graph.spec(name).params or graph.wires(name) for name in graph.inputs):
             self._prepare(dict.fromkeys(graph.inputs, Feed(shape=())))
@@ -147,7 +163,8 @@ class Simulator:
 
     def _job(self, netlist: Netlist) -> Job:
         ports, options = list(self._ports.values()), self._options
-        return Job(netlist, ports, self._channels or 1, options.raw, options.flush_to_zero)
+        threads = options.threads or default_threads()
+        return Job(netlist, ports, self._channels or 1, options.raw, options.flush_to_zero, threads)
 
     @uncollected()
     def _start(self, feeds: dict[str, Feed], channels: int | None) -> Queues:
@@ -161,7 +178,7 @@ class Simulator:
 
             self._engine = ReferenceEngine(self._job(self.netlist))
         else:
-            from flowdsp.engine.channel_groups import compiled_engine
+            from flowdsp.engine.parts import compiled_engine
 
             self._engine = compiled_engine(self._job(self.netlist))
         # A comparison turns a NaN into 0 or 1, so whole numbers do not show that one came in.
@@ -241,8 +258,7 @@ class Simulator:
         for port in self._ports.values():
             array = next(rest)
             if netlist.type_of(port).complex:
-                array = array.astype(np.complex128)
-                array.imag = next(rest)
+                array = as_complex(array, next(rest))
             outputs.append(array if self._channels else array[..., 0])
         return self._result(engine, arrays, outputs, parts)
 
@@ -431,6 +447,7 @@ def simulate(
     raw: bool = False,
     flush_to_zero: bool = False,
     seed: int | None = None,
+    threads: int | None = None,
 ) -> Result:
     """Run a graph from rest, and return its outputs. See `Simulator` for the arguments.
 
@@ -439,7 +456,7 @@ def simulate(
         complete: Make the signals that look ahead as long as the run, as the commands do.
     """
     check_graph(graph)
-    options = _options(fs, engine, probe, nonfinite, raw, flush_to_zero, seed)
+    options = _options(fs, engine, probe, nonfinite, raw, flush_to_zero, seed, threads)
     with uncollected():
         fingerprint = graph.fingerprint()
     key = (fingerprint, options)

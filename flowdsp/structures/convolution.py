@@ -18,18 +18,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flowdsp.errors import FlowError
-from flowdsp.ir import frames
+from flowdsp.ir import fourier, frames
+from flowdsp.ir.values import value
 from flowdsp.model import params
 from flowdsp.model.generators import Generator
 from flowdsp.model.graph import Graph
 from flowdsp.model.params import Param
 from flowdsp.model.signals import Signal
 
-#: Below this many taps the plain sum is faster than FFTs.
-_SHORTEST_BLOCK = 256
-#: Each stage's blocks are this many times as long as the last's, up to the longest.
-_GROWTH = 16
-_LONGEST_BLOCK = 2**16
+#: The sizes that a block may have.
+_SIZES = tuple(2**bits for bits in range(6, 17))
+#: About how long a sample takes, in units of one tap of the head: for the two FFTs of a stage, and
+#: for each of its partitions.
+_STAGE_COST, _PARTITION_COST = 400, 24
 
 
 class Partitions(NamedTuple):
@@ -42,23 +43,32 @@ class Partitions(NamedTuple):
 
 def partitions(taps: int, latency: int) -> list[Partitions]:
     """Return the stages for a response. The taps before the first stage are the head."""
-    size = _SHORTEST_BLOCK
-    while 2 * size <= min(latency + 1, taps, _LONGEST_BLOCK):
-        size *= 2
-    first = max(size - 1 - latency, 0)
-    if taps <= 2 * _SHORTEST_BLOCK:
-        return []
-    stages = []
-    while first < taps:
-        next_size = min(size * _GROWTH, _LONGEST_BLOCK)
-        # Another stage costs two more FFTs, which pays only if it takes over many partitions.
-        is_last = next_size == size or taps <= 2 * next_size
-        end = taps if is_last else next_size - 1
-        number = math.ceil((end - first) / size)
-        stages.append(Partitions(first, size, number))
-        first += number * size
-        size = next_size
-    return stages
+    choices: list[list[Partitions]] = [[]]
+    for size in _SIZES:
+        if size <= taps:
+            choices.append(_cheapest(max(size - 1 - latency, 0), size, taps, latency))
+    return min(choices, key=lambda stages: _cost(stages) + (stages[0].first if stages else taps))
+
+
+def _cheapest(first: int, size: int, taps: int, latency: int) -> list[Partitions]:
+    """Return the best stages for the taps from `first` on, of which the first has this size."""
+    choices = [[Partitions(first, size, math.ceil((taps - first) / size))]]
+    for next_size in _SIZES:
+        # This stage goes on until the next one can be in time.
+        number = math.ceil((next_size - 1 - latency - first) / size)
+        end = first + number * size
+        if next_size >= 4 * size and number > 0 and end < taps:
+            choices.append(
+                [Partitions(first, size, number), *_cheapest(end, next_size, taps, latency)]
+            )
+    return min(choices, key=_cost)
+
+
+def _cost(stages: list[Partitions]) -> float:
+    # A longer FFT has more passes, and fits less well in the cache.
+    return sum(
+        _STAGE_COST * math.log2(size) / 9 + _PARTITION_COST * number for _, size, number in stages
+    )
 
 
 class Convolve(Generator, name="convolve"):
@@ -112,8 +122,10 @@ def _overlap_save(x: Signal, responses: NDArray[Any], stage: Partitions, is_real
     taps = responses[first : first + number * size]
     pieces = np.zeros((number * size, *taps.shape[1:]), taps.dtype)
     pieces[: len(taps)] = taps
-    transform = np.fft.rfft if is_real else np.fft.fft
-    spectra = transform(pieces.reshape(number, size, *taps.shape[1:]), 2 * size, axis=1)
+    # The taps of each piece come first, as the transforms want them, and then the pieces again.
+    rows = np.moveaxis(pieces.reshape(number, size, *taps.shape[1:]), 1, 0)
+    transform = fourier.real_forward if is_real else fourier.forward
+    spectra = np.moveaxis(transform(fourier.resized(value(rows), 2 * size)).numbers(), 0, 1)
 
     def add(kind: str, source: Signal, **settings: Any) -> Signal:
         return x.graph.add(kind, source, name=f"{kind}{size}", **settings)

@@ -67,8 +67,16 @@ class SweepTask(NamedTuple):
             without_default = [name for name in graph.inputs if not graph.wires(name)]
             wanted = wanted + sorted({*inputs, *without_default})
         seed = None if "seed" in (*graph.params, *graph.inputs) else point.get("seed")
+        # The points are what the cores share, so each takes one.
         result = simulate(
-            graph, inputs, self.samples, fs=self.fs, probe=wanted, complete=True, seed=seed
+            graph,
+            inputs,
+            self.samples,
+            fs=self.fs,
+            probe=wanted,
+            complete=True,
+            seed=seed,
+            threads=1,
         )
         names = scope_of(graph, {}, result.rate)
         values: dict[str, Any] = {}

@@ -16,6 +16,7 @@ from flowdsp import limits
 from flowdsp.analysis.graph_measures import signals_of_measure
 from flowdsp.engine.inputs import named_inputs
 from flowdsp.engine.param_changes import with_values
+from flowdsp.engine.threads import usable_cores
 from flowdsp.errors import FlowError, brief, counted, warn
 from flowdsp.model import params
 from flowdsp.model.elaborate import check_graph
@@ -85,7 +86,7 @@ def sweep(
     grid = list(itertools.product(*axes.values()))
     points = [{name: value for name, (_, value) in zip(axes, row, strict=True)} for row in grid]
     if workers is None:
-        count = pools.cores()
+        count = usable_cores()
     else:
         count = params.read("workers", params.integer(1, _MOST_WORKERS), workers, {})
     report = progress or (lambda done: None)

@@ -39,10 +39,6 @@ _INHERITED: dict[int, Sweep] = {}
 _SWEEP_KEYS = itertools.count()
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-
-
 def spread(workers: Workers, count: int, progress: Callable[[int], None]) -> list[PointOutcome]:
     """Return the outcome of every point, in order.
 

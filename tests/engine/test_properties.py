@@ -14,6 +14,7 @@ FAMILIES = {
     "feedback": {"functions": True},
     "rates": {"rates": True},
     "frames": {"frames": True, "rates": True},
+    "lanes": {"lanes": True, "functions": True},
     "fixed": {"fixed": True, "rates": True, "frames": True},
 }
 everywhere = pytest.mark.parametrize("family", FAMILIES)

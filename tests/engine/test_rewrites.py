@@ -191,3 +191,51 @@ def test_vectors_share_their_loads_at_any_length_and_in_either_order(taps, oldes
     for k in range(taps)[:: -1 if oldest_first else 1]:
         wanted = wanted + h[k] * np.pad(x, ((k, 0), (0, 0)))[: len(x)]
     assert same_bits(fd.Simulator(graph).process(x)["y"], wanted)
+
+
+def segments(graph, channels=1):
+    return [(each.number, each.period) for each in plan(graph, channels).memory.segments.values()]
+
+
+def check_against_single_samples(graph, channels=(), length=9000):
+    """Chunks too short for any segment take the ordinary loop, which `check_bits` has checked."""
+    check_bits(graph, channels, 60)
+    x = RNG.standard_normal((length, *channels))
+    simulator = fd.Simulator(graph)
+    pieces = [simulator.process(part)["y"] for part in np.array_split(x, length // 40)]
+    assert same_bits(fd.Simulator(graph).process(x)["y"], np.concatenate(pieces))
+
+
+@pytest.mark.parametrize("channels", [(), (2,)])
+@pytest.mark.parametrize(
+    "formula, period",
+    [
+        ("resample(x, up=147, down=160, coefficients=h[:4851])", 147),
+        ("resample(x, up=3, down=1, coefficients=h[:250])", 3),
+        ("downsample(filter(x, b=h[:70]), factor=8, phase=3)", 1),
+        ("dot(tapped_delay(x, taps=45), h[:45]) + n", 1),
+    ],
+)
+def test_feedforward_work_on_frames_runs_in_segments_of_time(formula, period, channels):
+    graph = fd.equations(f"y = {formula}", h=RNG.standard_normal(5000))
+    assert segments(graph, *channels) == [(16 // (channels[0] if channels else 1), period)]
+    check_against_single_samples(graph, channels)
+
+
+@pytest.mark.parametrize("taps, factor, phase, late", [(24, 4, 0, 0), (19, 3, 2, 5), (9, 16, 7, 0)])
+def test_a_filter_after_an_upsampler_skips_the_zeros(taps, factor, phase, late):
+    terms = " + ".join(f"h[{k}] * u[n-{k + late}]" for k in range(taps))
+    text = f"u = upsample(x, factor={factor}, phase={phase}); y = {terms}"
+    graph = fd.equations(text, h=RNG.standard_normal(taps))
+    (fold,) = (node for node in plan(graph).program.nodes if node.op == "fold")
+    assert (fold.timing.rate, fold.shape) == (1, (factor,))
+    check_against_single_samples(graph, length=2000)
+    # With no positive tap, a sum of zeros is -0, which only the skipped products would give.
+    check_bits(fd.equations(text, h=-RNG.random(taps)))
+
+
+def test_combs_side_by_side_share_the_stage_of_their_short_loops():
+    comb = "c{0} = (x + 0.8 * one_pole(c{0}, pole=0.2))[n - {0}]; "
+    graph = fd.equations("".join(map(comb.format, (40, 47, 61))) + "y = c40 + c47 + c61")
+    assert [stage.kind for stage in plan(graph).stages].count("serial") == 1
+    check_bits(graph, length=200)

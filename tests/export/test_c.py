@@ -26,6 +26,7 @@ def test_random_graphs(fixed, tmp_path):
             frames=seed & 2,
             fixed=fixed,
             functions=not fixed and seed % 3 == 2,
+            lanes=not fixed and seed % 4 == 1,
         )
         for seed in range(8 if fixed else 9)
     ]

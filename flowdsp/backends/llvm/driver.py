@@ -37,8 +37,9 @@ CLOCK = _record_type("times minus per first last begin end")
 #: `origin` is the address at which the buffer's origin is kept, and `size` the bytes of a sample.
 #: While a buffer is `lent`, its origin points into the caller's own array.
 BUFFER = _record_type("clock origin size history overrun start end lent")
-#: `data` is the address of the next sample in the caller's array.
-PORT = _record_type("data buffer is_real may_lend")
+#: `data` is the address of the next sample in the caller's array. Its values lie `spacing` words
+#: apart: 1, or 2 if they are the real or the imaginary parts of complex numbers.
+PORT = _record_type("data spacing buffer is_real may_lend")
 GROUP = _record_type("stages stages_end")
 #: `done` counts the samples that the stage has computed.
 STAGE = _record_type("clock done kernel buffers constants state watch waits waits_end")
@@ -110,13 +111,13 @@ def _run_piece(b: Builder, job: _Record, arena: str, status: str) -> None:
     with job.each("inputs", PORT) as port:
         outside, inside, size = _transfer(b, arena, port)
         with b.when(_is_in_arena(b, port.follow("buffer", BUFFER))):
-            _move(b, inside, outside, size)
+            _copy_words(b, (inside, 1), (outside, port["spacing"]), size)
     with job.each("groups", GROUP) as group:
         _take_turns(b, arena, group, status)
     with job.each("outputs", PORT) as port:
         outside, inside, size = _transfer(b, arena, port)
         with b.when(_is_in_arena(b, port.follow("buffer", BUFFER))):
-            _move(b, outside, inside, size)
+            _copy_words(b, (outside, port["spacing"]), (inside, 1), size)
         bad = _not_finite(b, inside, size)
         is_real = b.less(0, port["is_real"])
         _raise_status(b, status, b.get(f"and i1 {bad}, {is_real}"), NOT_FINITE)
@@ -163,6 +164,16 @@ def _move(b: Builder, target: str, source: str, size: Int) -> None:
     b.call("void", "llvm.memmove.p0.p0.i64", *args)
 
 
+def _copy_words(b: Builder, target: tuple[str, Int], source: tuple[str, Int], size: Int) -> None:
+    """Copy `size` bytes of words, between two arrays that each come with their spacing."""
+    is_spaced = b.less(1, b.mul(target[1], source[1]))
+    with b.when(b.get(f"xor i1 {is_spaced}, true")):
+        _move(b, target[0], source[0], size)
+    with b.when(is_spaced), b.loop(0, size, 8) as at:
+        word = b.load("i64", b.offset("i8", source[0], b.mul(at, source[1])))
+        b.store("i64", word, b.offset("i8", target[0], b.mul(at, target[1])))
+
+
 def _lend(b: Builder, job: _Record, port: _Record) -> None:
     """Let the kernels use the caller's array in place, if their history and overrun lie within it.
 
@@ -177,6 +188,7 @@ def _lend(b: Builder, job: _Record, port: _Record) -> None:
     after_first = b.less(b.add(clock["first"], -1), oldest)
     before_last = b.less(b.add(clock["end"], buffer["overrun"]), clock["last"])
     within = b.get(f"and i1 {after_first}, {before_last}")
+    within = b.get(f"and i1 {within}, {b.less(port['spacing'], 2)}")
     lent = b.mul(b.get(f"zext i1 {within} to i64"), port["may_lend"])
     with b.when(b.less(0, lent)):
         origin = b.sub(b.sub(port["data"], job["arena"]), b.mul(clock["begin"], size))
@@ -214,7 +226,7 @@ def _transfer(b: Builder, arena: str, port: _Record) -> tuple[str, str, Int]:
     data = port.address("data")
     first = b.add(b.load("i64", buffer.address("origin")), b.mul(clock["begin"], buffer["size"]))
     size = b.mul(b.sub(clock["end"], clock["begin"]), buffer["size"])
-    port["data"] = b.add(port["data"], size)
+    port["data"] = b.add(port["data"], b.mul(size, port["spacing"]))
     return data, b.offset("i8", arena, first), size
 
 

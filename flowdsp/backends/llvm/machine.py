@@ -39,7 +39,6 @@ class Machine:
     """A plan with an arena of its own, and the tables from which the driver runs it.
 
     Attributes:
-        ports: For each input and then each output, the address at which its next sample lies.
         failure: What a host block raised, if one did.
         call, address: The driver, and the address of the `driver.JOB` to call it with.
     """
@@ -113,9 +112,9 @@ class Machine:
         for node in nodes:
             # Host blocks see their samples through the arena, and a node can lie in one array only.
             may_lend = not has_host and uses[node] == 1
-            rows.append((0, buffers[plan.memory.buffers[node].number], node.type == REAL, may_lend))
-        table, addresses = self._table(driver.PORT, rows)
-        self.ports = table["data"]
+            buffer = buffers[plan.memory.buffers[node].number]
+            rows.append((0, 1, buffer, node.type == REAL, may_lend))
+        self._ports, addresses = self._table(driver.PORT, rows)
         return addresses
 
     def _link_groups(self, stages: list[int]) -> list[int]:
@@ -202,6 +201,25 @@ class Machine:
                     self._host_faults.append((node.block, begin + int(bad_samples[0])))
         except BaseException as error:  # nothing can be raised through native code
             self.failure = error
+
+    def connect(self, inputs: list[NDArray[Any]], outputs: list[NDArray[Any]]) -> None:
+        """Say where the next samples lie: in plain arrays, or in the parts of complex ones.
+
+        The caller must keep the arrays until the machine has run.
+        """
+        arrays = [*inputs, *outputs]
+        spacings = [1 if array.flags.c_contiguous else 2 for array in arrays]
+        for array, spacing in zip(arrays, spacings, strict=True):
+            assert spacing == 1 or array.reshape(-1).strides == (16,)
+        self._ports["data"] = [array.ctypes.data for array in arrays]
+        self._ports["spacing"] = spacings
+
+    def start_at(self, tick: int) -> None:
+        """Make the buffers ready for a later time. Their pasts are whatever lies in them."""
+        for node, buffer in self.plan.memory.buffers.items():
+            oldest = self.plan.count(node.timing, tick) - buffer.history
+            origin = self.arena[buffer.origin_offset :][:8].view(np.int64)
+            origin[0] = buffer.start - oldest * buffer.sample_bytes
 
     def run(self, begin: int, end: int) -> bool:
         """Run from tick to tick, and return whether the outputs were all finite."""

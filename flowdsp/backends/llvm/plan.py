@@ -7,6 +7,8 @@ import math
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from numpy.typing import NDArray
+
 from flowdsp.backends.llvm import jit
 from flowdsp.backends.llvm.arena import ArenaLayout
 from flowdsp.backends.llvm.bank_kernel import BankKernel
@@ -18,10 +20,17 @@ from flowdsp.compiler.lowering import lower
 from flowdsp.compiler.program import Program, beside, stored
 from flowdsp.compiler.schedule import Stage, schedule
 from flowdsp.errors import FlowError
+from flowdsp.graph_walks import components, is_loop
+from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
-from flowdsp.ir.taps import Timing
+from flowdsp.ir.taps import Timing, history
 from flowdsp.ir.types import REAL
 from flowdsp.model.netlist import uncollected
+
+#: An elementary function, or one value of an FFT, takes about as long as this many additions.
+_FUNCTION_COST = 16
+#: An array for each input of a program, and one for each output.
+PortArrays = tuple[list[NDArray[Any]], list[NDArray[Any]]]
 
 
 class ClockRatio(NamedTuple):
@@ -89,6 +98,42 @@ class Plan:
         rounded_up = (ticks * times - minus + per - 1) // per
         return max(0, rounded_up)
 
+    def between(self, arrays: PortArrays, start: int, first: int, last: int) -> PortArrays:
+        """Return what lies between two ticks of the inputs and outputs, which begin at `start`."""
+
+        def cut(samples: NDArray[Any], node: Node) -> NDArray[Any]:
+            origin, low, high = (self.count(node.timing, tick) for tick in (start, first, last))
+            assert len(samples) >= high - origin
+            return samples[low - origin : high - origin]
+
+        inputs, outputs = arrays
+        return list(map(cut, inputs, self.program.inputs)), list(
+            map(cut, outputs, self.program.outputs)
+        )
+
+    @functools.cached_property
+    def forgets_after(self) -> int | None:
+        """After how many ticks nothing is left of an input, or None if something may always be.
+
+        Counts of events are never forgotten, and a user's NumPy function may keep anything.
+        """
+        graph = self.graph
+        if self.program.tallies or any(stage.kind == "host" for stage in self.stages):
+            return None
+        ages: dict[Node, Fraction] = dict.fromkeys(self.program.inputs, Fraction(0))
+        for unit in components(graph.statements, graph.sources):
+            if is_loop(unit, graph.sources):
+                return None
+            (node,) = unit
+            ages[node] = Fraction(0)
+            for need in graph.needs[node]:
+                age = ages[need.source]
+                if need.read:
+                    kept = history(need.tap, need.source.timing, node.timing)
+                    age += (kept + 1) / need.source.timing.rate
+                ages[node] = max(ages[node], age)
+        return math.ceil(max(ages.values()) * self.job.tick_rate)
+
     @functools.cached_property
     def outline(self) -> Any:
         """A value that is equal for two plans if one can go on from the other's arena."""
@@ -103,7 +148,8 @@ class Plan:
         """Roughly how many values a tick computes."""
         sizes: dict[Timing, int] = {}
         for node in (*self.graph.statements, *self.graph.inlined):
-            sizes[node.timing] = sizes.get(node.timing, 0) + node.size
+            cost = _FUNCTION_COST if node.op in (Op.CALL, Op.FFT, Op.RANK) else 1
+            sizes[node.timing] = sizes.get(node.timing, 0) + cost * node.size
         total = sum((timing.rate * size for timing, size in sizes.items()), Fraction(1))
         return float(total / self.job.tick_rate) * self.job.channels
 

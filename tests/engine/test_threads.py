@@ -1,0 +1,91 @@
+"""Long runs are shared among threads, which changes no bit and no state."""
+
+import pickle
+import threading
+
+import numpy as np
+import pytest
+from random_graphs import random_graph, same_bits
+from scipy import signal
+
+import flowdsp as fd
+from flowdsp.engine import parts, time_sharing
+
+RNG = np.random.default_rng(0)
+
+
+@pytest.fixture(autouse=True)
+def started(monkeypatch):
+    """Make every run long enough for threads, and list those that start."""
+    for module in (parts, time_sharing):
+        monkeypatch.setattr(module, "WORK_A_THREAD", 1)
+    threads = []
+    start = threading.Thread.start
+    monkeypatch.setattr(threading.Thread, "start", lambda self: (threads.append(self), start(self)))
+    return threads
+
+
+def check_same(graph, x):
+    """Compare three threads with one, over two chunks with a copy of the simulator between."""
+    wanted = fd.simulate(graph, x, threads=1)
+    simulator = fd.Simulator(graph, threads=3)
+    first = simulator.process(x[:-777])
+    second = pickle.loads(pickle.dumps(simulator)).process(x[-777:])
+    for name in wanted:
+        assert same_bits(np.concatenate([first[name], second[name]]), wanted[name]), name
+    assert second.counts == wanted.counts
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "tanh(x[n-3]) * delay(x, length=700, initial=1) + noise()",
+        "resample(x, up=7, down=5)",
+        "convolve(x, h=h)",
+        "fft(frame(x * 1j, size=48, hop=20))",
+    ],
+)
+def test_without_feedback_each_thread_takes_a_stretch_of_time(formula, started):
+    graph = fd.equations(f"y = {formula}", h=RNG.standard_normal(3000), fs=8000)
+    check_same(graph, RNG.standard_normal(200_000))
+    assert started
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_graphs(seed):
+    graph = random_graph(seed, size=2, rates=True, frames=True, lanes=True)
+    check_same(graph, RNG.standard_normal(100_000))
+
+
+def test_channels_and_branches_with_feedback(started):
+    sections = {
+        name: signal.butter(20, edge, output="sos") for name, edge in (("a", 0.2), ("b", 0.4))
+    }
+    graph = fd.equations("low = filter(x, sos=a); y = filter(x, sos=b) * 1j", **sections)
+    graph.output("low", "low")
+    graph.output("same", "x")
+    check_same(graph, RNG.standard_normal(3000))
+    assert started
+    started.clear()
+    x = RNG.standard_normal((3000, 35))
+    check_same(graph, x)
+    assert started
+    low = fd.simulate(graph, x, threads=3)["low"]
+    np.testing.assert_allclose(low, signal.sosfilt(sections["a"], x, axis=0), atol=1e-9)
+
+
+def test_a_fault_in_a_later_stretch_is_found():
+    x = np.ones(200_000)
+    x[150_000] = -1
+    with pytest.raises(fd.FlowError, match="'y'.*at sample 150000"):
+        fd.simulate(fd.equations("y = log(x)"), x, threads=3)
+
+
+def test_the_environment_sets_the_default(monkeypatch, started):
+    graph, x = fd.equations("y = exp(x)"), np.zeros(200_000)
+    monkeypatch.setenv("FLOWDSP_THREADS", "1")
+    fd.Simulator(graph).process(x)
+    assert not started
+    monkeypatch.setenv("FLOWDSP_THREADS", "all")
+    with pytest.raises(fd.FlowError, match="FLOWDSP_THREADS is 'all'"):
+        fd.Simulator(graph).process(x)
