@@ -36,6 +36,8 @@ _CHROMINANCE = [[17, 18, 24, 47], [18, 21, 26, 66], [24, 26, 56, 99], [47, 66, 9
 LARGEST = 2**15 - 1
 #: The most that a block can take: every value has 15 bits.
 BLOCK_BYTES = math.ceil((4 + 15 + 63 * (8 + 15) + 8) / 8)
+#: Coding takes several hundred bytes a value, so a large picture goes through in parts.
+_BLOCKS_AT_ONCE = 4096
 
 
 def table(name: str = "luminance") -> Array:
@@ -128,6 +130,11 @@ def ac_code(ac: Any) -> Code:
 
 def pack(blocks: Array) -> Array:
     """Return the bits for rows of a DC difference and 63 AC values."""
+    firsts = range(0, len(blocks), _BLOCKS_AT_ONCE)
+    return np.concatenate([_packed(blocks[first : first + _BLOCKS_AT_ONCE]) for first in firsts])
+
+
+def _packed(blocks: Array) -> Array:
     runs, values, is_dc = _symbols(_whole(blocks))
     sizes, amplitudes = _fields(values)
     words = ((runs << 4 | sizes) << sizes | amplitudes).astype(">u4")

@@ -16,7 +16,7 @@ from flowdsp.errors import FlowError
 from flowdsp.ir.fft import evaluate as known_fft
 from flowdsp.ir.nodes import Node, View, array, const, elementwise, known, storage
 from flowdsp.ir.operations import Op
-from flowdsp.ir.types import REAL, Number, Shape
+from flowdsp.ir.types import REAL, Fixed, Number, Shape
 
 
 def describe(shape: Shape) -> str:
@@ -184,6 +184,16 @@ def take(node: Node, indices: Node) -> Node:
         return const(array(node).reshape(-1)[at], node.type)
     assert node.op != Op.VIEW
     return Node(Op.TAKE, (node, indices), node.type, indices.shape)
+
+
+def take_rows(node: Node, starts: Node, offsets: Node) -> Node:
+    """Like `take` at the sums of two constants, which are never all kept as Python's integers."""
+    if node.op == Op.CONST:
+        at = array(starts).astype(np.int64) + array(offsets).astype(np.int64)
+        return const(array(node).reshape(-1)[at], node.type)
+    shape = common_shape(starts.shape, offsets.shape)
+    operands = broadcast(starts, shape), broadcast(offsets, shape)
+    return take(node, Node(Op.ADD, operands, Fixed(-node.size, node.size, 0), shape))
 
 
 def concat(parts: Sequence[Node], axis: int) -> Node:

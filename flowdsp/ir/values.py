@@ -14,6 +14,9 @@ from flowdsp.ir.nodes import Node, array, const, integer
 from flowdsp.ir.operations import Op
 from flowdsp.ir.types import REAL, Fixed, Shape, SignalType, common
 
+#: Beyond this many, constant indices are worked out where they are used, and not kept in a table.
+_MOST_LISTED_INDICES = 2**16
+
 
 class Value:
     """One sample: real, complex or fixed point, and a scalar or a frame.
@@ -297,7 +300,10 @@ def _rows(frame: Node, index: Node) -> Node:
     start = calc.mul(index, integer(strides[0]))
     if start.shape:
         start = frames.reshape(start, start.shape + (1,) * len(row))
-    return frames.take(base, calc.add(start, value(within).re))
+    offsets = value(within).re
+    if start.op == Op.CONST and start.size * offsets.size > _MOST_LISTED_INDICES:
+        return frames.take_rows(base, start, offsets)
+    return frames.take(base, calc.add(start, offsets))
 
 
 def value(data: Any) -> Value:

@@ -20,6 +20,7 @@ from flowdsp.compiler.job import Counts
 from flowdsp.compiler.schedule import Stage
 from flowdsp.errors import located
 from flowdsp.ir.nodes import Node
+from flowdsp.ir.operations import Op
 from flowdsp.ir.taps import Timing
 from flowdsp.ir.types import REAL
 
@@ -177,6 +178,13 @@ class Machine:
 
     def samples(self, node: Node, begin: int, end: int) -> NDArray[np.float64]:
         """Return a view of some samples in a real node's buffer."""
+        if node.op == Op.VIEW:
+            base = self.samples(node.args[0], begin, end)
+            flat = base.reshape(end - begin, -1, base.shape[-1])[:, node.view.offset :]
+            time, element, channel = flat.strides
+            shape = (end - begin, *node.shape, base.shape[-1])
+            strides = (time, *(element * stride for stride in node.view.strides), channel)
+            return np.lib.stride_tricks.as_strided(flat, shape, strides)
         buffer = self.plan.memory.buffers[node]
         origin = self._integer_at(buffer.origin_offset)
         data = self.arena[origin + begin * buffer.sample_bytes : origin + end * buffer.sample_bytes]

@@ -17,7 +17,7 @@ from flowdsp.backends.llvm.loop_kernel import LoopKernel
 from flowdsp.compiler.dependence import Dependence
 from flowdsp.compiler.job import Job
 from flowdsp.compiler.lowering import lower
-from flowdsp.compiler.program import Program, beside, stored
+from flowdsp.compiler.program import NAMING, Program, beside, stored
 from flowdsp.compiler.schedule import Stage, schedule
 from flowdsp.errors import FlowError
 from flowdsp.graph_walks import components, is_loop
@@ -171,7 +171,12 @@ def _native_program(job: Job) -> Program:
     program.outputs = outputs
     for node in program.nodes:
         if node.op == Op.HOST:
-            node.args = tuple(
-                stored(arg, node.block, node.timing, reads_too=True) for arg in node.args
-            )
+            node.args = tuple(_readable_from_python(arg, node) for arg in node.args)
     return program
+
+
+def _readable_from_python(operand: Node, host: Node) -> Node:
+    """Return a node with the operand's values that has a buffer, or is a view of one that has."""
+    if operand.op == Op.VIEW and operand.shape and operand.args[0].op not in NAMING:
+        return operand
+    return stored(operand, host.block, host.timing, reads_too=True)
