@@ -14,7 +14,7 @@ from flowdsp.model.formulas.uses import written_block
 from flowdsp.model.graph import Graph
 from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Ref, Wire
-from flowdsp.render.diagram.stand_ins import OpenEnd, StandIn
+from flowdsp.render.diagram.stand_ins import OpenEnd, SecondName, StandIn
 
 #: Starts the name of an output that is only there to show the default signal of an input.
 DEFAULT_OF = "default of "
@@ -77,6 +77,27 @@ class MendableGraph(Graph):
             for ref, _ in self.wires(name):
                 if not self.is_open_end(ref.block) and DEFAULT_OF + name not in self.outputs:
                     self.set_output(DEFAULT_OF + name, ref, self.spec(name).origin or "")
+
+    def show_second_names(self, wired: Graph) -> bool:
+        """Give a block to each entry that became only a name for another's signal, if there is any.
+
+        Args:
+            wired: This graph with ordinary blocks in the place of its formulas and its `for`s.
+        """
+        found = False
+        for name, spec in self.blocks.items():
+            source = wired.resolved(Ref(name))
+            if source.block != name and source.block in self:
+                written = {"formula": spec.formula or str(source)}
+                kind = type(
+                    "SecondName", (SecondName,), {"written": written, "reads": [Wire(source)]}
+                )
+                self._specs[name] = Spec(
+                    spec.type, kind, {}, spec.label, spec.at, origin=spec.origin
+                )
+                self.rewire(name, [Wire(source)])
+                found = True
+        return found
 
     def mend(self, entry: Entry) -> bool:
         """Set an entry aside. Return False if that has been done already."""

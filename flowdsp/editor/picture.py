@@ -26,6 +26,7 @@ from flowdsp.errors import FlowError, collected_warnings
 from flowdsp.files import yaml_text
 from flowdsp.model.elaborate import Feed
 from flowdsp.model.formulas.uses import written_block
+from flowdsp.model.specs import Spec
 from flowdsp.render.diagram.formula_boxes import BoxedNetlist, with_formula_boxes
 from flowdsp.render.diagram.layout.geometry import DiagramLayout, Point
 from flowdsp.render.diagram.layout.nested_groups import compose
@@ -137,7 +138,7 @@ def picture(
     drawn = Picture(within=view.within, editable=view.graph is not None, arranger=arranger)
     drawn.graph = list(view.graph.keys) if view.graph else None
     try:
-        layout = _layout(view, arranger)
+        layout = _layout(view, arranger, findings)
     except FlowError as error:
         drawn.problems = _problems(text, [*findings, Finding(error)], root, view, None)
         return drawn
@@ -210,7 +211,8 @@ def _local_graph(root: MendableGraph, within: Sequence[str]) -> MendableGraph:
     return graph
 
 
-def _layout(view: _View, arranger: SteadyArranger) -> DiagramLayout:
+def _layout(view: _View, arranger: SteadyArranger, findings: list[Finding]) -> DiagramLayout:
+    """Lay out a view, without those of its pins that make that impossible."""
     netlist = view.boxed.netlist
     is_huge = len(members(netlist)[view.path]) > _MOST_IN_FULL
     options = DrawOptions(
@@ -219,7 +221,32 @@ def _layout(view: _View, arranger: SteadyArranger) -> DiagramLayout:
         rated=netlist.rates.fs != 1,
         editing=True,
     )
-    return compose(netlist, options, arranger.arrange)
+    while True:
+        try:
+            return compose(netlist, options, arranger.arrange)
+        except FlowError as error:
+            pinned = _pinned_specs(view)
+            if not pinned:
+                raise
+            entry = None
+            if error.block and error.block in pinned:
+                pinned = {error.block: pinned[error.block]}
+                name = error.block.removeprefix(prefix_of(view.path))
+                role = "block" if pinned[error.block].definition else "input"
+                if view.graph:
+                    entry = view.graph.entry(role, written_block(view.graph, name))
+            findings.append(Finding(error, entry, "warning"))
+            for spec in pinned.values():
+                spec.at = None
+
+
+def _pinned_specs(view: _View) -> dict[str, Spec]:
+    netlist = view.boxed.netlist
+    graph = netlist.groups[view.path].graph
+    specs = {prefix_of(view.path) + name: graph.spec(name) for name in graph.inputs}
+    for name in members(netlist)[view.path]:
+        specs[name] = (netlist.groups.get(name) or netlist.instances[name]).spec
+    return {name: spec for name, spec in specs.items() if spec.at}
 
 
 def _problems(

@@ -113,7 +113,8 @@ class TextPlaces:
 
     def _place(self, error: FlowError, entry: Entry | None) -> tuple[int, int]:
         """Return the place of the part of a formula, or of a word that the message quotes."""
-        start, end = (entry and self._span(entry)) or self._line_span(line_of(error.origin) or 1)
+        span = self._span(entry) if entry else self._setting_span(error)
+        start, end = span or self._line_span(line_of(error.origin) or 1)
         written = self.text[start:end]
         offset = len(written) - len(written.lstrip())
         origin = error.origin
@@ -126,6 +127,22 @@ class TextPlaces:
                     break
         before = self.text[: start + offset]
         return before.count("\n") + 1, len(before) - before.rfind("\n")
+
+    def _setting_span(self, error: FlowError) -> tuple[int, int] | None:
+        """Return the place of the setting or the param that a message starts with, if it does."""
+        quoted = re.match(r"'(\w+)' (must|cannot|is) ", error.problem)
+        if not quoted:
+            return None
+        params = _child(self._root, "params")[1]
+        key = _child(params, quoted[1])[0] or _child(self._root, quoted[1])[0]
+        # Such errors come with the line of fs, or with none. Any other line is their own.
+        rate = _child(self._root, "fs")[0]
+        if key is None or line_of(error.origin) not in (
+            None,
+            rate.start_mark.line + 1 if rate else 1,
+        ):
+            return None
+        return key.start_mark.index, key.end_mark.index
 
     def _line_span(self, line: int) -> tuple[int, int]:
         lines = self.text.split("\n")

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -60,6 +61,8 @@ class TolerantElaboration:
     def attempt(self) -> Netlist:
         with collected_warnings() as warnings:
             netlist = elaborate(self.graph, self.fs, self.feeds, timed=False)
+            if _show_second_names(netlist):
+                netlist = elaborate(self.graph, self.fs, self.feeds, timed=False)
         for error in map(from_warning, warnings):
             self.findings.append(Finding(error, self.entry_of(error), "warning"))
         self.check_loops(netlist)
@@ -184,6 +187,17 @@ class TolerantElaboration:
                 loop = [port.block for port in signals if port.block in names] or list(names)
                 error.fix = error.fix.partition(" Its blocks:")[0]  # the picture marks them
                 self.findings.append(Finding(error, self.entry_of(error), loop=loop))
+
+
+def _show_second_names(netlist: Netlist) -> bool:
+    """Give a block to each formula that has none. A graph that is used twice may differ by use."""
+    uses = Counter(group.written for group in netlist.groups.values())
+    changed = [
+        group.written.show_second_names(group.graph)
+        for group in netlist.groups.values()
+        if isinstance(group.written, MendableGraph) and uses[group.written] == 1
+    ]
+    return any(changed)
 
 
 def _is_own_port(error: OpenInput, graph: MendableGraph, entry: Entry) -> bool:

@@ -127,6 +127,25 @@ def test_the_blocks_of_a_default_signal_are_drawn_beside_its_input():
     assert found.problems == []
 
 
+def test_a_formula_that_only_names_a_signal_has_a_symbol():
+    found = drawn(ECHO.replace("in: sum}", "in: wet}") + "  wet: sum\n")
+    assert found.problems == []
+    assert {("sum", "wet"), ("wet", "line")} <= {(wire.signal, wire.block) for wire in found.wires}
+
+
+def test_two_inputs_of_a_local_graph_stay_apart_when_one_signal_feeds_both():
+    text = "inputs: [x]\noutputs: {y: a}\nblocks: {a: {type: g, in: [x, x]}}\n"
+    text += "graphs: {g: {inputs: [u, v], outputs: [s], blocks: {s: {type: add, in: [v, -u]}}}}"
+    wires = [wire for wire in drawn(text, ["a"]).wires if wire.target == "block-a/s"]
+    assert {wire.index: wire.signal for wire in wires} == {0: "v", 1: "u"}
+
+
+def test_a_bad_setting_is_found_on_its_own_line():
+    text = "fs: 8000\n" + ECHO + "params: {a: 3}\nchecks: {a: a < 1}\n"
+    assert [(problem.line, problem.column) for problem in drawn(text).problems] == [(8, 10)]
+    assert len(drawn(text).wires) == 5
+
+
 def test_only_text_that_is_not_yaml_has_no_drawing():
     assert drawn("").svg and drawn("").problems == []
     assert drawn("just words").svg and errors(drawn("just words"))

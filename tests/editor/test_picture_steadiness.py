@@ -126,3 +126,17 @@ def test_a_block_that_is_pinned_on_another_pushes_it_aside():
     gains = [block for block in before.blocks if block.type == "gain"]
     pinned = edits.pin(text, gains[0].name, *before.pin_at(*gains[-1].centre))
     assert faults(fd.draw(loads(pinned)).layout) == []
+
+
+def test_pins_that_clash_or_lie_far_off_still_give_a_picture():
+    text = """
+    inputs: [x]
+    outputs: {y: c}
+    blocks:
+      a: {type: abs, in: x, at: [1, 1]}
+      b: {type: abs, in: a, at: [1, 1]}
+      c: {type: abs, in: b, at: [5000, -5000]}
+    """
+    found = picture(text, ".")
+    assert [(problem.name, problem.line) for problem in found.problems] == [("b", 6)]
+    assert len(found.wires) == 4 and max(found.width, found.height) < 2000

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
-from flowdsp.ir.taps import Tap
+from flowdsp.ir.taps import DIRECT, Tap
 from flowdsp.ir.values import Value, value
 from flowdsp.model.blocks import Block, Now, Source
 from flowdsp.model.wires import Wire
@@ -43,3 +43,10 @@ class StandIn(Block):
 
     def step(self, now: Now, *inputs: Value) -> tuple[Value, ...]:
         return (inputs[0] if inputs else value(0.0),) * len(self.outputs)
+
+
+class SecondName(StandIn):
+    """Shows a formula that only hands a signal on, and so has no block of its own."""
+
+    def tap(self, port: int) -> Tap:
+        return DIRECT

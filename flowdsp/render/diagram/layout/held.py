@@ -129,6 +129,8 @@ class HeldPlacement:
             return links
         part = self.sheet.split(adder, links)
         self.take_place(part, circle)
+        if circle.onward:
+            self.past_links[part.out.links[0]] = circle.onward
         return part.out.links[:]
 
     def relieve(self, node: SheetNode) -> None:
@@ -154,7 +156,7 @@ class HeldPlacement:
                 if old and (span == old.span or not old.whole):
                     link.lead, link.whole = old.lead, old.whole
                     link.side, link.level = old.side, old.level
-                elif not link.source.is_part:
+                else:
                     changed.append(link)
         moving.release(changed)
         for node in self.placed:  # a slanted gain needs both of its slanted wires

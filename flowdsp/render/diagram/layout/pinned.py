@@ -23,6 +23,9 @@ from flowdsp.render.diagram.layout.sheet import (
 
 #: The width of a column and the height of a row, in pixels.
 CELL = 60
+#: The router's grid covers the whole sheet. So beyond this many pixels from the other blocks, no
+#: gap between pins is wider than the second.
+_FARTHEST, _WIDEST_GAP = 12 * CELL, 8 * CELL
 #: So many times nodes are pushed whichever way is shortest. After that they all go down, so that
 #: two pins cannot push them to and fro for ever.
 _FREE_PUSHES = 8
@@ -51,10 +54,10 @@ def pin(sheet: Sheet, room: int) -> None:
         else [node]
         for node in pinned_nodes(sheet)
     }
+    xs, ys = _lanes(sheet, list(groups), 0), _lanes(sheet, list(groups), 1)
     for node, group in groups.items():
         assert node.at
-        x, y = (round(cell * CELL / GRID) * GRID for cell in node.at)
-        _move(group, sheet.origin[0] + x - node.x, sheet.origin[1] + y - node.y)
+        _move(group, xs[node.at[0]] - node.x, ys[node.at[1]] - node.y)
     for node, group in groups.items():
         group += _bring_outputs_along(node)
         _face(node)
@@ -66,6 +69,22 @@ def pin(sheet: Sheet, room: int) -> None:
     _make_room([node for group in groups.values() for node in group], others, room)
     if sheet.framed:
         _to_edges(sheet)
+
+
+def _lanes(sheet: Sheet, pinned: list[SheetNode], axis: int) -> dict[float, int]:
+    """Return the x of each column, or the y of each row. Far from the rest they are closed up."""
+    zero = sheet.origin[axis]
+    cells = {node.at[axis] for node in pinned if node.at}
+    lanes = {cell: zero + round(cell * CELL / GRID) * GRID for cell in cells}
+    others = [zero, *((node.x, node.y)[axis] for node in sheet.nodes if not node.at)]
+    for way in (1, -1):
+        edge = max(way * each for each in others) + _FARTHEST
+        closed = 0
+        for cell in sorted(cells, reverse=way < 0):
+            closed += max(way * lanes[cell] - closed - edge - _WIDEST_GAP, 0)
+            lanes[cell] -= way * closed
+            edge = max(edge, way * lanes[cell])
+    return lanes
 
 
 def _move(group: list[SheetNode], dx: int, dy: int) -> None:

@@ -45,6 +45,7 @@ class PastNode:
         bounds: About its own centre.
         entries, exits: The offsets of its inputs and of its outputs.
         circles: For an adder of several circles, the others that feed this one.
+        onward: For one of those, the wire that leaves it.
         is_shaped: Whether it was a part of a classic structure.
     """
 
@@ -61,6 +62,7 @@ class PastNode:
     exits: list[int]
     links: list[PastLink] = field(default_factory=list)
     circles: list[PastNode] = field(default_factory=list)
+    onward: PastLink | None = None
 
     def all_links(self) -> list[PastLink]:
         return [*self.links, *(link for circle in self.circles for link in circle.all_links())]
@@ -97,7 +99,7 @@ def _past_node(node: SheetNode) -> PastNode:
     )
     for link in node.inputs:
         if link.source.is_part:
-            past.circles.append(_past_node(link.source))
+            past.circles.append(replace(_past_node(link.source), onward=_past_link(link)))
         else:
             past.links.append(_past_link(link))
     return past

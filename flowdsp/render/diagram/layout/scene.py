@@ -131,8 +131,11 @@ class SheetFiller:
             entries.append((self.add_terminal(name, prefix, "output", port), [(port, 1, None)]))
         for node, inputs in entries:
             nets = ChainMap(self.passed_through(path, node), self.nets)
+            named = self.named_inputs(path, node) if path and self.sheet.options.editing else {}
             for place, (port, sign, label) in enumerate(inputs):
-                if port in nets:
+                if named.get(port):
+                    node.feed(named[port].pop(0), sign, label, place)
+                elif port in nets:
                     node.feed(nets[port], sign, label, place)
                 else:
                     node.loose.append(LooseEnd(place, label, is_needed=port != _UNFED))
@@ -175,17 +178,28 @@ class SheetFiller:
                 rest = text.line(", ", net.note) if net.note else ""
                 net.note = text.small(text.variable(name), rest)
 
+    def written_signals(self, path: str, node: SheetNode) -> list[Ref]:
+        """Return the signals that enter a node, as its own graph names them."""
+        graph = self.netlist.groups[path].graph
+        name = node.block.removeprefix(prefix_of(path))
+        if node.shape == "terminal":
+            return [Ref.parse(graph.outputs[name])]
+        return [wire.source for wire in graph.wires(name)] if name in graph else []
+
+    def named_inputs(self, path: str, node: SheetNode) -> dict[Port, list[Net]]:
+        """Return the group's inputs that enter a node, by signal. Two may carry the same one."""
+        ports = self.netlist.groups[path].inputs
+        found: dict[Port, list[Net]] = {}
+        for ref in self.written_signals(path, node):
+            if (port := ports.get(ref.block)) and (prefix_of(path) + ref.block, port) in self.exits:
+                found.setdefault(port, []).append(self.exits[prefix_of(path) + ref.block, port])
+        return found
+
     def passed_through(self, path: str, node: SheetNode) -> dict[Port, Net]:
         """Return the signals that reach a node through a group which only hands them on."""
-        graph = self.netlist.groups[path].graph
         prefix = prefix_of(path)
-        name = node.block.removeprefix(prefix)
-        if node.shape == "terminal":
-            refs = [Ref.parse(graph.outputs[name])]
-        else:
-            refs = [wire.source for wire in graph.wires(name)] if name in graph else []
         found = {}
-        for ref in refs:
+        for ref in self.written_signals(path, node):
             source = prefix + ref.block
             if source in self.netlist.groups:
                 outputs = self.netlist.groups[source].outputs
