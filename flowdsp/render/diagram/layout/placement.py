@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowdsp.graph_walks import components
 from flowdsp.render.diagram.layout.geometry import Point, Rect
 from flowdsp.render.diagram.layout.sheet import Link, Sheet, SheetNode, Side
 
@@ -18,6 +19,8 @@ Key = tuple[str, str]
 _OUT_OF_LINE = 0.3
 #: A row of circles is remembered by recursion, so a sheet with more than this is not.
 _MOST_CIRCLES = 100
+#: So many nodes that are wired only to each other move together when they join the rest.
+_SMALL_ISLAND = 3
 
 
 def key_of(node: SheetNode) -> Key:
@@ -153,6 +156,30 @@ class Placement:
 
         moved = {names.get(key, key): renamed(past) for key, past in self.nodes.items()}
         return Placement(moved, self.origin, self.can_be_held)
+
+    def without_joined_islands(self, nodes: Sequence[SheetNode]) -> Placement:
+        """Return a copy without each small island of nodes that is now wired to a larger one.
+
+        Such an island lay wherever there was room, and now belongs beside its new neighbour.
+        """
+        neighbours: dict[Key, list[Key]] = {key: [] for key in self.nodes}
+        for key, past in self.nodes.items():
+            for link in past.all_links():
+                neighbours[key].append(link.source)
+                neighbours[link.source].append(key)
+        island_of = {
+            key: island
+            for island in components(neighbours, neighbours.__getitem__)
+            for key in island
+        }
+        forgotten: set[Key] = set()
+        for link in (link for node in nodes for link in node.inputs):
+            ends = [island_of.get(key_of(end), []) for end in (link.node, link.source)]
+            smaller, larger = sorted(ends, key=len)
+            if smaller is not larger and len(smaller) <= _SMALL_ISLAND:
+                forgotten.update(key for key in smaller if not self.nodes[key].at)
+        kept = {key: past for key, past in self.nodes.items() if key not in forgotten}
+        return replace(self, nodes=kept)
 
     def disorder(self, sheet: Sheet) -> float:
         """Return how many pairs of nodes have changed their order, left to right or downward."""

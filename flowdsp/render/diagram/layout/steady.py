@@ -44,6 +44,7 @@ class SteadyArranger:
         past = self.placement and self.placement.under_new_names(nodes, self.known)
         if past and 2 * sum(key_of(node) in past.nodes for node in nodes) < len(past.nodes):
             past = None  # it is another graph
+        past = past and past.without_joined_islands(nodes)
         # A block that has only now lost its last wire stays where it is, if the others do.
         parked = {sheet: _take_out(sheet, keep=past)}
 
