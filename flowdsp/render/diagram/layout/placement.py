@@ -164,9 +164,9 @@ class Placement:
         """
         neighbours: dict[Key, list[Key]] = {key: [] for key in self.nodes}
         for key, past in self.nodes.items():
-            for link in past.all_links():
-                neighbours[key].append(link.source)
-                neighbours[link.source].append(key)
+            for old in past.all_links():
+                neighbours[key].append(old.source)
+                neighbours[old.source].append(key)
         island_of = {
             key: island
             for island in components(neighbours, neighbours.__getitem__)
@@ -176,7 +176,8 @@ class Placement:
         for link in (link for node in nodes for link in node.inputs):
             ends = [island_of.get(key_of(end), []) for end in (link.node, link.source)]
             smaller, larger = sorted(ends, key=len)
-            if smaller is not larger and len(smaller) <= _SMALL_ISLAND:
+            is_main_path = {"input", "output"} <= {role for role, _ in smaller}
+            if smaller is not larger and len(smaller) <= _SMALL_ISLAND and not is_main_path:
                 forgotten.update(key for key in smaller if not self.nodes[key].at)
         kept = {key: past for key, past in self.nodes.items() if key not in forgotten}
         return replace(self, nodes=kept)
