@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from flowdsp.editor.problems import OPEN_END, Entry
+from flowdsp.editor.problems import OPEN_END, TextEntry
 from flowdsp.errors import FlowError
 from flowdsp.model.blocks import Source
 from flowdsp.model.formulas.uses import written_block
@@ -37,8 +37,8 @@ class MendableGraph(Graph):
         self.locals: dict[str, MendableGraph] = {}
         self.faulty: dict[str, tuple[Spec, list[Wire]]] = {}
 
-    def entry(self, role: str, name: str) -> Entry:
-        return Entry(self.keys, role, name)
+    def entry(self, role: str, name: str) -> TextEntry:
+        return TextEntry(self.keys, role, name)
 
     def family(self) -> list[MendableGraph]:
         """Return this graph and all that are defined in it."""
@@ -99,7 +99,7 @@ class MendableGraph(Graph):
                 found = True
         return found
 
-    def mend(self, entry: Entry) -> bool:
+    def mend(self, entry: TextEntry) -> bool:
         """Set an entry aside. Return False if that has been done already."""
         if entry.role == "block":
             return self.set_aside(entry.name)
@@ -199,7 +199,7 @@ def _needed_ports(spec: Spec) -> int:
     return getattr(spec.definition, "repeats", 0) or len(spec.definition.inputs)
 
 
-def blame(graph: MendableGraph, error: FlowError) -> tuple[MendableGraph, Entry] | None:
+def blame(graph: MendableGraph, error: FlowError) -> tuple[MendableGraph, TextEntry] | None:
     """Return the entry of the text that an error is about, with the graph that holds it."""
     if error.block is None:
         for each in graph.family():

@@ -43,7 +43,7 @@ class Problem:
     wires: list[str] = field(default_factory=list)
 
 
-class Entry(NamedTuple):
+class TextEntry(NamedTuple):
     """A block, an input or an output of the text.
 
     Attributes:
@@ -68,7 +68,7 @@ class Finding:
     """
 
     error: FlowError
-    entry: Entry | None = None
+    entry: TextEntry | None = None
     severity: str = "error"
     is_open_port: bool = False
     port: str | None = None
@@ -111,7 +111,7 @@ class TextPlaces:
         fix = re.sub(rf"{re.escape(OPEN_END)}[0-9]+, |, {re.escape(OPEN_END)}[0-9]+", "", error.fix)
         return Problem(finding.severity, message, fix, line, column, name)
 
-    def _place(self, error: FlowError, entry: Entry | None) -> tuple[int, int]:
+    def _place(self, error: FlowError, entry: TextEntry | None) -> tuple[int, int]:
         """Return the place of the part of a formula, or of a word that the message quotes."""
         span = self._span(entry) if entry else self._setting_span(error)
         start, end = span or self._line_span(line_of(error.origin) or 1)
@@ -150,7 +150,7 @@ class TextPlaces:
         start = sum(len(earlier) + 1 for earlier in lines[: line - 1])
         return start, start + len(lines[line - 1])
 
-    def _span(self, entry: Entry) -> tuple[int, int] | None:
+    def _span(self, entry: TextEntry) -> tuple[int, int] | None:
         """Return where an entry starts and ends in the text."""
         keys = [key for name in entry.graph for key in ("graphs", name)]
         node = self._root

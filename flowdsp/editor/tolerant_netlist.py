@@ -13,7 +13,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from flowdsp.editor.mendable import DEFAULT_OF, MendableGraph, blame
-from flowdsp.editor.problems import Entry, Finding, from_warning
+from flowdsp.editor.problems import Finding, TextEntry, from_warning
 from flowdsp.errors import FlowError, FrequencyError, ShapeError, collected_warnings
 from flowdsp.graph_walks import components, is_loop
 from flowdsp.model.blocks import Block
@@ -69,7 +69,7 @@ class TolerantElaboration:
         _wire_stand_ins(netlist)
         return netlist
 
-    def entry_of(self, error: FlowError) -> Entry | None:
+    def entry_of(self, error: FlowError) -> TextEntry | None:
         blamed = blame(self.graph, error)
         return blamed[1] if blamed else None
 
@@ -114,7 +114,7 @@ class TolerantElaboration:
         given = (feed.fs for feed in self.feeds.values())
         return bool(self.graph.fs or self.fs or "fs" in self.graph.defaults or any(given))
 
-    def only_follows(self, error: FlowError, graph: MendableGraph, entry: Entry) -> bool:
+    def only_follows(self, error: FlowError, graph: MendableGraph, entry: TextEntry) -> bool:
         """Return whether an error may well go away when those found before it are put right."""
         if entry.role == "block" and entry.name in graph.faulty:
             return True
@@ -200,7 +200,7 @@ def _show_second_names(netlist: Netlist) -> bool:
     return any(changed)
 
 
-def _is_own_port(error: OpenInput, graph: MendableGraph, entry: Entry) -> bool:
+def _is_own_port(error: OpenInput, graph: MendableGraph, entry: TextEntry) -> bool:
     """Return whether an open input is an entry's own, and not one inside its formula or graph."""
     if entry.role != "block" or entry.name in graph.faulty:
         return False

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from flowdsp.editor.mendable import MendableGraph, blame
-from flowdsp.editor.problems import DOCUMENT, Entry, Finding
+from flowdsp.editor.problems import DOCUMENT, Finding, TextEntry
 from flowdsp.errors import FlowError, brief, located, suggest
 from flowdsp.files import library
 from flowdsp.files.graph_reader import KEYS, OFFER_KEYS, SUFFIXES, GraphDocument, GraphLoader
@@ -66,7 +66,7 @@ class _TolerantDocument(GraphDocument):
         self.findings: list[Finding] = []
 
     @contextlib.contextmanager
-    def noting(self, origin: str, entry: Entry | None = None) -> Iterator[None]:
+    def noting(self, origin: str, entry: TextEntry | None = None) -> Iterator[None]:
         """Note an error, and go on after the `with`."""
         try:
             with located(None, origin):

@@ -20,7 +20,7 @@ from flowdsp.render.plots.views import SignalView
 NUMBERS_ACROSS = 3
 
 
-class Picture(NamedTuple):
+class TitledPixels(NamedTuple):
     """Pixels from 0 to 1, grey or in colour."""
 
     title: str
@@ -45,7 +45,7 @@ def _limits(view: SignalView, pixels: Array) -> tuple[float, float]:
     return low, high if high > low else low + 1
 
 
-def pictures(view: SignalView) -> list[Picture]:
+def pictures(view: SignalView) -> list[TitledPixels]:
     """Return an image, or a few evenly spaced frames of a video."""
     if view.samples.ndim < 3:
         raise FlowError(f"'{view.name}' has no rows and columns", "Show it as another kind.")
@@ -58,12 +58,12 @@ def pictures(view: SignalView) -> list[Picture]:
     pixels = np.clip(np.nan_to_num((pixels - low) / (high - low)), 0, 1)
     name = style.shown(view.label, 28)
     return [
-        Picture(name if count == 1 else f"{name}, frame {k}", frame)
+        TitledPixels(name if count == 1 else f"{name}, frame {k}", frame)
         for k, frame in zip(chosen, pixels, strict=True)
     ]
 
 
-def picture(axes: Axes, shown: Picture) -> None:
+def picture(axes: Axes, shown: TitledPixels) -> None:
     coarse = max(shown.pixels.shape) <= 200
     axes.imshow(shown.pixels, "gray", vmin=0, vmax=1, interpolation="nearest" if coarse else None)
     axes.set(title=shown.title, xticks=[], yticks=[], anchor="NW")

@@ -16,7 +16,7 @@ from flowdsp.analysis.linear.transfer_function import TransferFunction
 from flowdsp.errors import FlowError, warn
 from flowdsp.model.graph import Graph
 from flowdsp.render.plots import frame_panels, plane_panels, spectrum_panels, style, time_panels
-from flowdsp.render.plots.frame_panels import Picture
+from flowdsp.render.plots.frame_panels import TitledPixels
 from flowdsp.render.plots.response_figure import response_figure
 from flowdsp.render.plots.time_panels import TimeAxis
 from flowdsp.render.plots.views import SignalView, views_of
@@ -39,7 +39,7 @@ class _Row(NamedTuple):
 
     height: float
     views: list[SignalView]
-    pictures: list[Picture]
+    pictures: list[TitledPixels]
 
 
 def _picture_rows(views: list[SignalView]) -> list[_Row]:
@@ -54,7 +54,7 @@ def _picture_rows(views: list[SignalView]) -> list[_Row]:
         for first in range(0, len(group), across):
             shown = group[first : first + across]
             tallest = max(p.pixels.shape[0] / p.pixels.shape[1] for p in shown)
-            blanks = [Picture("", shown[0].pixels[:0])] * (across - len(shown))
+            blanks = [TitledPixels("", shown[0].pixels[:0])] * (across - len(shown))
             height = min(max((style.WIDTH / across - 0.1) * tallest, 0.5), 4.5) + 0.3
             rows.append(_Row(height, [], shown + blanks))
     return rows
@@ -162,7 +162,7 @@ class _Page:
                 axes, replace(view, samples=view.columns[-1:], shape=view.columns.shape[1:])
             )
 
-    def _pictures(self, place: SubplotSpec, pictures: list[Picture]) -> None:
+    def _pictures(self, place: SubplotSpec, pictures: list[TitledPixels]) -> None:
         cells = place.subgridspec(1, len(pictures))
         for k, picture in enumerate(pictures):
             if picture.pixels.size:
