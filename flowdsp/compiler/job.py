@@ -3,15 +3,39 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from flowdsp.ir.taps import Timing
 from flowdsp.ir.types import Fixed, SignalType
 from flowdsp.model.netlist import Netlist, Port
 
 #: Events by block and by name, such as ``counts["sum"]["overflows"]``.
 Counts = dict[str, dict[str, int]]
+
+
+class ClockRatio(NamedTuple):
+    """A clock in whole numbers, which native code needs and Python is quicker with."""
+
+    times: int
+    minus: int
+    per: int
+
+    @classmethod
+    def of(cls, timing: Timing, tick_rate: Fraction) -> ClockRatio:
+        samples_a_tick = timing.rate / tick_rate
+        samples_late = timing.lag * timing.rate
+        per = math.lcm(samples_a_tick.denominator, samples_late.denominator)
+        return cls(int(samples_a_tick * per), int(samples_late * per), per)
+
+    def before(self, tick: int) -> int:
+        """Return how many samples the clock computes before a tick."""
+        rounded_up = (tick * self.times - self.minus + self.per - 1) // self.per
+        return max(0, rounded_up)
+
+    def between(self, first: int, last: int) -> int:
+        return self.before(last) - self.before(first)
 
 
 class Job(NamedTuple):
@@ -36,6 +60,11 @@ class Job(NamedTuple):
         numerator = math.lcm(*(rate.numerator for rate in rates))
         denominator = math.gcd(*(rate.denominator for rate in rates))
         return Fraction(numerator, denominator)
+
+    def clocks(self, ports: Iterable[Port]) -> list[ClockRatio]:
+        tick_rate = self.tick_rate
+        instances = self.netlist.instances
+        return [ClockRatio.of(instances[port.block].timing, tick_rate) for port in ports]
 
     def gives_integers(self, kind: SignalType) -> bool:
         """Return whether a signal comes out as int64, not as doubles."""

@@ -18,6 +18,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from flowdsp.compiler.dependence import Dependence, Need
+from flowdsp.compiler.like_loops import LONG_DELAY, like_loops
 from flowdsp.compiler.sections import Bank, find_banks
 from flowdsp.graph_walks import components, is_loop
 from flowdsp.ir.nodes import Node
@@ -27,10 +28,10 @@ from flowdsp.ir.taps import Timing
 #: A "host" stage is one call of a NumPy function, which Python makes.
 Kind = Literal["vector", "serial", "bank", "host"]
 
-#: A loop is cut at a delay of this many samples or more.
-_LONG_DELAY = 32
 #: A stage takes at most this many statements, since registers would run out.
 _MOST_STATEMENTS = 96
+#: A rolled sum takes a lot of code, and a stage with more than this would go unoptimized.
+_MOST_SUMS = 2
 #: From this many channels on, the channels fill the vectors by themselves.
 WIDE = 4
 #: A serial stage then does best with so few statements that its constants stay in registers.
@@ -41,12 +42,17 @@ _LANES = 16
 
 @dataclass(eq=False)
 class Stage:
-    """Statements on one clock that become one loop over time, in the order of `nodes`."""
+    """Statements on one clock that become one loop over time, in the order of `nodes`.
+
+    Attributes:
+        like_loops: If the statements are those of like loops, which get a lane each, the loops.
+    """
 
     kind: Kind
     timing: Timing
     nodes: list[Node] = field(default_factory=list)
     bank: Bank | None = None
+    like_loops: list[list[Node]] = field(default_factory=list)
 
 
 def schedule(graph: Dependence, channels: int) -> list[list[Stage]]:
@@ -69,7 +75,8 @@ def schedule(graph: Dependence, channels: int) -> list[list[Stage]]:
             bank = bank_of[first]
             placer.add_group([Stage("bank", first.timing, _statements_of(bank, graph), bank)])
         elif _has_a_cut(graph, unit):
-            placer.add_group(_cut_loop(graph, unit))
+            for stages in _stages_of_long_loops(graph, unit, channels):
+                placer.add_group(stages)
         else:
             placer.place(unit, is_loop(unit, graph.sources))
     return placer.groups
@@ -126,7 +133,7 @@ def _has_wide_words(node: Node) -> bool:
 
 
 def _is_long_delay(need: Need) -> bool:
-    return need.tap.offset <= -_LONG_DELAY
+    return need.tap.offset <= -LONG_DELAY
 
 
 def _has_a_cut(graph: Dependence, unit: list[Node]) -> bool:
@@ -149,6 +156,19 @@ def _in_order_of_an_instant(graph: Dependence, nodes: list[Node]) -> list[Node]:
         return [need.source for need in graph.needs[node] if need.is_present(node)]
 
     return [node for (node,) in components(nodes, needed_now)]
+
+
+def _stages_of_long_loops(graph: Dependence, unit: list[Node], channels: int) -> list[list[Stage]]:
+    """Return the groups of stages for a loop that can be cut, or for several side by side."""
+    loops = [_in_order_of_an_instant(graph, loop) for loop in components(unit, graph.sources)]
+    groups = []
+    in_lanes: set[Node] = set()
+    for alike in like_loops(loops, channels):
+        nodes = [node for loop in alike for node in loop]
+        groups.append([Stage("serial", nodes[0].timing, nodes, like_loops=alike)])
+        in_lanes.update(nodes)
+    rest = [node for node in unit if node not in in_lanes]
+    return [*groups, _cut_loop(graph, rest)] if rest else groups
 
 
 def _cut_loop(graph: Dependence, loop: list[Node]) -> list[Stage]:
@@ -281,6 +301,8 @@ class _Placer:
     def _can_join(self, place: _PlacedStage, unit: list[Node], needs: list[Need]) -> bool:
         stage = place.stage
         if stage.kind == "host" or len(stage.nodes) + len(unit) > self.most_statements:
+            return False
+        if stage.kind == "vector" and unit[0].op == Op.FOLD and len(stage.nodes) >= _MOST_SUMS:
             return False
         for need in needs:
             group = self.places[need.source].group

@@ -10,7 +10,7 @@ import numpy as np
 from flowdsp.backends.llvm.machine import Machine
 from flowdsp.backends.llvm.plan import Plan
 from flowdsp.compiler.job import Counts, Job
-from flowdsp.engine.interface import Array, Engine, new_outputs
+from flowdsp.engine.interface import Array, Engine
 from flowdsp.engine.time_sharing import TimeSharing
 from flowdsp.errors import FlowError
 
@@ -55,7 +55,7 @@ class CompiledEngine(Engine):
         self._tape_start = 0
 
     def run(self, inputs: list[Array], ticks: int) -> list[Array]:
-        outputs = new_outputs(self.job, self.ticks, self.ticks + ticks)
+        outputs = self.new_outputs(self.ticks, self.ticks + ticks)
         self.run_into(inputs, outputs, ticks)
         return outputs
 
@@ -85,7 +85,7 @@ class CompiledEngine(Engine):
         """Connect inputs that are filled in a little before each `play`; return the outputs."""
         self._begin_run()
         self.tape, self._tape_start = inputs, self.ticks
-        outputs = new_outputs(self.job, self.ticks, self.ticks + len(inputs[0]))
+        outputs = self.new_outputs(self.ticks, self.ticks + len(inputs[0]))
         self.machine.connect(inputs, outputs)
         return outputs
 
@@ -125,12 +125,12 @@ class CompiledEngine(Engine):
         nodes = [*plan.program.inputs, *plan.program.outputs]
         runs = [run for checkpoint in self.checkpoints for run in checkpoint.runs]
         for inputs, ticks in runs:
-            outputs = new_outputs(self.job, now, now + ticks)
+            outputs = self.new_outputs(now, now + ticks)
             TimeSharing(machine).run((inputs, outputs), now, now, now + ticks)
             for samples, node in zip([*inputs, *outputs], nodes, strict=True):
                 bad = np.nonzero(~np.isfinite(samples))[0]
                 if bad.size:
-                    note(node.block, plan.count(node.timing, now) + int(bad[0]))
+                    note(node.block, plan.clocks[node.timing].before(now) + int(bad[0]))
             now += ticks
         for block, sample in machine.faults():
             note(block, sample)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from flowdsp.compiler.job import ClockRatio
 from flowdsp.engine import integer_inputs
 from flowdsp.engine.inputs import Data
 from flowdsp.engine.interface import Array, Engine
@@ -33,6 +32,8 @@ class Queues:
         netlist = engine.job.netlist
         self.timings = {name: netlist.instances[name].timing for name in netlist.inputs}
         self.tick_rate = engine.job.tick_rate
+        ports = [*map(Port, netlist.inputs), *engine.job.ports]
+        self.clocks = dict(zip(ports, engine.job.clocks(ports), strict=True))
         holders = [Port(name) for name, each in netlist.instances.items() if each.block.holds_edges]
         self.last: dict[str, list[Array]] = {}
         if holders:
@@ -68,18 +69,19 @@ class Queues:
     def ticks_covered(self, queued: Mapping[str, list[Array]]) -> int:
         """Return for how many ticks every input has samples."""
         self._check_lengths(queued)
-        now = self.engine.ticks / self.tick_rate
-        end_times = [
-            (timing.count(now) + len(queued[name][0])) / timing.rate
-            for name, timing in self.timings.items()
-        ]
-        return math.floor(min(end_times) * self.tick_rate) - self.engine.ticks
+        now = self.engine.ticks
+        ends = []
+        for name in self.timings:
+            clock = self.clocks[Port(name)]
+            # An input has no lag, so its samples reach up to the time of the first one missing.
+            ends.append((clock.before(now) + len(queued[name][0])) * clock.per // clock.times)
+        return min(ends) - now
 
     def _check_lengths(self, queued: Mapping[str, list[Array]]) -> None:
         """Raise a `FlowError` if two inputs of one rate differ in length."""
-        by_rate: dict[Fraction, dict[int, str]] = {}
-        for name, timing in self.timings.items():
-            by_rate.setdefault(timing.rate, {}).setdefault(len(queued[name][0]), name)
+        by_rate: dict[ClockRatio, dict[int, str]] = {}
+        for name in self.timings:
+            by_rate.setdefault(self.clocks[Port(name)], {}).setdefault(len(queued[name][0]), name)
         for by_length in by_rate.values():
             if len(by_length) > 1:
                 told = " and ".join(f"'{name}' has {n} samples" for n, name in by_length.items())
@@ -89,9 +91,8 @@ class Queues:
 
     def due(self, port: Port, ticks: int) -> int:
         """Return how many samples a signal has in the next ticks."""
-        timing = self.engine.job.netlist.instances[port.block].timing
         now = self.engine.ticks
-        return timing.count((now + ticks) / self.tick_rate) - timing.count(now / self.tick_rate)
+        return self.clocks[port].between(now, now + ticks)
 
     def take(self, queued: Mapping[str, list[Array]], ticks: int) -> list[Array]:
         """Return just the samples of the next ticks, with zeros for those that are missing."""

@@ -27,24 +27,6 @@ def _empty(shape: tuple[int, ...], dtype: Any) -> Array:
     return room[start : start + size].reshape(shape)
 
 
-def new_outputs(job: Job, first: int, last: int) -> list[Array]:
-    """Return empty arrays for the outputs between two ticks."""
-    tick_rate = job.tick_rate
-    begin, end = first / tick_rate, last / tick_rate
-    outputs = []
-    for port in job.ports:
-        kind, timing = job.netlist.type_of(port), job.netlist.instances[port.block].timing
-        shape = (timing.count(end) - timing.count(begin), *kind.shape, job.channels)
-        if job.gives_integers(kind):
-            outputs += [_empty(shape, np.int64) for _ in range(kind.parts)]
-        elif kind.complex:
-            both = np.empty(shape, np.complex128)
-            outputs += [both.real, both.imag]
-        else:
-            outputs.append(_empty(shape, np.float64))
-    return outputs
-
-
 def as_complex(re: Array, im: Array) -> Array:
     """Return the complex array that has these parts, without a copy if it exists already."""
     if re.base is im.base and re.base is not None and re.base.dtype == np.complex128:
@@ -68,12 +50,29 @@ class Engine(ABC):
 
     def __init__(self, job: Job) -> None:
         self.job = job
+        self.port_clocks = job.clocks(job.ports)
         self.ticks = 0
         self.finite = True
 
     @abstractmethod
     def run(self, inputs: list[Array], ticks: int) -> list[Array]:
         """Advance by `ticks`, given the input samples of that time. Outputs have every axis."""
+
+    def new_outputs(self, first: int, last: int) -> list[Array]:
+        """Return empty arrays for the outputs between two ticks."""
+        job = self.job
+        outputs = []
+        for port, clock in zip(job.ports, self.port_clocks, strict=True):
+            kind = job.netlist.type_of(port)
+            shape = (clock.between(first, last), *kind.shape, job.channels)
+            if job.gives_integers(kind):
+                outputs += [_empty(shape, np.int64) for _ in range(kind.parts)]
+            elif kind.complex:
+                both = np.empty(shape, np.complex128)
+                outputs += [both.real, both.imag]
+            else:
+                outputs.append(_empty(shape, np.float64))
+        return outputs
 
     @abstractmethod
     def reset(self) -> None:

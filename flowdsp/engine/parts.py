@@ -15,7 +15,7 @@ from flowdsp import limits
 from flowdsp.backends.llvm.plan import Plan
 from flowdsp.compiler.job import Counts, Job
 from flowdsp.engine.compiled import CompiledEngine
-from flowdsp.engine.interface import Array, Engine, new_outputs
+from flowdsp.engine.interface import Array, Engine
 from flowdsp.engine.threads import WORK_A_THREAD, run_together
 from flowdsp.errors import FlowError
 from flowdsp.graph_walks import upstream
@@ -110,7 +110,7 @@ class PartedEngine(Engine):
         return [plans[part.ports, len(part.channels)] for part in self.parts]
 
     def run(self, inputs: list[Array], ticks: int) -> list[Array]:
-        outputs = new_outputs(self.job, self.ticks, self.ticks + ticks)
+        outputs = self.new_outputs(self.ticks, self.ticks + ticks)
         # For each port, its real part and perhaps its imaginary part.
         rest = iter(outputs)
         sizes = (self.job.netlist.type_of(port).parts for port in self.job.ports)

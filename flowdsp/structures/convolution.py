@@ -30,7 +30,7 @@ from flowdsp.model.signals import Signal
 _SIZES = tuple(2**bits for bits in range(6, 17))
 #: About how long a sample takes, in units of one tap of the head: for the two FFTs of a stage, and
 #: for each of its partitions.
-_STAGE_COST, _PARTITION_COST = 400, 24
+_STAGE_COST, _PARTITION_COST = 170, 9
 
 
 class Partitions(NamedTuple):

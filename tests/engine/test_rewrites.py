@@ -234,8 +234,15 @@ def test_a_filter_after_an_upsampler_skips_the_zeros(taps, factor, phase, late):
     check_bits(fd.equations(text, h=-RNG.random(taps)))
 
 
-def test_combs_side_by_side_share_the_stage_of_their_short_loops():
-    comb = "c{0} = (x + 0.8 * one_pole(c{0}, pole=0.2))[n - {0}]; "
-    graph = fd.equations("".join(map(comb.format, (40, 47, 61))) + "y = c40 + c47 + c61")
-    assert [stage.kind for stage in plan(graph).stages].count("serial") == 1
-    check_bits(graph, length=200)
+@pytest.mark.parametrize("channels", [(), (2,), (3,)])
+@pytest.mark.parametrize("lengths", [(40, 47), (32, 47, 61), range(33, 44)])
+def test_like_combs_get_a_lane_each_and_others_share_a_stage(lengths, channels):
+    comb = "c{0} = (x + 0.{0} * one_pole(c{0}, pole=0.2))[n - {0}]; "
+    total = " + ".join(f"c{length}" for length in lengths)
+    graph = fd.equations("".join(map(comb.format, lengths)) + f"y = {total}")
+    lanes = [
+        len(each.like_loops) for each in plan(graph, *channels).stages if each.kind == "serial"
+    ]
+    wanted = {(3, ()): [3], (3, (2,)): [3], (11, ()): [8, 3], (11, (2,)): [4, 4, 3]}
+    assert lanes == wanted.get((len(lengths), channels), [0])
+    check_bits(graph, channels, length=140)

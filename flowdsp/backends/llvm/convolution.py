@@ -25,8 +25,8 @@ from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
 from flowdsp.ir.types import Float
 
-#: A stretch of at most this many steps is written out, without a loop.
-_UNROLLED = 8
+#: The steps of a filter of at most this many taps are written out, without loops.
+_UNROLLED_TAPS = 32
 
 
 class _Convolution(NamedTuple):
@@ -87,7 +87,7 @@ def convolve(kernel: ElementKernel, fold: Node, lanes: int) -> str | None:
     # Within each stretch of steps, the same vectors are busy.
     for begin, end in itertools.pairwise(sorted({*firsts, *ends})):
         busy = [j for j in range(vectors) if firsts[j] <= begin < ends[j]]
-        if end - begin > _UNROLLED:
+        if taps.size > _UNROLLED_TAPS and busy:
             with kernel.loop(begin, end) as counter:
                 write_step(counter, busy)
         elif busy:

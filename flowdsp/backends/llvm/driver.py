@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from flowdsp.backends.llvm.builder import Builder, Int
+from flowdsp.backends.llvm.builder import Builder, Int, vector
 
 SIGNATURE = "(ptr %job, i64 %begin, i64 %end)"
 #: What the driver returns.
@@ -20,6 +20,8 @@ FINITE, NOT_FINITE, STUCK = 0, 1, 2
 _FLUSH_FLAGS = 0x8040
 #: The outputs are tested for NaN this many doubles at a time.
 _TEST_WIDTH = 16
+#: The parts of complex inputs are picked out this many at a time.
+_COPY_WIDTH = 8
 
 
 def _record_type(fields: str) -> np.dtype[np.void]:
@@ -111,13 +113,13 @@ def _run_piece(b: Builder, job: _Record, arena: str, status: str) -> None:
     with job.each("inputs", PORT) as port:
         outside, inside, size = _transfer(b, arena, port)
         with b.when(_is_in_arena(b, port.follow("buffer", BUFFER))):
-            _copy_words(b, (inside, 1), (outside, port["spacing"]), size)
+            _copy_in(b, inside, outside, size, port["spacing"])
     with job.each("groups", GROUP) as group:
         _take_turns(b, arena, group, status)
     with job.each("outputs", PORT) as port:
         outside, inside, size = _transfer(b, arena, port)
         with b.when(_is_in_arena(b, port.follow("buffer", BUFFER))):
-            _copy_words(b, (outside, port["spacing"]), (inside, 1), size)
+            _copy_out(b, outside, inside, size, port["spacing"])
         bad = _not_finite(b, inside, size)
         is_real = b.less(0, port["is_real"])
         _raise_status(b, status, b.get(f"and i1 {bad}, {is_real}"), NOT_FINITE)
@@ -164,14 +166,26 @@ def _move(b: Builder, target: str, source: str, size: Int) -> None:
     b.call("void", "llvm.memmove.p0.p0.i64", *args)
 
 
-def _copy_words(b: Builder, target: tuple[str, Int], source: tuple[str, Int], size: Int) -> None:
-    """Copy `size` bytes of words, between two arrays that each come with their spacing."""
-    is_spaced = b.less(1, b.mul(target[1], source[1]))
-    with b.when(b.get(f"xor i1 {is_spaced}, true")):
-        _move(b, target[0], source[0], size)
-    with b.when(is_spaced), b.loop(0, size, 8) as at:
-        word = b.load("i64", b.offset("i8", source[0], b.mul(at, source[1])))
-        b.store("i64", word, b.offset("i8", target[0], b.mul(at, target[1])))
+def _copy_in(b: Builder, inside: str, outside: str, size: Int, spacing: str) -> None:
+    with b.when(b.less(spacing, 2)):
+        _move(b, inside, outside, size)
+    with b.when(b.less(1, spacing)):
+        # A vector's last word is the last one wanted, so nothing past the array is read.
+        in_whole_vectors = b.get(f"and i64 {size}, {-8 * _COPY_WIDTH}")
+        for width, begin, end in ((_COPY_WIDTH, 0, in_whole_vectors), (1, in_whole_vectors, size)):
+            with b.loop(begin, end, 8 * width) as at:
+                span = 2 * width - 1
+                both = b.load(vector("i64", span), b.offset("i8", outside, b.mul(at, 2)))
+                words = b.pick("i64", span, both, list(range(0, span, 2)))
+                b.store(vector("i64", width), words, b.offset("i8", inside, at))
+
+
+def _copy_out(b: Builder, outside: str, inside: str, size: Int, spacing: str) -> None:
+    with b.when(b.less(spacing, 2)):
+        _move(b, outside, inside, size)
+    with b.when(b.less(1, spacing)), b.loop(0, size, 8) as at:
+        word = b.load("i64", b.offset("i8", inside, at))
+        b.store("i64", word, b.offset("i8", outside, b.mul(at, 2)))
 
 
 def _lend(b: Builder, job: _Record, port: _Record) -> None:

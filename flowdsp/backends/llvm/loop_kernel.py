@@ -16,6 +16,7 @@ from flowdsp.backends.llvm.convolution import convolve
 from flowdsp.backends.llvm.decisions import Lookahead, find_decision
 from flowdsp.backends.llvm.elements import Lanes
 from flowdsp.backends.llvm.frame_kernel import FrameKernel
+from flowdsp.backends.llvm.like_loops import LoopsInLanes
 from flowdsp.backends.llvm.segment_kernel import SegmentKernel
 from flowdsp.compiler.counters import as_counter
 from flowdsp.compiler.schedule import WIDE, Stage
@@ -76,8 +77,7 @@ class LoopKernel(FrameKernel):
         self._load_delays()
         lookahead = self._lookahead()
         if lookahead is None:
-            segments = None if self.watch else self.memory.segments.get(self.stage)
-            begin = SegmentKernel(self, segments).write_segments() if segments else "%begin"
+            begin = self._write_in_more_lanes()
             with self.loop(begin, "%end", self.steps) as self.m:
                 self._sample(None, ahead=False)
             return
@@ -87,6 +87,16 @@ class LoopKernel(FrameKernel):
             self._sample(lookahead, ahead=False)
         with self.loop(second, "%end") as self.m:
             self._sample(lookahead, ahead=True)
+
+    def _write_in_more_lanes(self) -> str:
+        """Write a faster loop for most of a call, if there is one; return the sample after it."""
+        if self.watch:
+            return "%begin"
+        if self.stage.like_loops:
+            return LoopsInLanes(self).write_blocks()
+        if segments := self.memory.segments.get(self.stage):
+            return SegmentKernel(self, segments).write_segments()
+        return "%begin"
 
     def _load_delays(self) -> None:
         depths: dict[Node, int] = {}
@@ -100,7 +110,7 @@ class LoopKernel(FrameKernel):
 
     def _lookahead(self) -> Lookahead | None:
         has_frames = not self.memory.graph.framed.isdisjoint(self.stage.nodes)
-        if self.steps > 1 or has_frames or self.watch:
+        if self.steps > 1 or has_frames or self.watch or self.stage.like_loops:
             return None
         decision = find_decision(self.stage.nodes)
         return Lookahead(self, decision) if decision else None

@@ -225,7 +225,7 @@ class Machine:
     def start_at(self, tick: int) -> None:
         """Make the buffers ready for a later time. Their pasts are whatever lies in them."""
         for node, buffer in self.plan.memory.buffers.items():
-            oldest = self.plan.count(node.timing, tick) - buffer.history
+            oldest = self.plan.clocks[node.timing].before(tick) - buffer.history
             origin = self.arena[buffer.origin_offset :][:8].view(np.int64)
             origin[0] = buffer.start - oldest * buffer.sample_bytes
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from numpy.typing import NDArray
 
@@ -15,7 +15,7 @@ from flowdsp.backends.llvm.bank_kernel import BankKernel
 from flowdsp.backends.llvm.kernel import SIGNATURE, Kernel
 from flowdsp.backends.llvm.loop_kernel import LoopKernel
 from flowdsp.compiler.dependence import Dependence
-from flowdsp.compiler.job import Job
+from flowdsp.compiler.job import ClockRatio, Job
 from flowdsp.compiler.lowering import lower
 from flowdsp.compiler.program import NAMING, Program, beside, stored
 from flowdsp.compiler.schedule import Stage, schedule
@@ -31,14 +31,6 @@ from flowdsp.model.netlist import uncollected
 _FUNCTION_COST = 16
 #: An array for each input of a program, and one for each output.
 PortArrays = tuple[list[NDArray[Any]], list[NDArray[Any]]]
-
-
-class ClockRatio(NamedTuple):
-    """Before tick t, a clock has computed ``ceil((t * times - minus) / per)`` samples."""
-
-    times: int
-    minus: int
-    per: int
 
 
 class Plan:
@@ -73,6 +65,8 @@ class Plan:
         self.code = dict(zip(native, self.processor.compile(sources), strict=True))
         timings = (node.timing for node in (*self.memory.buffers, *self.graph.statements))
         self.clocks = {timing: self._clock_ratio(timing) for timing in dict.fromkeys(timings)}
+        self._input_clocks = [self.clocks[node.timing] for node in self.program.inputs]
+        self._output_clocks = [self.clocks[node.timing] for node in self.program.outputs]
 
     def _write_kernel(self, stage: Stage) -> Kernel:
         kernel: Kernel
@@ -84,31 +78,24 @@ class Plan:
         return kernel
 
     def _clock_ratio(self, timing: Timing) -> ClockRatio:
-        samples_a_tick = timing.rate / self.job.tick_rate
-        samples_late = timing.lag * timing.rate
-        per = math.lcm(samples_a_tick.denominator, samples_late.denominator)
+        clock = ClockRatio.of(timing, self.job.tick_rate)
         # The driver multiplies `times` by a remainder of `per`, in 64 bits.
-        if samples_a_tick * per * per >= 2**62:
+        if clock.times * clock.per >= 2**62:
             raise FlowError("its rates have no simple ratio to each other", "Use rounder factors.")
-        return ClockRatio(int(samples_a_tick * per), int(samples_late * per), per)
-
-    def count(self, timing: Timing, ticks: int) -> int:
-        """Return how many samples a clock computes in the first `ticks` ticks."""
-        times, minus, per = self.clocks[timing]
-        rounded_up = (ticks * times - minus + per - 1) // per
-        return max(0, rounded_up)
+        return clock
 
     def between(self, arrays: PortArrays, start: int, first: int, last: int) -> PortArrays:
         """Return what lies between two ticks of the inputs and outputs, which begin at `start`."""
 
-        def cut(samples: NDArray[Any], node: Node) -> NDArray[Any]:
-            origin, low, high = (self.count(node.timing, tick) for tick in (start, first, last))
-            assert len(samples) >= high - origin
-            return samples[low - origin : high - origin]
+        def cut(samples: NDArray[Any], clock: ClockRatio) -> NDArray[Any]:
+            origin = clock.before(start)
+            end = clock.before(last) - origin
+            assert len(samples) >= end
+            return samples[clock.before(first) - origin : end]
 
         inputs, outputs = arrays
-        return list(map(cut, inputs, self.program.inputs)), list(
-            map(cut, outputs, self.program.outputs)
+        return list(map(cut, inputs, self._input_clocks)), list(
+            map(cut, outputs, self._output_clocks)
         )
 
     @functools.cached_property
