@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import sys
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +23,7 @@ from flowdsp.model.params import spelled
 
 
 @dataclass(frozen=True)
-class _OptionsOpener:
+class OptionsOpener:
     """Opens the editor's input files with the options of the command line."""
 
     options: InputFiles
@@ -67,7 +68,7 @@ def command(
     folder = path.parent if is_file else path
     if not folder.is_dir():
         raise FlowError(f"there is no folder '{folder}'", "Create it first.")
-    session = EditorSession(folder, _OptionsOpener(inputs, fs), fs)
+    session = EditorSession(folder, OptionsOpener(inputs, fs), fs)
     if is_file:
         session.open_file(path.name)
     elif source is not None and is_equations(source):
@@ -84,7 +85,8 @@ def command(
 
     def announce(url: str, launch_url: str) -> None:
         click.echo(url)
-        click.echo("The editor runs until you press Ctrl-C.", err=True)
+        if sys.stderr.isatty():
+            click.echo("The editor runs until you press Ctrl-C.", err=True)
         if not no_browser:
             import webbrowser
 

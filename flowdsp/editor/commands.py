@@ -63,7 +63,8 @@ def _type(session: EditorSession, text: str, seen: int, burst: str) -> None:
     session.document.type(text, f"type {burst}")
     if seen < session.loaded_revision:
         session.document.conflict = True
-    session.changed(typed=seen >= session.loaded_revision)
+        session.loaded_revision = 0
+    session.changed(typed=True)
 
 
 def _copy(session: EditorSession, names: list[str], within: list[str]) -> str:

@@ -180,7 +180,9 @@ class EditedFile:
             self._drop_draft()
             return
         base = "unknown" if self.conflict else _digest(self.on_disk)
-        atomic.write_text(self._draft(), json.dumps({"base": base, "text": self.text}))
+        with atomic.replacing(self._draft()) as temporary:
+            temporary.touch(0o600)  # the file itself may be private
+            temporary.write_text(json.dumps({"base": base, "text": self.text}), "ascii")
 
     def _restore_draft(self) -> None:
         try:

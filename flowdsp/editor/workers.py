@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import gc
 import multiprocessing
 import os
 import signal
@@ -155,6 +156,7 @@ def _serve(pipe: Any, make: Callable[[], Any], folder: Path, plugins: bytes) -> 
     registry.TYPES.update(types)
     registry.FROM_PLUGINS.update(types)
     helper = make()
+    gc.freeze()  # or else the collector would now and then pause a run to search all the modules
     _server = pipe
     with contextlib.suppress(EOFError, OSError):
         pipe.send(True)

@@ -1,7 +1,5 @@
 """The report as its reader meets it, in headless Chromium."""
 
-import shutil
-
 import numpy as np
 import pytest
 from scipy import signal
@@ -9,23 +7,7 @@ from scipy import signal
 import flowdsp as fd
 from flowdsp.render.drawing import svg_text
 
-FLAGS = (
-    "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --mute-audio"
-)
 NOISE = np.random.default_rng(1).uniform(-0.5, 0.5, 4000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
-        pytest.skip("there is no chromium on PATH")
-    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    with api.sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=path, args=FLAGS.split())
-        yield launched
-        launched.close()
 
 
 @pytest.fixture

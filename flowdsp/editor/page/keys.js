@@ -171,13 +171,13 @@ function keyName(event) {
 }
 
 function onKey(event) {
-  if (byId("dialog").open || !byId("start").hidden || !editor.drawing) return;
+  if (byId("dialog").open || !byId("start").hidden || !editor.document) return;
   const { target } = event;
   const name = keyName(event);
   const isText = target.matches("textarea, select, input:not([type=range])");
   if (name === "Space" && target.matches("button")) return;
   const onDiagram = target === byId("sheet") || target === document.body || (name === "A…Z" && target.matches("button"));
-  const bindings = [...(onDiagram ? ON_THE_DIAGRAM : []), ...(isText ? [] : OUTSIDE_TEXT), ...ANYWHERE];
+  const bindings = [...(onDiagram && editor.drawing ? ON_THE_DIAGRAM : []), ...(isText ? [] : OUTSIDE_TEXT), ...ANYWHERE];
   const binding = bindings.find(([keys]) => keys.includes(name));
   if (!binding) return;
   event.preventDefault();

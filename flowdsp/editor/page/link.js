@@ -15,10 +15,12 @@ export function emit(kind, content) {
   for (const listener of link.listeners.get(kind) ?? []) listener(content);
 }
 
+export const isConnected = () => link.socket?.readyState === WebSocket.OPEN;
+
 /** Send a command, and return a promise of its result. */
 export function ask(command, named = {}) {
   return new Promise((resolve, reject) => {
-    if (link.socket?.readyState !== WebSocket.OPEN) throw new Error("The server does not answer.");
+    if (!isConnected()) throw new Error("The server does not answer.");
     link.count += 1;
     link.waiting.set(link.count, { resolve, reject });
     link.socket.send(JSON.stringify([link.count, command, named]));

@@ -2,13 +2,15 @@
 
 import { byId, html, setAttributes } from "../../render/web/assets/dom.js";
 import { editor, select, selectedEntries } from "./editing.js";
-import { ask, on } from "./link.js";
+import { ask, isConnected, on } from "./link.js";
 import { problems } from "./problems.js";
 
 /** Typing that pauses for longer than this starts a new step of the history. */
 const BURST_MILLISECONDS = 900;
 const LINE_PIXELS = 18;
-export const pane = { burst: 0, typedAt: 0, seen: 0, rows: [], unsent: false };
+const MOST_CHARACTERS = 2 ** 20;
+/** `seen` is the revision last shown, and `unsent` the typing that the server has yet to confirm. */
+export const pane = { burst: 0, typedAt: 0, seen: 0, rows: [], unsent: null };
 
 /** Split a line into its comment, its keys and the rest. */
 function coloured(line) {
@@ -81,9 +83,14 @@ async function sendTyped() {
   if (performance.now() - pane.typedAt > BURST_MILLISECONDS) pane.burst += 1;
   pane.typedAt = performance.now();
   paintLines();
-  pane.unsent = true;
-  await ask("type", { text: byId("text").value, seen: pane.seen, burst: `${performance.timeOrigin} ${pane.burst}` });
-  pane.unsent = false;
+  const message = { text: byId("text").value, seen: pane.seen, burst: `${performance.timeOrigin} ${pane.burst}` };
+  if (message.text.length > MOST_CHARACTERS) throw new Error("The text is longer than the editor's 1 MiB, so it is not taken.");
+  pane.unsent = message;
+  try {
+    await ask("type", message);
+  } finally {
+    if (pane.unsent === message && isConnected()) pane.unsent = null;
+  }
 }
 
 function onTextKey(event) {
@@ -106,7 +113,7 @@ function selectAtCaret() {
 export function connectTextPane() {
   setAttributes(byId("text"), { input: sendTyped, scroll: followScroll, keydown: onTextKey, click: selectAtCaret });
   on("document", ({ text, revision }) => {
-    if (text === null) return;
+    if (text === null || pane.unsent) return;
     pane.seen = revision;
     showText(text);
   });

@@ -1,0 +1,86 @@
+"""The editor's file: saving, changes from outside, drafts, and the folder that it keeps to."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+import flowdsp as fd
+from flowdsp.editor.document import ChangedOnDisk, EditedFile, graph_files, unused_name
+from flowdsp.files.list_files import confine_to
+
+
+@pytest.fixture
+def folder(tmp_path):
+    inner = tmp_path.resolve() / "work"
+    inner.mkdir()
+    (inner / "a.yaml").write_text("inputs: [x]\n")
+    return inner
+
+
+def test_typing_keeps_the_line_ends_and_the_byte_order_mark(folder):
+    (folder / "a.yaml").write_bytes(b"\xef\xbb\xbffs: 1\r\n# odd\ninputs: [x]\r\n")
+    file = EditedFile(folder, "a.yaml")
+    file.type("fs: 2\n# odd\ninputs: [x]\n")
+    file.save()
+    assert (folder / "a.yaml").read_bytes() == b"\xef\xbb\xbffs: 2\r\n# odd\ninputs: [x]\r\n"
+
+
+def test_unsaved_work_comes_back_until_it_is_saved(folder):
+    file = EditedFile(folder, "a.yaml")
+    file.change("inputs: [mine]\n")
+    file.keep_draft()
+    assert graph_files(folder) == [("a.yaml", True)]
+    again = EditedFile(folder, "a.yaml")
+    assert (again.text, again.was_restored, again.conflict) == ("inputs: [mine]\n", True, False)
+    again.save()
+    assert os.listdir(folder) == ["a.yaml"]
+
+
+def test_a_draft_of_an_older_file_is_a_conflict_and_loses_neither(folder):
+    file = EditedFile(folder, "a.yaml")
+    file.change("inputs: [mine]\n")
+    file.keep_draft()
+    (folder / "a.yaml").write_text("inputs: [theirs]\n")
+    again = EditedFile(folder, "a.yaml")
+    with pytest.raises(ChangedOnDisk):
+        again.save()
+    again.resolve(keep_mine=False)
+    assert again.text == "inputs: [theirs]\n" and again.history.undo() == "inputs: [mine]\n"
+
+
+def test_saving_asks_about_a_change_that_has_not_been_noticed_yet(folder):
+    file = EditedFile(folder, "a.yaml")
+    (folder / "a.yaml").write_text("inputs: [theirs]\n")
+    with pytest.raises(ChangedOnDisk):
+        file.save()
+    copy = EditedFile(folder, unused_name(folder, "a"))
+    assert copy.name == "a_2.yaml"
+    with pytest.raises(ChangedOnDisk):
+        copy.save("a")
+    assert (folder / "a.yaml").read_text() == "inputs: [theirs]\n"
+
+
+@pytest.mark.parametrize("name", ["../out.yaml", "link.yaml"])
+def test_nothing_is_read_or_written_outside_the_folder(folder, name):
+    outside = folder.parent / "out.yaml"
+    outside.write_text("inputs: [x]\noutputs: {y: x}\n")
+    (folder / "link.yaml").symlink_to(outside)
+    with pytest.raises(fd.FlowError, match="folder|leads out"):
+        EditedFile(folder, name)
+    with pytest.raises(fd.FlowError, match="folder|leads out"):
+        EditedFile(folder, "a.yaml").save(name, overwrite=True)
+    assert outside.read_text().endswith("{y: x}\n")
+    (folder / "a.yaml").write_text(f"blocks:\n  e: {{type: echo}}\n  b: {{type: {name}}}\n")
+    confine_to(folder)
+    try:
+        with pytest.raises(fd.FlowError, match="block 'b'.*lies outside"):
+            fd.load(folder / "a.yaml")
+    finally:
+        confine_to(None)
+
+
+def test_the_list_of_commands_imports_no_server():
+    script = "import sys, flowdsp.cli.edit; print({'starlette', 'uvicorn'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

@@ -1,0 +1,129 @@
+"""What the editor's workers do: runs that reuse code, sliders, playback, and being stopped."""
+
+import asyncio
+import base64
+import functools
+import sys
+import time
+
+import numpy as np
+import pytest
+from scipy import signal
+
+import flowdsp as fd
+from flowdsp.cli.edit import OptionsOpener
+from flowdsp.cli.inputs import InputFiles
+from flowdsp.editor.playback import MOST_RMS, LoopPlayer
+from flowdsp.editor.runs import LiveRunner, Wanted
+from flowdsp.editor.setups import Setup
+from flowdsp.editor.sliders import guess
+from flowdsp.editor.workers import Superseded, WorkerProcess
+
+COMB = """\
+defaults: {fs: 8000}
+params: {a: 0.5, d: 3, limit: 1e9}
+inputs: [x]
+outputs: [y]
+blocks:
+  y: FORMULA
+"""
+LINEAR = COMB.replace("FORMULA", "x + a * y[n-d]")
+NOISE = np.random.default_rng(0).uniform(-0.05, 0.05, 1000)
+
+
+@pytest.fixture
+def setup(tmp_path):
+    np.save(tmp_path / "x.npy", NOISE)
+    files, opener = {"x": str(tmp_path / "x.npy")}, OptionsOpener(InputFiles(), None)
+    return Setup(LINEAR, str(tmp_path / "comb.yaml"), {}, files, {}, None, opener)
+
+
+def doubles(packed):
+    return np.frombuffer(base64.b64decode(packed["doubles"]))
+
+
+def test_each_run_starts_from_rest_with_the_new_values(setup):
+    runner = LiveRunner()
+    for a, d in [(0.5, 3), (0.9, 3), (0, 3), (1, 3), (-0.7, 5)]:
+        run = runner.run(setup._replace(values={"a": a, "d": d}), Wanted())
+        (trace,) = run["signals"][dict(run["places"])["y"]]["traces"]
+        expected = signal.lfilter([1], [1, *[0] * (d - 1), -a], NOISE)
+        np.testing.assert_allclose(doubles(trace["first"]), expected, atol=1e-15)
+
+
+def test_a_designed_filter_comes_with_its_mask(setup):
+    design = "iir(x, band=lowpass, passband=800, stopband=1600, ripple=1, atten=40)"
+    run = LiveRunner().run(
+        setup._replace(text=COMB.replace("FORMULA", design)), Wanted(panel="response")
+    )
+    assert [1600, 4000, -40, 1000] in run["response"]["mask"]
+    assert dict(run["response"]["roots"]["facts"])["Specification"].startswith("met")
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "expected"),
+    [
+        ("decay", 0.5, (0, 0.99, "linear", None)),
+        ("cutoff", 1000, (20, 3920, "log", None)),
+        ("taps", 16, (1, 50, "linear", 1)),
+        ("gain", 2, (0, 5, "linear", None)),
+        ("gain_db", -6, (-24, 24, "linear", None)),
+        ("mu", 0.002, (2e-5, 0.02, "log", None)),
+    ],
+)
+def test_a_guessed_slider(name, value, expected):
+    assert guess(name, value, 8000)[:4] == pytest.approx(expected)
+
+
+def played(player, setup, pieces):
+    return np.concatenate(
+        [doubles(player.piece(setup, "y", False)["samples"]) for _ in range(pieces)]
+    )
+
+
+def test_playback_keeps_its_state_round_the_loop_and_through_a_slider(setup):
+    player = LoopPlayer()
+    before = played(player, setup, 3)
+    after = played(player, setup._replace(values={"a": -0.8}), 3)
+    x = np.tile(NOISE, 3)
+    y = x.copy()
+    for n in range(3, len(y)):
+        y[n] += (0.5 if n < len(before) else -0.8) * y[n - 3]
+    np.testing.assert_allclose(np.r_[before, after], y, atol=1e-15)
+
+
+def test_an_unstable_filter_is_silent_until_it_is_mended(setup):
+    player, unstable = LoopPlayer(), setup._replace(values={"a": 1.0001})
+    assert not played(player, unstable, 2).any()
+    assert "unstable" in player.piece(unstable, "y", False)["muted"]
+    assert played(player, setup, 1).any()
+
+
+@pytest.mark.parametrize("limit", [1, 5, 1e300])
+def test_a_runaway_that_has_no_transfer_function_is_never_loud(setup, limit):
+    text = COMB.replace("FORMULA", "clip(x + 1.01 * y[n-d], low=-limit, high=limit)")
+    player, runaway = LoopPlayer(), setup._replace(text=text, values={"limit": limit})
+    for _ in range(10):
+        piece = played(player, runaway, 1)
+        assert abs(piece).max() <= 1 and np.sqrt(np.mean(piece**2)) <= MOST_RMS + 1e-12
+
+
+def test_a_worker_is_stopped_and_the_next_goes_on(tmp_path, monkeypatch):
+    monkeypatch.setattr("flowdsp.editor.workers._PATIENCE_SECONDS", 0.5)
+    # Its object is the number 600, which a "method" such as `sleep` is given.
+    worker = WorkerProcess(functools.partial(int, 600), tmp_path)
+
+    async def work():
+        with pytest.raises(fd.FlowError, match="stopped after 0.1 s"):
+            await worker.call(time.sleep, seconds=0.1)
+        with pytest.raises(Superseded):
+            await worker.call(time.sleep, is_stale=lambda: True)
+        if sys.platform == "linux":
+            with pytest.raises(fd.FlowError, match="3 GiB of memory"):
+                await worker.call(np.empty, f"V{2**23}")
+        assert await worker.call(str) == "600"
+
+    try:
+        asyncio.run(work())
+    finally:
+        worker.close()
