@@ -61,7 +61,8 @@ class EditorPage:
         """Wait for a function, or an expression of the page, to be true, and return its value."""
         deadline = time.monotonic() + PATIENCE_SECONDS
         while not (found := condition() if callable(condition) else self.value(condition)):
-            assert time.monotonic() < deadline and not self.errors, (condition, self.errors)
+            assert not self.errors
+            assert time.monotonic() < deadline, self.page.inner_text("body")[-1000:]
             self.page.wait_for_timeout(40)
         return found
 

@@ -20,7 +20,8 @@ _MOST_PLOTTED = 8
 #: The functions of `edits` that the page may call. Each returns a text, perhaps with a result.
 _EDITS = frozenset(
     "add_block add_input add_output connect connect_output disconnect insert_on_wire delete rename "
-    "set_block_key set_param remove_param set_graph_key set_control pin unpin paste group".split()
+    "set_block_key set_param remove_param set_graph_key set_control pin unpin "
+    "paste group ungroup".split()
 )
 #: Among the arguments of an edit, this stands for the name that the one before has made.
 _MADE = {"made": True}

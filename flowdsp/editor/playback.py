@@ -57,6 +57,7 @@ class LoopPlayer:
         self._simulator: NetlistSimulator | None = None
         self._data: dict[str, InputData] = {}
         self._at = 0
+        self._full_scale = 1.0
         self._muted = ""
         self._guards = SpeakerGuard(), SpeakerGuard()
 
@@ -72,8 +73,12 @@ class LoopPlayer:
             wet, dry = self._next()
         assert self._simulator
         netlist = self._simulator.netlist
+        if dry is not None:
+            # A recording may be in volts or in a converter's codes, and that is no runaway.
+            self._full_scale = abs(dry[np.isfinite(dry)]).max(initial=self._full_scale)
+            wet, dry = wet / self._full_scale, dry / self._full_scale
         if not self._muted and not abs(wet).max(initial=0) < RUNAWAY:
-            self._muted = f"'{signal}' has grown far beyond full scale"
+            self._muted = f"'{signal}' goes far beyond full scale"
         wet = np.zeros(wet.shape) if self._muted else self._guards[0].limited(wet)
         return {
             "fs": netlist.hertz(self._ports[0]),
@@ -108,6 +113,8 @@ class LoopPlayer:
         self._unit = math.lcm(*(rate.denominator for rate in rates))
         self._length = math.ceil((feeder.total or 1) / self._unit) * self._unit
         self._muted = "the graph is unstable" if _is_unstable(netlist, signal) else ""
+        if self._playing is None or self._playing[0].files != setup.files or not running:
+            self._full_scale = 1.0
         self._playing = setup, signal
 
     def _next(self) -> tuple[Array, Array | None]:

@@ -16,6 +16,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -62,7 +63,7 @@ class WorkerProcess(Generic[Helper]):
         self._process: BaseProcess | None = None
         self._pipe: Any = None
         self._is_ready = self._is_closed = False
-        self._turn = threading.Lock()
+        self._turn = ThreadPoolExecutor(1)
 
     def start(self) -> None:
         """Start the process ahead of its first work, since its imports take a while."""
@@ -96,24 +97,25 @@ class WorkerProcess(Generic[Helper]):
             is_stale: Tells whether the answer is no longer wanted. `Superseded` may then be raised.
         """
         limit = seconds or bounds.RUN_SECONDS
-        answer: Answer = await asyncio.to_thread(self._call, (method, arguments), limit, is_stale)
+        answer: Answer = await asyncio.wrap_future(
+            self._turn.submit(self._call, (method, arguments), limit, is_stale)
+        )
         return answer
 
     def _call(self, work: Any, seconds: float, is_stale: Callable[[], bool]) -> Any:
-        with self._turn:
-            try:
-                self.start()
-                if not self._is_ready:
-                    self._is_ready = self._pipe.recv()
-                self._pipe.send(work)
-                self._wait(seconds, is_stale)
-                answer = self._pipe.recv()
-            except (EOFError, OSError):
-                self._end()
-                raise FlowError(
-                    "the run ended its process, perhaps for lack of memory",
-                    "Make the graph or its signals smaller.",
-                ) from None
+        try:
+            self.start()
+            if not self._is_ready:
+                self._is_ready = self._pipe.recv()
+            self._pipe.send(work)
+            self._wait(seconds, is_stale)
+            answer = self._pipe.recv()
+        except (EOFError, OSError):
+            self._end()
+            raise FlowError(
+                "the run ended its process, perhaps for lack of memory",
+                "Make the graph or its signals smaller.",
+            ) from None
         if isinstance(answer, Exception):
             raise answer
         return answer

@@ -62,9 +62,9 @@ def tab(browser, url):
 
 
 @pytest.fixture
-def editor(tab, folder, request):
+def editor(tab, folder):
     """The page, with the smoother open as `editor.file`."""
-    tab.file = folder / f"{request.node.originalname}{len(list(folder.iterdir()))}.yaml"
+    tab.file = folder / f"smoother{len(list(folder.glob('*.yaml')))}.yaml"
     tab.file.write_text(SMOOTHER)
     with tab.changing():
         tab.keyboard.press("Control+o")

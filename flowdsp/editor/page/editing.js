@@ -93,6 +93,11 @@ export async function groupSelection() {
   select([`block ${answer[0]}`]);
 }
 
+export async function ungroupSelection() {
+  const [name] = selectedNames();
+  if (name) select((await edit(["ungroup", [name]])).map((each) => `block ${each}`));
+}
+
 /** Pin a block so that its middle is at a point of the drawing. */
 export async function pinAt(block, [x, y]) {
   if (block.role === "output") throw new Error("An output follows its signal, so it cannot be pinned.");

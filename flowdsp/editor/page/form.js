@@ -9,7 +9,7 @@ import { markedUp } from "../../render/web/assets/typesetting.js";
 import { sentence } from "./dialogs.js";
 import {
   addPort, connection, copySelection, deleteSelection, edit, editor, groupSelection, openPath, rename,
-  selectedBlocks, selectedEntries, selectedWire, symbolOf, unpinSelection, wireInto,
+  selectedBlocks, selectedEntries, selectedWire, symbolOf, ungroupSelection, unpinSelection, wireInto,
 } from "./editing.js";
 import { pickFile } from "./files.js";
 import { ask, on } from "./link.js";
@@ -126,6 +126,7 @@ function entryForm(entry) {
   const actions = [
     ...(described.actions ?? []),
     block?.opens && ["Open", () => openPath(block.opens.within)],
+    block?.opens?.editable && ["Ungroup", ungroupSelection],
     block?.pinned && ["Unpin", unpinSelection],
     ["Delete", deleteSelection],
   ];

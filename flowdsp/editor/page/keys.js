@@ -8,7 +8,7 @@ import { allPorts, centreOf, fitView, nearest, pan, reveal, zoom } from "./canva
 import { dialog } from "./dialogs.js";
 import {
   connection, copySelection, deleteSelection, edit, editor, entryId, groupSelection, openPath, paste, pinAt,
-  select, selectBlock, selectWire, selectedWire, symbolOf, unpinSelection, wireInto,
+  select, selectBlock, selectWire, selectedWire, symbolOf, ungroupSelection, unpinSelection, wireInto,
 } from "./editing.js";
 import { chooseDownload, saveAs, saveOrName } from "./files.js";
 import { focusForm } from "./form.js";
@@ -112,6 +112,7 @@ const ON_THE_DIAGRAM = [
   [["Ctrl+C"], "Copy; Ctrl+V pastes", copySelection],
   [["Ctrl+X"], "Cut", () => copySelection().then(deleteSelection)],
   [["Ctrl+G"], "Group into a nested graph", groupSelection],
+  [["Ctrl+Shift+G"], "Ungroup", ungroupSelection],
   [arrowsWith("Alt+"), "Move and pin it", nudgeBlock],
   [["Ctrl+U"], "Unpin", unpinSelection],
   [arrowsWith("Ctrl+"), "Pan", ({ key }) => pan(...ARROWS[key].map((by) => 60 * by))],
