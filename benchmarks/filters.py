@@ -23,7 +23,7 @@ def sections(count: int) -> Any:
 
 
 def biquads() -> Iterator[Row]:
-    for count, channels, target in ((1, 1, 2), (4, 1, 2.5), (8, 1, 2.5), (4, 8, 4), (8, 8, 7)):
+    for count, channels, target in ((1, 1, 2), (4, 1, 2.5), (8, 1, 2.5), (4, 8, 4), (8, 8, 9)):
         sos = sections(count)
         x = RNG.standard_normal((SAMPLES, channels)) if channels > 1 else NOISE
         ours = runner(fd.realize(sos, "cascade"), x, signal.sosfilt(sos, x, axis=0))

@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from flowdsp.backends.llvm.machine import compile_driver_meanwhile
 from flowdsp.cli import summary
 from flowdsp.cli.inputs import InputFiles, OpenInputs, input_options, split_name, with_rate
 from flowdsp.cli.options import (
@@ -98,6 +99,7 @@ def command(
     -i audio: records and -o audio: plays; audio:DEVICE names one of `flowdsp list --devices`.
     Without -o, print a summary of each output.
     """
+    compile_driver_meanwhile()
     graph = open_graph(source, settings)
     options = FileOptions(pcm=inputs.pcm, raw=raw)
     files = _output_files(graph, probes, outputs, options)

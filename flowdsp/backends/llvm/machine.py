@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import functools
 import itertools
+import threading
 from collections import Counter
 from collections.abc import Callable
 from typing import Any
@@ -34,6 +35,11 @@ def _driver(processor: jit.Processor) -> tuple[Callable[[int, int, int], int], j
     source = ("i64 @" + driver.SIGNATURE, driver.write_driver(processor.x86))
     (function,) = processor.compile([source])
     return _DRIVER(function.address), function
+
+
+def compile_driver_meanwhile() -> None:
+    """Start to compile the driver on another core, for a command that will soon need it."""
+    threading.Thread(target=_driver, args=(jit.host(),)).start()
 
 
 class Machine:
