@@ -8,7 +8,7 @@ import json
 from collections.abc import Awaitable, Callable
 from typing import Any
 
-from flowdsp.editor import edits
+from flowdsp.editor import bounds, edits
 from flowdsp.editor.document import ChangedOnDisk, graph_files
 from flowdsp.editor.drawings import Draughtsman, Librarian
 from flowdsp.editor.playback import LoopPlayer
@@ -170,6 +170,9 @@ _COMMANDS: dict[str, Any] = {each.__name__[1:]: each for each in (*_IN_ORDER, *_
 
 async def obey(session: EditorSession, message: str) -> None:
     """Carry out a message, ``[number, command, arguments]``, and reply under its number."""
+    if len(message) > bounds.MESSAGE_BYTES:  # older versions of uvicorn leave this check to us
+        session.send("trouble", text="The server got a message that is too long.")
+        return
     try:
         number, name, arguments = json.loads(message)
         command = _COMMANDS[name]

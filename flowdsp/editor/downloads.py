@@ -40,7 +40,7 @@ class Downloader:
                 self._output(setup, path, None if kind == "csv" else signal)
             else:
                 self._code(setup, path, None if kind == "c" else bits)
-        return Download(path, warnings)
+        return Download(path, [each.replace(str(path), path.name) for each in warnings])
 
     def _drawing(self, setup: Setup, path: Path) -> None:
         from flowdsp.render.drawing import draw

@@ -164,9 +164,11 @@ class LiveRunner:
         """Return the response from the first input that reaches a signal, or why there is none."""
         self._system = None
         reason = "The graph has no input, so it has no transfer function."
-        end = netlist.outputs.get(target) or netlist.find(target)
-        reaching = {instance.name for instance in netlist.upstream([end])}
         inputs = netlist.groups[""].inputs
+        end = netlist.outputs.get(target) or netlist.find(target)
+        if end in inputs.values() and netlist.outputs:  # from an input to itself says nothing
+            target, end = next(iter(netlist.outputs.items()))
+        reaching = {instance.name for instance in netlist.upstream([end])}
         for source in sorted(inputs, key=lambda name: inputs[name].block not in reaching)[:1]:
             try:
                 system = LinearSystem(netlist, source, target, False)

@@ -18,6 +18,7 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Mount, Route, WebSocketRoute
 from starlette.staticfiles import StaticFiles
+from starlette.types import Scope
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from flowdsp.editor import bounds
@@ -130,9 +131,9 @@ def _application(session: EditorSession, token: str, started: Callable[[], None]
 
 
 class _Scripts(StaticFiles):
-    def file_response(self, full_path: str | os.PathLike[str], *more, **named) -> Response:  # type: ignore[no-untyped-def]
-        response = super().file_response(full_path, *more, **named)
-        if Path(full_path).suffix == ".js":  # the registry of Windows often calls it plain text
+    async def get_response(self, path: str, scope: Scope) -> Response:
+        response = await super().get_response(path, scope)
+        if path.endswith(".js"):  # the registry of Windows often calls it plain text
             response.headers["content-type"] = "text/javascript; charset=utf-8"
         return response
 

@@ -56,11 +56,14 @@ export async function chooseDownload() {
 
 /** Give an input that takes scalars the shape of a picture, whose sizes then follow the file. */
 async function takePictures(input, file) {
-  const { entries, params } = editor.drawing.outline;
+  const { entries, params, defaults } = editor.drawing.outline;
   if (entries.find(({ id }) => id === `input ${input}`)?.keys.shape) return;
   const { width, height } = await createImageBitmap(file).catch(() => ({ width: 64, height: 64 }));
   const sizes = [["rows", height], ["columns", width]].filter(([size]) => !params.some(([name]) => name === size));
-  await edit(...sizes.map((size) => ["set_param", size]), ["set_block_key", [input, "shape", "[rows, columns]"]]);
+  const steps = [...sizes.map((size) => ["set_param", size]), ["set_block_key", [input, "shape", "[rows, columns]"]]];
+  // A second at an audio rate, which suited the scalars, would now be thousands of pictures.
+  if (defaults.duration) steps.push(["set_graph_key", ["defaults", { samples: 1 }]]);
+  await edit(...steps);
 }
 
 async function upload(input, file) {
