@@ -143,6 +143,11 @@ def _pin_at(session: EditorSession, x: float, y: float) -> Awaitable[Any]:
     return session.drawer.call(Draughtsman.pin_at, x, y)
 
 
+async def _tidy(session: EditorSession) -> None:
+    await session.drawer.call(Draughtsman.forget_places)
+    session.changed()
+
+
 def _sound(session: EditorSession, signal: str, from_start: bool) -> Awaitable[Any]:
     return session.player.call(LoopPlayer.piece, session.setup, signal, from_start)
 
@@ -164,7 +169,7 @@ _IN_ORDER = (
     _files,
 )
 #: These change nothing and may take a while, so other messages pass them.
-_ASIDE = (_gallery, _thumbnail, _palette, _pin_at, _sound)
+_ASIDE = (_gallery, _thumbnail, _palette, _pin_at, _tidy, _sound)
 _COMMANDS: dict[str, Any] = {each.__name__[1:]: each for each in (*_IN_ORDER, *_ASIDE)}
 
 

@@ -39,6 +39,9 @@ class Draughtsman:
             self._pictures[key] = self._last = drawn
         return drawn.to_json() | {"asked": path, "outline": _outline(setup.text, drawn.graph)}
 
+    def forget_places(self) -> None:
+        self._pictures.clear()
+
     def pin_at(self, x: float, y: float) -> list[float]:
         return self._last.pin_at(x, y)
 

@@ -6,7 +6,7 @@ import { clamp } from "../../render/web/assets/numbers.js";
 import { signalNamed } from "../../render/web/assets/signals.js";
 import { editor, openPath, selectedBlocks, selectedWire } from "./editing.js";
 import { gesture } from "./gestures.js";
-import { emit, on } from "./link.js";
+import { ask, emit, on } from "./link.js";
 import { look, plottedNames } from "./plots.js";
 import { problems } from "./problems.js";
 
@@ -40,8 +40,16 @@ export function pointOf({ clientX, clientY }) {
 
 export function showView() {
   if (!diagram.picture || !byId("sheet").clientWidth) return;
-  if (view.following && !isInSight([0, 0, editor.drawing.width, editor.drawing.height])) centreView(view.scale);
+  if (view.following) keepInSight();
   diagram.picture.setAttribute("viewBox", [view.x, view.y, ...viewSize()].join(" "));
+}
+
+/** Move the view as little as will show the whole drawing, and shrink it only if it must. */
+function keepInSight() {
+  const { width, height } = editor.drawing;
+  const [across, down] = viewSize();
+  if (width > across || height > down) centreView(view.scale);
+  else Object.assign(view, { x: clamp(view.x, width - across, 0), y: clamp(view.y, height - down, 0) });
 }
 
 function isInSight([left, top, right, bottom]) {
@@ -61,6 +69,11 @@ export function fitView() {
   view.following = true;
   if (diagram.picture && byId("sheet").clientWidth) centreView(LARGEST_FIT);
   showView();
+}
+
+export function tidy() {
+  view.shownPath = null; // so that the new drawing is fitted
+  return ask("tidy");
 }
 
 export function pan(dx, dy) {
@@ -239,6 +252,7 @@ function takeDrawing(drawing) {
 export function connectCanvas() {
   byId("smaller").addEventListener("click", () => zoom(1 / 1.25));
   byId("larger").addEventListener("click", () => zoom(1.25));
+  byId("tidy").addEventListener("click", tidy);
   byId("fit").addEventListener("click", fitView);
   new ResizeObserver(showView).observe(byId("sheet"));
   on("drawing", takeDrawing);

@@ -90,7 +90,7 @@ function dragBlock(grabbed, from) {
     async drop(point) {
       const wire = wireUnder(point);
       if (wire) await edit(insertion(block.name, wire), ["unpin", [block.name]]);
-      else await pinAt(block, centreOf(block.box).map((middle, k) => middle + point[k] - from[k]));
+      else await pinAt(block, block.centre.map((middle, k) => middle + point[k] - from[k]));
     },
   };
 }

@@ -4,7 +4,7 @@ import { byId, html } from "../../render/web/assets/dom.js";
 import { joinPresent } from "../../render/web/assets/numbers.js";
 import { state } from "../../render/web/assets/signals.js";
 import { table } from "../../render/web/assets/typesetting.js";
-import { allPorts, centreOf, fitView, nearest, pan, reveal, zoom } from "./canvas.js";
+import { allPorts, centreOf, fitView, nearest, pan, reveal, tidy, zoom } from "./canvas.js";
 import { dialog } from "./dialogs.js";
 import {
   connection, copySelection, deleteSelection, edit, editor, entryId, groupSelection, openPath, paste, pinAt,
@@ -61,7 +61,7 @@ function moveToWire({ key }) {
 
 function nudgeBlock({ key }) {
   const block = lastSelected();
-  if (block) pinAt(block, centreOf(block.box).map((middle, k) => middle + 2 * GRID * ARROWS[key][k]));
+  if (block) pinAt(block, block.centre.map((middle, k) => middle + 2 * GRID * ARROWS[key][k]));
 }
 
 /** Wire the selected block or wire to an input that is chosen from a list. */
@@ -118,6 +118,7 @@ const ON_THE_DIAGRAM = [
   [arrowsWith("Ctrl+"), "Pan", ({ key }) => pan(...ARROWS[key].map((by) => 60 * by))],
   [["+", "-"], "Zoom", ({ key }) => zoom(key === "+" ? 1.25 : 1 / 1.25)],
   [["0"], "Fit", fitView],
+  [["!"], "Lay it out afresh", tidy],
   [["Escape"], "Deselect, or go out", backOut],
 ];
 
