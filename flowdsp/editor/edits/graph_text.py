@@ -30,7 +30,7 @@ BLOCK_KEYS = ("type", "formula", "in", "for", "chain", "label", "at", "format")
 UNCONNECTED = "unconnected"
 
 
-class Interface(NamedTuple):
+class WiringInterface(NamedTuple):
     """What wiring needs to know of a block's type. See `Definition` for `repeats`."""
 
     inputs: Sequence[str]
@@ -217,10 +217,10 @@ class GraphText:
         kind = self.blocks[block].get("type") if block in self.blocks else None
         return kind.real.value.strip() if kind else ""
 
-    def interface(self, block: str) -> Interface | None:
+    def interface(self, block: str) -> WiringInterface | None:
         return self.interface_of_type(self.type_name(block))
 
-    def interface_of_type(self, kind: str) -> Interface | None:
+    def interface_of_type(self, kind: str) -> WiringInterface | None:
         """Return None for an unknown type, and for a path, since an edit opens no user's file."""
         if local := self.visible_graphs().get(kind):
             return local.own_interface() if local.is_graph() else None
@@ -233,7 +233,7 @@ class GraphText:
         except FlowError:
             return None
         assert not isinstance(found, Graph)
-        return Interface(
+        return WiringInterface(
             found.inputs,
             found.outputs,
             found.parameters,
@@ -242,10 +242,10 @@ class GraphText:
             getattr(found, "signed", False),
         )
 
-    def own_interface(self) -> Interface:
+    def own_interface(self) -> WiringInterface:
         inputs, outputs, params = (list(self.table(x)) for x in ("inputs", "outputs", "params"))
         aliases = {alias: node.real.value for alias, node in self.table("aliases").items()}
-        return Interface(inputs, outputs, params, aliases)
+        return WiringInterface(inputs, outputs, params, aliases)
 
     def is_graph(self) -> bool:
         """Return whether a local graph is a mapping, or nothing yet."""
@@ -277,7 +277,7 @@ class GraphText:
 
 
 @functools.cache
-def _library_interface(name: str) -> Interface:
+def _library_interface(name: str) -> WiringInterface:
     return GraphText(library.paths()[name].read_text(encoding="utf-8")).own_interface()
 
 
