@@ -5,7 +5,10 @@ description: >-
   `bandwidth` Hz. `mistuning` is what to add to `offset`.
 defaults: {fs: 960000, duration: 0.05}
 params: {offset: 0, deviation: 75000, deemphasis: 75e-6, bandwidth: 15000}
-checks: {offset: abs(offset) <= fs / 2, deemphasis: deemphasis >= 0, bandwidth: 0 < bandwidth <= 21500}
+checks:
+  offset: abs(offset) <= fs / 2
+  deemphasis: 0 <= deemphasis <= 1000e-6
+  bandwidth: 0 < bandwidth <= 21500
 controls:
   offset: {range: [-fs / 2, fs / 2], unit: Hz}
   deemphasis: {range: [0, 100e-6], step: 25e-6, unit: s}

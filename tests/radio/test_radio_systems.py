@@ -100,6 +100,10 @@ def test_fm_receiver_recovers_tones_across_the_band(cli, fs, offset):
     assert received_snr(cli, broadcast(sound, fs, offset), sound, fs, offset=offset) > 55
 
 
+def test_fm_receiver_refuses_a_deemphasis_in_microseconds(cli):
+    assert "1000e-6" in cli("run", "fm_receiver", "--set", "deemphasis=50", status=1).stderr
+
+
 def test_fm_receiver_recovers_broadcast_speech(cli, data):
     speech, _ = soundfile.read(data / "speech" / "voice_48k.wav", frames=48000)
     # A station sends nothing above 15 kHz.
