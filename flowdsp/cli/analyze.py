@@ -271,9 +271,7 @@ def _lines(system: LinearSystem, facts: dict[str, Any], latex: bool, whole: bool
         *_response_table(facts["response"]),
         "",
     ]
-    for name in ("impulse", "step"):
-        samples = map(Style(digits=5).number, facts[f"{name}_response"])
-        lines.append(f"{name} response: {', '.join(samples)}, ...")
+    lines += _time_response_lines(system)
     if mask := facts.get("mask"):
         lines += [
             "",
@@ -296,6 +294,25 @@ def _lines(system: LinearSystem, facts: dict[str, Any], latex: bool, whole: bool
             matrix, max_line_width=100, precision=6, prefix="A = ", threshold=threshold
         )
         lines += ["", f"{name} = {text}"]
+    return lines
+
+
+def _time_response_lines(system: LinearSystem) -> list[str]:
+    """List the start of the impulse and step responses, past a dead time that would fill it."""
+    from flowdsp.analysis.linear.notation import Style
+
+    dead_time = int(np.argmax(system.b != 0))
+    start: analysis.TransferFunction = system
+    zeros = ""
+    if dead_time >= _RESPONSE_SAMPLES:
+        # The first samples after the dead time depend only on as many coefficients.
+        b, a = system.b[dead_time:], system.a
+        start = analysis.TransferFunction(b[:_RESPONSE_SAMPLES], a[:_RESPONSE_SAMPLES])
+        zeros = f"{dead_time} zeros, then "
+    lines = []
+    for name, response in (("impulse", start.impulse_response), ("step", start.step_response)):
+        samples = map(Style(digits=5).number, response(_RESPONSE_SAMPLES))
+        lines.append(f"{name} response: {zeros}{', '.join(samples)}, ...")
     return lines
 
 

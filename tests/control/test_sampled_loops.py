@@ -8,6 +8,7 @@ import pytest
 from scipy import signal
 
 import flowdsp as fd
+from flowdsp.render.plots.response_figure import response_figure
 
 PID_LIN = Path(__file__).parents[1] / "formulas" / "user_graphs" / "wired" / "pid_lin.yaml"
 F = np.array([0.01, 0.3, 2, 4.9])
@@ -95,6 +96,28 @@ def test_the_command_gives_margins_that_take_the_loop_to_its_limit(cli):
     assert "phase margin: " in cli("analyze", str(PID_LIN), "--loop", "u").stdout
 
 
+def test_the_plot_of_a_slow_loop_shows_its_margins():
+    # L = k z^-10 / (1 - 1/z) has the gain k / (2 sin(w/2)) and the phase -90 degrees - 9.5 w.
+    k = 1e-4
+    loop = fd.analysis.open_loop(fd.equations("u = x - y[n-10]; y = k * u + y[n-1]", k=k), "u")
+    figure = response_figure({"loop": loop}, log=True)
+    assert figure.get_suptitle().endswith("the loop opened at u")
+    magnitude, phase = figure.axes[:2]
+    w = np.pi / 19
+    ends = [[w / (2 * np.pi), 0], [w / (2 * np.pi), 20 * np.log10(k / (2 * np.sin(w / 2)))]]
+    assert magnitude.lines[-1].get_xydata() == pytest.approx(np.array(ends))
+    w = 2 * np.arcsin(k / 2)
+    ends = [[w / (2 * np.pi), -180], [w / (2 * np.pi), -90 - 9.5 * np.degrees(w)]]
+    assert phase.lines[-1].get_xydata() == pytest.approx(np.array(ends))
+    assert phase.get_ylim()[0] == -360
+
+
+def test_the_printed_responses_reach_past_a_dead_time(cli):
+    text = cli("analyze", "y = x[n-20] + 0.5 * y[n-1]").stdout
+    assert "impulse response: 20 zeros, then 1, 0.5, 0.25," in text
+    assert "step response: 20 zeros, then 1, 1.5, 1.75," in text
+
+
 def test_the_errors_lead_from_a_simulation_of_a_loop_to_its_analysis(cli, tmp_path):
     text = """
     fs: 100
@@ -108,6 +131,7 @@ def test_the_errors_lead_from_a_simulation_of_a_loop_to_its_analysis(cli, tmp_pa
     (tmp_path / "loop.yaml").write_text(text)
     assert "--from. Choose from: r." in cli("analyze", "loop.yaml", status=1).stderr
     assert "--to meas" in cli("analyze", "loop.yaml", "--from", "r", status=1).stderr
+    assert "--loop meas" in cli("analyze", "loop.yaml", "--loop", "plant", status=1).stderr
     ends = ("--from", "r", "--to", "meas")
     assert "low: -inf and high: inf" in cli("analyze", "loop.yaml", *ends, status=1).stderr
     (tmp_path / "loop.yaml").write_text(text.replace("9", "inf"))

@@ -62,7 +62,8 @@ def _default_signal(netlist: Netlist, role: str) -> str:
     )
 
 
-def _analog_end(netlist: Netlist, name: str, port: Port) -> NotLinear:
+def _analog_end(netlist: Netlist, name: str, port: Port, option: str) -> NotLinear:
+    """Return the error for an analog signal that the command's `option` names."""
     reason = f"'{name}' is an analog signal"
     samplers = [
         each.name
@@ -71,7 +72,7 @@ def _analog_end(netlist: Netlist, name: str, port: Port) -> NotLinear:
     ]
     advice = "Choose signals before a hold and after a sample_hold"
     if samplers:
-        advice = f"Name its samples, '{samplers[0]}', as with --to {samplers[0]}"
+        advice = f"Name its samples, '{samplers[0]}', as with {option} {samplers[0]}"
     error = NotLinear(
         f"{reason}, so there is no transfer function",
         f"{advice}, or measure the response by simulation with "
@@ -89,6 +90,9 @@ class LinearSystem(TransferFunction):
         fs: The rate of those signals, in Hz.
     """
 
+    #: The options of `flowdsp analyze` that name the source and the target.
+    _OPTIONS = ("--from", "--to")
+
     def __init__(self, netlist: Netlist, source: Name, target: Name, inject: bool) -> None:
         self.graph = netlist.graph
         self.source, start = pick_signal(netlist, source, "source")
@@ -102,9 +106,11 @@ class LinearSystem(TransferFunction):
                 "Choose a target that depends on the source.",
             )
         self._ends = ([start], end)
-        for name, port in ((self.source, start), (self.target, end)):
+        for name, port, option in zip(
+            (self.source, self.target), (start, end), self._OPTIONS, strict=True
+        ):
             if netlist.instances[port.block].clock.analog:
-                raise _analog_end(netlist, name, port)
+                raise _analog_end(netlist, name, port, option)
         network = from_netlist.network_of(netlist, [start], [end], not inject, SampledPlantBuilder)
         self._flow_graph = flow_graph.pruned(network, [FlowVertex(*end)]), FlowVertex(*end)
 
@@ -137,8 +143,10 @@ class LinearSystem(TransferFunction):
         return state_space_of(*self._flow_graph)
 
 
-class _OpenLoop(LinearSystem):
+class OpenLoop(LinearSystem):
     """What returns to a signal when the test signal replaces it, with the sign inverted."""
+
+    _OPTIONS = ("--loop", "--loop")
 
     def __init__(self, netlist: Netlist, signal: Name) -> None:
         super().__init__(netlist, signal, signal, inject=True)
@@ -167,7 +175,7 @@ def open_loop(graph: Graph, signal: str | Signal, *, fs: float | None = None) ->
     The sign is that of negative feedback, so the closed loop has its poles where 1 + L is 0.
     Loops that do not pass through the signal stay closed.
     """
-    return _OpenLoop(elaborate(graph, fs), signal)
+    return OpenLoop(elaborate(graph, fs), signal)
 
 
 def analyze(

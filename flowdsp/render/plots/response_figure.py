@@ -12,13 +12,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator, NullFormatter
 
+from flowdsp.analysis.linear.margins import Margins
 from flowdsp.analysis.linear.masks import Mask
-from flowdsp.analysis.linear.system import LinearSystem
+from flowdsp.analysis.linear.system import LinearSystem, OpenLoop
 from flowdsp.analysis.linear.transfer_function import TransferFunction
 from flowdsp.decibels import decibels
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError
 from flowdsp.render.plots import style
+from flowdsp.render.plots.margin_marks import crossovers, mark_margins
 
 _FORBIDDEN = {"facecolor": "#c0392b1c", "edgecolor": "#c0392b", "linewidth": 0.7, "zorder": 1.5}
 #: The most samples of an impulse response that are looked at.
@@ -54,11 +56,20 @@ def _roots(system: TransferFunction) -> tuple[Array, Array] | None:
         return None
 
 
+def _margins(system: TransferFunction) -> Margins | None:
+    if isinstance(system, OpenLoop) and system.is_real and _roots(system):
+        return system.margins
+    return None
+
+
 def _usual_span(system: TransferFunction, log: bool) -> Span:
     """From 0 to fs/2, or the first teeth of a comb that has too many to see."""
     top = system.fs / 2
     if log:
-        return Span(top / 2000, top, True)
+        # A loop may be sampled far faster than it responds, and its crossovers must be in sight.
+        margins = _margins(system)
+        slowest = min(crossovers(margins), default=top) if margins else top
+        return Span(min(top / 2000, slowest / 10), top, True)
     lags = np.r_[np.flatnonzero(system.b), np.flatnonzero(system.a)]
     comb_delay = np.gcd.reduce(lags[lags > lags.min()] - lags.min(), initial=0)
     if comb_delay > 200:
@@ -265,6 +276,9 @@ def _title(systems: list[TransferFunction]) -> str:
     paths = [system for system in systems if isinstance(system, LinearSystem)]
     if len(paths) == len(systems) and len({(path.graph.name, path.target) for path in paths}) == 1:
         title = f"{paths[0].graph.name}: {paths[0].source} → {paths[0].target}"
+        if isinstance(first, OpenLoop):
+            # An integrator makes the opened loop marginal, which says nothing of the closed one.
+            return f"{first.graph.name}: the loop opened at {first.source}"
     if len(systems) == 1 and first.stability != "stable":
         title += f" ({first.stability})"
     return title.strip()
@@ -311,6 +325,9 @@ def response_figure(
         if detail:
             _detail(panels["detail"], each, detail, mask)
         _magnitude_limits(panels["magnitude"], curves, mask)
+        if len(each) == 1 and (margins := _margins(first)):
+            scale = span.apply(panels["phase"], first.fs)
+            mark_margins(panels["magnitude"], panels["phase"], margins, scale)
         _pole_zero_map(panels["roots"], each)
         _time_panels(panels["impulse"], panels["step"], each)
     return figure
