@@ -16,7 +16,7 @@ inputs: {x: {complex: true}}
 outputs: {y: y, frequency: steer.integral, error: error}
 blocks:
   y:       x * conjugate(carrier)
-  # The angle from the nearest point.
-  error:   (angle(y) + (sector / 2 - phase)) % sector - sector / 2
+  # This is the angle from the nearest point. Silence has none, so the loop holds its frequency.
+  error:   (angle(y) + (sector / 2 - phase)) % sector - sector / 2 if y != 0 else 0
   steer:   {type: loop_filter, bandwidth: bandwidth, damping: damping, in: error}
   carrier: {type: nco, in: steer}

@@ -7,7 +7,9 @@ checks: {bandwidth: 0 < bandwidth <= fs / 4, damping: damping > 0}
 inputs: {x: {complex: true}}
 outputs: {y: carrier, frequency: frequency, error: error}
 blocks:
-  error:     angle(x * conjugate(carrier))
+  mixed:     x * conjugate(carrier)
+  # Silence has no angle, so the loop holds its frequency through a gap.
+  error:     angle(mixed) if mixed != 0 else 0
   steer:     {type: loop_filter, bandwidth: bandwidth, damping: damping, in: error}
   carrier:   {type: nco, center: center, in: steer}
   frequency: steer.integral + center

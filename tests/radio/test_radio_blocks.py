@@ -107,3 +107,11 @@ def test_costas_loop_leaves_a_whole_number_of_points(bits):
     np.testing.assert_allclose(turn, turn[0], atol=1e-9)
     assert turn[0] ** 2**bits == pytest.approx(1)
     assert out["frequency"][-1] == pytest.approx(-2)
+
+
+@pytest.mark.parametrize("name", ["pll", "costas_loop"])
+def test_a_loop_holds_its_frequency_through_silence(name):
+    burst = np.exp(2j * np.pi * 0.002 * np.arange(2000))
+    frequency = run(name, np.r_[np.zeros(1000), burst, np.zeros(1000)])["frequency"]
+    assert not frequency[:1000].any()
+    np.testing.assert_allclose(frequency[3000:], 2)
