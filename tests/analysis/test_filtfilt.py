@@ -44,3 +44,10 @@ def test_the_command_designs_the_filter_at_the_rate_of_the_file(cli):
     sos = signal.butter(2, [0.5, 40], "bandpass", fs=360, output="sos")
     assert fs == 360
     np.testing.assert_allclose(y, signal.sosfiltfilt(sos, X / 10, axis=0), atol=1e-9)
+
+
+def test_a_complex_filter_has_its_gain_squared_and_no_phase():
+    tone = np.exp(1j * np.arange(500))
+    y = fd.filtfilt(fd.equations("y = x + 0.5j * y[n-1]"), tone)
+    gain = 1 / abs(1 - 0.5j * np.exp(-1j))
+    np.testing.assert_allclose(y[100:400], gain**2 * tone[100:400])

@@ -83,5 +83,6 @@ def _there_and_back(system: LinearSystem, x: Array) -> Array:
         # steady response to this level, plus the response from rest to the remainder.
         runner.simulator.reset()
         y = runner.run(x - x[0])[0] + dc_gain * x[0]
-        x = y[::-1]
+        # The conjugate makes the phase of a complex filter cancel too.
+        x = y[::-1].conj()
     return x
