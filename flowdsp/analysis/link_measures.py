@@ -29,13 +29,19 @@ def ber(sent: Any, received: Any, delay: int | None = None, skip: int = 0) -> fl
     Without a `delay`, it takes the one at which the two match best.
     """
     sent, received = samples_of(sent), samples_of(received)
-    if np.iscomplexobj(sent) or np.iscomplexobj(received) or len(np.unique(sent)) > 2:
+    levels = np.unique(sent)
+    if np.iscomplexobj(sent) or np.iscomplexobj(received) or len(levels) > 2:
         raise FlowError(
             "ber compares bits, but was given symbols",
             "Give the bits before the mapper and after the slicer, or measure symbols with evm.",
         )
     if np.isnan(sent).any() or np.isnan(received).any():
         return math.nan
+    if len(levels) == 2 and (levels[0] > 0) == (levels[1] > 0):
+        raise FlowError(
+            f"ber cannot tell the bits {levels[0]:g} and {levels[1]:g} apart",
+            "Only a value above 0 is a 1, so compare both signals with a threshold first.",
+        )
     a, b = _matched(samples_of(sent > 0), samples_of(received > 0), delay, skip)
     return float(np.mean(a != b))
 

@@ -95,3 +95,9 @@ def test_a_sweep_plots_a_measure_beside_its_theory_on_a_logarithmic_axis(tmp_pat
     assert table.plot(log="level").axes[0].get_xscale() == "log"
     with pytest.raises(fd.FlowError, match="theory"):
         table.plot(log="theroy")
+
+
+@pytest.mark.parametrize(("low", "high"), [(1, 2), (0.2, 3.3), (-1, 0)])
+def test_ber_refuses_levels_that_would_all_count_as_one_bit(low, high):
+    with pytest.raises(fd.FlowError, match="apart"):
+        measures.ber(np.where(BITS, high, low), np.where(BITS, low, high))
