@@ -5,8 +5,8 @@ description: >-
   limits the block is linear.
 params:
   kp: 1
-  ki: 1
-  kd: 0.1
+  ki: 0
+  kd: 0
   smoothing: abs(kd / kp) / 10 if kp != 0 else 0
   low: -inf
   high: inf

@@ -32,3 +32,11 @@ def test_without_limits_the_loop_opens_at_the_drive_as_it_does_at_the_sampler():
     g = fd.load("pid_windup", limit=np.inf)
     at_drive, at_sampler = (fd.analysis.open_loop(g, cut).margins for cut in ("drive", "y"))
     assert at_drive == pytest.approx(at_sampler)
+
+
+def test_a_term_that_is_left_out_is_absent():
+    def step_response(gains):
+        return fd.simulate(fd.equations(f"y = pid(x, {gains})", fs=10), np.ones(3))["y"]
+
+    np.testing.assert_allclose(step_response("kp=2"), [2, 2, 2])
+    np.testing.assert_allclose(step_response("kp=2, ki=5"), [2.5, 3, 3.5])
