@@ -217,7 +217,7 @@ def _from_card(
         fs = graph_rate(graph, options.fs, feeds)
     if graph.spec(name).params.get("rate") == "any":
         fs = options.fs or device.fs
-    shape = declared_shape(graph, name)
+    shape = [graph.params.get(str(size), size) for size in declared_shape(graph, name)]
     if len(shape) == 1 and isinstance(shape[0], int):
         frame_size = shape[0]
     else:

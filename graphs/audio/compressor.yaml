@@ -20,7 +20,7 @@ show:
   reduction: {unit: dB, spectrum: false}
 measures: {most_reduction: peak(reduction)}
 blocks:
-  burst:     sine(frequency=1000) * (1 if 0.1 <= t < 0.3 else 0.05)
+  burst:     sine(frequency=1000, amplitude=1 / (1 + range(channels)) if channels > 1 else 1) * (1 if 0.1 <= t < 0.3 else 0.05)
   loudest:   largest(abs(x)) if link and channels > 1 else x
   level:     {type: envelope_follower, attack: 0, release: release, in: loudest}
   excess:    max(decibels(level, floor=-120) - threshold, 0)

@@ -1,7 +1,8 @@
 description: >-
   A flanger, which sweeps a comb of notches through the sound. It mixes in a copy whose delay goes
   from `shortest` to `longest` seconds and back, `speed` times a second. The notches lie at the odd
-  multiples of 1 / (2 delay), and `feedback` sharpens the peaks between them.
+  multiples of 1 / (2 delay), and `feedback` sharpens the peaks between them. The delay is never
+  less than 2 samples.
 defaults: {fs: 48000, duration: 2}
 params: {shortest: 0.0005, longest: 0.002, speed: 0.5, feedback: 0.3, mix: 0.5}
 checks:

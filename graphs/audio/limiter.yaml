@@ -24,7 +24,7 @@ show:
   gain: {spectrum: false}
 measures: {peak_db: db(peak(y))}
 blocks:
-  burst: sine(frequency=400) * (1 if 0.03 <= t < 0.06 else 0.3)
+  burst: sine(frequency=400, amplitude=1 / (1 + range(channels)) if channels > 1 else 1) * (1 if 0.03 <= t < 0.06 else 0.3)
   size:  largest(abs(x)) if link and channels > 1 else abs(x)
   # This is the share of each sample that has to go.
   cut:   1 - 10^(ceiling / 20) / max(size, 10^(ceiling / 20))

@@ -178,3 +178,9 @@ def test_the_denoiser_removes_coloured_noise_and_passes_clean_sound():
     y = run("spectral_denoiser", np.c_[clean, noisy])["y"]
     assert_allclose(y[:, 0], clean, atol=1e-12)
     assert measures.snr(clean, y[:, 1]) > measures.snr(clean, noisy) + 10
+
+
+@pytest.mark.parametrize("name", ["compressor", "limiter"])
+def test_channels_can_be_linked_without_a_file(name):
+    mono = run(name)["y"]
+    assert_allclose(run(name, channels=2)["y"], np.outer(mono, [1, 0.5]))

@@ -139,6 +139,13 @@ def test_frames_go_from_card_to_card_once_the_graph_is_compiled(cli, cards, monk
     assert cards.events[-3:] == ["compile", "open", "open"]
 
 
+@pytest.mark.parametrize("channels", [1, 2])
+def test_a_param_that_sets_the_shape_sets_the_channels_too(cli, cards, channels):
+    settings = ("--set", f"channels={channels}", "--set", "threshold=0")
+    cli("run", "compressor", *settings, "-i", "audio:", "--samples", 900, "-o", "y.wav")
+    assert_array_equal(soundfile.read("y.wav", always_2d=True)[0], SOUND[:900, :channels])
+
+
 def test_the_output_has_its_own_rate(cli, cards):
     cli("run", "y = repeat(x, factor=2)", "-i", "audio:", "-o", "audio:", "--samples", 900, *ROOMY)
     assert [stream.samplerate for stream in cards.streams] == [16000, 8000]
