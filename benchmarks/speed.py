@@ -15,6 +15,7 @@ import everyday_loops
 import filters
 import loops
 import overheads
+import untuned
 from rows import Row
 
 #: Each of these diagrams has the same weight in the mean, however many rows it has.
@@ -52,6 +53,11 @@ GROUPS = (
     everyday_filters.convolve_start,
     everyday_filters.convolve_chunks,
     everyday_filters.wired_interpolator,
+    untuned.qrs_energy,
+    untuned.bearing_monitor,
+    untuned.sonar_beams,
+    untuned.buck_converter,
+    untuned.ladder_filter,
 )
 #: A row is timed this often, or until it has had three rounds and this many seconds.
 ROUNDS = 25
