@@ -100,6 +100,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "sum": _total,
     "total": _total,
     "mean": _reduction("mean", summation="chain"),
+    "median": _reduction("median"),
     "max": _reduction("largest"),
     "min": _reduction("smallest"),
     "greatest": _reduction("largest"),

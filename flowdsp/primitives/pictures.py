@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.ir import frames, ops
-from flowdsp.ir.operations import Op
-from flowdsp.ir.types import REAL, Shape
+from flowdsp.ir.types import Shape
 from flowdsp.ir.values import Value, value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
 from flowdsp.primitives.elements import INDEX, along, checked_axis, padded, with_trailing_axes
+from flowdsp.primitives.reductions import median_of
 
 Array = NDArray[Any]
 
@@ -147,7 +147,8 @@ class MapPixels(Block, name="map_pixels"):
 class MedianFilter(Block, name="median_filter"):
     """The median of the window round each pixel; of an even count, the mean of the middle two.
 
-    The window lies as that of `filter2d` does. Each colour plane is filtered by itself.
+    The window lies as that of `filter2d` does. Each colour plane is filtered by itself. For a
+    signal in time, use `median`.
     """
 
     size = Param(WINDOW, 3, "The side of the window.")
@@ -160,11 +161,7 @@ class MedianFilter(Block, name="median_filter"):
         for axis in (0, 1):
             wider = padded(wider, axis, before, after, self.border)
         shifts = itertools.product(range(self.size), repeat=2)
-        window = [wider[i : i + rows, j : j + columns].re for i, j in shifts]
-        # An odd count has one middle rank, and an even count two.
-        ranks = sorted({(len(window) - 1) // 2, len(window) // 2})
-        middle = [Value(frames.apply(Op.RANK, window, REAL, rank)) for rank in ranks]
-        return middle[0] if len(middle) == 1 else (middle[0] + middle[1]) / 2
+        return median_of([wider[i : i + rows, j : j + columns] for i, j in shifts])
 
 
 class Palette(Block, name="palette"):

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from flowdsp.errors import ShapeError
+from flowdsp.errors import FlowError, ShapeError
 from flowdsp.ir import frames, ops
+from flowdsp.ir.operations import Op
+from flowdsp.ir.types import REAL
 from flowdsp.ir.values import Value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now
 from flowdsp.model.params import Param
 from flowdsp.primitives.arithmetic import is_power_of_two
 from flowdsp.primitives.elements import INDICES, checked_axis, with_trailing_axes
+
+#: The most elements that a median takes, which is as many as `median_filter` has.
+_LONGEST_MEDIAN = 33**2
 
 
 class _Adding(Block):
@@ -69,6 +74,44 @@ class Smallest(_Reduction, name="smallest"):
 
     def of_rows(self, rows: Value) -> Value:
         return ops.least(rows, 0)
+
+
+class Median(_Reduction, name="median"):
+    """The median of the elements of a frame; of an even count, the mean of the middle two.
+
+    The running median of a signal is `median(tapped_delay(x, taps=5))`. Its time grows faster
+    than the number of elements, so downsample a signal before a window of hundreds.
+    """
+
+    may_be_hidden = True
+
+    def step(self, now: Now, x: Value) -> Value:
+        if not x.shape:
+            raise ShapeError(
+                "its input is a scalar, not a frame",
+                "For a running median, write median(tapped_delay(x, taps=5)).",
+            )
+        return super().step(now, x)
+
+    def of_rows(self, rows: Value) -> Value:
+        if rows.type.complex:
+            raise FlowError("its input is complex", "Take its abs or its real part first.")
+        if len(rows) > _LONGEST_MEDIAN:
+            raise FlowError(
+                f"a median takes at most {_LONGEST_MEDIAN} elements, not {len(rows)}",
+                "Shorten the frame, or downsample the signal first.",
+            )
+        rows = ops.floating(rows)
+        return median_of([rows[k] for k in range(len(rows))])
+
+
+def median_of(values: list[Value]) -> Value:
+    """Return the median of some real floating-point values of one shape, element by element."""
+    operands = [each.re for each in values]
+    # An odd count has one middle rank, and an even count two.
+    ranks = sorted({(len(values) - 1) // 2, len(values) // 2})
+    middle = [Value(frames.apply(Op.RANK, operands, REAL, rank)) for rank in ranks]
+    return middle[0] if len(middle) == 1 else (middle[0] + middle[1]) / 2
 
 
 def _first_place(rows: Value, wanted: Value) -> Value:
