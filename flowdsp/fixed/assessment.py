@@ -155,7 +155,9 @@ def _accuracy_problems(report: Report, sizing: Sizing, fit: Fit, target: float |
             f"the SNR is {report.snr:.1f} dB"
         )
         headroom = remedies.more_headroom(sizing, fit.sizes)
-        return [remedies.problem(faults, [headroom], "add bits, or scale by 'l1'")]
+        can_use_l1 = sizing.scaling != "l1" and not sizing.has_no_norms
+        otherwise = "add bits, or scale by 'l1'" if can_use_l1 else "add bits"
+        return [remedies.problem(faults, [headroom], otherwise)]
     least_snr = LEAST_SNR if target is None else min(target, LEAST_SNR)
     faults = fidelity.faults(least_snr)
     if not faults:

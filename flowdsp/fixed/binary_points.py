@@ -108,6 +108,7 @@ class Sizing:
         self.zero_input_peaks = dict.fromkeys(self._ports, 0.0)
 
         norms = self._norms(scaling)
+        self.has_no_norms = norms is None and scaling != "seen"
         if norms is None:
             self.scaling = "seen"
             # Test noise takes only half of an input's range.

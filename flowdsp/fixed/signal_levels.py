@@ -83,13 +83,17 @@ class _MultirateResponse:
             norms[port] = Norms(l1, l2, l1)
         return norms
 
+    def _check_length(self, periods: int) -> None:
+        netlist = self.test.netlist
+        row_size = sum(self._per_period(p.block) * netlist.type_of(p).size for p in self.ports)
+        if periods * max(row_size, self.phases) > _MOST_VALUES:
+            raise FlowError("its impulse responses are too long to follow")
+
     def _response(self, x: Array) -> dict[Port, Array]:
         """Return what the input `x` adds to each signal, with a row for each period."""
         netlist = self.test.netlist
         periods = len(x) // self.phases
-        row_size = sum(self._per_period(p.block) * netlist.type_of(p).size for p in self.ports)
-        if periods * row_size > _MOST_VALUES:
-            raise FlowError("its impulse responses are too long to follow")
+        self._check_length(periods)
         samples = periods * self.period
         silence = {name: np.zeros(periods * self._per_period(name)) for name in netlist.inputs}
         found = self.test.signals(self.ports, silence | {self.input_name: x}, samples)
@@ -123,6 +127,8 @@ class _MultirateResponse:
         )
         spacing = 2 * math.ceil(memory / self.period) + 8  # in periods
         while True:
+            # The impulses alone can take more memory than there is.
+            self._check_length(self.phases * spacing)
             x = np.zeros(self.phases * spacing * self.phases)
             x[:: spacing * self.phases + 1] = 1
             magnitudes = {port: abs(h) for port, h in self._response(x).items()}

@@ -2,6 +2,7 @@
 
 import json
 import re
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -246,3 +247,23 @@ def test_cutting_toward_zero_leaves_four_times_the_noise_of_rounding():
     expected = 10 * np.log10(4.0**-row.format.frac / 3)
     assert row.predicted_noise == pytest.approx(expected, abs=0.01)
     assert row.measured_noise == pytest.approx(expected, abs=0.2)
+
+
+def test_long_frames_do_not_fill_the_memory_with_impulses():
+    graph = fd.equations("y = unframe(0.3 * frame(x, size=2048))")
+    tracemalloc.start()
+    try:
+        report = fd.fixed.quantize_report(graph, bits=16, samples=4096)
+        _, most = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert report.scaling == "seen"
+    assert most < 100e6  # An impulse at each of the 2048 phases would take over 300 MB.
+
+
+def test_a_nonlinear_graph_is_not_told_to_scale_by_a_norm():
+    graph = fd.equations("y = 1e-6 / (x^2 + 1e-6)")
+    report = fd.fixed.quantize_report(graph, bits=8, inputs=np.linspace(-0.9, 0.9, 301))
+    assert report.overflows
+    assert "add bits" in report.problems[0]
+    assert "l1" not in report.problems[0]
