@@ -28,7 +28,7 @@ from flowdsp.model.elaborate import elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
 
-#: The test program runs this many samples, or as many as give about so many numbers.
+#: The test program runs at least this many samples, unless that gives more than so many numbers.
 _TEST_SAMPLES, _TEST_NUMBERS = 256, 2**14
 #: It runs longer if an output would have fewer samples than this.
 _FEWEST_OUTPUT_SAMPLES = 3
@@ -51,7 +51,7 @@ def export_c(
     Args:
         inputs: Data for the test program, as for `simulate`, which also says whether an input is
             complex. By default an input gets the graph's own default signal, or else noise.
-        samples: How long the test program runs; by default about 256 samples.
+        samples: How long the test program runs; by default 256 samples, or more for long delays.
         fs: The rate, if the graph has none.
         name: What starts the C names; by default the graph's name.
     """
@@ -65,7 +65,7 @@ def export_c(
     _warn_of_doubles(netlist, nodes)
     interface = Interface(netlist, job.tick_rate, graph.name if name is None else name)
     if samples is None:
-        samples = _test_length(interface)
+        samples = _test_length(interface, max(_TEST_SAMPLES, 2 * _longest_memory(netlist)))
     else:
         _check_test_length(interface, samples)
     header, source = render(program, nodes, interface)
@@ -161,10 +161,20 @@ def _check_test_length(interface: Interface, samples: int) -> None:
         )
 
 
-def _test_length(interface: Interface) -> int:
+def _longest_memory(netlist: Netlist) -> int:
+    """Return how many samples pass before the slowest block or the longest delay takes part."""
+    spans = (
+        (tap.depth + 1) / instance.clock.rate
+        for instance in netlist.instances.values()
+        for tap in instance.taps
+    )
+    return math.ceil(max(spans, default=0))
+
+
+def _test_length(interface: Interface, wanted: int = _TEST_SAMPLES) -> int:
     """Return a length at which the vectors are small, yet every output has a few samples."""
     affordable = _TEST_NUMBERS / _numbers_per_sample(interface)
     least = max(
         port.timing.lag + _FEWEST_OUTPUT_SAMPLES / port.timing.rate for port in interface.outputs
     )
-    return max(min(_TEST_SAMPLES, math.ceil(affordable)), math.ceil(least))
+    return max(min(wanted, math.ceil(affordable)), math.ceil(least))
