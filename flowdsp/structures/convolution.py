@@ -31,6 +31,8 @@ _SIZES = tuple(2**bits for bits in range(6, 17))
 #: About how long a sample takes, in units of one tap of the head: for the two FFTs of a stage, and
 #: for each of its partitions.
 _STAGE_COST, _PARTITION_COST = 170, 9
+#: A response is taken to be transposed if it has more channels than this and than it has taps.
+_MANY_CHANNELS = 64
 
 
 class Partitions(NamedTuple):
@@ -75,7 +77,7 @@ class Convolve(Generator, name="convolve"):
     """An FIR filter by partitioned FFTs, for long responses: `filter` with `b: h`, up to rounding.
 
     Two lists are a stereo response. They make stereo of a mono signal, and filter each channel of a
-    stereo one.
+    stereo one, if that comes as frames of two: give the graph's input `shape: [2]`.
     """
 
     may_be_hidden = True
@@ -92,6 +94,11 @@ class Convolve(Generator, name="convolve"):
         responses = np.atleast_1d(self.h).T * 1.0
         if responses.ndim > 2:
             raise FlowError("'h' has more than two axes", "Give a list, or a list of lists.")
+        if responses.ndim == 2 and responses.shape[1] > max(len(responses), _MANY_CHANNELS):
+            raise FlowError(
+                f"'h' is {responses.shape[1]} responses, each of length {len(responses)}",
+                "Give a row for each channel: transpose it.",
+            )
         own_shape = self.shapes[0] if self.shapes else ()
         shape = frames.common_shape(own_shape, responses.shape[1:])
         missing_axes = len(shape) + 1 - responses.ndim

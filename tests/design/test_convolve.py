@@ -1,5 +1,7 @@
 """`convolve` against SciPy's convolution."""
 
+import re
+
 import numpy as np
 import pytest
 from c_programs import check_exports, needs_gcc
@@ -78,3 +80,23 @@ def test_a_very_long_filter_points_to_it():
 def test_it_exports_as_c(tmp_path):
     h = np.random.default_rng(0).standard_normal(1500)
     check_exports(tmp_path, [fd.export_c(convolver(h), tmp_path)])
+
+
+def test_the_exported_test_program_reaches_the_partitions(tmp_path):
+    h = np.random.default_rng(0).standard_normal(1500)
+    other = np.concatenate([h[:-1], [0.5]])
+    *_, test = fd.export_c(convolver(h), tmp_path / "right")
+    *_, other_test = fd.export_c(convolver(other), tmp_path / "other")
+    numbers = [re.findall(r"-?\d[\w.+-]*", path.read_text()) for path in (test, other_test)]
+    assert len(numbers[0]) > 2 * len(h)
+    assert numbers[0] != numbers[1]
+
+
+def test_a_response_with_a_column_for_each_channel_is_refused():
+    with pytest.raises(fd.FlowError, match=r"3000 responses, each of length 2.*transpose"):
+        fd.simulate(convolver(np.ones((3000, 2))), X[:10])
+
+
+def test_a_response_given_by_position_is_explained():
+    with pytest.raises(fd.FlowError, match=r"by keyword.*h, latency"):
+        fd.simulate(fd.equations("y = convolve(x, room)", room=[1, 2]), X[:10])

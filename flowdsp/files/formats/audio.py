@@ -284,6 +284,17 @@ class AudioWriter(Writer):
                 "Use WAV." if channels <= _MOST_CHANNELS else "Write .npy or .csv.",
             )
 
+    def _warn_of_copies(self, shape: tuple[int, ...]) -> None:
+        """Warn if each channel of the input has made several, as a stereo effect does of mono."""
+        [track] = self.tracks
+        size, copies = math.prod(track.shape), math.prod(shape[1 + len(track.shape) :])
+        if size > 1 and copies > 1:
+            warn(
+                f"{self.name} gets {copies * size} channels, since each of the input's {copies} "
+                f"runs by itself and gives {size}. To take them together, give the graph's input "
+                f"shape: [{copies}]; to take one, use --column."
+            )
+
     def write(self, pieces: Sequence[Array]) -> None:
         samples = self.scale.words(base.interleaved(pieces[0]))
         bits = self.scale.bits
@@ -293,6 +304,7 @@ class AudioWriter(Writer):
         with self._checked():
             if self.sound is None:
                 self._check_channels(channels)
+                self._warn_of_copies(pieces[0].shape)
                 self.sound = soundfile.SoundFile(
                     _handle(self.file),
                     "w",

@@ -122,13 +122,25 @@ def _block(
     return draft
 
 
+def _has_known_inputs(definition: type[Definition]) -> bool:
+    return issubclass(definition, Block) and not definition.repeats
+
+
+def _lacks_a_parameter(node: ast.Call, definition: type[Definition]) -> bool:
+    given = {keyword.arg for keyword in node.keywords}
+    return any(
+        param.default is REQUIRED and given.isdisjoint((name, param.alias))
+        for name, param in definition.parameters.items()
+    )
+
+
 def _refuse_parameters_by_position(
     translator: Translator, node: ast.Call, name: str, definition: type[Definition] | Graph
 ) -> None:
     """Explain a call such as ``delay(x, 2)``, whose number is one input too many."""
     if isinstance(definition, Graph):
         keywords = list(taught_names(definition.params, definition.aliases).values())
-    elif issubclass(definition, Block) and not definition.repeats:
+    elif _has_known_inputs(definition) or _lacks_a_parameter(node, definition):
         # The parameters that it must have come first, and then those of its own class.
         ranked = sorted(
             definition.parameters.items(),
