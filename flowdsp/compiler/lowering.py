@@ -38,9 +38,10 @@ def lower(job: Job, rewrite: bool = True) -> Program:
     settle_pasts(program)
     if rewrite:
         instances = job.netlist.instances.values()
-        roll_sums(program, {instance.name for instance in instances if instance.block.in_loop})
+        in_feedback = {instance.name for instance in instances if instance.block.in_loop}
+        roll_sums(program, in_feedback)
         skip_dropped_samples(program)
-        skip_stuffed_zeros(program)
+        skip_stuffed_zeros(program, in_feedback)
     program.check()
     return program
 

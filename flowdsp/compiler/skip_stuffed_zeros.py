@@ -6,8 +6,8 @@ It turns the filter into a polyphase interpolator. With a factor of 2::
     after:   v = [h0, h1] * x + [h2, h3] * read(x, -1)        at the slow rate
              y = the elements of v, one after another
 
-Each output adds the terms that are left in their drawn order. Adding a zero changes nothing but
-the sign of a sum that is zero itself, and starting the sum from +0 has the same effect.
+Each output adds the terms that are left in their drawn order. Adding -0 changes nothing. Adding +0
+changes only the sign of a sum that is zero itself, and starting the sum from +0 has that effect.
 """
 
 from __future__ import annotations
@@ -40,11 +40,15 @@ class _Interpolator(NamedTuple):
     delays: NDArray[Any]
 
 
-def skip_stuffed_zeros(program: Program) -> None:
-    """Rewrite every rolled sum over an upsampled signal, in place."""
+def skip_stuffed_zeros(program: Program, blocks_in_feedback: set[str]) -> None:
+    """Rewrite the rolled sums over upsampled signals, in place.
+
+    A sum in feedback stays. Its outputs would be worked out a whole period at a time, and the
+    later ones may need a sample that depends on the first.
+    """
     for node in program.nodes:
         found = _as_interpolator(node, program)
-        if found and _keeps_its_bits(found):
+        if found and node.block not in blocks_in_feedback and np.isfinite(found.taps).all():
             _rewrite(node, found)
 
 
@@ -89,10 +93,11 @@ def _is_number(node: Node, number: int) -> bool:
     return node.op == Op.CONST and not node.shape and bool(node.data == number)
 
 
-def _keeps_its_bits(found: _Interpolator) -> bool:
-    """Whether every skipped product is a zero, and each output skips at least one that is +0."""
-    phases_of_positive_taps = set((found.delays % found.factor)[~np.signbit(found.taps)].tolist())
-    return bool(np.isfinite(found.taps).all()) and len(phases_of_positive_taps) > 1
+def _starting_zeros(found: _Interpolator) -> NDArray[Any]:
+    """Return for each output of a period +0 if it skips a tap that is not negative, or else -0."""
+    phases = found.delays[~np.signbit(found.taps)] % found.factor
+    kept = np.bincount(phases, minlength=found.factor)
+    return np.where(kept < len(phases), 0.0, -0.0)
 
 
 def _rewrite(fold: Node, found: _Interpolator) -> None:
@@ -109,12 +114,12 @@ def _rewrite(fold: Node, found: _Interpolator) -> None:
         node.timing = x.timing
         return node
 
-    zero = const(0.0, number)
     line = slow(Op.READ, (x,), shape[:1], Read(Tap(-first, span=shape[0])))
     rows = slow(Op.VIEW, (line,), shape, View(shape[0] - 1, (-1, 0)))
     products = slow(Op.MUL, (const(table, number), rows), shape)
     if not is_tap.all():  # a place that has no tap must not make a NaN of an infinite sample
-        products = slow(Op.SELECT, (const(is_tap, Fixed(0, 1, 0)), products, zero), shape)
-    outputs = slow(Op.FOLD, (products, zero), (factor,), Op.ADD)
+        choice = const(is_tap, Fixed(0, 1, 0)), products, const(-0.0, number)
+        products = slow(Op.SELECT, choice, shape)
+    outputs = slow(Op.FOLD, (products, const(_starting_zeros(found), number)), (factor,), Op.ADD)
     held = beside(fold, Op.READ, (outputs,), number, (factor,), Read(Tap(hold=factor)))
     become(fold, beside(fold, Op.TAKE, (held, turn), number, ()))

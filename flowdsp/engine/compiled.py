@@ -155,13 +155,16 @@ class CompiledEngine(Engine):
     def retune(self, job: Job) -> None:
         self.adopt(Plan(job))
 
-    def adopt(self, plan: Plan) -> None:
-        """Go on from the same state under another plan."""
+    def check_fits(self, plan: Plan) -> None:
         if plan.outline != self.plan.outline:
             raise FlowError(
                 "the new value changes what the graph must remember, in the middle of a run",
                 "Call reset() first.",
             )
+
+    def adopt(self, plan: Plan) -> None:
+        """Go on from the same state under another plan."""
+        self.check_fits(plan)
         self.job = plan.job
         self.plan = plan
         self.checkpoints = []

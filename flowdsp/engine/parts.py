@@ -101,6 +101,7 @@ class PartedEngine(Engine):
             raise FlowError(f"{job.channels} channels need too much memory", "Run fewer at a time.")
         self.engines = [CompiledEngine(plan) for plan in plans]
         self.work = sum(plan.work for plan in plans)
+        self.calls_python = any(plan.calls_python for plan in plans)
 
     def _plans(self, job: Job) -> list[Plan]:
         job = job._replace(threads=max(1, job.threads // len(self.parts)))
@@ -128,6 +129,8 @@ class PartedEngine(Engine):
 
         pairs = zip(self.parts, self.engines, strict=True)
         threads = min(self.job.threads, int(ticks * self.work / WORK_A_THREAD))
+        if self.calls_python:  # a user's NumPy function need not be safe for threads
+            threads = 1
         run_together([functools.partial(run_part, *pair) for pair in pairs], threads)
         self.ticks += ticks
         self.finite = all(engine.finite for engine in self.engines)
@@ -168,6 +171,10 @@ class PartedEngine(Engine):
             engine.restore(state)
 
     def retune(self, job: Job) -> None:
-        for engine, plan in zip(self.engines, self._plans(job), strict=True):
+        pairs = list(zip(self.engines, self._plans(job), strict=True))
+        # If one part must refuse the new values, none may have taken them.
+        for engine, plan in pairs:
+            engine.check_fits(plan)
+        for engine, plan in pairs:
             engine.adopt(plan)
         self.job = job

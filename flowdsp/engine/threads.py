@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
@@ -16,6 +18,15 @@ T = TypeVar("T")
 WORK_A_THREAD = 4e5
 #: More threads than this would mostly wait for memory.
 _MOST_BY_DEFAULT = 8
+
+
+class _SharedRun(threading.local):
+    """While a thread works on tasks: what it, or any other thread of the same run, has raised."""
+
+    failures: list[BaseException] | None = None
+
+
+_RUN = _SharedRun()
 
 
 def usable_cores() -> int:
@@ -32,26 +43,58 @@ def default_threads() -> int:
     return int(given)
 
 
+def stop_if_run_failed() -> None:
+    """Let a long task end early, once another has failed or Ctrl-C has come."""
+    if _RUN.failures:
+        raise _RUN.failures[0]
+
+
 def run_together(tasks: Sequence[Callable[[], T]], threads: int) -> list[T]:
-    """Return the results of some tasks, which share this many threads, the caller's among them."""
-    count = max(1, min(threads, len(tasks)))
+    """Return the results of some tasks, which share this many threads, the caller's among them.
+
+    Whatever is raised, no task is still running afterwards. One that was would share its machine
+    with the next run, and native code would then follow wrong addresses.
+    """
+    waiting = deque(enumerate(tasks))
     results: dict[int, T] = {}
-    failures: list[BaseException] = []
+    outer_failures = _RUN.failures
+    failures = [] if outer_failures is None else outer_failures
 
-    def work(first: int) -> None:
+    def work(busy: threading.Lock) -> None:
+        with busy:
+            try:
+                _RUN.failures = failures
+                while not failures and (numbered := _next_of(waiting)):
+                    number, task = numbered
+                    results[number] = task()
+            except BaseException as failure:  # the caller raises it, when all have stopped
+                failures.append(failure)
+            finally:
+                _RUN.failures = outer_failures
+
+    # Each helper holds a lock while it works. After Ctrl-C, `join` could not be trusted to wait.
+    locks = [threading.Lock() for _ in range(min(threads, len(tasks)) - 1)]
+    try:
+        # If the system has no more threads to give, those that there are do all the tasks.
+        with contextlib.suppress(RuntimeError):
+            for lock in locks:
+                threading.Thread(target=work, args=(lock,)).start()
+        work(threading.Lock())
+    except BaseException as interruption:
+        failures.append(interruption)
+    while locks:
         try:
-            for number in range(first, len(tasks), count):
-                if not failures:
-                    results[number] = tasks[number]()
-        except BaseException as failure:  # the caller raises it, when all the others have stopped
-            failures.append(failure)
-
-    others = [threading.Thread(target=work, args=(first,)) for first in range(1, count)]
-    for thread in others:
-        thread.start()
-    work(0)
-    for thread in others:
-        thread.join()
+            with locks[-1]:
+                locks.pop()
+        except BaseException as interruption:
+            failures.append(interruption)
     if failures:
         raise failures[0]
     return [results[number] for number in range(len(tasks))]
+
+
+def _next_of(waiting: deque[T]) -> T | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None

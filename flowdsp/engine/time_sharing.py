@@ -13,7 +13,7 @@ import numpy as np
 
 from flowdsp.backends.llvm.machine import Machine
 from flowdsp.backends.llvm.plan import PortArrays
-from flowdsp.engine.threads import WORK_A_THREAD, run_together
+from flowdsp.engine.threads import WORK_A_THREAD, run_together, stop_if_run_failed
 
 #: Native code returns after about this many values, so that Python can see Ctrl-C.
 _WORK_A_CALL = 2e8
@@ -47,6 +47,7 @@ class TimeSharing:
         finite = True
         most_ticks = self.call_ticks * self._threads_for(end - begin)
         for first in range(begin, end, most_ticks):
+            stop_if_run_failed()
             finite &= self._share(arrays, start, first, min(first + most_ticks, end))
         return finite
 

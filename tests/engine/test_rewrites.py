@@ -231,7 +231,26 @@ def test_a_filter_after_an_upsampler_skips_the_zeros(taps, factor, phase, late):
     assert (fold.timing.rate, fold.shape) == (1, (factor,))
     check_against_single_samples(graph, length=2000)
     # With no positive tap, a sum of zeros is -0, which only the skipped products would give.
-    check_bits(fd.equations(text, h=-RNG.random(taps)))
+    h = -RNG.random(taps)
+    check_bits(fd.equations(text, h=h))
+    # With one, it is -0 only where that tap is not skipped.
+    h[1] = 0.5
+    check_bits(fd.equations(text, h=h))
+
+
+def test_the_taps_after_an_upsampler_may_change_their_signs_in_a_run():
+    terms = " + ".join(f"h[{k}] * u[n-{k}]" for k in range(12))
+    h, x = np.hamming(12), RNG.standard_normal(40)
+    simulator = fd.Simulator(fd.equations(f"u = upsample(x, factor=2); y = {terms}", h=h))
+    simulator.process(x[:20])
+    simulator.set(h=-h)
+    np.testing.assert_allclose(simulator.process(x[20:])["y"], signal.upfirdn(-h, x, 2)[40:80])
+
+
+def test_a_filter_after_an_upsampler_may_hold_the_only_delay_of_a_loop():
+    terms = " + ".join(f"h[{k}] * u[n-{k + 1}]" for k in range(33))
+    text = f"u = upsample(x + downsample(y, factor=4), factor=4); y = {terms}"
+    check_bits(fd.equations(text, h=RNG.standard_normal(33) / 50, fs=8000), length=20)
 
 
 @pytest.mark.parametrize("channels", [(), (2,), (3,)])

@@ -1,7 +1,11 @@
 """Long runs are shared among threads, which changes no bit and no state."""
 
+import os
 import pickle
+import sys
 import threading
+import time
+from signal import SIGINT
 
 import numpy as np
 import pytest
@@ -9,7 +13,9 @@ from random_graphs import random_graph, same_bits
 from scipy import signal
 
 import flowdsp as fd
+from flowdsp import ops
 from flowdsp.engine import parts, time_sharing
+from flowdsp.engine.threads import run_together, stop_if_run_failed
 
 RNG = np.random.default_rng(0)
 
@@ -89,3 +95,62 @@ def test_the_environment_sets_the_default(monkeypatch, started):
     monkeypatch.setenv("FLOWDSP_THREADS", "all")
     with pytest.raises(fd.FlowError, match="FLOWDSP_THREADS is 'all'"):
         fd.Simulator(graph).process(x)
+
+
+def test_a_numpy_block_is_called_by_one_thread(started):
+    graph = fd.Graph()
+    doubled = fd.block(lambda x: ops.host(lambda v: 2 * v, x, shape=()))
+    graph.output("y", graph.add(doubled, graph.input("x")))
+    x = RNG.standard_normal((100, 32))
+    assert same_bits(fd.simulate(graph, x, threads=2)["y"], 2 * x)
+    assert not started
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a process cannot send itself Ctrl-C")
+def test_ctrl_c_stops_a_helper_and_waits_for_it():
+    has_begun, events = threading.Event(), []
+
+    def task():
+        if threading.current_thread() is threading.main_thread():
+            has_begun.wait()
+            return
+        has_begun.set()
+        try:
+            for _ in range(2):
+                time.sleep(0.05)
+                os.kill(os.getpid(), SIGINT)
+            for _ in range(100):
+                time.sleep(0.05)
+                stop_if_run_failed()
+            events.append("ran to its end")
+        finally:
+            events.append("stopped")
+
+    with pytest.raises(KeyboardInterrupt):
+        run_together([task, task], 2)
+    assert events == ["stopped"]
+    stop_if_run_failed()
+
+
+def test_a_run_goes_on_if_no_thread_can_start(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    x = RNG.standard_normal(200_000)
+    assert same_bits(fd.simulate(fd.equations("y = 2 * x"), x, threads=3)["y"], 2 * x)
+
+
+def test_no_branch_takes_values_that_another_refuses():
+    graph, sos = fd.Graph(), signal.butter(40, 0.2, output="sos")
+    x = graph.input("x")
+    graph.output("first", graph.add("filter", graph.add("gain", x, value=1.0, name="g"), sos=sos))
+    line = graph.add("tapped_delay", graph.add("one_pole", x, pole=0.5), taps=32)
+    graph.output("second", graph.add("fft", line, name="bins"))
+    samples = RNG.standard_normal(200)
+    simulator = fd.Simulator(graph)
+    simulator.process(samples[:100])
+    with pytest.raises(fd.FlowError, match="must remember"):
+        simulator.set({"g": 2.0, "bins.direct": True})
+    wanted = signal.sosfilt(sos, samples)[100:]
+    np.testing.assert_allclose(simulator.process(samples[100:])["first"], wanted, atol=1e-9)

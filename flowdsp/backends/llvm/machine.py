@@ -114,11 +114,10 @@ class Machine:
         plan = self.plan
         nodes = [*plan.program.inputs, *plan.program.outputs]
         uses = Counter(nodes)
-        has_host = any(stage.kind == "host" for stage in plan.stages)
         rows = []
         for node in nodes:
             # Host blocks see their samples through the arena, and a node can lie in one array only.
-            may_lend = not has_host and uses[node] == 1
+            may_lend = not plan.calls_python and uses[node] == 1
             buffer = buffers[plan.memory.buffers[node].number]
             rows.append((0, 1, buffer, node.type == REAL, may_lend))
         self._ports, addresses = self._table(driver.PORT, rows)

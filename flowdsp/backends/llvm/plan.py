@@ -98,6 +98,10 @@ class Plan:
             map(cut, outputs, self._output_clocks)
         )
 
+    @property
+    def calls_python(self) -> bool:
+        return any(stage.kind == "host" for stage in self.stages)
+
     @functools.cached_property
     def forgets_after(self) -> int | None:
         """After how many ticks nothing is left of an input, or None if something may always be.
@@ -105,7 +109,7 @@ class Plan:
         Counts of events are never forgotten, and a user's NumPy function may keep anything.
         """
         graph = self.graph
-        if self.program.tallies or any(stage.kind == "host" for stage in self.stages):
+        if self.program.tallies or self.calls_python:
             return None
         ages: dict[Node, Fraction] = dict.fromkeys(self.program.inputs, Fraction(0))
         for unit in components(graph.statements, graph.sources):
