@@ -10,6 +10,8 @@ from flowdsp.ir.operations import ELEMENTWISE, Op
 
 #: A search for the period of a signal goes back through this many operations at most.
 _DEEPEST = 8
+#: The search for whether a signal depends only on time gives up after this many nodes.
+_MOST_SEARCHED = 64
 
 
 class SampleCounter(NamedTuple):
@@ -45,3 +47,16 @@ def period_of(node: Node, depth: int = _DEEPEST) -> int:
         if period:
             period = math.lcm(period, period_of(arg, depth - 1))
     return period
+
+
+def depends_only_on_time(node: Node) -> bool:
+    """Whether a node comes from constants and the sample's number, and so from no channel."""
+    waiting = [node]
+    found = {node}
+    while waiting and len(found) < _MOST_SEARCHED:
+        each = waiting.pop()
+        if each.op not in ELEMENTWISE and each.op not in (Op.CONST, Op.INDEX):
+            return False
+        waiting += set(each.args) - found
+        found.update(each.args)
+    return not waiting

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from flowdsp.compiler.counters import period_of
 from flowdsp.compiler.dependence import Dependence
-from flowdsp.compiler.schedule import Stage
+from flowdsp.compiler.stages import Stage
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
 from flowdsp.ir.taps import Tap

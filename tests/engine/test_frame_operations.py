@@ -1,5 +1,8 @@
 """Transforms, medians and running sums: right values, and the same bits from every back end."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import scipy.fft
@@ -124,3 +127,43 @@ def test_a_chain_of_large_frames_reuses_its_memory():
     netlist = elaborate(graph_of([chain], [1000]), None, {"x": Feed(shape=(1000,))})
     plan = Plan(Job(netlist, list(netlist.outputs.values())))
     assert plan.memory.scratch.size == 2 * 8000
+
+
+LARGE_MEDIANS = """
+import threading
+import numpy as np
+import flowdsp as fd
+
+def run():
+    graph = fd.Graph()
+    graph.output("y", graph.add("median_filter", graph.input("x", shape=[2, 4]), size=32))
+    print(fd.simulate(graph, np.ones((1, 2, 4, 16)))["y"].max())
+
+threading.stack_size(2**20)
+threading.Thread(target=run).start()
+"""
+
+
+def test_a_large_median_of_many_channels_fits_a_small_stack():
+    done = subprocess.run([sys.executable, "-c", LARGE_MEDIANS], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "0.0\n"), done.stderr
+
+
+@pytest.mark.parametrize("shape, channels", [((9, 43), ()), ((7, 1), (3,)), ((1, 1), ())])
+def test_large_medians_in_a_row(shape, channels):
+    x = RNG.standard_normal((2, *shape, *channels))
+    inner = "median_filter(x, size=7, border='edge')"
+    graph = graph_of([f"median_filter({inner}, size=7, border='edge')"], shape)
+    wanted = x
+    for _ in range(2):
+        wanted = ndimage.median_filter(wanted, 7, mode="nearest", axes=(1, 2))
+    assert same_bits(fd.simulate(graph, x)["y0"], wanted)
+
+
+def test_a_large_median_of_a_delay_line_in_segments():
+    picture = "reshape(tapped_delay(x, taps=8), shape=[2, 4])"
+    graph = fd.equations(f"y = median_filter({picture}, size=7, border='wrap')")
+    x = RNG.standard_normal(400)
+    lines = np.lib.stride_tricks.sliding_window_view(np.r_[np.zeros(7), x], 8)[:, ::-1]
+    wanted = ndimage.median_filter(lines.reshape(-1, 2, 4), 7, mode="wrap", axes=(1, 2))
+    assert same_bits(fd.simulate(graph, x)["y"], wanted)

@@ -19,9 +19,9 @@ from flowdsp.backends.llvm.builder import word_bits
 from flowdsp.backends.llvm.scratch import Scratch
 from flowdsp.compiler.dependence import Dependence, Need
 from flowdsp.compiler.program import Program
-from flowdsp.compiler.schedule import Stage
 from flowdsp.compiler.sections import DEPTH
 from flowdsp.compiler.segments import Segments, find_segments
+from flowdsp.compiler.stages import Stage
 from flowdsp.errors import FlowError
 from flowdsp.ir.nodes import Node, storage
 from flowdsp.ir.taps import history

@@ -14,7 +14,7 @@ from __future__ import annotations
 from flowdsp.backends.llvm.arena import ArenaLayout, past_bytes, to_bytes
 from flowdsp.backends.llvm.builder import element_type, vector
 from flowdsp.backends.llvm.kernel import Kernel, Place
-from flowdsp.compiler.schedule import Stage
+from flowdsp.compiler.stages import Stage
 from flowdsp.graph_walks import components
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op

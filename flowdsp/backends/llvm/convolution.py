@@ -19,7 +19,8 @@ import itertools
 from typing import NamedTuple
 
 from flowdsp.backends.llvm.builder import Int, element_type
-from flowdsp.backends.llvm.elements import ElementKernel, Lanes
+from flowdsp.backends.llvm.elements import ElementKernel
+from flowdsp.backends.llvm.kernel import Lanes
 from flowdsp.ir.frames import layout
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op

@@ -14,7 +14,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from flowdsp.backends.llvm.elements import ElementKernel, Lanes
+from flowdsp.backends.llvm.elements import ElementKernel
+from flowdsp.backends.llvm.kernel import Lanes
 from flowdsp.backends.llvm.operations import Operand, Operations
 from flowdsp.ir.nodes import Node, known
 from flowdsp.ir.operations import Op

@@ -3,42 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import NamedTuple
-
-import numpy as np
 
 from flowdsp.backends.llvm.arena import ArenaLayout
-from flowdsp.backends.llvm.builder import Int, element_type, integers, splat
-from flowdsp.backends.llvm.kernel import Kernel, Place
-from flowdsp.compiler.counters import as_counter
+from flowdsp.backends.llvm.builder import Int, element_type, splat
+from flowdsp.backends.llvm.kernel import Kernel, Lanes, Place
+from flowdsp.backends.llvm.look_ups import look_up
+from flowdsp.backends.llvm.ranks import has_long_network, ranked_in_a_loop
+from flowdsp.compiler.counters import as_counter, depends_only_on_time
 from flowdsp.compiler.dependence import Need
-from flowdsp.compiler.schedule import Stage
-from flowdsp.compiler.unframing import is_unframing
+from flowdsp.compiler.stages import Stage
 from flowdsp.ir.frames import broadcast, layout, slice_start
 from flowdsp.ir.nodes import Node
-from flowdsp.ir.operations import ELEMENTWISE, Op
+from flowdsp.ir.operations import Op
 from flowdsp.ir.types import Fixed, Float, Number, Shape
-
-#: The search for whether an index is the same in every channel gives up after this many nodes.
-_MOST_SEARCHED = 64
-
-
-class Lanes(NamedTuple):
-    """Which elements of a node fill a vector.
-
-    Attributes:
-        first: The index in the frame of the first of them.
-        axis: The axis of the frame along which the others follow, or None if they follow in time.
-        number: How many there are.
-    """
-
-    first: tuple[Int, ...] = ()
-    axis: int | None = None
-    number: int = 1
-
-    def in_row(self, row: Int) -> Lanes:
-        """Return the same elements in one row of a frame that has a further first axis."""
-        return Lanes((row, *self.first), None if self.axis is None else self.axis + 1, self.number)
 
 
 class ElementKernel(Kernel):
@@ -138,7 +115,9 @@ class ElementKernel(Kernel):
         if node.op == Op.FOLD:
             (value,) = self.folds([node], lanes)
         elif node.op == Op.TAKE:
-            value = self._take(node, lanes)
+            value = look_up(self, node, lanes)
+        elif has_long_network(node):
+            value = ranked_in_a_loop(self, node, lanes)
         elif remainders := self._counter(node):
             value = remainders
         else:
@@ -178,63 +157,8 @@ class ElementKernel(Kernel):
                 b.store(kind, ops.apply(node, [(b.load(kind, total), node.type), row]), total)
         return [b.load(kind, total) for kind, total in totals]
 
-    def _take(self, node: Node, lanes: Lanes) -> str:
-        """Look up elements of a table: as one strided load if the indices are evenly spaced."""
-        b = self.b
-        table, indices = node.args
-        if not table.shape:
-            return self.element(table, lanes)
-        if is_unframing(node):
-            return self.load(self.unframed_place(table), node.type, 0, 1, lanes.number)
-        place = self.place(table)
-        if indices.op == Op.CONST and lanes.axis is None and indices.type.bits <= 64:
-            return self._take_known(node, place, lanes)
-        grid = _as_grid(indices)
-        if grid is None or not 0 <= indices.fixed.low <= indices.fixed.high < table.size:
-            return self._take_one_by_one(node, place, lanes)
-        start, first, strides = grid
-        is_one_start = self.channels == 1 or self.is_same_in_all_channels(start)
-        if not is_one_start or self.steps > 1:
-            return self._take_one_by_one(node, place, lanes)
-        offset = b.add(b.pick("i64", self.channels, self.element(start, Lanes()), [0]), first)
-        offset = self.flat_index(offset, lanes, strides)
-        lane_stride = 0 if lanes.axis is None else strides[lanes.axis]
-        return self.load(place, node.type, offset, lane_stride, lanes.number)
-
-    def _take_known(self, node: Node, place: Place, lanes: Lanes) -> str:
-        """Look up a constant index, which is the same for every lane."""
-        b = self.b
-        table, indices = node.args
-        index = b.pick("i64", self.ops(lanes.number).width, self.element(indices, lanes), [0])
-        index = b.least(b.greatest(index, 0), table.size - 1)
-        return self.load(place, node.type, index, place.time_stride, lanes.number)
-
-    def _take_one_by_one(self, node: Node, place: Place, lanes: Lanes) -> str:
-        b = self.b
-        ops = self.ops(lanes.number)
-        table, indices = node.args
-        index = ops.resize(self.element(indices, lanes), element_type(indices.type), "i64")
-        index = ops.intrinsic("smax", "i64", index, "zeroinitializer")
-        index = ops.intrinsic("smin", "i64", index, ops.known("i64", table.size - 1))
-        if place.time_stride != 0:
-            if isinstance(place.time_stride, str):
-                offsets = place.time_stride
-            else:
-                offsets = integers(k * place.time_stride for k in range(lanes.number))
-            each_channel = [k for k in range(lanes.number) for _ in range(self.channels)]
-            offsets = b.pick("i64", lanes.number, offsets, each_channel)
-            index = ops.binary("add", "i64", index, offsets)
-        item = element_type(node.type)
-        stored_channels = 1 if place.shared else self.channels
-        values = []
-        for k in range(ops.width):
-            row = b.mul(b.pick("i64", ops.width, index, [k]), stored_channels)
-            offset = b.add(row, k % stored_channels)
-            values.append(b.load(item, b.offset(item, place.pointer, offset)))
-        return b.join(item, 1, values)
-
     def is_same_in_all_channels(self, node: Node) -> bool:
-        return _depends_only_on_time(node)
+        return depends_only_on_time(node)
 
 
 def _identity(node: Node) -> Hashable:
@@ -244,33 +168,3 @@ def _identity(node: Node) -> Hashable:
     if node.op == Op.VIEW:
         return _identity(node.args[0]), node.view
     return node
-
-
-def _as_grid(indices: Node) -> tuple[Node, int, Shape] | None:
-    """If indices are a scalar plus evenly spaced constants, return it, the first, and the steps."""
-    if indices.op != Op.ADD or any(element_type(each.type) != "i64" for each in indices.args):
-        return None
-    start, offsets = indices.args
-    if start.shape or offsets.op != Op.CONST or not offsets.shape:
-        return None
-    numbers = offsets.data.astype(np.int64)
-    strides = []
-    for axis in range(numbers.ndim):
-        steps = np.unique(np.diff(numbers, axis=axis)).tolist() or [0]
-        if len(steps) > 1:
-            return None
-        strides.append(steps[0])
-    return start, int(numbers.flat[0]), tuple(strides)
-
-
-def _depends_only_on_time(node: Node) -> bool:
-    """Whether a node comes from constants and the sample's number, and so from no channel."""
-    waiting = [node]
-    found = {node}
-    while waiting and len(found) < _MOST_SEARCHED:
-        each = waiting.pop()
-        if each.op not in ELEMENTWISE and each.op not in (Op.CONST, Op.INDEX):
-            return False
-        waiting += set(each.args) - found
-        found.update(each.args)
-    return not waiting

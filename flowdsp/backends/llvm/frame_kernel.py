@@ -14,10 +14,10 @@ from collections.abc import Iterator, Sequence
 from flowdsp.backends.llvm import fft
 from flowdsp.backends.llvm.arena import MOST_IN_REGISTERS, ArenaLayout
 from flowdsp.backends.llvm.builder import Int, element_type
-from flowdsp.backends.llvm.elements import ElementKernel, Lanes
+from flowdsp.backends.llvm.elements import ElementKernel
 from flowdsp.backends.llvm.instructions import double
-from flowdsp.backends.llvm.kernel import Place
-from flowdsp.compiler.schedule import Stage, twin_folds
+from flowdsp.backends.llvm.kernel import Lanes, Place
+from flowdsp.compiler.stages import Stage, twin_folds
 from flowdsp.ir.frames import joined_parts, row_strides
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op

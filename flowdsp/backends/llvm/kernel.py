@@ -25,7 +25,7 @@ from flowdsp.backends.llvm.arena import CACHE_LINE, ArenaLayout, to_bytes
 from flowdsp.backends.llvm.builder import Builder, Int, element_type, integers, vector
 from flowdsp.backends.llvm.instructions import double
 from flowdsp.backends.llvm.operations import Operations
-from flowdsp.compiler.schedule import Stage
+from flowdsp.compiler.stages import Stage
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.taps import DIRECT, Tap
 from flowdsp.ir.types import Number
@@ -51,6 +51,24 @@ class Place(NamedTuple):
     pointer: str
     time_stride: Int = 0
     shared: bool = False
+
+
+class Lanes(NamedTuple):
+    """Which elements of a node fill a vector.
+
+    Attributes:
+        first: The index in the frame of the first of them.
+        axis: The axis of the frame along which the others follow, or None if they follow in time.
+        number: How many there are.
+    """
+
+    first: tuple[Int, ...] = ()
+    axis: int | None = None
+    number: int = 1
+
+    def in_row(self, row: Int) -> Lanes:
+        """Return the same elements in one row of a frame that has a further first axis."""
+        return Lanes((row, *self.first), None if self.axis is None else self.axis + 1, self.number)
 
 
 class Kernel:

@@ -14,12 +14,13 @@ from flowdsp.backends.llvm.arena import MOST_STRIDE, OVERRUN, ArenaLayout, past_
 from flowdsp.backends.llvm.builder import element_type, vector, word_bits
 from flowdsp.backends.llvm.convolution import convolve
 from flowdsp.backends.llvm.decisions import Lookahead, find_decision
-from flowdsp.backends.llvm.elements import Lanes
 from flowdsp.backends.llvm.frame_kernel import FrameKernel
+from flowdsp.backends.llvm.kernel import Lanes
 from flowdsp.backends.llvm.like_loops import LoopsInLanes
 from flowdsp.backends.llvm.segment_kernel import SegmentKernel
 from flowdsp.compiler.counters import as_counter
-from flowdsp.compiler.schedule import WIDE, Stage
+from flowdsp.compiler.schedule import WIDE
+from flowdsp.compiler.stages import Stage
 from flowdsp.compiler.unframing import is_unframing
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op

@@ -18,7 +18,7 @@ from flowdsp.backends.llvm.arena import aligned
 from flowdsp.backends.llvm.kernel import NEVER
 from flowdsp.backends.llvm.plan import Plan
 from flowdsp.compiler.job import Counts
-from flowdsp.compiler.schedule import Stage
+from flowdsp.compiler.stages import Stage
 from flowdsp.errors import located
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op

@@ -40,8 +40,6 @@ _FLOAT_TEST = {Op.LT: "fcmp olt", Op.LE: "fcmp ole", Op.EQ: "fcmp oeq", Op.NE: "
 _INTEGER_TEST = {Op.LT: "icmp slt", Op.LE: "icmp sle", Op.EQ: "icmp eq", Op.NE: "icmp ne"}
 #: LLVM divides words this wide inline; at 128 bits it calls a library that need not be there.
 _NO_LIBRARY_CALL = "i256"
-#: A network of at most this many exchanges is written out. That of a 5 x 5 median has 113.
-_MOST_EXCHANGES = 128
 
 #: An LLVM value, and the type of number that it holds.
 Operand = tuple[str, Number]
@@ -121,7 +119,7 @@ class Operations(Instructions):
         if op == Op.CALL:
             return elementary.call(self, node.function_name, values)
         if op == Op.RANK:
-            return self.ranked(item, values, node.rank)
+            return ranking.ranked(values, node.rank, lambda a, b: self.exchange(item, a, b))
         assert op in (Op.MIN, Op.MAX)
         return self.extreme(op, item, *values)
 
@@ -129,30 +127,8 @@ class Operations(Instructions):
         takes_b = self.binary("fcmp olt" if op == Op.MIN else "fcmp ogt", item, b, a)
         return self.select(takes_b, item, b, a)
 
-    def ranked(self, item: str, values: list[str], rank: int) -> str:
-        """Write a short network of exchanges out, and run a long one from a table."""
-
-        def exchange(a: str, b: str) -> tuple[str, str]:
-            return self.extreme(Op.MIN, item, a, b), self.extreme(Op.MAX, item, a, b)
-
-        pairs = ranking.exchanges(len(values), rank)
-        if len(pairs) <= _MOST_EXCHANGES:
-            return ranking.ranked(values, rank, exchange)
-        b = self.b
-        kind = self.kind(item)
-        table = f"@exchanges.{len(values)}.{rank}"
-        entries = ", ".join(f"i32 {place}" for pair in pairs for place in pair)
-        b.declared.add(f"{table} = private constant [{2 * len(pairs)} x i32] [{entries}]")
-        array = b.variable(f"[{len(values)} x {kind}]")
-        for place, value in enumerate(values):
-            b.store(kind, value, b.offset(kind, array, place))
-        with b.loop(0, 2 * len(pairs), 2) as entry:
-            numbers = [b.load("i32", b.offset("i32", table, b.add(entry, k))) for k in (0, 1)]
-            both = [b.offset(kind, array, b.get(f"zext i32 {n} to i64")) for n in numbers]
-            results = exchange(*(b.load(kind, pointer) for pointer in both))
-            for result, pointer in zip(results, both, strict=True):
-                b.store(kind, result, pointer)
-        return b.load(kind, b.offset(kind, array, rank))
+    def exchange(self, item: str, a: str, b: str) -> tuple[str, str]:
+        return self.extreme(Op.MIN, item, a, b), self.extreme(Op.MAX, item, a, b)
 
     def integer(self, op: Op, node: Node, item: str, values: list[str]) -> str:
         bits = _bits(item)

@@ -18,7 +18,8 @@ from flowdsp.compiler.dependence import Dependence
 from flowdsp.compiler.job import ClockRatio, Job
 from flowdsp.compiler.lowering import lower
 from flowdsp.compiler.program import NAMING, Program, beside, stored
-from flowdsp.compiler.schedule import Stage, schedule
+from flowdsp.compiler.schedule import schedule
+from flowdsp.compiler.stages import Stage
 from flowdsp.errors import FlowError
 from flowdsp.graph_walks import components, is_loop
 from flowdsp.ir.nodes import Node

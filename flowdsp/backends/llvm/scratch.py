@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from flowdsp.compiler.dependence import Dependence
-from flowdsp.compiler.schedule import Stage, twin_folds
+from flowdsp.compiler.stages import Stage, twin_folds
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
 

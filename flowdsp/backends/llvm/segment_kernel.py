@@ -8,9 +8,8 @@ call, too short to share out, goes to the kernel's ordinary loop.
 from __future__ import annotations
 
 from flowdsp.backends.llvm.builder import Int, element_type, integers, vector
-from flowdsp.backends.llvm.elements import Lanes
 from flowdsp.backends.llvm.frame_kernel import FrameKernel
-from flowdsp.backends.llvm.kernel import Place
+from flowdsp.backends.llvm.kernel import Lanes, Place
 from flowdsp.compiler.counters import period_of
 from flowdsp.compiler.segments import Segments, samples_read
 from flowdsp.ir.nodes import Node
@@ -110,6 +109,9 @@ class SegmentKernel(FrameKernel):
 
     def frame_targets(self, node: Node) -> list[str]:
         return [self.b.variable(f"[{node.size * self.channels} x {element_type(node.type)}]")]
+
+    def add_constants(self, data: bytes) -> str:
+        return self.whole.add_constants(data)
 
     def constant_place(self, node: Node) -> Place:
         return self.whole.constant_place(node)

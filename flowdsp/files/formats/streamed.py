@@ -74,7 +74,7 @@ def sliced(samples: Sliceable, fs: float | None, name: str) -> Streamed:
     return Streamed(blocks_of(samples), fs, len(samples), name)
 
 
-class Spool:
+class BlockSpool:
     """An array that grows a block at a time, and moves to a temporary file when it is long."""
 
     def __init__(self) -> None:

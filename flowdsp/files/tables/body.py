@@ -16,7 +16,7 @@ import numpy as np
 
 from flowdsp.errors import FlowError, brief
 from flowdsp.files.formats.base import Array
-from flowdsp.files.formats.streamed import Spool
+from flowdsp.files.formats.streamed import BlockSpool
 from flowdsp.files.tables import cells, dates
 from flowdsp.files.tables.columns import Columns
 from flowdsp.files.tables.layout import ONE_COLUMN, TableLayout, TableRow, lines_of, split
@@ -43,8 +43,8 @@ class Body:
         self.layout = columns.layout
         self.source = columns.source
         self.chosen = chosen
-        self.samples = resources.enter_context(contextlib.closing(Spool()))
-        self.stamps = resources.enter_context(contextlib.closing(Spool()))
+        self.samples = resources.enter_context(contextlib.closing(BlockSpool()))
+        self.stamps = resources.enter_context(contextlib.closing(BlockSpool()))
         self.doubts: list[str] = []
         self.over_range = 0
         self.index = None if columns.index in chosen else columns.index
