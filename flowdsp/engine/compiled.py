@@ -169,5 +169,5 @@ class CompiledEngine(Engine):
         self.plan = plan
         self.checkpoints = []
         self.tape = None
-        self.machine = Machine(plan, self.machine.arena)
+        self.machine = self.machine.continued_under(plan, self.ticks)
         self.sharing = TimeSharing(self.machine)

@@ -101,7 +101,6 @@ class PartedEngine(Engine):
             raise FlowError(f"{job.channels} channels need too much memory", "Run fewer at a time.")
         self.engines = [CompiledEngine(plan) for plan in plans]
         self.work = sum(plan.work for plan in plans)
-        self.calls_python = any(plan.calls_python for plan in plans)
 
     def _plans(self, job: Job) -> list[Plan]:
         job = job._replace(threads=max(1, job.threads // len(self.parts)))
@@ -129,8 +128,8 @@ class PartedEngine(Engine):
 
         pairs = zip(self.parts, self.engines, strict=True)
         threads = min(self.job.threads, int(ticks * self.work / WORK_A_THREAD))
-        if self.calls_python:  # a user's NumPy function need not be safe for threads
-            threads = 1
+        if any(engine.plan.calls_python for engine in self.engines):
+            threads = 1  # a user's NumPy function need not be safe for threads
         run_together([functools.partial(run_part, *pair) for pair in pairs], threads)
         self.ticks += ticks
         self.finite = all(engine.finite for engine in self.engines)

@@ -265,3 +265,26 @@ def test_like_combs_get_a_lane_each_and_others_share_a_stage(lengths, channels):
     wanted = {(3, ()): [3], (3, (2,)): [3], (11, ()): [8, 3], (11, (2,)): [4, 4, 3]}
     assert lanes == wanted.get((len(lengths), channels), [0])
     check_bits(graph, channels, length=140)
+
+
+@pytest.mark.parametrize("change", ["repeat", "downsample"])
+def test_a_new_period_of_the_segments_keeps_the_state(change):
+    text = f"""
+        u = {change}(x[n-45], factor=2)
+        w = tanh((u * sequence(values=v, repeat=true) + u) * u + 0.3)
+        y = w + 0.5 * y[n-1]
+    """
+    graph, x = fd.equations(text, v=[1.0, 2.0, 3.0], fs=8000), RNG.standard_normal(3000)
+    simulator = fd.Simulator(graph)
+    values = [0.5, 1.5]
+    done = len(simulator.process(x[:2501])["y"])
+    piece = simulator._engine.plan.memory.piece
+    simulator.set(v=values)
+    assert simulator._engine.plan.memory.piece != piece
+    late = np.r_[np.zeros(45), x[:-45]]
+    u = np.repeat(late, 2) if change == "repeat" else late[::2]
+    sequence = np.r_[np.resize([1, 2, 3], done), np.resize(values, len(u))[done:]]
+    w = np.tanh((u * sequence + u) * u + 0.3)
+    wanted = signal.lfilter([1], [1, -0.5], w)
+    for each in (simulator.copy(), simulator):
+        np.testing.assert_allclose(each.process(x[2501:])["y"], wanted[done:])

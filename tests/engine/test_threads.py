@@ -145,12 +145,17 @@ def test_no_branch_takes_values_that_another_refuses():
     graph, sos = fd.Graph(), signal.butter(40, 0.2, output="sos")
     x = graph.input("x")
     graph.output("first", graph.add("filter", graph.add("gain", x, value=1.0, name="g"), sos=sos))
-    line = graph.add("tapped_delay", graph.add("one_pole", x, pole=0.5), taps=32)
-    graph.output("second", graph.add("fft", line, name="bins"))
+    line = graph.add("tapped_delay", graph.add("one_pole", x, pole=0.5), taps=200)
+
+    def negated(x, *, in_numpy=False):
+        return ops.host(np.negative, 2 * x, shape=x.shape) if in_numpy else -2 * x
+
+    graph.output("second", graph.add(fd.block(negated), line, name="last"))
     samples = RNG.standard_normal(200)
     simulator = fd.Simulator(graph)
     simulator.process(samples[:100])
+    assert isinstance(simulator._engine, parts.PartedEngine)
     with pytest.raises(fd.FlowError, match="must remember"):
-        simulator.set({"g": 2.0, "bins.direct": True})
+        simulator.set({"g": 2.0, "last.in_numpy": True})
     wanted = signal.sosfilt(sos, samples)[100:]
     np.testing.assert_allclose(simulator.process(samples[100:])["first"], wanted, atol=1e-9)

@@ -7,7 +7,7 @@ import functools
 import itertools
 import threading
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -233,6 +233,26 @@ class Machine:
             oldest = self.plan.clocks[node.timing].before(tick) - buffer.history
             origin = self.arena[buffer.origin_offset :][:8].view(np.int64)
             origin[0] = buffer.start - oldest * buffer.sample_bytes
+
+    def continued_under(self, plan: Plan, tick: int) -> Machine:
+        """Return a machine to go on from this one at a tick, for a plan of the same outline."""
+        if plan.layout == self.plan.layout:
+            return Machine(plan, self.arena)
+        machine = Machine(plan)
+        machine.start_at(tick)
+        for target, source in zip(machine._memories(tick), self._memories(tick), strict=True):
+            target[:] = source
+        return machine
+
+    def _memories(self, tick: int) -> Iterator[NDArray[np.uint8]]:
+        """Yield the parts of the arena that hold the buffers' histories and the kernels' states."""
+        plan = self.plan
+        for node, buffer in plan.memory.buffers.items():
+            samples = plan.clocks[node.timing].before(tick)
+            end = self._integer_at(buffer.origin_offset) + samples * buffer.sample_bytes
+            yield self.arena[end - buffer.history * buffer.sample_bytes : end]
+        for stage, start in plan.states.items():
+            yield self.arena[start : start + len(plan.kernels[stage].state)]
 
     def run(self, begin: int, end: int) -> bool:
         """Run from tick to tick, and return whether the outputs were all finite."""

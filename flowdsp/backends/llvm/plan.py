@@ -128,12 +128,17 @@ class Plan:
 
     @functools.cached_property
     def outline(self) -> Any:
-        """A value that is equal for two plans if one can go on from the other's arena."""
-        buffers = [(node.block, node.type, buffer) for node, buffer in self.memory.buffers.items()]
-        states = [
-            (self.states[stage], kernel.state_parts) for stage, kernel in self.kernels.items()
+        """A value that is equal for two plans if they remember the same signals, as far back."""
+        buffers = [
+            (node.block, node.type, buffer.sample_bytes, buffer.history)
+            for node, buffer in self.memory.buffers.items()
         ]
-        return buffers, self.memory.size, states
+        return buffers, [kernel.state_parts for kernel in self.kernels.values()]
+
+    @property
+    def layout(self) -> Any:
+        """A value that is equal for two plans of one outline if they can use the same arena."""
+        return list(self.memory.buffers.values()), list(self.states.values()), self.memory.size
 
     @functools.cached_property
     def work(self) -> float:
