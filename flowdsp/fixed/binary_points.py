@@ -14,6 +14,7 @@ from flowdsp.analysis.linear.norms import Norms, norms_from
 from flowdsp.engine import integer_inputs
 from flowdsp.engine.interface import Array
 from flowdsp.errors import FlowError
+from flowdsp.fixed.block_roles import oscillator_peak
 from flowdsp.fixed.coefficient_error import movements
 from flowdsp.fixed.fidelity import Fidelity, Reference, SnrMeter
 from flowdsp.fixed.roundoff_noise import NoiseModel
@@ -117,6 +118,10 @@ class Sizing:
         else:
             self.scaling = scaling or "l1"
             self.bounds = {word: self._bound(word, norms) for word in placement.signals}
+        for word in self.inner_signals:
+            # An oscillator needs no margin, and a slow one may not reach its peak in the test.
+            if known_peak := oscillator_peak(netlist.instances[word.name]):
+                self.bounds[word] = known_peak
         self._integer_bits = {
             word: exponent_above(bound) + headroom for word, bound in self.bounds.items()
         }

@@ -14,6 +14,7 @@ from flowdsp.ir.nodes import Node, walk
 from flowdsp.ir.types import Fixed, Float
 from flowdsp.model.netlist import Instance, Outcome
 from flowdsp.model.tracing import trace
+from flowdsp.primitives.oscillators import PhaseAccumulator
 
 #: The parameters that are compared with a signal, or stand in for it.
 LEVEL_PARAMETERS = {
@@ -40,6 +41,19 @@ def is_floating_gain(instance: Instance) -> bool:
 def is_table(instance: Instance) -> bool:
     """Return whether a block is a source that only gives out stored numbers."""
     return instance.spec.type in _COEFFICIENT_ATTRIBUTE and not instance.sources
+
+
+def oscillator_peak(instance: Instance) -> float | None:
+    """Return the peak of a sampled oscillator's wave, or None for any other block."""
+    if isinstance(instance.block, PhaseAccumulator) and not instance.clock.analog:
+        return instance.block.peak
+    return None
+
+
+def is_floating_oscillator(instance: Instance) -> bool:
+    """Return whether a block is a sampled oscillator that does not yet compute in integers."""
+    block = instance.block
+    return isinstance(block, PhaseAccumulator) and not instance.clock.analog and not block.word
 
 
 def coefficients_of(instance: Instance) -> Array:

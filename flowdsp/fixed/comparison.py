@@ -14,6 +14,7 @@ from flowdsp.engine.inputs import read_inputs
 from flowdsp.errors import FlowError
 from flowdsp.fixed import remedies
 from flowdsp.fixed.binary_points import Sizing
+from flowdsp.fixed.block_roles import oscillator_peak
 from flowdsp.fixed.coefficient_error import STABLE_RADIUS, movements
 from flowdsp.fixed.fidelity import Fidelity, settling_samples, worst_snr
 from flowdsp.fixed.growing_state import growing_state
@@ -115,6 +116,8 @@ def in_doubles(test: Stimulus) -> Graph | None:
         is_port = spec.type == "quantize" and wires[0].source.block in flat.inputs
         if not is_port and (spec.format or spec.params.get("value_format")):
             params = {key: each for key, each in spec.params.items() if key != "value_format"}
+            if oscillator_peak(placement.netlist.instances[name]) is not None:
+                params.pop("integer", None)
             spec = replace(spec, params=params, format=_DOUBLE)
         graph.insert(name, spec, wires)
     for name, signal in flat.outputs.items():

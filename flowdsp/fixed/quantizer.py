@@ -14,6 +14,7 @@ from flowdsp.errors import FlowError, brief, suggest, warn
 from flowdsp.fixed import word_length_search
 from flowdsp.fixed.assessment import assess, vanished_coefficients
 from flowdsp.fixed.binary_points import Sizing
+from flowdsp.fixed.block_roles import is_floating_oscillator
 from flowdsp.fixed.report import Report
 from flowdsp.fixed.stimulus import Stimulus, stimulus
 from flowdsp.fixed.word_placement import WordPlacement
@@ -84,15 +85,16 @@ def quantize_report(
         input_max = max(sizing.input_limits.values())
         test = stimulus(graph, None, samples, fs, input_max=input_max, defaults=False)
         sizing = Sizing(_placed_words(test), scaling, input_max, headroom, template, judged)
-    if snr is not None:
+    if snr is not None and sizing.placement.words:
         return _for_snr(sizing, snr)
-    assert bits is not None
-    return _for_word_length(sizing, bits)
+    # Without any word to choose, only oscillators change, and the length does not matter.
+    return _for_word_length(sizing, bits or LONGEST)
 
 
 def _placed_words(test: Stimulus) -> WordPlacement:
     placement = WordPlacement(test)
-    if not placement.words:
+    live = placement.netlist.upstream(placement.netlist.outputs.values())
+    if not placement.words and not any(map(is_floating_oscillator, live)):
         raise FlowError(
             f"the graph '{test.netlist.graph.name}' has no sampled floating-point signal that "
             "reaches an output",

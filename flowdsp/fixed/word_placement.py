@@ -195,6 +195,9 @@ class WordPlacement:
             elif spec.type == "dot" and all_fixed:
                 # An exact sum is the same in any order, and in C a chain is a single loop.
                 spec.params["order"] = "chain"
+        if all_fixed and roles.is_floating_oscillator(self.netlist.instances[name]):
+            if spec.format and Format.parse(spec.format).frac is not None:
+                spec.params["integer"] = True
         for key in roles.LEVEL_PARAMETERS.get(spec.type, ()):
             if key in spec.params and not self.netlist.instances[name].clock.analog:
                 spec.params[key] = _rounded_level(spec.params[key])
@@ -229,6 +232,8 @@ class WordPlacement:
 def _signal_word(instance: Instance, name: str) -> Word:
     count = sum(kind.size * kind.parts for kind in instance.types)
     ports = tuple(Port(instance.name, k) for k in range(len(instance.types)))
+    if roles.oscillator_peak(instance) is not None:
+        ports = ports[:1]  # an nco places the point of its phase by itself
     return Word(name, count, ports)
 
 

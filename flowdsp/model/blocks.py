@@ -152,6 +152,10 @@ class Block(Definition):
         """Return an input's values before time 0: one for all, or a list, newest first."""
         return 0
 
+    def format_of(self, output: int) -> Format | None:
+        """Return the format to which an output is rounded; by default all have the block's."""
+        return self.format
+
     def output_clock(self) -> Clock:
         """Return the clock of the outputs, which by default follows from the first tap."""
         tap = self.tap(0)

@@ -105,13 +105,18 @@ class Instance:
         outputs = [value(y) for y in given] if isinstance(given, tuple) else [value(given)]
         after = vars(now)
         if formatted and self.block.format is not None:
-            outputs = [_formatted(y, self.block.format, after["_counts"]) for y in outputs]
+            outputs = [
+                _formatted(y, self.block.format_of(place), after["_counts"])
+                for place, y in enumerate(outputs)
+            ]
         elif formatted and self.floats:
             outputs = [ops.floating(y) for y in outputs]
         return Outcome(outputs, {name: after[name] for name in state}, after["_counts"])
 
 
-def _formatted(y: Value, form: formats.Format, counts: list[tuple[str, Value]]) -> Value:
+def _formatted(y: Value, form: formats.Format | None, counts: list[tuple[str, Value]]) -> Value:
+    if form is None:
+        return y
     parts: list[Node] = []
     for part in y.parts:
         fitted, overflow = formats.quantize(part, form)

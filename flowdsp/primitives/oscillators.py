@@ -1,38 +1,35 @@
 """Periodic waves and sweeps.
 
 Each counts its phase in a 64-bit integer, a whole turn being 2**64. So it does not drift however
-long it runs, and stays continuous when its frequency is set to another value.
+long it runs, and stays continuous when its frequency is set to another value. With `integer` the
+wave is made in integers too, and the phase is only as long as the block's format needs.
 """
 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
-from flowdsp.errors import FrequencyError
-from flowdsp.ir import ops
+import numpy as np
+
+from flowdsp.errors import FlowError, FrequencyError
+from flowdsp.ir import arithmetic, ops
 from flowdsp.ir.formats import Format
 from flowdsp.ir.nodes import const
+from flowdsp.ir.sine_table import SineTable
 from flowdsp.ir.types import Fixed
 from flowdsp.ir.values import Value
 from flowdsp.model import params
 from flowdsp.model.blocks import Block, Now, Source
 from flowdsp.model.params import Param
 
-_TURNS = Format(64, 64, overflow="wrap")
-
-
-def _turns(amount: Fraction | float) -> Value:
-    """Return a phase as a 64-bit word, wrapped to between -1/2 and 1/2 turn.
-
-    It is rounded up, so that an edge which falls exactly on a sample is not a sample late.
-    """
-    raw = math.ceil(Fraction(amount) * 2**64)
-    return Value(const((raw + 2**63) % 2**64 - 2**63, Fixed.word(64, 64)))
-
-
-def _wrapped(turns: Value) -> Value:
-    return ops.quantize(turns, _TURNS)
+_INTEGER_DOC = "Whether it uses only integers, as hardware does. That needs a fixed-point `format`."
+#: An integer oscillator's phase has this many bits more than its format, and 64 at most.
+_EXTRA_PHASE_BITS = 32
+#: A ramp or a factor keeps this many bits more than the format, to add little to its rounding.
+_GUARD_BITS = 4
 
 
 def _simplest(number: float) -> Fraction:
@@ -41,116 +38,208 @@ def _simplest(number: float) -> Fraction:
     return near if float(near) == number else Fraction(number)
 
 
-class Oscillator(Source):
-    """A phase accumulator. A subclass gives the `wave` for a phase in turns."""
+def _significant(numbers: Any, bits: int) -> Value:
+    """Return constants in fixed point, rounded so that the largest has `bits` significant bits."""
+    _, exponent = math.frexp(np.max(np.abs(numbers)))
+    step = 2.0 ** (exponent - bits)
+    return ops.exact(np.round(np.divide(numbers, step)) * step)
+
+
+class PhaseAccumulator(Block):
+    """What the oscillators share: a phase in turns, which advances and wraps round.
+
+    Attributes:
+        word: The format in which an `integer` oscillator gives its wave, or else None.
+        peak: The greatest magnitude of the wave.
+    """
+
+    peak = 1.0
+
+    def start_phase(self, frequency: float, phase: float, integer: bool) -> None:
+        self.word = self.format if integer else None
+        if integer and (self.word is None or self.word.frac is None):
+            raise FlowError(
+                "'integer' needs a fixed-point format", "Give the block one, such as format: Q15."
+            )
+        self.phase_bits = min(self.word.bits + _EXTRA_PHASE_BITS, 64) if self.word else 64
+        self.state = {"turns": self.turns(0)}
+        self.advance = self.turns(_simplest(frequency) / _simplest(self.rates.fs) / self.clock.rate)
+        self.offset = self.turns(_simplest(phase / (2 * math.pi)))
+        if self.word:
+            self.table = SineTable(self.peak, self.word.frac or 0)
+
+    def turns(self, amount: Fraction | float) -> Value:
+        """Return a constant phase, wrapped to between -1/2 and 1/2 turn.
+
+        It is rounded up, so that an edge which falls exactly on a sample is not a sample late.
+        """
+        whole = 2**self.phase_bits
+        raw = (math.ceil(Fraction(amount) * whole) + whole // 2) % whole - whole // 2
+        return Value(const(raw, Fixed.word(self.phase_bits, self.phase_bits)))
+
+    def wrapped(self, turns: Value) -> Value:
+        return ops.quantize(turns, Format(self.phase_bits, self.phase_bits, overflow="wrap"))
+
+    def sine(self, turns: Value) -> Value:
+        """Return the sine of a phase. That of an integer oscillator is as tall as `peak`."""
+        return self.table.sine(turns) if self.word else ops.sin(2 * math.pi * turns)
+
+    def cosine(self, turns: Value) -> Value:
+        if self.word:
+            return self.sine(self.wrapped(turns + self.turns(0.25)))
+        return ops.cos(2 * math.pi * turns)
+
+    def times(self, factor: Any, x: Value) -> Value:
+        """Return factor * x. For an integer oscillator both are first cut to what it needs."""
+        if not self.word:
+            return ops.floating(factor) * x
+        bits = self.word.bits + _GUARD_BITS
+        return _significant(factor, bits) * _cut(x, bits)
+
+
+def _cut(x: Value, frac: int) -> Value:
+    """Return a fixed-point value with `frac` fraction bits at most."""
+    return x.each(arithmetic.rescale, min(frac, x.re.fixed.frac))
+
+
+class Oscillator(PhaseAccumulator, Source):
+    """A source of a periodic wave. A subclass gives the `wave` for a phase in turns."""
 
     frequency = Param(params.REAL, doc="In Hz.")
     amplitude = Param(params.NUMBERS, 1, "The peak value.")
     phase = Param(params.REAL, 0, "At time 0, in radians.")
+    integer = Param(params.FLAG, False, _INTEGER_DOC)
 
     def setup(self) -> None:
-        self.state = {"turns": _turns(0)}
-        turns_per_sample = _simplest(self.frequency) / _simplest(self.rates.fs) / self.clock.rate
-        self.advance = _turns(turns_per_sample)
-        self.offset = _turns(_simplest(self.phase / (2 * math.pi)))
-        self.height = ops.floating(self.amplitude)
+        self.peak = float(np.max(np.abs(self.amplitude)))
+        self.start_phase(self.frequency, self.phase, self.integer)
 
     def step(self, now: Now) -> Value:
-        turns = _wrapped(now.turns + self.offset)
-        now.turns = _wrapped(now.turns + self.advance)
-        return self.height * self.wave(turns)
+        turns = self.wrapped(now.turns + self.offset)
+        now.turns = self.wrapped(now.turns + self.advance)
+        return self.scaled(self.wave(turns))
 
     def wave(self, turns: Value) -> Value:
         raise NotImplementedError
 
+    def scaled(self, wave: Value) -> Value:
+        return self.times(self.amplitude, wave)
 
-class Sine(Oscillator, name="sine"):
+
+class Sinusoid(Oscillator):
+    """In integers its table holds the amplitude, so only a frame or a complex one multiplies."""
+
+    def scaled(self, wave: Value) -> Value:
+        if not self.word:
+            return super().scaled(wave)
+        shares = np.divide(self.amplitude, self.peak or 1)
+        if shares.shape == () and shares == 1:
+            return wave
+        return _significant(shares, self.word.bits + _GUARD_BITS) * wave
+
+
+class Sine(Sinusoid, name="sine"):
     """y(n) = amplitude * sin(2 pi frequency n / fs + phase)."""
 
     def wave(self, turns: Value) -> Value:
-        return ops.sin(2 * math.pi * turns)
+        return self.sine(turns)
 
 
-class Cosine(Oscillator, name="cosine"):
+class Cosine(Sinusoid, name="cosine"):
     """y(n) = amplitude * cos(2 pi frequency n / fs + phase)."""
 
     def wave(self, turns: Value) -> Value:
-        return ops.cos(2 * math.pi * turns)
+        return self.cosine(turns)
 
 
-class Phasor(Oscillator, name="phasor"):
+class Phasor(Sinusoid, name="phasor"):
     """A complex tone: y(n) = amplitude * exp(j (2 pi frequency n / fs + phase))."""
 
     def wave(self, turns: Value) -> Value:
-        radians = 2 * math.pi * turns
-        return ops.to_complex(ops.cos(radians), ops.sin(radians))
+        return ops.to_complex(self.cosine(turns), self.sine(turns))
 
 
-class Nco(Block, name="nco"):
+class Nco(PhaseAccumulator, name="nco"):
     """An oscillator whose frequency in Hz is `center` plus its input: y = exp(j phase).
 
     phase(n + 1) = phase(n) + 2 pi (center + x(n)) / fs. The port `phase` gives that angle, from
     -pi to pi. Both outputs depend only on earlier inputs, so a loop through it needs no delay.
+    With `integer` the format is that of y, and `phase` has as many bits, two before the point.
     """
 
     may_be_hidden = True
     outputs = ("y", "phase")
     center = Param(params.REAL, 0, "The frequency for an input of 0, in Hz.")
     phase = Param(params.REAL, 0, "At time 0, in radians.")
+    integer = Param(params.FLAG, False, _INTEGER_DOC)
 
     def setup(self) -> None:
-        self.state = {"turns": _turns(0)}
-        self.advance = _turns(_simplest(self.center) / _simplest(self.rates.fs) / self.clock.rate)
-        self.offset = _turns(_simplest(self.phase / (2 * math.pi)))
+        self.start_phase(self.center, self.phase, self.integer)
+
+    def format_of(self, output: int) -> Format | None:
+        if self.word and self.outputs[output] == "phase":
+            return replace(self.word, frac=self.word.bits - 3)
+        return self.format
 
     def warnings(self) -> dict[str, str]:
         return {"_not_finite": "its frequency is NaN or infinite, so its phase means nothing"}
 
     def step(self, now: Now, x: Value) -> tuple[Value, Value]:
-        radians = 2 * math.pi * _wrapped(now.turns + self.offset)
-        deviation = ops.floating(x) / self.fs
+        turns = self.wrapped(now.turns + self.offset)
+        now.turns = self.wrapped(now.turns + self.advance + self.wrapped(self.deviation(now, x)))
+        return ops.to_complex(self.cosine(turns), self.sine(turns)), self.times(2 * math.pi, turns)
+
+    def deviation(self, now: Now, x: Value) -> Value:
+        """Return the input in turns a sample."""
+        if self.word and x.is_fixed:
+            # An error in 1 / fs is one of frequency, which adds up, so it gets 16 further bits.
+            return _cut(_significant(1 / self.fs, self.word.bits + 16) * x, self.phase_bits)
+        turns = ops.floating(x) / self.fs
         # An integer cannot hold a NaN, which would otherwise vanish here without a trace.
-        now.count("_not_finite", ops.where(abs(deviation) < math.inf, 0, 1))
-        now.turns = _wrapped(now.turns + self.advance + _wrapped(deviation))
-        return ops.to_complex(ops.cos(radians), ops.sin(radians)), radians
+        now.count("_not_finite", ops.where(abs(turns) < math.inf, 0, 1))
+        return turns
 
 
 class Square(Oscillator, name="square"):
     """A wave that is +amplitude for the first `duty` of each period, and then -amplitude."""
 
     duty = Param(params.between(0, 1), 0.5, "The share of the period that is high.")
-    low = -1.0
+    low = -1
 
     def setup(self) -> None:
         super().setup()
-        edge = min(math.floor(_simplest(self.duty) * 2**64), 2**64 - 1)
-        self.edge = _turns(Fraction(edge, 2**64) - Fraction(1, 2))
+        whole = 2**self.phase_bits
+        edge = min(math.floor(_simplest(self.duty) * whole), whole - 1)
+        self.edge = self.turns(Fraction(edge, whole) - Fraction(1, 2))
 
     def holds(self) -> bool:
         return True
 
     def wave(self, turns: Value) -> Value:
-        return ops.where(_wrapped(turns + _turns(0.5)) < self.edge, 1.0, self.low)
+        return ops.where(self.wrapped(turns + self.turns(0.5)) < self.edge, 1, self.low)
 
 
 class Pulse(Square, name="pulse"):
     """A pulse train: amplitude for the first `duty` of each period, and then 0."""
 
-    low = 0.0
+    low = 0
 
 
 class Sawtooth(Oscillator, name="sawtooth"):
     """A ramp from -amplitude to amplitude that, like a sine, rises through 0 at phase 0."""
 
     def wave(self, turns: Value) -> Value:
-        return 2.0 * turns
+        return _cut(turns, self.word.bits + _GUARD_BITS + 1) << 1 if self.word else 2.0 * turns
 
 
 class Triangle(Oscillator, name="triangle"):
     """A triangle between -amplitude and amplitude that, like a sine, rises through 0 at phase 0."""
 
     def wave(self, turns: Value) -> Value:
-        return abs(4.0 * _wrapped(turns + _turns(0.25))) - 1.0
+        shifted = self.wrapped(turns + self.turns(0.25))
+        if self.word:
+            return abs(_cut(shifted, self.word.bits + _GUARD_BITS + 2) << 2) - 1
+        return abs(4.0 * shifted) - 1.0
 
 
 class Chirp(Source, name="chirp"):
