@@ -15,6 +15,7 @@ from flowdsp.cli.options import (
     open_graph,
     protect,
 )
+from flowdsp.cli.rewriting import cost_option, read_costs
 from flowdsp.errors import FlowError
 
 
@@ -52,6 +53,8 @@ from flowdsp.errors import FlowError
 )
 @click.option("--defaults", is_flag=True, help="Draw the sources that stand in for the inputs.")
 @click.option("--theme", type=click.Choice(["light", "dark"]), default="light", help="The colours.")
+@click.option("--timing", is_flag=True, help="Highlight the critical path and the slowest loop.")
+@cost_option
 def command(
     source: str,
     settings: tuple[str, ...],
@@ -72,6 +75,7 @@ def command(
         if os.path.exists(output):
             raise FlowError(f"'{output}' exists already", f"To replace it, give -o {output}.")
     protect([output], [source, *files_behind(graph), *files_in(settings)])
+    options["costs"] = read_costs(options["costs"])
     drawing = draw(graph, None if output == "-" else output, expand=expand or opened, **options)
     if output == "-":
         click.echo(drawing.svg().encode(), nl=False)

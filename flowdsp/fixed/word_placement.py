@@ -195,9 +195,9 @@ class WordPlacement:
             elif spec.type == "dot" and all_fixed:
                 # An exact sum is the same in any order, and in C a chain is a single loop.
                 spec.params["order"] = "chain"
-        if all_fixed and roles.is_floating_oscillator(self.netlist.instances[name]):
-            if spec.format and Format.parse(spec.format).frac is not None:
-                spec.params["integer"] = True
+        is_fixed = all_fixed and spec.format and Format.parse(spec.format).frac is not None
+        if is_fixed and roles.is_floating_oscillator(self.netlist.instances[name]):
+            spec.params["integer"] = True
         for key in roles.LEVEL_PARAMETERS.get(spec.type, ()):
             if key in spec.params and not self.netlist.instances[name].clock.analog:
                 spec.params[key] = _rounded_level(spec.params[key])

@@ -73,7 +73,7 @@ class SineTable:
 
 def _half_width(index_bits: int) -> float:
     """Return half the width of a segment, in radians."""
-    return math.pi / 4 / 2**index_bits
+    return math.ldexp(math.pi / 4, -index_bits)
 
 
 def _smallest_table(precision: int) -> tuple[int, int]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -26,6 +26,8 @@ from flowdsp.render.diagram.painting.svg import svg
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from flowdsp.analysis.timing.critical_path import TimingRoutes
+
 __all__ = ["Drawing", "draw", "svg_text"]
 
 FORMATS = (".svg", ".png", ".pdf", ".dot")
@@ -36,8 +38,12 @@ _ALL_LEVELS = 1000
 class Drawing:
     """A graph's diagram. In Jupyter it shows itself."""
 
-    def __init__(self, netlist: Netlist, options: DrawOptions, theme: str) -> None:
-        self._netlist = netlist
+    def __init__(
+        self, netlist: Netlist, options: DrawOptions, theme: str, timing: TimingRoutes | None = None
+    ) -> None:
+        self._boxed = with_formula_boxes(netlist)
+        self._netlist = netlist = self._boxed.netlist
+        self._timing = timing
         self._colours = THEMES[theme]
         self._options = replace(options, rated=netlist.rates.fs != 1)
         self._opened = open_groups(netlist, options)
@@ -45,10 +51,17 @@ class Drawing:
     @functools.cached_property
     def layout(self) -> DiagramLayout:
         """Its symbols and wires, with their coordinates."""
-        return compose(self._netlist, self._options)
+        layout = compose(self._netlist, self._options)
+        if self._timing is None:
+            return layout
+        from flowdsp.render.diagram.timing_highlights import with_timing
+
+        return with_timing(layout, self._boxed, self._timing)
 
     def dot(self) -> str:
         """Return its blocks and wires in Graphviz's DOT language, with nothing elided."""
+        if self._timing is not None:
+            raise FlowError("DOT cannot show the timing", "Draw it as .svg, .png or .pdf.")
         return dot(self._netlist, self._options, self._opened)
 
     def svg(self) -> str:
@@ -97,6 +110,8 @@ def draw(
     theme: str = "light",
     fs: float | None = None,
     ax: Axes | None = None,
+    timing: bool = False,
+    costs: Mapping[str, float] | None = None,
 ) -> Drawing:
     """Draw a graph as a block diagram.
 
@@ -112,6 +127,8 @@ def draw(
         theme: "light" or "dark".
         fs: The sample rate, if the graph has none.
         ax: A matplotlib Axes to paint into.
+        timing: Highlight the critical path, and the loop that sets the iteration bound.
+        costs: As for `critical_path`. Giving any implies `timing`.
     """
     if path is not None:
         _suffix(path)
@@ -127,7 +144,12 @@ def draw(
         inside=str(inside),
     )
     netlist = graph if isinstance(graph, Netlist) else _netlist(graph, fs, defaults)
-    drawing = Drawing(with_formula_boxes(netlist).netlist, options, theme)
+    routes = None
+    if params.read("timing", params.FLAG, timing, {}) or costs:
+        from flowdsp.analysis.timing.critical_path import timing_routes
+
+        routes = timing_routes(netlist.graph, costs, netlist.rates.fs)
+    drawing = Drawing(netlist, options, theme, routes)
     if ax is not None:
         drawing.paint(ax)
     if path is not None:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -15,6 +17,7 @@ from flowdsp.graph_walks import components, is_loop
 from flowdsp.model.elaborate import elaborate
 from flowdsp.model.flatten import flatten
 from flowdsp.model.graph import Graph
+from flowdsp.model.netlist import Port
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,31 @@ class CriticalPath:
         )
 
 
+class Route(NamedTuple):
+    """A way through a netlist.
+
+    Attributes:
+        exits: For each block on it, delays included, the output that leads on.
+        additions: For each adder on it, how many of that adder's additions it passes.
+    """
+
+    exits: list[Port]
+    is_loop: bool
+    additions: Mapping[str, int]
+
+    @property
+    def blocks(self) -> list[str]:
+        return [port.block for port in self.exits]
+
+
+class TimingRoutes(NamedTuple):
+    """The figures, with the critical path and the slowest loop as a drawing needs them."""
+
+    figures: CriticalPath
+    path: Route
+    loop: Route
+
+
 def critical_path(
     graph: Graph, costs: Costs | None = None, *, fs: float | None = None
 ) -> CriticalPath:
@@ -55,26 +83,57 @@ def critical_path(
     Args:
         costs: Other costs for some of add (1), multiply (2), compare (1), divide (8), function (8).
     """
+    return timing_routes(graph, costs, fs).figures
+
+
+def timing_routes(graph: Graph, costs: Costs | None, fs: float | None) -> TimingRoutes:
     unit_costs = read_costs(costs)
     flat = flatten(graph, fs)
     flow = data_flow(elaborate(with_two_input_adders(flat, as_trees=False)), unit_costs)
     times, causes = arrival_times(flow, dict.fromkeys(flow.costs, 0))
     path = [max(reversed(times), key=times.__getitem__)]
-    while path[-1] in causes:
-        path.append(causes[path[-1]])
+    while path[0] in causes:
+        path.insert(0, causes[path[0]])
     bound, loop = iteration_bound(flow)
 
     def as_written(names: list[str]) -> list[str]:
-        whole = (name if name in flat else name.rpartition(":")[0] for name in names)
+        whole = (_whole_block(name, flat) for name in names)
         return list(dict.fromkeys(written_name(name, flat.spec(name).origin) for name in whole))
 
-    return CriticalPath(
-        float(times[path[0]]),
-        as_written(path[::-1]),
+    figures = CriticalPath(
+        float(times[path[-1]]),
+        as_written(path),
         float(bound),
         as_written(loop),
         {kind: float(cost) for kind, cost in unit_costs.items()},
     )
+    return TimingRoutes(figures, _route(flow, flat, path, False), _route(flow, flat, loop, True))
+
+
+def _whole_block(name: str, flat: Graph) -> str:
+    """Return the adder that a partial sum belongs to, or else the block itself."""
+    return name if name in flat else name.rpartition(":")[0]
+
+
+def _route(flow: DataFlow, flat: Graph, names: list[str], closed: bool) -> Route:
+    """Return some blocks of a data-flow graph with the delays between them, and adders whole."""
+    instances = flow.netlist.instances
+    exits: list[Port] = []
+    for source, target in nx.utils.pairwise(names, cyclic=closed):
+        joining = [
+            (edge.delays + edge.built_in_delay, port)
+            for edge, port in zip(flow.inputs[target], instances[target].sources, strict=True)
+            if edge.source.block == source
+        ]
+        # A block that is a loop by its own state has no wire to itself.
+        backward = [min(joining)[1] if joining else Port(source)]
+        while backward[-1].block != source:
+            backward.append(instances[backward[-1].block].sources[0])
+        exits += reversed(backward)
+    if not closed:
+        exits.append(Port(names[-1]))
+    adders = (_whole_block(name, flat) for name in names if instances[name].spec.type == "add")
+    return Route([port for port in exits if port.block in flat], closed, Counter(adders))
 
 
 def arrival_times(

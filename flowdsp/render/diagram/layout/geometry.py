@@ -161,6 +161,14 @@ class DrawnWire:
         return Rect.between(*max(self.segments(), key=weighted_length)).centre
 
 
+class Highlight(NamedTuple):
+    """A band of colour behind some wires and symbols. Its `role` is "path" or "loop"."""
+
+    role: str
+    lines: list[list[Point]]
+    symbols: list[Symbol]
+
+
 @dataclass
 class DiagramLayout:
     """A diagram, from (0, 0) to (width, height). `hidden` names the blocks that dots stand for."""
@@ -173,6 +181,9 @@ class DiagramLayout:
     height: float = 0
     #: The point that a pin calls [0, 0].
     origin: Point = (0, 0)
+    #: These two are added to a finished layout, which is then not moved again.
+    highlights: list[Highlight] = field(default_factory=list)
+    caption: list[Label] = field(default_factory=list)
 
     def labels(self) -> list[Label]:
         found = [label for symbol in self.symbols for label in symbol.labels]

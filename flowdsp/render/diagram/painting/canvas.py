@@ -21,6 +21,7 @@ from flowdsp.render.diagram.painting.shapes import (
     LINE,
     Disc,
     Polyline,
+    highlight_marks,
     placed_runs,
     symbol_marks,
     wire_marks,
@@ -44,7 +45,9 @@ class DiagramArtist(Artist):
     def __init__(self, layout: DiagramLayout, colours: Mapping[str, str]) -> None:
         super().__init__()
         self.colours = {role: to_rgba(colour) for role, colour in colours.items()}
-        self.marks = [mark for wire in layout.wires for mark in wire_marks(wire)]
+        self.marks = [mark for each in layout.highlights for mark in highlight_marks(each)]
+        self.marks += layout.caption
+        self.marks += [mark for wire in layout.wires for mark in wire_marks(wire)]
         self.marks += [mark for symbol in layout.symbols for mark in symbol_marks(symbol)]
 
     def draw(self, renderer: RendererBase) -> None:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from flowdsp.render.diagram.layout.geometry import DrawnWire, Label, Point, Symbol
+from flowdsp.render.diagram.layout.geometry import DrawnWire, Highlight, Label, Point, Symbol
 from flowdsp.render.diagram.layout.text import TextRun
 
 #: Each theme's colour for each role.
@@ -20,6 +20,8 @@ THEMES = {
         "frame": "#8a93a3",
         "analog": "#c2570c",
         "fault": "#d11a2a",
+        "path": "#ffc53d",
+        "loop": "#a8d8ff",
     },
     "dark": {
         "paper": "#14161b",
@@ -30,6 +32,8 @@ THEMES = {
         "frame": "#77808f",
         "analog": "#ffa257",
         "fault": "#ff6670",
+        "path": "#a06c00",
+        "loop": "#1f5687",
     },
 }
 #: For an SVG inside a page: colours that follow the page's ``color-scheme``.
@@ -40,6 +44,8 @@ EITHER_THEME = {
 LINE = 1.2
 #: The colour and the width of each style of wire.
 _WIRES = {"sample": ("ink", LINE), "analog": ("analog", 1.8), "frame": ("ink", 2.7)}
+#: The width of each highlight.
+_BANDS = {"path": 7.0, "loop": 13.0}
 #: How far a baseline is raised, in units of the font's size, by the `shift` of a run of text.
 _RAISED = {0: 0, 1: 0.38, -1: -0.22}
 
@@ -214,6 +220,19 @@ def wire_marks(wire: DrawnWire) -> Iterator[Mark]:
     for point in wire.junctions:
         yield Disc(point, 1.9 + 0.7 * width, None, usual_colour)
     yield from wire.labels
+
+
+def highlight_marks(highlight: Highlight) -> Iterator[Mark]:
+    """Yield the band of a highlight, over which its wires and symbols are then drawn."""
+    colour, width = highlight.role, _BANDS[highlight.role]
+    for points in highlight.lines:
+        yield Polyline(points, colour, None, width)
+    for symbol in highlight.symbols:
+        for mark in _outline(symbol, colour):
+            if isinstance(mark, Disc):
+                yield Disc(mark.centre, mark.radius + width / 2, None, colour)
+            elif isinstance(mark, Polyline):
+                yield Polyline(mark.points, colour, colour, width)
 
 
 def placed_runs(label: Label) -> Iterator[PlacedRun]:

@@ -12,6 +12,7 @@ from flowdsp.render.diagram.painting.shapes import (
     LINE,
     Disc,
     Mark,
+    highlight_marks,
     placed_runs,
     symbol_marks,
     wire_marks,
@@ -102,6 +103,11 @@ def svg(layout: DiagramLayout, colours: Mapping[str, str]) -> str:
             "rect", class_="paper", width=width, height=height, fill=colours["paper"], stroke="none"
         ),
     ]
+    for highlight in layout.highlights:
+        marks = _marks(highlight_marks(highlight), colours)
+        parts.append(_tag("g", marks, class_=f"highlight {highlight.role}"))
+    if layout.caption:
+        parts.append(_tag("g", _marks(layout.caption, colours), class_="caption"))
     for wire in layout.wires:
         marks = _marks(wire_marks(wire), colours)
         parts.append(_tag("g", marks, class_=f"wire {wire.style}", data_signal=wire.signal))
