@@ -13,10 +13,25 @@ from flowdsp.cli.rewriting import cost_option, output_option, rewrite
 
 @click.command("transpose")
 @graph_options
+@click.option("--from", "start", metavar="SIGNAL", help="The input, if there are several.")
+@click.option("--to", "end", metavar="SIGNAL", help="The output, if there are several.")
 @cost_option
 @output_option
 def command(
-    source: str, settings: Sequence[str], fs: float | None, costs: Sequence[str], path: str
+    source: str,
+    settings: Sequence[str],
+    fs: float | None,
+    start: str | None,
+    end: str | None,
+    costs: Sequence[str],
+    path: str,
 ) -> None:
     """Reverse every arrow of a linear graph, which keeps its response."""
-    rewrite(source, settings, fs, costs, path, lambda graph: analysis.transpose(graph, fs=fs))
+    rewrite(
+        source,
+        settings,
+        fs,
+        costs,
+        path,
+        lambda graph: analysis.transpose(graph, start, end, fs=fs),
+    )

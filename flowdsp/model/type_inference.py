@@ -282,7 +282,13 @@ def _in_number_of(kind: SignalType, initial: NDArray[Any]) -> Value:
             return past.each(lambda part: quantize(part, form)[0])
     if number == SINGLE:
         return past.each(arithmetic.cast, SINGLE)
-    return ops.like(past.numbers(), symbol(kind))
+    held = ops.like(past.numbers(), symbol(kind))
+    if isinstance(number, Fixed) and not held.is_fixed:
+        # A long value is still no reason for floating point if it lies on the signal's own steps.
+        raws = np.array([initial.real, initial.imag]) * 2.0**number.frac
+        if np.all(abs(raws) < 2.0**number.bits) and np.all(raws == np.round(raws)):
+            return ops.exact(initial)
+    return held
 
 
 def _trace_with_state(instance: Instance) -> Trace:

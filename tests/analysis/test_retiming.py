@@ -2,6 +2,7 @@
 
 import warnings
 
+import networkx as nx
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -11,6 +12,7 @@ import flowdsp as fd
 from flowdsp.cli.main import main
 from flowdsp.files.graph_reader import loads
 from flowdsp.files.graph_writer import dumps
+from flowdsp.model.elaborate import elaborate
 
 X = np.random.default_rng(0).uniform(-1, 1, 70)
 PARHI = "w = a*y[n-1] + b*y[n-2]; y = w[n-1] + x"
@@ -77,6 +79,81 @@ def test_the_block_that_stops_a_delay_is_named():
         assert_same(graph, fd.pipeline(graph, 1), 1)
 
 
+@pytest.mark.parametrize("seed", range(25))
+def test_the_bound_is_that_of_the_worst_of_all_loops(seed):
+    rng = np.random.default_rng(seed)
+    net = nx.DiGraph()
+    equations = []
+    for node in range(5):
+        terms = []
+        for source in rng.choice(5, 2, replace=False).tolist():
+            delay, has_gain = int(rng.integers(1, 4)), rng.random() < 0.5
+            net.add_edge(source, node, delay=delay, cost=3 if has_gain else 1)
+            terms.append(f"{'3 * ' if has_gain else ''}s{source}[n-{delay}]")
+        equations.append(f"s{node} = {' + '.join(terms)}")
+    graph = fd.equations("; ".join([*equations, "y = x + s0 + s1 + s2 + s3 + s4"]))
+    loops = [[*loop, loop[0]] for loop in nx.simple_cycles(net)]
+    worst = max(nx.path_weight(net, k, "cost") / nx.path_weight(net, k, "delay") for k in loops)
+    assert fd.analysis.critical_path(graph).iteration_bound == pytest.approx(worst)
+
+
+def test_a_loop_through_a_state_counts_whole():
+    loop = fd.equations("e = 300 * imag(x * o); o = nco(e)", fs=8000)
+    alone = fd.analysis.critical_path(fd.equations("o = nco(x)", fs=8000)).iteration_bound
+    path = fd.analysis.critical_path(loop)
+    assert (path.iteration_bound, set(path.loop)) == (alone + 2 + 2, {"e", "o"})
+
+
+def test_costs_may_be_seconds_or_nothing():
+    graph = fd.equations(PARHI, a=0.5, b=-0.3)
+    seconds = {"add": 1e-9, "multiply": 2e-9}
+    assert (length(graph, seconds), length(fd.retime(graph, seconds), seconds)) == (3e-9, 2e-9)
+    free = {"add": 0, "multiply": 0}
+    assert fd.analysis.critical_path(fd.retime(graph, free), free).loop
+    with pytest.raises(fd.FlowError, match="'costs' cannot be"):
+        length(graph, [1, 2])
+    with pytest.raises(fd.FlowError, match="has no outputs"):
+        fd.retime(fd.Graph())
+
+
+def test_a_long_initial_value_stays_fixed_point():
+    graph = fd.equations(
+        "d = delay(quantize(x, format='Q15'), initial=0.3); y = 3 * (5 * abs(d * d))"
+    )
+    retimed = fd.retime(graph, {"compare": 2})
+    assert length(retimed, {"compare": 2}) == 5
+    netlist = elaborate(retimed)
+    assert netlist.type_of(netlist.outputs["y"]).number.frac == 30
+    assert_same(graph, retimed)
+
+
+def test_a_delay_with_initial_values_moves_after_an_exact_sum():
+    graph = fd.equations(
+        "q = quantize(x, format='Q15'); y = 3 * (5 * delay(q + q + q, initial=0.25))"
+    )
+    graph.show = {"y": "spectrum", "y:delay1": "spectrum"}
+    retimed = fd.retime(graph, {"add": 0.5})
+    assert length(retimed, {"add": 0.5}) == 3
+    assert retimed.show == {"y": "spectrum"}
+    assert_same(graph, retimed)
+
+
+def test_a_late_term_is_not_buried_in_a_tree():
+    graph = fd.equations(
+        "q = quantize(x, format='Q15'); y = quantize(q + q[n-1] + q[n-2] + 3*y[n-1], format='Q15')"
+    )
+    retimed = fd.retime(graph)
+    assert length(retimed) == 3
+    assert_same(graph, retimed)
+
+
+def test_transposing_warns_of_what_it_loses():
+    with pytest.warns(fd.FlowWarning, match="in doubles, without the format"):
+        fd.transpose(fd.equations("y = quantize(x + 0.5*y[n-1], format='Q15')"))
+    with pytest.warns(fd.FlowWarning, match="without the initial values"):
+        fd.transpose(fd.equations("y = x + 0.5*delay(y, initial=1)"))
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_random_graphs_keep_their_bits(seed):
     graph = random_graph(
@@ -107,3 +184,5 @@ def test_the_commands(tmp_path):
     run("transpose", PARHI, "-o", tmp_path / "t.yaml")
     found = fd.simulate(fd.load(tmp_path / "t.yaml"), X)["y"]
     np.testing.assert_allclose(found, fd.simulate(graph, X)["y"], atol=1e-13)
+    run("transpose", "y = a*u + b*v", "--from", "v", "-o", tmp_path / "v.yaml")
+    np.testing.assert_array_equal(fd.simulate(fd.load(tmp_path / "v.yaml"), X)["y"], 0.3 * X)

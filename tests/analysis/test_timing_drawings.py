@@ -89,7 +89,9 @@ def test_the_command(tmp_path):
     picture = ET.parse(tmp_path / "a.svg").getroot()
     assert {"Critical path: 6", "Iteration bound: 6"} <= set(picture.itertext())
     assert {"highlight path", "highlight loop"} <= {each.get("class") for each in picture}
-    colours = {tuple(c) for c in np.rint(imread(tmp_path / "a.png")[::3, ::3, :3] * 255).reshape(-1, 3)}
+    colours = {
+        tuple(c) for c in np.rint(imread(tmp_path / "a.png")[::3, ::3, :3] * 255).reshape(-1, 3)
+    }
     assert {(0xFF, 0xC5, 0x3D), (0xA8, 0xD8, 0xFF)} <= colours
     assert draw("a.dot", "--timing").exit_code != 0
     assert not (tmp_path / "a.dot").exists()

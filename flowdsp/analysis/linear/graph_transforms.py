@@ -12,7 +12,7 @@ from flowdsp.analysis.linear import flow_graph
 from flowdsp.analysis.linear.flow_graph import SOURCE, FlowVertex, Network, Term
 from flowdsp.analysis.linear.system import Name, analyze
 from flowdsp.design.coefficients import Array
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, warn
 from flowdsp.ir.formats import Format
 from flowdsp.model import params
 from flowdsp.model.elaborate import elaborate
@@ -31,6 +31,7 @@ def transpose(
     """
     system = analyze(graph, source, target, fs=fs)
     network, old_output = system._flow_graph
+    _warn_of_losses(network, system._netlist)
     has_rate = graph.fs or fs or graph.defaults.get("fs")
     result = Graph(f"{graph.name}_transposed", system.fs if has_rate else None)
 
@@ -50,6 +51,19 @@ def transpose(
     )
     result.output("y", signals[new_output] if new_output in signals else 0.0 * x)
     return result
+
+
+def _warn_of_losses(network: Network, netlist: Netlist) -> None:
+    """Warn of what has no place in a transposed graph, whose inner signals are other ones."""
+    used = {vertex.block for vertex in network}
+    instances = [each for name, each in netlist.instances.items() if name in used]
+    if rounded := [each.title for each in instances if each.block.format]:
+        warn(
+            f"the transpose computes in doubles, without the format of '{rounded[0]}' or any "
+            "other; transpose first, and quantize the result"
+        )
+    if started := [each.title for each in instances if any(p is not None for p in each.pasts)]:
+        warn(f"the transpose starts from rest, without the initial values of '{started[0]}'")
 
 
 def _transposed_names(network: Network, netlist: Netlist) -> dict[Any, str]:

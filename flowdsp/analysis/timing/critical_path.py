@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import contextlib
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,7 +12,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from flowdsp.analysis.timing.adders import with_two_input_adders
-from flowdsp.analysis.timing.data_flow import Costs, DataFlow, Edge, data_flow, read_costs
+from flowdsp.analysis.timing.data_flow import Costs, DataFlow, data_flow, read_costs
 from flowdsp.errors import written_name
 from flowdsp.graph_walks import components, is_loop
 from flowdsp.model.elaborate import elaborate
@@ -184,33 +185,57 @@ def iteration_bound(flow: DataFlow) -> tuple[Fraction, list[str]]:
 
 def _worst_loop(flow: DataFlow, component: list[str]) -> tuple[Fraction, list[str]]:
     """Lawler's method: a loop beats a ratio if its sum of ratio * delay - cost is negative."""
-    instances = flow.netlist.instances
-    fastest = max(instances[name].clock.rate for name in component)
-
-    def periods(edge: Edge) -> Fraction:
-        """Return an edge's delay, in samples of the fastest clock."""
-        rate = instances[edge.source.block].clock.rate
-        return (edge.delays + edge.built_in_delay) * fastest / rate
-
-    inside = set(component)
-    delays: dict[tuple[str, str], Fraction] = {}
-    for name in component:
-        for edge in flow.inputs[name]:
-            if edge.source.block in inside:
-                key = (edge.source.block, name)
-                delays[key] = min(periods(edge), delays.get(key, periods(edge)))
-    net: nx.DiGraph[str] = nx.DiGraph(list(delays))
-    ratio = Fraction(0)
+    delays = _least_delays(flow, component)
+    ratio = Fraction(-1)  # any loop beats this, even one that costs nothing
     worst: list[str] = []
+    while loop := _negative_loop(
+        {wire: ratio * delay - flow.costs[wire[1]] for wire, delay in delays.items()}
+    ):
+        wires = list(nx.utils.pairwise(loop, cyclic=True))
+        total_delay = sum(delays[wire] for wire in wires)
+        if total_delay:
+            worst = loop
+            ratio = sum((flow.costs[name] for name in loop), Fraction(0)) / total_delay
+        else:  # it is no true loop, but passes a block by ports that do not depend on each other
+            del delays[wires[0]]
+    return max(ratio, Fraction(0)), worst
+
+
+def _least_delays(flow: DataFlow, component: list[str]) -> dict[tuple[str, str], Fraction]:
+    """Return the least delay from block to block, in samples of the fastest clock among them."""
+    instances = flow.netlist.instances
+    inside = set(component)
+    fastest = max(instances[name].clock.rate for name in component)
+    delays: dict[tuple[str, str], Fraction] = {}
+    for name, instance in instances.items():
+        for place, edge in enumerate(flow.inputs[name] if name in inside else ()):
+            source = edge.source.block
+            if source in inside:
+                # An input that reaches no output at once goes through the block's state.
+                in_state = all(place not in inputs for inputs in instance.feedthrough)
+                samples = edge.delays + edge.built_in_delay + int(in_state)
+                delay = samples * fastest / instances[source].clock.rate
+                delays[source, name] = min(delay, delays.get((source, name), delay))
+    return delays
+
+
+def _negative_loop(weights: Mapping[tuple[str, str], Fraction]) -> list[str]:
+    """Return the blocks of a loop whose weights add up to less than 0, if there is one.
+
+    This is Bellman and Ford's method. `nx.find_negative_cycle` is not used: it fails on a block
+    that feeds itself, and on some graphs the search for a worse loop never ended with it.
+    """
+    distances: dict[str, Fraction] = defaultdict(Fraction)
+    before: dict[str, str] = {}
     while True:
-        for (source, name), delay in delays.items():
-            net.edges[source, name]["weight"] = ratio * delay - flow.costs[name]
-        try:
-            cycle = nx.find_negative_cycle(net, component[0])
-        except nx.NetworkXError:
-            return ratio, worst
-        total_delay = sum(delays[key] for key in nx.utils.pairwise(cycle))
-        if not total_delay:  # it passes a block by ports that do not depend on each other
-            return ratio, worst
-        worst = cycle[:-1]
-        ratio = sum((flow.costs[name] for name in worst), Fraction(0)) / total_delay
+        has_changed = False
+        for (source, name), weight in weights.items():
+            if distances[source] + weight < distances[name]:
+                distances[name] = distances[source] + weight
+                before[name] = source
+                has_changed = True
+        if not has_changed:
+            return []
+        with contextlib.suppress(nx.NetworkXNoCycle):
+            backward = nx.find_cycle(nx.DiGraph(list(before.items())))
+            return [name for name, _ in reversed(backward)]

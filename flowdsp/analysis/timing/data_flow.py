@@ -12,6 +12,7 @@ import numpy as np
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.ir.nodes import Node, walk
 from flowdsp.ir.operations import Op
+from flowdsp.ir.types import Fixed, SignalType
 from flowdsp.model import params
 from flowdsp.model.netlist import Instance, Netlist, Port
 from flowdsp.model.tracing import trace
@@ -30,12 +31,15 @@ Costs = Mapping[str, float]
 
 
 def read_costs(given: Costs | None) -> dict[str, Fraction]:
+    if not isinstance(given, Mapping | None):
+        raise FlowError(f"'costs' cannot be {brief(given)}", 'Write them as {"multiply": 3}.')
     costs: dict[str, Any] = dict(DEFAULT_COSTS)
     for kind, cost in (given or {}).items():
         if kind not in costs:
             raise FlowError(f"there is no operation {brief(kind)}", suggest(kind, costs))
         costs[kind] = params.read(kind, params.between(0, 1e6), cost, {})
-    return {kind: Fraction(cost).limit_denominator(1000) for kind, cost in costs.items()}
+    # Through its decimal digits 0.1 becomes 1/10, and a time in seconds such as 2e-9 is kept.
+    return {kind: Fraction(f"{cost:.9g}") for kind, cost in costs.items()}
 
 
 class Edge(NamedTuple):
@@ -69,6 +73,8 @@ class DataFlow:
 
 
 def data_flow(netlist: Netlist, costs: Mapping[str, Fraction]) -> DataFlow:
+    if not netlist.outputs:
+        raise FlowError(f"the graph '{netlist.graph.name}' has no outputs", "Give it one.")
     flow = DataFlow(netlist)
     live = netlist.upstream([*netlist.outputs.values(), *map(Port, netlist.inputs)])
     behind = _edges_behind_delays(netlist, live)
@@ -88,10 +94,18 @@ def data_flow(netlist: Netlist, costs: Mapping[str, Fraction]) -> DataFlow:
 
 
 def _is_plain_delay(instance: Instance, netlist: Netlist) -> bool:
-    """Return whether a block only delays its input, and leaves its type as it is."""
+    """Return whether a block only delays its input, and leaves its kind of number as it is."""
     if instance.spec.type != "delay" or instance.clock.analog or instance.block.format:
         return False
-    return instance.types[0] == netlist.type_of(instance.sources[0])
+    return is_same_kind(instance.types[0], netlist.type_of(instance.sources[0]))
+
+
+def is_same_kind(first: SignalType, second: SignalType) -> bool:
+    """Return whether two types differ at most in their range, which initial values may widen."""
+    if isinstance(first.number, Fixed) and isinstance(second.number, Fixed):
+        widened = first.number._replace(low=second.number.low, high=second.number.high)
+        first = first._replace(number=widened)
+    return first == second
 
 
 def _edges_behind_delays(netlist: Netlist, live: list[Instance]) -> dict[str, Edge]:

@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from flowdsp.analysis.timing.data_flow import DataFlow, Edge
+from flowdsp.analysis.timing.data_flow import DataFlow, Edge, is_same_kind
 from flowdsp.engine.simulator import simulate
 from flowdsp.errors import FlowError
 from flowdsp.ir.types import Fixed
 from flowdsp.model import registry
+from flowdsp.model.elaborate import elaborate
 from flowdsp.model.expressions import plain
 from flowdsp.model.graph import Graph, with_settings_of
-from flowdsp.model.netlist import Port
+from flowdsp.model.netlist import Netlist, Port
 from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Ref, Wire
 
@@ -64,7 +65,23 @@ def with_moved_delays(flat: Graph, flow: DataFlow, lags: Mapping[str, int]) -> G
     lines.build()
     for name, edge in outputs.items():
         result.set_output(name, lines.signal(edge), flat.output_origins[name])
+    remaining = {*result, *result.outputs}
+    result.show = {key: how for key, how in flat.show.items() if key.partition(".")[0] in remaining}
+    _check_types(flow, elaborate(result))
     return result
+
+
+def _check_types(flow: DataFlow, moved: Netlist) -> None:
+    """Refuse a result in which an initial value has changed the numbers that a block is given."""
+    for name in flow.costs:
+        before = flow.netlist.instances[name]
+        if not all(map(is_same_kind, before.input_types, moved.instances[name].input_types)):
+            raise FlowError(
+                "a delay that moves before it would start from a value that changes its format",
+                "Give the block before it a format with fraction bits, or start the delays from 0.",
+                name,
+                before.spec.origin,
+            )
 
 
 def _first_samples(flat: Graph, flow: DataFlow, lags: Mapping[str, int]) -> dict[Port, Any]:

@@ -68,9 +68,33 @@ def pipeline(
     return _retimed(graph, stages, costs, fs, "pipelined")
 
 
+class _Retiming(NamedTuple):
+    """The best lags for a flat graph, and the critical path that they give."""
+
+    flat: Graph
+    flow: DataFlow
+    length: Fraction
+    lags: dict[str, int]
+
+
 def _retimed(graph: Graph, stages: int, costs: Costs | None, fs: float | None, word: str) -> Graph:
-    flat = with_two_input_adders(flatten(graph, fs), as_trees=True)
-    flow = data_flow(elaborate(flat), read_costs(costs))
+    flat = flatten(graph, fs)
+    unit_costs = read_costs(costs)
+    trees = with_two_input_adders(flat, as_trees=True)
+    best = _best_retiming(trees, stages, unit_costs)
+    # A chain beats a tree where its last term comes late, as the newest one in a loop does.
+    chains = with_two_input_adders(flat, as_trees=False)
+    differ = any(name not in chains or trees.wires(name) != chains.wires(name) for name in trees)
+    if differ and best.length > max(best.flow.costs.values()):
+        best = min(best, _best_retiming(chains, stages, unit_costs), key=lambda each: each.length)
+    _warn_of_obstacle(best.flow, _freedoms(best.flow), best.length)
+    retimed = with_moved_delays(best.flat, best.flow, best.lags)
+    retimed.name = f"{graph.name}_{word}"
+    return retimed
+
+
+def _best_retiming(flat: Graph, stages: int, costs: Mapping[str, Fraction]) -> _Retiming:
+    flow = data_flow(elaborate(flat), costs)
     if len(flow.costs) > MOST_BLOCKS:
         raise FlowError(
             f"the graph has {len(flow.costs)} blocks, and {MOST_BLOCKS} can be retimed at most",
@@ -82,13 +106,7 @@ def _retimed(graph: Graph, stages: int, costs: Costs | None, fs: float | None, w
         if edge.past is not None:
             edge = edge._replace(past=edge.past + [np.zeros_like(edge.past[0])] * stages)
         flow.outputs[name] = edge._replace(delays=edge.delays + stages)
-
-    freedoms = _freedoms(flow)
-    length, lags = _Search(flow, freedoms).shortest()
-    _warn_of_obstacle(flow, freedoms, length)
-    retimed = with_moved_delays(flat, flow, lags)
-    retimed.name = f"{graph.name}_{word}"
-    return retimed
+    return _Retiming(flat, flow, *_Search(flow, _freedoms(flow)).shortest())
 
 
 def _freedoms(flow: DataFlow) -> dict[str, Freedom]:
@@ -172,7 +190,11 @@ class _Search:
         """Return the shortest critical path and its lags, by bisection."""
         lags = dict.fromkeys(self.followers, 0)
         length = self._length(lags)
-        step = Fraction(1, math.lcm(*(cost.denominator for cost in self.flow.costs.values())))
+        # The length of every path is a multiple of this step.
+        numerators, denominators = zip(
+            *(cost.as_integer_ratio() for cost in self.flow.costs.values()), strict=True
+        )
+        step = Fraction(math.gcd(*numerators) or 1, math.lcm(*denominators))
         bound = max(iteration_bound(self.flow)[0], *self.flow.costs.values())
         least = math.ceil(bound / step) * step
         while least < length:
