@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 
 import click
@@ -27,11 +28,5 @@ def command(
     path: str,
 ) -> None:
     """Reverse every arrow of a linear graph, which keeps its response."""
-    rewrite(
-        source,
-        settings,
-        fs,
-        costs,
-        path,
-        lambda graph: analysis.transpose(graph, start, end, fs=fs),
-    )
+    transposed = functools.partial(analysis.transpose, source=start, target=end, fs=fs)
+    rewrite(source, settings, fs, costs, path, transposed)
