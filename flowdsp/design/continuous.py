@@ -1,20 +1,23 @@
 """Continuous-time systems H(s), from polynomials (`system`) or a filter family (`classic`).
 
-The result is an `AnalogSystem`, which gives its response and the exact step in time by which the
-analog blocks simulate it.
+The result is an `AnalogSystem`, which gives its responses in frequency and in time, its partial
+fractions, and the exact step in time by which the analog blocks simulate it.
 """
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowdsp.design import arguments, prototypes
+from flowdsp.design import arguments, inverse_laplace, prototypes
 from flowdsp.design.band_transforms import AnalogBand
 from flowdsp.design.coefficients import Array
+from flowdsp.design.inverse_laplace import LaplaceFractions
+from flowdsp.design.repeated_roots import merged, snapped_to_real
 from flowdsp.errors import FlowError
 
 __all__ = ["AnalogSystem", "classic", "system"]
@@ -77,6 +80,29 @@ class AnalogSystem:
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.ldexp(self.gain, top_exponent - bottom_exponent) * top / bottom
 
+    def partial_fractions(self) -> LaplaceFractions:
+        """Expand into a constant, `direct`, and `terms` residue / (s - pole)^order."""
+        return inverse_laplace.expand(self.zeros, self.poles, self.gain)
+
+    def inverse_laplace(self) -> str:
+        """Return h(t) for t >= 0 as a formula, such as ``0.5 - 0.5*exp(-10*t)``."""
+        return inverse_laplace.formula(self.partial_fractions())
+
+    def impulse_response(self, t: Any) -> Any:
+        """Return h(t), the inverse Laplace transform, at times in seconds; it is 0 before t = 0.
+
+        With as many zeros as poles h(t) also holds the impulse gain * delta(t), which is left out.
+        """
+        a, b, c, _, _ = self.state_space(1.0)
+        return _free_response(a, b, c, t)
+
+    def step_response(self, t: Any) -> Any:
+        """Return the response from rest to a unit step at t = 0, at times in seconds."""
+        a, b, c, d, _ = self.state_space(1.0)
+        # The step is one more state, which starts at 1 and stays there.
+        augmented = np.pad(np.column_stack([a, b]), [(0, 1), (0, 0)])
+        return _free_response(augmented, np.append(0 * b, 1.0), np.append(c, d), t)
+
     def stepper(self, period: float, degree: int) -> Stepper:
         """Return the exact step over `period` seconds, for an input of a polynomial degree."""
         from scipy.linalg import expm
@@ -131,6 +157,35 @@ class AnalogSystem:
         return a, b, gain * c, gain * d, used
 
 
+def _free_response(a: Array, start: Array, c: Array, t: Any) -> Any:
+    """Return c exp(a t) start for t >= 0, and 0 before.
+
+    Unlike a sum of partial fractions, this stays accurate where poles lie close together.
+    """
+    from scipy.linalg import expm
+
+    # Evenly spaced times have only a few different gaps between them.
+    @functools.lru_cache(maxsize=64)
+    def transition(gap: float) -> Array:
+        return np.asarray(expm(a * gap))
+
+    given = arguments.reals("t", t).reshape(np.shape(t))
+    times = given.ravel()
+    y = np.zeros(len(times))
+    state, now = start, 0.0
+    with np.errstate(all="ignore"):
+        for k in np.argsort(times):
+            if times[k] >= 0 and len(start):
+                state, now = transition(times[k] - now) @ state, times[k]
+                y[k] = c @ state
+    if not np.isfinite(y).all():
+        raise FlowError(
+            f"the response is too large for doubles at t = {times[~np.isfinite(y)].min():g} s",
+            "The system is unstable; ask for earlier times.",
+        )
+    return y.reshape(given.shape)[()]
+
+
 def _scaled_product(factors: Array) -> tuple[Array, Array]:
     """Return m and e, where m 2^e is the product along the last axis, which itself may overflow."""
     _, exponents = np.frexp(abs(factors))
@@ -143,13 +198,6 @@ def _real_factors(roots: Array) -> list[Array]:
     real = sorted(roots[roots.imag == 0].real, key=abs)
     groups = [[r, np.conj(r)] for r in upper] + [real[k : k + 2] for k in range(0, len(real), 2)]
     return [np.poly(group).real for group in groups]
-
-
-def _snapped_to_real(roots: Any) -> Array:
-    """Return the roots as a complex array, with those that are real but for rounding made real."""
-    found = np.array(roots, complex, ndmin=1)
-    found.imag[abs(found.imag) <= 1e-12 * abs(found)] = 0
-    return found
 
 
 def system(num: Any, den: Any) -> AnalogSystem:
@@ -167,7 +215,7 @@ def system(num: Any, den: Any) -> AnalogSystem:
             "Add poles above the band of interest, such as s / (s / 1e6 + 1) for s.",
         )
     gain = float(top[0] / bottom[0]) if len(top) else 0.0
-    return AnalogSystem(_snapped_to_real(np.roots(top)), _snapped_to_real(np.roots(bottom)), gain)
+    return AnalogSystem(merged(np.roots(top)), merged(np.roots(bottom)), gain)
 
 
 def classic(
@@ -230,4 +278,4 @@ def _moved_to_band(lowpass: prototypes.Prototype, band: AnalogBand) -> AnalogSys
     else:
         excess_poles = len(poles) - len(zeros)
         gain = lowpass.num[0] * (band.width or band.w0) ** excess_poles
-    return AnalogSystem(_snapped_to_real(zeros), _snapped_to_real(poles), float(gain))
+    return AnalogSystem(snapped_to_real(zeros), snapped_to_real(poles), float(gain))
