@@ -1,4 +1,4 @@
-"""From a standard wave or pulse, or from its samples, to its Fourier series or transform."""
+"""From a standard wave or pulse, or its samples, to its Fourier series or transform, and back."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from flowdsp.analysis.arguments import Array, checked, signal
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, warn
 from flowdsp.model import params
 
-__all__ = ["Series", "series", "series_of", "transform", "transform_of"]
+__all__ = ["Series", "inverse_transform", "series", "series_of", "transform", "transform_of"]
 
 
 def _pulse(k: Array, duty: float) -> Array:
@@ -181,3 +181,47 @@ def transform_of(x: Any, fs: float, f: Any, *, start: float = 0) -> Array:
     t = checked("start", params.REAL, start) + np.arange(len(x)) / fs
     sums = [np.tensordot(np.exp(-2j * np.pi * frequency * t), x, 1) for frequency in f.flat]
     return np.reshape(sums, f.shape + x.shape[1:]) / fs
+
+
+def inverse_transform(spectrum: Any, f: Any, t: Any, *, one_sided: bool = False) -> Array:
+    """Return x(t), the integral of X(f) exp(j 2 pi f t) df, at times in seconds.
+
+    The integral is taken by the trapezoidal rule, and X is 0 outside the frequencies given.
+
+    Args:
+        spectrum: X at each of the frequencies, or a function that gives it for an array of them.
+        f: Rising frequencies in Hz, which need not be evenly spaced.
+        one_sided: The signal is real, and `f` holds no negative frequencies, since X(-f) is the
+            conjugate of X(f). The result is then real, and otherwise complex.
+    """
+    f, t = _reals("f", f), _reals("t", t)
+    if f.ndim != 1 or len(f) < 2 or np.any(np.diff(f) <= 0):
+        raise FlowError(
+            "'f' must be two or more rising frequencies",
+            "Use numpy.linspace; numpy.fft.fftshift puts the bins of an FFT in order.",
+        )
+    if one_sided and f[0] < 0:
+        raise FlowError("a one-sided spectrum has negative frequencies", "Leave one_sided out.")
+    values = signal(spectrum(f) if callable(spectrum) else spectrum, "the spectrum")
+    if len(values) != len(f):
+        raise FlowError(
+            f"the spectrum has {len(values)} values for {len(f)} frequencies", "Give one for each."
+        )
+    gaps = np.diff(f)
+    _warn_of_repetition(values, gaps, t)
+    widths = (np.append(gaps, 0) + np.append(0, gaps)) / 2
+    sums = [np.tensordot(widths * np.exp(2j * np.pi * f * time), values, 1) for time in t.flat]
+    x = np.reshape(sums, t.shape + values.shape[1:])
+    return 2 * x.real if one_sided else x
+
+
+def _warn_of_repetition(values: Array, gaps: Array, t: Array) -> None:
+    """Warn if exp(j 2 pi f t) turns by over half a cycle between frequencies where X matters."""
+    size = abs(values).reshape(len(values), -1).max(axis=1)
+    areas = gaps * (size[:-1] + size[1:])
+    latest = abs(t).max(initial=0)
+    if areas[gaps * latest > 0.5 + 1e-9].sum() > 1e-3 * areas.sum():
+        warn(
+            f"the frequencies are too far apart for a time of {latest:g} s, so the result may hold "
+            f"false copies of the signal. Space them {0.5 / latest:g} Hz apart or closer."
+        )
