@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from flowdsp.analysis import link_measures, signal_measures, tone_measures
+from flowdsp.analysis import link_measures, signal_measures, step_measures, tone_measures
 from flowdsp.analysis.tone_measures import samples_of
 from flowdsp.errors import FlowError, brief, suggest
 from flowdsp.model import expression_functions, expressions
@@ -145,11 +145,14 @@ _MEASURES: dict[str, Callable[..., Any]] = {
     "max_error": signal_measures.max_error,
     "mean": signal_measures.mean,
     "mse": signal_measures.mse,
+    "overshoot": step_measures.overshoot,
     "peak": signal_measures.peak,
     "phase": tone_measures.phase,
     "psnr": signal_measures.psnr,
     "qam_ber": link_measures.qam_ber,
+    "rise_time": step_measures.rise_time,
     "rms": signal_measures.rms,
+    "settling_time": step_measures.settling_time,
     "sfdr": tone_measures.sfdr,
     "sinad": tone_measures.sinad,
     "snr": signal_measures.snr,

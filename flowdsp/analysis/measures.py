@@ -24,6 +24,7 @@ from flowdsp.analysis.signal_measures import (
     snr,
     std,
 )
+from flowdsp.analysis.step_measures import overshoot, rise_time, settling_time
 from flowdsp.analysis.tone_measures import amplitude, enob, frequency, phase, sfdr, sinad, thd
 
 __all__ = [
@@ -44,11 +45,14 @@ __all__ = [
     "max_error",
     "mean",
     "mse",
+    "overshoot",
     "peak",
     "phase",
     "psnr",
     "qam_ber",
+    "rise_time",
     "rms",
+    "settling_time",
     "sfdr",
     "signals_in",
     "sinad",
