@@ -1,10 +1,11 @@
 """From simulations of a system to its properties and its response to tones; also `convolve`.
 
-Nothing here reads the wiring, so the system may be nonlinear, time-varying or multirate.
+The experiments do not read the wiring, so the system may be nonlinear, time-varying or multirate.
 """
 
 from __future__ import annotations
 
+import contextlib
 import inspect
 import math
 from collections.abc import Callable
@@ -14,7 +15,8 @@ import numpy as np
 
 from flowdsp import limits
 from flowdsp.analysis.arguments import checked, real_numbers, signal
-from flowdsp.analysis.linear.system import Name, pick_signal
+from flowdsp.analysis.linear.system import LinearSystem, Name, pick_signal
+from flowdsp.analysis.linear.transfer_function import TransferFunction
 from flowdsp.design.coefficients import Array
 from flowdsp.engine.simulator import Simulator, simulate
 from flowdsp.errors import FlowError, brief, suggest
@@ -29,17 +31,32 @@ _SHIFTS = (1, 6, 7)
 #: An equation is run from n = -_SPAN up to _SPAN, on noise that repeats with a far longer period.
 _SPAN = 64
 _NOISE_PERIOD = 4099
+#: Growth without bound is looked for over this many samples.
+_LONG_GRAPH_RUN = 2**16
+_LONG_EQUATION_RUN = 2**11
 #: Tones are simulated side by side, as channels, in batches of about this many samples in all.
 _BATCH = 2**21
 _FEWEST_TO_FIT = 8
 
 
-class Properties(NamedTuple):
-    """The outcome of three experiments from rest. False is certain; True is only likely."""
-
+class _Verdicts(NamedTuple):
     linear: bool
     time_invariant: bool
     causal: bool
+
+
+class Properties(_Verdicts):
+    """The outcome of three experiments from rest, in which False is certain and True is likely.
+
+    Attributes:
+        stable: Whether bounded inputs give bounded outputs; None if that could not be tried. It is
+            no item of the tuple, which programs unpack into three names.
+    """
+
+    stable: bool | None = None
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()[:-1]}, stable={self.stable})"
 
 
 class _TestBench:
@@ -117,7 +134,9 @@ def _graph_properties(bench: _TestBench) -> Properties:
     return Properties(linear, time_invariant, causal)
 
 
-def _run_equation(equation: Callable[..., Any], period: Array, shift: int = 0) -> Array:
+def _run_equation(
+    equation: Callable[..., Any], period: Array, shift: int = 0, stop: int = _SPAN
+) -> Array:
     """Return y(n) from rest, for a periodic input. `shift` delays both the input and the run."""
     uses_y = len(inspect.signature(equation).parameters) == 3
     outputs: dict[int, Any] = {}
@@ -132,7 +151,7 @@ def _run_equation(equation: Callable[..., Any], period: Array, shift: int = 0) -
             raise FlowError(f"y({n}) is given in terms of y({k})", "Solve for the newest y.")
         return outputs.get(k, 0.0)
 
-    for n in range(shift - _SPAN, shift + _SPAN):
+    for n in range(shift - _SPAN, shift + stop):
         outputs[n] = equation(n, x, y) if uses_y else equation(n, x)
     return np.array(list(outputs.values()), complex)
 
@@ -162,6 +181,68 @@ def _equation_properties(equation: Callable[..., Any]) -> Properties:
     return Properties(linear, time_invariant, causal)
 
 
+def _bounded_inputs(count: int) -> Array:
+    """Return rows that provoke growth: a small and a large step, a tone at fs/2, random signs."""
+    signs = np.random.default_rng(0).choice([-1.0, 1.0], count)
+    return np.array([np.ones(count), np.full(count, -10.0), (-1.0) ** np.arange(count), signs])
+
+
+def _keeps_growing(y: Array) -> bool:
+    """Return whether a response overflows, or has a peak that rises early and late in the run."""
+    peaks = np.fmax.accumulate(np.append(0, abs(y)))
+    early, later, last = peaks[len(y) // 16], peaks[len(y) // 4], peaks[-1]
+    return bool(last > 1e100 or (last > 2 * early and last > 1.25 * later > 0))
+
+
+def _graph_is_stable(bench: _TestBench, is_lti: bool) -> bool:
+    if is_lti:
+        # A graph may act as a linear one and still have blocks that the analysis refuses.
+        with contextlib.suppress(FlowError):
+            system = LinearSystem(bench.netlist, bench.source, bench.target, inject=False)
+            return system.stability == "stable"
+    count = min(max(32 * bench.memory, _LONG_GRAPH_RUN), 2**20)
+    return not any(_keeps_growing(y) for y in bench.run(_bounded_inputs(count).T).T)
+
+
+def _weights(equation: Callable[..., Any], name: str) -> dict[int, complex]:
+    """Return the weight in y(0) of each sample of "x" or "y" that a linear equation reads."""
+    arguments = ["x", "y"][: len(inspect.signature(equation).parameters) - 1]
+    read: set[int] = set()
+
+    def response(unit_at: int | None) -> complex:
+        def unit(k: int) -> float:
+            read.add(int(k))
+            return float(k == unit_at)
+
+        return complex(equation(0, *(unit if own == name else lambda k: 0.0 for own in arguments)))
+
+    response(None)
+    return {k: response(k) for k in sorted(read)}
+
+
+def _transfer_function(equation: Callable[..., Any]) -> TransferFunction:
+    """Return H(z) of a linear, time-invariant equation, delayed so that it is causal."""
+    forward = _weights(equation, "x") or {0: 0}
+    back = _weights(equation, "y")
+    b = [forward.get(k, 0) for k in range(max(forward), min(forward) - 1, -1)]
+    a = [1, *(-back.get(k, 0) for k in range(-1, min(back, default=0) - 1, -1))]
+    return TransferFunction(np.real_if_close(b), np.real_if_close(a))
+
+
+def _equation_is_stable(equation: Callable[..., Any], is_lti: bool) -> bool | None:
+    try:
+        if is_lti:
+            return _transfer_function(equation).stability == "stable"
+        with np.errstate(all="ignore"):
+            inputs = _bounded_inputs(_NOISE_PERIOD)
+            runs = (_run_equation(equation, x, stop=_LONG_EQUATION_RUN) for x in inputs)
+            return not any(_keeps_growing(y) for y in runs)
+    except OverflowError:
+        return False
+    except (ArithmeticError, LookupError, ValueError, FlowError):
+        return None  # The equation is not defined for these inputs, or for so long a run.
+
+
 def properties(
     system: Graph | Callable[..., Any],
     source: Name = None,
@@ -169,7 +250,10 @@ def properties(
     *,
     fs: float | None = None,
 ) -> Properties:
-    """Test whether a system is linear, time-invariant and causal, on seeded noise at three levels.
+    """Test whether a system is linear, time-invariant, causal and stable.
+
+    The first three are tried on seeded noise at three levels. The stability of a linear,
+    time-invariant system follows from its poles, and that of any other is estimated from long runs.
 
     Args:
         system: A graph, or an equation for y(n), as ``lambda n, x, y: x(n + 1) - 0.4 * y(n - 1)``.
@@ -177,8 +261,13 @@ def properties(
         source, target, fs: Of a graph, as for `analyze`. The source must be an input.
     """
     if callable(system):
-        return _equation_properties(system)
-    return _graph_properties(_TestBench(system, source, target, fs))
+        found = _equation_properties(system)
+        found.stable = _equation_is_stable(system, found.linear and found.time_invariant)
+    else:
+        bench = _TestBench(system, source, target, fs)
+        found = _graph_properties(bench)
+        found.stable = _graph_is_stable(bench, found.linear and found.time_invariant)
+    return found
 
 
 def measure_response(

@@ -338,7 +338,8 @@ def _measure(
     else:
         f = _tone_frequencies(rate, options["band"], log, _PLOT_TONES if plot else _TABLE_TONES)
     h = analysis.measure_response(graph, f, start, end, amplitude=options["amplitude"], fs=fs)
-    found = analysis.properties(graph, start, end, fs=fs)._asdict()
+    verdicts = analysis.properties(graph, start, end, fs=fs)
+    found = verdicts._asdict() | {"stable": verdicts.stable}
     if plot:
         from flowdsp.render.plots import response_figure, style
 

@@ -67,7 +67,7 @@ def test_a_graph_without_a_transfer_function_can_be_measured(cli):
     text = cli(
         "analyze", "running_mean", "--measure", "--at", 0, "--at", 0.1, "--plot", "m.png"
     ).stdout
-    assert "linear, not time-invariant, causal" in text
+    assert "linear, not time-invariant, causal, stable" in text
     assert Path("m.png").read_bytes()[1:4] == b"PNG"
     found = json.loads(cli("analyze", "pre_emphasis", "--measure", "--json", "--at", 4000).stdout)
     assert found["response"][0]["magnitude"] == pytest.approx(1.9)

@@ -185,6 +185,35 @@ def test_properties(system, verdict):
     assert properties(system) == verdict
 
 
+@pytest.mark.parametrize(
+    "system, stable",
+    [
+        (lambda n, x, y: x(n) + 0.25 * y(n - 1), True),
+        (lambda n, x, y: x(n) + 0.9999 * y(n - 1), True),
+        (lambda n, x, y: x(n) + y(n - 1), False),
+        (lambda n, x, y: x(n) + 1.2 * y(n - 1) - y(n - 2), False),  # it resonates at one frequency
+        (lambda n, x, y: x(n) - x(n - 8) + y(n - 1), True),  # a zero cancels the pole at 1
+        (lambda n, x, y: x(n + 1) + 1.01 * y(n - 300), False),
+        (lambda n, x: n * x(n), False),
+        (lambda n, x: x(n) ** 2, True),
+        (lambda n, x: x(3 * n), True),
+        (lambda n, x, y: abs(x(n)) + y(n - 1), False),
+        (lambda n, x, y: x(n) + np.tanh(2 * y(n - 1)), True),
+        (lambda n, x: x(n) * [1, 2, 3][n // 100], None),
+        (fd.equations("y = x + 0.99999*y[n-1]"), True),
+        (fd.equations("y = x - y[n-2]"), False),
+        (fd.equations("y = x + y[n-1]^2"), False),
+        (fd.equations("y = abs(x) + y[n-1]"), False),
+        (fd.equations("y = abs(x) + 0.999*y[n-1]"), True),
+        (fd.load("running_mean"), True),
+    ],
+)
+def test_stability_is_that_of_bounded_inputs(system, stable):
+    found = properties(system)
+    assert found.stable is stable
+    assert repr(found).startswith("Properties(linear=") and f"stable={stable})" in repr(found)
+
+
 def test_measured_response_of_a_linear_graph_is_its_own():
     f = np.array([0, 50.5, 1000, 3999, 4000])
     wanted = signal.freqz([1, -1j], [1, -0.9j], f, fs=8000)[1]
