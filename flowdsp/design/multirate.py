@@ -18,13 +18,14 @@ from flowdsp.design.coefficients import Array
 from flowdsp.design.fir_estimates import kaiser_beta
 from flowdsp.design.fir_filters import fir
 from flowdsp.design.windows import window
-from flowdsp.errors import FlowError, FrequencyError, brief
+from flowdsp.errors import FlowError, FrequencyError, brief, counted
 
 __all__ = ["Resampler", "ResamplerStage", "Stage", "polyphase", "resampler"]
 
 METHODS = ("kaiser", "window", "rectangular", "hann", "hamming", "blackman")
 MAX_TAPS = 2**21
 
+_MAX_STAGES = 32
 #: A ratio with a larger term than this is reached by interpolation, not by one huge filter.
 _MAX_RATIO_TERM = 1000
 #: The interpolating polynomials work on a signal that is oversampled this many times.
@@ -107,15 +108,16 @@ def resampler(
         method: "kaiser" measures each filter and lengthens it until it meets the specification,
             with a delay of whole output samples. "window", or a window's name, gives the
             textbook's estimate, which may fall short.
-        stages: "auto" for the cheapest factors, or a list of ``[up, down]`` pairs. Plain factors
-            in the list go down, unless the ratio given goes up.
+        stages: "auto" for the cheapest factors, a number for the cheapest in that many stages, or
+            a list of ``[up, down]`` pairs. Plain factors in the list go down, unless the ratio
+            given goes up.
     """
     fs = number("fs", fs)
     method = word("method", method, METHODS)
     ripple = number("ripple", ripple, high=20)
     atten = number("atten", atten, high=250)
     given = ratio_of(fs, to, up, down)
-    steps = None if stages is None or isinstance(stages, str) else _listed_stages(stages, given)
+    steps = None if stages is None or np.isscalar(stages) else _listed_stages(stages, given)
     ratio = given if steps is None else math.prod(steps, start=Fraction(1))
     if ratio is None:
         raise FlowError("nothing gives the new rate", "Give 'to' in Hz, or 'up' and 'down'.")
@@ -124,8 +126,7 @@ def resampler(
     if steps is None:
         steps = [ratio]
         if stages is not None:
-            word("stages", stages, ["auto"])
-            steps = _cheapest_stages(ratio, min(band / edge, 0.999), atten)
+            steps = _cheapest_stages(ratio, min(band / edge, 0.999), atten, _stage_count(stages))
         if any(_needs_polynomials(step) for step in steps):
             steps = _before_polynomials(ratio)
     steps = [step for step in steps if step != 1]
@@ -191,10 +192,19 @@ def ratio_of(fs: float, to: float | None, up: int | None, down: int | None) -> F
     return near if exact <= 1 else 1 / near
 
 
+def _stage_count(stages: Any) -> int | None:
+    """Return how many stages are asked for, or None for "auto"."""
+    if isinstance(stages, str):
+        word("stages", stages, ["auto"])
+        return None
+    return whole("stages", stages, 1, _MAX_STAGES)
+
+
 def _listed_stages(stages: Any, ratio: Fraction | None) -> list[Fraction]:
-    if not isinstance(stages, list | tuple | np.ndarray) or not 0 < len(stages) <= 32:
+    if not isinstance(stages, list | tuple | np.ndarray) or not 0 < len(stages) <= _MAX_STAGES:
         raise FlowError(
-            f"'stages' cannot be {brief(stages)}", "Give auto, [10, 3] or [[4, 3], [8, 7]]."
+            f"'stages' cannot be {brief(stages)}",
+            "Give auto, a number, [10, 3] or [[4, 3], [8, 7]].",
         )
     goes_up = ratio is not None and ratio > 1
     steps = []
@@ -234,12 +244,15 @@ def _divisors(n: int) -> list[int]:
     return sorted({*small, *(n // k for k in small)})
 
 
-def _cheapest_stages(ratio: Fraction, share: float, atten: float) -> list[Fraction]:
+def _cheapest_stages(
+    ratio: Fraction, share: float, atten: float, count: int | None
+) -> list[Fraction]:
     """Return the stages with the least work, as a shortest path through the rates between.
 
     A node (u, d) is the rate u/d, where the input's is 1. The passband is `share` of half the lower
     rate. The work is the multiplications for one sample at the higher rate, one more for each
-    sample that a stage gives, and a hundredth for each coefficient stored.
+    sample that a stage gives, and a hundredth for each coefficient stored. With a `count`, the
+    path has exactly that many steps.
     """
     import networkx as nx
 
@@ -257,9 +270,35 @@ def _cheapest_stages(ratio: Fraction, share: float, atten: float) -> list[Fracti
             taps = _kaiser_order(atten, width / (before * up))
             work = (taps / up + 1) * after / higher_rate + taps / 100
             graph.add_edge((u, d), (next_u, next_d), work=work)
-    path = nx.shortest_path(graph, (1, 1), ratio.as_integer_ratio(), weight="work")
+    if count is None or ratio == 1:
+        path = nx.shortest_path(graph, (1, 1), ratio.as_integer_ratio(), weight="work")
+    else:
+        path = _cheapest_path_of(count, graph.edges(data="work"), ratio)
     rates = [Fraction(u, d) for u, d in path]
     return [after / before for before, after in itertools.pairwise(rates)]
+
+
+def _cheapest_path_of(count: int, edges: Any, ratio: Fraction) -> list[tuple[int, int]]:
+    """Return the rates along the cheapest path of `count` edges (start, end, work) to the ratio."""
+    usable = [e for e in edges if not _needs_polynomials(Fraction(*e[1]) / Fraction(*e[0]))]
+    paths = {}
+    # The work and the path of the best way to each rate, in as many steps as were taken so far.
+    best = {(1, 1): (0.0, [(1, 1)])}
+    for taken in range(1, _MAX_STAGES + 1):
+        before, best = best, {}
+        for start, end, work in usable:
+            if start in before:
+                way = (before[start][0] + work, [*before[start][1], end])
+                best[end] = min(way, best.get(end, way))
+        if ratio.as_integer_ratio() in best:
+            paths[taken] = best[ratio.as_integer_ratio()][1]
+    if count not in paths:
+        possible = "".join(f"{taken}, " for taken in paths)
+        raise FlowError(
+            f"the ratio {ratio} cannot be split into {counted(count, 'stage')}",
+            f"Set 'stages' to {possible}{'or ' if paths else ''}auto.",
+        )
+    return paths[count]
 
 
 def _check_length(length: float) -> None:

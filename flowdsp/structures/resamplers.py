@@ -148,7 +148,9 @@ class _RateConverter(_RateChanging):
         "kaiser",
         "kaiser is measured, and meets the specification; the others are textbook estimates.",
     )
-    stages = Param(params.ANYTHING, None, "auto, or a list of factors or of [up, down] pairs.")
+    stages = Param(
+        params.ANYTHING, None, "auto, how many, or a list of factors or of [up, down] pairs."
+    )
     taps = Param(
         params.optional(_TAPS), None, "The filter, instead of a design.", alias="coefficients"
     )

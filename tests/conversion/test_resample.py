@@ -112,6 +112,23 @@ def test_chosen_stages_cost_less():
     assert work(many) < work(one) / 5
 
 
+@pytest.mark.parametrize("fs, to, count", [(240000, 8000, 3), (8000, 96000, 2), (44100, 48000, 3)])
+def test_a_chosen_number_of_stages_keeps_a_tone(fs, to, count):
+    assert len(multirate.resampler(fs, to, stages=count).stages) == count
+    x = np.sin(2 * np.pi * 1000 * np.arange(fs // 10) / fs)
+    y = fd.simulate(converter(fs=fs, to=to, stages=count, align=True), x)["y"]
+    n = np.arange(to // 25, to // 15)
+    np.testing.assert_allclose(y[n], np.sin(2 * np.pi * 1000 * n / to), atol=1e-4)
+
+
+def test_two_stages_are_the_cheapest_pair_of_factors():
+    def work(stages):
+        made = multirate.resampler(240000, 8000, stages=stages)
+        return sum(len(s.taps) * s.fs / s.down for s in made.stages)
+
+    assert work(2) == min(work([first, 30 // first]) for first in (2, 3, 5, 6, 10, 15))
+
+
 def test_the_textbook_stages_from_cd_to_dat():
     asked = {"passband": 20000, "method": "hamming"}
     made = multirate.resampler(44100, stages=[[4, 3], [8, 7], [5, 7]], **asked)
@@ -158,7 +175,8 @@ def test_cic(up, down, order, delay):
         ("resample", {"to": 2, "up": 2}, "both 'to' and a factor"),
         ("resample", {"down": 2, "passband": 0.25}, "does not fit through"),
         ("resample", {"down": 6, "stages": [2, 2]}, "by 1/4, not by 1/6"),
-        ("resample", {"down": 6, "stages": 2}, "'stages' cannot be 2"),
+        ("resample", {"down": 6, "stages": 2.5}, "'stages' cannot be 2.5"),
+        ("resample", {"down": 6, "stages": 3}, "split into 3 stages.*1, 2, or auto"),
         ("resample", {"down": 6, "stages": "atuo"}, "Did you mean 'auto'"),
         ("resample", {"down": 100000}, "stages: auto"),
         ("resample", {"down": 2, "length": 9}, "given in part"),
