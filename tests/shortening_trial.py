@@ -77,7 +77,7 @@ def run_cmsis(header, kind, x):
 
 def random_filter(random):
     """Return a graph, and SciPy's function for the same filter."""
-    structure = str(random.choice(STRUCTURES))
+    structure = str(random.choice([name for name in STRUCTURES if name != "first_order"]))
     band = str(random.choice(["lowpass", "highpass", "bandpass", "bandstop"]))
     is_fir = structure in ("transversal", "linear_phase")
     edge = 10 ** random.uniform(-2 if is_fir else -3.5, -0.3)

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from flowdsp.design import parallel_and_lattice
-from flowdsp.design.coefficients import Array, Coefficients, trimmed
+from flowdsp.design.coefficients import Array, Coefficients, Ratio, trimmed
 from flowdsp.errors import FlowError
 from flowdsp.model.signals import Signal
 
@@ -213,9 +213,9 @@ def _lattice_ladder(x: Signal, ks: Array, ladder: Array, prefix: str) -> Signal:
     return _total(f, rungs, f"{prefix}sum")
 
 
-def cascade(x: Signal, filter: Coefficients, section: Form, prefix: str = "") -> Signal:
-    """Second-order sections in series."""
-    for number, (b, a) in enumerate(filter.sections, 1):
+def cascade(x: Signal, sections: Sequence[Ratio], section: Form, prefix: str = "") -> Signal:
+    """Sections (b, a) in series."""
+    for number, (b, a) in enumerate(sections, 1):
         x = section(x, b, a, f"{prefix}s{number}_")
     return x
 

@@ -9,6 +9,7 @@ import numpy as np
 from flowdsp import limits
 from flowdsp.design.coefficients import Array, Coefficients, polynomial_at
 from flowdsp.design.designed_filter import Design
+from flowdsp.design.first_order_sections import first_order_sections
 from flowdsp.engine.simulator import simulate
 from flowdsp.errors import FlowError, warn
 from flowdsp.model import params
@@ -32,7 +33,15 @@ _FORMS: dict[str, filter_forms.Form] = {
 #: A longer FIR filter gets a warning that points to `convolve`.
 _MOST_WIRED_TAPS = 4096
 SECTIONS = ("direct1", "direct2", "transposed1", "transposed2")
-STRUCTURES = (*SECTIONS, "cascade", "parallel", "lattice", "transversal", "linear_phase")
+STRUCTURES = (
+    *SECTIONS,
+    "cascade",
+    "parallel",
+    "lattice",
+    "transversal",
+    "linear_phase",
+    "first_order",
+)
 _STRUCTURE = params.optional(params.choice(*STRUCTURES))
 _PAST = params.optional(
     params.Kind("a list of numbers", lambda x: params.VECTOR.convert(x if np.size(x) else 0))
@@ -88,7 +97,9 @@ def _check_size(filter: Coefficients) -> None:
 def _wired(x: Signal, filter: Coefficients, structure: str, section: str) -> Signal:
     _check_size(filter)
     if structure == "cascade":
-        return filter_forms.cascade(x, filter, _FORMS[section])
+        return filter_forms.cascade(x, filter.sections, _FORMS[section])
+    if structure == "first_order":
+        return filter_forms.cascade(x, first_order_sections(filter), _FORMS[section])
     if structure == "parallel":
         return filter_forms.parallel(x, filter, _FORMS[section])
     if structure == "lattice":

@@ -22,6 +22,32 @@ def test_it_takes_any_linear_wiring_and_a_complex_signal():
     np.testing.assert_allclose(fd.filtfilt(g, x, padding=40), expected, atol=1e-11)
 
 
+def test_it_takes_a_design_or_coefficients():
+    design = fd.design.iir("lowpass", fs=360, order=4, cutoff=40)
+    sos = signal.butter(4, 40, fs=360, output="sos")
+    for given in (design, sos, signal.butter(4, 40, fs=360)):
+        np.testing.assert_allclose(fd.filtfilt(given, X), signal.sosfiltfilt(sos, X, axis=0))
+
+
+def stereo(formula):
+    with open("stereo.yaml", "w") as file:
+        file.write(f"inputs: {{x: {{shape: [2]}}}}\noutputs: [y]\nblocks:\n  y: {formula}\n")
+    return fd.load("stereo.yaml")
+
+
+def test_each_channel_of_a_frame_goes_through_its_own_filter(cli):
+    y = fd.filtfilt(stereo("x + [0.5, -0.8] * y[n-1]"), X)
+    for k, pole in enumerate([0.5, -0.8]):
+        np.testing.assert_allclose(y[:, k], signal.filtfilt([1], [1, -pole], X[:, k]))
+    fd.write_signal("in.wav", X / 100, 8000, sample_format="float64")
+    cli("filtfilt", "stereo.yaml", "-i", "in.wav", "-o", "out.wav")
+    np.testing.assert_allclose(fd.read_signal("out.wav")[0], y / 100)
+    with pytest.raises(fd.FlowError, match="mixes channel 1 into channel 0"):
+        fd.filtfilt(stereo("x + 0.5 * x[1]"), X)
+    with pytest.raises(fd.FlowError, match="shape of the input"):
+        fd.filtfilt(stereo("x[0] + x[1]"), X)
+
+
 @pytest.mark.parametrize(
     ("text", "x", "message"),
     [

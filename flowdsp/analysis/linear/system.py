@@ -8,7 +8,7 @@ from flowdsp.analysis.linear import flow_graph, from_netlist
 from flowdsp.analysis.linear.costs import Cost, cost_of
 from flowdsp.analysis.linear.equation_text import equation_text
 from flowdsp.analysis.linear.factored_ratios import Ratio
-from flowdsp.analysis.linear.flow_graph import SOURCE, FlowVertex, Term
+from flowdsp.analysis.linear.flow_graph import SOURCE, FlowVertex, Network, Term
 from flowdsp.analysis.linear.loop_solver import solve
 from flowdsp.analysis.linear.masks import Mask
 from flowdsp.analysis.linear.sampled_plants import SampledPlantBuilder, touches_analog
@@ -27,15 +27,17 @@ from flowdsp.model.signals import Signal
 Name = str | Signal | None
 
 
-def pick_signal(netlist: Netlist, given: Name, role: str) -> tuple[str, Port]:
-    """Return the name and the port of a "source" or a "target", which must be a scalar."""
+def pick_signal(
+    netlist: Netlist, given: Name, role: str, any_shape: bool = False
+) -> tuple[str, Port]:
+    """Return the name and the port of a "source" or a "target", by default only of a scalar."""
     name = given.name if isinstance(given, Signal) else given
     if name is None:
         name = _default_signal(netlist, role)
     is_output = role == "target" and name in list(netlist.outputs)
     port = netlist.outputs[name] if is_output else netlist.find(name)
     shape = netlist.type_of(port).shape
-    if shape:
+    if shape and not any_shape:
         raise FlowError(
             f"the {role} '{name}' is {frames.describe(shape)}", "Choose a scalar signal."
         )
@@ -92,11 +94,13 @@ class LinearSystem(TransferFunction):
 
     #: The options of `flowdsp analyze` that name the source and the target.
     _OPTIONS = ("--from", "--to")
+    #: Whether the two signals may be frames.
+    _ANY_SHAPE = False
 
     def __init__(self, netlist: Netlist, source: Name, target: Name, inject: bool) -> None:
         self.graph = netlist.graph
-        self.source, start = pick_signal(netlist, source, "source")
-        self.target, end = pick_signal(netlist, target, "target")
+        self.source, start = pick_signal(netlist, source, "source", self._ANY_SHAPE)
+        self.target, end = pick_signal(netlist, target, "target", self._ANY_SHAPE)
         self.fs = netlist.hertz(start)
         self._netlist = netlist
         self._instances = from_netlist.between(netlist, [start], [end], cut=not inject)
@@ -112,7 +116,11 @@ class LinearSystem(TransferFunction):
             if netlist.instances[port.block].clock.analog:
                 raise _analog_end(netlist, name, port, option)
         network = from_netlist.network_of(netlist, [start], [end], not inject, SampledPlantBuilder)
-        self._flow_graph = flow_graph.pruned(network, [FlowVertex(*end)]), FlowVertex(*end)
+        self._flow_graph = self._paths(network, start, end)
+
+    def _paths(self, network: Network, start: Port, end: Port) -> tuple[Network, FlowVertex]:
+        """Return the part of the network that leads to the target, and the target's vertex."""
+        return flow_graph.pruned(network, [FlowVertex(*end)]), FlowVertex(*end)
 
     @functools.cached_property
     def _ratio(self) -> Ratio:  # type: ignore[override]
