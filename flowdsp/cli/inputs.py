@@ -86,6 +86,7 @@ class InputFiles:
         only_input = graph.inputs[0] if len(graph.inputs) == 1 else ""
         found: dict[str, str] = {}
         for name, path in pairs:
+            devices.check_colon(path, "-i")
             target = name or only_input
             if image_sequences.is_picture(path) and image_sequences.is_picture(found.get(target)):
                 # A further picture for the same input is the next frame of a video.

@@ -226,6 +226,7 @@ def _output_files(
     rest = [name for name in visible or known if name not in dict(pairs)] or known
     files: dict[str, list[str]] = {}
     for name, path in pairs:
+        devices.check_colon(path, "-o")
         names = [name] if name else rest
         if image_sequences.is_picture(path):
             pictures = [n for n in names if _view(graph, n) == "image"]

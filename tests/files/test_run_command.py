@@ -329,3 +329,8 @@ def test_each_input_takes_the_variable_of_its_name(run):
     run(f"dct_encode -i mono.wav {settings} --flush -o sent.npz")
     run(f"dct_decode -i codes=sent.npz -i scale=sent.npz {settings} -o y.npy")
     np.testing.assert_allclose(np.load("y.npy")[: len(X)], X[:, 0], atol=1e-5)
+
+
+@pytest.mark.parametrize("option", ["-i", "-o"])
+def test_audio_without_its_colon_gets_a_hint(cli, option):
+    assert f"add a colon: {option} audio:" in cli("run", "echo", option, "audio", status=1).stderr

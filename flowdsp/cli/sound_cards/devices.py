@@ -25,6 +25,15 @@ def is_card(path: str) -> bool:
     return path.startswith(PREFIX)
 
 
+def check_colon(path: str, option: str) -> None:
+    """Refuse ``audio`` without its colon after an option such as -i, unless it names a file."""
+    if f"{path}:" == PREFIX and not os.path.isfile(path):
+        raise FlowError(
+            f"there is no file called '{path}'",
+            f"For the sound card, add a colon: {option} {PREFIX}",
+        )
+
+
 def _sounddevice() -> Any:
     """Import sounddevice, which loads PortAudio and looks for the devices."""
     try:
