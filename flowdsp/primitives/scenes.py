@@ -43,9 +43,10 @@ class SyntheticScene(Source, name="scene"):
     rows = Param(SIDE, 96, "Its height.")
     columns = Param(SIDE, 128, "Its width.")
     subject = Param(
-        params.choice("landscape", "bars", "rectangle"),
+        params.choice("landscape", "bars", "rectangle", "rings"),
         "landscape",
-        "A house on a hill, colour bars above a grey ramp, or a white rectangle on black.",
+        "A house on a hill, colour bars above a grey ramp, a white rectangle on black, or rings "
+        "that get finer outward.",
     )
     color = Param(params.FLAG, False, "Whether it has the three planes R, G and B.")
     right = Param(_PACE, 0, "How many pixels it moves to the right from frame to frame.")
@@ -70,6 +71,11 @@ class SyntheticScene(Source, name="scene"):
         elif self.subject == "bars":
             bars = _BAR_LEVEL * np.array(_BARS)[(8 * u).astype(int)]
             rgb = np.where(v[..., None] < 0.7, bars, 255 * u[..., None])
+        elif self.subject == "rings":
+            # A zone plate: the frequency rises to a quarter of a cycle a pixel at the far sides.
+            squared_radius = (m - self.rows // 2) ** 2 + (n - self.columns // 2) ** 2
+            wave = np.cos(np.pi / 2 * squared_radius / max(self.rows, self.columns))
+            rgb = (1 + wave[..., None]) * np.full(3, 127.5)
         else:
             m = m - (self.rows - self.height) // 2
             n = n - (self.columns - self.width) // 2

@@ -1,6 +1,6 @@
 description: >-
   The telephone key in each frame, by Goertzel filters and a relative threshold (Tan & Jiang,
-  section 8.11.5). It has no level gate and no debouncing; for recordings use dtmf_detector.
+  section 8.11.4). It has no level gate and no debouncing; for recordings use dtmf_detector.
 defaults: {fs: 8000, samples: 820}
 params:
   size: round(205 * fs / 8000)

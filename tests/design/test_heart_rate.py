@@ -138,3 +138,16 @@ def test_it_makes_fewer_errors_than_sleepecg_under_noise_stress(data):
     assert (
         sum(errors(beats_in(x, 360), times)) < 62
     )  # as benchmarks/heartbeats.py counts sleepecg's
+
+
+def test_the_zero_crossing_chain_is_the_textbooks():
+    out = fd.simulate(fd.load("zero_crossing_heart_rate"), probe="ecg")
+    expected = out["ecg"]
+    radius = 1 - np.pi * 4 / 600
+    for hum in (60, 120, 180):
+        cosine = np.cos(2 * np.pi * hum / 600)
+        b, a = np.array([1, -2 * cosine, 1]), np.array([1, -2 * radius * cosine, radius**2])
+        expected = signal.lfilter(b * a.sum() / b.sum(), a, expected)
+    band = signal.cheby1(2, 0.5, [0.25, 40], "bandpass", fs=600, output="sos")
+    np.testing.assert_allclose(out["y"], signal.sosfilt(band, expected), atol=1e-9)
+    assert (out["crossings"][-1], out["bpm"][-1]) == (6, 72)

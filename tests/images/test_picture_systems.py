@@ -264,3 +264,15 @@ def test_a_system_inside_a_graph_takes_the_size_of_its_signal(name):
     g = fd.Graph()
     g.output("y", g.add(name, g.input(shape=GRAY.shape[1:]))["y"])
     assert np.array_equal(fd.simulate(g, GRAY)["y"], run(name, GRAY)["y"])
+
+
+def test_fine_rings_fold_into_coarse_ones_unless_a_lowpass_comes_first():
+    from scipy.ndimage import gaussian_filter
+
+    out = fd.simulate(fd.load("image_aliasing"), probe="x")
+    x, aliased, y = (out[name][0] for name in ("x", "aliased", "y"))
+    # At the side the rings have a period of 4 pixels, which folds to 0: a copy of the centre.
+    np.testing.assert_allclose(aliased[20:29, :5], aliased[20:29, 24:29], atol=1)
+    assert np.ptp(aliased[20:29, 2:5]) > 200 and np.ptp(y[20:29, 2:5]) < 10
+    expected = gaussian_filter(x, 2.4, radius=8)[::4, ::4]
+    np.testing.assert_allclose(y[2:-2, 2:-2], expected[2:-2, 2:-2], atol=0.501)
