@@ -27,6 +27,7 @@ from flowdsp.model.elaborate import Feed, elaborate
 from flowdsp.model.formulas.uses import Uses, written_block
 from flowdsp.model.graph import Graph, rate_in_hertz
 from flowdsp.model.netlist import Netlist, Port
+from flowdsp.render.plots.arrangement import shown_signals
 from flowdsp.render.plots.views import read_show
 
 _VALUES_AT_ONCE = 2**20
@@ -157,11 +158,14 @@ def _warn_of_unused(graph: Graph, measured: list[str]) -> None:
         warn("the graph has no outputs, so a run needs --probe")
         return
     uses = Uses(graph)
-    inner = [written_block(graph, signal) for signal in measured if signal not in graph.outputs]
+    wanted = [*measured, *shown_signals(graph)]
+    inner = [written_block(graph, signal) for signal in wanted if signal not in graph.outputs]
     used = uses.upstream([*uses.by_outputs, *inner])
     for name in graph:
         if name not in used:
             warn(f"{graph.spec(name).origin}: '{name}' reaches no output")
-    for name in graph.show:
-        if name not in graph.outputs and written_block(graph, name) not in graph:
-            warn(f"'show' names the unknown signal '{name}'. {suggest(name, graph.outputs)}")
+    for key, entry in graph.show.items():
+        options = entry if isinstance(entry, dict) else {}
+        for name in map(str, [options.get("signal", key), *filter(None, [options.get("minus")])]):
+            if name not in graph.outputs and written_block(graph, name) not in graph:
+                warn(f"'show' names the unknown signal '{name}'. {suggest(name, graph.outputs)}")

@@ -108,7 +108,7 @@ def command(
         [source, *files_behind(graph), *inputs.paths(graph).values(), *files_in(settings)],
     )
     if plot:
-        from flowdsp.render.plots import run_figure, style
+        from flowdsp.render.plots import arrangement, run_figure, style
 
         style.check_path(plot)
     asked = list(dict.fromkeys([*graph.outputs, *probes]))
@@ -126,7 +126,8 @@ def command(
 
                 measured = measured_signals(netlist)
             if plot:
-                plotted = [*_default_inputs(netlist), *asked]
+                inner = [n for n in arrangement.shown_signals(graph) if n not in graph.inputs]
+                plotted = list(dict.fromkeys([*_default_inputs(netlist), *asked, *inner]))
         in_measures = [name for used in measured.values() for name in used]
         needed = [*plotted, *in_measures]
         simulator = Simulator(graph, fs=opened.fs, probe=[*probes, *needed], raw=raw, **engine)
@@ -179,8 +180,9 @@ def command(
     if plot:
         for name in whole.keys() - plotted:
             del whole[name]
+        shown = arrangement.drawn_entries(graph)
         # A probe is drawn in its usual way, even if the graph hides it.
-        show = {n: None for n in probes if _view(graph, n) == "hidden"}
+        show = {n: None for n in probes if n in graph.show and n not in shown}
         run_figure.plot(whole, plot, inputs=kept.inputs(opened), graph=graph, show=show)
     live.conclude()
 

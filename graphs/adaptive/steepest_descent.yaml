@@ -11,7 +11,16 @@ params:
   mu: 0.2
 checks: {mu: mu >= 0, initial: len(initial) == len(P)}
 outputs: {w: w, J: J}
-show: {w: frames}
+show:
+  w: {as: frames, label: The weights w, unit: Weight, axis: Weight}
+  J: {label: The mean square error, unit: J}
+  descent:
+    plot: len(P) == 2
+    signal: w
+    as: path
+    label: The path on the contours of J
+    contours: >-
+      sigma2 - 2 * (P[0] * x + P[1] * y) + R[0][0] * x^2 + (R[0][1] + R[1][0]) * x * y + R[1][1] * y^2
 measures:
   final_w: last(w)
   final_J: last(J)

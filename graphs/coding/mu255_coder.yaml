@@ -4,6 +4,11 @@ params: {x_max: 1}
 checks: {x_max: x_max > 0}
 inputs: {x: {default: tones}}
 outputs: {y: dac, code: encoder}
+show:
+  x: {label: input, close_up: only}
+  y: {label: decoded, over: x}
+  error: {signal: y, minus: x, label: "error, decoded − input"}
+  code: {plot: false}
 measures: {snr_db: "snr(x, y)", bit_rate: "bit_rate(code, 8)"}
 blocks:
   tones: {type: three_tones, level: x_max}

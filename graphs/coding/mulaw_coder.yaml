@@ -3,6 +3,11 @@ defaults: {fs: 8000, duration: 1}
 params: {mu: 255, bits: 8, x_max: 1}
 inputs: {x: {default: tones}}
 outputs: {y: decoder, code: encoder}
+show:
+  x: {label: input, close_up: only}
+  y: {label: decoded, over: x}
+  error: {signal: y, minus: x, label: "error, decoded − input"}
+  code: {plot: false}
 measures: {snr_db: "snr(x, y)", bit_rate: "bit_rate(code, bits)"}
 blocks:
   tones: {type: three_tones, level: x_max}

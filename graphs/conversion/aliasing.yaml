@@ -18,6 +18,18 @@ checks:
 inputs:
   x: {rate: any, default: tones}
 outputs: {y: recovery, source: source, samples: sampler}
+show:
+  x: {plot: false}
+  source: {label: input, start: 40 / fs, stop: 56 / fs, spectrum: false}
+  y: {label: recovered, over: source}
+  samples: {over: source, style: dots}
+  before: {signal: source, as: spectrum, style: stems, scale: linear, upto: 2 * fs, peaks: 2,
+           marks: {fs/2: fs / 2}, label: The input}
+  sampled: {signal: samples, as: spectrum, style: stems, scale: linear, upto: 2 * fs, peaks: 8,
+            copies: true, marks: {fs/2: fs / 2, fs: fs},
+            label: "The samples: a copy of each tone on both sides of every multiple of fs"}
+  after: {signal: y, as: spectrum, style: stems, scale: linear, upto: 2 * fs, peaks: 2,
+          marks: {fs/2: fs / 2}, label: "Recovered: whatever lies below fs/2"}
 measures:
   folded: amplitude(samples, abs(frequencies[1] - fs * round(frequencies[1] / fs)))
 blocks:

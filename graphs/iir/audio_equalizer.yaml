@@ -26,7 +26,9 @@ checks:
 inputs:
   x: {default: tones}
 outputs: {y: sum}
-show: {y: spectrum}
+show:
+  x: {as: spectrum, label: input, log: true, from: "min(centers) / 2", range: 50, style: stems}
+  y: {as: spectrum, label: equalized, over: x, style: stems}
 blocks:
   band:  {type: band, for: {f: centers}, center: f, order: order, in: x}
   gain:  {type: gain, for: {k: range(len(gains))}, value: "gains[k]", in: "band[k]"}

@@ -20,7 +20,11 @@ checks:
 inputs:
   ecg: {default: electrode}
 outputs: {beat: trigger, bpm: rate}
-show: {beat: {as: waveform, spectrum: false}, bpm: {as: waveform, spectrum: false}}
+show:
+  ecg: {label: "ecg, with hum", unit: mV, spectrum: false, close_up: false}
+  clean: {label: without hum, unit: mV, spectrum: false, close_up: false}
+  beat: {over: clean, style: events}
+  bpm: {label: Heart rate, unit: Beats a minute, spectrum: false, close_up: false}
 measures:
   beats: count(beat)
   mean_bpm: 60 * count(beat) / duration(beat)

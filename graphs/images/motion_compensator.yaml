@@ -7,10 +7,14 @@ aliases: {size: block}
 inputs: {x: {shape: [rows, columns], default: scene}}
 outputs: {y: prediction, difference: difference, residual: residual, vectors: match}
 show:
-  y: image
-  difference: {as: image, range: [-255, 255]}
-  residual: {as: image, range: [-255, 255]}
+  x: {plot: false}
+  reference: {as: image, label: The frame before}
+  target: {as: image, label: "This frame, and where each block was"}
   vectors: hidden
+  motion: {signal: vectors, as: vectors, over: target}
+  y: {as: image, label: The prediction from moved blocks}
+  difference: {as: image, range: [-255, 255], label: Error without the vectors}
+  residual: {as: image, range: [-255, 255], label: Error with them}
 measures:
   mad_before: mean(abs(difference))
   mad_after: mean(abs(residual))

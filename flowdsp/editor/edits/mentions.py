@@ -26,7 +26,9 @@ _WORD = re.compile(r"""'[^']*'|"[^"]*"|(?<![\w.])([^\W\d]\w*)(?:\.([^\W\d]\w*))?
 _QUOTED_SIGNAL = re.compile(r"""(['"])([^'"./\[]+)(?:\.(\w+))?[^'"]*\1""")
 _ONE_PIECE = ast.Name | ast.Attribute | ast.Subscript | ast.Call | ast.Constant | ast.List
 #: The options of `show` whose values are words and no expressions.
-_SHOWN_WORDS = ("as", "label", "unit", "of", "scale")
+_SHOWN_WORDS = ("as", "label", "unit", "of", "scale", "style", "axis", "names")
+#: Those that name a signal.
+_SHOWN_SIGNALS = ("signal", "minus", "against", "over", "same_scale")
 
 
 class Site(Enum):
@@ -240,7 +242,11 @@ class _MentionFinder:
             block = re.split(r"[./\[]", name)[0]
             yield self.mention(node.key, 0, block, None, _Spot(Site.RESULT, "show", name), True)
             for key, option in node.entries().items():
-                if key not in _SHOWN_WORDS:
+                if key in _SHOWN_SIGNALS:
+                    block = re.split(r"[./\[]", option.real.value)[0]
+                    spot = _Spot(Site.RESULT, "show", name)
+                    yield self.mention(option.real, 0, block, None, spot, True)
+                elif key not in _SHOWN_WORDS:
                     yield from self.under(option, _Spot(Site.EXPRESSION, "show", name))
 
     def whole(self, scalar: YamlNode, named: Named, spot: _Spot) -> Mention:

@@ -9,10 +9,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from flowdsp import long_signals
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError
-from flowdsp.render.plots import style
-from flowdsp.render.plots.views import SignalView
+from flowdsp.render.plots import notes, style
+from flowdsp.render.plots.views import AxisFormula, SignalView
 
 #: Of a longer run, only the last points and traces are drawn.
 _MOST_POINTS, _MOST_LINE_POINTS, _USUAL_TRACES = 20000, 2**19, 200
@@ -90,9 +91,51 @@ def xy(axes: Axes, view: SignalView) -> None:
     axes.set_xlabel(style.shown(other.label, 40))
 
 
+def path(axes: Axes, view: SignalView) -> None:
+    """Draw the way that the first two elements of a frame take, over the contours of a formula."""
+    if view.columns.shape[1] < 2:
+        raise FlowError(
+            f"'{view.name}' is shown as a path, but has no two elements", "Show it as a waveform."
+        )
+    last = len(view.samples) - 1
+    places = np.unique(np.linspace(0, last, style.MOST_POINTS).round().astype(int))
+    x, y = style.drawable(long_signals.picked(view.columns[:, :2].real, places)).T
+    marker = "o" if len(x) <= style.MOST_STEMS else ""
+    axes.plot(x, y, marker=marker, markersize=3, color=style.COLOURS[1], zorder=3)
+    for word, k in (("start", 0), ("end", -1)):
+        axes.plot(x[k], y[k], "o", color=style.INK, markersize=4, zorder=4)
+        axes.annotate(word, (x[k], y[k]), (6, 4), textcoords="offset points", bbox=notes.BACKING)
+    source = view.options.get("signal", view.name)
+    names = view.options.get("names", [f"{source}[0]", f"{source}[1]"])
+    if not isinstance(names, list | tuple | np.ndarray) or len(names) < 2:
+        raise FlowError(f"the path of '{view.name}' needs two names", "Write names: [w0, w1].")
+    axes.set(xlabel=style.shown(names[0], 40), ylabel=style.shown(names[1], 40))
+    if "contours" in view.options and np.isfinite(x + y).all():
+        _contours(axes, view.options["contours"], x, y)
+    else:
+        axes.margins(0.1)
+
+
+def _contours(axes: Axes, formula: AxisFormula, x: Array, y: Array) -> None:
+    """Fill a square about the end of a path, with one scale, so that right angles look right."""
+    reach = 1.2 * max(abs(x - x[-1]).max(), abs(y - y[-1]).max()) or 1
+    across = np.linspace(-reach, reach, 120)
+    grid_x, grid_y = np.meshgrid(x[-1] + across, y[-1] + across)
+    heights = style.drawable(formula.at(x=grid_x, y=grid_y))
+    axes.set(aspect="equal")
+    if style.spread(heights.ravel()):
+        # These levels make the rings of a quadratic bowl evenly spaced.
+        levels = np.unique(np.nanquantile(heights, np.linspace(0.08, 0.95, 8) ** 2))
+        lines = axes.contour(grid_x, grid_y, heights, levels, colors=style.COLOURS[0])
+        lines.set(linewidth=0.7, linestyle="solid")
+        axes.clabel(lines, fmt="%.3g", fontsize=7)
+        axes.grid(False)
+
+
 #: What draws each kind.
 PANELS: dict[str, Callable[[Axes, SignalView], None]] = {
     "eye": eye,
     "constellation": constellation,
     "xy": xy,
+    "path": path,
 }

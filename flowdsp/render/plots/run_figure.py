@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import os
 from collections.abc import Callable, Mapping
@@ -15,15 +16,26 @@ from matplotlib.gridspec import GridSpec, SubplotSpec
 from flowdsp.analysis.linear.transfer_function import TransferFunction
 from flowdsp.errors import FlowError, warn
 from flowdsp.model.graph import Graph
-from flowdsp.render.plots import frame_panels, plane_panels, spectrum_panels, style, time_panels
+from flowdsp.render.plots import (
+    frame_panels,
+    notes,
+    plane_panels,
+    spectrum_panels,
+    style,
+    time_panels,
+)
+from flowdsp.render.plots.arrangement import views_of
 from flowdsp.render.plots.frame_panels import TitledPixels
 from flowdsp.render.plots.response_figure import response_figure
 from flowdsp.render.plots.time_panels import TimeAxis
-from flowdsp.render.plots.views import SignalView, views_of
+from flowdsp.render.plots.views import SignalView
 
 MOST_SIGNALS = 24
 _MOST_PICTURES_ACROSS = 4
 _MOST_PLANES_ACROSS = 3
+
+#: A panel of these kinds is taller when it is the only one.
+_TALL_ALONE = ("waveform", "spectrum", "bins", "spectrogram", "frames", "learning_curve")
 
 _AGAINST_TIME: dict[str, Callable[[Axes, SignalView, TimeAxis], None]] = {
     "waveform": time_panels.waveform,
@@ -63,6 +75,8 @@ def _picture_rows(views: list[SignalView]) -> list[_Row]:
 def _height(view: SignalView) -> float:
     if view.kind not in _AGAINST_TIME:
         return 2.1
+    if view.kind == "waveform" and (view.companions or "limits" in view.options):
+        return 1.9
     return {"text": 0.9, "spectrogram": 2.3, "waveform": 1.55}.get(view.kind, 1.9)
 
 
@@ -71,7 +85,7 @@ def _rows(views: list[SignalView]) -> list[_Row]:
     numbers = [view for view in views if frame_panels.is_number(view)]
     planes = [view for view in views if view.kind in plane_panels.PANELS]
     others = [view for view in views if view not in (*images, *numbers, *planes)]
-    others.sort(key=lambda view: (view.kind not in _AGAINST_TIME, _zoomed(view)))
+    others.sort(key=lambda view: view.kind not in _AGAINST_TIME)
     rows = _picture_rows(images) + [_Row(_height(view), [view], []) for view in others]
     for first in range(0, len(planes), _MOST_PLANES_ACROSS):
         side_by_side = planes[first : first + _MOST_PLANES_ACROSS]
@@ -85,6 +99,18 @@ def _zoomed(view: SignalView) -> bool:
     return view.kind == "waveform" and ("start" in view.options or "stop" in view.options)
 
 
+def _common_limits(panels: list[Axes]) -> tuple[float, float]:
+    lows, highs = zip(*(axes.get_ylim() for axes in panels), strict=True)
+    return min(lows), max(highs)
+
+
+def _are_alike(panels: list[Axes]) -> bool:
+    """Return whether panels have one unit, and each would fill a good part of a common scale."""
+    low, high = _common_limits(panels)
+    least = min(axes.get_ylim()[1] - axes.get_ylim()[0] for axes in panels)
+    return len({axes.get_ylabel() for axes in panels}) == 1 and 3 * least >= high - low
+
+
 class _Page:
     """Lays the rows out. Panels against time share that axis, with spectra to their right.
 
@@ -94,6 +120,8 @@ class _Page:
         method: How every spectrum is measured.
         sample_rate: That of the fastest sampled scalar.
         timed: The panels on each time axis.
+        whole: The time axis of the main column.
+        panels, close_ups: The main panel of each view, and its close-up.
         close_up: The time axis of the column of close-ups, if there is one.
     """
 
@@ -114,14 +142,23 @@ class _Page:
         self.spectra: list[Axes] = []
         self.planes: list[Axes] = []
         self.waves = [view for view in timed if view.kind == "waveform" and not _zoomed(view)]
+        self.waves = [view for view in self.waves if view.options.get("close_up", True)]
         self.close_up = None if mapped else time_panels.close_up(self.waves, self.in_samples)
+        self.whole = TimeAxis.spanning(0, self.duration, self.in_samples)
+        if self.close_up and any(view.options.get("close_up") == "only" for view in self.waves):
+            self.whole = time_panels.close_up(self.waves, self.in_samples, 8) or self.whole
+            self.close_up = None
+        self.panels: dict[SignalView, Axes] = {}
+        self.close_ups: dict[SignalView, Axes] = {}
         rows = _rows(views)
         heights = [row.height for row in rows]
+        if len(rows) == 1 and rows[0].views and rows[0].views[0].kind in _TALL_ALONE:
+            heights = [3.2]
         time_label_height = 0.4 if timed else 0
         self.figure = style.new_figure(sum(heights) + time_label_height, title)
         ratios = [5.0]
         if self.close_up:
-            ratios.append(2.3)
+            ratios = [3.8, 3.5]
         if self.with_spectrum:
             ratios.append(3)
         grid = self.figure.add_gridspec(
@@ -137,7 +174,9 @@ class _Page:
                 for column, view in enumerate(row.views):
                     self._panel(cells[column], view)
             elif row.views[0] in timed:
-                self._panel(grid[k, 0], row.views[0])
+                # A stretch of its own choice shares no axis, and so may take the close-up's room.
+                is_wide = _zoomed(row.views[0]) and self.close_up
+                self._panel(grid[k, :2] if is_wide else grid[k, 0], row.views[0])
                 if len(ratios) > 1 and len(row.views[0].samples):
                     self._sides(grid, k, row.views[0])
             else:
@@ -151,6 +190,7 @@ class _Page:
             close_ups = self.timed.setdefault(self.close_up, [])
             axes.set_title("" if close_ups else "close-up", color=style.GREY, size=9)
             close_ups.append(axes)
+            self.close_ups[view] = axes
             time_panels.waveform(axes, view, self.close_up, small=True)
         if view in self.with_spectrum:
             self.spectra.append(self.figure.add_subplot(grid[row, -1]))
@@ -158,9 +198,8 @@ class _Page:
         elif view.kind == "frames" and view.shape and not time_panels.is_map(view):
             axes = self.figure.add_subplot(grid[row, 1:])
             axes.set_title("at the end", color=style.GREY, size=9)
-            frame_panels.last(
-                axes, replace(view, samples=view.columns[-1:], shape=view.columns.shape[1:])
-            )
+            final = view.columns[-1:]
+            frame_panels.last(axes, replace(view, samples=final, shape=final.shape[1:]))
 
     def _pictures(self, place: SubplotSpec, pictures: list[TitledPixels]) -> None:
         cells = place.subgridspec(1, len(pictures))
@@ -169,7 +208,9 @@ class _Page:
                 frame_panels.picture(self.figure.add_subplot(cells[k]), picture)
 
     def _time(self, view: SignalView) -> TimeAxis:
-        asked = view.options if _zoomed(view) else {}
+        if not _zoomed(view):
+            return self.whole
+        asked = view.options
         start, stop = asked.get("start", 0), asked.get("stop", self.duration)
         if "stop" in asked and stop <= start:
             raise FlowError(f"'{view.name}' stops before it starts", "Exchange start and stop.")
@@ -179,8 +220,12 @@ class _Page:
 
     def _panel(self, place: SubplotSpec, view: SignalView) -> None:
         axes = self.figure.add_subplot(place)
-        unit = style.shown(view.options.get("unit", ""), 24)
-        axes.set(title=style.shown(view.label, 40), ylabel=unit)
+        self.panels[view] = axes
+        unit = view.options.get("unit", "Amplitude" if view.kind == "waveform" else "")
+        # The legend of an overlay names its signals, so it needs no title to do so.
+        title = "" if view.companions else view.label
+        has_room = view.kind not in plane_panels.PANELS and not self.close_up
+        axes.set(title=style.shown(title, 70 if has_room else 40), ylabel=style.shown(unit, 24))
         time = self._time(view)
         if view.kind in _AGAINST_TIME:
             self.timed.setdefault(time, []).append(axes)
@@ -195,8 +240,37 @@ class _Page:
             plane_panels.PANELS[view.kind](axes, view)
         elif view.kind == "bins":
             spectrum_panels.bins(axes, view)
+        elif view.kind == "histogram":
+            frame_panels.histogram(axes, view)
+        elif view.kind == "vectors":
+            frame_panels.vectors(axes, view)
         else:
             frame_panels.last(axes, view)
+
+    def _share_scales(self) -> None:
+        """Give one scale to waveforms of about one size, and to those that `same_scale` joins."""
+        waves = [view for view in self.panels if view.kind == "waveform" and len(view.samples)]
+        waves = [view for view in waves if "limits" not in view.options]
+        groups: list[list[Axes]] = []
+        for view in waves:
+            axes = self.panels[view]
+            group = next((each for each in groups if _are_alike([*each, axes])), None)
+            if group is None:
+                groups.append([axes])
+            else:
+                group.append(axes)
+        named = {each.name: axes for v, axes in self.panels.items() for each in (v, *v.companions)}
+        for view, axes in self.panels.items():
+            if other := named.get(view.options.get("same_scale", "")):
+                joined = [group for group in groups if axes in group or other in group]
+                groups = [group for group in groups if group not in joined]
+                groups.append([axes, other, *itertools.chain(*joined)])
+        for group in groups:
+            limits = _common_limits(group)
+            for axes in group:
+                axes.set_ylim(limits)
+        for view, axes in self.close_ups.items():
+            axes.set_ylim(self.panels[view].get_ylim())
 
     def _align(self) -> None:
         for time, panels in self.timed.items():
@@ -206,6 +280,12 @@ class _Page:
             if time is self.close_up:
                 panels[0].locator_params("x", nbins=3)
             panels[-1].set_xlabel(time.label)
+        for view, axes in self.panels.items():
+            if view.kind in _AGAINST_TIME:
+                notes.annotate(axes, view, "t", self._time(view).scale)
+            elif view.kind not in ("spectrum", "bins"):  # which know the unit of their own axis
+                notes.annotate(axes, view, "x")
+        self._share_scales()
         # Spectra whose peaks are alike get one scale, so that what a system removed can be seen.
         top = max((axes.get_ylim()[1] for axes in self.spectra), default=0)
         alike = [axes for axes in self.spectra if axes.get_ylim()[1] > top - 50]

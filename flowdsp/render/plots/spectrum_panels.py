@@ -15,7 +15,7 @@ from flowdsp.analysis import spectra
 from flowdsp.decibels import decibels
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError
-from flowdsp.render.plots import style
+from flowdsp.render.plots import notes, style
 from flowdsp.render.plots.time_panels import MOST_NAMED, TimeAxis, heat_map, swings
 from flowdsp.render.plots.views import SignalView
 
@@ -29,6 +29,10 @@ RANGE = 100
 _MOST_LEVELS = 2**21
 #: But it keeps at least this many columns, however long a frame is.
 _FEWEST_COLUMNS = 1000
+#: How many multiples of fs a spectrum with its copies may reach.
+_MOST_COPIES = 64
+_HERTZ_IN = {"Frequency (kHz)": 1e3, "Frequency (MHz)": 1e6}
+_LEAST = style.LEAST_AMPLITUDE
 _NO_SPECTRUM = "no spectrum: too few samples, or not finite"
 
 
@@ -104,17 +108,32 @@ def _is_faded_out(view: SignalView, seconds: float) -> bool:
     return bool(power[:rising].sum() > power.sum() / 2)
 
 
+def _stretch(view: SignalView) -> Array:
+    """Return the samples from `start` to `stop`, or all if the run is too short to have those."""
+    x = view.columns[:, :MOST_NAMED]
+    if view.kind != "spectrum":
+        return x
+    ends = view.options.get("start", 0), view.options.get("stop", view.duration)
+    first, last = (round(np.clip(t, 0, view.duration) * view.fs) for t in ends)
+    return x[first:last] if last - first > 1 else x
+
+
 def _measured(view: SignalView, method: SpectrumMethod) -> tuple[Array, Array]:
     """Return the frequencies and, in a column for each channel, the amplitudes of a signal."""
-    x = view.columns[:, :MOST_NAMED]
+    x = _stretch(view)
     length = min(round(method.seconds * view.fs), _LONGEST_FRAME)
-    if "size" in view.options or len(x) > length:
+    if view.options.get("style") == "stems":
+        # This window has no side lobes to mistake for tones, and the zeros find each one's top.
+        length = min(view.options.get("size", _LONGEST_FRAME // 8), len(x))
+        window = np.kaiser(length, 14)
+        found = spectra.welch(x, view.fs, length=length, window=window, size=16 * length)
+    elif "size" in view.options or len(x) > length:
         found = spectra.welch(x, view.fs, length=min(view.options.get("size", length), len(x)))
     else:
         if method.is_transient:
             x = np.pad(x, [(0, length - len(x)), (0, 0)])
-        window = "rectangular" if method.is_transient or len(x) < 8 else "hann"
-        found = spectra.spectrum(x, view.fs, window=window, size=max(len(x), 1024))
+        name = "rectangular" if method.is_transient or len(x) < 8 else "hann"
+        found = spectra.spectrum(x, view.fs, window=name, size=max(len(x), 1024))
     if found.one_sided:
         return found.f, found.amplitude
     return _centered(found.f, found.amplitude, view.fs)
@@ -129,7 +148,7 @@ def _gains(view: SignalView, method: SpectrumMethod) -> tuple[Array, Array] | No
     samples = other.samples[: len(view.samples)]
     if len(samples) < len(view.samples) <= _LONGEST_FRAME:  # the run went on after its input
         samples = np.pad(other.columns, [(0, len(view.samples) - len(samples)), (0, 0)])
-    other = dataclasses.replace(other, samples=samples, options=view.options)
+    other = dataclasses.replace(other, samples=samples, kind=view.kind, options=view.options)
     other_f, reference = _measured(other, method)
     if not np.array_equal(f, other_f) or reference.shape[1] not in (1, levels.shape[1]):
         raise FlowError(
@@ -149,12 +168,12 @@ def _reach(view: SignalView, f: Array, levels: Array) -> float:
     return float(np.clip(1.5 * strong, 16 * abs(f[1] - f[0]), view.fs / 2))
 
 
-def _decibel_limits(axes: Axes, levels: Array, span: float) -> None:
+def _decibel_limits(axes: Axes, levels: Array, span: float, headroom: float = 0.06) -> None:
     finite = levels[np.isfinite(levels)]
     if finite.size:
         top = finite.max()
         bottom = max(top - span, min(np.percentile(finite, 2), top - 30) - 5)
-        axes.set_ylim(bottom, top + 0.06 * (top - bottom))
+        axes.set_ylim(bottom, top + headroom * (top - bottom))
 
 
 def spectrum(axes: Axes, view: SignalView, method: SpectrumMethod, sample_rate: float) -> None:
@@ -170,45 +189,113 @@ def spectrum(axes: Axes, view: SignalView, method: SpectrumMethod, sample_rate: 
     if not views:
         style.note(axes, _NO_SPECTRUM)
         return
-    gains = _gains(view, method)
-    measured = [gains] if gains else [_measured(each, method) for each in views]
-    top = max(_reach(each, *found) for each, found in zip(views, measured, strict=True))
-    if view.options.get("upto"):
-        top = min(view.options["upto"], view.fs / 2)
-    elif view.nature != "sampled":
-        if sample_rate:
-            # Far enough for the first images of the samples, and for its own strongest tone.
-            f, levels = measured[0]
-            strongest = abs(f[levels[:, 0].argmax()])
-            top = max(min(top, max(2.5 * sample_rate, 1.5 * strongest)), 1.25 * sample_rate)
-        top = min(top, view.fs / 2)
-    linear = view.options.get("scale") == "linear"
+    ratios = [_gains(each, method) for each in views]
+    gains = ratios[0] is not None
+    measured = [ratio or _measured(each, method) for each, ratio in zip(views, ratios, strict=True)]
+    top = _highest_frequency(views, measured, sample_rate)
     log = view.options.get("log", False)
+    two_sided = any(f[0] < 0 for f, _ in measured)
+    bottom = view.options.get("from", -top if two_sided else 0)
+    if bottom >= top:
+        bottom = 0
     scale, label = style.frequency_unit(0 if log else top, view.fs)
-    curves = []
-    for f, levels in measured:
-        seen = abs(f) <= top
-        if log:
-            seen &= f > 0
-        for y in levels[seen].T:
-            curves.append((f[seen] / scale, y if linear else decibels(y, style.LEAST_AMPLITUDE)))
-    alpha = 0.8 if len(curves) > 1 else 1.0
-    for (f, y), colour in zip(curves, style.COLOURS, strict=False):
-        axes.plot(f, style.drawable(y), color=colour, linewidth=0.8, alpha=alpha)
     if log:
         axes.set_xscale("log")
         axes.xaxis.set(major_formatter=EngFormatter(sep=""), minor_formatter=NullFormatter())
+    curves = []
+    for each, (f, levels) in zip(views, measured, strict=False):
+        if each.options.get("copies"):
+            f, levels = _with_copies(f, levels, each.fs, max(top, -bottom))
+        seen = (bottom <= f) & (f <= top) & ((f > 0) | (not log))
+        curves += [_Curve(each, f[seen] / scale, y) for y in levels[seen].T if len(y)]
+    if not curves:
+        style.note(axes, _NO_SPECTRUM)
+        return
+    _draw_spectra(axes, view, curves[:MOST_NAMED])
+    if log:
+        axes.set_xlim(min(curve.f[0] for curve in curves), top)
     else:
-        two_sided = any(f[0] < 0 for f, _ in measured)
-        bottom = -top if two_sided else -0.015 * top
-        axes.set_xlim(bottom / scale, top / scale)
+        axes.set_xlim((bottom or -0.015 * top) / scale, top / scale)
         axes.locator_params("x", nbins=5 if view.kind == "waveform" else 10)
     quantity = "Gain" if gains else "Amplitude"
-    axes.set(xlabel=label, ylabel=quantity if linear else f"{quantity} (dB)")
-    if not linear:
-        _decibel_limits(
-            axes, np.concatenate([y for _, y in curves]), view.options.get("range", RANGE)
-        )
+    is_linear = view.options.get("scale") == "linear"
+    axes.set(xlabel=label, ylabel=quantity if is_linear else f"{quantity} (dB)")
+    if view.kind == "spectrum":
+        if view.options.get("copies"):
+            axes.axvspan(0, view.fs / 2 / scale, color=style.PALE, alpha=0.5, lw=0, zorder=0)
+        notes.annotate(axes, view, "f", 1 / scale)
+
+
+class _Curve(NamedTuple):
+    """The amplitudes of one channel of a view, at their places along the axis."""
+
+    view: SignalView
+    f: Array
+    amplitudes: Array
+
+
+def _highest_frequency(
+    views: list[SignalView], measured: list[tuple[Array, Array]], sample_rate: float
+) -> float:
+    view = views[0]
+    repeats = any(each.options.get("copies") for each in views)
+    if "upto" in view.options:
+        most = _MOST_COPIES * view.fs if repeats else max(each.fs for each in views) / 2
+        return float(min(view.options["upto"], most))
+    if view.options.get("copies"):
+        return 2.5 * view.fs
+    top = max(_reach(each, *found) for each, found in zip(views, measured, strict=False))
+    if view.nature == "sampled":
+        return top
+    if sample_rate:
+        # Far enough for the first images of the samples, and for its own strongest tone.
+        f, levels = measured[0]
+        strongest = abs(f[levels[:, 0].argmax()])
+        top = max(min(top, max(2.5 * sample_rate, 1.5 * strongest)), 1.25 * sample_rate)
+    return min(top, view.fs / 2)
+
+
+def _with_copies(f: Array, levels: Array, fs: float, reach: float) -> tuple[Array, Array]:
+    """Return the spectrum of samples with its copies about each multiple of fs, up to `reach`."""
+    if f[0] >= 0:
+        mirrored = (f > 0) & (f < fs / 2 * (1 - 1e-9))
+        f, levels = np.r_[-f[mirrored][::-1], f], np.r_[levels[mirrored][::-1], levels]
+    count = min(math.ceil(reach / fs), _MOST_COPIES)
+    shifts = fs * np.arange(-count, count + 1)
+    return np.add.outer(shifts, f).ravel(), np.tile(levels, (len(shifts), 1))
+
+
+def _draw_spectra(axes: Axes, view: SignalView, curves: list[_Curve]) -> None:
+    """Draw the spectra of one panel as lines or stems, and set its vertical scale."""
+    is_linear = view.options.get("scale") == "linear"
+    span = view.options.get("range", RANGE)
+    levels = [c.amplitudes if is_linear else decibels(c.amplitudes, _LEAST) for c in curves]
+    highest = np.fmax.reduce(np.concatenate(levels))
+    floor = 0 if is_linear else highest - span
+    handles = []
+    for k, ((each, f, _), y) in enumerate(zip(curves, levels, strict=True)):
+        colour, is_under = style.COLOURS[k], k == 0 and bool(view.companions)
+        tones = notes.peak_places(y)
+        tones = tones[y[tones] > (0.004 * highest if is_linear else floor)]
+        # A spectrum with very many peaks, such as that of speech, is no set of tones.
+        if each.options.get("style") == "stems" and len(tones) <= style.MOST_STEMS:
+            width, alpha, size = (4, 0.45, 8) if is_under else (1.3, 1, 4.5)
+            axes.vlines(f[tones], floor, y[tones], color=colour, linewidth=width, alpha=alpha)
+            look: dict[str, Any] = {"color": colour, "markersize": size, "mew": 0, "alpha": alpha}
+            handles += axes.plot(f[tones], y[tones], "o", **look)
+        else:
+            width, alpha = (1.8, 0.5) if is_under else (0.8, 0.8 if len(curves) > 1 else 1)
+            if len(tones) > 200:  # the strokes touch, and would make a solid block
+                width, alpha = 0.5, 0.7
+            handles += axes.plot(f, style.drawable(y), color=colour, linewidth=width, alpha=alpha)
+        notes.name_peaks(axes, f, y, each.options.get("peaks", 0))
+    if view.kind == "spectrum" and view.companions:
+        style.legend(axes, handles, [curve.view.label for curve in curves])
+    if view.options.get("style") == "stems" and highest > floor:
+        axes.set_ylim(floor, highest + 0.2 * (highest - floor))
+    elif not is_linear:
+        has_text = view.kind == "spectrum" and bool({"peaks", "marks"} & view.options.keys())
+        _decibel_limits(axes, np.concatenate(levels), span, 0.16 if has_text else 0.06)
 
 
 def _levels(view: SignalView, values: Array, scale: str) -> tuple[Array, str]:
@@ -264,16 +351,33 @@ def bins(axes: Axes, view: SignalView) -> None:
     if not view.shape:
         raise FlowError(f"'{view.name}' is a scalar, so it has no bins", "Show it as a spectrum.")
     scale = view.options.get("scale", "linear" if view.kind == "bins" else "db")
-    levels, unit = _levels(view, _frame(view).reshape(view.shape[0], -1), scale)
-    f, levels, label = _bin_axis(view.options, levels)
     in_db = scale == "db" or view.options.get("of") == "db"
-    few = len(f) <= style.MOST_STEMS and not in_db
-    draw: Any = style.stems if few else style.curve
-    handles = [draw(axes, f, y, colour) for y, colour in zip(levels.T, style.COLOURS, strict=False)]
-    style.legend(axes, handles, [f"channel {k}" for k in range(len(handles))])
-    axes.set(xlabel=label, ylabel=style.shown(unit, 24), xmargin=0.01 if few else 0)
+    curves = []
+    for each in (view, *(other for other in view.companions if other.shape and len(other.samples))):
+        levels, unit = _levels(each, _frame(each).reshape(each.shape[0], -1), scale)
+        upto = {key: view.options[key] for key in ("upto",) if key in view.options}
+        f, levels, label = _bin_axis(each.options | upto, levels)
+        if each is view:
+            axes.set(xlabel=label, ylabel=style.shown(unit, 24))
+            per_hertz = 1 / _HERTZ_IN.get(label, 1)
+        f = f * _HERTZ_IN.get(label, 1) * per_hertz
+        for k, y in enumerate(levels.T):
+            curves.append((each, each.label if view.companions else f"channel {k}", f, y))
+    handles = []
+    for (each, _, f, y), colour in zip(curves, style.COLOURS, strict=False):
+        few = len(f) <= style.MOST_STEMS and not in_db
+        draw: Any = style.stems if few else style.curve
+        handles.append(draw(axes, f, y, colour))
+        axes.set_xmargin(0.01 if few else 0)
+        notes.name_peaks(axes, f, y, each.options.get("peaks", 0))
+    style.legend(axes, handles, [name for _, name, _, _ in curves][: len(handles)])
+    headroom = 0.16 if "peaks" in view.options else 0.06
     if in_db:
-        _decibel_limits(axes, levels, view.options.get("range", RANGE))
+        every = np.concatenate([y for *_, y in curves])
+        _decibel_limits(axes, every, view.options.get("range", RANGE), headroom)
+    elif "peaks" in view.options:
+        axes.set_ymargin(headroom)
+    notes.annotate(axes, view, "f", per_hertz)
 
 
 def spectrogram(axes: Axes, view: SignalView, time: TimeAxis) -> None:

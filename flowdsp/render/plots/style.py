@@ -13,6 +13,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from flowdsp import long_signals
@@ -157,21 +158,46 @@ def stems(axes: Axes, x: Array | Instants, y: Array, colour: str) -> Any:
     return axes.plot(x, y, "o", color=colour, markersize=size, clip_on=False, in_layout=False)[0]
 
 
+def dots(axes: Axes, x: Array | Instants, y: Array, colour: str) -> Any:
+    """Draw samples as dots without stems, which suits them over a curve."""
+    size = 4.5 if len(x) <= 64 else 2.6
+    return axes.plot(_listed(x), drawable(y), "o", color=colour, markersize=size, zorder=3)[0]
+
+
 def curve(axes: Axes, x: Array | Instants, y: Array, colour: str, alpha: float = 1.0) -> Any:
     """Draw a line or, where points are too many to tell apart, the band from least to greatest."""
     if len(y) <= MOST_POINTS:
         x, y = _listed(x), drawable(y)
-        width = 1.1 if np.nansum(abs(np.diff(y))) <= 60 * spread(y) else 0.6
+        swings = np.nansum(abs(np.diff(y))) / (spread(y) or 1)
+        width = 1.1 if swings <= 60 else 0.6
+        if swings > 150:  # the strokes touch, and would make a solid block
+            width, alpha = 0.4, 0.6 * alpha
         return axes.plot(x, y, color=colour, linewidth=width, alpha=alpha)[0]
-    starts = np.linspace(0, len(y), MOST_POINTS // 4, endpoint=False).astype(int)
+    middles, low, high = _envelope(x, y, MOST_POINTS // 4)
+    if np.nan_to_num(high - low).mean() > 0.15 * spread(np.r_[low, high]):
+        # Wider columns hold whole periods, so that the outline does not beat with the waves.
+        middles, low, high = _envelope(x, y, MOST_POINTS // 20)
+    # A pale band in a firm outline lets the grid and other signals show through.
+    pale, firm = to_rgba(colour, 0.3 * alpha), to_rgba(colour, alpha)
+    axes.fill_between(middles, low, high, facecolor=pale, edgecolor=firm, linewidth=0.8)
+    return axes.plot([], [], color=colour)[0]
+
+
+def _envelope(x: Array | Instants, y: Array, columns: int) -> tuple[Array, Array, Array]:
+    """Return the middle of each column, and its least and greatest values."""
+    starts = np.linspace(0, len(y), columns, endpoint=False).astype(int)
     # Each column also takes the first point of the next, so that neighbours touch.
     after = np.append(starts[1:], len(y) - 1)
     next_points = drawable(long_signals.picked(y, after))
     low = np.fmin(long_signals.reduced_at(np.fmin, drawable, y, starts), next_points)
     high = np.fmax(long_signals.reduced_at(np.fmax, drawable, y, starts), next_points)
-    middles = np.r_[x[0], ((x[starts] + x[after]) / 2)[1:-1], x[-1]]
-    axes.fill_between(middles, low, high, color=colour, linewidth=0.7, alpha=alpha)
-    return axes.plot([], [], color=colour)[0]
+    return np.r_[x[0], ((x[starts] + x[after]) / 2)[1:-1], x[-1]], low, high
+
+
+def underlay(line: Any) -> None:
+    """Make a line broad and pale, so that it still shows where another runs along it."""
+    if line.get_linestyle() != "None" and line.get_linewidth() >= 1:
+        line.set(linewidth=2.6, alpha=0.45)
 
 
 def sequence(
@@ -219,7 +245,9 @@ def legend(axes: Axes, handles: Sequence[Any], names: Sequence[str]) -> None:
         )
         # matplotlib would leave out a name that begins with an underscore.
         for text, name in zip(box.get_texts(), names, strict=True):
-            text.set_text(shown(name, 24))
+            text.set_text(shown(name, max(24, 80 // len(names))))
+        for line in box.get_lines():
+            line.set(linewidth=max(line.get_linewidth(), 1.4), alpha=1)
 
 
 def note(axes: Axes, text: str) -> None:

@@ -83,14 +83,17 @@ def swings(view: SignalView) -> float:
     return float(sum(map(np.nansum, steps)) / (style.spread(y) or 1))
 
 
-def close_up(views: list[SignalView], in_samples: bool) -> TimeAxis | None:
+def close_up(views: list[SignalView], in_samples: bool, periods: int = 4) -> TimeAxis | None:
     """Return a stretch in which the waves can be told apart, if they cannot in the whole."""
     counts = {view: swings(view) for view in views if len(view.samples) > 400}
     dense = [view for view, count in counts.items() if count > 150]
-    if not dense or 3 * len(dense) < len(views):
+    if asked := [view for view in counts if view.options.get("close_up")]:
+        dense = [view for view in asked if counts[view] > 8]
+    if not dense or (3 * len(dense) < len(views) and not asked):
         return None
     view = min(dense, key=counts.__getitem__)
-    width = max(view.duration * 8 / counts[view], 32 / view.fs)
+    width = max(view.duration * 2 / counts[view], 8 / view.fs) * periods
+    width = min(width, view.duration)
     middle = _loudest_place(view.columns[:, 0]) / view.fs
     start = float(np.clip(middle - width / 2, 0, view.duration - width))
     return TimeAxis.spanning(start, start + width, in_samples)
@@ -122,6 +125,16 @@ def _stairs(axes: Axes, t: style.Instants, y: Array, colour: str, period: float)
     return axes.plot(times, y, color=colour, drawstyle="steps-post", linewidth=width)[0]
 
 
+def _events(axes: Axes, view: SignalView, host: SignalView, time: TimeAxis, colour: str) -> Any:
+    """Ring the host's curve wherever a signal is not 0."""
+    instants = long_signals.first_places(np.nan_to_num, view.columns[:, 0], style.MOST_POINTS)
+    places = np.round(instants * host.fs / view.fs).astype(int)
+    places = places[places < len(host.samples)]
+    heights = style.drawable(long_signals.picked(host.columns[:, 0].real, places))
+    t = places * time.scale / host.fs
+    return axes.plot(t, heights, "o", color=colour, mfc="none", mew=1.3, markersize=7, zorder=3)[0]
+
+
 def waveform(axes: Axes, view: SignalView, time: TimeAxis, small: bool = False) -> None:
     """Analog signals as curves, held ones as stairs, and samples as stems while they are few."""
     views = [view, *view.companions]
@@ -129,6 +142,8 @@ def waveform(axes: Axes, view: SignalView, time: TimeAxis, small: bool = False) 
     drawn = list(itertools.islice(curves, MOST_NAMED))
     handles, names = [], []
     most_stems = 40 if small else style.MOST_STEMS
+    if sum(each.nature == "sampled" for each in views) > 1:
+        most_stems = 0  # the stems of one signal would cover those of another
     for (each, name, y), colour in zip(drawn, style.COLOURS, strict=False):
         t, seen = time.of(each)
         if not len(t):
@@ -136,7 +151,11 @@ def waveform(axes: Axes, view: SignalView, time: TimeAxis, small: bool = False) 
         usual = {"analog": "line", "held": "stairs"}.get(each.nature)
         form = each.options.get("style", usual)
         alpha = 0.75 if len(drawn) > 1 and len(t) > 1000 and not usual else 1.0
-        if form == "stairs":
+        if form == "events":
+            handles.append(_events(axes, each, view, time, colour))
+        elif form == "dots" and len(t) <= style.MOST_POINTS:
+            handles.append(style.dots(axes, t, y[seen], colour))
+        elif form == "stairs":
             handles.append(_stairs(axes, t, y[seen], colour, time.scale / each.fs))
         elif form == "line":
             handles.append(style.curve(axes, t, y[seen], colour, alpha))
@@ -145,6 +164,8 @@ def waveform(axes: Axes, view: SignalView, time: TimeAxis, small: bool = False) 
         else:
             handles.append(style.sequence(axes, t, y[seen], colour, alpha, most_stems))
         names.append(f"{each.label} {name}".strip() if view.companions else name)
+    if len(handles) > 1 and view.companions and handles[1].get_linestyle() != "None":
+        style.underlay(handles[0])
     if not any(style.spread(y) for _, _, y in drawn):
         axes.update_datalim([(0, 0)], updatex=False)
     if small:
@@ -159,6 +180,17 @@ def is_map(view: SignalView) -> bool:
     return view.kind == "frames" and view.options.get("style", usual) == "map"
 
 
+def element_values(view: SignalView, count: int) -> Array:
+    """Return what each element of a frame stands for: by default its index."""
+    values: Array = view.options.get("values", np.arange(count))
+    if len(values) != count:
+        raise FlowError(
+            f"'{view.name}' has {count} elements, but {len(values)} values",
+            "Give a list with one value for each.",
+        )
+    return values.real
+
+
 def frames(axes: Axes, view: SignalView, time: TimeAxis) -> None:
     """Each element as a line; very many become the rows of a map."""
     t, seen = time.of(view)
@@ -168,8 +200,12 @@ def frames(axes: Axes, view: SignalView, time: TimeAxis) -> None:
         unit = style.shown(view.options.get("unit", ""), 24)
         place = (0, view.duration * time.scale, -0.5, len(rows) - 0.5)
         heat_map(axes, abs(rows) if np.iscomplexobj(rows) else rows, place, None, unit)
-        axes.set_ylabel(style.shown(view.options.get("axis", "Element"), 24))
+        axes.set_ylabel(style.shown(view.options.get("axis", "Index"), 24))
         axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+        if "values" in view.options:
+            values = element_values(view, len(rows))
+            ticks = np.arange(0, len(rows), math.ceil(len(rows) / 8))
+            axes.set_yticks(ticks, [f"{float(f'{value:.3g}'):g}" for value in values[ticks]])
         return
     curves = list(parts(view))
     shades = matplotlib.colormaps["viridis"](np.linspace(0, 0.9, len(curves)))
@@ -212,6 +248,14 @@ def heat_map(axes: Axes, rows: Array, extent: Any, limits: Any = None, unit: str
 
 def learning_curve(axes: Axes, view: SignalView, time: TimeAxis) -> None:
     """The mean square of an error over its channels and its last few samples, in dB."""
+    views = [each for each in (view, *view.companions) if len(each.samples)]
+    pairs = zip(views, style.COLOURS, strict=False)
+    handles = [style.curve(axes, *_mean_squares(each, time), colour) for each, colour in pairs]
+    style.legend(axes, handles, [each.label for each in views][: len(handles)])
+    axes.set_ylabel("Mean square (dB)")
+
+
+def _mean_squares(view: SignalView, time: TimeAxis) -> tuple[Array, Array]:
     from scipy.ndimage import convolve1d
 
     of = view.options.get("of", "amplitude")
@@ -233,8 +277,7 @@ def learning_curve(axes: Axes, view: SignalView, time: TimeAxis) -> None:
     box = np.ones(max(round(width / hop), 1))
     mean = convolve1d(sums, box, mode="constant") / convolve1d(counts, box, mode="constant")
     t = (starts + (counts - 1) / 2) * time.scale / view.fs
-    style.curve(axes, t, np.where(mean > 0, 10 * np.log10(mean), np.nan), style.COLOURS[0])
-    axes.set_ylabel("Mean square (dB)")
+    return t, np.where(mean > 0, 10 * np.log10(mean), np.nan)
 
 
 def text(axes: Axes, view: SignalView, time: TimeAxis) -> None:

@@ -1,23 +1,17 @@
-"""From the result of a run to views: each signal, with how the graph's `show` asks to plot it."""
+"""The kinds and options of `show`, and a view: a signal with how `show` asks to plot it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from flowdsp.design.coefficients import Array
-from flowdsp.engine.inputs import as_complex, as_signal
-from flowdsp.errors import FlowError, brief, located, suggest
-from flowdsp.long_signals import mapped
-from flowdsp.model import params
-from flowdsp.model.elaborate import check_graph, graph_rate
-from flowdsp.model.graph import Graph, rate_in_hertz
-from flowdsp.model.scopes import declared_complex, declared_shape, scope_of
+from flowdsp.errors import FlowError, brief, suggest
+from flowdsp.model import expressions, params
 
 #: The rates of audio, in Hz.
 AUDIBLE = (4000, 192000)
@@ -37,25 +31,42 @@ _BINS: dict[str, params.Kind[Any]] = {
 _FRAME = params.Kind(
     "'mean' or a whole number", lambda x: x if x == "mean" else params.integer().convert(x), False
 )
+_PLACES = params.Kind(
+    "a number, or a list of them", lambda x: np.array([params.REAL.convert(k) for k in np.ravel(x)])
+)
+_CLOSE_UP = params.Kind(
+    "true, false or only", lambda x: x if x == "only" else params.FLAG.convert(x), False
+)
+_OVER = {"over": params.TEXT}
+_STRETCH = {"start": params.REAL, "stop": params.REAL}
+#: What the elements of a frame stand for.
+_ELEMENTS: dict[str, params.Kind[Any]] = {"axis": params.TEXT, "values": params.VECTOR}
 #: The options of each kind, besides those that all have.
 KINDS: dict[str, dict[str, params.Kind[Any]]] = {
     "waveform": {
-        "style": params.choice("stems", "stairs", "line"),
+        **_OVER,
+        **_STRETCH,
+        "style": params.choice("stems", "stairs", "line", "dots", "events"),
         "spectrum": params.FLAG,
-        "over": params.TEXT,
-        "start": params.REAL,
-        "stop": params.REAL,
+        "close_up": _CLOSE_UP,
         "upto": params.POSITIVE,
     },
-    "spectrum": {**_LEVELS, "size": _COUNT, "log": params.FLAG, "against": params.TEXT},
-    "bins": {**_LEVELS, **_BINS, "frame": _FRAME},
-    "spectrogram": {**_LEVELS, **_BINS, "size": _COUNT},
-    "frames": {
-        "names": params.ANYTHING,
-        "style": params.choice("lines", "map"),
-        "axis": params.TEXT,
+    "spectrum": {
+        **_LEVELS,
+        **_OVER,
+        **_STRETCH,
+        "size": _COUNT,
+        "log": params.FLAG,
+        "against": params.TEXT,
+        "from": params.REAL,
+        "copies": params.FLAG,
+        "style": params.choice("line", "stems"),
+        "peaks": params.integer(0, 24),
     },
-    "learning_curve": {"of": _OF, "smooth": _COUNT},
+    "bins": {**_LEVELS, **_BINS, **_OVER, "frame": _FRAME, "peaks": params.integer(0, 24)},
+    "spectrogram": {**_LEVELS, **_BINS, "size": _COUNT},
+    "frames": {**_ELEMENTS, "names": params.ANYTHING, "style": params.choice("lines", "map")},
+    "learning_curve": {**_OVER, "of": _OF, "smooth": _COUNT},
     "eye": {
         "period": params.between(1, math.inf),
         "offset": params.REAL,
@@ -64,12 +75,47 @@ KINDS: dict[str, dict[str, params.Kind[Any]]] = {
     },
     "constellation": {"skip": _SKIP},
     "xy": {"against": params.TEXT, "style": params.choice("line", "dots"), "skip": _SKIP},
+    "path": {"names": params.ANYTHING, "contours": params.ANYTHING},
+    "histogram": {**_OVER, "axis": params.TEXT, "bins": _COUNT, "range": params.VECTOR},
     "image": {"range": params.VECTOR, "frames": params.integer(1, 16)},
+    "vectors": _OVER,
     "text": {},
-    "last": {},
+    "last": {**_ELEMENTS, **_OVER},
     "hidden": {},
 }
-_COMMON = {"label": params.TEXT, "unit": params.TEXT, "mask": params.ANYTHING}
+_COMMON: dict[str, params.Kind[Any]] = {
+    "label": params.TEXT,
+    "unit": params.TEXT,
+    "mask": params.ANYTHING,
+    "plot": params.FLAG,
+    "signal": params.TEXT,
+    "element": _SKIP,
+    "minus": params.TEXT,
+    "delay": params.between(0, math.inf),
+    "limits": params.VECTOR,
+    "same_scale": params.TEXT,
+    "marks": params.ANYTHING,
+    "guides": params.ANYTHING,
+}
+_AS_WRITTEN = ("names", "marks", "guides", "contours")
+
+
+class AxisFormula(NamedTuple):
+    """An expression in the graph's params and in the places along a panel's axes."""
+
+    text: str
+    scope: Mapping[str, Any]
+
+    def at(self, **places: Array) -> Array:
+        """Return its value at each place."""
+        found = np.asarray(expressions.evaluate(self.text, {**self.scope, **places}))
+        shape = next(iter(places.values())).shape
+        if found.dtype.kind not in "iuf" or found.shape not in ((), shape):
+            raise FlowError(
+                f"{brief(self.text)} does not give one real number at each place of its plot",
+                f"Write it in terms of {' and '.join(places)}, and of params that are numbers.",
+            )
+        return np.broadcast_to(found, shape)
 
 
 @dataclass(eq=False)
@@ -125,10 +171,36 @@ def read_show(name: str, written: Any, names: Mapping[str, Any]) -> tuple[str, d
             )
     options = {}
     for key, item in given.items():
-        # Only numbers and choices may refer to the graph's params. Other text is taken as typed.
-        scope = names if known[key].numeric or known[key].choices else {}
-        options[key] = params.read(key, known[key], item, scope)
+        if (known[key] is params.TEXT and isinstance(item, str)) or key in _AS_WRITTEN:
+            options[key] = item
+        else:
+            options[key] = params.read(key, known[key], item, names)
+    if "marks" in options:
+        marks = _labelled("marks", given["marks"])
+        options["marks"] = {k: params.read("marks", _PLACES, marks[k], names) for k in marks}
+    if "guides" in options:
+        guides = _labelled("guides", given["guides"])
+        options["guides"] = {label: _formula(guides[label], names) for label in guides}
+    if "contours" in options:
+        options["contours"] = _formula(given["contours"], names)
+    limits = options.get("limits", [0, 1])
+    if len(limits) != 2 or np.iscomplexobj(limits) or limits[0] >= limits[1]:
+        raise FlowError(f"the limits of '{name}' are not two rising numbers", "Write [low, high].")
     return kind, options
+
+
+def _labelled(option: str, written: Any) -> dict[str, Any]:
+    if not isinstance(written, Mapping):
+        raise FlowError(
+            f"'{option}' must map labels to values, not be {brief(written)}",
+            f"Write it as in {option}: {{limit: 0.5}}.",
+        )
+    return {str(label): value for label, value in written.items()}
+
+
+def _formula(written: Any, names: Mapping[str, Any]) -> AxisFormula:
+    expressions.parse(str(written))
+    return AxisFormula(str(written), names)
 
 
 def is_image_shape(shape: tuple[int, ...]) -> bool:
@@ -141,157 +213,3 @@ def is_stereo(view: SignalView) -> bool:
     is_pairs = view.shape == (2,) and view.samples.dtype.kind != "c" and view.nature == "sampled"
     is_wave = view.kind in ("", "waveform", "spectrum", "spectrogram")
     return is_pairs and is_wave and AUDIBLE[0] <= view.fs <= AUDIBLE[1]
-
-
-def _usual_kind(view: SignalView) -> str:
-    if not view.shape:
-        return "waveform"
-    if is_image_shape(view.shape):
-        return "image"
-    return "frames" if len(view.samples) > 1 else "last"
-
-
-def _numbers(name: str, given: Any) -> Array:
-    samples = as_signal(given)
-    if samples is None:
-        raise FlowError(
-            f"'{name}' is not an array of samples: {brief(given)}", "Give numbers, time on axis 0."
-        )
-    wanted = complex if samples.dtype.kind == "c" else float
-    return samples if samples.dtype == wanted else mapped(lambda x: x.astype(wanted), samples)
-
-
-def _array_view(name: str, given: Any, fs: float, declared: Sequence[Any]) -> SignalView:
-    """Return the view of an array, or of a pair (array, rate), given its input's declared shape."""
-    if isinstance(given, tuple) and len(given) == 2 and np.ndim(given[0]) and not np.ndim(given[1]):
-        given, fs = given[0], given[1] or fs
-    samples = _numbers(name, given)
-    axes = len(declared)
-    any_size = all(isinstance(side, str) for side in declared)
-    is_colour_image = axes == 2 and samples.shape[2:] == (3,) and min(samples.shape[:2]) > 4
-    if (any_size and is_colour_image) or (axes > 1 and samples.ndim == axes):
-        samples = samples[None]  # a single frame, given without its time axis
-    return SignalView(name, samples, rate_in_hertz(fs), "sampled", samples.shape[1 : 1 + axes])
-
-
-def _graph_rate(result: Any, inputs: Mapping[str, Any], graph: Graph) -> float:
-    """Return the graph's fs in a run, as far as the signals tell it."""
-    rates, kinds = getattr(result, "fs", {}), getattr(result, "kind", {})
-    own = [name for name in graph.inputs if "rate" not in graph.spec(name).params]
-    candidates = [graph.fs, getattr(result, "rate", None)]
-    for name in own:
-        given = inputs.get(name)
-        if isinstance(given, tuple) and len(given) == 2:
-            candidates.append(given[1])
-    candidates += [rates.get(name) for name in own if kinds.get(name) == "sampled"]
-    fs = next(filter(None, candidates), None)
-    if fs is None and "fs" not in graph.defaults:
-        fs = max((rate for name, rate in rates.items() if kinds[name] == "sampled"), default=None)
-    return graph_rate(graph, fs, {})
-
-
-def views_of(result: Any, inputs: Any, graph: Graph | None, show: Any) -> list[SignalView]:
-    """Return what to draw: the inputs, then the outputs and probes, without the hidden ones."""
-    if graph is None:
-        graph = Graph()
-    check_graph(graph)
-    if inputs is not None and not isinstance(inputs, Mapping):
-        inputs = {next(iter(graph.inputs), "x"): inputs}
-    inputs = inputs or {}
-    for what, given in (("the result", result), ("show", show or {})):
-        if not isinstance(given, Mapping):
-            raise FlowError(
-                f"{what} must map names to signals or kinds, not be {brief(given)}",
-                'Give what fd.simulate returns, or {"y": (samples, fs)}; show={"y": "spectrum"}.',
-            )
-    fs = _graph_rate(result, inputs, graph)
-    views = _signals(result, inputs, graph, fs)
-    _apply_show(views, graph, show or {}, fs)
-    ordered = sorted(views.values(), key=lambda v: v.name in result and v.name not in graph.inputs)
-    return _grouped([view for view in ordered if view.kind != "hidden"])
-
-
-def _signals(
-    result: Any, inputs: Mapping[str, Any], graph: Graph, fs: float
-) -> dict[str, SignalView]:
-    views: dict[str, SignalView] = {}
-    for name, given in [*inputs.items(), *result.items()]:
-        if name in getattr(result, "fs", {}) and given is result[name]:
-            view = SignalView(
-                name, _numbers(name, given), result.fs[name], result.kind[name], result.shape[name]
-            )
-        else:
-            declared = declared_shape(graph, name) if name in graph.inputs else []
-            view = _array_view(str(name), given, fs, declared)
-            is_real = view.samples.dtype.kind != "c"
-            if is_real and name in graph.inputs and declared_complex(graph, name):
-                view.samples = mapped(partial(as_complex, frame_axes=len(declared)), view.samples)
-        if name in views and name in graph.outputs and graph.outputs[name] != name:
-            # An output has the name of an input, but another signal.
-            views[f"{name} (input)"] = views.pop(name)
-            views[f"{name} (input)"].name += " (input)"
-        views[view.name] = view
-    return views
-
-
-def _apply_show(
-    views: dict[str, SignalView], graph: Graph, show: Mapping[str, Any], fs: float
-) -> None:
-    """Give each view its kind and options, from `show` or else from the graph's own."""
-    for name in show:
-        if name not in views:
-            raise FlowError(f"there is no signal {brief(name)} to show", suggest(name, views))
-    # An input's shape may name params, which then have the sizes of its data.
-    sizes = {
-        written: size
-        for name in graph.inputs
-        if name in views
-        for written, size in zip(declared_shape(graph, name), views[name].shape, strict=False)
-        if isinstance(written, str) and written in graph.params
-    }
-    names = scope_of(graph, sizes, fs)
-    entries = {**graph.show, **show}
-    for name, view in views.items():
-        with located(None, None if name in show else graph.origin):
-            kind, view.options = read_show(name, entries.get(name), names)
-        view.kind = kind
-        if is_stereo(view):
-            view.samples, view.shape, view.from_frames = view.columns, (), True
-        view.kind = kind or _usual_kind(view)
-        if name in graph.inputs and graph.spec(name).label:
-            view.options.setdefault("label", graph.spec(name).label)
-        reference = view.options.get("against")
-        if view.kind == "spectrum" and reference and reference not in {*views, *graph}:
-            raise FlowError(
-                f"there is no signal {brief(reference)} to compare '{name}' with",
-                suggest(reference, views),
-            )
-        host = view.options.get("over")
-        if host and host not in {*views, *graph, *graph.outputs}:
-            raise FlowError(
-                f"there is no waveform {brief(host)} for '{name}' to go over", suggest(host, views)
-            )
-        if view.kind == "xy":
-            view.against = _against(view, views)
-        elif "against" in view.options:
-            view.against = views.get(view.options["against"])
-
-
-def _against(view: SignalView, views: Mapping[str, SignalView]) -> SignalView:
-    """Return the signal that an x-y plot has along its horizontal axis."""
-    name = view.options.get("against", "")
-    if name not in views:
-        raise FlowError(
-            f"'{view.name}' is shown as xy, but 'against' names no signal of the run",
-            f"Give it an input, an output or a probe: {', '.join(views)}.",
-        )
-    return views[name]
-
-
-def _grouped(views: list[SignalView]) -> list[SignalView]:
-    """Move each waveform that is `over` another into that one's panel."""
-    hosts = {v.name: v for v in views if v.kind == "waveform" and "over" not in v.options}
-    for view in views:
-        if view.options.get("over") in hosts:
-            hosts[view.options["over"]].companions.append(view)
-    return [view for view in views if view.options.get("over") not in hosts]

@@ -20,7 +20,10 @@ NO_SHOW: Show = ("", {})
 def shows_of(netlist: Netlist) -> dict[str, Show]:
     graph, names = netlist.graph, netlist.groups[""].params
     with located(None, graph.origin):
-        return {name: read_show(name, written, names) for name, written in graph.show.items()}
+        shows = {name: read_show(name, written, names) for name, written in graph.show.items()}
+    # A page draws each signal as it is, so an entry that makes a new one does not describe it.
+    derived = {"signal", "minus", "element"}
+    return {name: show for name, show in shows.items() if not derived & show[1].keys()}
 
 
 def probe_name(netlist: Netlist, port: Port) -> str:
