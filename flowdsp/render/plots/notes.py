@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -71,14 +72,25 @@ def peak_places(y: Array) -> Array:
     return np.asarray(places[np.argsort(-y[places], kind="stable")])
 
 
-def name_peaks(axes: Axes, x: Array, y: Array, count: int) -> None:
+def _vertex(x: Array, y: Array, k: int) -> float:
+    """Return the place of the top of the parabola through a peak and its two neighbours."""
+    if not 0 < k < len(y) - 1 or not np.isfinite(y[k - 1 : k + 2]).all():
+        return float(x[k])
+    before, top, after = y[k - 1 : k + 2]
+    step = (x[k + 1] - x[k - 1]) / 2
+    place = x[k] + step * (before - after) / (2 * (before - 2 * top + after))
+    return round(float(place), math.ceil(-math.log10(step / 3)))  # no more digits than are sure
+
+
+def name_peaks(axes: Axes, x: Array, y: Array, count: int, between_bins: bool = False) -> None:
     """Write the places of the highest peaks over them, leaving out any too near a higher one."""
     along = np.log(x) if axes.get_xscale() == "log" else x
     named: list[int] = []
     for k in peak_places(y) if count else ():
         if all(abs(along[k] - along[other]) > 0.035 * np.ptp(along) for other in named):
             named.append(k)
-            text = np.format_float_positional(x[k], 4, fractional=False, trim="-")
+            place = _vertex(x, y, k) if between_bins else x[k]
+            text = np.format_float_positional(place, 4, fractional=False, trim="-")
             _write(axes, text, (x[k], y[k]), xytext=(0, 4), ha="center", va="bottom")
         if len(named) == count:
             break

@@ -174,14 +174,19 @@ class _Page:
                 for column, view in enumerate(row.views):
                     self._panel(cells[column], view)
             elif row.views[0] in timed:
-                # A stretch of its own choice shares no axis, and so may take the close-up's room.
-                is_wide = _zoomed(row.views[0]) and self.close_up
-                self._panel(grid[k, :2] if is_wide else grid[k, 0], row.views[0])
+                self._panel(grid[k, : self._columns(row.views[0])], row.views[0])
                 if len(ratios) > 1 and len(row.views[0].samples):
                     self._sides(grid, k, row.views[0])
             else:
                 self._panel(grid[k, :], row.views[0])
         self._align()
+
+    def _columns(self, view: SignalView) -> int | None:
+        """Return where a panel ends. One with its own time axis takes the room that is free."""
+        if not _zoomed(view):
+            return 1
+        own = [each for each in self.with_spectrum if self._time(each) == self._time(view)]
+        return -1 if own else None
 
     def _sides(self, grid: GridSpec, row: int, view: SignalView) -> None:
         """Beside a waveform, a close-up and a spectrum; beside lines, where they ended."""

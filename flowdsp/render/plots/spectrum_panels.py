@@ -288,7 +288,7 @@ def _draw_spectra(axes: Axes, view: SignalView, curves: list[_Curve]) -> None:
             if len(tones) > 200:  # the strokes touch, and would make a solid block
                 width, alpha = 0.5, 0.7
             handles += axes.plot(f, style.drawable(y), color=colour, linewidth=width, alpha=alpha)
-        notes.name_peaks(axes, f, y, each.options.get("peaks", 0))
+        notes.name_peaks(axes, f, y, each.options.get("peaks", 0), between_bins=True)
     if view.kind == "spectrum" and view.companions:
         style.legend(axes, handles, [curve.view.label for curve in curves])
     if view.options.get("style") == "stems" and highest > floor:
