@@ -52,6 +52,64 @@ def _digest(text: str | None) -> str | None:
     return None if text is None else hashlib.sha256(text.encode()).hexdigest()
 
 
+def _write_to_disk(path: Path, content: bytes) -> None:
+    """Write, and wait for the disk. Otherwise a power cut could leave the renamed file empty."""
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+class DraftFile:
+    """The hidden file that holds unsaved work. Only what this editor has seen in it is replaced.
+
+    Attributes:
+        name: That of the graph file as which it opens. If another editor's work is kept under the
+            first name, it becomes one that is free.
+    """
+
+    def __init__(self, folder: Path, name: str) -> None:
+        self._folder, self.name = folder, name
+        self._content: bytes | None = None
+
+    @property
+    def _path(self) -> Path:
+        return self._folder / f".{self.name}{_DRAFT_ENDING}"
+
+    def _read(self) -> bytes | None:
+        if os.path.isfile(self._path) and not os.path.islink(self._path):
+            with contextlib.suppress(FlowError):
+                return read_file(self._path, 2 * bounds.MESSAGE_BYTES)
+        return None
+
+    def _is_ours(self) -> bool:
+        return self._content is not None and self._read() == self._content
+
+    def adopt(self) -> tuple[str, str | None] | None:
+        """Return the text and the base that an earlier editor has left, if it has."""
+        content = self._read()
+        with contextlib.suppress(ValueError):
+            match json.loads(content or ""):
+                case {"text": str(text), "base": str() | None as base}:
+                    self._content = content
+                    return text, base
+        return None
+
+    def write(self, text: str, base: str | None) -> None:
+        if os.path.lexists(self._path) and not self._is_ours():
+            self.name = unused_name(self._folder, Path(self.name).stem, with_drafts=True)
+        content = json.dumps({"base": base, "text": text}).encode()
+        with atomic.replacing(file_in(self._folder, self._path.name)) as temporary:
+            temporary.touch(0o600)  # the file itself may be private
+            temporary.write_bytes(content)
+        self._content = content
+
+    def remove(self) -> None:
+        if self._is_ours():
+            with contextlib.suppress(OSError):
+                self._path.unlink()
+
+
 class EditedFile:
     """A graph file in the editor.
 
@@ -71,6 +129,7 @@ class EditedFile:
         self._fresh = fresh
         self.history = History(fresh if self.on_disk is None else self.on_disk)
         self.conflict = self.was_restored = False
+        self.draft = DraftFile(folder, name)
         self._restore_draft()
 
     @property
@@ -117,7 +176,7 @@ class EditedFile:
 
     def _read(self) -> str | None:
         path = file_in(self.folder, self.name)
-        if not path.exists():
+        if not os.path.exists(path):
             return None
         if not path.is_file():
             raise FlowError(f"'{path}' is not a regular file", "Name a graph file.")
@@ -162,37 +221,22 @@ class EditedFile:
             if self.conflict or found not in (None, self.on_disk, self.text):
                 raise ChangedOnDisk(f"'{name}' has changed on disk")
         with atomic.replacing(path) as temporary:
-            temporary.write_bytes((self._bom + self.text).encode())
-        self._drop_draft()
+            _write_to_disk(temporary, (self._bom + self.text).encode())
+        self.draft.remove()
+        self.draft = DraftFile(self.folder, name)
         self.name, self.on_disk = name, self.text
         self.conflict = self.was_restored = False
 
-    def _draft(self) -> Path:
-        return file_in(self.folder, f".{self.name}{_DRAFT_ENDING}")
-
-    def _drop_draft(self) -> None:
-        with contextlib.suppress(OSError, FlowError):
-            self._draft().unlink()
-
     def keep_draft(self) -> None:
         """Write unsaved work beside the file, with a digest of the file that it is based on."""
-        if not self.has_unsaved_work:
-            self._drop_draft()
-            return
-        base = "unknown" if self.conflict else _digest(self.on_disk)
-        with atomic.replacing(self._draft()) as temporary:
-            temporary.touch(0o600)  # the file itself may be private
-            temporary.write_text(json.dumps({"base": base, "text": self.text}), "ascii")
+        if self.has_unsaved_work:
+            self.draft.write(self.text, "unknown" if self.conflict else _digest(self.on_disk))
+        else:
+            self.draft.remove()
 
     def _restore_draft(self) -> None:
-        try:
-            if not self._draft().is_file():
-                return
-            draft = json.loads(read_file(self._draft(), 2 * bounds.MESSAGE_BYTES))
-            base, text = draft["base"], draft["text"]
-        except (FlowError, ValueError, KeyError, TypeError):  # it is not one of ours
-            return
-        if isinstance(text, str) and text != self.text:
+        text, base = self.draft.adopt() or (self.text, None)
+        if text != self.text:
             self.change(text)
             self.was_restored = True
             self.conflict = self.on_disk is not None and base != _digest(self.on_disk)

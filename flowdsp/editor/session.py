@@ -57,13 +57,17 @@ class EditorSession:
         self._redrawing: asyncio.TimerHandle | None = None
         self._tasks: set[asyncio.Task[None]] = set()
         self._stamps: dict[str, Any] = {}
-        self._drafted_revision = 0
+        self._drafted_revision = self._warned_revision = 0
         self._trouble = ""
 
     def open_file(self, name: str, fresh: str = EMPTY_SHEET) -> None:
-        opened = EditedFile(self.folder, name, fresh)
-        self._keep_draft()
-        self.document, self.is_open = opened, True
+        if not self._keep_draft() and self._warned_revision != self.revision:
+            self._warned_revision = self.revision
+            raise FlowError(
+                f"the unsaved work on '{self.document.name}' would be lost",
+                "Copy its text first, or do this again to drop it.",
+            )
+        self.document, self.is_open = EditedFile(self.folder, name, fresh), True
         self.path, self.wanted = (), Wanted()
         for name in [*self.setup.files, *self.setup.tests]:
             self.feed(name)
@@ -255,13 +259,22 @@ class EditorSession:
                 self.setup = self.setup._replace(epoch=self.setup.epoch + 1)
                 self.changed()
 
-    def _keep_draft(self) -> None:
+    def _keep_draft(self) -> bool:
+        """Write any unsaved work to the disk, and return whether that could be done."""
         self._drafted_revision = self.revision
+        document = self.document
         try:
             if self.is_open:
-                self.document.keep_draft()
+                document.keep_draft()
         except FlowError as error:
             self._complain(f"Unsaved work will not survive the server: {error}")
+            return False
+        if document.draft.name != document.name:
+            self._complain(
+                f"Another editor has unsaved work on {document.name}, "
+                f"so yours is kept as that of {document.draft.name}."
+            )
+        return True
 
     def _complain(self, trouble: str) -> None:
         if trouble != self._trouble:

@@ -8,6 +8,7 @@ import pytest
 
 import flowdsp as fd
 from flowdsp.editor.document import ChangedOnDisk, EditedFile, graph_files, unused_name
+from flowdsp.editor.session import EditorSession
 from flowdsp.files.list_files import confine_to
 
 
@@ -84,3 +85,66 @@ def test_nothing_is_read_or_written_outside_the_folder(folder, name):
 def test_the_list_of_commands_imports_no_server():
     script = "import sys, flowdsp.cli.edit; print({'starlette', 'uvicorn'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def with_draft(folder, name, text):
+    file = EditedFile(folder, name)
+    file.change(text)
+    file.keep_draft()
+    return file
+
+
+def test_an_idle_editor_leaves_the_draft_of_another_alone(folder):
+    idle = EditedFile(folder, "a.yaml")
+    with_draft(folder, "a.yaml", "inputs: [mine]\n")
+    idle.keep_draft()
+    idle.save()
+    assert EditedFile(folder, "a.yaml").text == "inputs: [mine]\n"
+
+
+def test_two_editors_of_one_file_each_keep_a_draft(folder):
+    second = EditedFile(folder, "a.yaml")
+    with_draft(folder, "a.yaml", "inputs: [first]\n")
+    for text in ("inputs: [s]\n", "inputs: [second]\n"):
+        second.change(text)
+        second.keep_draft()
+    kept = {name: EditedFile(folder, name).text for name, _ in graph_files(folder)}
+    assert kept == {"a.yaml": "inputs: [first]\n", "a_2.yaml": "inputs: [second]\n"}
+    second.save()
+    assert graph_files(folder) == [("a.yaml", True)]
+
+
+def test_saving_under_a_name_keeps_the_unsaved_work_of_that_name(folder):
+    with_draft(folder, "b.yaml", "inputs: [earlier]\n")
+    file = EditedFile(folder, "a.yaml")
+    file.save("b")
+    file.keep_draft()
+    again = EditedFile(folder, "b.yaml")
+    assert (again.text, again.conflict) == ("inputs: [earlier]\n", True)
+
+
+def test_a_link_in_the_place_of_the_draft_is_not_written_through(folder):
+    (folder / "b.yaml").write_text("inputs: [b]\n")
+    (folder / ".a.yaml.unsaved").symlink_to("b.yaml")
+    with_draft(folder, "a.yaml", "inputs: [mine]\n")
+    assert (folder / "b.yaml").read_text() == "inputs: [b]\n"
+
+
+def test_opening_the_open_file_again_keeps_the_last_edit(folder):
+    session = EditorSession(folder, None, None)
+    session.open_file("a.yaml")
+    session.document.change("inputs: [mine]\n")
+    session.open_file("a.yaml")
+    assert session.document.text == "inputs: [mine]\n"
+
+
+def test_work_that_cannot_be_kept_is_not_left_without_a_word(folder):
+    session = EditorSession(folder, None, None)
+    session.open_file("a.yaml")
+    session.document.change("inputs: [mine]\n")
+    folder.rename(folder.with_name("moved"))
+    with pytest.raises(fd.FlowError, match="unsaved work on 'a.yaml' would be lost"):
+        session.open_empty()
+    assert session.document.text == "inputs: [mine]\n"
+    session.open_empty()
+    assert session.document.name == "untitled.yaml"
