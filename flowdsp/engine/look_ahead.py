@@ -20,11 +20,12 @@ from flowdsp.primitives.sampling import Advance
 def waiting_signals(netlist: Netlist, ports: Mapping[str, Port]) -> dict[str, Timing]:
     """Return the timings of the signals that can owe samples."""
     waiting = {}
+    framed_clocks = {x.clock for x in netlist.instances.values() if isinstance(x.block, Frame)}
     for name, port in ports.items():
         last = netlist.instances[port.block]
         if last.timing.lag * last.timing.rate < 1 or len(netlist.type_of(port).shape) > 1:
             continue
-        is_framed = any(
+        is_framed = last.clock in framed_clocks and any(
             isinstance(instance.block, Frame) and instance.clock == last.clock
             for instance in netlist.upstream([port])
         )

@@ -172,14 +172,21 @@ def _settle_loop(members: list[Instance], instances: Mapping[str, Instance]) -> 
     """Infer types round a loop until they stay as they are."""
     delays, others = _order_in_loop(members, instances)
     failure: FlowError | None = None
+    # What each block was last traced with. Tracing it with the same again would tell nothing new.
+    traced_with: dict[Instance, tuple[list[SignalType], bool]] = {}
     for finished_rounds in range(4 * _ROUNDS + len(delays)):
         failure = None
         changed = False
         grown = []
         for instance in delays + others:
+            given = _source_types(instance, instances), instance.floats
+            if traced_with.get(instance) == given:
+                continue
+            traced_with.pop(instance, None)
             before = instance.types
             try:
                 _infer(instance, instances)
+                traced_with[instance] = given
             except FlowError as error:
                 # It may pass in a later round: a frame may still look like a scalar.
                 failure = failure or error
@@ -218,15 +225,23 @@ def _remembers(instance: Instance) -> bool:
     return bool(instance.start) or any(tap.depth for tap in instance.taps)
 
 
+def _source_types(instance: Instance, instances: Mapping[str, Instance]) -> list[SignalType]:
+    """Return the types of the signals that enter a block, as far as they are known yet."""
+    found = []
+    for source in instance.sources:
+        known = instances[source.block].types if source.block else []
+        found.append(known[source.output] if known else _NOTHING)
+    return found
+
+
 def _infer(instance: Instance, instances: Mapping[str, Instance]) -> None:
     if isinstance(instance.block, Input):
         instance.types, instance.feedthrough = [instance.block.type], [frozenset()]
         return
     with located(instance.name, instance.spec.origin):
         instance.input_types, instance.pasts = [], []
-        for port, (source, tap) in enumerate(zip(instance.sources, instance.taps, strict=True)):
-            known = instances[source.block].types if source.block else []
-            kind = known[source.output] if known else _NOTHING
+        kinds = _source_types(instance, instances)
+        for port, (kind, tap) in enumerate(zip(kinds, instance.taps, strict=True)):
             past = None
             if tap.depth:
                 kind, past = _past(instance.block.past(port), tap.depth, kind)

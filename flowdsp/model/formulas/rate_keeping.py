@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 
 from flowdsp.model.blocks import Definition
+from flowdsp.model.formulas.syntax import nodes_in
 from flowdsp.model.formulas.vocabulary import Vocabulary, check_formulas
 from flowdsp.model.graph import Graph
 
@@ -33,5 +34,5 @@ def _states_a_rate(graph: Graph) -> bool:
     """Return whether an input, a block or a call in a formula is given a `rate`."""
     if any("rate" in graph.spec(name).params for name in graph):
         return True
-    nodes = (node for formula, _ in Vocabulary(graph).formulas() for node in ast.walk(formula.tree))
+    nodes = (node for formula, _ in Vocabulary(graph).formulas() for node in nodes_in(formula.tree))
     return any(isinstance(node, ast.keyword) and node.arg == "rate" for node in nodes)

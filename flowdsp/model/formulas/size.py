@@ -13,7 +13,7 @@ from flowdsp import limits
 from flowdsp.errors import FlowError, located
 from flowdsp.model import expressions
 from flowdsp.model.formulas.repetition import too_many_blocks, variables_of_copies
-from flowdsp.model.formulas.syntax import Formula
+from flowdsp.model.formulas.syntax import Formula, nodes_in
 from flowdsp.model.formulas.vocabulary import Vocabulary
 from flowdsp.model.graph import Graph
 from flowdsp.model.scopes import unchecked_scope
@@ -120,7 +120,7 @@ def _entries(vocabulary: Vocabulary) -> list[tuple[str, _Entry]]:
 
 def _called_graphs(formula: Formula, graph: Graph) -> list[tuple[Graph, dict[str, Any]]]:
     found = []
-    for node in ast.walk(formula.tree):
+    for node in nodes_in(formula.tree):
         if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
             called = graph.called_types.get(node.func.id)
             if isinstance(called, Graph):

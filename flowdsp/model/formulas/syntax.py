@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import functools
 import re
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -54,7 +55,7 @@ class Formula:
 
     def is_constant(self, is_value: Callable[[str], bool]) -> bool:
         """Return whether it holds only numbers, functions of expressions, and such values."""
-        called = {node.func for node in ast.walk(self.tree) if isinstance(node, ast.Call)}
+        called = {node.func for node in nodes_in(self.tree) if isinstance(node, ast.Call)}
         return all(
             node.id in FUNCTIONS if node in called else is_value(node.id)
             for node in names_in(self.tree)
@@ -87,16 +88,22 @@ def literal_number(node: ast.expr) -> int | float | complex | None:
     return None
 
 
+@functools.lru_cache(maxsize=4096)
+def nodes_in(tree: ast.expr) -> tuple[ast.AST, ...]:
+    """Return what `ast.walk` yields. Trees never change, and each elaboration walks them often."""
+    return tuple(ast.walk(tree))
+
+
 def operands_first(tree: ast.expr) -> Iterator[ast.expr]:
     """Yield every expression in a tree after its own parts, without recursion."""
-    for node in reversed(list(ast.walk(tree))):
+    for node in reversed(nodes_in(tree)):
         if isinstance(node, ast.expr):
             yield node
 
 
 def names_in(tree: ast.expr) -> list[ast.Name]:
     """Return the names in a tree from left to right, with those of functions."""
-    names = [node for node in ast.walk(tree) if isinstance(node, ast.Name)]
+    names = [node for node in nodes_in(tree) if isinstance(node, ast.Name)]
     return sorted(names, key=lambda node: node.col_offset)
 
 

@@ -13,7 +13,14 @@ from flowdsp.model import registry
 from flowdsp.model.blocks import Definition
 from flowdsp.model.expression_functions import FUNCTIONS
 from flowdsp.model.expressions import CONSTANTS
-from flowdsp.model.formulas.syntax import SAMPLE_NUMBER, TIME, Formula, names_in, time_index
+from flowdsp.model.formulas.syntax import (
+    SAMPLE_NUMBER,
+    TIME,
+    Formula,
+    names_in,
+    nodes_in,
+    time_index,
+)
 from flowdsp.model.graph import Graph, find_type
 from flowdsp.model.specs import Spec
 from flowdsp.model.wires import Ref
@@ -126,7 +133,7 @@ class Vocabulary:
 
     def signals_in(self, formula: Formula, variables: Collection[str] = ()) -> list[str]:
         """Return the signals that a formula names, each once, from left to right."""
-        calls = [node for node in ast.walk(formula.tree) if isinstance(node, ast.Call)]
+        calls = [node for node in nodes_in(formula.tree) if isinstance(node, ast.Call)]
         functions = {call.func for call in calls if not self.is_delay(call)}
         names = [self.spelled(node.id) for node in names_in(formula.tree) if node not in functions]
         return [n for n in dict.fromkeys(names) if self.meaning(n, variables) == Meaning.SIGNAL]
@@ -176,7 +183,7 @@ def _check_names(
     formula: Formula, vocabulary: Vocabulary, variables: Collection[str], find: TypeFinder
 ) -> None:
     exempt: set[ast.expr] = set()
-    calls = [node for node in ast.walk(formula.tree) if isinstance(node, ast.Call)]
+    calls = [node for node in nodes_in(formula.tree) if isinstance(node, ast.Call)]
     for call in sorted(calls, key=lambda call: call.col_offset):
         # A bare word may be a choice, as in band=lowpass. Its block will check it.
         exempt.update(each.value for each in call.keywords if _is_word(each.value, vocabulary))
