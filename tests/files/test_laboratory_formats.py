@@ -3,6 +3,7 @@
 import datetime
 import gzip
 import json
+import os
 import sys
 from pathlib import Path
 
@@ -351,6 +352,17 @@ def test_sigmf_keeps_64_bits_and_a_failure_keeps_the_old_pair():
     assert sorted(path.name for path in Path().iterdir()) == ["w.sigmf-data", "w.sigmf-meta"]
     assert json.loads(Path("w.sigmf-meta").read_text())["global"]["core:datatype"] == "rf64_le"
     np.testing.assert_array_equal(fd.read_signal("w.sigmf-data")[0], X / 3)
+
+
+def test_sigmf_metadata_cannot_name_data_in_another_folder():
+    Path("inner").mkdir()
+    np.ones(8, "<f4").tofile("samples.bin")
+    facts = {"core:datatype": "rf32_le", "core:dataset": os.path.abspath("samples.bin")}
+    for path in ("r.sigmf-meta", "inner/r.sigmf-meta"):
+        Path(path).write_text(json.dumps({"global": facts, "captures": [], "annotations": []}))
+    assert fd.read_signal("r.sigmf-meta")[0].tolist() == [1] * 8
+    with pytest.raises(fd.FlowError, match="lies in another folder"):
+        fd.read_signal("inner/r.sigmf-meta")
 
 
 def test_check_counts_invalid_values_and_tells_of_a_rate_that_does_not_fit(cli):

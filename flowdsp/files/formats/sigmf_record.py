@@ -50,6 +50,11 @@ def read(origin: OpenFile, options: FileOptions) -> Recording:
                 f"its data file '{path.stem}.sigmf-data' is missing",
                 "SigMF metadata holds no samples: put that file in the same folder.",
             )
+        if os.path.dirname(os.path.abspath(record.data_file)) != os.path.abspath(path.parent):
+            raise FlowError(
+                "its core:dataset lies in another folder, which SigMF does not allow",
+                "Put the data beside the metadata, and give only the file's name.",
+            )
         field = record.get_global_field
         small = record.data_file.stat().st_size <= _CHECKED_BYTES
         if field("core:sha512") and small and not small_archive:
