@@ -17,7 +17,7 @@ from flowdsp.cli.options import complete_graph, is_equations
 from flowdsp.errors import FlowError
 from flowdsp.files import library
 from flowdsp.files.formats.base import Recording
-from flowdsp.files.graph_reader import SUFFIXES, load, loads
+from flowdsp.files.graph_reader import SUFFIXES, load, loads, tidied
 from flowdsp.model.graph import Graph, rate_in_hertz
 from flowdsp.model.params import spelled
 
@@ -101,7 +101,7 @@ def _names_a_file(source: str) -> bool:
 
 
 def _input_paths(inputs: InputFiles, text: str, path: Path) -> Sequence[tuple[str, str]]:
-    paths = inputs.paths(loads(text, str(path)))
+    paths = inputs.paths(loads(tidied(text), str(path)))
     if "-" in paths.values():
         raise FlowError("the editor runs its inputs again and again", "Name a file, not stdin.")
     return list(paths.items())

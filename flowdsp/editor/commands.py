@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import inspect
 import json
+import re
 from collections.abc import Awaitable, Callable
 from typing import Any
 
@@ -56,7 +57,9 @@ def _slide(session: EditorSession, name: str, value: float, drag: str) -> None:
     if not isinstance(value, int | float):
         raise FlowError(f"{brief(value)} is not a number")
     session.document.change(edits.set_param(session.document.text, name, value), f"slide {drag}")
-    session.changed(slid={name: value})
+    # An alias elsewhere may follow the value, which only reading the text again would show.
+    has_anchor = re.search(r"&\S", session.document.text)
+    session.changed(slid=None if has_anchor else {name: value})
 
 
 def _type(session: EditorSession, text: str, seen: int, burst: str) -> None:

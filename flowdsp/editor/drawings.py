@@ -10,7 +10,7 @@ from flowdsp.editor import edits
 from flowdsp.editor.edits.graph_text import GraphText
 from flowdsp.editor.edits.spelling import data_of, inline
 from flowdsp.editor.edits.tree import YamlNode
-from flowdsp.editor.palette import palette
+from flowdsp.editor.palette import installed_types, palette
 from flowdsp.editor.picture import Picture, picture
 from flowdsp.editor.setups import InputCache, Setup, graph_of
 from flowdsp.engine.inputs import read_inputs
@@ -110,6 +110,11 @@ def _entries(graph: GraphText, places: dict[str, dict[str, edits.TextPlace]]) ->
 
 class Librarian:
     """Knows the block types and the library. Reading them all takes seconds, but only once."""
+
+    def __init__(self) -> None:
+        # This is done while the browser starts. If it fails, `palette` will say why.
+        with contextlib.suppress(FlowError):
+            installed_types()
 
     def palette(self, folder: Path, text: str) -> list[dict[str, Any]]:
         return [entry.to_json() for entry in palette(folder, text)]

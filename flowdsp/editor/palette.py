@@ -16,7 +16,7 @@ from flowdsp.editor import tolerant_reading
 from flowdsp.editor.problems import DOCUMENT
 from flowdsp.errors import FlowError, collected_warnings
 from flowdsp.files import catalogue, library, yaml_text
-from flowdsp.files.graph_reader import GraphLoader
+from flowdsp.files.graph_reader import GraphLoader, tidied
 from flowdsp.model import params as kinds
 from flowdsp.model import registry
 from flowdsp.model.expressions import plain
@@ -91,12 +91,17 @@ def palette(folder: str | os.PathLike[str], text: str = "") -> list[PaletteEntry
     Args:
         text: That of the graph being edited. Its local graphs are offered too, before all others.
     """
+    offered = installed_types()
+    with collected_warnings():  # the picture tells of those that matter
+        return [*_local_graphs(tidied(text), Path(folder)), *_graph_files(Path(folder)), *offered]
+
+
+def installed_types() -> list[PaletteEntry]:
+    """Return the block types and the library's graphs. Only the first call takes long."""
     types: dict[str, Any] = {**catalogue.plugin_types(), **registry.TYPES}
     offered = [_of_type(name, definition) for name, definition in types.items()]
     offered += [entry for entry in _library() if entry.name not in types]
-    offered.sort(key=lambda entry: (entry.group, entry.name))
-    with collected_warnings():  # the picture tells of those that matter
-        return [*_local_graphs(text, Path(folder)), *_graph_files(Path(folder)), *offered]
+    return sorted(offered, key=lambda entry: (entry.group, entry.name))
 
 
 @functools.cache

@@ -24,6 +24,7 @@ from flowdsp.editor.problems import DOCUMENT, Finding, Problem, TextPlaces, from
 from flowdsp.editor.tolerant_netlist import TolerantElaboration, unused_blocks
 from flowdsp.errors import FlowError, collected_warnings
 from flowdsp.files import yaml_text
+from flowdsp.files.graph_reader import tidied
 from flowdsp.model.elaborate import Feed
 from flowdsp.model.formulas.uses import written_block
 from flowdsp.model.specs import Spec
@@ -120,6 +121,7 @@ def picture(
         previous: The picture before the edit. Its blocks keep their places as far as they can.
         fs, feeds: The rate and the data that the graph is run with, as for `elaborate`.
     """
+    text = tidied(text)
     is_same_sheet = previous is not None and previous.within == list(within)
     arranger = (
         dataclasses.replace(previous.arranger) if previous and is_same_sheet else SteadyArranger()

@@ -7,8 +7,9 @@ import contextlib
 import json
 import os
 import secrets
+import signal
 import socket
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Iterator
 from pathlib import Path
 
 import uvicorn
@@ -166,4 +167,20 @@ def serve(session: EditorSession, port: int, announce: Callable[[str, str], None
             log_level="error",
             timeout_graceful_shutdown=2,
         )
-        uvicorn.Server(config).run([listener])
+        server = uvicorn.Server(config)
+        with _ending_on_hangup(server):
+            server.run([listener])
+
+
+@contextlib.contextmanager
+def _ending_on_hangup(server: uvicorn.Server) -> Iterator[None]:
+    """Let a closed terminal end the server in good order, as uvicorn lets Ctrl-C do."""
+    hangup = getattr(signal, "SIGHUP", None)
+    if hangup is None or signal.getsignal(hangup) in (signal.SIG_IGN, None):
+        yield
+        return
+    before = signal.signal(hangup, lambda *_: setattr(server, "should_exit", True))
+    try:
+        yield
+    finally:
+        signal.signal(hangup, before)

@@ -191,6 +191,7 @@ class EditorSession:
         confine_to(self.folder)
         self.drawer.start()
         self.runner.start()
+        self.librarian.start()
         self.in_background(self._whenever(self._must_draw, "drawing", self._draw))
         self.in_background(self._whenever(self._must_run, "run", self._run))
         self.in_background(self._watch())

@@ -14,7 +14,7 @@ import numpy as np
 from flowdsp.editor import bounds
 from flowdsp.engine.interface import Array
 from flowdsp.files.formats.base import Recording
-from flowdsp.files.graph_reader import loads
+from flowdsp.files.graph_reader import loads, tidied
 from flowdsp.model.elaborate import graph_rate
 from flowdsp.model.graph import Graph
 from flowdsp.model.scopes import declared_complex, declared_shape
@@ -72,7 +72,7 @@ class InputData(NamedTuple):
 
 @functools.lru_cache(maxsize=2)
 def _loaded(text: str, path: str, epoch: int) -> Graph:
-    return loads(text, path)
+    return loads(tidied(text), path)
 
 
 def graph_of(setup: Setup) -> Graph:

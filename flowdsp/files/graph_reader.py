@@ -88,11 +88,15 @@ def loads(text: str, name: str = "graph") -> Graph:
 
 
 def _read(path: Path) -> str:
-    """Return a graph file's text, without what editors and copying from a page put into it."""
     data = read_file(path, limits.GRAPH_FILE_BYTES)
     if line := foreign_line(data):
         warn(f"{path}:{line}: this text is not UTF-8 and may be garbled; save the file as UTF-8")
-    text = re.sub(r"(?m)^```\w*[ \t]*$", "", decoded(data).replace("\u00a0", " "))
+    return tidied(decoded(data))
+
+
+def tidied(text: str) -> str:
+    """Return a graph file's text, without what editors and copying from a page put into it."""
+    text = re.sub(r"(?m)^```\w*[ \t]*(?=\r?$)", "", text.replace("\u00a0", " "))
     # YAML forbids tabs. If no line is indented by spaces, any width of a tab keeps the structure.
     if not re.search(r"(?m)^ +[^\s#]", text):
         text = re.sub(r"(?m)^\t+", lambda tabs: "    " * len(tabs[0]), text)

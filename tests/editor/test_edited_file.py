@@ -1,6 +1,7 @@
 """The editor's file: saving, changes from outside, drafts, and the folder that it keeps to."""
 
 import os
+import signal
 import subprocess
 import sys
 
@@ -80,6 +81,18 @@ def test_nothing_is_read_or_written_outside_the_folder(folder, name):
             fd.load(folder / "a.yaml")
     finally:
         confine_to(None)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGHUP")
+def test_a_closed_terminal_ends_the_server_quietly_and_keeps_the_work(folder):
+    command = [sys.executable, "-m", "flowdsp", "edit", "--no-browser", "y = 2 * x"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=folder, text=True, **pipes) as server:
+        server.stdout.readline()
+        server.send_signal(signal.SIGHUP)
+        _, complaints = server.communicate()
+    assert (server.returncode, complaints) == (0, "")
+    assert "2 * x" in EditedFile(folder, "equations.yaml").text
 
 
 def test_the_list_of_commands_imports_no_server():

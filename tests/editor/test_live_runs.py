@@ -13,9 +13,13 @@ from scipy import signal
 import flowdsp as fd
 from flowdsp.cli.edit import OptionsOpener
 from flowdsp.cli.inputs import InputFiles
+from flowdsp.editor import edits
+from flowdsp.editor.commands import obey
+from flowdsp.editor.picture import picture
 from flowdsp.editor.playback import MOST_RMS, LoopPlayer
 from flowdsp.editor.runs import LiveRunner, Wanted
-from flowdsp.editor.setups import Setup
+from flowdsp.editor.session import EditorSession
+from flowdsp.editor.setups import Setup, graph_of
 from flowdsp.editor.sliders import guess
 from flowdsp.editor.workers import Superseded, WorkerProcess
 
@@ -49,6 +53,37 @@ def test_each_run_starts_from_rest_with_the_new_values(setup):
         (trace,) = run["signals"][dict(run["places"])["y"]]["traces"]
         expected = signal.lfilter([1], [1, *[0] * (d - 1), -a], NOISE)
         np.testing.assert_allclose(doubles(trace["first"]), expected, atol=1e-15)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        LINEAR.replace("  y:", "\ty:"),
+        LINEAR.replace("a: 0.5", "a:\u00a00.5"),
+        f"```yaml\n{LINEAR}```\n".replace("\n", "\r\n"),
+    ],
+    ids=["tab", "no-break space", "fence"],
+)
+def test_what_the_run_command_forgives_is_edited_drawn_and_run(setup, tmp_path, text):
+    text = edits.set_param(text, "d", 1)
+    assert not picture(text, tmp_path).problems
+    run = LiveRunner().run(setup._replace(text=text), Wanted())
+    (trace,) = run["signals"][dict(run["places"])["y"]]["traces"]
+    expected = signal.lfilter([1], [1, -0.5], NOISE)
+    np.testing.assert_allclose(doubles(trace["first"]), expected, atol=1e-15)
+
+
+def test_an_alias_follows_the_slider_of_its_anchor(tmp_path):
+    session = EditorSession(tmp_path, None, None)
+    session.open_file("a.yaml", "params: {left: &both 0.5, right: *both}\n")
+    asyncio.run(obey(session, '[1, "slide", {"name": "left", "value": 0.25, "drag": ""}]'))
+    assert graph_of(session.setup).params == {"left": 0.25, "right": 0.25}
+
+
+def test_gains_too_large_for_a_response_leave_the_other_plots(setup):
+    text = COMB.replace("FORMULA", "x * 1e308 * 1e308")
+    run = LiveRunner().run(setup._replace(text=text), Wanted(panel="response"))
+    assert "too large for doubles" in run["response"]["reason"]
 
 
 def test_a_designed_filter_comes_with_its_mask(setup):

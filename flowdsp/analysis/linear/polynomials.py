@@ -7,6 +7,7 @@ does not move its roots.
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -67,6 +68,8 @@ def _exact_integer(real: int, imag: int) -> ExactInteger:
 
 def to_exact(number: complex) -> tuple[ExactInteger, int]:
     """Return the integer m and the exponent e for which a number is m * 2**e."""
+    if not cmath.isfinite(number):
+        raise FlowError("a product of its gains is too large for doubles", "Make them smaller.")
     real, real_divisor = float(number.real).as_integer_ratio()
     imag, imag_divisor = float(number.imag).as_integer_ratio()
     divisor = max(real_divisor, imag_divisor)  # Both are powers of 2.

@@ -126,6 +126,7 @@ function showDocument({ name, folder, exists, unsaved, conflict, restored, canUn
 
 function showDisconnected(wasReplaced) {
   if (wasReplaced) {
+    byId("text").readOnly = true; // what was typed here would go nowhere
     banner("The editor is now open in another tab.", ["Use it here", () => location.reload()]);
     return;
   }
