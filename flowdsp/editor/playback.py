@@ -17,7 +17,7 @@ from flowdsp.render.web.signal_data import NO_SHOW, probe_name, view_of
 from flowdsp.render.web.traces import exact, is_audio
 
 PIECE_SECONDS = 0.08
-#: What is played stays within full scale, and its RMS over a piece within this.
+#: What is played stays within full scale, and each channel's RMS over a piece within this.
 MOST_RMS = 0.3
 #: A signal beyond this, 18 dB over full scale, is taken to have run away, and is muted.
 RUNAWAY = 8.0
@@ -37,7 +37,7 @@ class SpeakerGuard:
         if not abs(piece).max(initial=0) < RUNAWAY:  # a NaN fails this too
             return np.zeros(piece.shape)
         peak = float(abs(piece).max(initial=0))
-        rms = math.sqrt(np.square(piece).mean()) if piece.size else 0
+        rms = math.sqrt(np.square(piece).mean(axis=0).max()) if piece.size else 0
         allowed = min(1.0, 1 / max(peak, 1e-9), MOST_RMS / max(rms, 1e-9))
         start, self.gain = min(self.gain, allowed), min(self.gain * _RECOVERY, allowed)
         return piece * np.linspace(start, self.gain, len(piece))[:, None]

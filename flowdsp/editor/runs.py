@@ -51,6 +51,24 @@ class Wanted(NamedTuple):
     panel: str = "signal"
 
 
+class _Elaborated(NamedTuple):
+    """The netlist of a setup, and the warnings that came while it was made."""
+
+    setup: Setup
+    netlist: Netlist
+    warnings: list[str]
+
+    def serves(self, setup: Setup, signals: tuple[str, ...]) -> bool:
+        """Return whether it will do again. A few signals exist only if they were asked for."""
+        try:
+            for name in filter(None, signals):
+                if name not in self.netlist.outputs:
+                    self.netlist.find(name)
+        except FlowError:
+            return False
+        return setup == self.setup
+
+
 class _FirstSamples(PageTrace):
     """Keeps only what the page steps through."""
 
@@ -74,6 +92,7 @@ class LiveRunner:
         self._inputs = InputCache()
         self._sliders = Sliders()
         self._simulator: NetlistSimulator | None = None
+        self._elaborated: _Elaborated | None = None
         self._channels: int | None = None
         self._system: LinearSystem | None = None
         # The first run of a process imports the compiler, which should not delay the first edit.
@@ -81,8 +100,13 @@ class LiveRunner:
 
     def run(self, setup: Setup, wanted: Wanted) -> dict[str, Any]:
         with collected_warnings() as warnings, np.errstate(all="ignore"):
-            graph = graph_of(setup)
-            feeder = self._inputs.feeder(graph, setup, wanted.signals)
+            last = self._elaborated
+            if last and last.serves(setup, wanted.signals):  # as after a click on another wire
+                feeder = self._inputs.feeder(last.netlist.graph, setup, netlist=last.netlist)
+                warnings += last.warnings
+            else:
+                feeder = self._inputs.feeder(graph_of(setup), setup, wanted.signals)
+                self._elaborated = _Elaborated(setup, feeder.netlist, list(warnings))
             stop_if_superseded()
             netlist = feeder.netlist
             ports = dict(_signals(netlist, wanted))
@@ -102,7 +126,7 @@ class LiveRunner:
                 "sliders": self._sliders.of(netlist),
                 "notes": feeder.notes,
                 "warnings": warnings,
-                "files": files_behind(graph),
+                "files": files_behind(netlist.graph),
             }
 
     def roots(self) -> dict[str, Any]:

@@ -230,7 +230,15 @@ class EditorSession:
 
     async def _run(self, revision: int) -> None:
         is_stale = self._must_run.is_set
-        found = await self.runner.call(LiveRunner.run, self.setup, self.wanted, is_stale=is_stale)
+        setup = self.setup
+        try:
+            found = await self.runner.call(LiveRunner.run, setup, self.wanted, is_stale=is_stale)
+        except FlowError as error:
+            # The fault may lie in a nested file, and mending that must start a new run.
+            file = (error.origin or "").rpartition(":")[0]
+            if file != setup.path and Path(file).is_relative_to(self.folder):
+                self._stamps.setdefault(file, _stamp(file))
+            raise
         files = [*found.pop("files"), *self.setup.files.values()]
         self._stamps = {path: self._stamps.get(path) or _stamp(path) for path in files}
         self.send("run", revision=revision, **found)

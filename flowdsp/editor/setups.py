@@ -17,6 +17,7 @@ from flowdsp.files.formats.base import Recording
 from flowdsp.files.graph_reader import loads, tidied
 from flowdsp.model.elaborate import graph_rate
 from flowdsp.model.graph import Graph
+from flowdsp.model.netlist import Netlist
 from flowdsp.model.scopes import declared_complex, declared_shape
 from flowdsp.render.web.feeding import Feeder
 
@@ -103,10 +104,12 @@ class InputCache:
         n = np.arange(max(lengths, default=max(one_second, _SHORTEST_TEST)), dtype=float)
         return self._data | {x: InputData(TEST_SIGNALS[kind](n), None) for x, kind in tests.items()}
 
-    def feeder(self, graph: Graph, setup: Setup, probes: Iterable[str] = ()) -> Feeder:
+    def feeder(
+        self, graph: Graph, setup: Setup, probes: Iterable[str] = (), netlist: Netlist | None = None
+    ) -> Feeder:
         data = self.data(graph, setup)
         recordings = {name: Recording(each.samples, each.fs) for name, each in data.items()}
-        feeder = Feeder(graph, recordings, setup.opener.length, setup.fs, list(probes))
+        feeder = Feeder(graph, recordings, setup.opener.length, setup.fs, list(probes), netlist)
         feeder.notes += [note for each in data.values() for note in each.notes]
         return feeder
 

@@ -29,6 +29,8 @@ class NetlistSimulator(Simulator):
         )
         if not (self._queues and same_ports and netlist.rates == self.netlist.rates):
             return False
+        if netlist is self.netlist:
+            return True
         try:
             param_changes.check_alike(self.netlist, netlist)
             self._queues.engine.retune(self._job(netlist))

@@ -235,7 +235,15 @@ def test_a_page_without_the_token_is_refused(browser, url):
     page.close()
 
 
-def test_only_the_editors_own_page_is_served(url):
+@pytest.fixture
+def second_url(tmp_path):
+    """A server of its own, for a socket that would take the place of the tab's."""
+    with serving(tmp_path) as address:
+        yield address
+
+
+def test_only_the_editors_own_page_is_served(second_url):
+    url = second_url
     _, host, path, _, _ = urllib.parse.urlsplit(url)
     own = f"http://{host}"
     assert host.startswith("127.0.0.1:") and status_of(url, path) == 200
@@ -254,3 +262,4 @@ def test_only_the_editors_own_page_is_served(url):
     socket["Sec_WebSocket_Key"] = "AAAAAAAAAAAAAAAAAAAAAA=="
     assert status_of(url, "/socket", Origin=own, **socket) == 403
     assert status_of(url, f"{path}socket", Origin="http://another.invalid", **socket) == 403
+    assert status_of(url, f"{path}socket", Origin=own, **socket) == 101

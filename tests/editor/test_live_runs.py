@@ -3,6 +3,8 @@
 import asyncio
 import base64
 import functools
+import itertools
+import json
 import sys
 import time
 
@@ -16,12 +18,14 @@ from flowdsp.cli.inputs import InputFiles
 from flowdsp.editor import edits
 from flowdsp.editor.commands import obey
 from flowdsp.editor.picture import picture
-from flowdsp.editor.playback import MOST_RMS, LoopPlayer
+from flowdsp.editor.playback import MOST_RMS, LoopPlayer, SpeakerGuard
 from flowdsp.editor.runs import LiveRunner, Wanted
 from flowdsp.editor.session import EditorSession
 from flowdsp.editor.setups import Setup, graph_of
 from flowdsp.editor.sliders import guess
 from flowdsp.editor.workers import Superseded, WorkerProcess
+from flowdsp.errors import warn
+from flowdsp.model.elaborate import elaborate
 
 COMB = """\
 defaults: {fs: 8000}
@@ -71,6 +75,45 @@ def test_what_the_run_command_forgives_is_edited_drawn_and_run(setup, tmp_path, 
     (trace,) = run["signals"][dict(run["places"])["y"]]["traces"]
     expected = signal.lfilter([1], [1, -0.5], NOISE)
     np.testing.assert_allclose(doubles(trace["first"]), expected, atol=1e-15)
+
+
+def test_looking_at_another_wire_elaborates_nothing_and_keeps_the_warnings(setup, monkeypatch):
+    def doubtful(*arguments, **options):
+        warn(f"elaboration {next(numbers)}")
+        return elaborate(*arguments, **options)
+
+    numbers, runner = itertools.count(1), LiveRunner()
+    monkeypatch.setattr("flowdsp.render.web.feeding.elaborate", doubtful)
+    runner.run(setup, Wanted(signals=("x",)))
+    run = runner.run(setup, Wanted(signals=("y",)))
+    assert run["warnings"] == ["elaboration 1"]
+    (trace,) = run["signals"][dict(run["places"])["y"]]["traces"]
+    expected = signal.lfilter([1], [1, 0, 0, -0.5], NOISE)
+    np.testing.assert_allclose(doubles(trace["first"]), expected, atol=1e-15)
+    assert runner.run(setup._replace(epoch=1), Wanted())["warnings"] == ["elaboration 2"]
+
+
+def test_mending_a_nested_file_starts_a_new_run(tmp_path):
+    folder = tmp_path.resolve()
+    inner = "inputs: [x]\noutputs: [y]\nblocks:\n  y: {type: delay, length: LENGTH, in: x}\n"
+    (folder / "inner.yaml").write_text(inner.replace("LENGTH", "-1"))
+    session = EditorSession(folder, OptionsOpener(InputFiles(), None), None)
+    session.librarian.close()  # it is not needed, and takes a second to start
+    session.open_file("a.yaml", COMB.replace("FORMULA", "{type: inner.yaml, in: x}"))
+
+    async def next_run(outbox):
+        while (message := json.loads(await asyncio.wait_for(outbox.get(), 60)))["is"] != "run":
+            pass
+        return message
+
+    async def work():
+        async with session.running():
+            outbox = session.connect()
+            assert "inner.yaml:4" in (await next_run(outbox))["error"]["message"]
+            (folder / "inner.yaml").write_text(inner.replace("LENGTH", "1"))
+            assert (await next_run(outbox))["outputs"] == ["y"]
+
+    asyncio.run(work())
 
 
 def test_an_alias_follows_the_slider_of_its_anchor(tmp_path):
@@ -141,6 +184,11 @@ def test_a_runaway_that_has_no_transfer_function_is_never_loud(setup, limit):
     for _ in range(10):
         piece = played(player, runaway, 1)
         assert abs(piece).max() <= 1 and np.sqrt(np.mean(piece**2)) <= MOST_RMS + 1e-12
+
+
+def test_a_silent_channel_does_not_let_the_other_be_louder():
+    left, _ = SpeakerGuard().limited(np.tile([[1.0, 0], [-1.0, 0]], (100, 1))).T
+    assert np.sqrt(np.mean(left**2)) == pytest.approx(0.3)
 
 
 def test_a_worker_is_stopped_and_the_next_goes_on(tmp_path, monkeypatch):

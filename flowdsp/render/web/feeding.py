@@ -31,6 +31,7 @@ class Feeder:
 
     Args:
         samples: The length of the run, or a function that gives it from the rate.
+        netlist: That of an earlier feeder with the same graph and data, to save making it again.
 
     Attributes:
         channels: How many there are; None if the data has no such axis.
@@ -49,13 +50,14 @@ class Feeder:
         samples: int | Callable[[float], int | None] | None,
         fs: float | None,
         probes: Sequence[str] = (),
+        netlist: Netlist | None = None,
     ) -> None:
         self.recordings = dict(given)
         self.notes: list[str] = []
         data = read_inputs(graph, self._read(dict.fromkeys(given, 0)))
         lacking = [name for name in graph.inputs if name not in given and not graph.wires(name)]
         feeds = {name: each.feed for name, each in data.items()} | dict.fromkeys(lacking, Feed())
-        self.netlist = netlist = elaborate(
+        self.netlist = netlist = netlist or elaborate(
             graph, fs, feeds, probes=[*probes, *signals_of_measures(graph)]
         )
         self.channels = common_channels(data)
