@@ -71,6 +71,7 @@ def command(
     session = EditorSession(folder, OptionsOpener(inputs, fs), fs)
     if is_file:
         session.open_file(path.name)
+        session.given_name = path.name
     elif source is not None and is_equations(source):
         session.open_equations(source)
     elif source is not None:

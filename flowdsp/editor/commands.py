@@ -146,6 +146,10 @@ def _pin_at(session: EditorSession, x: float, y: float) -> Awaitable[Any]:
     return session.drawer.call(Draughtsman.pin_at, x, y)
 
 
+def _value_places(session: EditorSession) -> Awaitable[Any]:
+    return session.drawer.call(Draughtsman.value_places)
+
+
 async def _tidy(session: EditorSession) -> None:
     await session.drawer.call(Draughtsman.forget_places)
     session.changed()
@@ -172,7 +176,7 @@ _IN_ORDER = (
     _files,
 )
 #: These change nothing and may take a while, so other messages pass them.
-_ASIDE = (_gallery, _thumbnail, _palette, _pin_at, _tidy, _sound)
+_ASIDE = (_gallery, _thumbnail, _palette, _pin_at, _value_places, _tidy, _sound)
 _COMMANDS: dict[str, Any] = {each.__name__[1:]: each for each in (*_IN_ORDER, *_ASIDE)}
 
 

@@ -45,6 +45,9 @@ class Draughtsman:
     def pin_at(self, x: float, y: float) -> list[float]:
         return self._last.pin_at(x, y)
 
+    def value_places(self) -> list[dict[str, Any]]:
+        return self._last.value_places()
+
     def _feeds_of(self, setup: Setup) -> dict[str, Feed]:
         """Return what the input files hold. While the graph is wrong, what they held will do."""
         if not setup.files:

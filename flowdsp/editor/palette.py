@@ -216,6 +216,8 @@ def _param_field(graph: Graph, key: str) -> FormField:
     offered.other_name = "" if name == key else key
     offered.takes = f"a value for which {rule}" if isinstance(rule, str) else ""
     offered.unit = str(control.get("unit", "")) if isinstance(control, dict) else ""
+    if isinstance(rule, str) and re.search(rf"(^|[<=] ){re.escape(key)} <=? fs\b", rule):
+        offered.unit = offered.unit or "Hz"
     if isinstance(rule, list):
         offered.kind, offered.choices = "choice", [str(_written(each)) for each in rule]
     elif isinstance(default, bool):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import os
 import statistics
@@ -37,9 +38,11 @@ from flowdsp.render.diagram.layout.sheet import GRID, DrawOptions
 from flowdsp.render.diagram.layout.steady import SteadyArranger
 from flowdsp.render.diagram.painting.shapes import EITHER_THEME
 from flowdsp.render.diagram.painting.svg import svg
+from flowdsp.render.web.value_labels import signal_wires, value_places
 
 #: Only on a sheet of more blocks than this do dots replace long runs of like blocks.
 _MOST_IN_FULL = 400
+_NOT_SENT = ("arranger", "source")
 
 
 @dataclass
@@ -57,6 +60,7 @@ class Picture:
             picture, as when a label has grown at the left. The page pans by the opposite.
         origin, cell: The point that is ``at: [0, 0]``, and the size of a column and of a row.
         arranger: Remembers where the blocks are, for the next picture. It is not in the JSON.
+        source: What was drawn, and its layout. It is not in the JSON either.
     """
 
     svg: str | None = None
@@ -73,6 +77,22 @@ class Picture:
     origin: Point = (0, 0)
     cell: float = CELL
     arranger: SteadyArranger = field(default_factory=SteadyArranger, repr=False)
+    source: tuple[BoxedNetlist, DiagramLayout] | None = field(default=None, repr=False)
+
+    def value_places(self) -> list[dict[str, Any]]:
+        """Return where the values are shown while the user steps through the samples."""
+        if self.source is None or any(each.severity == "error" for each in self.problems):
+            return []
+        boxed, layout = self.source
+        probes = [str(wire.signal) for wire in signal_wires(layout)]
+        ports = {}
+        for probe, drawn in zip(probes, _drawn_names(probes, boxed), strict=True):
+            with contextlib.suppress(FlowError):  # a wire without a signal shows no value
+                ports[probe] = boxed.netlist.find(drawn)
+        places = value_places(boxed.netlist, layout, ports)
+        return [
+            each | {"name": boxed.true_names.get(each["name"], each["name"])} for each in places
+        ]
 
     def pin_at(self, x: float, y: float) -> list[float]:
         """Return the `at` that puts a block's `centre` on the grid point nearest to (x, y)."""
@@ -90,7 +110,7 @@ def _plain(data: Any) -> Any:
     if isinstance(data, list | tuple):
         return [_plain(item) for item in data]
     if dataclasses.is_dataclass(data):
-        return {key: _plain(item) for key, item in vars(data).items() if key != "arranger"}
+        return {key: _plain(item) for key, item in vars(data).items() if key not in _NOT_SENT}
     return data
 
 
@@ -150,7 +170,7 @@ def picture(
     _colour_faults(layout, drawn)
     drawn.svg = svg(layout, EITHER_THEME)
     drawn.width, drawn.height, drawn.hidden = layout.width, layout.height, layout.hidden
-    drawn.origin = layout.origin
+    drawn.origin, drawn.source = layout.origin, (view.boxed, layout)
     drawn.shift = _shift(arranger, drawn)
     return drawn
 

@@ -33,6 +33,7 @@ class EditorSession:
 
     Attributes:
         is_open: False while the start page is shown.
+        given_name: The file that the command line named, which is saved without asking for one.
         revision: Rises with each change, and labels the drawings and runs that follow from it.
         loaded_revision: The last revision at which the text came from the disk.
         path: The names of the nested blocks that lead to the open graph.
@@ -43,6 +44,7 @@ class EditorSession:
         self.scratch = ScratchFolder(folder)
         self.document = EditedFile(folder, unused_name(folder, "untitled"))
         self.is_open = False
+        self.given_name = ""
         self.revision = self.loaded_revision = 0
         self.path: tuple[str, ...] = ()
         self.wanted = Wanted()
@@ -171,6 +173,7 @@ class EditorSession:
             text=None if typed else document.text.replace("\r\n", "\n"),
             revision=self.revision,
             exists=document.on_disk is not None,
+            isNamed=document.name == self.given_name,
             unsaved=document.has_unsaved_work,
             conflict=document.conflict,
             restored=document.was_restored,

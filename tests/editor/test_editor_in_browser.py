@@ -23,6 +23,7 @@ blocks:
   old:  {type: delay, in: sum}
   back: {type: gain, value: pole, in: old}
 """
+TAPS = "inputs: [x]\noutputs: [y]\nblocks:\n  y: 2*x + 3*x[n-1] + 5*x[n-2] + 7*x[n-3]\n"
 #: Keeps every buffer that the page starts: when, through which gain, and its samples.
 LISTEN = """
 window.heard = [];
@@ -80,6 +81,13 @@ def download(editor, kind, folder):
     path = folder / arriving.value.suggested_filename
     arriving.value.save_as(path)
     return path
+
+
+def test_a_new_file_that_the_command_line_named_is_saved_without_a_question(tab, folder):
+    with tab.changing():
+        tab.value("m.ask('open', { kind: 'file', name: 'first.yaml' })")
+    tab.press("Control+s")
+    assert fd.load(folder / "first.yaml").inputs == ["x"]
 
 
 def test_an_echo_built_on_an_empty_sheet_gives_the_samples_of_simulate(editor, folder, tmp_path):
@@ -210,6 +218,75 @@ def test_the_keyboard_alone_renames_groups_opens_and_steps(editor):
     editor.page.wait_for_selector(".chip")
     keyboard.type("..")
     assert editor.page.text_content(".chip[data-name='smooth/total'] text") == "0.25"
+
+
+def test_a_filter_is_found_by_its_band_and_takes_a_value_with_a_unit(editor):
+    editor.click("wire:block-sum:in0")
+    editor.enter("high pass 300")
+    editor.fill("cutoff", "1.2 kHz")
+    impulse = signal.unit_impulse(100)
+    b, a = signal.butter(4, 1200, "highpass", fs=8000)
+    expected = signal.lfilter(b, np.convolve(a, [1, -0.5]), impulse)
+    assert "cutoff: 1200" in editor.text
+    np.testing.assert_allclose(fd.simulate(loads(editor.text), impulse)["y"], expected, atol=1e-12)
+
+
+def test_the_search_knows_phrases_choices_and_the_names_of_other_programs(editor):
+    editor.until("m.palette.types.size")
+    for typed, name, values in [
+        ("moving average 8", "moving_average", {"taps": "8"}),
+        ("saturation", "clip", {}),
+        ("elliptic", "iir", {"method": "elliptic"}),
+        ("fir lowpass 500 taps=31", "fir", {"band": "lowpass", "cutoff": "500", "taps": "31"}),
+        ("low-pass filter 40", "lowpass", {"band": "lowpass", "order": 4, "cutoff": "40"}),
+        ("gain a", "gain", {"value": "a"}),
+    ]:
+        best = editor.value(f"(m.openPalette('{typed}'), m.palette.listed[0])")
+        assert (best["name"], best["values"]) == (name, values)
+    editor.page.fill("#search", "")
+    editor.page.select_option("#subject", "Built-in blocks: delays")
+    assert editor.page.locator("#types b").all_inner_texts() == ["delay", "variable_delay"]
+    editor.keyboard.press("Escape")
+
+
+def test_a_source_feeds_the_selected_adder(editor):
+    editor.click("block-sum")
+    editor.enter("constant 10")
+    assert "in: [x, back, constant1]" in editor.text
+
+
+def test_the_arrows_step_through_the_partial_sums_of_an_adder(editor):
+    with editor.changing():
+        editor.page.fill("#text", TAPS)
+    editor.page.click("[data-panel=steps]")
+    editor.page.wait_for_selector(".chip.partial")
+    editor.page.fill("#step", "0")
+    editor.page.focus("#next")
+    sums = []
+    for _ in range(4):
+        sums.append(sorted(map(float, editor.page.locator(".partial text").all_text_contents())))
+        editor.keyboard.press("ArrowRight")
+    # The sum runs from the first tap to the last, so an earlier tap passes more of the circles.
+    assert sums == [[2, 2], [3, 3], [0, 5], [0, 0]]
+
+
+def test_the_right_button_offers_what_can_be_done_there(editor):
+    for block, action in [("block-old", "Make it an output"), ("block-back", "Delete")]:
+        editor.mouse.click(*editor.place(block), button="right")
+        with editor.changing():
+            editor.page.click(f"#menu :text('{action}')")
+    assert len(loads(editor.text).outputs) == 2 and "back:" not in editor.text
+
+
+def test_old_plots_never_stand_under_a_new_heading(editor):
+    assert editor.page.text_content(".feed") == "impulse"
+    editor.drag("block-sum:out0", "block-back:in0")
+    assert editor.page.locator("#panels .chart").count() == 2
+    assert editor.page.is_disabled("#signal")
+    editor.page.click("[data-panel=response]")
+    editor.page.wait_for_selector("#panels :text('as soon as the graph can run')")
+    editor.page.click("[data-panel=signal]")
+    editor.page.wait_for_selector("#panels .chart")
 
 
 def test_names_stay_text(editor):

@@ -101,6 +101,27 @@ def test_the_wires_inside_an_adder_show_partial_sums(visit):
     assert shown in (set(np.cumsum(terms)[1:-1]), set(np.cumsum(terms[::-1])[1:-1]))
 
 
+def test_an_enlarged_diagram_is_dragged_and_still_printed_whole(visit):
+    page = visit(fd.load("echo"))
+    in_sight = "e => ['x', 'y', 'width', 'height'].map(key => e.viewBox.baseVal[key])"
+    assert page.is_hidden("#cropped")
+    page.click("#larger", click_count=6)
+    assert page.is_visible("#cropped")
+    left, _, width, _ = page.eval_on_selector("#sheet > svg", in_sight)
+    box = page.locator("#sheet").bounding_box()
+    page.mouse.move(600, box["y"] + 50)
+    page.mouse.down()
+    page.mouse.move(570, box["y"] + 50, steps=3)
+    page.mouse.up()
+    moved = page.eval_on_selector("#sheet > svg", in_sight)[0] - left
+    assert moved == pytest.approx(30 * width / box["width"], rel=0.01)
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    printed = page.eval_on_selector("#sheet > svg", in_sight)
+    assert printed[:2] == [0, 0] and printed[2] > width
+    page.click("#fit")
+    assert page.is_hidden("#cropped")
+
+
 def test_a_long_delay_lists_what_it_holds(visit):
     graph = fd.Graph("line")
     graph.output("y", abs(graph.input("x").delay(4, [7, 8, 9], name="line")))

@@ -1,22 +1,24 @@
-// The drawing on the canvas: zoom and pan, what lies at a point, and the marks laid over it.
+// The drawing on the canvas: what lies at a point, and the marks laid over it.
 
 import { adoptDrawing, diagram } from "../../render/web/assets/diagram.js";
-import { byId, html, setAttributes, svg } from "../../render/web/assets/dom.js";
+import { byId, html, svg } from "../../render/web/assets/dom.js";
 import { clamp } from "../../render/web/assets/numbers.js";
 import { signalNamed } from "../../render/web/assets/signals.js";
+import { connectZoomButtons, fitView, showView, view } from "../../render/web/assets/viewport.js";
 import { editor, openPath, selectedBlocks, selectedWire } from "./editing.js";
 import { gesture } from "./gestures.js";
 import { ask, emit, on } from "./link.js";
-import { look, plottedNames } from "./plots.js";
+import { look, plots, plottedNames } from "./plots.js";
 import { problems } from "./problems.js";
 
-const LARGEST_FIT = 1.6;
 /** How near the pointer must be to a port and to a wire, in pixels of the drawing. */
 export const PORT_REACH = 5.5;
 const WIRE_REACH = 6;
+/** The name of a file is cut to this length, which fits under the label of an input. */
+const FEED_LETTERS = 11;
 
-/** `x` and `y` are the drawing's point at the top left. Until the user moves it, it is `following`. */
-export const view = { x: 0, y: 0, scale: 1, following: true, shownPath: null };
+/** The nested graph that the view was last fitted to. */
+let shownPath = null;
 const layers = { under: svg("g", { class: "marks" }), over: svg("g", { class: "marks" }), aim: svg("g", { class: "marks" }) };
 
 /** Return the element of an SVG text from the server, in which every name is already escaped. */
@@ -30,69 +32,9 @@ export function symbolFrom(text) {
   return picture;
 }
 
-export const centreOf = ([left, top, right, bottom]) => [(left + right) / 2, (top + bottom) / 2];
-const viewSize = () => [byId("sheet").clientWidth / view.scale, byId("sheet").clientHeight / view.scale];
-
-export function pointOf({ clientX, clientY }) {
-  const { left, top } = byId("sheet").getBoundingClientRect();
-  return [view.x + (clientX - left) / view.scale, view.y + (clientY - top) / view.scale];
-}
-
-export function showView() {
-  if (!diagram.picture || !byId("sheet").clientWidth) return;
-  if (view.following) keepInSight();
-  diagram.picture.setAttribute("viewBox", [view.x, view.y, ...viewSize()].join(" "));
-}
-
-/** Move the view as little as will show the whole drawing, and shrink it only if it must. */
-function keepInSight() {
-  const { width, height } = editor.drawing;
-  const [across, down] = viewSize();
-  if (width > across || height > down) centreView(view.scale);
-  else Object.assign(view, { x: clamp(view.x, width - across, 0), y: clamp(view.y, height - down, 0) });
-}
-
-function isInSight([left, top, right, bottom]) {
-  const [width, height] = viewSize();
-  return left >= view.x && top >= view.y && right <= view.x + width && bottom <= view.y + height;
-}
-
-function centreView(largest) {
-  const { width, height } = editor.drawing;
-  const { clientWidth, clientHeight } = byId("sheet");
-  view.scale = Math.max(Math.min((clientWidth - 16) / width, (clientHeight - 8) / height, largest), 0.02);
-  view.x = (width - viewSize()[0]) / 2;
-  view.y = (height - viewSize()[1]) / 2;
-}
-
-export function fitView() {
-  view.following = true;
-  if (diagram.picture && byId("sheet").clientWidth) centreView(LARGEST_FIT);
-  showView();
-}
-
 export function tidy() {
-  view.shownPath = null; // so that the new drawing is fitted
+  shownPath = null; // so that the new drawing is fitted
   return ask("tidy");
-}
-
-export function pan(dx, dy) {
-  Object.assign(view, { x: view.x + dx / view.scale, y: view.y + dy / view.scale, following: false });
-  showView();
-}
-
-export function zoom(by, [x, y] = [view.x + viewSize()[0] / 2, view.y + viewSize()[1] / 2]) {
-  const scale = clamp(view.scale * by, 0.02, 6);
-  const shrink = view.scale / scale;
-  Object.assign(view, { x: x - (x - view.x) * shrink, y: y - (y - view.y) * shrink, scale, following: false });
-  showView();
-}
-
-export function reveal(box) {
-  if (isInSight(box)) return;
-  const [x, y] = centreOf(box);
-  Object.assign(view, { x: x - viewSize()[0] / 2, y: y - viewSize()[1] / 2 });
-  showView();
 }
 
 export function distanceToBox([left, top, right, bottom], [x, y]) {
@@ -140,18 +82,6 @@ export function thingAt(point) {
   return port ?? (block ? { block } : { wire: wireAt(point) });
 }
 
-/** Return where each signal's value is shown: in the middle of its longest straight stretch. */
-export function valuePlaces() {
-  const longest = new Map();
-  for (const wire of editor.drawing.wires) {
-    for (const [a, b] of segmentsOf(wire)) {
-      const length = Math.hypot(b[0] - a[0], b[1] - a[1]);
-      if (length > (longest.get(wire.probe)?.length ?? 0)) longest.set(wire.probe, { name: wire.probe, length, at: centreOf([...a, ...b]) });
-    }
-  }
-  return [...longest.values()];
-}
-
 export function boxMark([left, top, right, bottom], kind, margin = 4) {
   const size = { width: right - left + 2 * margin, height: bottom - top + 2 * margin };
   return svg("rect", { class: kind, x: left - margin, y: top - margin, ...size, rx: 5 });
@@ -172,6 +102,19 @@ export function markAim({ block, port, wire }, ...extras) {
   ].filter(Boolean));
 }
 
+/** Write under each input what the editor gives it, since the text does not say. */
+function feedMarks() {
+  if (editor.path.length) return [];
+  const impulses = (plots.result?.lacking ?? []).map((name) => [name, "impulse"]);
+  const feeds = new Map([...impulses, ...editor.document.tests, ...editor.document.files]);
+  return editor.drawing.blocks.filter(({ role, name, is_part }) => role === "input" && !is_part && feeds.has(name)).map(({ name, areas }) => {
+    const [, , right, bottom] = areas[0];
+    const feed = feeds.get(name).replace(/\.\w+$/, "");
+    const text = feed.length > FEED_LETTERS ? `${feed.slice(0, FEED_LETTERS - 1)}…` : feed;
+    return svg("text", { class: "feed", x: right + 4, y: bottom + 12 }, text);
+  });
+}
+
 function showMarks() {
   if (!diagram.picture) return;
   const { blocks, wires } = editor.drawing;
@@ -188,6 +131,7 @@ function showMarks() {
   layers.over.replaceChildren(
     ...(selectedWire() ? [wireMark(selectedWire(), "selected")] : []),
     ...selectedBlocks().flatMap(({ inputs }) => inputs.filter(({ spare }) => spare)).map((port) => portMark(port, "handle")),
+    ...feedMarks(),
     ...blocks.filter(({ id }) => faulty.has(id)).map(badge),
     ...blocks.filter(({ pinned, is_part }) => pinned && !is_part).map(tack));
 }
@@ -213,7 +157,7 @@ function measureBlocks(picture) {
 }
 
 function showPicture(drawing) {
-  const picture = setAttributes(parsedSvg(drawing.svg), { width: "100%", height: "100%", preserveAspectRatio: "xMinYMin meet" });
+  const picture = parsedSvg(drawing.svg);
   adoptDrawing(picture);
   picture.prepend(layers.under);
   picture.append(layers.over, layers.aim);
@@ -223,9 +167,9 @@ function showPicture(drawing) {
   const place = JSON.stringify(editor.path);
   view.x += drawing.shift[0];
   view.y += drawing.shift[1];
-  if (place === view.shownPath) showView();
+  if (place === shownPath) showView();
   else fitView();
-  view.shownPath = place;
+  shownPath = place;
 }
 
 /** Take a new drawing. If there is none, as while the text is not YAML, the last one stays. */
@@ -250,16 +194,14 @@ function takeDrawing(drawing) {
 }
 
 export function connectCanvas() {
-  byId("smaller").addEventListener("click", () => zoom(1 / 1.25));
-  byId("larger").addEventListener("click", () => zoom(1.25));
+  connectZoomButtons(fitView);
   byId("tidy").addEventListener("click", tidy);
-  byId("fit").addEventListener("click", fitView);
   new ResizeObserver(showView).observe(byId("sheet"));
   on("drawing", takeDrawing);
   on("problems", showMarks);
   on("selection", showMarks);
   on("opened", () => {
     Object.assign(editor, { path: [], selection: new Set(), wire: null });
-    view.shownPath = null;
+    shownPath = null;
   });
 }

@@ -12,6 +12,7 @@ function connectEdge(edge, variable, side) {
     const whole = side === "left" ? innerWidth : innerHeight;
     const size = clamp(whole - place, SMALLEST_PANE, whole - 1.5 * SMALLEST_PANE);
     document.querySelector("main").style.setProperty(variable, `${size}px`);
+    if (variable === "--text") byId("form").style.flexBasis = "110px"; // the form may now give way
   };
   setAttributes(edge, {
     pointerdown: (event) => {
@@ -31,4 +32,5 @@ function connectEdge(edge, variable, side) {
 export function connectEdges() {
   connectEdge(byId("side-edge"), "--side", "left");
   connectEdge(byId("plots-edge"), "--plots", "top");
+  connectEdge(byId("text-edge"), "--text", "top");
 }

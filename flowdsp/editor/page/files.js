@@ -2,7 +2,8 @@
 
 import { byId, html } from "../../render/web/assets/dom.js";
 import { signalNamed, state } from "../../render/web/assets/signals.js";
-import { markAim, pointOf } from "./canvas.js";
+import { pointOf } from "../../render/web/assets/viewport.js";
+import { markAim } from "./canvas.js";
 import { agrees, askTexts, banner, dialog, sentence, toast } from "./dialogs.js";
 import { edit, editor } from "./editing.js";
 import { ask, on, post } from "./link.js";
@@ -22,7 +23,7 @@ export async function saveAs() {
   if (answer) await save(answer[0]);
 }
 
-export const saveOrName = () => (editor.document.exists ? save() : saveAs());
+export const saveOrName = () => (editor.document.exists || editor.document.isNamed ? save() : saveAs());
 
 function offerFile(name, blob) {
   const href = URL.createObjectURL(blob);

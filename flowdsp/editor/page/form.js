@@ -4,7 +4,8 @@
 // set } and perhaps `options`, `placeholder`, `unit`, `help` and `toParam`; an action is [label, function].
 
 import { byId, html, setAttributes, svg } from "../../render/web/assets/dom.js";
-import { joinPresent } from "../../render/web/assets/numbers.js";
+import { joinPresent, withUnit } from "../../render/web/assets/numbers.js";
+import { run } from "../../render/web/assets/signals.js";
 import { markedUp } from "../../render/web/assets/typesetting.js";
 import { sentence } from "./dialogs.js";
 import {
@@ -15,8 +16,19 @@ import { pickFile } from "./files.js";
 import { ask, on } from "./link.js";
 import { openPalette, palette } from "./palette.js";
 import { addParam } from "./params.js";
+import { plots } from "./plots.js";
 
 const form = { layout: null, described: null, controls: [], awaited: null, first: null };
+
+/** The multiples in which a value may be typed into a field that has a unit. */
+const MULTIPLES = { Hz: { Hz: 1, kHz: 1e3, MHz: 1e6, GHz: 1e9 }, s: { s: 1, ms: 1e-3, us: 1e-6, µs: 1e-6 }, dB: { dB: 1 } };
+
+/** Return "2.5 kHz" as "2500", if the unit is Hz. Any other text stays as it is. */
+function inUnit(typed, unit) {
+  const [, digits, letters] = typed.match(/^\s*(-?\d*\.?\d+)\s*(\p{L}+)\s*$/u) ?? [];
+  const factor = MULTIPLES[unit]?.[letters];
+  return factor ? String(Number((digits * factor).toPrecision(15))) : typed;
+}
 
 const keyField = (entry, key, more) =>
   ({ label: key, value: entry.keys[key] ?? "", set: (value) => edit(["set_block_key", [entry.name, key, value]]), ...more });
@@ -133,6 +145,12 @@ function entryForm(entry) {
   return { ...described, title: entry.name, actions: actions.filter(Boolean) };
 }
 
+function graphHelp() {
+  const files = editor.document.files.map(([, file]) => file).join(" and ");
+  if (!files || !plots.result) return "Select a block to set its parameters.";
+  return `It now runs at ${withUnit(run.fs, "Hz", 7)} for ${withUnit(run.samples / run.fs, "s", 3)}, on ${files}. Without a file, these hold:`;
+}
+
 function graphForm() {
   const { settings, defaults, params } = editor.drawing.outline;
   const field = (label, key, value, more) => ({ label, value: value ?? "", set: (typed) => edit(["set_graph_key", [key, typed]]), ...more });
@@ -145,10 +163,10 @@ function graphForm() {
     field("description", "description", settings.description),
   ];
   const actions = [["+ Input", () => addPort("input")], ["+ Output", () => addPort("output")]];
-  if (!editor.path.length) return { title: "Graph", help: "Select a block to set its parameters.", fields, actions };
+  if (!editor.path.length) return { title: "Graph", help: graphHelp(), fields, actions };
   const own = params.map(([label, value]) => ({ label, value, set: (typed) => edit(["set_param", [label, typed]]) }));
-  const help = "The block that uses this graph may give its params other values.";
-  return { title: "Graph", help, fields: [...own, fields.at(-1)], actions: [...actions, ["+ Param", () => addParam(edit)]] };
+  const help = "An edit here changes every block of this type. Each block may give these params other values.";
+  return { title: editor.drawing.graph.at(-1) ?? "Graph", kind: "nested graph", help, fields: [...own, fields.at(-1)], actions: [...actions, ["+ Param", () => addParam(edit)]] };
 }
 
 function describeForm() {
@@ -156,7 +174,8 @@ function describeForm() {
   const entries = selectedEntries();
   if (!editor.drawing.editable) {
     const block = selectedBlocks()[0];
-    return { title: wire?.title ?? block?.title ?? "Graph", kind: block?.type, help: palette.types.get(block?.type)?.summary };
+    const actions = block?.opens ? [["Open", () => openPath(block.opens.within)]] : [];
+    return { title: wire?.title ?? block?.title ?? "Graph", kind: block?.type, help: palette.types.get(block?.type)?.summary, actions };
   }
   if (wire) {
     const actions = wire.editable ? [["Insert…", () => openPalette()], ["Delete", deleteSelection]] : [];
@@ -169,6 +188,8 @@ function describeForm() {
   return entries.length ? entryForm(entries[0]) : graphForm();
 }
 
+export const formActions = () => form.described.actions;
+
 function showHelp(text) {
   byId("form-help").replaceChildren(...markedUp(text ?? "", /`([^`]+)`/, "code"));
 }
@@ -178,6 +199,7 @@ function fieldRow(field, k) {
   // The field is looked up anew, since the form may have been described again meanwhile.
   const commit = () => {
     if (form.controls[k] !== control || control.value === control.dataset.shown) return;
+    if (!field.options) control.value = inUnit(control.value, field.unit);
     control.dataset.shown = control.value;
     form.described.fields[k].set(control.value);
   };
@@ -250,5 +272,5 @@ export function focusFormOf(id) {
 }
 
 export function connectForm() {
-  for (const kind of ["drawn", "selection", "palette"]) on(kind, showForm);
+  for (const kind of ["drawn", "selection", "palette", "problems"]) on(kind, showForm);
 }

@@ -2,21 +2,19 @@
 
 import { diagram } from "../../render/web/assets/diagram.js";
 import { byId, setAttributes, svg } from "../../render/web/assets/dom.js";
-import { clamp } from "../../render/web/assets/numbers.js";
+import { DRAG_PIXELS, centreOf, fitView, followWheel, panFrom, pointOf } from "../../render/web/assets/viewport.js";
 import {
-  PORT_REACH, allPorts, blockAt, boxMark, centreOf, distanceToBox, markAim, pan, pointOf, portAt, portMark,
-  thingAt, view, wireAt, zoom,
+  PORT_REACH, allPorts, blockAt, boxMark, distanceToBox, markAim, portAt, portMark, thingAt, wireAt,
 } from "./canvas.js";
 import {
-  connection, edit, editor, entryId, insertion, openPath, pinAt, select, selectBlock, selectWire, symbolOf,
-  wireInto,
+  connection, copySelection, edit, editor, entryId, groupSelection, insertion, openPath, paste, pinAt, select,
+  selectBlock, selectWire, selectedWire, symbolOf, wireInto,
 } from "./editing.js";
-import { focusForm } from "./form.js";
+import { focusForm, formActions } from "./form.js";
+import { openMenu } from "./menu.js";
 import { openPalette } from "./palette.js";
-import { togglePinned } from "./plots.js";
+import { plotSignal, togglePinned } from "./plots.js";
 
-/** A press becomes a drag after this many pixels. */
-export const DRAG_PIXELS = 4;
 /** The end of a dragged wire jumps to a port that is this near. */
 const SNAP = 16;
 export const gesture = { press: null, drag: null };
@@ -107,7 +105,7 @@ function dragFrame(from) {
 }
 
 const dragView = (from) => ({
-  move: (point) => pan((from[0] - point[0]) * view.scale, (from[1] - point[1]) * view.scale),
+  move: (point) => panFrom(from, point),
   drop() {},
 });
 
@@ -175,6 +173,39 @@ export function enter(block) {
   else focusForm();
 }
 
+/** Return what can be done with the selection: all that its form offers, and some more. */
+function menuActions() {
+  const { editable } = editor.drawing;
+  const block = editor.selection.size === 1 ? symbolOf([...editor.selection][0]) : null;
+  const { probe, signal } = selectedWire() ?? block?.outputs[0] ?? {};
+  const isBlank = !editor.selection.size && !editor.wire;
+  const pasteClipboard = async () => paste(await navigator.clipboard.readText().catch(() => ""));
+  return [
+    isBlank && editable && ["Add a block…", () => openPalette()],
+    isBlank && editable && ["Paste", pasteClipboard],
+    isBlank && ["Fit", fitView],
+    block && probe && ["Plot its signal", () => plotSignal(probe)],
+    probe && ["Compare in the plots", () => togglePinned(probe)],
+    signal && editable && ["Make it an output", () => edit(["add_output", [null, signal]])],
+    block && editable && ["Rename", () => focusForm(({ isName }) => isName)],
+    block?.role === "block" && editable && ["Copy", copySelection],
+    block?.role === "block" && editable && ["Group…", groupSelection],
+    ...formActions(),
+  ].filter(Boolean);
+}
+
+/** The right button first selects what it is on. The menu key leaves the selection as it is. */
+function onContextMenu(event) {
+  if (!diagram.picture) return;
+  event.preventDefault();
+  endGesture();
+  const thing = thingAt(pointOf(event));
+  const isSelected = thing.block && editor.selection.has(entryId(thing.block));
+  if (event.button === 2 && !isSelected) click({ thing, event: {} });
+  const actions = menuActions();
+  if (actions.length) openMenu(actions, event.clientX, event.clientY);
+}
+
 export function connectGestures() {
   const sheet = byId("sheet");
   setAttributes(sheet, {
@@ -186,6 +217,7 @@ export function connectGestures() {
     },
     pointermove: onPointerMove,
     pointerup: onPointerUp,
+    contextmenu: onContextMenu,
     pointercancel: endGesture,
     pointerleave: () => gesture.press || endGesture(),
     dblclick: (event) => {
@@ -193,11 +225,6 @@ export function connectGestures() {
       if (block) enter(block);
       else openPalette();
     },
-    wheel: (event) => {
-      event.preventDefault();
-      // A wheel or a pinch zooms. Two fingers that move sideways on a touchpad pan.
-      if (event.deltaX && !event.ctrlKey) pan(event.deltaX, event.deltaY);
-      else zoom(2 ** (-clamp(event.deltaY, -40, 40) / 160), pointOf(event));
-    },
+    wheel: followWheel,
   });
 }

@@ -4,7 +4,8 @@ import { byId, html } from "../../render/web/assets/dom.js";
 import { joinPresent } from "../../render/web/assets/numbers.js";
 import { state } from "../../render/web/assets/signals.js";
 import { table } from "../../render/web/assets/typesetting.js";
-import { allPorts, centreOf, fitView, nearest, pan, reveal, tidy, zoom } from "./canvas.js";
+import { centreOf, fitView, pan, reveal, zoom } from "../../render/web/assets/viewport.js";
+import { allPorts, nearest, tidy } from "./canvas.js";
 import { dialog } from "./dialogs.js";
 import {
   connection, copySelection, deleteSelection, edit, editor, entryId, groupSelection, openPath, paste, pinAt,
@@ -72,7 +73,7 @@ async function wireOnward() {
   inputs.sort((a, b) => b.port.needed - a.port.needed || b.port.open - a.port.open);
   const title = ({ block, port }) => {
     const which = block.inputs.length > 1 ? `, input ${port.index + 1}` : "";
-    return `${block.title}${which}${port.open ? "" : ` (in place of ${wireInto(port)?.title})`}`;
+    return `${block.role === "output" ? "the output " : ""}${block.title}${which}${port.open ? "" : ` (in place of ${wireInto(port)?.title})`}`;
   };
   const list = html("select", { size: 8, "aria-label": "Input" }, ...inputs.map((each) => html("option", {}, title(each))));
   list.selectedIndex = 0;
@@ -148,6 +149,8 @@ const WITH_THE_MOUSE = [
   ["Drag a block", "Pin it, or drop it into a wire"],
   ["Shift and drag", "Select several"],
   ["Shift and click a wire", "Pin it to compare"],
+  ["Right button", "A menu of actions"],
+  ["Double-click a block", "Open it"],
   ["Drop a file", "Feed an input"],
 ];
 

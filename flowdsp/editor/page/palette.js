@@ -3,21 +3,19 @@
 import { byId, html, setAttributes } from "../../render/web/assets/dom.js";
 import { clamp } from "../../render/web/assets/numbers.js";
 import { markedUp } from "../../render/web/assets/typesetting.js";
-import { markAim, pointOf, symbolFrom, wireAt } from "./canvas.js";
-import { MADE, addPort, edit, editor, insertion, select, selectedWire } from "./editing.js";
+import { DRAG_PIXELS, pointOf } from "../../render/web/assets/viewport.js";
+import { markAim, symbolFrom, wireAt } from "./canvas.js";
+import { MADE, addPort, connection, edit, editor, insertion, select, selectedWire, symbolOf } from "./editing.js";
 import { focusFormOf } from "./form.js";
-import { DRAG_PIXELS } from "./gestures.js";
 import { ask, emit, on } from "./link.js";
 import { plotSignal, plots } from "./plots.js";
+import { bandEntries, searchTypes } from "./type_search.js";
 
-/** These head the list, since most diagrams are made of them. */
-const USUAL = "add gain delay multiply iir fir sine noise constant downsample upsample quantize clip".split(" ");
-const MOST_LISTED = 60;
 const PORT_ENTRIES = ["input", "output"].map((name) => ({
   name, group: "Ports", summary: `One more ${name} of this graph.`, inputs: [], outputs: [], parameters: [], isPort: true,
 }));
 
-/** `place` says where the new block goes: { wire } to insert it, or { after } to feed it a signal. */
+/** `place` says where the new block goes: { wire } to insert it, { after } to feed it, { before } to feed another. */
 export const palette = { types: new Map(), loadedFor: null, loading: null, listed: [], current: 0, place: {} };
 
 /** Fetch the types, and again when the file's own graphs have changed. */
@@ -27,42 +25,35 @@ function loadPalette() {
   palette.loadedFor = wanted;
   palette.loading = ask("palette").then((entries) => {
     palette.types = new Map(entries.reverse().map((entry) => [entry.name, entry]).reverse());
+    listGroups();
     if (!byId("palette").hidden) listTypes();
     emit("palette");
   }, () => (palette.loadedFor = null));
 }
 
-/** Return how well a type suits some letters. Less is better, and Infinity is no match. */
-function rank({ name, summary, group }, word) {
-  const usual = USUAL.includes(name) ? USUAL.indexOf(name) / 100 : 0.5 + (group.startsWith("Library graphs") ? 0.3 : 0);
-  if (!word) return group.startsWith("Graphs in this") || group === "Ports" ? 0.4 : usual;
-  const lower = name.toLowerCase();
-  const tests = [lower === word, lower.startsWith(word), lower.includes(word), summary.toLowerCase().includes(word)];
-  return tests.includes(true) ? tests.indexOf(true) + usual + name.length / 1e4 : Infinity;
+/** Fill the menu of subjects. A group such as "Generators: wavelets" is listed under "Generators". */
+function listGroups() {
+  const headings = new Map();
+  for (const group of new Set(offeredTypes().map((entry) => entry.group))) {
+    const [heading, subject = heading] = group.split(": ");
+    if (!headings.has(heading)) headings.set(heading, html("optgroup", { label: heading }));
+    headings.get(heading).append(html("option", { value: group }, subject));
+  }
+  byId("subject").replaceChildren(html("option", { value: "" }, "All kinds"), ...headings.values());
 }
 
-/** Split what was typed into a type's name and its values, as in "gain 0.5" or "iir order=4". */
-function typedParts() {
-  const typed = byId("search").value.trim();
-  const [, word, value] = typed.match(/^([\w.]*)(?:\s+(-?[\w.[].*))?$/) ?? [];
-  return { typed, word: word?.toLowerCase(), value };
-}
-
-/** Return the values that were typed. One without a name is for the first parameter. */
-function typedValues({ parameters }) {
-  const first = parameters.find(({ required }) => required) ?? parameters[0];
-  const [unnamed, ...named] = (typedParts().value ?? "").split(/(?:^|[\s,]+)(\w+)\s*[=:](?!=)/);
-  const values = unnamed && first ? { [first.name]: unnamed } : {};
-  for (let k = 0; k < named.length; k += 2) values[named[k]] = named[k + 1];
-  return values;
+function offeredTypes() {
+  const bands = palette.types.has("iir") ? bandEntries(palette.types.get("iir")).filter(({ name }) => !palette.types.has(name)) : [];
+  return [...PORT_ENTRIES, ...palette.types.values(), ...bands].filter((entry) => !entry.is_inner_part && entry.name !== editor.document.name);
 }
 
 function listTypes() {
-  const { typed, word } = typedParts();
-  const offered = [...PORT_ENTRIES, ...palette.types.values()].filter((entry) => !entry.is_inner_part && entry.name !== editor.document.name);
-  const isFormula = word === undefined || (/\s/.test(typed) && editor.drawing.outline.entries.some(({ name }) => name === word));
-  const ranked = isFormula ? [] : offered.map((entry) => [rank(entry, word), entry]).filter(([score]) => score < Infinity);
-  palette.listed = ranked.sort((a, b) => a[0] - b[0]).slice(0, word ? MOST_LISTED : Infinity).map(([, entry]) => entry);
+  const typed = byId("search").value.trim();
+  const { entries } = editor.drawing.outline;
+  const isSignal = (word) => entries.some(({ name }) => name === word);
+  const offered = offeredTypes().filter(({ group }) => ["", group].includes(byId("subject").value));
+  const isFormula = /[\s-]/.test(typed) && isSignal(typed.split(/[\s-]/)[0]);
+  palette.listed = isFormula ? [] : searchTypes(offered, typed);
   if (typed && !palette.listed.length && palette.types.size) {
     const summary = "Add this as a formula. It may name itself, as in y = x + 0.5 * y[n-1].";
     palette.listed = [{ name: typed, summary, inputs: [], outputs: [], parameters: [] }];
@@ -89,16 +80,19 @@ function highlightType(k) {
   const row = setAttributes(byId("types").children[palette.current], { "aria-selected": true });
   row.scrollIntoView({ block: "nearest" });
   byId("search").setAttribute("aria-activedescendant", row.id);
-  const { wire, after } = placeFor(entry, palette.place);
-  const where = (wire && `Enter inserts it on the wire ${wire.title}.`) || (after && `Enter adds it after ${after}.`);
+  const { wire, after, before } = placeFor(entry, palette.place);
+  const where = (wire && `Enter inserts it on the wire ${wire.title}.`) || (after && `Enter adds it after ${after}.`)
+    || (before && `Enter wires it to ${before.block.title}.`);
+  const values = Object.entries(entry.values ?? {}).map(([name, value]) => `${name} = ${value}`).join(", ");
   const names = entry.parameters.map(({ name }) => name).join(", ");
-  byId("type-help").replaceChildren(...markedUp(entry.summary, /`([^`]+)`/, "code"), names && ` Takes ${names}.`, " ", html("b", {}, where));
+  const takes = values ? ` With ${values}.` : names && ` Takes ${names}.`;
+  byId("type-help").replaceChildren(...markedUp(entry.summary, /`([^`]+)`/, "code"), takes, " ", html("b", {}, where));
 }
 
 /** Return as much of a place as suits a type. A source cannot be fed, nor lie on a wire. */
 function placeFor(entry, place) {
   const isFed = entry.inputs.length > entry.optional_inputs?.length || entry.inputs.length === 1 || entry.takes_more;
-  return isFed ? place : {};
+  return isFed ? { wire: place.wire, after: place.after } : { before: entry.outputs.length ? place.before : null };
 }
 
 /** A click adds a type. A drag adds it where it is dropped: into a wire, or beside the rest. */
@@ -124,31 +118,35 @@ function pressType(entry, press) {
 }
 
 async function addType(entry, wanted) {
-  const given = typedValues(entry);
   closePalette();
   if (entry.isPort) {
     await addPort(entry.name);
     return;
   }
-  const { wire, after } = placeFor(entry, wanted);
-  const steps = [["add_block", [entry.name, null, given]]];
+  const { wire, after, before } = placeFor(entry, wanted);
+  const steps = [["add_block", [entry.type ?? entry.name, null, entry.values ?? {}]]];
   if (wire) steps.push(insertion(MADE, wire));
   else if (after) steps.push(["connect", [after, MADE, 0]]);
+  else if (before) steps.push(connection(MADE, before.block, before.port));
   const id = `block ${await edit(...steps)}`;
   select([id]);
   focusFormOf(id);
   if (wire && plots.chosen === wire.probe) plotSignal(null); // the output shows what the block does
 }
 
-/** Without a place, the new block goes into the selected wire or after the selected block. */
+/** Without a place, the new block goes into the selected wire or after the selected block. A source goes before it. */
 export function openPalette(letters = "", place = null) {
   if (!editor.drawing?.editable) return;
   const wire = selectedWire();
   const [only] = editor.selection.size === 1 ? editor.selection : [];
   const [role, name] = only?.split(/ (.*)/) ?? [];
   const after = role === "output" ? null : name;
-  palette.place = place ?? (wire?.editable ? { wire } : { after });
+  const block = symbolOf(only);
+  const open = block?.inputs.filter((port) => port.open && port.editable) ?? [];
+  const port = open.find(({ needed }) => needed) ?? open[0];
+  palette.place = place ?? (wire?.editable ? { wire } : { after, before: port && { block, port } });
   byId("palette").hidden = false;
+  byId("subject").value = "";
   byId("search").value = letters;
   byId("search").focus();
   listTypes();
@@ -186,6 +184,8 @@ export function connectPalette() {
   byId("palette").addEventListener("focusout", (event) => {
     if (!byId("palette").contains(event.relatedTarget)) byId("palette").hidden = true;
   });
+  byId("subject").addEventListener("change", listTypes);
+  byId("subject").addEventListener("keydown", ({ key }) => key === "Escape" && closePalette());
   byId("add").addEventListener("click", () => openPalette());
   on("drawn", loadPalette);
 }

@@ -10,16 +10,16 @@ import {
   extentText, figuresText, instantText, lastStep, run, secondsNow, signalNamed, state, traceOf,
 } from "../../render/web/assets/signals.js";
 import { table } from "../../render/web/assets/typesetting.js";
-import { valuePlaces } from "./canvas.js";
 import { editor } from "./editing.js";
 import { ask, emit, on } from "./link.js";
 import { responsePanels } from "./response.js";
 
 const MOST_PINNED = 7;
+const WAITING = "The plots appear as soon as the graph can run.";
 /** A run that takes longer than this says that it is under way. */
 const BUSY_MILLISECONDS = 400;
 /** `views` holds each kind of chart that is shown, so that the next one can keep its zoom. */
-export const plots = { panel: "signal", chosen: null, pinned: [], result: null, views: new Map(), timeChart: null, busy: null };
+export const plots = { panel: "signal", chosen: null, pinned: [], result: null, views: new Map(), timeChart: null, busy: null, placed: null };
 
 export const noPlot = (text) => html("p", { class: "empty" }, text);
 const chartHeight = () => Math.max(byId("panels").clientHeight - 28, 80);
@@ -121,12 +121,21 @@ export function setStep(step) {
   plots.timeChart?.mark(secondsNow());
 }
 
+/** Ask where the values go in the present drawing. That takes time, so it waits until they are shown. */
+async function placeValues() {
+  const placed = { drawing: editor.drawing, wires: [] };
+  plots.placed = placed;
+  placed.wires = await ask("value_places");
+  showStepValues();
+}
+
 /** Put the values of the present step on the drawing, or take them off. */
 function showStepValues() {
   removeValues();
   if (plots.panel !== "steps" || !plots.result || editor.runError || !diagram.picture) return;
+  if (plots.placed?.drawing !== editor.drawing) placeValues();
   const delays = new Map(plots.result.delays);
-  const wires = valuePlaces().filter(({ name }) => signalNamed(name));
+  const wires = plots.placed.wires.filter(({ name, terms = [] }) => signalNamed(name) && terms.every(([term]) => signalNamed(term)));
   const blocks = editor.drawing.blocks.flatMap(({ id, outputs, box }) => {
     const signal = outputs[0]?.probe;
     return delays.has(signal) ? [[id, { name: signal, signal, delay: { ...delays.get(signal), box } }]] : [];
@@ -155,11 +164,12 @@ export function showPlots() {
   if (!result) return;
   const signal = signalNamed(state.name);
   const focused = [...byId("panels").querySelectorAll("[tabindex], button")].indexOf(document.activeElement);
-  byId("stepper").hidden = panel !== "steps";
+  byId("stepper").hidden = panel !== "steps" || Boolean(editor.runError);
   showStepValues();
   plots.timeChart = null;
   let panels = [noPlot("Click a wire to see its signal.")];
-  if (panel === "measures" && result.measures) panels = measurePanels(result.measures);
+  if (editor.runError && panel !== result.panel) panels = [noPlot(WAITING)];
+  else if (panel === "measures" && result.measures) panels = measurePanels(result.measures);
   else if (panel === "response" && result.response) panels = responsePanels(result.response, chartHeight());
   else if (signal) panels = panel === "steps" ? stepPanels(signal) : signalPanels(signal);
   byId("panels").className = joinPresent([panel, plottedNames().length > 1 && "several"], " ");
@@ -180,12 +190,15 @@ function takeRun(result) {
   byId("running").textContent = result.error && plots.result ? "These are from the last run that worked." : "";
   byId("plots").classList.toggle("stale", Boolean(result.error));
   editor.runError = result.error ?? null;
+  // The old plots show the old signal, so its name must stay above them.
+  for (const id of ["signal", "compare"]) byId(id).disabled = Boolean(result.error);
   editor.warnings = result.warnings ?? [];
   if (result.error) {
     removeValues();
-    if (!plots.result) byId("panels").replaceChildren(noPlot("The plots appear as soon as the graph can run."));
+    if (plots.result) showPlots();
+    else byId("panels").replaceChildren(noPlot(WAITING));
   } else {
-    plots.result = result;
+    plots.result = { ...result, panel: plots.panel };
     Object.assign(run, { fs: result.fs, samples: result.samples, steps: result.steps, signals: result.signals });
     Object.assign(state.sheet, { places: new Map(result.places), rate: result.rate });
     state.name = result.chosen;
@@ -210,6 +223,10 @@ export function connectPlots() {
   });
   byId("compare").addEventListener("click", () => togglePinned());
   byId("step").addEventListener("input", (event) => setStep(Number(event.target.value)));
+  byId("plots").addEventListener("keydown", ({ key, target }) => {
+    const by = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    if (by && target.matches("button")) setStep(state.step + by);
+  });
   byId("previous").addEventListener("click", () => setStep(state.step - 1));
   byId("next").addEventListener("click", () => setStep(state.step + 1));
   new ResizeObserver(() => requestAnimationFrame(showPlots)).observe(byId("plots"));

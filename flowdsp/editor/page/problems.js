@@ -1,7 +1,7 @@
 // The list of errors and warnings under the diagram. A click on one goes to its block and its line.
 
 import { byId, html } from "../../render/web/assets/dom.js";
-import { reveal } from "./canvas.js";
+import { reveal } from "../../render/web/assets/viewport.js";
 import { sentence } from "./dialogs.js";
 import { editor, entryId, openPath, select } from "./editing.js";
 import { on } from "./link.js";

@@ -50,6 +50,7 @@ function playPiece(playing, piece) {
   playing.origin = speakers.end / sampleRate - piece.seconds;
   if (piece.bypass) schedule(speakers, piece.bypass, piece.channels, speakers.dry);
   speakers.end += schedule(speakers, piece.samples, piece.channels, speakers.wet);
+  byId("play").title = byId("play").disabled ? "This signal is not audio, so it cannot be played" : "Play in a loop (Space)";
   byId("bypass").disabled = !piece.bypass;
   if (!piece.bypass && sound.bypassed) setBypass(false);
   let note = piece.limited ? "Turned down to spare the speakers." : "";

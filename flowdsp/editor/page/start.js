@@ -1,7 +1,8 @@
 // The start page: an empty sheet, an equation, the files in the folder, and the gallery.
 
 import { byId, html } from "../../render/web/assets/dom.js";
-import { showView, symbolFrom } from "./canvas.js";
+import { showView } from "../../render/web/assets/viewport.js";
+import { symbolFrom } from "./canvas.js";
 import { editor } from "./editing.js";
 import { ask, emit } from "./link.js";
 import { stopSound } from "./sound.js";
@@ -37,8 +38,10 @@ function noticeCards(changes) {
 async function showGallery() {
   gallery.cards = [];
   const watcher = new IntersectionObserver(noticeCards);
-  gallery.cards = (await ask("gallery")).map(({ name, subject, summary }) =>
-    html("button", { class: "tile", "data-name": name, title: summary, click: () => openGraph("library", name) },
+  const graphs = await ask("gallery");
+  byId("gallery-subject").append(...[...new Set(graphs.map(({ subject }) => subject))].map((subject) => html("option", {}, subject)));
+  gallery.cards = graphs.map(({ name, subject, summary }) =>
+    html("button", { class: "tile", "data-name": name, "data-subject": subject, title: summary, click: () => openGraph("library", name) },
       html("span", { class: "symbol" }),
       html("span", {}, html("b", {}, name), " ", html("small", { class: "muted" }, subject)),
       html("span", { class: "muted summary" }, summary.replaceAll("`", ""))));
@@ -49,7 +52,10 @@ async function showGallery() {
 
 function filterGallery() {
   const words = byId("gallery-search").value.toLowerCase().split(/\s+/);
-  for (const card of gallery.cards ?? []) card.hidden = !words.every((word) => card.textContent.toLowerCase().includes(word));
+  for (const card of gallery.cards ?? []) {
+    const hasSubject = ["", card.dataset.subject].includes(byId("gallery-subject").value);
+    card.hidden = !hasSubject || !words.every((word) => card.textContent.toLowerCase().includes(word));
+  }
 }
 
 export async function showStart(shown) {
@@ -74,6 +80,7 @@ export function connectStart() {
   byId("home").addEventListener("click", () => showStart(true));
   byId("empty").addEventListener("click", () => openGraph("empty"));
   byId("gallery-search").addEventListener("input", filterGallery);
+  byId("gallery-subject").addEventListener("change", filterGallery);
   byId("equation-form").addEventListener("submit", (event) => {
     event.preventDefault();
     openGraph("equations", byId("equation").value.trim() || byId("equation").placeholder);

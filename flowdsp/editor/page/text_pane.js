@@ -10,7 +10,7 @@ const BURST_MILLISECONDS = 900;
 const LINE_PIXELS = 18;
 const MOST_CHARACTERS = 2 ** 20;
 /** `seen` is the revision last shown, and `unsent` the typing that the server has yet to confirm. */
-export const pane = { burst: 0, typedAt: 0, seen: 0, rows: [], unsent: null };
+export const pane = { burst: 0, typedAt: 0, seen: 0, rows: [], unsent: null, graph: "" };
 
 /** Split a line into its comment, its keys and the rest. */
 function coloured(line) {
@@ -121,6 +121,12 @@ export function connectTextPane() {
     if (pane.unsent) sendTyped();
   });
   on("problems", markLines);
+  on("drawn", () => {
+    // The text follows into a nested graph and out again.
+    const { graph, outline } = editor.drawing;
+    if (String(graph) !== pane.graph && outline.entries.length && document.activeElement !== byId("text")) revealLine(outline.entries[0].line);
+    pane.graph = String(graph);
+  });
   on("selection", () => {
     markLines();
     const [entry] = selectedEntries();

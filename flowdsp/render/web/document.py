@@ -16,7 +16,7 @@ from flowdsp.render.diagram.painting.shapes import THEMES
 
 #: The modules that the editor uses too, and then the report's own.
 _MODULES = (
-    *"dom numbers signals chart signal_charts typesetting diagram".split(),
+    *"dom numbers signals chart signal_charts typesetting diagram viewport".split(),
     *"board inspector sections main".split(),
 )
 

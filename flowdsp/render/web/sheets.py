@@ -17,11 +17,10 @@ from flowdsp.model.netlist import Netlist, Port
 from flowdsp.model.titles import title_of
 from flowdsp.primitives.delays import Delay
 from flowdsp.render.diagram.formula_boxes import BoxedNetlist, with_formula_boxes
-from flowdsp.render.diagram.layout.geometry import DiagramLayout, DrawnWire, Symbol
+from flowdsp.render.diagram.layout.geometry import DiagramLayout, Symbol
 from flowdsp.render.drawing import draw
-from flowdsp.render.web.partials import partial_sums
 from flowdsp.render.web.traces import exact
-from flowdsp.render.web.value_labels import ValuePlacer
+from flowdsp.render.web.value_labels import signal_wires, value_places
 
 #: Nested graphs are drawn, outermost first, until there are this many diagrams or wires.
 MOST_SHEETS, MOST_WIRES = 80, 1500
@@ -101,15 +100,9 @@ def _titles(sheet: PageDiagram, true_netlist: Netlist, boxed: BoxedNetlist) -> d
 
 
 def _fill(sheet: PageDiagram, netlist: Netlist, layout: DiagramLayout) -> None:
-    wires = [wire for wire in layout.wires if wire.signal and wire.strokes]
-    placer = ValuePlacer(layout)
-    for wire in sorted(wires, key=_length):  # short wires have the least choice
-        port = netlist.find(str(wire.signal))
-        sheet.ports[str(wire.signal)] = port
-        sheet.wires.append({"name": wire.signal, "at": placer.place(wire, netlist.type_of(port))})
-    for wire, terms in partial_sums(netlist, layout, sheet.ports):
-        at = placer.place(wire, netlist.type_of(Port(wire.source)))
-        sheet.wires.append({"name": wire.source, "at": at, "terms": terms})
+    for wire in signal_wires(layout):
+        sheet.ports[str(wire.signal)] = netlist.find(str(wire.signal))
+    sheet.wires += value_places(netlist, layout, sheet.ports)
     for symbol in sorted(layout.symbols, key=lambda symbol: symbol.box.centre):
         role = symbol.kind if symbol.shape == "terminal" else "block"
         if symbol.block and symbol.shape != "frame":
@@ -182,7 +175,3 @@ def short(value: Any) -> str:
     if isinstance(value, str):
         return value if len(value) <= 40 else value[:40] + "…"
     return brief(value, 40)
-
-
-def _length(wire: DrawnWire) -> float:
-    return sum(abs(a[0] - b[0]) + abs(a[1] - b[1]) for a, b in wire.segments())

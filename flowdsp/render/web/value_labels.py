@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
 from flowdsp.design.coefficients import Array
 from flowdsp.ir.types import SignalType
+from flowdsp.model.netlist import Netlist, Port
 from flowdsp.render.diagram.layout.geometry import DiagramLayout, DrawnWire, Point, Rect
+from flowdsp.render.web.partials import partial_sums
 
 #: The height of a value's label, in pixels.
 _HEIGHT = 12
@@ -22,6 +25,31 @@ _OFF_PAGE = 10
 _ON_SLANT = 250
 _BESIDE = 90
 _FAR_BESIDE = 420
+
+
+def signal_wires(layout: DiagramLayout) -> list[DrawnWire]:
+    """Return the wires that carry a signal. Short ones lead: their labels have little choice."""
+    return sorted((wire for wire in layout.wires if wire.signal and wire.strokes), key=_length)
+
+
+def value_places(
+    netlist: Netlist, layout: DiagramLayout, ports: Mapping[str, Port]
+) -> list[dict[str, Any]]:
+    """Return where a page shows each of some signals, and the partial sums inside the adders."""
+    placer = ValuePlacer(layout)
+    places: list[dict[str, Any]] = []
+    for wire in signal_wires(layout):
+        if wire.signal and wire.signal in ports:
+            at = placer.place(wire, netlist.type_of(ports[wire.signal]))
+            places.append({"name": wire.signal, "at": at})
+    for wire, terms in partial_sums(netlist, layout, ports):
+        at = placer.place(wire, netlist.type_of(Port(wire.source)))
+        places.append({"name": wire.source, "at": at, "terms": terms})
+    return places
+
+
+def _length(wire: DrawnWire) -> float:
+    return sum(abs(a[0] - b[0]) + abs(a[1] - b[1]) for a, b in wire.segments())
 
 
 class ValuePlacer:

@@ -6,8 +6,11 @@ import { choose } from "./inspector.js";
 import { visit } from "./main.js";
 import { clamp } from "./numbers.js";
 import { run, signalNamed, state, titleOf } from "./signals.js";
+import {
+  DRAG_PIXELS, LARGEST_FIT, connectZoomButtons, followWheel, panFrom, pointOf, reveal, showView, view, viewSize,
+} from "./viewport.js";
 
-export const board = { scale: 1, fitted: true, targets: [] };
+export const board = { targets: [] };
 
 export function openSheet(name) {
   const place = Math.max(run.sheets.findIndex((sheet) => sheet.name === name), 0);
@@ -16,7 +19,7 @@ export function openSheet(name) {
   state.sheet = sheet;
   sheet.places = new Map(isNested ? sheet.signals : [...run.main, ...sheet.signals]);
   const picture = document.querySelectorAll("template.drawing")[place].content.firstElementChild?.cloneNode(true);
-  Object.assign(board, { fitted: true, targets: [] });
+  board.targets = [];
   adoptDrawing(picture);
   byId("sheet").replaceChildren(picture ?? html("p", { class: "empty" }, sheet.problem));
   if (picture) {
@@ -24,6 +27,7 @@ export function openSheet(name) {
     addValues(sheet);
     fitDiagram();
   }
+  fitSheet();
   const opens = sheet.blocks.some(([, block]) => block.opens);
   byId("hint").textContent = `Click a wire or a block to see its signal${opens ? ", and a blue block to open it" : ""}.`;
   showBreadcrumbs(sheet, isNested);
@@ -81,21 +85,63 @@ export function focusBlock(by, name = null) {
   const next = blocks.at((Math.max(now, 0) + by) % blocks.length);
   for (const { element } of blocks) element.setAttribute("tabindex", element === next.element ? 0 : -1);
   next?.element.focus({ preventScroll: !by });
+  if (next) {
+    const { x, y, width, height } = next.element.getBBox();
+    reveal([x, y, x + width, y + height]);
+  }
   return next?.block;
 }
 
-export function scaleDiagram(scale) {
-  if (!diagram.picture) return;
-  const { width, height } = diagram.picture.viewBox.baseVal;
-  board.scale = clamp(scale, 0.02, 4);
-  setAttributes(diagram.picture, { width: width * board.scale, height: height * board.scale });
+/** Make the sheet as high as the drawing, up to a limit, and say if a part is out of sight. */
+function fitSheet() {
+  const sheet = byId("sheet");
+  sheet.style.height = diagram.picture ? `${Math.ceil(Math.min(diagram.height * view.scale, 0.62 * innerHeight))}px` : "";
+  showView();
+  const [across, down] = viewSize();
+  sheet.classList.toggle("wide", Boolean(diagram.picture) && diagram.width > across + 1);
+  sheet.classList.toggle("tall", Boolean(diagram.picture) && diagram.height > down + 1);
+  byId("cropped").hidden = !sheet.matches(".wide, .tall");
 }
 
-/** Fit the diagram to its place. Unless `whole`, it scrolls before it gets too small to read. */
-export function fitDiagram(whole = false) {
+/** Fit the diagram to its place. Unless `whole`, it is cut off before it gets too small to read. */
+function fitDiagram(whole = false) {
   if (!diagram.picture) return;
-  const { width, height } = diagram.picture.viewBox.baseVal;
-  const across = (byId("sheet").offsetWidth - 18) / width;
-  const scale = Math.min(across, (innerHeight * (whole ? 0.6 : 0.42)) / height, 1.6);
-  scaleDiagram(whole ? scale : Math.max(scale, clamp(across, 0.8, 1)));
+  const across = (byId("sheet").offsetWidth - 18) / diagram.width;
+  const scale = Math.min(across, (innerHeight * (whole ? 0.6 : 0.42)) / diagram.height, LARGEST_FIT);
+  Object.assign(view, { x: 0, y: 0, scale: whole ? scale : Math.max(scale, clamp(across, 0.8, 1)), following: true });
+}
+
+/** Pan with a drag. The pointer is captured only once it moves, so that a click reaches its wire. */
+function grabSheet(press) {
+  const grabbed = pointOf(press);
+  const ended = new AbortController();
+  addEventListener("pointermove", (event) => {
+    if (Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) > DRAG_PIXELS) byId("sheet").setPointerCapture(event.pointerId);
+    if (byId("sheet").hasPointerCapture(event.pointerId)) panFrom(grabbed, pointOf(event));
+  }, ended);
+  for (const kind of ["pointerup", "pointercancel"]) addEventListener(kind, () => ended.abort(), ended);
+}
+
+export function connectBoard() {
+  view.bounded = true;
+  connectZoomButtons(() => fitDiagram(true));
+  byId("fit").parentElement.addEventListener("click", fitSheet);
+  setAttributes(byId("sheet"), {
+    pointerdown: (event) => event.button === 0 && byId("sheet").matches(".wide, .tall") && grabSheet(event),
+    wheel: (event) => {
+      if (!event.ctrlKey && Math.abs(event.deltaX) <= Math.abs(event.deltaY)) return; // it scrolls the page
+      followWheel(event);
+      fitSheet();
+    },
+  });
+  addEventListener("resize", () => {
+    if (view.following) fitDiagram();
+    fitSheet();
+  });
+  // On paper the whole drawing is shown.
+  addEventListener("beforeprint", () => {
+    diagram.picture?.setAttribute("viewBox", `0 0 ${diagram.width} ${diagram.height}`);
+    byId("sheet").style.setProperty("--printed", `${diagram.width * view.scale}px`);
+  });
+  addEventListener("afterprint", fitSheet);
 }

@@ -9,13 +9,16 @@ import { elementsAt, sampleNow, sampleText, signalNamed, titleOf } from "./signa
 /** How many of a delay's contents are listed. */
 const CELLS = 16;
 /** `choose(name, block)` is called for a click on a value. */
-export const diagram = { picture: null, chips: [], registers: [], choose: null };
+export const diagram = { picture: null, width: 0, height: 0, chips: [], registers: [], choose: null };
 
 /** Take a drawing as the open one, and make its wires wide enough to point at. */
 export function adoptDrawing(picture) {
   removeValues();
   diagram.picture = picture;
   if (!picture) return;
+  const { width, height } = picture.viewBox.baseVal;
+  Object.assign(diagram, { width, height });
+  setAttributes(picture, { width: "100%", height: "100%", preserveAspectRatio: "xMinYMin meet" });
   picture.querySelector(":scope > title")?.remove();
   for (const wire of picture.querySelectorAll(".wire[data-signal]")) {
     const d = [...wire.querySelectorAll("path:not([fill])")].map((path) => path.getAttribute("d")).join("");

@@ -1,6 +1,6 @@
 // The controls and the keys.
 
-import { board, fitDiagram, focusBlock, openSheet, scaleDiagram } from "./board.js";
+import { connectBoard, focusBlock, openSheet } from "./board.js";
 import { diagram, showValues } from "./diagram.js";
 import { byId, connectTheme, html } from "./dom.js";
 import { choose, inspector, listen, showValue, silence } from "./inspector.js";
@@ -78,11 +78,6 @@ function toggleAnimation() {
   byId("animate").setAttribute("aria-pressed", Boolean(animation));
 }
 
-function zoomDiagram(by) {
-  board.fitted = false;
-  scaleDiagram(board.scale * by);
-}
-
 function toggleSound() {
   if (inspector.sound) silence();
   else listen();
@@ -118,9 +113,6 @@ function onKey(event) {
 function connectControls() {
   const clicks = {
     back: goBack,
-    smaller: () => zoomDiagram(1 / 1.25),
-    larger: () => zoomDiagram(1.25),
-    fit: () => fitDiagram(true),
     previous: () => stepTo(state.step - 1),
     next: () => stepTo(state.step + 1),
     animate: toggleAnimation,
@@ -141,14 +133,12 @@ function connectControls() {
   });
   addEventListener("keydown", onKey);
   addEventListener("hashchange", () => visit(addressed()));
-  addEventListener("resize", () => {
-    if (board.fitted) fitDiagram();
-  });
 }
 
 function start() {
   Object.assign(run, JSON.parse(byId("data").textContent));
   diagram.choose = choose;
+  connectBoard();
   connectControls();
   connectTheme(byId("theme"));
   inspector.view = activePart();
