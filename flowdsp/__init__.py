@@ -32,6 +32,7 @@ _LAZY = {
     "equations": "flowdsp.model.formulas.equations:equations",
     "export_c": "flowdsp.export.c:export_c",
     "export_cmsis": "flowdsp.export.cmsis:export_cmsis",
+    "export_verilog": "flowdsp.export.verilog:export_verilog",
     "filtfilt": "flowdsp.analysis.linear.forward_backward:filtfilt",
     "flatten": "flowdsp.model.flatten:flatten",
     "pipeline": "flowdsp.analysis.timing.retiming:pipeline",
@@ -56,6 +57,7 @@ if TYPE_CHECKING:
     from flowdsp.analysis.timing.retiming import pipeline, retime
     from flowdsp.export.c import export_c
     from flowdsp.export.cmsis import export_cmsis
+    from flowdsp.export.verilog import export_verilog
     from flowdsp.files.graph_writer import save
     from flowdsp.files.signals import read_signal, write_signal
     from flowdsp.fixed.quantizer import quantize
@@ -81,6 +83,7 @@ __all__ = [
     "equations",
     "export_c",
     "export_cmsis",
+    "export_verilog",
     "filtfilt",
     "fixed",
     "flatten",

@@ -1,4 +1,4 @@
-"""`flowdsp export`: from a graph to a folder of C source or CMSIS-DSP tables."""
+"""`flowdsp export`: from a graph to a folder of C source, Verilog or CMSIS-DSP tables."""
 
 from __future__ import annotations
 
@@ -16,13 +16,19 @@ from flowdsp.cli.options import files_behind, files_in, graph_options, open_grap
 @click.option(
     "--to",
     "target",
-    type=click.Choice(["c", "cmsis"], case_sensitive=False),
+    type=click.Choice(["c", "cmsis", "verilog"], case_sensitive=False),
     default="c",
     show_default=True,
-    help="C99 source, or coefficient tables for CMSIS-DSP.",
+    help="C99 source, coefficient tables for CMSIS-DSP, or a Verilog module.",
 )
 @click.option("-o", "--output", "folder", required=True, metavar="DIR", help="Where to write.")
-@click.option("--name", help="What starts the C names, if not the graph's name.")
+@click.option("--name", help="The module's name, or what starts the C names, if not the graph's.")
+@click.option(
+    "--multipliers",
+    type=click.Choice(["parallel", "csd", "shared"], case_sensitive=False),
+    help="For Verilog: one for each product (the default), shifts and adds for constants, or one "
+    "that long sums share over several clocks.",
+)
 def command(
     source: str,
     settings: tuple[str, ...],
@@ -31,27 +37,41 @@ def command(
     target: str,
     folder: str,
     name: str | None,
+    multipliers: str | None,
 ) -> None:
-    """Write a graph as C, or a filter as tables for CMSIS-DSP.
+    """Write a graph as C or Verilog, or a filter as tables for CMSIS-DSP.
 
-    The C comes with a test program, whose vectors are simulated from -i, or else from the graph's
+    C and Verilog come with a test, whose vectors are simulated from -i, or else from the graph's
     default inputs or noise.
     """
     from flowdsp.backends.c.names import prefix_for
+    from flowdsp.backends.verilog.names import module_name
     from flowdsp.export.c import export_c
     from flowdsp.export.cmsis import export_cmsis
+    from flowdsp.export.verilog import write_verilog
 
     if target == "cmsis" and inputs.files:
-        raise click.UsageError("-i gives the vectors of a test program, which only --to c writes.")
+        raise click.UsageError("-i gives the vectors of a test program, which --to cmsis lacks.")
+    if multipliers and target != "verilog":
+        raise click.UsageError(
+            "--multipliers says how hardware is built, so it needs --to verilog."
+        )
     graph = open_graph(source, settings)
     # Coefficients may come from a C file, which is just what an export writes.
-    stem = os.path.join(folder, prefix_for(graph.name if name is None else name))
-    endings = ["_cmsis.h"] if target == "cmsis" else [".h", ".c"]
+    title = graph.name if name is None else name
+    stem = os.path.join(folder, module_name(title) if target == "verilog" else prefix_for(title))
+    endings = {"c": [".h", ".c"], "cmsis": ["_cmsis.h"], "verilog": [".v"]}[target]
     protect([stem + ending for ending in endings], [*files_behind(graph), *files_in(settings)])
+    summary = []
     if target == "cmsis":
         paths = export_cmsis(graph, folder, fs=fs, name=name)
     else:
         data, samples, fs = inputs.load(graph, fs)
-        paths = export_c(graph, folder, data, samples, fs=fs, name=name)
-    for path in paths:
-        click.echo(path)
+        if target == "c":
+            paths = export_c(graph, folder, data, samples, fs=fs, name=name)
+        else:
+            style = multipliers or "parallel"
+            paths, costs = write_verilog(graph, folder, data, samples, fs, name, style)
+            summary = costs.lines()
+    for line in [*paths, *summary]:
+        click.echo(line)

@@ -2,36 +2,21 @@
 
 from __future__ import annotations
 
-import math
 import os
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from flowdsp import limits
 from flowdsp.backends.c.interface import Interface
 from flowdsp.backends.c.source import render
-from flowdsp.compiler.job import Job
-from flowdsp.compiler.lowering import lower
-from flowdsp.engine import integer_inputs
-from flowdsp.errors import FlowError, warn
+from flowdsp.errors import warn
 from flowdsp.export.c_test_program import test_program
 from flowdsp.export.folder import write_files
-from flowdsp.fixed.comparison import in_doubles, problems_of
-from flowdsp.fixed.real_inputs import inputs_taken_as_real
-from flowdsp.fixed.stimulus import Stimulus, stimulus
-from flowdsp.ir.nodes import Node, walk
+from flowdsp.export.lowered_graph import LoweredGraph
+from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
 from flowdsp.ir.types import SINGLE, Fixed, Float
-from flowdsp.model import params
-from flowdsp.model.elaborate import elaborate
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Netlist, Port
-
-#: The test program runs at least this many samples, unless that gives more than so many numbers.
-_TEST_SAMPLES, _TEST_NUMBERS = 256, 2**14
-#: It runs longer if an output would have fewer samples than this.
-_FEWEST_OUTPUT_SAMPLES = 3
 
 
 def export_c(
@@ -55,65 +40,22 @@ def export_c(
         fs: The rate, if the graph has none.
         name: What starts the C names; by default the graph's name.
     """
-    samples = params.read("samples", params.optional(params.integer(1)), samples, {})
-    test = stimulus(graph, inputs, min(samples or _TEST_SAMPLES, _TEST_SAMPLES), fs)
-    netlist = _with_port_types(test)
-    job = Job(netlist, list(netlist.outputs.values()), raw=True)
-    program = lower(job)
-    nodes = walk(program.outputs)
-    _check_exportable(netlist, nodes)
-    _warn_of_doubles(netlist, nodes)
-    interface = Interface(netlist, job.tick_rate, graph.name if name is None else name)
-    if samples is None:
-        samples = _test_length(interface, max(_TEST_SAMPLES, 2 * _longest_memory(netlist)))
-    else:
-        _check_test_length(interface, samples)
-    header, source = render(program, nodes, interface)
-    for problem in inputs_taken_as_real(test) + _problems_of_formats(test, inputs):
-        warn(problem)
-    if samples > test.samples:
-        test = stimulus(graph, inputs, samples, fs)
-    ticks = math.ceil(samples * job.tick_rate)
+    lowered = LoweredGraph(graph, inputs, samples, fs)
+    lowered.check_exportable("C")
+    _warn_of_doubles(lowered.netlist, lowered.nodes)
+    interface = Interface(
+        lowered.netlist, lowered.job.tick_rate, graph.name if name is None else name
+    )
+    ticks = lowered.test_ticks()
+    header, source = render(lowered.program, lowered.nodes, interface)
+    lowered.warn_of_problems()
     prefix = interface.prefix
     files = {
         f"{prefix}.h": header,
         f"{prefix}.c": source,
-        f"test/{prefix}_test.c": test_program(interface, test, ticks),
+        f"test/{prefix}_test.c": test_program(interface, lowered.vectors(ticks), ticks),
     }
     return write_files(folder, files)
-
-
-def _with_port_types(test: Stimulus) -> Netlist:
-    """Return the netlist in which an input that is quantized at once arrives in that format."""
-    netlist = test.netlist
-    feeds = integer_inputs.feeds(netlist, test.feeds)
-    for name, feed in feeds.items():
-        users = [each for each in netlist.instances.values() if Port(name) in each.sources]
-        uses = {(user.spec.type, user.types[0].number) for user in users}
-        if uses == {("quantize", SINGLE)}:
-            feeds[name] = feed._replace(number=SINGLE)
-    return elaborate(netlist.graph, netlist.rates.fs, feeds)
-
-
-def _check_exportable(netlist: Netlist, nodes: list[Node]) -> None:
-    def refusal(block: str, problem: str, fix: str) -> FlowError:
-        return FlowError(problem, fix, block, netlist.instances[block].spec.origin)
-
-    if not netlist.outputs:
-        raise FlowError(f"the graph '{netlist.graph.name}' has no outputs", "Give it one.")
-    for node in nodes:
-        if node.op == Op.HOST:
-            kind = netlist.instances[node.block].block.type_name
-            raise refusal(
-                node.block,
-                f"a block of type '{kind}' calls NumPy, so it cannot be exported as C",
-                "Wire it from other blocks, or export the part of the graph without it.",
-            )
-    for name, port in netlist.outputs.items():
-        number = netlist.type_of(port).number
-        if isinstance(number, Fixed) and number.bits > 64:
-            problem = f"the output '{name}' has {number.bits} bits, and C's integers at most 64"
-            raise refusal(port.block, problem, "Give this block a format.")
 
 
 def _warn_of_doubles(netlist: Netlist, nodes: list[Node]) -> None:
@@ -127,54 +69,3 @@ def _warn_of_doubles(netlist: Netlist, nodes: list[Node]) -> None:
         if node.op != Op.CONST and node.type == Float(64):
             warn(f"the ports are fixed point, but the block '{node.block}' computes with doubles")
             return
-
-
-def _problems_of_formats(test: Stimulus, inputs: Any) -> list[str]:
-    """Compare a graph that has formats with the same graph in doubles.
-
-    One that is not linear, such as a coder, may be meant to be coarse, so there only a growing
-    state is looked for.
-    """
-    netlist = test.netlist
-    try:
-        original = in_doubles(test)
-        if original is None:
-            return []
-        original_test = stimulus(original, test.with_rates(test.data), 1, netlist.rates.fs)
-        return problems_of(netlist.graph, original_test, inputs, None, only_filters=True)
-    except FlowError:  # it works on the bits of its words, so it has no form in doubles
-        return []
-
-
-def _numbers_per_sample(interface: Interface) -> Fraction:
-    ports = interface.inputs + interface.outputs
-    return sum((port.size * port.timing.rate for port in ports), Fraction())
-
-
-def _check_test_length(interface: Interface, samples: int) -> None:
-    most = math.floor(limits.TEST_VECTOR_VALUES / _numbers_per_sample(interface))
-    if samples > max(most, _test_length(interface)):
-        raise FlowError(
-            f"a test program of {samples:,} samples would hold more than "
-            f"{limits.TEST_VECTOR_VALUES:,} numbers",
-            f"Ask for at most {most:,} samples. The exported code runs for any length.",
-        )
-
-
-def _longest_memory(netlist: Netlist) -> int:
-    """Return how many samples pass before the slowest block or the longest delay takes part."""
-    spans = (
-        (tap.depth + 1) / instance.clock.rate
-        for instance in netlist.instances.values()
-        for tap in instance.taps
-    )
-    return math.ceil(max(spans, default=0))
-
-
-def _test_length(interface: Interface, wanted: int = _TEST_SAMPLES) -> int:
-    """Return a length at which the vectors are small, yet every output has a few samples."""
-    affordable = _TEST_NUMBERS / _numbers_per_sample(interface)
-    least = max(
-        port.timing.lag + _FEWEST_OUTPUT_SAMPLES / port.timing.rate for port in interface.outputs
-    )
-    return max(min(wanted, math.ceil(affordable)), math.ceil(least))

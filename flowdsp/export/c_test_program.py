@@ -3,35 +3,22 @@ exported code against vectors from the simulation."""
 
 from __future__ import annotations
 
-import math
-
-import numpy as np
-
 from flowdsp.backends.c.expressions import INTEGERS, literal
 from flowdsp.backends.c.formatting import braced, function, initializer, paragraphs
 from flowdsp.backends.c.interface import CPort, Interface
 from flowdsp.engine.interface import Array
-from flowdsp.fixed.stimulus import Stimulus
-from flowdsp.ir import ops
-from flowdsp.ir.formats import Format
-from flowdsp.ir.types import Fixed
-from flowdsp.model.netlist import Port
+from flowdsp.export.vectors import Vectors
 
 
-def test_program(interface: Interface, test: Stimulus, ticks: int) -> list[str]:
+def test_program(interface: Interface, vectors: Vectors, ticks: int) -> list[str]:
     """Return a program that runs the test in two calls, and demands the same bits."""
     prefix = interface.prefix
-    end = ticks / interface.tick_rate
-    data = {port.name: _input_data(port, test, port.timing.count(end)) for port in interface.inputs}
-    result = test.run(
-        test.netlist.graph, data, samples=math.ceil(end), raw=True, nonfinite="ignore"
-    )
     arrays = []
     checks = []
     for k, port in enumerate(interface.inputs):
-        arrays += _array(f"given{k}", port, _interleaved(data[port.name]))
+        arrays += _array(f"given{k}", port, vectors.given[port.name])
     for k, port in enumerate(interface.outputs):
-        expected = _interleaved(result[port.name][: port.timing.count(end)])
+        expected = vectors.expected[port.name]
         arrays += _array(f"expected{k}", port, expected)
         arrays.append(f"static {port.typedef} got{k}[{port.macro}_LENGTH({ticks})];")
         checks += _check_output(port, k, expected)
@@ -79,32 +66,6 @@ def _array(name: str, port: CPort, values: Array) -> list[str]:
     # C has no empty array.
     items = [literal(value, port.type) for value in values.tolist() or [0]]
     return initializer(f"static const {port.typedef} {name}[]", items)
-
-
-def _interleaved(samples: Array) -> Array:
-    """Return the numbers of some samples in the order in which a port holds them."""
-    if np.iscomplexobj(samples):
-        samples = np.stack([samples.real, samples.imag], -1)
-    return samples.ravel()
-
-
-def _input_data(port: CPort, test: Stimulus, count: int) -> Array:
-    """Return `count` samples of an input's first channel, in the format of its port."""
-    samples = test.data[port.name]
-    has_channels = samples.ndim > len(port.kind.shape) + 1
-    if has_channels:
-        samples = samples[..., 0]
-    samples = samples[:count] * 1.0  # integers become real, and complex numbers stay complex
-    samples = np.concatenate([samples, np.zeros((count - len(samples), *port.kind.shape))])
-    number = port.kind.number
-    if not isinstance(number, Fixed):
-        return np.asarray(ops.quantize(samples, Format(number.bits, None)).numbers())
-    # A fixed-point input feeds only `quantize` blocks, all of one format.
-    instances = test.netlist.instances.values()
-    quantizer = next(each for each in instances if Port(port.name) in each.sources)
-    quantized = ops.quantize(samples, quantizer.block.format)
-    parts = [part.data.astype(np.int64) for part in quantized.parts]
-    return np.asarray(parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1])
 
 
 def _check_output(port: CPort, number: int, expected: Array) -> list[str]:

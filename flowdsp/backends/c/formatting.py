@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 import textwrap
-import unicodedata
 from collections.abc import Sequence
+
+from flowdsp.backends.names import one_ascii_line
 
 LINE_WIDTH = 100
 #: The width of a comment or a row of a table, which leaves room for its indent.
@@ -44,11 +45,8 @@ def wrapped(line: str) -> list[str]:
 
 def _safe_in_comment(text: str) -> str:
     """Return a text as one line of ASCII that can neither end a comment nor splice a line."""
-    decomposed = unicodedata.normalize("NFKD", " ".join(str(text).split()))
-    unaccented = [c for c in decomposed if not unicodedata.combining(c)]
-    line = "".join(c if " " <= c <= "~" else "_" for c in unaccented)
     # A space goes into each */ and /*, and into the ?? that starts a trigraph.
-    return re.sub(r"\*(?=/)|/(?=\*)|\?(?=\?)", r"\g<0> ", line).replace("\\", "|")
+    return re.sub(r"\*(?=/)|/(?=\*)|\?(?=\?)", r"\g<0> ", one_ascii_line(text)).replace("\\", "|")
 
 
 def comment(text: str) -> str:

@@ -8,7 +8,8 @@ from fractions import Fraction
 from flowdsp.backends.c.expressions import Expression, c_type
 from flowdsp.backends.c.formatting import LINE_WIDTH, comment, indented, paragraphs
 from flowdsp.backends.c.indices import Elements, Index
-from flowdsp.backends.c.names import Names, prefix_for
+from flowdsp.backends.c.names import RESERVED, prefix_for
+from flowdsp.backends.names import Names
 from flowdsp.ir.taps import Timing
 from flowdsp.ir.types import Fixed, SignalType
 from flowdsp.model.netlist import Netlist, Port
@@ -72,9 +73,9 @@ class Interface:
         self.prefix = prefix_for(name)
         self.macro = self.prefix.upper()
         public = [f"{self.prefix}_{ending}" for ending in ("state", "init", "process", "wide")]
-        self.names = Names(*_LOCAL_NAMES, *public)
+        self.names = Names(*_LOCAL_NAMES, *public, reserved=RESERVED)
         self.counters: dict[Timing, str] = {}
-        self._port_stems = Names(reserved=frozenset())
+        self._port_stems = Names()
         self.inputs = [self._add_port(name, Port(name)) for name in netlist.inputs]
         self.outputs = [self._add_port(name, port) for name, port in netlist.outputs.items()]
 

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import re
-import unicodedata
-
 from flowdsp.backends.c import elementary, fft
 from flowdsp.backends.c.helper_functions import FUNCTIONS
+from flowdsp.backends.names import identifier
 from flowdsp.ir.elementary import catalogue
 
 # The keywords of C, those of C++ (which may include the header), and macros and library names.
@@ -26,7 +24,7 @@ _MATHS = _DOUBLE_MATHS + [f"{name}f" for name in _DOUBLE_MATHS]
 _ELEMENTARY = [
     name + ending for name in elementary.NAMES for ending in ("", elementary.RARE_SUFFIX)
 ]
-_RESERVED = frozenset(
+RESERVED = frozenset(
     [*_KEYWORDS.split(), *_MATHS, *catalogue.FUNCTIONS, *FUNCTIONS, *_ELEMENTARY, *fft.NAMES]
 )
 #: A graph of one of these names would hide a standard header, or clash with a standard name.
@@ -35,38 +33,9 @@ _HEADERS = """
     setjmp signal stdarg stdbool stddef stdint stdio stdlib string strings tgmath time wchar wctype
     arm_math main int uint
 """.split()
-_LONGEST_NAME = 48
-
-
-def identifier(text: str, fallback: str) -> str:
-    """Return the letters and digits of a text, joined by underscores, with a letter in front."""
-    letters = unicodedata.normalize("NFKD", str(text)).encode("ascii", "ignore").decode()
-    name = "_".join(re.findall("[A-Za-z0-9]+", letters))[:_LONGEST_NAME].rstrip("_")
-    return name if name[:1].isalpha() else f"{fallback}_{name}".rstrip("_")
 
 
 def prefix_for(name: str) -> str:
     """Return the prefix of an export's public names, which is also the name of its files."""
     prefix = identifier(name, "graph")
     return f"{prefix}_graph" if prefix.lower() in _HEADERS else prefix
-
-
-class Names:
-    """The identifiers of one scope. They differ in more than case, and none is reserved."""
-
-    def __init__(self, *taken: str, reserved: frozenset[str] = _RESERVED) -> None:
-        self.taken = {name.lower() for name in taken} | reserved
-        self.counts: dict[str, int] = {}
-
-    def fresh(self, text: str, keep_case: bool = False) -> str:
-        """Return a new identifier that is like a text, with a number after it if need be."""
-        stem = identifier(text, "v")
-        if not keep_case:
-            stem = stem.lower()
-        # Names that end in _t are kept for types.
-        name = f"{stem}_" if stem.endswith("_t") else stem
-        while name.lower() in self.taken:
-            self.counts[stem] = self.counts.get(stem, 1) + 1
-            name = f"{stem}_{self.counts[stem]}"
-        self.taken.add(name.lower())
-        return name

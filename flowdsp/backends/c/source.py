@@ -123,7 +123,7 @@ def _finished_runs(
     for timing, lines in state.endings.items():
         finish(timing, lines)
     for timing, clock in state.clocks.items():
-        finish(timing, [f"{clock} += {state.period(timing)};"])
+        finish(timing, [f"{clock} += {state.periods[timing]};"])
     return runs
 
 

@@ -6,7 +6,6 @@ statements that move the state on at the end of each sample.
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from fractions import Fraction
@@ -17,8 +16,8 @@ from numpy.typing import NDArray
 from flowdsp.backends.c.expressions import Arithmetic, Expression, assigned, c_type, integer_type
 from flowdsp.backends.c.formatting import comment, initializer
 from flowdsp.backends.c.indices import Elements, Index, repeated
-from flowdsp.backends.c.names import Names
-from flowdsp.errors import FlowError
+from flowdsp.backends.names import Names
+from flowdsp.compiler.time_steps import TimeSteps
 from flowdsp.ir.fft import FftPass
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.taps import Timing, history
@@ -42,6 +41,7 @@ class StateStruct:
 
     Attributes:
         steps: How many of those make a tick, one pass of the loop in `process`.
+        periods: How many steps lie between the samples of each clock.
         clocks: The field that holds the step of each clock's next sample, unless it has one at
             every tick.
         endings: For each clock, the statements that finish one of its samples.
@@ -53,7 +53,6 @@ class StateStruct:
     ) -> None:
         self.names = names
         self.maths = maths
-        self.tick_rate = tick_rate
         self.fields: list[str] = []
         self.tables: list[str] = []
         self.initializations: list[str] = []
@@ -62,24 +61,13 @@ class StateStruct:
         self.counters: dict[tuple[Timing, int], Expression] = {}
         self.clocks: dict[Timing, str] = {}
         self._twiddles: dict[tuple[int, int], str] = {}
-        # The period and the lag of each clock, in ticks.
-        in_ticks = {t: (tick_rate / t.rate, tick_rate * t.lag) for t in sorted(set(timings))}
-        self.steps = 1
-        for period, lag in in_ticks.values():
-            self.steps = math.lcm(self.steps, period.denominator, lag.denominator)
-        latest = self.steps * max(math.ceil(period + lag) + 1 for period, lag in in_ticks.values())
-        if latest >= 2**63:
-            raise FlowError("its rates have no common step in 64 bits", "Use simpler ratios.")
-        self.time_type = "uint32_t" if latest < 2**32 else "uint64_t"
-        for timing, (period, lag) in in_ticks.items():
-            if period != 1 or lag:
+        steps = TimeSteps(timings, tick_rate)
+        self.steps, self.periods = steps.per_tick, steps.periods
+        self.time_type = "uint32_t" if steps.farthest < 2**32 else "uint64_t"
+        for timing, lag in steps.lags.items():
+            if self.periods[timing] != self.steps or lag:
                 note = f"the step of the next sample at {timing.rate} fs"
-                name = self.field(self.time_type, "next", note, start=int(lag * self.steps))
-                self.clocks[timing] = name
-
-    def period(self, timing: Timing) -> int:
-        """Return how many steps lie between the samples of a clock."""
-        return int(self.steps * self.tick_rate / timing.rate)
+                self.clocks[timing] = self.field(self.time_type, "next", note, start=lag)
 
     def field(self, type: str, stem: str, note: str, size: int = 0, start: int = 0) -> str:
         """Add a field, an array if it has a size, and return how C names it."""

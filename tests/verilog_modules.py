@@ -1,0 +1,60 @@
+"""Running exported Verilog under Icarus, Verilator and Yosys, many modules at a time."""
+
+import re
+import shutil
+import subprocess
+import warnings
+
+import pytest
+
+import flowdsp as fd
+
+
+def needs(program):
+    return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is absent")
+
+
+def run(folder, *command):
+    """Run a program, and return its exit status and what it prints."""
+    ran = subprocess.run(list(map(str, command)), cwd=folder, capture_output=True, text=True)
+    return ran.returncode, ran.stdout + ran.stderr
+
+
+def exported(graph, folder, name, *args, **options):
+    """Export a graph whose formats may be coarse on purpose."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return fd.export_verilog(graph, folder, *args, name=name, **options)
+
+
+def play(folder, exports):
+    """Run the test benches of some exports side by side."""
+    files = [path for paths in exports for path in paths]
+    built = run(folder, "iverilog", "-g2005", "-Wall", "-o", "benches", *files)
+    assert built == (0, ""), built[1][:4000]
+    return run(folder, "vvp", "-n", "benches")
+
+
+def check_benches(folder, exports):
+    """Demand the simulation's bits, and return each module's samples and clocks at full speed."""
+    status, printed = play(folder, exports)
+    assert status == 0, printed[-4000:]
+    passed = re.findall(r"(\w+): matches the simulation; (\d+) samples in (\d+) clocks", printed)
+    assert sorted(name for name, *_ in passed) == sorted(module.stem for module, _ in exports)
+    return {name: (int(samples), int(clocks)) for name, samples, clocks in passed}
+
+
+def check_lint(folder, exports):
+    """Demand that Verilator has no warning, except that it was given several modules."""
+    modules = [module for module, _ in exports]
+    status, printed = run(folder, "verilator", "--lint-only", "-Wall", "-Wno-MULTITOP", *modules)
+    assert (status, printed) == (0, ""), printed[:4000]
+
+
+def check_synthesis(folder, exports, script="synth -run coarse:fine"):
+    """Demand that Yosys finds no latch, no loop without a register, and no undriven wire."""
+    modules = " ".join(str(module) for module, _ in exports)
+    steps = [f"read_verilog {modules}", "proc", "check -assert", script]
+    steps.append("select -assert-none t:*latch* t:*LATCH*")
+    status, printed = run(folder, "yosys", "-q", "-p", "; ".join(steps))
+    assert (status, printed) == (0, ""), printed[:4000]
