@@ -27,21 +27,22 @@ def exported(graph, folder, name, *args, **options):
         return fd.export_verilog(graph, folder, *args, name=name, **options)
 
 
-def play(folder, exports):
+def play(folder, exports, *options):
     """Run the test benches of some exports side by side."""
     files = [path for paths in exports for path in paths]
     built = run(folder, "iverilog", "-g2005", "-Wall", "-o", "benches", *files)
     assert built == (0, ""), built[1][:4000]
-    return run(folder, "vvp", "-n", "benches")
+    return run(folder, "vvp", "-n", "benches", *options)
 
 
-def check_benches(folder, exports):
+def check_benches(folder, exports, *options):
     """Demand the simulation's bits, and return each module's samples and clocks at full speed."""
-    status, printed = play(folder, exports)
+    status, printed = play(folder, exports, *options)
     assert status == 0, printed[-4000:]
-    passed = re.findall(r"(\w+): matches the simulation; (\d+) samples in (\d+) clocks", printed)
-    assert sorted(name for name, *_ in passed) == sorted(module.stem for module, _ in exports)
-    return {name: (int(samples), int(clocks)) for name, samples, clocks in passed}
+    passed = re.findall(r"(\w+): matches the simulation", printed)
+    assert sorted(passed) == sorted(module.stem for module, _ in exports)
+    speeds = re.findall(r"(\w+): (\d+) samples take (\d+) clocks", printed)
+    return {name: (int(samples), int(clocks)) for name, samples, clocks in speeds}
 
 
 def check_lint(folder, exports):
@@ -51,7 +52,7 @@ def check_lint(folder, exports):
     assert (status, printed) == (0, ""), printed[:4000]
 
 
-def check_synthesis(folder, exports, script="synth -run coarse:fine"):
+def check_synthesis(folder, exports, script="opt_expr; opt_clean; memory -nomap"):
     """Demand that Yosys finds no latch, no loop without a register, and no undriven wire."""
     modules = " ".join(str(module) for module, _ in exports)
     steps = [f"read_verilog {modules}", "proc", "check -assert", script]

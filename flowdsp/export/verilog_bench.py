@@ -1,7 +1,7 @@
 """The test bench of exported Verilog: vectors go in, and a module comes out that checks itself.
 
-It plays the vectors three times: with random stalls until a reset cuts it short, with random
-stalls to the end, and at full speed.
+It plays the vectors three times: at full speed, with random stalls until a reset cuts it short,
+and with random stalls to the end. The first run leaves old samples in every RAM for the others.
 """
 
 from __future__ import annotations
@@ -18,8 +18,8 @@ from flowdsp.export.vectors import Vectors
 _CLOCKS_A_TRANSFER = 40
 
 _START = """\
-reg clk = 1'b0, rst = 1'b1, running = 1'b1, stalls = 1'b1;
-integer seed = 1, clocks = 0, faults = 0, clocks_at_full_speed;
+reg clk = 1'b0, rst = 1'b1, running = 1'b1, stalls = 1'b0;
+integer seed = 1, clocks = 0, faults = 0;
 initial while (running) #5 clk = !clk;
 always @(posedge clk) clocks <= rst ? 0 : clocks + 1;
 
@@ -91,16 +91,18 @@ endtask
 
 initial begin
     load_vectors;
-    play(3);
+    if (!$test$plusargs("once")) begin
+        play(4);
+        $display("{name}: {samples} samples take %0d clocks without stalls", clocks);
+        stalls <= 1'b1;
+        play(1);
+    end
+    stalls <= 1'b1;
     play(4);
     repeat ({rest}) @(posedge clk);
-    stalls <= 1'b0;
-    play(4);
-    clocks_at_full_speed = clocks;
     running = 1'b0;
     if (faults) $fatal(1, "{name}: FAILED");
-    $display("{name}: matches the simulation; {samples} samples in %0d clocks",
-             clocks_at_full_speed);
+    $display("{name}: matches the simulation");
 end"""
 
 
@@ -118,6 +120,7 @@ def test_bench(circuit: Circuit, name: str, vectors: Vectors) -> list[str]:
     lines = [
         f"// Checks {name}.v against vectors from the simulation. From the folder above:",
         f"//     iverilog -o {name}_tb {name}.v test/{name}_tb.v && vvp {name}_tb",
+        "// With +once after that, it leaves out the runs at full speed and up to a reset.",
         "",
         f"module {name}_tb;",
     ]

@@ -76,7 +76,11 @@ class VariableDelay(Block, name="variable_delay"):
         return Tap(-self.shortest, span=self.span) if port == 0 else Tap()
 
     def step(self, now: Now, line: Value, length: Value) -> Value:
-        back = ops.clip(ops.floating(length), self.min_length, self.max_length) - self.shortest
+        # Fixed point stays exact, except in the cubic, whose weights are sixths.
+        if not (line.is_fixed and length.is_fixed) or self.interpolation == "cubic":
+            length = ops.floating(length)
+        limited = ops.clip(length, self.min_length, ops.like(self.max_length, length))
+        back = limited - self.shortest
         if self.interpolation == "nearest":
             return line[ops.round(back)]
         whole = ops.floor(back)

@@ -41,6 +41,7 @@ def _wrapped(line: str) -> list[str]:
 
 def _by_block(words: list[Word], blocks: list[str]) -> list[Word]:
     """Order words as their blocks are, as far as each can still follow its operands."""
+    words = sorted(words, key=lambda word: word.serial)
     block_places = {block: place for place, block in enumerate(["", *blocks])}
     ranks = {word: (block_places[word.block], place) for place, word in enumerate(words)}
     users: dict[Word, list[Word]] = defaultdict(list)

@@ -23,7 +23,7 @@ wire {p}_free = !{p}_valid || {enable};
 wire {p}_offered = {p}_spare_valid || ({p}_tvalid && {p}_tready);
 always @(posedge clk) begin
     if ({p}_tready) {p}_spare <= {packed};
-    if ({p}_free) {p}_data <= {p}_spare_valid ? {p}_spare : {packed};
+    if ({p}_free && {p}_offered) {p}_data <= {p}_spare_valid ? {p}_spare : {packed};
     if (rst) begin
         {p}_valid <= 1'b0;
         {p}_spare_valid <= 1'b0;

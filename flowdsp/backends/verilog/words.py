@@ -6,8 +6,9 @@ sign. A frame is as many words as it has elements.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from typing import Any
 
@@ -75,6 +76,7 @@ class Word:
         block, timing: The block whose work it does, and the clock on which its value counts.
         detail: What its part needs besides the operands. For a RAM it is the number of words.
         name: What to call it. A word without one may become part of its user's expression.
+        serial: It is greater for a word that was made later.
     """
 
     part: Part
@@ -84,6 +86,7 @@ class Word:
     timing: Timing
     detail: Any = None
     name: str = ""
+    serial: int = field(default_factory=itertools.count().__next__)
 
     @property
     def signed(self) -> bool:
