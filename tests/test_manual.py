@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+import flowdsp as fd
+
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
@@ -27,6 +29,17 @@ def test_snippets_run_in_order(page, cli, tmp_path):
             for line in text.replace("\\\n", " ").splitlines():
                 if line.startswith("flowdsp "):
                     cli(*shlex.split(line, comments=True)[1:])
+
+
+@pytest.mark.parametrize("fs", [8000, 48000])
+def test_the_readme_echo_takes_a_recording_at_any_rate(fs, cli, tmp_path):
+    readme = (ROOT / "README.md").read_text("utf-8")
+    [graph] = [text for _, text in FENCE.findall(readme) if text.startswith("# echo.yaml")]
+    (tmp_path / "echo.yaml").write_text(graph, "utf-8")
+    fd.write_signal(tmp_path / "speech.wav", [0.5] + [0.0] * (fs // 8), fs)
+    cli("run", "echo.yaml", "-i", "speech.wav", "-o", "echoed.wav")
+    echoed, _ = fd.read_signal(tmp_path / "echoed.wav")
+    assert echoed[fs // 8] == 0.25
 
 
 def anchors(page):
