@@ -36,7 +36,7 @@ _LAZY = {
     "filtfilt": "flowdsp.analysis.linear.forward_backward:filtfilt",
     "flatten": "flowdsp.model.flatten:flatten",
     "pipeline": "flowdsp.analysis.timing.retiming:pipeline",
-    "plot": "flowdsp.render.plots.run_figure:plot",
+    "plot": "flowdsp.render.plots.plotting:plot",
     "quantize": "flowdsp.fixed.quantizer:quantize",
     "read_signal": "flowdsp.files.signals:read_signal",
     "realize": "flowdsp.structures.filters:realize",
@@ -64,7 +64,7 @@ if TYPE_CHECKING:
     from flowdsp.model.flatten import flatten
     from flowdsp.model.formulas.equations import equations
     from flowdsp.render.drawing import draw
-    from flowdsp.render.plots.run_figure import plot
+    from flowdsp.render.plots.plotting import plot
     from flowdsp.render.web.report import report
     from flowdsp.structures.filters import realize
     from flowdsp.sweeps.sweep import sweep

@@ -14,7 +14,9 @@ _BLOCK_CLASS = re.compile(rb'\nclass (\w+)\([^)]*\bname="(\w+)"')
 
 
 def register_package() -> None:
-    services = registry.Services(library.paths, graph_reader.find_graph, _svg_text, _read_list)
+    services = registry.Services(
+        library.paths, graph_reader.find_graph, _svg_text, _result_html, _read_list
+    )
     registry.register_package(_built_in_types(), services)
 
 
@@ -44,3 +46,9 @@ def _svg_text(graph: Graph) -> str:
     from flowdsp.render.drawing import svg_text
 
     return svg_text(graph)
+
+
+def _result_html(result: Any) -> str:
+    from flowdsp.render.plots.notebook import result_html
+
+    return result_html(result)

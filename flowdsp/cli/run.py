@@ -108,7 +108,7 @@ def command(
         [source, *files_behind(graph), *inputs.paths(graph).values(), *files_in(settings)],
     )
     if plot:
-        from flowdsp.render.plots import arrangement, run_figure, style
+        from flowdsp.render.plots import arrangement, plotting, style
 
         style.check_path(plot)
     asked = list(dict.fromkeys([*graph.outputs, *probes]))
@@ -183,7 +183,7 @@ def command(
         shown = arrangement.drawn_entries(graph)
         # A probe is drawn in its usual way, even if the graph hides it.
         show = {n: None for n in probes if n in graph.show and n not in shown}
-        run_figure.plot(whole, plot, inputs=kept.inputs(opened), graph=graph, show=show)
+        plotting.plot(whole, plot, inputs=kept.inputs(opened), graph=graph, show=show)
     live.conclude()
 
 

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from flowdsp.compiler.job import Counts
 from flowdsp.engine.interface import Array
+from flowdsp.model import registry
 
 
 class Result(dict[str, Array]):
     """The samples of each output and probed signal, by name. Time is axis 0.
+
+    In Jupyter it shows its plot, and a player for each signal that is sound.
 
     Attributes:
         fs: The rate of each, in Hz. For an analog signal that is the rate of the grid.
@@ -33,6 +36,9 @@ class Result(dict[str, Array]):
             for block, events in self._counts.items()
         }
         return {block: events for block, events in shown.items() if events}
+
+    def _repr_html_(self) -> str:
+        return registry.services.result_html(self)
 
     def __missing__(self, name: str) -> Array:
         raise KeyError(f"{name!r} is not among the outputs and probes: {', '.join(self)}")

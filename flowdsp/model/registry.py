@@ -66,12 +66,14 @@ class Services(NamedTuple):
         library_names: Returns the names of the library's graphs.
         find_graph: Returns the `Graph` that a library name or a file's path stands for, or None.
         svg_text: Returns the drawing of a `Graph`.
+        result_html: Returns the plot and the players of a `Result`.
         read_list: Returns the numbers in a file, given its path, a list's name and their rate.
     """
 
     library_names: Callable[[], Collection[str]]
     find_graph: Callable[[str], Any]
     svg_text: Callable[[Any], str]
+    result_html: Callable[[Any], str]
     read_list: Callable[[str, str | None, float], Any]
 
 

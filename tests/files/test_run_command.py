@@ -233,7 +233,7 @@ def test_plot(run):
 def test_a_plot_gets_an_input_that_is_left_to_its_default(run, monkeypatch):
     plotted = {}
     monkeypatch.setattr(
-        "flowdsp.render.plots.run_figure.plot", lambda result, *_, **__: plotted.update(result)
+        "flowdsp.render.plots.plotting.plot", lambda result, *_, **__: plotted.update(result)
     )
     run("told.yaml --plot p.png")
     assert plotted.keys() == {"x", "word", "total", "secret"}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +18,8 @@ from flowdsp.analysis.linear.system import LinearSystem, OpenLoop
 from flowdsp.analysis.linear.transfer_function import TransferFunction
 from flowdsp.decibels import decibels
 from flowdsp.design.coefficients import Array
-from flowdsp.errors import FlowError
+from flowdsp.errors import FlowError, brief
+from flowdsp.model import params
 from flowdsp.render.plots import style
 from flowdsp.render.plots.margin_marks import crossovers, mark_margins
 
@@ -34,15 +35,26 @@ class Span(NamedTuple):
     high: float
     log: bool = False
 
+    @classmethod
+    def read(cls, band: Any, log: bool) -> Span:
+        """Return the span of a band that a user gave."""
+        ends = params.read("band", params.VECTOR, band, {}).real
+        if len(ends) != 2 or not ends[0] < ends[1] or (log and ends[0] <= 0):
+            raise FlowError(
+                f"{brief(band)} is not a band to plot",
+                "Give (low, high) in Hz. On a logarithmic axis, low must be above 0.",
+            )
+        return cls(float(ends[0]), float(ends[1]), log)
+
     def grid(self, points: int) -> Array:
         return (np.geomspace if self.log else np.linspace)(self.low, self.high, points)
 
-    def apply(self, axes: Axes, fs: float) -> float:
+    def apply(self, axes: Axes, fs: float | None) -> float:
         """Label an axis, and return what its frequencies are divided by."""
         scale, label = style.frequency_unit(0 if self.log else max(self.high, -self.low), fs)
         if self.log:
             axes.set_xscale("log")
-            plain = "{x:g}" if fs == 1 else EngFormatter(sep="")
+            plain = "{x:g}" if fs == 1 or self.high < 100 else EngFormatter(sep="")
             axes.xaxis.set_major_formatter(plain)
             axes.xaxis.set_minor_formatter(NullFormatter())
         axes.set(xlim=(self.low / scale, self.high / scale), xlabel=label)
@@ -111,7 +123,7 @@ def _draw_mask(axes: Axes, mask: Mask, fs: float, scale: float) -> None:
         axes.fill_between(band, -mask.atten, 1e3, **_FORBIDDEN)  # type: ignore[arg-type]
 
 
-def _limit(axes: Axes, low: float, high: float, least: float) -> None:
+def limit_height(axes: Axes, low: float, high: float, least: float) -> None:
     if math.isfinite(low) and math.isfinite(high):
         margin = max(0.08 * (high - low), (least - (high - low)) / 2)
         axes.set_ylim(low - margin, high + margin)
@@ -124,7 +136,7 @@ class _Curves(NamedTuple):
     delay: Array
 
 
-def _curves(system: TransferFunction, span: Span) -> _Curves:
+def frequency_curves(system: TransferFunction, span: Span) -> _Curves:
     f = _frequencies(system, span)
     h, delay = system.frequency_response(f), system.group_delay(f)
     db = style.drawable(decibels(h, style.LEAST_AMPLITUDE))
@@ -133,7 +145,9 @@ def _curves(system: TransferFunction, span: Span) -> _Curves:
     if not clear.any():
         return _Curves(f, db, db * np.nan, db * np.nan)
     phase = _unwrapped(h[clear], delay[clear], 2 * np.pi * f[clear] / system.fs)
-    return _Curves(f, db, np.interp(f, f[clear], phase), np.interp(f, f[clear], delay[clear]))
+    # The curves bridge a null, but they end where the response has sunk out of reach for good.
+    phase, delay = (np.interp(f, f[clear], y, np.nan, np.nan) for y in (phase, delay[clear]))
+    return _Curves(f, db, phase, delay)
 
 
 def _magnitude_limits(axes: Axes, curves: list[_Curves], mask: Mask | None) -> None:
@@ -149,10 +163,10 @@ def _magnitude_limits(axes: Axes, curves: list[_Curves], mask: Mask | None) -> N
     bottom = max(bottom, top - 160, min(typical - 40, top - 60))
     if mask:
         top, bottom = max(top, mask.peak), -mask.atten - 30
-    _limit(axes, bottom, top, 2)
+    limit_height(axes, bottom, top, 2)
 
 
-def _draw_roots(axes: Axes, roots: Array, marker: str, colour: str) -> None:
+def draw_roots(axes: Axes, roots: Array, marker: str, colour: str) -> None:
     """Mark poles (x) or zeros (o), and write how many coincide."""
     places = Counter(roots.round(7).tolist())
     stride = max(math.ceil(len(places) / 4000), 1)
@@ -173,19 +187,21 @@ def _draw_roots(axes: Axes, roots: Array, marker: str, colour: str) -> None:
             )
 
 
-def _pole_zero_map(axes: Axes, systems: list[TransferFunction]) -> None:
+def pole_zero_map(axes: Axes, systems: list[TransferFunction], colours: Sequence[str] = ()) -> None:
     turn = np.linspace(0, 2 * np.pi, 361)
     axes.plot(np.cos(turn), np.sin(turn), color=style.GREY, linewidth=0.7)
     reach = 1.0
     radii = []
-    for system, colour in zip(systems, style.COLOURS, strict=False):
+    for system, colour in zip(systems, colours or style.COLOURS, strict=False):
         found = _roots(system)
         if found is None:
             style.note(axes, "too many to find")
             continue
         zeros, poles = found
-        _draw_roots(axes, zeros, "o", colour)
-        _draw_roots(axes, poles, "x", style.COLOURS[1] if len(systems) == 1 else colour)
+        draw_roots(axes, zeros, "o", colour)
+        draw_roots(
+            axes, poles, "x", style.COLOURS[1] if len(systems) == 1 and not colours else colour
+        )
         # The map grows to show an unstable pole, but not a distant zero.
         for radius, farthest in ((abs(zeros), 3), (abs(poles), 1e6)):
             reach = max(reach, radius[radius <= farthest].max(initial=0))
@@ -256,7 +272,7 @@ def _narrow_part(curves: _Curves) -> Span | None:
 
 def _detail(axes: Axes, systems: list[TransferFunction], span: Span, mask: Mask | None) -> None:
     scale = span.apply(axes, systems[0].fs)
-    curves = [_curves(system, span) for system in systems]
+    curves = [frequency_curves(system, span) for system in systems]
     for each, colour in zip(curves, style.COLOURS, strict=False):
         axes.plot(each.f / scale, each.db, color=colour)
     axes.set(title="Passband" if mask else "Detail", ylabel="dB")
@@ -284,12 +300,19 @@ def _title(systems: list[TransferFunction]) -> str:
     return title.strip()
 
 
+def check_count(count: int) -> None:
+    """Refuse to compare more systems, or spectra, than there are colours."""
+    if count > len(style.COLOURS):
+        raise FlowError(f"{count} systems are too many", f"Compare {len(style.COLOURS)}.")
+
+
 def response_figure(
     systems: Mapping[str, TransferFunction],
     *,
     mask: Mask | None = None,
     band: tuple[float, float] | None = None,
     log: bool = False,
+    title: str = "",
 ) -> Figure:
     """Return the figure of a system, or of several in the same panels.
 
@@ -297,9 +320,9 @@ def response_figure(
         mask: By default that of the first system.
         band: The frequencies to show, in Hz.
         log: Make the frequency axis logarithmic.
+        title: By default it names the path through a graph.
     """
-    if len(systems) > len(style.COLOURS):
-        raise FlowError(f"{len(systems)} systems are too many", f"Compare {len(style.COLOURS)}.")
+    check_count(len(systems))
     each = list(systems.values())
     first = each[0]
     if isinstance(first, LinearSystem):
@@ -308,8 +331,8 @@ def response_figure(
     low, high = band or (min(s.low for s in spans), max(s.high for s in spans))
     span = Span(low, high, log)
     with style.styled():
-        figure = style.new_figure(7.6, _title(each))
-        curves = [_curves(system, span) for system in each]
+        figure = style.new_figure(7.6, title or _title(each))
+        curves = [frequency_curves(system, span) for system in each]
         detail = _passband(mask, first.fs) if mask else _narrow_part(curves[0])
         mosaic: Any = [
             ["magnitude"] * 4 + ["detail" if detail else "magnitude"] * 2,
@@ -328,7 +351,7 @@ def response_figure(
         if len(each) == 1 and (margins := _margins(first)):
             scale = span.apply(panels["phase"], first.fs)
             mark_margins(panels["magnitude"], panels["phase"], margins, scale)
-        _pole_zero_map(panels["roots"], each)
+        pole_zero_map(panels["roots"], each)
         _time_panels(panels["impulse"], panels["step"], each)
     return figure
 
@@ -354,7 +377,9 @@ def _frequency_panels(
             axes.locator_params("x", nbins=6)
     # Spikes of delay at the nulls would flatten the part that matters.
     loud = np.concatenate([c.delay[c.db > np.fmax.reduce(c.db) - 60] for c in curves])
-    _limit(panels["delay"], np.fmin.reduce(loud, initial=0), np.fmax.reduce(loud, initial=0), 1)
+    limit_height(
+        panels["delay"], np.fmin.reduce(loud, initial=0), np.fmax.reduce(loud, initial=0), 1
+    )
 
 
 def measured_figure(f: Array, h: Array, fs: float, title: str, log: bool = False) -> Figure:
@@ -371,5 +396,5 @@ def measured_figure(f: Array, h: Array, fs: float, title: str, log: bool = False
             scale = Span(f.min(), f.max(), log).apply(axes, fs) if np.ptp(f) else 1
             axes.plot(f / scale, y, ".-", color=style.COLOURS[0], markersize=3)
             axes.set(title=f"{name}, measured", ylabel=unit)
-        _limit(top, max(db.min(), db.max() - 120), db.max(), 2)
+        limit_height(top, max(db.min(), db.max() - 120), db.max(), 2)
     return figure

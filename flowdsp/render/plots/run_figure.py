@@ -1,19 +1,17 @@
-"""`plot`: from the signals of a run to one matplotlib figure, with a row of panels for each."""
+"""From the signals of a run to one matplotlib figure, with a row of panels for each."""
 
 from __future__ import annotations
 
 import itertools
 import math
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import GridSpec, SubplotSpec
 
-from flowdsp.analysis.linear.transfer_function import TransferFunction
 from flowdsp.errors import FlowError, warn
 from flowdsp.model.graph import Graph
 from flowdsp.render.plots import (
@@ -24,9 +22,7 @@ from flowdsp.render.plots import (
     style,
     time_panels,
 )
-from flowdsp.render.plots.arrangement import views_of
 from flowdsp.render.plots.frame_panels import TitledPixels
-from flowdsp.render.plots.response_figure import response_figure
 from flowdsp.render.plots.time_panels import TimeAxis
 from flowdsp.render.plots.views import SignalView
 
@@ -304,38 +300,7 @@ class _Page:
         self.figure.align_ylabels([each for each in self.figure.axes if each not in self.planes])
 
 
-def plot(
-    result: Mapping[str, Any] | TransferFunction,
-    path: str | os.PathLike[str] | None = None,
-    *,
-    inputs: Any = None,
-    graph: Graph | None = None,
-    show: Mapping[str, Any] | None = None,
-) -> Figure:
-    """Plot the signals of a run, or the responses of a system, and return the matplotlib figure.
-
-    Args:
-        result: What `simulate` returns, or any mapping from names to (samples, fs). Or what
-            `analysis.analyze` returns, or a mapping from names to several such, to compare them.
-        path: A .png, .svg or .pdf file to write.
-        inputs: What the run was given; they are drawn first.
-        graph: The graph that ran. It gives the title, and its `show` says how to draw each signal.
-        show: Entries that add to, or replace, those of the graph's `show`.
-    """
-    if path is not None:
-        style.check_path(path)
-    given = {"": result} if isinstance(result, TransferFunction) else result
-    members = list(given.values()) if isinstance(given, Mapping) else []
-    if members and all(isinstance(each, TransferFunction) for each in members):
-        figure = response_figure(given)
-    else:
-        figure = _signal_figure(views_of(result, inputs, graph, show), graph)
-    if path is not None:
-        style.save(figure, path)
-    return figure
-
-
-def _signal_figure(views: list[SignalView], graph: Graph | None) -> Figure:
+def signal_figure(views: list[SignalView], graph: Graph | None) -> Figure:
     if not views:
         raise FlowError("there is nothing to plot", "Probe a signal, or show one that is hidden.")
     if len(views) > MOST_SIGNALS:
