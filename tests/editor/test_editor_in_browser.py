@@ -279,7 +279,7 @@ def test_the_right_button_offers_what_can_be_done_there(editor):
 
 
 def test_old_plots_never_stand_under_a_new_heading(editor):
-    assert editor.page.text_content(".feed") == "impulse"
+    assert editor.page.text_content(".feed") == "no data"
     editor.drag("block-sum:out0", "block-back:in0")
     assert editor.page.locator("#panels .chart").count() == 2
     assert editor.page.is_disabled("#signal")
@@ -287,6 +287,16 @@ def test_old_plots_never_stand_under_a_new_heading(editor):
     editor.page.wait_for_selector("#panels :text('as soon as the graph can run')")
     editor.page.click("[data-panel=signal]")
     editor.page.wait_for_selector("#panels .chart")
+
+
+def test_a_long_line_wraps_alike_in_the_box_and_in_its_colours(editor):
+    long_lines = "".join(f"# {'a, b: [c-d] ' * k}\n\n" for k in range(30))
+    with editor.changing():
+        editor.page.fill("#text", SMOOTHER + long_lines)
+    box, colours = editor.value(
+        "['text', 'lines'].map((id) => document.getElementById(id)).map((e) => e.scrollHeight)"
+    )
+    assert box > 18 * 100 and box == colours + 6  # only the box is padded below
 
 
 def test_names_stay_text(editor):

@@ -105,8 +105,8 @@ export function markAim({ block, port, wire }, ...extras) {
 /** Write under each input what the editor gives it, since the text does not say. */
 function feedMarks() {
   if (editor.path.length) return [];
-  const impulses = (plots.result?.lacking ?? []).map((name) => [name, "impulse"]);
-  const feeds = new Map([...impulses, ...editor.document.tests, ...editor.document.files]);
+  const lacking = (plots.result?.lacking ?? []).map((name) => [name, "no data"]);
+  const feeds = new Map([...lacking, ...editor.document.tests, ...editor.document.files]);
   return editor.drawing.blocks.filter(({ role, name, is_part }) => role === "input" && !is_part && feeds.has(name)).map(({ name, areas }) => {
     const [, , right, bottom] = areas[0];
     const feed = feeds.get(name).replace(/\.\w+$/, "");

@@ -5,7 +5,7 @@
 
 import { byId, html, setAttributes, svg } from "../../render/web/assets/dom.js";
 import { joinPresent, withUnit } from "../../render/web/assets/numbers.js";
-import { run } from "../../render/web/assets/signals.js";
+import { inSamples, run } from "../../render/web/assets/signals.js";
 import { markedUp } from "../../render/web/assets/typesetting.js";
 import { sentence } from "./dialogs.js";
 import {
@@ -15,20 +15,10 @@ import {
 import { pickFile } from "./files.js";
 import { ask, on } from "./link.js";
 import { openPalette, palette } from "./palette.js";
-import { addParam } from "./params.js";
+import { addParam, inUnit } from "./params.js";
 import { plots } from "./plots.js";
 
 const form = { layout: null, described: null, controls: [], awaited: null, first: null };
-
-/** The multiples in which a value may be typed into a field that has a unit. */
-const MULTIPLES = { Hz: { Hz: 1, kHz: 1e3, MHz: 1e6, GHz: 1e9 }, s: { s: 1, ms: 1e-3, us: 1e-6, µs: 1e-6 }, dB: { dB: 1 } };
-
-/** Return "2.5 kHz" as "2500", if the unit is Hz. Any other text stays as it is. */
-function inUnit(typed, unit) {
-  const [, digits, letters] = typed.match(/^\s*(-?\d*\.?\d+)\s*(\p{L}+)\s*$/u) ?? [];
-  const factor = MULTIPLES[unit]?.[letters];
-  return factor ? String(Number((digits * factor).toPrecision(15))) : typed;
-}
 
 const keyField = (entry, key, more) =>
   ({ label: key, value: entry.keys[key] ?? "", set: (value) => edit(["set_block_key", [entry.name, key, value]]), ...more });
@@ -147,7 +137,7 @@ function entryForm(entry) {
 
 function graphHelp() {
   const files = editor.document.files.map(([, file]) => file).join(" and ");
-  if (!files || !plots.result) return "Select a block to set its parameters.";
+  if (!files || !plots.result || inSamples()) return "Select a block to set its parameters.";
   return `It now runs at ${withUnit(run.fs, "Hz", 7)} for ${withUnit(run.samples / run.fs, "s", 3)}, on ${files}. Without a file, these hold:`;
 }
 

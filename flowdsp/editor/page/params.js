@@ -9,6 +9,16 @@ import { ask, on } from "./link.js";
 const SLIDER_STEPS = 1000;
 const knobs = { rows: new Map(), sliders: new Map(), drag: 0, sending: false, next: null };
 
+/** The multiples in which a value may be typed into a field that has a unit. */
+const MULTIPLES = { Hz: { Hz: 1, kHz: 1e3, MHz: 1e6, GHz: 1e9 }, s: { s: 1, ms: 1e-3, us: 1e-6, µs: 1e-6 }, dB: { dB: 1 } };
+
+/** Return "2.5 kHz" as "2500", if the unit is Hz. Any other text stays as it is. */
+export function inUnit(typed, unit) {
+  const [, digits, letters] = typed.match(/^\s*(-?\d*\.?\d+)\s*(\p{L}+)\s*$/u) ?? [];
+  const factor = MULTIPLES[unit]?.[letters];
+  return factor ? String(Number((digits * factor).toPrecision(15))) : typed;
+}
+
 function valueAt(slider, place) {
   const { low, high, scale, step } = slider;
   const along = place / SLIDER_STEPS;
@@ -42,7 +52,11 @@ async function slide(name, value) {
 }
 
 function paramRow(name) {
-  const box = html("input", { "aria-label": name, spellcheck: "false", change: () => editTop(["set_param", [name, box.value]]) });
+  const change = () => {
+    box.value = inUnit(box.value, knobs.sliders.get(name)?.unit);
+    editTop(["set_param", [name, box.value]]);
+  };
+  const box = html("input", { "aria-label": name, spellcheck: "false", change });
   const move = (value) => {
     box.value = value;
     slide(name, value);

@@ -9,6 +9,8 @@ import { keepingView, noPlot, showPlots } from "./plots.js";
 
 /** Roots further out than this are left off the plane, which would else shrink the circle to a dot. */
 const FURTHEST_ROOT = 3;
+/** An H(z) of more characters than this comes after the facts, which it would push out of sight. */
+const SHORT_EQUATION = 120;
 let showsPhase = false;
 
 function responseChart({ title, start, spacing, levels, degrees, mask, view, roots }, height) {
@@ -60,6 +62,9 @@ export function responsePanels(response, height) {
   const chart = keepingView("response", responseChart(response, height)).element;
   const { roots } = response;
   if (!roots?.poles) return [chart, html("div"), noPlot(roots?.reason ?? "Finding the poles and zeros…")];
-  const facts = html("div", { class: "facts", tabindex: 0 }, equation(roots.equations[0]), table(roots.facts), equation(roots.equations[1]));
+  const [transfer, difference] = roots.equations;
+  const parts = [equation(transfer), table(roots.facts)];
+  if (parts[0]?.textContent.length > SHORT_EQUATION) parts.reverse();
+  const facts = html("div", { class: "facts", tabindex: 0 }, ...parts, equation(difference));
   return [chart, zPlane(roots, Math.min(height, 200)), facts];
 }

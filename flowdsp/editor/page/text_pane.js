@@ -7,7 +7,6 @@ import { problems } from "./problems.js";
 
 /** Typing that pauses for longer than this starts a new step of the history. */
 const BURST_MILLISECONDS = 900;
-const LINE_PIXELS = 18;
 const MOST_CHARACTERS = 2 ** 20;
 /** `seen` is the revision last shown, and `unsent` the typing that the server has yet to confirm. */
 export const pane = { burst: 0, typedAt: 0, seen: 0, rows: [], unsent: null, graph: "" };
@@ -31,9 +30,10 @@ function paintLines() {
   followScroll();
 }
 
+/** Keep the coloured lines under the box's own, which needs them to wrap at the same width. */
 function followScroll() {
-  const { scrollLeft, scrollTop } = byId("text");
-  byId("lines").style.transform = `translate(${-scrollLeft}px, ${-scrollTop}px)`;
+  const { clientWidth, scrollTop } = byId("text");
+  Object.assign(byId("lines").style, { width: `${clientWidth}px`, transform: `translateY(${-scrollTop}px)` });
 }
 
 /** Tint the lines that have problems, and those of the selection. */
@@ -50,8 +50,8 @@ function markLines() {
 
 function revealLine(line) {
   const box = byId("text");
-  const top = (line - 1) * LINE_PIXELS;
-  if (top < box.scrollTop || top + 2 * LINE_PIXELS > box.scrollTop + box.clientHeight) {
+  const { offsetTop: top = 0, offsetHeight: height = 0 } = pane.rows[line - 1]?.element ?? {};
+  if (top < box.scrollTop || top + height > box.scrollTop + box.clientHeight) {
     box.scrollTop = top - box.clientHeight / 3;
   }
 }
@@ -100,8 +100,8 @@ function onTextKey(event) {
   const indent = line.match(/^ */)[0] + (line.trimEnd().endsWith(":") ? "  " : "");
   event.preventDefault();
   box.setRangeText(`\n${indent}`, box.selectionStart, box.selectionEnd, "end");
-  revealLine(box.value.slice(0, box.selectionStart).split("\n").length);
   sendTyped();
+  revealLine(box.value.slice(0, box.selectionStart).split("\n").length);
 }
 
 function selectAtCaret() {
@@ -112,6 +112,7 @@ function selectAtCaret() {
 
 export function connectTextPane() {
   setAttributes(byId("text"), { input: sendTyped, scroll: followScroll, keydown: onTextKey, click: selectAtCaret });
+  new ResizeObserver(followScroll).observe(byId("text"));
   on("document", ({ text, revision }) => {
     if (text === null || pane.unsent) return;
     pane.seen = revision;

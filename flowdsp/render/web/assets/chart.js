@@ -77,7 +77,7 @@ export class Chart {
     this.suffix ??= this.levels ? " dB" : "";
     this.view ??= this.span;
     this.plot = svg("svg", { class: "chart", height: this.height, role: "img", "aria-label": this.title });
-    this.caption = html("span", { class: "muted" }, this.note);
+    this.caption = html("span", { class: "muted", title: this.note ?? "" }, this.note);
     this.element = html("div", { class: "panel" }, this.bare ? null : this.toolbar(), this.plot);
     if (!this.bare) this.addListeners();
     new ResizeObserver(() => this.draw()).observe(this.plot);
