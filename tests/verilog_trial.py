@@ -4,6 +4,7 @@ Each module must give the simulation's bits under Icarus with stalls, pass Veril
 go through Yosys without a latch. `tests/export/test_verilog.py` is the quick counterpart.
 """
 
+import itertools
 import os
 import sys
 import tempfile
@@ -12,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from conftest import DEFAULT_DATA
 from verilog_modules import check_benches, check_lint, check_synthesis, exported
-from verilog_systems import MULTIPLIERS, SYSTEMS, seeded
+from verilog_systems import SYSTEMS, seeded
 
 import flowdsp as fd
 
@@ -38,15 +39,19 @@ def check(folder, what, exports, *options):
 
 
 def random_modules(folder):
-    for seed in range(RANDOM_GRAPHS):
+    """Yield a module for each seed, passing over the few whose outputs are too wide for a port."""
+    for seed in itertools.count():
         graph, multipliers = seeded(seed)
-        yield exported(graph, folder, graph.name, samples=SAMPLES, multipliers=multipliers)
+        try:
+            yield exported(graph, folder, graph.name, samples=SAMPLES, multipliers=multipliers)
+        except fd.FlowError as error:
+            assert "a port at most 64" in error.problem, f"seed {seed}: {error}"
 
 
 def system_modules(folder):
     for name, make in SYSTEMS.items():
         graph = make()
-        for multipliers in MULTIPLIERS:
+        for multipliers in ("parallel", "shared"):
             title = f"{name}_{multipliers}"
             yield exported(graph, folder, title, samples=SAMPLES, multipliers=multipliers)
 
@@ -61,8 +66,8 @@ def g726_modules(folder, data):
 
 
 def main(folder):
+    check(folder, "Random graphs", list(itertools.islice(random_modules(folder), RANDOM_GRAPHS)))
     check(folder, "Systems", list(system_modules(folder)))
-    check(folder, "Random graphs", list(random_modules(folder)))
     data = Path(os.environ.get("FLOWDSP_TEST_DATA") or DEFAULT_DATA, "itu", "g726")
     if data.is_dir():
         check(folder, "G.726 on the ITU's vectors", list(g726_modules(folder, data)), "+once")

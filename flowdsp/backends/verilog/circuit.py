@@ -148,11 +148,12 @@ class Circuit:
         timing = self.streams[0].timing
         taken = self.tasks.clocks_taken
         in_tasks = sum(clocks * each.rate / timing.rate for each, clocks in taken.items())
+        registers = [word for word in self.words if word.part == Part.REGISTER]
         return Costs(
             latency=streams.LATENCY + taken.total(),
             clocks_a_sample=self.clocks.instants_a_sample(timing) + in_tasks,
             multipliers=sum(word.part == Part.MUL for word in self.words),
-            register_bits=sum(word.width for word in self.words if word.part == Part.REGISTER),
+            register_bits=sum(word.width - word.lowest_bit for word in registers),
             ram_bits=sum(word.width * word.detail for word in self.words if word.part == Part.RAM),
             rom_bits=sum(width_of(table.range) * len(table.values) for table in self.roms),
         )

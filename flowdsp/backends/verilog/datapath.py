@@ -10,7 +10,7 @@ from flowdsp.backends.verilog import operations
 from flowdsp.backends.verilog.clocks import Age, Clocks
 from flowdsp.backends.verilog.delay_lines import DelayLine
 from flowdsp.backends.verilog.logic import Logic
-from flowdsp.backends.verilog.words import Part, Table, Word
+from flowdsp.backends.verilog.words import Part, Table, Word, low_zeros
 from flowdsp.compiler.counters import as_counter
 from flowdsp.compiler.instant_order import order_instant
 from flowdsp.compiler.program import Program
@@ -116,6 +116,7 @@ class Datapath:
                 line = DelayLine(name, values, source.timing, past)
                 if word:
                     line.source = word
+                    line.zeros = min([word.zeros, *map(low_zeros, past)])
                 self._lines[source].append(line)
         return self._lines[source]
 

@@ -26,6 +26,7 @@ class DelayLine:
 
     Attributes:
         past: Its values before time 0, newest first. Older ones are 0.
+        zeros: How many of the lowest bits of its samples are always 0.
         source: The word itself, which in a loop is made later than the taps.
     """
 
@@ -33,6 +34,7 @@ class DelayLine:
     range: Interval
     timing: Timing
     past: list[int]
+    zeros: int = 0
     source: Word = field(init=False)
     taps: dict[Age, Word] = field(default_factory=dict)
 
@@ -52,6 +54,7 @@ class DelayLine:
             may_be_present = age.least + age.more.range.low == 0
             needs = [age.more, self.source] if may_be_present else [age.more]
             self.taps[age] = logic.new(Part.TAP, needs, self.range, Place(self, age))
+            self.taps[age].zeros = self.zeros
         return self.taps[age]
 
 
@@ -111,6 +114,7 @@ class _Chain:
     def _sample(self, age: int) -> Word:
         """Return the word for an age, which is the tap itself if one stays there."""
         word = self.fixed.get(age) or self.logic.new(Part.TAP, (), self.line.range)
+        word.zeros = self.line.zeros
         self.samples[age] = word.called(f"{self.line.name}_z{age}")
         return word
 

@@ -12,7 +12,6 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from flowdsp.backends.verilog.words import CLOCKED, Part, Word, width_of
-from flowdsp.ir.intervals import Interval
 
 #: One expression holds at most this many operations.
 _EXPRESSION_SIZE = 4
@@ -50,12 +49,12 @@ def literal(value: int, width: int, signed: bool = False) -> Text:
     return Text(f"{width}'d{value}")
 
 
-def vector(values: Interval) -> str:
-    """Return what a declaration says of a range, such as ``signed [15:0] ``."""
-    width = width_of(values)
-    if values.low < 0:
-        return f"signed [{width - 1}:0] "
-    return f"[{width - 1}:0] " if width > 1 else ""
+def vector(word: Word) -> str:
+    """Return what a declaration says of a word, such as ``signed [15:0] ``."""
+    bits = f"[{word.width - 1}:{word.lowest_bit}] "
+    if word.signed:
+        return f"signed {bits}"
+    return bits if word.width > 1 else ""
 
 
 def part_select(name: str, low: int, width: int) -> str:
@@ -102,6 +101,8 @@ def needing_names(words: list[Word], roots: Iterable[Word]) -> list[Word]:
 
 
 def _fits_in(word: Word, user: Word) -> bool:
+    if user.lowest_bit:
+        return False
     if word.part in (Part.MUL, Part.WRAP):  # these are right only at their own width
         return user.part == Part.REGISTER and word.width == user.width and word is user.args[0]
     if word.part not in _OF_ANY_WIDTH | _FLAGS or user.part not in _TAKE_EXPRESSIONS:
@@ -139,6 +140,8 @@ class Expressions:
 
     def _selected(self, word: Word, width: int, low: int) -> Text:
         name = self.names[word]
+        if low < word.lowest_bit:
+            return self._above_zeros(word, word.lowest_bit - low, width, word.lowest_bit)
         own = max(min(word.width - low, width), 0)
         self._read[word].update(range(low, low + own))
         parts = []
@@ -148,16 +151,20 @@ class Expressions:
         elif own < width:
             parts.append(str(literal(0, width - own)))
         if own:
-            parts.append(name if own == word.width else part_select(name, low, own))
+            parts.append(name if own == word.width - word.lowest_bit else part_select(name, low, own))
         return joined(parts)
 
     def _shifted(self, word: Word, width: int, low: int) -> Text:
         zeros = word.detail - low
         if zeros <= 0:
             return self.bits(word.args[0], width, -zeros)
+        return self._above_zeros(word.args[0], zeros, width, 0)
+
+    def _above_zeros(self, word: Word, zeros: int, width: int, low: int) -> Text:
+        """Return the bits of a word from `low` on, with zeros after them, as so many bits."""
         if zeros >= width:
             return literal(0, width)
-        upper = self.bits(word.args[0], width - zeros).code
+        upper = self.bits(word, width - zeros, low).code
         is_list = upper.startswith("{") and upper.endswith("}") and ", " in upper
         return joined([upper[1:-1] if is_list else upper, str(literal(0, zeros))])
 
@@ -246,9 +253,10 @@ class Expressions:
         """Return the runs of bits that no expression has read, such as those rounded away."""
         runs = []
         for word, name in self.names.items():
-            for is_read, run in itertools.groupby(range(word.width), self._read[word].__contains__):
+            declared = range(word.lowest_bit, word.width)
+            for is_read, run in itertools.groupby(declared, self._read[word].__contains__):
                 places = list(run)
                 if not is_read:
-                    is_whole = len(places) == word.width
+                    is_whole = len(places) == len(declared)
                     runs.append(name if is_whole else part_select(name, places[0], len(places)))
         return runs

@@ -10,7 +10,7 @@ import itertools
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from flowdsp.backends.verilog.words import BIT, Part, Table, Word, width_of
+from flowdsp.backends.verilog.words import BIT, Part, Table, Word, low_zeros, width_of
 from flowdsp.ir.intervals import Interval
 from flowdsp.ir.taps import Timing
 
@@ -35,6 +35,23 @@ def _full_range(values: Interval) -> Interval:
     return Interval(-count // 2, count // 2 - 1) if values.low < 0 else Interval(0, count - 1)
 
 
+def _zeros(word: Word) -> int:
+    """Return how many of a word's lowest bits are sure to be 0."""
+    zeros = [arg.zeros for arg in word.args]
+    match word.part:
+        case Part.CONST:
+            return low_zeros(word.range.low)
+        case Part.ADD | Part.SUB | Part.NEG | Part.WRAP | Part.OR | Part.XOR:
+            return min(zeros)
+        case Part.SELECT:
+            return min(zeros[1:])
+        case Part.MUL:
+            return sum(zeros)
+        case Part.SHIFT:
+            return max(zeros[0] + int(word.detail), 0)
+    return 0
+
+
 class Logic:
     """Makes words for one block after another.
 
@@ -48,7 +65,9 @@ class Logic:
         self._made: dict[Hashable, Word] = {}
 
     def new(self, part: Part, args: Sequence[Word], values: Interval, detail: Any = None) -> Word:
-        return Word(part, tuple(args), values, self.block, self.timing, detail)
+        word = Word(part, tuple(args), values, self.block, self.timing, detail)
+        word.zeros = _zeros(word)
+        return word
 
     def make(self, part: Part, args: Sequence[Word], values: Interval, detail: Any = None) -> Word:
         """Return a word without memory, which may be a constant or have been made before."""

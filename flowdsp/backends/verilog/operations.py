@@ -141,4 +141,4 @@ def multiply_by_shifts(logic: Logic, words: list[Word]) -> None:
         for place, sign in sorted(signed_digits(factor.value), key=lambda digit: -digit[1]):
             term = logic.shift(x, place)
             total = logic.add(total, term) if sign > 0 else logic.sub(total, term)
-        word.become(total)
+        word.become(logic.within(total, word.range))

@@ -112,7 +112,7 @@ class _Body:
         streams = self.circuit.streams
         clocked = [word for word in self.declared if word.part in CLOCKED]
         state = [line for stream in streams for line in stream.registers()]
-        state += [f"reg {vector(word.range)}{self.names[word]};" for word in clocked]
+        state += [f"reg {vector(word)}{self.names[word]};" for word in clocked]
         return [
             ["// Registers", *state],
             *(self._rom(table, name) for table, name in self.roms.items()),
@@ -153,7 +153,7 @@ class _Body:
             return self._case(word)
         else:
             value = self.write.computed(word).code
-        return [f"wire {vector(word.range)}{self.names[word]} = {value};"]
+        return [f"wire {vector(word)}{self.names[word]} = {value};"]
 
     def _case(self, word: Word) -> list[str]:
         index, name = word.args[0], self.names[word]
@@ -165,7 +165,7 @@ class _Body:
         labels = [*(literal(place, index.width).code for place in places[:-1]), "default"]
         arms = [f"{at}: {name} = {value.code};" for at, value in zip(labels, values, strict=True)]
         return [
-            f"reg {vector(word.range)}{name};",
+            f"reg {vector(word)}{name};",
             f"always @* case ({self.write.bits(index).code})",
             *indented(arms),
             "endcase",
@@ -201,16 +201,23 @@ class _Body:
             groups[word.args[1], word.detail is not None].append(word)
         processes = []
         for (enable, has_reset), words in groups.items():
-            updates = [
-                f"{self.names[word]} <= {self.write.bits(word.args[0], word.width).code};"
-                for word in words
-            ]
+            updates = [self._update(word) for word in words]
             body = [f"{self._when(enable)}begin", *indented(updates), "end"]
             if has_reset:
-                starts = [f"{self.names[w]} <= {literal(w.detail, w.width).code};" for w in words]
+                starts = [self._reset(word) for word in words]
                 body = ["if (rst) begin", *indented(starts), f"end else {body[0]}", *body[1:]]
             processes.append([f"always @(posedge clk) {body[0]}", *body[1:]])
         return processes
+
+    def _update(self, register: Word) -> str:
+        low = register.lowest_bit
+        value = self.write.bits(register.args[0], register.width - low, low)
+        return f"{self.names[register]} <= {value.code};"
+
+    def _reset(self, register: Word) -> str:
+        low = register.lowest_bit
+        value = literal(register.detail >> low, register.width - low)
+        return f"{self.names[register]} <= {value.code};"
 
     def _ram(self, word: Word, name: str) -> list[str]:
         read_at, reading, write_at, writing, data = word.args

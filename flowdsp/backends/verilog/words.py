@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from typing import Any
 
+from flowdsp import limits
 from flowdsp.ir.intervals import Interval
 from flowdsp.ir.taps import Timing
 
@@ -76,6 +77,7 @@ class Word:
         block, timing: The block whose work it does, and the clock on which its value counts.
         detail: What its part needs besides the operands. For a RAM it is the number of words.
         name: What to call it. A word without one may become part of its user's expression.
+        zeros: How many of its lowest bits are always 0.
         serial: It is greater for a word that was made later.
     """
 
@@ -86,6 +88,7 @@ class Word:
     timing: Timing
     detail: Any = None
     name: str = ""
+    zeros: int = 0
     serial: int = field(default_factory=itertools.count().__next__)
 
     @property
@@ -95,6 +98,11 @@ class Word:
     @property
     def width(self) -> int:
         return width_of(self.range)
+
+    @property
+    def lowest_bit(self) -> int:
+        """The lowest bit that is declared. A register does not keep bits that are always 0."""
+        return min(self.zeros, self.width - 1) if self.part == Part.REGISTER else 0
 
     @property
     def value(self) -> int | None:
@@ -116,6 +124,11 @@ def width_of(values: Interval) -> int:
     if values.low < 0:
         return max(values.high, ~values.low).bit_length() + 1
     return max(values.high.bit_length(), 1)
+
+
+def low_zeros(value: int) -> int:
+    """Return how many times 2 divides a number; for 0, more than any word has bits."""
+    return (value & -value).bit_length() - 1 if value else limits.WORD_BITS
 
 
 def address_width(length: int) -> int:
