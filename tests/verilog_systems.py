@@ -56,6 +56,8 @@ SYSTEMS = {
     "cic_interpolator": lambda: quantized(one_block("cic", up=5, input_format="Q15")),
     "sigma_delta": lambda: quantized(one_block("sigma_delta", order=2)),
     "lms": lambda: quantized(one_block("lms", "xd", taps=8, mu=0.05)),
+    "sine": lambda: quantized(one_block("sine", "", frequency=1000)),
+    "nco": lambda: quantized(one_block("nco", center=1000)),
     "pipelined": lambda: fd.pipeline(fir(12), 3),
     "g711_encode": lambda: fd.load("g711_encode"),
     "g711_decode": lambda: fd.load("g711_decode"),

@@ -89,10 +89,11 @@ def modules(tmp_path_factory):
         "source": (source_graph(), "parallel"),
         "names_graph": (awkward_names_graph(), "parallel"),
         "plain": (fir(9), "parallel"),
+        "pipelined": (SYSTEMS["pipelined"](), "csd"),
         "shifts": (fir(9), "csd"),
         "started": (quantized(started), "shared"),
     }
-    for name in ("linear_phase", "polyphase_1_4", "polyphase_2_1", "table_3_2", "lms"):
+    for name in ("linear_phase", "polyphase_1_4", "polyphase_2_1", "table_3_2", "lms", "nco"):
         graphs[name] = (SYSTEMS[name](), "shared")
     graphs |= {f"random{seed}": seeded(seed) for seed in (1, 2, 3)}
     exports = {
@@ -112,7 +113,7 @@ def test_modules_match_the_simulation_at_the_stated_speed(modules):
     folder, exports = modules
     measured = check_benches(folder, list(exports.values()))
     assert measured["plain"] == (60, 62)
-    for name in ("delays", "linear_phase", "lms", "started"):
+    for name in ("delays", "linear_phase", "lms", "nco", "started"):
         samples, clocks = measured[name]
         period, latency = (stated(exports[name], fact) for fact in ("Clocks a sample", "Latency"))
         assert clocks == (samples - 1) * period + latency + 1
@@ -176,6 +177,12 @@ def test_blocks_name_signals_that_are_as_wide_as_their_ranges(tmp_path):
     text = fd.export_verilog(graph, tmp_path)[0].read_text()
     assert "wire signed [9:0] tripled = " in text and "reg signed [9:0] late;" in text
     assert re.search(r"output reg +\[15:0\] +y_tdata", text)
+
+
+def test_a_register_keeps_no_bit_that_is_always_zero(tmp_path):
+    graph = fd.Graph(fs=8000)
+    graph.output("y", (entered(graph, "x", "int8") * 12).delay(name="late"))
+    assert "reg signed [11:2] late;" in fd.export_verilog(graph, tmp_path)[0].read_text()
 
 
 def test_a_description_is_no_command(modules):

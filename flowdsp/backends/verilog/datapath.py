@@ -48,11 +48,9 @@ class Datapath:
             self.logic.block, self.logic.timing = node.block, node.timing
             words = [self.logic.within(word, node.fixed.interval) for word in self._computed(node)]
             self.words[node] = words
-            if any(
-                not user or user.op == Op.READ or user.block != node.block for user in users[node]
-            ):
+            if name := _name(node, users[node]):
                 for k, word in enumerate(words):
-                    word.called(f"{node.block}_{k}" if node.shape else node.block)
+                    word.called(f"{name}_{k}" if node.shape else name)
             for line, word in zip(self._lines.get(node, ()), words, strict=False):
                 line.source = word
 
@@ -175,6 +173,13 @@ class Datapath:
                 for pair in pairs
             ]
         return terms[0]
+
+
+def _name(node: Node, users: list[Node | None]) -> str:
+    """Return the name of a block's output or of its next state, and "" for its other nodes."""
+    if any(user is None or user.block != node.block for user in users):
+        return node.block
+    return f"{node.block}_next" if any(user and user.op == Op.READ for user in users) else ""
 
 
 def _in_order(nodes: list[Node], blocks: Sequence[str]) -> list[Node]:

@@ -136,7 +136,7 @@ class _Chain:
         logic.drive(filled, logic.either(filled, is_last), self.enable)
         ports = [oldest, self.enable, head, self.enable, self.samples[newer]]
         stored = logic.new(Part.RAM, ports, self.line.range, length).called(f"{name}_stored")
-        newest_first = [self.line.initial(each) for each in range(newer + 1, age + 1)]
+        newest_first = [*self.line.past[newer:], 0][:length]
         left = logic.sub(logic.const(length - 1), head)
         initial = logic.sequence(f"{name}_initial", newest_first, left)
         sample.become(logic.select(filled, stored, initial))
@@ -151,7 +151,6 @@ class Ring:
     def __init__(self, logic: Logic, clocks: Clocks, line: DelayLine, oldest: int) -> None:
         self.logic = logic
         self.line = line
-        self.oldest = oldest
         enable = clocks.enable(line.timing)
         length = 1 << oldest.bit_length()
         self.head = logic.register(f"{line.name}_head", Interval(0, length - 1), 0)
@@ -170,9 +169,8 @@ class Ring:
             reading = logic.either(reading, self.stored.args[1])
         self.stored.args = (address, reading, self.head, logic.inverse(reading), self.line.source)
         is_initial = logic.delayed(f"{name}_is_initial", logic.less(self.count, age))
-        past = [self.line.initial(each) for each in range(1, self.oldest + 1)]
         before_start = logic.sub(logic.sub(age, self.count), logic.const(1))
-        initial = logic.sequence(f"{name}_past", past, before_start)
+        initial = logic.sequence(f"{name}_past", [*self.line.past, 0], before_start)
         if initial.value is None:
             initial = logic.delayed(f"{name}_initial", initial)
         return logic.select(is_initial, initial, self.stored).called(name)

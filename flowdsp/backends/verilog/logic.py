@@ -247,8 +247,9 @@ class Logic:
 
     def sequence(self, name: str, values: list[int], index: Word) -> Word:
         """Like `lookup`, with no table for values that count up or down, or repeat at the end."""
+        values = list(values)
         while len(values) > 1 and values[-1] == values[-2]:
-            values = values[:-1]
+            values.pop()
         steps = {after - before for before, after in itertools.pairwise(values)}
         if steps not in ({1}, {-1}):
             return self.lookup(Table(name, values), index)

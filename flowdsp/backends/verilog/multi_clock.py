@@ -1,4 +1,4 @@
-"""Work that takes several clocks of an instant: long sums on one multiplier, and variable delays.
+"""Work that takes several clocks of an instant: long sums on one multiplier, and reads of memories.
 
 Exact sums may be taken in any order, so these keep every bit. The tasks of an instant run one
 after another, each after those whose results it needs, and the instant ends with the last.
@@ -26,6 +26,8 @@ _FEWEST_IN_RAM = 8
 _EXTRA_CLOCKS = 4
 #: A variable delay takes a clock to write the present sample, one to read, and one to keep that.
 _FETCH_CLOCKS = 3
+#: Where the multiplier is shared, a table of this many entries gets a clock to be read in.
+_SHORTEST_CLOCKED_ROM = 256
 #: Coefficients that do not depend on the samples.
 _KNOWN = (Part.CONST, Part.LOOKUP)
 
@@ -67,6 +69,7 @@ class Tasks:
     def take_over(self, words: list[Word], share_multiplier: bool) -> None:
         """Rewrite some words in place; they come with operands before their users."""
         sums = _long_sums(self.logic, words) if share_multiplier else {}
+        in_runs = {each.coefficient for terms in sums.values() for run in terms.runs for each in run}
         for word in words:
             if word.part == Part.TAP:
                 line = word.detail.line
@@ -77,6 +80,8 @@ class Tasks:
                 word.become(self._total(sums[word]))
             elif word.part == Part.TAP and len(word.detail.ages) >= SHORTEST_RAM:
                 word.become(self._fetched(word.detail))
+            elif share_multiplier and _is_in_long_table(word) and word not in in_runs:
+                word.become(self._clocked_lookup(word))
 
     def _begin(self, name: str) -> Word:
         """Return the flag that is 1 at the first clock of the next task."""
@@ -109,6 +114,15 @@ class Tasks:
         arrived = logic.delayed(f"{name}_arrived", reading, 0)
         self._end(name, arrived, _FETCH_CLOCKS)
         return logic.drive(logic.register(f"{name}_kept", sample.range, None), sample, arrived)
+
+    def _clocked_lookup(self, lookup: Word) -> Word:
+        """Return an entry of a table from a register, which lets the table be in block RAM."""
+        logic = self.logic
+        name = f"{logic.block}_rom"
+        start = self._begin(name)
+        self._end(name, start, 1)
+        entry = logic.new(Part.LOOKUP, lookup.args, lookup.range, lookup.detail)
+        return logic.drive(logic.register(f"{name}_entry", entry.range, None), entry, start)
 
     def _total(self, terms: _Sum) -> Word:
         logic = self.logic
@@ -177,6 +191,10 @@ class Tasks:
         least = logic.sequence(f"{name}_ages", [place.age.least for place in places], term)
         age = logic.add(least, places[0].age.more).called(f"{name}_age")
         return self._ring(places[0].line).read(name, age, reading)
+
+
+def _is_in_long_table(word: Word) -> bool:
+    return word.part == Part.LOOKUP and len(word.detail.values) >= _SHORTEST_CLOCKED_ROM
 
 
 def _long_sums(logic: Logic, words: list[Word]) -> dict[Word, _Sum]:
