@@ -151,7 +151,9 @@ class Expressions:
         elif own < width:
             parts.append(str(literal(0, width - own)))
         if own:
-            parts.append(name if own == word.width - word.lowest_bit else part_select(name, low, own))
+            parts.append(
+                name if own == word.width - word.lowest_bit else part_select(name, low, own)
+            )
         return joined(parts)
 
     def _shifted(self, word: Word, width: int, low: int) -> Text:

@@ -69,7 +69,9 @@ class Tasks:
     def take_over(self, words: list[Word], share_multiplier: bool) -> None:
         """Rewrite some words in place; they come with operands before their users."""
         sums = _long_sums(self.logic, words) if share_multiplier else {}
-        in_runs = {each.coefficient for terms in sums.values() for run in terms.runs for each in run}
+        in_runs = {
+            each.coefficient for terms in sums.values() for run in terms.runs for each in run
+        }
         for word in words:
             if word.part == Part.TAP:
                 line = word.detail.line
