@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench docs
+.PHONY: demo test lint bench docs site
 
 demo: $(VENV)/.with-base
 	mkdir -p out
@@ -23,9 +23,15 @@ lint: $(VENV)/.with-lint $(VENV)/.with-test $(VENV)/node_modules
 bench: $(VENV)/.with-bench
 	$(BIN)/python benchmarks/speed.py $(ARGS)
 
-docs: $(VENV)/.with-base
+docs: $(VENV)/.with-docs
 	$(BIN)/flowdsp list --markdown > docs/blocks.md.new && mv docs/blocks.md.new docs/blocks.md
 	$(BIN)/python docs/build_gallery.py
+	$(BIN)/python docs/build_python_reference.py
+	$(MAKE) site
+
+site: $(VENV)/.with-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs --doctree-dir out/doctrees . out/site
+	@echo "Open out/site/index.html."
 
 $(VENV)/node_modules: | $(BIN)/python
 	npm install --silent --no-save --no-package-lock --prefix $(VENV) eslint@9 @eslint/js@9 globals@16

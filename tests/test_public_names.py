@@ -21,8 +21,9 @@ def public_modules():
 
 @pytest.fixture(scope="module")
 def words_in_code():
-    """The words of the manual's examples and code spans. The block reference has other names."""
-    pages = (path.read_text("utf-8") for path in DOCS.glob("*.md") if path.name != "blocks.md")
+    """The words of the manual's examples and code spans. Generated pages do not count."""
+    generated = ("blocks.md", "python-reference.md")
+    pages = (path.read_text("utf-8") for path in DOCS.glob("*.md") if path.name not in generated)
     spans = (span for page in pages for span in re.findall(r"```.*?```|`[^`]+`", page, re.S))
     return {word for span in spans for word in re.findall(r"\w+", span)}
 

@@ -49,6 +49,7 @@ class Properties(_Verdicts):
     """The outcome of three experiments from rest, in which False is certain and True is likely.
 
     Attributes:
+        linear, time_invariant, causal: Whether the system passed each experiment.
         stable: Whether bounded inputs give bounded outputs; None if that could not be tried. It is
             no item of the tuple, which programs unpack into three names.
     """
@@ -258,7 +259,7 @@ def properties(
     Args:
         system: A graph, or an equation for y(n), as ``lambda n, x, y: x(n + 1) - 0.4 * y(n - 1)``.
             An equation may use any x and earlier y, and may leave out the argument `y`.
-        source, target, fs: Of a graph, as for `analyze`. The source must be an input.
+        source, target, fs: For a graph, the same as for `analyze`. The source must be an input.
     """
     if callable(system):
         found = _equation_properties(system)
@@ -286,8 +287,13 @@ def measure_response(
     output's rate is lower. It is fitted over the second half of the run.
 
     Args:
-        amplitude: Of the tones. A nonlinear graph's gain depends on it.
+        graph: The graph to measure, which need not be linear.
+        frequencies: The frequencies of the tones, in Hz.
+        source, target: The signals at which the path starts and ends. By default they are the only
+            input and output.
+        amplitude: The peak amplitude of the tones. A nonlinear graph's gain depends on it.
         samples: How long each tone lasts; by default 8192 and 16 times the graph's delays.
+        fs: The sample rate in Hz, if the graph has none.
     """
     bench = _TestBench(graph, source, target, fs)
     f = real_numbers("frequencies", frequencies)
@@ -327,7 +333,11 @@ def _sequence(given: Any, name: str) -> Array:
 
 
 def convolve(x: Any, h: Any) -> Array:
-    """Return the full convolution of two sequences, by running one through taps of the other."""
+    """Return the full convolution of two sequences, by running one through taps of the other.
+
+    Args:
+        x, h: The two sequences.
+    """
     pair = [_sequence(x, "x"), _sequence(h, "h")]
     taps, samples = sorted(pair, key=len)
     if taps.ndim > 1 or samples.ndim > 1:

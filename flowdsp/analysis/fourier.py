@@ -76,6 +76,10 @@ class Series:
     x(t) = sum c_k exp(j k w t), over all k, where c_-k = conj(c_k)
          = sum a_k cos(k w t) + b_k sin(k w t)
          = sum amplitude_k cos(k w t + phase_k), the phase in degrees.
+
+    Attributes:
+        c: The complex coefficients, from k = 0.
+        period: The period in seconds.
     """
 
     c: Array
@@ -92,23 +96,31 @@ class Series:
 
     @property
     def a(self) -> Array:
+        """The coefficients of the cosines. a[0] is the mean value."""
         return self._one_sided.real
 
     @property
     def b(self) -> Array:
         # Unlike a minus sign, subtracting from 0 never gives -0, whose phase would be -180.
+        """The coefficients of the sines."""
         return np.asarray(0.0 - self._one_sided.imag)
 
     @property
     def amplitude(self) -> Array:
+        """The peak amplitude of each harmonic."""
         return np.asarray(abs(self._one_sided))
 
     @property
     def phase(self) -> Array:
+        """The phase of each harmonic as a cosine, in degrees."""
         return np.asarray(np.degrees(np.arctan2(0.0 - self.b, self.a)))
 
     def at(self, t: Any) -> Array:
-        """Return the sum of these harmonics at times in seconds."""
+        """Return the sum of these harmonics at times in seconds.
+
+        Args:
+            t: The times in seconds.
+        """
         turns = np.exp(2j * np.pi * _reals("t", t) / self.period)
         return np.asarray(np.polyval(self._one_sided[::-1], turns).real)
 
@@ -128,6 +140,8 @@ def series(
         wave: ``pulse`` (0 or amplitude) or ``square`` (-amplitude or amplitude), high for `duty`
             of the period and centred on t = 0; ``triangle``, with its peak at t = 0; ``sawtooth``,
             rising through 0 there; or ``impulses``, each with the area `amplitude`.
+        harmonics: The number of the highest harmonic.
+        period: The period in seconds.
         delay: Moves the wave later, in seconds. ``duty * period / 2`` makes a pulse rise at t = 0.
     """
     wave = checked("wave", params.choice(*_WAVES), wave)
@@ -144,6 +158,10 @@ def series_of(x: Any, fs: float = 1) -> Series:
     """Return the series through the samples of one period: c_k = X(k) / N, for k up to N/2.
 
     The term at N/2 is halved, as it stands for -N/2 too. Higher harmonics alias onto these.
+
+    Args:
+        x: The samples of exactly one period.
+        fs: The sample rate in Hz.
     """
     x = signal(x)
     if x.ndim > 1 or np.iscomplexobj(x):
@@ -163,6 +181,8 @@ def transform(
         shape: Centred on t = 0: ``rectangular`` (width tau), ``triangular`` (base 2 tau),
             ``cosine`` (half a cycle, width tau) or ``impulse`` (area `amplitude`). From t = 0:
             ``ramp`` (rising until tau) or ``exponential`` (exp(-t / tau)).
+        f: The frequencies in Hz.
+        tau: The pulse's measure of time in seconds, as `shape` describes it.
         delay: Moves the pulse later, in seconds.
     """
     shape = checked("shape", params.choice(*_PULSES), shape)
@@ -174,7 +194,13 @@ def transform(
 
 
 def transform_of(x: Any, fs: float, f: Any, *, start: float = 0) -> Array:
-    """Estimate X(f) of a pulse from its samples, the first of which is at `start` seconds."""
+    """Estimate X(f) of a pulse from its samples, the first of which is at `start` seconds.
+
+    Args:
+        x: The samples of the pulse.
+        fs: The sample rate in Hz.
+        f: The frequencies in Hz.
+    """
     x = signal(x)
     fs = checked("fs", params.POSITIVE, fs)
     f = _reals("f", f)
@@ -191,6 +217,7 @@ def inverse_transform(spectrum: Any, f: Any, t: Any, *, one_sided: bool = False)
     Args:
         spectrum: X at each of the frequencies, or a function that gives it for an array of them.
         f: Rising frequencies in Hz, which need not be evenly spaced.
+        t: The times in seconds.
         one_sided: The signal is real, and `f` holds no negative frequencies, since X(-f) is the
             conjugate of X(f). The result is then real, and otherwise complex.
     """

@@ -27,6 +27,11 @@ def ber(sent: Any, received: Any, delay: int | None = None, skip: int = 0) -> fl
     """Return the share of the bits that arrive wrong. A value above 0 is a 1, and any other a 0.
 
     Without a `delay`, it takes the one at which the two match best.
+
+    Args:
+        sent, received: The sequences at the two ends of the link.
+        delay: The number of samples by which the signal follows the reference.
+        skip: The number of samples to leave out at the start.
     """
     sent, received = samples_of(sent), samples_of(received)
     levels = np.unique(sent)
@@ -50,6 +55,11 @@ def evm(sent: Any, received: Any, delay: int | None = None, skip: int = 0) -> fl
     """Return the RMS error of the received symbols over the RMS value of those sent: 0.1 is 10 %.
 
     Without a `delay`, it takes the one at which the two match best. Gain and phase count as errors.
+
+    Args:
+        sent, received: The sequences at the two ends of the link.
+        delay: The number of samples by which the signal follows the reference.
+        skip: The number of samples to leave out at the start.
     """
     a, b = _matched(samples_of(sent), samples_of(received), delay, skip)
     if not a.any():
@@ -61,6 +71,9 @@ def qam_ber(ebn0: float, bits_per_symbol: int = 2) -> float:
     """Return the exact error rate of square QAM with a Gray code, in white noise at `ebn0` dB.
 
     Two bits a symbol are QPSK, and one is BPSK, which has the same rate.
+
+    Args:
+        bits_per_symbol: The number of bits that each symbol carries.
     """
     ebn0 = params.read("ebn0", params.between(-300, 300), ebn0, {})
     bits = params.read("bits_per_symbol", params.integer(1, 12), bits_per_symbol, {})

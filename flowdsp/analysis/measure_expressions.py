@@ -210,6 +210,7 @@ def evaluate(
     quotes, as in ``rms("lms.e")``. Functions that need `fs` get that of their signal.
 
     Args:
+        expression: The text of the measure.
         signals: The samples of each signal, such as the result of `simulate`.
         rates: Their rates in Hz; by default the result's own, or else 1.
         params: Further names that the expression may use.
@@ -238,6 +239,9 @@ def signals_in(expression: str, params: Container[str] = ()) -> list[str]:
     """Return the signals that a measure uses: its names, but for `params`, `fs` and constants.
 
     In a measure `e` is a signal's name, not Euler's number.
+
+    Args:
+        expression: The text of the measure.
     """
     nodes = list(ast.walk(expressions.parse(str(expression))))
     called = {node.func for node in nodes if isinstance(node, ast.Call)}

@@ -41,7 +41,7 @@ _MOST_WINDOW_POINTS = 4096
 
 
 class Peak(NamedTuple):
-    """A tone: its frequency in Hz, its amplitude, and the bin nearest to it."""
+    """A tone: its `frequency` in Hz, its `amplitude`, and the `bin` nearest to it."""
 
     frequency: float
     amplitude: float
@@ -146,10 +146,12 @@ class _BinLevels:
 
     @property
     def fs(self) -> float:
+        """The sample rate of the signal, in Hz."""
         return self._scale.fs
 
     @property
     def one_sided(self) -> bool:
+        """Whether the bins end at fs/2, with the negative frequencies folded into them."""
         return self._scale.one_sided
 
     @property
@@ -184,8 +186,10 @@ class Spectrum(_BinLevels):
     """A spectrum. Its arrays have bins on axis 0, and then the signal's channels.
 
     Attributes:
-        amplitude: One-sided, a tone on a bin reads its peak value; two-sided, half of that.
-        phase: Of a cosine at n = 0, in degrees from -180 to 180. An average has None.
+        amplitude: The amplitude in each bin. A tone on a bin reads its peak value in a one-sided
+            spectrum, and half of that in a two-sided one.
+        phase: The phase in each bin, as that of a cosine at n = 0, in degrees from -180 to 180. It
+            is None for an averaged spectrum.
     """
 
     phase: Array | None = None
@@ -242,6 +246,7 @@ class Spectrogram(_BinLevels):
     """Spectra against time. Its arrays are (frames, bins), and then the signal's channels.
 
     Attributes:
+        amplitude: The amplitude in each bin of each frame, scaled as in a `Spectrum`.
         t: The middle of each frame, in seconds.
     """
 
@@ -261,6 +266,8 @@ def spectrum(
     """Return the spectrum of a whole signal. Its mean is not removed.
 
     Args:
+        x: The signal, with time as axis 0.
+        fs: The sample rate in Hz.
         window: A name from `flowdsp.design.windows`, or one value for each sample.
         size: The length of the DFT, if zeros are to follow the signal.
         one_sided: Fold the negative frequencies in. By default, if the signal is real.
@@ -305,8 +312,13 @@ def welch(
     The other arguments are those of `spectrum`.
 
     Args:
-        length: Of a frame; by default 1024, or the whole of a shorter signal.
-        hop: From one frame to the next; by default half of `length`. Only whole frames count.
+        x: The signal, with time as axis 0.
+        fs: The sample rate in Hz.
+        length: The number of samples in a frame. By default it is 1024, or the whole of a shorter
+            signal.
+        hop: The number of samples from one frame to the next, by default half of `length`. Only
+            whole frames count.
+        window, size, one_sided, corrected: The same as for `spectrum`, for each frame.
     """
     x = signal(x)
     length, hop = _framing(x, length, hop, 1024)
@@ -327,7 +339,15 @@ def spectrogram(
     one_sided: bool | None = None,
     corrected: bool = True,
 ) -> Spectrogram:
-    """Return the spectrum of each frame. The arguments are those of `welch`; `length` is 256."""
+    """Return the spectrum of each frame of a signal.
+
+    Args:
+        x: The signal, with time as axis 0.
+        fs: The sample rate in Hz.
+        length: The number of samples in a frame, by default 256.
+        hop: The number of samples from one frame to the next, as for `welch`.
+        window, size, one_sided, corrected: The same as for `spectrum`, for each frame.
+    """
     x = signal(x)
     length, hop = _framing(x, length, hop, 256)
     scale = _DftScale(x, length, fs, window, size, one_sided, corrected)
@@ -336,7 +356,14 @@ def spectrogram(
 
 
 class Bins(NamedTuple):
-    """A DFT's size, the distance between its bins and its top frequency in Hz, and its seconds."""
+    """The size and the frequency scale of a DFT.
+
+    Attributes:
+        size: The number of points.
+        resolution: The distance between bins, in Hz.
+        folding: The highest frequency, fs/2, in Hz.
+        duration: The time that the points span, in seconds.
+    """
 
     size: int
     resolution: float
@@ -350,6 +377,7 @@ def bins(
     """Describe a DFT of a `size`, or the shortest that reaches a `resolution` in Hz.
 
     Args:
+        fs: The sample rate in Hz.
         radix2: Raise the size that a resolution needs to a power of 2.
     """
     fs = checked("fs", params.POSITIVE, fs)
@@ -372,7 +400,11 @@ def _stages(size: int) -> int:
 
 
 def bit_reversed(size: int) -> list[int]:
-    """Return the order of the lines of a radix-2 FFT: 0, 4, 2, 6, 1, 5, 3, 7 for a size of 8."""
+    """Return the order of the lines of a radix-2 FFT: 0, 4, 2, 6, 1, 5, 3, 7 for a size of 8.
+
+    Args:
+        size: The number of points of the transform.
+    """
     return spectral.bit_reversed(1 << _stages(size))
 
 
@@ -380,6 +412,9 @@ def multiplications(size: int, *, direct: bool = False) -> int:
     """Return the complex products in a radix-2 FFT, (N/2) log2 N, or in a `direct` DFT, N^2.
 
     Those by 1 and -j count too.
+
+    Args:
+        size: The number of points of the transform.
     """
     size = checked("size", SIZE, size)
     return size**2 if direct else size // 2 * _stages(size)

@@ -27,6 +27,8 @@ __all__ = [
 
 
 class Moments(NamedTuple):
+    """The `mean` and the `variance` of a signal."""
+
     mean: Any
     variance: Any
 
@@ -37,7 +39,11 @@ class Moments(NamedTuple):
 
 
 def moments(x: Any) -> Moments:
-    """Return the mean and the variance of a signal, or of each of its channels."""
+    """Return the mean and the variance of a signal, or of each of its channels.
+
+    Args:
+        x: The signal, with time as axis 0.
+    """
     x = signal(x)
     return Moments(x.mean(axis=0), x.var(axis=0))
 
@@ -58,7 +64,13 @@ def _lags(lags: Any) -> Array:
 
 
 def cross_correlation(x: Any, y: Any, lags: Any) -> Array:
-    """Return r_xy(l) = sum x(n) conj(y(n - l)) / K, for l = 0 to `lags` or for a list of lags."""
+    """Return r_xy(l) = sum x(n) conj(y(n - l)) / K, for l = 0 to `lags` or for a list of lags.
+
+    Args:
+        x: The signal, with time as axis 0.
+        y: The second signal.
+        lags: The highest lag, or a list of lags, in samples.
+    """
     x, y = signal(x, "x"), signal(y, "y")
     lags = _lags(lags)
     if x.shape != y.shape:
@@ -73,24 +85,45 @@ def cross_correlation(x: Any, y: Any, lags: Any) -> Array:
 
 
 def autocorrelation(x: Any, lags: Any) -> Array:
-    """Return r_xx(l), for l = 0 to `lags` or for a list of lags."""
+    """Return r_xx(l), for l = 0 to `lags` or for a list of lags.
+
+    Args:
+        x: The signal, with time as axis 0.
+        lags: The highest lag, or a list of lags, in samples.
+    """
     return cross_correlation(x, x, lags)
 
 
 def autocovariance(x: Any, lags: Any) -> Array:
-    """Return r_xx(l) - |mean|^2."""
+    """Return r_xx(l) - |mean|^2.
+
+    Args:
+        x: The signal, with time as axis 0.
+        lags: The highest lag, or a list of lags, in samples.
+    """
     return np.asarray(autocorrelation(x, lags) - abs(moments(x).mean) ** 2)
 
 
 def sinusoid_autocorrelation(amplitude: float, frequency: float, fs: float, lags: Any) -> Array:
-    """Return (amplitude^2 / 2) cos(2 pi frequency l / fs)."""
+    """Return (amplitude^2 / 2) cos(2 pi frequency l / fs).
+
+    Args:
+        amplitude: The peak amplitude of the sinusoid.
+        frequency: The frequency of the sinusoid, in Hz.
+        fs: The sample rate in Hz.
+        lags: The highest lag, or a list of lags, in samples.
+    """
     turns = checked("frequency", params.REAL, frequency) / checked("fs", params.POSITIVE, fs)
     power = checked("amplitude", params.REAL, amplitude) ** 2 / 2
     return np.asarray(power * np.cos(2 * np.pi * turns * _lags(lags)))
 
 
 def filtered(h: Any, mean: float = 0, variance: float = 1) -> Moments:
-    """Return the moments of white noise after a filter with the impulse response `h`."""
+    """Return the moments of white noise after a filter with the impulse response `h`.
+
+    Args:
+        mean, variance: The mean and the variance of the noise before the filter.
+    """
     h = checked("h", params.VECTOR, h)
     variance = checked("variance", params.between(0, np.inf), variance)
     return Moments(checked("mean", params.NUMBER, mean) * h.sum(), variance * np.sum(abs(h) ** 2))
@@ -100,6 +133,9 @@ def learning_curve(e: Any, length: int = 1) -> Array:
     """Return the mean of |e|^2 over the last `length` samples, and over the channels if any.
 
     Channels that hold separate trials give the ensemble average of the textbooks.
+
+    Args:
+        e: The error signal of an adaptive filter.
     """
     e = signal(e, "e")
     length = checked("length", params.integer(1), length)

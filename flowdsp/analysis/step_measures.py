@@ -69,6 +69,7 @@ def overshoot(x: Any, skip: int = 0, *, initial: float = 0, final: float | None 
     """Return how far a step response passes its final value, in percent of the step.
 
     Args:
+        x: The step response.
         skip: The sample at which the step comes.
         initial, final: The levels before and after the step; by default 0 and the last sample.
     """
@@ -88,6 +89,13 @@ def rise_time(
     """Return the seconds that a step response takes from the share `low` of its step to `high`.
 
     It is infinite if the response never gets there. The other arguments are those of `overshoot`.
+
+    Args:
+        x: The step response.
+        skip: The sample at which the step comes.
+        initial, final: The levels before and after the step. By default they are 0 and the last
+            sample.
+        fs: The sample rate in Hz.
     """
     low = checked("low", params.between(0, 1), low)
     high = checked("high", params.between(0, 1), high)
@@ -114,6 +122,13 @@ def settling_time(
 
     Near means within the share `tolerance` of the step. The time is infinite if the last sample is
     not near. The other arguments are those of `overshoot`.
+
+    Args:
+        x: The step response.
+        skip: The sample at which the step comes.
+        initial, final: The levels before and after the step. By default they are 0 and the last
+            sample.
+        fs: The sample rate in Hz.
     """
     tolerance = checked("tolerance", params.between(0, 1), tolerance)
 

@@ -154,13 +154,27 @@ def _ratio_in_db(level: float, reference: float) -> float:
 
 
 def amplitude(x: Any, frequency: float, skip: int = 0, *, fs: float = 1) -> Any:
-    """Return the peak amplitude of the tone at a frequency in Hz; at 0 Hz, that of the offset."""
+    """Return the peak amplitude of the tone at a frequency in Hz; at 0 Hz, that of the offset.
+
+    Args:
+        x: The signal, with time as axis 0.
+        frequency: The frequency of the tone in Hz.
+        skip: The number of samples to leave out at the start.
+        fs: The sample rate in Hz.
+    """
     cycles = _cycles("frequency", frequency, fs) or 0
     return _each_channel(lambda channel: abs(_fit_tone(channel, cycles)[0]), x, skip)
 
 
 def phase(x: Any, frequency: float, skip: int = 0, *, fs: float = 1) -> Any:
-    """Return p, in radians, of the tone A sin(2 pi frequency t + p); sample 0 is at t = 0."""
+    """Return p, in radians, of the tone A sin(2 pi frequency t + p); sample 0 is at t = 0.
+
+    Args:
+        x: The signal, with time as axis 0.
+        frequency: The frequency of the tone in Hz.
+        skip: The number of samples to leave out at the start.
+        fs: The sample rate in Hz.
+    """
     cycles = _cycles("frequency", frequency, fs) or 0
     return _each_channel(
         lambda channel: float(np.angle(_fit_tone(channel, cycles, int(skip))[0])), x, skip
@@ -168,7 +182,13 @@ def phase(x: Any, frequency: float, skip: int = 0, *, fs: float = 1) -> Any:
 
 
 def frequency(x: Any, skip: int = 0, *, fs: float = 1) -> Any:
-    """Return the frequency of the strongest tone, in Hz."""
+    """Return the frequency of the strongest tone, in Hz.
+
+    Args:
+        x: The signal, with time as axis 0.
+        skip: The number of samples to leave out at the start.
+        fs: The sample rate in Hz.
+    """
     rate = params.read("fs", params.POSITIVE, fs, {})
     return _each_channel(lambda channel: rate * _fundamental(channel, None, None)[0], x, skip)
 
@@ -184,8 +204,12 @@ def sinad(
     """Return the power of a tone over that of all noise and distortion, in dB.
 
     Args:
-        frequency: Of the tone; by default the strongest is found. An offset does not count.
+        x: The signal, with time as axis 0.
+        frequency: The frequency of the tone in Hz. By default the strongest is found. An offset
+            does not count.
+        skip: The number of samples to leave out at the start.
         band: Count only what lies below this frequency, as for an oversampling converter.
+        fs: The sample rate in Hz.
     """
     cycles, edge = _cycles("frequency", frequency, fs), _cycles("band", band, fs)
 
@@ -209,6 +233,13 @@ def enob(
 
     The noise is the RMS value of what `sinad` counts. `full_scale` is the converter's range from
     end to end. By default the tone is taken to fill it, which gives (SINAD - 1.76) / 6.02.
+
+    Args:
+        x: The signal, with time as axis 0.
+        frequency: The frequency of the tone in Hz. By default the strongest tone is taken.
+        skip: The number of samples to leave out at the start.
+        band: Count only what lies below this frequency, in Hz.
+        fs: The sample rate in Hz.
     """
     cycles, edge = _cycles("frequency", frequency, fs), _cycles("band", band, fs)
     span = params.read("full_scale", params.optional(params.POSITIVE), full_scale, {})
@@ -228,6 +259,12 @@ def thd(
     """Return the power of harmonics 2 to `harmonics` over that of the tone, in dB.
 
     A harmonic above fs/2 is measured where it folds to, unless that is on the tone or on 0 Hz.
+
+    Args:
+        x: The signal, with time as axis 0.
+        frequency: The frequency of the tone in Hz. By default the strongest tone is taken.
+        skip: The number of samples to leave out at the start.
+        fs: The sample rate in Hz.
     """
     given = _cycles("frequency", frequency, fs)
     highest = params.read("harmonics", params.integer(2, 1000), harmonics, {})
@@ -256,7 +293,15 @@ def sfdr(
     *,
     fs: float = 1,
 ) -> Any:
-    """Return how far the strongest other line, harmonic or not, lies below the tone, in dB."""
+    """Return how far the strongest other line, harmonic or not, lies below the tone, in dB.
+
+    Args:
+        x: The signal, with time as axis 0.
+        frequency: The frequency of the tone in Hz. By default the strongest tone is taken.
+        skip: The number of samples to leave out at the start.
+        band: Count only what lies below this frequency, in Hz.
+        fs: The sample rate in Hz.
+    """
     cycles, edge = _cycles("frequency", frequency, fs), _cycles("band", band, fs)
 
     def measure(channel: Array) -> float:

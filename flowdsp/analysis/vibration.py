@@ -18,7 +18,13 @@ _COUNT = params.integer(1, 10_000)
 
 
 class Gear(NamedTuple):
-    """The lines of a gear in Hz. The sidebands are mesh + k * shaft for k not 0, lowest first."""
+    """The lines of a gear in Hz. The sidebands are mesh + k * shaft for k not 0, lowest first.
+
+    Attributes:
+        shaft: The rate at which the shaft turns.
+        mesh: The rate at which teeth meet.
+        sidebands: The frequencies on both sides of the mesh.
+    """
 
     shaft: float
     mesh: float
@@ -26,7 +32,13 @@ class Gear(NamedTuple):
 
 
 def gear(rpm: float, teeth: int, orders: int = 2) -> Gear:
-    """Return the lines of a gear, with `orders` sidebands on each side of the mesh."""
+    """Return the lines of a gear, with `orders` sidebands on each side of the mesh.
+
+    Args:
+        rpm: The speed of the shaft, in revolutions a minute.
+        teeth: The number of teeth of the gear.
+        orders: The number of sidebands on each side of the mesh.
+    """
     shaft = checked("rpm", params.POSITIVE, rpm) / 60
     teeth, orders = checked("teeth", _COUNT, teeth), checked("orders", _COUNT, orders)
     sidebands = [(teeth + k) * shaft for k in range(-orders, orders + 1) if k]
@@ -38,6 +50,13 @@ def damage_index(x: Any, fs: float, rpm: float, teeth: int, orders: int = 2) -> 
 
     Each line is the highest peak of the whole signal's spectrum within 0.4 of the shaft rate of
     its place, so the speed may be a little off.
+
+    Args:
+        x: The signal, with time as axis 0.
+        fs: The sample rate in Hz.
+        rpm: The speed of the shaft, in revolutions a minute.
+        teeth: The number of teeth of the gear.
+        orders: The number of sidebands on each side of the mesh.
     """
     lines = gear(rpm, teeth, orders)
     measured = spectrum(x, fs, window="hann")
@@ -68,6 +87,11 @@ class Bearing(NamedTuple):
     """How often a rolling bearing's parts repeat, in Hz: BPFO, BPFI, BSF and FTF.
 
     A fault on a ball strikes both races, and so shows at twice `ball`.
+
+    Attributes:
+        outer_race, inner_race: The rates at which balls pass a point on each race.
+        ball: The rate at which a ball spins.
+        cage: The rate at which the cage turns.
     """
 
     outer_race: float
@@ -79,7 +103,15 @@ class Bearing(NamedTuple):
 def bearing(
     rpm: float, balls: int, ball_diameter: float, pitch_diameter: float, contact_angle: float = 0
 ) -> Bearing:
-    """Return the lines of a bearing whose outer race stands still; the angle is in degrees."""
+    """Return the lines of a bearing whose outer race stands still; the angle is in degrees.
+
+    Args:
+        rpm: The speed of the shaft, in revolutions a minute.
+        balls: The number of balls or rollers.
+        ball_diameter, pitch_diameter: The diameters of a ball and of the circle through the balls'
+            centres, in the same unit.
+        contact_angle: The angle of the load on a ball from the radial plane, in degrees.
+    """
     shaft = checked("rpm", params.POSITIVE, rpm) / 60
     balls = checked("balls", _COUNT, balls)
     ratio = checked("ball_diameter", params.POSITIVE, ball_diameter)

@@ -35,17 +35,39 @@ def _of_frame(kind: str, x: Any, **options: Any) -> Array:
 
 
 def dwt(x: Any, wavelet: Any = "haar", levels: int | None = None, axis: Any = 0) -> Array:
-    """Return [coarsest c, coarsest d, ..., finest d] of a periodic signal; see the `dwt` block."""
+    """Return [coarsest c, coarsest d, ..., finest d] of a periodic signal; see the `dwt` block.
+
+    Args:
+        x: The signal, with time as axis 0.
+        wavelet: The name of a wavelet, such as "haar", or the taps of its lowpass filter.
+        levels: The number of times that the signal is split. By default it is as many as its length
+            allows.
+        axis: The axis along which to transform.
+    """
     return _of_frame("dwt", x, wavelet=wavelet, levels=levels, axis=axis)
 
 
 def idwt(w: Any, wavelet: Any = "haar", levels: int | None = None, axis: Any = 0) -> Array:
-    """Return the signal whose `dwt` is w."""
+    """Return the signal whose `dwt` is w.
+
+    Args:
+        w: The coefficients, as `dwt` returns them.
+        wavelet: The name of a wavelet, such as "haar", or the taps of its lowpass filter.
+        levels: The number of times that the signal is split. By default it is as many as its length
+            allows.
+        axis: The axis along which to transform.
+    """
     return _of_frame("idwt", w, wavelet=wavelet, levels=levels, axis=axis)
 
 
 def unpack(w: Any, levels: int | None = None) -> list[Array]:
-    """Return the bands of a `dwt` along axis 0: the coarsest c, then each d from coarse to fine."""
+    """Return the bands of a `dwt` along axis 0: the coarsest c, then each d from coarse to fine.
+
+    Args:
+        w: The coefficients, as `dwt` returns them.
+        levels: The number of times that the signal is split. By default it is as many as its length
+            allows.
+    """
     packed = np.atleast_1d(real_numbers("w", w))
     levels = params.read("levels", params.optional(params.integer(0, 32)), levels, {})
     count = depth(len(packed), levels)
@@ -53,7 +75,14 @@ def unpack(w: Any, levels: int | None = None) -> list[Array]:
 
 
 def time_frequency(w: Any, levels: int | None = None, instants: int | None = None) -> Array:
-    """Return the picture of a `dwt`: |d| as (instants, levels), with the coarsest level first."""
+    """Return the picture of a `dwt`: |d| as (instants, levels), with the coarsest level first.
+
+    Args:
+        w: The coefficients, as `dwt` returns them.
+        levels: The number of times that the signal is split. By default it is as many as its length
+            allows.
+        instants: The number of rows of the picture.
+    """
     return _of_frame("wavelet_map", w, levels=levels, instants=instants)
 
 
@@ -61,6 +90,12 @@ def cwt(x: Any, scales: Any, wavelet: Any = "mexican_hat", fs: float = 1) -> Arr
     """Return W(a, b) of a signal that is 0 beyond its ends, as (samples, scales[, channels]).
 
     Row n is b = n / fs, and the scales a are in seconds; see the `cwt` block.
+
+    Args:
+        x: The signal, with time as axis 0.
+        scales: The scales a, in seconds.
+        wavelet: The name of a continuous wavelet.
+        fs: The sample rate in Hz.
     """
     samples = np.atleast_1d(real_numbers("x", x))
     graph = Graph("cwt", fs)
@@ -73,6 +108,7 @@ class Expansion(NamedTuple):
     """A function on 0 <= t < 1 as f_J(t) = sum c(k) phi_Jk(t), with the basis taken as periodic.
 
     Attributes:
+        wavelet: The taps of the wavelet's lowpass filter.
         c: c_J(k), the integral of f phi_Jk.
         w: The same function by c_0(0), d_0(0), d_1(0), d_1(1), d_2(0), ..., which is `dwt` of c.
     """
@@ -93,7 +129,11 @@ class Expansion(NamedTuple):
         return np.asarray(self.w * 2 ** (j / 2))
 
     def at(self, t: Any) -> Array:
-        """Return the approximation f_J at these times."""
+        """Return the approximation f_J at these times.
+
+        Args:
+            t: The times, from 0 to 1.
+        """
         places, weights = _overlaps(self.wavelet, len(self.c), real_numbers("t", t))
         return np.asarray(np.sum(self.c[places] * weights, axis=-1))
 
@@ -127,6 +167,8 @@ def expand(
 
     Args:
         f: A function of an array of times, or the heights of steps of equal width.
+        level: J, the level of detail. The expansion has 2^J coefficients.
+        wavelet: The name of a wavelet, such as "haar", or the taps of its lowpass filter.
         dt: Take each integral as dt times the sum over t = 0, dt, 2 dt, .... Without it the
             integrals are Gauss-Legendre sums over 4096 or more pieces that no step cuts.
     """

@@ -81,7 +81,13 @@ class AnalogBand(NamedTuple):
 def transform(
     num: ArrayLike, den: ArrayLike, band: str, w0: float, width: float | None = None
 ) -> Ratio:
-    """Turn a lowpass with its edge at 1 rad/s into a filter with edge, or centre, `w0`."""
+    """Turn a lowpass with its edge at 1 rad/s into a filter with edge, or centre, `w0`.
+
+    Args:
+        num, den: The numerator and the denominator of H(s), in descending powers of s.
+        band: "lowpass", "highpass", "bandpass" or "bandstop".
+        width: The bandwidth of a band filter, in rad/s.
+    """
     band = arguments.word("band", band, arguments.BANDS)
     w0 = arguments.number("w0", w0)
     if arguments.edge_count(band) == 1:

@@ -19,7 +19,12 @@ _MDCT_WINDOWS = ("sine", "vorbis", "none")
 
 
 class Band(NamedTuple):
-    """A channel of a uniform bank: its edges in Hz, and whether decimation mirrors its spectrum."""
+    """A channel of a uniform filter bank.
+
+    Attributes:
+        low, high: Its edges in Hz.
+        mirrored: Whether decimation reverses its spectrum.
+    """
 
     low: float
     high: float
@@ -27,7 +32,12 @@ class Band(NamedTuple):
 
 
 def band(index: int, bands: int, fs: float = 1) -> Band:
-    """Return channel `index` of a bank of equal bands, counted up from 0 Hz."""
+    """Return channel `index` of a bank of equal bands, counted up from 0 Hz.
+
+    Args:
+        bands: The number of bands, M.
+        fs: The sample rate in Hz.
+    """
     count = whole_number("bands", bands, 1, 2**32)
     k = whole_number("index", index, 0, count - 1)
     width = real_numbers("fs", fs).item() / (2 * bands)
@@ -35,7 +45,13 @@ def band(index: int, bands: int, fs: float = 1) -> Band:
 
 
 class Qmf(NamedTuple):
-    """A two-channel bank: analysis filters h0 and h1, synthesis filters g0 and g1, output gain."""
+    """A filter bank of two channels.
+
+    Attributes:
+        h0, h1: The taps of the lowpass and the highpass analysis filter.
+        g0, g1: The taps of the two synthesis filters.
+        gain: The factor by which the output is multiplied.
+    """
 
     h0: Array
     h1: Array
@@ -45,7 +61,7 @@ class Qmf(NamedTuple):
 
     @property
     def delay(self) -> int:
-        """From the input of the analysis to the output of the synthesis, in samples."""
+        """The delay from the input of the analysis to the output of the synthesis, in samples."""
         return len(self.h0) - 1
 
     @property
@@ -59,6 +75,9 @@ def qmf(filter: Any) -> Qmf:
 
     h1(k) = (-1)^(k+1) h0(N-1-k), g0(k) = h0(N-1-k) and g1(k) = (-1)^k h0(k), which cancel the
     alias. The gain is 1 / sum h0^2, taken as exactly 2 or 1 where it is within 0.1 % of that.
+
+    Args:
+        filter: The name of a lowpass filter, or its taps.
     """
     h0 = lowpass(filter)
     gain = float(1 / np.sum(h0**2))
@@ -74,6 +93,10 @@ def prototype(bands: int, taps: int | None = None) -> Array:
     It starts as a Kaiser-windowed sinc that is 3 dB down at fs/4M. Newton's method then brings its
     autocorrelation towards 0 at the multiples of 2M, so that the bands' powers add up to a
     constant. A correction is a windowed sum of shifted copies of the filter, so it is lowpass.
+
+    Args:
+        bands: The number of bands, M.
+        taps: The length of each filter, by default 16 M.
     """
     period = 2 * whole_number("bands", bands, 2, MOST_BANDS)
     taps = 8 * period if taps is None else taps
@@ -128,6 +151,10 @@ def cosine_modulated(bands: int, taps: int | None = None) -> tuple[Array, Array]
     """Return the analysis and the synthesis filters of a pseudo-QMF bank, a row for each band.
 
     A band has unit gain in the analysis. The whole bank has unit gain and a delay of taps - 1.
+
+    Args:
+        bands: The number of bands, M.
+        taps: The length of each filter, by default 16 M.
     """
     p = prototype(bands, taps)
     h = p * modulation(int(bands), len(p), 1) / math.sqrt(bands)
@@ -138,6 +165,9 @@ def mdct_windows(window: Any, size: int) -> tuple[Array, Array]:
     """Return an analysis window h, and the synthesis window f that makes the MDCT invertible.
 
     `window` is ``"sine"``, ``"vorbis"``, ``"none"`` or the values of h. The first two have f = h.
+
+    Args:
+        size: The number of samples in a block, which must be even.
     """
     if whole_number("size", size, 2, 2**24) % 2:
         raise FlowError(f"the MDCT cannot take blocks of {size} samples", "Use an even number.")

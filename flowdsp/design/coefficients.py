@@ -112,16 +112,19 @@ class Coefficients:
 
     @functools.cached_property
     def b(self) -> Array:
+        """The numerator's coefficients, in powers of z^-1."""
         product = functools.reduce(np.convolve, (b for b, _ in self.factors))
         return product if self._given_as_b_a else trimmed(product)
 
     @functools.cached_property
     def a(self) -> Array:
+        """The denominator's coefficients, in powers of z^-1, with a[0] = 1."""
         product = functools.reduce(np.convolve, (a for _, a in self.factors))
         return product if self._given_as_b_a else trimmed(product)
 
     @functools.cached_property
     def is_fir(self) -> bool:
+        """Whether the filter has no feedback."""
         return not any(a[1:].any() for _, a in self.factors)
 
     @functools.cached_property
@@ -156,7 +159,11 @@ class Coefficients:
         return float(max(abs(np.roots(a)).max(initial=0) for _, a in self.factors))
 
     def response(self, frequencies: Any) -> Array:
-        """Return the complex gain at frequencies in Hz, taking fs as 1 if there is none."""
+        """Return the complex gain at frequencies in Hz, taking fs as 1 if there is none.
+
+        Args:
+            frequencies: The frequencies in Hz.
+        """
         return self.at(np.exp(-2j * np.pi * np.asarray(frequencies, float) / (self.fs or 1)))
 
     def at(self, turn: Array) -> Array:

@@ -46,7 +46,12 @@ class Stepper(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class AnalogSystem:
-    """H(s) = gain * prod(s - zeros) / prod(s - poles), with s in rad/s."""
+    """H(s) = gain * prod(s - zeros) / prod(s - poles), with s in rad/s.
+
+    Attributes:
+        zeros, poles: The roots of the numerator and of the denominator, in rad/s.
+        gain: The factor in front of the ratio.
+    """
 
     zeros: Array
     poles: Array
@@ -73,7 +78,11 @@ class AnalogSystem:
         return "marginal" if len(undamped) else "stable"
 
     def response(self, frequency: Any) -> Any:
-        """Return the complex H(j 2 pi f) at frequencies in Hz."""
+        """Return the complex H(j 2 pi f) at frequencies in Hz.
+
+        Args:
+            frequency: A frequency in Hz, or an array of them.
+        """
         s = 2j * np.pi * arguments.frequencies(frequency)[..., None]
         top, top_exponent = _scaled_product(s - self.zeros)
         bottom, bottom_exponent = _scaled_product(s - self.poles)
@@ -92,12 +101,19 @@ class AnalogSystem:
         """Return h(t), the inverse Laplace transform, at times in seconds; it is 0 before t = 0.
 
         With as many zeros as poles h(t) also holds the impulse gain * delta(t), which is left out.
+
+        Args:
+            t: The times in seconds.
         """
         a, b, c, _, _ = self.state_space(1.0)
         return _free_response(a, b, c, t)
 
     def step_response(self, t: Any) -> Any:
-        """Return the response from rest to a unit step at t = 0, at times in seconds."""
+        """Return the response from rest to a unit step at t = 0, at times in seconds.
+
+        Args:
+            t: The times in seconds.
+        """
         a, b, c, d, _ = self.state_space(1.0)
         # The step is one more state, which starts at 1 and stays there.
         augmented = np.pad(np.column_stack([a, b]), [(0, 1), (0, 0)])
@@ -201,7 +217,11 @@ def _real_factors(roots: Array) -> list[Array]:
 
 
 def system(num: Any, den: Any) -> AnalogSystem:
-    """Return H(s) = num(s) / den(s), from coefficients in descending powers of s."""
+    """Return H(s) = num(s) / den(s), from coefficients in descending powers of s.
+
+    Args:
+        num, den: The numerator and the denominator of H(s), in descending powers of s.
+    """
     top = arguments.polynomial("num", num)
     bottom = arguments.polynomial("den", den)
     if not 0 < len(bottom) <= 2 * MAX_SIMULATED_ORDER + 1:
@@ -230,10 +250,14 @@ def classic(
     """Return a Butterworth, Chebyshev, elliptic or Bessel filter.
 
     Args:
-        order: Of the lowpass prototype; a band filter has twice as many poles.
-        cutoff: In Hz, a pair for a band filter. It is the -3 dB point of butterworth and bessel,
-            the passband's edge of chebyshev1 and elliptic, and the stopband's of chebyshev2.
-        ripple, atten: In dB, for the families that have them.
+        family: The kind of filter, such as "butterworth" or "chebyshev1".
+        order: The order of the lowpass prototype. A band filter has twice as many poles.
+        cutoff: The cutoff in Hz, or a pair for a band filter. It is the -3 dB point of butterworth
+            and bessel, the passband's edge of chebyshev1 and elliptic, and the stopband's of
+            chebyshev2.
+        band: "lowpass", "highpass", "bandpass" or "bandstop".
+        ripple, atten: The passband ripple and the stopband attenuation in dB, for the families that
+            have them.
     """
     family = arguments.word("family", family, arguments.FAMILIES)
     band = arguments.word("band", band, arguments.BANDS)

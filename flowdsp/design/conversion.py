@@ -39,14 +39,24 @@ _JUST_OVER_HALF = 0.5 * (1 + 1e-12)
 
 
 def alias(frequency: Any, fs: float) -> Any:
-    """Return the frequency from 0 to fs/2 at which a tone appears once it is sampled."""
+    """Return the frequency from 0 to fs/2 at which a tone appears once it is sampled.
+
+    Args:
+        frequency: A frequency in Hz, or an array of them.
+        fs: The sample rate in Hz.
+    """
     f = frequencies(frequency)
     fs = number("fs", fs)
     return abs(f - fs * np.round(f / fs))
 
 
 def replicas(frequency: Any, fs: float, upto: float) -> Array:
-    """Return the lines |f + k fs| from 0 to `upto` that sampling makes of tones, in order."""
+    """Return the lines |f + k fs| from 0 to `upto` that sampling makes of tones, in order.
+
+    Args:
+        frequency: A frequency in Hz, or an array of them.
+        fs: The sample rate in Hz.
+    """
     folded = np.ravel(alias(frequency, fs))
     multiples = int(number("upto", upto, high=1e6 * fs) / fs) + 2
     centres = fs * np.arange(multiples)[:, None]
@@ -69,6 +79,15 @@ def aliasing_level(
     """Return 100 |H(fs - f)| / |H(f)|: the percentage of aliasing behind an analog lowpass.
 
     It is a ratio of amplitudes, for a flat spectrum and the first replica.
+
+    Args:
+        frequency: The frequency in Hz at which the aliasing is judged.
+        fs: The sample rate in Hz.
+        cutoff: The cutoff frequency of the lowpass, in Hz.
+        order: The order of the filter.
+        family: The kind of filter, such as "butterworth" or "chebyshev1".
+        ripple: The passband ripple in dB, for a family that has one.
+        atten: The stopband attenuation in dB, for a family that needs one.
     """
     lowpass = continuous.classic(family, order, cutoff, ripple=ripple, atten=atten)
     f = frequencies(frequency)
@@ -88,6 +107,14 @@ def anti_alias_order(
     """Return the lowest order whose `aliasing_level` is below `percent`.
 
     It tries the orders that the `analog_filter` block can simulate.
+
+    Args:
+        frequency: The frequency in Hz at which the aliasing is judged.
+        fs: The sample rate in Hz.
+        cutoff: The cutoff frequency of the lowpass, in Hz.
+        family: The kind of filter, such as "butterworth" or "chebyshev1".
+        ripple: The passband ripple in dB, for a family that has one.
+        atten: The stopband attenuation in dB, for a family that needs one.
     """
     highest = continuous.MAX_SIMULATED_ORDER
     for order in range(1, highest + 1):
@@ -105,6 +132,10 @@ class SallenKey(NamedTuple):
 
     The input passes r1 and then r2 to a voltage follower. c1 goes from the follower's input to
     ground, and c2 from between the resistors to the output.
+
+    Attributes:
+        r1, r2: The resistors, in ohms.
+        c1, c2: The capacitors, in farads.
     """
 
     r1: float
@@ -114,7 +145,13 @@ class SallenKey(NamedTuple):
 
 
 def sallen_key(cutoff: float, c2: float = 10e-9, q: float = math.sqrt(0.5)) -> SallenKey:
-    """Return the parts of a second-order lowpass of unit gain; by default a Butterworth one."""
+    """Return the parts of a second-order lowpass of unit gain; by default a Butterworth one.
+
+    Args:
+        cutoff: The cutoff frequency of the lowpass, in Hz.
+        c2: The capacitor from between the resistors to the output, in farads.
+        q: The quality factor of the poles.
+    """
     c2 = number("c2", c2)
     q = number("q", q)
     r = 2 * q / (2 * math.pi * number("cutoff", cutoff) * c2)
@@ -122,18 +159,33 @@ def sallen_key(cutoff: float, c2: float = 10e-9, q: float = math.sqrt(0.5)) -> S
 
 
 def sallen_key_system(r1: float, r2: float, c1: float, c2: float) -> continuous.AnalogSystem:
-    """Return the H(s) of a Sallen-Key lowpass with these parts."""
+    """Return the H(s) of a Sallen-Key lowpass with these parts.
+
+    Args:
+        r1, r2: The resistors, in ohms.
+        c1, c2: The capacitors, in farads.
+    """
     r1, r2, c1, c2 = number("r1", r1), number("r2", r2), number("c1", c1), number("c2", c2)
     return continuous.system([1], [r1 * r2 * c1 * c2, (r1 + r2) * c1, 1])
 
 
 def hold_gain(frequency: Any, fs: float) -> Any:
-    """Return |sinc(f / fs)|, the gain of a zero-order hold."""
+    """Return |sinc(f / fs)|, the gain of a zero-order hold.
+
+    Args:
+        frequency: A frequency in Hz, or an array of them.
+        fs: The sample rate in Hz.
+    """
     return abs(np.sinc(frequencies(frequency) / number("fs", fs)))
 
 
 def hold_droop(frequency: Any, fs: float) -> Any:
-    """Return the percentage of a tone that a zero-order hold loses."""
+    """Return the percentage of a tone that a zero-order hold loses.
+
+    Args:
+        frequency: A frequency in Hz, or an array of them.
+        fs: The sample rate in Hz.
+    """
     return 100 * (1 - hold_gain(frequency, fs))
 
 
@@ -141,6 +193,10 @@ def hold_equalizer(length: int = 3, passband: float | None = None, fs: float = 1
     """Return symmetric FIR taps that undo a hold's droop, for use before the DAC.
 
     They give the least squared error from 0 to `passband`, by default 0.2 fs, and unit gain at 0.
+
+    Args:
+        length: The number of taps.
+        fs: The sample rate in Hz.
     """
     length = whole("length", length, 3, 1001)
     fs = number("fs", fs)
@@ -158,6 +214,7 @@ class AntiImage(NamedTuple):
     """A Butterworth lowpass, with the steps that led to it.
 
     Attributes:
+        order: The order of the filter.
         cutoff: The -3 dB frequency that meets the passband exactly.
         ripple, atten: What is left for the filter, once the hold's loss is counted.
         exact_order: The order before it is rounded up.
@@ -184,7 +241,8 @@ def anti_image(
     """Return the Butterworth filter that, with the hold before it, meets a specification.
 
     Args:
-        stopband: By default the first image, fs - passband.
+        fs: The sample rate in Hz.
+        stopband: The edge of the stopband in Hz. By default it is the first image, fs - passband.
         ripple, atten: The loss allowed up to `passband`, and that needed at `stopband`.
         hold: Whether the hold's loss counts. For an anti-aliasing filter it does not, and the
             stopband begins at fs/2.
@@ -213,6 +271,7 @@ def quantization_snr(bits: float, rms: float = math.sqrt(0.5), *, truncate: bool
     """Return the SNR of a uniform quantizer: 4.77 + 20 log10(rms) + 6.02 bits.
 
     Args:
+        bits: The number of bits of the converter.
         rms: The signal's RMS value over half the range; by default that of a full-scale sine.
         truncate: Whether the quantizer truncates, which costs 6.02 dB.
     """
@@ -231,6 +290,12 @@ def in_band_noise(step: float, fs: float, bandwidth: float, order: int = 0) -> f
 
     With noise shaping of order K and OSR = fs / (2 bandwidth) well above 1, it is
     step^2 / 12 * pi^(2K) / (2K + 1) / OSR^(2K + 1). Order 0 is plain oversampling.
+
+    Args:
+        step: The step of the quantizer.
+        fs: The sample rate in Hz.
+        bandwidth: The highest frequency of the signal, in Hz.
+        order: The order of the noise shaping, or 0 for none.
     """
     gain, power = _noise_shaping(order)
     share = 2 * number("bandwidth", bandwidth, high=number("fs", fs) * _JUST_OVER_HALF) / fs
@@ -238,19 +303,36 @@ def in_band_noise(step: float, fs: float, bandwidth: float, order: int = 0) -> f
 
 
 def effective_bits(bits: float, fs: float, bandwidth: float, order: int = 0) -> float:
-    """Return the bits of the plain converter that has the same `in_band_noise`."""
+    """Return the bits of the plain converter that has the same `in_band_noise`.
+
+    Args:
+        bits: The number of bits of the converter.
+        fs: The sample rate in Hz.
+        bandwidth: The highest frequency of the signal, in Hz.
+        order: The order of the noise shaping, or 0 for none.
+    """
     return number("bits", bits) - 0.5 * math.log2(12 * in_band_noise(1, fs, bandwidth, order))
 
 
 def oversampling_rate(bits: float, target_bits: float, bandwidth: float, order: int = 0) -> float:
-    """Return the fs at which a converter of `bits` has `target_bits` effective bits."""
+    """Return the fs at which a converter of `bits` has `target_bits` effective bits.
+
+    Args:
+        bits: The number of bits of the converter.
+        bandwidth: The highest frequency of the signal, in Hz.
+        order: The order of the noise shaping, or 0 for none.
+    """
     gain, power = _noise_shaping(order)
     extra = number("target_bits", target_bits, high=500) - number("bits", bits)
     return 2 * number("bandwidth", bandwidth) * max(float((gain * 4**extra) ** (1 / power)), 1)
 
 
 class Undersampling(NamedTuple):
-    """A rate at which the carrier is `k` times fs/2; an odd `k` gives a `reversed` spectrum."""
+    """A rate at which the carrier is `k` times fs/2; an odd `k` gives a `reversed` spectrum.
+
+    Attributes:
+        fs: The sample rate in Hz.
+    """
 
     fs: float
     k: int
@@ -258,7 +340,12 @@ class Undersampling(NamedTuple):
 
 
 def undersampling(carrier: float, bandwidth: float) -> Undersampling:
-    """Return the lowest rate that brings a message of this bandwidth down from its carrier."""
+    """Return the lowest rate that brings a message of this bandwidth down from its carrier.
+
+    Args:
+        carrier: The carrier frequency in Hz.
+        bandwidth: The width of the band around the carrier, in Hz.
+    """
     carrier = number("carrier", carrier)
     k = max(math.floor(carrier / number("bandwidth", bandwidth) * (1 + 1e-12)), 1)
     return Undersampling(2 * carrier / k, k, k % 2 == 1)

@@ -19,9 +19,10 @@ class Design(Coefficients):
     """A designed filter. Its `b`, `a`, `sos` and `zpk` follow SciPy's conventions.
 
     Attributes:
-        band, method: As they were asked for.
+        band, method: The kind of filter and the design method that were asked for.
         specification: The band edges and limits, if there were any.
-        order: Of the lowpass prototype, as in SciPy, if there is one; else of H(z).
+        order: The order of the lowpass prototype, as in SciPy. Without a prototype it is that of
+            H(z).
         cutoff: The cutoffs in Hz, if the method has any.
         window, beta: The window of a window design, and the Kaiser window's parameter.
         frac: The number of fraction bits, if the coefficients have been quantized.
@@ -168,7 +169,7 @@ def quantize(
         filter: Whatever `realize` takes.
         bits: The word length, with the sign. All coefficients share the finest scale that holds
             the largest of them.
-        frac: Instead, the number of fraction bits.
+        frac: The number of fraction bits, to be given instead of the word length.
         sections: Whether to round second-order sections or `b` and `a`; by default the form that
             the filter is held in.
     """

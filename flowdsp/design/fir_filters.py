@@ -70,14 +70,14 @@ def fir(
         atten: The least loss in the stopband, in dB.
         taps, order: The length, or the length less 1.
         cutoff: The edges of the ideal response, where the gain is about 0.5.
-        width: Of each transition band; it puts the edges at cutoff -+ width/2.
+        width: The width of each transition band, in Hz. It puts the edges at cutoff -+ width/2.
         window: rectangular, triangular, hann, hamming, blackman or kaiser. By default the first
             of Tan & Jiang's table that suits the specification, or else hamming.
         beta: The Kaiser window's parameter; by default it follows from ripple and atten.
         frequencies, bands, gains: An arbitrary amplitude: `gains` at `frequencies`, with straight
             lines between; one or two `gains` for each of `bands`; a function of frequency; or
             the samples at k fs / taps, which if complex set the phase too.
-        weights: Of each band, as in SciPy's `remez` and `firls`.
+        weights: The weight of the error in each band, as in SciPy's `remez` and `firls`.
         estimate: Take the length from the rule of thumb, whether or not it meets the limits.
     """
     # Each method refuses the arguments that it has no use for, so it gets them all by name.

@@ -66,7 +66,8 @@ def iir(
         passband, stopband: The edges; pairs for a bandpass or bandstop filter.
         ripple: The loss at the passband's edge, in dB from a peak gain of 1.
         atten: The least loss in the stopband, in dB.
-        order: Of the prototype, as in SciPy; bandpass and bandstop filters have twice the poles.
+        order: The order of the prototype, as in SciPy. Bandpass and bandstop filters have twice the
+            poles.
         cutoff: The passband's edges, where the loss is `ripple`: by default 3.0103 dB for
             butterworth and bessel. For chebyshev2 without `ripple`, the stopband's edges.
         center: Where the peak or the null of a band filter is to be, exactly.

@@ -56,6 +56,9 @@ def color_matrix(conversion: str) -> Array:
 
     The two YIQ matrices have three decimals, and are only nearly inverses. YCbCr has the full range
     and, like I, Q, U and V, signed colour differences: no 128 is added.
+
+    Args:
+        conversion: The name of the conversion.
     """
     return np.array(_MATRICES[arguments.word("conversion", conversion, CONVERSIONS)], float)
 
@@ -102,7 +105,12 @@ def kernel(name: str, size: int | None = None, sigma: float = 0.9) -> Array:
 
 
 def storage(width: int, height: int, bits: int = 8, indexed: bool = False) -> int:
-    """Return the bytes of a picture of `bits` a pixel; if indexed, with its 2^bits colours."""
+    """Return the bytes of a picture of `bits` a pixel; if indexed, with its 2^bits colours.
+
+    Args:
+        width, height: The size of the picture, in pixels.
+        indexed: Whether the pixels are indices into a table of colours.
+    """
     width, height = (arguments.whole("side", n, 1, 2**32) for n in (width, height))
     bits = arguments.whole("bits", bits, 1, 16 if indexed else 128)
     pixel_bytes = (width * height * bits + 7) // 8

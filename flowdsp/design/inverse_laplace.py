@@ -24,7 +24,7 @@ class LaplaceTerm(NamedTuple):
 
 
 class LaplaceFractions(NamedTuple):
-    """H(s) = direct + the sum of the terms."""
+    """H(s) as the constant `direct` plus the sum of the `terms`."""
 
     direct: float
     terms: list[LaplaceTerm]

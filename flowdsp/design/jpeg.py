@@ -41,7 +41,11 @@ _BLOCKS_AT_ONCE = 4096
 
 
 def table(name: str = "luminance") -> Array:
-    """Return the 8 x 8 quantizer steps for "luminance" or "chrominance"."""
+    """Return the 8 x 8 quantizer steps for "luminance" or "chrominance".
+
+    Args:
+        name: The name of the table.
+    """
     if arguments.word("table", name, ("luminance", "chrominance")) == "luminance":
         return np.array(_LUMINANCE)
     return np.pad(_CHROMINANCE, (0, 4), constant_values=99)
@@ -56,7 +60,13 @@ def zigzag() -> Array:
 
 
 class Code(NamedTuple):
-    """What is sent: DC differences or (run, value) pairs, the fields of each, and their bits."""
+    """The code for some of a picture's coefficients.
+
+    Attributes:
+        symbols: The DC differences, or the (run, value) pairs.
+        words: The fields that each symbol is sent as.
+        bits: All the bits that are sent.
+    """
 
     symbols: list[Any]
     words: list[str]
@@ -111,13 +121,21 @@ def _code(symbols: list[Any], heads: list[str], values: Array) -> Code:
 
 
 def dc_code(dc: Any) -> Code:
-    """Return the code for the DC values of successive blocks."""
+    """Return the code for the DC values of successive blocks.
+
+    Args:
+        dc: The quantized DC coefficient of each block.
+    """
     differences = _whole(np.diff(_whole(dc).ravel(), prepend=0))
     return _code(differences.tolist(), [""] * len(differences), differences)
 
 
 def ac_code(ac: Any) -> Code:
-    """Return the code for the AC values of one block, in zigzag order; final zeros are optional."""
+    """Return the code for the AC values of one block, in zigzag order; final zeros are optional.
+
+    Args:
+        ac: The quantized AC coefficients.
+    """
     given = _whole(ac).ravel()
     if len(given) > 63:
         raise FlowError(f"a block has 63 AC values, not {len(given)}", "Leave the DC value out.")

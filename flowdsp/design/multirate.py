@@ -37,6 +37,12 @@ class ResamplerStage:
     """Up by `up`, a lowpass at the rate `fs`, and down by `down`.
 
     The taps have unit gain, so a converter that keeps the level multiplies them by `up`.
+
+    Attributes:
+        fs: The sample rate in Hz.
+        taps: The taps of the lowpass filter.
+        passband, stopband: The edges in Hz that the filter was designed for, if there were any.
+        cutoff, window: The cutoff in Hz and the window, if it is a window design.
     """
 
     up: int
@@ -50,7 +56,7 @@ class ResamplerStage:
 
     @property
     def delay(self) -> float:
-        """In seconds, if the taps are symmetric."""
+        """The delay in seconds, if the taps are symmetric."""
         return (len(self.taps) - 1) / 2 / self.fs
 
 
@@ -63,6 +69,10 @@ class Resampler:
     """A conversion from the rate `fs` by the exact `ratio`.
 
     Where the stages do not make up the whole ratio, polynomial interpolation does the rest.
+
+    Attributes:
+        fs: The sample rate in Hz.
+        stages: The stages, in the order in which the signal passes them.
     """
 
     fs: float
@@ -71,17 +81,22 @@ class Resampler:
 
     @property
     def rate(self) -> float:
-        """Of the output, in Hz."""
+        """The sample rate of the output, in Hz."""
         return float(self.ratio * Fraction(self.fs))
 
     @property
     def delay(self) -> float:
-        """In seconds."""
+        """The delay of all stages together, in seconds."""
         return sum(stage.delay for stage in self.stages)
 
 
 def polyphase(taps: Any, branches: int) -> Array:
-    """Return the rows h(k), h(k + branches), h(k + 2 branches), ..., filled up with zeros."""
+    """Return the rows h(k), h(k + branches), h(k + 2 branches), ..., filled up with zeros.
+
+    Args:
+        taps: The taps h of an FIR filter.
+        branches: The number of polyphase branches.
+    """
     h = np.ravel(taps) if np.iscomplexobj(taps) else reals("taps", taps).ravel()
     count = whole("branches", branches, 1, MAX_TAPS)
     return np.pad(h, (0, -len(h) % count)).reshape(-1, count).T
@@ -102,9 +117,11 @@ def resampler(
     """Design a rate converter. Its stopband begins at half the lower of the two rates.
 
     Args:
+        fs: The sample rate of the input, in Hz.
         to, up, down: The new rate in Hz, or the ratio. A list of stages needs neither.
         passband: The band to keep, in Hz; by default 90 % of half the lower rate.
-        ripple, atten: In dB, for all stages together.
+        ripple, atten: The passband ripple and the stopband attenuation in dB, for all stages
+            together.
         method: "kaiser" measures each filter and lengthens it until it meets the specification,
             with a delay of whole output samples. "window", or a window's name, gives the
             textbook's estimate, which may fall short.

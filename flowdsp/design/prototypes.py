@@ -72,10 +72,12 @@ class Prototype(NamedTuple):
 
     @property
     def den(self) -> Array:
+        """The denominator, in descending powers of s."""
         return functools.reduce(np.convolve, self.factors)
 
     @property
     def num(self) -> Array:
+        """The numerator, in descending powers of s."""
         finite = (_factor(zero) for zero in self.zeros if zero != math.inf)
         product: Array = functools.reduce(np.convolve, finite, np.ones(1))
         return np.asarray(product * (self.dc * self.den[-1] / product[-1]))
@@ -100,6 +102,12 @@ def prototype(
 
     For butterworth and bessel `ripple` is by default 3.0103, half the power. A chebyshev2 without
     `ripple` has the edge of its stopband at 1 rad/s, as in SciPy.
+
+    Args:
+        family: The kind of filter, such as "butterworth" or "chebyshev1".
+        order: The order of the filter.
+        ripple: The passband ripple in dB, for a family that has one.
+        atten: The stopband attenuation in dB, for a family that needs one.
     """
     family = arguments.word("family", family, arguments.FAMILIES)
     order = arguments.whole("order", order, 1, max_order(family))
@@ -194,6 +202,10 @@ class Order(NamedTuple):
     """The order that a specification needs, before and after rounding up.
 
     `stop_edge` is the stopband's edge in the prototype, whose passband ends at 1 rad/s.
+
+    Attributes:
+        order: The order, rounded up to a whole number.
+        exact: The order as the formula gives it.
     """
 
     order: int
@@ -247,7 +259,17 @@ def order(
     atten: float,
     center: float | None = None,
 ) -> Order:
-    """Return the prototype order of a bilinear design by Tan & Jiang's formulas."""
+    """Return the prototype order of a bilinear design by Tan & Jiang's formulas.
+
+    Args:
+        family: The kind of filter, such as "butterworth" or "chebyshev1".
+        band: "lowpass", "highpass", "bandpass" or "bandstop".
+        fs: The sample rate in Hz.
+        passband, stopband: The edges in Hz: one of each, or two for a band filter.
+        ripple: The most loss in the passband, in dB.
+        atten: The least loss in the stopband, in dB.
+        center: The centre frequency of a band filter, in Hz.
+    """
     family = arguments.word("family", family, arguments.FAMILIES)
     band = arguments.word("band", band, arguments.BANDS)
     fs = arguments.rate(fs)

@@ -22,19 +22,34 @@ MAX_IMPULSE_INVARIANT_POLES = 24
 
 
 def prewarp(frequency: ArrayLike, fs: float) -> Array:
-    """Return 2 fs tan(pi f / fs), the analog frequency that the bilinear transform puts at f."""
+    """Return 2 fs tan(pi f / fs), the analog frequency that the bilinear transform puts at f.
+
+    Args:
+        frequency: A frequency in Hz, or an array of them.
+        fs: The sample rate in Hz.
+    """
     fs = arguments.rate(fs)
     return np.asarray(2 * fs * np.tan(np.pi * np.asarray(frequency) / fs))
 
 
 def unwarp(analog: ArrayLike, fs: float) -> Array:
-    """Return the frequency in Hz at which the bilinear transform puts an analog one."""
+    """Return the frequency in Hz at which the bilinear transform puts an analog one.
+
+    Args:
+        analog: The analog frequency, in rad/s.
+        fs: The sample rate in Hz.
+    """
     fs = arguments.rate(fs)
     return np.asarray(fs / np.pi * np.arctan(np.asarray(analog) / (2 * fs)))
 
 
 def to_z(s: ArrayLike, fs: float) -> Array:
-    """Map points of the s-plane by the bilinear transform: z = (2 fs + s) / (2 fs - s)."""
+    """Map points of the s-plane by the bilinear transform: z = (2 fs + s) / (2 fs - s).
+
+    Args:
+        s: The points, in rad/s.
+        fs: The sample rate in Hz.
+    """
     scaled = np.asarray(s) / (2 * arguments.rate(fs))
     return np.asarray((1 + scaled) / (1 - scaled))
 
@@ -43,6 +58,10 @@ def bilinear(num: ArrayLike, den: ArrayLike, fs: float | None = None) -> Design:
     """Substitute s = 2 fs (z - 1) / (z + 1) in H(s), without prewarping.
 
     Above order 2 the roots are mapped, not the polynomials, and the result is held in sections.
+
+    Args:
+        num, den: The numerator and the denominator of H(s), in descending powers of s.
+        fs: The sample rate in Hz.
     """
     num, den = checked_ratio(num, den)
     rate = arguments.rate(fs)
@@ -69,6 +88,10 @@ def impulse_invariance(
     """Sample the impulse response of H(s): h[n] = T h(nT), with the full h(0+) at n = 0.
 
     Aliasing shifts the gain; `unit_gain_at` rescales it to 1 at that frequency in Hz.
+
+    Args:
+        num, den: The numerator and the denominator of H(s), in descending powers of s.
+        fs: The sample rate in Hz.
     """
     num, den = checked_ratio(num, den)
     rate = arguments.rate(fs)

@@ -33,6 +33,10 @@ def deviations(ripple: float, atten: float) -> tuple[float, float]:
     """Return dp = 10^(ripple/20) - 1 and ds = 10^(-atten/20).
 
     The ratio dp/ds is the stopband's weight in an equiripple design whose passband weighs 1.
+
+    Args:
+        ripple: The passband ripple in dB.
+        atten: The stopband attenuation in dB.
     """
     ripple = arguments.limit("ripple", ripple)
     atten = arguments.limit("atten", atten)
@@ -60,6 +64,12 @@ class Specification:
 
     The passband stays within `ripple` dB of its ideal gain, troughs and peaks alike, and the
     stopband stays `atten` dB or more below 1.
+
+    Attributes:
+        band: The kind of filter, such as "lowpass" or "bandstop".
+        fs: The sample rate in Hz.
+        passband, stopband: The edges in Hz: one of each for a lowpass or a highpass, and two for a
+            band filter.
     """
 
     band: str
@@ -102,10 +112,12 @@ class Specification:
 
     @property
     def passbands(self) -> list[Span]:
+        """The low and the high edge of each passband, in Hz."""
         return ranges_between(self.band, self.passband, self.fs)
 
     @property
     def stopbands(self) -> list[Span]:
+        """The low and the high edge of each stopband, in Hz."""
         return ranges_between(self.band, self.stopband, self.fs, passing=False)
 
     @property
@@ -134,17 +146,29 @@ class Specification:
         return self.passbands
 
     def passband_gain(self, filter: Coefficients) -> Span:
-        """Return the least and the greatest gain in the passband, in dB from the ideal."""
+        """Return the least and the greatest gain in the passband, in dB from the ideal.
+
+        Args:
+            filter: The design to measure.
+        """
         bands = self._measured_passbands()
         least = -peak_over(filter, bands, lambda f, gain: -self._relative_to_ideal(f, gain))
         return decibels(least), decibels(peak_over(filter, bands, self._relative_to_ideal))
 
     def attenuation(self, filter: Coefficients) -> float | None:
-        """Return the least loss in the stopband, in dB."""
+        """Return the least loss in the stopband, in dB.
+
+        Args:
+            filter: The design to measure.
+        """
         return -decibels(peak_over(filter, self.stopbands)) if self.stopband else None
 
     def is_met(self, filter: Coefficients, spare: float = 0.0) -> bool:
-        """Return whether a filter keeps the limits, with `spare` dB in hand."""
+        """Return whether a filter keeps the limits, with `spare` dB in hand.
+
+        Args:
+            filter: The design to measure.
+        """
         ripple = math.inf if self.ripple is None else self.ripple - spare
         atten = -math.inf if self.atten is None else self.atten + spare
         # Most filters that fail do so at an edge, which is quick to see.

@@ -55,7 +55,11 @@ def real_numbers(name: str, given: Any) -> Array:
 
 
 def daubechies(taps: int) -> Array:
-    """Return Daubechies' minimum-phase lowpass filter: taps/2 zeros at z = -1, DC gain sqrt 2."""
+    """Return Daubechies' minimum-phase lowpass filter: taps/2 zeros at z = -1, DC gain sqrt 2.
+
+    Args:
+        taps: The length of the filter, an even number.
+    """
     if whole_number("taps", taps, 2, _MAX_TAPS) % 2:
         raise FlowError(f"no Daubechies filter has {taps} taps", "Use an even number.")
     moments = int(taps) // 2
@@ -70,7 +74,11 @@ def daubechies(taps: int) -> Array:
 
 
 def lowpass(wavelet: Any) -> Array:
-    """Return the taps h0 that a name stands for. A list of taps is checked and returned."""
+    """Return the taps h0 that a name stands for. A list of taps is checked and returned.
+
+    Args:
+        wavelet: The name of a wavelet, such as "haar", or the taps of its lowpass filter.
+    """
     if not isinstance(wavelet, str):
         h0 = real_numbers("wavelet", wavelet)
         if h0.ndim != 1 or len(h0) % 2 or not h0.any():
@@ -92,7 +100,11 @@ def lowpass(wavelet: Any) -> Array:
 
 
 def highpass(wavelet: Any) -> Array:
-    """Return h1(k) = (-1)^k h0(N - 1 - k). A QMF bank's h1 has the opposite sign."""
+    """Return h1(k) = (-1)^k h0(N - 1 - k). A QMF bank's h1 has the opposite sign.
+
+    Args:
+        wavelet: The name of a wavelet, such as "haar", or the taps of its lowpass filter.
+    """
     h0 = lowpass(wavelet)
     return np.asarray(h0[::-1] * (-1.0) ** np.arange(len(h0)))
 
@@ -110,6 +122,10 @@ def cascade(wavelet: Any, iterations: int = 10) -> tuple[Array, Array, Array]:
 
     phi(t) = sqrt2 sum h0(k) phi(2t - k), and psi likewise with h1. Both are staircases on
     0 <= t < N - 1, with steps 2^-iterations wide.
+
+    Args:
+        wavelet: The name of a wavelet, such as "haar", or the taps of its lowpass filter.
+        iterations: The number of times that the equations are applied.
     """
     h0 = normalized(wavelet)
     steps = 2 ** whole_number("iterations", iterations, 1, 20)
@@ -131,7 +147,14 @@ def cascade(wavelet: Any, iterations: int = 10) -> tuple[Array, Array, Array]:
 
 
 def basis(wavelet: Any, function: str, t: Any, j: int = 0, k: int = 0) -> Array:
-    """Return 2^(j/2) f(2^j t - k), where f is ``"phi"`` or ``"psi"``. A larger j is finer."""
+    """Return 2^(j/2) f(2^j t - k), where f is ``"phi"`` or ``"psi"``. A larger j is finer.
+
+    Args:
+        wavelet: The name of a wavelet, such as "haar", or the taps of its lowpass filter.
+        function: "phi" for the scaling function, or "psi" for the wavelet.
+        t: The times at which to evaluate it.
+        j, k: The scale and the shift.
+    """
     if function not in ("phi", "psi"):
         raise FlowError(f"unknown function {brief(function)}", "Use 'phi' or 'psi'.")
     scale = 2.0 ** whole_number("j", j, -64, 64)

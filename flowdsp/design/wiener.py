@@ -68,7 +68,7 @@ def _toeplitz(r: Array) -> Array:
 
 
 class Descent(NamedTuple):
-    """The way down a surface: row k of `w`, and `cost[k]`, are those after k steps."""
+    """The way down a surface. Row k of the weights `w`, and of the error `cost`, is after k steps."""
 
     w: Array
     cost: Array
@@ -76,7 +76,13 @@ class Descent(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """The mean square error against the weights: J(W) = sigma2 - 2 W.P + W.R.W."""
+    """The mean square error against the weights: J(W) = sigma2 - 2 W.P + W.R.W.
+
+    Attributes:
+        sigma2: The power of the desired signal d.
+        P: The correlation of d with the input at each tap.
+        R: The autocorrelation matrix of the input.
+    """
 
     sigma2: float
     P: Array
@@ -108,16 +114,29 @@ class Surface:
         return weights
 
     def cost(self, w: Any) -> Any:
-        """Return J for some weights, or for each row of them."""
+        """Return J for some weights, or for each row of them.
+
+        Args:
+            w: The weights, along the last axis.
+        """
         w = self._weights(w)
         return self.sigma2 - 2 * w @ self.P + np.sum(w @ self.R * w, axis=-1)
 
     def gradient(self, w: Any) -> Array:
-        """Return 2 R W - 2 P."""
+        """Return 2 R W - 2 P.
+
+        Args:
+            w: The weights, along the last axis.
+        """
         return np.asarray(2 * (self._weights(w) @ self.R - self.P))
 
     def descend(self, mu: float, steps: int, initial: Any = None) -> Descent:
-        """Take steps of steepest descent, W <- W - mu * gradient, from zeros or from `initial`."""
+        """Take steps of steepest descent, W <- W - mu * gradient, from zeros or from `initial`.
+
+        Args:
+            mu: The step size.
+            steps: The number of steps.
+        """
         mu = _positive("mu", mu)
         path = [np.zeros(len(self.P)) if initial is None else self._weights(initial)]
         with np.errstate(over="ignore", invalid="ignore"):
@@ -136,6 +155,11 @@ def surface(sigma2: float, P: Any, R: Any) -> Surface:
 
     `R` may also be its first row, the autocorrelation of x. A scalar cost c0 + c1 w + c2 w^2 is
     ``surface(c0, -c1 / 2, c2)``.
+
+    Args:
+        sigma2: The power of the desired signal d.
+        P: The correlation of d with the input at each tap.
+        R: The autocorrelation matrix of the input.
     """
     p = _reals("P", P, 1)
     r = _reals("R", R, 2)
@@ -155,7 +179,13 @@ def surface(sigma2: float, P: Any, R: Any) -> Surface:
 
 
 def surface_of(x: Any, d: Any, taps: int) -> Surface:
-    """Estimate the surface of a filter from its reference x and desired signal d."""
+    """Estimate the surface of a filter from its reference x and desired signal d.
+
+    Args:
+        x: The input of the filter.
+        d: The desired signal.
+        taps: The number of weights.
+    """
     x = _reals("x", x, 1)
     d = _reals("d", d, 1)
     taps = _count("taps", taps)
@@ -172,7 +202,13 @@ def surface_of(x: Any, d: Any, taps: int) -> Surface:
 
 
 class Predictor(NamedTuple):
-    """x_hat(n) = -sum a[k] x(n - ahead - k) + offset, with the mean square error `minimum`."""
+    """x_hat(n) = -sum a[k] x(n - ahead - k) + offset, with the mean square error `minimum`.
+
+    Attributes:
+        a: The coefficients of the past samples.
+        ahead: The number of samples by which it predicts ahead.
+        offset: The constant that is added.
+    """
 
     a: Array
     minimum: float
@@ -190,7 +226,7 @@ def predictor(r: Any, order: int | None = None, ahead: int = 1) -> Predictor:
 
     Args:
         r: The autocorrelation of x at lags 0 to order + ahead - 1, or further.
-        order: By default as high as `r` allows.
+        order: The number of coefficients. By default it is as high as `r` allows.
     """
     r = _reals("r", r, 1)
     ahead = _count("ahead", ahead)
@@ -207,7 +243,14 @@ def predictor(r: Any, order: int | None = None, ahead: int = 1) -> Predictor:
 def sinusoid_predictor(
     frequency: float, fs: float, lags: tuple[int, int] = (1, 2), mean: float = 0
 ) -> Predictor:
-    """Return the exact predictor, from its samples at two lags, of a sinusoid on a constant."""
+    """Return the exact predictor, from its samples at two lags, of a sinusoid on a constant.
+
+    Args:
+        frequency: The frequency of the sinusoid, in Hz.
+        fs: The sample rate in Hz.
+        lags: The two delays, in samples.
+        mean: The constant.
+    """
     omega = 2 * math.pi * float(_reals("frequency", frequency, 0)) / _positive("fs", fs)
     if np.shape(lags) != (2,):
         raise FlowError(f"the lags cannot be {brief(lags)}", "Give two, such as (1, 2).")
@@ -225,11 +268,22 @@ def sinusoid_predictor(
 
 
 def step_bound(taps: int, power: float) -> float:
-    """Return 1 / (taps * power), below which mu must be for LMS; coloured input needs far less."""
+    """Return 1 / (taps * power), below which mu must be for LMS; coloured input needs far less.
+
+    Args:
+        taps: The number of weights.
+        power: The power of the filter's input.
+    """
     return 1 / (_count("taps", taps) * _positive("power", power))
 
 
 def excess_error(mu: float, taps: int, power: float, minimum: float = 1) -> float:
-    """Return how far above `minimum` LMS settles: about minimum q / (1 - q), q = mu taps power."""
+    """Return how far above `minimum` LMS settles: about minimum q / (1 - q), q = mu taps power.
+
+    Args:
+        mu: The step size.
+        taps: The number of weights.
+        power: The power of the filter's input.
+    """
     q = _positive("mu", mu) / step_bound(taps, power)
     return float(_reals("minimum", minimum, 0)) * q / (1 - q) if q < 1 else math.inf

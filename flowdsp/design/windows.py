@@ -43,6 +43,7 @@ def window(
     points without those zeros; ``sine`` is sin(pi (n + 1/2) / N).
 
     Args:
+        name: The name of the window, such as "hann" or "kaiser".
         periodic: Give the first `length` points of a window one longer, whose copies overlap
             to a constant.
         beta: The shape of a Kaiser window: 0 is rectangular, and 8.6 is near Blackman.

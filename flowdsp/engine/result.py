@@ -15,7 +15,7 @@ class Result(dict[str, Array]):
     Attributes:
         fs: The rate of each, in Hz. For an analog signal that is the rate of the grid.
         rate: The fs at which the graph ran.
-        kind: For each, "sampled", "analog", or "held" for an analog staircase.
+        kind: The kind of each signal: "sampled", "analog", or "held" for an analog staircase.
         shape: The shape of each one's frames; a further axis of the array counts channels.
         owed: From `simulate`, how many samples each signal that looks ahead is short of the run.
     """

@@ -76,6 +76,7 @@ class Simulator:
     channels there are. A simulator can be copied and pickled, and the copy goes on from there.
 
     Args:
+        graph: The graph to run.
         fs: The rate, if the graph has none.
         engine: "llvm", or "reference" for the plain Python engine that defines the meaning.
         probe: Inner signals to return beside the outputs.
@@ -203,8 +204,8 @@ class Simulator:
             inputs: For each input an array with time as axis 0, or a pair (array, rate in Hz).
                 A further axis holds channels, each with a state of its own. With one input, the
                 array alone will do.
-            samples: How far to run, counted at the graph's fs. Inputs are cut to that length or
-                followed by zeros. A graph without inputs needs it.
+            samples: The number of samples to run, counted at the graph's fs. A longer input is cut
+                short, and a shorter one is padded with zeros. A graph without inputs needs it.
         """
         self._enter()
         try:
@@ -360,6 +361,10 @@ class Simulator:
 
         A name is one of the graph's params, or ``"block.parameter"``; the name of a gain or a
         constant alone means its value. What would change the wiring, a delay or a rate is refused.
+
+        Args:
+            values: A mapping from names to new values.
+            params: More new values, given as keywords.
         """
         graph = param_changes.with_values(self._graph, {**(values or {}), **params})
         self._enter()
@@ -449,9 +454,15 @@ def simulate(
     seed: int | None = None,
     threads: int | None = None,
 ) -> Result:
-    """Run a graph from rest, and return its outputs. See `Simulator` for the arguments.
+    """Run a graph from rest, and return its outputs and probed signals.
 
     Args:
+        graph: The graph to run.
+        inputs: The samples of the only input, or a mapping from the names of inputs to their
+            samples. Time is axis 0. An input that gets none uses its default signal.
+        samples: The length of the run in samples. By default it is that of the inputs.
+        fs: The sample rate in Hz, if the graph has none.
+        engine, probe, nonfinite, raw, flush_to_zero, seed, threads: The same as for `Simulator`.
         flush: Also return the tail that follows the end of the inputs.
         complete: Make the signals that look ahead as long as the run, as the commands do.
     """

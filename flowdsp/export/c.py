@@ -34,11 +34,13 @@ def export_c(
     format; any other takes doubles. A warning says if the graph's formats serve it badly.
 
     Args:
+        graph: The graph to export.
+        folder: The folder to write into.
         inputs: Data for the test program, as for `simulate`, which also says whether an input is
             complex. By default an input gets the graph's own default signal, or else noise.
         samples: How long the test program runs; by default 256 samples, or more for long delays.
         fs: The rate, if the graph has none.
-        name: What starts the C names; by default the graph's name.
+        name: The prefix of the C names, which is by default the graph's name.
     """
     lowered = LoweredGraph(graph, inputs, samples, fs)
     lowered.check_exportable("C")

@@ -41,8 +41,10 @@ def export_cmsis(
     badly gets a warning, which also stands above it in the header.
 
     Args:
+        graph: A linear filter with one input and one output.
+        folder: The folder to write into.
         fs: The rate, if the graph has none.
-        name: What starts the C names; by default the graph's name.
+        name: The prefix of the C names, which is by default the graph's name.
     """
     system = analyze(graph, fs=fs)
     if not system.is_real:

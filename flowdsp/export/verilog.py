@@ -41,6 +41,8 @@ def export_verilog(
     The graph must be fixed point throughout. Each input and output becomes an AXI4-Stream port.
 
     Args:
+        graph: The graph to export.
+        folder: The folder to write into.
         inputs: Data for the test bench, as for `simulate`. By default an input gets the graph's
             own default signal, or else noise.
         samples: How long the test bench runs; by default 256 samples, or more for long delays.

@@ -59,6 +59,7 @@ def load(source: str | os.PathLike[str], /, **params: Any) -> Graph:
     """Return the graph in a file, or the library graph of that name. Loading never runs code.
 
     Args:
+        source: The path of a graph file, or the name of a library graph.
         params: Other values for the graph's params, or for its `fs`.
     """
     if not isinstance(source, str | os.PathLike):

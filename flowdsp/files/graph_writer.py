@@ -22,7 +22,12 @@ from flowdsp.model.wires import Wire
 
 
 def save(graph: Graph, path: str | os.PathLike[str]) -> None:
-    """Write a graph file. Nested graphs that have no file of their own are written into it."""
+    """Write a graph file. Nested graphs that have no file of their own are written into it.
+
+    Args:
+        graph: The graph to save.
+        path: The YAML file to write.
+    """
     write_text(path, dumps(graph, Path(os.path.realpath(path))))
 
 

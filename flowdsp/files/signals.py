@@ -103,8 +103,10 @@ def write_signal(
     """Write a signal in the format that the file's suffix names. A failure changes no file.
 
     Args:
+        path: The file to write.
         samples: An array with time as axis 0; or, for a table, .npz or .mat, a mapping from name
             to array, such as the result of `simulate`, which brings its own rates.
+        fs: The sample rate in Hz.
         sample_format: For audio: int16 (the default), int24, int32, float32 or float64.
             Full scale is 1, and clipping gives a warning.
         pcm: For a file without a header, its format, such as "s16le".

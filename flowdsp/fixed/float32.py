@@ -24,8 +24,10 @@ def single_precision(
     The result is compared with the original, and a warning says if it does badly.
 
     Args:
+        graph: The floating-point graph, which stays as it is.
         inputs, samples: The test data, as for `simulate`; by default as for `quantize`. It also
             says if an input is complex, or takes its shape or rate from its data.
+        fs: The sample rate in Hz, if the graph has none.
     """
     test = stimulus(graph, inputs, 1, fs)
     placement = WordPlacement(test)

@@ -28,7 +28,7 @@ class LimitCycle(NamedTuple):
     """An oscillation or an offset that does not die away.
 
     Attributes:
-        period: In samples; 1 is a constant offset, and None a period over 1024.
+        period: The period in samples. 1 is a constant offset, and None is a period over 1024.
         amplitude: Its peak at the graph's outputs.
         signal: The signal of the loop in which it takes the most steps of the lowest bit.
         steps: How many those are, at its peak.
@@ -52,6 +52,11 @@ def limit_cycles(graph: Graph, trials: int = 32, *, fs: float | None = None) -> 
 
     Each trial drives the inputs with a burst of noise, from a few steps up to their full range,
     and then with zeros until the signals in the loops stop falling. Finding none proves nothing.
+
+    Args:
+        graph: A fixed-point graph with feedback.
+        trials: The number of bursts of noise to try.
+        fs: The sample rate in Hz, if the graph has none.
     """
     trials = params.read("trials", params.integer(1, 4096), trials, {})
     test = stimulus(graph, None, _BURST, fs, level=1, defaults=False)

@@ -52,6 +52,10 @@ class QWord:
     ``+``, ``-``, ``*``, ``<<`` and ``>>`` give a word of the same format, as a plain fixed-point
     processor does: low bits are dropped, which rounds down, and a result that does not fit wraps
     and has `overflow` set.
+
+    Attributes:
+        raw: The word as a signed integer.
+        frac: The number of fraction bits.
     """
 
     raw: int
@@ -63,14 +67,25 @@ class QWord:
     def encode(
         cls, value: float, frac: int = 15, length: int | None = None, rounding: str = "toward_zero"
     ) -> QWord:
-        """Return the word for a value; by default Q-`frac`, of ``frac + 1`` bits. It saturates."""
+        """Return the word for a value; by default Q-`frac`, of ``frac + 1`` bits. It saturates.
+
+        Args:
+            value: The number to encode.
+            length: The length of the word in bits, with the sign.
+            rounding: "toward_zero", "nearest", "half_up", "half_even" or "floor".
+        """
         frac = params.read("frac", params.integer(-MOST_FRAC, MOST_FRAC), frac, {})
         form = Format(frac + 1 if length is None else length, frac, rounding)
         return cls._fitted(const(params.read("value", params.REAL, value, {})), form)
 
     @classmethod
     def decode(cls, bits: str, frac: int | None = None) -> QWord:
-        """Return the word with these bits; by default all but the sign are fraction bits."""
+        """Return the word with these bits; by default all but the sign are fraction bits.
+
+        Args:
+            bits: A string of binary digits.
+            frac: The number of fraction bits.
+        """
         digits = _digits(bits, range(SHORTEST, LONGEST + 1), f"{SHORTEST} to {LONGEST}")
         frac = len(digits) - 1 if frac is None else frac
         return cls(_signed(digits), len(digits), Format(len(digits), frac).frac or 0)
@@ -82,14 +97,17 @@ class QWord:
 
     @property
     def value(self) -> float:
+        """The number that the word stands for."""
         return math.ldexp(self.raw, -self.frac)
 
     @property
     def bits(self) -> str:
+        """The word as a string of binary digits."""
         return _binary(self.raw, self.length)
 
     @property
     def hex(self) -> str:
+        """The word in hexadecimal digits."""
         digits = math.ceil(self.length / 4)
         return f"0x{int(self.bits, 2):0{digits}X}"
 
@@ -130,6 +148,9 @@ class TeachingFloat:
     Its bits are a 4-bit exponent and then a Q-11 mantissa, both in two's complement. The results
     of ``+``, ``-``, ``*`` and ``/`` are not renormalized. A result whose `status` is "overflow" or
     "underflow" has no `bits` and no `value`, and passes that status on.
+
+    Attributes:
+        exponent, mantissa: The two fields, as signed integers.
     """
 
     exponent: int
@@ -137,7 +158,11 @@ class TeachingFloat:
 
     @classmethod
     def encode(cls, value: float) -> TeachingFloat:
-        """Return the word whose mantissa is 0.5 or more in size, if any is, cut toward zero."""
+        """Return the word whose mantissa is 0.5 or more in size, if any is, cut toward zero.
+
+        Args:
+            value: The number to encode.
+        """
         value = params.read("value", params.REAL, value, {})
         exponent = math.frexp(value)[1]
         if exponent > _GREATEST_EXPONENT + 1:
@@ -150,6 +175,7 @@ class TeachingFloat:
 
     @classmethod
     def decode(cls, bits: str) -> TeachingFloat:
+        """Return the number that a string of `bits` stands for."""
         digits = _digits(bits, (16,), "16")
         return cls(_signed(digits[:4]), _signed(digits[4:]))
 
@@ -165,12 +191,14 @@ class TeachingFloat:
 
     @property
     def value(self) -> float | None:
+        """The number that the word stands for."""
         if self.status != "ok":
             return None
         return math.ldexp(self.mantissa, self.exponent - _MANTISSA_FRAC)
 
     @property
     def bits(self) -> str | None:
+        """The word as a string of binary digits."""
         fields = f"{_binary(self.exponent, 4)} {_binary(self.mantissa, 12)}"
         return fields if self.status == "ok" else None
 
@@ -216,7 +244,12 @@ class IeeeFloat:
 
     @classmethod
     def encode(cls, value: float, length: int = 32) -> IeeeFloat:
-        """Return the nearest number; beyond the largest that is an infinity."""
+        """Return the nearest number; beyond the largest that is an infinity.
+
+        Args:
+            value: The number to encode.
+            length: The length of the word in bits.
+        """
         size = Format(length, None).bits // 8
         is_nan = value != value
         if not is_nan:
@@ -226,6 +259,7 @@ class IeeeFloat:
 
     @classmethod
     def decode(cls, bits: str) -> IeeeFloat:
+        """Return the number that a string of `bits` stands for."""
         digits = _digits(bits, (32, 64), "32 or 64")
         return cls(int(digits, 2), len(digits))
 
@@ -235,6 +269,7 @@ class IeeeFloat:
 
     @property
     def value(self) -> float:
+        """The number that the word stands for."""
         return float(self._number)
 
     @property

@@ -30,6 +30,11 @@ def quantize(graph: Graph, bits: int | None = None, **options: Any) -> Graph:
     """Return a graph in fixed point, and warn of any problem with it.
 
     This is ``fd.fixed.quantize_report(graph, bits, **options).graph``; see there for the options.
+
+    Args:
+        graph: The floating-point graph, which stays as it is.
+        bits: The word length of every coefficient and stored signal.
+        options: Any other arguments of `fixed.quantize_report`.
     """
     report = quantize_report(graph, bits, **options)
     for problem in report.problems:
@@ -55,16 +60,19 @@ def quantize_report(
     """Choose formats for a graph, simulate the result, and return it with its figures.
 
     Args:
+        graph: The floating-point graph, which stays as it is.
         bits: The word length of every coefficient and stored signal.
-        snr: Instead: search for short words that reach this SNR, in dB, without overflow.
+        snr: Give this instead of `bits` to search for short words that reach this SNR, in dB,
+            without overflow.
         inputs, samples, fs: The test data, as for `simulate`. By default white noise over half
             the inputs' range; a graph that is not linear gets its own default signals instead.
         scaling: What sets the range of a signal. "l1" never overflows, "l2" suits noise and "peak"
             tones; "seen" is its peak on the test data. By default "l1" if the graph is linear.
         input_max: The greatest size of an input; by default 1, or what holds the data.
         headroom: Further integer bits for each inner signal.
-        rounding, overflow: Of the signals. Coefficients are rounded to the nearest.
-        outputs: Those whose SNR counts; by default all.
+        rounding, overflow: The rules by which signals are rounded, and by which they overflow.
+            Coefficients are rounded to the nearest.
+        outputs: The outputs whose SNR counts. By default all do.
     """
     if (bits is None) == (snr is None):
         raise FlowError("quantizing needs either a word length or an SNR", "Give bits or snr.")

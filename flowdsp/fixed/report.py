@@ -79,10 +79,15 @@ class Report:
     """A fixed-point graph and its figures; printing it gives tables.
 
     Attributes:
+        graph: The fixed-point graph.
+        scaling: The rule by which the ranges of the signals were found.
         total_bits: The word lengths of all signals and coefficients, added up.
+        signals, coefficients, outputs: The figures of each of these, by name.
         uniform: After a search, the shortest single length that reaches the SNR, and its total.
-        movements: By ``"input -> output"``, for a linear graph.
-        limit_cycles: None if the graph is not one that could be searched.
+        movements: For a linear graph, how far rounding moved the response of each path, by ``"input
+            -> output"``.
+        limit_cycles: The limit cycles that were found, or None if the graph is not one that could
+            be searched.
         problems: What is wrong with the result, each with what would put it right.
         notes: What limits the figures.
         titles: For each block with an invented name, its part of a formula, which is printed.
@@ -103,14 +108,16 @@ class Report:
 
     @property
     def snr(self) -> float:
-        """That of the worst output, in dB."""
+        """The SNR of the worst output, in dB."""
         return min(output.snr for output in self.outputs.values())
 
     @property
     def overflows(self) -> int:
+        """The number of overflows in the test run, in all signals together."""
         return sum(signal.overflows for signal in self.signals.values())
 
     def title(self, block: str) -> str:
+        """Return the name under which the tables print a `block`."""
         return self.titles.get(block, block)
 
     def as_dict(self) -> dict[str, Any]:

@@ -49,7 +49,12 @@ class ScaledSection:
 
 @dataclass(frozen=True)
 class ScaledFilter:
-    """The scaled sections of a filter; any structure but a cascade has one."""
+    """The scaled sections of a filter; any structure but a cascade has one.
+
+    Attributes:
+        sections: The sections, each with its scale factors.
+        fs: The sample rate in Hz.
+    """
 
     sections: list[ScaledSection]
     fs: float | None = None
@@ -131,7 +136,7 @@ def scale(
     filter's input to it. The filter's own output is taken to fit.
 
     Args:
-        filter: As for `realize`.
+        filter: The filter, in any form that `realize` takes.
         structure: "transversal", "direct1", "direct2" or "cascade"; by default as for `realize`.
         input_max: The largest size of the input; 1 is the full range.
         section: The form of a cascade's sections: "direct1" or "direct2".

@@ -71,31 +71,45 @@ __all__ = [
 ]
 
 
-def _elementary(name: str) -> Callable[..., Value]:
+def _elementary(name: str, meaning: str, operand_names: str = "x alone") -> Callable[..., Value]:
     def function(*operands: Any) -> Value:
         return Value(calc.call(name, *map(real_node, operands)))
 
     function.__name__ = name
-    function.__doc__ = f"Return the {name} of real values, within 2 ulp."
+    function.__doc__ = f"Return {meaning}, within 2 ulp. Its real `operands` are {operand_names}."
     return function
 
 
-tan, asin, acos, atan, atan2 = map(_elementary, ("tan", "asin", "acos", "atan", "atan2"))
-sinh, cosh, tanh, hypot = map(_elementary, ("sinh", "cosh", "tanh", "hypot"))
-asinh, acosh, atanh = map(_elementary, ("asinh", "acosh", "atanh"))
-expm1, log1p, log2, log10 = map(_elementary, ("expm1", "log1p", "log2", "log10"))
+tan = _elementary("tan", "the tangent of x")
+asin = _elementary("asin", "the inverse sine of x")
+acos = _elementary("acos", "the inverse cosine of x")
+atan = _elementary("atan", "the inverse tangent of x")
+atan2 = _elementary("atan2", "the angle in radians of the point (x, y)", "y and x")
+hypot = _elementary("hypot", "sqrt(x^2 + y^2)", "x and y")
+sinh = _elementary("sinh", "the hyperbolic sine of x")
+cosh = _elementary("cosh", "the hyperbolic cosine of x")
+tanh = _elementary("tanh", "the hyperbolic tangent of x")
+asinh = _elementary("asinh", "the inverse hyperbolic sine of x")
+acosh = _elementary("acosh", "the inverse hyperbolic cosine of x")
+atanh = _elementary("atanh", "the inverse hyperbolic tangent of x")
+expm1 = _elementary("expm1", "exp(x) - 1")
+log1p = _elementary("log1p", "log(1 + x)")
+log2 = _elementary("log2", "the logarithm to base 2 of x")
+log10 = _elementary("log10", "the logarithm to base 10 of x")
 
 
 def to_complex(re: Any, im: Any) -> Value:
+    """Return the complex value with the real part `re` and the imaginary part `im`."""
     return Value(real_node(re), real_node(im))
 
 
 def angle(x: Any) -> Value:
-    """Return the phase in radians."""
+    """Return the phase of `x` in radians."""
     return atan2(value(x).imag, value(x).real)
 
 
 def sin(x: Any) -> Value:
+    """Return the sine of `x`, which is in radians and may be complex."""
     x = value(x)
     if x.im is None:
         return Value(calc.call("sin", x.re))
@@ -103,6 +117,7 @@ def sin(x: Any) -> Value:
 
 
 def cos(x: Any) -> Value:
+    """Return the cosine of `x`, which is in radians and may be complex."""
     x = value(x)
     if x.im is None:
         return Value(calc.call("cos", x.re))
@@ -110,17 +125,20 @@ def cos(x: Any) -> Value:
 
 
 def exp(x: Any) -> Value:
+    """Return e to the power `x`, which may be complex."""
     x = value(x)
     size = Value(calc.call("exp", x.re))
     return size if x.im is None else size * to_complex(cos(x.imag), sin(x.imag))
 
 
 def log(x: Any) -> Value:
+    """Return the natural logarithm of `x`, which may be complex."""
     x = value(x)
     return Value(calc.call("log", x.re)) if x.im is None else to_complex(log(abs(x)), angle(x))
 
 
 def sqrt(x: Any) -> Value:
+    """Return the square root of `x`, which may be complex."""
     x = value(x)
     if x.im is not None:
         return sqrt(abs(x)) * exp(to_complex(0.0, angle(x) * 0.5))
@@ -129,6 +147,7 @@ def sqrt(x: Any) -> Value:
 
 
 def power(x: Any, exponent: Any) -> Value:
+    """Return `x` to the power `exponent`. Either may be complex."""
     x, exponent = value(x), value(exponent)
     if x.im is None and exponent.im is None:
         return Value(calc.call("pow", x.re, exponent.re))
@@ -136,36 +155,38 @@ def power(x: Any, exponent: Any) -> Value:
 
 
 def floor(x: Any) -> Value:
+    """Return `x` rounded down to a whole number."""
     return value(x).each(formats.round_to, "floor")
 
 
 def ceil(x: Any) -> Value:
+    """Return `x` rounded up to a whole number."""
     return -floor(-value(x))
 
 
 def round(x: Any, rounding: str = "nearest") -> Value:
-    """Round to a whole number by one of the formats' rules; by default ties go away from 0."""
+    """Round `x` to a whole number by a `rounding` rule. By default ties go away from 0."""
     return value(x).each(formats.round_to, rounding)
 
 
 def integer(x: Any, bits: int = 32) -> Value:
-    """Round down to an integer; a real value saturates at `bits` bits."""
+    """Round `x` down to an integer. A floating-point value saturates at `bits` bits."""
     return Value(calc.whole(real_node(x), bits))
 
 
 def floating(x: Any) -> Value:
-    """Return the value in double precision."""
+    """Return `x` in double precision."""
     return value(x).each(calc.cast, REAL)
 
 
 def quantize(x: Any, format: Any) -> Value:
-    """Return the value in a format, written as in graph files."""
+    """Return `x` in a number `format`, which is written as in graph files."""
     form = formats.Format.parse(format)
     return value(x).each(lambda part: formats.quantize(part, form)[0])
 
 
 def exact(constant: Any) -> Value:
-    """Return a finite constant in the shortest fixed-point type that holds it exactly."""
+    """Return a finite `constant` in the shortest fixed-point type that holds it exactly."""
     numbers = np.asarray(constant)
     if numbers.dtype.kind == "c":
         return to_complex(exact(numbers.real), exact(numbers.imag))
@@ -180,7 +201,7 @@ def exact(constant: Any) -> Value:
 
 
 def like(constant: Any, x: Value) -> Value:
-    """Return a constant that keeps `x` fixed point or float32, if 24 bits hold it exactly."""
+    """Return a `constant` that keeps `x` fixed point or float32, if 24 bits hold it exactly."""
     if x.re.type == SINGLE:
         narrow = floating(constant).each(calc.cast, SINGLE)
         if np.all(narrow.numbers() == constant):
@@ -195,7 +216,7 @@ def like(constant: Any, x: Value) -> Value:
 
 
 def where(condition: Any, a: Any, b: Any) -> Value:
-    """Return `a` where the condition is not 0, and `b` elsewhere."""
+    """Return `a` where the `condition` is not 0, and `b` elsewhere."""
     test, a, b = real_node(condition), value(a), value(b)
     if a.im is None and b.im is None:
         return Value(calc.select(test, a.re, b.re))
@@ -203,19 +224,22 @@ def where(condition: Any, a: Any, b: Any) -> Value:
 
 
 def minimum(a: Any, b: Any) -> Value:
+    """Return the lesser of the real values `a` and `b`."""
     return Value(calc.extreme(Op.MIN, real_node(a), real_node(b)))
 
 
 def maximum(a: Any, b: Any) -> Value:
+    """Return the greater of the real values `a` and `b`."""
     return Value(calc.extreme(Op.MAX, real_node(a), real_node(b)))
 
 
 def clip(x: Any, low: Any, high: Any) -> Value:
+    """Return `x`, limited to the range from `low` to `high`."""
     return minimum(maximum(x, low), high)
 
 
 def sign(x: Any, zero: int = 0) -> Value:
-    """Return 1 or -1, and `zero` at 0."""
+    """Return 1 where `x` is positive, -1 where it is negative, and `zero` where it is 0."""
     x = value(x)
     one, at_zero = value(1), value(zero)
     if not x.is_fixed:
@@ -226,12 +250,17 @@ def sign(x: Any, zero: int = 0) -> Value:
 
 
 def bit_length(x: Any) -> Value:
-    """Return how many bits the magnitude of the raw word takes: 0 for 0, 3 for 4 to 7."""
+    """Return how many bits the magnitude of the raw word of `x` takes: 0 for 0, 3 for 4 to 7."""
     return Value(calc.bit_length(real_node(x)))
 
 
 def uniform(counter: Any, seed: int, stream: int = 0) -> Value:
-    """Return number `counter` of a random sequence on (0, 1]; it needs no state."""
+    """Return number `counter` of a random sequence on (0, 1]; it needs no state.
+
+    Args:
+        seed: A whole number that chooses the sequence.
+        stream: Chooses among independent sequences of the same seed.
+    """
     key = evaluation.split_mix(stream + 1, evaluation.split_mix(1, seed)) >> 1
     operands = (calc.whole(real_node(counter)), nodes.const(key, Fixed.word(64)))
     bits = Value(frames.apply(Op.HASH, operands, Fixed(0, 2**53 - 1, 0)))
@@ -239,12 +268,18 @@ def uniform(counter: Any, seed: int, stream: int = 0) -> Value:
 
 
 def gaussian(counter: Any, seed: int, stream: int = 0) -> Value:
-    """Return number `counter` of a standard normal sequence, by the Box-Muller transform."""
+    """Return number `counter` of a standard normal sequence, by the Box-Muller transform.
+
+    Args:
+        seed: A whole number that chooses the sequence.
+        stream: Chooses among independent sequences of the same seed.
+    """
     radius = sqrt(-2.0 * log(uniform(counter, seed, 2 * stream)))
     return radius * cos(2 * math.pi * uniform(counter, seed, 2 * stream + 1))
 
 
 def broadcast(x: Any, shape: Shape) -> Value:
+    """Return `x` repeated to fill a frame of this `shape`, by NumPy's rules."""
     own = value(x).shape
     if frames.common_shape(own, shape) != shape:
         raise FlowError(
@@ -255,7 +290,7 @@ def broadcast(x: Any, shape: Shape) -> Value:
 
 
 def concatenate(parts: Sequence[Any], axis: int = 0) -> Value:
-    """Join frames along an axis; a scalar counts as a frame of one."""
+    """Join the frames in `parts` along an `axis`. A scalar counts as a frame of one."""
     given = [x if x.shape else x.reshape(1) for x in map(value, parts)]
     rows = [x.each(frames.to_front, axis) for x in given]
     if len({x.shape[1:] for x in rows}) > 1:
@@ -271,7 +306,7 @@ def concatenate(parts: Sequence[Any], axis: int = 0) -> Value:
 
 
 def stack(parts: Sequence[Any]) -> Value:
-    """Join values along a new first axis."""
+    """Join the values in `parts` along a new first axis."""
     shape = frames.common_shape(*(value(part).shape for part in parts))
     return concatenate([broadcast(part, shape)[None] for part in parts])
 
@@ -285,6 +320,11 @@ def total(x: Any, axis: int | None = None, order: str = "chain") -> Value:
 
     A ``chain`` adds first to last. A ``tree`` adds the second half to the first, again and
     again (an odd last element is set aside, and added at the end), so it takes far fewer steps.
+
+    Args:
+        x: The frame.
+        axis: The axis to add along. By default all elements are added.
+        order: "chain" or "tree".
     """
     rows = _rows(x, axis)
     if order == "chain":
@@ -298,15 +338,17 @@ def total(x: Any, axis: int | None = None, order: str = "chain") -> Value:
 
 
 def product(x: Any, axis: int | None = None) -> Value:
-    """Multiply the elements of a real frame, or of one axis of it, first to last."""
+    """Multiply the elements of the real frame `x`, or those along one `axis`, first to last."""
     return Value(calc.reduce(Op.MUL, real_node(_rows(x, axis))))
 
 
 def least(x: Any, axis: int | None = None) -> Value:
+    """Return the least element of the real frame `x`, or the least along one `axis`."""
     return Value(calc.reduce(Op.MIN, real_node(_rows(x, axis))))
 
 
 def greatest(x: Any, axis: int | None = None) -> Value:
+    """Return the greatest element of the real frame `x`, or the greatest along one `axis`."""
     return Value(calc.reduce(Op.MAX, real_node(_rows(x, axis))))
 
 
@@ -317,6 +359,11 @@ def host(
 
     `function` gets an array for each operand, with time as its first axis, and returns one of
     ``(time, *shape)``. Each row of its result must depend on the same row of its operands alone.
+
+    Args:
+        operands: The values that the function takes.
+        shape: The shape of the frame that it returns for each sample.
+        complex: Whether it returns complex values.
     """
     given = [floating(operand) for operand in operands]
     are_complex = [x.im is not None for x in given]

@@ -20,6 +20,10 @@ def flatten(graph: Graph, fs: float | None = None) -> Graph:
 
     A block inside a nested graph or a generator is called ``outer/inner``. Every input takes
     data, so the blocks that only make an input's default are left out.
+
+    Args:
+        graph: The graph to flatten, which stays as it is.
+        fs: The sample rate in Hz, if the graph has none.
     """
     netlist = elaborate(graph, fs)
     has_rate = graph.fs or fs or "fs" in graph.defaults

@@ -55,6 +55,7 @@ class Graph:
     Args:
         name: What drawings and exported C call it.
         fs: Its sample rate in Hz. Without one it runs at the rate that it is given.
+        description: A sentence that says what the graph does.
         params: Values that the blocks' expressions may use, and that users of the graph may set.
         oversample: How many points of an analog signal stand for one sample period.
 
@@ -109,6 +110,7 @@ class Graph:
 
     @property
     def inputs(self) -> list[str]:
+        """The names of the inputs, in order."""
         return [name for name, spec in self._specs.items() if spec.definition is None]
 
     @property
@@ -188,11 +190,15 @@ class Graph:
         """Add an input, and return its signal.
 
         Args:
-            rate: In Hz, or an expression such as ``"fs / 2"``; ``"any"`` takes the data's own.
-            shape: Of each sample, if it is a frame. A size may be the name of a param, which the
-                data then sets.
+            name: The name of the input.
+            rate: Its sample rate in Hz, or an expression such as ``"fs / 2"``; ``"any"`` takes the
+                data's own.
+            shape: The shape of each sample, if it is a frame. A size may be the name of a param,
+                which the data then sets.
             complex: Whether its samples are complex. Two real channels are then I and Q.
             default: A signal of this graph that stands in when no data is given.
+            label: Any text, which drawings show.
+            at: The column and the row, which fix its place in drawings.
         """
         given = {k: plain(v) for k, v in (("rate", rate), ("shape", shape)) if v is not None}
         if complex is not False:
@@ -201,7 +207,12 @@ class Graph:
         return self.insert(name, spec, [] if default is None else [Wire(self.ref(default))])
 
     def output(self, name: str, signal: Signal | str) -> None:
-        """Make a signal, or a formula, an output."""
+        """Make a signal, or a formula, an output.
+
+        Args:
+            name: The name of the output.
+            signal: A signal of this graph, its name, or a formula.
+        """
         self.set_output(name, self.ref(signal), caller())
 
     def set_output(self, name: str, ref: Ref, origin: str) -> None:
@@ -236,6 +247,10 @@ class Graph:
             inputs: Signals or their names, a list of them, or a mapping from port to signal.
                 A name may be that of a block added later, and ``"-name"`` subtracts. A formula or
                 a number may stand in for a signal.
+            name: The name of the block. By default one is invented.
+            label: Any text, which drawings show.
+            at: The column and the row, which fix its place in drawings.
+            format: The number format of its output, such as ``"Q15"``.
             params: The block's parameters; a signal given by keyword goes to that port.
                 ``for_={"k": values}`` makes a copy for each value, and `chain` joins them.
         """
@@ -284,6 +299,15 @@ class Graph:
         """Add a formula such as ``"x + a * y[n-1]"``, and return its signal.
 
         It may use the graph's params, and its signals by name, also those that are added later.
+
+        Args:
+            text: The formula.
+            name: The name of its signal. By default one is invented.
+            label: Any text, which drawings show.
+            at: The column and the row, which fix its place in drawings.
+            format: The number format of its output, such as ``"Q15"``.
+            for_: A variable and its values, as in ``{"k": [1, 2]}``, to make a copy for each value.
+            chain: Whether the copies are joined in series.
         """
         spec = Spec(
             FormulaBlock.type_name,
@@ -414,7 +438,11 @@ class Graph:
         return set(upstream(names, sources))
 
     def copy(self, **params: Any) -> Graph:
-        """Return a copy, with other values for some params or for `fs`."""
+        """Return a copy, with other values for some params or for `fs`.
+
+        Args:
+            params: The new values, by name.
+        """
         twin = copy.copy(self)
         for key, held in vars(self).items():
             if isinstance(held, dict):
@@ -497,6 +525,9 @@ class Graph:
         """Return the graph that a networkx graph describes, in the terms of `to_networkx`.
 
         Parameters may also be node attributes of their own, and edges need no attributes.
+
+        Args:
+            net: A directed networkx graph.
         """
         graph = cls()
         graph.called_types = dict(net.graph.get("called_types", {}))

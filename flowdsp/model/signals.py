@@ -51,7 +51,11 @@ class Signal:
         return Signal(self.graph, self.ref._replace(sign=-self.ref.sign))
 
     def delay(self, length: int | str = 1, initial: Any = None, **options: Any) -> Signal:
-        """Return this signal `length` samples later; `initial` gives past values, newest first."""
+        """Return this signal `length` samples later; `initial` gives past values, newest first.
+
+        Args:
+            options: Further arguments of `Graph.add`, such as the name.
+        """
         if length != 1:
             options["length"] = length
         if initial is not None:
@@ -98,19 +102,24 @@ class Signal:
 
     @property
     def real(self) -> Signal:
+        """The real part of this signal."""
         return self._add("real", self)
 
     @property
     def imag(self) -> Signal:
+        """The imaginary part of this signal."""
         return self._add("imag", self)
 
     def conjugate(self) -> Signal:
+        """Return the complex conjugate of this signal."""
         return self._add("conjugate", self)
 
     def reshape(self, *shape: int) -> Signal:
+        """Return this signal with the elements of each frame in a new `shape`."""
         return self._add("reshape", self, shape=np.ravel(shape))
 
     def transpose(self, *axes: int) -> Signal:
+        """Return this signal with the `axes` of each frame in a new order, or else reversed."""
         return self._add("transpose", self, axes=axes or None)
 
     def _signal(self, other: Any) -> Signal:

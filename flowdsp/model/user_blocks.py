@@ -47,6 +47,11 @@ def block(
         def peak_follower(now, x, *, decay=0.99):
             now.peak = fd.ops.maximum(abs(x), decay * now.peak)
             return now.peak
+
+    Args:
+        equation: The function that computes one sample.
+        name: The name of the block type. By default it is the function's name.
+        outputs: The names of the block's outputs.
     """
 
     def define(function: Equation) -> type[Block]:

@@ -69,7 +69,11 @@ class Drawing:
         return svg(self.layout, self._colours)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a file, in the format that its suffix names."""
+        """Write a file, in the format that its suffix names.
+
+        Args:
+            path: The file to write.
+        """
         kind = _suffix(path)
         if kind in (".svg", ".dot"):
             atomic.write_text(path, self.svg() if kind == ".svg" else self.dot())
@@ -80,7 +84,11 @@ class Drawing:
             canvas.save(self.layout, self._colours, temporary, kind[1:])
 
     def paint(self, ax: Axes) -> None:
-        """Fill a matplotlib Axes, whose data coordinates become those of the layout."""
+        """Fill a matplotlib Axes, whose data coordinates become those of the layout.
+
+        Args:
+            ax: The Axes to draw in.
+        """
         from matplotlib.axes import Axes
 
         from flowdsp.render.diagram.painting import canvas
@@ -116,6 +124,7 @@ def draw(
     """Draw a graph as a block diagram.
 
     Args:
+        graph: The graph to draw.
         path: A file to write: .svg, .png, .pdf or .dot.
         expand: Which nested graphs and formulas to open: all, so many levels, or these names.
         inside: The name of a nested graph, or of a formula in a box, to draw by itself.
@@ -128,7 +137,8 @@ def draw(
         fs: The sample rate, if the graph has none.
         ax: A matplotlib Axes to paint into.
         timing: Highlight the critical path, and the loop that sets the iteration bound.
-        costs: As for `critical_path`. Giving any implies `timing`.
+        costs: The time that each kind of operation takes, as for `critical_path`. Giving any
+            implies `timing`.
     """
     if path is not None:
         _suffix(path)

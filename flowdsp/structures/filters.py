@@ -63,9 +63,11 @@ def realize(
 
     Args:
         filter: A design, ``(b, a)``, ``(zeros, poles, gain)``, a SciPy sos array, or FIR taps.
-        structure: By default transversal for an FIR filter, and cascade for any other.
+        structure: The name of the structure. By default it is transversal for an FIR filter, and
+            cascade for any other.
         section: The form of each section of a cascade or a parallel structure.
-        fs: By default the design's.
+        fs: The sample rate in Hz. By default it is the design's.
+        name: The name of the new graph.
         x_past, y_past: Initial conditions: x(-1), x(-2), ... and y(-1), y(-2), ...
     """
     filter = Coefficients.of(filter)

@@ -57,17 +57,20 @@ def sweep(
     The last name varies fastest. A point that fails is recorded in its row, and loses no other.
 
     Args:
+        graph: The graph to run.
         vary: The values for each of: a param, ``fs``, ``block.parameter``, ``seed`` (which gives
             every random block another sequence), or an input, whose values are files or arrays.
             The values of an input may be a mapping from their names in the table.
         inputs: The data or the file for each input that is not varied, as for `simulate`.
         measure: An expression such as ``"snr(x, y)"``, a function of the run's result, or a list
             or mapping of those. By default the graph's own `measures`.
+        samples: The length of each run, as for `simulate`.
+        fs: The sample rate in Hz, if the graph has none.
         probe: Further signals for a function to see, beside the inputs and the outputs.
         workers: How many cores to use; by default all.
         executor: Any `concurrent.futures` executor to use instead.
         scheduler: The address of a Dask scheduler to use instead.
-        progress: Is called with the number of points that are done.
+        progress: A function that is called with the number of points that are done.
     """
     check_graph(graph)
     chosen = [choice for choice in (workers, executor, scheduler) if choice is not None]

@@ -29,6 +29,11 @@ class Table:
 
     ``pandas.DataFrame(table.rows)`` makes a data frame of it. At a point that failed, the
     measures are None and ``error`` says why; elsewhere ``error`` is empty.
+
+    Attributes:
+        varied, measured: The names of what was varied, and of the measures.
+        rows: A dictionary for each point.
+        title: The title of its plot.
     """
 
     varied: list[str]
@@ -38,6 +43,7 @@ class Table:
 
     @property
     def columns(self) -> list[str]:
+        """The names of the columns, in order."""
         return [*self.varied, *self.measured, ERROR]
 
     def __len__(self) -> int:
@@ -66,7 +72,11 @@ class Table:
         return text.getvalue()
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the table to a .csv file."""
+        """Write the table to a .csv file.
+
+        Args:
+            path: The file to write.
+        """
         check_path(path)
         write_text(path, self.to_csv())
 
@@ -76,6 +86,7 @@ class Table:
         """Plot each measure against what was varied, and save that if a path is given.
 
         Args:
+            path: A .png, .svg or .pdf file to write.
             log: The columns that get a logarithmic axis. The measures among them share a panel.
         """
         from flowdsp.render.plots.sweep_figure import plot_sweep

@@ -13,7 +13,7 @@ from flowdsp.model.tracing import trace
 
 
 class Cost(NamedTuple):
-    """Real multipliers (a gain of 1 too), adders of two real inputs, and unit delays."""
+    """The numbers of real `multipliers` (a gain of 1 too), two-input `adders` and unit `delays`."""
 
     multipliers: int
     adders: int

@@ -28,6 +28,12 @@ def transpose(
 
     Branches become adders, and adders branches. Gains and delays keep their names; the ports are
     `x` and `y`. The arguments are those of `analyze`.
+
+    Args:
+        graph: A linear graph.
+        source, target: The signals at which the path starts and ends. By default they are the only
+            input and output.
+        fs: The sample rate in Hz, if the graph has none.
     """
     system = analyze(graph, source, target, fs=fs)
     network, old_output = system._flow_graph
@@ -82,7 +88,12 @@ def _has_memory_or_own_rate(instance: Instance) -> bool:
 
 
 def stretch(graph: Graph, factor: int, *, fs: float | None = None) -> Graph:
-    """Return the flat graph in which each delay is `factor` times as long: H(z^factor)."""
+    """Return the flat graph in which each delay is `factor` times as long: H(z^factor).
+
+    Args:
+        graph: The graph, which stays as it is.
+        fs: The sample rate in Hz, if the graph has none.
+    """
     factor = checked("factor", params.integer(1), factor)
     flat = flatten(graph, fs)
     flat.show = {}
@@ -118,9 +129,11 @@ def quantize_coefficients(
     """Return the flat graph with its gains rounded to one word; signals stay as they were.
 
     Args:
+        graph: The graph, which stays as it is.
         bits: The length of the word, sign included. It gets as many fraction bits as leave room
             for the largest gain, and bits - 1 at most.
         format: Instead of `bits`, the word itself, such as "Q15". A gain beyond it saturates.
+        fs: The sample rate in Hz, if the graph has none.
     """
     if (bits is None) == (format is None):
         raise FlowError("it needs either bits or a format", "Give exactly one of them.")

@@ -31,20 +31,26 @@ class PoleTerm(NamedTuple):
 
 
 class PartialFractions(NamedTuple):
-    """X(z) = direct[0] + direct[1] / z + ... + the sum of the terms."""
+    """X(z) = direct[0] + direct[1] / z + ... + the sum of the terms.
+
+    Attributes:
+        direct: The coefficients of the polynomial part.
+        terms: The fractions, each with its residue, pole and order.
+    """
 
     direct: Array
     terms: list[PoleTerm]
 
 
 class Region(NamedTuple):
-    """The ring inner < |z| < outer."""
+    """A region of convergence: the ring in which the size of z lies from `inner` to `outer`."""
 
     inner: float
     outer: float
 
     @property
     def causal(self) -> bool:
+        """Whether the region reaches to infinity, as that of a causal sequence does."""
         return self.outer == math.inf
 
     @property

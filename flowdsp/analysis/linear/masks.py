@@ -20,6 +20,10 @@ class Mask(NamedTuple):
     """The passband lies from -ripple to +peak dB, and the stopband below -atten dB.
 
     Edges are in Hz: one of each for a lowpass or a highpass, and two for a band filter.
+
+    Attributes:
+        passband, stopband: The edges in Hz.
+        ripple, atten, peak: The limits in dB.
     """
 
     passband: tuple[float, ...]
@@ -54,7 +58,11 @@ class Mask(NamedTuple):
         return cls(passband, stopband, ripple, atten, peak)
 
     def bands(self, fs: float) -> tuple[list[Band], list[Band]]:
-        """Return the passbands and the stopbands from 0 to fs/2."""
+        """Return the passbands and the stopbands from 0 to fs/2.
+
+        Args:
+            fs: The sample rate in Hz.
+        """
 
         def spans(own: tuple[float, ...], other: tuple[float, ...]) -> list[Band]:
             edges = [0.0, *own, fs / 2] if own[0] < other[0] else [*own, fs / 2]
@@ -64,7 +72,11 @@ class Mask(NamedTuple):
         return spans(self.passband, self.stopband), spans(self.stopband, self.passband)
 
     def reached(self, system: TransferFunction) -> tuple[float, float, float]:
-        """Return the least and the greatest dB in the passband, and the stopband's greatest."""
+        """Return the least and the greatest dB in the passband, and the stopband's greatest.
+
+        Args:
+            system: The transfer function to check.
+        """
         points = int(np.clip(32 * system.order, 4096, 2**18))
 
         def levels(bands: list[Band]) -> Any:
@@ -77,7 +89,11 @@ class Mask(NamedTuple):
         return float(passed.min()), float(passed.max()), float(stopped.max())
 
     def is_met(self, system: TransferFunction) -> bool:
-        """Return whether a system is stable and keeps the limits, to a thousandth of a dB."""
+        """Return whether a system is stable and keeps the limits, to a thousandth of a dB.
+
+        Args:
+            system: The transfer function to check.
+        """
         low, high, leak = self.reached(system)
         over = np.max([-self.ripple - low, high - self.peak, leak + self.atten])
         return bool(over <= 1e-3) and system.stability == "stable"

@@ -114,7 +114,9 @@ def z_transform(graph: Graph, signal: Name = None, *, fs: float | None = None) -
     So this also solves a difference equation with initial conditions.
 
     Args:
-        signal: By default the only output, or `y`.
+        graph: The graph, which stays as it is.
+        signal: The signal to transform. By default it is the only output, or `y`.
+        fs: The sample rate in Hz, if the graph has none.
     """
     netlist = elaborate(graph, fs, {})
     _, port = pick_signal(netlist, signal, "target")

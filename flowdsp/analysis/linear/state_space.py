@@ -16,7 +16,11 @@ MOST_STATES = 4096
 
 
 class StateSpace(NamedTuple):
-    """s(n + 1) = A s(n) + B x(n) and y(n) = C s(n) + D x(n), as `scipy.signal.dlsim` takes it."""
+    """s(n + 1) = A s(n) + B x(n) and y(n) = C s(n) + D x(n), as `scipy.signal.dlsim` takes it.
+
+    Attributes:
+        A, B, C, D: The state, input, output and direct matrices.
+    """
 
     A: Array
     B: Array

@@ -182,6 +182,11 @@ def open_loop(graph: Graph, signal: str | Signal, *, fs: float | None = None) ->
 
     The sign is that of negative feedback, so the closed loop has its poles where 1 + L is 0.
     Loops that do not pass through the signal stay closed.
+
+    Args:
+        graph: A graph with a linear feedback loop.
+        signal: The signal at which the loop is cut.
+        fs: The sample rate in Hz, if the graph has none.
     """
     return OpenLoop(elaborate(graph, fs), signal)
 
@@ -201,6 +206,7 @@ def analyze(
     Analog blocks from a hold to a sampler count as their exact discrete equivalent.
 
     Args:
+        graph: The graph, which stays as it is.
         source, target: Any two signals. By default the only input and output, or `x` and `y`.
         fs: The rate, if the graph has none.
         inject: Add the test signal to the source, as rounding noise is added, so that a loop
@@ -215,6 +221,12 @@ def transfer_function(
     """Return (b, a) of a linear graph, as `scipy.signal.lfilter` takes them.
 
     a[0] is 1, and neither has trailing zeros. The arguments are those of `analysis.analyze`.
+
+    Args:
+        graph: A linear graph.
+        source, target: The signals at which the path starts and ends. By default they are the only
+            input and output.
+        fs: The sample rate in Hz, if the graph has none.
     """
     system = analyze(graph, source, target, fs=fs)
     return system.b, system.a

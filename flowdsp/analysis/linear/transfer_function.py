@@ -129,7 +129,7 @@ class TransferFunction:
 
     @functools.cached_property
     def stability(self) -> str:
-        """Of the causal system: "stable", "marginal" or "unstable".
+        """Whether the causal system is "stable", "marginal" or "unstable".
 
         It is marginal if its outermost poles are simple and on the unit circle. A pole that a
         zero cancels does not count.
@@ -159,7 +159,11 @@ class TransferFunction:
         return h, at_zero & at_pole
 
     def frequency_response(self, frequencies: Any) -> Array:
-        """Return the complex H(exp(j 2 pi f / fs)) at frequencies in Hz."""
+        """Return the complex H(exp(j 2 pi f / fs)) at frequencies in Hz.
+
+        Args:
+            frequencies: The frequencies in Hz.
+        """
         w = self._radians(frequencies)
         with np.errstate(all="ignore"):
             h, indeterminate = self._at(w.ravel())
@@ -171,7 +175,11 @@ class TransferFunction:
         return h.reshape(w.shape)[()]
 
     def group_delay(self, frequencies: Any) -> Array:
-        """Return minus the slope of the phase, in samples, at frequencies in Hz."""
+        """Return minus the slope of the phase, in samples, at frequencies in Hz.
+
+        Args:
+            frequencies: The frequencies in Hz.
+        """
         w = self._radians(frequencies)
         scale, numerator, denominator = self._ratio
         delay = np.full(w.size, float(scale.degree))
@@ -206,11 +214,19 @@ class TransferFunction:
         return NetworkSimulator(network, [last]).run(x).ravel()
 
     def impulse_response(self, samples: int) -> Array:
-        """Return the first samples of the response to d(n), from rest."""
+        """Return the first samples of the response to d(n), from rest.
+
+        Args:
+            samples: The number of samples to return.
+        """
         return self._respond(samples, 0.0)
 
     def step_response(self, samples: int) -> Array:
-        """Return the first samples of the response to u(n), from rest."""
+        """Return the first samples of the response to u(n), from rest.
+
+        Args:
+            samples: The number of samples to return.
+        """
         return self._respond(samples, 1.0)
 
     @functools.cached_property
@@ -229,11 +245,23 @@ class TransferFunction:
     def difference_equation(
         self, *, latex: bool = False, digits: int = 6, terms: int | None = None
     ) -> str:
-        """Return "y(n) = ...", with at most `terms` of x and as many of y written out."""
+        """Return "y(n) = ...", with at most `terms` of x and as many of y written out.
+
+        Args:
+            latex: Whether to write LaTeX instead of plain text.
+            digits: The number of significant digits of each coefficient.
+            terms: The most terms to write out above, and below, the fraction bar.
+        """
         return notation.difference_equation(self.b, self.a, notation.Style(latex, digits, terms))
 
     def formula(self, *, latex: bool = False, digits: int = 6, terms: int | None = None) -> str:
-        """Return the ratio as text, in powers of z^-1."""
+        """Return the ratio as text, in powers of z^-1.
+
+        Args:
+            latex: Whether to write LaTeX instead of plain text.
+            digits: The number of significant digits of each coefficient.
+            terms: The most terms to write out above, and below, the fraction bar.
+        """
         return notation.ratio(self.b, self.a, notation.Style(latex, digits, terms))
 
     def __repr__(self) -> str:
@@ -309,19 +337,31 @@ class TransferFunction:
         return self._of(Ratio(change(scale), changed(numerator), changed(denominator)), self.fs)
 
     def delayed(self, samples: int) -> TransferFunction:
-        """Return z^-samples H(z), the transform of h(n - samples)."""
+        """Return z^-samples H(z), the transform of h(n - samples).
+
+        Args:
+            samples: The delay in samples.
+        """
         lag = checked("samples", params.integer(0), samples)
         return self._of(self._ratio.times(Ratio.of(ONE.delayed(lag))), self.fs)
 
     def stretched(self, factor: int) -> TransferFunction:
-        """Return H(z^factor), the transform of h with factor - 1 zeros between its samples."""
+        """Return H(z^factor), the transform of h with factor - 1 zeros between its samples.
+
+        Args:
+            factor: A whole number, by which every delay is multiplied.
+        """
         step = checked("factor", params.integer(1, 2**31), factor)
         return self._mapped(
             lambda p: Polynomial({k * step: c for k, c in p.terms.items()}, p.exponent)
         )
 
     def times_power(self, ratio: complex) -> TransferFunction:
-        """Return H(z / ratio), the transform of ratio^n h(n). -1 mirrors a response about fs/4."""
+        """Return H(z / ratio), the transform of ratio^n h(n). -1 mirrors a response about fs/4.
+
+        Args:
+            ratio: The base of the exponential that multiplies h(n).
+        """
         base = np.asarray(checked("ratio", params.NUMBER, ratio)) * 1.0
 
         def change(p: Polynomial) -> Polynomial:
@@ -361,14 +401,20 @@ class TransferFunction:
         return inverse_z_transform.regions(roots_of(self.reduced()._ratio.denominator))
 
     def region(self, ring: Any) -> Region:
-        """Return the region that holds a radius, or a ring (inner, outer); None is infinity."""
+        """Return the region that holds a radius, or a ring (inner, outer); None is infinity.
+
+        Args:
+            ring: A radius, or a pair of radii.
+        """
         return inverse_z_transform.find_region(self.regions(), ring)
 
     def inverse(self, n: Any, region: Any = None) -> Array:
         """Return the samples h(n) at integers n, from the partial fractions.
 
         Args:
-            region: What `region` takes or gives. By default the sequence is causal.
+            n: The numbers of the samples, which may be negative.
+            region: The region of convergence, in any form that the method `region` takes or
+                returns. By default the sequence is causal.
         """
         ring = self.regions()[-1] if region is None else self.region(region)
         at = real_numbers("n", n)

@@ -82,7 +82,9 @@ def critical_path(
     """Return the longest path without a delay, and the loop that bounds any retiming.
 
     Args:
+        graph: The graph.
         costs: Other costs for some of add (1), multiply (2), compare (1), divide (8), function (8).
+        fs: The sample rate in Hz, if the graph has none.
     """
     return timing_routes(graph, costs, fs).figures
 

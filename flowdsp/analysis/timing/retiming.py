@@ -55,7 +55,9 @@ def retime(graph: Graph, costs: Costs | None = None, *, fs: float | None = None)
     Its outputs have the same samples. If a block keeps a delay from moving, a warning names it.
 
     Args:
-        costs: As for `critical_path`.
+        graph: The graph whose delays are to be moved, which stays as it is.
+        costs: The time that each kind of operation takes, as for `critical_path`.
+        fs: The sample rate in Hz, if the graph has none.
     """
     return _retimed(graph, 0, costs, fs, "retimed")
 
@@ -63,7 +65,13 @@ def retime(graph: Graph, costs: Costs | None = None, *, fs: float | None = None)
 def pipeline(
     graph: Graph, stages: int, costs: Costs | None = None, *, fs: float | None = None
 ) -> Graph:
-    """Like `retime`, but with more delays to place: each output is `stages` samples later."""
+    """Like `retime`, but with more delays to place: each output is `stages` samples later.
+
+    Args:
+        graph: The graph whose delays are to be moved, which stays as it is.
+        costs: The time that each kind of operation takes, as for `analysis.critical_path`.
+        fs: The sample rate in Hz, if the graph has none.
+    """
     stages = params.read("stages", params.integer(0, 10_000), stages, {})
     return _retimed(graph, stages, costs, fs, "pipelined")
 

@@ -51,6 +51,7 @@ def equations(text: str, /, **params: Any) -> Graph:
     Names that nothing defines are the inputs, and the last signal defined is the output.
 
     Args:
+        text: The equations.
         params: Values that the equations use. They become the graph's params, and `fs` its rate.
     """
     return graph_of_equations(text, params, caller())

@@ -54,6 +54,8 @@ def report(
     The page needs no network, and stays under 10 MB however long the run is.
 
     Args:
+        graph: The graph to run.
+        path: The HTML file to write.
         inputs, samples, fs, engine: As for `simulate`. An input that has neither data nor a
             default gets a unit impulse, or noise if it takes frames.
         probe: Inner signals to list beside the outputs, and to keep as much audio of.
