@@ -68,7 +68,7 @@ def _toeplitz(r: Array) -> Array:
 
 
 class Descent(NamedTuple):
-    """The way down a surface. Row k of the weights `w`, and of the error `cost`, is after k steps."""
+    """The way down a surface: row k holds the weights `w` and the error `cost` after k steps."""
 
     w: Array
     cost: Array
