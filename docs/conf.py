@@ -49,6 +49,16 @@ def add_navigation(app, name, source):
         source[0] += "\n".join(["", "```{toctree}", *options, "", *pages, "```", ""])
 
 
+def unlink_folders(app, name, source):
+    """Leave only the words of a link to a folder of the repository, which the site lacks."""
+    here = Path(app.srcdir, name).parent
+
+    def unlinked(link):
+        return link[1] if (here / link[2]).is_dir() else link[0]
+
+    source[0] = re.sub(r"\[([^][]+)\]\(([\w./-]+)\)", unlinked, source[0])
+
+
 def add_front_door(app, error):
     """Lead from the top folder of the site to the index."""
     page = f'<!doctype html><meta http-equiv="refresh" content="0; url={root_doc}.html">\n'
@@ -57,4 +67,5 @@ def add_front_door(app, error):
 
 def setup(app):
     app.connect("source-read", add_navigation)
+    app.connect("source-read", unlink_folders)
     app.connect("build-finished", add_front_door)
