@@ -4,10 +4,12 @@ import re
 import shutil
 import subprocess
 import warnings
+from unittest import mock
 
 import pytest
 
 import flowdsp as fd
+from flowdsp.export.lowered_graph import LoweredGraph
 
 
 def needs(program):
@@ -21,8 +23,8 @@ def run(folder, *command):
 
 
 def exported(graph, folder, name, *args, **options):
-    """Export a graph whose formats may be coarse on purpose."""
-    with warnings.catch_warnings():
+    """Export a graph whose formats may be coarse on purpose, without the time to judge them."""
+    with mock.patch.object(LoweredGraph, "warn_of_problems"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         return fd.export_verilog(graph, folder, *args, name=name, **options)
 

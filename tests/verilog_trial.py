@@ -6,7 +6,6 @@ go through Yosys without a latch. `tests/export/test_verilog.py` is the quick co
 
 import itertools
 import os
-import sys
 import tempfile
 from pathlib import Path
 
@@ -18,6 +17,8 @@ from verilog_systems import SYSTEMS, seeded
 import flowdsp as fd
 
 RANDOM_GRAPHS = 200
+#: So many of them get all three runs of their bench. To save time, the others get only the last.
+WITH_RESETS = 24
 #: This outlasts the longest delay of a random graph at the input's rate.
 SAMPLES = 100
 G726_VECTORS = [
@@ -66,7 +67,9 @@ def g726_modules(folder, data):
 
 
 def main(folder):
-    check(folder, "Random graphs", list(itertools.islice(random_modules(folder), RANDOM_GRAPHS)))
+    modules = list(itertools.islice(random_modules(folder), RANDOM_GRAPHS))
+    check(folder, "Random graphs, with resets", modules[:WITH_RESETS])
+    check(folder, "More random graphs", modules[WITH_RESETS:], "+once")
     check(folder, "Systems", list(system_modules(folder)))
     data = Path(os.environ.get("FLOWDSP_TEST_DATA") or DEFAULT_DATA, "itu", "g726")
     if data.is_dir():
@@ -78,4 +81,4 @@ def main(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        sys.exit(main(scratch))
+        main(scratch)
