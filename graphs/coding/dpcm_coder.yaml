@@ -6,6 +6,11 @@ params: {thresholds: [1, 3, 7], levels: [0, 2, 5, 11], predictor: [1], unit: 1/1
 checks: {unit: unit > 0}
 inputs: {x: {default: tone}}
 outputs: {y: decoder, code: encoder}
+show:
+  x: {label: input, stop: 80 / fs, spectrum: false}
+  y: {label: decoded, over: x, style: stairs}
+  error: {signal: y, minus: x, label: "error, decoded − input", stop: 80 / fs, spectrum: false}
+  code: {label: The codes that are sent, unit: Code, stop: 80 / fs, spectrum: false}
 measures: {snr_db: "snr(x, y)", bit_rate: "bit_rate(code, 1 + ceil(log2(len(levels))))"}
 blocks:
   tone: {type: sine, frequency: 200, amplitude: 10 * unit}

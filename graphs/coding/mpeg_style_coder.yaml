@@ -5,7 +5,12 @@ defaults: {fs: 44100, duration: 0.25}
 params: {bit_rate: 128000, segment: 12, mdct: false, shaping: 0.6}
 inputs: {x: {default: sound}}
 outputs: {y: decoder, bits: encoder.bits}
-show: {bits: {as: frames, style: map, axis: Band}}
+show:
+  x: {as: spectrum, label: input, size: 1024}
+  y: {plot: false}
+  bits: {as: frames, style: map, axis: Band, unit: Bits, label: The bits that each band is given}
+  error: {signal: y, minus: x, as: spectrum, size: 1024, over: x, label: "error, decoded − input",
+          delay: (511 + (32 * segment if mdct else 0)) / fs}
 measures:
   snr_db: snr(x, y, 511 + (32 * segment if mdct else 0))
   bit_rate: bit_rate('encoder.size', mean('encoder.size'))

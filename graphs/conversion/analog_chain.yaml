@@ -6,6 +6,16 @@ params: {frequency: 1000, amplitude: 1, cutoff: 3400, order: 2, bits: 16, range:
 inputs:
   x: {rate: any, default: tone}
 outputs: {y: anti_image, source: source, samples: sampler, stairs: dac}
+show:
+  x: {plot: false}
+  source: {label: input, spectrum: false, stop: 24 / fs}
+  samples: {label: filtered and sampled, over: source, style: dots}
+  stairs: {label: DAC output, spectrum: false, stop: 24 / fs}
+  y: {label: after the anti-image filter, over: stairs}
+  images: {signal: stairs, as: spectrum, label: DAC output, style: stems, start: 8 / fs, upto: 2.5 * fs,
+           range: 60, peaks: 5, guides: {droop of the hold: db(amplitude * sinc(f / fs))}}
+  smoothed: {signal: y, as: spectrum, label: after the anti-image filter, over: images, style: stems,
+             start: 8 / fs}
 measures:
   tone: amplitude(y[len(y) // 3:], frequency)
   image_or_alias: amplitude(y[len(y) // 3:], abs(fs - frequency))

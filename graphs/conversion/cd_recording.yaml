@@ -8,6 +8,13 @@ params: {channels: 2, bits: 16, frequencies: [997, 3001], amplitude: 0.999, dith
 inputs:
   x: {rate: any, shape: [channels], default: stereo, label: microphones}
 outputs: {y: multiplexer}
+show:
+  x: {label: microphones, start: 88 / fs, stop: 132 / fs, spectrum: false}
+  adc: {plot: false}
+  y: {label: "The multiplexed stream: left, right, left, right", unit: Code, style: stems,
+      start: 88 / fs, stop: 132 / fs, spectrum: false}
+  floor: {signal: adc, element: 0, as: spectrum, start: 500 / fs, range: 150, peaks: 1,
+          label: "The codes of the left channel, and their quantization noise"}
 measures:
   bits_a_second: bit_rate(y, bits)
   sinad_db: sinad(y[::channels][500:], frequencies[0])

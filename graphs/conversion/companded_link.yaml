@@ -7,6 +7,16 @@ checks: {law: [mu, a]}
 inputs:
   x: {rate: any, default: tone}
 outputs: {y: anti_image, stored: compressor}
+show:
+  x: {label: input, start: 200 / fs, stop: 232 / fs, spectrum: false}
+  y: {label: "output, delayed by the two filters", over: x}
+  adc: {plot: false, label: The ADC's code}
+  stored: {plot: false}
+  expander: {plot: false}
+  error: {signal: expander, minus: adc, label: The error that companding adds, unit: 16-bit steps,
+          start: 200 / fs, stop: 232 / fs, spectrum: false}
+  size: {signal: expander, minus: adc, as: xy, against: adc, style: dots, unit: Error (16-bit steps),
+         label: The error grows with the signal}
 measures:
   bits_a_second: bit_rate(stored, 8)
   sinad_db: sinad(y[len(y) // 3:], frequency)

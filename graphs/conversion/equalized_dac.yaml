@@ -16,6 +16,21 @@ aliases: {coefficients: taps}
 inputs:
   x: {default: tone}
 outputs: {plain: plain, digital: digital, analog: analog, oversampled: oversampled}
+show:
+  x: {label: samples, style: dots, start: 64 / fs, stop: 80 / fs, spectrum: false}
+  dac: {label: held by the DAC, over: x}
+  smooth: {signal: plain, label: filtered, over: x}
+  plain:
+    as: spectrum
+    label: no remedy
+    style: stems
+    start: 64 / fs
+    upto: min(1.6 * frequency, fs / 2)
+    limits: db(amplitude) + [-2.5, 0.5] * max(-db(sinc(frequency / fs)), 0.1)
+    guides: {droop of the hold: db(amplitude * sinc(f / fs))}
+  digital: {as: spectrum, label: FIR before, over: plain, style: stems, start: 64 / fs}
+  analog: {as: spectrum, label: analog after, over: plain, style: stems, start: 64 / fs}
+  oversampled: {as: spectrum, over: plain, style: stems, start: 64 / fs}
 measures:
   plain_db: db(amplitude(plain[len(plain) // 2:], frequency) / amplitude)
   digital_db: db(amplitude(digital[len(plain) // 2:], frequency) / amplitude)

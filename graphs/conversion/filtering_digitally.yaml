@@ -8,6 +8,15 @@ checks:
 inputs:
   x: {rate: any, default: tones}
 outputs: {y: recovery, source: source, samples: digital}
+show:
+  x: {plot: false}
+  source: {label: input, start: 100 / fs, stop: 148 / fs, spectrum: false}
+  sampler: {label: samples, over: source, style: dots}
+  y: {label: output, start: 100 / fs, stop: 148 / fs, spectrum: false}
+  samples: {label: filtered samples, over: y, style: dots}
+  before: {signal: sampler, as: spectrum, label: before the filter, style: stems, range: 90, peaks: 2,
+           marks: {cutoff: cutoff}}
+  after: {signal: samples, as: spectrum, label: after it, over: before, style: stems, start: taps / fs}
 measures:
   first: amplitude(samples, frequencies[0], taps)
   second: amplitude(samples, frequencies[1], taps)

@@ -6,6 +6,12 @@ params: {pole: 10, height: 5}
 inputs:
   x: {rate: any, default: step}
 outputs: {y: integrator}
+show:
+  x: {label: The step x}
+  y:
+    label: The response y
+    marks: {"time constant, 1 / pole": 1 / pole if pole else 0}
+    guides: {"final value, height / pole": height / pole if pole else 0}
 blocks:
   step: {type: step, amplitude: height, analog: true}
   source: {type: analog_input, in: x}

@@ -5,6 +5,15 @@ params: {frequency: 100, amplitude: 4.5, bits: 4, range: [-5, 5], rounding: half
 inputs:
   x: {default: tone}
 outputs: {y: decoder, error: error}
+show:
+  x: {label: input, style: line, spectrum: false}
+  y: {label: quantized, over: x, style: stairs}
+  error:
+    label: error, quantized − input
+    spectrum: false
+    guides:
+      half a step: (range[1] - range[0]) / 2^(bits + 1)
+      "": (range[0] - range[1]) / 2^(bits + 1)
 measures:
   snr_db: snr(x, y)
 blocks:

@@ -5,6 +5,12 @@ params: {frequency: 100, noise: 0.2, bits: 12, range: [-2.5, 2.5], cutoff: 400, 
 inputs:
   x: {rate: any, default: sensor}
 outputs: {y: lowpass, samples: volts}
+show:
+  x: {plot: false}
+  samples: {label: sampled, start: taps / fs, stop: taps / fs + 3 / frequency, spectrum: false}
+  y: {label: "filtered, with its delay taken out", over: samples, delay: (taps - 1) / 2 / fs}
+  before: {signal: samples, as: spectrum, label: sampled, size: 512, marks: {cutoff: cutoff}}
+  after: {signal: y, as: spectrum, label: filtered, size: 512, over: before, start: taps / fs}
 measures:
   before_db: sinad(samples[taps:], frequency)
   after_db: sinad(y[taps:], frequency)

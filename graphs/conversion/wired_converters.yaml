@@ -5,6 +5,12 @@ params: {bits: 2, reference: 5, frequency: 200}
 inputs:
   x: {rate: any, default: biased}
 outputs: {y: ladder, source: source, flash: flash, sar: sar}
+show:
+  x: {plot: false}
+  source: {label: input, unit: V, spectrum: false}
+  y: {label: R-2R DAC output, over: source}
+  flash: {label: flash ADC, unit: Code, style: stairs}
+  sar: {label: successive-approximation ADC, over: flash, style: dots}
 measures:
   differences: count(flash - sar)
 blocks:

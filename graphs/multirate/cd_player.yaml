@@ -8,9 +8,13 @@ inputs:
   x: {default: tone}
 outputs: {y: amplifier, samples: interpolator, stairs: dac}
 show:
-  y: {as: spectrum, upto: 5 * fs}
-  samples: spectrum
-  stairs: {as: spectrum, upto: 5 * fs}
+  x: {as: spectrum, copies: true, upto: 5 * fs, style: stems, range: 90, marks: {fs: fs, 4 fs: 4 * fs},
+      label: "The disc's samples, with an image on each side of every multiple of fs"}
+  samples: {as: spectrum, copies: true, upto: 5 * fs, style: stems, range: 90, start: 64 / fs,
+            same_scale: x, label: "Interpolated by 4, which leaves the images around 4 fs"}
+  stairs: {as: spectrum, upto: 5 * fs, style: stems, range: 90, start: 64 / fs, same_scale: x,
+           label: DAC output}
+  y: {as: spectrum, over: stairs, style: stems, start: 64 / fs, label: after the analog filter}
 blocks:
   tone: {type: sine, frequency: frequency, amplitude: amplitude}
   disc: {type: quantize, format: Q15, in: x}

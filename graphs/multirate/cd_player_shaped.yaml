@@ -6,7 +6,15 @@ params: {frequency: 997, amplitude: 6000 / 8192, bits: 14, order: 1}
 inputs:
   x: {default: tone}
 outputs: {y: anti_image, samples: shaper, error: error}
-show: {error: spectrum}
+show:
+  x: {plot: false}
+  samples: {label: requantized, start: 200 / fs, stop: 260 / fs, spectrum: false, style: stairs}
+  y: {label: after the analog filter, over: samples}
+  error:
+    as: spectrum
+    label: The requantizer's error is pushed above the audio band
+    size: 1024
+    marks: {end of the audio band: fs / 2}
 measures:
   effective_bits: log2(2 / sqrt(12) / rms(error[len(error) // 8:], band=fs / 2))
 blocks:

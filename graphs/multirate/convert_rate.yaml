@@ -7,6 +7,12 @@ params: {to: 48000, atten: 100, passband: null, stages: null, method: kaiser, al
 inputs:
   x: {default: tone}
 outputs: {y: converter}
+show:
+  x: {plot: false}
+  before: {signal: x, as: spectrum, label: The input, peaks: 1, range: atten + 40, upto: "max(fs, to) / 2",
+           marks: {half its rate: fs / 2}}
+  y: {as: spectrum, label: "The output: the same tone, and little else", peaks: 1, range: atten + 40,
+      start: 0.02, same_scale: before, marks: {half its rate: to / 2}}
 measures:
   level_db: db(rms(y[len(y) // 10:]) / rms(x[len(x) // 10:]))
 blocks:

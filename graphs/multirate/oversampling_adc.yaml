@@ -8,6 +8,17 @@ params: {factor: 4, order: 0, step: 1, time_constant: 0}
 inputs:
   x: {rate: any, default: tones}
 outputs: {y: decimator, exact: exact, plain: plain}
+show:
+  x: {plot: false}
+  exact: {label: exact samples, style: line, start: 100 / fs, stop: 160 / fs, spectrum: false}
+  plain: {label: quantized at fs, over: exact, style: dots}
+  y: {label: oversampled and decimated, over: exact, style: dots, delay: 32 / fs if factor > 1 else 0}
+  plain_error: {signal: plain, minus: exact, label: error at fs, start: 100 / fs, stop: 160 / fs,
+                spectrum: false}
+  error: {signal: y, minus: exact, label: error with oversampling, over: plain_error,
+          delay: 32 / fs if factor > 1 else 0}
+  plain_noise: {signal: plain, as: spectrum, label: quantized at fs, size: 128}
+  noise: {signal: y, as: spectrum, label: oversampled and decimated, size: 128, over: plain_noise}
 measures:
   plain_snr_db: snr(exact, plain)
   snr_db: snr(exact[:-33], y, 32)

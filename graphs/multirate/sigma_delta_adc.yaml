@@ -7,6 +7,20 @@ params: {factor: 16, order: 2, step: 1, time_constant: 0}
 inputs:
   x: {rate: any, default: tones}
 outputs: {y: adc, exact: adc.exact}
+show:
+  x: {plot: false}
+  adc/modulator: {label: modulator output, style: stairs, start: 100 / fs, stop: 112 / fs, spectrum: false}
+  adc/sampler: {label: its input, over: adc/modulator, style: line}
+  exact: {label: exact samples, style: line, start: 100 / fs, stop: 140 / fs, spectrum: false}
+  y: {label: decimated output, over: exact, style: dots, delay: 32 / fs if factor > 1 else 0}
+  shaped:
+    signal: adc/modulator
+    as: spectrum
+    label: "The modulator's spectrum: the noise rises out of the band"
+    log: true
+    size: 256 * factor
+    range: 120
+    marks: {the decimator keeps what is below fs/2: fs / 2}
 measures:
   snr_db: snr(exact, y, 32, 32)
 blocks:

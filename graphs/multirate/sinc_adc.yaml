@@ -9,6 +9,14 @@ params: {output_rate: 480, gain: 1, sinc_order: 3, frequency: 23, amplitude: 0.5
 inputs:
   x: {rate: any, default: tone}
 outputs: {y: decimator}
+show:
+  x: {plot: false}
+  modulator: {label: The modulator's bits, style: stairs, start: 0.01, stop: 0.01 + 120 / fs, spectrum: false}
+  y: {label: The decimated output, spectrum: false, style: line}
+  shaped: {signal: modulator, as: spectrum, label: bits, log: true, size: 131072, range: 170,
+           marks: {half the output rate: output_rate / 2}}
+  kept: {signal: y, as: spectrum, label: output, over: shaped, start: 8 / output_rate,
+         size: max(round(131072 * output_rate / fs), 2)}
 measures:
   effective_bits: enob(y[8:], frequency, full_scale=2)
 blocks:

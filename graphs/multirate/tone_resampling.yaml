@@ -7,7 +7,13 @@ aliases: {taps: length}
 inputs:
   x: {default: tones}
 outputs: {y: converter}
-show: {y: spectrum}
+show:
+  x: {as: spectrum, label: The input, style: stems, range: 70, peaks: 2,
+      marks: {half the new rate: fs * up / down / 2}}
+  unfiltered: {as: spectrum, label: "Without the lowpass: aliases or images", style: stems, range: 70,
+               peaks: 6, same_scale: x}
+  y: {as: spectrum, label: With the lowpass, style: stems, range: 70, peaks: 6, same_scale: x,
+      start: length / fs, marks: {cutoff: cutoff}}
 blocks:
   low: {type: sine, frequency: 1000, amplitude: 5}
   high: {type: cosine, frequency: 2500}
@@ -21,3 +27,5 @@ blocks:
     makeup: false
     structure: structure
     in: x
+  # Only the plot uses this one.
+  unfiltered: {type: resample, up: up, down: down, sinc_taps: 0, makeup: false, in: x}

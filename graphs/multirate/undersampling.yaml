@@ -8,6 +8,18 @@ params: {carrier: 100000, bandwidth: 4000, phase: 0, offset: 1, depth: 0.8, freq
 inputs:
   x: {rate: any, default: am}
 outputs: {y: restored, samples: sampler, bandpass: modulator}
+show:
+  x: {plot: false}
+  bandpass: {label: modulated carrier, spectrum: false, close_up: false}
+  samples: {over: bandpass, style: dots}
+  message: {spectrum: false}
+  y: {label: recovered, over: message, style: dots}
+  band: {signal: bandpass, as: spectrum, label: The message on its carrier, style: stems, scale: linear,
+         upto: carrier + 2 * bandwidth, peaks: 1}
+  copies: {signal: samples, as: spectrum, style: stems, scale: linear, copies: true,
+           upto: carrier + 2 * bandwidth, marks: {carrier: carrier},
+           label: "The samples: a copy at every multiple of fs, and so one at baseband"}
+  baseband: {signal: y, as: spectrum, label: The message at baseband, style: stems, scale: linear, peaks: 2}
 blocks:
   tone: {type: sine, frequency: frequency, amplitude: depth, analog: true}
   bias: {type: constant, value: offset}

@@ -3,6 +3,15 @@ defaults: {fs: 8000, duration: 0.25}
 params: {filter: CQF8}
 inputs: {x: {default: tones}}
 outputs: {y: synthesis, LL: analysis.LL, LH: analysis.LH, HH: analysis.HH, HL: analysis.HL}
+show:
+  x: {label: input, close_up: only}
+  LL: {label: "LL, 0 to fs/8", same_scale: x}
+  LH: {label: "LH, fs/8 to fs/4", same_scale: x}
+  HH: {label: "HH, fs/4 to 3 fs/8", same_scale: x}
+  HL: {label: "HL, 3 fs/8 to fs/2", same_scale: x}
+  y: {label: "output, the input again but later"}
+  error: {signal: y, minus: reference, label: "error, output − delayed input"}
+  reference: {plot: false}
 measures: {snr_db: "snr(reference, y)"}
 blocks:
   tones: {type: three_tones}

@@ -3,6 +3,12 @@ defaults: {fs: 44100, duration: 0.1}
 params: {bands: 32, taps: 16 * bands}
 inputs: {x: {default: noise}}
 outputs: {y: synthesis}
+show:
+  x: {label: input, start: 1000 / fs, stop: 1100 / fs, spectrum: false}
+  y: {label: "output, with its delay taken out", over: x, delay: (taps - 1) / fs}
+  error: {signal: y, minus: x, delay: (taps - 1) / fs, label: "error, output − input",
+          start: 1000 / fs, stop: 1100 / fs, spectrum: false}
+  analysis: {as: frames, style: map, axis: Band, label: The samples of each band}
 measures: {snr_db: "snr(x, y, taps - 1)"}
 blocks:
   noise: {type: noise, std: 0.1}

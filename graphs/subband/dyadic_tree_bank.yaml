@@ -3,6 +3,15 @@ defaults: {fs: 8000, duration: 0.25}
 params: {filter: CQF8}
 inputs: {x: {default: tones}}
 outputs: {y: synthesis, LLL: analysis.LLL, LLH: analysis.LLH, LH: analysis.LH, H: analysis.H}
+show:
+  x: {label: input, close_up: only}
+  LLL: {label: "LLL, 0 to fs/16", same_scale: x}
+  LLH: {label: "LLH, fs/16 to fs/8", same_scale: x}
+  LH: {label: "LH, fs/8 to fs/4", same_scale: x}
+  H: {label: "H, fs/4 to fs/2", same_scale: x}
+  y: {label: "output, the input again but later"}
+  error: {signal: y, minus: reference, label: "error, output − delayed input"}
+  reference: {plot: false}
 measures: {snr_db: "snr(reference, y)"}
 blocks:
   tones: {type: three_tones}

@@ -5,6 +5,11 @@ defaults: {fs: 8000, duration: 1}
 params: {bits: [10, 6], filter: CQF8, x_max: 1, source_bits: 16}
 inputs: {x: {default: tones}}
 outputs: {y: decoder}
+show:
+  x: {plot: false}
+  reference: {label: delayed input, close_up: only}
+  y: {label: decoded, over: reference}
+  error: {signal: y, minus: reference, label: "error, which is larger in bands with fewer bits"}
 measures:
   snr_db: snr(reference, y)
   bit_rate: bit_rate(encoder, sum(bits) / len(bits))

@@ -3,7 +3,11 @@ defaults: {fs: 8000, duration: 0.25}
 params: {bands: 4, taps: 16 * bands}
 inputs: {x: {default: tones}}
 outputs: {y: synthesis, bands: analysis}
-show: {bands: frames}
+show:
+  x: {label: input, close_up: only}
+  bands: {as: frames, label: "The bands, from low to high"}
+  y: {label: "output, the input again but later"}
+  error: {signal: y, minus: x, delay: (taps - 1) / fs, label: "error, output − delayed input"}
 measures: {snr_db: "snr(x, y, taps - 1)"}
 blocks:
   tones: {type: three_tones}

@@ -6,6 +6,10 @@ params: {block: 1024, wavelet: D8, levels: null, ratio: 2, bits: 16, scaled: tru
 aliases: {size: block}
 inputs: {x: {default: noisy}}
 outputs: {y: decoder}
+show:
+  x: {label: input, stop: block / fs}
+  y: {label: decoded, over: x}
+  error: {signal: y, minus: x, label: "error, decoded − input", stop: block / fs}
 measures:
   snr_db: snr(x, y)
   bit_rate: bit_rate('encoder.codes', bits) + bit_rate('encoder.peak', 32 if scaled else 0)

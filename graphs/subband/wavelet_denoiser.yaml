@@ -6,6 +6,12 @@ params: {noise: 0.01, threshold: 0.03, soft: false, block: 1024, wavelet: D8, le
 aliases: {size: block}
 inputs: {x: {default: tone}}
 outputs: {y: denoiser, noisy: noisy}
+show:
+  x: {plot: false}
+  noisy: {stop: block / fs}
+  y: {label: denoised, over: noisy}
+  before: {signal: noisy, minus: x, label: error before, stop: block / fs}
+  after: {signal: y, minus: x, label: error after, over: before}
 measures:
   noisy_snr_db: snr(x, noisy)
   snr_db: snr(x, y)

@@ -6,7 +6,15 @@ params: {wavelet: morlet, largest: 40, octaves: 4, voices: 8}
 checks: {largest: largest > 0}
 inputs: {x: {default: sweep}}
 outputs: {y: magnitude}
-show: {y: {as: frames, style: map, axis: Scale index, label: "|W|"}}
+show:
+  x: {label: The input}
+  y:
+    as: frames
+    style: map
+    label: The magnitude of its wavelet transform
+    unit: "|W|"
+    axis: Scale (samples)
+    values: largest / 2^(range(octaves * voices) / voices)
 blocks:
   sweep: {type: chirp, start_frequency: fs / 50, end_frequency: fs / 4, duration: 1.24}
   cwt:

@@ -6,7 +6,9 @@ params: {block: 32768, wavelet: D8, levels: null, instants: 512}
 aliases: {size: block}
 inputs: {x: {default: tones}}
 outputs: {y: details}
-show: {y: {as: frames, style: map, axis: Level j, label: "|d|"}}
+show:
+  x: {label: The input}
+  y: {as: frames, style: map, axis: Level j, unit: "|d|", label: "Its DWT, with each level an octave above the last"}
 blocks:
   tones: {type: timed_tones}
   blocks: {type: frame, size: block, in: x}
