@@ -5,10 +5,10 @@ aliases: {size: block}
 inputs: {x: {default: tones}}
 outputs: {y: decoder}
 show:
-  x: {label: input, start: 10 * block / fs, stop: 18 * block / fs}
+  x: {label: input, close_up: only}
   y: {label: decoded, over: x}
   error: {signal: y, minus: x, label: "error, decoded − input",
-          start: 10 * block / fs, stop: 18 * block / fs, marks: {block edges: "range(10, 19) * block / fs"}}
+          marks: {block edges: {every: block / fs}}}
 measures:
   snr_db: snr(x, y)
   bit_rate: bit_rate('encoder.codes', bits) + bit_rate('encoder.scale', scale_bits)

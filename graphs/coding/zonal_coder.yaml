@@ -4,10 +4,10 @@ params: {bits: [6, 6, 5, 4, 3, 2, 2, 2], scale_bits: 3, unit: 1/512}
 inputs: {x: {default: tones}}
 outputs: {y: decoder}
 show:
-  x: {label: input, start: 10 * len(bits) / fs, stop: 18 * len(bits) / fs}
+  x: {label: input, close_up: only}
   y: {label: decoded, over: x}
   error: {signal: y, minus: x, label: "error, decoded − input",
-          start: 10 * len(bits) / fs, stop: 18 * len(bits) / fs, marks: {block edges: "range(10, 19) * len(bits) / fs"}}
+          marks: {block edges: {every: len(bits) / fs}}}
 measures:
   snr_db: snr(x, y)
   bit_rate: bit_rate('encoder.scale', sum(bits) + scale_bits)

@@ -9,11 +9,11 @@ inputs:
   x: {rate: any, shape: [channels], default: stereo, label: microphones}
 outputs: {y: multiplexer}
 show:
-  x: {label: microphones, start: 88 / fs, stop: 132 / fs, spectrum: false}
+  x: {as: frames, label: The microphones, unit: Amplitude, start: 88 / fs, stop: 132 / fs}
   adc: {plot: false}
   y: {label: "The multiplexed stream: left, right, left, right", unit: Code, style: stems,
       start: 88 / fs, stop: 132 / fs, spectrum: false}
-  floor: {signal: adc, element: 0, as: spectrum, start: 500 / fs, range: 150, peaks: 1,
+  floor: {signal: adc, element: 0, as: spectrum, start: 500 / fs, range: 160, peaks: 1,
           label: "The codes of the left channel, and their quantization noise"}
 measures:
   bits_a_second: bit_rate(y, bits)

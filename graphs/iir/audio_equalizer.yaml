@@ -1,7 +1,7 @@
 description: >-
-  A seven-band audio equalizer (Tan & Jiang, section 8.5). Each Butterworth band is scaled and added
-  to the input, so gains of 0 change nothing. The book's project has bands octaves and order 2.
-  For another number of bands, give as many centers and gains.
+  A seven-band audio equalizer. Each Butterworth band is scaled and added to the input, so gains
+  of 0 change nothing. For bands an octave apart, set bands to octaves and order to 2. For another
+  number of bands, give as many centers and gains. It follows Tan & Jiang, section 8.5.
 defaults: {fs: 44100, samples: 20481}
 params:
   setting: loudness

@@ -21,8 +21,8 @@ inputs:
   ecg: {default: electrode}
 outputs: {beat: trigger, bpm: rate}
 show:
-  ecg: {label: "ecg, with hum", unit: mV, spectrum: false, close_up: false}
-  clean: {label: without hum, unit: mV, spectrum: false, close_up: false}
+  ecg: {label: The electrocardiogram, spectrum: false, close_up: false}
+  clean: {label: without hum, spectrum: false, close_up: false}
   beat: {over: clean, style: events}
   bpm: {label: Heart rate, unit: Beats a minute, spectrum: false, close_up: false}
 measures:

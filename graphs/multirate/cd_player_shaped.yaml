@@ -8,13 +8,12 @@ inputs:
 outputs: {y: anti_image, samples: shaper, error: error}
 show:
   x: {plot: false}
-  samples: {label: requantized, start: 200 / fs, stop: 260 / fs, spectrum: false, style: stairs}
-  y: {label: after the analog filter, over: samples}
-  error:
-    as: spectrum
-    label: The requantizer's error is pushed above the audio band
-    size: 1024
-    marks: {end of the audio band: fs / 2}
+  samples: {plot: false}
+  y: {label: The output, start: 200 / fs, stop: 260 / fs, spectrum: false}
+  rounding: {signal: error, label: The requantizer's error, start: 200 / fs, stop: 260 / fs,
+             spectrum: false, guides: {one step of the DAC: 2^(1 - bits)}}
+  error: {as: spectrum, size: 1024, marks: {end of the audio band: fs / 2},
+          label: "Its spectrum, which the loop tilts away from the audio band"}
 measures:
   effective_bits: log2(2 / sqrt(12) / rms(error[len(error) // 8:], band=fs / 2))
 blocks:

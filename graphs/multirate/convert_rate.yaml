@@ -9,7 +9,7 @@ inputs:
 outputs: {y: converter}
 show:
   x: {plot: false}
-  before: {signal: x, as: spectrum, label: The input, peaks: 1, range: atten + 40, upto: "max(fs, to) / 2",
+  before: {signal: x, as: spectrum, label: The input, peaks: 1, range: atten + 40,
            marks: {half its rate: fs / 2}}
   y: {as: spectrum, label: "The output: the same tone, and little else", peaks: 1, range: atten + 40,
       start: 0.02, same_scale: before, marks: {half its rate: to / 2}}

@@ -17,8 +17,6 @@ show:
                 spectrum: false}
   error: {signal: y, minus: exact, label: error with oversampling, over: plain_error,
           delay: 32 / fs if factor > 1 else 0}
-  plain_noise: {signal: plain, as: spectrum, label: quantized at fs, size: 128}
-  noise: {signal: y, as: spectrum, label: oversampled and decimated, size: 128, over: plain_noise}
 measures:
   plain_snr_db: snr(exact, plain)
   snr_db: snr(exact[:-33], y, 32)

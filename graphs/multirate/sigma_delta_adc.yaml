@@ -18,6 +18,7 @@ show:
     as: spectrum
     label: "The modulator's spectrum: the noise rises out of the band"
     log: true
+    from: fs / 50
     size: 256 * factor
     range: 120
     marks: {the decimator keeps what is below fs/2: fs / 2}

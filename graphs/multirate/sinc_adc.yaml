@@ -1,7 +1,7 @@
 description: >-
-  A measuring ADC after the MAX1402: gain, a second-order 1-bit modulator and a sinc decimator. The
+  A precise ADC for slow signals: gain, a second-order 1-bit modulator and a sinc decimator. The
   decimator has notches at multiples of the output rate, and its integrators wrap by design. It
-  gives over 16 bits at 480 samples a second, and over 12 at 4800.
+  gives over 16 bits at 480 samples a second, and over 12 at 4800. It is modelled on the MAX1402.
 fs: 614400
 oversample: 1
 defaults: {duration: 0.5}
@@ -16,7 +16,7 @@ show:
   shaped: {signal: modulator, as: spectrum, label: bits, log: true, size: 131072, range: 170,
            marks: {half the output rate: output_rate / 2}}
   kept: {signal: y, as: spectrum, label: output, over: shaped, start: 8 / output_rate,
-         size: max(round(131072 * output_rate / fs), 2)}
+         size: "max(round(131072 * output_rate / fs), 2)"}
 measures:
   effective_bits: enob(y[8:], frequency, full_scale=2)
 blocks:

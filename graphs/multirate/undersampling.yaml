@@ -14,12 +14,13 @@ show:
   samples: {over: bandpass, style: dots}
   message: {spectrum: false}
   y: {label: recovered, over: message, style: dots}
-  band: {signal: bandpass, as: spectrum, label: The message on its carrier, style: stems, scale: linear,
-         upto: carrier + 2 * bandwidth, peaks: 1}
-  copies: {signal: samples, as: spectrum, style: stems, scale: linear, copies: true,
+  band: {signal: bandpass, as: spectrum, style: stems, scale: linear, window: false, peaks: 1,
+         upto: carrier + 2 * bandwidth, label: The message on its carrier}
+  copies: {signal: samples, as: spectrum, style: stems, scale: linear, window: false, copies: true,
            upto: carrier + 2 * bandwidth, marks: {carrier: carrier},
-           label: "The samples: a copy at every multiple of fs, and so one at baseband"}
-  baseband: {signal: y, as: spectrum, label: The message at baseband, style: stems, scale: linear, peaks: 2}
+           label: "The samples: the band is copied every fs, all the way down to baseband"}
+  baseband: {signal: y, as: spectrum, style: stems, scale: linear, window: false, peaks: 2,
+             label: "Baseband, 0 to fs/2, turned the right way round: the message"}
 blocks:
   tone: {type: sine, frequency: frequency, amplitude: depth, analog: true}
   bias: {type: constant, value: offset}

@@ -9,9 +9,8 @@ show:
   LH: {label: "LH, fs/8 to fs/4", same_scale: x}
   HH: {label: "HH, fs/4 to 3 fs/8", same_scale: x}
   HL: {label: "HL, 3 fs/8 to fs/2", same_scale: x}
-  y: {label: "output, the input again but later"}
-  error: {signal: y, minus: reference, label: "error, output − delayed input"}
-  reference: {plot: false}
+  reference: {label: delayed input}
+  y: {label: output, over: reference}
 measures: {snr_db: "snr(reference, y)"}
 blocks:
   tones: {type: three_tones}

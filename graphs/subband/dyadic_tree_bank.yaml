@@ -9,9 +9,8 @@ show:
   LLH: {label: "LLH, fs/16 to fs/8", same_scale: x}
   LH: {label: "LH, fs/8 to fs/4", same_scale: x}
   H: {label: "H, fs/4 to fs/2", same_scale: x}
-  y: {label: "output, the input again but later"}
-  error: {signal: y, minus: reference, label: "error, output − delayed input"}
-  reference: {plot: false}
+  reference: {label: delayed input}
+  y: {label: output, over: reference}
 measures: {snr_db: "snr(reference, y)"}
 blocks:
   tones: {type: three_tones}

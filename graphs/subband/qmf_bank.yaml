@@ -4,10 +4,10 @@ params: {filter: CQF8}
 inputs: {x: {default: tones}}
 outputs: {y: synthesis, low: analysis.low, high: analysis.high}
 show:
-  x: {label: input, close_up: only, spectrum: false}
-  y: {label: "output, N − 1 samples later", over: x}
+  x: {plot: false}
+  reference: {label: "input, delayed by N − 1", close_up: only, spectrum: false}
+  y: {label: output, over: reference}
   error: {signal: y, minus: reference, label: "error, output − delayed input", spectrum: false}
-  reference: {plot: false}
   low: {plot: false}
   high: {plot: false}
   test.y: {as: spectrum, style: stems, scale: linear, peaks: 4, marks: {the bands meet at fs/4: fs / 4},

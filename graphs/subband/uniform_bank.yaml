@@ -5,7 +5,7 @@ inputs: {x: {default: tones}}
 outputs: {y: synthesis, bands: analysis}
 show:
   x: {label: input, close_up: only}
-  bands: {as: frames, label: "The bands, from low to high"}
+  bands: {as: frames, label: "The bands, from low to high", unit: Amplitude, at_end: false}
   y: {label: "output, the input again but later"}
   error: {signal: y, minus: x, delay: (taps - 1) / fs, label: "error, output − delayed input"}
 measures: {snr_db: "snr(x, y, taps - 1)"}

@@ -7,8 +7,10 @@ aliases: {size: block}
 inputs: {x: {default: tones}}
 outputs: {y: details}
 show:
-  x: {label: The input}
-  y: {as: frames, style: map, axis: Level j, unit: "|d|", label: "Its DWT, with each level an octave above the last"}
+  x: {label: The first block of the input, stop: block / fs}
+  y: {as: frames, style: map, stop: block / fs, unit: "|d|", label: "Its DWT, with a row for each octave",
+      axis: Lower edge (Hz),
+      values: "fs / 2^(1 + range(levels if levels else round(log2(block)), 0, -1))"}
 blocks:
   tones: {type: timed_tones}
   blocks: {type: frame, size: block, in: x}

@@ -25,9 +25,12 @@ def annotate(axes: Axes, view: SignalView, variable: str, scale: float = 1) -> N
     """
     left, right = axes.get_xlim()
     axes.set_xlim(left, right)
+    if "marks" in view.options and not axes.images:
+        low, high = axes.get_ylim()
+        axes.set_ylim(low, high + 0.14 * (high - low))  # which leaves room for their labels
     for each in (view, *view.companions):
-        for label, places in each.options.get("marks", {}).items():
-            _marks(axes, label, [x for x in places * scale if left <= x <= right])
+        for label, mark in each.options.get("marks", {}).items():
+            _marks(axes, label, list(scale * mark.between(left / scale, right / scale)))
         for label, formula in each.options.get("guides", {}).items():
             spaced = np.geomspace if axes.get_xscale() == "log" else np.linspace
             x = spaced(left, right, 600)
@@ -82,11 +85,13 @@ def _vertex(x: Array, y: Array, k: int) -> float:
     return round(float(place), math.ceil(-math.log10(step / 3)))  # no more digits than are sure
 
 
-def name_peaks(axes: Axes, x: Array, y: Array, count: int, between_bins: bool = False) -> None:
+def name_peaks(axes: Axes, x: Array, y: Array, count: int, between_bins: bool = False, least: float = -np.inf) -> None:
     """Write the places of the highest peaks over them, leaving out any too near a higher one."""
     along = np.log(x) if axes.get_xscale() == "log" else x
     named: list[int] = []
     for k in peak_places(y) if count else ():
+        if y[k] <= least:
+            break
         if all(abs(along[k] - along[other]) > 0.035 * np.ptp(along) for other in named):
             named.append(k)
             place = _vertex(x, y, k) if between_bins else x[k]

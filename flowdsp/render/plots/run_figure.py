@@ -85,19 +85,36 @@ def _rows(views: list[SignalView]) -> list[_Row]:
     rows = _picture_rows(images) + [_Row(_height(view), [view], []) for view in others]
     for first in range(0, len(planes), _MOST_PLANES_ACROSS):
         side_by_side = planes[first : first + _MOST_PLANES_ACROSS]
-        rows.append(_Row(min(style.WIDTH / len(side_by_side), 3.8), side_by_side, []))
+        # The cloud of an error against its signal needs no square.
+        most = 2.4 if all("minus" in view.options for view in side_by_side) else 3.8
+        rows.append(_Row(min(style.WIDTH / len(side_by_side), most), side_by_side, []))
     if numbers:
         rows.append(_Row(0.3 * math.ceil(len(numbers) / frame_panels.NUMBERS_ACROSS), numbers, []))
     return rows
 
 
 def _zoomed(view: SignalView) -> bool:
-    return view.kind == "waveform" and ("start" in view.options or "stop" in view.options)
+    return view.kind in _AGAINST_TIME and ("start" in view.options or "stop" in view.options)
+
+
+def _shows_its_end(view: SignalView) -> bool:
+    """Return whether lines of frames get their final values beside them."""
+    are_lines = view.kind == "frames" and bool(view.shape) and not time_panels.is_map(view)
+    return are_lines and not _zoomed(view) and view.options.get("at_end", True)
 
 
 def _common_limits(panels: list[Axes]) -> tuple[float, float]:
     lows, highs = zip(*(axes.get_ylim() for axes in panels), strict=True)
     return min(lows), max(highs)
+
+
+def _share_frequencies(panels: list[Axes]) -> None:
+    """Give spectra one frequency axis too, so that a tone stands at one place in all of them."""
+    units = {(axes.get_xlabel(), axes.get_xscale()) for axes in panels}
+    if len(units) == 1 and panels[0].get_xlabel().startswith("Frequency"):
+        lefts, rights = zip(*(axes.get_xlim() for axes in panels), strict=True)
+        for axes in panels:
+            axes.set_xlim(min(lefts), max(rights))
 
 
 def _are_alike(panels: list[Axes]) -> bool:
@@ -196,7 +213,7 @@ class _Page:
         if view in self.with_spectrum:
             self.spectra.append(self.figure.add_subplot(grid[row, -1]))
             spectrum_panels.spectrum(self.spectra[-1], view, self.method, self.sample_rate)
-        elif view.kind == "frames" and view.shape and not time_panels.is_map(view):
+        elif _shows_its_end(view):
             axes = self.figure.add_subplot(grid[row, 1:])
             axes.set_title("at the end", color=style.GREY, size=9)
             final = view.columns[-1:]
@@ -251,7 +268,8 @@ class _Page:
     def _share_scales(self) -> None:
         """Give one scale to waveforms of about one size, and to those that `same_scale` joins."""
         waves = [view for view in self.panels if view.kind == "waveform" and len(view.samples)]
-        waves = [view for view in waves if "limits" not in view.options]
+        # An error keeps its own scale, on which its shape can be seen.
+        waves = [view for view in waves if not {"limits", "minus"} & view.options.keys()]
         groups: list[list[Axes]] = []
         for view in waves:
             axes = self.panels[view]
@@ -270,6 +288,7 @@ class _Page:
             limits = _common_limits(group)
             for axes in group:
                 axes.set_ylim(limits)
+            _share_frequencies(group)
         for view, axes in self.close_ups.items():
             axes.set_ylim(self.panels[view].get_ylim())
 

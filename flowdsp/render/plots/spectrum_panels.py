@@ -118,15 +118,33 @@ def _stretch(view: SignalView) -> Array:
     return x[first:last] if last - first > 1 else x
 
 
+def _own_length(view: SignalView, x: Array) -> int:
+    return int(min(view.options.get("size", _LONGEST_FRAME // 16), len(x)))
+
+
+def _with_true_ends(amplitudes: Array) -> Array:
+    """Halve the lobe of a tone at 0 or fs/2, which has no mirror image to be added to it."""
+    amplitudes = amplitudes.copy()
+    for column in amplitudes.T:
+        for from_end in (column, column[::-1]):
+            if 2 * from_end[0] >= from_end[1]:
+                rises = np.flatnonzero(np.diff(from_end[1:]) > 0)
+                from_end[1 : rises[0] + 2 if len(rises) else None] /= 2
+    return amplitudes
+
+
 def _measured(view: SignalView, method: SpectrumMethod) -> tuple[Array, Array]:
     """Return the frequencies and, in a column for each channel, the amplitudes of a signal."""
     x = _stretch(view)
     length = min(round(method.seconds * view.fs), _LONGEST_FRAME)
-    if view.options.get("style") == "stems":
+    if view.options.get("window") is False:
+        found = spectra.welch(x, view.fs, length=_own_length(view, x), window="rectangular")
+    elif view.options.get("style") == "stems":
         # This window has no side lobes to mistake for tones, and the zeros find each one's top.
-        length = min(view.options.get("size", _LONGEST_FRAME // 8), len(x))
-        window = np.kaiser(length, 14)
-        found = spectra.welch(x, view.fs, length=length, window=window, size=16 * length)
+        length = _own_length(view, x)
+        found = spectra.welch(x, view.fs, length=length, window=np.kaiser(length, 14), size=16 * length)
+        if found.one_sided:
+            return found.f, _with_true_ends(found.amplitude)
     elif "size" in view.options or len(x) > length:
         found = spectra.welch(x, view.fs, length=min(view.options.get("size", length), len(x)))
     else:
@@ -276,7 +294,9 @@ def _draw_spectra(axes: Axes, view: SignalView, curves: list[_Curve]) -> None:
     for k, ((each, f, _), y) in enumerate(zip(curves, levels, strict=True)):
         colour, is_under = style.COLOURS[k], k == 0 and bool(view.companions)
         tones = notes.peak_places(y)
-        tones = tones[y[tones] > (0.004 * highest if is_linear else floor)]
+        least = 0.004 * highest if is_linear else floor
+        tones = tones[y[tones] > least]
+        between_bins = each.options.get("window", True)
         # A spectrum with very many peaks, such as that of speech, is no set of tones.
         if each.options.get("style") == "stems" and len(tones) <= style.MOST_STEMS:
             width, alpha, size = (4, 0.45, 8) if is_under else (1.3, 1, 4.5)
@@ -285,17 +305,19 @@ def _draw_spectra(axes: Axes, view: SignalView, curves: list[_Curve]) -> None:
             handles += axes.plot(f[tones], y[tones], "o", **look)
         else:
             width, alpha = (1.8, 0.5) if is_under else (0.8, 0.8 if len(curves) > 1 else 1)
-            if len(tones) > 200:  # the strokes touch, and would make a solid block
-                width, alpha = 0.5, 0.7
+            # Strokes that touch would make a solid block.
+            if np.nansum(abs(np.diff(np.fmax(y, floor)))) > 20 * (highest - floor):
+                width, alpha = 0.4, 0.65
             handles += axes.plot(f, style.drawable(y), color=colour, linewidth=width, alpha=alpha)
-        notes.name_peaks(axes, f, y, each.options.get("peaks", 0), between_bins=True)
+        notes.name_peaks(axes, f, y, each.options.get("peaks", 0), between_bins, least)
     if view.kind == "spectrum" and view.companions:
         style.legend(axes, handles, [curve.view.label for curve in curves])
     if view.options.get("style") == "stems" and highest > floor:
         axes.set_ylim(floor, highest + 0.2 * (highest - floor))
     elif not is_linear:
-        has_text = view.kind == "spectrum" and bool({"peaks", "marks"} & view.options.keys())
-        _decibel_limits(axes, np.concatenate(levels), span, 0.16 if has_text else 0.06)
+        if axes.get_xscale() == "log":  # on which the few low bins take most of the width
+            levels += [y[np.geomspace(1, len(y), len(y)).astype(int) - 1] for y in levels]
+        _decibel_limits(axes, np.concatenate(levels), span, 0.16 if "peaks" in view.options else 0.06)
 
 
 def _levels(view: SignalView, values: Array, scale: str) -> tuple[Array, str]:

@@ -175,8 +175,12 @@ def curve(axes: Axes, x: Array | Instants, y: Array, colour: str, alpha: float =
         return axes.plot(x, y, color=colour, linewidth=width, alpha=alpha)[0]
     middles, low, high = _envelope(x, y, MOST_POINTS // 4)
     if np.nan_to_num(high - low).mean() > 0.15 * spread(np.r_[low, high]):
-        # Wider columns hold whole periods, so that the outline does not beat with the waves.
-        middles, low, high = _envelope(x, y, MOST_POINTS // 20)
+        # Wider columns that hold whole periods give an outline that does not beat with the waves.
+        # They hold whole periods if two together span little more than one does.
+        _, wide_low, wide_high = wide = _envelope(x, y, MOST_POINTS // 20)
+        pairs = np.fmax(wide_high[1:], wide_high[:-1]) - np.fmin(wide_low[1:], wide_low[:-1])
+        if np.nansum(wide_high - wide_low) > 0.85 * np.nansum(pairs):
+            middles, low, high = wide
     # A pale band in a firm outline lets the grid and other signals show through.
     pale, firm = to_rgba(colour, 0.3 * alpha), to_rgba(colour, alpha)
     axes.fill_between(middles, low, high, facecolor=pale, edgecolor=firm, linewidth=0.8)

@@ -135,6 +135,11 @@ def _events(axes: Axes, view: SignalView, host: SignalView, time: TimeAxis, colo
     return axes.plot(t, heights, "o", color=colour, mfc="none", mew=1.3, markersize=7, zorder=3)[0]
 
 
+def _is_few_whole_numbers(y: Array) -> bool:
+    """Return whether a curve is bits or short codes, between which a tick would mean nothing."""
+    return all(np.isin(piece, range(-4, 5)).all() for piece in long_signals.pieces(y))
+
+
 def waveform(axes: Axes, view: SignalView, time: TimeAxis, small: bool = False) -> None:
     """Analog signals as curves, held ones as stairs, and samples as stems while they are few."""
     views = [view, *view.companions]
@@ -168,6 +173,8 @@ def waveform(axes: Axes, view: SignalView, time: TimeAxis, small: bool = False) 
         style.underlay(handles[0])
     if not any(style.spread(y) for _, _, y in drawn):
         axes.update_datalim([(0, 0)], updatex=False)
+    if all(_is_few_whole_numbers(y) for _, _, y in drawn):
+        axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     if small:
         return
     style.legend(axes, handles, names)

@@ -60,12 +60,13 @@ KINDS: dict[str, dict[str, params.Kind[Any]]] = {
         "against": params.TEXT,
         "from": params.REAL,
         "copies": params.FLAG,
+        "window": params.FLAG,
         "style": params.choice("line", "stems"),
         "peaks": params.integer(0, 24),
     },
     "bins": {**_LEVELS, **_BINS, **_OVER, "frame": _FRAME, "peaks": params.integer(0, 24)},
     "spectrogram": {**_LEVELS, **_BINS, "size": _COUNT},
-    "frames": {**_ELEMENTS, "names": params.ANYTHING, "style": params.choice("lines", "map")},
+    "frames": {**_ELEMENTS, **_STRETCH, "at_end": params.FLAG, "names": params.ANYTHING, "style": params.choice("lines", "map")},
     "learning_curve": {**_OVER, "of": _OF, "smooth": _COUNT},
     "eye": {
         "period": params.between(1, math.inf),
@@ -98,6 +99,19 @@ _COMMON: dict[str, params.Kind[Any]] = {
     "guides": params.ANYTHING,
 }
 _AS_WRITTEN = ("names", "marks", "guides", "contours")
+
+
+class AxisMark(NamedTuple):
+    """Places along a panel's horizontal axis: those of a list, or all multiples of `every`."""
+
+    places: Array
+    every: float = 0
+
+    def between(self, low: float, high: float) -> Array:
+        """Return the places in sight. Multiples that are too many to tell apart are left out."""
+        if self.every and high - low <= 100 * self.every:
+            return self.every * np.arange(math.ceil(low / self.every), high // self.every + 1)
+        return np.asarray(self.places[(low <= self.places) & (self.places <= high)])
 
 
 class AxisFormula(NamedTuple):
@@ -177,7 +191,7 @@ def read_show(name: str, written: Any, names: Mapping[str, Any]) -> tuple[str, d
             options[key] = params.read(key, known[key], item, names)
     if "marks" in options:
         marks = _labelled("marks", given["marks"])
-        options["marks"] = {k: params.read("marks", _PLACES, marks[k], names) for k in marks}
+        options["marks"] = {label: _mark(marks[label], names) for label in marks}
     if "guides" in options:
         guides = _labelled("guides", given["guides"])
         options["guides"] = {label: _formula(guides[label], names) for label in guides}
@@ -196,6 +210,12 @@ def _labelled(option: str, written: Any) -> dict[str, Any]:
             f"Write it as in {option}: {{limit: 0.5}}.",
         )
     return {str(label): value for label, value in written.items()}
+
+
+def _mark(written: Any, names: Mapping[str, Any]) -> AxisMark:
+    if isinstance(written, Mapping) and written.keys() == {"every"}:
+        return AxisMark(np.empty(0), params.read("every", params.POSITIVE, written["every"], names))
+    return AxisMark(params.read("marks", _PLACES, written, names))
 
 
 def _formula(written: Any, names: Mapping[str, Any]) -> AxisFormula:
