@@ -25,8 +25,8 @@ show:
     label: no remedy
     style: stems
     start: 64 / fs
-    upto: min(1.6 * frequency, fs / 2)
-    limits: db(amplitude) + [-2.5, 0.5] * max(-db(sinc(frequency / fs)), 0.1)
+    upto: max(1.6 * frequency, 0.3 * fs)
+    limits: db(max(abs(amplitude), 1e-9)) + [-2, 0.5] * clip(-db(sinc(frequency / fs)), 0.1, 40)
     guides: {droop of the hold: db(amplitude * sinc(f / fs))}
   digital: {as: spectrum, label: FIR before, over: plain, style: stems, start: 64 / fs}
   analog: {as: spectrum, label: analog after, over: plain, style: stems, start: 64 / fs}

@@ -7,7 +7,7 @@ inputs:
 outputs: {y: lowpass, samples: volts}
 show:
   x: {plot: false}
-  samples: {label: sampled, start: taps / fs, stop: taps / fs + 3 / frequency, spectrum: false}
+  samples: {label: sampled, start: taps / fs, stop: (taps + 240) / fs, spectrum: false}
   y: {label: "filtered, with its delay taken out", over: samples, delay: (taps - 1) / 2 / fs}
   before: {signal: samples, as: spectrum, label: sampled, size: 512, marks: {cutoff: cutoff}}
   after: {signal: y, as: spectrum, label: filtered, size: 512, over: before, start: taps / fs}

@@ -10,11 +10,11 @@ show:
   error: {signal: y, minus: reference, label: "error, output − delayed input", spectrum: false}
   low: {plot: false}
   high: {plot: false}
-  test.y: {as: spectrum, style: stems, scale: linear, peaks: 4, marks: {the bands meet at fs/4: fs / 4},
+  test.y: {as: spectrum, style: stems, range: 60, peaks: 4, marks: {the bands meet at fs/4: fs / 4},
            label: The input with a tone added in the high band}
-  test.low: {as: spectrum, style: stems, scale: linear, peaks: 3, same_scale: test.y,
+  test.low: {as: spectrum, style: stems, range: 60, peaks: 3, same_scale: test.y,
              label: "Its low band, at half the rate"}
-  test.high: {as: spectrum, style: stems, scale: linear, peaks: 1, same_scale: test.y,
+  test.high: {as: spectrum, style: stems, range: 60, peaks: 1, same_scale: test.y,
               label: "Its high band, at half the rate: a tone at f lands at fs/2 − f"}
 measures: {snr_db: "snr(reference, y)"}
 blocks:

@@ -76,6 +76,25 @@ def test_a_spectrum_has_copies_beyond_half_the_rate():
     assert_allclose(guide.get_ydata(), guide.get_xdata() / 10)
 
 
+def test_tones_at_both_ends_of_a_spectrum_keep_their_heights():
+    x = 1 + TONES + 0.25 * (-1) ** np.arange(800)
+    entry = {"as": "spectrum", "style": "stems", "scale": "linear"}
+    stems = fd.plot({"y": (x, 8000)}, show={"y": entry}).axes[0].lines[0]
+    assert_allclose(sorted(stems.get_ydata()), [0.25, 0.5, 1, 2], atol=2e-3)
+
+
+def test_symbols_get_a_constellation_and_noise_does_not():
+    noise = np.random.default_rng(0).standard_normal((300, 2)) @ [1, 1j]
+    views = views_of({"noise": noise, "psk": noise / abs(noise)}, None, None, None)
+    assert [view.name for view in views if view.kind == "constellation"] == ["psk"]
+
+
+def test_a_given_input_that_a_measure_uses_is_plotted(cli, tmp_path):
+    np.savetxt(tmp_path / "x.csv", TONES[:50] / 3)
+    cli("run", "pcm_coder", "-i", tmp_path / "x.csv", "--fs", 8000, "--plot", tmp_path / "p.svg")
+    assert ">error, decoded" in (tmp_path / "p.svg").read_text("utf-8")
+
+
 def test_events_ring_the_curve_that_they_are_over():
     beats = np.zeros(100)
     beats[[10, 70]] = 1

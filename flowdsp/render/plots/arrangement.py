@@ -117,7 +117,21 @@ def views_of(result: Any, inputs: Any, graph: Graph | None, show: Any) -> list[S
         drawn.sort(key=lambda view: entries.index(view.name))
     else:
         drawn = _in_signal_order(drawn, graph)
-    return _grouped(drawn)
+    symbols = [view for view in drawn if view.name not in entries and _looks_like_symbols(view)]
+    return _grouped(drawn) + [replace(v, kind="constellation", companions=[]) for v in symbols]
+
+
+def _looks_like_symbols(view: SignalView) -> bool:
+    """Return whether complex samples are unrelated to their neighbours, yet steadier than noise."""
+    if view.kind != "waveform" or view.samples.dtype.kind != "c" or len(view.samples) < 64:
+        return False
+    z = view.columns[-2000:, 0]
+    with np.errstate(all="ignore"):
+        power = np.mean(abs(z) ** 2)
+        correlation = abs(np.mean(z[1:] * z[:-1].conj())) / power
+        # This is 1 for PSK, at most 1.4 for QAM, and 2 for Gaussian noise.
+        kurtosis = np.mean(abs(z) ** 4) / power**2
+    return bool(correlation < 0.3 and kurtosis < 1.6)
 
 
 def _source(view: SignalView) -> str:
@@ -156,7 +170,7 @@ def _signals(
 ) -> dict[str, SignalView]:
     views: dict[str, SignalView] = {}
     for name, given in [*inputs.items(), *result.items()]:
-        if name in getattr(result, "fs", {}) and given is result[name]:
+        if name in getattr(result, "fs", {}) and given is result.get(name):
             view = SignalView(
                 name, _numbers(name, given), result.fs[name], result.kind[name], result.shape[name]
             )

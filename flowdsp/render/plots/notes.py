@@ -85,7 +85,9 @@ def _vertex(x: Array, y: Array, k: int) -> float:
     return round(float(place), math.ceil(-math.log10(step / 3)))  # no more digits than are sure
 
 
-def name_peaks(axes: Axes, x: Array, y: Array, count: int, between_bins: bool = False, least: float = -np.inf) -> None:
+def name_peaks(
+    axes: Axes, x: Array, y: Array, count: int, between_bins: bool = False, least: float = -np.inf
+) -> None:
     """Write the places of the highest peaks over them, leaving out any too near a higher one."""
     along = np.log(x) if axes.get_xscale() == "log" else x
     named: list[int] = []

@@ -53,7 +53,10 @@ def wants_spectrum(view: SignalView) -> bool:
         return False
     if changes < len(x) // 20 and view.nature != "held":
         return False
-    return view.nature == "sampled" or swings(view) >= 16
+    if view.nature != "sampled":
+        return swings(view) >= 16
+    # A signal that only moves to a new level, as a step response does, is best seen against time.
+    return swings(view) >= 3 or bool(abs(x[-1, 0]) < 0.5 * style.spread(x[:, 0].real))
 
 
 def _centered(f: Array, levels: Array, fs: float) -> tuple[Array, Array]:
@@ -142,7 +145,9 @@ def _measured(view: SignalView, method: SpectrumMethod) -> tuple[Array, Array]:
     elif view.options.get("style") == "stems":
         # This window has no side lobes to mistake for tones, and the zeros find each one's top.
         length = _own_length(view, x)
-        found = spectra.welch(x, view.fs, length=length, window=np.kaiser(length, 14), size=16 * length)
+        found = spectra.welch(
+            x, view.fs, length=length, window=np.kaiser(length, 14), size=16 * length
+        )
         if found.one_sided:
             return found.f, _with_true_ends(found.amplitude)
     elif "size" in view.options or len(x) > length:
@@ -317,7 +322,9 @@ def _draw_spectra(axes: Axes, view: SignalView, curves: list[_Curve]) -> None:
     elif not is_linear:
         if axes.get_xscale() == "log":  # on which the few low bins take most of the width
             levels += [y[np.geomspace(1, len(y), len(y)).astype(int) - 1] for y in levels]
-        _decibel_limits(axes, np.concatenate(levels), span, 0.16 if "peaks" in view.options else 0.06)
+        _decibel_limits(
+            axes, np.concatenate(levels), span, 0.16 if "peaks" in view.options else 0.06
+        )
 
 
 def _levels(view: SignalView, values: Array, scale: str) -> tuple[Array, str]:

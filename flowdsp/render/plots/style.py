@@ -183,7 +183,8 @@ def curve(axes: Axes, x: Array | Instants, y: Array, colour: str, alpha: float =
             middles, low, high = wide
     # A pale band in a firm outline lets the grid and other signals show through.
     pale, firm = to_rgba(colour, 0.3 * alpha), to_rgba(colour, alpha)
-    axes.fill_between(middles, low, high, facecolor=pale, edgecolor=firm, linewidth=0.8)
+    width = 0.4 if np.nansum(abs(np.diff(high))) > 12 * spread(high) else 0.8
+    axes.fill_between(middles, low, high, facecolor=pale, edgecolor=firm, linewidth=width)
     return axes.plot([], [], color=colour)[0]
 
 

@@ -203,7 +203,10 @@ def frames(axes: Axes, view: SignalView, time: TimeAxis) -> None:
     t, seen = time.of(view)
     if is_map(view):
         stride = math.ceil(len(view.samples) / 2000)
-        rows = long_signals.picked(view.columns, np.arange(0, len(view.samples), stride)).T
+        picked = long_signals.picked(view.columns, np.arange(0, len(view.samples), stride))
+        if view.shape:  # of which a map shows the first channel
+            picked = picked.reshape(len(picked), math.prod(view.shape), -1)[..., 0]
+        rows = picked.T
         unit = style.shown(view.options.get("unit", ""), 24)
         place = (0, view.duration * time.scale, -0.5, len(rows) - 0.5)
         heat_map(axes, abs(rows) if np.iscomplexobj(rows) else rows, place, None, unit)

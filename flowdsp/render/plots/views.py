@@ -66,7 +66,13 @@ KINDS: dict[str, dict[str, params.Kind[Any]]] = {
     },
     "bins": {**_LEVELS, **_BINS, **_OVER, "frame": _FRAME, "peaks": params.integer(0, 24)},
     "spectrogram": {**_LEVELS, **_BINS, "size": _COUNT},
-    "frames": {**_ELEMENTS, **_STRETCH, "at_end": params.FLAG, "names": params.ANYTHING, "style": params.choice("lines", "map")},
+    "frames": {
+        **_ELEMENTS,
+        **_STRETCH,
+        "at_end": params.FLAG,
+        "names": params.ANYTHING,
+        "style": params.choice("lines", "map"),
+    },
     "learning_curve": {**_OVER, "of": _OF, "smooth": _COUNT},
     "eye": {
         "period": params.between(1, math.inf),
