@@ -27,5 +27,6 @@ blocks:
     makeup: false
     structure: structure
     in: x
-  # Only the plot uses this one.
-  unfiltered: {type: resample, up: up, down: down, sinc_taps: 0, makeup: false, in: x}
+  # Only the plot uses these two.
+  stuffed: {type: upsample, factor: up, in: x}
+  unfiltered: {type: downsample, factor: down, in: stuffed}
