@@ -8,7 +8,8 @@ show:
   y: {label: decoded, over: x}
   error: {signal: y, minus: x, label: "error, decoded − input"}
   code: {plot: false}
-  size: {signal: y, minus: x, as: xy, against: x, style: dots, unit: Error, label: Small signals get small errors}
+  size: {signal: y, minus: x, as: xy, against: x, style: dots, unit: Error,
+         label: Small signals get small errors}
 measures: {snr_db: "snr(x, y)", bit_rate: "bit_rate(code, bits)"}
 blocks:
   tones: {type: three_tones, level: x_max}

@@ -16,7 +16,8 @@ show:
   samples: {label: filtered samples, over: y, style: dots}
   before: {signal: sampler, as: spectrum, label: before the filter, style: stems, range: 90, peaks: 2,
            marks: {cutoff: cutoff}}
-  after: {signal: samples, as: spectrum, label: after the filter, over: before, style: stems, start: taps / fs}
+  after: {signal: samples, as: spectrum, label: after the filter, over: before, style: stems,
+          start: taps / fs}
 measures:
   first: amplitude(samples, frequencies[0], taps)
   second: amplitude(samples, frequencies[1], taps)

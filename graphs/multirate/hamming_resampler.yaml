@@ -10,7 +10,8 @@ outputs: {y: converter}
 show:
   x: {label: The input, start: 200 / fs, stop: 232 / fs, spectrum: false}
   y: {label: The output at its new rate, start: 200 / fs, stop: 232 / fs, spectrum: false}
-  before: {signal: x, as: spectrum, label: input, style: stems, peaks: 1, marks: {half the new rate: to / 2}}
+  before: {signal: x, as: spectrum, label: input, style: stems, peaks: 1,
+           marks: {half the new rate: to / 2}}
   after: {signal: y, as: spectrum, label: output, style: stems, over: before, start: 200 / fs}
 blocks:
   tone: {type: sine, frequency: frequency}

@@ -25,7 +25,9 @@ def annotate(axes: Axes, view: SignalView, variable: str, scale: float = 1) -> N
     """
     left, right = axes.get_xlim()
     axes.set_xlim(left, right)
-    if "marks" in view.options and not axes.images:
+    if "limits" in view.options:
+        axes.set_ylim(*view.options["limits"])
+    elif "marks" in view.options and not axes.images:
         low, high = axes.get_ylim()
         axes.set_ylim(low, high + 0.14 * (high - low))  # which leaves room for their labels
     for each in (view, *view.companions):
@@ -35,8 +37,6 @@ def annotate(axes: Axes, view: SignalView, variable: str, scale: float = 1) -> N
             spaced = np.geomspace if axes.get_xscale() == "log" else np.linspace
             x = spaced(left, right, 600)
             _guide(axes, label, x, style.drawable(formula.at(**{variable: x / scale})))
-        if "limits" in each.options:
-            axes.set_ylim(*each.options["limits"])
 
 
 def _write(axes: Axes, label: str, place: tuple[float, float], **where: Any) -> None:
@@ -65,7 +65,9 @@ def _guide(axes: Axes, label: str, x: Array, y: Array) -> None:
     in_sight = np.flatnonzero((low <= y) & (y <= high))
     if len(in_sight):
         end = in_sight[-1]
-        _write(axes, label, (x[end], y[end]), xytext=(-2, 3), ha="right", va="bottom")
+        # The label of a curve that leaves through the bottom stands clear of it, to its right.
+        side, shift = ("right", -2) if end > 0.9 * len(x) else ("left", 4)
+        _write(axes, label, (x[end], y[end]), xytext=(shift, 3), ha=side, va="bottom")
 
 
 def peak_places(y: Array) -> Array:

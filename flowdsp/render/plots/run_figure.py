@@ -18,6 +18,7 @@ from flowdsp.render.plots import (
     frame_panels,
     notes,
     plane_panels,
+    spectrum_methods,
     spectrum_panels,
     style,
     time_panels,
@@ -145,10 +146,10 @@ class _Page:
         self.duration = max((view.duration for view in every), default=0) or 1
         # A map needs the whole width, so it leaves only the spectra that were asked for.
         mapped = any(view.kind == "spectrogram" or time_panels.is_map(view) for view in timed)
-        wanting = filter(spectrum_panels.wants_spectrum, timed)
+        wanting = filter(spectrum_methods.wants_spectrum, timed)
         self.with_spectrum = [view for view in wanting if not mapped or "spectrum" in view.options]
         full_width = [view for view in views if view.kind == "spectrum"]
-        self.method = spectrum_panels.shared_method(self.with_spectrum + full_width)
+        self.method = spectrum_methods.shared_method(self.with_spectrum + full_width)
         sampled = [view for view in [*views, *every] if view.nature == "sampled" and not view.shape]
         self.sample_rate = max((view.fs for view in sampled), default=0)
         self.timed: dict[TimeAxis, list[Axes]] = {}

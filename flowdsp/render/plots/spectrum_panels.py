@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from typing import Any, NamedTuple
 
@@ -16,15 +15,17 @@ from flowdsp.decibels import decibels
 from flowdsp.design.coefficients import Array
 from flowdsp.errors import FlowError
 from flowdsp.render.plots import notes, style
-from flowdsp.render.plots.time_panels import MOST_NAMED, TimeAxis, heat_map, swings
+from flowdsp.render.plots.spectrum_methods import (
+    RANGE,
+    SpectrumMethod,
+    amplitudes_of,
+    centered,
+    gains_of,
+    is_measurable,
+)
+from flowdsp.render.plots.time_panels import MOST_NAMED, TimeAxis, heat_map
 from flowdsp.render.plots.views import SignalView
 
-#: The usual length of a frame in a full-width panel; a longer signal is averaged.
-_WHOLE = 2**14
-#: The limits of a frame, where the signals of a figure have very different rates.
-_FEWEST_BINS, _LONGEST_FRAME = 256, 2**20
-#: How many dB below the highest level a spectrum reaches.
-RANGE = 100
 #: A spectrogram of more values than this shows the means of runs of frames.
 _MOST_LEVELS = 2**21
 #: But it keeps at least this many columns, however long a frame is.
@@ -34,153 +35,6 @@ _MOST_COPIES = 64
 _HERTZ_IN = {"Frequency (kHz)": 1e3, "Frequency (MHz)": 1e6}
 _LEAST = style.LEAST_AMPLITUDE
 _NO_SPECTRUM = "no spectrum: too few samples, or not finite"
-
-
-def is_measurable(view: SignalView) -> bool:
-    return len(view.samples) > 1 and long_signals.largest(abs, view.samples) < 1e150
-
-
-def wants_spectrum(view: SignalView) -> bool:
-    """Return whether a waveform gets a spectrum beside it. A short one or a few events do not."""
-    if view.kind != "waveform" or view.shape or not is_measurable(view):
-        return False
-    if "spectrum" in view.options:
-        return bool(view.options["spectrum"])
-    x = view.columns
-    steps = (np.diff(piece, axis=0) for piece in long_signals.pieces(x, overlap=1))
-    changes = sum(np.count_nonzero(each.any(axis=1)) for each in steps)
-    if len(x) < 64 or changes < 32:
-        return False
-    if changes < len(x) // 20 and view.nature != "held":
-        return False
-    if view.nature != "sampled":
-        return swings(view) >= 16
-    # A signal that only moves to a new level, as a step response does, is best seen against time.
-    return swings(view) >= 3 or bool(abs(x[-1, 0]) < 0.5 * style.spread(x[:, 0].real))
-
-
-def _centered(f: Array, levels: Array, fs: float) -> tuple[Array, Array]:
-    """Return a two-sided spectrum from -fs/2 to fs/2; its bins are on axis 0."""
-    negative = len(f) // 2
-    shifted = np.roll(f, negative).astype(np.result_type(f, fs))
-    shifted[:negative] -= fs
-    return shifted, np.roll(levels, negative, 0)
-
-
-class SpectrumMethod(NamedTuple):
-    """How all the spectra of a figure are measured, so that their levels can be compared.
-
-    Attributes:
-        seconds: How long a frame lasts. At any rate, the bins are then equally wide.
-        is_transient: Whether each signal is one frame, followed by zeros and without a window.
-    """
-
-    seconds: float
-    is_transient: bool
-
-
-def shared_method(panels: list[SignalView]) -> SpectrumMethod:
-    """Return the one method for the spectra of some views and their companions."""
-    every = [each for view in panels if not view.shape for each in (view, *view.companions)]
-    views = [view for view in every if is_measurable(view) and "size" not in view.options]
-    if not views:
-        return SpectrumMethod(0, False)
-    # A small panel has no room for every bin, and is steadier with an average.
-    length = _WHOLE if any(view.kind == "spectrum" for view in views) else _WHOLE // 8
-    seconds = min(length * (1 if view.nature == "sampled" else 64) / view.fs for view in views)
-    seconds = max(seconds, _FEWEST_BINS / min(view.fs for view in views))
-    longest = max(view.duration for view in views)
-    if all(len(view.samples) <= _LONGEST_FRAME for view in views):
-        died = [view for view in views if _has_died_away(view)]
-        if len(died) == len(views) or any(_is_faded_out(view, seconds) for view in died):
-            return SpectrumMethod(longest, True)
-    return SpectrumMethod(seconds, False)
-
-
-def _has_died_away(view: SignalView) -> bool:
-    x = abs(view.columns[:, :MOST_NAMED])
-    end = max(len(x) // 20, 1)
-    starts_loud = x[:end].max() > 0.2 * x.max()
-    return bool(starts_loud and x[-end:].max() < 0.02 * x[: len(x) // 2].max())
-
-
-def _is_faded_out(view: SignalView, seconds: float) -> bool:
-    """Return whether most of a signal's energy lies where the first window is still rising."""
-    power = abs(view.columns[:, :MOST_NAMED]) ** 2.0
-    rising = max(round(min(seconds, view.duration) * view.fs / 4), 1)
-    return bool(power[:rising].sum() > power.sum() / 2)
-
-
-def _stretch(view: SignalView) -> Array:
-    """Return the samples from `start` to `stop`, or all if the run is too short to have those."""
-    x = view.columns[:, :MOST_NAMED]
-    if view.kind != "spectrum":
-        return x
-    ends = view.options.get("start", 0), view.options.get("stop", view.duration)
-    first, last = (round(np.clip(t, 0, view.duration) * view.fs) for t in ends)
-    return x[first:last] if last - first > 1 else x
-
-
-def _own_length(view: SignalView, x: Array) -> int:
-    return int(min(view.options.get("size", _LONGEST_FRAME // 16), len(x)))
-
-
-def _with_true_ends(amplitudes: Array) -> Array:
-    """Halve the lobe of a tone at 0 or fs/2, which has no mirror image to be added to it."""
-    amplitudes = amplitudes.copy()
-    for column in amplitudes.T:
-        for from_end in (column, column[::-1]):
-            if 2 * from_end[0] >= from_end[1]:
-                rises = np.flatnonzero(np.diff(from_end[1:]) > 0)
-                from_end[1 : rises[0] + 2 if len(rises) else None] /= 2
-    return amplitudes
-
-
-def _measured(view: SignalView, method: SpectrumMethod) -> tuple[Array, Array]:
-    """Return the frequencies and, in a column for each channel, the amplitudes of a signal."""
-    x = _stretch(view)
-    length = min(round(method.seconds * view.fs), _LONGEST_FRAME)
-    if view.options.get("window") is False:
-        found = spectra.welch(x, view.fs, length=_own_length(view, x), window="rectangular")
-    elif view.options.get("style") == "stems":
-        # This window has no side lobes to mistake for tones, and the zeros find each one's top.
-        length = _own_length(view, x)
-        found = spectra.welch(
-            x, view.fs, length=length, window=np.kaiser(length, 14), size=16 * length
-        )
-        if found.one_sided:
-            return found.f, _with_true_ends(found.amplitude)
-    elif "size" in view.options or len(x) > length:
-        found = spectra.welch(x, view.fs, length=min(view.options.get("size", length), len(x)))
-    else:
-        if method.is_transient:
-            x = np.pad(x, [(0, length - len(x)), (0, 0)])
-        name = "rectangular" if method.is_transient or len(x) < 8 else "hann"
-        found = spectra.spectrum(x, view.fs, window=name, size=max(len(x), 1024))
-    if found.one_sided:
-        return found.f, found.amplitude
-    return _centered(found.f, found.amplitude, view.fs)
-
-
-def _gains(view: SignalView, method: SpectrumMethod) -> tuple[Array, Array] | None:
-    """Return a spectrum divided by that of the signal that `against` names, if the run has it."""
-    other = view.against
-    if other is None or other.shape or not is_measurable(other):
-        return None
-    f, levels = _measured(view, method)
-    samples = other.samples[: len(view.samples)]
-    if len(samples) < len(view.samples) <= _LONGEST_FRAME:  # the run went on after its input
-        samples = np.pad(other.columns, [(0, len(view.samples) - len(samples)), (0, 0)])
-    other = dataclasses.replace(other, samples=samples, kind=view.kind, options=view.options)
-    other_f, reference = _measured(other, method)
-    if not np.array_equal(f, other_f) or reference.shape[1] not in (1, levels.shape[1]):
-        raise FlowError(
-            f"the spectrum of '{view.name}' cannot be divided by that of '{other.name}'",
-            "Compare signals with the same rate and channels.",
-        )
-    # Where the reference has next to nothing, the ratio would show only noise.
-    is_excited = reference > reference.max() * 10 ** (-RANGE / 20)
-    return f, levels / np.where(is_excited, reference, np.nan)
 
 
 def _reach(view: SignalView, f: Array, levels: Array) -> float:
@@ -212,9 +66,11 @@ def spectrum(axes: Axes, view: SignalView, method: SpectrumMethod, sample_rate: 
     if not views:
         style.note(axes, _NO_SPECTRUM)
         return
-    ratios = [_gains(each, method) for each in views]
+    ratios = [gains_of(each, method) for each in views]
     gains = ratios[0] is not None
-    measured = [ratio or _measured(each, method) for each, ratio in zip(views, ratios, strict=True)]
+    measured = [
+        ratio or amplitudes_of(each, method) for each, ratio in zip(views, ratios, strict=True)
+    ]
     top = _highest_frequency(views, measured, sample_rate)
     log = view.options.get("log", False)
     two_sided = any(f[0] < 0 for f, _ in measured)
@@ -305,7 +161,8 @@ def _draw_spectra(axes: Axes, view: SignalView, curves: list[_Curve]) -> None:
         # A spectrum with very many peaks, such as that of speech, is no set of tones.
         if each.options.get("style") == "stems" and len(tones) <= style.MOST_STEMS:
             width, alpha, size = (4, 0.45, 8) if is_under else (1.3, 1, 4.5)
-            axes.vlines(f[tones], floor, y[tones], color=colour, linewidth=width, alpha=alpha)
+            foot = 0 if is_linear else floor - RANGE  # a shared scale may reach below the floor
+            axes.vlines(f[tones], foot, y[tones], color=colour, linewidth=width, alpha=alpha)
             look: dict[str, Any] = {"color": colour, "markersize": size, "mew": 0, "alpha": alpha}
             handles += axes.plot(f[tones], y[tones], "o", **look)
         else:
@@ -344,7 +201,7 @@ def _bin_axis(options: dict[str, Any], levels: Array) -> tuple[Array, Array, str
     spacing = options.get("spacing", 1)
     f = np.arange(len(levels)) * spacing
     if options.get("centered"):
-        f, levels = _centered(f, levels, len(f) * spacing)
+        f, levels = centered(f, levels, len(f) * spacing)
     seen = abs(f) <= options.get("upto", np.inf) * (1 + 1e-12)
     if "spacing" not in options:
         return f[seen], levels[seen], "Bin"
