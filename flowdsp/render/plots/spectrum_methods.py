@@ -109,7 +109,8 @@ def _stretch(view: SignalView) -> Array:
 
 
 def _own_length(view: SignalView, x: Array) -> int:
-    return int(min(view.options.get("size", _LONGEST_FRAME // 16), len(x)))
+    usual = 2**12 if view.options.get("copies") else 2**16  # each copy takes its own memory
+    return int(min(view.options.get("size", usual), len(x)))
 
 
 def _with_true_ends(amplitudes: Array) -> Array:

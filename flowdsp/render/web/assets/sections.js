@@ -35,7 +35,7 @@ function thumbnail(signal, active) {
     return reading(`${scalar(unpacked(trace.last), 7)} ${signal.show.unit ?? ""}`);
   }
   if (signal.show.as === "spectrum" && trace.spectrum) return spectrumChart(signal, small).element;
-  const start = signal.show.start < durationOf(signal) ? signal.show.start : 0;
+  const start = signal.show.start ?? 0;
   const stop = Math.min(signal.show.stop ?? active?.[1] ?? Infinity, durationOf(signal));
   if (start < stop) small.view = [start, stop];
   return timeChart(signal, small).element;
