@@ -85,7 +85,7 @@ def test_coefficients_as_values_or_symbols():
     assert {"b0", "b1", "−a1"} <= set(texts(svg_text(graph, coefficients="symbols")))
     graph = fd.Graph(params={"mu": 0.1})
     graph.output("y", graph.add("gain", graph.input(), value="1 - 2 * mu"))
-    assert "1 − 2 · μ" in texts(svg_text(graph, coefficients="symbols"))
+    assert "1 − 2μ" in texts(svg_text(graph, coefficients="symbols"))
 
 
 @pytest.mark.parametrize(

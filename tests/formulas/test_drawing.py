@@ -68,9 +68,9 @@ def test_a_long_nonlinear_formula_is_a_box_that_opens(load):
 @pytest.mark.parametrize(
     ("formula", "shown"),
     [
-        ("-a*x[n-1] - 2*pi", "−a · x(n − 1) − 2 · π"),
+        ("-a*x[n-1] - 2*pi", "−a · x(n − 1) − 2π"),
         ("10^(-e/20) + x**2", "10^−^e^/^20 + x^2"),
-        ("x[0] if x[1] >= 1e-3 else -x[0]", "x[0] if x[1] ≥ 1e−3 else −x[0]"),
+        ("x[0] if x[1] >= 1e-3 else -x[0]", "x[0] if x[1] ≥ 0.001 else −x[0]"),
     ],
 )
 def test_typesetting(formula, shown):

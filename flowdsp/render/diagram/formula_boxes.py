@@ -29,6 +29,8 @@ _LINEAR = {
     *"add gain delay constant stack element slice join sum mean real imag conjugate".split(),
     *"downsample upsample repeat quantize".split(),
 }
+#: Products with these are mixers, which every textbook draws as circles.
+_OSCILLATORS = {"sine", "cosine", "phasor", "square", "sawtooth", "triangle", "chirp"}
 
 
 class BoxedNetlist(NamedTuple):
@@ -110,10 +112,11 @@ class _BoxFinder:
                 members = [each for each in members if self.graph.spec(each).type != "delay"]
             if not self.can_be_boxed(name, members):
                 continue
-            is_linear = all(self.graph.spec(each).type in _LINEAR for each in members)
+            nonlinear = {self.graph.spec(each).type for each in members} - _LINEAR
+            is_mixer = bool(nonlinear & _OSCILLATORS) and nonlinear <= {"multiply", *_OSCILLATORS}
             characters = len("".join(place.formula.split()))
             is_long = len(members) > _FEW_BLOCKS and characters > _SHORT_TEXT
-            if (is_long and not is_linear) or (has_many_copies and len(members) > 2):
+            if (is_long and nonlinear and not is_mixer) or (has_many_copies and len(members) > 2):
                 found[self.prefix + name] = self.box(name, place, members)
         return found
 

@@ -92,7 +92,7 @@ def _clearest(
     for stack in finalists:
         router = _route(stack.plan.sheet)
         if router:
-            clutter = router.clutter() + stack.backward_output_cost
+            clutter = router.clutter() + stack.backward_cost
             if stack is usual:
                 clutter *= _FAVOUR
             by_clutter[clutter + extra[stack]] = router
@@ -122,6 +122,7 @@ def _place(sheet: Sheet, chance: random.Random | None) -> RowStack:
             f"the drawing would have {len(sheet.nodes)} symbols, but the limit is {MOST_SYMBOLS}",
             "Expand fewer nested graphs, elide long runs, or draw a smaller version.",
         )
+    pieces = _without_constants_at_ports(pieces)
     place = {node: at for at, node in enumerate(sheet.nodes)}
     pieces.sort(key=lambda piece: min(place[node] for node in piece.nodes))
     rows = Rows(sheet, pieces, chance)
@@ -129,14 +130,37 @@ def _place(sheet: Sheet, chance: random.Random | None) -> RowStack:
     stack = RowStack(rows)
     if sheet.options.wrap and not sheet.framed:
         _wrap(sheet, pieces)
+    _set_constants_down(sheet)
     first = min(sheet.nodes, key=lambda node: (0, 0) if node.kind == "input" else (1, node.x))
     sheet.origin = first.x, first.y
     return stack
 
 
+def _without_constants_at_ports(pieces: list[RigidPiece]) -> list[RigidPiece]:
+    """Hand each constant that feeds only one box over to that box, which then makes room for it."""
+    lone = {piece.nodes[0]: piece for piece in pieces if len(piece.nodes) == 1}
+    handed_over = set()
+    for node, piece in lone.items():
+        user = node.out.only if node.kind == "constant" and node.outputs else None
+        if user in lone and user.shape == "box" and len(user.inputs) > 1:
+            if not (node.caption or node.at or user.at or node.out.note or len(node.lines) > 1):
+                user.constants.append(node.out.links[0])
+                handed_over.add(piece)
+    return [piece for piece in pieces if piece not in handed_over]
+
+
+def _set_constants_down(sheet: Sheet) -> None:
+    for node in sheet.nodes:
+        for link in node.constants:
+            link.source.x, link.source.y = node.beside(link)
+            link.source.facing = node.facing
+        node.constants = []
+
+
 def _wrap(sheet: Sheet, pieces: list[RigidPiece]) -> None:
     """Break a long, low diagram into bands, at places that only one signal passes."""
     loose = sheet.nodes.keys() - {node for piece in pieces for node in piece.nodes}
+    loose -= {link.source for node in sheet.nodes for link in node.constants}
     pieces = pieces + [RigidPiece([node]) for node in sheet.nodes if node in loose]
     boxes = {piece: piece.bounds() for piece in pieces}
     whole = Rect.around(boxes.values())
@@ -149,7 +173,7 @@ def _wrap(sheet: Sheet, pieces: list[RigidPiece]) -> None:
     edges = [whole.left]
     for remaining in range(bands, 1, -1):
         wanted = edges[-1] + (whole.right - edges[-1]) / remaining
-        near = [x for x in cuts if abs(x - wanted) < 0.4 * (wanted - edges[-1])]
+        near = [x for x in cuts if abs(x - wanted) < 0.5 * (wanted - edges[-1])]
         if near:
             edges.append(min(near, key=lambda x: abs(x - wanted) + cuts[x]))
     bottom = None
@@ -166,7 +190,7 @@ def _wrap(sheet: Sheet, pieces: list[RigidPiece]) -> None:
 
 def _cuts(sheet: Sheet, boxes: list[Rect]) -> dict[float, int]:
     """Return each x between boxes that only one signal passes, with the cost of a cut there."""
-    links = [link for node in sheet.nodes for link in node.inputs]
+    links = [link for node in sheet.nodes for link in node.inputs if link not in node.constants]
     boxes = sorted(boxes, key=lambda box: box.left)
     cuts = {}
     reach = boxes[0].left

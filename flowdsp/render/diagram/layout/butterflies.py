@@ -75,7 +75,7 @@ def _wing(term: Link, adder: SheetNode, other: SheetNode, free: dict[SheetNode, 
 
 
 def butterflies(sheet: Sheet, free: dict[SheetNode, None]) -> Iterator[RigidPiece]:
-    """Yield each complete FFT, and take its nodes out of `free`."""
+    """Yield each complete FFT, or two lines of any number of crosses, and take it out of `free`."""
     pairs = list(_wings(free))
     wings = {wing.adder: wing for pair in pairs for wing in pair}
     after = {wing.start.source: wing for wing in wings.values() if wing.start.source in wings}
@@ -89,7 +89,7 @@ def butterflies(sheet: Sheet, free: dict[SheetNode, None]) -> Iterator[RigidPiec
         stage = {wing.adder: s for line in lines for s, wing in enumerate(line)}
         if (
             len(stage) == len(adders)
-            and all(2 ** len(line) == len(lines) for line in lines)
+            and (len(lines) == 2 or all(2 ** len(line) == len(lines) for line in lines))
             and all(stage[a.adder] == stage[b.adder] for a, b in pairs if a.adder in stage)
             and len({tuple(wing.lower for wing in line) for line in lines}) == len(lines)
         ):
@@ -129,35 +129,38 @@ class _FlowGraph:
 
     def piece(self) -> RigidPiece:
         starts = [line[0].start for line in self.lines]
-        padding: list[
-            SheetNode | None
-        ] = []  # the constants that feed lines beyond the frame's length
+        # A line may start at an element of the frame, or at a constant beyond the frame's length.
+        heads: list[SheetNode | None] = []
         for line in self.lines:
             start = line[0].start
-            own = _serves(start, line[0]) and self.is_spare(start.source, "constant")
-            padding.append(start.source if own else None)
-        self.add_column(padding)
+            own = _serves(start, line[0]) and self.is_spare(start.source, "constant", "element")
+            heads.append(start.source if own else None)
+        self.add_column(heads)
         for wings in zip(*self.lines, strict=True):
             self.add_column([wing.gain for wing in wings])
             self.add_crosses(wings)
         ends, inverse = self.add_output_gains()
-        self.add_split(starts, "X" if inverse else "x")
-        self.add_join(ends, "x" if inverse else "X")
+        before, after = ("X", "x") if inverse else ("x", "X")
+        if 2 ** len(self.lines[0]) != len(self.lines):  # it is no transform
+            before = after = ""
+        self.add_split(starts, before)
+        self.add_join(ends, after)
         return RigidPiece(self.nodes, pad=10)
 
-    def is_spare(self, node: SheetNode, kind: str) -> bool:
-        return node.kind == kind and node in self.free and node not in self.nodes
+    def is_spare(self, node: SheetNode, *kinds: str) -> bool:
+        return node.kind in kinds and node in self.free and node not in self.nodes
 
     def add_column(self, members: Sequence[SheetNode | None]) -> None:
         present = [(row, node) for row, node in enumerate(members) if node]
         for _, node in present:
             _name_twiddle(node, len(self.lines))
-        half = snap(max((node.bounds().right + 8 for _, node in present), default=0))
+        left = snap(max((8 - node.bounds().left for _, node in present), default=0))
+        right = snap(max((node.bounds().right + 8 for _, node in present), default=0))
         for row, node in present:
-            node.x, node.y = self.x + half, row * _PITCH
+            node.x, node.y = self.x + left, row * _PITCH
             node.facing = EAST
             self.nodes.append(node)
-        self.x += 2 * half + 10 * self.sheet.room
+        self.x += left + right + 10 * self.sheet.room
 
     def add_crosses(self, wings: Sequence[Wing]) -> None:
         heights = {wing.adder: row * _PITCH for row, wing in enumerate(wings)}
@@ -172,7 +175,8 @@ class _FlowGraph:
             inside = adder.half / math.hypot(width, drop)  # the diagonal's share in the circle
             wing.across.lead = [(-width, drop), (-width * inside, drop * inside)]
             self.nodes.append(adder)
-        self.x += width + 30
+        notes = [wing.adder.out.note.width for wing in wings if wing.adder.out.note]
+        self.x += width + 30 + snap(max(notes, default=0))
 
     def add_output_gains(self) -> tuple[list[Net], bool]:
         """Add up to two gains after each line, aligned on the right.
@@ -204,7 +208,7 @@ class _FlowGraph:
     def add_join(self, ends: list[Net], letter: str) -> None:
         rows = {net.links[0]: row for row, net in enumerate(ends) if net.only}
         join = ends[0].only
-        if join and self.is_spare(join, "join") and set(join.inputs) == set(rows):
+        if join and self.is_spare(join, "join", "stack") and set(join.inputs) == set(rows):
             _bar(join, [(link, rows[link]) for link in join.inputs], letter, len(self.lines))
             join.x = self.x + snap(join.half + 10)
             self.nodes.append(join)
@@ -218,7 +222,8 @@ def _serves(net: Net, wing: Wing) -> bool:
 def _bar(node: SheetNode, pins: list[tuple[Net | Link, int]], letter: str, count: int) -> None:
     """Stretch a block that splits or joins the frame over all the lines, and number its ports."""
     for k, (pin, _) in enumerate(pins):
-        pin.port = text.line(text.italic(letter), f"({k})", size=13)
+        if letter:
+            pin.port = text.line(text.italic(letter), f"({k})", size=13)
     node.caption = node.lines[:1]
     node.lines = []
     node.side = NORTH

@@ -165,9 +165,11 @@ class DelayLineForms:
             return None
         if len(line.delays) == 1:  # an accumulator or a plain echo looks better as a loop
             _, arm = feedback[0]
-            if not arm.is_lone_gain or (line.lags[1] != 1 and not others):
+            if not arm.is_lone_gain:
                 return None
         forward, adders = self.feedforward(line, others)
+        if len(line.delays) == 1 and line.lags[1] != 1 and not forward:
+            return None  # the signal goes on from the end of the delay, which so stays in its row
         if self.strict and len([k for k, _ in forward if k > 0]) < len(others):
             return None
 

@@ -9,11 +9,19 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
-from flowdsp.render.diagram.layout.sheet import Link, RigidPiece, Sheet
+from flowdsp.render.diagram.layout import text
+from flowdsp.render.diagram.layout.sheet import Link, RigidPiece, Sheet, SheetNode
 from flowdsp.render.diagram.layout.structure_parts import chains
 
 #: A run no longer than this is always drawn whole.
 _SHORT_RUN = 4
+
+
+def _stand_for_branches(dots: SheetNode, like: RigidPiece, count: int) -> None:
+    """Make dots a dashed box that counts the branches, or their wire would look like a bypass."""
+    dots.icon = "branches"
+    dots.lines = [text.small(f"{count} more")]
+    dots.half = max(dots.lines[0].width // 2 + 8, min(like.nodes[0].half, 80))
 
 
 class Elision:
@@ -84,7 +92,7 @@ class Elision:
             first, *others = run[2:-1]
             hidden = [piece for link in run[2:-1] for piece in branches[link]]
             dots = self.hide(hidden, branches[first][-1].entering(), [first])
-            dots.nodes[0].icon = "upright"
+            _stand_for_branches(dots.nodes[0], largest, len(run) - 3)
             for link in others:
                 link.node.inputs.remove(link)
             # The boxes at the two ends of the branches now have fewer ports.

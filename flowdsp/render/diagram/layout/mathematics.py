@@ -28,7 +28,17 @@ _SPACED = {
     "==": "=",
     "!=": "≠",
 }
-_NAMES = {"pi": line(italic("π")), "fs": text.FS, "inf": line("∞"), "not": line("not ")}
+#: What stands for the brackets of abs. No formula has these tokens.
+_OPENING_BAR, _CLOSING_BAR = "(|", "|)"
+_NAMES = {
+    "pi": line(italic("π")),
+    "fs": text.FS,
+    "inf": line("∞"),
+    "not": line("not "),
+    _OPENING_BAR: line("|"),
+    _CLOSING_BAR: line("|"),
+}
+_FUNCTIONS = {"decibels": "dB", "sqrt": "√", "real": "Re", "imag": "Im", "angle": "arg"}
 #: A line is broken before one of these, or else after a comma, or else at any space.
 _BREAKS = ("if", "else", "and", "or", "+", MINUS, "·")
 
@@ -66,6 +76,10 @@ def _layout_of(formula: str) -> tuple[dict[int, str], set[int]]:
             operator = max(formula.rfind("^", 0, start), formula.rfind("**", 0, start))
             gone = [*range(operator, start), *range(end, node.end_col_offset or 0)]
             replaced |= dict.fromkeys(gone, "")
+        elif isinstance(node, ast.Call) and re.match(r"abs\s*\(", formula[node.col_offset :]):
+            replaced[node.col_offset] = ""
+            replaced[formula.index("(", node.col_offset)] = _OPENING_BAR
+            replaced[(node.end_col_offset or 0) - 1] = _CLOSING_BAR
     return replaced, raised
 
 
@@ -77,6 +91,8 @@ def _words(formula: str) -> list[tuple[Text, int]]:
     follows_operand = False
     for match in _TOKEN.finditer(formula):
         token = replaced.get(match.start(), match[0])
+        if token == "*" and _needs_no_dot(formula, match.start()):
+            token = ""
         is_operator = token in _SPACED and follows_operand
         is_called = len(token) > 1 and _CALL_OR_KEYWORD.match(formula, match.end()) is not None
         runs = (line(_SPACED[token]) if is_operator else _symbol(token, is_called)).runs
@@ -88,9 +104,9 @@ def _words(formula: str) -> list[tuple[Text, int]]:
             words += [(list(runs), depth), ([], depth)]
         else:
             words[-1][0].extend(runs)
-            if token in ("(", "["):
+            if token in ("(", "[", _OPENING_BAR):
                 depth += 1
-            elif token in (")", "]"):
+            elif token in (")", "]", _CLOSING_BAR):
                 depth -= 1
             elif token == ",":
                 words.append(([], depth))
@@ -101,12 +117,30 @@ def _words(formula: str) -> list[tuple[Text, int]]:
     return [(line(*runs), depth) for runs, depth in words if runs]
 
 
+def _needs_no_dot(formula: str, place: int) -> bool:
+    """Return whether a product is that of a plain number and a symbol, as 2π is.
+
+    After a division or a power the dot stays, since 1/2π would be read as 1/(2π).
+    """
+    number = re.search(
+        r"(^|[(\[,+=]|(?<![/^*eE])-|[^*]\*)[\d.]+j?$", formula[:place].replace(" ", "")
+    )
+    name = re.match(r"\s*(\w+)", formula[place + 1 :])
+    return bool(number and name and (name[1] == "pi" or text.is_variable(name[1])))
+
+
 def _symbol(token: str, is_upright: bool) -> Text:
     if token in _NAMES:
         return _NAMES[token]
-    if not token.isidentifier() or is_upright:
+    if re.fullmatch(r"[\d.]+([eE][-+]?\d+j?|j)", token):
+        return text.number(complex(token), 12)
+    if is_upright and token.isidentifier():
+        return line(_FUNCTIONS.get(token, token.replace("_", " ")))
+    if not token.isidentifier():
         return text.typed(token if token[:1] in "'\"" else token.replace("-", MINUS))[0]
-    return text.variable(token) if text.is_variable(token) else line(italic(token))
+    return (
+        text.variable(token) if text.is_variable(token) else line(italic(token.replace("_", " ")))
+    )
 
 
 def _wrapped(words: list[tuple[Text, int]]) -> list[Text]:

@@ -49,6 +49,10 @@ def overlap_in_x(a: Rect, b: Rect) -> bool:
     return a.left - CLEARANCE < b.right and b.left - CLEARANCE < a.right
 
 
+def _is_bare_output(row: PieceRow) -> bool:
+    return len(row.pieces) == 1 and row.pieces[0].nodes[0].kind == "output"
+
+
 def _share_source(a: PieceRow, b: PieceRow) -> bool:
     return bool(a.head and b.head and a.head.net is b.head.net)
 
@@ -76,8 +80,7 @@ class RowOrder:
         """Return the row of the wire at a port; for an output, the chief one."""
 
         def rank(row: PieceRow) -> tuple[bool, int]:
-            is_bare_output = len(row.pieces) == 1 and row.pieces[0].nodes[0].kind == "output"
-            return is_bare_output, self.rows.index(row)
+            return _is_bare_output(row), self.rows.index(row)
 
         return min(self.carriers(pin), key=rank, default=None)
 
@@ -122,6 +125,8 @@ class RowOrder:
         """Yield the costs of rows lying in another order than the ports that they meet."""
         if node.is_junction and not self.gathers_branches(node):
             return
+        if node.is_product and node.nested:  # the ports of a formula have no order of their own
+            return
         cost = 0.4 if node.ports_may_swap or node.is_junction else 1
         for pins in (node.inputs, node.outputs):
             if len(pins) < 2:
@@ -144,7 +149,7 @@ class RowOrder:
             if is_added_in or not (row.pieces or row.backward):
                 yield other, row, 0.1
             else:
-                yield row, other, 0.1
+                yield row, other, 0.3 if row.backward else 0.1
         if row.head:
             riser = self.risers[row][0]
             piece = self.plan.owner[row.head.source]
@@ -184,8 +189,10 @@ class RowOrder:
             above_of[upper].append((lower, cost))
             above_of[lower].append((upper, -cost))
         order: list[PieceRow] = []
+        # A bare wire to an output comes last, and takes the side that the others leave free.
+        turns = sorted(self.rows, key=lambda row: bool(row.head) and _is_bare_output(row))
         for _ in range(3 if len(self.rows) < 150 else 2):
-            for row in self.rows:
+            for row in turns:
                 old = order.index(row) if row in order else None
                 order = [other for other in order if other is not row]
                 places = _cheapest_places(row, order, between_of[row], above_of[row])

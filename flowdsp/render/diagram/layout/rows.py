@@ -1,6 +1,6 @@
 """From the pieces of a sheet to horizontal rows, and how far apart they must be along x.
 
-The first row runs from an input to an output. Each later one is a path from a piece that is
+The first row runs from an input to an output, past any side chain. Each later one is a path from a piece that is
 already placed to another: an ear decomposition. A row that closes a loop runs backward.
 """
 
@@ -27,6 +27,8 @@ from flowdsp.render.diagram.layout.sheet import (
 Station = RigidPiece | Net
 #: A piece at which a new row could end, and the wire from it to a row that exists.
 _End = tuple[RigidPiece, Link | None]
+#: These types hand a signal on in its own shape.
+_CARRIERS = ("delay", "advance", "gain")
 
 
 @dataclass(eq=False)
@@ -83,12 +85,13 @@ class Rows:
                 self.outs[self.owner[link.source]].append(link)
         self.loops_first = self.jitter(1) > 0.2
         self.sources = self.ordered_sources()
+        self.turns_late = self.jitter(1) > 0
         self.rows: list[PieceRow] = []
         self.row_of: dict[RigidPiece, PieceRow] = {}
         self.after: dict[Station, dict[Station, int]] = defaultdict(dict)
         self.x: dict[Station, int] = {}
         while len(self.row_of) < len(pieces):
-            self.add(self.next_row())
+            self.add(self.forward_part(self.next_row()))
         used = {link for row in self.rows for link in (*row.links, row.head, row.tail)}
         for links in self.ins.values():
             for link in links:
@@ -140,7 +143,7 @@ class Rows:
                 known = [link for link in self.ins[piece] if self.owner[link.source] in length]
                 if known:
                     best = max(known, key=lambda link: length[self.owner[link.source]])
-                    last_link[piece] = best
+                    last_link[piece] = self.scaled_signal(piece, known, last_link) or best
                     entries[piece] = length[self.owner[best.source]] + self.weights[piece]
                 elif piece in seeds:
                     entries[piece] = self.weights[piece]
@@ -155,6 +158,34 @@ class Rows:
                         last_link[target] = link
                         waiting.append(target)
         return length, last_link
+
+    def scaled_signal(
+        self, piece: RigidPiece, links: list[Link], last_link: dict[RigidPiece, Link | None]
+    ) -> Link | None:
+        """Return the input of a product from whose signal the other input is worked out.
+
+        That other input is then a side chain, as the gain of a compressor is.
+        """
+        if len(piece.nodes) > 1 or not piece.nodes[0].is_product or len(links) != 2:
+            return None
+
+        def way_back(link: Link | None) -> list[Link]:
+            way = []
+            while link:
+                way.append(link)
+                link = last_link.get(self.owner[link.source])
+            return way
+
+        for signal, control in itertools.permutations(map(way_back, links)):
+            forks = {link.net: place for place, link in enumerate(control)}
+            for place, link in enumerate(signal):
+                if link.net in forks:
+                    chain = [each.source for each in control[: forks[link.net]]]
+                    if len(chain) > place and any(node.kind not in _CARRIERS for node in chain):
+                        return signal[0]
+                if link.net in forks or link.source.kind not in _CARRIERS:
+                    break
+        return None
 
     def seeds(self, free: list[RigidPiece]) -> dict[RigidPiece, Link | None]:
         """Return the pieces at which the next row could start, each with its wire from a row."""
@@ -221,6 +252,15 @@ class Rows:
             if not (row.head and row.tail and self.closes_loop(row.head, row.tail)):
                 return row
         return self.row_to(ends[0], last_link)
+
+    def forward_part(self, row: PieceRow) -> PieceRow:
+        """End a loop's row where parallel branches meet in it, so that those all run forward."""
+        if not (self.turns_late and row.head and row.tail and self.closes_loop(row.head, row.tail)):
+            return row
+        for place, piece in enumerate(row.pieces[:-1]):
+            if piece.junction and all(self.ins[self.owner[k.source]] for k in self.ins[piece]):
+                return PieceRow(row.pieces[: place + 1], row.links[:place], row.head)
+        return row
 
     def is_left_of(self, first: Station, last: Station) -> bool:
         """Whether one station must lie to the left of another."""
@@ -352,8 +392,14 @@ class Rows:
 def _like_columns(branches: list[list[RigidPiece]]) -> list[list[RigidPiece]]:
     """Return the first pieces of the branches, then the second and so on, if each set is alike."""
     columns = [list(filter(None, column)) for column in itertools.zip_longest(*branches)]
-    alike = all(len({piece.kind for piece in column}) == 1 for column in columns)
+    alike = all(len(set(map(_look, column))) == 1 for column in columns)
     return columns if alike else []
+
+
+def _look(piece: RigidPiece) -> object:
+    """Return what pieces share if they belong in one column. Closed nested graphs all do."""
+    first = piece.nodes[0]
+    return "nested" if len(piece.nodes) == 1 and first.nested and not first.inner else piece.kind
 
 
 def terminal_kind(piece: RigidPiece) -> str:

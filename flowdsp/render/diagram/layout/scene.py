@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections import ChainMap
+import math
+from collections import ChainMap, defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
@@ -25,10 +26,13 @@ _PORTS = {
     "compare": ("a", "b"),
     "divide": ("a", "b"),
     "pow": ("a", "b"),
+    "complex": ("a", "b"),
 }
 
 #: The font size of a signal's name on its wire.
 _NAME_SIZE = 13
+#: A box grows by at most this factor to match another of its type.
+_MOST_GROWTH = 1.4
 
 #: Stands for the signal at an optional input that has none.
 _UNFED = Port("", 1)
@@ -94,7 +98,14 @@ def style(netlist: Netlist, port: Port) -> str:
     instance = netlist.instances[port.block]
     if instance.clock.analog:
         return "analog"
-    return "frame" if instance.types and instance.types[port.output].shape else "sample"
+    return "frame" if _shape(netlist, port) else "sample"
+
+
+def _shape(netlist: Netlist, port: Port) -> tuple[int, ...]:
+    """Return the shape of a signal. A frame of one element is drawn as a sample is."""
+    types = netlist.instances[port.block].types
+    shape = types[port.output].shape if types else ()
+    return () if math.prod(shape) == 1 else shape
 
 
 def signal(netlist: Netlist, port: Port) -> str:
@@ -143,6 +154,7 @@ class SheetFiller:
             self.drop_idle_inputs()
         for node, _ in entries:
             self.fit(node)
+        _size_alike([node for node, _ in entries])
         self.note_rates_and_shapes()
         self.note_names_of_formulas(path)
         if not self.sheet.framed:
@@ -261,7 +273,7 @@ class SheetFiller:
             pins: list[Link | Net] = [*node.inputs, *node.outputs]
             for pin, end in zip(pins, ends, strict=True):
                 pin.offset = round(end.box.centre[1])
-        elif node.shape == "box":
+        elif node.shape == "box" and node.kind != "constant":
             if not self.sheet.options.editing:
                 node.outputs = [net for net in node.outputs if net.links] or node.outputs[:1]
             if len(node.outputs) == 1 and str(node.out.port) == "y":
@@ -278,12 +290,12 @@ class SheetFiller:
                 continue
             sources = [self.ports[link.net] for link in node.inputs]
             clocks_in = [instances[port.block].clock for port in sources]
-            shapes_in = [self.shape_of(port) for port in sources]
+            shapes_in = [_shape(self.netlist, port) for port in sources]
             shows_rate = multirate and (sources or node.kind == "input")
             last_noted = None
             for net in node.outputs:
                 clock = instances[self.ports[net].block].clock
-                shape = self.shape_of(self.ports[net])
+                shape = _shape(self.netlist, self.ports[net])
                 parts = []
                 if shows_rate and clock not in (*clocks_in, last_noted) and not clock.analog:
                     last_noted = clock
@@ -293,15 +305,26 @@ class SheetFiller:
                 if parts and net.links and not node.inner:
                     net.note = text.small(text.joined(", ", parts))
 
-    def shape_of(self, port: Port) -> tuple[int, ...]:
-        types = self.netlist.instances[port.block].types
-        return types[port.output].shape if types else ()
-
     def rate_text(self, clock: Clock) -> Text:
         if self.sheet.options.rated:
             return text.frequency(self.netlist.rates.hertz(clock), rated=True)
         up, down = Fraction(clock.rate).as_integer_ratio()
         return text.line(f"{up} " if up > 1 else "", text.FS, f" / {down}" if down > 1 else "")
+
+
+def _size_alike(nodes: list[SheetNode]) -> None:
+    """Give the plain boxes of one type the size of the largest, if that is not much larger."""
+    by_kind = defaultdict(list)
+    for node in nodes:
+        if node.shape == "box" and len(node.entries) == len(node.outputs) == 1:
+            if node.kind != "delay":  # the structures space their delays by themselves
+                by_kind[node.kind].append(node)
+    for boxes in by_kind.values():
+        half, up = max(box.half for box in boxes), max(box.up for box in boxes)
+        for box in boxes:
+            if half <= _MOST_GROWTH * box.half and up <= _MOST_GROWTH * box.up:
+                box.half = half
+                box.least = box.up = box.down = up
 
 
 def _primitive_inputs(node: SheetNode, instance: Instance) -> list[Input]:

@@ -14,6 +14,8 @@ from flowdsp.render.diagram.layout.text import Text
 GRID = 10
 Side = tuple[int, int]
 EAST, WEST, NORTH, SOUTH = (1, 0), (-1, 0), (0, -1), (0, 1)
+#: The least length of the wire from a constant to the port beside it.
+_CONSTANT_WIRE = 22
 
 
 def snap(length: float) -> int:
@@ -128,6 +130,8 @@ class SheetNode:
         is_bank: Whether it deals a signal out to parallel branches, or gathers those.
         is_part: Whether it is one of the further circles of an adder or a multiplier.
         is_shaped: Whether it is a part of a classic structure.
+        is_product: Whether it scales one of its inputs by the others.
+        constants: The inputs whose constants stand beside their ports, while it is being placed.
         takes_more: Whether its block takes any number of inputs.
         inner: For a frame, what it holds, about its own centre.
     """
@@ -150,6 +154,8 @@ class SheetNode:
     outputs: list[Net] = field(default_factory=list)
     loose: list[LooseEnd] = field(default_factory=list)
     takes_more: bool = False
+    is_product: bool = False
+    constants: list[Link] = field(default_factory=list)
     is_part: bool = False
     is_shaped: bool = False
     value: Any = None
@@ -248,9 +254,17 @@ class SheetNode:
             return [Label(net.note, x + dx * (away + net.note.width / 2), y - 10)]
         return [Label(net.note, x + 7 + net.note.width / 2, y + dy * 12)]
 
+    def beside(self, link: Link) -> tuple[int, int]:
+        """Return the place of a constant that stands beside one of its ports."""
+        distance = snap(self.half + _CONSTANT_WIRE + link.source.half)
+        return self.x - self.facing[0] * distance, self.y + link.offset
+
     def obstacles(self) -> list[Rect]:
         notes = [label for net in self.outputs for label in self.note(net)]
         boxes = [self.box, *(label.box for label in self.labels() + notes)]
+        for link in self.constants:
+            x, y = self.beside(link)
+            boxes.append(Rect(x, y, x, y).grown(link.source.half, link.source.up))
         if not self.is_junction:
             dx, dy = self.facing
             for end in self.loose:
@@ -345,7 +359,8 @@ class RigidPiece:
     def entering(self) -> list[Link]:
         """Return the inputs fed from other pieces. A lone node's wire to itself counts too."""
         inside = set(self.nodes) if len(self.nodes) > 1 else ()
-        return [link for node in self.nodes for link in node.inputs if link.source not in inside]
+        links = (link for node in self.nodes for link in node.inputs if link not in node.constants)
+        return [link for link in links if link.source not in inside]
 
     def leaving(self) -> list[Link]:
         inside = set(self.nodes)

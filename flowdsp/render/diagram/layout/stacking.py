@@ -10,7 +10,13 @@ import numpy as np
 
 from flowdsp.render.diagram.layout.geometry import Rect
 from flowdsp.render.diagram.layout.row_order import CLEARANCE, Riser, RowOrder, overlap_in_x
-from flowdsp.render.diagram.layout.rows import PieceRow, Rows, entry_level, exit_level
+from flowdsp.render.diagram.layout.rows import (
+    PieceRow,
+    Rows,
+    entry_level,
+    exit_level,
+    terminal_kind,
+)
 from flowdsp.render.diagram.layout.sheet import GRID, NORTH, SOUTH, Link, Net, SheetNode, snap
 
 #: A box grows to put two neighbouring ports level with their rows, if these are this near.
@@ -24,7 +30,7 @@ class RowStack:
 
     Attributes:
         cost: An estimate of how cluttered the wires will be.
-        backward_output_cost: The part of that for outputs taken from rows that run backward.
+        backward_cost: The part of that for what runs backward, but would read better forward.
         is_tangled: Whether another choice of rows might well do better.
         shapes, spans: The rectangles that each row fills, and the one round them all.
     """
@@ -42,13 +48,15 @@ class RowStack:
             self.measure_all()
             self.heights = self.pack(order)
         for row in self.rows:
+            if row.upright:
+                self.draw_near(row)
             for piece in row.pieces:
                 piece.move(0, self.heights[row])
         uprights = [self.upright(row, riser) for row in self.rows for riser in self.risers[row]]
         ends = {(row.head and row.head.net, row.tail and row.tail.node) for row in self.rows}
-        self.is_tangled = crossings > 0.5 or len(ends) > 4
-        self.backward_output_cost = 3 * self.count_backward_outputs()
-        self.cost = self.clutter(crossings, uprights) + self.backward_output_cost
+        self.backward_cost = 3 * self.count_backward_ends() + 10 * self.count_split_branches()
+        self.is_tangled = crossings > 0.5 or len(ends) > 4 or self.backward_cost > 0
+        self.cost = self.clutter(crossings, uprights) + self.backward_cost
         if not plan.sheet.framed:
             self.align("input", -1, uprights)
             self.align("output", 1, uprights)
@@ -61,10 +69,27 @@ class RowStack:
         length += sum(span.width for span in self.spans.values())
         return 5 * crossings + len(uprights) + (length + whole.bottom - whole.top) / 80
 
-    def count_backward_outputs(self) -> int:
-        outputs = [piece for piece in self.plan.pieces if piece.nodes[0].kind == "output"]
-        links = [link for piece in outputs for link in self.plan.ins[piece]]
-        return len([link for link in links if self.plan.row_at(link.source).backward])
+    def count_backward_ends(self) -> int:
+        """Count the outputs on rows that run backward. The first output and input count most."""
+        inputs, outputs = (
+            [piece for piece in self.plan.pieces if terminal_kind(piece) == kind]
+            for kind in ("input", "output")
+        )
+        ends = [k.source for piece in [*outputs, *outputs[:1] * 2] for k in self.plan.ins[piece]]
+        ends += [k.node for piece in inputs[:1] * 3 for k in self.plan.outs[piece][:1]]
+        return len([node for node in ends if self.plan.row_at(node).backward])
+
+    def count_split_branches(self) -> int:
+        """Count the signals that fork into a forward and a backward branch of the same sum."""
+        count = 0
+        for adder in (piece.junction for piece in self.plan.pieces if piece.junction):
+            ways = defaultdict(set)
+            for link in adder.inputs:
+                row = self.plan.row_at(link.source)
+                if row.head:
+                    ways[row.head.net].add(row.backward)
+            count += sum(len(found) > 1 for found in ways.values())
+        return count
 
     def sort_all_ports(self) -> bool:
         """Sort the ports of each box that is a piece by itself. Return whether there is any."""
@@ -156,6 +181,22 @@ class RowStack:
             shapes[:, 1::2] += heights[row]
             laid = np.vstack([laid, shapes])
         return heights
+
+    def draw_near(self, source: PieceRow) -> None:
+        """Bring a lone source as near to its adder as the rows between the two allow."""
+        riser = self.risers[source][-1]
+        goal = self.heights[riser.other] + riser.other_level - riser.own_level
+        way = 1 if goal > self.heights[source] else -1
+        own = self.placed(source, self.spans[source])
+        gap = 12 + GRID * self.plan.sheet.room
+        free = []
+        for row in self.rows:
+            if row is not source and overlap_in_x(own, self.spans[row]):
+                for shape in (self.placed(row, shape) for shape in self.shapes[row]):
+                    ahead = shape.top - own.bottom if way > 0 else own.top - shape.bottom
+                    if overlap_in_x(own, shape) and ahead >= 0:
+                        free.append(ahead - gap)
+        self.heights[source] += way * GRID * int(max(min(free, default=0), 0) // GRID)
 
     def height(self, pin: Link | Net, node: SheetNode) -> int:
         """Return the height at which the wire of a port runs, away from its node."""

@@ -3,31 +3,29 @@
 from __future__ import annotations
 
 import contextlib
-import numbers
+import math
 import re
-import string
-import textwrap
 from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
-from flowdsp.errors import FlowError, FormulaPlace
-from flowdsp.ir.formats import Format
+from flowdsp.errors import FlowError
 from flowdsp.model import expressions
 from flowdsp.model.graph import Graph
 from flowdsp.model.netlist import Instance, Netlist, is_invented
 from flowdsp.model.specs import Spec
-from flowdsp.render.diagram.layout import mathematics, text
+from flowdsp.render.diagram.layout import captions, mathematics, text, transfer_functions
 from flowdsp.render.diagram.layout.sheet import EAST, SOUTH, WEST, DrawOptions, SheetNode
 from flowdsp.render.diagram.layout.text import MINUS, Text, italic, line, small, sub, sup
 from flowdsp.render.diagram.stand_ins import StandIn
 
 #: The icon of each type that is a junction circle, a signal source, or a box with a curve in it.
 _CIRCLES = {"add": "plus", "multiply": "times"}
+#: These types are junctions too, with their names in the circle.
+_EXTREMES = ("max", "min")
 _WAVES = {
     **{
         kind: kind for kind in "sine square sawtooth triangle chirp noise impulse step ramp".split()
@@ -42,15 +40,16 @@ _WAVES = {
 _CURVES = {
     **dict.fromkeys(("quantize", "quantizer", "uniform_quantizer", "round"), "stairs"),
     "clip": "clip",
-    "sign": "sign",
     "sample_hold": "switch",
     "sampler": "switch",
     "hold": "held",
 }
 #: The icons of these types do not tell them from others, so their names are written too.
-_SHARED_ICONS = ("cosine", "phasor", "round", "sign", "sample_hold", "hold")
+_SHARED_ICONS = ("sine", "cosine", "phasor", "round", "sample_hold", "hold")
 _FORMULAS = {
     "abs": line("| · |"),
+    "sign": line("sgn"),
+    "complex": line(italic("a"), " + ", italic("jb")),
     "real": line("Re"),
     "imag": line("Im"),
     "conjugate": line("( · )*"),
@@ -70,30 +69,6 @@ _FORMULAS = {
     "decibels": line("dB"),
     "dot": line(italic("a"), text.TextRun("T", True, 1), italic("b")),
 }
-_CAPITALS = {
-    *"ac adc adpcm agc am cic cwt dac dc dct dft dpcm dtmf dwt ecg fft fir fm idct idft".split(),
-    *"idwt ifft iir imdct jpeg lms mdct mpeg nlms pcm qmf qrs rgb rls rms snr xor yiq".split(),
-}
-_IN_HERTZ = re.compile(
-    r"(.*_)?(frequency|cutoff|passband|stopband|centre|center|bandwidth)|to|rate"
-)
-_NEVER_SHOWN = set("seed analog initial x_past y_past exact coding safe_range on_overload".split())
-#: The values of these parameters are written without their names.
-_SELF_EVIDENT = {
-    *"algorithm band family frequency interpolation kernel matrix method".split(),
-    *"structure table values window".split(),
-}
-#: These parameters are written after their values, as in "8 taps".
-_COUNTED = {"taps", "bits", "branches", "bands", "levels", "stages", "points"}
-#: The widest line of parameters, in pixels.
-_WIDEST = 125
-
-
-def words(name: str) -> str:
-    """Return a name as it is written in a box."""
-    if name in ("and", "or", "not"):
-        return name.upper()
-    return " ".join(w.upper() if w in _CAPITALS else w for w in name.split("_") if w) or name
 
 
 def terminal(name: str, block: str, kind: str, analog: bool, label: str | None = None) -> SheetNode:
@@ -128,17 +103,21 @@ def primitive(instance: Instance, options: DrawOptions) -> SheetNode:
     values = {
         key: value for key, value in values.items() if not _is_default_zero(block, key, value)
     }
-    name = _own_name(instance.name, spec, kind)
-    notes = [small(_format(block.format))] if block.format else []
+    name = captions.telling_name(instance.name, spec, kind, options)
+    notes = [small(captions.format_name(block.format))] if block.format else []
     if kind == "gain":
         node = SheetNode(instance.name, kind, "triangle", at=spec.at, named=bool(label), half=11)
         node.value = block.factor.numbers() if block.value_format else block.coefficient
-        node.caption = (label or [_coefficient(instance, node.value, options)]) + notes
+        node.caption = (label or [captions.coefficient(instance, node.value, options)]) + notes
         node.up = node.down = 11
     elif kind in _CIRCLES:
         node = SheetNode(
             instance.name, kind, "circle", icon=_CIRCLES[kind], side=(1, -1), at=spec.at
         )
+        node.caption = (label or []) + notes
+    elif kind in _EXTREMES and len(instance.sources) == 2:
+        node.shape, node.side, node.lines = "circle", (1, -1), [line(kind, size=11.5)]
+        node.half = node.up = node.down = 14
         node.caption = (label or []) + notes
     elif kind == "delay":
         node.value = block.length
@@ -149,32 +128,45 @@ def primitive(instance: Instance, options: DrawOptions) -> SheetNode:
         node.lines = label or [line("↓" if kind == "downsample" else "↑", f" {block.factor}")]
         node.caption = [small(f"phase {block.phase}"), *notes] if block.phase else notes
     elif kind == "constant":
-        node.lines = label or [_coefficient(instance, block.value, options)]
+        node.lines = label or [captions.coefficient(instance, block.value, options)]
         node.caption = notes
-        node.up = node.down = 11
+        node.up = node.down = 8
+        node.half = math.ceil(max(each.width for each in node.lines) / 2 + 4)
     elif kind in _WAVES or kind in _CURVES:
         node.icon = _WAVES.get(kind) or _CURVES[kind]
         node.shape = "circle" if kind in _WAVES else "box"
         node.half = node.up = node.down = 15 if kind in _WAVES else 18
-        title = [line(words(name or kind), size=12.5)] if name or kind in _SHARED_ICONS else []
-        node.caption = (label or title) + _settings(values, options) + notes
+        title = (
+            [line(captions.words(name or kind), size=12.5)] if name or kind in _SHARED_ICONS else []
+        )
+        settings = _limits(block, options.digits) or captions.settings(values, options)
+        node.caption = (label or title) + settings + notes
     elif kind in ("adc", "dac"):
         node.shape = "converter"
         node.icon = kind
         node.half = 28
         node.lines = [line(kind.upper())]
-        node.caption = (label or []) + _settings(values, options) + notes
+        node.caption = (label or []) + captions.settings(values, options) + notes
     elif kind in ("commutator", "distributor"):
         node.icon = "rotor"
         node.half = 34
         node.caption = (label or [small(kind)]) + notes
-    elif formula := _formula(block, len(instance.sources), options.digits):
-        node.lines = [formula]
-        title = [small(words(name))] if name else []
+    elif formula := _mathematics(block, len(instance.sources), options.digits):
+        node.lines = formula
+        title = [small(captions.words(name))] if name else []
         node.caption = (label or title) + notes
     else:
-        node.lines = _heading(instance.name, spec, values, options) + notes
+        node.lines = captions.heading(instance.name, spec, values, options) + notes
+    node.is_product = kind in ("multiply", "divide")
     return node
+
+
+def _limits(block: Any, digits: int) -> list[Text]:
+    """Return the limits of a clip as ±1, if they are symmetric."""
+    if block.type_name != "clip" or not isinstance(block.high, int | float):
+        return []
+    is_symmetric = isinstance(block.low, int | float) and block.low == -block.high
+    return [small("±", text.number(block.high, digits))] if is_symmetric else []
 
 
 def _stand_in(path: str, spec: Spec, written: Mapping[str, Any], options: DrawOptions) -> SheetNode:
@@ -202,7 +194,7 @@ def _stand_in(path: str, spec: Spec, written: Mapping[str, Any], options: DrawOp
         else:
             values = {shortened(key, 16): shortened(item, 16) for key, item in written.items()}
             shown = replace(spec, type=shortened(kind, 40), params=values)
-            lines = _heading(path, shown, values, options)
+            lines = captions.heading(path, shown, values, options)
         # Its kind is not its type, so that no structure takes it for a block that works.
         node = SheetNode(path, "stand-in", lines=lines, half=20, up=14, down=14)
     node.at = spec.at
@@ -230,7 +222,7 @@ def emblem(kind: str, is_nested: bool) -> SheetNode:
         node.shape, node.icon, node.half = "converter", kind, 28
         node.lines = [line(kind.upper())]
     else:
-        parts = words(kind).split()
+        parts = captions.words(kind).split()
         short = parts[0] if len(parts[0]) <= 6 else parts[0][:4] + "."
         if len(parts) > 1:
             short = "".join(part[0] for part in parts[:4]).upper()
@@ -252,8 +244,11 @@ def nested(netlist: Netlist, path: str, outer: str, options: DrawOptions) -> She
     spec = group.spec
     if spec.formula is not None:
         lines = text.typed(spec.label) if spec.label else mathematics.typeset(spec.formula)
-        lines += _settings(_variables(spec, {}), options)
-        return SheetNode(path, spec.type, lines=lines, up=18, down=18, nested=True, at=spec.at)
+        lines += captions.settings(captions.copy_variables(spec, {}), options)
+        node = SheetNode(path, spec.type, lines=lines, up=18, down=18, nested=True, at=spec.at)
+        results = (netlist.instances[port.block] for port in group.outputs.values())
+        node.is_product = all(result.block.type_name == "multiply" for result in results)
+        return node
     scope: Any = spec.names_in_scope(netlist.groups[outer].params)
     names = ChainMap[str, Any]({}, scope)
     ports = list(group.inputs.values() or group.outputs.values())
@@ -266,8 +261,14 @@ def nested(netlist: Netlist, path: str, outer: str, options: DrawOptions) -> She
                 values[key] = group.params[key]
             else:
                 values[key] = expressions.resolve(written, names, strict=False)
-    lines = _heading(path, spec, values, options)
-    return SheetNode(path, spec.type, lines=lines, half=20, up=18, down=18, nested=True, at=spec.at)
+    lines = captions.heading(path, spec, values, options)
+    node = SheetNode(path, spec.type, lines=lines, half=20, up=18, down=18, nested=True, at=spec.at)
+    ratio = transfer_functions.of_nested(spec, values, options.digits)
+    if ratio and spec.label is None and not spec.variables:
+        name = captions.telling_name(path, spec, spec.type, options)
+        node.lines, node.side = ratio, SOUTH
+        node.caption = [small(captions.words(name))] if name else []
+    return node
 
 
 def title(path: str, label: str | None) -> Text:
@@ -275,7 +276,7 @@ def title(path: str, label: str | None) -> Text:
     name = path.rpartition("/")[2]
     if is_invented(name):  # a block that a formula calls is known by its type
         name = re.sub(r".*:|[0-9]+$", "", name)
-    name = words(name) if label is None else " ".join(label.splitlines())
+    name = captions.words(name) if label is None else " ".join(label.splitlines())
     return text.typed(name)[0]._replace(size=12.5)
 
 
@@ -284,118 +285,22 @@ def _is_default_zero(block: Any, key: str, value: Any) -> bool:
     return all(isinstance(v, int | float) and not v for v in (value, block.parameters[key].default))
 
 
-def _variables(spec: Spec, values: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the variables of a copy, but for those that are just the value of a parameter."""
-    passed_on = [spec.params[key] for key in values if isinstance(spec.params[key], str)]
-    return {
-        name: value
-        for name, value in spec.variables.items()
-        if name not in passed_on and not isinstance(value, range)  # a range only counts copies
-    }
-
-
-def _own_name(path: str, spec: Spec, kind: str) -> str:
-    """Return a block's name, unless that only repeats its type or is not the user's.
-
-    The name of a formula belongs to its signal, and is written on the wire.
-    """
-    name = path.rpartition("/")[2]
-    if isinstance(spec.origin, FormulaPlace) and name.startswith(spec.origin.owner):
-        return ""
-    repeats_type = name.rstrip(string.digits) in (kind, kind.rstrip(string.digits))
-    return "" if repeats_type or ":" in name else name
-
-
-def _heading(path: str, spec: Spec, values: Mapping[str, Any], options: DrawOptions) -> list[Text]:
-    kind = PurePath(spec.type).stem or spec.type
-    name = _own_name(path, spec, kind)
-    if spec.label is not None:
-        lines = text.typed(spec.label)
-    elif text.is_variable(name):
-        lines = [text.variable(name)]
-    else:
-        lines = [line(row) for row in textwrap.wrap(words(name or kind), 18)]
-    variables = _variables(spec, values)
-    values = variables | {spec.spellings.get(key, key): value for key, value in values.items()}
-    shows_type = words(kind).lower() in " ".join(map(str, lines)).lower()
-    return lines + _settings(values, options, [] if shows_type else text.typed(words(kind))[:1])
-
-
-def _settings(
-    values: Mapping[str, Any], options: DrawOptions, first: list[Text] | None = None
-) -> list[Text]:
-    """Return up to three parameters, on as few short lines as will hold them."""
-    shown = [
-        (key, value)
-        for key, value in values.items()
-        if key not in _NEVER_SHOWN and value is not None and value is not False
-    ]
-    items = (first or []) + [_setting(key, value, options) for key, value in shown[:3]]
-    rows: list[Text] = []
-    for item in items:
-        if rows and small(rows[-1], ", ", item).width <= _WIDEST:
-            rows[-1] = small(rows[-1], ", ", item)
-        else:
-            rows.append(small(item))
-    return rows
-
-
-def _value_text(key: str, value: Any, options: DrawOptions) -> Text:
-    if isinstance(value, Format):
-        return line(_format(value))
-    if _IN_HERTZ.fullmatch(key):
-        edges = list(value) if isinstance(value, list) or getattr(value, "ndim", False) else [value]
-        if len(edges) in (1, 2) and all(isinstance(edge, numbers.Real) for edge in edges):
-            return text.joined(" to ", (text.frequency(float(f), options.rated) for f in edges))
-    return text.quantity(value, options.digits)
-
-
-def _setting(key: str, value: Any, options: DrawOptions) -> Text:
-    written = _value_text(key, value, options)
-    real = isinstance(value, int | float) and not isinstance(value, bool)
-    if key in _SELF_EVIDENT:
-        return line(words(value) if isinstance(value, str) and value in _CAPITALS else written)
-    if str(written).endswith(" values"):
-        return line(text.variable(key), ": ", written)
-    if key in _COUNTED and real:
-        return line(written, " ", key[:-1] if value == 1 else key)
-    if value is True:
-        return line(words(key))
-    return line(text.variable(key), " = " if text.is_variable(key) else " ", written)
-
-
-def _format(form: Format) -> str:
-    if form.frac is None:
-        return f"float{form.bits}"
-    if form.frac == form.bits - 1:
-        return f"Q{form.frac}"
-    if 0 < form.frac < form.bits:
-        return f"Q{form.bits - form.frac}.{form.frac}"
-    if form.frac == 0:
-        return f"{form.bits} bits"
-    return f"{form.bits} bits, frac {form.frac}".replace("-", MINUS)
-
-
-def _coefficient(instance: Instance, value: Any, options: DrawOptions) -> Text:
-    """Return a factor as a number, or as the expression or the name that it was given."""
-    written = instance.spec.params.get("value")
-    if instance.spec.params.get("divisor") is not None:
-        sides = (str(instance.spec.params[key]) for key in ("value", "divisor"))
-        written = "/".join(part if re.fullmatch(r"[\w.]+", part) else f"({part})" for part in sides)
-    name = _own_name(instance.name, instance.spec, instance.block.type_name)
-    if options.symbols and isinstance(written, str) and len(written) <= 24:
-        # The split leaves the names at the odd places, and numbers and operators at the even ones.
-        parts = re.split(r"(?<![\w.])([A-Za-z_]\w*)", " ".join(written.split()))
-        signs = str.maketrans({"-": MINUS, "*": "·"})
-        shown = [text.variable(p) if k % 2 else p.translate(signs) for k, p in enumerate(parts)]
-        return line(*shown)
-    if name and (options.symbols or np.size(value) > 3):
-        return text.variable(name)
-    return text.quantity(value, options.digits)._replace(size=13)
+def _mathematics(block: Any, inputs: int, digits: int) -> list[Text]:
+    """Return the lines that show what a block works out, or none if words must say it."""
+    if block.type_name == "analog_filter" and block.den is not None:
+        return transfer_functions.in_s([1] if block.num is None else block.num, block.den, digits)
+    formula = _formula(block, inputs, digits)
+    return [formula] if formula else []
 
 
 def _formula(block: Any, inputs: int, digits: int) -> Text | None:
     kind = block.type_name
+    if kind == "slice" and (block.start, block.stop, block.stride) == (None, None, -1):
+        return line("reverse")
+    if kind == "advance":
+        return line(italic("z"), sup(f"+{block.length}"))
+    if kind == "element" and block.axis == block.parameters["axis"].default:
+        return line(f"( · )[{block.index}]".replace("-", MINUS))
     if kind == "power":
         return line("( · )", sup(text.number(block.exponent, digits)))
     if kind == "compare":
@@ -411,5 +316,5 @@ def _formula(block: Any, inputs: int, digits: int) -> Text | None:
         return line(kind.upper())
     if kind in ("and", "or", "xor"):
         return line(kind.upper(), " ", text.quantity(block.value, digits))
-    plain = line(words(kind)) if not block.parameters and len(kind) <= 7 else None
+    plain = line(captions.words(kind)) if not block.parameters and len(kind) <= 7 else None
     return _FORMULAS.get(kind, plain)

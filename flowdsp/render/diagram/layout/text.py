@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import functools
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,11 +23,14 @@ MINUS = "−"
 FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
 _GREEK = dict(
     zip(
-        "alpha beta gamma delta epsilon theta lambda mu rho sigma tau phi omega".split(),
-        "αβγδεθλμρστφω",
+        "alpha beta gamma delta epsilon zeta eta theta lambda mu rho sigma tau phi omega".split(),
+        "αβγδεζηθλμρστφω",
         strict=True,
     )
 )
+
+#: Two-letter names that every textbook writes as a letter with a subscript.
+_SUBSCRIPTED = {*"kp ki kd fc fs wc wn".split()}
 
 
 class TextRun(NamedTuple):
@@ -37,11 +42,16 @@ class TextRun(NamedTuple):
 
 
 class Text(NamedTuple):
-    """One line. Its characters are never read as markup."""
+    """One line. Its characters are never read as markup.
+
+    Attributes:
+        bar: For the numerator of a fraction, the width of the bar beneath it.
+    """
 
     runs: tuple[TextRun, ...]
     size: float = NORMAL
     muted: bool = False
+    bar: float = 0
 
     def __str__(self) -> str:
         return "".join(run.text for run in self.runs)
@@ -75,7 +85,7 @@ class Text(NamedTuple):
 
     @property
     def height(self) -> float:
-        return self.size * 1.15
+        return self.size * 1.15 + (7 if self.bar else 0)
 
 
 @functools.lru_cache(4096)
@@ -151,7 +161,9 @@ def typed(label: str) -> list[Text]:
 
 
 def is_variable(name: str) -> bool:
-    return bool(re.fullmatch(r"[A-Za-z](_?\d+|_[a-z])?", name)) or name in _GREEK
+    return bool(re.fullmatch(r"[A-Za-z](_?\d+|_[a-z])?", name)) or name in (
+        _GREEK.keys() | _SUBSCRIPTED
+    )
 
 
 def variable(name: str) -> Text:
@@ -177,8 +189,22 @@ def number(value: Any, digits: int) -> Text:
     return _real_number(value.real, digits)
 
 
+def _multiple_of_pi(value: float) -> Text | None:
+    """Write a number as 2π or −3π/4, if it is such a multiple but for rounding."""
+    if not 0.01 < abs(value) < 100:
+        return None
+    ratio = Fraction(abs(value) / math.pi).limit_denominator(16)
+    if not math.isclose(ratio * math.pi, abs(value), rel_tol=1e-14):
+        return None
+    above = "" if ratio.numerator == 1 else str(ratio.numerator)
+    below = "" if ratio.denominator == 1 else f"/{ratio.denominator}"
+    return line(MINUS if value < 0 else "", above, italic("π"), below)
+
+
 def _real_number(value: float, digits: int) -> Text:
     value += 0.0  # turns -0.0 into 0.0
+    if multiple := _multiple_of_pi(value):
+        return multiple
     in_full = abs(value) < 1e7 and (abs(value) >= 10**digits or value.is_integer())
     written = f"{value:.0f}" if in_full else f"{value:.{digits}g}"
     mantissa, _, power = written.partition("e")

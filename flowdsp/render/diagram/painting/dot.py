@@ -37,7 +37,12 @@ def _plain(text: Text) -> str:
 
 
 def _label(lines: list[Text]) -> str:
-    return _quoted(*(_plain(line).replace("&", "&amp;") for line in lines))
+    rows = []
+    for each in lines:
+        rows.append(_plain(each).replace("&", "&amp;"))
+        if each.bar:
+            rows.append("─" * round(each.bar / each.size + 1))
+    return _quoted(*rows)
 
 
 def _node(name: str, node: SheetNode) -> str:

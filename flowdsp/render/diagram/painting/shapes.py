@@ -117,7 +117,6 @@ _ICONS: dict[str, list[list[Point]]] = {
         _pairs(-1, -0.9, -0.6, -0.9, -0.6, -0.3, 0, -0.3, 0, 0.3, 0.6, 0.3, 0.6, 0.9, 1, 0.9)
     ],
     "clip": [_pairs(-1, -0.6, -0.4, -0.6, 0.4, 0.6, 1, 0.6)],
-    "sign": [_pairs(-1, -0.65, 0, -0.65, 0, 0.65, 1, 0.65)],
     "switch": [
         _pairs(-1.5, 0, -0.6, 0, 0.55, 0.75),
         _pairs(0.6, 0, 1.5, 0),
@@ -143,7 +142,11 @@ def symbol_marks(symbol: Symbol) -> Iterator[Mark]:
             colour = "fault" if socket.role == "needed" else "frame"
             yield Polyline([socket.point, socket.ring], colour)
             yield Disc(socket.ring, 3, colour)
-    yield from symbol.labels
+    for label in symbol.labels:
+        yield label
+        if label.text.bar:
+            reach, y = label.text.bar / 2, label.box.bottom - 3
+            yield Polyline([(label.x - reach, y), (label.x + reach, y)], ink, None, 0.8)
 
 
 def _outline(symbol: Symbol, ink: str) -> Iterator[Mark]:
@@ -152,12 +155,16 @@ def _outline(symbol: Symbol, ink: str) -> Iterator[Mark]:
     half = symbol.box.width / 2
     dx, dy = symbol.facing
     corners = [(left, top), (right, top), (right, bottom), (left, bottom)]
-    if symbol.shape == "box":
+    if (
+        symbol.kind == "constant" and not symbol.faulty
+    ):  # the paper gives a pointer something to hit
+        yield Polyline(corners, None, "paper")
+    elif symbol.shape == "box":
         yield Polyline(corners, ink, "nested" if symbol.nested else "fill")
-    elif symbol.shape == "frame":
+    elif symbol.shape == "frame" or symbol.icon == "branches":
         yield Polyline([*corners, corners[0]], "frame", None, 1.0, dashed=True)
     elif symbol.shape == "circle":
-        yield Disc((x, y), half, ink, "paper" if symbol.icon in ("plus", "times") else "fill")
+        yield Disc((x, y), half, ink, "paper" if symbol.icon in ("plus", "times", "") else "fill")
     elif symbol.shape == "triangle":
         u, v = _unit_vector(dx, dy)
         half_base = half * (0.68 if dx and dy else 0.9)  # a slanted gain is narrower
@@ -170,8 +177,6 @@ def _outline(symbol: Symbol, ink: str) -> Iterator[Mark]:
             [(flat, top), (neck, top), (tip, y), (neck, bottom), (flat, bottom)], ink, "fill"
         )
     elif symbol.shape == "dots":
-        if symbol.icon == "upright":
-            dx, dy = 0, 1
         for along in (-6, 0, 6):
             yield Disc((x + along * dx, y + along * dy), 1.4, None, "ink")
     elif symbol.kind == "input":
