@@ -1,4 +1,4 @@
-"""`flowdsp draw`: from a graph to a block diagram in SVG, PNG, PDF or DOT."""
+"""`flowdsp draw`: from a graph to a block diagram in SVG, PNG, PDF, TikZ or DOT."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from flowdsp.errors import FlowError
     "-o",
     "--output",
     metavar="FILE",
-    help=".svg, .png, .pdf or .dot; - prints SVG. Only equations may go without.",
+    help=".svg, .png, .pdf, .tex, .tikz or .dot; - prints SVG. Only equations may go without.",
 )
 @click.option("--expand", is_flag=True, help="Draw every nested graph open, in a frame.")
 @click.option("--open", "opened", multiple=True, metavar="BLOCK", help="Draw this one open.")

@@ -1,4 +1,4 @@
-"""`draw`: from a graph to its block diagram, as SVG, PNG, PDF or DOT, or in a matplotlib Axes."""
+"""`draw`: from a graph to its block diagram, as SVG, PNG, PDF, TikZ or DOT, or in an Axes."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ from flowdsp.render.diagram.formula_boxes import with_formula_boxes
 from flowdsp.render.diagram.layout.geometry import DiagramLayout
 from flowdsp.render.diagram.layout.nested_groups import compose, open_groups
 from flowdsp.render.diagram.layout.sheet import DrawOptions
+from flowdsp.render.diagram.painting import tikz
 from flowdsp.render.diagram.painting.dot import dot
 from flowdsp.render.diagram.painting.shapes import THEMES
 from flowdsp.render.diagram.painting.svg import svg
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Drawing", "draw", "svg_text"]
 
-FORMATS = (".svg", ".png", ".pdf", ".dot")
+FORMATS = (".svg", ".png", ".pdf", ".tex", ".tikz", ".dot")
 #: `expand=True` opens this many levels, which is more than any graph has.
 _ALL_LEVELS = 1000
 
@@ -68,6 +69,10 @@ class Drawing:
         """Return the text of an SVG file."""
         return svg(self.layout, self._colours)
 
+    def tikz(self) -> str:
+        """Return a tikzpicture, for a LaTeX document that uses the package tikz."""
+        return tikz.picture(self.layout, self._colours)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a file, in the format that its suffix names.
 
@@ -75,8 +80,14 @@ class Drawing:
             path: The file to write.
         """
         kind = _suffix(path)
-        if kind in (".svg", ".dot"):
-            atomic.write_text(path, self.svg() if kind == ".svg" else self.dot())
+        texts = {
+            ".svg": self.svg,
+            ".dot": self.dot,
+            ".tikz": self.tikz,
+            ".tex": lambda: tikz.document(self.layout, self._colours),
+        }
+        if kind in texts:
+            atomic.write_text(path, texts[kind]())
             return
         from flowdsp.render.diagram.painting import canvas
 
@@ -125,7 +136,7 @@ def draw(
 
     Args:
         graph: The graph to draw.
-        path: A file to write: .svg, .png, .pdf or .dot.
+        path: A file to write: .svg, .png, .pdf, .dot, .tikz, or .tex for a whole LaTeX document.
         expand: Which nested graphs and formulas to open: all, so many levels, or these names.
         inside: The name of a nested graph, or of a formula in a box, to draw by itself.
         coefficients: "values", or "symbols" for b0, -a1 and so on.

@@ -235,7 +235,7 @@ def test_bare_graphs_can_be_drawn():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"path": "a.jpg"}, "End the name with .svg, .png, .pdf or .dot"),
+        ({"path": "a.jpg"}, "End the name with .svg, .png, .pdf, .tex, .tikz or .dot"),
         ({"path": "absent/a.svg"}, "there is no such folder"),
         ({"theme": "drak"}, "Did you mean 'dark'"),
         ({"digits": 0}, "'digits' must be a whole number from 1 to 17"),

@@ -69,6 +69,8 @@ def test_a_long_nonlinear_formula_is_a_box_that_opens(load):
     ("formula", "shown"),
     [
         ("-a*x[n-1] - 2*pi", "−a · x(n − 1) − 2π"),
+        ("-1j * abs(x - 1) / 2 * pi", "−j · |x − 1|/2 · π"),
+        ("3e-9 + x / 2e-7 + 2j^2", "3×10^−9 + x/2e−7 + 2j^2"),
         ("10^(-e/20) + x**2", "10^−^e^/^20 + x^2"),
         ("x[0] if x[1] >= 1e-3 else -x[0]", "x[0] if x[1] ≥ 0.001 else −x[0]"),
     ],

@@ -69,6 +69,8 @@ def clearest_routing(
         others = []
         if usual.is_tangled and tries > 2:
             others = [_place(new_sheet(room), random.Random(seed)) for seed in range(tries)]
+            if usual.split_branches:
+                others.append(_place(new_sheet(room), None, turns_late=True))
         router = _clearest(usual, others, unrest)
         if router and pinned_nodes(router.sheet):  # pins play no part in placing the others
             router = pin_and_route(router.sheet)
@@ -99,7 +101,7 @@ def _clearest(
     return by_clutter[min(by_clutter)] if by_clutter else None
 
 
-def _place(sheet: Sheet, chance: random.Random | None) -> RowStack:
+def _place(sheet: Sheet, chance: random.Random | None, turns_late: bool = False) -> RowStack:
     if any(node.at for node in sheet.nodes):  # dots could hide a pinned block
         sheet.options = replace(sheet.options, elide=0)
     # Each structure that is found takes its nodes out of these. None has an open input.
@@ -125,7 +127,7 @@ def _place(sheet: Sheet, chance: random.Random | None) -> RowStack:
     pieces = _without_constants_at_ports(pieces)
     place = {node: at for at, node in enumerate(sheet.nodes)}
     pieces.sort(key=lambda piece: min(place[node] for node in piece.nodes))
-    rows = Rows(sheet, pieces, chance)
+    rows = Rows(sheet, pieces, chance, turns_late)
     space_out(rows)
     stack = RowStack(rows)
     if sheet.options.wrap and not sheet.framed:
@@ -142,10 +144,12 @@ def _without_constants_at_ports(pieces: list[RigidPiece]) -> list[RigidPiece]:
     handed_over = set()
     for node, piece in lone.items():
         user = node.out.only if node.kind == "constant" and node.outputs else None
-        if user in lone and user.shape == "box" and len(user.inputs) > 1:
-            if not (node.caption or node.at or user.at or node.out.note or len(node.lines) > 1):
-                user.constants.append(node.out.links[0])
-                handed_over.add(piece)
+        if user is None or user not in lone or user.shape != "box" or len(user.inputs) < 2:
+            continue
+        is_bare = len(node.lines) == 1 and not (node.caption or node.out.note)
+        if is_bare and not (node.at or user.at):
+            user.constants.append(node.out.links[0])
+            handed_over.add(piece)
     return [piece for piece in pieces if piece not in handed_over]
 
 
@@ -170,10 +174,12 @@ def _wrap(sheet: Sheet, pieces: list[RigidPiece]) -> None:
     if bands < 2 or whole.width < 4 * whole.height:
         return
     cuts = _cuts(sheet, list(boxes.values()))
+    # A very long diagram is worth breaking even into bands of unequal length.
+    leeway = 0.6 if whole.width > 1.5 * sheet.options.wrap else 0.4
     edges = [whole.left]
     for remaining in range(bands, 1, -1):
         wanted = edges[-1] + (whole.right - edges[-1]) / remaining
-        near = [x for x in cuts if abs(x - wanted) < 0.5 * (wanted - edges[-1])]
+        near = [x for x in cuts if abs(x - wanted) < leeway * (wanted - edges[-1])]
         if near:
             edges.append(min(near, key=lambda x: abs(x - wanted) + cuts[x]))
     bottom = None

@@ -59,6 +59,20 @@ def typeset(formula: str) -> list[Text]:
     return lines
 
 
+def displayed(formula: str) -> list[Text]:
+    """Return the lines that show a formula in a box, where a quotient is set as a fraction."""
+    formula = formula.strip()
+    root = expressions.parse(formula)
+    if isinstance(root, ast.BinOp) and isinstance(root.op, ast.Div):
+        above, below = (
+            typeset(" ".join(formula[part.col_offset : part.end_col_offset].split()))
+            for part in (root.left, root.right)
+        )
+        if len(above) == len(below) == 1:
+            return text.fraction(above[0], below[0])
+    return typeset(formula)
+
+
 def _layout_of(formula: str) -> tuple[dict[int, str], set[int]]:
     """Return the characters that are replaced, by their places, and the places that are raised."""
     replaced: dict[int, str] = {}
@@ -96,6 +110,8 @@ def _words(formula: str) -> list[tuple[Text, int]]:
         is_operator = token in _SPACED and follows_operand
         is_called = len(token) > 1 and _CALL_OR_KEYWORD.match(formula, match.end()) is not None
         runs = (line(_SPACED[token]) if is_operator else _symbol(token, is_called)).runs
+        if match.start() not in raised and _is_free_literal(formula, match):
+            runs = text.number(complex(token), 12).runs
         if match.start() in raised:
             if is_operator and _SPACED[token].isalpha():
                 runs = line(f" {_SPACED[token]} ").runs
@@ -117,6 +133,14 @@ def _words(formula: str) -> list[tuple[Text, int]]:
     return [(line(*runs), depth) for runs, depth in words if runs]
 
 
+def _is_free_literal(formula: str, match: re.Match[str]) -> bool:
+    """Return whether a token such as 2j or 3e-9 can be written as a product without brackets."""
+    is_literal = re.fullmatch(r"[\d.]+([eE][-+]?\d+j?|j)", match[0]) is not None
+    is_divisor = formula[: match.start()].rstrip(" -").endswith(("/", "%"))
+    is_base = formula[match.end() :].lstrip().startswith(("^", "**"))
+    return is_literal and not (is_divisor or is_base)
+
+
 def _needs_no_dot(formula: str, place: int) -> bool:
     """Return whether a product is that of a plain number and a symbol, as 2π is.
 
@@ -132,8 +156,6 @@ def _needs_no_dot(formula: str, place: int) -> bool:
 def _symbol(token: str, is_upright: bool) -> Text:
     if token in _NAMES:
         return _NAMES[token]
-    if re.fullmatch(r"[\d.]+([eE][-+]?\d+j?|j)", token):
-        return text.number(complex(token), 12)
     if is_upright and token.isidentifier():
         return line(_FUNCTIONS.get(token, token.replace("_", " ")))
     if not token.isidentifier():

@@ -21,6 +21,7 @@ from flowdsp.render.diagram.layout.sheet import Link, Net, SheetNode
 CLEARANCE = 9
 #: A port's row is compared with those of this many ports below it.
 _PORTS_COMPARED = 8
+_FEW_ROWS = 30
 
 
 class Riser(NamedTuple):
@@ -176,7 +177,8 @@ class RowOrder:
     def best(self) -> tuple[list[PieceRow], float]:
         """Return the rows from top to bottom, and about how many crossings they then have.
 
-        Each row in turn is taken out and put back where it costs least, in a few passes.
+        Each row in turn is taken out and put back where it costs least, in a few passes. If
+        crossings remain among a few rows, that is tried again with the turns reversed.
         """
         between = [*self.riser_costs(), *self.adder_rewards()]
         above = self.above_costs()
@@ -188,22 +190,29 @@ class RowOrder:
         for (upper, lower), cost in above.items():
             above_of[upper].append((lower, cost))
             above_of[lower].append((upper, -cost))
-        order: list[PieceRow] = []
-        # A bare wire to an output comes last, and takes the side that the others leave free.
-        turns = sorted(self.rows, key=lambda row: bool(row.head) and _is_bare_output(row))
-        for _ in range(3 if len(self.rows) < 150 else 2):
-            for row in turns:
+
+        def settled(turns: list[PieceRow]) -> list[PieceRow]:
+            # A bare wire to an output comes last, and takes the side that the others leave free.
+            turns = sorted(turns, key=lambda row: bool(row.head) and _is_bare_output(row))
+            order: list[PieceRow] = []
+            for row in turns * (3 if len(turns) < 150 else 2):
                 old = order.index(row) if row in order else None
                 order = [other for other in order if other is not row]
                 places = _cheapest_places(row, order, between_of[row], above_of[row])
                 order.insert(old if old in places else places[-1], row)
-        at = {row: place for place, row in enumerate(order)}
-        paid = [
-            cost for middle, a, b, cost in between if (at[a] < at[middle]) != (at[b] < at[middle])
-        ]
-        crossings = sum(cost for cost in paid if cost >= 1)
-        crossings += sum(cost for (a, b), cost in above.items() if at[a] < at[b] and cost >= 1)
-        return order, crossings
+            return order
+
+        def crossings(order: list[PieceRow]) -> float:
+            at = {row: place for place, row in enumerate(order)}
+            paid = [cost for mid, a, b, cost in between if (at[a] < at[mid]) != (at[b] < at[mid])]
+            paid += [cost for (a, b), cost in above.items() if at[a] < at[b]]
+            return sum(cost for cost in paid if cost >= 1)
+
+        orders = [settled(self.rows)]
+        if len(self.rows) < _FEW_ROWS and crossings(orders[0]):
+            orders.append(settled([self.rows[0], *self.rows[:0:-1]]))
+        order = min(orders, key=crossings)
+        return order, crossings(order)
 
 
 def _structure_costs(row: PieceRow, riser: Riser, links: list[Link]) -> Iterator[_Above]:

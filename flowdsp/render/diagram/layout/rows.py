@@ -1,7 +1,8 @@
 """From the pieces of a sheet to horizontal rows, and how far apart they must be along x.
 
-The first row runs from an input to an output, past any side chain. Each later one is a path from a piece that is
-already placed to another: an ear decomposition. A row that closes a loop runs backward.
+The first row runs from an input to an output, past any side chain. Each later one is a path from a
+piece that is already placed to another: an ear decomposition. A row that closes a loop runs
+backward.
 """
 
 from __future__ import annotations
@@ -63,6 +64,7 @@ class Rows:
 
     Args:
         chance: Varies the choice of paths; without it the usual ones are taken.
+        turns_late: Whether a loop runs forward until its parallel branches have met.
 
     Attributes:
         ins, outs: The wires that enter and leave each piece.
@@ -71,9 +73,9 @@ class Rows:
     """
 
     def __init__(
-        self, sheet: Sheet, pieces: list[RigidPiece], chance: random.Random | None
+        self, sheet: Sheet, pieces: list[RigidPiece], chance: random.Random | None, turns_late: bool
     ) -> None:
-        self.sheet, self.pieces, self.chance = sheet, pieces, chance
+        self.sheet, self.pieces, self.chance, self.turns_late = sheet, pieces, chance, turns_late
         self.weights = {piece: _weight(piece) + self.jitter(1.5) for piece in pieces}
         self.owner = {node: piece for piece in pieces for node in piece.nodes}
         self.ins: dict[RigidPiece, list[Link]] = {
@@ -85,7 +87,6 @@ class Rows:
                 self.outs[self.owner[link.source]].append(link)
         self.loops_first = self.jitter(1) > 0.2
         self.sources = self.ordered_sources()
-        self.turns_late = self.jitter(1) > 0
         self.rows: list[PieceRow] = []
         self.row_of: dict[RigidPiece, PieceRow] = {}
         self.after: dict[Station, dict[Station, int]] = defaultdict(dict)

@@ -316,9 +316,9 @@ def _size_alike(nodes: list[SheetNode]) -> None:
     """Give the plain boxes of one type the size of the largest, if that is not much larger."""
     by_kind = defaultdict(list)
     for node in nodes:
-        if node.shape == "box" and len(node.entries) == len(node.outputs) == 1:
-            if node.kind != "delay":  # the structures space their delays by themselves
-                by_kind[node.kind].append(node)
+        is_plain_box = node.shape == "box" and len(node.entries) == len(node.outputs) == 1
+        if is_plain_box and node.kind != "delay":  # a long delay would widen every unit delay
+            by_kind[node.kind].append(node)
     for boxes in by_kind.values():
         half, up = max(box.half for box in boxes), max(box.up for box in boxes)
         for box in boxes:

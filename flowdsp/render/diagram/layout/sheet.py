@@ -263,8 +263,8 @@ class SheetNode:
         notes = [label for net in self.outputs for label in self.note(net)]
         boxes = [self.box, *(label.box for label in self.labels() + notes)]
         for link in self.constants:
-            x, y = self.beside(link)
-            boxes.append(Rect(x, y, x, y).grown(link.source.half, link.source.up))
+            centre = self.beside(link)
+            boxes.append(Rect(*centre, *centre).grown(link.source.half, link.source.up))
         if not self.is_junction:
             dx, dy = self.facing
             for end in self.loose:

@@ -54,7 +54,8 @@ class RowStack:
                 piece.move(0, self.heights[row])
         uprights = [self.upright(row, riser) for row in self.rows for riser in self.risers[row]]
         ends = {(row.head and row.head.net, row.tail and row.tail.node) for row in self.rows}
-        self.backward_cost = 3 * self.count_backward_ends() + 10 * self.count_split_branches()
+        self.split_branches = self.count_split_branches()
+        self.backward_cost = 3 * self.count_backward_ends() + 10 * self.split_branches
         self.is_tangled = crossings > 0.5 or len(ends) > 4 or self.backward_cost > 0
         self.cost = self.clutter(crossings, uprights) + self.backward_cost
         if not plan.sheet.framed:

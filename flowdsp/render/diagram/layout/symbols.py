@@ -130,7 +130,7 @@ def primitive(instance: Instance, options: DrawOptions) -> SheetNode:
     elif kind == "constant":
         node.lines = label or [captions.coefficient(instance, block.value, options)]
         node.caption = notes
-        node.up = node.down = 8
+        node.up = node.down = max(8, math.ceil(sum(each.height for each in node.lines) / 2 - 1))
         node.half = math.ceil(max(each.width for each in node.lines) / 2 + 4)
     elif kind in _WAVES or kind in _CURVES:
         node.icon = _WAVES.get(kind) or _CURVES[kind]
@@ -243,7 +243,7 @@ def nested(netlist: Netlist, path: str, outer: str, options: DrawOptions) -> She
     group = netlist.groups[path]
     spec = group.spec
     if spec.formula is not None:
-        lines = text.typed(spec.label) if spec.label else mathematics.typeset(spec.formula)
+        lines = text.typed(spec.label) if spec.label else mathematics.displayed(spec.formula)
         lines += captions.settings(captions.copy_variables(spec, {}), options)
         node = SheetNode(path, spec.type, lines=lines, up=18, down=18, nested=True, at=spec.at)
         results = (netlist.instances[port.block] for port in group.outputs.values())

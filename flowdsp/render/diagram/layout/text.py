@@ -135,6 +135,10 @@ def joined(separator: str, items: Iterable[Text]) -> Text:
     return line(*parts[1:])
 
 
+def fraction(above: Text, below: Text) -> list[Text]:
+    return [above._replace(bar=max(above.width, below.width)), below]
+
+
 def small(*parts: str | TextRun | Text) -> Text:
     return line(*parts, size=SMALL, muted=True)
 
@@ -190,7 +194,7 @@ def number(value: Any, digits: int) -> Text:
 
 
 def _multiple_of_pi(value: float) -> Text | None:
-    """Write a number as 2π or −3π/4, if it is such a multiple but for rounding."""
+    """Write a number as 2π or 3π/4, if it is such a multiple but for rounding."""
     if not 0.01 < abs(value) < 100:
         return None
     ratio = Fraction(abs(value) / math.pi).limit_denominator(16)

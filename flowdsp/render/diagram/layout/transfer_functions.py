@@ -79,13 +79,14 @@ def _polynomial(terms: Iterable[tuple[int, float]], letter: str, digits: int) ->
         else:
             sign = MINUS if coefficient < 0 else ""
         size = "" if power and abs(coefficient) == 1 else text.number(abs(coefficient), digits)
+        if power and "/" in str(size):
+            size = line("(", size, ")")
         variable = line(italic(letter), sup(power) if power != 1 else "") if power else ""
         written = line(written, sign, size, variable)
     return written if written.runs else line("0")
 
 
 def _fraction(above: Text, below: Text) -> list[Text]:
-    width = max(above.width, below.width)
-    if width > _WIDEST:
+    if max(above.width, below.width) > _WIDEST:
         return []
-    return [above] if str(below) == "1" else [above._replace(bar=width), below]
+    return [above] if str(below) == "1" else text.fraction(above, below)

@@ -43,7 +43,7 @@ EITHER_THEME = {
 #: The usual width of a line, in pixels.
 LINE = 1.2
 #: The colour and the width of each style of wire.
-_WIRES = {"sample": ("ink", LINE), "analog": ("analog", 1.8), "frame": ("ink", 2.7)}
+WIRES = {"sample": ("ink", LINE), "analog": ("analog", 1.8), "frame": ("ink", 2.7)}
 #: The width of each highlight.
 _BANDS = {"path": 7.0, "loop": 13.0}
 #: How far a baseline is raised, in units of the font's size, by the `shift` of a run of text.
@@ -207,7 +207,7 @@ def _rotor(symbol: Symbol) -> Iterator[Mark]:
 
 def wire_marks(wire: DrawnWire) -> Iterator[Mark]:
     """Yield the lines of a wire with their arrowheads, then its junction dots, then its text."""
-    usual_colour, width = _WIRES[wire.style]
+    usual_colour, width = WIRES[wire.style]
     arrow_length, half_base = (9.0, 4.6) if wire.style == "frame" else (8.0, 3.1)
     for stroke in wire.strokes:
         colour = "fault" if stroke.faulty else usual_colour
@@ -222,9 +222,14 @@ def wire_marks(wire: DrawnWire) -> Iterator[Mark]:
         one_corner = base_x - half_base * v, base_y + half_base * u
         other_corner = base_x + half_base * v, base_y - half_base * u
         yield Polyline([(x, y), one_corner, other_corner], None, colour)
-    for point in wire.junctions:
-        yield Disc(point, 1.9 + 0.7 * width, None, usual_colour)
+    yield from junction_marks(wire)
     yield from wire.labels
+
+
+def junction_marks(wire: DrawnWire) -> Iterator[Disc]:
+    colour, width = WIRES[wire.style]
+    for point in wire.junctions:
+        yield Disc(point, 1.9 + 0.7 * width, None, colour)
 
 
 def highlight_marks(highlight: Highlight) -> Iterator[Mark]:
