@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -80,7 +80,7 @@ class Drawing:
             path: The file to write.
         """
         kind = _suffix(path)
-        texts = {
+        texts: dict[str, Callable[[], str]] = {
             ".svg": self.svg,
             ".dot": self.dot,
             ".tikz": self.tikz,

@@ -32,7 +32,7 @@ _PORTS = {
 #: The font size of a signal's name on its wire.
 _NAME_SIZE = 13
 #: A box grows by at most this factor to match another of its type.
-_MOST_GROWTH = 1.4
+_MOST_GROWTH = 1.6
 
 #: Stands for the signal at an optional input that has none.
 _UNFED = Port("", 1)

@@ -31,6 +31,7 @@ class RowStack:
     Attributes:
         cost: An estimate of how cluttered the wires will be.
         backward_cost: The part of that for what runs backward, but would read better forward.
+        split_branches: How many sums have one branch running forward and another backward.
         is_tangled: Whether another choice of rows might well do better.
         shapes, spans: The rectangles that each row fills, and the one round them all.
     """
@@ -84,12 +85,11 @@ class RowStack:
         """Count the signals that fork into a forward and a backward branch of the same sum."""
         count = 0
         for adder in (piece.junction for piece in self.plan.pieces if piece.junction):
-            ways = defaultdict(set)
-            for link in adder.inputs:
-                row = self.plan.row_at(link.source)
-                if row.head:
-                    ways[row.head.net].add(row.backward)
-            count += sum(len(found) > 1 for found in ways.values())
+            if self.plan.row_at(adder).backward:
+                forks: dict[bool, set[Net]] = {False: set(), True: set()}
+                for link in adder.inputs:
+                    forks[self.plan.row_at(link.source).backward] |= _starts_of_branch(link)
+                count += bool(forks[False] & forks[True])
         return count
 
     def sort_all_ports(self) -> bool:
@@ -305,6 +305,16 @@ class RowStack:
                         if circle:
                             circle.y = y
                             circle.facing = 0, -way
+
+
+def _starts_of_branch(link: Link) -> set[Net]:
+    """Return the signals that reach an input through simple blocks in series, none a delay."""
+    nets: set[Net] = set()
+    node = link.source
+    while node.is_simple and node.kind != "delay" and node.inputs[0].net not in nets:
+        nets.add(node.inputs[0].net)
+        node = node.inputs[0].source
+    return nets
 
 
 def _overlap(a: Rect, b: Rect) -> bool:

@@ -57,7 +57,7 @@ def beyond_pdflatex(text: Text) -> set[str]:
     """Return the characters of a line that need LuaLaTeX or XeLaTeX."""
 
     def is_known(character: str) -> bool:
-        letter, *accents = unicodedata.normalize("NFD", character)
+        letter, *accents = list(unicodedata.normalize("NFD", character))
         is_latin = letter.isascii() and len(accents) < 2 and set(accents) <= set(_ACCENTS)
         return is_latin or character in _SYMBOLS or character in _PLAIN_LETTERS
 

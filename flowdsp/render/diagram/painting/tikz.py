@@ -139,7 +139,8 @@ def _wire(wire: DrawnWire) -> Iterator[str]:
         if stroke.arrow:
             options.append("->")
         yield f"\\draw[{', '.join(options)}] {_path(stroke.points)};"
-    yield from map(_mark, [*junction_marks(wire), *wire.labels])
+    yield from map(_mark, junction_marks(wire))
+    yield from map(_label, wire.labels)
 
 
 def _mark(mark: Mark) -> str:
