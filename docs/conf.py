@@ -22,6 +22,9 @@ html_theme = "furo"
 html_copy_source = False
 html_show_copyright = False
 html_use_index = False
+html_search_scorer = str(Path(__file__).with_name("search_scorer.js"))
+# To show an excerpt the search would fetch the page, which browsers forbid without a server.
+html_show_search_summary = False
 html_static_path = ["site.css"]
 html_css_files = ["site.css"]
 
