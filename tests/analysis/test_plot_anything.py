@@ -74,6 +74,18 @@ def test_a_descent_ends_at_the_minimum_and_a_diverging_one_keeps_the_scale():
     assert np.ptp(contours.get_xlim()) < 5
 
 
+def test_a_sweep_is_plotted_against_what_was_varied():
+    table = fd.sweep(
+        fd.equations("y = a * x", a=1), {"a": [1, 2]}, [3.0], measure="peak(y)", workers=1
+    )
+    assert fd.plot(table).axes[0].lines[0].get_xydata().tolist() == [[1, 3], [2, 6]]
+
+
+def test_a_logarithmic_spectrogram_has_plain_numbers_on_its_axis():
+    axes = fd.plot(spectra.spectrogram(TONE, 8000), log=True).axes[0]
+    assert {"100", "1000"} <= {label.get_text() for label in axes.get_yticklabels()}
+
+
 @pytest.mark.parametrize(
     ("make", "title"),
     [
@@ -85,6 +97,8 @@ def test_a_descent_ends_at_the_minimum_and_a_diverging_one_keeps_the_scale():
         (lambda: spectra.spectrogram(TONE, 8000), "Spectrogram"),
         (lambda: wavelets.expand([1, 2], 1), "Approximation"),
         (lambda: wiener.surface(40, [10], [10]), "Error surface"),
+        (lambda: fd.fixed.scale(([1, 1], [1, -0.5])), "Group delay"),
+        (lambda: [1, 2, 3], "signal"),
         (lambda: (TONE[:50], 8000), "signal"),
     ],
 )

@@ -16,6 +16,7 @@ from flowdsp.design.wiener import Descent, Surface
 from flowdsp.engine.simulator import simulate
 from flowdsp.errors import FlowError
 from flowdsp.fixed.report import Report
+from flowdsp.fixed.scaling import ScaledFilter
 from flowdsp.model.graph import Graph
 from flowdsp.render.plots import spectrum_figures, style
 from flowdsp.render.plots.arrangement import shown_signals, views_of
@@ -62,6 +63,8 @@ def plot(
         style.check_path(path)
     if isinstance(result, Report):
         result = result.graph
+    elif isinstance(result, ScaledFilter):
+        result = result.graph()
     if isinstance(result, Graph):
         figure = _graph_figure(result, inputs, show, band, log)
     elif named := _named_results(result):
@@ -146,7 +149,7 @@ def _table_or_signals(result: Any, inputs: Any, graph: Graph | None, show: Any) 
         figure: Figure = result.plot()
         return figure
     is_pair = type(result) is tuple and len(result) == 2
-    if isinstance(result, np.ndarray) or (is_pair and np.isscalar(result[1])):
+    if isinstance(result, np.ndarray | list) or (is_pair and np.isscalar(result[1])):
         result = {"signal": result}
     if not isinstance(result, Mapping):
         raise FlowError(f"cannot plot this {type(result).__name__}", _WHAT_IT_TAKES)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from flowdsp.analysis.fourier import Series
 from flowdsp.analysis.spectra import Spectrogram, Spectrum
@@ -135,6 +135,9 @@ def spectrogram_figure(spectrograms: Mapping[str, Spectrogram], band: Any, log: 
             levels = {"vmin": top - _SPECTROGRAM_RANGE, "vmax": top}
             picture = axes.pcolormesh(t, f / scale, db.T, cmap="magma", rasterized=True, **levels)
             axes.set(yscale="log" if log else "linear", ylim=(span.low / scale, span.high / scale))
+            if log:
+                axes.yaxis.set_major_formatter("{x:g}")
+                axes.yaxis.set_minor_formatter(NullFormatter())
             axes.set(xlabel="Sample n" if each.fs == 1 else "Time (s)", ylabel=label)
             axes.set_title(style.shown(name) or "Spectrogram")
             axes.grid(False)
