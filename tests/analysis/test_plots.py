@@ -48,6 +48,12 @@ def test_curves_stairs_and_stems_share_a_time_axis():
     assert figure.axes[-1].get_xlabel() == "Time (ms)"
 
 
+def test_bits_are_drawn_as_stairs():
+    bits = np.repeat(np.random.default_rng(0).integers(0, 2, 1000), 5).astype(float)
+    close = fd.plot({"bits": (bits, 1200)}).axes[1]
+    assert close.lines[-1].get_drawstyle() == "steps-post"
+
+
 def test_a_tone_gets_a_close_up_and_a_spectrum():
     whole, close, spectrum = fd.plot({"y": (TONE, 8000)}).axes
     assert len(whole.lines[-1].get_xdata()) == 2000

@@ -125,6 +125,13 @@ def _stairs(axes: Axes, t: style.Instants, y: Array, colour: str, period: float)
     return axes.plot(times, y, color=colour, drawstyle="steps-post", linewidth=width)[0]
 
 
+def _are_bits(y: Array) -> bool:
+    """Tell whether samples are a short run of 0s and 1s, with more than a few 1s."""
+    if not 0 < len(y) <= style.MOST_POINTS:
+        return False
+    return bool(np.isin(y, (0, 1)).all() and np.mean(y) >= 0.2)
+
+
 def _events(axes: Axes, view: SignalView, host: SignalView, time: TimeAxis, colour: str) -> Any:
     """Ring the host's curve wherever a signal is not 0."""
     instants = long_signals.first_places(np.nan_to_num, view.columns[:, 0], style.MOST_POINTS)
@@ -154,6 +161,8 @@ def waveform(axes: Axes, view: SignalView, time: TimeAxis, small: bool = False) 
         if not len(t):
             continue
         usual = {"analog": "line", "held": "stairs"}.get(each.nature)
+        if not usual and len(t) > most_stems and _are_bits(y[seen]):
+            usual = "stairs"
         form = each.options.get("style", usual)
         alpha = 0.75 if len(drawn) > 1 and len(t) > 1000 and not usual else 1.0
         if form == "events":
