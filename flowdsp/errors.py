@@ -189,7 +189,11 @@ def suggest(name: object, known: Iterable[str], most: int = 12) -> str:
     import difflib
 
     names = {option.lower(): option for option in known}
-    nearest = difflib.get_close_matches(str(name).lower()[:100], names, n=1)
+    word = str(name).lower()[:100]
+    # A name that starts with the whole word is a better guess than one that only looks like it.
+    longer = [option for option in names if option.startswith(f"{word}_")]
+    nearest = difflib.get_close_matches(word, names, n=1, cutoff=0.8) or sorted(longer, key=len)
+    nearest = nearest or difflib.get_close_matches(word, names, n=1)
     if nearest:
         return f"Did you mean '{names[nearest[0]]}'?"
     if not names:

@@ -71,12 +71,42 @@ __all__ = [
 ]
 
 
+def _complex_tanh(x: Value) -> Value:
+    """Unlike sinh(x) / cosh(x), this form stays finite for a large real part."""
+    level, slope, size = tanh(x.real), tan(x.imag), cosh(x.real)
+    divisor = 1 + (level * slope) * (level * slope)
+    return to_complex(level * (1 + slope * slope) / divisor, slope / size / size / divisor)
+
+
+_OF_COMPLEX: dict[str, Callable[..., Value]] = {
+    "sinh": lambda x: -1j * sin(1j * x),
+    "cosh": lambda x: cos(1j * x),
+    "tanh": _complex_tanh,
+    "tan": lambda x: -1j * _complex_tanh(1j * x),
+    "log2": lambda x: log(x) / math.log(2),
+    "log10": lambda x: log(x) / math.log(10),
+}
+
+
 def _elementary(name: str, meaning: str, operand_names: str = "x alone") -> Callable[..., Value]:
     def function(*operands: Any) -> Value:
-        return Value(calc.call(name, *map(real_node, operands)))
+        values = [value(operand) for operand in operands]
+        if all(each.im is None for each in values):
+            return Value(calc.call(name, *(each.re for each in values)))
+        if name not in _OF_COMPLEX:
+            raise FlowError(
+                f"flowdsp computes {name} only of real signals, and this one is complex",
+                "Take its real part, imaginary part or abs first.",
+            )
+        return _OF_COMPLEX[name](*values)
 
     function.__name__ = name
     function.__doc__ = f"Return {meaning}, within 2 ulp. Its real `operands` are {operand_names}."
+    if name in _OF_COMPLEX:
+        function.__doc__ = (
+            f"Return {meaning}, within 2 ulp if x is real. Its `operands` are x alone, "
+            "which may be complex."
+        )
     return function
 
 

@@ -6,6 +6,8 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from flowdsp.errors import FlowError, caller
+
 #: A function gets `add`, and then the arguments of the call. ``add(type, *operands, **params)``
 #: adds a built-in block, with a constant for each operand that is no signal.
 AddBlock = Callable[..., Any]
@@ -51,6 +53,40 @@ def _joining(kind: str) -> Callable[..., Any]:
 
     return function
 
+
+def _fourier(kind: str, **params: Any) -> Callable[..., Any]:
+    def function(
+        add: AddBlock, x: Any, n: int | None = None, axis: int = -1, norm: str | None = None
+    ) -> Any:
+        if norm not in (None, "backward", "ortho"):
+            raise FlowError(
+                f"the {kind} block has no norm {norm!r}",
+                "Leave it out or give 'ortho', and scale the result with a gain.",
+                origin=caller(),
+            )
+        return add(kind, x, size=n, axis=axis, orthonormal=norm == "ortho", **params)
+
+    return function
+
+
+def _cumsum(add: AddBlock, x: Any, axis: int | None = None) -> Any:
+    if axis is None:
+        raise FlowError(
+            "np.cumsum of a signal could run over time or along each frame",
+            "Over time, use graph.add('accumulator', x). Along a frame, give the axis, as axis=0.",
+            origin=caller(),
+        )
+    return add("running_sum", x, axis=axis)
+
+
+#: NumPy's functions see one sample or frame at a time. These blocks do their work over time.
+BLOCKS_OVER_TIME = {
+    "convolve": "graph.add('filter', x, b=h), or graph.add('convolve', x, h=h) for a long h",
+    "correlate": "graph.add('filter', x, b=np.conj(h[::-1]))",
+    "diff": "x - x.delay()",
+    "roll": "x.delay(length)",
+    "repeat": "graph.add('repeat', x, factor=count)",
+}
 
 _SAME_NAME = """
     sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh exp expm1 log log1p log2 log10
@@ -112,4 +148,11 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 OPS_FUNCTIONS = FUNCTIONS | {
     "round": lambda add, x, rounding="nearest": add("round", x, rounding=rounding)
 }
-NUMPY_FUNCTIONS = FUNCTIONS | {"round": FUNCTIONS["rint"]}
+NUMPY_FUNCTIONS = FUNCTIONS | {
+    "round": FUNCTIONS["rint"],
+    "cumsum": _cumsum,
+    "fft": _fourier("fft"),
+    "ifft": _fourier("ifft"),
+    "rfft": _fourier("fft", one_sided=True),
+    "irfft": _fourier("ifft", one_sided=True),
+}

@@ -11,7 +11,7 @@ import numpy as np
 
 from flowdsp.errors import FlowError, caller
 from flowdsp.model import registry
-from flowdsp.model.signal_functions import NUMPY_FUNCTIONS
+from flowdsp.model.signal_functions import BLOCKS_OVER_TIME, NUMPY_FUNCTIONS
 from flowdsp.model.wires import Ref
 
 
@@ -297,11 +297,10 @@ def call_on_signals(
     """Add the blocks of a function to the graph of the signals among its arguments."""
     signal = signal_among([*args, *options.values()])
     if signal is None or name not in functions:
-        raise FlowError(
-            f"there is no block for the function '{name}' of a signal",
-            "Add one of those that `flowdsp list` shows, or write your own with @fd.block.",
-            origin=caller(),
-        )
+        fix = "Add a block that `flowdsp list` shows, or write your own with @fd.block."
+        if name in BLOCKS_OVER_TIME:
+            fix = f"To do this over time, use {BLOCKS_OVER_TIME[name]}."
+        raise FlowError(f"the function '{name}' does not take a signal", fix, origin=caller())
     return functions[name](signal._add, *args, **options)
 
 
