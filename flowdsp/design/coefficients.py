@@ -83,6 +83,11 @@ class Coefficients:
         """Return the coefficients of a design, (b, a), (z, p, k), a sos array or FIR taps."""
         if isinstance(given, Coefficients):
             return given
+        if hasattr(given, "to_digital"):
+            raise FlowError(
+                "an analog system has no digital coefficients",
+                "Convert it first, with its method to_digital(fs).",
+            )
         if not isinstance(given, tuple | list | np.ndarray) or not np.iterable(given):
             raise FlowError(f"{brief(given)} is not a filter", _FORMS)
         is_list = [np.iterable(part) for part in given]

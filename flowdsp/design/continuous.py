@@ -8,14 +8,16 @@ from __future__ import annotations
 
 import functools
 import math
+import numbers
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowdsp.design import arguments, inverse_laplace, prototypes
+from flowdsp.design import arguments, inverse_laplace, prototypes, s_to_z
 from flowdsp.design.band_transforms import AnalogBand
 from flowdsp.design.coefficients import Array
+from flowdsp.design.designed_filter import Design
 from flowdsp.design.inverse_laplace import LaplaceFractions
 from flowdsp.design.repeated_roots import merged, snapped_to_real
 from flowdsp.errors import FlowError
@@ -88,6 +90,44 @@ class AnalogSystem:
         bottom, bottom_exponent = _scaled_product(s - self.poles)
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.ldexp(self.gain, top_exponent - bottom_exponent) * top / bottom
+
+    def __str__(self) -> str:
+        top, bottom = (inverse_laplace.polynomial_text(part) for part in (self.num, self.den))
+        return f"H(s) = {top}" if bottom == "1" else f"H(s) = {top} / {bottom}"
+
+    def __mul__(self, other: AnalogSystem | float) -> AnalogSystem:
+        """Return the two systems in series, or this one with a gain."""
+        if isinstance(other, numbers.Real):
+            return AnalogSystem(self.zeros, self.poles, self.gain * float(other))
+        if not isinstance(other, AnalogSystem):
+            return NotImplemented
+        zeros = merged(np.concatenate([self.zeros, other.zeros]))
+        poles = merged(np.concatenate([self.poles, other.poles]))
+        return AnalogSystem(zeros, poles, self.gain * other.gain)
+
+    __rmul__ = __mul__
+
+    def to_digital(
+        self, fs: float, method: str = "bilinear", *, prewarp: float | None = None
+    ) -> Design:
+        """Return a digital filter for the sample rate `fs`.
+
+        Args:
+            method: bilinear, impulse_invariance, hold or matched.
+            prewarp: The frequency in Hz at which the bilinear transform keeps the gain and phase.
+        """
+        rate = arguments.rate(fs)
+        method = arguments.word("method", method, arguments.TRANSFORMS)
+        if method != "bilinear":
+            arguments.refuse_unused({"prewarp": prewarp}, [], f"the {method} method")
+            return s_to_z.EXPONENTIAL_MAPPINGS[method](self.num, self.den, rate)
+        if prewarp is not None:
+            frequency = arguments.number("prewarp", prewarp, 0, rate / 2)
+            # At this rate the transform takes the analog frequency to the same digital one.
+            rate = math.pi * frequency / math.tan(math.pi * frequency / rate)
+        design = s_to_z.bilinear(self.num, self.den, rate)
+        design.fs = fs
+        return design
 
     def partial_fractions(self) -> LaplaceFractions:
         """Expand into a constant, `direct`, and `terms` residue / (s - pole)^order."""

@@ -92,6 +92,18 @@ def formula(fractions: LaplaceFractions) -> str:
     for term in fractions.terms:
         if term.pole.imag >= 0:
             products += _products(term)
+    return _sum_text(products)
+
+
+def polynomial_text(coefficients: Array) -> str:
+    """Return a polynomial in s as text, in brackets if it has several terms."""
+    powers = [[], ["s"], *([f"s^{k}"] for k in range(2, len(coefficients)))]
+    text = _sum_text(list(zip(coefficients[::-1], powers, strict=False))[::-1])
+    return f"({text})" if np.count_nonzero(coefficients) > 1 else text
+
+
+def _sum_text(products: list[tuple[float, list[str]]]) -> str:
+    """Return a sum of products, each of which is a weight and its factors."""
     text = ""
     for weight, factors in products:
         if not weight:

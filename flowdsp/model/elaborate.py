@@ -41,6 +41,12 @@ class Feed(NamedTuple):
 
 
 def check_graph(graph: Any) -> None:
+    if hasattr(graph, "to_digital"):
+        raise FlowError(
+            "expected a Graph, not an analog system",
+            "fd.plot shows its responses. For a graph, use fd.realize(system.to_digital(fs)), "
+            "or give its num and den to an 'analog_filter' block.",
+        )
     if not isinstance(graph, Graph):
         raise FlowError(
             f"expected a Graph, not {brief(graph)}",
