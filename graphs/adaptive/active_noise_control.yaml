@@ -14,7 +14,13 @@ inputs:
   x: {default: source, label: noise}
   d: {default: primary}
 outputs: {e: microphone, y: controller.y, w: controller.w}
-show: {e: learning_curve, w: frames}
+show:
+  x: {plot: false}
+  d: {label: noise alone, spectrum: false, close_up: false}
+  left: {signal: e, label: with the loudspeaker, over: d}
+  y: {label: The loudspeaker's signal, spectrum: false, close_up: false}
+  e: {as: learning_curve, label: The noise that remains}
+  w: {as: frames, label: The weights, unit: Weight, axis: Tap}
 measures:
   noise_rms: rms(d)
   late_rms: rms(e, len(e) // 2)

@@ -18,7 +18,15 @@ inputs:
   s: {default: symbols, label: symbols}
   x: {default: received}
 outputs: {decision: decision, wrong: wrong, e: equalizer.e, w: equalizer.w}
-show: {decision: hidden, wrong: hidden, e: learning_curve, w: frames}
+show:
+  s: {plot: false}
+  x: {label: Received symbols, style: dots, spectrum: false, close_up: false}
+  equalizer.y:
+    {label: Equalized symbols, style: dots, spectrum: false, close_up: false, marks: {training ends: train / fs}}
+  decision: hidden
+  wrong: hidden
+  e: {as: learning_curve, label: The error, marks: {training ends: train / fs}}
+  w: {as: frames, label: The weights, unit: Weight, axis: Tap}
 measures:
   error_rate: mean(wrong, min(train, len(wrong) - 1))
 blocks:

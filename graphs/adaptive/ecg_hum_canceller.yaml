@@ -8,9 +8,10 @@ inputs:
   x: {default: reference, label: mains}
 outputs: {e: canceller.e, w: canceller.w, d: d}
 show:
-  e: {as: waveform, label: "e, the clean ECG"}
-  w: frames
-  d: {as: waveform, label: "d, with the hum"}
+  x: {plot: false}
+  d: {as: waveform, label: "d, the ECG with hum", close_up: false, upto: 2 * mains}
+  e: {as: waveform, label: "e, the clean ECG", close_up: false, upto: 2 * mains}
+  w: {as: frames, label: The weights, unit: Weight, axis: Tap}
 measures:
   hum_before: amplitude(d, mains, len(d) // 2)
   hum_after: amplitude(e, mains, len(e) // 2)

@@ -14,7 +14,14 @@ inputs:
   x_a: {default: silence}
   x_b: {default: noise}
 outputs: {e_a: end_a.e, e_b: end_b.e, w_a: end_a.w}
-show: {e_a: learning_curve, w_a: frames}
+show:
+  x_a: {plot: false}
+  x_b: {plot: false}
+  e_b: {plot: false}
+  end_a.echo: {label: echo at A, spectrum: false, close_up: false}
+  sent: {signal: e_a, label: what A sends, over: end_a.echo}
+  e_a: {as: learning_curve, label: The level of what A sends, marks: {B is first heard: line_delay / fs}}
+  w_a: {as: frames, label: "A's weights, which learn the leak", unit: Weight, axis: Tap}
 measures:
   echo_fall_db: db(rms('end_a.echo', len(e_a) // 2) / rms(e_a - x_a, len(e_a) // 2))
 blocks:

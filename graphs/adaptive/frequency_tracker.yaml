@@ -8,7 +8,10 @@ checks: {r: 0 < r < 1, mu: mu >= 0, start: 0 < start < fs / 2}
 inputs:
   x: {default: tone}
 outputs: {f: hertz, y: y}
-show: {f: {as: waveform, unit: Hz, spectrum: false}}
+show:
+  x: {plot: false}
+  f: {as: waveform, label: The frequency of the notch, unit: Hz, spectrum: false, close_up: false}
+  y: {label: "The notch's output, which dies when the tone is found", spectrum: false, close_up: false}
 measures:
   final_hz: last(f)
 blocks:

@@ -8,9 +8,9 @@ inputs:
   d: {default: spoiled}
 outputs: {e: enhancer.e, w: enhancer.w, d: d}
 show:
-  e: {as: waveform, label: "e, the cleaned signal"}
-  w: frames
-  d: {as: waveform, label: "d, with the tones"}
+  d: {as: waveform, label: "d, with the tones", close_up: false}
+  e: {as: waveform, label: "e, the cleaned signal", close_up: false}
+  w: {as: frames, label: The weights, unit: Weight, axis: Tap}
 measures:
   interference_fall_db: db(rms(hum) / rms(e - audio, len(e) // 2))
 blocks:

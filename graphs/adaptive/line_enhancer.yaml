@@ -9,10 +9,10 @@ inputs:
   d: {default: noisy}
 outputs: {y: predictor.y, e: predictor.e, w: predictor.w, d: d}
 show:
-  y: {as: waveform, label: "y, the tones"}
+  d: {as: waveform, label: "d, the noisy signal", close_up: false}
+  y: {as: waveform, label: "y, the tones", close_up: false}
   e: hidden
-  w: frames
-  d: {as: waveform, label: "d, the noisy signal"}
+  w: {as: frames, label: The weights, unit: Weight, axis: Tap}
 measures:
   snr_before_db: snr(tone, d)
   snr_after_db: snr(tone, y, 0, len(y) // 2)

@@ -11,6 +11,10 @@ checks: {ahead: ahead >= 1}
 inputs:
   x: {default: tone}
 outputs: {x_hat: x_hat, e: e}
+show:
+  x: {label: signal, style: line}
+  x_hat: {label: prediction, over: x, style: dots}
+  e: {label: The error of the prediction}
 blocks:
   tone: {type: sine, frequency: frequency}
   past: {type: delay, length: ahead, in: x}

@@ -18,9 +18,11 @@ inputs:
   s: {default: wanted, label: clean signal}
 outputs: {e: canceller.e, w: canceller.w, d: d}
 show:
-  e: {as: waveform, label: "e, the cleaned signal"}
-  w: frames
-  d: {as: waveform, label: "d, the noisy signal"}
+  x: {plot: false}
+  s: {plot: false}
+  d: {as: waveform, label: "d, the noisy signal", close_up: false}
+  e: {as: waveform, label: "e, the cleaned signal", close_up: false}
+  w: {as: frames, label: "The weights, which learn the noise's path", unit: Weight, axis: Tap}
 measures:
   snr_before_db: snr(s, d)
   snr_after_db: snr(s, e)

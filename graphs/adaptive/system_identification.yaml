@@ -21,7 +21,12 @@ inputs:
   x: {default: stimulus}
   d: {default: plant}
 outputs: {y: model.y, e: model.e, w: model.w}
-show: {e: learning_curve, w: frames}
+show:
+  x: {label: "x, the stimulus", close_up: false}
+  d: {label: plant, close_up: false}
+  y: {label: model, over: d}
+  e: {as: learning_curve, label: The error of the model}
+  w: {as: frames, label: The weights, unit: Weight, axis: Tap}
 measures:
   late_error: peak(e, len(e) // 2)
 blocks:

@@ -14,8 +14,8 @@ controls:
 inputs: {x: {default: tone}}
 outputs: [y]
 show:
-  x: {spectrum: false}
-  y: {spectrum: false}
+  x: {label: Input, spectrum: false, close_up: false}
+  y: {label: "Output, in which the copies beat", spectrum: false, close_up: false}
 blocks:
   tone:   {type: sine, frequency: 1000, amplitude: 0.5}
   copies: {type: voice, for: {k: range(voices)}, phase: 2 * pi * k / voices, seconds: seconds, depth: depth, speed: speed, in: x}

@@ -15,9 +15,9 @@ controls:
 inputs: {x: {shape: [channels], default: burst}}
 outputs: [y]
 show:
-  x: {spectrum: false}
-  y: {over: x, spectrum: false}
-  reduction: {unit: dB, spectrum: false}
+  x: {label: Input, spectrum: false, close_up: false, guides: {threshold: 10^(threshold / 20)}}
+  reduction: {label: The gain reduction, unit: dB, spectrum: false, close_up: false}
+  y: {label: Output, spectrum: false, close_up: false, same_scale: x}
 measures: {most_reduction: peak(reduction)}
 blocks:
   burst:     sine(frequency=1000, amplitude=1 / (1 + range(channels)) if channels > 1 else 1) * (1 if 0.1 <= t < 0.3 else 0.05)

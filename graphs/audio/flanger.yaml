@@ -18,8 +18,8 @@ controls:
 inputs: {x: {default: hiss}}
 outputs: [y]
 show:
-  x: {as: spectrogram, size: 1024, upto: 6000, range: 55}
-  y: {as: spectrogram, size: 1024, upto: 6000, range: 55}
+  x: {as: spectrogram, label: Input, size: 1024, upto: 6000, range: 55}
+  y: {as: spectrogram, label: "Output, with its moving notches", size: 1024, upto: 6000, range: 55}
 blocks:
   hiss:   {type: noise, std: 0.2}
   length: fs * (shortest + longest) / 2 - cosine(frequency=speed, amplitude=fs * (longest - shortest) / 2)

@@ -19,9 +19,14 @@ controls:
 inputs: {x: {shape: [channels], default: burst}}
 outputs: [y]
 show:
-  x: {spectrum: false}
-  y: {over: x, spectrum: false}
-  gain: {spectrum: false}
+  x: {label: Input, spectrum: false, close_up: false, guides: {ceiling: 10^(ceiling / 20)}}
+  gain: {label: The gain, unit: Gain, spectrum: false, close_up: false}
+  y:
+    label: "Output, later by the look-ahead"
+    spectrum: false
+    close_up: false
+    same_scale: x
+    guides: {ceiling: 10^(ceiling / 20)}
 measures: {peak_db: db(peak(y))}
 blocks:
   burst: sine(frequency=400, amplitude=1 / (1 + range(channels)) if channels > 1 else 1) * (1 if 0.03 <= t < 0.06 else 0.3)

@@ -27,8 +27,16 @@ controls:
 inputs: {x: {default: click}}
 outputs: {y: high}
 show:
-  x: {spectrum: false}
-  y: {as: spectrum, against: x, log: true, upto: 0.45 * fs, range: 50}
+  x: {plot: false}
+  y:
+    as: spectrum
+    against: x
+    label: The gain
+    log: true
+    from: 20
+    upto: 0.45 * fs
+    limits: [-20, 20]
+    marks: {bass: bass, peak 1: center1, peak 2: center2, treble: treble}
 blocks:
   # Direct form I keeps only inputs and outputs as its state, which suits low frequencies in fixed point.
   click: {type: impulse}

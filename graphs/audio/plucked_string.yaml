@@ -17,7 +17,7 @@ inputs: {x: {default: pluck}}
 outputs: [y]
 show:
   x: hidden
-  y: {as: spectrogram, size: 1024, upto: 10000}
+  y: {as: spectrogram, label: The high harmonics die first, size: 1024, upto: 10000}
 blocks:
   burst:  uniform_noise(low=-0.3, high=0.3) * (n < whole)
   # The string is plucked a seventh of the way along, which also leaves no DC to go round the loop.

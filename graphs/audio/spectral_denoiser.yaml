@@ -21,8 +21,8 @@ controls:
 inputs: {x: {default: noisy}}
 outputs: [y]
 show:
-  x: {as: spectrogram, size: 512, upto: 4000, range: 60}
-  y: {as: spectrogram, size: 512, upto: 4000, range: 60}
+  x: {as: spectrogram, label: Noisy, size: 512, upto: 4000, range: 60, marks: {learning ends: learn}}
+  y: {as: spectrogram, label: Denoised, size: 512, upto: 4000, range: 60}
 measures: {snr_before: "snr(clean, x)", snr_after: "snr(clean, y)"}
 blocks:
   clean:   synthetic_vowel() * (t >= 0.5)

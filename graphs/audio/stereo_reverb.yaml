@@ -12,8 +12,9 @@ controls:
 inputs: {x: {shape: [2], default: clap}}
 outputs: [y]
 show:
-  x: {spectrum: false}
-  y: {as: spectrogram, size: 512}
+  x: {label: Input, spectrum: false}
+  decay: {signal: y, as: learning_curve, label: The level of the output}
+  y: {as: spectrogram, label: "Output: high notes die first", size: 512}
 blocks:
   clap:  noise(std=0.2, shape=[2]) * exponential(decay=200)
   mono:  (x[0] + x[1]) / 2

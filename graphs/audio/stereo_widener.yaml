@@ -8,8 +8,8 @@ controls: {width: [0, 3]}
 inputs: {x: {shape: [2], default: duet}}
 outputs: [y]
 show:
-  x: {spectrum: false}
-  y: {spectrum: false}
+  x: {label: "Input, left and right", spectrum: false}
+  y: {label: "Output, with their difference scaled", spectrum: false}
 blocks:
   duet:  sine(frequency=200, amplitude=[0.4, 0.4]) + sine(frequency=900, amplitude=[0.1, -0.1])
   left:  x[0]

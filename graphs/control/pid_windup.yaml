@@ -14,9 +14,9 @@ inputs: {x: {default: setpoint}}
 outputs: [y, wound_up, drive, plain_drive]
 show:
   x: hidden
-  y: {label: Output with anti-windup, spectrum: false}
+  y: {label: Output with anti-windup, unit: Output, spectrum: false}
   wound_up: {label: Output without, over: y}
-  drive: {label: Drive with anti-windup, spectrum: false}
+  drive: {label: Drive with anti-windup, unit: Drive, spectrum: false}
   plain_drive: {label: Drive without, over: drive}
 measures:
   overshoot: max(y) - 1

@@ -14,6 +14,14 @@ checks: {width: width > 0}
 inputs:
   x: {default: sweep}
 outputs: {woofer: low_level, tweeter: high_level}
+show:
+  x: {label: Input, spectrum: false, close_up: false}
+  woofer: {label: Woofer, spectrum: false, close_up: false}
+  tweeter: {label: Tweeter, spectrum: false, close_up: false}
+  low_gain:
+    {signal: woofer, as: spectrum, against: x, label: woofer, log: true, from: 150, upto: fs / 5, range: 70,
+     marks: {cutoff: cutoff}}
+  high_gain: {signal: tweeter, as: spectrum, against: x, label: tweeter, over: low_gain}
 measures:
   sum_error: max_error(x, low + high, delay=taps // 2)
 blocks:

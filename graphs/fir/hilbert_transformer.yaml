@@ -7,6 +7,11 @@ checks: {taps: taps % 2 == 1}
 inputs:
   x: {default: tone}
 outputs: {in_phase: direct, quadrature: turned, envelope: size}
+show:
+  x: {label: Input, spectrum: false, close_up: false}
+  in_phase: {label: in phase, spectrum: false, close_up: true, marks: {the filter's delay: taps // 2 / fs}}
+  quadrature: {label: quadrature, over: in_phase}
+  envelope: {label: envelope, over: in_phase}
 blocks:
   direct: {type: delay, length: taps // 2, in: x}
   turned: {type: fir, band: hilbert, taps: taps, window: window, in: x}

@@ -3,6 +3,10 @@ description: >-
   their sum; turning each by 90 degrees keeps their sizes and loses it.
 defaults: {samples: 120}
 outputs: {x: original, linear: lowpass, turned: turned}
+show:
+  x: {label: Two tones, style: line, spectrum: false}
+  linear: {label: "Linear phase: the same shape, 8 samples later", style: line, spectrum: false}
+  turned: {label: "Each tone turned by 90 degrees: another shape", style: line, spectrum: false}
 blocks:
   first:        {type: sine, frequency: 0.025 * fs}
   third:        {type: sine, frequency: 0.075 * fs, amplitude: 1 / 3}

@@ -14,7 +14,15 @@ checks: {band: [lowpass, highpass, bandpass, bandstop]}
 inputs:
   x: {default: speech}
 outputs: {y: filter}
-show: {y: spectrum}
+show:
+  x: {as: spectrum, label: input, size: 256}
+  y: {as: spectrum, label: filtered, size: 256, over: x}
+  gain:
+    signal: y
+    as: spectrum
+    against: x
+    label: The gain
+    marks: {passband edge: "examples[band]['passband']", stopband edge: "examples[band]['stopband']"}
 blocks:
   filter:
     type: fir

@@ -11,6 +11,11 @@ checks: {stopband: stopband > passband}
 inputs:
   x: {default: noisy}
 outputs: {y: lowpass}
+show:
+  x: {label: Noisy speech, close_up: only, spectrum: false}
+  y: {label: "Filtered, without its delay", delay: taps // 2 / fs, spectrum: false}
+  before: {signal: x, as: spectrum, label: noisy, marks: {passband edge: passband}}
+  after: {signal: y, as: spectrum, label: filtered, over: before}
 measures:
   snr_in_db: snr(speech, noisy)
   snr_out_db: snr(speech, y, delay=taps // 2, skip=taps)

@@ -11,6 +11,11 @@ checks: {stopband: stopband > passband}
 inputs:
   x: {default: noisy}
 outputs: {y: lowpass}
+show:
+  x: {label: Noisy tone, close_up: only, spectrum: false}
+  y: {label: "Filtered, without its delay", delay: taps // 2 / fs, spectrum: false}
+  before: {signal: x, as: spectrum, label: noisy, peaks: 1, marks: {passband edge: passband}}
+  after: {signal: y, as: spectrum, label: filtered, over: before}
 measures:
   snr_in_db: snr(tone, noisy)
   snr_out_db: snr(tone, y, delay=taps // 2, skip=taps)

@@ -6,6 +6,13 @@ params: {taps: 101, window: hamming}
 inputs:
   position: {default: motion}
 outputs: {velocity: per_second}
+show:
+  position: {label: Position, unit: m, spectrum: false}
+  velocity:
+    label: "Velocity, without the filter's delay: greatest where the position crosses 0"
+    unit: m/s
+    delay: (taps - 1) / 2 / fs
+    spectrum: false
 blocks:
   slope:      {type: fir, band: differentiator, taps: taps, window: window, in: position}
   per_second: {type: gain, value: fs, in: slope}

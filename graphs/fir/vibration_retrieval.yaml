@@ -11,6 +11,11 @@ checks: {width: width > 0}
 inputs:
   x: {default: noisy}
 outputs: {y: bandpass}
+show:
+  x: {label: Noisy vibration, close_up: only, spectrum: false}
+  y: {label: "Filtered, without its delay", delay: taps // 2 / fs, spectrum: false}
+  before: {signal: x, as: spectrum, label: noisy, peaks: 1, marks: {cutoffs: cutoff}}
+  after: {signal: y, as: spectrum, label: filtered, over: before}
 measures:
   snr_in_db: snr(line, noisy)
   snr_out_db: snr(line, y, delay=taps // 2, skip=taps)

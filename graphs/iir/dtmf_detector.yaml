@@ -16,7 +16,10 @@ checks: {window: window > 0, twist: twist > 0, purity: 0 <= purity <= 1}
 inputs:
   x: {default: dialled}
 outputs: {key: key}
-show: {key: text}
+show:
+  x: {label: The line, spectrum: false, close_up: false}
+  tones_heard: {signal: x, as: spectrogram, label: A row tone and a column tone for each key, size: 256, upto: 2000, range: 40}
+  key: {as: text, label: The keys found}
 blocks:
   line:      {type: iir, band: highpass, order: 2, cutoff: 200, in: x}
   bands:     {type: dtmf_bands, size: size, in: line}

@@ -10,7 +10,21 @@ checks: {columns: [3, 4]}
 inputs:
   x: {default: pressed}
 outputs: {key: key, amplitudes: amplitudes, threshold: threshold, bits: bits}
-show: {key: text, amplitudes: last, threshold: last, bits: last}
+show:
+  x: {label: Input, spectrum: false}
+  key: {as: text, label: The key in each frame}
+  amplitudes:
+    as: last
+    label: The Goertzel outputs in the last frame
+    unit: Amplitude
+    axis: Frequency (Hz)
+    values: "[697, 770, 852, 941, 1209, 1336, 1477, 1633][:4 + columns]"
+  threshold: last
+  bits:
+    as: last
+    label: Which are above the threshold
+    axis: Frequency (Hz)
+    values: "[697, 770, 852, 941, 1209, 1336, 1477, 1633][:4 + columns]"
 blocks:
   hz697:      {type: goertzel, bin: "bins[0]", size: size, in: x}
   hz770:      {type: goertzel, bin: "bins[1]", size: size, in: x}

@@ -13,6 +13,11 @@ params:
 checks:
   key: ["1", "2", "3", A, "4", "5", "6", B, "7", "8", "9", C, "*", "0", "#", D]
 outputs: {y: sum}
+show:
+  row: {label: Row tone, stop: 0.01, style: line, spectrum: false}
+  column: {label: Column tone, stop: 0.01, style: line, spectrum: false}
+  y: {label: Their sum, stop: 0.01, style: line, spectrum: false}
+  tones: {signal: y, as: spectrum, label: The spectrum of the sum, peaks: 2, upto: 2000, range: 60}
 blocks:
   kick:   {type: impulse, amplitude: amplitude}
   row:    {type: tone_generator, frequency: "keypad[key][0]", in: kick}

@@ -7,6 +7,9 @@ checks: {mains: 0 < mains < (fs - bandwidth) / 2}
 inputs:
   x: {default: electrode}
 outputs: {y: notches}
+show:
+  x: {label: ECG with hum, unit: mV, close_up: false}
+  y: {label: After the notches, unit: mV, close_up: false}
 blocks:
   notches:   {type: harmonic_notches, frequency: mains, harmonics: harmonics, bandwidth: bandwidth,
               in: x}

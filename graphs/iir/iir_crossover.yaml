@@ -6,6 +6,14 @@ params: {cutoff: 1000, order: 3}
 inputs:
   x: {default: sweep}
 outputs: {woofer: low, tweeter: high}
+show:
+  x: {label: Input, spectrum: false, close_up: false}
+  woofer: {label: Woofer, spectrum: false, close_up: false}
+  tweeter: {label: Tweeter, spectrum: false, close_up: false}
+  low_gain:
+    {signal: woofer, as: spectrum, against: x, label: woofer, log: true, from: 150, upto: fs / 5, range: 70,
+     marks: {cutoff: cutoff}}
+  high_gain: {signal: tweeter, as: spectrum, against: x, label: tweeter, over: low_gain}
 blocks:
   low:   {type: iir, band: lowpass, order: order, cutoff: cutoff, in: x}
   high:  {type: iir, band: highpass, order: order, cutoff: cutoff, in: x}

@@ -12,6 +12,12 @@ params:
 inputs:
   x: {default: tones}
 outputs: {y: lowpass}
+show:
+  x: {label: Input, stop: 60 / fs, spectrum: false}
+  y: {label: Output, stop: 60 / fs, spectrum: false}
+  before:
+    {signal: x, as: spectrum, label: input, range: 60, peaks: 2, marks: {passband edge: passband}}
+  after: {signal: y, as: spectrum, label: output, over: before}
 blocks:
   lowpass: {type: iir, band: lowpass, method: method, passband: passband, stopband: stopband,
             ripple: ripple, atten: atten, structure: structure, in: x}

@@ -7,6 +7,10 @@ checks: {method: [placement, butterworth]}
 inputs:
   x: {default: speech}
 outputs: {y: sum}
+show:
+  x: {as: spectrum, label: input, range: 70}
+  y: {as: spectrum, label: equalized, over: x}
+  lift: {signal: y, as: spectrum, against: x, label: The gain, range: 20}
 blocks:
   midrange: {type: iir, band: bandpass, method: method, center: center, bandwidth: bandwidth,
              order: 1 if method == 'butterworth' else null, in: x}

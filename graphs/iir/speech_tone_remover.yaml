@@ -7,7 +7,9 @@ checks: {frequency: bandwidth / 2 < frequency < (fs - bandwidth) / 2}
 inputs:
   x: {default: spoiled}
 outputs: {y: notches}
-show: {y: spectrum}
+show:
+  x: {as: spectrum, label: Speech with a whistle, upto: 4 * harmonics * frequency, range: 60, marks: {whistle: frequency}}
+  y: {as: spectrum, label: After the notch, upto: 4 * harmonics * frequency, range: 60, marks: {whistle: frequency}, same_scale: x}
 blocks:
   notches: {type: harmonic_notches, frequency: frequency, harmonics: harmonics,
             bandwidth: bandwidth, ripple: ripple, in: x}

@@ -11,6 +11,9 @@ checks: {wave: [sine, cosine], frequency: 0 < frequency < fs / 2}
 inputs:
   x: {default: kick}
 outputs: {y: resonator}
+show:
+  x: {label: Input, spectrum: false}
+  y: {label: Output, spectrum: false}
 blocks:
   resonator:
     type: filter

@@ -3,7 +3,13 @@ defaults: {samples: 1}
 params: {sampling: "4:2:0", rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns, 3], default: scene}}
 outputs: {y: decoder, Y: encoder.luma, Cb: planes.y0, Cr: planes.y1}
-show: {y: image, Y: image, Cb: {as: image, range: [-128, 127]}, Cr: {as: image, range: [-128, 127]}}
+show:
+  x: {as: image, label: Original}
+  y: {as: image, label: Decoded}
+  error: {as: image, signal: y, minus: x, range: [-32, 32], label: "Error, from -32 to 32"}
+  Y: {as: image, label: Luminance Y}
+  Cb: {as: image, range: [-128, 127], label: Blue difference Cb}
+  Cr: {as: image, range: [-128, 127], label: Red difference Cr}
 measures:
   snr_db: snr(x, y)
   psnr_db: psnr(x, y)

@@ -3,7 +3,11 @@ defaults: {samples: 1}
 params: {rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns, 3], default: dark}}
 outputs: {y: levels}
-show: {y: image}
+show:
+  x: {as: image, label: Original}
+  y: {as: image, label: Luminance equalized}
+  before: {signal: gray, as: histogram, label: before, range: [0, 256], axis: Luminance}
+  after: {signal: equalize, as: histogram, label: after, over: before}
 blocks:
   scene: {type: scene, color: true, rows: rows, columns: columns}
   dark: {type: level_adjust, bottom: 10, top: 110, in: scene}

@@ -7,9 +7,11 @@ checks: {hold: hold == int(hold) and 1 <= hold <= 16}
 inputs: {x: {shape: [rows, columns, 3], default: bars}}
 outputs: {y: screen, s: encoder}
 show:
-  y: image
+  x: {as: image, label: Original}
+  y: {as: image, label: Decoded}
   s:
-    label: s, on the middle line
+    label: The composite signal along the middle line
+    unit: Level
     spectrum: false
     start: (rows // 2) / (rows * fs)
     stop: (rows // 2 + 1) / (rows * fs)

@@ -6,7 +6,10 @@ inputs:
   a: {shape: [rows, columns], default: scene}
   b: {shape: [rows, columns], default: bars}
 outputs: {y: sum}
-show: {y: {as: image, frames: 6}}
+show:
+  a: {plot: false}
+  b: {plot: false}
+  y: {as: image, frames: 6, label: From a to b}
 blocks:
   scene: {type: scene, rows: rows, columns: columns}
   bars: {type: scene, subject: bars, rows: rows, columns: columns}

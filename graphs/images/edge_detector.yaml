@@ -6,7 +6,10 @@ params: {kernel: log, size: null, sigma: 0.9, threshold: 0.1, border: zeros, row
 checks: {threshold: 0 <= threshold <= 1}
 inputs: {x: {shape: [rows, columns], default: scene}}
 outputs: {y: rescale, contours: above}
-show: {y: {as: image, range: [0, 255]}, contours: {as: image, range: [0, 1]}}
+show:
+  x: {as: image, label: Original}
+  y: {as: image, range: [0, 255], label: The kernel's response}
+  contours: {as: image, range: [0, 1], label: Above the threshold}
 blocks:
   scene: {type: scene, rows: rows, columns: columns}
   filter: {type: filter2d, kernel: kernel, size: size, sigma: sigma, border: border, in: x}

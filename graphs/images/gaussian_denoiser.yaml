@@ -3,7 +3,10 @@ defaults: {samples: 1}
 params: {noise: gaussian, variance: 0.01, density: 0.05, size: 5, sigma: 0.8, border: zeros, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns], default: scene}}
 outputs: {noisy: noisy, y: levels}
-show: {y: image, noisy: image}
+show:
+  x: {as: image, label: Original}
+  noisy: {as: image, label: With noise}
+  y: {as: image, label: After the Gaussian lowpass}
 measures: {noisy_psnr_db: "psnr(x, noisy)", psnr_db: "psnr(x, y)"}
 blocks:
   scene: {type: scene, rows: rows, columns: columns}

@@ -3,7 +3,9 @@ defaults: {samples: 1}
 params: {rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns, 3], default: scene}}
 outputs: {y: gray}
-show: {y: image}
+show:
+  x: {as: image, label: Original}
+  y: {as: image, label: Luminance}
 blocks:
   scene: {type: scene, color: true, rows: rows, columns: columns}
   gray: {type: rgb_to_gray, in: x}

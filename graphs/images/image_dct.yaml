@@ -4,7 +4,11 @@ params: {keep: 0.25, rows: 96, columns: 128}
 checks: {keep: 0 < keep <= 1}
 inputs: {x: {shape: [rows, columns], default: scene}}
 outputs: {y: levels, dct_db: level, coefficients: dct}
-show: {y: image, dct_db: {as: image, range: [0, 60]}, coefficients: hidden}
+show:
+  x: {as: image, label: Original}
+  dct_db: {as: image, range: [0, 60], label: "Its DCT in dB, DC at top left"}
+  y: {as: image, label: From the low frequencies}
+  coefficients: hidden
 measures: {psnr_db: "psnr(x, y)", energy_kept: energy(low) / energy(coefficients)}
 blocks:
   scene: {type: scene, rows: rows, columns: columns}

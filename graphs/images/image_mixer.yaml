@@ -6,7 +6,10 @@ inputs:
   a: {shape: [rows, columns], default: scene}
   b: {shape: [rows, columns], default: bars}
 outputs: {y: sum}
-show: {y: image}
+show:
+  a: {as: image, label: Picture a}
+  b: {as: image, label: Picture b}
+  y: {as: image, label: The blend}
 blocks:
   scene: {type: scene, rows: rows, columns: columns}
   bars: {type: scene, subject: bars, rows: rows, columns: columns}

@@ -6,7 +6,11 @@ params: {boost: 1, span: 100, centered: false, rows: 200, columns: 200}
 checks: {boost: boost > 0, span: 0 < span <= 300, centered: [true, false]}
 inputs: {x: {shape: [rows, columns], default: scene}}
 outputs: {linear: limit, y: grays, amplitude: amplitude}
-show: {linear: {as: image, range: [0, 255]}, y: {as: image, range: [0, 255]}, amplitude: hidden}
+show:
+  x: {as: image, label: Original}
+  linear: {as: image, range: [0, 255], label: Its amplitude spectrum}
+  y: {as: image, range: [0, 255], label: The same in dB}
+  amplitude: hidden
 blocks:
   scene: {type: scene, subject: rectangle, rows: rows, columns: columns}
   fft: {type: fft, axis: [0, 1], in: x}

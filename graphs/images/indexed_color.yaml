@@ -3,7 +3,12 @@ defaults: {samples: 1}
 params: {colors: 256, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns, 3], default: scene}}
 outputs: {y: rgb, gray: gray, index: palette.index, map: palette.map}
-show: {y: image, gray: image, index: image, map: hidden}
+show:
+  x: {as: image, label: Original}
+  index: {as: image, label: Each pixel's index}
+  y: {as: image, label: Through the map}
+  gray: {as: image, label: Through a grey map}
+  map: hidden
 measures:
   psnr_db: psnr(x, y)
   bytes: ceil(rows * columns * ceil(log2(colors)) / 8) + 3 * colors

@@ -5,7 +5,11 @@ defaults: {samples: 1}
 params: {colors: 256, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns, 3], default: dark}}
 outputs: {y: rgb, index: palette.index, map: new_map}
-show: {y: image, index: hidden, map: hidden}
+show:
+  x: {as: image, label: Original}
+  y: {as: image, label: With the equalized map}
+  index: hidden
+  map: hidden
 blocks:
   scene: {type: scene, color: true, rows: rows, columns: columns}
   dark: {type: level_adjust, bottom: 10, top: 110, in: scene}

@@ -3,7 +3,10 @@ defaults: {fs: 25, samples: 2}
 params: {rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns], default: scene}}
 outputs: {fields: send, y: crop}
-show: {fields: image, y: image}
+show:
+  x: {as: image, label: Original}
+  fields: {as: image, label: Fields}
+  y: {as: image, label: Woven again}
 blocks:
   scene: {type: scene, right: 8, rows: rows, columns: columns}
   even: {type: pad_picture, multiple: [2, 1], in: x}

@@ -3,7 +3,11 @@ defaults: {samples: 1, picture: gray}
 params: {scale: 1, table: luminance, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns], default: scene}}
 outputs: {y: levels, bits: encoder.bits}
-show: {y: image, bits: last}
+show:
+  x: {as: image, label: Original}
+  y: {as: image, label: Decoded}
+  error: {as: image, signal: y, minus: x, range: [-32, 32], label: "Error, from -32 to 32"}
+  bits: {as: last, label: Coded size, unit: bits}
 measures:
   snr_db: snr(x, y)
   psnr_db: psnr(x, y)

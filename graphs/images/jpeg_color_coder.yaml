@@ -3,7 +3,11 @@ defaults: {samples: 1}
 params: {scale: 1, space: yiq, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns, 3], default: scene}}
 outputs: {y: decoder, bits: encoder.bits}
-show: {y: image, bits: last}
+show:
+  x: {as: image, label: Original}
+  y: {as: image, label: Decoded}
+  error: {as: image, signal: y, minus: x, range: [-32, 32], label: "Error, from -32 to 32"}
+  bits: {as: last, label: Coded size, unit: bits}
 measures:
   snr_db: snr(x, y)
   psnr_db: psnr(x, y)

@@ -6,7 +6,9 @@ params: {kernel: [[1, 2, 1], [2, 4, 2], [1, 2, 1]], divisor: 16, rows: 96, colum
 checks: {kernel: "len(kernel) == 3 and len(kernel[0]) == 3", divisor: divisor != 0}
 inputs: {x: {shape: [rows, columns], default: scene}}
 outputs: {y: collect}
-show: {y: image}
+show:
+  x: {as: image, label: Original}
+  y: {as: image, label: Filtered}
 blocks:
   scene: {type: scene, rows: rows, columns: columns}
   scan: {type: scanner, in: x}

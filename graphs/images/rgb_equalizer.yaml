@@ -4,7 +4,11 @@ params: {red: true, green: true, blue: true, rows: 96, columns: 128}
 checks: {red: [true, false], green: [true, false], blue: [true, false]}
 inputs: {x: {shape: [rows, columns, 3], default: dark}}
 outputs: {y: choose}
-show: {y: image}
+show:
+  x: {as: image, label: Original}
+  y: {as: image, label: Equalized}
+  levels_before: {signal: x, as: histogram, label: before, range: [0, 256], axis: Level}
+  levels_after: {signal: y, as: histogram, label: after, over: levels_before}
 blocks:
   scene: {type: scene, color: true, rows: rows, columns: columns}
   dark: {type: level_adjust, bottom: 10, top: 110, in: scene}

@@ -3,7 +3,11 @@ defaults: {samples: 1, picture: gray}
 params: {border: zeros, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns], default: scene}}
 outputs: {horizontal: rescale_horizontal, vertical: rescale_vertical, y: rescale}
-show: {y: {as: image, range: [0, 255]}, horizontal: {as: image, range: [0, 255]}, vertical: {as: image, range: [0, 255]}}
+show:
+  x: {as: image, label: Original}
+  horizontal: {as: image, range: [0, 255], label: Horizontal edges}
+  vertical: {as: image, range: [0, 255], label: Vertical edges}
+  y: {as: image, range: [0, 255], label: Their sum}
 blocks:
   scene: {type: scene, rows: rows, columns: columns}
   horizontal_edges: {type: filter2d, kernel: sobel_horizontal, border: border, in: x}

@@ -5,7 +5,10 @@ aliases: {size: block}
 checks: {step: step >= 0.125}
 inputs: {x: {shape: [rows, columns], default: scene}}
 outputs: {y: decoder, bits: encoder.bits}
-show: {y: image, bits: {style: stems, spectrum: false}}
+show:
+  x: {as: image, label: Original}
+  y: {as: image, label: Decoded}
+  bits: {label: The size of each coded frame, unit: Bits, style: stems, spectrum: false}
 measures:
   snr_db: snr(x, y)
   psnr_db: psnr(x, y)

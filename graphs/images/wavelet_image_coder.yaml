@@ -3,7 +3,11 @@ defaults: {samples: 1, picture: gray}
 params: {wavelet: D16, levels: 1, bits: 8, keep: LL, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns], default: scene}}
 outputs: {y: decoder, bands: shown}
-show: {y: image, bands: {as: image, range: [0, 255]}}
+show:
+  x: {as: image, label: Original}
+  bands: {as: image, range: [0, 255], label: The bands that are sent}
+  y: {as: image, label: Decoded}
+  error: {as: image, signal: y, minus: x, range: [-32, 32], label: "Error, -32 to 32"}
 measures:
   snr_db: snr(x, y)
   psnr_db: psnr(x, y)

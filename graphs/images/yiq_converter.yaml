@@ -3,7 +3,13 @@ defaults: {samples: 1}
 params: {rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns, 3], default: scene}}
 outputs: {y: levels, Y: planes.y0, I: planes.y1, Q: planes.y2}
-show: {y: image, Y: image, I: {as: image, range: [-152, 152]}, Q: {as: image, range: [-134, 134]}}
+show:
+  x: {as: image, label: Original}
+  y: {as: image, label: Converted and back}
+  error: {as: image, signal: y, minus: x, range: [-4, 4], label: "Error, from -4 to 4"}
+  Y: {as: image, label: Luminance Y}
+  I: {as: image, range: [-152, 152], label: "I, from blue to orange"}
+  Q: {as: image, range: [-134, 134], label: "Q, from green to purple"}
 measures: {max_error: "max_error(x, y)", luminance_share: energy(Y) / energy(yiq)}
 blocks:
   scene: {type: scene, color: true, rows: rows, columns: columns}

@@ -14,7 +14,7 @@ outputs: {y: y, received: received}
 show:
   x: {stop: 40 / fs, style: line}
   y: {over: x, label: recovered, style: line}
-  received: {stop: 40 / fs, spectrum: true, upto: 2 * carrier}
+  received: {label: The received carrier, stop: 40 / fs, spectrum: true, upto: 2 * carrier}
 measures: {snr: "snr(x, y, skip=100)"}
 blocks:
   tone:     {type: sine, frequency: fs / 16}

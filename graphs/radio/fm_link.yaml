@@ -13,7 +13,7 @@ outputs: {y: lowpass, received: received}
 show:
   x: {stop: 40 / fs, style: line}
   y: {over: x, label: recovered, style: line}
-  received: {as: spectrum, range: 80}
+  received: {as: spectrum, label: The received signal about its carrier, range: 80}
 measures: {snr: "snr(x, y, skip=100)"}
 blocks:
   tone:     {type: sine, frequency: fs / 16}

@@ -3,6 +3,9 @@ defaults: {fs: 8000, samples: 16}
 params: {b: [0.5, 0.2, 0.5]}
 inputs: {x: {default: click}}
 outputs: {y: dac}
+show:
+  x: {label: Input}
+  y: {label: Output}
 blocks:
   click:  {type: impulse, amplitude: 0.5}
   adc:    {type: codec_in, in: x}

@@ -5,6 +5,9 @@ defaults: {fs: 8000, samples: 64}
 params: {b: [0.5, 0.7, -0.5], a: [1, 0.4, -0.6]}
 inputs: {x: {default: click}}
 outputs: {y: dac}
+show:
+  x: {label: Input, spectrum: false}
+  y: {label: Output, spectrum: false}
 blocks:
   click:  {type: impulse, amplitude: 0.5}
   adc:    {type: codec_in, in: x}

@@ -6,6 +6,12 @@ defaults: {fs: 8000, duration: 0.25}
 params: {taps: 40, mu: 2e-11, tone_frequency: 1500}
 inputs: {x: {default: tone}, d: {default: unknown}}
 outputs: {y: left_dac, e: right_dac}
+show:
+  x: {plot: false}
+  d: {label: unknown system, stop: 400 / fs, spectrum: false}
+  y: {label: model, over: d}
+  e: {label: The error, stop: 400 / fs, spectrum: false}
+  learning: {signal: e, as: learning_curve, label: The error over the whole run}
 measures: {final_error_counts: "32768 * peak(e[-100:])"}
 blocks:
   tone: {type: sine, frequency: tone_frequency, amplitude: 10000 / 32768}

@@ -2,6 +2,10 @@ description: The frame of every real-time program, in which each sample goes fro
 defaults: {fs: 8000, duration: 0.05}
 inputs: {x: {default: tone}}
 outputs: {y: dac}
+show:
+  x: {label: input, stop: 40 / fs, spectrum: false, style: line}
+  y: {label: output, over: x, style: dots}
+  error: {signal: y, minus: x, label: The error of 16 bits, stop: 40 / fs, spectrum: false}
 measures: {max_error: "max_error(x, y)"}
 blocks:
   tone: {type: sine, frequency: 440, amplitude: 0.5}

@@ -5,6 +5,10 @@ defaults: {fs: 8000, samples: 16}
 params: {b: [0.5, 0.2, 0.5]}
 inputs: {x: {default: click}}
 outputs: {y: last}
+show:
+  x: {label: Input}
+  unit: {label: "The running sum, one product at a time", style: stairs, spectrum: false}
+  y: {label: "Output: the sum after the last tap"}
 blocks:
   click:   {type: impulse, amplitude: 0.5}
   word:    {type: quantize, format: Q15, in: x}

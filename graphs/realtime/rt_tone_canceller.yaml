@@ -5,6 +5,13 @@ defaults: {fs: 8000, duration: 0.5}
 params: {taps: 20, mu: 4e-11, tone_frequency: 1500}
 inputs: {audio: {default: melody}, tone: {default: whistle}}
 outputs: {cleaned: cleaned_dac, noisy: first.left, reference: reference_dac}
+show:
+  audio: {label: The audio}
+  tone: {plot: false}
+  reference: {plot: false}
+  noisy: {label: With the tone}
+  cleaned: {label: Cleaned}
+  remains: {signal: cleaned, minus: audio, as: learning_curve, label: What remains of the tone}
 measures:
   snr_before_db: "snr(audio[500:], noisy[500:])"
   snr_after_db: "snr(audio[500:], cleaned[500:])"

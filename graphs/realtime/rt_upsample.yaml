@@ -10,6 +10,10 @@ params:
 aliases: {coefficients: taps}
 inputs: {x: {default: tone}}
 outputs: {y: dac}
+show:
+  x: {label: Input, start: 100 / fs, stop: 150 / fs, spectrum: true}
+  gate: {label: After the gate, unit: Counts, start: 100 / fs, stop: 150 / fs, spectrum: true}
+  y: {label: After the lowpass, start: 100 / fs, stop: 150 / fs, spectrum: true}
 blocks:
   tone:    {type: sine, frequency: 500, amplitude: 0.5}
   adc:     {type: codec_in, in: x}

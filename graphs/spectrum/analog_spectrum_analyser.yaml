@@ -24,11 +24,13 @@ outputs:
   phase: analyser.phase
   peak: analyser.peak
 show:
+  x: {as: spectrum, label: The analog input, upto: fs, peaks: 2, scale: linear, marks: {fs/2: fs / 2}}
   average: hidden
-  amplitude: {as: bins, spacing: fs / size}
-  power: {as: bins, spacing: fs / size, of: power}
+  amplitude:
+    {as: bins, label: "What the analyser finds, after the filter and the ADC", spacing: fs / size, peaks: 1}
+  power: {as: bins, label: The same as power, spacing: fs / size, of: power}
   phase: hidden
-  peak: last
+  peak: {as: last, label: Highest line, unit: Hz}
 blocks:
   first: {type: cosine, frequency: "frequencies[0]", analog: true}
   second: {type: cosine, frequency: "frequencies[1]", analog: true}

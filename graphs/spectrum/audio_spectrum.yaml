@@ -8,8 +8,9 @@ inputs:
   x: {default: tones}
 outputs: {amplitude: analyser.average, peak: analyser.peak}
 show:
-  amplitude: {as: bins, spacing: fs / length}
-  peak: last
+  x: {label: Input, spectrum: false, close_up: only}
+  amplitude: {as: bins, label: Average spectrum, spacing: fs / length, peaks: 2}
+  peak: {as: last, label: Highest line, unit: Hz}
 blocks:
   first: {type: sine, frequency: 1000, amplitude: 0.5}
   second: {type: sine, frequency: 3000, amplitude: 0.25}

@@ -8,8 +8,9 @@ inputs:
   x: {default: ringing}
 outputs: {amplitude: analyser.average, peak: analyser.peak}
 show:
-  amplitude: {as: bins, spacing: fs / length}
-  peak: last
+  x: {label: The ringing after a blow, spectrum: false}
+  amplitude: {as: bins, label: Each peak is a mode, spacing: fs / length, peaks: 4}
+  peak: {as: last, label: Strongest mode, unit: Hz}
 blocks:
   mode1: {type: exponential, frequency: fundamental, amplitude: 1, decay: 3, phase: -pi / 2}
   mode2: {type: exponential, frequency: 4 * fundamental, amplitude: 0.5, decay: 4, phase: -pi / 2}

@@ -8,8 +8,10 @@ inputs:
   x: {default: ecg}
 outputs: {amplitude: analyser.average, peak: analyser.peak}
 show:
-  amplitude: {as: bins, spacing: fs / length, upto: 125, scale: db}
-  peak: last
+  x: {label: ECG, unit: mV, spectrum: false}
+  amplitude:
+    {as: bins, label: Average spectrum, spacing: fs / length, upto: 125, scale: db, marks: {mains: mains}}
+  peak: {as: last, label: Highest line, unit: Hz}
 blocks:
   beats: {type: gaussian_pulses, period: round(0.8 * fs), width: 0.01 * fs}
   hum: {type: sine, frequency: mains, amplitude: 0.1}

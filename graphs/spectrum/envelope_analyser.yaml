@@ -20,8 +20,11 @@ inputs:
   x: {default: vibration}
 outputs: {amplitude: spectrum.average, fault: spectrum.peak}
 show:
-  amplitude: {as: bins, spacing: spacing, upto: high}
-  fault: last
+  x: {label: Vibration, stop: 0.1, spectrum: false}
+  ringing_band:
+    {signal: x, as: spectrum, label: "Its spectrum, in which the knocks ring", size: 1024, range: 60, marks: {band: band}}
+  amplitude: {as: bins, label: The spectrum of that band's envelope, spacing: spacing, upto: high, peaks: 3}
+  fault: {as: last, label: Knocks, unit: a second}
 blocks:
   knock: {type: pulse, frequency: knocks, duty: 2 * knocks / fs, amplitude: 0.2}
   ringing: {type: filter, b: [1], a: [1, -1.96 * cos(pi / 6), 0.98^2], structure: direct2, in: knock}

@@ -6,7 +6,9 @@ params: {size: 8, decimation: time, inverse: false}
 inputs:
   x: {default: ramp}
 outputs: {X: fft}
-show: {X: last}
+show:
+  x: {label: Input}
+  X: {as: last, label: Its transform, axis: Bin k, unit: X(k)}
 blocks:
   ramp: {type: sequence, values: range(size) + 1, repeat: true}
   collect: {type: frame, size: size, in: x}

@@ -25,9 +25,16 @@ inputs:
   x: {default: vibration}
 outputs: {amplitude: analyser.average, lines: lines, index: index}
 show:
-  amplitude: {as: bins, spacing: fs / length, upto: 2 * teeth * shaft}
-  lines: last
-  index: last
+  x: {label: Vibration, spectrum: false}
+  amplitude:
+    {as: bins, label: The mesh line and its sidebands, spacing: fs / length, upto: 2 * teeth * shaft, peaks: 1}
+  lines:
+    as: last
+    label: The lines that give the index
+    unit: Amplitude
+    axis: Shaft rates from the mesh line
+    values: range(-orders, orders + 1)
+  index: {as: last, label: Damage index}
 blocks:
   wobble: {type: cosine, frequency: shaft, amplitude: 0 if duty else damage}
   knock: {type: pulse, frequency: shaft, duty: duty, amplitude: damage}

@@ -8,8 +8,9 @@ inputs:
   x: {default: tremor}
 outputs: {amplitude: analyser.average, peak: analyser.peak}
 show:
-  amplitude: {as: bins, spacing: fs / length}
-  peak: last
+  x: {label: The ground's acceleration, spectrum: false, close_up: false}
+  amplitude: {as: bins, label: Average spectrum, spacing: fs / length}
+  peak: {as: last, label: Highest line, unit: Hz}
 blocks:
   shocks: {type: noise, std: 0.01}
   ground: {type: filter, b: [1, 2, 1], a: [1, -1.5, 0.72], structure: direct2, in: shocks}

@@ -9,8 +9,9 @@ inputs:
   x: {default: tone}
 outputs: {plain: plain.average, windowed: windowed.average}
 show:
-  plain: {as: bins, spacing: fs / length}
-  windowed: {as: bins, spacing: fs / length}
+  x: {label: Input, spectrum: false}
+  plain: {as: bins, label: Without a window, spacing: fs / length, marks: {the tone: frequency}}
+  windowed: {as: bins, label: With a window, spacing: fs / length, marks: {the tone: frequency}, same_scale: plain}
 blocks:
   tone: {type: sine, frequency: frequency, amplitude: amplitude}
   collect: {type: frame, size: length, in: x}

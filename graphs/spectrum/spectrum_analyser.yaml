@@ -24,11 +24,12 @@ outputs:
   phase: spectrum.phase
   peak: spectrum.peak
 show:
-  average: {as: bins, spacing: spacing}
+  x: {label: Input, spectrum: false}
+  average: {as: bins, label: Amplitude spectrum, spacing: spacing, peaks: 3}
   amplitude: hidden
-  power: {as: bins, spacing: spacing, of: power}
-  phase: {as: bins, spacing: spacing, unit: degrees}
-  peak: last
+  power: {as: bins, label: Power spectrum, spacing: spacing, of: power}
+  phase: {as: bins, label: Phase spectrum, spacing: spacing, unit: degrees}
+  peak: {as: last, label: Highest line, unit: Hz}
 blocks:
   first: {type: cosine, frequency: 500, amplitude: 5}
   second: {type: cosine, frequency: 1200, amplitude: 5, phase: pi / 4}

@@ -10,9 +10,10 @@ inputs:
   x: {default: tones}
 outputs: {unpadded: unpadded.average, padded: padded.average, more_padded: more_padded.average}
 show:
-  unpadded: {as: bins, spacing: fs / length}
-  padded: {as: bins, spacing: "fs / sizes[0]"}
-  more_padded: {as: bins, spacing: "fs / sizes[1]"}
+  x: {label: Input, spectrum: false}
+  unpadded: {as: bins, label: Without padding, spacing: fs / length}
+  padded: {as: bins, label: Padded with zeros, spacing: "fs / sizes[0]"}
+  more_padded: {as: bins, label: "With more zeros: closer points on the same curve", spacing: "fs / sizes[1]"}
 blocks:
   first: {type: sine, frequency: 10}
   second: {type: sine, frequency: 25}

@@ -7,6 +7,9 @@ checks: {decay: abs(decay) < 1, seconds: round(seconds * fs) >= 1}
 inputs:
   x: {default: pluck}
 outputs: {y: sum}
+show:
+  x: {label: Input, spectrum: true}
+  y: {label: "Output: repeats, with the same spectrum", spectrum: true}
 blocks:
   w:      {type: add, in: [x, back]}
   line:   {type: delay, length: round(seconds * fs), in: w}

@@ -5,6 +5,10 @@ defaults: {samples: 40}
 inputs:
   x: {default: pulses}
 outputs: {y: sum, late: x1}
+show:
+  x: {label: Input}
+  late: {label: "The input, one sample late"}
+  y: {label: "Smoothed: its edges are centred on those of the late input"}
 blocks:
   x1:     {type: delay, in: x}
   x2:     {type: delay, in: x1}

@@ -6,6 +6,10 @@ params: {frequency: 440}
 inputs:
   x: {default: kick}
 outputs: {y: sum}
+show:
+  x: {label: Input}
+  y: {label: "Output: a cosine and a sine"}
+  turning: {signal: y, as: constellation, label: The output in the complex plane}
 blocks:
   sum:  {type: add, in: [x, turn]}
   y1:   {type: delay, in: sum}

@@ -7,6 +7,9 @@ checks: {mains: 0 < mains < fs / 2, radius: 0 <= radius < 1}
 inputs:
   x: {default: noisy}
 outputs: {y: sum}
+show:
+  x: {label: ECG with hum, unit: mV, close_up: false}
+  y: {label: After the notch, unit: mV, close_up: false}
 blocks:
   w:     {type: add, in: [x, back2, back1]}
   w1:    {type: delay, in: w}

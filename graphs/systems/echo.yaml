@@ -5,6 +5,13 @@ checks: {seconds: round(seconds * fs) >= 1}
 inputs:
   x: {default: pluck}
 outputs: {y: sum}
+show:
+  x: {label: Input, spectrum: false, close_up: false}
+  y:
+    label: Output
+    spectrum: false
+    close_up: false
+    marks: {one delay: seconds}
 blocks:
   sum:   {type: add, in: [x, back]}
   line:  {type: delay, length: round(seconds * fs), in: sum}

@@ -5,6 +5,9 @@ defaults: {samples: 200}
 inputs:
   x: {default: readings}
 outputs: {y: mean}
+show:
+  x: {label: readings, style: dots, spectrum: false}
+  y: {label: mean so far, over: x, style: line}
 blocks:
   n:        {type: ramp}
   count:    {type: ramp, start: -1, label: n + 1}

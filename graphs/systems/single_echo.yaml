@@ -4,6 +4,9 @@ params: {decay: 0.5, seconds: 0.25}
 inputs:
   x: {default: pluck}
 outputs: {y: sum}
+show:
+  x: {label: Input, spectrum: false, close_up: false}
+  y: {label: Output, spectrum: false, close_up: false, marks: {the delay: seconds}}
 blocks:
   line:  {type: delay, length: round(seconds * fs), in: x}
   late:  {type: gain, value: decay, in: line}

@@ -6,6 +6,11 @@ defaults: {duration: 0.25}
 inputs:
   x: {default: voice}
 outputs: {y: sum}
+show:
+  x: {label: Input, close_up: only, spectrum: false}
+  y: {label: Output, spectrum: false}
+  before: {signal: x, as: spectrum, label: input, style: stems, range: 60, marks: {passband: [1000, 1400]}}
+  after: {signal: y, as: spectrum, label: output, style: stems, over: before}
 blocks:
   w:     {type: add, in: [x, a4, a3, a2, a1]}
   w1:    {type: delay, in: w}

@@ -5,6 +5,10 @@ params: {lag: 8}
 inputs:
   x: {default: sweep}
 outputs: {y: sum}
+show:
+  x: {label: Input, spectrum: false, close_up: false}
+  y: {label: Both paths together, spectrum: false, close_up: false}
+  fading: {signal: y, as: spectrum, against: x, label: The gain of the channel, range: 40}
 blocks:
   path:  {type: delay, length: lag, in: x}
   sum:   {type: add, in: [x, path]}
