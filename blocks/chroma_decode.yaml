@@ -1,4 +1,6 @@
-description: The planes of chroma_encode to RGB, with each Cb and Cr repeated over its pixels.
+description: >-
+  Rebuilds an RGB picture from the planes of chroma_encode, repeating each Cb and Cr over its
+  pixels.
 params:
   rows: 96
   columns: 128

@@ -1,6 +1,6 @@
 description: >-
-  RGB to a plane of Y and smaller planes of Cb and Cr, each the rounded mean of the pixels that it
-  stands for. Cb and Cr are signed.
+  Splits an RGB picture into its luminance Y and the smaller colour planes Cb and Cr. Each Cb and Cr
+  is signed, and is the rounded mean of the pixels that it stands for.
 params:
   sampling: "4:2:0"
   across: "1 if sampling == '4:4:4' else 4 if sampling == '4:1:1' else 2"

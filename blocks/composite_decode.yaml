@@ -1,5 +1,6 @@
 description: >-
-  Composite colour to Y, I and Q, at fs = 4 fsc. Its lowpass filters are means of 4 samples, so a
+  Splits a composite television signal into its luminance Y and its colours I and Q. The sample rate
+  is 4 times the colour subcarrier's frequency. Its lowpass filters are means of 4 samples, so a
   constant colour is exact from its seventh sample.
 inputs: [s]
 outputs: {Y: luma, I: lowpass_I, Q: lowpass_Q}

@@ -1,4 +1,6 @@
-description: Composite colour, s = Y + I cos(2 pi fsc t) + Q sin(2 pi fsc t), at fs = 4 fsc.
+description: >-
+  Joins the luminance Y and the colours I and Q into a composite television signal. s = Y + I cos(2
+  pi fsc t) + Q sin(2 pi fsc t), where the colour subcarrier's frequency fsc is fs / 4.
 inputs: [Y, I, Q]
 outputs: {s: sum}
 blocks:

@@ -1,6 +1,6 @@
 description: >-
-  Counts the crossings of a threshold, and gives their pairs a minute since time 0. This is how Tan
-  & Jiang, section 8.9, measure a heart rate.
+  Counts how often a signal crosses a threshold, and gives the pairs of crossings a minute since
+  time 0. For an electrocardiogram, that is the heart rate.
 params: {threshold: 0.5}
 inputs: [x]
 outputs: {crossings: total, per_minute: rate}

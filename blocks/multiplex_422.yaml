@@ -1,6 +1,6 @@
 description: >-
-  The 4:2:2 planes of chroma_encode as one stream, Y0 Cb0 Y1 Cr0 Y2 Cb2 Y3 Cr2 and so on, line after
-  line. An odd line repeats its last Y.
+  Interleaves the 4:2:2 planes of chroma_encode into one stream of digital video. The order is Y0
+  Cb0 Y1 Cr0 Y2 Cb2 Y3 Cr2 and so on, line after line. A line of odd length repeats its last Y.
 params: {rows: 96, columns: 128}
 inputs:
   luma: {shape: [rows, columns]}

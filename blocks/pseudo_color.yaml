@@ -1,4 +1,6 @@
-description: Grey levels v to R, G and B in 0..1, by three tables of |sin(2 pi (v - phase) / period)|.
+description: >-
+  Gives each grey level v a colour. R, G and B run from 0 to 1, each from a table of |sin(2 pi (v -
+  phase) / period)|.
 params: {period: [304, 804, 304], phase: [0, 60, 60]}
 checks: {period: len(period) == 3 and min(period) > 0, phase: len(phase) == 3}
 inputs: [x]

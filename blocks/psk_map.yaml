@@ -1,6 +1,6 @@
 description: >-
-  From bits to symbols of phase-shift keying, with a Gray code. The points lie on the unit circle,
-  the first at `phase` radians.
+  Maps bits to the symbols of phase-shift keying (PSK), with a Gray code. The points lie on the unit
+  circle, the first at `phase` radians.
 params:
   bits_per_symbol: 2
   phase: pi / 4 if bits_per_symbol == 2 else 0

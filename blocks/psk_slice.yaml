@@ -1,5 +1,6 @@
 description: >-
-  From noisy symbols of `psk_map` to the bits of the nearest point. `symbol` is that point.
+  Decides which point of `psk_map` is nearest to each noisy symbol, and gives its bits. `symbol` is
+  that point.
 params:
   bits_per_symbol: 2
   phase: pi / 4 if bits_per_symbol == 2 else 0

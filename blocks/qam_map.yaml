@@ -1,6 +1,7 @@
 description: >-
-  From bits to symbols of square QAM, with a mean power of 1. The first half of a symbol's bits
-  gives I and the second Q, each by a Gray code that starts at the lowest level.
+  Maps bits to the symbols of square quadrature amplitude modulation (QAM), with a mean power of 1.
+  The first half of a symbol's bits gives I and the second Q, each by a Gray code that starts at the
+  lowest level.
 params:
   bits_per_symbol: 4
   half: bits_per_symbol // 2

@@ -1,5 +1,6 @@
 description: >-
-  From noisy symbols of `qam_map` to the bits of the nearest point. `symbol` is that point.
+  Decides which point of `qam_map` is nearest to each noisy symbol, and gives its bits. `symbol` is
+  that point.
 params:
   bits_per_symbol: 4
   half: bits_per_symbol // 2

@@ -1,4 +1,5 @@
-description: The inverse of scaled_block_encode, y = factor (codes / 2^(bits - 1) - 1).
+description: >-
+  Turns the codes of scaled_block_encode back into a frame, y = factor (codes / 2^(bits - 1) - 1).
 params: {bits: 3, scale_bits: 2, x_max: 1}
 checks:
   x_max: x_max > 0

@@ -177,7 +177,7 @@ class _Gradient(_Adaptive):
     form = Param(
         params.choice("frames", "taps"),
         "frames",
-        "Hold X and W as frames, or as in a textbook, with a delay and two multipliers a tap.",
+        "Hold X and W as frames, or wire a delay and two multipliers for each tap.",
     )
 
     @property

@@ -50,7 +50,7 @@ class _Designed(Realized):
     stopband = Param(_LIST, None, "Its edge in Hz, or a pair.")
     ripple = Param(_NUMBER, None, "How far the passband may lie from 0 dB.")
     atten = Param(_NUMBER, None, "The least loss in the stopband, in dB.")
-    estimate = Param(params.FLAG, False, "Trust the textbook's formulas, without measuring.")
+    estimate = Param(params.FLAG, False, "Size it by rule of thumb, without measuring it.")
     fs = Param(_NUMBER, None, "If given, the rate at which it must run.")  # type: ignore[assignment]
 
     def setup(self) -> None:

@@ -146,7 +146,7 @@ class _RateConverter(_RateChanging):
     method = Param(
         params.choice(*multirate.METHODS),
         "kaiser",
-        "kaiser is measured, and meets the specification; the others are textbook estimates.",
+        "kaiser is measured, and meets the specification; the others use a rule of thumb.",
     )
     stages = Param(
         params.ANYTHING, None, "auto, how many, or a list of factors or of [up, down] pairs."

@@ -16,9 +16,9 @@ inputs:
 outputs: {e: microphone, y: controller.y, w: controller.w}
 show:
   x: {plot: false}
-  d: {label: noise alone, spectrum: false, close_up: false}
+  d: {label: noise alone, spectrum: false, stop: 0.1}
   left: {signal: e, label: with the loudspeaker, over: d}
-  y: {label: The loudspeaker's signal, spectrum: false, close_up: false}
+  y: {plot: false}
   e: {as: learning_curve, label: The noise that remains}
   w: {as: frames, label: The weights, unit: Weight, axis: Tap}
 measures:

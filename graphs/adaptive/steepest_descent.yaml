@@ -1,7 +1,7 @@
-description: >
-  Walks down the error surface J = sigma2 - 2 w.P + w.R.w, one step a sample, to the Wiener weights.
-  Sample k of w and of J holds them after k steps. It converges for mu below 1 / the largest
-  eigenvalue of R.
+description: >-
+  Finds the best (Wiener) weights of a filter by walking down its error surface, one step a sample.
+  The surface is J = sigma2 - 2 w.P + w.R.w. Sample k of w and of J holds them after k steps. It
+  converges for mu below 1 / the largest eigenvalue of R.
 defaults: {samples: 50}
 params:
   sigma2: 4

@@ -22,9 +22,9 @@ inputs:
   d: {default: plant}
 outputs: {y: model.y, e: model.e, w: model.w}
 show:
-  x: {label: "x, the stimulus", close_up: false}
-  d: {label: plant, close_up: false}
-  y: {label: model, over: d}
+  x: {as: spectrum, label: The stimulus, style: stems, range: 60, peaks: 3}
+  d: {label: plant, stop: 120 / fs, style: line, spectrum: false}
+  y: {label: model, over: d, style: line}
   e: {as: learning_curve, label: The error of the model}
   w: {as: frames, label: The weights, unit: Weight, axis: Tap}
 measures:

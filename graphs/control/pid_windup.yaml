@@ -1,7 +1,8 @@
 description: >-
-  Two PID loops take the analog plant 1 / (s + 1)^2 to a setpoint, with a drive that is held within
-  `limit`. The integral of the plain one winds up meanwhile, so its drive stays at the limit too
-  long and the plant overshoots. Anti-windup prevents that. With `limit=inf` both are linear.
+  Shows integrator windup in a PID controller, and its cure. Two loops take the analog plant 1 / (s
+  + 1)^2 to a setpoint, with a drive that is held within `limit`. The integral of the plain one
+  keeps growing meanwhile, so its drive stays at the limit too long and the plant overshoots.
+  Anti-windup prevents that in the other. With `limit=inf` both are linear.
 defaults: {fs: 100, duration: 15}
 params: {kp: 4, ki: 3, kd: 0.8, limit: 1.2}
 checks: {limit: limit > 0}

@@ -1,6 +1,6 @@
 description: >-
-  A two-band loudspeaker crossover whose halves add up to the delayed input (Tan & Jiang, section
-  7.4.4). Each channel of a stereo file gets its own; the book's stereo project has cutoff 1200.
+  Splits sound between a woofer and a tweeter, with two FIR filters whose outputs add up to the
+  delayed input. Each channel of a stereo file is split by itself. From Tan & Jiang, section 7.4.4.
 defaults: {fs: 44100, duration: 0.5}
 params:
   cutoff: 1000
@@ -20,8 +20,8 @@ show:
   tweeter: {label: Tweeter, spectrum: false, close_up: false}
   low_gain:
     {signal: woofer, as: spectrum, against: x, label: woofer, log: true, from: 150, upto: fs / 5, range: 70,
-     marks: {cutoff: cutoff}}
-  high_gain: {signal: tweeter, as: spectrum, against: x, label: tweeter, over: low_gain}
+     size: 2048, marks: {cutoff: cutoff}}
+  high_gain: {signal: tweeter, as: spectrum, against: x, label: tweeter, size: 2048, over: low_gain}
 measures:
   sum_error: max_error(x, low + high, delay=taps // 2)
 blocks:

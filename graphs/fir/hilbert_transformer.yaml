@@ -1,6 +1,6 @@
 description: >-
-  A signal and its copy turned by -90 degrees, which makes a cosine a sine. The in-phase path is
-  delayed to match, and the two give the envelope.
+  Shifts the phase of every frequency by -90 degrees, which makes a cosine a sine. `quadrature` is
+  the shifted signal and `in_phase` the input delayed to match. Together they give the `envelope`.
 defaults: {fs: 8000, samples: 1000}
 params: {taps: 401, window: hamming}
 checks: {taps: taps % 2 == 1}
@@ -8,8 +8,8 @@ inputs:
   x: {default: tone}
 outputs: {in_phase: direct, quadrature: turned, envelope: size}
 show:
-  x: {label: Input, spectrum: false, close_up: false}
-  in_phase: {label: in phase, spectrum: false, close_up: true, marks: {the filter's delay: taps // 2 / fs}}
+  x: {plot: false}
+  in_phase: {label: in phase, spectrum: false, stop: taps / fs, marks: {the filter's delay: taps // 2 / fs}}
   quadrature: {label: quadrature, over: in_phase}
   envelope: {label: envelope, over: in_phase}
 blocks:

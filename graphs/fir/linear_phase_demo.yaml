@@ -1,6 +1,6 @@
 description: >-
-  Why linear phase matters. A lowpass delays two tones by the same 8 samples and keeps the shape of
-  their sum; turning each by 90 degrees keeps their sizes and loses it.
+  Shows why linear phase matters. A lowpass delays two tones by the same 8 samples, which keeps the
+  shape of their sum. Turning each by 90 degrees keeps their sizes, but changes the shape.
 defaults: {samples: 120}
 outputs: {x: original, linear: lowpass, turned: turned}
 show:

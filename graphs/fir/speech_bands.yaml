@@ -1,6 +1,6 @@
 description: >-
-  Speech through one of four window designs, chosen by `band` (Tan & Jiang, examples 7.8 to 7.11).
-  The specification picks the window and the length.
+  Filters speech with an FIR lowpass, highpass, bandpass or bandstop, as `band` chooses. The window
+  and the length follow from each filter's specification. From Tan & Jiang, examples 7.8 to 7.11.
 defaults: {fs: 8000, duration: 1}
 params:
   band: lowpass
@@ -22,7 +22,8 @@ show:
     as: spectrum
     against: x
     label: The gain
-    marks: {passband edge: "examples[band]['passband']", stopband edge: "examples[band]['stopband']"}
+    size: 512
+    marks: {band edges: "concat(examples[band]['passband'], examples[band]['stopband'])"}
 blocks:
   filter:
     type: fir

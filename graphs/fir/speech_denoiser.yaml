@@ -1,6 +1,7 @@
 description: >-
-  A Hamming lowpass that takes the hiss above the voice out of speech (Tan & Jiang, section 7.4.2).
-  The book's project has passband 1600 and stopband 1800.
+  Takes the hiss above the voice out of speech, with an FIR lowpass designed with a Hamming window.
+  A lower `passband`, such as 1600 Hz, removes more hiss and more of the voice. From Tan & Jiang,
+  section 7.4.2.
 defaults: {fs: 8000, duration: 1}
 params:
   passband: 1800

@@ -8,8 +8,8 @@ outputs: {y: lowpass}
 show:
   x: {label: Two tones, stop: 100 / fs, spectrum: false}
   y: {label: "The low tone, once the filter has filled", stop: 100 / fs, spectrum: false}
-  before: {signal: x, as: spectrum, label: input, start: taps / fs, peaks: 2, marks: {cutoff: cutoff}}
-  after: {signal: y, as: spectrum, label: output, start: taps / fs, over: before}
+  before: {signal: x, as: spectrum, label: input, style: stems, start: taps / fs, peaks: 2, marks: {cutoff: cutoff}}
+  after: {signal: y, as: spectrum, label: output, style: stems, start: taps / fs, over: before}
 blocks:
   lowpass: {type: fir, band: lowpass, taps: taps, cutoff: cutoff, in: x}
   low:     {type: sine, frequency: 1000, amplitude: 1.2}

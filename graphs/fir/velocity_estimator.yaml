@@ -9,7 +9,7 @@ outputs: {velocity: per_second}
 show:
   position: {label: Position, unit: m, spectrum: false}
   velocity:
-    label: "Velocity, without the filter's delay: greatest where the position crosses 0"
+    label: "Velocity, without the filter's delay"
     unit: m/s
     delay: (taps - 1) / 2 / fs
     spectrum: false

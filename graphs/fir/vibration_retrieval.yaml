@@ -5,7 +5,7 @@ defaults: {fs: 1000, duration: 4}
 params:
   cutoff: [25, 60]
   width: 20
-  # The book's 167 taps at 1000 Hz; 0.02 dB and 50 dB take 171.
+  # Tan & Jiang use 167 taps at 1000 Hz; 0.02 dB and 50 dB take 171.
   taps: 2 * ceil(1.66 * fs / width - 0.5) + 1
 checks: {width: width > 0}
 inputs:

@@ -1,6 +1,7 @@
 description: >-
-  The telephone key in each frame, by Goertzel filters and a relative threshold (Tan & Jiang,
-  section 8.11.4). It has no level gate and no debouncing; for recordings use dtmf_detector.
+  Finds which telephone key sounds in each frame. Goertzel filters measure the keypad's tones, and a
+  tone counts if it has over a quarter of their summed amplitudes. It has no level gate and no
+  debouncing; for recordings use dtmf_detector. From Tan & Jiang, section 8.11.4.
 defaults: {fs: 8000, samples: 820}
 params:
   size: round(205 * fs / 8000)

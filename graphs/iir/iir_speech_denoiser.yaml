@@ -1,6 +1,7 @@
 description: >-
-  The recursive lowpass of lowest order that keeps speech below 3000 Hz and lowers noise from
-  4000 Hz by 25 dB. The test signal has a tone in each band.
+  Takes high-frequency noise out of speech with an IIR lowpass. The filter has the lowest order that
+  keeps the band below 3000 Hz and lowers that from 4000 Hz by 25 dB. The test signal has a tone in
+  each band.
 defaults: {fs: 10000, samples: 500}
 params:
   method: butterworth
@@ -16,8 +17,8 @@ show:
   x: {label: Input, stop: 60 / fs, spectrum: false}
   y: {label: Output, stop: 60 / fs, spectrum: false}
   before:
-    {signal: x, as: spectrum, label: input, range: 60, peaks: 2, marks: {passband edge: passband}}
-  after: {signal: y, as: spectrum, label: output, over: before}
+    {signal: x, as: spectrum, label: input, style: stems, range: 60, peaks: 2, marks: {passband edge: passband}}
+  after: {signal: y, as: spectrum, label: output, style: stems, over: before}
 blocks:
   lowpass: {type: iir, band: lowpass, method: method, passband: passband, stopband: stopband,
             ripple: ripple, atten: atten, structure: structure, in: x}

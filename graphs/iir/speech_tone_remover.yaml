@@ -8,8 +8,8 @@ inputs:
   x: {default: spoiled}
 outputs: {y: notches}
 show:
-  x: {as: spectrum, label: Speech with a whistle, upto: 4 * harmonics * frequency, range: 60, marks: {whistle: frequency}}
-  y: {as: spectrum, label: After the notch, upto: 4 * harmonics * frequency, range: 60, marks: {whistle: frequency}, same_scale: x}
+  x: {as: spectrum, label: speech with a whistle, size: 1024, range: 60, upto: 4 * harmonics * frequency, marks: {whistle: frequency}}
+  y: {as: spectrum, label: after the notch, size: 1024, over: x}
 blocks:
   notches: {type: harmonic_notches, frequency: frequency, harmonics: harmonics,
             bandwidth: bandwidth, ripple: ripple, in: x}

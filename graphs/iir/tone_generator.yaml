@@ -1,6 +1,7 @@
 description: >-
-  A filter with poles on the unit circle, which one impulse sets ringing for ever (Tan & Jiang,
-  section 8.11.1). An impulse of height A gives A sin(2 pi frequency n / fs), or the cosine.
+  Generates a tone with a filter whose poles lie on the unit circle, so that one impulse sets it
+  ringing for ever. An impulse of height A gives A sin(2 pi frequency n / fs), or the cosine. From
+  Tan & Jiang, section 8.11.1.
 defaults: {fs: 8000, samples: 80}
 params:
   frequency: 1000

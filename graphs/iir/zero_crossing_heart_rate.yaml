@@ -13,7 +13,7 @@ show:
   clean: {label: After the notches, unit: mV, spectrum: false}
   y: {label: After the bandpass, unit: mV, spectrum: false}
   level: {label: Threshold, over: y}
-  crossings: {label: Crossings so far, style: stairs, spectrum: false}
+  crossings: {label: Crossings so far, unit: Count, style: stairs, spectrum: false}
   bpm: last
 blocks:
   notches:   {type: harmonic_notches, frequency: mains, harmonics: 3, bandwidth: 4, in: ecg}

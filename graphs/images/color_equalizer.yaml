@@ -1,13 +1,15 @@
-description: Equalizes the luminance of a colour picture, and leaves I and Q as they are.
+description: >-
+  Raises the contrast of a colour picture by equalizing the histogram of its luminance. The colour
+  planes I and Q stay as they are.
 defaults: {samples: 1}
 params: {rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns, 3], default: dark}}
 outputs: {y: levels}
 show:
   x: {as: image, label: Original}
+  gray: {as: histogram, label: before, range: [0, 256], axis: Luminance}
+  equalize: {as: histogram, label: after, over: gray}
   y: {as: image, label: Luminance equalized}
-  before: {signal: gray, as: histogram, label: before, range: [0, 256], axis: Luminance}
-  after: {signal: equalize, as: histogram, label: after, over: before}
 blocks:
   scene: {type: scene, color: true, rows: rows, columns: columns}
   dark: {type: level_adjust, bottom: 10, top: 110, in: scene}

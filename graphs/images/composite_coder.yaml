@@ -1,6 +1,6 @@
 description: >-
-  Scans a colour picture into one composite signal, and decodes it. A pixel lasts `hold` samples and
-  a cycle of the subcarrier 4; a hold below 7 gives colour fringes at the edges.
+  Scans a colour picture into one composite television signal, and decodes it. A pixel lasts `hold`
+  samples, and a cycle of the colour subcarrier 4. A hold below 7 gives colour fringes at the edges.
 defaults: {fs: 30, samples: 1}
 params: {hold: 4, rows: 96, columns: 128}
 checks: {hold: hold == int(hold) and 1 <= hold <= 16}

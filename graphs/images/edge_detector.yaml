@@ -1,6 +1,7 @@
 description: >-
-  The edges of a picture by a Sobel, Laplacian or LoG kernel, rescaled for display. `contours` is
-  white where the response is above `threshold` times its largest value.
+  Finds the edges of a picture with a Sobel, Laplacian or Laplacian-of-Gaussian (log) kernel. `y` is
+  the response, rescaled for display. `contours` is white where the response is above `threshold`
+  times its largest value.
 defaults: {samples: 1, picture: gray}
 params: {kernel: log, size: null, sigma: 0.9, threshold: 0.1, border: zeros, rows: 96, columns: 128}
 checks: {threshold: 0 <= threshold <= 1}

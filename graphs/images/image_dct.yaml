@@ -1,4 +1,6 @@
-description: The 2-D DCT of a picture, and the picture from the lowest share `keep` of each axis of it.
+description: >-
+  Rebuilds a picture from only the low frequencies of its 2-D discrete cosine transform (DCT).
+  `keep` is the share of the coefficients that is kept along each axis.
 defaults: {samples: 1, picture: gray}
 params: {keep: 0.25, rows: 96, columns: 128}
 checks: {keep: 0 < keep <= 1}

@@ -1,6 +1,7 @@
 description: >-
-  The amplitude spectrum of a picture, |X| / (rows columns), with DC at the top left. `linear` is that
-  rescaled to 0..255, times `boost` and clipped; y shows the top `span` dB of it.
+  Computes the amplitude spectrum of a picture, |X| / (rows columns). `linear` is that rescaled to
+  0..255, times `boost` and clipped; y shows the top `span` dB of it. The outputs have DC at the top
+  left unless `centered` is true, and the plot always has it in the middle.
 defaults: {samples: 1, picture: gray}
 params: {boost: 1, span: 100, centered: false, rows: 200, columns: 200}
 checks: {boost: boost > 0, span: 0 < span <= 300, centered: [true, false]}
@@ -8,8 +9,8 @@ inputs: {x: {shape: [rows, columns], default: scene}}
 outputs: {linear: limit, y: grays, amplitude: amplitude}
 show:
   x: {as: image, label: Original}
-  linear: {as: image, range: [0, 255], label: Its amplitude spectrum}
-  y: {as: image, range: [0, 255], label: The same in dB}
+  linear: {as: image, range: [0, 255], centered: not centered, label: "Its spectrum, DC in the middle"}
+  y: {as: image, range: [0, 255], centered: not centered, label: The same in dB}
   amplitude: hidden
 blocks:
   scene: {type: scene, subject: rectangle, rows: rows, columns: columns}

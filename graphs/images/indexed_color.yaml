@@ -1,4 +1,6 @@
-description: RGB to indices and a map of colours, and from those to RGB and to grey.
+description: >-
+  Reduces a picture to a map of `colors` colours and an index for each pixel. From those it rebuilds
+  the picture in colour and in grey.
 defaults: {samples: 1}
 params: {colors: 256, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns, 3], default: scene}}

@@ -1,6 +1,6 @@
 description: >-
-  Equalizes an indexed picture by changing its map alone. Each colour is scaled by its new luminance
-  over its old one, and clipped; black stays black.
+  Raises the contrast of an indexed picture by changing only its map of colours. Each colour is
+  scaled by its equalized luminance over its old one, and clipped; black stays black.
 defaults: {samples: 1}
 params: {colors: 256, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns, 3], default: dark}}

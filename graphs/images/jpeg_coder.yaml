@@ -1,4 +1,6 @@
-description: A JPEG-style coder of grey pictures, down to its bit string and back. It writes no JPEG file.
+description: >-
+  Compresses a grey picture to a bit string in the manner of JPEG, and decodes it. A larger `scale`
+  gives fewer bits and more error. It writes no JPEG file.
 defaults: {samples: 1, picture: gray}
 params: {scale: 1, table: luminance, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns], default: scene}}

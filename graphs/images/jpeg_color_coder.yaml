@@ -1,4 +1,6 @@
-description: A JPEG-style coder of colour pictures, with a luminance plane and two chrominance planes.
+description: >-
+  Compresses a colour picture in the manner of JPEG, and decodes it. A luminance plane and two
+  chrominance planes are coded separately.
 defaults: {samples: 1}
 params: {scale: 1, space: yiq, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns, 3], default: scene}}

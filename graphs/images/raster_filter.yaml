@@ -1,6 +1,7 @@
 description: >-
-  A 3 x 3 filter as video hardware has it, with two line delays and an FIR filter on each line. A
-  zero after each line keeps the window from wrapping. `filter2d` with `form: raster` makes any size.
+  Filters a picture pixel by pixel with a 3 x 3 kernel, as video hardware does. It has two line
+  delays and an FIR filter on each line. A zero after each line keeps the window from wrapping.
+  `filter2d` with `form: raster` makes any size.
 defaults: {samples: 1}
 params: {kernel: [[1, 2, 1], [2, 4, 2], [1, 2, 1]], divisor: 16, rows: 96, columns: 128}
 checks: {kernel: "len(kernel) == 3 and len(kernel[0]) == 3", divisor: divisor != 0}

@@ -1,4 +1,6 @@
-description: Equalizes any of R, G and B, each by itself. One alone tints a dark picture toward its colour.
+description: >-
+  Raises the contrast of a colour picture by equalizing the histograms of R, G and B separately.
+  Equalizing only one of them tints a dark picture toward that colour.
 defaults: {samples: 1}
 params: {red: true, green: true, blue: true, rows: 96, columns: 128}
 checks: {red: [true, false], green: [true, false], blue: [true, false]}

@@ -1,4 +1,6 @@
-description: A predictive video coder, which sends motion vectors and the quantized DCT of what they miss.
+description: >-
+  Compresses a video by predicting each frame from the one before, and decodes it. It sends motion
+  vectors, and the quantized DCT of the prediction's error.
 defaults: {fs: 12.5, samples: 4, picture: gray}
 params: {step: 16, block: 16, search: 16, rows: 96, columns: 128}
 aliases: {size: block}

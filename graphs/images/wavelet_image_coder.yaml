@@ -1,4 +1,6 @@
-description: A wavelet coder that sends some bands of a picture, by default the coarsest alone.
+description: >-
+  Compresses a picture by sending only some bands of its wavelet transform, and decodes it. By
+  default it sends the coarsest band alone.
 defaults: {samples: 1, picture: gray}
 params: {wavelet: D16, levels: 1, bits: 8, keep: LL, rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns], default: scene}}

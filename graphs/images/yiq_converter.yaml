@@ -1,4 +1,6 @@
-description: RGB to the planes Y, I and Q, and back by a matrix that is nearly the inverse.
+description: >-
+  Splits a colour picture into its luminance Y and the colour planes I and Q, and joins them again.
+  The matrix that converts back is only nearly the inverse.
 defaults: {samples: 1}
 params: {rows: 96, columns: 128}
 inputs: {x: {shape: [rows, columns, 3], default: scene}}

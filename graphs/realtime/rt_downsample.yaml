@@ -1,6 +1,6 @@
-description: >
-  Lowering the rate on one clock, with a lowpass and a hold that takes one sample in `factor`.
-  The lowpass has 67 taps under a Hamming window. The hold takes the last sample of each group.
+description: >-
+  Lowers the sample rate by `factor` in a program that has only one clock. A lowpass of 67 taps,
+  with a Hamming window, comes first. Then the last sample of each group is held until the next.
 defaults: {fs: 8000, duration: 0.1}
 params:
   factor: 2

@@ -1,4 +1,6 @@
-description: The frame of every real-time program, in which each sample goes from the ADC to the DAC.
+description: >-
+  Passes each sample straight from a 16-bit ADC to the DAC. It is the simplest real-time program,
+  and the other rt_ systems add their processing to it.
 defaults: {fs: 8000, duration: 0.05}
 inputs: {x: {default: tone}}
 outputs: {y: dac}

@@ -1,4 +1,5 @@
-description: A tone from a resonator in single precision that is struck once, with no ADC.
+description: >-
+  Generates a tone in real time, with a single-precision resonator that one impulse sets ringing.
 defaults: {fs: 8000, duration: 0.05}
 params: {pitch: 800, counts: 5000, angle: 2 * pi * pitch / fs}
 outputs: {y: dac}

@@ -1,6 +1,7 @@
-description: >
-  Two processors in a row, of which the first adds a tone to the audio and the second removes it.
-  The second is an LMS filter whose reference is the tone; its error is the cleaned audio.
+description: >-
+  Removes a tone from audio in real time with an LMS filter. One processor adds the tone to the
+  audio. A second takes the tone as its filter's reference, and the filter's error is the cleaned
+  audio.
 defaults: {fs: 8000, duration: 0.5}
 params: {taps: 20, mu: 4e-11, tone_frequency: 1500}
 inputs: {audio: {default: melody}, tone: {default: whistle}}

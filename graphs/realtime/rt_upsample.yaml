@@ -1,6 +1,7 @@
-description: >
-  Raising the rate on one clock, with a gate that passes one sample in `factor` and a lowpass.
-  The gate passes the last sample of each group. The lowpass has 67 taps under a Hamming window.
+description: >-
+  Raises the sample rate by `factor` in a program that has only one clock. A gate passes the last
+  sample of each group and zeroes the others. A lowpass of 67 taps, with a Hamming window, fills the
+  gaps.
 defaults: {fs: 8000, duration: 0.1}
 params:
   factor: 2

@@ -1,6 +1,7 @@
-description: >
-  The spectrum analyser behind an anti-alias filter and an ADC. The default input has tones of 1 V at
-  1 and 5 kHz. The filter takes out the second; with cutoff=20000 it shows as an alias at 3 kHz.
+description: >-
+  Measures the spectrum of an analog signal, through an anti-alias filter and an ADC. The default
+  input has tones of 1 V at 1 and 5 kHz. The filter takes out the second; with cutoff=20000 it shows
+  as an alias at 3 kHz.
 defaults: {fs: 8000, samples: 4 * length}
 params:
   cutoff: 0.425 * fs

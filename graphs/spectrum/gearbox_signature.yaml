@@ -1,6 +1,6 @@
 description: >
-  The vibration spectrum of a gearbox, and its damage index.
-  The index is the largest sideband over the mesh line. `lines` holds the mesh line between
+  Detects a damaged gear from the sidebands about the tone of its meshing teeth, the mesh line.
+  The damage index is the largest sideband divided by that line. `lines` holds the mesh line between
   `orders` sidebands on each side, each the highest bin within half a shaft rate of its place. A
   frame is `turns` turns of the shaft. The default input is the mesh tone, modulated to a depth of
   `damage` by a cosine or, if `duty` is above 0, by a pulse that lasts that share of each turn.

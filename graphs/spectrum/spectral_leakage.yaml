@@ -1,7 +1,7 @@
-description: >
-  Shows a tone leaking into other bins when a frame holds no whole number of its cycles.
-  `plain` has no window; `windowed` has a lower and wider peak, and far less leakage. The scale
-  is that of Tan & Jiang unless it is `corrected`.
+description: >-
+  Shows a tone leaking into other bins when a frame holds no whole number of its cycles. `plain` has
+  no window; `windowed` has a lower and wider peak, and far less leakage. With `corrected`, the
+  window's loss of amplitude is made up for.
 defaults: {fs: 8000, samples: length}
 params: {frequency: 1000, amplitude: 2, length: 51, window: triangular, corrected: false}
 aliases: {size: length}

@@ -1,6 +1,6 @@
 description: >-
-  Dense repeats that leave the magnitude spectrum as it was.
-  H(z) = (z^-R - decay) / (1 - decay z^-R), where R is `seconds` in samples.
+  Adds dense repeats to a sound, and leaves its magnitude spectrum as it was. H(z) = (z^-R - decay)
+  / (1 - decay z^-R), where R is `seconds` in samples.
 defaults: {fs: 8000, duration: 0.6}
 params: {decay: 0.7, seconds: 0.05}
 checks: {decay: abs(decay) < 1, seconds: round(seconds * fs) >= 1}

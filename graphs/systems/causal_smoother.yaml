@@ -1,6 +1,7 @@
 description: >-
-  The noncausal smoother x(n + 1) / 4 + x(n) / 2 + x(n - 1) / 4, made causal by one sample of delay.
-  Its taps are symmetric, so every frequency comes exactly one sample late, as in `late`.
+  Smooths a signal with the weights 1/4, 1/2 and 1/4. Centred on the present sample it would need a
+  future one, so it answers one sample late. Its taps are symmetric, so every frequency has that
+  same delay; `late` is the input delayed to match.
 defaults: {samples: 40}
 inputs:
   x: {default: pulses}

@@ -1,6 +1,6 @@
 description: >-
-  One complex pole on the unit circle, which an impulse sets turning.
-  y(n) = e^(jW) y(n - 1) + x(n), so h(n) = cos(W n) + j sin(W n), where W = 2 pi frequency / fs.
+  Makes a complex tone from an impulse, with one pole on the unit circle. y(n) = e^(jW) y(n - 1) +
+  x(n), so h(n) = cos(W n) + j sin(W n), where W = 2 pi frequency / fs.
 defaults: {fs: 8000, samples: 48}
 params: {frequency: 440}
 inputs:

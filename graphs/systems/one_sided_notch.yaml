@@ -1,6 +1,7 @@
 description: >-
-  A complex notch that nulls +frequency alone, followed by its conjugate.
-  `half` still holds the tone at -frequency; `y` is what the real notch gives.
+  Removes a tone in two steps, first at +frequency and then at -frequency, with a complex notch for
+  each. `half` is the signal between them, which still holds the tone at -frequency. `y` is what a
+  real notch gives.
 defaults: {fs: 8000, duration: 0.25}
 params: {frequency: 1000, radius: 0.95}
 inputs:

@@ -1,5 +1,6 @@
 description: >-
-  A signal that arrives twice, `lag` samples apart, and so fades at the odd multiples of fs / (2 lag).
+  Models a channel in which a signal arrives twice, `lag` samples apart. The two copies cancel at
+  the odd multiples of fs / (2 lag).
 defaults: {fs: 8000, duration: 1}
 params: {lag: 8}
 inputs:
