@@ -1,9 +1,9 @@
-description: >
-  The amplitude, power and phase spectra of frames, with their average so far and its peak.
-  A frame of `frame_size` samples is windowed and padded to `fft_size`. `corrected` makes a tone
-  read its true amplitude; without it the window's loss is not made up for. The phase is in degrees, and
-  0 in an empty bin. `average` is the RMS of `amplitude` over the frames, and `peak` its highest
-  bin from `low` to `high`, in the unit of `spacing`, the distance between bins.
+description: >-
+  The amplitude, power and phase spectra of frames, with their average so far and its peak. A frame
+  of `frame_size` samples is windowed and padded to `fft_size`. `corrected` makes a tone read its
+  true amplitude; without it the FFT is divided by its size, whatever the window. The phase is in
+  degrees, and 0 in an empty bin. `average` is the RMS of `amplitude` over the frames, and `peak`
+  its highest bin from `low` to `high`, in the unit of `spacing`, the distance between bins.
 params:
   length: 256
   size: length

@@ -18,7 +18,7 @@ from flowdsp.primitives.pictures import Array, checked_real, picture_size
 
 
 class JpegPack(Block, name="jpeg_pack"):
-    """The run-length, size and amplitude code for rows of a DC difference and 63 AC values.
+    """Pack rows of a DC difference and 63 AC values into bytes, as runs, sizes and amplitudes.
 
     `bytes` holds the bit string, first bit highest, and then zeros: it has room for the longest
     code, 185 bytes a row. `bits` is the string's length. See `flowdsp.design.jpeg`.
@@ -74,7 +74,7 @@ class _Macroblocks(Block):
 
 
 class BlockMatch(_Macroblocks, name="block_match"):
-    """Full-search motion estimation: for each macroblock, the (i, j) with the least MAD.
+    """Find how each block moved: the shift (i, j) with the least mean absolute difference.
 
     MAD(i, j) is the mean of |target(m, n) - reference(m + i, n + j)| over the block, with a
     reference of 0 outside the picture. i is the outer loop, both rise, and the first least wins.

@@ -120,7 +120,7 @@ class _CosineBank(_FilterBank):
 
 
 class CosineAnalysis(_CosineBank, name="cosine_analysis"):
-    """The bank of `uniform_analysis` in polyphase form: one window, a fold and a cosine matrix.
+    """Split a signal into M equal bands, as `uniform_analysis` does, in fast polyphase form.
 
     It gives a frame of the M bands at fs/M, for about taps/M + 2M products an input sample.
     """

@@ -37,7 +37,7 @@ class _Sampling(Generator):
 
 
 class FlashAdc(Levels, _Sampling, name="flash_adc"):
-    """A comparator at each level but the lowest; the code is how many of them trip.
+    """An ADC with a comparator at each level but the lowest; the code is how many trip.
 
     It truncates: the code is floor((x - low) / step), held between 0 and 2^bits - 1.
     """
@@ -57,9 +57,10 @@ class FlashAdc(Levels, _Sampling, name="flash_adc"):
 
 
 class SarAdc(Levels, _Sampling, name="sar_adc"):
-    """Successive approximation, with its steps side by side. It gives the flash ADC's codes.
+    """An ADC that finds one bit after another, by successive approximation, within one sample.
 
     From the top bit down, a bit is tried, and kept if the DAC's voltage does not pass the input.
+    It gives the same codes as `flash_adc`.
     """
 
     def build(self) -> Graph:

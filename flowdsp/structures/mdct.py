@@ -23,7 +23,7 @@ class _Lapped(Generator):
 
 
 class Mdct(_Lapped, name="mdct"):
-    """The windowed MDCT along the last axis: N samples give N/2 coefficients.
+    """The modified DCT of a windowed frame: N samples on the last axis give N/2 coefficients.
 
     X(k) = 2 sum x(n) h(n) cos((2 pi/N)(n + 1/2 + N/4)(k + 1/2)). Feed it frames at a hop of N/2.
     """

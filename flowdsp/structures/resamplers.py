@@ -307,7 +307,7 @@ class Interpolator(_RateConverter, name="interpolator"):
 
 
 class Cic(_RateChanging, name="cic"):
-    """Hogenauer's cascaded integrator-comb converter, which needs no multiplier.
+    """Change the rate without a multiplier, by a cascaded integrator-comb (Hogenauer) filter.
 
     At the high rate H(z) = ((1 - z^-RD) / (1 - z^-1))^order, with R the factor and D the `delay`.
     The integrators would grow without end, so it works in fixed point. They wrap, and the combs

@@ -21,7 +21,7 @@ controls:
 inputs: {x: {default: noisy}}
 outputs: [y]
 show:
-  x: {as: spectrogram, label: Noisy, size: 512, upto: 4000, range: 60, marks: {learning ends: learn}}
+  x: {as: spectrogram, label: Noisy, size: 512, upto: 4000, range: 60}
   y: {as: spectrogram, label: Denoised, size: 512, upto: 4000, range: 60}
 measures: {snr_before: "snr(clean, x)", snr_after: "snr(clean, y)"}
 blocks:

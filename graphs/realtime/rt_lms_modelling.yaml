@@ -8,10 +8,9 @@ inputs: {x: {default: tone}, d: {default: unknown}}
 outputs: {y: left_dac, e: right_dac}
 show:
   x: {plot: false}
-  d: {label: unknown system, stop: 400 / fs, spectrum: false}
+  d: {label: unknown system, stop: 160 / fs, spectrum: false}
   y: {label: model, over: d}
-  e: {label: The error, stop: 400 / fs, spectrum: false}
-  learning: {signal: e, as: learning_curve, label: The error over the whole run}
+  e: {label: The error, stop: 160 / fs, spectrum: false}
 measures: {final_error_counts: "32768 * peak(e[-100:])"}
 blocks:
   tone: {type: sine, frequency: tone_frequency, amplitude: 10000 / 32768}

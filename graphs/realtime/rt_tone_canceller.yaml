@@ -7,12 +7,11 @@ params: {taps: 20, mu: 4e-11, tone_frequency: 1500}
 inputs: {audio: {default: melody}, tone: {default: whistle}}
 outputs: {cleaned: cleaned_dac, noisy: first.left, reference: reference_dac}
 show:
-  audio: {label: The audio}
+  audio: {plot: false}
   tone: {plot: false}
   reference: {plot: false}
-  noisy: {label: With the tone}
-  cleaned: {label: Cleaned}
-  remains: {signal: cleaned, minus: audio, as: learning_curve, label: What remains of the tone}
+  noisy: {label: The audio with the tone, stop: 240 / fs, spectrum: true}
+  cleaned: {label: "Cleaned, as the filter learns", stop: 240 / fs, spectrum: true}
 measures:
   snr_before_db: "snr(audio[500:], noisy[500:])"
   snr_after_db: "snr(audio[500:], cleaned[500:])"

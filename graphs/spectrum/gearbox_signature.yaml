@@ -25,7 +25,7 @@ inputs:
   x: {default: vibration}
 outputs: {amplitude: analyser.average, lines: lines, index: index}
 show:
-  x: {label: Vibration, spectrum: false}
+  x: {label: Vibration, spectrum: false, close_up: false}
   amplitude:
     {as: bins, label: The mesh line and its sidebands, spacing: fs / length, upto: 2 * teeth * shaft, peaks: 1}
   lines:

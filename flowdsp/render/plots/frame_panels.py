@@ -56,6 +56,8 @@ def pictures(view: SignalView) -> list[TitledPixels]:
     pixels = view.samples[chosen].reshape(len(chosen), *view.samples.shape[1:3], -1)
     pixels = style.drawable(abs(pixels) if np.iscomplexobj(pixels) else pixels)
     pixels = pixels[..., :3] if pixels.shape[-1] in (3, 4) else pixels[..., 0]
+    if view.options.get("centered"):
+        pixels = np.fft.fftshift(pixels, axes=(1, 2))
     low, high = _limits(view, pixels)
     pixels = np.clip(np.nan_to_num((pixels - low) / (high - low)), 0, 1)
     name = style.shown(view.label, 40 if count == 1 else 28)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import EngFormatter, NullFormatter
+from matplotlib.ticker import EngFormatter, LogLocator, NullFormatter
 
 from flowdsp import long_signals
 from flowdsp.analysis import spectra
@@ -85,6 +85,8 @@ def spectrum(axes: Axes, view: SignalView, method: SpectrumMethod, sample_rate: 
     for each, (f, levels) in zip(views, measured, strict=False):
         if each.options.get("copies"):
             f, levels = _with_copies(f, levels, each.fs, max(top, -bottom))
+        elif view.options.get("from", 0) < 0 <= f[0]:
+            f, levels = _mirrored(f, levels, each.fs, 1 if gains else 0.5)
         seen = (bottom <= f) & (f <= top) & ((f > 0) | (not log))
         curves += [_Curve(each, f[seen] / scale, y) for y in levels[seen].T if len(y)]
     if not curves:
@@ -92,7 +94,10 @@ def spectrum(axes: Axes, view: SignalView, method: SpectrumMethod, sample_rate: 
         return
     _draw_spectra(axes, view, curves[:MOST_NAMED])
     if log:
-        axes.set_xlim(min(curve.f[0] for curve in curves), top)
+        lowest = min(curve.f[0] for curve in curves)
+        axes.set_xlim(lowest, top)
+        if top < 2000 * lowest:  # there is room to name more than the powers of ten
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     else:
         axes.set_xlim((bottom or -0.015 * top) / scale, top / scale)
         axes.locator_params("x", nbins=5 if view.kind == "waveform" else 10)
@@ -134,11 +139,17 @@ def _highest_frequency(
     return min(top, view.fs / 2)
 
 
+def _mirrored(f: Array, levels: Array, fs: float, share: float = 1) -> tuple[Array, Array]:
+    """Return a real signal's spectrum from -fs/2, with `share` of each tone on either side."""
+    paired = (f > 0) & (f < fs / 2 * (1 - 1e-9))
+    levels = np.where(paired[:, None], share * levels, levels)
+    return np.r_[-f[paired][::-1], f], np.r_[levels[paired][::-1], levels]
+
+
 def _with_copies(f: Array, levels: Array, fs: float, reach: float) -> tuple[Array, Array]:
     """Return the spectrum of samples with its copies about each multiple of fs, up to `reach`."""
     if f[0] >= 0:
-        mirrored = (f > 0) & (f < fs / 2 * (1 - 1e-9))
-        f, levels = np.r_[-f[mirrored][::-1], f], np.r_[levels[mirrored][::-1], levels]
+        f, levels = _mirrored(f, levels, fs)
     count = min(math.ceil(reach / fs), _MOST_COPIES)
     shifts = fs * np.arange(-count, count + 1)
     return np.add.outer(shifts, f).ravel(), np.tile(levels, (len(shifts), 1))

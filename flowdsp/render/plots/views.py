@@ -84,7 +84,7 @@ KINDS: dict[str, dict[str, params.Kind[Any]]] = {
     "xy": {"against": params.TEXT, "style": params.choice("line", "dots"), "skip": _SKIP},
     "path": {"names": params.ANYTHING, "contours": params.ANYTHING},
     "histogram": {**_OVER, "axis": params.TEXT, "bins": _COUNT, "range": params.VECTOR},
-    "image": {"range": params.VECTOR, "frames": params.integer(1, 16)},
+    "image": {"range": params.VECTOR, "frames": params.integer(1, 16), "centered": params.FLAG},
     "vectors": _OVER,
     "text": {},
     "last": {**_ELEMENTS, **_OVER},
