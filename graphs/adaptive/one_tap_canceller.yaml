@@ -11,7 +11,7 @@ show:
   x: {label: "x, the noise", spectrum: false}
   d: {as: waveform, label: "d, the noisy signal", spectrum: false}
   e: {as: waveform, label: "e, the cleaned signal", spectrum: false}
-  w: {as: frames, label: The weight, unit: Weight, at_end: false, guides: {the noise's gain: 0.5}}
+  w: {as: frames, label: The weight, unit: Weight, guides: {the noise's gain: 0.5}}
 blocks:
   signal: {type: sine, frequency: fs / 8}
   noise: {type: noise, std: 2.5}

@@ -64,6 +64,21 @@ def test_an_error_takes_the_delay_out_piece_by_piece(monkeypatch):
     assert_allclose(views_of(signals, None, None, show)[-1].samples, T[:-3], atol=1e-12)
 
 
+def test_a_real_tone_is_shared_between_its_two_frequencies():
+    entry = {"as": "spectrum", "from": -4000, "style": "stems", "scale": "linear"}
+    (axes,) = fd.plot({"y": (TONES, 8000)}, show={"y": entry}).axes
+    places, heights = np.transpose(sorted(axes.lines[0].get_xydata().tolist()))
+    assert_allclose(places, [-2500, -1003, 1003, 2500], atol=1)
+    assert_allclose(heights, [0.25, 1, 1, 0.25], atol=1e-3)
+
+
+def test_a_centered_picture_has_its_first_pixel_in_the_middle():
+    pictures = np.zeros((1, 8, 9))
+    pictures[0, 0, 0] = 1
+    (axes,) = fd.plot({"y": (pictures, 1)}, show={"y": {"as": "image", "centered": True}}).axes
+    assert np.argwhere(axes.images[0].get_array()).tolist() == [[4, 4]]
+
+
 def test_a_spectrum_has_copies_beyond_half_the_rate():
     entry = {"as": "spectrum", "copies": True, "upto": 10000, "style": "stems", "scale": "linear"}
     entry |= {"peaks": 3, "marks": {"fs": 8000}, "guides": {"slope": "f / 10000"}}
