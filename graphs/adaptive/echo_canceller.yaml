@@ -20,7 +20,7 @@ show:
   e_b: {plot: false}
   end_a.echo: {label: echo at A, spectrum: false, close_up: false}
   sent: {signal: e_a, label: what A sends, over: end_a.echo}
-  e_a: {as: learning_curve, label: The level of what A sends, marks: {B is first heard: line_delay / fs}}
+  e_a: {as: learning_curve, label: The level of what A sends}
   w_a: {as: frames, label: "A's weights, which learn the leak", unit: Weight, axis: Tap}
   learned: {signal: w_a, as: last, label: "The weights at the end: the leak's impulse response", unit: Weight, axis: Tap}
 measures:

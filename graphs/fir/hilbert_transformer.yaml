@@ -9,7 +9,7 @@ inputs:
 outputs: {in_phase: direct, quadrature: turned, envelope: size}
 show:
   x: {plot: false}
-  in_phase: {label: in phase, spectrum: false, stop: taps / fs, marks: {the filter's delay: taps // 2 / fs}}
+  in_phase: {label: in phase, spectrum: false, close_up: only}
   quadrature: {label: quadrature, over: in_phase}
   envelope: {label: envelope, over: in_phase}
 blocks:

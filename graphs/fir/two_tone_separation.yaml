@@ -6,8 +6,8 @@ inputs:
   x: {default: tones}
 outputs: {y: lowpass}
 show:
-  x: {label: Two tones, stop: 100 / fs, spectrum: false}
-  y: {label: "The low tone, once the filter has filled", stop: 100 / fs, spectrum: false}
+  x: {label: Two tones, close_up: only, spectrum: false}
+  y: {label: After the lowpass, spectrum: false}
   before: {signal: x, as: spectrum, label: input, style: stems, start: taps / fs, peaks: 2, marks: {cutoff: cutoff}}
   after: {signal: y, as: spectrum, label: output, style: stems, start: taps / fs, over: before}
 blocks:

@@ -14,8 +14,8 @@ inputs:
   x: {default: tones}
 outputs: {y: lowpass}
 show:
-  x: {label: Input, stop: 60 / fs, spectrum: false}
-  y: {label: Output, stop: 60 / fs, spectrum: false}
+  x: {label: Input, close_up: only, spectrum: false}
+  y: {label: Output, spectrum: false}
   before:
     {signal: x, as: spectrum, label: input, style: stems, range: 60, peaks: 2, marks: {passband edge: passband}}
   after: {signal: y, as: spectrum, label: output, style: stems, over: before}

@@ -11,8 +11,8 @@ aliases: {coefficients: taps}
 inputs: {x: {default: tone}}
 outputs: {y: dac}
 show:
-  x: {label: Input, spectrum: false, style: stems, start: 100 / fs, stop: 150 / fs}
-  y: {label: "Output: each value is held", spectrum: false, style: stems, start: 100 / fs, stop: 150 / fs}
+  x: {label: Input, spectrum: false, style: stems, close_up: only}
+  y: {label: "Output: each value is held", spectrum: false, style: stems}
   held_spectrum:
     {signal: y, as: spectrum, label: "Its spectrum, with the images of the lower rate", start: 70 / fs, style: stems,
      range: 60, peaks: 2, marks: {half the lower rate: fs / factor / 2}}

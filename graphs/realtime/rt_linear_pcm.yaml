@@ -8,10 +8,10 @@ checks: {bits: "bits == int(bits) and 2 <= bits <= 16"}
 inputs: {x: {default: tone}}
 outputs: {y: dac, code: code}
 show:
-  x: {label: input, stop: 60 / fs, spectrum: false, style: line}
+  x: {label: input, close_up: only, spectrum: false, style: line}
   y: {label: decoded, over: x, style: dots}
   code: {plot: false}
-  error: {signal: y, minus: x, label: The error, stop: 60 / fs, spectrum: false, guides: {half a step: 2^-bits}}
+  error: {signal: y, minus: x, label: The error, spectrum: false, guides: {half a step: 2^-bits}}
   curve: {signal: y, as: xy, against: x, style: dots, label: Equal steps at every level, unit: decoded}
 measures: {snr_db: "snr(x, y)"}
 blocks:

@@ -5,9 +5,9 @@ defaults: {fs: 8000, duration: 0.05}
 inputs: {x: {default: tone}}
 outputs: {y: dac}
 show:
-  x: {label: input, stop: 40 / fs, spectrum: false, style: line}
+  x: {label: input, close_up: only, spectrum: false, style: line}
   y: {label: output, over: x, style: dots}
-  error: {signal: y, minus: x, label: The error of 16 bits, stop: 40 / fs, spectrum: false}
+  error: {signal: y, minus: x, label: The error of 16 bits, spectrum: false}
 measures: {max_error: "max_error(x, y)"}
 blocks:
   tone: {type: sine, frequency: 440, amplitude: 0.5}

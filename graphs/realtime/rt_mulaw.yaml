@@ -6,9 +6,9 @@ defaults: {fs: 8000, duration: 0.05}
 inputs: {x: {default: tone}}
 outputs: {y: dac, code: encoder}
 show:
-  x: {label: input, stop: 60 / fs, spectrum: false, style: line}
+  x: {label: input, close_up: only, spectrum: false, style: line}
   y: {label: decoded, over: x, style: dots}
-  error: {signal: y, minus: x, label: The error, stop: 60 / fs, spectrum: false}
+  error: {signal: y, minus: x, label: The error, spectrum: false}
   code: {as: xy, against: x, style: dots, label: The code of each input, unit: Code}
   growth: {signal: y, minus: x, as: xy, against: x, style: dots, label: The error grows with the input, unit: Error}
 measures: {snr_db: "snr(x, y)"}

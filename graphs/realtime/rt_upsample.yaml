@@ -12,9 +12,9 @@ aliases: {coefficients: taps}
 inputs: {x: {default: tone}}
 outputs: {y: dac}
 show:
-  x: {label: Input, start: 100 / fs, stop: 150 / fs, spectrum: true}
-  gate: {label: After the gate, unit: Counts, start: 100 / fs, stop: 150 / fs, spectrum: true}
-  y: {label: After the lowpass, start: 100 / fs, stop: 150 / fs, spectrum: true}
+  x: {label: Input, close_up: only, spectrum: true}
+  gate: {label: After the gate, unit: Counts, spectrum: true}
+  y: {label: After the lowpass, spectrum: true}
 blocks:
   tone:    {type: sine, frequency: 500, amplitude: 0.5}
   adc:     {type: codec_in, in: x}

@@ -85,7 +85,8 @@ def swings(view: SignalView) -> float:
 
 def close_up(views: list[SignalView], in_samples: bool, periods: int = 4) -> TimeAxis | None:
     """Return a stretch in which the waves can be told apart, if they cannot in the whole."""
-    counts = {view: swings(view) for view in views if len(view.samples) > 400}
+    long_enough = (v for v in views if len(v.samples) > (64 if v.options.get("close_up") else 400))
+    counts = {view: swings(view) for view in long_enough}
     dense = [view for view, count in counts.items() if count > 150]
     if asked := [view for view in counts if view.options.get("close_up")]:
         dense = [view for view in asked if counts[view] > 8]
