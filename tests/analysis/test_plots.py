@@ -200,7 +200,7 @@ def test_run_plots_its_input_and_output(cli, tmp_path):
     fd.write_signal("x.wav", TONE, 500)
     cli("run", "ecg_notch", "-i", "x.wav", "--plot", "p.svg")
     shown = set(ElementTree.parse(tmp_path / "p.svg").getroot().itertext())
-    assert shown >= {"ecg_notch", "x", "y", "Frequency (Hz)"}
+    assert shown >= {"ecg_notch", "ECG with hum", "After the notch", "Frequency (Hz)"}
 
 
 def test_the_figure_of_a_system():
