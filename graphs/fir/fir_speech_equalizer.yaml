@@ -12,9 +12,9 @@ inputs:
   x: {default: speech}
 outputs: {y: sum}
 show:
-  x: {as: spectrum, label: input, size: 512, range: 70}
-  y: {as: spectrum, label: equalized, size: 512, over: x}
-  lift: {signal: y, as: spectrum, against: x, label: The gain, delay: taps // 2 / fs, size: 512, range: 20}
+  x: {as: spectrum, label: input, size: ceil(0.064 * fs), range: 70}
+  y: {as: spectrum, label: equalized, size: ceil(0.064 * fs), over: x}
+  lift: {signal: y, as: spectrum, against: x, label: The gain, delay: taps // 2 / fs, size: ceil(0.064 * fs), range: 20}
 blocks:
   midrange: {type: fir, band: bandpass, taps: taps, cutoff: cutoff, in: x}
   boost:    {type: gain, value: gain, in: midrange}

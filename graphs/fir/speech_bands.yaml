@@ -15,14 +15,14 @@ inputs:
   x: {default: speech}
 outputs: {y: filter}
 show:
-  x: {as: spectrum, label: input, size: 256}
-  y: {as: spectrum, label: filtered, size: 256, over: x}
+  x: {as: spectrum, label: input, size: ceil(0.032 * fs)}
+  y: {as: spectrum, label: filtered, size: ceil(0.032 * fs), over: x}
   gain:
     signal: y
     as: spectrum
     against: x
     label: The gain
-    size: 512
+    size: ceil(0.064 * fs)
     marks: {band edges: "concat(examples[band]['passband'], examples[band]['stopband'])"}
 blocks:
   filter:

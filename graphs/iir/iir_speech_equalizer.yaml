@@ -8,9 +8,9 @@ inputs:
   x: {default: speech}
 outputs: {y: sum}
 show:
-  x: {as: spectrum, label: input, size: 512, range: 70}
-  y: {as: spectrum, label: equalized, size: 512, over: x}
-  lift: {signal: y, as: spectrum, against: x, label: The gain, size: 512, range: 20}
+  x: {as: spectrum, label: input, size: ceil(0.064 * fs), range: 70}
+  y: {as: spectrum, label: equalized, size: ceil(0.064 * fs), over: x}
+  lift: {signal: y, as: spectrum, against: x, label: The gain, size: ceil(0.064 * fs), range: 20}
 blocks:
   midrange: {type: iir, band: bandpass, method: method, center: center, bandwidth: bandwidth,
              order: 1 if method == 'butterworth' else null, in: x}

@@ -8,8 +8,8 @@ inputs:
   x: {default: spoiled}
 outputs: {y: notches}
 show:
-  x: {as: spectrum, label: speech with a whistle, size: 1024, range: 60, upto: 4 * harmonics * frequency, marks: {whistle: frequency}}
-  y: {as: spectrum, label: after the notch, size: 1024, over: x}
+  x: {as: spectrum, label: speech with a whistle, size: ceil(fs / 8), range: 60, upto: 4 * harmonics * frequency, marks: {whistle: frequency}}
+  y: {as: spectrum, label: after the notch, size: ceil(fs / 8), over: x}
 blocks:
   notches: {type: harmonic_notches, frequency: frequency, harmonics: harmonics,
             bandwidth: bandwidth, ripple: ripple, in: x}
