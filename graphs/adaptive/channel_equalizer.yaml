@@ -22,7 +22,8 @@ show:
   s: {plot: false}
   x: {label: Received symbols, style: dots, spectrum: false, close_up: false}
   equalizer.y:
-    {label: Equalized symbols, style: dots, spectrum: false, close_up: false, marks: {training ends: train / fs}}
+    {label: Equalized symbols, style: dots, spectrum: false, close_up: false,
+     marks: {training ends: train / fs}}
   decision: hidden
   wrong: hidden
   e: {as: learning_curve, label: The error, marks: {training ends: train / fs}}

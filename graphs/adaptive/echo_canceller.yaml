@@ -22,7 +22,9 @@ show:
   sent: {signal: e_a, label: what A sends, over: end_a.echo}
   e_a: {as: learning_curve, label: The level of what A sends}
   w_a: {as: frames, label: "A's weights, which learn the leak", unit: Weight, axis: Tap}
-  learned: {signal: w_a, as: last, label: "The weights at the end: the leak's impulse response", unit: Weight, axis: Tap}
+  learned:
+    {signal: w_a, as: last, label: "The weights at the end: the leak's impulse response",
+     unit: Weight, axis: Tap}
 measures:
   echo_fall_db: db(rms('end_a.echo', len(e_a) // 2) / rms(e_a - x_a, len(e_a) // 2))
 blocks:

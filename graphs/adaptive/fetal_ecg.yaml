@@ -8,9 +8,12 @@ inputs:
   abdomen: {default: both}
 outputs: {e: canceller.e, w: canceller.w, abdomen: abdomen}
 show:
-  chest: {as: waveform, label: "A chest lead: the mother's ECG", element: 0, stop: 10, spectrum: false}
+  chest:
+    {as: waveform, label: "A chest lead: the mother's ECG", element: 0, stop: 10, spectrum: false}
   abdomen: {as: waveform, label: "The abdominal lead: both ECGs", stop: 10, spectrum: false}
-  e: {as: waveform, label: "e: the fetal ECG remains as the filter learns", stop: 10, spectrum: false}
+  e:
+    {as: waveform, label: "e: the fetal ECG remains as the filter learns", stop: 10,
+     spectrum: false}
   w: {as: frames, label: The weights, unit: Weight, axis: Tap}
 measures:
   maternal_fall_db: db(rms(through_body, len(e) // 2) / rms(e - fetus, len(e) // 2))

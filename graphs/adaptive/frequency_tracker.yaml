@@ -11,7 +11,9 @@ outputs: {f: hertz, y: y}
 show:
   x: {plot: false}
   f: {as: waveform, label: The frequency of the notch, unit: Hz, spectrum: false, close_up: false}
-  y: {label: "The notch's output, which dies when the tone is found", spectrum: false, close_up: false}
+  y:
+    {label: "The notch's output, which dies when the tone is found", spectrum: false,
+     close_up: false}
 measures:
   final_hz: last(f)
 blocks:

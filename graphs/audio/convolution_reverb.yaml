@@ -19,7 +19,8 @@ outputs: [y]
 show:
   x: {label: Input, spectrum: false}
   y: {label: Output, spectrum: false}
-  decay: {signal: y, as: learning_curve, label: "The level of the output, whose tail falls evenly in dB"}
+  decay:
+    {signal: y, as: learning_curve, label: "The level of the output, whose tail falls evenly in dB"}
 blocks:
   clap: noise(std=0.2, shape=[2]) * exponential(decay=200)
   room: {type: convolve, h: h / sqrt(sum(h^2) / (2 if len(h) == 2 else 1)), in: x}

@@ -19,10 +19,11 @@ show:
   woofer: {label: Woofer, spectrum: false, close_up: false}
   tweeter: {label: Tweeter, spectrum: false, close_up: false}
   low_gain:
-    {signal: woofer, as: spectrum, against: x, label: woofer, delay: taps // 2 / fs, size: 2048, log: true,
-     from: 150, upto: fs / 5, range: 70, marks: {cutoff: cutoff}}
+    {signal: woofer, as: spectrum, against: x, label: woofer, delay: taps // 2 / fs, size: 2048,
+     log: true, from: 150, upto: fs / 5, range: 70, marks: {cutoff: cutoff}}
   high_gain:
-    {signal: tweeter, as: spectrum, against: x, label: tweeter, delay: taps // 2 / fs, size: 2048, over: low_gain}
+    {signal: tweeter, as: spectrum, against: x, label: tweeter, delay: taps // 2 / fs, size: 2048,
+     over: low_gain}
 measures:
   sum_error: max_error(x, low + high, delay=taps // 2)
 blocks:

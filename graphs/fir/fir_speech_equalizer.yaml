@@ -14,7 +14,9 @@ outputs: {y: sum}
 show:
   x: {as: spectrum, label: input, size: ceil(0.064 * fs), range: 70}
   y: {as: spectrum, label: equalized, size: ceil(0.064 * fs), over: x}
-  lift: {signal: y, as: spectrum, against: x, label: The gain, delay: taps // 2 / fs, size: ceil(0.064 * fs), range: 20}
+  lift:
+    {signal: y, as: spectrum, against: x, label: The gain, delay: taps // 2 / fs,
+     size: ceil(0.064 * fs), range: 20}
 blocks:
   midrange: {type: fir, band: bandpass, taps: taps, cutoff: cutoff, in: x}
   boost:    {type: gain, value: gain, in: midrange}

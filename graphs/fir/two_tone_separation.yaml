@@ -8,7 +8,9 @@ outputs: {y: lowpass}
 show:
   x: {label: Two tones, close_up: only, spectrum: false}
   y: {label: After the lowpass, spectrum: false}
-  before: {signal: x, as: spectrum, label: input, style: stems, start: taps / fs, peaks: 2, marks: {cutoff: cutoff}}
+  before:
+    {signal: x, as: spectrum, label: input, style: stems, start: taps / fs, peaks: 2,
+     marks: {cutoff: cutoff}}
   after: {signal: y, as: spectrum, label: output, style: stems, start: taps / fs, over: before}
 blocks:
   lowpass: {type: fir, band: lowpass, taps: taps, cutoff: cutoff, in: x}

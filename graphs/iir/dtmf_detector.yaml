@@ -18,7 +18,9 @@ inputs:
 outputs: {key: key}
 show:
   x: {label: The line, spectrum: false, close_up: false}
-  tones_heard: {signal: x, as: spectrogram, label: A row tone and a column tone for each key, size: ceil(0.032 * fs), upto: 2000, range: 40}
+  tones_heard:
+    {signal: x, as: spectrogram, label: A row tone and a column tone for each key,
+     size: ceil(0.032 * fs), upto: 2000, range: 40}
   key: {as: text, label: The keys found}
 blocks:
   line:      {type: iir, band: highpass, order: 2, cutoff: 200, in: x}

@@ -11,7 +11,8 @@ show:
   x: {label: ECG with hum, unit: mV, stop: 2.5, spectrum: false}
   y: {label: After the notches, unit: mV, stop: 2.5, spectrum: false}
   before: {signal: x, as: spectrum, label: with hum, start: 1, size: round(fs), peaks: 3, range: 80}
-  after: {signal: y, as: spectrum, label: after the notches, start: 1, size: round(fs), over: before}
+  after:
+    {signal: y, as: spectrum, label: after the notches, start: 1, size: round(fs), over: before}
 blocks:
   notches:   {type: harmonic_notches, frequency: mains, harmonics: harmonics, bandwidth: bandwidth,
               in: x}

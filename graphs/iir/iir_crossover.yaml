@@ -11,8 +11,8 @@ show:
   woofer: {label: Woofer, spectrum: false, close_up: false}
   tweeter: {label: Tweeter, spectrum: false, close_up: false}
   low_gain:
-    {signal: woofer, as: spectrum, against: x, label: woofer, log: true, from: 150, upto: fs / 5, range: 70,
-     size: 2048, marks: {cutoff: cutoff}}
+    {signal: woofer, as: spectrum, against: x, label: woofer, log: true, from: 150, upto: fs / 5,
+     range: 70, size: 2048, marks: {cutoff: cutoff}}
   high_gain: {signal: tweeter, as: spectrum, against: x, label: tweeter, size: 2048, over: low_gain}
 blocks:
   low:   {type: iir, band: lowpass, order: order, cutoff: cutoff, in: x}

@@ -17,7 +17,8 @@ show:
   x: {label: Input, close_up: only, spectrum: false}
   y: {label: Output, spectrum: false}
   before:
-    {signal: x, as: spectrum, label: input, style: stems, range: 60, peaks: 2, marks: {passband edge: passband}}
+    {signal: x, as: spectrum, label: input, style: stems, range: 60, peaks: 2,
+     marks: {passband edge: passband}}
   after: {signal: y, as: spectrum, label: output, style: stems, over: before}
 blocks:
   lowpass: {type: iir, band: lowpass, method: method, passband: passband, stopband: stopband,

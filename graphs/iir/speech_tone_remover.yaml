@@ -8,7 +8,9 @@ inputs:
   x: {default: spoiled}
 outputs: {y: notches}
 show:
-  x: {as: spectrum, label: speech with a whistle, size: ceil(fs / 8), range: 60, upto: 4 * harmonics * frequency, marks: {whistle: frequency}}
+  x:
+    {as: spectrum, label: speech with a whistle, size: ceil(fs / 8), range: 60,
+     upto: 4 * harmonics * frequency, marks: {whistle: frequency}}
   y: {as: spectrum, label: after the notch, size: ceil(fs / 8), over: x}
 blocks:
   notches: {type: harmonic_notches, frequency: frequency, harmonics: harmonics,

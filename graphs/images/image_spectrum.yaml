@@ -9,7 +9,8 @@ inputs: {x: {shape: [rows, columns], default: scene}}
 outputs: {linear: limit, y: grays, amplitude: amplitude}
 show:
   x: {as: image, label: Original}
-  linear: {as: image, range: [0, 255], centered: not centered, label: "Its spectrum, DC in the middle"}
+  linear:
+    {as: image, range: [0, 255], centered: not centered, label: "Its spectrum, DC in the middle"}
   y: {as: image, range: [0, 255], centered: not centered, label: The same in dB}
   amplitude: hidden
 blocks:

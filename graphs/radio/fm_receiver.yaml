@@ -17,7 +17,9 @@ inputs: {x: {complex: true, default: air, label: IQ}}
 outputs: {y: on_time}
 show:
   x: {as: spectrum, label: "The IQ recording", size: 1024, range: 80, marks: {station: offset}}
-  detected: {as: spectrum, label: After the discriminator, upto: 60000, peaks: 2, marks: {stereo pilot: 19000}}
+  detected:
+    {as: spectrum, label: After the discriminator, upto: 60000, peaks: 2,
+     marks: {stereo pilot: 19000}}
   y: {as: spectrum, label: The sound, peaks: 1, marks: {bandwidth: bandwidth}}
 measures: {mistuning: mean(y) * deviation}
 blocks:

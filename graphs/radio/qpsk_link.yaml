@@ -24,7 +24,9 @@ outputs: {y: slicer, frequency: locked.frequency, levelled: levelled, locked: lo
 show:
   x: hidden
   y: hidden
-  frequency: {label: The offset that the loop finds, unit: Hz, spectrum: false, guides: {true offset: offset}}
+  frequency:
+    {label: The offset that the loop finds, unit: Hz, spectrum: false,
+     guides: {true offset: offset}}
   levelled: {as: constellation, label: Before the Costas loop}
   locked: {as: constellation, skip: settle, label: After it has locked}
 measures:

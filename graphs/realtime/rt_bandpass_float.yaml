@@ -5,10 +5,13 @@ outputs: {y: dac}
 show:
   x: {label: Input, close_up: only, spectrum: false}
   y: {label: Output, spectrum: false}
-  before: {signal: x, as: spectrum, label: input, style: stems, range: 60, marks: {passband: [1000, 1400]}}
+  before:
+    {signal: x, as: spectrum, label: input, style: stems, range: 60,
+     marks: {passband: [1000, 1400]}}
   after: {signal: y, as: spectrum, label: output, style: stems, over: before}
 blocks:
-  tones: sine(frequency=1200, amplitude=0.5) + sine(frequency=400, amplitude=0.2) + sine(frequency=2800, amplitude=0.2)
+  tones: sine(frequency=1200, amplitude=0.5) + sine(frequency=400, amplitude=0.2)
+           + sine(frequency=2800, amplitude=0.2)
   adc: {type: codec_in, in: x}
   bandpass:
     type: float32_filter

@@ -9,9 +9,12 @@ show:
   x: {label: Input, close_up: only, spectrum: false}
   y: {label: Output, spectrum: false}
   before: {signal: x, as: spectrum, label: input, marks: {passband: [1000, 1400]}, range: 120}
-  after: {signal: y, as: spectrum, label: "output, with the noise of rounding", start: 0.02, over: before}
+  after:
+    {signal: y, as: spectrum, label: "output, with the noise of rounding", start: 0.02,
+     over: before}
 blocks:
-  tones: sine(frequency=1200, amplitude=0.5) + sine(frequency=400, amplitude=0.2) + sine(frequency=2800, amplitude=0.2)
+  tones: sine(frequency=1200, amplitude=0.5) + sine(frequency=400, amplitude=0.2)
+           + sine(frequency=2800, amplitude=0.2)
   adc: {type: codec_in, in: x}
   bandpass:
     type: q15_direct2

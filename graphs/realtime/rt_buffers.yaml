@@ -10,7 +10,9 @@ show:
   x: {label: Input, unit: Value}
   linear: {as: last, label: "The linear buffer at the end, newest first", axis: Cell, unit: Value}
   memory: {as: last, label: The circular buffer's memory, axis: Cell, unit: Value}
-  circular: {as: last, label: "That memory, read from the newest sample back", axis: Age in samples, unit: Value}
+  circular:
+    {as: last, label: "That memory, read from the newest sample back", axis: Age in samples,
+     unit: Value}
   pointer: {as: last, label: Pointer}
 blocks:
   counting: {type: ramp, start: -1}

@@ -14,8 +14,9 @@ show:
   x: {label: Input, spectrum: false, style: stems, close_up: only}
   y: {label: "Output: each value is held", spectrum: false, style: stems}
   held_spectrum:
-    {signal: y, as: spectrum, label: "Its spectrum, with the images of the lower rate", start: 70 / fs, style: stems,
-     range: 60, peaks: 2, marks: {half the lower rate: fs / factor / 2}}
+    {signal: y, as: spectrum, label: "Its spectrum, with the images of the lower rate",
+     start: 70 / fs, style: stems, range: 60, peaks: 2,
+     marks: {half the lower rate: fs / factor / 2}}
 blocks:
   tone:    {type: sine, frequency: 500, amplitude: 0.5}
   adc:     {type: codec_in, in: x}

@@ -12,7 +12,8 @@ show:
   y: {label: decoded, over: x, style: dots}
   code: {plot: false}
   error: {signal: y, minus: x, label: The error, spectrum: false, guides: {half a step: 2^-bits}}
-  curve: {signal: y, as: xy, against: x, style: dots, label: Equal steps at every level, unit: decoded}
+  curve:
+    {signal: y, as: xy, against: x, style: dots, label: Equal steps at every level, unit: decoded}
 measures: {snr_db: "snr(x, y)"}
 blocks:
   tone:      {type: sine, frequency: 440, amplitude: 0.9}

@@ -10,7 +10,9 @@ show:
   y: {label: decoded, over: x, style: dots}
   error: {signal: y, minus: x, label: The error, spectrum: false}
   code: {as: xy, against: x, style: dots, label: The code of each input, unit: Code}
-  growth: {signal: y, minus: x, as: xy, against: x, style: dots, label: The error grows with the input, unit: Error}
+  growth:
+    {signal: y, minus: x, as: xy, against: x, style: dots, label: The error grows with the input,
+     unit: Error}
 measures: {snr_db: "snr(x, y)"}
 blocks:
   tone:    {type: sine, frequency: 440, amplitude: 0.9}

@@ -5,7 +5,9 @@ params: {pitch: 800, counts: 5000, angle: 2 * pi * pitch / fs}
 outputs: {y: dac}
 show:
   y: {label: Output, stop: 60 / fs, spectrum: false}
-  purity: {signal: y, as: spectrum, label: "Its spectrum, with the harmonics of 16-bit rounding", style: stems, peaks: 2}
+  purity:
+    {signal: y, as: spectrum, label: "Its spectrum, with the harmonics of 16-bit rounding",
+     style: stems, peaks: 2}
 measures: {hertz: "frequency(y)"}
 blocks:
   strike: {type: impulse, amplitude: counts}

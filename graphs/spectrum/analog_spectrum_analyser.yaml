@@ -25,10 +25,13 @@ outputs:
   phase: analyser.phase
   peak: analyser.peak
 show:
-  x: {as: spectrum, label: The analog input, upto: fs, peaks: 2, scale: linear, style: stems, marks: {fs/2: fs / 2}}
+  x:
+    {as: spectrum, label: The analog input, upto: fs, peaks: 2, scale: linear, style: stems,
+     marks: {fs/2: fs / 2}}
   average: hidden
   amplitude:
-    {as: bins, label: "What the analyser finds, after the filter and the ADC", spacing: fs / size, peaks: 1}
+    {as: bins, label: "What the analyser finds, after the filter and the ADC", spacing: fs / size,
+     peaks: 1}
   power: {as: bins, label: The same as power, spacing: fs / size, of: power}
   phase: hidden
   peak: {as: last, label: Highest line, unit: Hz}

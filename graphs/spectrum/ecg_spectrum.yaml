@@ -10,7 +10,8 @@ outputs: {amplitude: analyser.average, peak: analyser.peak}
 show:
   x: {label: ECG, unit: mV, spectrum: false}
   amplitude:
-    {as: bins, label: Average spectrum, spacing: fs / length, upto: 125, scale: db, marks: {mains: mains}}
+    {as: bins, label: Average spectrum, spacing: fs / length, upto: 125, scale: db,
+     marks: {mains: mains}}
   peak: {as: last, label: Highest line, unit: Hz}
 blocks:
   beats: {type: gaussian_pulses, period: round(0.8 * fs), width: 0.01 * fs}

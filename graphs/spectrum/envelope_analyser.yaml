@@ -22,8 +22,10 @@ outputs: {amplitude: spectrum.average, fault: spectrum.peak}
 show:
   x: {label: Vibration, stop: 0.1, spectrum: false}
   ringing_band:
-    {signal: x, as: spectrum, label: "Its spectrum, in which the knocks ring", size: 1024, range: 60, marks: {band: band}}
-  amplitude: {as: bins, label: The spectrum of that band's envelope, spacing: spacing, upto: high, peaks: 3}
+    {signal: x, as: spectrum, label: "Its spectrum, in which the knocks ring", size: 1024,
+     range: 60, marks: {band: band}}
+  amplitude:
+    {as: bins, label: The spectrum of that band's envelope, spacing: spacing, upto: high, peaks: 3}
   fault: {as: last, label: Knocks, unit: a second}
 blocks:
   knock: {type: pulse, frequency: knocks, duty: 2 * knocks / fs, amplitude: 0.2}

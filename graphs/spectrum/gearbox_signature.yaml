@@ -27,7 +27,8 @@ outputs: {amplitude: analyser.average, lines: lines, index: index}
 show:
   x: {label: Vibration, spectrum: false, close_up: false}
   amplitude:
-    {as: bins, label: The mesh line and its sidebands, spacing: fs / length, upto: 2 * teeth * shaft, peaks: 1}
+    {as: bins, label: The mesh line and its sidebands, spacing: fs / length,
+     upto: 2 * teeth * shaft, peaks: 1}
   lines:
     as: last
     label: The lines that give the index

@@ -11,7 +11,9 @@ outputs: {plain: plain.average, windowed: windowed.average}
 show:
   x: {label: Input, spectrum: false}
   plain: {as: bins, label: Without a window, spacing: fs / length, marks: {the tone: frequency}}
-  windowed: {as: bins, label: With a window, spacing: fs / length, marks: {the tone: frequency}, same_scale: plain}
+  windowed:
+    {as: bins, label: With a window, spacing: fs / length, marks: {the tone: frequency},
+     same_scale: plain}
 blocks:
   tone: {type: sine, frequency: frequency, amplitude: amplitude}
   collect: {type: frame, size: length, in: x}

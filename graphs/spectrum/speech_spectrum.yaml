@@ -10,8 +10,8 @@ outputs: {amplitude: analyser.average, peak: analyser.peak}
 show:
   x: {label: Speech, spectrum: false}
   amplitude:
-    {as: bins, label: "The harmonics of the pitch, shaped by the formants", spacing: fs / length, upto: 4000,
-     scale: db, range: 70}
+    {as: bins, label: "The harmonics of the pitch, shaped by the formants", spacing: fs / length,
+     upto: 4000, scale: db, range: 70}
   peak: {as: last, label: Highest line, unit: Hz}
 blocks:
   vowel: {type: synthetic_vowel}

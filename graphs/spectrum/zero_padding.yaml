@@ -13,7 +13,8 @@ show:
   x: {label: Input, spectrum: false}
   unpadded: {as: bins, label: Without padding, spacing: fs / length}
   padded: {as: bins, label: Padded with zeros, spacing: "fs / sizes[0]"}
-  more_padded: {as: bins, label: "With more zeros: closer points on the same curve", spacing: "fs / sizes[1]"}
+  more_padded:
+    {as: bins, label: "With more zeros: closer points on the same curve", spacing: "fs / sizes[1]"}
 blocks:
   first: {type: sine, frequency: 10}
   second: {type: sine, frequency: 25}

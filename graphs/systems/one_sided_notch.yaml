@@ -10,7 +10,9 @@ outputs: {y: real, half: positive}
 show:
   x: {as: spectrum, label: Input, from: -fs / 2, peaks: 4, range: 60}
   half: {as: spectrum, label: After the complex notch, peaks: 3, range: 60, same_scale: x}
-  y: {as: spectrum, label: After its conjugate too, from: -fs / 2, peaks: 2, range: 60, same_scale: x}
+  y:
+    {as: spectrum, label: After its conjugate too, from: -fs / 2, peaks: 2, range: 60,
+     same_scale: x}
 blocks:
   positive: {type: complex_notch, frequency: frequency, radius: radius, in: x}
   negative: {type: complex_notch, frequency: -frequency, radius: radius, in: positive}

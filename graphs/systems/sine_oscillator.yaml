@@ -6,7 +6,9 @@ params: {frequency: 440, amplitude: 1}
 checks: {frequency: 0 < frequency < fs / 2}
 outputs: {y: sum}
 show:
-  y: {label: Output, spectrum: false, guides: {the exact sine: amplitude * sin(2 * pi * frequency * t)}}
+  y:
+    {label: Output, spectrum: false,
+     guides: {the exact sine: amplitude * sin(2 * pi * frequency * t)}}
 blocks:
   sum:  {type: add, in: [back, -y2]}
   y1:   {type: delay, initial: -amplitude * sin(2 * pi * frequency / fs), in: sum}

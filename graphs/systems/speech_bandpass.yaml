@@ -9,7 +9,9 @@ outputs: {y: sum}
 show:
   x: {label: Input, close_up: only, spectrum: false}
   y: {label: Output, spectrum: false}
-  before: {signal: x, as: spectrum, label: input, style: stems, range: 60, marks: {passband: [1000, 1400]}}
+  before:
+    {signal: x, as: spectrum, label: input, style: stems, range: 60,
+     marks: {passband: [1000, 1400]}}
   after: {signal: y, as: spectrum, label: output, style: stems, over: before}
 blocks:
   w:     {type: add, in: [x, a4, a3, a2, a1]}
