@@ -33,6 +33,11 @@ def blame(engine: Engine, outputs: list[Array]) -> FlowError:
         fix = "Remove or fill in that sample of the data."
     elif culprit.block.in_loop:
         fix = "Its loop is probably unstable: lower the gain round it, or check its coefficients."
+    elif culprit.spec.type in ("log", "log2", "log10"):
+        fix = (
+            "A logarithm needs an input above 0, so silence has none. Write max(x, 1e-12) for its "
+            "input x, or use the block 'decibels', which has a floor."
+        )
     else:
         fix = "Keep its input within its domain, and away from 0 if it divides."
     seconds = sample / netlist.rates.hertz(culprit.clock)
