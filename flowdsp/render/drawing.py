@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import functools
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from flowdsp.errors import FlowError, brief, warn
+from flowdsp.errors import FlowError, FrequencyError, brief, warn
 from flowdsp.files import atomic
 from flowdsp.model import params
 from flowdsp.model.elaborate import Feed, check_graph, elaborate
@@ -187,6 +188,27 @@ def _netlist(graph: Graph, fs: float | None, defaults: bool) -> Netlist:
     check_graph(graph)
     fed = [name for name in graph.inputs if not (defaults and graph.wires(name))]
     feeds = dict.fromkeys(fed, Feed())
+    if fs or graph.fs or "fs" in graph.defaults:
+        return _elaborated(graph, fs, feeds)
+    advice = "Give one with --fs, or add a line such as defaults: {fs: 48000} to the graph."
+    try:
+        netlist = _elaborated(graph, fs, feeds)
+    except FrequencyError as error:
+        error.fix = f"The graph has no sample rate. {advice}"
+        raise
+    if _counts_samples_from_fs(graph):
+        warn(f"the graph has no sample rate, so its lengths are drawn for fs = 1 Hz. {advice}")
+    return netlist
+
+
+def _counts_samples_from_fs(graph: Graph) -> bool:
+    """Return whether a graph has an expression such as ``round(0.2 * fs)``."""
+    written = [graph.params, *(graph.spec(name).params for name in graph), graph.outputs]
+    texts = (str(value) for values in written for value in values.values())
+    return any(re.search(r"\b(round|int|ceil|floor)\(.*\bfs\b", text) for text in texts)
+
+
+def _elaborated(graph: Graph, fs: float | None, feeds: Mapping[str, Feed]) -> Netlist:
     try:
         return elaborate(graph, fs, feeds)
     except FlowError as error:

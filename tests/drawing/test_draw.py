@@ -290,3 +290,12 @@ def test_the_rate_of_a_source_is_worked_out_once(kind, tmp_path):
     fd.draw(graph, tmp_path / "g.svg")
     text = (tmp_path / "g.svg").read_text("utf-8")
     assert "1 kHz" in text and "125 Hz" not in text
+
+
+def test_a_graph_that_needs_a_sample_rate_is_not_drawn_without_a_word():
+    late = fd.equations("y = x + x[n - round(0.4 * fs)]")
+    with pytest.warns(fd.FlowWarning, match="drawn for fs = 1 Hz. Give one with --fs"):
+        fd.draw(late)
+    assert "144" in fd.draw(late, fs=360).svg()
+    with pytest.raises(fd.FlowError, match="no sample rate. Give one with --fs"):
+        fd.draw(fd.equations("y = iir(x, band='lowpass', order=2, cutoff=500)"))
