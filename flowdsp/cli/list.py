@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 import textwrap
 
@@ -45,12 +46,16 @@ def command(
         _list((search or "").casefold(), inner_parts)
 
 
+def _mentions(entry: catalogue.Entry, wanted: str) -> bool:
+    """Return whether each wanted word begins a word of an entry, so "hold" is not "threshold"."""
+    text = f"{entry.name} {entry.family} {entry.description}".casefold()
+    return all(re.search(rf"(?<![a-z]){re.escape(word)}", text) for word in wanted.split())
+
+
 def _list(wanted: str, inner_parts: bool) -> None:
-    found = [
-        entry
-        for entry in catalogue.entries(inner_parts, plugins=True)
-        if wanted in f"{entry.name} {entry.family} {entry.description}".casefold()
-    ]
+    entries = list(catalogue.entries(inner_parts, plugins=True))
+    found = [entry for entry in entries if _mentions(entry, wanted)]
+    found += [entry for entry in entries if wanted in entry.name and entry not in found]
     width = max((len(entry.name) for entry in found), default=0)
     for family, members in catalogue.by_family(found).items():
         click.secho(family, bold=True)

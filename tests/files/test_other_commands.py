@@ -72,6 +72,8 @@ def test_list_names_everything(cli):
     found = cli("list", "--search", "ECHO").stdout
     assert "single_echo" in found
     assert "multiply" not in found
+    assert "moving_average" in cli("list", "--search", "average moving").stdout
+    assert "compressor" not in cli("list", "--search", "hold").stdout  # it has a threshold
 
 
 def test_list_describes_one_type(cli):
