@@ -32,7 +32,8 @@ class OptionsOpener:
     @contextlib.contextmanager
     def open(self, graph: Graph, paths: Mapping[str, str]) -> Iterator[Mapping[str, Recording]]:
         files = [f"{name}={path}" for name, path in paths.items()]
-        with replace(self.options, files=files).open(graph, self.fs, quiet=True) as opened:
+        options = replace(self.options, files=files, spreads_mono=True)  # the page has no --column
+        with options.open(graph, self.fs, quiet=True) as opened:
             yield opened.recordings
 
     def length(self, fs: float) -> int | None:

@@ -64,6 +64,7 @@ class InputFiles:
 
     Attributes:
         settings: Those of --set, whose audio files should have the rate of the run.
+        spreads_mono: Whether a stereo input takes a mono file as both left and right.
     """
 
     files: Sequence[str] = ()
@@ -75,6 +76,7 @@ class InputFiles:
     settings: Sequence[str] = ()
     time: str | None = None
     time_unit: str | None = None
+    spreads_mono: bool = False
 
     def paths(self, graph: Graph) -> dict[str, str]:
         """Return the file for each input. Files without a name go to the inputs in order."""
@@ -166,7 +168,11 @@ class InputFiles:
                     recording = stack.enter_context(signals.reading(path, options))
                 if _holds_iq(recording, graph, name):
                     recording = as_iq(recording, path)
-                recording = _as_frames(recording, _frame_sizes(recording, graph, name), path)
+                sizes = _frame_sizes(recording, graph, name)
+                if self.spreads_mono and sizes == [2] and recording.read(0).ndim == 1:
+                    recording = _Mono(recording, copies=2)
+                    recording.doubts = [*recording.doubts, "it is mono, and feeds both channels"]
+                recording = _as_frames(recording, sizes, path)
                 recordings[name] = recording
                 empty = recording.read(0)
                 frame_shape = empty.shape[1 : 1 + options.frame_axes]
@@ -273,14 +279,14 @@ def _frame_sizes(recording: Recording, graph: Graph, name: str) -> list[Any]:
 
 
 class _Mono(Recording):
-    """One channel, as frames of one value."""
+    """One channel, as frames that hold some copies of each value."""
 
-    def __init__(self, inner: Recording) -> None:
+    def __init__(self, inner: Recording, copies: int = 1) -> None:
         vars(self).update(vars(inner))
-        self.inner = inner
+        self.inner, self.copies = inner, copies
 
     def read(self, count: int) -> Array:
-        return self.inner.read(count)[:, None]
+        return self.inner.read(count)[:, None].repeat(self.copies, axis=1)
 
 
 def _as_frames(recording: Recording, declared: list[Any], path: str) -> Recording:
@@ -381,7 +387,11 @@ def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(command)
     def gathered(**given: Any) -> Any:
-        own = [field.name for field in fields(InputFiles) if field.name != "settings"]
+        own = [
+            field.name
+            for field in fields(InputFiles)
+            if field.name not in ("settings", "spreads_mono")
+        ]
         inputs = InputFiles(
             settings=given.get("settings", ()), **{name: given.pop(name) for name in own}
         )

@@ -18,6 +18,8 @@ from flowdsp.files.text import read_file
 
 EMPTY_SHEET = "defaults: {fs: 8000, duration: 1}\ninputs: [x]\noutputs: {y: x}\nblocks:\n"
 _DRAFT_ENDING = ".unsaved"
+#: Some editors remove a file for a moment while they save it, so one look does not settle it.
+_LOOKS_UNTIL_DELETED = 4
 _BOM = "\ufeff"
 
 
@@ -125,6 +127,7 @@ class EditedFile:
     def __init__(self, folder: Path, name: str, fresh: str = EMPTY_SHEET) -> None:
         self.folder, self.name = folder, name
         self._bom = ""
+        self._looks_in_vain = 0
         self.on_disk = self._read()
         self._fresh = fresh
         self.history = History(fresh if self.on_disk is None else self.on_disk)
@@ -190,7 +193,11 @@ class EditedFile:
     def notice_disk(self) -> bool:
         """Follow a change of the file unless there is unsaved work. Return whether it changed."""
         found = self._read()
-        # Some editors remove or empty a file for a moment while they save it.
+        self._looks_in_vain = self._looks_in_vain + 1 if found is None else 0
+        if self._looks_in_vain >= _LOOKS_UNTIL_DELETED and self.on_disk is not None:
+            self.on_disk, self.conflict = None, False
+            return True
+        # Some editors empty a file for a moment while they save it.
         if not found or found == self.on_disk:
             return False
         self.conflict = self.has_unsaved_work and found != self.text

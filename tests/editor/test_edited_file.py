@@ -161,3 +161,13 @@ def test_work_that_cannot_be_kept_is_not_left_without_a_word(folder):
     assert session.document.text == "inputs: [mine]\n"
     session.open_empty()
     assert session.document.name == "untitled.yaml"
+
+
+def test_a_file_that_stays_deleted_becomes_unsaved_work(folder):
+    file = EditedFile(folder, "a.yaml")
+    (folder / "a.yaml").unlink()
+    assert not file.notice_disk() and not file.has_unsaved_work
+    assert sum(file.notice_disk() for _ in range(10)) == 1
+    assert file.on_disk is None and file.has_unsaved_work
+    file.save()
+    assert (folder / "a.yaml").read_text() == "inputs: [x]\n"

@@ -77,7 +77,7 @@ def editor(tab, folder):
 def download(editor, kind, folder):
     editor.keyboard.press("Control+d")
     with editor.page.expect_download() as arriving:
-        editor.page.click(f"dialog [value={kind}]")
+        editor.page.click(f"dialog [value~={kind}]")
     path = folder / arriving.value.suggested_filename
     arriving.value.save_as(path)
     return path
@@ -180,6 +180,15 @@ def test_a_dropped_recording_is_heard_filtered_and_through_the_bypass(editor, re
     np.testing.assert_allclose(filtered, signal.lfilter([1], [1, -0.5], x), atol=1e-7)
 
 
+def test_the_output_is_downloaded_while_the_input_is_plotted(editor, recording, tmp_path):
+    editor.drop(recording, "input-x")
+    editor.click("input-x")
+    editor.until("m.state.name === 'x'")
+    y = fd.read_signal(download(editor, "wav", tmp_path))[0]
+    expected = signal.lfilter([1], [1, -0.5], fd.read_signal(recording)[0])
+    np.testing.assert_allclose(y, expected, atol=1e-4)
+
+
 def test_a_change_from_outside_is_drawn_and_never_overwritten_unasked(editor):
     theirs = SMOOTHER.replace("back", "feedback")
     editor.file.write_text(theirs)
@@ -239,6 +248,8 @@ def test_the_search_knows_phrases_choices_and_the_names_of_other_programs(editor
         ("elliptic", "iir", {"method": "elliptic"}),
         ("fir lowpass 500 taps=31", "fir", {"band": "lowpass", "cutoff": "500", "taps": "31"}),
         ("low-pass filter 40", "lowpass", {"band": "lowpass", "order": 4, "cutoff": "40"}),
+        ("bandpass 300 900", "bandpass", {"band": "bandpass", "order": 4, "cutoff": "[300, 900]"}),
+        ("gain 1 - 0.5", "gain", {"value": "1 - 0.5"}),
         ("gain a", "gain", {"value": "a"}),
     ]:
         best = editor.value(f"(m.openPalette('{typed}'), m.palette.listed[0])")

@@ -210,3 +210,11 @@ def test_a_worker_is_stopped_and_the_next_goes_on(tmp_path, monkeypatch):
         asyncio.run(work())
     finally:
         worker.close()
+
+
+def test_a_mono_file_feeds_both_channels_of_a_stereo_input(setup):
+    text = "inputs: {x: {shape: [2]}}\noutputs: [y]\nblocks:\n  y: x[0] + 2 * x[1]\n"
+    run = LiveRunner().run(setup._replace(text=text), Wanted())
+    (trace,) = run["signals"][dict(run["places"])["y"]]["traces"]
+    np.testing.assert_allclose(doubles(trace["first"]), 3 * NOISE)
+    assert run["notes"] == ["x.npy: it is mono, and feeds both channels"]

@@ -1,7 +1,7 @@
 // Saving, conflicts with the disk, dropped files and downloads.
 
 import { byId, html } from "../../render/web/assets/dom.js";
-import { signalNamed, state } from "../../render/web/assets/signals.js";
+import { run, signalNamed, state } from "../../render/web/assets/signals.js";
 import { pointOf } from "../../render/web/assets/viewport.js";
 import { markAim } from "./canvas.js";
 import { agrees, askTexts, banner, dialog, sentence, toast } from "./dialogs.js";
@@ -31,28 +31,38 @@ function offerFile(name, blob) {
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 
-async function download(kind, bits) {
+async function download(kind, bits, signal) {
   toast("Making the file…");
-  const response = await post("download", { kind, bits, signal: state.name ?? "" });
+  const response = await post("download", { kind, bits, signal });
   const { name, warnings } = JSON.parse(response.headers.get("X-Details"));
   offerFile(name, await response.blob());
   toast([`Downloaded ${name}.`, ...warnings.map(sentence)].join("\n"), warnings.length ? "warning" : "");
 }
 
+/** Return the buttons for a signal as a sound and as a picture. Each value is a kind and that signal's name. */
+function signalChoices(name) {
+  const signal = signalNamed(name);
+  return [signal?.audio && [`wav ${name}`, `${name} as WAV`], signal?.shape.length > 1 && [`png ${name}`, `${name} as PNG`]];
+}
+
 export async function chooseDownload() {
-  const signal = signalNamed(state.name);
+  const output = run.outputs?.[0];
+  const plotted = output && signalNamed(state.name) === signalNamed(output) ? [] : signalChoices(state.name).filter(Boolean);
   const bits = html("input", { type: "number", min: 2, max: 64, value: 16, "aria-label": "Bits" });
   const row = (title, ...choices) =>
     html("div", { class: "field" }, html("span", {}, title), html("span", { class: "bar" },
       ...choices.map((choice) => (Array.isArray(choice) ? html("button", { value: choice[0] }, choice[1]) : choice))));
-  const kind = await dialog("Download", [
+  const chosen = await dialog("Download", [
     row("Drawing", ["svg", "SVG"], ["pdf", "PDF"]),
-    row("Output", signal?.audio && ["wav", `${state.name} as WAV`], signal?.shape.length > 1 && ["png", `${state.name} as PNG`], ["csv", "All as CSV"]),
+    row("Output", ...signalChoices(output), ["csv", "All as CSV"]),
+    ...(plotted.length ? [row("Plotted signal", ...plotted)] : []),
     row("Report", ["report", "HTML"]),
     row("C code", ["c", "ZIP"]),
     row("Fixed point", ["fixed", "Graph file"], ["fixed_c", "C code"], bits, "bits"),
   ]);
-  if (kind) await download(kind, bits.value);
+  if (!chosen) return;
+  const [kind, ...name] = chosen.split(" ");
+  await download(kind, bits.value, name.join(" "));
 }
 
 /** Give an input that takes scalars the shape of a picture, whose sizes then follow the file. */

@@ -199,7 +199,7 @@ function takeRun(result) {
     else byId("panels").replaceChildren(noPlot(WAITING));
   } else {
     plots.result = { ...result, panel: plots.panel };
-    Object.assign(run, { fs: result.fs, samples: result.samples, steps: result.steps, signals: result.signals });
+    Object.assign(run, { fs: result.fs, samples: result.samples, steps: result.steps, signals: result.signals, outputs: result.outputs });
     Object.assign(state.sheet, { places: new Map(result.places), rate: result.rate });
     state.name = result.chosen;
     showSignalChoice();

@@ -78,6 +78,12 @@ function mainParameter({ parameters }) {
   return free.find(({ required }) => required) ?? free.find(({ name }) => name === "cutoff") ?? free[0];
 }
 
+/** Return several numbers in a row, such as the edges "300 3000", as a list. */
+function asListIfSeveral(text) {
+  const parts = text.trim().split(/\s*,\s*|\s+to\s+|\s+/);
+  return parts.length > 1 && parts.every((part) => /^-?\.?\d[\d.]*(e-?\d+)?$/i.test(part)) ? `[${parts.join(", ")}]` : text;
+}
+
 /** Return the values that were typed: first any choices, then one without a name, then named ones. */
 function typedValues(entry, text) {
   const [unnamed, ...named] = text.split(/(?:^|[\s,]+)(\w+)\s*[=:](?!=)/);
@@ -85,7 +91,7 @@ function typedValues(entry, text) {
   const values = {};
   const choosing = (word) => entry.parameters.find(({ choices }) => choices?.includes(word));
   while (choosing(words[0])) values[choosing(words[0]).name] = words.shift();
-  if (words.join("") && mainParameter(entry)) values[mainParameter(entry).name] = words.join(" ");
+  if (words.join("") && mainParameter(entry)) values[mainParameter(entry).name] = asListIfSeveral(words.join(" "));
   for (let k = 0; k < named.length; k += 2) values[named[k]] = named[k + 1];
   return values;
 }
