@@ -10,9 +10,8 @@ outputs: {y: converter}
 show:
   x: {label: The input, start: 200 / fs, stop: 232 / fs, spectrum: false}
   y: {label: The output at its new rate, start: 200 / fs, stop: 232 / fs, spectrum: false}
-  before: {signal: x, as: spectrum, label: input, style: stems, peaks: 1,
-           marks: {half the new rate: to / 2}}
-  after: {signal: y, as: spectrum, label: output, style: stems, over: before, start: 200 / fs}
+  test: {as: spectrogram, size: 128, range: 80,
+         label: "A converted sweep to fs/2: aliases and images are faint"}
 blocks:
   tone: {type: sine, frequency: frequency}
   converter:
@@ -23,3 +22,6 @@ blocks:
     makeup: makeup
     structure: structure
     in: x
+  # Only the plot uses these two, as one tone does not show what the filter removes.
+  sweep: {type: chirp, end_frequency: fs / 2, duration: 2048 / fs}
+  test: {type: resample, to: to, passband: passband, method: hamming, in: sweep}

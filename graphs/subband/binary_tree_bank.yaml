@@ -4,13 +4,15 @@ params: {filter: CQF8}
 inputs: {x: {default: tones}}
 outputs: {y: synthesis, LL: analysis.LL, LH: analysis.LH, HH: analysis.HH, HL: analysis.HL}
 show:
-  x: {label: input, close_up: only}
-  LL: {label: "LL, 0 to fs/8", same_scale: x}
-  LH: {label: "LH, fs/8 to fs/4", same_scale: x}
-  HH: {label: "HH, fs/4 to 3 fs/8", same_scale: x}
-  HL: {label: "HL, 3 fs/8 to fs/2", same_scale: x}
-  reference: {label: delayed input}
+  x: {plot: false}
+  LL: {plot: false}
+  LH: {plot: false}
+  HH: {plot: false}
+  HL: {plot: false}
+  reference: {label: delayed input, start: 200 / fs, stop: 400 / fs, spectrum: false}
   y: {label: output, over: reference}
+  test: {as: frames, style: map, axis: Band, stop: 2000 / fs,
+         label: "A sweep from 0 to fs/2 passes through LL, LH, HH and HL in turn"}
 measures: {snr_db: "snr(reference, y)"}
 blocks:
   tones: {type: three_tones}
@@ -21,3 +23,14 @@ blocks:
     levels: 2
     in: [analysis.LL, analysis.LH, analysis.HL, analysis.HH]
   reference: {type: tree_delay, filter: filter, levels: 2, in: x}
+  # Only the plot uses this one, as a sweep shows where each band lies.
+  test: {type: swept_analysis, filter: filter}
+graphs:
+  swept_analysis:
+    description: Splits a tone that sweeps from 0 to fs/2 in 2000 samples.
+    params: {filter: CQF8}
+    outputs: [size]
+    blocks:
+      sweep: {type: chirp, end_frequency: fs / 2, duration: 2000 / fs}
+      analysis: {type: tree_analysis, filter: filter, levels: 2, in: sweep}
+      size: abs([analysis.LL, analysis.LH, analysis.HH, analysis.HL])
