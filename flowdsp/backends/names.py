@@ -38,7 +38,7 @@ class Names:
         if not keep_case:
             stem = stem.lower()
         # Names that end in _t are kept for types.
-        name = f"{stem}_" if stem.endswith("_t") else stem
+        name = f"{stem}_" if stem.endswith("_t") and not endings else stem
 
         def claims(name: str) -> list[str]:
             return [f"{name}_{ending}".lower() for ending in endings] or [name.lower()]

@@ -17,7 +17,11 @@ from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
 from flowdsp.ir.types import Float
 from flowdsp.model import params
+from flowdsp.model.blocks import Block
 from flowdsp.model.graph import Graph
+from flowdsp.model.netlist import Netlist, Port
+from flowdsp.primitives.oscillators import PhaseAccumulator
+from flowdsp.primitives.sources import SampleNumber, Time
 
 #: Each element of a frame has its own hardware, so a frame may have only this many.
 _LARGEST_FRAME = 4096
@@ -88,6 +92,12 @@ def _check_exportable(lowered: LoweredGraph) -> None:
     floats = [node for node in lowered.nodes if node.op != Op.CONST and _has_floats(node)]
     for node in lowered.program.inputs:
         if isinstance(node.type, Float):
+            if _is_unused(lowered.netlist, node.block):
+                raise lowered.refusal(
+                    node.block,
+                    "nothing uses this input, so its port has no format",
+                    "Remove it, or let it feed a quantize block.",
+                )
             users = [
                 user.block for user in floats if node in user.args and user.block != node.block
             ]
@@ -103,7 +113,7 @@ def _check_exportable(lowered: LoweredGraph) -> None:
         raise lowered.refusal(
             first.block,
             "it computes in floating point, but Verilog needs integers",
-            f"{_QUANTIZE}. A function that has no fixed-point form can be a lookup table.",
+            _way_to_integers(lowered.netlist.instances[first.block].block),
         )
     for node in lowered.nodes:
         if node.size > _LARGEST_FRAME and not is_picked_from(node):
@@ -112,6 +122,23 @@ def _check_exportable(lowered: LoweredGraph) -> None:
                 f"its frames hold {node.size:,} values, and in Verilog each has its own hardware",
                 f"Use frames of at most {_LARGEST_FRAME:,}, or work a sample at a time.",
             )
+
+
+def _is_unused(netlist: Netlist, name: str) -> bool:
+    sources = [port for instance in netlist.instances.values() for port in instance.sources]
+    return Port(name) not in [*sources, *netlist.outputs.values()]
+
+
+def _way_to_integers(block: Block) -> str:
+    """Return the advice for a block at which floating point begins."""
+    if isinstance(block, SampleNumber | Time):
+        return (
+            "The n and t of a formula have no fixed-point form. Make a wave with an oscillator, "
+            "such as sine(frequency=1000), and a pattern with a sequence block."
+        )
+    if isinstance(block, PhaseAccumulator) and not block.word:
+        return f"{_QUANTIZE}, or give the oscillator a format and `integer: true`."
+    return f"{_QUANTIZE}. A function that has no fixed-point form can be a lookup table."
 
 
 def _has_floats(node: Node) -> bool:

@@ -95,6 +95,8 @@ def modules(tmp_path_factory):
     }
     for name in ("linear_phase", "polyphase_1_4", "polyphase_2_1", "table_3_2", "lms", "nco"):
         graphs[name] = (SYSTEMS[name](), "shared")
+    mixer = fd.equations("y = x * phasor(frequency=-700) + sine(frequency=1000)", fs=8000)
+    graphs["mixer"] = (quantized(mixer, 12), "parallel")
     graphs |= {f"random{seed}": seeded(seed) for seed in (1, 2, 3)}
     exports = {
         name: exported(graph, folder, name, None, 130 if name == "delays" else 60, multipliers=way)
@@ -154,7 +156,7 @@ def test_canonical_signed_digits():
     "right, wrong, complaint",
     [
         ("x_free = !x_valid ||", "x_free = 1'b1 ||", "is wrong"),
-        ("echo_spare_valid ? echo_spare :", "1'b0 ? echo_spare :", "echo_tdata is wrong"),
+        ("echo_stalled ? echo_spare :", "1'b0 ? echo_spare :", "echo_tdata is wrong"),
         ("echo_offered || !echo_free;", "echo_offered;", "echo_tvalid is wrong"),
         ("x_tready <= !x_offered || x_free", "x_tready <= x_tready", "the streams have stopped"),
         ("_filled <= 1'b0;", "_filled <= $time > 20;", "tdata is wrong"),
@@ -199,6 +201,25 @@ def test_floating_point_is_refused_by_block(tmp_path):
     with pytest.raises(fd.FlowError, match=r"block 'bent'.*floating point.*flowdsp quantize"):
         fd.export_verilog(graph, tmp_path)
     assert not any(tmp_path.iterdir())
+
+
+def test_ports_keep_their_names(tmp_path):
+    graph = fd.Graph(fs=8000)
+    graph.output("y_t", entered(graph, "x") + entered(graph, "x_spare"))
+    text = fd.export_verilog(graph, tmp_path)[0].read_text()
+    assert re.findall(r"put .* (\w+)_tdata,", text) == ["x", "x_spare", "y_t"]
+
+
+def test_a_refusal_gives_advice_that_helps(tmp_path):
+    graph = quantized(fd.equations("y = x * sin(2*pi*1000*t)", fs=8000))
+    with pytest.raises(fd.FlowError, match=r"n and t of a formula.*sine\(frequency"):
+        fd.export_verilog(graph, tmp_path)
+    with pytest.raises(fd.FlowError, match="`integer: true`"):
+        fd.export_verilog(one_block("sine", "", frequency=1000, format="Q15"), tmp_path)
+    graph = one_block("gain", value=0.3)
+    graph.input("idle")
+    with pytest.raises(fd.FlowError, match="block 'idle': nothing uses this input"):
+        fd.export_verilog(quantized(graph), tmp_path)
 
 
 def test_the_command_prints_the_costs(cli):

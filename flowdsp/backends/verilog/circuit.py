@@ -133,7 +133,7 @@ class Circuit:
             if stream.is_input:
                 ready = logic.new(Part.GIVEN, (), BIT, f"{stream.stem}_valid")
             else:
-                ready = logic.inverse(logic.new(Part.GIVEN, (), BIT, f"{stream.stem}_spare_valid"))
+                ready = logic.inverse(logic.new(Part.GIVEN, (), BIT, f"{stream.stem}_stalled"))
             is_idle = logic.inverse(self.clocks.due[stream.timing])
             all_ready = logic.both(all_ready, logic.either(ready, is_idle))
         return all_ready if all_ready.part == Part.GIVEN else all_ready.called(name)

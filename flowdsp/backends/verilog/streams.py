@@ -12,25 +12,26 @@ from flowdsp.backends.verilog.expressions import part_select
 from flowdsp.ir.taps import Timing
 from flowdsp.ir.types import Fixed, SignalType
 
-#: The signals of a stream have its name, and one of these after it.
-ENDINGS = ("tdata", "tvalid", "tready", "data", "valid", "spare", "spare_valid", "free", "offered")
+#: The signals of a stream have its name, and one of these after it. None holds an underscore,
+#: so the signals of two streams cannot clash, and each port keeps its name.
+ENDINGS = ("tdata", "tvalid", "tready", "data", "valid", "spare", "stalled", "free", "offered")
 #: A sample spends a clock in the input's register, and one in the output's.
 LATENCY = 2
 
 _INPUT = """\
 // Input {p}: {p}_data is the present sample, and {p}_spare takes one more during a stall.
 wire {p}_free = !{p}_valid || {enable};
-wire {p}_offered = {p}_spare_valid || ({p}_tvalid && {p}_tready);
+wire {p}_offered = {p}_stalled || ({p}_tvalid && {p}_tready);
 always @(posedge clk) begin
     if ({p}_tready) {p}_spare <= {packed};
-    if ({p}_free && {p}_offered) {p}_data <= {p}_spare_valid ? {p}_spare : {packed};
+    if ({p}_free && {p}_offered) {p}_data <= {p}_stalled ? {p}_spare : {packed};
     if (rst) begin
         {p}_valid <= 1'b0;
-        {p}_spare_valid <= 1'b0;
+        {p}_stalled <= 1'b0;
         {p}_tready <= 1'b0;
     end else begin
         {p}_valid <= {p}_offered || !{p}_free;
-        {p}_spare_valid <= {p}_offered && !{p}_free;
+        {p}_stalled <= {p}_offered && !{p}_free;
         {p}_tready <= !{p}_offered || {p}_free;
     end
 end"""
@@ -39,16 +40,16 @@ _OUTPUT = """\
 // Output {p}: {p}_spare takes the sample that was under way when the sink stalled.
 wire [{top}:0] {p}_data = {packed};
 wire {p}_free = !{p}_tvalid || {p}_tready;
-wire {p}_offered = {p}_spare_valid || {enable};
+wire {p}_offered = {p}_stalled || {enable};
 always @(posedge clk) begin
-    if (!{p}_spare_valid) {p}_spare <= {p}_data;
-    if ({p}_free) {p}_tdata <= {p}_spare_valid ? {p}_spare : {p}_data;
+    if (!{p}_stalled) {p}_spare <= {p}_data;
+    if ({p}_free) {p}_tdata <= {p}_stalled ? {p}_spare : {p}_data;
     if (rst) begin
         {p}_tvalid <= 1'b0;
-        {p}_spare_valid <= 1'b0;
+        {p}_stalled <= 1'b0;
     end else begin
         {p}_tvalid <= {p}_offered || !{p}_free;
-        {p}_spare_valid <= {p}_offered && !{p}_free;
+        {p}_stalled <= {p}_offered && !{p}_free;
     end
 end"""
 
@@ -115,9 +116,9 @@ class Stream:
     def registers(self) -> list[str]:
         p = self.stem
         if not self.is_input:
-            return [f"reg [{self.width - 1}:0] {p}_spare;", f"reg {p}_spare_valid;"]
+            return [f"reg [{self.width - 1}:0] {p}_spare;", f"reg {p}_stalled;"]
         top = self.count * self.number.bits - 1
-        return [f"reg [{top}:0] {p}_data, {p}_spare;", f"reg {p}_valid, {p}_spare_valid;"]
+        return [f"reg [{top}:0] {p}_data, {p}_spare;", f"reg {p}_valid, {p}_stalled;"]
 
     def _fields(self, low: int, width: int) -> list[str]:
         """Return the same bits of each number in `tdata`."""
