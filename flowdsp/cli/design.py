@@ -13,6 +13,7 @@ from typing import Any
 import click
 
 from flowdsp import design
+from flowdsp.cli.options import check_graph_suffix
 from flowdsp.design import arguments
 from flowdsp.design.designed_filter import Design
 from flowdsp.errors import FlowError, brief, suggest
@@ -142,8 +143,8 @@ def command(
     given = {name: value for name, value in options.items() if value is not None and value != ()}
     if band is None and not given.keys() & {"num", "den", "response"}:
         raise click.UsageError("Missing argument 'BAND'.")
-    if output and output != "-" and Path(output).suffix.lower() not in (".yaml", ".yml"):
-        raise FlowError(f"'{output}' is not a graph file", "End its name with .yaml.")
+    if output and output != "-":
+        check_graph_suffix(output)
     if output == "-" and as_json:
         raise click.UsageError("--json and -o - cannot both go to stdout.")
     found = _designer(band, structure, given)(band, **given)

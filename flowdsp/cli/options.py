@@ -130,6 +130,12 @@ def is_equations(source: str) -> bool:
     return "=" in source and not os.path.exists(source) and not source.lower().endswith(SUFFIXES)
 
 
+def check_graph_suffix(path: str) -> None:
+    """Refuse to save a graph under a name that promises something else, such as Verilog."""
+    if not path.lower().endswith((".yaml", ".yml")):
+        raise FlowError(f"'{path}' is not a graph file", "End its name with .yaml.")
+
+
 def protect(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:
     """Refuse an output that is also an input of the command, or that is named twice."""
     named = list(image_sequences.expanded(inputs))

@@ -8,7 +8,14 @@ from typing import Any
 import click
 
 from flowdsp import analysis
-from flowdsp.cli.options import files_behind, files_in, open_graph, protect, split_setting
+from flowdsp.cli.options import (
+    check_graph_suffix,
+    files_behind,
+    files_in,
+    open_graph,
+    protect,
+    split_setting,
+)
 from flowdsp.files.graph_writer import save
 from flowdsp.model.graph import Graph
 
@@ -37,11 +44,15 @@ def rewrite(
     change: Callable[[Graph], Graph],
 ) -> None:
     """Save a changed graph, and say what the change has done to its critical path."""
+    check_graph_suffix(path)
     graph = open_graph(source, settings)
     protect([path], [source, *files_behind(graph), *files_in(settings)])
     changed = change(graph)
     before, after = (
-        analysis.critical_path(each, read_costs(costs), fs=fs).length for each in (graph, changed)
+        analysis.critical_path(each, read_costs(costs), fs=fs) for each in (graph, changed)
     )
     save(changed, path)
-    click.echo(f"wrote {path}; the critical path went from {before:g} to {after:g}", err=True)
+    outcome = f"the critical path went from {before.length:g} to {after.length:g}"
+    if after.loop and after.length <= after.iteration_bound:
+        outcome += ", the iteration bound of its slowest loop"
+    click.echo(f"wrote {path}; {outcome}", err=True)

@@ -147,6 +147,25 @@ def test_a_late_term_is_not_buried_in_a_tree():
     assert_same(graph, retimed)
 
 
+@pytest.mark.parametrize(
+    ("equations", "gains"),
+    [
+        ("w = x + 1.5*w[n-1] - 0.75*w[n-2]; y = 2*w - 3*w[n-1]", [-3, -0.75, 1.5, 2]),
+        ("y = x - x[n-4] + y[n-1]", []),
+        ("u = x - 0.5*x[n-1]; v = x - u[n-1]; y = x - v[n-2]", [-0.5]),
+    ],
+)
+def test_a_transposed_subtraction_needs_no_gain_of_its_own(equations, gains):
+    graph = fd.equations(equations)
+    transposed = fd.transpose(graph)
+    found = [spec.params["value"] for spec in transposed.blocks.values() if spec.type == "gain"]
+    assert sorted(found) == gains
+    expected = fd.simulate(graph, X, engine="reference")["y"]
+    np.testing.assert_allclose(
+        fd.simulate(transposed, X, engine="reference")["y"], expected, atol=1e-12
+    )
+
+
 def test_transposing_warns_of_what_it_loses():
     with pytest.warns(fd.FlowWarning, match="in doubles, without the format"):
         fd.transpose(fd.equations("y = quantize(x + 0.5*y[n-1], format='Q15')"))
@@ -167,6 +186,12 @@ def test_random_graphs_keep_their_bits(seed):
     assert_same(graph, changed, stages)
 
 
+def test_a_rewritten_graph_is_not_saved_as_verilog(tmp_path):
+    result = CliRunner().invoke(main, ["retime", "y = x[n-1]", "-o", str(tmp_path / "y.v")])
+    assert "End its name with .yaml" in result.output
+    assert not (tmp_path / "y.v").exists()
+
+
 def test_the_commands(tmp_path):
     def run(*arguments):
         result = CliRunner().invoke(
@@ -177,7 +202,7 @@ def test_the_commands(tmp_path):
 
     assert "Critical path: 11" in run("analyze", PARHI, "--timing", "--cost", "multiply=10")
     graph = fd.equations(PARHI, a=0.5, b=0.3)
-    assert "from 3 to 2" in run("retime", PARHI, "-o", tmp_path / "r.yaml")
+    assert "from 3 to 2, the iteration bound" in run("retime", PARHI, "-o", tmp_path / "r.yaml")
     assert_same(graph, fd.load(tmp_path / "r.yaml"))
     run("pipeline", PARHI, "--stages", 2, "-o", tmp_path / "p.yaml")
     assert_same(graph, fd.load(tmp_path / "p.yaml"), 2)

@@ -50,13 +50,32 @@ def transpose(
     transposed[SOURCE] = []
     transposed[old_output] = [Term(SOURCE), *transposed.get(old_output, [])]
     transposed = flow_graph.pruned(transposed, [new_output])
+    names = _transposed_names(network, system._netlist)
+    _pass_on_minus_signs(transposed, names, new_output)
 
     x = result.input("x")
-    signals = flow_graph.add_to_graph(
-        result, transposed, x, _transposed_names(network, system._netlist)
-    )
+    signals = flow_graph.add_to_graph(result, transposed, x, names)
     result.output("y", signals[new_output] if new_output in signals else 0.0 * x)
     return result
+
+
+def _pass_on_minus_signs(network: Network, names: dict[Any, str], output: FlowVertex) -> None:
+    """Move the sign of each reversed subtraction on to the next gain or adder.
+
+    Left where it is, it would be a gain of -1, which costs a multiplication and a rounding.
+    """
+    negated = set()
+    # A vertex with one term comes after the vertex that feeds it, so one pass is enough.
+    for vertex in flow_graph.reached_from_source(network):
+        if len(network[vertex]) == 1 and vertex != output:
+            (term,) = network[vertex]
+            is_gain_block = not term.lag and (vertex, term.vertex) in names
+            if not is_gain_block and term.gain == (1 if term.vertex in negated else -1):
+                negated.add(vertex)
+    for vertex, terms in network.items():
+        for place, term in enumerate(terms):
+            if (vertex in negated) != (term.vertex in negated):
+                terms[place] = term._replace(gain=-term.gain)
 
 
 def _warn_of_losses(network: Network, netlist: Netlist) -> None:
