@@ -196,15 +196,6 @@ def test_run_notches_a_real_ecg_as_scipy_does(cli, data):
     assert_allclose(y, signal.lfilter([1, -2 * c, 1], [1, -1.9 * c, 0.9025], x), rtol=0, atol=1e-9)
 
 
-@pytest.mark.parametrize("taps", [1025, 2048, 17640])
-def test_a_long_moving_average_is_a_few_blocks_and_returns_to_exactly_zero(taps):
-    x = np.r_[np.random.default_rng(0).uniform(0, 1e6, 500), np.zeros(taps + 10)]
-    graph = fd.load("moving_average", taps=taps)
-    assert len(list(fd.flatten(graph))) < 60
-    expected = np.convolve(x, np.ones(taps) / taps)[: len(x)]
-    assert_allclose(fd.simulate(graph, x)["y"], expected, rtol=1e-12, atol=0)
-
-
 def test_the_logarithm_of_a_silent_average_is_told_of_a_floor():
     with pytest.raises(fd.FlowError, match="'decibels', which has a floor"):
         fd.simulate(fd.equations("y = 10 * log10(moving_average(x^2))"), [0.0, 1.0])

@@ -107,7 +107,7 @@ COMMANDS = {
     "table size": (["echo", "-i", "huge.csv"], "larger than 1024 MiB"),
     "table width": (["echo", "-i", "wide.csv"], "65536 columns"),
     "resampled table": (["echo", "-i", "gap.csv", "--fs", "1000"], "in memory at once"),
-    "long filter": (["y = filter(x, b=ones(100000))", "--samples", "1"], "100000 taps"),
+    "long filter": (["moving_average", "--set", "taps=100000", "--samples", "1"], "100000 taps"),
     "long plot": (["echo", "--duration", "1e7", "--plot", "o.png"], "in temporary files"),
     "long npz": (["echo", "--duration", "1e7", "-o", "o.npz"], "in memory at once"),
     "long wav": (["echo", "--duration", "1e7", "-o", "o.wav"], "4 GiB at most"),
