@@ -26,6 +26,9 @@ _ROUNDING_OPS = {
     "half_even": Op.RINT,
 }
 
+#: A double rounds no quotient of words this long across a step of the result.
+_DOUBLE_BITS = 52
+
 
 def _check_range(field: str, value: Any, low: int, high: int) -> None:
     if not (isinstance(value, int) and low <= value <= high):
@@ -133,6 +136,33 @@ def quantize(x: Node, form: Format) -> tuple[Node, Node | None]:
     else:
         fitted = calc.retype(calc.clamp(x, word.low, word.high), word)
     return fitted, calc.compare(Op.NE, fitted, x)
+
+
+def integer_quotient(a: Node, b: Node, form: Format) -> Node | None:
+    """Return a / b by integer division, with just enough bits to round correctly to a format.
+
+    `quantize` makes the same word of it as of the quotient in doubles. Where that could not be
+    promised, the result is None.
+    """
+    if not isinstance(a.type, Fixed) or not isinstance(b.type, Fixed):
+        return None
+    if form.frac is None or form.overflow != "saturate":
+        return None
+    places = form.frac + 1 + b.type.frac - a.type.frac
+    if max(a.type.bits + max(places, 0), b.type.bits + max(-places, 0), form.bits) > _DOUBLE_BITS:
+        return None
+    top = calc.shift_by(calc.retype(a, a.type._replace(frac=0)), max(places, 0))
+    bottom = calc.shift_by(calc.retype(b, b.type._replace(frac=0)), max(-places, 0))
+    zero = integer(0)
+    # The quotient has one bit more than the format. A further bit says whether anything remains.
+    halves = calc.floor_divide(top, bottom)
+    remains = calc.compare(Op.NE, calc.modulo(top, bottom), zero)
+    quarters = calc.add(calc.shift_by(halves, 1), remains)
+    # Dividing by 0 saturates, as an infinity would, and 0 / 0 gives 0.
+    sign = calc.sub(calc.compare(Op.LT, zero, top), calc.compare(Op.LT, top, zero))
+    beyond = calc.shift_by(sign, form.bits + 2)
+    quarters = calc.select(calc.compare(Op.EQ, bottom, zero), beyond, quarters)
+    return calc.retype(quarters, quarters.fixed._replace(frac=form.frac + 2))
 
 
 def _quantize_real(x: Node, form: Format, word: Fixed) -> tuple[Node, Node]:

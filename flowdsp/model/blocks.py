@@ -144,6 +144,10 @@ class Block(Definition):
     #: ``step(now, *inputs)`` returns the output, or a tuple with one value for each output.
     step: Callable[..., Any]
 
+    def step_for_format(self, now: Now, *inputs: Value) -> Any:
+        """Return what the format rounds. It may be cheaper than `step`, but must round alike."""
+        return self.step(now, *inputs)
+
     def tap(self, port: int) -> Tap:
         """Return which samples of an input `step` sees; a span comes as a frame, newest first."""
         return DIRECT

@@ -101,7 +101,8 @@ class Instance:
     ) -> Outcome:
         """Apply the equation and, if `formatted`, the format to one sample, known or symbolic."""
         now = Now(n, state)
-        given = self.block.step(now, *inputs)
+        step = self.block.step_for_format if formatted else self.block.step
+        given = step(now, *inputs)
         outputs = [value(y) for y in given] if isinstance(given, tuple) else [value(given)]
         after = vars(now)
         if formatted and self.block.format is not None:

@@ -10,7 +10,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from flowdsp.errors import FlowError
-from flowdsp.ir import ops
+from flowdsp.ir import formats, ops
 from flowdsp.ir.types import REAL, SINGLE, SignalType
 from flowdsp.ir.values import Value, value
 from flowdsp.model import params
@@ -109,11 +109,19 @@ class Multiply(Block, name="multiply"):
 
 
 class Divide(Block, name="divide"):
-    """Divide in floating point: y = x / by."""
+    """Divide: y = x / by. Real fixed-point words with a saturating `format` need only integers."""
 
     inputs = ("x", "by")
 
     def step(self, now: Now, x: Value, by: Value) -> Value:
+        return x / by
+
+    def step_for_format(self, now: Now, *inputs: Value) -> Value:
+        x, by = inputs
+        if self.format is not None and x.im is None and by.im is None:
+            quotient = formats.integer_quotient(x.re, by.re, self.format)
+            if quotient is not None:
+                return Value(quotient)
         return x / by
 
 
