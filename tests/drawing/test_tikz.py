@@ -14,7 +14,11 @@ from flowdsp.render.diagram.layout.text import typed
 from flowdsp.render.diagram.painting.latex import latex
 
 GALLERY = Path(__file__).resolve().parents[2] / "docs/build_gallery.py"
-AWKWARD = ["\\input{absent} $x$ 5% a_b #1 & ^^M ~ }", '<"q"> | -- `!` é ß μ ≤ 3']
+AWKWARD = [
+    "\\input{absent} $x$ 5% a_b #1 & ^^M ~ }",
+    '<"q"> | -- `!` é ß μ ≤ 3',
+    "ẋ x\u0302 í ç \u212b",
+]
 
 
 def has_tikz():
@@ -76,6 +80,8 @@ def test_a_tex_file_is_a_document_of_one_page(cli, tmp_path):
         (typeset("-1j*x[n-1]^2")[0], r"$-jx(n - 1)^{2}$"),
         (typeset("2*pi*b0")[0], r"$2\pi  \cdot  b_{0}$"),
         (typed("1 2")[0], "1 2"),
+        (typed("ẋ, x\u0302")[0], r"\.{x}, \^{x}"),
+        (typed("a %\u0302")[0], "a \\%\u0302"),
         (typed("$a_b$ -- 5%")[0], r"\$a\_b\$ -{}- 5\%"),
         (typed("\\x{y}")[0], r"\textbackslash{}x\{y\}"),
     ],

@@ -31,9 +31,18 @@ _SYMBOLS = {
     )
 } | {MINUS: "-", "′": "{}'", "<": "<", ">": ">", "|": "|"}
 _ARITHMETIC = set("0123456789.+=()/ ") | _SYMBOLS.keys()
-#: Beyond ASCII, pdfLaTeX can set these in any font encoding, and letters with these accents.
+#: Beyond ASCII, pdfLaTeX can set these in any font encoding.
 _PLAIN_LETTERS = "ßæÆœŒøØłŁ°µ²³½¼¾§–—‘’“”"
-_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+#: The command for each combining accent. pdfLaTeX knows few accented letters as characters.
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
+#: A character together with the combining accents that follow it.
+_CHARACTER = re.compile(r".[\u0300-\u036f]*", re.DOTALL)
 
 
 def latex(text: Text) -> str:
@@ -55,17 +64,30 @@ def latex(text: Text) -> str:
 
 def beyond_pdflatex(text: Text) -> set[str]:
     """Return the characters of a line that need LuaLaTeX or XeLaTeX."""
+    return {each for each in _CHARACTER.findall(str(text)) if _in_pdflatex(each) is None}
 
-    def is_known(character: str) -> bool:
-        letter, *accents = list(unicodedata.normalize("NFD", character))
-        is_latin = letter.isascii() and len(accents) < 2 and set(accents) <= set(_ACCENTS)
-        return is_latin or character in _SYMBOLS or character in _PLAIN_LETTERS
 
-    return {character for character in str(text) if not is_known(character)}
+def _in_pdflatex(character: str) -> str | None:
+    """Return how pdfLaTeX's text sets a character with its accents, or None if it cannot."""
+    if character in _SYMBOLS:
+        return f"${_SYMBOLS[character].strip()}$"
+    if character in _PLAIN_LETTERS:
+        return character
+    decomposed = unicodedata.normalize("NFD", character)
+    letter, accents = decomposed[0], decomposed[1:]
+    if letter.isascii() and not accents:
+        return _ESCAPED.get(letter, letter)
+    if letter.isascii() and letter.isalpha() and accents in _ACCENTS:
+        return f"\\{_ACCENTS[accents]}{{{letter}}}"
+    return None
 
 
 def _escaped(words: str) -> str:
-    pieces = (f"${_SYMBOLS[c].strip()}$" if c in _SYMBOLS else _ESCAPED.get(c, c) for c in words)
+    # What pdfLaTeX lacks is kept for other engines, but markup under an accent is still escaped.
+    pieces = (
+        _in_pdflatex(each) or _ESCAPED.get(each[0], each[0]) + each[1:]
+        for each in _CHARACTER.findall(words)
+    )
     # Two hyphens or two apostrophes would join into one other character.
     return re.sub(r"([-'])(?=\1)", r"\1{}", "".join(pieces))
 
