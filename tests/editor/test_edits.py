@@ -249,6 +249,21 @@ blocks:
     )
 
 
+def test_rename_follows_the_options_of_show_that_name_a_signal():
+    text = """\
+inputs: [x]
+outputs: {y: 2 * x}
+show:
+  @: {label: half}
+  y: {over: @, same_scale: @}
+  error: {signal: y, minus: @}
+  gain: {signal: @, as: spectrum, against: "@"}
+blocks:
+  @: x / 2
+"""
+    assert edits.rename(text.replace("@", "half"), "half", "w") == text.replace("@", "w")
+
+
 def test_rename_follows_a_param_but_not_its_namesakes():
     text = """\
 params: {@: 4, twice: 2 * @}
