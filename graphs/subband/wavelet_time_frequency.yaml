@@ -7,7 +7,7 @@ aliases: {size: block}
 inputs: {x: {default: tones}}
 outputs: {y: details}
 show:
-  x: {label: The first block of the input, stop: block / fs}
+  x: {label: The input, stop: block / fs}
   y: {as: frames, style: map, stop: block / fs, unit: "|d|", label: "Its DWT, with a row for each octave",
       axis: Lower edge (Hz),
       values: "fs / 2^(1 + range(levels if levels else round(log2(block)), 0, -1))"}

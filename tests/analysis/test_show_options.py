@@ -160,3 +160,15 @@ def test_a_histogram_and_a_named_axis():
 def test_mistakes(entry, message):
     with pytest.raises(fd.FlowError, match=message):
         fd.plot({"y": ([1, 2, 3], 2), "slow": ([1, 2], 1)}, show={"y": entry})
+
+
+@pytest.mark.parametrize(("pause", "first"), [(0, 200), (4000, 4000)])
+def test_a_library_plot_zooms_past_the_pause_before_a_recording(pause, first):
+    graph = fd.load("hamming_resampler")
+    inputs = {"x": np.append(np.zeros(pause), np.ones(800))}
+    result = fd.simulate(graph, inputs, fs=8000)
+    for view in views_of(result, inputs, graph, None):
+        stretch = view.options["start"], view.options["stop"]
+        assert_allclose(stretch, [first / 8000, (first + 32) / 8000])
+    views = views_of(result, inputs, graph, {"y": {"stop": 0.01}})
+    assert views[1].options == {"stop": 0.01}

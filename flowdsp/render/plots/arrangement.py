@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from flowdsp import long_signals
 from flowdsp.design.coefficients import Array
 from flowdsp.engine.inputs import as_complex, as_signal
 from flowdsp.errors import FlowError, brief, located, suggest
+from flowdsp.files import library
 from flowdsp.long_signals import mapped
 from flowdsp.model.elaborate import check_graph, graph_rate
 from flowdsp.model.formulas.uses import Uses, written_block
@@ -111,6 +113,9 @@ def views_of(result: Any, inputs: Any, graph: Graph | None, show: Any) -> list[S
     signals = _signals(result, inputs, graph, fs)
     views = _shown_views(signals, graph, show or {}, fs)
     drawn = [v for v in views.values() if v.kind != "hidden" and v.options.get("plot", True)]
+    if _is_from_library(graph):
+        given = [signals[name] for name in inputs if name in graph.inputs]
+        _skip_silence([view for view in drawn if view.name not in (show or {})], given, graph)
     drawn.sort(key=lambda view: view.name not in graph.inputs and _source(view) in result)
     entries = list({**graph.show, **(show or {})})
     if all(view.name in entries for view in drawn):
@@ -119,6 +124,42 @@ def views_of(result: Any, inputs: Any, graph: Graph | None, show: Any) -> list[S
         drawn = _in_signal_order(drawn, graph)
     symbols = [view for view in drawn if view.name not in entries and _looks_like_symbols(view)]
     return _grouped(drawn) + [replace(v, kind="constellation", companions=[]) for v in symbols]
+
+
+def _is_from_library(graph: Graph) -> bool:
+    # A loaded graph is a copy, which keeps its origin, "file:line", but not its path.
+    return library.holds(Path((graph.origin or "").rpartition(":")[0]))
+
+
+def _skip_silence(views: list[SignalView], given: list[SignalView], graph: Graph) -> None:
+    """Move a library graph's zoomed panels, all alike, if the given input is quiet in them.
+
+    Their `start` and `stop` suit the built-in signal, but a recording often begins with a pause.
+    """
+    if not given or len(given[0].shape) > 1 or not len(given[0].samples):
+        return
+    source, uses = given[0], Uses(graph)
+    zoomed = [
+        view.options
+        for view in views
+        if "stop" in view.options and source.name in uses.upstream([_block(view, graph)])
+    ]
+    if not zoomed:
+        return
+    start = min(options.get("start", 0) for options in zoomed)
+    stop = max(options["stop"] for options in zoomed)
+
+    def sizes(piece: Array) -> Array:
+        return np.asarray(np.nan_to_num(abs(piece)).max(axis=1))
+
+    seen = source.columns[round(start * source.fs) : round(stop * source.fs)]
+    peak = long_signals.largest(sizes, source.columns)
+    if not len(seen) or long_signals.largest(sizes, seen) >= 0.1 * peak:
+        return
+    [loud] = long_signals.first_places(lambda piece: sizes(piece) >= peak / 2, source.columns, 1)
+    shift = min(loud / source.fs - start, source.duration - stop)
+    for options in zoomed:
+        options.update(start=options.get("start", 0) + shift, stop=options["stop"] + shift)
 
 
 def _looks_like_symbols(view: SignalView) -> bool:
@@ -138,12 +179,14 @@ def _source(view: SignalView) -> str:
     return str(view.options.get("signal", view.name))
 
 
+def _block(view: SignalView, graph: Graph) -> str:
+    name = _source(view)
+    return written_block(graph, graph.outputs.get(name, name))
+
+
 def _in_signal_order(views: list[SignalView], graph: Graph) -> list[SignalView]:
     """Put each signal after those that feed it, and otherwise keep the order."""
-    blocks = {}
-    for view in views:
-        name = _source(view)
-        blocks[view] = written_block(graph, graph.outputs.get(name, name))
+    blocks = {view: _block(view, graph) for view in views}
     uses = Uses(graph)
     feeders = {
         view: set(uses.upstream([block])) if block in graph else set()
