@@ -172,3 +172,11 @@ def test_a_library_plot_zooms_past_the_pause_before_a_recording(pause, first):
         assert_allclose(stretch, [first / 8000, (first + 32) / 8000])
     views = views_of(result, inputs, graph, {"y": {"stop": 0.01}})
     assert views[1].options == {"stop": 0.01}
+
+
+def test_a_zoomed_map_of_a_long_run_keeps_every_frame_in_sight():
+    frames = np.arange(20000.0).reshape(-1, 2)
+    show = {"y": {"as": "frames", "style": "map", "start": 100, "stop": 110}}
+    [picture] = fd.plot({"y": (frames, 1)}, show=show).axes[0].images
+    assert_allclose(picture.get_array(), frames[99:111].T)
+    assert_allclose(picture.get_extent()[:2], [99, 111])

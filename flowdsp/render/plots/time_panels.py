@@ -212,13 +212,16 @@ def frames(axes: Axes, view: SignalView, time: TimeAxis) -> None:
     """Each element as a line; very many become the rows of a map."""
     t, seen = time.of(view)
     if is_map(view):
-        stride = math.ceil(len(view.samples) / 2000)
-        picked = long_signals.picked(view.columns, np.arange(0, len(view.samples), stride))
+        first = max(seen.start - 1, 0)  # this frame lasts into the stretch that is in sight
+        last = max(seen.stop, first + 1)
+        stride = math.ceil((last - first) / 2000)
+        picked = long_signals.picked(view.columns, np.arange(first, last, stride))
         if view.shape:  # of which a map shows the first channel
             picked = picked.reshape(len(picked), math.prod(view.shape), -1)[..., 0]
         rows = picked.T
         unit = style.shown(view.options.get("unit", ""), 24)
-        place = (0, view.duration * time.scale, -0.5, len(rows) - 0.5)
+        period = time.scale / view.fs
+        place = (first * period, last * period, -0.5, len(rows) - 0.5)
         heat_map(axes, abs(rows) if np.iscomplexobj(rows) else rows, place, None, unit)
         axes.set_ylabel(style.shown(view.options.get("axis", "Index"), 24))
         axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
