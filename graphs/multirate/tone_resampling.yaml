@@ -9,7 +9,7 @@ inputs:
 outputs: {y: converter}
 show:
   x: {as: spectrum, label: The input, style: stems, range: 70, peaks: 2,
-      marks: {half the new rate: fs * up / down / 2}}
+      marks: {half the new rate: fs * (up if up else 1) / (down if down else 1) / 2}}
   unfiltered: {as: spectrum, label: "Without the lowpass: aliases or images", style: stems, range: 70,
                peaks: 6, same_scale: x}
   y: {as: spectrum, label: With the lowpass, style: stems, range: 70, peaks: 6, same_scale: x,
@@ -28,5 +28,5 @@ blocks:
     structure: structure
     in: x
   # Only the plot uses these two.
-  stuffed: {type: upsample, factor: up, in: x}
-  unfiltered: {type: downsample, factor: down, in: stuffed}
+  stuffed: {type: upsample, factor: up if up else 1, in: x}
+  unfiltered: {type: downsample, factor: down if down else 1, in: stuffed}

@@ -162,7 +162,7 @@ def test_mistakes(entry, message):
         fd.plot({"y": ([1, 2, 3], 2), "slow": ([1, 2], 1)}, show={"y": entry})
 
 
-@pytest.mark.parametrize(("pause", "first"), [(0, 200), (4000, 4000)])
+@pytest.mark.parametrize(("pause", "first"), [(0, 200), (4000, 4200)])
 def test_a_library_plot_zooms_past_the_pause_before_a_recording(pause, first):
     graph = fd.load("hamming_resampler")
     inputs = {"x": np.append(np.zeros(pause), np.ones(800))}
@@ -180,3 +180,11 @@ def test_a_zoomed_map_of_a_long_run_keeps_every_frame_in_sight():
     [picture] = fd.plot({"y": (frames, 1)}, show=show).axes[0].images
     assert_allclose(picture.get_array(), frames[99:111].T)
     assert_allclose(picture.get_extent()[:2], [99, 111])
+
+
+@pytest.mark.parametrize(("factors", "rate"), [({"up": None}, 4000), ({"down": None}, 8000)])
+def test_the_plotted_branch_of_tone_resampling_takes_a_factor_left_out(factors, rate):
+    graph = fd.load("tone_resampling", **factors)
+    result = fd.simulate(graph, {"x": TONES}, fs=8000, probe=["unfiltered"])
+    assert result.fs["y"] == result.fs["unfiltered"] == rate
+    assert views_of(result, None, graph, None)

@@ -157,7 +157,8 @@ def _skip_silence(views: list[SignalView], given: list[SignalView], graph: Graph
     if not len(seen) or long_signals.largest(sizes, seen) >= 0.1 * peak:
         return
     [loud] = long_signals.first_places(lambda piece: sizes(piece) >= peak / 2, source.columns, 1)
-    shift = min(loud / source.fs - start, source.duration - stop)
+    # Counting from the loud place keeps the time that `start` leaves for filters to settle.
+    shift = min(loud / source.fs, source.duration - stop)
     for options in zoomed:
         options.update(start=options.get("start", 0) + shift, stop=options["stop"] + shift)
 
