@@ -90,16 +90,6 @@ def _cut_loop(graph: Dependence, loop: list[Node]) -> list[Stage]:
     A statement's level counts the crossings before it within one instant. Statements of
     different levels never share a stage, so no stage ever waits for itself.
     """
-    levels: dict[Node, int] = {}
-    layers: dict[tuple[int, Timing], list[Node]] = {}
-    for node in in_order_of_an_instant(graph, loop):
-        level = 0
-        for need in graph.needs[node]:
-            if need.source in levels and need.is_present(node):
-                step = 1 if _crosses(node, need) else 0
-                level = max(level, levels[need.source] + step)
-        levels[node] = level
-        layers.setdefault((level, node.timing), []).append(node)
 
     def uncut_sources(node: Node) -> list[Node]:
         return [
@@ -108,6 +98,21 @@ def _cut_loop(graph: Dependence, loop: list[Node]) -> list[Stage]:
             if not is_long_delay(need) and not _crosses(node, need)
         ]
 
+    ordered = in_order_of_an_instant(graph, loop)
+    levels = _levels(graph, ordered, dict.fromkeys(loop, 0))
+    # A short loop that lay on two levels would take turns with itself at every sample. So its
+    # statements all rise to the highest of them, unless that only drives others higher still.
+    short_loops = components(loop, uncut_sources)
+    highest: dict[Node, int] = {}
+    for unit in short_loops:
+        highest.update(dict.fromkeys(unit, max(levels[node] for node in unit)))
+    raised = _levels(graph, ordered, highest)
+    if all(len({raised[node] for node in unit}) == 1 for unit in short_loops):
+        levels = raised
+    layers: dict[tuple[int, Timing], list[Node]] = {}
+    for node in ordered:
+        layers.setdefault((levels[node], node.timing), []).append(node)
+
     stages = []
     for _, nodes in sorted(layers.items()):
         placer = Placer(graph, set(), MOST_STATEMENTS, ignores_long_delays=True)
@@ -115,6 +120,19 @@ def _cut_loop(graph: Dependence, loop: list[Node]) -> list[Stage]:
             placer.place(unit, is_loop(unit, uncut_sources))
         stages += [stage for (stage,) in placer.groups]
     return stages
+
+
+def _levels(graph: Dependence, ordered: list[Node], least: dict[Node, int]) -> dict[Node, int]:
+    """Return the level of each statement, which is no lower than its `least`."""
+    levels: dict[Node, int] = {}
+    for node in ordered:
+        level = least[node]
+        for need in graph.needs[node]:
+            if need.source in levels and need.is_present(node):
+                step = 1 if _crosses(node, need) else 0
+                level = max(level, levels[need.source] + step)
+        levels[node] = level
+    return levels
 
 
 def _loops_together(

@@ -15,7 +15,7 @@ from flowdsp.errors import FlowError, brief
 T = TypeVar("T")
 
 #: A thread pays for its start if it gets about this many values to compute.
-WORK_A_THREAD = 4e5
+WORK_A_THREAD = 3e7
 #: More threads than this would mostly wait for memory.
 _MOST_BY_DEFAULT = 8
 

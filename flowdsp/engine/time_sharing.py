@@ -8,11 +8,13 @@ from __future__ import annotations
 
 import functools
 import itertools
+from collections.abc import Callable
 
 import numpy as np
 
 from flowdsp.backends.llvm.machine import Machine
 from flowdsp.backends.llvm.plan import PortArrays
+from flowdsp.engine import fresh_pages
 from flowdsp.engine.threads import WORK_A_THREAD, run_together, stop_if_run_failed
 
 #: Native code returns after about this many values, so that Python can see Ctrl-C.
@@ -31,6 +33,7 @@ class TimeSharing:
     def __init__(self, machine: Machine) -> None:
         self.machines = [machine]
         self.plan = machine.plan
+        self.has_host_stages = any(stage.kind == "host" for stage in self.plan.stages)
         piece = self.plan.memory.piece
         self.call_ticks = max(1, int(_WORK_A_CALL / self.plan.work / piece)) * piece
 
@@ -44,8 +47,25 @@ class TimeSharing:
 
     def run(self, arrays: PortArrays, start: int, begin: int, end: int) -> bool:
         """Run from tick to tick, and return whether all was finite. The arrays begin at `start`."""
+        threads = self._threads_for(end - begin)
+        calls = functools.partial(self._run_in_calls, arrays, start, begin, end, threads)
+        # A user's NumPy function stays on the caller's thread.
+        has_spare_core = threads < self.plan.job.threads and not self.has_host_stages
+        if (
+            has_spare_core
+            and begin == start < end
+            and (large := fresh_pages.large_arrays(arrays[1]))
+        ):
+            tasks: list[Callable[[], object]] = [calls, lambda: fresh_pages.clear_ahead(large)]
+            finite, _ = run_together(tasks, 2)
+            return bool(finite)
+        return calls()
+
+    def _run_in_calls(
+        self, arrays: PortArrays, start: int, begin: int, end: int, threads: int
+    ) -> bool:
         finite = True
-        most_ticks = self.call_ticks * self._threads_for(end - begin)
+        most_ticks = self.call_ticks * threads
         for first in range(begin, end, most_ticks):
             stop_if_run_failed()
             finite &= self._share(arrays, start, first, min(first + most_ticks, end))

@@ -288,3 +288,13 @@ def test_a_new_period_of_the_segments_keeps_the_state(change):
     wanted = signal.lfilter([1], [1, -0.5], w)
     for each in (simulator.copy(), simulator):
         np.testing.assert_allclose(each.process(x[2501:])["y"], wanted[done:])
+
+
+def test_a_fast_loop_inside_a_slow_one_stays_in_one_stage():
+    graph = fd.equations(
+        "duty = repeat(0.5 * downsample(y[n-1], factor=5), factor=5);"
+        "y = 0.9 * y[n-1] + 0.1 * (x - duty)"
+    )
+    (fast,) = (stage for stage in plan(graph).stages if stage.kind == "serial")
+    assert [node.op for node in fast.nodes] == ["mul", "add"]
+    check_bits(graph)

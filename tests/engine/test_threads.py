@@ -14,7 +14,7 @@ from scipy import signal
 
 import flowdsp as fd
 from flowdsp import ops
-from flowdsp.engine import parts, time_sharing
+from flowdsp.engine import fresh_pages, parts, time_sharing
 from flowdsp.engine.threads import run_together, stop_if_run_failed
 
 RNG = np.random.default_rng(0)
@@ -159,3 +159,12 @@ def test_no_branch_takes_values_that_another_refuses():
         simulator.set({"g": 2.0, "last.in_numpy": True})
     wanted = signal.sosfilt(sos, samples)[100:]
     np.testing.assert_allclose(simulator.process(samples[100:])["first"], wanted, atol=1e-9)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux clears pages on request")
+def test_clearing_pages_ahead_of_a_loop_changes_no_sample(monkeypatch, started):
+    monkeypatch.setattr(fresh_pages, "_LEAST_BYTES", 1)
+    x = RNG.standard_normal(1_000_000)
+    y = fd.simulate(fd.equations("y = x + 0.5 * y[n-1]"), x, threads=2)["y"]
+    np.testing.assert_allclose(y, signal.lfilter([1], [1, -0.5], x), atol=1e-12)
+    assert started
