@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import os
 import sys
 import threading
@@ -72,13 +73,20 @@ def run_together(tasks: Sequence[Callable[[], T]], threads: int) -> list[T]:
             finally:
                 _RUN.failures = outer_failures
 
+    def help_elsewhere(busy: threading.Lock, cores: set[int]) -> None:
+        if cores and sys.platform == "linux":
+            with contextlib.suppress(OSError):
+                os.sched_setaffinity(0, cores)
+        work(busy)
+
     # Each helper holds a lock while it works. After Ctrl-C, `join` could not be trusted to wait.
     locks = [threading.Lock() for _ in range(min(threads, len(tasks)) - 1)]
+    other_cores = _other_cores() if locks else set()
     try:
         # If the system has no more threads to give, those that there are do all the tasks.
         with contextlib.suppress(RuntimeError):
             for lock in locks:
-                threading.Thread(target=work, args=(lock,)).start()
+                threading.Thread(target=help_elsewhere, args=(lock, other_cores)).start()
         work(threading.Lock())
     except BaseException as interruption:
         failures.append(interruption)
@@ -91,6 +99,13 @@ def run_together(tasks: Sequence[Callable[[], T]], threads: int) -> list[T]:
     if failures:
         raise failures[0]
     return [results[number] for number in range(len(tasks))]
+
+
+def _other_cores() -> set[int]:
+    """Return the cores besides this thread's. Linux may leave a new thread waiting on this one."""
+    if sys.platform != "linux":
+        return set()
+    return os.sched_getaffinity(0) - {ctypes.CDLL(None).sched_getcpu()}
 
 
 def _next_of(waiting: deque[T]) -> T | None:
