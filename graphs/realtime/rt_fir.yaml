@@ -5,7 +5,7 @@ inputs: {x: {default: click}}
 outputs: {y: dac}
 show:
   x: {label: Input}
-  y: {label: Output}
+  y: {label: "Output: an impulse comes out scaled by each coefficient in turn"}
 blocks:
   click:  {type: impulse, amplitude: 0.5}
   adc:    {type: codec_in, in: x}

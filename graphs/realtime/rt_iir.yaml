@@ -7,7 +7,7 @@ inputs: {x: {default: click}}
 outputs: {y: dac}
 show:
   x: {label: Input, spectrum: false}
-  y: {label: Output, spectrum: false}
+  y: {label: "Output: the feedback keeps it ringing after the input has ended", spectrum: false}
 blocks:
   click:  {type: impulse, amplitude: 0.5}
   adc:    {type: codec_in, in: x}

@@ -31,7 +31,8 @@ _PREFETCH_BYTES = 8192
 _LANE_BY_LANE = frozenset({Op.IDIV, Op.IMOD, Op.TAKE})
 _MOST_LANE_BY_LANE = 4
 #: An elementary function is one long chain of steps, so several vectors take them side by side.
-_FUNCTION_VECTORS = 2
+#: A processor with vectors of 8 doubles has the registers for more of them.
+_FUNCTION_VECTORS, _WIDE_FUNCTION_VECTORS = 2, 4
 #: A stage with this few calls gets their code, which then keeps its constants in registers.
 _MOST_INLINED_CALLS = 2
 #: A sum waits for its own last addition, so this many vectors of it are kept under way.
@@ -64,7 +65,7 @@ class LoopKernel(FrameKernel):
         if any(map(_goes_lane_by_lane, nodes)):
             return min(_MOST_LANE_BY_LANE, doubles)
         if any(node.op == Op.CALL for node in nodes):
-            return doubles * _FUNCTION_VECTORS
+            return doubles * (_WIDE_FUNCTION_VECTORS if doubles >= 8 else _FUNCTION_VECTORS)
         if nodes[0].op != Op.FOLD:
             return doubles
         if all(tap.keeps_rate for tap in taps):

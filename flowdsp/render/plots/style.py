@@ -180,12 +180,21 @@ def curve(axes: Axes, x: Array | Instants, y: Array, colour: str, alpha: float =
         _, wide_low, wide_high = wide = _envelope(x, y, MOST_POINTS // 20)
         pairs = np.fmax(wide_high[1:], wide_high[:-1]) - np.fmin(wide_low[1:], wide_low[:-1])
         if np.nansum(wide_high - wide_low) > 0.85 * np.nansum(pairs):
-            middles, low, high = wide
+            middles, low, high = wide[0], -_without_notches(-wide_low), _without_notches(wide_high)
     # A pale band in a firm outline lets the grid and other signals show through.
     pale, firm = to_rgba(colour, 0.3 * alpha), to_rgba(colour, alpha)
     width = 0.4 if np.nansum(abs(np.diff(high))) > 12 * spread(high) else 0.8
     axes.fill_between(middles, low, high, facecolor=pale, edgecolor=firm, linewidth=width)
     return axes.plot([], [], color=colour)[0]
+
+
+def _without_notches(outline: Array) -> Array:
+    """Fill the dips of a column or two, which the slowest waves leave. Peaks and edges stay."""
+    filled = outline
+    for extreme in (np.fmax, np.fmin):
+        padded = np.pad(filled, 1, "edge")
+        filled = extreme(extreme(padded[:-2], padded[2:]), filled)
+    return np.where(np.isnan(outline), outline, filled)
 
 
 def _envelope(x: Array | Instants, y: Array, columns: int) -> tuple[Array, Array, Array]:
