@@ -29,7 +29,7 @@ def in_order_of_an_instant(graph: Dependence, nodes: list[Node]) -> list[Node]:
     return [node for (node,) in components(nodes, needed_now)]
 
 
-def _has_wide_words(node: Node) -> bool:
+def has_wide_words(node: Node) -> bool:
     """Return whether a statement works on more than 64 bits, which no vector lane holds."""
     return any(each.type.bits > 64 for each in (node, *node.args))
 
@@ -104,7 +104,7 @@ class Placer:
     def _kind(self, node: Node, is_feedback: bool, needs: list[Need]) -> Kind:
         if node.op == Op.HOST:
             return "host"
-        if is_feedback or node in self.graph.framed or _has_wide_words(node):
+        if is_feedback or node in self.graph.framed or has_wide_words(node):
             return "serial"
         # Light work between two loops costs nothing there: each waits for its own results anyway.
         is_light = node.op not in (Op.FOLD, Op.CALL)

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from flowdsp.compiler.counters import period_of
 from flowdsp.compiler.dependence import Dependence
+from flowdsp.compiler.placement import has_wide_words
 from flowdsp.compiler.stages import Stage
 from flowdsp.ir.nodes import Node
 from flowdsp.ir.operations import Op
@@ -103,5 +104,4 @@ def _with_inlined_frames(statements: list[Node], graph: Dependence) -> list[Node
 
 
 def _fits_a_lane(node: Node) -> bool:
-    is_narrow = all(each.type.bits <= 64 for each in (node, *node.args))
-    return is_narrow and node.op not in (Op.TALLY, Op.FFT)
+    return not has_wide_words(node) and node.op not in (Op.TALLY, Op.FFT)

@@ -85,8 +85,9 @@ class CompiledEngine(Engine):
         """Connect inputs that are filled in a little before each `play`; return the outputs."""
         self._begin_run()
         self.tape, self._tape_start = inputs, self.ticks
-        outputs = self.new_outputs(self.ticks, self.ticks + len(inputs[0]))
-        self.machine.connect(inputs, outputs)
+        begin, end = self.ticks, self.ticks + len(inputs[0])
+        outputs = self.new_outputs(begin, end)
+        self.machine.connect(*self.plan.between((inputs, outputs), begin, begin, end))
         return outputs
 
     def play(self, ticks: int) -> None:

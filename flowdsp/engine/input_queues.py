@@ -30,10 +30,11 @@ class Queues:
         self.engine = engine
         self.waiting: dict[str, list[Array]] = {}
         netlist = engine.job.netlist
-        self.timings = {name: netlist.instances[name].timing for name in netlist.inputs}
         self.tick_rate = engine.job.tick_rate
-        ports = [*map(Port, netlist.inputs), *engine.job.ports]
-        self.clocks = dict(zip(ports, engine.job.clocks(ports), strict=True))
+        input_clocks = engine.job.clocks(map(Port, netlist.inputs))
+        self.input_clocks = dict(zip(netlist.inputs, input_clocks, strict=True))
+        self.clocks = {Port(name): clock for name, clock in self.input_clocks.items()}
+        self.clocks.update(zip(engine.job.ports, engine.port_clocks, strict=True))
         holders = [Port(name) for name, each in netlist.instances.items() if each.block.holds_edges]
         self.last: dict[str, list[Array]] = {}
         if holders:
@@ -44,7 +45,7 @@ class Queues:
         """Return what waits, followed by new data: for each input, its real and imaginary part."""
         job = self.engine.job
         queued = {}
-        for name in self.timings:
+        for name in self.input_clocks:
             number, is_complex, shape = job.netlist.type_of(Port(name))
             samples: Any = data[name].samples if data else np.zeros((0, *shape))
             if isinstance(number, Fixed):
@@ -71,8 +72,7 @@ class Queues:
         self._check_lengths(queued)
         now = self.engine.ticks
         ends = []
-        for name in self.timings:
-            clock = self.clocks[Port(name)]
+        for name, clock in self.input_clocks.items():
             # An input has no lag, so its samples reach up to the time of the first one missing.
             ends.append((clock.before(now) + len(queued[name][0])) * clock.per // clock.times)
         return min(ends) - now
@@ -80,8 +80,8 @@ class Queues:
     def _check_lengths(self, queued: Mapping[str, list[Array]]) -> None:
         """Raise a `FlowError` if two inputs of one rate differ in length."""
         by_rate: dict[ClockRatio, dict[int, str]] = {}
-        for name in self.timings:
-            by_rate.setdefault(self.clocks[Port(name)], {}).setdefault(len(queued[name][0]), name)
+        for name, clock in self.input_clocks.items():
+            by_rate.setdefault(clock, {}).setdefault(len(queued[name][0]), name)
         for by_length in by_rate.values():
             if len(by_length) > 1:
                 told = " and ".join(f"'{name}' has {n} samples" for n, name in by_length.items())
@@ -103,7 +103,7 @@ class Queues:
             missing = wanted - len(parts[0])
             if missing > 0:
                 parts = self._padded(name, parts, missing)
-            elif missing < 0 and len(set(self.timings.values())) > 1:
+            elif missing < 0 and len(set(self.input_clocks.values())) > 1:
                 self.waiting[name] = [part[wanted:].copy() for part in parts]
             arrays += [part[:wanted] for part in parts]
             if wanted and name in self.last:

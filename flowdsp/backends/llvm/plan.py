@@ -66,8 +66,8 @@ class Plan:
         self.code = dict(zip(native, self.processor.compile(sources), strict=True))
         timings = (node.timing for node in (*self.memory.buffers, *self.graph.statements))
         self.clocks = {timing: self._clock_ratio(timing) for timing in dict.fromkeys(timings)}
-        self._input_clocks = [self.clocks[node.timing] for node in self.program.inputs]
-        self._output_clocks = [self.clocks[node.timing] for node in self.program.outputs]
+        self._inputs = list(map(self._clock_and_bytes, self.program.inputs))
+        self._outputs = list(map(self._clock_and_bytes, self.program.outputs))
 
     def _write_kernel(self, stage: Stage) -> Kernel:
         kernel: Kernel
@@ -88,16 +88,18 @@ class Plan:
     def between(self, arrays: PortArrays, start: int, first: int, last: int) -> PortArrays:
         """Return what lies between two ticks of the inputs and outputs, which begin at `start`."""
 
-        def cut(samples: NDArray[Any], clock: ClockRatio) -> NDArray[Any]:
-            origin = clock.before(start)
-            end = clock.before(last) - origin
-            assert len(samples) >= end
-            return samples[clock.before(first) - origin : end]
+        def cut(samples: NDArray[Any], port: tuple[ClockRatio, int]) -> NDArray[Any]:
+            clock, sample_bytes = port
+            part = samples[clock.between(start, first) : clock.between(start, last)]
+            # Native code will trust this size.
+            assert part.nbytes == clock.between(first, last) * sample_bytes
+            return part
 
         inputs, outputs = arrays
-        return list(map(cut, inputs, self._input_clocks)), list(
-            map(cut, outputs, self._output_clocks)
-        )
+        return list(map(cut, inputs, self._inputs)), list(map(cut, outputs, self._outputs))
+
+    def _clock_and_bytes(self, port: Node) -> tuple[ClockRatio, int]:
+        return self.clocks[port.timing], self.memory.buffers[port].sample_bytes
 
     @property
     def calls_python(self) -> bool:
